@@ -1,0 +1,1 @@
+"""Inventory maths for whole-unit demand."""

@@ -1,0 +1,1 @@
+"""Settings, table declarations and validation suites."""

@@ -1,0 +1,1 @@
+"""DuckDB storage: connections, SQL files, migrations, the writer lock and publishing."""
