@@ -1,0 +1,64 @@
+"""Checking arguments, and lists of different lengths kept as one array plus offsets."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from onhand._kernels.jit import Floats, Ints
+
+LARGEST_WHOLE = 2.0**53  # past this a float no longer counts single units
+
+
+def require(holds: ArrayLike, name: str, rule: str, values: ArrayLike) -> None:
+    """Raise a ValueError that quotes the first value for which the rule fails."""
+    if not np.all(holds):
+        wrong = np.broadcast_to(values, np.shape(holds))[np.logical_not(holds)].flat[0]
+        raise ValueError(f"{name} must be {rule}, not {wrong:g}")
+
+
+def per_item(values: ArrayLike, name: str, count: int) -> Floats:
+    """One number for all items, or one for each, as an array of `count`."""
+    array = np.asarray(values, dtype=np.float64)
+    if array.ndim == 0:
+        return np.full(count, array)
+    if array.shape != (count,):
+        raise ValueError(f"{name} must be one number or {count} of them, not shape {array.shape}")
+    return array.copy()
+
+
+def whole_numbers(values: ArrayLike, name: str, count: int, least: int = 0) -> Ints:
+    array = per_item(values, name, count)
+    valid = (array >= least) & (array <= LARGEST_WHOLE) & (array == np.floor(array))
+    require(valid, name, f"a whole number, {least} or more", array)
+    return array.astype(np.int64)
+
+
+def shares(values: ArrayLike, name: str, count: int) -> Floats:
+    array = per_item(values, name, count)
+    require((array > 0) & (array < 1), name, "above 0 and below 1", array)
+    return array
+
+
+def quantities(values: ArrayLike, name: str) -> Floats:
+    """An array of items × periods, in which NaN marks a period that was not observed."""
+    array = np.asarray(values, dtype=np.float64)
+    if array.ndim != 2:
+        raise ValueError(f"{name} must have a row per item and a column per period")
+    require(~((array < 0) | np.isinf(array)), name, "finite and 0 or more", array)
+    return array
+
+
+def offsets_of(counts: ArrayLike) -> Ints:
+    return np.concatenate(([0], np.cumsum(counts)), dtype=np.int64, casting="unsafe")
+
+
+def owners(offsets: Ints) -> Ints:
+    """The list that each entry belongs to."""
+    return np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
+
+
+def take_lists(offsets: Ints, indices: Ints) -> tuple[Ints, Ints]:
+    """The offsets of the chosen lists laid end to end, and where each entry comes from."""
+    starts = offsets[:-1][indices]
+    counts = offsets[1:][indices] - starts
+    taken = offsets_of(counts)
+    return taken, np.arange(taken[-1]) + np.repeat(starts - taken[:-1], counts)

@@ -1,0 +1,1 @@
+"""Compiled inner loops. They trust their arguments: the public functions check them."""

@@ -1,0 +1,122 @@
+"""Each measure of an (R, S) policy at one level, read off an item's table."""
+
+import math
+
+import numpy as np
+
+from onhand._kernels.convolution import mirrored_dot
+from onhand._kernels.jit import Floats, step
+from onhand._kernels.single_order import single_order_deficit
+from onhand._kernels.tables import (
+    CSL,
+    DEFICIT,
+    FILL_RATE,
+    LAST_SALES,
+    LEAD,
+    LEAD_SHORT,
+    LEAD_TAIL,
+    ON_HAND,
+    Item,
+    Windows,
+)
+
+# A measure's code is its place here. The first eight are the table's first four rows, averaged
+# over the opening stock under lost sales and then under backorders.
+MEASURES = (
+    "csl_lost_sales",
+    "fill_rate_lost_sales",
+    "cycle_fill_rate_lost_sales",
+    "on_hand_lost_sales",
+    "csl_pi",
+    "fill_rate_teunter",
+    "cycle_fill_rate_backorder",
+    "on_hand_backorder",
+    "csl_pii",
+    "csl_classic",
+    "csl_normal",
+    "fill_rate_traditional",
+    "fill_rate_silver",
+    "fill_rate_johnson",
+    "fill_rate_silver_bischak",
+)
+BACKORDER = 4  # what to add to a lost-sales code to get its backorder twin
+PII, CLASSIC, NORMAL, TRADITIONAL, SILVER, JOHNSON, SILVER_BISCHAK = range(8, 15)
+
+# A memo row holds the four lost-sales measures at one level, then these.
+EXACT, LEVEL, OWNER = range(4, 7)
+MEMO_SHAPE = (512, 7)
+
+
+@step
+def _rounded(value: float) -> float:
+    """Twelve decimals, so that a service of exactly 0.95 is not refused for rounding noise."""
+    return min(np.rint(value * 1e12) / 1e12, 1.0)
+
+
+@step
+def _under_backorders(row: int, level: int, windows: Windows, table: Floats) -> float:
+    start = min(windows.lead_start, level + 1)
+    return mirrored_dot(table[LEAD, start : windows.lead_stop], table[row, : level + 1 - start])
+
+
+@step
+def _lead_short(units: float, table: Floats) -> float:
+    """E[D_L − units]⁺, which is linear between whole numbers."""
+    if units <= 0.0:
+        return table[LEAD_SHORT, 0] - units
+    whole = int(units)
+    return table[LEAD_SHORT, whole] - (units - whole) * table[LEAD_TAIL, whole + 1]
+
+
+@step
+def formula(code: int, level: int, item: Item, windows: Windows, table: Floats) -> float:
+    """Any measure that needs no chain."""
+    cycle_mean = item.review * item.mean
+    if code == NORMAL:
+        periods = item.review + item.lead_time
+        excess = level - periods * item.mean
+        if item.variance == 0.0:
+            return 1.0 if excess >= 0.0 else 0.0
+        return _rounded(0.5 * math.erfc(-excess / math.sqrt(2.0 * periods * item.variance)))
+    if code == SILVER_BISCHAK:
+        short = _lead_short(level - item.order_size, table) - table[LEAD_SHORT, level]
+        return _rounded(1.0 - short / cycle_mean)
+
+    row = code - BACKORDER
+    if code >= PII:
+        row = CSL if code <= CLASSIC else LAST_SALES if code == JOHNSON else FILL_RATE
+    value = _under_backorders(row, level, windows, table)
+    if row == ON_HAND:
+        return value
+    if row == CSL and code >= PII:
+        value -= (1.0 - item.busy) * table[LEAD_TAIL, level + 1] / item.busy
+        if code == CLASSIC:
+            value = 1.0 - item.busy * (1.0 - value)
+    elif code == JOHNSON:
+        value = 1.0 - (item.mean - value) / cycle_mean
+    elif code >= TRADITIONAL:
+        value -= table[LEAD_SHORT, level] / cycle_mean
+        if code == SILVER:  # give back the shortage beyond level + Q, which is E[D_R+L − S − Q]⁺
+            whole = int(level + cycle_mean)
+            part = level + cycle_mean - whole
+            value += 1.0 + _lead_short(level + cycle_mean, table) / cycle_mean
+            value -= (1.0 - part) * _under_backorders(row, whole, windows, table)
+            value -= part * _under_backorders(row, whole + 1, windows, table)
+    return _rounded(value)
+
+
+@step
+def solve_lost_sales(
+    level: int, item: Item, windows: Windows, table: Floats, space: Floats, out: Floats
+) -> None:
+    """Write the four lost-sales measures at `level`, and whether they are exact, to a memo row."""
+    if item.lead_time > item.review:
+        for row in range(BACKORDER):
+            out[row] = formula(row + BACKORDER, level, item, windows, table)
+        out[EXACT] = 0.0
+        return
+    states, exact = single_order_deficit(item, windows, level, table, space)
+    for row in range(BACKORDER):
+        value = max(mirrored_dot(table[DEFICIT, :states], table[row, : level + 1]), 0.0)
+        out[row] = value if row == ON_HAND else _rounded(value)
+    out[EXACT] = exact

@@ -1,0 +1,204 @@
+"""The one entry point for (R, S): it answers a list of questions about each item.
+
+A question is a level, or a measure and a target whose smallest level is wanted. An item's questions
+share its pmfs and every chain that has been solved for it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from onhand._kernels.convolution import fft_space
+from onhand._kernels.demand import LawArrays, demand_of, log_transform
+from onhand._kernels.jit import Bools, Floats, Ints, kernel, step
+from onhand._kernels.measures import (
+    BACKORDER,
+    EXACT,
+    LEVEL,
+    MEMO_SHAPE,
+    OWNER,
+    formula,
+    solve_lost_sales,
+)
+from onhand._kernels.tables import ON_HAND, ROWS, Item, Windows, fill_table
+
+GIVEN = -1  # in place of a measure's code: the question gives its level
+
+
+class Settings(NamedTuple):
+    """One entry per item."""
+
+    review: Ints
+    lead_time: Ints
+    order_size: Floats
+    reach: Ints  # a level that demand over R + L practically never passes
+    busy: Floats  # for a law in coarser units, P(D_R > 0) in whole ones; otherwise 0
+
+
+class Questions(NamedTuple):
+    """Item i asks `offsets[i]:offsets[i + 1]`."""
+
+    offsets: Ints
+    method: Ints
+    goal: Floats  # the target, or the level if that is GIVEN
+
+
+class Answers(NamedTuple):
+    """One entry per question; `values` has a column for each measure asked for."""
+
+    level: Ints
+    values: Floats
+    exact: Bools
+
+
+@step
+def _smallest_by_formula(
+    code: int, target: float, fails: int, meets: int, item: Item, windows: Windows, table: Floats
+) -> int:
+    while meets - fails > 1:
+        middle = (fails + meets) // 2
+        if formula(code, middle, item, windows, table) >= target:
+            meets = middle
+        else:
+            fails = middle
+    return meets
+
+
+@step
+def _remembered(
+    owner: int, level: int, item: Item, windows: Windows, table: Floats, space: Floats, memo: Floats
+) -> int:
+    """The memo row with the lost-sales measures at `level`, solving the chain if none has."""
+    slot = level & (len(memo) - 1)
+    if memo[slot, OWNER] != owner or memo[slot, LEVEL] != level:
+        solve_lost_sales(level, item, windows, table, space, memo[slot])
+        memo[slot, OWNER], memo[slot, LEVEL] = owner, level
+    return slot
+
+
+@step
+def _smallest_under_lost_sales(
+    code: int,
+    target: float,
+    bound: int,
+    owner: int,
+    item: Item,
+    windows: Windows,
+    table: Floats,
+    space: Floats,
+    memo: Floats,
+) -> int:
+    """Search down from the backorder level, which always serves at least as well under lost sales.
+
+    Lost-sales service is nearly a straight line in backorder service, even where both rise in
+    steps, so a secant on that line finds the level in a few solves.
+    """
+    twin, fails, meets, level = code + BACKORDER, np.int64(0), bound, bound - 1
+    last_value, last_twin_value, probes = 1.0, 1.0, 0
+    while meets - fails > 1:
+        value = memo[_remembered(owner, level, item, windows, table, space, memo), code]
+        if value >= target:
+            meets = level
+        else:
+            fails = level
+        if meets - fails <= 1:
+            break
+        probes += 1
+        twin_value = formula(twin, level, item, windows, table)
+        slope = (value - last_value) / (twin_value - last_twin_value)
+        if 0.0 < slope < 1e6 and (probes < 6 or probes % 2 == 1):
+            aim = twin_value + (target - value) / slope
+            level = _smallest_by_formula(twin, aim, fails, meets - 1, item, windows, table)
+        else:
+            level = (fails + meets) // 2
+        last_value, last_twin_value = value, twin_value
+    return meets
+
+
+@step
+def _first_top(item: Item, method: Ints, goal: Floats) -> float:
+    """A level that is likely to be above every answer, and not far above."""
+    top, target = 0.0, 0.0
+    for question in range(len(method)):
+        if method[question] == GIVEN:
+            top = max(top, goal[question])
+        else:
+            target = max(target, goal[question])
+    if target == 0.0:
+        return top
+    periods, rarity = item.review + item.lead_time, -math.log(1.0 - target)
+    safety = math.sqrt(1.5 * rarity * periods * item.variance)
+    safety += 0.7 * rarity * item.variance / item.mean
+    return max(top, periods * item.mean + min(safety, 150_000.0) + 1.0)
+
+
+@kernel
+def answer(
+    laws: LawArrays,
+    settings: Settings,
+    questions: Questions,
+    items: Ints,
+    columns: Ints,
+    every_measure: bool,
+    max_states: int,
+    out: Answers,
+) -> None:
+    """Answer the questions of `items`, each of which has some demand."""
+    table, space = np.zeros((ROWS, 72)), fft_space(np.int64(72))
+    memo = np.zeros(MEMO_SHAPE)
+    for index in items:
+        demand, owner = demand_of(laws, index), index + 1
+        review, reach, busy = settings.review[index], settings.reach[index], settings.busy[index]
+        log_none, coarse = log_transform(demand, math.inf), busy > 0.0
+        item = Item(
+            demand.mean,
+            demand.variance,
+            review,
+            settings.lead_time[index],
+            settings.order_size[index],
+            busy if coarse else -math.expm1(review * log_none),
+            np.int64(0) if coarse else max_states,
+        )
+        question, stop = questions.offsets[index], questions.offsets[index + 1]
+        wanted = _first_top(item, questions.method[question:stop], questions.goal[question:stop])
+        while question < stop:
+            top = int(min(wanted, float(reach)))
+            wanted = 1.6 * top + 2.0  # in case this table turns out too short
+            cells = top + 2 + (int(review * item.mean) + 1 if every_measure else 0)
+            if 2 * cells > table.shape[1]:
+                table, space = np.zeros((ROWS, 3 * cells)), fft_space(3 * cells)
+            windows = fill_table(demand, item, log_none, coarse, every_measure, cells, table, space)
+
+            while question < stop:
+                code, goal = questions.method[question], questions.goal[question]
+                if code == GIVEN:
+                    level = int(goal)
+                else:
+                    bound = code + BACKORDER if code < BACKORDER else code
+                    level = _smallest_by_formula(
+                        bound, goal, np.int64(-1), top + 1, item, windows, table
+                    )
+                    if level > top and top < reach:
+                        break
+                    level = min(level, top)
+                    if code < BACKORDER:
+                        level = _smallest_under_lost_sales(
+                            code, goal, level, owner, item, windows, table, space, memo
+                        )
+                out.level[question] = level
+                surplus = max(level - top, 0)  # stock beyond all demand just sits there
+                level -= surplus
+                for column in range(-1, len(columns)):
+                    measure = code if column < 0 else columns[column]
+                    value = 0.0
+                    if 0 <= measure < BACKORDER:
+                        slot = _remembered(owner, level, item, windows, table, space, memo)
+                        value = memo[slot, measure]
+                        out.exact[question] &= memo[slot, EXACT] > 0.0
+                    elif column >= 0:
+                        value = formula(measure, level, item, windows, table)
+                    if column >= 0:
+                        is_stock = measure == ON_HAND or measure == ON_HAND + BACKORDER  # noqa: SIM109
+                        out.values[question, column] = value + (surplus if is_stock else 0)
+                question += 1

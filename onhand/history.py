@@ -1,0 +1,89 @@
+"""From demand history to a description of each item, and to a law.
+
+A history is an array of items × periods, in which NaN marks a period that was not observed.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from onhand._arrays import quantities
+from onhand._kernels.jit import Bools, Floats, Ints
+from onhand.law import Law
+from onhand.laws import Laws
+
+# The cut-offs of Syntetos, Boylan and Croston (2005).
+_ADI_LIMIT, _CV2_LIMIT = 1.32, 0.49
+_PATTERNS = np.array(["smooth", "erratic", "intermittent", "lumpy", "no_demand"])
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """One entry per item, NaN where its history is too short to say."""
+
+    periods: Ints
+    demand_periods: Ints
+    total_units: Floats
+    mean: Floats
+    variance: Floats
+    adi: Floats  # observed periods ÷ periods with demand
+    cv2: Floats  # squared coefficient of variation of the non-zero demands
+    pattern: NDArray[np.str_]
+
+
+def profile(history: ArrayLike) -> Profile:
+    """Describe each item's demand.
+
+    >>> profile([[0, 0, 9, 0, 1, 0], [4, 5, 4, 6, np.nan, 5]]).pattern.tolist()
+    ['lumpy', 'smooth']
+    """
+    values = quantities(history, "history")
+    periods, total, mean, variance = _moments(values, ~np.isnan(values))
+    demand_periods, _, mean_size, size_variance = _moments(values, values > 0)
+    adi = _ratio(periods, demand_periods)
+    cv2 = np.where(demand_periods == 1, 0.0, size_variance / mean_size**2)
+    # The slack keeps a value exactly on the cut-off below it, whatever the rounding.
+    kind = np.where(demand_periods == 0, 4, (cv2 > _CV2_LIMIT + 1e-12) + 2 * (adi > _ADI_LIMIT))
+    return Profile(periods, demand_periods, total, mean, variance, adi, cv2, _PATTERNS[kind])
+
+
+def fit_many(history: ArrayLike, model: str = "moments") -> Laws:
+    """Fit a law to each item: by its sample mean and variance, or as its observed frequencies."""
+    if model == "empirical":
+        return Laws.from_samples(history)
+    if model != "moments":
+        raise ValueError(f"model must be 'moments' or 'empirical', not {model!r}")
+    values = quantities(history, "history")
+    _, _, mean, variance = _moments(values, ~np.isnan(values))
+    return Laws.from_moments(mean, variance)
+
+
+def fit(history: ArrayLike, model: str = "moments") -> Law:
+    """Fit a law to one item's demand per period.
+
+    >>> fit([0, 0, 4, 0, 1])
+    NegativeBinomial(mean=1.0, variance=3.0)
+    """
+    if np.ndim(history) != 1:
+        raise ValueError("history must be one item's demand per period; for many, use fit_many")
+    return fit_many(np.asarray(history, dtype=np.float64)[np.newaxis], model)[0]
+
+
+def _ratio(numerator: NDArray, denominator: Ints) -> Floats:
+    out = np.full(len(numerator), np.nan)
+    return np.divide(numerator, denominator, out=out, where=denominator > 0)
+
+
+def _moments(values: Floats, counted: Bools) -> tuple[Ints, Floats, Floats, Floats]:
+    """The count, sum, mean and sample variance of each row's counted values."""
+    count = np.count_nonzero(counted, axis=1)
+    kept = np.where(counted, values, 0.0)
+    total = kept.sum(axis=1)
+    # Measuring from a whole number near the mean keeps the sums exact for whole quantities, so the
+    # same quantities in any order give the very same law, which is then solved only once.
+    centre = np.rint(total / np.maximum(count, 1))
+    kept -= centre[:, np.newaxis]
+    kept *= counted
+    squares = np.einsum("ij,ij->i", kept, kept) - _ratio((total - count * centre) ** 2, count)
+    return count, total, _ratio(total, count), _ratio(np.maximum(squares, 0.0), count - 1)
