@@ -117,7 +117,8 @@ class Laws:
         # The slack keeps a variance exactly on the band's edge inside it.
         band = poisson_band * means * (1 + 1e-9)
         bursty, steady = excess > band, excess < -band
-        size = np.divide(means**2, np.abs(excess), out=np.zeros_like(means), where=bursty | steady)
+        size = np.divide(means, np.abs(excess), out=np.zeros_like(means), where=bursty | steady)
+        size *= means
         size[steady] = np.maximum(np.rint(size[steady]), np.ceil(means[steady]))
         variances = np.where(bursty, variances, means)
         variances[steady] *= 1 - means[steady] / size[steady]
@@ -149,11 +150,23 @@ class Laws:
 
 def in_units(laws: Laws, unit: Floats) -> Laws:
     """The same laws counted in lots of `unit`, with the same mean and nearly the same variance."""
-    arrays = laws._arrays
+    arrays, count = laws._arrays, len(laws)
+    mean, variance = laws.mean / unit, laws.variance / unit**2
     item, listed = owners(arrays.offsets), arrays.family == EMPIRICAL
-    by_points = _from_points(len(laws), item, arrays.units / unit[item], arrays.weights)
-    by_moments = Laws.from_moments(laws.mean / unit, laws.variance / unit**2, poisson_band=1e-6)
-    return Laws.concatenate([by_moments, by_points]).take(np.arange(len(laws)) + listed * len(laws))
+    # A law that spans only a few lots, far from zero, is all but normal, and a binomial in its
+    # place would be skewed. Rounding to whole lots adds a sixth to the variance.
+    narrow = ~listed & (variance < 900) & (mean > 8 * np.sqrt(variance)) & (variance < mean)
+    scores = np.linspace(-7, 7, 513)
+    bell = mean[narrow, None] + np.sqrt(np.maximum(variance[narrow, None] - 1 / 6, 0)) * scores
+    kept = listed[item]
+    by_points = _from_points(
+        count,
+        np.concatenate((item[kept], np.repeat(np.flatnonzero(narrow), len(scores)))),
+        np.concatenate(((arrays.units / unit[item])[kept], bell.ravel())),
+        np.concatenate((arrays.weights[kept], np.tile(np.exp(-(scores**2) / 2), len(bell)))),
+    )
+    both = Laws.concatenate([Laws.from_moments(mean, variance, poisson_band=1e-6), by_points])
+    return both.take(np.arange(count) + (listed | narrow) * count)
 
 
 def chance_of_demand(laws: Laws, periods: Ints) -> Floats:

@@ -158,7 +158,8 @@ def answer(
             settings.lead_time[index],
             settings.order_size[index],
             busy if coarse else -math.expm1(review * log_none),
-            np.int64(0) if coarse else max_states,
+            coarse,
+            max_states,
         )
         question, stop = questions.offsets[index], questions.offsets[index + 1]
         wanted = _first_top(item, questions.method[question:stop], questions.goal[question:stop])
@@ -168,7 +169,7 @@ def answer(
             cells = top + 2 + (int(review * item.mean) + 1 if every_measure else 0)
             if 2 * cells > table.shape[1]:
                 table, space = np.zeros((ROWS, 3 * cells)), fft_space(3 * cells)
-            windows = fill_table(demand, item, log_none, coarse, every_measure, cells, table, space)
+            windows = fill_table(demand, item, log_none, every_measure, cells, table, space)
 
             while question < stop:
                 code, goal = questions.method[question], questions.goal[question]
@@ -199,6 +200,6 @@ def answer(
                     elif column >= 0:
                         value = formula(measure, level, item, windows, table)
                     if column >= 0:
-                        is_stock = measure == ON_HAND or measure == ON_HAND + BACKORDER  # noqa: SIM109
+                        is_stock = measure == ON_HAND or measure == ON_HAND + BACKORDER
                         out.values[question, column] = value + (surplus if is_stock else 0)
                 question += 1

@@ -10,10 +10,13 @@ convolution a step, even where the chain is nearly periodic and plain iteration 
 singular (constant demand, say), starting from T = 0 gives the long-run average from a full shelf.
 """
 
+import numpy as np
+
 from onhand._kernels.convolution import clear, convolve
 from onhand._kernels.jit import Floats, step
 from onhand._kernels.tables import DEFICIT, GAP, LEAD, LEAD_TAIL, SPARE, Item, Windows
 
+_FEW_STATES = 40  # up to here, plain sums beat setting up a convolution
 _SQUARED_TOLERANCE = 1e-24
 _MAX_WORK = 40_000_000  # steps × states; past it the result is reported as approximate
 
@@ -33,7 +36,9 @@ def _solve_without_gap(level: int, tail: Floats, table: Floats) -> None:
 
 
 @step
-def _solve(level: int, windows: Windows, tail: Floats, table: Floats, space: Floats) -> bool:
+def _solve(
+    level: int, max_work: int, windows: Windows, tail: Floats, table: Floats, space: Floats
+) -> bool:
     last = len(tail) - 1
     # Deficits below `first` never meet another in the sum, so their equations stand alone.
     first = min(max(1, level + 2 - last - windows.gap_stop), last + 1)
@@ -58,14 +63,21 @@ def _solve(level: int, windows: Windows, tail: Floats, table: Floats, space: Flo
     terms = max(level + 2 - 2 * first - start, 0)
     gap = table[GAP, start : min(windows.gap_stop, start + terms)]
     sums = table[SPARE + 5, :terms]
-    steps = 0
+    gap_row, steps = table[GAP], np.int64(0)
     while norm > _SQUARED_TOLERANCE:
-        if steps > 50 and steps * states > _MAX_WORK:
+        if steps > 50 and steps * states > max_work:
             return False
-        convolve(scaled, gap, sums, space, steps)
+        if states > _FEW_STATES:
+            convolve(scaled, gap, sums, space, steps)
         curvature = 0.0
         for state in range(states):
-            image[state] = direction[state] + (sums[terms - 1 - state] if state < terms else 0.0)
+            if states > _FEW_STATES:
+                coupled = sums[terms - 1 - state] if state < terms else 0.0
+            else:
+                coupled, rest = 0.0, level + 1 - 2 * first - state
+                for other in range(min(states, rest + 1)):
+                    coupled += scaled[other] * gap_row[np.uint64(rest - other)]
+            image[state] = direction[state] + coupled
             curvature += image[state] * scaled[state]
         if curvature <= 0.0:  # only rounding noise is left
             break
@@ -94,7 +106,7 @@ def single_order_deficit(
     if item.lead_time == item.review:
         _solve_without_gap(level, tail, table)
     else:
-        converged = _solve(level, windows, tail, table, space)
+        converged = _solve(level, 0 if item.coarse else _MAX_WORK, windows, tail, table, space)
     for units in range(last):
         table[DEFICIT, units] = tail[units] - tail[units + 1]
     table[DEFICIT, last] = tail[last]

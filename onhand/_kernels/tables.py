@@ -35,6 +35,7 @@ class Item(NamedTuple):
     lead_time: int
     order_size: float  # for the Silver–Bischak fill rate
     busy: float  # P(D_R > 0)
+    coarse: bool  # counted in lots, so approximate whatever else is done
     max_states: int
 
 
@@ -90,7 +91,6 @@ def fill_table(
     demand: Demand,
     item: Item,
     log_none: float,
-    coarse: bool,
     every_measure: bool,
     cells: int,
     table: Floats,
@@ -98,7 +98,7 @@ def fill_table(
 ) -> Windows:
     """Fill the first `cells` of each row; those that few measures need, only on request.
 
-    In `coarse` units a cell stands for a range of quantities, so half of it counts as met, and
+    In lots a cell stands for a range of quantities, so half of it counts as met, and
     `item.busy` is still that of the law in whole units.
     """
     _fill_pmfs(demand, item, log_none, cells, table, space)
@@ -109,7 +109,7 @@ def fill_table(
     lead_short = item.lead_time * item.mean
     above, sales, held, below = busy, 0.0, 0.0, table[ON_HAND, 0]
     per_busy, per_unit, per_period = 1.0 / item.busy, 1.0 / cycle_mean, 1.0 / review
-    straddle = 0.5 if coarse else 0.0
+    straddle = 0.5 if item.coarse else 0.0
     table[CSL, 0] = table[FILL_RATE, 0] = table[ON_HAND, 0] = 0.0
     table[LEAD_TAIL, 0], table[LEAD_SHORT, 0] = 1.0, lead_short
     for stock in range(1, cells):
