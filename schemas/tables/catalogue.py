@@ -1,0 +1,59 @@
+"""Tables that describe the items and their demand."""
+
+from schemas.tables.declaration import ITEM, ITEM_KEY, ITEM_NO, Column, Table
+
+PERIOD_NO = Column("period_no", "INTEGER", "0 for the first whole period.", published=False)
+_PERIOD_START = Column("period_start", "DATE", "First day of the period. Weeks start on Monday.")
+
+ITEMS = Table(
+    "items",
+    "item in the demand history or the item file",
+    ITEM_KEY,
+    (
+        *ITEM,
+        Column("description", "VARCHAR", "From the item file."),
+        Column("review", "INTEGER", "R: periods between reviews."),
+        Column("lead_time", "INTEGER", "L: periods from order to delivery."),
+        Column("target", "DOUBLE", "The service asked for, from 0 to 1."),
+        Column("unit_cost", "DOUBLE", "Money per unit, from the item file."),
+        Column("min_order", "BIGINT", "Fewest units that can be ordered, from the item file."),
+        Column("pack_size", "BIGINT", "Orders are a multiple of this, from the item file."),
+        Column("order_quantity", "BIGINT", "Q for an (s, Q) policy, from the item file."),
+        Column("current_level", "BIGINT", "The level in use today, from the item file."),
+        Column("launch_date", "DATE", "Periods before this are left out of the fit."),
+        Column("in_item_file", "BOOLEAN", "Whether the item file has a row for it."),
+        Column("launch_period_no", "INTEGER", "The period of launch_date.", published=False),
+        ITEM_NO,
+    ),
+)
+
+PERIODS = Table(
+    "periods",
+    "period from the first of the history to the last",
+    ("period_start",),
+    (
+        _PERIOD_START,
+        Column("quantity", "BIGINT", "Units over all items."),
+        Column("in_fit", "BOOLEAN", "False for a first or last period that is only part covered."),
+        PERIOD_NO,
+    ),
+)
+
+DEMAND = Table(
+    "demand",
+    "item and period with demand",
+    (*ITEM_KEY, "period_start"),
+    (
+        *ITEM,
+        _PERIOD_START,
+        Column("quantity", "BIGINT", "Whole units, net of returns."),
+        Column(
+            "in_fit",
+            "BOOLEAN",
+            "False if the period is only part covered, out of stock or before the launch.",
+        ),
+    ),
+    stored=False,
+)
+
+TABLES = (ITEMS, PERIODS, DEMAND)

@@ -1,0 +1,35 @@
+"""The table of recommended policies."""
+
+from schemas.tables.catalogue import ITEMS
+from schemas.tables.declaration import ITEM, ITEM_KEY, ITEM_NO, RUN_ID, Column, Table
+
+POLICY = Table(
+    "policy",
+    "item",
+    ITEM_KEY,
+    (
+        *ITEM,
+        Column("policy", "VARCHAR", "rs: every R periods, order up to S."),
+        *ITEMS.columns_named("review", "lead_time", "target"),
+        Column("measure", "VARCHAR", "What the target counts: csl or fill-rate."),
+        Column("shortage", "VARCHAR", "lost-sales or backorder."),
+        Column("order_up_to", "BIGINT", "S: the smallest level that meets the target, in units."),
+        Column("reorder_point", "BIGINT", "s of an (s, Q) policy, in units."),
+        Column("order_quantity", "BIGINT", "Q of an (s, Q) policy, in units."),
+        Column("csl", "DOUBLE", "Share of the cycles with demand that are served in full."),
+        Column("fill_rate", "DOUBLE", "Share of the units asked for that are served from stock."),
+        Column("expected_on_hand", "DOUBLE", "Mean units on the shelf at the end of a period."),
+        Column("safety_stock", "DOUBLE", "S less the mean demand of R + L periods, in units."),
+        Column("calculation", "VARCHAR", "exact or approximate, given the fitted law."),
+        Column(
+            "status",
+            "VARCHAR",
+            "ok; no_demand or no_history (level 0); single_period, single_sale or "
+            "constant_demand (planned, on little evidence of variation); unsolved (no level).",
+        ),
+        RUN_ID,
+        ITEM_NO,
+    ),
+)
+
+TABLES = (POLICY,)

@@ -1,0 +1,59 @@
+"""Service targets and lengths of time, as people type them."""
+
+import math
+import re
+from typing import Literal, NamedTuple
+
+Period = Literal["day", "week", "month"]
+DAYS_IN: dict[Period, float] = {"day": 1.0, "week": 7.0, "month": 365.25 / 12}
+
+_UNIT_NAMES: dict[Period, str] = {
+    "day": "d day days día días dia dias t tag tage j jour jours",
+    "week": "w wk wks week weeks sem semana semanas woche wochen semaine semaines",
+    "month": "m mo mth mths month months mes meses monat monate mois",
+}
+_UNITS = {name: period for period, names in _UNIT_NAMES.items() for name in names.split()}
+# Three digits after a comma may as well be thousands, so that form is refused.
+_NUMBER = r"(\d+(?:\.\d*)?|\.\d+|\d+,(?!\d{3}(?!\d))\d+|0,\d+)"
+
+
+class Duration(NamedTuple):
+    """A length of time: `amount` of `unit`, or of the run's own periods if there is no unit."""
+
+    amount: float
+    unit: Period | None = None
+
+    def periods(self, period: Period) -> int:
+        """Whole periods, rounded up."""
+        scale = DAYS_IN[self.unit] / DAYS_IN[period] if self.unit else 1.0
+        return math.ceil(round(self.amount * scale, 6))
+
+
+def parse_duration(value: object) -> Duration:
+    """Read `3`, `10 days` or `2w`."""
+    found = re.fullmatch(rf"{_NUMBER}\s*([^\W\d]*)\.?", str(value).strip().lower())
+    if not found or (found[2] and found[2] not in _UNITS and found[2].rstrip("s") != "period"):
+        raise ValueError("give a number of periods, or a time such as '10 days' or '2 weeks'")
+    amount = float(found[1].replace(",", "."))
+    if math.isinf(amount):
+        raise ValueError("that is too long a time")
+    return Duration(amount, _UNITS.get(found[2]))
+
+
+def parse_share(value: object) -> float:
+    """Read `0.95`, `95` or `95%` as 0.95."""
+    found = re.fullmatch(rf"{_NUMBER}\s*(%?)", str(value).strip())
+    if found:
+        number = float(found[1].replace(",", "."))
+        share = round(number / 100, 12) if found[2] or number > 1 else number
+        if share <= 1:
+            return share
+    raise ValueError("give a share such as 0.95, 95 or 95%")
+
+
+def parse_target(value: object) -> float:
+    """A share strictly between 0 and 100%: none needs no stock, and all needs endless stock."""
+    share = parse_share(value)
+    if not 0 < share < 1:
+        raise ValueError("a target must be above 0 and below 100%, such as 0.95, 95 or 95%")
+    return share
