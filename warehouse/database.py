@@ -1,0 +1,61 @@
+"""A DuckDB connection that runs the project's SQL files."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import polars as pl
+
+_SQL = Path(__file__).parent / "sql"
+_OPTIONS = {
+    "autoinstall_known_extensions": False,
+    # Larger work spills to disk, which bounds memory whatever the size of the catalogue.
+    "memory_limit": "1500MB",
+    "python_enable_replacements": False,
+}
+
+
+@cache
+def sql(name: str) -> str:
+    """The text of the query in `sql/<name>.sql`."""
+    return (_SQL / f"{name}.sql").read_text(encoding="utf-8")
+
+
+def connect(path: Path | str = ":memory:", **options: Any) -> duckdb.DuckDBPyConnection:
+    connection = duckdb.connect(str(path), config={**_OPTIONS, **options})
+    connection.execute("SET enable_progress_bar = false")
+    return connection
+
+
+def literal(text: object) -> str:
+    """Quote text for the few statements that take no parameters: ATTACH, COPY and COMMENT."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+class Database:
+    """Queries are named after their file. A data frame given as an argument is seen as a table."""
+
+    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
+        self.connection = connection
+
+    def frame(self, query: str, /, **arguments: Any) -> pl.DataFrame:
+        return self.run_text(sql(query), **arguments)
+
+    def row(self, query: str, /, **arguments: Any) -> dict[str, Any]:
+        """The first row of a query that always has one."""
+        return self.frame(query, **arguments).row(0, named=True)
+
+    def execute(self, query: str, /, **arguments: Any) -> None:
+        self.frame(query, **arguments)
+
+    def run_text(self, text: str, /, **arguments: Any) -> pl.DataFrame:
+        frames = {name: v for name, v in arguments.items() if isinstance(v, pl.DataFrame)}
+        parameters = {name: v for name, v in arguments.items() if name not in frames}
+        for name, frame in frames.items():
+            self.connection.register(name, frame.to_arrow())
+        relation = self.connection.sql(text, params=parameters or None)
+        result = pl.DataFrame() if relation is None else relation.pl()
+        for name in frames:
+            self.connection.unregister(name)
+        return result

@@ -1,0 +1,39 @@
+"""The record of what was loaded, which lets a file replace its earlier version or be taken back."""
+
+from typing import Any
+
+import polars as pl
+
+from schemas.tables.audit import LOADS
+from schemas.tables.storage import DEMAND_ROWS, ITEM_ROWS, LOAD_CHECKS, LOAD_REJECTS
+from warehouse.store import Store
+
+Load = dict[str, Any]
+
+
+def active_loads(store: Store, kind: str | None = None) -> list[Load]:
+    loads = store.read(LOADS).filter(status="active").sort("load_id").to_dicts()
+    return [load for load in loads if kind in (None, load["kind"])]
+
+
+def next_load_id(store: Store) -> int:
+    return store.run_text("SELECT coalesce(max(load_id), 0) + 1 FROM loads").item()
+
+
+def add_load(store: Store, load: Load) -> None:
+    store.append(LOADS, pl.DataFrame([load | {"status": "active"}]))
+
+
+def retire(store: Store, load: Load) -> None:
+    """Keep a load as the version before its successor, and forget the one before that."""
+    _delete(store, load["replaces"])
+    store.run_text(
+        "UPDATE loads SET status = 'replaced', replaces = NULL WHERE load_id = $id",
+        id=load["load_id"],
+    )
+
+
+def _delete(store: Store, load_id: int | None) -> None:
+    if load_id is not None:
+        for table in (DEMAND_ROWS, ITEM_ROWS, LOAD_REJECTS, LOAD_CHECKS, LOADS):
+            store.run_text(f"DELETE FROM {table.name} WHERE load_id = $id", id=load_id)

@@ -1,0 +1,31 @@
+"""Reading what was published. This takes no lock and never blocks a run."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import duckdb
+
+from schemas.errors import OnhandError
+from warehouse.database import Database, connect, literal
+from warehouse.layout import DATABASE_NAME
+
+
+@contextmanager
+def open_published(folder: Path) -> Iterator[Database]:
+    """Open a folder of published tables, as it is now, whatever is published meanwhile."""
+    file = folder.resolve() / DATABASE_NAME
+    if not file.exists():
+        raise OnhandError(
+            f"Nothing is published in {folder.parent}. "
+            "Start with `onhand run FILE`, or name the right folder with --warehouse."
+        )
+    with closing(connect()) as connection:
+        try:
+            connection.execute(f"ATTACH {literal(file)} AS published (READ_ONLY); USE published")
+        except duckdb.Error as error:
+            raise OnhandError(
+                f"{file} could not be opened: {error}\n"
+                "Close any program that has it open for writing, and try again."
+            ) from None
+        yield Database(connection)

@@ -1,0 +1,5 @@
+SELECT *
+FROM runs
+WHERE status = 'published' AND command IN ('run', 'unload')
+ORDER BY run_id DESC
+LIMIT 1

@@ -1,0 +1,24 @@
+WITH totals AS (
+    SELECT item_no, sum(quantity) AS units FROM period_demand WHERE in_fit GROUP BY item_no
+),
+
+ranked AS (
+    SELECT
+        item_no,
+        100 * (sum(units) OVER (ORDER BY units DESC, item_no ROWS UNBOUNDED PRECEDING) - units)
+            AS covered_before,
+        sum(units) OVER () AS all_units
+    FROM totals
+)
+
+SELECT
+    item_no,
+    CASE
+        WHEN covered_before < 40 * all_units THEN 'AA'
+        WHEN covered_before < 80 * all_units THEN 'A'
+        WHEN covered_before < 95 * all_units THEN 'B'
+        ELSE 'C'
+    END AS volume_class
+FROM items
+LEFT JOIN ranked USING (item_no)
+ORDER BY item_no

@@ -1,0 +1,104 @@
+"""The private working file, open for writing."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import Any
+
+import duckdb
+import polars as pl
+
+from schemas.errors import OnhandError
+from schemas.tables import STORED_TABLES
+from schemas.tables.declaration import Table
+from warehouse.database import Database, connect, sql
+from warehouse.layout import Layout
+from warehouse.lock import writer_lock
+
+FORMAT_VERSION = 1
+
+
+class Store(Database):
+    def __init__(self, layout: Layout, connection: duckdb.DuckDBPyConnection) -> None:
+        super().__init__(connection)
+        self.layout = layout
+
+    def empty(self, *tables: Table) -> None:
+        for table in tables:
+            self.connection.execute(f"CREATE OR REPLACE TABLE {table.name} ({table.definition()})")
+
+    def append(self, table: Table, rows: pl.DataFrame) -> None:
+        """Columns are matched by name; NaN is stored as null."""
+        statement = f"INSERT INTO {table.name} BY NAME FROM new_rows"
+        self.run_text(statement, new_rows=rows.fill_nan(None))
+
+    def append_query(self, table: Table, query: str, /, **arguments: Any) -> None:
+        self.run_text(f"INSERT INTO {table.name} BY NAME (\n{sql(query)}\n)", **arguments)
+
+    def rebuild(self, table: Table, /, **arguments: Any) -> None:
+        """Fill a table anew from the query of the same name."""
+        self.empty(table)
+        self.append_query(table, table.name, **arguments)
+
+    def read(self, table: Table, items: range | None = None) -> pl.DataFrame:
+        """A small table whole, or the rows of a per-item table for a range of `item_no`."""
+        if items is None:
+            return self.run_text(f"FROM {table.name}")
+        rows = self.run_text(
+            f"FROM {table.name} WHERE item_no >= $start AND item_no < $stop",
+            start=items.start,
+            stop=items.stop,
+        )
+        return rows.sort("item_no", maintain_order=True)
+
+    def count(self, table: Table) -> int:
+        return self.run_text(f"SELECT count(*) FROM {table.name}").item()
+
+
+@contextmanager
+def open_store(layout: Layout, *, wait: float, threads: int) -> Iterator[Store]:
+    """Take the writer lock and open the working file, making it first if there is none."""
+    with _storage_faults(layout):
+        layout.root.mkdir(parents=True, exist_ok=True)
+        with writer_lock(layout, wait):
+            shutil.rmtree(layout.scratch, ignore_errors=True)
+            layout.scratch.mkdir()
+            try:
+                if not layout.working_file.exists():
+                    _create(layout)
+                options = {"threads": threads, "temp_directory": str(layout.scratch / "spill")}
+                with closing(connect(layout.working_file, **options)) as connection:
+                    yield Store(layout, connection)
+            finally:
+                shutil.rmtree(layout.scratch, ignore_errors=True)
+
+
+def _create(layout: Layout) -> None:
+    draft = layout.scratch / layout.working_file.name
+    with closing(connect(draft)) as connection:
+        connection.begin()
+        Store(layout, connection).empty(*STORED_TABLES)
+        connection.execute(f"CREATE TABLE warehouse_format AS SELECT {FORMAT_VERSION} AS version")
+        connection.commit()
+        connection.execute("CHECKPOINT")
+    draft.replace(layout.working_file)
+
+
+@contextmanager
+def _storage_faults(layout: Layout) -> Iterator[None]:
+    try:
+        yield
+    except (
+        OSError,
+        duckdb.IOException,
+        duckdb.FatalException,
+        duckdb.TransactionException,
+        duckdb.OutOfMemoryException,
+    ) as error:
+        cause = str(error).strip().splitlines()[0]
+        raise OnhandError(
+            f"The warehouse {layout.root} could not be written: {cause}\n"
+            "What was published before is untouched. Check that this is a folder with free space, "
+            f"that you may write to it, and that no program has {layout.working_file.name} open; "
+            "then run again."
+        ) from error
