@@ -1,0 +1,53 @@
+"""The `onhand` command."""
+
+import argparse
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.metadata import version
+
+from flows import commands
+from schemas.errors import OnhandError
+
+_INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Returns 0 if the work was done, 1 if data was refused or it failed, 2 for wrong usage."""
+    arguments = build_parser().parse_args(argv)
+    try:
+        return arguments.execute(arguments) or 0
+    except OnhandError as error:
+        print(f"onhand: {error}", file=sys.stderr)
+        return error.exit_status
+    except KeyboardInterrupt:
+        print("onhand: interrupted. What is published is whole.", file=sys.stderr)
+        return _INTERRUPTED
+    except BrokenPipeError:  # such as `onhand ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="onhand",
+        description="How much of each item to hold, and what service that will really give.",
+        epilog="Exit status: 0 done, 1 data refused or the run failed, 2 wrong usage.",
+    )
+    parser.add_argument("--version", action="version", version=f"onhand {version('onhand')}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for found in pkgutil.iter_modules(commands.__path__):
+        module = import_module(f"{commands.__name__}.{found.name}")
+        description = module.__doc__ or ""
+        # Abbreviated flags would turn every new flag into a break for somebody's script.
+        subparser = subparsers.add_parser(
+            found.name,
+            help=description.splitlines()[0],
+            description=description,
+            allow_abbrev=False,
+        )
+        module.configure(subparser)
+        subparser.set_defaults(execute=module.execute)
+    return parser

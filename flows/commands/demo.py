@@ -1,0 +1,15 @@
+"""Try onhand on a synthetic catalogue of 6,643 spare parts."""
+
+import argparse
+
+from flows.options import add_warehouse
+from flows.progress import run_flow
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_warehouse(parser, default="onhand-demo")
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    parameters = {"warehouse": str(arguments.warehouse)}
+    print(run_flow("flows.demo.demo", parameters, ["great_expectations"]))

@@ -1,0 +1,97 @@
+"""Command-line flags, made from the settings that they stand for."""
+
+import argparse
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel
+
+from schemas.settings import (
+    DEFAULT_CONFIG,
+    DEFAULT_WAREHOUSE,
+    GROUPS,
+    Settings,
+    flag_of,
+    resolve_settings,
+)
+
+
+def add_warehouse(parser: argparse.ArgumentParser, default: str = DEFAULT_WAREHOUSE) -> None:
+    parser.add_argument(
+        "--warehouse",
+        metavar="DIR",
+        default=default,
+        type=lambda text: Path(text).expanduser().absolute(),
+        help=f"the folder that holds the data and the results (default: {default})",
+    )
+
+
+def add_settings(
+    parser: argparse.ArgumentParser, names: Iterable[str] | None = None, *, inherited: bool = False
+) -> None:
+    """Add --config, and a flag for each setting named (default: all).
+
+    `inherited` says that the command starts from the last run's settings.
+    """
+    fallback = "the last run's settings" if inherited else f"{DEFAULT_CONFIG}, if it is there"
+    parser.add_argument(
+        "--config", metavar="FILE", help=f"a TOML file of settings (default: {fallback})"
+    )
+    left = set(Settings.model_fields if names is None else names)
+    models: tuple[type[BaseModel], ...] = (*GROUPS, Settings)
+    for model in models:
+        group = parser.add_argument_group(model.__doc__)
+        for name in [name for name in model.model_fields if name in left]:
+            left.remove(name)
+            group.add_argument(flag_of(name), **_flag_options(name, show_default=not inherited))
+
+
+def given_settings(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The settings given as flags."""
+    return {name: v for name, v in vars(arguments).items() if name in Settings.model_fields}
+
+
+def refresh_parameters(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The settings parameters of the refresh flow, checked before anything slow starts."""
+    config = arguments.config or (DEFAULT_CONFIG if Path(DEFAULT_CONFIG).is_file() else None)
+    flags = given_settings(arguments)
+    settings = resolve_settings(flags, config)
+    return {
+        "warehouse": str(arguments.warehouse),
+        "config": config and str(Path(config).absolute()),
+        "settings": settings.model_dump(mode="json", include=set(flags)),
+    }
+
+
+def inherited_settings(arguments: argparse.Namespace) -> Settings:
+    """Flags over any --config file over the settings of the warehouse's last run."""
+    from schemas.settings.reading import ReadSettings
+    from warehouse.layout import Layout
+    from warehouse.published import open_published
+    from warehouse.runs import last_plan
+
+    with open_published(Layout(arguments.warehouse).published) as database:
+        run = last_plan(database)
+    assert run is not None
+    # How the demand file was written says little of any other file, but for the key's headers.
+    dropped = set(ReadSettings.model_fields) - {"sku_column", "location_column"}
+    last = {name: value for name, value in run["settings"].items() if name not in dropped}
+    return resolve_settings(given_settings(arguments), arguments.config, last)
+
+
+def _flag_options(name: str, *, show_default: bool) -> dict[str, Any]:
+    field = Settings.model_fields[name]
+    text = field.description or ""
+    if show_default and field.default is not None and field.annotation is not bool:
+        shown = re.sub(r"[() ]", "", str(field.default))
+        text += f" (default: {shown})"
+    options: dict[str, Any] = {"default": argparse.SUPPRESS, "help": text.replace("%", "%%")}
+    kinds = (field.annotation, *get_args(field.annotation))
+    if choices := next((get_args(kind) for kind in kinds if get_origin(kind) is Literal), None):
+        return options | {"choices": choices}
+    if field.annotation is bool:
+        return options | {"action": argparse.BooleanOptionalAction}
+    assert isinstance(field.json_schema_extra, dict)
+    return options | {"metavar": field.json_schema_extra["metavar"]}

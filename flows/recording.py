@@ -1,0 +1,58 @@
+"""The frame around every flow that writes: the lock, one transaction, and a row in `runs`."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from importlib.metadata import version
+from pathlib import Path
+
+import duckdb
+from prefect.runtime import flow_run
+
+from schemas.errors import OnhandError, RefusedDataError
+from schemas.settings import Settings
+from tasks.publish import record_end
+from tasks.step import Run, thread_count
+from warehouse.layout import Layout
+from warehouse.publishing import switch_to
+from warehouse.runs import last_published_id, start_run
+from warehouse.store import open_store
+
+
+@contextmanager
+def recorded_run(warehouse: str, command: str, settings: Settings) -> Iterator[Run]:
+    """Nothing that the body stores is kept unless it calls `publish`."""
+    layout = Layout(Path(warehouse).expanduser().absolute())
+    with open_store(layout, wait=settings.lock_wait, threads=thread_count(settings)) as store:
+        switch_to(layout, last_published_id(store))
+        run_id = start_run(
+            store,
+            command=command,
+            settings=settings.model_dump_json(),
+            version=version("onhand"),
+            flow_run_id=flow_run.id,
+        )
+        run = Run(run_id, store, settings)
+        store.connection.begin()
+        try:
+            yield run
+        except BaseException as error:
+            # On a full disk even this fails, and the next writer marks the run as interrupted.
+            with suppress(duckdb.Error, OSError):
+                _close(run, error)
+            raise
+        _close(run, None)
+
+
+def _close(run: Run, error: BaseException | None) -> None:
+    with suppress(duckdb.TransactionException):  # `publish` has ended the transaction
+        run.store.connection.rollback()
+    if last_published_id(run.store) == run.id:
+        status = "published"
+    elif error is None:
+        status = "unchanged"
+    elif isinstance(error, RefusedDataError):
+        status = "refused"
+    else:
+        status = "failed" if isinstance(error, Exception) else "interrupted"
+    message = str(error) if isinstance(error, OnhandError) else error and repr(error)
+    record_end(run, status, message or None)  # type: ignore[arg-type]

@@ -1,0 +1,37 @@
+"""The main flow: demand history in, published policies out."""
+
+from typing import Any
+
+from prefect import flow
+
+from flows.recording import recorded_run
+from schemas.settings import DEFAULT_WAREHOUSE, resolve_settings
+from tasks.aggregate import aggregate
+from tasks.categorise import rank_by_volume
+from tasks.fit import fit
+from tasks.load import load_inputs
+from tasks.plan import plan
+from tasks.publish import publish
+from tasks.summary import summarise
+
+
+@flow(name="onhand-refresh", persist_result=False)
+def refresh(
+    files: list[str] | None = None,
+    items: str | None = None,
+    warehouse: str = DEFAULT_WAREHOUSE,
+    config: str | None = None,
+    settings: dict[str, Any] | None = None,
+) -> str:
+    """Load what is new, plan every item and publish. Returns the summary.
+
+    `settings` beat the `config` file, which is read anew on every run.
+    """
+    with recorded_run(warehouse, "run", resolve_settings(settings, config)) as run:
+        load_inputs(run, files or [], items)
+        aggregate(run)
+        rank_by_volume(run)
+        fit(run)
+        plan(run)
+        publish(run)
+        return summarise(run.store.layout.published)

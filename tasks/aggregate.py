@@ -1,0 +1,55 @@
+"""Sum the stored rows to demand per item and period."""
+
+import polars as pl
+
+from schemas.errors import UsageError
+from schemas.tables.audit import REJECTED_ROWS, VALIDATION_RESULTS
+from schemas.tables.catalogue import ITEMS, PERIODS
+from schemas.tables.storage import PERIOD_DEMAND
+from schemas.units import DAYS_IN, parse_duration
+from tasks.calendar import Calendar, make_calendar
+from tasks.step import Run, step
+from warehouse.loads import active_loads
+
+
+@step("Summing to periods")
+def aggregate(run: Run) -> None:
+    store = run.store
+    loads = [load["load_id"] for load in active_loads(store, "demand")]
+    if not loads:
+        raise UsageError(
+            f"There is no demand in {store.layout.root} yet. Name a file: onhand run FILE"
+        )
+    store.rebuild(REJECTED_ROWS)
+    store.rebuild(VALIDATION_RESULTS)
+    dates = store.frame("rows_by_date", loads=loads)["date"]
+    calendar = make_calendar(dates, run.settings.period)
+    _list_items(run, calendar, loads)
+    store.rebuild(
+        PERIOD_DEMAND, calendar=calendar.dates, loads=loads, periods=calendar.whole_periods
+    )
+    store.rebuild(PERIODS, calendar=calendar.periods)
+    run.facts |= {
+        "period": calendar.period,
+        "last_date": dates[-1],
+        "items": store.count(ITEMS),
+        "rows_read": sum(load["row_count"] for load in active_loads(store)),
+        "rows_rejected": store.count(REJECTED_ROWS),
+    }
+
+
+def _list_items(run: Run, calendar: Calendar, loads: list[int]) -> None:
+    period, settings = calendar.period, run.settings
+    time_units = pl.DataFrame(
+        {"unit": list(DAYS_IN), "periods": [days / DAYS_IN[period] for days in DAYS_IN.values()]}
+    )
+    run.store.rebuild(
+        ITEMS,
+        loads=loads,
+        time_units=time_units,
+        period=period,
+        origin=calendar.origin,
+        review=parse_duration(settings.review).periods(period),
+        lead_time=parse_duration(settings.lead_time).periods(period),
+        target=settings.target,
+    )

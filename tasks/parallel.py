@@ -1,0 +1,57 @@
+"""Run a task over the whole catalogue, a few batches at a time."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from typing import Any, TypeVar
+
+import polars as pl
+from prefect import Task
+
+from schemas.tables.catalogue import ITEMS
+from schemas.tables.declaration import Table
+from tasks.batch import read_batch, whole_periods
+from tasks.step import Run, log, thread_count
+
+R = TypeVar("R")
+
+_MOST_CELLS = 4_000_000
+_FEWEST_ITEMS = 250
+# Items differ a thousandfold in cost, so a thread gets several batches to even that out.
+_BATCHES_PER_THREAD = 4
+
+
+def map_batches(
+    run: Run, task: Task[..., R], *arguments: Any, joined: tuple[Table, ...] = (), history: bool
+) -> Iterator[R]:
+    """Yield `task(batch, *arguments)` in catalogue order.
+
+    Only this thread touches the warehouse, and few batches are in memory at once.
+    """
+    count, threads = run.store.count(ITEMS), thread_count(run.settings)
+    size = min(
+        run.settings.batch_size,
+        _MOST_CELLS // whole_periods(run.store),
+        max(math.ceil(count / (threads * _BATCHES_PER_THREAD)), _FEWEST_ITEMS),
+    )
+    starts = deque(range(0, count, size))
+    under_way: deque[tuple[range, Any]] = deque()
+    while starts or under_way:
+        while starts and len(under_way) <= 2 * threads:
+            items = range(starts[0], min(starts.popleft() + size, count))
+            batch = read_batch(run.store, items, *joined, history=history)
+            under_way.append((items, task.submit(batch, *arguments)))
+        items, future = under_way.popleft()
+        yield future.result()
+        log.debug("%s of %s items", f"{items.stop:,}", f"{count:,}")
+
+
+def store_batches(
+    run: Run, tables: tuple[Table, ...], results: Iterator[dict[str, pl.DataFrame]]
+) -> None:
+    """Fill tables anew from results that each give some rows, by table name."""
+    by_name = {table.name: table for table in tables}
+    run.store.empty(*tables)
+    for result in results:
+        for name, rows in result.items():
+            run.store.append(by_name[name], rows)

@@ -1,0 +1,80 @@
+"""What the steps of one run share, and how a function becomes a Prefect task."""
+
+import logging
+import os
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+from prefect import Task
+from prefect.cache_policies import NO_CACHE
+
+from schemas.settings import Settings
+from warehouse.store import Store
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+log = logging.getLogger("onhand")
+
+
+class Run:
+    """One run's open warehouse, settings and record.
+
+    Not a dataclass: Prefect walks through those, field by field, on every task call.
+    """
+
+    def __init__(self, run_id: int, store: Store, settings: Settings) -> None:
+        self.id = run_id
+        self.store = store
+        self.settings = settings
+        self.facts: dict[str, Any] = {}  # columns of its row in `runs`
+        self.inputs: list[dict[str, str]] = []
+        self.timings: dict[str, float] = defaultdict(float)
+        self._under_way: list[str] = []
+
+    @contextmanager
+    def timing(self, label: str) -> Iterator[None]:
+        """Time a step, and take that time off any step that it is part of."""
+        if label not in self.timings:
+            log.info(label)
+        self.timings[label] += 0
+        self._under_way.append(label)
+        started = time.perf_counter()
+        try:
+            yield
+        finally:
+            seconds = time.perf_counter() - started
+            self.timings[self._under_way.pop()] += seconds
+            if self._under_way:
+                self.timings[self._under_way[-1]] -= seconds
+
+
+def thread_count(settings: Settings) -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return settings.threads or cores or 1
+
+
+def plain_task(function: Callable[P, R], **options: Any) -> Task[P, R]:
+    """A task that Prefect neither caches nor stores the result of: both would hash whole arrays."""
+    return Task(function, cache_policy=NO_CACHE, persist_result=False, **options)
+
+
+def step(
+    label: str, **options: Any
+) -> Callable[[Callable[Concatenate[Run, P], R]], Callable[Concatenate[Run, P], R]]:
+    """Make a function of the run a task that is timed, and shown as progress, under `label`."""
+
+    def decorate(function: Callable[Concatenate[Run, P], R]) -> Callable[Concatenate[Run, P], R]:
+        @wraps(function)
+        def timed(run: Run, /, *args: P.args, **kwargs: P.kwargs) -> R:
+            with run.timing(label):
+                return function(run, *args, **kwargs)
+
+        task: Any = plain_task(timed, name=label, **options)
+        return task
+
+    return decorate

@@ -1,0 +1,106 @@
+"""Driving onhand as its users do."""
+
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+from datetime import date, timedelta
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import polars as pl
+
+from flows.cli import main
+
+COMMAND = str(Path(sys.executable).parent / "onhand")
+REPOSITORY = Path(__file__).parent.parent
+MONDAY = date(2024, 1, 1)
+
+
+@dataclass
+class Result:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def text(self):
+        """All output on one line, so that wrapping doesn't matter."""
+        return " ".join((self.out + self.err).split())
+
+
+class Onhand:
+    def __init__(self, folder, capsys):
+        self.folder = folder
+        self._capsys = capsys
+
+    def __call__(self, *arguments, status=0):
+        try:
+            code = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            code = stop.code
+        result = Result(code, *self._capsys.readouterr())
+        assert code == status, result.text
+        return result
+
+    def write(self, name, content):
+        """Write text, or a data frame in the format that the name ends in."""
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if isinstance(content, str):
+            path.write_text(content, encoding="utf-8")
+        elif path.suffix == ".parquet":
+            content.write_parquet(path)
+        else:
+            content.write_csv(path)
+        return path
+
+    def table(self, name, warehouse="onhand-data"):
+        return published_table(self.folder / warehouse, name)
+
+    def by_sku(self, name, column, warehouse="onhand-data"):
+        return dict(self.table(name, warehouse).select("sku", column).iter_rows())
+
+
+def published_table(warehouse, name):
+    file = (Path(warehouse) / "published" / "onhand.duckdb").resolve()
+    with duckdb.connect(str(file), read_only=True) as connection:
+        return connection.sql(f"FROM {name} ORDER BY ALL").pl()
+
+
+def weekly(histories, start=MONDAY):
+    """A demand table from {sku: quantities, one a week}."""
+    rows = [
+        (sku, start + timedelta(weeks=week), quantity)
+        for sku, quantities in histories.items()
+        for week, quantity in enumerate(quantities)
+    ]
+    return pl.DataFrame(rows, ["sku", "date", "quantity"], orient="row", infer_schema_length=None)
+
+
+def random_catalogue(items=40, weeks=30, seed=0):
+    random = np.random.default_rng(seed)
+    means = random.lognormal(0, 1.2, items)
+    counts = random.negative_binomial(means[:, None] / 2, 1 / 3, (items, weeks))
+    return weekly({f"P{number:04d}": row.tolist() for number, row in enumerate(counts)})
+
+
+def run_command(*arguments, cwd, env=None, timeout=240, command=COMMAND):
+    """Run the installed command in a process of its own."""
+    done = subprocess.run(
+        [command, *map(str, arguments)],
+        cwd=cwd,
+        env=env,
+        capture_output=True,
+        text=True,
+        timeout=timeout,
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    return Result(done.returncode, done.stdout, done.stderr)
+
+
+def without_prefect(home):
+    """The environment of someone who has never set Prefect up."""
+    kept = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
+    return kept | {"PREFECT_HOME": str(home)}
