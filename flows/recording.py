@@ -55,4 +55,4 @@ def _close(run: Run, error: BaseException | None) -> None:
     else:
         status = "failed" if isinstance(error, Exception) else "interrupted"
     message = str(error) if isinstance(error, OnhandError) else error and repr(error)
-    record_end(run, status, message or None)  # type: ignore[arg-type]
+    record_end(run, status, message or None)

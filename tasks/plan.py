@@ -1,5 +1,7 @@
 """Find each item's policy."""
 
+from typing import Any
+
 import numpy as np
 import polars as pl
 
@@ -30,7 +32,9 @@ def plan(run: Run) -> None:
 def plan_batch(batch: Batch, settings: Settings, run_id: int) -> dict[str, pl.DataFrame]:
     items = batch.items
     laws = stored_laws(items, batch.history)
-    asked = {name: items[name].to_numpy() for name in ("review", "lead_time", "target")}
+    asked: dict[str, Any] = {
+        name: items[name].to_numpy() for name in ("review", "lead_time", "target")
+    }
     method = onhand.exact_method(settings.measure, settings.shortage)
     found = onhand.plan(laws, method=method, **asked)
     level = np.where(found.solved, found.order_up_to, np.nan)

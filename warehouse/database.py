@@ -8,7 +8,7 @@ import duckdb
 import polars as pl
 
 _SQL = Path(__file__).parent / "sql"
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "autoinstall_known_extensions": False,
     # Larger work spills to disk, which bounds memory whatever the size of the catalogue.
     "memory_limit": "1500MB",
