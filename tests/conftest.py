@@ -4,6 +4,7 @@ from contextlib import closing
 import pytest
 
 from flows.server import LocalServer
+from tests.postgres import Postgres, find_programs
 from tests.support import Onhand
 
 
@@ -30,3 +31,21 @@ def onhand(prefect_api, tmp_path, monkeypatch, capsys):
     """The command line, run in this process in an empty folder."""
     monkeypatch.chdir(tmp_path)
     return Onhand(tmp_path, capsys)
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    pytest.importorskip("adbc_driver_postgresql", reason="the postgres extra is not installed")
+    programs = find_programs()
+    if programs is None:
+        # Where .ci/run has installed the server, a skip would hide a fault.
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("PostgreSQL is not installed")
+    server = Postgres(programs)
+    yield server
+    server.remove()
+
+
+@pytest.fixture
+def postgres_url(postgres):
+    """The URL, password included, of an empty database."""
+    return postgres.new_database()

@@ -1,0 +1,56 @@
+"""Connections to PostgreSQL, through ADBC."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+from urllib.parse import quote
+
+from schemas.errors import OnhandError, PassingError
+from schemas.secrets import password_for, scrub
+
+# SQLSTATE classes: connection, deadlock, out of resources, a lock not given, shutting down.
+_PASSING_STATES = ("08", "40", "53", "55P03", "57P")
+_LASTING_WORDS = ("password", "does not exist", "pg_hba", "invalid ", "permission denied")
+_PASSING_WORDS = ("connect", "server closed", "timeout")
+
+
+@contextmanager
+def postgres_connection(url: str) -> Iterator[Any]:
+    """Connect to a URL from `hide_password`. Work that is not committed is rolled back.
+
+    Driver errors become PassingError if another try may help, and otherwise OnhandError.
+    """
+    try:
+        from adbc_driver_postgresql import dbapi
+    except ImportError:
+        raise OnhandError(
+            f'{url} needs the PostgreSQL driver. In the onhand folder: pip install ".[postgres]"'
+        ) from None
+    password = password_for(url)
+    extra = [] if "connect_timeout=" in url else ["connect_timeout=10"]
+    extra += [f"password={quote(password, safe='')}"] if password else []
+    connection = None
+    try:
+        connection = dbapi.connect(url + "&?"["?" not in url] * bool(extra) + "&".join(extra))
+        yield connection
+    except dbapi.Error as error:
+        raise _explained(url, error) from None
+    finally:
+        if connection is not None:
+            with suppress(dbapi.Error):
+                connection.close()
+
+
+def _explained(url: str, error: Any) -> OnhandError:
+    cause = " ".join(scrub(str(error)).split("Query was:")[0].split())
+    words = cause.lower()
+    if error.sqlstate:
+        passing = error.sqlstate.startswith(_PASSING_STATES)
+    else:
+        passing = any(word in words for word in _PASSING_WORDS)
+        passing &= not any(word in words for word in _LASTING_WORDS)
+    if passing:
+        return PassingError(f"{url}: {cause}\nCheck that the server is up, and run again.")
+    return OnhandError(
+        f"{url}: {cause}\nCheck the address, the password (PGPASSWORD) and the user's rights."
+    )
