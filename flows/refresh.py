@@ -8,10 +8,13 @@ from flows.recording import recorded_run
 from schemas.settings import DEFAULT_WAREHOUSE, resolve_settings
 from tasks.aggregate import aggregate
 from tasks.categorise import rank_by_volume
+from tasks.current_levels import compare_current_levels
 from tasks.fit import fit
 from tasks.load import load_inputs
+from tasks.optimise import choose_levels
 from tasks.plan import plan
 from tasks.publish import publish
+from tasks.step import Run
 from tasks.summary import summarise
 
 
@@ -29,9 +32,16 @@ def refresh(
     """
     with recorded_run(warehouse, "run", resolve_settings(settings, config)) as run:
         load_inputs(run, files or [], items)
-        aggregate(run)
-        rank_by_volume(run)
-        fit(run)
-        plan(run)
-        publish(run)
-        return summarise(run.store.layout.published)
+        return replan(run)
+
+
+def replan(run: Run) -> str:
+    """Plan the stored demand with the run's settings, and publish. Returns the summary."""
+    aggregate(run)
+    rank_by_volume(run)
+    fit(run)
+    choose_levels(run)
+    plan(run)
+    compare_current_levels(run)
+    publish(run)
+    return summarise(run.store.layout.published)

@@ -2,6 +2,7 @@
 
 import json
 
+from tasks.report import write_report
 from tasks.step import Run, step
 from warehouse import publishing
 from warehouse.runs import now, update_run
@@ -12,6 +13,8 @@ def publish(run: Run) -> None:
     store = run.store
     record_end(run, "published")
     folder = publishing.write_tables(store, run.id)
+    with run.timing("Writing the report"):
+        write_report(folder)
     publishing.keep_version(store.layout, folder, run.id)
     store.connection.commit()
     publishing.switch_to(store.layout, run.id)

@@ -1,0 +1,5 @@
+"""Tables of the backtest."""
+
+from schemas.tables.declaration import Table
+
+TABLES: tuple[Table, ...] = ()

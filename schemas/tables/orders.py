@@ -1,0 +1,5 @@
+"""Tables for acting on the plan."""
+
+from schemas.tables.declaration import Table
+
+TABLES: tuple[Table, ...] = ()
