@@ -1,15 +1,27 @@
 """Inventory maths for whole-unit demand: what to hold, and the service that it really gives."""
 
+from onhand.continuous import SqEvaluation, SqPlan, evaluate_sq, plan_sq, reorder_point
 from onhand.history import Profile, fit, fit_many, profile
 from onhand.law import Binomial, Discrete, Law, NegativeBinomial, Poisson
 from onhand.laws import Laws
-from onhand.methods import METHODS, exact_method
+from onhand.methods import METHODS, exact_method, measure_of
 from onhand.one_item import evaluate, order_up_to
-from onhand.periodic import Evaluation, Plan, evaluate_many, plan
+from onhand.periodic import (
+    Comparison,
+    Evaluation,
+    Plan,
+    ServiceCurves,
+    compare_methods,
+    evaluate_many,
+    plan,
+    service_curves,
+)
+from onhand.simulation import Simulation, sample, simulate, simulate_sq
 
 __all__ = [
     "METHODS",
     "Binomial",
+    "Comparison",
     "Discrete",
     "Evaluation",
     "Law",
@@ -18,12 +30,25 @@ __all__ = [
     "Plan",
     "Poisson",
     "Profile",
+    "ServiceCurves",
+    "Simulation",
+    "SqEvaluation",
+    "SqPlan",
+    "compare_methods",
     "evaluate",
     "evaluate_many",
+    "evaluate_sq",
     "exact_method",
     "fit",
     "fit_many",
+    "measure_of",
     "order_up_to",
     "plan",
+    "plan_sq",
     "profile",
+    "reorder_point",
+    "sample",
+    "service_curves",
+    "simulate",
+    "simulate_sq",
 ]

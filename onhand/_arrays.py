@@ -1,7 +1,7 @@
 """Checking arguments, and lists of different lengths kept as one array plus offsets."""
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from onhand._kernels.jit import Floats, Ints
 
@@ -45,6 +45,12 @@ def quantities(values: ArrayLike, name: str) -> Floats:
         raise ValueError(f"{name} must have a row per item and a column per period")
     require(~((array < 0) | np.isinf(array)), name, "finite and 0 or more", array)
     return array
+
+
+def ratio(numerator: NDArray, denominator: NDArray) -> Floats:
+    """NaN where the denominator is not above 0."""
+    out = np.full(len(numerator), np.nan)
+    return np.divide(numerator, denominator, out=out, where=denominator > 0)
 
 
 def offsets_of(counts: ArrayLike) -> Ints:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from onhand._arrays import LARGEST_WHOLE, offsets_of, owners, take_lists, whole_numbers
+from onhand._arrays import LARGEST_WHOLE, offsets_of, owners, require, take_lists, whole_numbers
 from onhand._kernels import periodic
 from onhand._kernels.demand import BINOMIAL, CONSTANT, EMPIRICAL, NEGATIVE_BINOMIAL
 from onhand._kernels.jit import Bools, Floats, Ints
@@ -18,7 +18,11 @@ from onhand._kernels.periodic import GIVEN, Answers, Questions, Settings
 from onhand._kernels.twins import first_twins
 from onhand.laws import Laws, chance_of_demand, in_units
 
-MAX_PERIODS = 10_000
+MAX_PERIODS, MAX_STATES = 10_000, 2_000_000
+TOO_LARGE = (
+    f"this item is beyond the limits: review + lead_time may be at most {MAX_PERIODS:,} periods, "
+    "and demand over that time must stay below 2^53 units"
+)
 # Single units are counted while mean demand over R + L stays within the first figure, and the
 # level within the second of the least demand that is likely.
 MAX_MEAN, MAX_SPREAD = 2**20, 2**18
@@ -48,6 +52,7 @@ class Problem:
     ) -> "Problem":
         reviews = whole_numbers(review, "review", len(laws), least=1)
         lead_times = whole_numbers(lead_time, "lead_time", len(laws))
+        require(0 <= max_states <= MAX_STATES, "max_states", f"0 to {MAX_STATES:,}", max_states)
         return cls(laws, reviews, lead_times, reviews * laws.mean, int(max_states))
 
     def take(self, items: Ints) -> "Problem":
@@ -114,7 +119,7 @@ def _in_single_units(
         2 * laws.offsets,
         np.column_stack((laws.units, laws.weights)).ravel(),
         2 * questions.offsets,
-        np.column_stack((questions.method, questions.goal)).ravel(),
+        np.stack((questions.method, questions.goal), axis=1, dtype=np.float64).ravel(),
     )
     first = twins == np.arange(len(twins))
     answers = Answers(

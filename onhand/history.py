@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from onhand._arrays import quantities
+from onhand._arrays import quantities, ratio
 from onhand._kernels.jit import Bools, Floats, Ints
 from onhand.law import Law
 from onhand.laws import Laws
@@ -41,7 +41,7 @@ def profile(history: ArrayLike) -> Profile:
     values = quantities(history, "history")
     periods, total, mean, variance = _moments(values, ~np.isnan(values))
     demand_periods, _, mean_size, size_variance = _moments(values, values > 0)
-    adi = _ratio(periods, demand_periods)
+    adi = ratio(periods, demand_periods)
     cv2 = np.where(demand_periods == 1, 0.0, size_variance / mean_size**2)
     # The slack keeps a value exactly on the cut-off below it, whatever the rounding.
     kind = np.where(demand_periods == 0, 4, (cv2 > _CV2_LIMIT + 1e-12) + 2 * (adi > _ADI_LIMIT))
@@ -70,11 +70,6 @@ def fit(history: ArrayLike, model: str = "moments") -> Law:
     return fit_many(np.asarray(history, dtype=np.float64)[np.newaxis], model)[0]
 
 
-def _ratio(numerator: NDArray, denominator: Ints) -> Floats:
-    out = np.full(len(numerator), np.nan)
-    return np.divide(numerator, denominator, out=out, where=denominator > 0)
-
-
 def _moments(values: Floats, counted: Bools) -> tuple[Ints, Floats, Floats, Floats]:
     """The count, sum, mean and sample variance of each row's counted values."""
     count = np.count_nonzero(counted, axis=1)
@@ -85,5 +80,5 @@ def _moments(values: Floats, counted: Bools) -> tuple[Ints, Floats, Floats, Floa
     centre = np.rint(total / np.maximum(count, 1))
     kept -= centre[:, np.newaxis]
     kept *= counted
-    squares = np.einsum("ij,ij->i", kept, kept) - _ratio((total - count * centre) ** 2, count)
-    return count, total, _ratio(total, count), _ratio(np.maximum(squares, 0.0), count - 1)
+    squares = np.einsum("ij,ij->i", kept, kept) - ratio((total - count * centre) ** 2, count)
+    return count, total, ratio(total, count), ratio(np.maximum(squares, 0.0), count - 1)

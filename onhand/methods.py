@@ -43,6 +43,16 @@ def exact_method(measure: str, shortage: str) -> str:
     return methods[choice(measure, "measure", tuple(methods))]
 
 
+def measure_of(method: str) -> str:
+    """What a method measures: "csl", "fill-rate" or "cycle-fill-rate"."""
+    choice(method, "method", METHODS)
+    return next(name for name in _EXACT["backorder"] if method.startswith(name.replace("-", "_")))
+
+
+def is_backorder(shortage: str) -> bool:
+    return choice(shortage, "shortage", tuple(_EXACT)) == "backorder"
+
+
 def choice(value: str, name: str, options: tuple[str, ...]) -> str:
     if value not in options:
         raise ValueError(f"{name} must be one of {', '.join(options)}; not {value!r}")

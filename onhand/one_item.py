@@ -2,17 +2,12 @@
 
 import math
 
-from onhand._solver import MAX_PERIODS
+from onhand._solver import TOO_LARGE
 from onhand.law import Law
 from onhand.laws import Laws
 from onhand.periodic import Evaluation, evaluate_many, plan
 
-ONE_ITEM_STATES = 200_000
-
-_TOO_LARGE = (
-    f"this item is beyond the limits: review + lead_time may be at most {MAX_PERIODS:,} periods, "
-    "and demand over that time must stay below 2^53 units"
-)
+ONE_ITEM_STATES = 20_000
 
 
 def evaluate(
@@ -40,7 +35,7 @@ def evaluate(
         max_states=max_states,
     )
     if math.isnan(many.csl_pi[0]):
-        raise ValueError(_TOO_LARGE)
+        raise ValueError(TOO_LARGE)
     return Evaluation(**{name: column.item() for name, column in vars(many).items()})
 
 
@@ -68,5 +63,5 @@ def order_up_to(
         max_states=max_states,
     )
     if not found.solved[0]:
-        raise ValueError(_TOO_LARGE)
+        raise ValueError(TOO_LARGE)
     return int(found.order_up_to[0])

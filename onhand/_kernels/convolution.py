@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from onhand._kernels.jit import Floats, kernel, step
+from onhand._kernels.jit import Floats, kernel, step, variable
 
 NEGLIGIBLE = 1e-18
 # What one cell of one FFT stage costs, in multiply-adds of the direct method.
@@ -39,7 +39,7 @@ def support(array: Floats) -> tuple[int, int]:
         stop -= 1
     while start < stop and array[start] < NEGLIGIBLE:
         start += 1
-    return start, stop
+    return variable(start), stop
 
 
 @step
@@ -149,7 +149,7 @@ def add_laws(first: Floats, second: Floats, out: Floats, space: Floats) -> None:
     clear(out[:start])
     window = out[start:]
     convolve(
-        first[first_start:first_stop], second[second_start:second_stop], window, space, np.int64(0)
+        first[first_start:first_stop], second[second_start:second_stop], window, space, variable(0)
     )
     for index in range(len(window)):
         if window[index] < NEGLIGIBLE:  # the FFT's rounding noise can be negative
@@ -163,3 +163,9 @@ def mirrored_dot(weights: Floats, values: Floats) -> float:
     for index in range(min(len(weights), len(values))):
         total += weights[index] * values[np.uint64(last - index)]
     return total
+
+
+@step
+def rounded(share: float) -> float:
+    """Twelve decimals, so that a service of exactly 0.95 is not refused for rounding noise."""
+    return min(np.rint(share * 1e12) / 1e12, 1.0)

@@ -1,11 +1,12 @@
 """Each measure of an (R, S) policy at one level, read off an item's table."""
 
 import math
+from typing import NamedTuple
 
-import numpy as np
-
-from onhand._kernels.convolution import mirrored_dot
-from onhand._kernels.jit import Floats, step
+from onhand._kernels.convolution import copy, mirrored_dot, rounded
+from onhand._kernels.jit import Floats, Ints, step, variable
+from onhand._kernels.long_lead import approximate_deficit
+from onhand._kernels.multi_order import multi_order_deficit, state_count
 from onhand._kernels.single_order import single_order_deficit
 from onhand._kernels.tables import (
     CSL,
@@ -47,10 +48,13 @@ EXACT, LEVEL, OWNER = range(4, 7)
 MEMO_SHAPE = (512, 7)
 
 
-@step
-def _rounded(value: float) -> float:
-    """Twelve decimals, so that a service of exactly 0.95 is not refused for rounding noise."""
-    return min(np.rint(value * 1e12) / 1e12, 1.0)
+class Scratch(NamedTuple):
+    """Working memory that lasts from item to item."""
+
+    space: Floats  # for convolutions
+    memo: Floats
+    vectors: Floats  # this and the next serve L > R
+    lists: Ints
 
 
 @step
@@ -77,10 +81,10 @@ def formula(code: int, level: int, item: Item, windows: Windows, table: Floats) 
         excess = level - periods * item.mean
         if item.variance == 0.0:
             return 1.0 if excess >= 0.0 else 0.0
-        return _rounded(0.5 * math.erfc(-excess / math.sqrt(2.0 * periods * item.variance)))
+        return rounded(0.5 * math.erfc(-excess / math.sqrt(2.0 * periods * item.variance)))
     if code == SILVER_BISCHAK:
         short = _lead_short(level - item.order_size, table) - table[LEAD_SHORT, level]
-        return _rounded(1.0 - short / cycle_mean)
+        return rounded(1.0 - short / cycle_mean)
 
     row = code - BACKORDER
     if code >= PII:
@@ -102,21 +106,29 @@ def formula(code: int, level: int, item: Item, windows: Windows, table: Floats) 
             value += 1.0 + _lead_short(level + cycle_mean, table) / cycle_mean
             value -= (1.0 - part) * _under_backorders(row, whole, windows, table)
             value -= part * _under_backorders(row, whole + 1, windows, table)
-    return _rounded(value)
+    return rounded(value)
 
 
 @step
 def solve_lost_sales(
-    level: int, item: Item, windows: Windows, table: Floats, space: Floats, out: Floats
+    level: int, item: Item, windows: Windows, table: Floats, scratch: Scratch, out: Floats
 ) -> None:
     """Write the four lost-sales measures at `level`, and whether they are exact, to a memo row."""
-    if item.lead_time > item.review:
-        for row in range(BACKORDER):
-            out[row] = formula(row + BACKORDER, level, item, windows, table)
-        out[EXACT] = 0.0
-        return
-    states, exact = single_order_deficit(item, windows, level, table, space)
+    states, exact = level + 1, False
+    if item.orders <= 1:
+        states, exact = single_order_deficit(item, windows, level, table, scratch.space)
+    elif _under_backorders(variable(CSL), level, windows, table) > 1.0 - 1e-12:
+        # With no shortage to speak of, the rule for shortages makes no difference.
+        copy(table[LEAD, :states], table[DEFICIT])
+        exact = True
+    else:
+        if state_count(level, item) <= item.max_states:
+            exact = multi_order_deficit(level, item, table, scratch.vectors, scratch.lists)
+        if not exact:
+            approximate_deficit(level, item, windows.cells, table, scratch.lists)
     for row in range(BACKORDER):
         value = max(mirrored_dot(table[DEFICIT, :states], table[row, : level + 1]), 0.0)
-        out[row] = value if row == ON_HAND else _rounded(value)
+        if not exact:  # backorders give a proven lower bound
+            value = max(value, _under_backorders(row, level, windows, table))
+        out[row] = value if row == ON_HAND else rounded(value)
     out[EXACT] = exact

@@ -10,14 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from onhand._kernels.convolution import fft_space
-from onhand._kernels.demand import LawArrays, demand_of, log_transform
-from onhand._kernels.jit import Bools, Floats, Ints, kernel, step
+from onhand._kernels.demand import EMPIRICAL, LawArrays, demand_of, log_transform
+from onhand._kernels.jit import Bools, Floats, Ints, kernel, step, variable
+from onhand._kernels.long_lead import DRAWN, DRAWS, LIST_ROWS, SHUFFLED, STATUS
 from onhand._kernels.measures import (
     BACKORDER,
     EXACT,
     LEVEL,
     MEMO_SHAPE,
     OWNER,
+    Scratch,
     formula,
     solve_lost_sales,
 )
@@ -67,12 +69,13 @@ def _smallest_by_formula(
 
 @step
 def _remembered(
-    owner: int, level: int, item: Item, windows: Windows, table: Floats, space: Floats, memo: Floats
+    owner: int, level: int, item: Item, windows: Windows, table: Floats, scratch: Scratch
 ) -> int:
     """The memo row with the lost-sales measures at `level`, solving the chain if none has."""
+    memo = scratch.memo
     slot = level & (len(memo) - 1)
     if memo[slot, OWNER] != owner or memo[slot, LEVEL] != level:
-        solve_lost_sales(level, item, windows, table, space, memo[slot])
+        solve_lost_sales(level, item, windows, table, scratch, memo[slot])
         memo[slot, OWNER], memo[slot, LEVEL] = owner, level
     return slot
 
@@ -86,18 +89,17 @@ def _smallest_under_lost_sales(
     item: Item,
     windows: Windows,
     table: Floats,
-    space: Floats,
-    memo: Floats,
+    scratch: Scratch,
 ) -> int:
     """Search down from the backorder level, which always serves at least as well under lost sales.
 
     Lost-sales service is nearly a straight line in backorder service, even where both rise in
     steps, so a secant on that line finds the level in a few solves.
     """
-    twin, fails, meets, level = code + BACKORDER, np.int64(0), bound, bound - 1
+    twin, fails, meets, level = code + BACKORDER, variable(0), bound, bound - 1
     last_value, last_twin_value, probes = 1.0, 1.0, 0
     while meets - fails > 1:
-        value = memo[_remembered(owner, level, item, windows, table, space, memo), code]
+        value = scratch.memo[_remembered(owner, level, item, windows, table, scratch), code]
         if value >= target:
             meets = level
         else:
@@ -145,8 +147,11 @@ def answer(
     out: Answers,
 ) -> None:
     """Answer the questions of `items`, each of which has some demand."""
-    table, space = np.zeros((ROWS, 72)), fft_space(np.int64(72))
-    memo = np.zeros(MEMO_SHAPE)
+    table, space = np.zeros((ROWS, 72)), fft_space(variable(72))
+    memo, vectors = np.zeros(MEMO_SHAPE), np.empty((2, max_states))
+    lists = np.empty((LIST_ROWS, max(max_states, DRAWS)), np.int64)
+    lists[STATUS, SHUFFLED] = 0
+    scratch = Scratch(space, memo, vectors, lists)
     for index in items:
         demand, owner = demand_of(laws, index), index + 1
         review, reach, busy = settings.review[index], settings.reach[index], settings.busy[index]
@@ -156,6 +161,8 @@ def answer(
             demand.variance,
             review,
             settings.lead_time[index],
+            -(-settings.lead_time[index] // review),
+            demand.family == EMPIRICAL,
             settings.order_size[index],
             busy if coarse else -math.expm1(review * log_none),
             coarse,
@@ -169,6 +176,8 @@ def answer(
             cells = top + 2 + (int(review * item.mean) + 1 if every_measure else 0)
             if 2 * cells > table.shape[1]:
                 table, space = np.zeros((ROWS, 3 * cells)), fft_space(3 * cells)
+                scratch = Scratch(space, memo, vectors, lists)
+            lists[STATUS, DRAWN] = 0
             windows = fill_table(demand, item, log_none, every_measure, cells, table, space)
 
             while question < stop:
@@ -178,14 +187,14 @@ def answer(
                 else:
                     bound = code + BACKORDER if code < BACKORDER else code
                     level = _smallest_by_formula(
-                        bound, goal, np.int64(-1), top + 1, item, windows, table
+                        bound, goal, variable(-1), top + 1, item, windows, table
                     )
                     if level > top and top < reach:
                         break
                     level = min(level, top)
                     if code < BACKORDER:
                         level = _smallest_under_lost_sales(
-                            code, goal, level, owner, item, windows, table, space, memo
+                            code, goal, level, owner, item, windows, table, scratch
                         )
                 out.level[question] = level
                 surplus = max(level - top, 0)  # stock beyond all demand just sits there
@@ -194,7 +203,7 @@ def answer(
                     measure = code if column < 0 else columns[column]
                     value = 0.0
                     if 0 <= measure < BACKORDER:
-                        slot = _remembered(owner, level, item, windows, table, space, memo)
+                        slot = _remembered(owner, level, item, windows, table, scratch)
                         value = memo[slot, measure]
                         out.exact[question] &= memo[slot, EXACT] > 0.0
                     elif column >= 0:

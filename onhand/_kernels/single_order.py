@@ -13,7 +13,7 @@ singular (constant demand, say), starting from T = 0 gives the long-run average 
 import numpy as np
 
 from onhand._kernels.convolution import clear, convolve
-from onhand._kernels.jit import Floats, step
+from onhand._kernels.jit import Floats, step, variable
 from onhand._kernels.tables import DEFICIT, GAP, LEAD, LEAD_TAIL, SPARE, Item, Windows
 
 _FEW_STATES = 40  # up to here, plain sums beat setting up a convolution
@@ -63,7 +63,7 @@ def _solve(
     terms = max(level + 2 - 2 * first - start, 0)
     gap = table[GAP, start : min(windows.gap_stop, start + terms)]
     sums = table[SPARE + 5, :terms]
-    gap_row, steps = table[GAP], np.int64(0)
+    gap_row, steps = table[GAP], variable(0)
     while norm > _SQUARED_TOLERANCE:
         if steps > 50 and steps * states > max_work:
             return False

@@ -7,8 +7,6 @@ No measure needs the tail beyond that, because the law's mean is known.
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from onhand._kernels.convolution import add_laws, clear, copy, support
 from onhand._kernels.demand import EMPIRICAL, Demand, mean_reciprocal, pmf_over
 from onhand._kernels.jit import Floats, step
@@ -22,8 +20,13 @@ LEAD_SHORT = 7  # E[D_L − k]⁺
 GAP = 8  # P(D = k) from a delivery to the next review
 CYCLE = 9  # P(D_R = k)
 DEFICIT = 10  # P(level − opening stock = k), for the level last solved
-SPARE = 11  # this row and those after it are scratch
-ROWS = 17
+# Only when L > R:
+REST = 11  # P(D = k) from a review to the next delivery
+REST_TAIL, GAP_TAIL = 12, 13  # P(D ≥ k) for those two stretches
+CYCLE_BELOW = 14  # P(D_R < k)
+ON_ORDER = 15  # the mean deficit, if every cycle were to open with k units
+SPARE = 16  # this row and those after it are scratch
+ROWS = 22
 
 
 class Item(NamedTuple):
@@ -33,6 +36,8 @@ class Item(NamedTuple):
     variance: float
     review: int
     lead_time: int
+    orders: int  # ⌈L / R⌉
+    empirical: bool
     order_size: float  # for the Silver–Bischak fill rate
     busy: float  # P(D_R > 0)
     coarse: bool  # counted in lots, so approximate whatever else is done
@@ -40,12 +45,13 @@ class Item(NamedTuple):
 
 
 class Windows(NamedTuple):
-    """Where the LEAD and GAP rows are not negligible."""
+    """Where the LEAD and GAP rows are not negligible, and how far every row is filled."""
 
     lead_start: int
     lead_stop: int
     gap_start: int
     gap_stop: int
+    cells: int
 
 
 @step
@@ -60,16 +66,22 @@ def _expected_sales(pmf: Floats, busy: float, out: Floats) -> None:
 
 
 @step
-def _fill_pmfs(
-    demand: Demand, item: Item, log_none: float, cells: int, table: Floats, space: Floats
+def fill_pmfs(
+    demand: Demand,
+    review: int,
+    lead_time: int,
+    log_none: float,
+    cells: int,
+    table: Floats,
+    space: Floats,
 ) -> None:
-    """Fill LEAD, GAP and CYCLE. Leave Σ_j P(D_j = k) in ON_HAND and P(D_R−1 = k) in LAST_SALES."""
+    """Fill the rows of pmfs. Leave Σ P(D_j = k), j = 1 … R, in ON_HAND and D_R−1 in LAST_SALES."""
     cycle, before, summed = table[CYCLE, :cells], table[LAST_SALES, :cells], table[ON_HAND, :cells]
-    spare = table[SPARE:]
+    spare, gap = table[SPARE:], -lead_time % review
     clear(summed)
     clear(cycle)
     cycle[0] = 1.0
-    for periods in range(item.review + 1):
+    for periods in range(review + 1):
         if periods > 0:
             copy(cycle, before)
             if demand.family == EMPIRICAL and periods > 1:
@@ -78,12 +90,30 @@ def _fill_pmfs(
                 pmf_over(demand, periods, log_none, cycle, spare, space)
             for units in range(cells):
                 summed[units] += cycle[units]
-        if periods == item.lead_time:
+        if periods == lead_time:
             copy(cycle, table[LEAD])
-        if periods == -item.lead_time % item.review:
+        if periods == gap:
             copy(cycle, table[GAP])
-    if item.lead_time > item.review:
-        pmf_over(demand, item.lead_time, log_none, table[LEAD, :cells], spare, space)
+        if periods == review - gap and lead_time > review:
+            copy(cycle, table[REST])
+    if lead_time > review:
+        pmf_over(demand, lead_time, log_none, table[LEAD, :cells], spare, space)
+
+
+@step
+def _fill_long_lead(item: Item, cells: int, table: Floats) -> None:
+    rest_tail = gap_tail = 1.0
+    below = gap_sales = 0.0
+    for stock in range(cells):
+        table[REST_TAIL, stock], table[GAP_TAIL, stock] = max(rest_tail, 0.0), max(gap_tail, 0.0)
+        table[CYCLE_BELOW, stock] = below
+        # A deficit is the sales of the last L periods: whole cycles, less the start of the oldest.
+        sales = table[FILL_RATE, stock] * item.review * item.mean
+        table[ON_ORDER, stock] = item.orders * sales - gap_sales
+        rest_tail -= table[REST, stock]
+        gap_tail -= table[GAP, stock]
+        below += table[CYCLE, stock]
+        gap_sales += gap_tail
 
 
 @step
@@ -101,7 +131,7 @@ def fill_table(
     In lots a cell stands for a range of quantities, so half of it counts as met, and
     `item.busy` is still that of the law in whole units.
     """
-    _fill_pmfs(demand, item, log_none, cells, table, space)
+    fill_pmfs(demand, item.review, item.lead_time, log_none, cells, table, space)
     cycle, review = table[CYCLE, :cells], item.review
     cycle_mean = review * item.mean
     busy = -math.expm1(review * log_none)
@@ -138,6 +168,8 @@ def fill_table(
             table[CYCLE_FILL_RATE, stock] = 1.0 - unmet * per_busy
             table[LAST_SALES, stock] = table[FILL_RATE, stock] * cycle_mean - earlier_sales[stock]
 
+    if item.orders > 1:
+        _fill_long_lead(item, cells, table)
     lead_start, lead_stop = support(table[LEAD, :cells])
     gap_start, gap_stop = support(table[GAP, :cells])
-    return Windows(np.int64(lead_start), lead_stop, np.int64(gap_start), gap_stop)
+    return Windows(lead_start, lead_stop, gap_start, gap_stop, cells)

@@ -18,8 +18,6 @@ def test_every_measure_matches_the_reference():
     assert len(rows) == 161
     for row in rows:
         review, lead_time, level = (int(row[name]) for name in SETTINGS[2:])
-        if lead_time > review:
-            continue
         result = onhand.evaluate(naive.law_of(row), level, review, lead_time)
         assert result.exact
         for name in row.keys() - SETTINGS:
