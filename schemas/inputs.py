@@ -47,3 +47,13 @@ ITEM_FILE = InputKind(
         InputColumn("launch_date", "date"),
     ),
 )
+
+STOCK_FILE = InputKind(
+    "stock",
+    (
+        *_KEY,
+        InputColumn("on_hand", "number", required=True),
+        InputColumn("on_order", "number"),
+        InputColumn("backorders", "number"),
+    ),
+)
