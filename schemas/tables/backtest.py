@@ -1,5 +1,69 @@
-"""Tables of the backtest."""
+"""Tables of the backtest. They stay published until the next backtest."""
 
-from schemas.tables.declaration import Table
+from schemas.tables.declaration import ITEM, ITEM_KEY, RUN_ID, Column, Table
+from schemas.tables.profile import DEMAND_PROFILE
 
-TABLES: tuple[Table, ...] = ()
+_MODEL = Column(
+    "model",
+    "VARCHAR",
+    "normal (the textbook formula), or a demand model: moments, empirical, auto.",
+)
+_DELIVERED = (
+    Column("cycles", "BIGINT", "Replayed cycles with demand."),
+    Column("served_cycles", "BIGINT", "Of those, the ones served in full."),
+    Column("units_asked", "DOUBLE", "Units asked for in the replay."),
+    Column("units_served", "DOUBLE", "Of those, the units served at once from the shelf."),
+    Column("delivered_csl", "DOUBLE", "served_cycles ÷ cycles."),
+    Column("delivered_fill_rate", "DOUBLE", "units_served ÷ units_asked."),
+    Column("mean_on_hand", "DOUBLE", "Units on the shelf at the end of a period, on average."),
+    Column("mean_stock_value", "DOUBLE", "That stock in money, for the items with a unit cost."),
+)
+
+BACKTEST_SUMMARY = Table(
+    "backtest_summary",
+    "model, target and segment of the last backtest",
+    ("model", "target", "segment"),
+    (
+        _MODEL,
+        Column(
+            "target",
+            "DOUBLE",
+            "The service asked of every item. Null for the run's targets, if those differ by item.",
+        ),
+        Column(
+            "segment",
+            "VARCHAR",
+            "all, a volume class or a pattern, as in demand_profile when the backtest ran.",
+        ),
+        Column("is_run_target", "BOOLEAN", "Whether this is the target that the plan asks for."),
+        Column("measure", "VARCHAR", "What the target counts: csl or fill-rate."),
+        Column("items", "BIGINT", "Items replayed. The figures that follow are their totals."),
+        *_DELIVERED,
+        Column("delivered_value_fill_rate", "DOUBLE", "The fill rate with units weighted by cost."),
+        Column("first_period", "DATE", "First day of the first period replayed."),
+        Column("periods", "INTEGER", "Periods replayed: the later half of the history."),
+        RUN_ID,
+    ),
+)
+
+BACKTEST_ITEMS = Table(
+    "backtest_items",
+    "item and model of the last backtest, at the item's own target",
+    (*ITEM_KEY, "model"),
+    (
+        *ITEM,
+        _MODEL,
+        Column("target", "DOUBLE", "The service asked for, from 0 to 1."),
+        *DEMAND_PROFILE.columns_named("pattern", "volume_class"),
+        Column(
+            "status",
+            "VARCHAR",
+            "replayed; or, with no figures, no_earlier_demand (none before the replay starts) or "
+            "too_short (no whole cycle was observed after the first lead time).",
+        ),
+        *_DELIVERED,
+        RUN_ID,
+    ),
+)
+
+TABLES = (BACKTEST_SUMMARY, BACKTEST_ITEMS)

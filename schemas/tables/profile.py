@@ -32,6 +32,19 @@ DEMAND_PROFILE = Table(
         Column("distribution_variance", "DOUBLE", "Variance of the law."),
         Column("size", "DOUBLE", "n of the binomial or negative binomial, as SciPy takes it."),
         Column("probability", "DOUBLE", "p of the binomial or negative binomial, likewise."),
+        Column(
+            "fit_distance",
+            "DOUBLE",
+            "Goodness of fit: the widest gap between the law's CDF and that of the observed "
+            "periods, from 0 (the same) to 1. Under auto, a large gap often means that demand "
+            "has moved.",
+        ),
+        Column(
+            "thin_history",
+            "BOOLEAN",
+            "Fewer than 3 periods with demand or 8 observed: too little to promise this item's "
+            "service.",
+        ),
         ITEM_NO,
     ),
 )
