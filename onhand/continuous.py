@@ -21,7 +21,8 @@ from onhand.methods import choice, is_backorder
 FUZZY_TOLERANCE = 0.1
 # Past these an item is counted in lots. Lost sales need a matrix of s², and Q × the widest demand
 # of one period in operations; backorders need neither.
-MAX_POINT, MAX_BACKORDER_POINT, MAX_QUANTITY, _MAX_RENEWAL_WORK = 1000, 2**18, 2**18, 1e8
+CATALOGUE_POINT, ONE_ITEM_POINT, _MAX_RENEWAL_WORK = 500, 2000, 1e8
+MAX_UNITS = 2**18
 _MEASURES = {"csl": kernel.CSL, "fill-rate": kernel.FILL_RATE}
 
 
@@ -117,8 +118,11 @@ def evaluate_sq(
     if not _within_limits(laws, lead)[0]:
         raise ValueError(TOO_LARGE)
     policies = kernel.Policies(lead, np.zeros(1), point, quantity)
-    unit = _lot_size(laws, policies, backorder)
-    found = _solve(laws, policies, unit, kernel.CSL, backorder, float(tolerance))
+    rules = _Rules(
+        kernel.CSL, backorder, MAX_UNITS if backorder else ONE_ITEM_POINT, float(tolerance)
+    )
+    unit = _lot_size(laws, policies, rules)
+    found = _solve(laws, policies, unit, rules)
     values = found.values[0].tolist()
     return SqEvaluation(
         reorder_point=int(point[0]),
@@ -157,6 +161,7 @@ def reorder_point(
         order_quantity=order_quantity,
         measure=measure,
         shortage=shortage,
+        max_point=ONE_ITEM_POINT,
     )
     if not found.solved[0]:
         raise ValueError(TOO_LARGE)
@@ -176,15 +181,19 @@ def plan_sq(
     order_quantity: ArrayLike = np.nan,
     measure: str = "csl",
     shortage: str = "lost-sales",
+    max_point: int = CATALOGUE_POINT,
 ) -> SqPlan:
     """Find each item's smallest s that reaches the target for "csl" or "fill-rate".
 
     Where `order_quantity` is NaN, Q is the mean demand over the lead time plus one period, rounded
     up. Under lost sales any Q is raised, if it must be, to the smallest at which some s < Q works.
-    An item with no demand gets s = Q = 0, whatever Q was asked for.
+    An item with no demand gets s = Q = 0, whatever Q was asked for. Under lost sales, an item
+    whose s is above `max_point` is counted in lots, and is not exact.
     """
     count, backorder = len(laws), is_backorder(shortage)
     column = _MEASURES[choice(measure, "measure", tuple(_MEASURES))]
+    require(10 <= max_point <= ONE_ITEM_POINT, "max_point", f"10 to {ONE_ITEM_POINT}", max_point)
+    rules = _Rules(column, backorder, MAX_UNITS if backorder else int(max_point), FUZZY_TOLERANCE)
     targets, lead = shares(target, "target", count), whole_numbers(lead_time, "lead_time", count)
     asked = per_item(order_quantity, "order_quantity", count)
     idle = laws.mean == 0
@@ -194,7 +203,8 @@ def plan_sq(
     wanted = whole_numbers(np.where(np.isnan(asked), default, asked), "order_quantity", count, 1)
     guess = np.where(solved, mean + 1.5 * np.sqrt((lead + 1) * laws.variance), 0.0)
     policies = kernel.Policies(lead, targets, guess.astype(np.int64), wanted)
-    unit = _lot_size(laws, policies, backorder)
+    # The guess is rough, so an item near the limit is tried in single units first.
+    unit = _lot_size(laws, policies._replace(reorder_point=policies.reorder_point * 2 // 3), rules)
 
     point, quantity = np.zeros(count, np.int64), np.zeros(count, np.int64)
     values = np.full((count, kernel.COLUMNS), np.nan)
@@ -208,13 +218,13 @@ def plan_sq(
     left = np.flatnonzero(solved & ~idle)
     while len(left):  # an item whose s outgrows the limit goes round again in larger lots
         own = kernel.Policies(*(setting[left] for setting in policies))
-        found = _solve(laws.take(left), own, unit[left], column, backorder, FUZZY_TOLERANCE)
+        found = _solve(laws.take(left), own, unit[left], rules)
         done = found.point >= 0
         point[left[done]], quantity[left[done]] = found.point[done], found.quantity[done]
         values[left[done]] = found.values[done]
         left = left[~done]
-        unit[left] *= 3
-        solved[left] = unit[left] * MAX_BACKORDER_POINT < 2.0**62
+        unit[left] *= 2
+        solved[left] = unit[left] * MAX_UNITS < 2.0**62
         left = left[solved[left]]
     columns = values.T.copy()
     return SqPlan(
@@ -232,6 +242,13 @@ def plan_sq(
     )
 
 
+class _Rules(NamedTuple):
+    measure: int
+    backorder: bool
+    highest: int  # the largest s, in lots
+    tolerance: float
+
+
 class _Found(NamedTuple):
     point: Ints
     quantity: Ints
@@ -243,38 +260,31 @@ def _within_limits(laws: Laws, lead_time: Ints) -> Bools:
     return (lead_time < MAX_PERIODS) & (likely_range(laws, lead_time + 1)[1] <= LARGEST_WHOLE)
 
 
-def _lot_size(laws: Laws, policies: kernel.Policies, backorder: bool) -> Floats:
+def _lot_size(laws: Laws, policies: kernel.Policies, rules: _Rules) -> Floats:
     point, quantity = policies.reorder_point, policies.order_quantity
-    unit = np.maximum(quantity / MAX_QUANTITY, point / MAX_BACKORDER_POINT)
-    if not backorder:
+    unit = np.maximum(quantity / MAX_UNITS, point / rules.highest)
+    if not rules.backorder:
         widest = np.minimum(likely_range(laws, np.ones_like(point))[1], quantity)
-        unit = np.max([unit, point / MAX_POINT, np.sqrt(quantity * widest / _MAX_RENEWAL_WORK)], 0)
+        unit = np.maximum(unit, np.sqrt(quantity * widest / _MAX_RENEWAL_WORK))
     return np.ceil(unit)
 
 
-def _solve(
-    laws: Laws,
-    policies: kernel.Policies,
-    unit: Floats,
-    measure: int,
-    backorder: bool,
-    tolerance: float,
-) -> _Found:
+def _solve(laws: Laws, policies: kernel.Policies, unit: Floats, rules: _Rules) -> _Found:
     """Run the kernel in lots of `unit`, and give the answers in single units."""
     in_lots, lot = unit > 1, unit.astype(np.int64)
     if in_lots.any():
         both = Laws.concatenate([laws, in_units(laws.take(in_lots), unit[in_lots])])
         laws = both.take(np.where(in_lots, len(lot) + np.cumsum(in_lots) - 1, np.arange(len(lot))))
     least = np.maximum(policies.order_quantity // lot, 1)
-    if not backorder:  # rounding must not bring a given s up to Q
+    if not rules.backorder:  # rounding must not bring a given s up to Q
         least = np.maximum(least, np.where(policies.target, 0, policies.reorder_point // lot + 1))
     lots = policies._replace(
-        reorder_point=policies.reorder_point // lot, order_quantity=least.copy()
+        reorder_point=np.minimum(policies.reorder_point // lot, rules.highest),
+        order_quantity=least.copy(),
     )
     values = np.full((len(lot), kernel.COLUMNS), np.nan)
     values[:, kernel.FUZZY_ITERATIONS] = 0
-    highest = MAX_BACKORDER_POINT if backorder else MAX_POINT
-    states = kernel.answer_sq(laws._arrays, lots, measure, backorder, highest, tolerance, values)
+    states = kernel.answer_sq(laws._arrays, lots, *rules, values)
     values[:, kernel.MEAN_STOCK] *= unit
     values[in_lots, kernel.SETTLED] = 0
     quantity = np.where(

@@ -14,7 +14,7 @@ import numpy as np
 from onhand._kernels.convolution import clear, copy, fft_space, mirrored_dot, rounded, support
 from onhand._kernels.demand import EMPIRICAL, Demand, LawArrays, demand_of, log_transform, pmf_over
 from onhand._kernels.jit import Floats, Ints, kernel, step, variable
-from onhand._kernels.tables import CYCLE, LEAD, ON_HAND, ROWS, SPARE, fill_pmfs
+from onhand._kernels.tables import CYCLE, LEAD, ON_HAND, REST, ROWS, SPARE, fill_pmfs
 
 # Columns of the result. A target applies to one of the first two.
 CSL, FILL_RATE, MEAN_STOCK, SETTLED, FUZZY_FILL_RATE, FUZZY_ITERATIONS, FUZZY_WIDTH = range(7)
@@ -23,10 +23,10 @@ COLUMNS = 7
 OPENING, LOWER, UPPER, MEMBERSHIP, _NEXT, _SERVED, _ASKED, _LOST, _HELD = range(9)
 _STATE_ROWS = 9
 # Rows of the table that (R, S) has other uses for.
-_SINGLE, _VISITS, _TOTAL, _STOCKED, _TOTAL_STEP = range(SPARE - 5, SPARE)
+_SINGLE, _VISITS, _TOTAL, _STOCKED, _TOTAL_STEP = range(REST, REST + 5)
 
-_MAX_WORK = 2e9
-MAX_FUZZY_ITERATIONS = 100
+_MAX_WORK = 5e8
+_MAX_FUZZY_ITERATIONS = 100
 
 
 class Policies(NamedTuple):
@@ -89,10 +89,17 @@ def _fill_cycles(
 
 @step
 def _advance(chances: Floats, matrix: Floats, out: Floats) -> None:
+    """out = chances × matrix, four rows at a time to spare the memory traffic."""
     clear(out)
-    for state in range(len(chances)):
-        if chances[state] > 1e-30:
-            _add_scaled(chances[state], matrix[state], out)
+    fours = len(chances) // 4 * 4
+    for state in range(0, fours, 4):
+        a, b, c, d = chances[state], chances[state + 1], chances[state + 2], chances[state + 3]
+        if a + b + c + d > 1e-30:
+            rows = matrix[state : state + 4]
+            for to in range(len(out)):
+                out[to] += a * rows[0, to] + b * rows[1, to] + c * rows[2, to] + d * rows[3, to]
+    for state in range(fours, len(chances)):
+        _add_scaled(chances[state], matrix[state], out)
 
 
 @step
@@ -105,23 +112,30 @@ def _average(weights: Floats, values: Floats) -> float:
 
 @step
 def _under_lost_sales(
-    point: int, quantity: int, mean: float, matrix: Floats, states: Floats, out: Floats
+    point: int,
+    quantity: int,
+    mean: float,
+    measure: int,
+    target: float,
+    matrix: Floats,
+    states: Floats,
+    out: Floats,
 ) -> None:
-    """The long-run average from a full shelf."""
+    """The long-run average from a full shelf. With a target, only until its side is beyond doubt."""
     opening, following = states[OPENING, : point + 1], states[_NEXT, : point + 1]
     clear(opening)
-    opening[point], out[SETTLED] = 1.0, 0.0
-    for steps in range(min(20_000, int(0.1 * _MAX_WORK / (point + 1) ** 2))):
+    opening[point], change = 1.0, 1.0
+    for steps in range(min(20_000, int(_MAX_WORK / (point + 1) ** 2))):
         _advance(opening, matrix, following)
-        stride, change = 1.0 if steps < 12 else 0.6, 0.0  # damped, in case the chain is periodic
+        stride, change = 1.0 if steps < 6 else 0.7, 0.0  # damped, in case the chain is periodic
         for state in range(point + 1):
             change += abs(following[state] - opening[state])
             opening[state] += stride * (following[state] - opening[state])
-        if change < 1e-12:
-            out[SETTLED] = 1.0
+        out[CSL] = _average(opening, states[_SERVED])
+        out[FILL_RATE] = quantity / (quantity + _average(opening, states[_LOST]))
+        if change < 1e-12 or (target > 0.0 and change < 1e-3 * abs(out[measure] - target)):
             break
-    out[CSL] = _average(opening, states[_SERVED])
-    out[FILL_RATE] = quantity / (quantity + _average(opening, states[_LOST]))
+    out[SETTLED] = change < 1e-12
     out[MEAN_STOCK] = _average(opening, states[_HELD]) * mean / _average(opening, states[_ASKED])
 
 
@@ -133,7 +147,7 @@ def _fuzzy(
     count = point + 1
     lower, upper = states[LOWER, :count], states[UPPER, :count]
     following, membership = states[_NEXT, :count], states[MEMBERSHIP, :count]
-    for iteration in range(1, min(MAX_FUZZY_ITERATIONS, 1 + int(_MAX_WORK / count**3)) + 1):
+    for iteration in range(1, min(_MAX_FUZZY_ITERATIONS, 3 + int(_MAX_WORK / count**3)) + 1):
         for start in range(count):
             row = matrices[1, start, :count]
             if iteration > 1:
@@ -205,7 +219,9 @@ def answer_sq(
         log_none = log_transform(demand, math.inf)
         lead_time, target = policies.lead_time[item], policies.target[item]
         point, least_quantity = policies.reorder_point[item], policies.order_quantity[item]
-        fails, meets = (-1, -1) if target > 0.0 else (point - 1, point)
+        # The search closes in on the s between `fails` and `meets`, and then evaluates it in full.
+        fails, meets, searching = -1, highest + 1, target > 0.0
+        last_point, last_odds, probes = -1, 0.0, 0
         while True:
             quantity = least_quantity if backorder else max(least_quantity, point + 1)
             cells = point + quantity + 1
@@ -222,25 +238,33 @@ def answer_sq(
                 lead_mean, busy = lead_time * demand.mean, -math.expm1(log_none)
                 matrix = matrices[0]
                 _fill_cycles(point, quantity, lead_mean, demand.mean, busy, table, matrix, states)
-                _under_lost_sales(point, quantity, demand.mean, matrix, states, result)
+                goal = target if searching else 0.0
+                _under_lost_sales(
+                    point, quantity, demand.mean, measure, goal, matrix, states, result
+                )
             for column in range(MEAN_STOCK):
                 result[column] = max(rounded(result[column]), 0.0)
 
-            if point == meets and meets - fails == 1:
-                if quantity == least_quantity:
-                    break
-                least_quantity, fails = quantity, -1  # Q had to rise, so a lower s may now do
-            elif result[measure] >= target:
-                meets = point
-            else:
-                fails = point
-            if meets >= 0:
-                point = (fails + meets + 1) // 2
-            elif point < highest:
-                point = min(point + point // 2 + 1, highest)
-            else:
+            if not searching:
+                break
+            fails, meets = (fails, point) if result[measure] >= target else (point, meets)
+            # The chance of falling short is nearly exponential in s, so a secant on its log is quick.
+            odds = math.log(1.0 + 1e-13 - result[measure])
+            slope = (odds - last_odds) / (point - last_point)
+            aim = 0.5 * (fails + min(meets, 3 * point + 3))
+            if slope < 0.0 and (probes < 5 or probes % 2 == 1):
+                aim = min(point + (math.log(1.0 - target) - odds) / slope, 3.0 * point + 3.0)
+            last_point, last_odds, probes = point, odds, probes + 1
+            if meets - fails > 1:
+                point = min(int(max(aim, float(fails))) + 1, meets - 1)
+            elif meets > highest:
                 point = -1
                 break
+            elif meets >= least_quantity and not backorder:  # with a larger Q, a lower s may do
+                least_quantity, fails, point, last_point = meets + 1, -1, meets - 1, meets
+                last_odds, probes = math.log(1.0 - target), 0
+            else:
+                point, searching = meets, False
         policies.reorder_point[item], policies.order_quantity[item] = point, quantity
         if point >= 0 and not backorder:
             _fuzzy(point, quantity, tolerance, matrices, states, result)

@@ -12,6 +12,7 @@ from onhand._kernels.convolution import clear, mirrored_dot
 from onhand._kernels.jit import Floats, Ints, step
 from onhand._kernels.tables import (
     CSL,
+    CUT_SHORT,
     CYCLE,
     CYCLE_BELOW,
     DEFICIT,
@@ -19,6 +20,7 @@ from onhand._kernels.tables import (
     LEAD,
     ON_ORDER,
     REST,
+    SPARE,
     Item,
 )
 
@@ -31,32 +33,38 @@ LIST_ROWS = _SHUFFLES + 2
 
 
 @step
-def _by_formula(level: int, table: Floats) -> bool:
-    lead, deficit = table[LEAD, : level + 1], table[DEFICIT, : level + 1]
-    below, cycle, on_order = table[CYCLE_BELOW], table[CYCLE], table[ON_ORDER]
+def _by_formula(level: int, item: Item, table: Floats) -> bool:
     # Two laws for the deficit: given that the cycle ends with stock, and that it ends with none.
-    # Each has a mean deficit that is out of step with its own sales, in opposite directions.
-    open_mass = open_excess = full_mass = full_excess = 0.0
+    stocked, empty = table[SPARE, : level + 1], table[DEFICIT, : level + 1]
+    lead, below, cycle = table[LEAD], table[CYCLE_BELOW], table[CYCLE]
     for units in range(level + 1):
         stock = np.uint64(level - units)
-        excess = units - on_order[stock]
-        open_mass += lead[units] * below[stock]
-        open_excess += lead[units] * below[stock] * excess
-        full_mass += lead[units] * cycle[stock]
-        full_excess += lead[units] * cycle[stock] * excess
-    unreachable = full_mass < 1e-13 * open_mass  # as when demand comes in fixed packs
-    if unreachable:
-        full_mass, full_excess = 1.0, float(level)
-    scale = open_mass * full_excess - full_mass * open_excess
-    if open_mass < 1e-9 or full_excess <= 0.0 or scale <= 0.0:
+        stocked[units], empty[units] = lead[units] * below[stock], lead[units] * cycle[stock]
+    if item.empirical:
+        # Scattered points seldom add up to exactly S, so the shelf mostly empties by a sale that
+        # is cut short: in the oldest cycle, or in one of the later ones.
+        oldest, cut_short = item.review / (item.review + item.lead_time), table[CUT_SHORT]
+        for units in range(level + 1):
+            stock = np.uint64(level - units)
+            larger = max(1.0 - below[stock] - cycle[stock], 0.0) if units < level else 0.0
+            empty[units] += oldest * lead[units] * larger
+            empty[units] += (1.0 - oldest) * cycle[stock] * cut_short[units]
+
+    # Each has a mean deficit that is out of step with its own sales. One mixture is in step.
+    on_order = table[ON_ORDER]
+    stocked_mass = stocked_excess = empty_mass = empty_excess = 0.0
+    for units in range(level + 1):
+        excess = units - on_order[np.uint64(level - units)]
+        stocked_mass += stocked[units]
+        stocked_excess += stocked[units] * excess
+        empty_mass += empty[units]
+        empty_excess += empty[units] * excess
+    if stocked_mass < 1e-9 or empty_excess <= 0.0 or stocked_excess > 1e-9 * level:
         return False
-    open_weight, full_weight = full_excess / scale, max(-open_excess / scale, 0.0)
-    spread_weight = 0.0 if unreachable else full_weight
+    stocked_excess = min(stocked_excess, 0.0)
+    scale = 1.0 / (stocked_mass * empty_excess - empty_mass * stocked_excess)
     for units in range(level + 1):
-        stock = np.uint64(level - units)
-        deficit[units] = lead[units] * (open_weight * below[stock] + spread_weight * cycle[stock])
-    if unreachable:
-        deficit[level] = full_weight
+        empty[units] = scale * (empty_excess * stocked[units] - stocked_excess * empty[units])
     return True
 
 
@@ -114,7 +122,7 @@ def approximate_deficit(level: int, item: Item, cells: int, table: Floats, lists
     # strains the formula sooner than a smooth one.
     steady_below, trusted_from = (2.0, 0.99) if item.empirical else (0.5, 0.87)
     steady = item.variance < steady_below * item.review * item.mean**2
-    if _by_formula(level, table):
+    if _by_formula(level, item, table):
         csl = mirrored_dot(table[DEFICIT, : level + 1], table[CSL, : level + 1])
         if not steady or csl >= trusted_from:
             return

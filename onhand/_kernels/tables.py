@@ -25,8 +25,9 @@ REST = 11  # P(D = k) from a review to the next delivery
 REST_TAIL, GAP_TAIL = 12, 13  # P(D ≥ k) for those two stretches
 CYCLE_BELOW = 14  # P(D_R < k)
 ON_ORDER = 15  # the mean deficit, if every cycle were to open with k units
-SPARE = 16  # this row and those after it are scratch
-ROWS = 22
+CUT_SHORT = 16  # for an empirical law, the weight of k sales in L periods with one cycle cut short
+SPARE = 17  # this row and those after it are scratch
+ROWS = 23
 
 
 class Item(NamedTuple):
@@ -97,13 +98,18 @@ def fill_pmfs(
         if periods == review - gap and lead_time > review:
             copy(cycle, table[REST])
     if lead_time > review:
-        pmf_over(demand, lead_time, log_none, table[LEAD, :cells], spare, space)
+        lead, shorter = table[LEAD, :cells], table[CUT_SHORT, :cells]
+        if demand.family == EMPIRICAL:
+            pmf_over(demand, lead_time - review, log_none, shorter, spare, space)
+            add_laws(shorter, cycle, lead, space)
+        else:
+            pmf_over(demand, lead_time, log_none, lead, spare, space)
 
 
 @step
 def _fill_long_lead(item: Item, cells: int, table: Floats) -> None:
     rest_tail = gap_tail = 1.0
-    below = gap_sales = 0.0
+    below = gap_sales = crossing = 0.0
     for stock in range(cells):
         table[REST_TAIL, stock], table[GAP_TAIL, stock] = max(rest_tail, 0.0), max(gap_tail, 0.0)
         table[CYCLE_BELOW, stock] = below
@@ -114,6 +120,10 @@ def _fill_long_lead(item: Item, cells: int, table: Floats) -> None:
         gap_tail -= table[GAP, stock]
         below += table[CYCLE, stock]
         gap_sales += gap_tail
+        if item.empirical:  # P(D_L−R < k < D_L); the row held the pmf of D_L−R until now
+            shorter = table[CUT_SHORT, stock]
+            crossing += shorter - table[LEAD, stock]
+            table[CUT_SHORT, stock] = max(crossing - shorter * (1.0 - table[CYCLE, 0]), 0.0)
 
 
 @step
