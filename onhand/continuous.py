@@ -179,27 +179,32 @@ def plan_sq(
     target: ArrayLike,
     lead_time: ArrayLike,
     order_quantity: ArrayLike = np.nan,
+    min_order: ArrayLike = 1,
     measure: str = "csl",
     shortage: str = "lost-sales",
+    tolerance: float = FUZZY_TOLERANCE,
     max_point: int = CATALOGUE_POINT,
 ) -> SqPlan:
     """Find each item's smallest s that reaches the target for "csl" or "fill-rate".
 
     Where `order_quantity` is NaN, Q is the mean demand over the lead time plus one period, rounded
-    up. Under lost sales any Q is raised, if it must be, to the smallest at which some s < Q works.
+    up, and at least `min_order`. Under lost sales any Q is raised, if it must be, to the smallest
+    at which some s < Q works.
+
     An item with no demand gets s = Q = 0, whatever Q was asked for. Under lost sales, an item
     whose s is above `max_point` is counted in lots, and is not exact.
     """
     count, backorder = len(laws), is_backorder(shortage)
     column = _MEASURES[choice(measure, "measure", tuple(_MEASURES))]
+    shares(tolerance, "tolerance", 1)
     require(10 <= max_point <= ONE_ITEM_POINT, "max_point", f"10 to {ONE_ITEM_POINT}", max_point)
-    rules = _Rules(column, backorder, MAX_UNITS if backorder else int(max_point), FUZZY_TOLERANCE)
+    rules = _Rules(column, backorder, MAX_UNITS if backorder else int(max_point), float(tolerance))
     targets, lead = shares(target, "target", count), whole_numbers(lead_time, "lead_time", count)
     asked = per_item(order_quantity, "order_quantity", count)
     idle = laws.mean == 0
     solved = idle | _within_limits(laws, lead)
     mean = np.where(solved, (lead + 1) * laws.mean, 0.0)
-    default = np.maximum(np.ceil(mean - 1e-9), 1)
+    default = np.maximum(np.ceil(mean - 1e-9), whole_numbers(min_order, "min_order", count, 1))
     wanted = whole_numbers(np.where(np.isnan(asked), default, asked), "order_quantity", count, 1)
     guess = np.where(solved, mean + 1.5 * np.sqrt((lead + 1) * laws.variance), 0.0)
     policies = kernel.Policies(lead, targets, guess.astype(np.int64), wanted)
@@ -217,7 +222,7 @@ def plan_sq(
     )
     left = np.flatnonzero(solved & ~idle)
     while len(left):  # an item whose s outgrows the limit goes round again in larger lots
-        own = kernel.Policies(*(setting[left] for setting in policies))
+        own = kernel.Policies._make(setting[left] for setting in policies)
         found = _solve(laws.take(left), own, unit[left], rules)
         done = found.point >= 0
         point[left[done]], quantity[left[done]] = found.point[done], found.quantity[done]

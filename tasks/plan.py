@@ -1,59 +1,59 @@
-"""Find each item's policy."""
-
-from typing import Any
+"""The planning step: each item's policy, and what every other formula would have said."""
 
 import numpy as np
 import polars as pl
 
-import onhand
 from schemas.settings import Settings
+from schemas.tables.measures import (
+    DEVIATION_SUMS,
+    METHOD_DEVIATIONS,
+    SERVICE_METRICS,
+    SERVICE_SUMMARY,
+    SQ_METRICS,
+)
+from schemas.tables.optimisation import CHOSEN_LEVELS
 from schemas.tables.policy import POLICY
 from schemas.tables.profile import DEMAND_PROFILE
 from tasks.batch import Batch
 from tasks.laws import stored_laws
 from tasks.parallel import map_batches, store_batches
+from tasks.plan_measures import compare_measures
+from tasks.plan_policies import plan_policies
 from tasks.step import Run, plain_task, step
 
 
 @step("Planning")
 def plan(run: Run) -> None:
+    optimised = run.store.count(CHOSEN_LEVELS) > 0
     results = map_batches(
         run,
         plan_batch,
         run.settings,
         run.id,
-        joined=(DEMAND_PROFILE,),
+        joined=(DEMAND_PROFILE, CHOSEN_LEVELS) if optimised else (DEMAND_PROFILE,),
         history=run.settings.demand_model == "empirical",
     )
-    store_batches(run, (POLICY,), results)
+    store_batches(run, (POLICY, SERVICE_METRICS, DEVIATION_SUMS, SQ_METRICS), results)
+    run.store.rebuild(METHOD_DEVIATIONS)
+    run.store.empty(DEVIATION_SUMS)
+    run.store.rebuild(SERVICE_SUMMARY)
 
 
 @plain_task
 def plan_batch(batch: Batch, settings: Settings, run_id: int) -> dict[str, pl.DataFrame]:
     items = batch.items
     laws = stored_laws(items, batch.history)
-    asked: dict[str, Any] = {
-        name: items[name].to_numpy() for name in ("review", "lead_time", "target")
-    }
-    method = onhand.exact_method(settings.measure, settings.shortage)
-    found = onhand.plan(laws, method=method, **asked)
-    level = np.where(found.solved, found.order_up_to, np.nan)
-    has_demand = laws.mean > 0
-    columns = {
-        "policy": "rs",
-        **asked,
-        "measure": settings.measure,
-        "shortage": settings.shortage,
-        "order_up_to": level,
-        "csl": np.where(has_demand, found.csl, np.nan),
-        "fill_rate": np.where(has_demand, found.fill_rate, np.nan),
-        "expected_on_hand": found.on_hand,
-        "safety_stock": level - laws.mean * (asked["review"] + asked["lead_time"]),
-        "calculation": np.where(found.exact, "exact", "approximate"),
-        "status": np.where(found.solved, _evidence(items), "unsolved"),
-        "run_id": run_id,
-    }
-    return {POLICY.name: batch.keyed(columns)}
+    columns = plan_policies(laws, items, settings)
+    columns["status"] = np.where(columns["status"] == "ok", _evidence(items), columns["status"])
+    rows = batch.keyed(
+        {"policy": settings.policy, "measure": settings.measure, "shortage": settings.shortage}
+        | {"run_id": run_id, **columns}
+    )
+    tables = (POLICY, SQ_METRICS) if settings.policy == "sq" else (POLICY,)
+    results = {table.name: rows.select(c.name for c in table.columns) for table in tables}
+    if settings.policy == "rs":
+        results |= compare_measures(laws, items, columns["order_up_to"], settings)
+    return results
 
 
 def _evidence(profile: pl.DataFrame) -> np.ndarray:

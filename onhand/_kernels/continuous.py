@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from onhand._kernels.convolution import clear, copy, fft_space, mirrored_dot, rounded, support
-from onhand._kernels.demand import EMPIRICAL, Demand, LawArrays, demand_of, log_transform, pmf_over
+from onhand._kernels.demand import Demand, LawArrays, demand_of, log_transform, pack_size, pmf_over
 from onhand._kernels.jit import Floats, Ints, kernel, step, variable
 from onhand._kernels.tables import CYCLE, LEAD, ON_HAND, REST, ROWS, SPARE, fill_pmfs
 
@@ -121,7 +121,7 @@ def _under_lost_sales(
     states: Floats,
     out: Floats,
 ) -> None:
-    """The long-run average from a full shelf. With a target, only until its side is beyond doubt."""
+    """The long-run average from a full shelf. With a target, only until it is clearly decided."""
     opening, following = states[OPENING, : point + 1], states[_NEXT, : point + 1]
     clear(opening)
     opening[point], change = 1.0, 1.0
@@ -173,11 +173,7 @@ def _under_backorders(
     point: int, quantity: int, demand: Demand, table: Floats, out: Floats
 ) -> None:
     """Multiples of Q lift the position above s, so it is uniform on those that demand can reach."""
-    stride = math.gcd(quantity, int(demand.mean)) if demand.variance == 0.0 else 1
-    if demand.family == EMPIRICAL:
-        stride = quantity
-        for index in range(len(demand.units)):
-            stride = math.gcd(stride, int(demand.units[index]))
+    stride = math.gcd(quantity, pack_size(demand))
     single_below, lead_below = table[_VISITS], table[_TOTAL]
     single = lead = longer = before = after = sales = held = 0.0
     for units in range(point + quantity + 1):
@@ -248,7 +244,7 @@ def answer_sq(
             if not searching:
                 break
             fails, meets = (fails, point) if result[measure] >= target else (point, meets)
-            # The chance of falling short is nearly exponential in s, so a secant on its log is quick.
+            # The chance of falling short is nearly exponential in s, so take secants of its log.
             odds = math.log(1.0 + 1e-13 - result[measure])
             slope = (odds - last_odds) / (point - last_point)
             aim = 0.5 * (fails + min(meets, 3 * point + 3))

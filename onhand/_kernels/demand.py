@@ -48,6 +48,15 @@ def demand_of(laws: LawArrays, item: int) -> Demand:
 
 
 @step
+def pack_size(demand: Demand) -> int:
+    """The greatest number of which every demand is a multiple."""
+    pack = int(demand.mean) if demand.family == CONSTANT else int(demand.family != EMPIRICAL)
+    for point in range(len(demand.units)):
+        pack = math.gcd(pack, int(demand.units[point]))
+    return pack
+
+
+@step
 def log_transform(demand: Demand, rate: float) -> float:
     """log E[exp(−rate · D)]. An infinite rate gives log P(D = 0)."""
     if demand.family == EMPIRICAL:

@@ -46,5 +46,5 @@ def step(function: Function) -> Function:
     It may neither allocate nor return an array. In return it counts no references to the arrays
     it is passed, which would otherwise cost more than the arithmetic of a slow-moving item.
     """
-    options = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
+    options: dict[str, Any] = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
     return cast(Function, numba.njit(**options)(function))

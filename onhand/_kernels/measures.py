@@ -121,14 +121,27 @@ def solve_lost_sales(
         # With no shortage to speak of, the rule for shortages makes no difference.
         copy(table[LEAD, :states], table[DEFICIT])
         exact = True
-    else:
-        if state_count(level, item) <= item.max_states:
-            exact = multi_order_deficit(level, item, table, scratch.vectors, scratch.lists)
-        if not exact:
-            approximate_deficit(level, item, windows.cells, table, scratch.lists)
+    elif state_count(level, item) <= item.max_states:
+        exact = multi_order_deficit(level, item, table, scratch.vectors, scratch.lists)
+
+    # When demand comes in packs, each place in the pack is a shelf of its own, holding the level
+    # rounded down or up to whole packs. The approximation is better at those two levels.
+    approximating = item.orders > 1 and not exact
+    loose = level % item.pack if approximating else 0
     for row in range(BACKORDER):
-        value = max(mirrored_dot(table[DEFICIT, :states], table[row, : level + 1]), 0.0)
-        if not exact:  # backorders give a proven lower bound
-            value = max(value, _under_backorders(row, level, windows, table))
-        out[row] = value if row == ON_HAND else rounded(value)
+        out[row] = 0.0
+    for upper in range(2 if loose else 1):
+        packed = level - loose + upper * item.pack
+        share = loose / item.pack if upper else 1.0 - loose / item.pack
+        if approximating:
+            approximate_deficit(packed, item, windows.cells, table, scratch.lists)
+            states = packed + 1
+        for row in range(BACKORDER):
+            value = max(mirrored_dot(table[DEFICIT, :states], table[row, : packed + 1]), 0.0)
+            if not exact:  # backorders give a proven lower bound
+                value = max(value, _under_backorders(row, packed, windows, table))
+            # A cycle is served in full only if the shorter shelves serve it.
+            out[row] += value * (1.0 - upper if row == CSL else share)
+    for row in range(ON_HAND):
+        out[row] = rounded(out[row])
     out[EXACT] = exact

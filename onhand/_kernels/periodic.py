@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from onhand._kernels.convolution import fft_space
-from onhand._kernels.demand import EMPIRICAL, LawArrays, demand_of, log_transform
+from onhand._kernels.demand import EMPIRICAL, LawArrays, demand_of, log_transform, pack_size
 from onhand._kernels.jit import Bools, Floats, Ints, kernel, step, variable
 from onhand._kernels.long_lead import DRAWN, DRAWS, LIST_ROWS, SHUFFLED, STATUS
 from onhand._kernels.measures import (
@@ -26,6 +26,7 @@ from onhand._kernels.measures import (
 from onhand._kernels.tables import ON_HAND, ROWS, Item, Windows, fill_table
 
 GIVEN = -1  # in place of a measure's code: the question gives its level
+_LARGEST_PACK = 2**18  # the table must reach one pack past the level
 
 
 class Settings(NamedTuple):
@@ -156,13 +157,16 @@ def answer(
         demand, owner = demand_of(laws, index), index + 1
         review, reach, busy = settings.review[index], settings.reach[index], settings.busy[index]
         log_none, coarse = log_transform(demand, math.inf), busy > 0.0
+        orders = -(-settings.lead_time[index] // review)
+        pack = pack_size(demand) if orders > 1 and demand.size <= _LARGEST_PACK else 1
         item = Item(
             demand.mean,
             demand.variance,
             review,
             settings.lead_time[index],
-            -(-settings.lead_time[index] // review),
+            orders,
             demand.family == EMPIRICAL,
+            pack,
             settings.order_size[index],
             busy if coarse else -math.expm1(review * log_none),
             coarse,
@@ -173,7 +177,7 @@ def answer(
         while question < stop:
             top = int(min(wanted, float(reach)))
             wanted = 1.6 * top + 2.0  # in case this table turns out too short
-            cells = top + 2 + (int(review * item.mean) + 1 if every_measure else 0)
+            cells = top + pack + 1 + (int(review * item.mean) + 1 if every_measure else 0)
             if 2 * cells > table.shape[1]:
                 table, space = np.zeros((ROWS, 3 * cells)), fft_space(3 * cells)
                 scratch = Scratch(space, memo, vectors, lists)

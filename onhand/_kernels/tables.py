@@ -39,6 +39,7 @@ class Item(NamedTuple):
     lead_time: int
     orders: int  # ⌈L / R⌉
     empirical: bool
+    pack: int  # if L > R, a number of which every demand is a multiple; otherwise 1
     order_size: float  # for the Silver–Bischak fill rate
     busy: float  # P(D_R > 0)
     coarse: bool  # counted in lots, so approximate whatever else is done

@@ -1,12 +1,14 @@
 """Settings for the stock policy."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, field_validator
 
 from schemas.limits import MAX_WAIT_PERIODS
 from schemas.settings.fields import SettingsGroup, Target, setting
 from schemas.units import parse_duration
+
+_MOST_TARGETS = 8
 
 
 def _tidy_duration(value: object) -> int | str:
@@ -16,6 +18,14 @@ def _tidy_duration(value: object) -> int | str:
     if duration.unit is None:
         return duration.periods("day")
     return f"{duration.amount:g} {duration.unit}{'' if duration.amount == 1 else 's'}"
+
+
+def _split_list(value: object) -> list[Any]:
+    text = str(value).replace(",", " ").split()
+    parts = list(value) if isinstance(value, list | tuple) else [] if text == ["none"] else text
+    if len(parts) > _MOST_TARGETS:
+        raise ValueError(f"give at most {_MOST_TARGETS}")
+    return parts
 
 
 Time = Annotated[int | str, BeforeValidator(_tidy_duration)]
@@ -33,8 +43,17 @@ class PlanSettings(SettingsGroup):
     shortage: Literal["lost-sales", "backorder"] = setting(
         "lost-sales", "whether a customer who finds no stock leaves or waits"
     )
+    policy: Literal["rs", "sq"] = setting(
+        "rs", "rs: order up to S every R periods; sq: order Q whenever stock falls to s"
+    )
     demand_model: Literal["moments", "empirical"] = setting(
         "moments", "how each item's demand law is estimated"
+    )
+    comparison_targets: Annotated[tuple[Target, ...], BeforeValidator(_split_list)] = setting(
+        (0.6, 0.75, 0.9), "more targets at which to compare the formulas, or none", "A,B,..."
+    )
+    fuzzy_tolerance: float = setting(
+        0.1, "for sq: the interval width at which the fuzzy method stops", "WIDTH", gt=0, lt=1
     )
 
     @field_validator("review")

@@ -9,7 +9,9 @@ POLICY = Table(
     ITEM_KEY,
     (
         *ITEM,
-        Column("policy", "VARCHAR", "rs: every R periods, order up to S."),
+        Column(
+            "policy", "VARCHAR", "rs: every R periods, order up to S. sq: at or below s, order Q."
+        ),
         *ITEMS.columns_named("review", "lead_time", "target"),
         Column("measure", "VARCHAR", "What the target counts: csl or fill-rate."),
         Column("shortage", "VARCHAR", "lost-sales or backorder."),
@@ -19,13 +21,19 @@ POLICY = Table(
         Column("csl", "DOUBLE", "Share of the cycles with demand that are served in full."),
         Column("fill_rate", "DOUBLE", "Share of the units asked for that are served from stock."),
         Column("expected_on_hand", "DOUBLE", "Mean units on the shelf at the end of a period."),
-        Column("safety_stock", "DOUBLE", "S less the mean demand of R + L periods, in units."),
+        Column(
+            "safety_stock",
+            "DOUBLE",
+            "S less the mean demand of R + L periods, or s less that of L, in units.",
+        ),
         Column("calculation", "VARCHAR", "exact or approximate, given the fitted law."),
         Column(
             "status",
             "VARCHAR",
             "ok; no_demand or no_history (level 0); single_period, single_sale or "
-            "constant_demand (planned, on little evidence of variation); unsolved (no level).",
+            "constant_demand (planned, on little evidence of variation); optimised (level set for "
+            "the whole catalogue); order_quantity_raised (the target needs s at or above the given "
+            "Q, so the smallest Q that works is shown); unsolved (no level).",
         ),
         RUN_ID,
         ITEM_NO,
