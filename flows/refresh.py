@@ -8,6 +8,7 @@ from flows.recording import recorded_run
 from schemas.settings import DEFAULT_WAREHOUSE, resolve_settings
 from tasks.aggregate import aggregate
 from tasks.categorise import rank_by_volume
+from tasks.changes import forgotten_settings, is_up_to_date, record_changes
 from tasks.current_levels import compare_current_levels
 from tasks.fit import fit
 from tasks.load import load_inputs
@@ -31,17 +32,21 @@ def refresh(
     `settings` beat the `config` file, which is read anew on every run.
     """
     with recorded_run(warehouse, "run", resolve_settings(settings, config)) as run:
-        load_inputs(run, files or [], items)
+        load_inputs(run, files or [], items, [])
+        if is_up_to_date(run):
+            return summarise(run.store.layout.published, run.inputs, skipped=True)
         return replan(run)
 
 
 def replan(run: Run) -> str:
     """Plan the stored demand with the run's settings, and publish. Returns the summary."""
+    forgotten = forgotten_settings(run)
     aggregate(run)
     rank_by_volume(run)
     fit(run)
     choose_levels(run)
     plan(run)
     compare_current_levels(run)
+    record_changes(run)
     publish(run)
-    return summarise(run.store.layout.published)
+    return summarise(run.store.layout.published, run.inputs, forgotten)

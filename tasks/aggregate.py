@@ -5,16 +5,19 @@ import polars as pl
 from schemas.errors import UsageError
 from schemas.tables.audit import REJECTED_ROWS, VALIDATION_RESULTS
 from schemas.tables.catalogue import ITEMS, PERIODS
-from schemas.tables.storage import PERIOD_DEMAND
+from schemas.tables.storage import PERIOD_DEMAND, SUPERSEDED_DAYS
 from schemas.units import DAYS_IN, parse_duration
-from tasks.calendar import Calendar, make_calendar
+from tasks.calendar import Calendar, make_calendar, without_strays
+from tasks.findings import findings_frame
+from tasks.history_notes import rules_applied
+from tasks.history_warnings import warnings
 from tasks.step import Run, step
 from warehouse.loads import active_loads
 
 
 @step("Summing to periods")
 def aggregate(run: Run) -> None:
-    store = run.store
+    store, settings = run.store, run.settings
     loads = [load["load_id"] for load in active_loads(store, "demand")]
     if not loads:
         raise UsageError(
@@ -22,13 +25,25 @@ def aggregate(run: Run) -> None:
         )
     store.rebuild(REJECTED_ROWS)
     store.rebuild(VALIDATION_RESULTS)
-    dates = store.frame("rows_by_date", loads=loads)["date"]
-    calendar = make_calendar(dates, run.settings.period)
+    days = store.frame("rows_by_date", loads=loads)
+    kept = without_strays(days) if settings.stray_dates == "drop" else days
+    dates = kept["date"]
+    if kept.height < days.height:
+        store.append_query(REJECTED_ROWS, "stray_rows", first=dates[0], last=dates[-1])
+    store.rebuild(SUPERSEDED_DAYS, shared=kept.filter("in_several_loads"))
+    calendar = make_calendar(dates, settings)
     _list_items(run, calendar, loads)
     store.rebuild(
-        PERIOD_DEMAND, calendar=calendar.dates, loads=loads, periods=calendar.whole_periods
+        PERIOD_DEMAND,
+        calendar=calendar.dates,
+        loads=loads,
+        periods=calendar.whole_periods,
+        round_up=settings.fractions == "up",
     )
     store.rebuild(PERIODS, calendar=calendar.periods)
+    strays = days.join(kept, "date", "anti")
+    findings = [*rules_applied(store, calendar, strays), *warnings(store, calendar.period, dates)]
+    store.append(VALIDATION_RESULTS, findings_frame([*run.refusals, *findings]))
     run.facts |= {
         "period": calendar.period,
         "last_date": dates[-1],

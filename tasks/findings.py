@@ -1,8 +1,8 @@
 """What a check found, and the wording of counts."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
-from typing import Literal
+from typing import Literal, SupportsFloat
 
 import polars as pl
 
@@ -20,6 +20,15 @@ class Finding:
     checked: int | None = None
     expectation: str | None = None
 
+    @classmethod
+    def of(cls, check_name: str, found: int, message: str, outcome: Outcome = "note") -> "Finding":
+        """A check that passes, with nothing to say, if it found nothing."""
+        return (
+            cls(check_name, outcome, message, found)
+            if found
+            else cls(check_name, "passed", None, 0)
+        )
+
 
 def findings_frame(findings: Iterable[Finding]) -> pl.DataFrame:
     schema = dict.fromkeys(Finding.__annotations__, pl.String) | {
@@ -27,6 +36,23 @@ def findings_frame(findings: Iterable[Finding]) -> pl.DataFrame:
         "checked": pl.Int64,
     }
     return pl.DataFrame([asdict(finding) for finding in findings], schema=schema)
+
+
+def listed(examples: Sequence[object], total: int | None = None) -> str:
+    """The first few of `total` things: `a, b, c and 4 more`."""
+    shown = examples[:3]
+    left = (len(examples) if total is None else total) - len(shown)
+    return ", ".join(map(str, shown)) + (f" and {left:,} more" if left else "")
+
+
+def item_name(sku: str, location: str) -> str:
+    return f"{sku} at {location}" if location else sku
+
+
+def units(quantity: SupportsFloat) -> str:
+    """`1 unit`, `2,000.5 units`."""
+    number = f"{float(quantity):,.2f}".rstrip("0").rstrip(".")
+    return f"{number} unit{'' if number == '1' else 's'}"
 
 
 def counted(number: int, noun: str) -> str:

@@ -9,16 +9,30 @@ from contextlib import contextmanager
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
-from prefect import Task
+from prefect import State, Task
 from prefect.cache_policies import NO_CACHE
 
+from schemas.errors import PassingError
 from schemas.settings import Settings
+from tasks.findings import Finding
 from warehouse.store import Store
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
 log = logging.getLogger("onhand")
+
+
+def _may_pass(task: object, task_run: object, state: State) -> bool:
+    return isinstance(state.data, PassingError)
+
+
+# Options for a step that is safe to repeat. Bad data is never tried again.
+RETRY_PASSING_FAULTS: dict[str, Any] = {
+    "retries": 3,
+    "retry_delay_seconds": [1, 3, 10],
+    "retry_condition_fn": _may_pass,
+}
 
 
 class Run:
@@ -33,6 +47,7 @@ class Run:
         self.settings = settings
         self.facts: dict[str, Any] = {}  # columns of its row in `runs`
         self.inputs: list[dict[str, str]] = []
+        self.refusals: list[Finding] = []  # inputs that were passed over so that the rest could run
         self.timings: dict[str, float] = defaultdict(float)
         self._under_way: list[str] = []
 

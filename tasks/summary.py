@@ -1,13 +1,16 @@
 """The few lines that end a run, made from the published tables."""
 
+import shlex
 import textwrap
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path, PurePath
 from typing import Any
 
 import polars as pl
 
-from tasks.findings import counted
+from schemas.settings import DEFAULT_CONFIG, flag_of
+from tasks.findings import counted, listed
 from warehouse.database import Database
 from warehouse.published import open_published
 from warehouse.runs import last_plan
@@ -19,13 +22,33 @@ _OUTCOMES = {"set_aside": "Set aside", "warning": "Warning", "note": "Note"}
 Line = tuple[str, str]
 
 
-def summarise(published: Path) -> str:
+def summarise(
+    published: Path,
+    inputs: Sequence[dict[str, str]] = (),
+    forgotten: Mapping[str, object] | None = None,
+    *,
+    skipped: bool = False,
+) -> str:
+    """`forgotten` has the last run's values for settings that this one left at their default."""
     with open_published(published) as database:
         run = last_plan(database)
         assert run is not None
-        lines = [*_catalogue(database, run), *_findings(database), ("Results", shown(published))]
-    title = run["settings"]["title"]
-    return "\n".join([*([title] if title else []), labelled(lines)])
+        lines = [*_inputs(inputs), *_catalogue(database, run)]
+        changes = (
+            pl.DataFrame([database.row("change_totals")]).unpivot().filter(pl.col("value") > 0)
+        )
+        if changes.height and not skipped:
+            lines.append(("Levels", f"{_tally(changes)} (see policy_changes)"))
+        lines += _findings(database)
+    if forgotten:
+        flags = " ".join(f"{flag_of(name)} {_as_typed(value)}" for name, value in forgotten.items())
+        remedy = f"This run did not, so it used the defaults. {DEFAULT_CONFIG} keeps settings."
+        lines.append(("Warning", f"The run before had {flags}. {remedy}"))
+    headings = [
+        run["settings"]["title"],
+        skipped and f"Nothing has changed since run {run['run_id']}, so the work was skipped.",
+    ]
+    return "\n".join([*filter(None, headings), labelled([*lines, ("Results", shown(published))])])
 
 
 def labelled(lines: list[Line]) -> str:
@@ -46,6 +69,18 @@ def labelled(lines: list[Line]) -> str:
 def shown(path: Path) -> str:
     """A path as short as the working folder allows."""
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+
+def _inputs(inputs: Sequence[dict[str, str]]) -> Iterator[Line]:
+    by_outcome = defaultdict(list)
+    for one in inputs:
+        by_outcome[one["outcome"]].append(PurePath(one["file"]).name)
+    if by_outcome:
+        yield "Files", "; ".join(f"{listed(names)} {what}" for what, names in by_outcome.items())
+
+
+def _as_typed(value: object) -> str:
+    return shlex.quote(",".join(map(str, value)) if isinstance(value, list) else str(value))
 
 
 def _catalogue(database: Database, run: dict[str, Any]) -> Iterator[Line]:

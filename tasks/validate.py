@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -63,11 +64,9 @@ class Validation:
         findings = []
         for rule in self.rules:
             found = self.failures[rule.reason]
-            message = f"{counted(found, 'row')} set aside: {rule.reason}." if found else None
-            outcome: Any = "set_aside" if found else "passed"
-            findings.append(
-                Finding(rule.check, outcome, message, found, self.rows, rule.expectation)
-            )
+            message = f"{counted(found, 'row')} set aside: {rule.reason}."
+            finding = Finding.of(rule.check, found, message, "set_aside")
+            findings.append(replace(finding, checked=self.rows, expectation=rule.expectation))
         return findings
 
     def require_enough(self, max_rejected: float) -> None:

@@ -26,14 +26,30 @@ def add_load(store: Store, load: Load) -> None:
 
 def retire(store: Store, load: Load) -> None:
     """Keep a load as the version before its successor, and forget the one before that."""
-    _delete(store, load["replaces"])
+    delete(store, load["replaces"])
     store.run_text(
         "UPDATE loads SET status = 'replaced', replaces = NULL WHERE load_id = $id",
         id=load["load_id"],
     )
 
 
-def _delete(store: Store, load_id: int | None) -> None:
+def take_back(store: Store, load: Load) -> bool:
+    """Remove a load. Returns whether an earlier version came back in its place."""
+    delete(store, load["load_id"])
+    if load["replaces"] is not None:
+        store.run_text(
+            "UPDATE loads SET status = 'active' WHERE load_id = $id", id=load["replaces"]
+        )
+    return load["replaces"] is not None
+
+
+def remove(store: Store, load: Load) -> None:
+    """Forget a load, and the version before it."""
+    delete(store, load["replaces"])
+    delete(store, load["load_id"])
+
+
+def delete(store: Store, load_id: int | None) -> None:
     if load_id is not None:
         for table in (DEMAND_ROWS, ITEM_ROWS, LOAD_REJECTS, LOAD_CHECKS, LOADS):
             store.run_text(f"DELETE FROM {table.name} WHERE load_id = $id", id=load_id)

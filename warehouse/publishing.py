@@ -62,6 +62,12 @@ def switch_to(layout: Layout, run_id: int | None) -> None:
         shutil.rmtree(layout.version(number), ignore_errors=True)
 
 
+def is_whole(folder: Path) -> bool:
+    """False if someone has deleted published files, or tables have been added since."""
+    names = [DATABASE_NAME, *(f"{table.name}.parquet" for table in PUBLISHED_TABLES)]
+    return all((folder / name).exists() for name in names)
+
+
 def _write_database(folder: Path, layout: Layout) -> None:
     with closing(connect(temp_directory=str(layout.scratch / "spill-published"))) as connection:
         connection.execute(

@@ -4,14 +4,22 @@ import argparse
 
 from flows.options import add_settings, add_warehouse, refresh_parameters
 from flows.progress import run_flow
+from schemas.secrets import hide_password
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "files", nargs="*", metavar="FILE", help="demand history; with none, plan what is stored"
+        "files",
+        nargs="*",
+        metavar="FILE",
+        type=hide_password,
+        help="demand history: a file, folder, glob or PostgreSQL URL. With none, plan what is stored",
     )
     parser.add_argument(
-        "--items", metavar="FILE", help="each item's own lead time, target, cost and so on"
+        "--items",
+        metavar="FILE",
+        type=hide_password,
+        help="each item's own lead time, target, cost and so on",
     )
     add_warehouse(parser)
     add_settings(parser)

@@ -10,18 +10,20 @@ from pydantic import ValidationError
 
 from schemas.errors import UsageError
 from schemas.settings.fields import setting
-from schemas.settings.history import HistorySettings
+from schemas.settings.history import HistorySettings, LoadSettings
 from schemas.settings.optimising import OptimiseSettings
 from schemas.settings.planning import PlanSettings
 from schemas.settings.reading import ReadSettings
 from schemas.settings.running import RunSettings
 
-GROUPS = (PlanSettings, OptimiseSettings, HistorySettings, ReadSettings, RunSettings)
+GROUPS = (PlanSettings, OptimiseSettings, HistorySettings, LoadSettings, ReadSettings, RunSettings)
 DEFAULT_CONFIG = "onhand.toml"
 DEFAULT_WAREHOUSE = "onhand-data"
 
 
-class Settings(RunSettings, ReadSettings, HistorySettings, OptimiseSettings, PlanSettings):
+class Settings(
+    RunSettings, ReadSettings, LoadSettings, HistorySettings, OptimiseSettings, PlanSettings
+):
     """Naming"""
 
     title: str | None = setting(None, "a name for the catalogue, shown with the results", "TEXT")

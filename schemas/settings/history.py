@@ -1,15 +1,42 @@
 """Settings for turning rows into demand per period."""
 
+from typing import Literal
+
 from schemas.settings.fields import SettingsGroup, Share, setting
 from schemas.units import Period
 
 
+class LoadSettings(SettingsGroup):
+    """What the rows of these files mean (kept with each file)"""
+
+    demand_sign: Literal["auto", "positive", "negative"] = setting(
+        "auto", "negative flips a stock-movement export; auto stops if a file looks like one"
+    )
+    returns: Literal["net", "ignore"] | None = setting(
+        None,
+        "what to do with rows of the other sign (default: net, but ignore in stock movements, "
+        "where they are receipts)",
+    )
+    overlap: Literal["replace", "add"] = setting(
+        "replace", "for an item and day that another file has too: win, or add, as a sales channel"
+    )
+    max_rejected: Share = setting(
+        0.05, "refuse a file if more than this share of its rows is bad", "SHARE"
+    )
+
+
 class HistorySettings(SettingsGroup):
-    """What the rows mean"""
+    """From rows to periods"""
 
     period: Period | None = setting(
         None, "sum demand to this (default: the finest that the dates allow)"
     )
-    max_rejected: Share = setting(
-        0.05, "refuse a file if more than this share of its rows is bad", "SHARE"
+    fractions: Literal["up", "nearest"] = setting(
+        "up", "how a period's sum is rounded to whole units"
+    )
+    partial_periods: Literal["drop", "keep"] = setting(
+        "drop", "whether a part-covered first or last period counts in the fit"
+    )
+    stray_dates: Literal["drop", "keep"] = setting(
+        "drop", "whether a few rows dated far from all the others count"
     )

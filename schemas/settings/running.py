@@ -11,3 +11,7 @@ class RunSettings(SettingsGroup):
     lock_wait: float = setting(
         600, "how long to wait for another run on this warehouse", "SECONDS", ge=0
     )
+    force: bool = setting(False, "plan again even if nothing has changed")
+    keep_history: int | None = setting(
+        None, "keep the policies of only this many runs in policy_history (default: all)", "N", ge=1
+    )

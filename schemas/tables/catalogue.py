@@ -34,6 +34,7 @@ PERIODS = Table(
     (
         _PERIOD_START,
         Column("quantity", "BIGINT", "Units over all items."),
+        Column("items", "BIGINT", "Items with demand."),
         Column("in_fit", "BOOLEAN", "False for a first or last period that is only part covered."),
         PERIOD_NO,
     ),

@@ -1,5 +1,49 @@
 """Tables of past policies."""
 
-from schemas.tables.declaration import Table
+from schemas.tables.declaration import ITEM, ITEM_KEY, RUN_ID, Column, Table
+from schemas.tables.policy import POLICY
+from schemas.tables.profile import DEMAND_PROFILE
 
-TABLES: tuple[Table, ...] = ()
+POLICY_HISTORY = Table(
+    "policy_history",
+    "item and run that planned it",
+    (*ITEM_KEY, "run_id"),
+    (
+        *ITEM,
+        RUN_ID,
+        Column("period", "VARCHAR", "day, week or month."),
+        *POLICY.columns_named(
+            *("policy", "review", "lead_time", "target", "measure", "shortage"),
+            *("order_up_to", "reorder_point", "order_quantity"),
+            *("csl", "fill_rate", "expected_on_hand", "calculation", "status"),
+        ),
+        *DEMAND_PROFILE.columns_named("demand_model", "distribution_mean", "distribution_variance"),
+    ),
+)
+
+POLICY_CHANGES = Table(
+    "policy_changes",
+    "item whose level moved since the plan before",
+    ITEM_KEY,
+    (
+        *ITEM,
+        Column("old_level", "BIGINT", "S, or s of an (s, Q) policy. Null for a new item."),
+        Column("new_level", "BIGINT", "The same, now. Null for an item that has left the data."),
+        Column("old_order_quantity", "BIGINT", "Q of an (s, Q) policy."),
+        Column("new_order_quantity", "BIGINT", "The same, now."),
+        Column(
+            "changed_input",
+            "VARCHAR",
+            "What differs, comma-separated: demand, period, review, lead_time, target, measure, "
+            "shortage, policy, demand_model, order_quantity or catalogue_target; or new_item, "
+            "removed_item, or calculation if no input does.",
+        ),
+        Column("old_mean", "DOUBLE", "Expected units per period then."),
+        Column("new_mean", "DOUBLE", "Expected units per period now."),
+        Column("calculation", "VARCHAR", "approximate if either level is, else exact."),
+        Column("old_run_id", "BIGINT", "The run compared with."),
+        RUN_ID,
+    ),
+)
+
+TABLES = (POLICY_CHANGES, POLICY_HISTORY)

@@ -3,6 +3,7 @@ WITH counted AS NOT MATERIALIZED (
     FROM demand_rows
     JOIN calendar USING (date)
     JOIN items USING (sku, location)
+    ANTI JOIN superseded_days USING (load_id, sku, location, date)
     WHERE list_contains($loads, load_id)
 ),
 
@@ -11,8 +12,9 @@ summed AS (
     SELECT
         item_no,
         period_no,
-        round(sum(quantity), 6) AS net,
-        coalesce(bool_and(in_stock), true) AS in_stock
+        -- Rounded, so that float noise adds no unit.
+        round(coalesce(sum(quantity), 0), 6) AS net,
+        bool_and(quantity IS NOT NULL AND coalesce(in_stock, true)) AS observed
     FROM counted
     WHERE quantity IS DISTINCT FROM 0 OR NOT in_stock
     GROUP BY item_no, period_no
@@ -21,10 +23,10 @@ summed AS (
 SELECT
     item_no,
     period_no,
-    ceil(greatest(net, 0)) AS quantity,
-    net IS NOT NULL
-        AND in_stock
-        AND period_no BETWEEN greatest(launch_period_no, 0) AND $periods - 1 AS in_fit
+    greatest(CASE WHEN $round_up THEN ceil(net) ELSE round(net) END, 0) AS quantity,
+    observed AND period_no BETWEEN greatest(launch_period_no, 0) AND $periods - 1 AS in_fit,
+    net,
+    observed
 FROM summed
 JOIN items USING (item_no)
 ORDER BY item_no, period_no

@@ -1,4 +1,4 @@
-SELECT date, count(*) AS row_count, count(DISTINCT load_id) AS load_count
+SELECT date, count(*) AS row_count, min(load_id) <> max(load_id) AS in_several_loads
 FROM demand_rows
 WHERE list_contains($loads, load_id)
 GROUP BY date

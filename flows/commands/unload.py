@@ -1,0 +1,31 @@
+"""Take a load back, and plan again without it.
+
+If the load replaced an earlier version of the same file, that version returns.
+"""
+
+import argparse
+
+from flows.options import add_settings, add_warehouse, inherited_settings
+from flows.progress import run_flow
+from schemas.secrets import hide_password
+from schemas.settings.running import RunSettings
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "load",
+        metavar="FILE",
+        type=hide_password,
+        help="the file as it was loaded, or its number in `onhand status`",
+    )
+    add_warehouse(parser)
+    add_settings(parser, RunSettings.model_fields.keys() - {"force"}, inherited=True)
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    parameters = {
+        "name": arguments.load,
+        "warehouse": str(arguments.warehouse),
+        "settings": inherited_settings(arguments),
+    }
+    print(run_flow("flows.unload.unload", parameters))

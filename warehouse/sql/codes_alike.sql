@@ -1,0 +1,5 @@
+SELECT min(sku) AS one, max(sku) AS other
+FROM items
+GROUP BY lower(sku)
+HAVING one <> other
+ORDER BY one

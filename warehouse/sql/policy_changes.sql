@@ -1,0 +1,46 @@
+WITH levels AS NOT MATERIALIZED (
+    SELECT *, coalesce(order_up_to, reorder_point) AS level FROM policy_history
+)
+
+SELECT
+    sku,
+    location,
+    old.level AS old_level,
+    new.level AS new_level,
+    old.order_quantity AS old_order_quantity,
+    new.order_quantity AS new_order_quantity,
+    CASE
+        WHEN old.run_id IS NULL THEN 'new_item'
+        WHEN new.run_id IS NULL THEN 'removed_item'
+        ELSE coalesce(
+            nullif(concat_ws(
+                ', ',
+                -- Another model or period gives another law from the same demand.
+                CASE
+                    WHEN old.period <> new.period THEN 'period'
+                    WHEN old.demand_model <> new.demand_model THEN 'demand_model'
+                    WHEN old.distribution_mean <> new.distribution_mean
+                        OR old.distribution_variance <> new.distribution_variance THEN 'demand'
+                END,
+                if(old.review <> new.review, 'review', NULL),
+                if(old.lead_time <> new.lead_time, 'lead_time', NULL),
+                if(old.target <> new.target, 'target', NULL),
+                if(old.measure <> new.measure, 'measure', NULL),
+                if(old.shortage <> new.shortage, 'shortage', NULL),
+                if(old.policy <> new.policy, 'policy', NULL),
+                if(old.order_quantity <> new.order_quantity, 'order_quantity', NULL),
+                if('optimised' IN (old.status, new.status), 'catalogue_target', NULL)
+            ), ''),
+            'calculation'
+        )
+    END AS changed_input,
+    old.distribution_mean AS old_mean,
+    new.distribution_mean AS new_mean,
+    if(old.calculation = 'approximate' OR new.calculation = 'approximate', 'approximate', 'exact')
+        AS calculation,
+    $old_run AS old_run_id,
+    $new_run AS run_id
+FROM (FROM levels WHERE run_id = $old_run) AS old
+FULL JOIN (FROM levels WHERE run_id = $new_run) AS new USING (sku, location)
+WHERE old.level IS DISTINCT FROM new.level OR old.order_quantity IS DISTINCT FROM new.order_quantity
+ORDER BY sku, location
