@@ -1,11 +1,12 @@
 """Inventory maths for whole-unit demand: what to hold, and the service that it really gives."""
 
-from onhand.continuous import SqEvaluation, SqPlan, evaluate_sq, plan_sq, reorder_point
+from onhand.continuous import SqPlan, evaluate_sq_many, plan_sq
 from onhand.history import Profile, fit, fit_many, profile
 from onhand.law import Binomial, Discrete, Law, NegativeBinomial, Poisson
 from onhand.laws import Laws
 from onhand.methods import METHODS, exact_method, measure_of
 from onhand.one_item import evaluate, order_up_to
+from onhand.one_item_sq import SqEvaluation, evaluate_sq, reorder_point
 from onhand.periodic import (
     Comparison,
     Evaluation,
@@ -38,6 +39,7 @@ __all__ = [
     "evaluate",
     "evaluate_many",
     "evaluate_sq",
+    "evaluate_sq_many",
     "exact_method",
     "fit",
     "fit_many",

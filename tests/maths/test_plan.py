@@ -6,33 +6,7 @@ from scipy import stats
 
 import onhand
 from onhand import Binomial, Discrete, Laws, NegativeBinomial, Poisson
-
-
-def random_catalogue(seed, count, highest_mean):
-    """Every family, with means from 0.001 up, spread evenly on a log scale."""
-    random = np.random.default_rng(seed)
-    mean = np.exp(random.uniform(np.log(0.001), np.log(highest_mean), count))
-    mean[:2] = 0.001, highest_mean
-    ratio = random.choice([0.0, 0.4, 1.0, 1.5, 6.0, 80.0], count)
-    sizes = random.poisson(mean[:, np.newaxis] * random.gamma(2, 1, (count, 30))) + 1
-    history = sizes * (random.random((count, 30)) < random.random((count, 1)))
-    laws = Laws.concatenate(
-        [Laws.from_moments(mean, mean * ratio), onhand.fit_many(history[::3], "empirical")]
-    )
-    review = random.integers(1, 5, len(laws))
-    target = random.choice([0.5, 0.75, 0.9, 0.95, 0.99, 0.9999], len(laws))
-    return laws, target, review, random.integers(0, review + 1)
-
-
-def assert_smallest(laws, target, review, lead_time, method):
-    found = onhand.plan(laws, target=target, review=review, lead_time=lead_time, method=method)
-    level = found.order_up_to
-    at = getattr(onhand.evaluate_many(laws, level, review, lead_time), method)
-    below = getattr(onhand.evaluate_many(laws, np.maximum(level - 1, 0), review, lead_time), method)
-    assert found.solved.all()
-    assert np.all(at >= target)
-    assert np.all((below < target) | (level == 0))
-    return found
+from tests.maths.naive import assert_smallest, random_catalogue
 
 
 @pytest.mark.parametrize("method", onhand.METHODS)

@@ -1,0 +1,125 @@
+"""Between the public (s, Q) functions and their kernel: idle items, limits and lots."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from onhand._arrays import LARGEST_WHOLE, require, shares, whole_numbers
+from onhand._kernels import continuous as kernel
+from onhand._kernels.continuous import Policies
+from onhand._kernels.jit import Bools, Floats, Ints
+from onhand._solver import MAX_PERIODS, likely_range
+from onhand.laws import Laws, in_units
+from onhand.methods import choice, is_backorder
+
+# Past these an item is counted in lots. Lost sales need a matrix of s², and Q × the widest demand
+# of one period in operations; backorders need neither.
+MAX_UNITS, MAX_POINT, _MAX_RENEWAL_WORK = 2**18, 2000, 1e8
+_MEASURES = {"csl": kernel.CSL, "fill-rate": kernel.FILL_RATE}
+
+
+class Rules(NamedTuple):
+    measure: int
+    backorder: bool
+    highest: int  # the largest s, in lots
+    tolerance: float
+
+    @classmethod
+    def checked(cls, measure: str, shortage: str, max_point: int, tolerance: float) -> "Rules":
+        column, backorder = (
+            _MEASURES[choice(measure, "measure", tuple(_MEASURES))],
+            is_backorder(shortage),
+        )
+        require(10 <= max_point <= MAX_POINT, "max_point", f"10 to {MAX_POINT}", max_point)
+        highest = MAX_UNITS if backorder else int(max_point)
+        return cls(column, backorder, highest, shares(tolerance, "tolerance", 1).item())
+
+
+class Solution(NamedTuple):
+    point: Ints
+    quantity: Ints
+    values: Floats  # the kernel's columns
+    solved: Bools
+    states: Floats  # the kernel's vectors, for a call with a single item
+
+
+def given_policies(
+    count: int,
+    reorder_point: ArrayLike,
+    order_quantity: ArrayLike,
+    lead_time: ArrayLike,
+    rules: Rules,
+) -> Policies:
+    point = whole_numbers(reorder_point, "reorder_point", count)
+    quantity = whole_numbers(order_quantity, "order_quantity", count, least=1)
+    rule = "below the order quantity under lost sales"
+    require(rules.backorder | (point < quantity), "reorder_point", rule, point)
+    return Policies(whole_numbers(lead_time, "lead_time", count), np.zeros(count), point, quantity)
+
+
+def within_limits(laws: Laws, lead_time: Ints) -> Bools:
+    return (lead_time < MAX_PERIODS) & (likely_range(laws, lead_time + 1)[1] <= LARGEST_WHOLE)
+
+
+def solve_sq(laws: Laws, policies: Policies, rules: Rules) -> Solution:
+    """Evaluate each policy. Where there is a target, its s is only where the search starts."""
+    idle, sought = laws.mean == 0, policies.target > 0
+    solved = idle | within_limits(laws, policies.lead_time)
+    point = np.where(sought, 0, policies.reorder_point)
+    quantity = np.where(sought, 0, policies.order_quantity)
+    values = np.full((len(laws), kernel.COLUMNS), np.nan)
+    values[:, kernel.SETTLED], values[:, kernel.FUZZY_ITERATIONS] = idle, 0
+    values[idle, kernel.CSL] = values[idle, kernel.FILL_RATE] = 1
+    values[idle, kernel.MEAN_STOCK] = (point + quantity)[idle]
+
+    unit, states = _lot_size(laws, policies, rules), np.zeros((0, 0))
+    left = np.flatnonzero(solved & ~idle)
+    while len(left):  # an item whose s outgrows the limit goes round again in larger lots
+        own = Policies._make(setting[left] for setting in policies)
+        found = _in_lots(laws.take(left), own, unit[left], rules)
+        done, states = left[found.solved], found.states
+        values[done] = found.values[found.solved]
+        point[done] = np.where(sought[left], found.point, own.reorder_point)[found.solved]
+        quantity[done] = found.quantity[found.solved]
+        left = left[~found.solved]
+        unit[left] *= 2
+        solved[left] = unit[left] * rules.highest < 2.0**62
+        left = left[solved[left]]
+    return Solution(point, quantity, values, solved, states)
+
+
+def _lot_size(laws: Laws, policies: Policies, rules: Rules) -> Floats:
+    # A search starts from a rough guess, so an item near the limit is tried in single units first.
+    point = policies.reorder_point * np.where(policies.target > 0, 2 / 3, 1)
+    quantity = policies.order_quantity
+    unit = np.maximum(quantity / MAX_UNITS, point / rules.highest)
+    if not rules.backorder:
+        widest = np.minimum(likely_range(laws, np.ones_like(quantity))[1], quantity)
+        unit = np.maximum(unit, np.sqrt(quantity * widest / _MAX_RENEWAL_WORK))
+    return np.ceil(unit)
+
+
+def _in_lots(laws: Laws, policies: Policies, unit: Floats, rules: Rules) -> Solution:
+    """Run the kernel in lots of `unit`, and give the answers in single units."""
+    # Lots are stretched to fit Q exactly: with steady demand, a slightly different Q can place
+    # the order a whole period sooner or later.
+    coarse, least = unit > 1, np.maximum(policies.order_quantity // unit, 1).astype(np.int64)
+    unit = np.maximum(unit, policies.order_quantity / least)
+    if coarse.any():
+        both = Laws.concatenate([laws, in_units(laws.take(coarse), unit[coarse])])
+        laws = both.take(np.where(coarse, len(laws) + np.cumsum(coarse) - 1, np.arange(len(laws))))
+    point = np.minimum(policies.reorder_point / unit + 1e-9, rules.highest).astype(np.int64)
+    if not rules.backorder:  # rounding must not bring a given s up to Q
+        least = np.maximum(least, np.where(policies.target > 0, 0, point + 1))
+    lots = policies._replace(reorder_point=point, order_quantity=least.copy())
+    values = np.full((len(laws), kernel.COLUMNS), np.nan)
+    values[:, kernel.FUZZY_ITERATIONS] = 0
+    states = kernel.answer_sq(laws._arrays, lots, *rules, values)
+    values[:, kernel.MEAN_STOCK] *= unit
+    values[coarse, kernel.SETTLED] = 0
+    found, raised = (
+        np.ceil(n * unit - 1e-6).astype(np.int64) for n in (point, lots.order_quantity)
+    )
+    quantity = np.where(lots.order_quantity > least, raised, policies.order_quantity)
+    return Solution(found, quantity, values, point >= 0, states[:, : point[-1] + 1])

@@ -1,0 +1,67 @@
+"""The answer about one item, laid out for a terminal."""
+
+from collections.abc import Iterator
+from typing import Any
+
+_MOST_STATES = 15
+
+
+def as_text(answer: dict[str, Any]) -> str:
+    is_sq = answer["policy"] == "sq"
+    law = answer["distribution"].replace("_", " ")
+    policy = (
+        f"order {answer['order_quantity']:,} at or below {answer['reorder_point']:,}"
+        if is_sq
+        else f"order up to {answer['order_up_to']:,}, review {answer['review']}"
+    )
+    return "\n".join(
+        [
+            f"Demand   {law}, mean {answer['mean']:g} and variance {answer['variance']:g} a period",
+            f"Policy   {policy}, lead time {answer['lead_time']}, "
+            + answer["shortage"].replace("-", " "),
+            f"Service  CSL {answer['csl']:.2%}, fill rate {answer['fill_rate']:.2%}, "
+            f"{answer['expected_on_hand']:,.2f} on hand on average ({answer['calculation']})",
+            *(_sq_lines(answer) if is_sq else _method_lines(answer)),
+        ]
+    )
+
+
+def _method_lines(answer: dict[str, Any]) -> Iterator[str]:
+    yield ""
+    at, level = f"At S = {answer['order_up_to']:,}", f"S for {answer['target'] * 100:g}%"
+    yield f"{'Method':<26} {at:>14} {level:>14} {'Deviation':>10} {'Really gives':>13}"
+    for name, row in answer["methods"].items():
+        rough = row["calculation"] == "approximate" or (
+            answer["calculation"] == "approximate" and name.endswith("lost_sales")
+        )
+        deviation = f"{row['deviation']:+,}" if row["deviation"] else "0"
+        yield (
+            f"{name:<26} {answer[name]:>14.2%} {row['order_up_to']:>14,} {deviation:>10} "
+            f"{row['true_service']:>13.2%}{'  approximate' if rough else ''}"
+        )
+
+
+def _sq_lines(answer: dict[str, Any]) -> Iterator[str]:
+    given, quantity = answer["given_order_quantity"], answer["order_quantity"]
+    if given is not None and quantity > given:
+        yield (
+            f"Note     no reorder point below {given:,} reaches {answer['target'] * 100:g}%; "
+            f"the smallest order quantity that works is {quantity:,}"
+        )
+    if "opening_stock" not in answer:
+        return
+    yield (
+        f"Fuzzy    fill rate {answer['fuzzy_fill_rate']:.2%}; iterations "
+        f"{answer['fuzzy_iterations']}, widest interval {answer['fuzzy_width']:.4f}, "
+        f"tolerance {answer['fuzzy_tolerance']:g}"
+    )
+    yield ""
+    yield f"{'Opening stock':>13} {'Probability':>12} {'Fuzzy':>9}  Interval"
+    for state in answer["opening_stock"][:_MOST_STATES]:
+        yield (
+            f"{state['units']:>13,} {state['probability']:>12.6f} "
+            f"{state['fuzzy_probability']:>9.6f}  "
+            f"{state['fuzzy_lower']:.6f} to {state['fuzzy_upper']:.6f}"
+        )
+    if (more := len(answer["opening_stock"]) - _MOST_STATES) > 0:
+        yield f"{more:,} more are given by --json."

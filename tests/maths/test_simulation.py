@@ -1,0 +1,97 @@
+import numpy as np
+import pytest
+
+import onhand
+from onhand import Binomial, Discrete, NegativeBinomial, Poisson
+
+LAWS = [
+    Poisson(0.6),
+    NegativeBinomial(1.2, 5),
+    Binomial(3, 0.6),
+    Discrete([0.6, 0.3, 0.1], units=[0, 2, 6]),
+]
+
+
+def assert_agrees(replays, expected):
+    """Within five standard errors of independent replays, which are themselves small."""
+    measured = (replays.csl, replays.fill_rate, replays.mean_on_hand)
+    for values, value, precision in zip(measured, expected, (0.003, 0.003, 0.02), strict=True):
+        error = values.std(ddof=1) / np.sqrt(len(values))
+        assert error < precision
+        ends = precision / 10  # what a replay's first and last cycles can add
+        assert values.mean() == pytest.approx(value, abs=5 * error + ends)
+
+
+def histories(law, seed):
+    return onhand.sample(law, 600_000, seed).reshape(20, -1)
+
+
+@pytest.mark.parametrize("law", LAWS, ids=lambda law: type(law).__name__)
+@pytest.mark.parametrize(("review", "lead_time"), [(1, 0), (3, 1), (2, 2), (1, 3), (3, 5)])
+def test_order_up_to_agrees_with_the_chains(law, review, lead_time):
+    level, demand = round(law.mean * (review + lead_time)) + 1, histories(law, review)
+    exact = onhand.evaluate(law, level, review, lead_time)
+    assert exact.exact
+    assert_agrees(
+        onhand.simulate(demand, level, review, lead_time),
+        (exact.csl_lost_sales, exact.fill_rate_lost_sales, exact.on_hand_lost_sales),
+    )
+    assert_agrees(
+        onhand.simulate(demand, level, review, lead_time, shortage="backorder"),
+        (exact.csl_pi, exact.fill_rate_teunter, exact.on_hand_backorder),
+    )
+
+
+@pytest.mark.parametrize("law", [*LAWS, Binomial(2, 1)], ids=lambda law: type(law).__name__)
+@pytest.mark.parametrize(
+    ("point", "quantity", "lead_time", "shortage"),
+    [
+        (0, 1, 1, "lost-sales"),
+        (3, 4, 0, "lost-sales"),
+        (5, 6, 3, "lost-sales"),
+        (4, 11, 2, "lost-sales"),
+        (3, 4, 0, "backorder"),
+        (7, 2, 4, "backorder"),
+        (2, 9, 2, "backorder"),
+    ],
+)
+def test_reorder_points_agree_with_the_chains(law, point, quantity, lead_time, shortage):
+    exact = onhand.evaluate_sq(law, point, quantity, lead_time, shortage=shortage)
+    replays = onhand.simulate_sq(
+        histories(law, point), point, quantity, lead_time, shortage=shortage
+    )
+    assert_agrees(replays, (exact.csl, exact.fill_rate, exact.on_hand))
+
+
+def test_a_short_replay_matches_a_count_by_hand():
+    # Shelf at period ends: 4 | 1, 0 (+4) | 4, 2 (+1) | and a part cycle, which is left out.
+    found = onhand.simulate([1, 3, 2, 0, 2, 9], order_up_to=5, review=2, lead_time=1)
+    assert (found.cycles, found.served_cycles, found.periods) == (2, 1, 4)
+    assert (found.units_asked, found.units_served, found.mean_on_hand) == (7, 6, 7 / 4)
+
+
+def test_a_level_takes_effect_at_the_next_review_and_excess_is_not_sent_back():
+    demand, levels = [[1, 1, 1, 1, 1, 1]], [[2, 9, 5, 9, 1, 9]]
+    found = onhand.simulate(demand, levels, review=2, lead_time=0)
+    assert found.mean_on_hand == np.mean([1, 0, 4, 3, 2, 1])
+
+
+def test_unobserved_periods_neither_sell_nor_count():
+    found = onhand.simulate([[2, np.nan, 1], [np.nan] * 3], 3, review=1, lead_time=0)
+    assert found.periods.tolist() == found.cycles.tolist() == [2, 0]
+    np.testing.assert_array_equal(found.mean_on_hand, [1.5, np.nan])
+    np.testing.assert_array_equal(found.csl, [1, np.nan])
+
+
+def test_each_item_has_its_own_review_and_lead_time():
+    demand = histories(Poisson(2), 0)[:3, :200]
+    review, lead_time = [1, 4, 2], [5, 0, 300]
+    together = onhand.simulate(demand, 7, review, lead_time)
+    alone = [onhand.simulate(demand[i], 7, review[i], lead_time[i]) for i in range(3)]
+    assert together.units_served.tolist() == [one.units_served.item() for one in alone]
+    assert together.periods.tolist() == [195, 200, 0]
+
+
+def test_a_schedule_of_the_wrong_shape_is_refused():
+    with pytest.raises(ValueError, match="order_up_to must have the shape of demand"):
+        onhand.simulate(np.ones((2, 5)), np.ones((2, 3)), 1, 1)
