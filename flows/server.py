@@ -68,7 +68,7 @@ def prefect_server(
 ) -> Iterator[str]:
     """Yield the API address that flows will use. `imports` are loaded while a server starts."""
     # Progress is shown in place of Prefect's log, which still goes to the server.
-    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "100")
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     os.environ.setdefault("PREFECT_INTERNAL_LOGGING_LEVEL", "CRITICAL")
     with ExitStack() as stack:
         # A profile may name a server too, but finding out takes as long as starting one.

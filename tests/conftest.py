@@ -12,7 +12,7 @@ from tests.support import Onhand
 def prefect_api(tmp_path_factory):
     """A real Prefect server, used by flows in this process and in any that it starts."""
     os.environ["PREFECT_HOME"] = str(tmp_path_factory.mktemp("prefect-client"))
-    os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "100"
+    os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "CRITICAL"
     with closing(LocalServer(tmp_path_factory.mktemp("prefect-server"))) as server:
         from prefect.settings import PREFECT_API_URL, temporary_settings
 
