@@ -8,6 +8,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
+from schemas.secrets import hide_password, is_postgres_url
 from schemas.settings import (
     DEFAULT_CONFIG,
     DEFAULT_WAREHOUSE,
@@ -16,6 +17,29 @@ from schemas.settings import (
     flag_of,
     resolve_settings,
 )
+
+
+def add_inputs(parser: argparse.ArgumentParser, purpose: str) -> None:
+    parser.add_argument(
+        "files",
+        nargs="*",
+        metavar="FILE",
+        type=input_name,
+        help=f"{purpose}: a file, a folder, a glob or a PostgreSQL URL",
+    )
+    parser.add_argument(
+        "--items",
+        metavar="FILE",
+        type=input_name,
+        help="each item's own lead time, target, cost and so on",
+    )
+
+
+def input_name(text: str) -> str:
+    """A path, or a PostgreSQL URL less its password, which must not become a flow parameter."""
+    if re.match(r"[\w+]+://", text) and not is_postgres_url(text):
+        raise argparse.ArgumentTypeError("give a path or a postgresql:// URL; no other is read")
+    return hide_password(text)
 
 
 def add_warehouse(parser: argparse.ArgumentParser, default: str = DEFAULT_WAREHOUSE) -> None:

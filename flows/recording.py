@@ -6,12 +6,15 @@ from importlib.metadata import version
 from pathlib import Path
 
 import duckdb
+import httpx
+from prefect.artifacts import create_markdown_artifact
 from prefect.runtime import flow_run
 
 from schemas.errors import OnhandError, RefusedDataError
 from schemas.settings import Settings
 from tasks.publish import record_end
 from tasks.step import Run, thread_count
+from warehouse.journal import write_journal
 from warehouse.layout import Layout
 from warehouse.publishing import switch_to
 from warehouse.runs import last_published_id, start_run
@@ -32,6 +35,7 @@ def recorded_run(warehouse: str, command: str, settings: Settings) -> Iterator[R
             flow_run_id=flow_run.id,
         )
         run = Run(run_id, store, settings)
+        write_journal(store)
         store.connection.begin()
         try:
             yield run
@@ -54,5 +58,20 @@ def _close(run: Run, error: BaseException | None) -> None:
         status = "refused"
     else:
         status = "failed" if isinstance(error, Exception) else "interrupted"
-    message = str(error) if isinstance(error, OnhandError) else error and repr(error)
-    record_end(run, status, message or None)
+    message = None
+    if error is not None:
+        message = str(error) if isinstance(error, OnhandError) else repr(error)
+    record_end(run, status, message)
+    write_journal(run.store)
+    _leave_artifact(run, status, message or run.summary)
+
+
+def _leave_artifact(run: Run, status: str, text: str) -> None:
+    timings = ", ".join(f"{label} {seconds:.1f} s" for label, seconds in run.timings.items())
+    # As a code block, so that item codes and file names are not read as Markdown.
+    body = "".join(f"    {line}\n" for line in text.splitlines())
+    # The results matter more than their notice: a server that has gone away fails no run.
+    with suppress(httpx.HTTPError):
+        create_markdown_artifact(
+            f"## Run {run.id}: {status}\n\n{body}\n{timings}", key="onhand-summary"
+        )

@@ -1,5 +1,6 @@
 """The main flow: demand history in, published policies out."""
 
+from pathlib import Path
 from typing import Any
 
 from prefect import flow
@@ -11,10 +12,11 @@ from tasks.categorise import rank_by_volume
 from tasks.changes import forgotten_settings, is_up_to_date, record_changes
 from tasks.current_levels import compare_current_levels
 from tasks.fit import fit
+from tasks.inbox import settled_files
 from tasks.load import load_inputs
 from tasks.optimise import choose_levels
 from tasks.plan import plan
-from tasks.publish import publish
+from tasks.publish import publish, publish_elsewhere
 from tasks.step import Run
 from tasks.summary import summarise
 
@@ -26,16 +28,21 @@ def refresh(
     warehouse: str = DEFAULT_WAREHOUSE,
     config: str | None = None,
     settings: dict[str, Any] | None = None,
+    inbox: str | None = None,
 ) -> str:
     """Load what is new, plan every item and publish. Returns the summary.
 
-    `settings` beat the `config` file, which is read anew on every run.
+    `settings` beat the `config` file, which is read anew on every run. A refused file
+    stops the run, unless it is in the `inbox` folder.
     """
     with recorded_run(warehouse, "run", resolve_settings(settings, config)) as run:
-        load_inputs(run, files or [], items, [])
-        if is_up_to_date(run):
-            return summarise(run.store.layout.published, run.inputs, skipped=True)
-        return replan(run)
+        dropped = settled_files(Path(inbox), run.settings.settle) if inbox else []
+        load_inputs(run, files or [], items, dropped)
+        if not is_up_to_date(run):
+            return replan(run)
+        publish_elsewhere(run)
+        run.summary = summarise(run.store.layout.published, run.inputs, skipped=True)
+        return run.summary
 
 
 def replan(run: Run) -> str:
@@ -49,4 +56,5 @@ def replan(run: Run) -> str:
     compare_current_levels(run)
     record_changes(run)
     publish(run)
-    return summarise(run.store.layout.published, run.inputs, forgotten)
+    run.summary = summarise(run.store.layout.published, run.inputs, forgotten)
+    return run.summary

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from schemas.errors import UsageError
+from schemas.errors import RefusedDataError, UsageError
 from schemas.tables.audit import REJECTED_ROWS, VALIDATION_RESULTS
 from schemas.tables.catalogue import ITEMS, PERIODS
 from schemas.tables.storage import PERIOD_DEMAND, SUPERSEDED_DAYS
@@ -19,6 +19,8 @@ from warehouse.loads import active_loads
 def aggregate(run: Run) -> None:
     store, settings = run.store, run.settings
     loads = [load["load_id"] for load in active_loads(store, "demand")]
+    if not loads and run.refusals:
+        raise RefusedDataError("\n".join(finding.message or "" for finding in run.refusals))
     if not loads:
         raise UsageError(
             f"There is no demand in {store.layout.root} yet. Name a file: onhand run FILE"

@@ -46,10 +46,12 @@ def whole_periods(store: Store) -> int:
 
 
 def read_batch(store: Store, items: range, *joined: Table, history: bool) -> Batch:
-    """The rows of `items`, with the columns of any other tables that have one row per item."""
+    """The rows of `items`, with the columns of any other tables that have one row per item.
+
+    Where two tables have a column of the same name, the later wins.
+    """
     rows = store.read(ITEMS, items)
     for table in joined:
-        more = store.read(table, items)
-        rows = rows.hstack(more.drop(rows.columns, strict=False))
+        rows = rows.with_columns(store.read(table, items))
     demand = store.read(PERIOD_DEMAND, items) if history else None
     return Batch(rows, demand, whole_periods(store))

@@ -7,11 +7,13 @@ from typing import Any, TypeVar
 
 import polars as pl
 from prefect import Task
+from prefect.utilities.callables import get_call_parameters
 
 from schemas.tables.catalogue import ITEMS
 from schemas.tables.declaration import Table
 from tasks.batch import read_batch, whole_periods
-from tasks.step import Run, log, thread_count
+from tasks.runners import batch_runner
+from tasks.step import Run, log
 
 R = TypeVar("R")
 
@@ -28,22 +30,24 @@ def map_batches(
 
     Only this thread touches the warehouse, and few batches are in memory at once.
     """
-    count, threads = run.store.count(ITEMS), thread_count(run.settings)
-    size = min(
-        run.settings.batch_size,
-        _MOST_CELLS // whole_periods(run.store),
-        max(math.ceil(count / (threads * _BATCHES_PER_THREAD)), _FEWEST_ITEMS),
-    )
-    starts = deque(range(0, count, size))
-    under_way: deque[tuple[range, Any]] = deque()
-    while starts or under_way:
-        while starts and len(under_way) <= 2 * threads:
-            items = range(starts[0], min(starts.popleft() + size, count))
-            batch = read_batch(run.store, items, *joined, history=history)
-            under_way.append((items, task.submit(batch, *arguments)))
-        items, future = under_way.popleft()
-        yield future.result()
-        log.debug("%s of %s items", f"{items.stop:,}", f"{count:,}")
+    count = run.store.count(ITEMS)
+    with batch_runner(run.settings) as (runner, threads):
+        size = min(
+            run.settings.batch_size,
+            _MOST_CELLS // whole_periods(run.store),
+            max(math.ceil(count / (threads * _BATCHES_PER_THREAD)), _FEWEST_ITEMS),
+        )
+        starts = deque(range(0, count, size))
+        under_way: deque[tuple[range, Any]] = deque()
+        while starts or under_way:
+            while starts and len(under_way) <= 2 * threads:
+                items = range(starts[0], min(starts.popleft() + size, count))
+                batch = read_batch(run.store, items, *joined, history=history)
+                parameters = get_call_parameters(task.fn, (batch, *arguments), {})
+                under_way.append((items, runner.submit(task, parameters)))
+            items, future = under_way.popleft()
+            yield future.result()
+            log.debug("%s of %s items", f"{items.stop:,}", f"{count:,}")
 
 
 def store_batches(

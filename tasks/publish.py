@@ -2,9 +2,11 @@
 
 import json
 
+from schemas.errors import OnhandError
 from tasks.report import write_report
-from tasks.step import Run, step
+from tasks.step import RETRY_PASSING_FAULTS, Run, step
 from warehouse import publishing
+from warehouse.mirror import mirror_to_postgres
 from warehouse.runs import now, update_run
 
 
@@ -18,6 +20,24 @@ def publish(run: Run) -> None:
     publishing.keep_version(store.layout, folder, run.id)
     store.connection.commit()
     publishing.switch_to(store.layout, run.id)
+    publish_elsewhere(run)
+
+
+def publish_elsewhere(run: Run) -> None:
+    """Bring PostgreSQL up to date with the published folder, if the settings name a database."""
+    if run.settings.publish_to:
+        try:
+            _copy_to_postgres(run, run.settings.publish_to)
+        except OnhandError as error:
+            raise OnhandError(
+                f"The results are in {run.store.layout.published}, but PostgreSQL still has the "
+                f"earlier ones. {error}"
+            ) from None
+
+
+@step("Copying to PostgreSQL", **RETRY_PASSING_FAULTS)
+def _copy_to_postgres(run: Run, url: str) -> None:
+    mirror_to_postgres(run.store.layout.published, url, run.settings.publish_schema)
 
 
 def record_end(run: Run, status: str, message: str | None = None) -> None:

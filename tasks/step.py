@@ -48,6 +48,7 @@ class Run:
         self.facts: dict[str, Any] = {}  # columns of its row in `runs`
         self.inputs: list[dict[str, str]] = []
         self.refusals: list[Finding] = []  # inputs that were passed over so that the rest could run
+        self.summary = ""
         self.timings: dict[str, float] = defaultdict(float)
         self._under_way: list[str] = []
 

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
@@ -10,12 +11,16 @@ from pathlib import Path
 import duckdb
 import numpy as np
 import polars as pl
+import psutil
+from polars.testing import assert_frame_equal
 
 from flows.cli import main
+from schemas.tables import PUBLISHED_TABLES
 
 COMMAND = str(Path(sys.executable).parent / "onhand")
 REPOSITORY = Path(__file__).parent.parent
 MONDAY = date(2024, 1, 1)
+_ABOUT_THE_PAST = {"runs", "loads", "policy_changes", "policy_history"}
 
 
 @dataclass
@@ -104,3 +109,26 @@ def without_prefect(home):
     """The environment of someone who has never set Prefect up."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
     return kept | {"PREFECT_HOME": str(home)}
+
+
+def wait_for(condition, what, seconds=180, every=0.2):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(every)
+    return value
+
+
+def processes_marked(mark):
+    """Live processes that inherited ONHAND_TEST_MARK."""
+    every = psutil.process_iter(["environ"])
+    return [p for p in every if (p.info["environ"] or {}).get("ONHAND_TEST_MARK") == mark]
+
+
+def assert_same_results(warehouse, other):
+    """Every published table is equal, but for those that tell how the warehouse got there."""
+    for name in {table.name for table in PUBLISHED_TABLES} - _ABOUT_THE_PAST:
+        left, right = (
+            published_table(w, name).drop("run_id", strict=False) for w in (warehouse, other)
+        )
+        assert_frame_equal(left, right, rel_tol=1e-9, abs_tol=1e-9)

@@ -20,6 +20,15 @@ class Layout:
         return self.root / "writer.lock"
 
     @property
+    def journal(self) -> Path:
+        return self.root / "journal.json"
+
+    @property
+    def prefect_home(self) -> Path:
+        """The history of the server that `onhand serve` starts."""
+        return self.root / "prefect"
+
+    @property
     def scratch(self) -> Path:
         """For files that live no longer than a run. The next writer empties it."""
         return self.root / "scratch"

@@ -30,3 +30,14 @@ def writer_lock(layout: Layout, wait: float) -> Iterator[None]:
         yield
     finally:
         lock.release()
+
+
+def is_locked(layout: Layout) -> bool:
+    """Whether a writer is at work. Someone who may not open the lock is told that one is."""
+    if not layout.lock_file.exists():
+        return False
+    try:
+        with FileLock(layout.lock_file, timeout=0):
+            return False
+    except OSError:
+        return True

@@ -1,25 +1,33 @@
 """Reading what was published. This takes no lock and never blocks a run."""
 
+import json
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any
 
 import duckdb
 
 from schemas.errors import OnhandError
 from warehouse.database import Database, connect, literal
-from warehouse.layout import DATABASE_NAME
+from warehouse.layout import DATABASE_NAME, MANIFEST_NAME
+from warehouse.migrations import require_known
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    return json.loads((folder / MANIFEST_NAME).read_text())
 
 
 @contextmanager
 def open_published(folder: Path) -> Iterator[Database]:
     """Open a folder of published tables, as it is now, whatever is published meanwhile."""
     file = folder.resolve() / DATABASE_NAME
-    if not file.exists():
+    if not (file.exists() and file.with_name(MANIFEST_NAME).exists()):
         raise OnhandError(
             f"Nothing is published in {folder.parent}. "
             "Start with `onhand run FILE`, or name the right folder with --warehouse."
         )
+    require_known(read_manifest(file.parent)["format"], folder)
     with closing(connect()) as connection:
         try:
             connection.execute(f"ATTACH {literal(file)} AS published (READ_ONLY); USE published")

@@ -4,6 +4,8 @@ import glob
 import json
 import os
 import shutil
+import uuid
+from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
@@ -11,6 +13,7 @@ from schemas.tables import PUBLISHED_TABLES
 from schemas.tables.declaration import Table
 from warehouse.database import connect, literal, sql
 from warehouse.layout import DATABASE_NAME, MANIFEST_NAME, Layout
+from warehouse.migrations import current_format
 from warehouse.store import Store
 
 # Readers that opened an earlier version can finish with it.
@@ -30,7 +33,7 @@ def write_tables(store: Store, run_id: int) -> Path:
             f"COPY (SELECT {columns} FROM {source}) TO {literal(folder / f'{table.name}.parquet')}"
         )
     _write_database(folder, store.layout)
-    manifest = {"run_id": run_id, "tables": [table.name for table in PUBLISHED_TABLES]}
+    manifest = {"run_id": run_id, "id": uuid.uuid4().hex, "format": current_format()}
     (folder / MANIFEST_NAME).write_text(json.dumps(manifest, indent=2) + "\n")
     return folder
 
@@ -64,7 +67,7 @@ def switch_to(layout: Layout, run_id: int | None) -> None:
 
 def is_whole(folder: Path) -> bool:
     """False if someone has deleted published files, or tables have been added since."""
-    names = [DATABASE_NAME, *(f"{table.name}.parquet" for table in PUBLISHED_TABLES)]
+    names = [DATABASE_NAME, MANIFEST_NAME, *(f"{table.name}.parquet" for table in PUBLISHED_TABLES)]
     return all((folder / name).exists() for name in names)
 
 
@@ -75,8 +78,9 @@ def _write_database(folder: Path, layout: Layout) -> None:
             f"(STORAGE_VERSION '{_STORAGE_VERSION}'); USE published"
         )
         connection.begin()
-        for table in PUBLISHED_TABLES:
-            connection.execute(create_statements(table.as_published()))
+        for table in map(Table.as_published, PUBLISHED_TABLES):
+            create = f"CREATE TABLE {table.name} ({table.definition()})"
+            connection.execute(";".join([create, *comment_statements(table)]))
             with_rows = (
                 f"INSERT INTO {table.name} FROM read_parquet($file, hive_partitioning = false)"
             )
@@ -86,18 +90,10 @@ def _write_database(folder: Path, layout: Layout) -> None:
         connection.execute("CHECKPOINT published")
 
 
-def create_statements(table: Table) -> str:
-    comments = [
-        f'COMMENT ON COLUMN {table.name}."{column.name}" IS {literal(column.description)}'
-        for column in table.columns
-    ]
-    return ";\n".join(
-        [
-            f"CREATE TABLE {table.name} ({table.definition()})",
-            f"COMMENT ON TABLE {table.name} IS {literal(table.description)}",
-            *comments,
-        ]
-    )
+def comment_statements(table: Table) -> Iterator[str]:
+    yield f"COMMENT ON TABLE {table.name} IS {literal(table.description)}"
+    for column in table.columns:
+        yield f'COMMENT ON COLUMN {table.name}."{column.name}" IS {literal(column.description)}'
 
 
 def _unglobbed(path: Path) -> str:

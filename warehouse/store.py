@@ -14,8 +14,7 @@ from schemas.tables.declaration import Table
 from warehouse.database import Database, connect, sql
 from warehouse.layout import Layout
 from warehouse.lock import writer_lock
-
-FORMAT_VERSION = 1
+from warehouse.migrations import migrate, stamp
 
 
 class Store(Database):
@@ -68,6 +67,7 @@ def open_store(layout: Layout, *, wait: float, threads: int) -> Iterator[Store]:
                     _create(layout)
                 options = {"threads": threads, "temp_directory": str(layout.scratch / "spill")}
                 with closing(connect(layout.working_file, **options)) as connection:
+                    migrate(connection, layout.working_file)
                     yield Store(layout, connection)
             finally:
                 shutil.rmtree(layout.scratch, ignore_errors=True)
@@ -78,7 +78,7 @@ def _create(layout: Layout) -> None:
     with closing(connect(draft)) as connection:
         connection.begin()
         Store(layout, connection).empty(*STORED_TABLES)
-        connection.execute(f"CREATE TABLE warehouse_format AS SELECT {FORMAT_VERSION} AS version")
+        stamp(connection)
         connection.commit()
         connection.execute("CHECKPOINT")
     draft.replace(layout.working_file)

@@ -5,9 +5,8 @@ If the load replaced an earlier version of the same file, that version returns.
 
 import argparse
 
-from flows.options import add_settings, add_warehouse, inherited_settings
+from flows.options import add_settings, add_warehouse, inherited_settings, input_name
 from flows.progress import run_flow
-from schemas.secrets import hide_password
 from schemas.settings.running import RunSettings
 
 
@@ -15,11 +14,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "load",
         metavar="FILE",
-        type=hide_password,
+        type=input_name,
         help="the file as it was loaded, or its number in `onhand status`",
     )
     add_warehouse(parser)
-    add_settings(parser, RunSettings.model_fields.keys() - {"force"}, inherited=True)
+    add_settings(parser, RunSettings.model_fields.keys() - {"force", "settle"}, inherited=True)
 
 
 def execute(arguments: argparse.Namespace) -> None:

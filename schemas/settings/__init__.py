@@ -53,7 +53,9 @@ def resolve_settings(
                 remedy = f"Did you mean {near[0]}?" if near else "See `onhand run --help`."
                 lines.append(f"{place} is not a setting. {remedy}")
             else:
-                lines.append(f"{place} can't be {values[name]!r}: {cause[0].lower()}{cause[1:]}.")
+                # A URL may hold a password.
+                value = "that" if name == "publish_to" else repr(values[name])
+                lines.append(f"{place} can't be {value}: {cause[0].lower()}{cause[1:]}.")
         raise UsageError("\n".join(dict.fromkeys(lines))) from None
 
 

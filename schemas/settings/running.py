@@ -1,5 +1,8 @@
 """Settings for how a run is carried out. None of them changes a result."""
 
+from pydantic import field_validator
+
+from schemas.secrets import hide_password, is_postgres_url
 from schemas.settings.fields import SettingsGroup, setting
 
 
@@ -15,3 +18,20 @@ class RunSettings(SettingsGroup):
     keep_history: int | None = setting(
         None, "keep the policies of only this many runs in policy_history (default: all)", "N", ge=1
     )
+    settle: float = setting(
+        5, "how long a file in an inbox must stay unchanged before it is read", "SECONDS", ge=0
+    )
+    dask_address: str | None = setting(
+        None, "fit and plan on the Dask cluster whose scheduler is here", "ADDRESS"
+    )
+    publish_to: str | None = setting(None, "also publish to this PostgreSQL database", "URL")
+    publish_schema: str | None = setting(
+        None, "the schema to publish in (default: the user's own, usually public)", "NAME"
+    )
+
+    @field_validator("publish_to")
+    @classmethod
+    def _without_password(cls, url: str | None) -> str | None:
+        if url and not is_postgres_url(url):
+            raise ValueError("give a URL such as postgresql://user@host/database")
+        return hide_password(url) if url else None

@@ -5,18 +5,17 @@ import sys
 import uuid
 import zipfile
 
-import psutil
+import httpx
 import pytest
 
-from tests.support import REPOSITORY, published_table, run_command, without_prefect
-
-
-def processes_marked(mark):
-    found = []
-    for process in psutil.process_iter(["environ"]):
-        if (process.info["environ"] or {}).get("ONHAND_TEST_MARK") == mark:
-            found.append(process)
-    return found
+from tests.postgres import free_port
+from tests.support import (
+    REPOSITORY,
+    processes_marked,
+    published_table,
+    run_command,
+    without_prefect,
+)
 
 
 def test_the_demo_needs_no_set_up_and_leaves_nothing_running(tmp_path):
@@ -49,3 +48,21 @@ def test_the_wheel_holds_every_file_of_the_five_packages(tmp_path):
     }
     assert any(name.endswith(".sql") for name in sources)
     assert shipped == sources
+
+
+def test_a_failure_shows_its_message_and_none_of_prefects_log(tmp_path, prefect_api):
+    env = without_prefect(tmp_path / "home") | {"PREFECT_API_URL": prefect_api}
+    result = run_command("run", "absent.csv", cwd=tmp_path, env=env)
+    assert result.status == 1
+    assert result.err.count("absent.csv") == 1
+    logs = httpx.post(f"{prefect_api}/logs/filter", json={"sort": "TIMESTAMP_DESC"})
+    assert "absent.csv" in logs.text
+
+
+def test_a_configured_server_that_is_down_is_explained(tmp_path):
+    url = f"http://127.0.0.1:{free_port()}/api"
+    result = run_command(
+        "run", cwd=tmp_path, env=without_prefect(tmp_path) | {"PREFECT_API_URL": url}
+    )
+    assert result.status == 1
+    assert "does not answer" in result.err

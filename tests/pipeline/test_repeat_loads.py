@@ -1,12 +1,8 @@
 from datetime import timedelta
 
 import polars as pl
-from polars.testing import assert_frame_equal
 
-from schemas.tables import PUBLISHED_TABLES
-from tests.support import MONDAY, random_catalogue, weekly
-
-ABOUT_THE_PAST = {"runs", "loads", "policy_changes", "policy_history"}
+from tests.support import MONDAY, assert_same_results, random_catalogue, weekly
 
 
 def demand_of(onhand, sku="A"):
@@ -85,9 +81,7 @@ def test_loading_in_steps_equals_a_rebuild(onhand):
     onhand("run", onhand.write("1.csv", demand.filter(pl.col("date") <= middle)))
     onhand("run", onhand.write("2.csv", demand.filter(pl.col("date") >= middle)), "--review", 2)
     onhand("run", "1.csv", "2.csv", "--review", 2, "--warehouse", "fresh")
-    for name in {table.name for table in PUBLISHED_TABLES} - ABOUT_THE_PAST:
-        stepwise, fresh = (onhand.table(name, folder) for folder in ("onhand-data", "fresh"))
-        assert_frame_equal(*(table.drop("run_id", strict=False) for table in (stepwise, fresh)))
+    assert_same_results("onhand-data", "fresh")
 
 
 def test_changes_name_their_cause_and_past_policies_stay(onhand):

@@ -7,7 +7,7 @@ from polars.testing import assert_frame_equal
 
 import onhand as library
 from schemas.tables import PUBLISHED_TABLES
-from tests.support import random_catalogue, weekly
+from tests.support import assert_same_results, random_catalogue, weekly
 
 LUMPY = [0, 0, 9, 0, 1, 0, 0, 2, 0, 14, 0, 0]
 
@@ -103,8 +103,7 @@ def test_results_do_not_depend_on_batches_or_threads(onhand):
     onhand.write("demand.csv", random_catalogue())
     onhand("run", "demand.csv", "--threads", 1)
     onhand("run", "demand.csv", "--threads", 3, "--batch-size", 7, "--warehouse", "other")
-    for name in ("policy", "demand_profile"):
-        assert_frame_equal(onhand.table(name), onhand.table(name, "other"), abs_tol=1e-9)
+    assert_same_results("onhand-data", "other")
 
 
 def test_parquet_and_duckdb_hold_the_same_described_tables(onhand):

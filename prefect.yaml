@@ -1,0 +1,40 @@
+# The refresh flow for teams that use work pools: the same two deployments as `onhand serve`.
+# Install onhand where the worker runs, set the paths below, then: prefect deploy --all
+name: onhand
+prefect-version: 3.9.8
+
+# onhand is imported as an installed package, so there is no code to fetch.
+pull:
+  - prefect.deployments.steps.set_working_directory:
+      directory: /
+
+definitions:
+  refresh: &refresh
+    entrypoint: flows.refresh.refresh
+    parameters:
+      warehouse: /srv/onhand/warehouse
+      inbox: /srv/onhand/inbox
+      # Settings go in this file. Passwords go in the worker's PGPASSWORD, never here.
+      config: /srv/onhand/onhand.toml
+    work_pool:
+      name: onhand
+      job_variables:
+        env:
+          DO_NOT_TRACK: "1"
+          PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY: "false"
+          PREFECT_SERVER_ANALYTICS_ENABLED: "false"
+
+deployments:
+  - <<: *refresh
+    name: scheduled
+    schedules:
+      - cron: "0 5 * * *"
+        timezone: UTC
+
+  - <<: *refresh
+    name: new-data
+    triggers:
+      - type: event
+        expect: [onhand.demand.arrived]
+        match:
+          prefect.resource.id: onhand.warehouse.main

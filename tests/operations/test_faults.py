@@ -1,0 +1,112 @@
+import json
+import multiprocessing
+import shutil
+import signal
+
+import duckdb
+import pytest
+
+from tests.operations import victims
+from tests.support import assert_same_results, random_catalogue, weekly
+from warehouse.layout import Layout
+from warehouse.lock import writer_lock
+
+INSIDE_PUBLISHING = ["_write_database", "keep_version", "before switch_to", "switch_to"]
+
+
+@pytest.fixture(scope="module")
+def start(prefect_api):
+    """Start a function in a new process that has the slow imports behind it."""
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["flows.refresh", "great_expectations"])
+
+    def start(function, *arguments):
+        process = context.Process(target=function, args=arguments, daemon=True)
+        process.start()
+        return process
+
+    start.stop = context.Event()
+    return start
+
+
+def ended(process):
+    process.join(240)
+    return process.exitcode
+
+
+def test_a_kill_at_any_step_harms_no_reader_and_needs_no_repair(onhand, start):
+    first = onhand("run", onhand.write("00.csv", weekly({"0": [1, 2, 3]})))
+    steps = first.err.splitlines()[1:]
+    assert {"Loading", "Validating", "Fitting", "Planning", "Publishing"} <= set(steps)
+    log = onhand.folder / "seen.log"
+    reader = start(victims.keep_reading, onhand.folder / "onhand-data/published", start.stop, log)
+    files = ["00.csv"]
+    for number, point in enumerate(steps + INSIDE_PUBLISHING, 1):
+        files.append(onhand.write(f"{number:02}.csv", weekly({str(number): [1, 2, 3]})).name)
+        victim = start(victims.run_until, point, onhand.folder, ["run", files[-1]])
+        assert ended(victim) == -signal.SIGKILL, point
+        assert "interrupted" in onhand("status", status=1).text
+        assert onhand.table("policy").height == number + (point == "switch_to"), point
+        onhand("run", files[-1])
+        assert onhand.table("policy").height == number + 1, point
+    start.stop.set()
+    assert ended(reader) == 0
+
+    seen = [json.loads(line) for line in log.read_text().splitlines()]
+    assert len(seen) > len(steps) / 2
+    for last_run, planned_by, items, units in seen:
+        assert (planned_by, units) == ([last_run], 6 * items)
+    onhand("run", *files, "--warehouse", "fresh")
+    assert_same_results("onhand-data", "fresh")
+    assert len(list((onhand.folder / "onhand-data/versions").iterdir())) == 3
+
+
+@pytest.mark.parametrize("size", [2_000, 400_000])
+def test_a_full_disk_keeps_what_was_published(onhand, start, size):
+    onhand("run", onhand.write("small.csv", weekly({"A": [1, 2, 3]})))
+    onhand.write("large.csv", random_catalogue(items=300))
+    assert ended(start(victims.run_on_a_small_disk, size, onhand.folder, ["run", "large.csv"])) == 1
+    said = (onhand.folder / "stderr.txt").read_text()
+    assert "free space" in said
+    assert "Traceback" not in said
+    assert onhand.table("policy").height == 1
+    onhand("run", "large.csv")
+    assert onhand.table("policy").height == 301
+
+
+def test_a_second_writer_waits_and_then_says_why(onhand):
+    onhand("run", onhand.write("d.csv", weekly({"A": [1, 2, 3]})))
+    with writer_lock(Layout(onhand.folder / "onhand-data"), 0):
+        assert "Another run is still writing" in onhand("run", "--lock-wait", 0, status=1).text
+        onhand("status")
+
+
+def test_an_open_dashboard_does_not_block_runs(onhand):
+    onhand("run", onhand.write("d.csv", weekly({"A": [1, 2, 3]})))
+    with duckdb.connect("onhand-data/published/onhand.duckdb", read_only=True) as dashboard:
+        for target in (60, 70, 80, 90):
+            onhand("run", "--target", target)
+        assert dashboard.sql("SELECT target FROM policy").fetchall() == [(0.95,)]
+    assert onhand.table("policy")["target"].item() == 0.9
+
+
+def test_a_copied_warehouse_carries_on(onhand):
+    onhand("run", onhand.write("d.csv", weekly({"A": [1, 2, 3]})))
+    shutil.copytree("onhand-data", "copy")
+    onhand("run", "--target", 80, "--warehouse", "copy")
+    assert onhand.table("policy", "copy")["target"].item() == 0.8
+    assert onhand.table("policy")["target"].item() == 0.95
+
+
+def test_status_tells_a_monitor_what_is_wrong(onhand):
+    assert "No plan is published" in onhand("status", status=1).text
+    onhand("run", onhand.write("d.csv", weekly({"A": [1, 2, 3]})))
+    assert "demand up to 2024-01-15" in onhand("status", "--max-age", 1).text
+    assert "hours ago (--max-age 0)" in onhand("status", "--max-age", 0, status=1).text
+    assert "days old" in onhand("status", "--max-data-age", 30, status=1).text
+    onhand("run", "absent.csv", status=1)
+    state = json.loads(onhand("status", "--json", status=1).out)
+    assert [run["status"] for run in state["runs"]] == ["refused", "published"]
+    assert "absent.csv" in state["problems"][0]
+    onhand("run")
+    onhand("status")

@@ -1,0 +1,165 @@
+import os
+import re
+import subprocess
+import sys
+import uuid
+from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
+
+import httpx
+import pytest
+
+from flows.watcher import Watcher
+from tests.postgres import PASSWORD, execute
+from tests.support import (
+    COMMAND,
+    MONDAY,
+    REPOSITORY,
+    processes_marked,
+    published_table,
+    wait_for,
+    weekly,
+    without_prefect,
+)
+from warehouse.journal import read_journal
+from warehouse.layout import Layout
+
+NEVER = "0 0 1 1 *"
+
+
+@contextmanager
+def serving(folder, env, *flags):
+    """Run `onhand serve`, then check that stopping it leaves nothing behind."""
+    mark, log = uuid.uuid4().hex, folder / "serve.log"
+    with log.open("w") as output:
+        process = subprocess.Popen(
+            [COMMAND, "serve", "--inbox", "inbox", "--settle", "1", *flags],
+            cwd=folder,
+            env=env | {"ONHAND_TEST_MARK": mark},
+            stdout=output,
+            stderr=subprocess.STDOUT,
+        )
+    try:
+        wait_for(lambda: "Serving" in log.read_text() or process.poll() is not None, "the start")
+        assert process.poll() is None, log.read_text()
+        yield re.search(r"Prefect UI +(\S+)", log.read_text())[1]
+    finally:
+        process.terminate()
+        process.wait(60)
+        print(log.read_text())
+    assert process.returncode == 0
+    assert "Traceback" not in log.read_text()
+    wait_for(lambda: not processes_marked(mark), "its processes to end", 30)
+
+
+def runs_ended(folder, count):
+    def ended():
+        runs = read_journal(Layout(folder / "onhand-data"))["runs"]
+        runs = [run for run in reversed(runs) if run["status"] != "running"]
+        return len(runs) >= count and runs
+
+    return wait_for(ended, f"run {count}")
+
+
+def test_dropped_files_and_outside_events_refresh_the_tables(tmp_path):
+    (tmp_path / "tasks.py").write_text("raise SystemExit('the wrong module was imported')")
+    inbox = tmp_path / "inbox"
+    inbox.mkdir()
+    weekly({"early": [1, 2, 3]}).write_csv(inbox / "while-down.csv")
+    env = without_prefect(tmp_path / "home")
+    with serving(tmp_path, env, "--port", "0", "--cron", NEVER, "--review", "3") as ui:
+        assert ui.startswith("http://127.0.0.1:")
+        assert "<html" in httpx.get(ui, follow_redirects=True).text
+        assert runs_ended(tmp_path, 1)[0]["status"] == "published"
+
+        (inbox / "bad.csv").write_text("sku,date,quantity\nA,never,1\n")
+        for number in range(5):
+            later = weekly(
+                {"early": [9 - number], f"new{number}": [1]}, MONDAY + timedelta(weeks=2)
+            )
+            later.write_csv(inbox / f"burst{number}.csv")
+        second = runs_ended(tmp_path, 2)[1]
+        assert sorted(one["outcome"] for one in second["inputs"]) == [
+            *["loaded"] * 5,
+            "refused",
+            "unchanged",
+        ]
+        policy = published_table(tmp_path / "onhand-data", "policy")
+        assert (policy.height, set(policy["review"])) == (6, {3})
+        demand = published_table(tmp_path / "onhand-data", "demand").filter(sku="early")
+        assert demand["quantity"].to_list() == [1, 2, 5]
+
+        event = {
+            "id": str(uuid.uuid4()),
+            "occurred": datetime.now(UTC).isoformat(),
+            "event": "onhand.demand.arrived",
+            "resource": {"prefect.resource.id": "onhand.warehouse.onhand-data"},
+        }
+        httpx.post(f"{ui}/api/events", json=[event]).raise_for_status()
+        statuses = [run["status"] for run in runs_ended(tmp_path, 3)]
+        assert statuses == ["published", "published", "unchanged"]
+        artifacts = httpx.post(f"{ui}/api/artifacts/filter").json()
+        assert any("Run 2: published" in a["data"] and "bad.csv" in a["data"] for a in artifacts)
+
+
+def test_a_cron_run_publishes_and_prefect_never_sees_the_password(
+    tmp_path, prefect_api, postgres_url
+):
+    weekly({"A": [1, 2, 3]}).write_csv(tmp_path / "demand.csv")
+    # As a glob the file is not watched, so only the schedule can start a run. The sixth field
+    # of the cron line is seconds.
+    flags = ["--cron", "* * * * * */15", "--timezone", "Europe/Madrid", "--name", "nightly"]
+    with serving(tmp_path, dict(os.environ), "demand*.csv", "--publish-to", postgres_url, *flags):
+        run = runs_ended(tmp_path, 1)[0]
+    assert (run["status"], run["message"]) == ("published", None)
+    assert httpx.get(f"{prefect_api}/flow_runs/{run['flow_run_id']}").json()["auto_scheduled"]
+    deployment = httpx.get(f"{prefect_api}/deployments/name/onhand-refresh/nightly-scheduled")
+    assert deployment.json()["schedules"][0]["schedule"]["timezone"] == "Europe/Madrid"
+    assert execute(postgres_url, "SELECT sku FROM policy")["sku"].to_list() == ["A"]
+    kinds = ("flow_runs", "deployments", "logs", "artifacts")
+    held = [httpx.post(f"{prefect_api}/{kind}/filter").text for kind in kinds]
+    assert "postgresql://planner@" in held[1]
+    assert PASSWORD[:6] not in "".join([*held, (tmp_path / "serve.log").read_text()])
+
+
+def test_prefect_yaml_deploys_to_a_work_pool(tmp_path, prefect_api):
+    httpx.post(f"{prefect_api}/work_pools/", json={"name": "onhand", "type": "process"})
+    (tmp_path / "prefect.yaml").write_text((REPOSITORY / "prefect.yaml").read_text())
+    command = [sys.executable, "-m", "prefect", "--no-prompt", "deploy", "--all"]
+    subprocess.run(command, cwd=tmp_path, check=True)
+    scheduled, on_event = (
+        httpx.get(f"{prefect_api}/deployments/name/onhand-refresh/{name}").json()
+        for name in ("scheduled", "new-data")
+    )
+    assert scheduled["schedules"][0]["schedule"]["cron"] == "0 5 * * *"
+    assert set(on_event["parameters"]) <= set(on_event["parameter_openapi_schema"]["properties"])
+    rules = httpx.get(f"{prefect_api}/automations/related-to/prefect.deployment.{on_event['id']}")
+    assert rules.json()[0]["trigger"]["expect"] == ["onhand.demand.arrived"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "said"),
+    [(["--cron", "daily"], "--cron can't be 'daily'"), (["--timezone", "Mars"], "Europe/Madrid")],
+)
+def test_a_bad_schedule_is_explained(onhand, flags, said):
+    assert said in onhand("serve", *flags, status=2).text
+
+
+def test_the_watcher_waits_for_a_growing_file_and_calls_again_if_unanswered(tmp_path, monkeypatch):
+    clock, calls, answered = [0.0], [], [False]
+    watcher = Watcher(tmp_path, [], 5, lambda: calls.append(1), lambda since: answered[0])
+    file = tmp_path / "demand.csv"
+
+    def look_after(seconds):
+        clock[0] = file.stat().st_ctime + seconds
+        with monkeypatch.context() as patch:
+            patch.setattr("time.time", lambda: clock[0])
+            watcher.look()
+        return len(calls)
+
+    file.write_text("sku,date")
+    assert look_after(4) == 0
+    file.write_text("sku,date,quantity")
+    assert [look_after(seconds) for seconds in (4, 6, 7, 30)] == [0, 1, 1, 2]
+    answered[0] = True
+    assert look_after(300) == 2

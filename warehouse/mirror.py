@@ -1,0 +1,105 @@
+"""Copy the published tables to PostgreSQL."""
+
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from schemas.errors import OnhandError
+from schemas.tables import PUBLISHED_TABLES
+from schemas.tables.declaration import Column, Table
+from warehouse.postgres import postgres_connection
+from warehouse.published import read_manifest
+from warehouse.publishing import comment_statements
+
+# Lists the tables that onhand made, so that it never empties anyone else's.
+_REGISTER = "onhand_publication"
+_TYPES = {"VARCHAR": "text", "DOUBLE": "double precision"}
+
+
+def mirror_to_postgres(folder: Path, url: str, schema: str | None) -> None:
+    """Replace the rows of every table in one transaction, unless they are there already.
+
+    The tables themselves stay, and so do their views and grants. DELETE, unlike TRUNCATE, neither
+    blocks readers nor shows an empty table to a transaction that began earlier.
+    """
+    manifest = read_manifest(folder)
+    with postgres_connection(url) as connection, connection.cursor() as cursor:
+        cursor.execute("SET LOCAL lock_timeout = '60s'")
+        cursor.execute("SET LOCAL standard_conforming_strings = on")
+        cursor.execute("SELECT pg_advisory_xact_lock(hashtext('onhand'))::text")
+        schema = _enter_schema(cursor, url, schema)
+        present = _columns_by_table(cursor)
+        if _REGISTER not in present:
+            columns = "table_name text, publication text, run_id bigint"
+            cursor.execute(f"CREATE TABLE {_REGISTER} ({columns})")
+        ours = dict(_rows(cursor, f"SELECT table_name, publication FROM {_REGISTER}"))
+        if all(t.name in present and ours.get(t.name) == manifest["id"] for t in PUBLISHED_TABLES):
+            return
+        if theirs := [t.name for t in PUBLISHED_TABLES if t.name in present.keys() - ours.keys()]:
+            raise OnhandError(
+                f"{url}: schema {schema} has tables that onhand did not make, and won't replace: "
+                f"{', '.join(theirs)}. Give onhand a schema of its own with --publish-schema."
+            )
+        cursor.execute(f"DELETE FROM {_REGISTER}")
+        for table in PUBLISHED_TABLES:
+            _make_ready(cursor, table.as_published(), present.get(table.name))
+            with (folder / f"{table.name}.parquet").open("rb") as file:
+                parquet = pq.ParquetFile(file)
+                rows = pa.RecordBatchReader.from_batches(
+                    parquet.schema_arrow, parquet.iter_batches()
+                )
+                cursor.adbc_ingest(table.name, rows, mode="append", db_schema_name=schema)
+            cursor.execute(
+                f"INSERT INTO {_REGISTER} VALUES ($1, $2, $3)",
+                (table.name, manifest["id"], manifest["run_id"]),
+            )
+        connection.commit()
+
+
+def _enter_schema(cursor: Any, url: str, schema: str | None) -> str:
+    if schema:
+        quoted = '"' + schema.replace('"', '""') + '"'
+        # Even with IF NOT EXISTS, creating takes a right that the user may not have.
+        if not _rows(cursor, "SELECT 1 FROM pg_namespace WHERE nspname = $1", (schema,)):
+            cursor.execute(f"CREATE SCHEMA {quoted}")
+        cursor.execute(f"SET LOCAL search_path = {quoted}")
+    current = _rows(cursor, "SELECT current_schema()::text")[0][0]
+    if current is None:
+        raise OnhandError(f"{url}: this user can use no schema. Name one with --publish-schema.")
+    return current
+
+
+def _columns_by_table(cursor: Any) -> dict[str, set[str]]:
+    columns: dict[str, set[str]] = {}
+    query = """
+        SELECT relname::text, attname::text
+        FROM pg_class
+        JOIN pg_namespace ON pg_namespace.oid = relnamespace AND nspname = current_schema()
+        JOIN pg_attribute ON attrelid = pg_class.oid
+    """
+    for table, column in _rows(cursor, query):
+        columns.setdefault(table, set()).add(column)
+    return columns
+
+
+def _make_ready(cursor: Any, table: Table, columns: set[str] | None) -> None:
+    """Leave the table empty, with every column. Only an upgrade alters it, which takes a lock."""
+    missing = [_definition(c) for c in table.columns if c.name not in (columns or ())]
+    if columns is None:
+        cursor.execute(f"CREATE TABLE {table.name} ({', '.join(missing)})")
+    elif missing:
+        cursor.execute(f"ALTER TABLE {table.name} ADD {', ADD '.join(missing)}")
+    for statement in comment_statements(table) if missing else ():
+        cursor.execute(statement)
+    cursor.execute(f"DELETE FROM {table.name}")
+
+
+def _definition(column: Column) -> str:
+    return f'"{column.name}" {_TYPES.get(column.type, column.type)}'
+
+
+def _rows(cursor: Any, query: str, parameters: tuple[str, ...] | None = None) -> list[tuple]:
+    cursor.execute(query, parameters)
+    return cursor.fetchall()
