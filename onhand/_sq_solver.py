@@ -13,9 +13,9 @@ from onhand._solver import MAX_PERIODS, likely_range
 from onhand.laws import Laws, in_units
 from onhand.methods import choice, is_backorder
 
-# Past these an item is counted in lots. Lost sales need a matrix of s², and Q × the widest demand
-# of one period in operations; backorders need neither.
-MAX_UNITS, MAX_POINT, _MAX_RENEWAL_WORK = 2**18, 2000, 1e8
+# Past these an item is counted in lots. Lost sales need a matrix of s², Q × the widest demand of
+# one period in operations, and Q × L more; backorders need none of them.
+MAX_UNITS, MAX_POINT, _MAX_RENEWAL_WORK, _MAX_LEAD_WORK = 2**18, 2000, 1e8, 2e6
 _MEASURES = {"csl": kernel.CSL, "fill-rate": kernel.FILL_RATE}
 
 
@@ -97,6 +97,7 @@ def _lot_size(laws: Laws, policies: Policies, rules: Rules) -> Floats:
     if not rules.backorder:
         widest = np.minimum(likely_range(laws, np.ones_like(quantity))[1], quantity)
         unit = np.maximum(unit, np.sqrt(quantity * widest / _MAX_RENEWAL_WORK))
+        unit = np.maximum(unit, quantity * policies.lead_time / _MAX_LEAD_WORK)
     return np.ceil(unit)
 
 
@@ -116,6 +117,9 @@ def _in_lots(laws: Laws, policies: Policies, unit: Floats, rules: Rules) -> Solu
     values = np.full((len(laws), kernel.COLUMNS), np.nan)
     values[:, kernel.FUZZY_ITERATIONS] = 0
     states = kernel.answer_sq(laws._arrays, lots, *rules, values)
+    blurred = coarse & (policies.target > 0) & (point >= 0) & (laws.variance < 1) & (laws.mean > 8)
+    if blurred.any() and not rules.backorder:
+        values[blurred] = _play_safe(laws, lots, blurred, rules)
     values[:, kernel.MEAN_STOCK] *= unit
     values[coarse, kernel.SETTLED] = 0
     found, raised = (
@@ -123,3 +127,19 @@ def _in_lots(laws: Laws, policies: Policies, unit: Floats, rules: Rules) -> Solu
     )
     quantity = np.where(lots.order_quantity > least, raised, policies.order_quantity)
     return Solution(found, quantity, values, point >= 0, states[:, : point[-1] + 1])
+
+
+def _play_safe(laws: Laws, lots: Policies, blurred: Bools, rules: Rules) -> Floats:
+    """Raise s for demand steadier than a lot, whose service jumps at points that lots blur.
+
+    Returns the kernel's columns at the new s.
+    """
+    point = lots.reorder_point
+    # Being one unit short fails a cycle, so for CSL only cover for L + 1 periods is safe.
+    cover = np.ceil((lots.lead_time + 1) * laws.mean) if rules.measure == kernel.CSL else 0
+    safe = np.minimum(np.maximum(point, cover) + 2, lots.order_quantity - 1)
+    point[blurred] = safe[blurred]
+    given = Policies._make(setting[blurred] for setting in lots._replace(target=0 * lots.target))
+    values = np.zeros((len(given.target), kernel.COLUMNS))
+    kernel.answer_sq(laws.take(blurred)._arrays, given, *rules, values)
+    return values

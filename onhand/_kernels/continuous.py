@@ -223,14 +223,17 @@ def answer_sq(
             cells = point + quantity + 1
             if cells > table.shape[1]:
                 table, space = np.zeros((ROWS, 2 * cells)), fft_space(2 * cells)
-            fill_pmfs(demand, lead_time + 1, lead_time, log_none, cells, table, space)
-            pmf_over(demand, variable(1), log_none, table[_SINGLE, :cells], table[SPARE:], space)
+            spare = table[SPARE:]
+            pmf_over(demand, variable(1), log_none, table[_SINGLE, :cells], spare, space)
             if backorder:
+                pmf_over(demand, lead_time, log_none, table[LEAD, :cells], spare, space)
+                pmf_over(demand, lead_time + 1, log_none, table[CYCLE, :cells], spare, space)
                 _under_backorders(point, quantity, demand, table, result)
             else:
                 if point >= states.shape[1]:
                     room = point + point // 2 + 8
                     matrices, states = np.zeros((2, room, room)), np.zeros((_STATE_ROWS, room))
+                fill_pmfs(demand, lead_time + 1, lead_time, log_none, cells, table, space)
                 lead_mean, busy = lead_time * demand.mean, -math.expm1(log_none)
                 matrix = matrices[0]
                 _fill_cycles(point, quantity, lead_mean, demand.mean, busy, table, matrix, states)

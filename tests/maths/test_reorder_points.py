@@ -122,7 +122,12 @@ def test_a_quantity_that_is_too_small_is_refused_with_one_that_works():
 
 @pytest.mark.parametrize("shortage", ["lost-sales", "backorder"])
 @pytest.mark.parametrize(
-    "law", [NegativeBinomial(4e5, 4e10), Poisson(1e9), Discrete([0.7, 0.3], units=[0, 10**8 + 1])]
+    "law",
+    [
+        NegativeBinomial(4e5, 4e10),
+        NegativeBinomial(1e9, 1e15),
+        Discrete([0.7, 0.3], units=[0, 10**8 + 1]),
+    ],
 )
 def test_large_items_are_planned_in_lots_and_deliver_what_is_said(law, shortage):
     asked = {"lead_time": 2, "shortage": shortage}
@@ -139,10 +144,15 @@ def test_large_items_are_planned_in_lots_and_deliver_what_is_said(law, shortage)
 
 
 @pytest.mark.parametrize("measure", ["csl", "fill-rate"])
-@pytest.mark.parametrize("units", [1000, 1237, 77_777, 10**9])
-def test_lots_do_not_make_a_constant_item_order_a_period_late(units, measure):
-    found = onhand.plan_sq(Laws.of([Binomial(units, 1)]), target=0.95, lead_time=2, measure=measure)
-    replay = onhand.simulate_sq(np.full(9000, units), found.reorder_point, found.order_quantity, 2)
+@pytest.mark.parametrize("periods_in_order", [3, np.pi])
+@pytest.mark.parametrize(
+    "law", [Binomial(1000, 1), Binomial(1237, 1), Binomial(10**9, 1), Poisson(1e9)], ids=str
+)
+def test_lots_do_not_leave_a_very_steady_item_short(law, periods_in_order, measure):
+    asked = {"order_quantity": round(periods_in_order * law.mean), "measure": measure}
+    found = onhand.plan_sq(Laws.of([law]), target=0.95, lead_time=2, **asked)
+    demand = onhand.sample(law, 9000, seed=0)
+    replay = onhand.simulate_sq(demand, found.reorder_point, found.order_quantity, lead_time=2)
     assert getattr(replay, measure.replace("-", "_")) >= 0.95
 
 
