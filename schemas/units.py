@@ -8,11 +8,11 @@ Period = Literal["day", "week", "month"]
 DAYS_IN: dict[Period, float] = {"day": 1.0, "week": 7.0, "month": 365.25 / 12}
 
 _UNIT_NAMES: dict[Period, str] = {
-    "day": "d day days día días dia dias t tag tage j jour jours",
+    "day": "d day days día días dia dias t tag tage tagen kalendertage j jour jours",
     "week": "w wk wks week weeks sem semana semanas woche wochen semaine semaines",
-    "month": "m mo mth mths month months mes meses monat monate mois",
+    "month": "m mo mth mths month months mes meses monat monate monaten mois",
 }
-_UNITS = {name: period for period, names in _UNIT_NAMES.items() for name in names.split()}
+UNITS = {name: period for period, names in _UNIT_NAMES.items() for name in names.split()}
 # Three digits after a comma may as well be thousands, so that form is refused.
 _NUMBER = r"(\d+(?:\.\d*)?|\.\d+|\d+,(?!\d{3}(?!\d))\d+|0,\d+)"
 
@@ -32,12 +32,12 @@ class Duration(NamedTuple):
 def parse_duration(value: object) -> Duration:
     """Read `3`, `10 days` or `2w`."""
     found = re.fullmatch(rf"{_NUMBER}\s*([^\W\d]*)\.?", str(value).strip().lower())
-    if not found or (found[2] and found[2] not in _UNITS and found[2].rstrip("s") != "period"):
+    if not found or (found[2] and found[2] not in UNITS and found[2].rstrip("s") != "period"):
         raise ValueError("give a number of periods, or a time such as '10 days' or '2 weeks'")
     amount = float(found[1].replace(",", "."))
     if math.isinf(amount):
         raise ValueError("that is too long a time")
-    return Duration(amount, _UNITS.get(found[2]))
+    return Duration(amount, UNITS.get(found[2]))
 
 
 def parse_share(value: object) -> float:
