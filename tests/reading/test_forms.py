@@ -55,6 +55,12 @@ def sap_list():
     return "\r\n".join(["Materialbelegliste", "", *page, *lines[:40], *page, *lines[40:], total])
 
 
+def printed_report():
+    titles = [["Sales by item, 2023"], ["Item:", "all", "Date:", "2024-03-01"], []]
+    foot = [["Total", "", 99], [], ["Printed on 2024-03-01"]]
+    return delimited([*titles, *TABLE[:9], [""] * 3, *TABLE[9:], *foot])
+
+
 def pivot_table():
     header, *body = wide(ROWS[::-1], "{:%b-%y}".format)
     totals = ["Grand Total", *[99] * len(header)]
@@ -97,10 +103,7 @@ FORMS = {
     "really-tabs.xls": lambda: delimited(TABLE, "\t"),
     "really-html.xls": lambda: html(TABLE),
     "really-xml.xls": lambda: excel_xml(TABLE),
-    "titles-and-totals.csv": lambda: delimited(
-        [["Sales by item, 2023"], ["Item:", "all", "Date:", "2024-03-01"], [], *TABLE[:9], [""] * 3]
-        + [*TABLE[9:], ["Total", "", 99], [], ["Printed on 2024-03-01"]]
-    ),
+    "titles-and-totals.csv": printed_report,
     "invoice-lines.csv": invoice_lines,
     "sap-list.txt": lambda: sap_list().encode("cp1252"),
     "day-first.csv": lambda: delimited(spelled(day="{:%d/%m/%Y}".format)),

@@ -113,7 +113,8 @@ def database(postgres_url):
     execute(
         postgres_url,
         'CREATE TABLE "Sales" (sku text, date timestamptz, quantity numeric, id uuid, extra jsonb)',
-        """INSERT INTO "Sales" VALUES ('007', '2024-01-01 23:30-08', 1.234, gen_random_uuid(), '{}'),
+        """INSERT INTO "Sales" VALUES
+           ('007', '2024-01-01 23:30-08', 1.234, gen_random_uuid(), '{}'),
            ('B', '2024-01-02 12:00-08', 2, NULL, NULL)""",
         f"ALTER DATABASE {postgres_url.rpartition('/')[2]} SET timezone = 'America/Los_Angeles'",
     )
