@@ -10,8 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from onhand._arrays import quantities, ratio
 from onhand._kernels.jit import Bools, Floats, Ints
+from onhand.calibration import fit_auto
 from onhand.law import Law
 from onhand.laws import Laws
+from onhand.methods import choice
 
 # The cut-offs of Syntetos, Boylan and Croston (2005).
 _ADI_LIMIT, _CV2_LIMIT = 1.32, 0.49
@@ -39,8 +41,8 @@ def profile(history: ArrayLike) -> Profile:
     ['lumpy', 'smooth']
     """
     values = quantities(history, "history")
-    periods, total, mean, variance = _moments(values, ~np.isnan(values))
-    demand_periods, _, mean_size, size_variance = _moments(values, values > 0)
+    periods, total, mean, variance = moments(values, ~np.isnan(values))
+    demand_periods, _, mean_size, size_variance = moments(values, values > 0)
     adi = ratio(periods, demand_periods)
     cv2 = np.where(demand_periods == 1, 0.0, size_variance / mean_size**2)
     # The slack keeps a value exactly on the cut-off below it, whatever the rounding.
@@ -48,29 +50,52 @@ def profile(history: ArrayLike) -> Profile:
     return Profile(periods, demand_periods, total, mean, variance, adi, cv2, _PATTERNS[kind])
 
 
-def fit_many(history: ArrayLike, model: str = "moments") -> Laws:
-    """Fit a law to each item: by its sample mean and variance, or as its observed frequencies."""
+def fit_many(
+    history: ArrayLike,
+    model: str = "moments",
+    *,
+    review: ArrayLike = 1,
+    lead_time: ArrayLike = 1,
+    target: ArrayLike = 0.95,
+    measure: str = "csl",
+) -> Laws:
+    """Fit a law to each item.
+
+    "moments" matches its sample mean and variance, and "empirical" its observed frequencies.
+    "auto" predicts the periods to come, learning from all the items together. It alone reads the
+    other arguments, which say what the laws will be used to plan.
+    """
+    if choice(model, "model", ("auto", "moments", "empirical")) == "auto":
+        return fit_auto(history, review, lead_time, target, measure)
     if model == "empirical":
         return Laws.from_samples(history)
-    if model != "moments":
-        raise ValueError(f"model must be 'moments' or 'empirical', not {model!r}")
     values = quantities(history, "history")
-    _, _, mean, variance = _moments(values, ~np.isnan(values))
+    _, _, mean, variance = moments(values, ~np.isnan(values))
     return Laws.from_moments(mean, variance)
 
 
-def fit(history: ArrayLike, model: str = "moments") -> Law:
-    """Fit a law to one item's demand per period.
+def fit(
+    history: ArrayLike,
+    model: str = "moments",
+    *,
+    review: int = 1,
+    lead_time: int = 1,
+    target: float = 0.95,
+    measure: str = "csl",
+) -> Law:
+    """Fit a law to one item's demand per period, as `fit_many` does.
 
     >>> fit([0, 0, 4, 0, 1])
     NegativeBinomial(mean=1.0, variance=3.0)
     """
     if np.ndim(history) != 1:
         raise ValueError("history must be one item's demand per period; for many, use fit_many")
-    return fit_many(np.asarray(history, dtype=np.float64)[np.newaxis], model)[0]
+    row = np.asarray(history, dtype=np.float64)[np.newaxis]
+    laws = fit_many(row, model, review=review, lead_time=lead_time, target=target, measure=measure)
+    return laws[0]
 
 
-def _moments(values: Floats, counted: Bools) -> tuple[Ints, Floats, Floats, Floats]:
+def moments(values: Floats, counted: Bools) -> tuple[Ints, Floats, Floats, Floats]:
     """The count, sum, mean and sample variance of each row's counted values."""
     count = np.count_nonzero(counted, axis=1)
     kept = np.where(counted, values, 0.0)

@@ -46,8 +46,8 @@ class PlanSettings(SettingsGroup):
     policy: Literal["rs", "sq"] = setting(
         "rs", "rs: order up to S every R periods; sq: order Q whenever stock falls to s"
     )
-    demand_model: Literal["moments", "empirical"] = setting(
-        "moments", "how each item's demand law is estimated"
+    demand_model: Literal["auto", "moments", "empirical"] = setting(
+        "auto", "how each item's demand law is estimated"
     )
     comparison_targets: Annotated[tuple[Target, ...], BeforeValidator(_split_list)] = setting(
         (0.6, 0.75, 0.9), "more targets at which to compare the formulas, or none", "A,B,..."

@@ -1,7 +1,6 @@
 """Tables of the backtest. They stay published until the next backtest."""
 
 from schemas.tables.declaration import ITEM, ITEM_KEY, RUN_ID, Column, Table
-from schemas.tables.profile import DEMAND_PROFILE
 
 _MODEL = Column(
     "model",
@@ -33,7 +32,7 @@ BACKTEST_SUMMARY = Table(
         Column(
             "segment",
             "VARCHAR",
-            "all, a volume class or a pattern, as in demand_profile when the backtest ran.",
+            "all, or a volume class or pattern, as it was known when the replay starts.",
         ),
         Column("is_run_target", "BOOLEAN", "Whether this is the target that the plan asks for."),
         Column("measure", "VARCHAR", "What the target counts: csl or fill-rate."),
@@ -54,16 +53,31 @@ BACKTEST_ITEMS = Table(
         *ITEM,
         _MODEL,
         Column("target", "DOUBLE", "The service asked for, from 0 to 1."),
-        *DEMAND_PROFILE.columns_named("pattern", "volume_class"),
+        Column("pattern", "VARCHAR", "From the periods before the replay."),
+        Column("volume_class", "VARCHAR", "From the periods before the replay."),
         Column(
             "status",
             "VARCHAR",
             "replayed; or, with no figures, no_earlier_demand (none before the replay starts) or "
-            "too_short (no whole cycle was observed after the first lead time).",
+            "too_short (no whole cycle of the replay was observed).",
         ),
         *_DELIVERED,
         RUN_ID,
     ),
 )
 
-TABLES = (BACKTEST_SUMMARY, BACKTEST_ITEMS)
+BACKTEST_SUMS = Table(
+    "backtest_sums",
+    "batch, model, target, pattern and volume class, while a backtest runs",
+    (),
+    (
+        *BACKTEST_SUMMARY.columns_named("model", "target", "is_run_target", "items"),
+        *BACKTEST_ITEMS.columns_named("pattern", "volume_class"),
+        *(column for column in _DELIVERED if not column.name.startswith("delivered")),
+        Column("value_asked", "DOUBLE", "units_asked in money."),
+        Column("value_served", "DOUBLE", "units_served in money."),
+    ),
+    published=False,
+)
+
+TABLES = (BACKTEST_SUMMARY, BACKTEST_ITEMS, BACKTEST_SUMS)

@@ -2,6 +2,8 @@
 
 from schemas.tables.declaration import ITEM, ITEM_KEY, ITEM_NO, Column, Table
 
+FEWEST_SALES, FEWEST_PERIODS = 3, 8
+
 DEMAND_PROFILE = Table(
     "demand_profile",
     "item",
@@ -33,6 +35,12 @@ DEMAND_PROFILE = Table(
         Column("size", "DOUBLE", "n of the binomial or negative binomial, as SciPy takes it."),
         Column("probability", "DOUBLE", "p of the binomial or negative binomial, likewise."),
         Column(
+            "variance_factor",
+            "DOUBLE",
+            "Under auto, the factor in distribution_variance that made the catalogue's recent "
+            "cycles deliver this item's target. Otherwise null.",
+        ),
+        Column(
             "fit_distance",
             "DOUBLE",
             "Goodness of fit: the widest gap between the law's CDF and that of the observed "
@@ -42,8 +50,8 @@ DEMAND_PROFILE = Table(
         Column(
             "thin_history",
             "BOOLEAN",
-            "Fewer than 3 periods with demand or 8 observed: too little to promise this item's "
-            "service.",
+            f"Fewer than {FEWEST_SALES} periods with demand or {FEWEST_PERIODS} observed: too "
+            "little to promise this item's service.",
         ),
         ITEM_NO,
     ),

@@ -37,6 +37,9 @@ merged AS (
         greatest(coalesce(here.review, anywhere.review, $review), 1) AS review,
         coalesce(here.lead_time, anywhere.lead_time, $lead_time) AS lead_time,
         coalesce(here.target, anywhere.target, $target) AS target,
+        coalesce(here.review, anywhere.review) AS own_review,
+        coalesce(here.lead_time, anywhere.lead_time) AS own_lead_time,
+        coalesce(here.target, anywhere.target) AS own_target,
         coalesce(here.unit_cost, anywhere.unit_cost) AS unit_cost,
         -- Exports write 0 for "none".
         nullif(ceil(coalesce(here.min_order, anywhere.min_order)), 0) AS min_order,

@@ -1,5 +1,8 @@
 WITH totals AS (
-    SELECT item_no, sum(quantity) AS units FROM period_demand WHERE in_fit GROUP BY item_no
+    SELECT item_no, sum(quantity) AS units
+    FROM period_demand
+    WHERE in_fit AND period_no < $before
+    GROUP BY item_no
 ),
 
 ranked AS (

@@ -1,0 +1,34 @@
+"""The flow behind `onhand backtest`."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from prefect import flow
+
+from flows.options import inherited_settings
+from flows.recording import recorded_run
+from schemas.settings import DEFAULT_WAREHOUSE, Settings
+from schemas.settings.optimising import BACKTEST_TARGETS
+from tasks.backtest import prepare_trial, replay_models
+from tasks.backtest_text import describe_backtest
+from tasks.planned import require_plan
+from tasks.publish import publish
+
+
+@flow(name="onhand-backtest", persist_result=False)
+def backtest(
+    warehouse: str = DEFAULT_WAREHOUSE,
+    settings: Settings | None = None,
+    targets: tuple[float, ...] = BACKTEST_TARGETS,
+) -> str:
+    """Replay the stored history and publish what each model delivered. The plan is left as it is.
+
+    With no `settings`, those of the last plan apply. `targets` are tried besides the plan's own.
+    """
+    settings = settings or inherited_settings(Namespace(warehouse=Path(warehouse), config=None))
+    with recorded_run(warehouse, "backtest", settings) as run:
+        trial = prepare_trial(run, require_plan(run)["period"], list(targets))
+        replay_models(run, trial)
+        run.summary = describe_backtest(run, trial)
+        publish(run)
+        return run.summary

@@ -1,0 +1,99 @@
+"""The lines that end a backtest."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from onhand.backtesting import MODELS
+from schemas.tables.backtest import BACKTEST_SUMMARY
+from tasks.backtest import Trial
+from tasks.findings import counted
+from tasks.step import Run
+from tasks.summary import labelled, shown
+
+_LEFT_OUT = {
+    "no_earlier_demand": "with no demand before the replay",
+    "too_short": "not observed for a whole cycle",
+}
+
+
+def describe_backtest(run: Run, trial: Trial) -> str:
+    summary = run.store.read(BACKTEST_SUMMARY).filter(segment="all")
+    at_target = {row["model"]: row for row in summary.filter("is_run_target").to_dicts()}
+    first, settings = at_target["auto"], run.settings
+    measure = "CSL" if settings.measure == "csl" else "fill rate"
+    column = f"delivered_{settings.measure.replace('-', '_')}"
+    target = "at each item's own target" if first["target"] is None else _percent(first["target"])
+    policy = "(R, S)" if settings.policy == "rs" else "(s, Q)"
+    head = [
+        (
+            "Backtest",
+            f"{counted(first['items'], 'item')} over the last "
+            f"{counted(first['periods'], trial.period)}, from {first['first_period']}, planned "
+            "at each review from earlier periods only",
+        ),
+        *_left_out(run),
+        ("Asked", f"{measure} {target}, {policy}, {settings.shortage.replace('-', ' ')}"),
+    ]
+    results = [["Model", "CSL", "Fill rate", "Units on hand", "Stock value"]]
+    results += [[model, *_figures(at_target[model])] for model in MODELS]
+    ranged = summary.drop_nulls("target").sort("target")
+    across = [[f"{measure} asked", *map(_percent, ranged["target"].unique(maintain_order=True))]]
+    across += [[model, *map(_share, ranged.filter(model=model)[column])] for model in MODELS]
+    tail = [*_at_equal_service(ranged, column), ("Results", shown(run.store.layout.published))]
+    tables = [columns_of(rows) for rows in (results, across) if len(rows[0]) > 2]
+    return "\n\n".join([labelled(head), *tables, labelled(tail)])
+
+
+def stock_for(service: float, services: pl.Series, stocks: pl.Series) -> float | None:
+    """The stock at which a curve delivers this service; None if it never comes to that."""
+    curve = pl.DataFrame({"service": services, "stock": stocks}).drop_nulls().sort("stock")
+    reached = curve["service"].cum_max().to_numpy()
+    if curve.is_empty() or not reached[0] <= service <= reached[-1]:
+        return None
+    return float(np.interp(service, reached, curve["stock"].to_numpy()))
+
+
+def columns_of(rows: list[list[str]]) -> str:
+    """A table with its first column to the left and the rest to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
+    )
+
+
+def _left_out(run: Run) -> list[tuple[str, str]]:
+    counts = dict(run.store.frame("backtest_statuses").iter_rows())
+    parts = [f"{counted(counts[s], 'item')} {why}" for s, why in _LEFT_OUT.items() if s in counts]
+    return [("Left out", "; ".join(parts))] if parts else []
+
+
+def _at_equal_service(ranged: pl.DataFrame, column: str) -> list[tuple[str, str]]:
+    normal, auto = ranged.filter(model="normal", is_run_target=True), ranged.filter(model="auto")
+    if normal.is_empty() or normal[column].item() is None:
+        return []
+    service, held = normal[column].item(), normal["mean_on_hand"].item()
+    needed = stock_for(service, auto[column], auto["mean_on_hand"])
+    if needed is None or not held:
+        return []
+    change = needed / held - 1
+    text = (
+        f"for the {service:.1%} that normal delivers, auto would hold about {abs(change):.0%} "
+        f"{'more' if change > 0 else 'fewer'} units (interpolated between targets)"
+    )
+    return [("Stock", text)]
+
+
+def _figures(row: dict[str, Any]) -> list[str]:
+    stock = (row["mean_on_hand"], row["mean_stock_value"])
+    shares = map(_share, (row["delivered_csl"], row["delivered_fill_rate"]))
+    return [*shares, *("-" if amount is None else f"{amount:,.0f}" for amount in stock)]
+
+
+def _share(share: float | None) -> str:
+    return "-" if share is None else f"{share:.1%}"
+
+
+def _percent(target: float) -> str:
+    return f"{target * 100:g}%"

@@ -1,0 +1,1 @@
+SELECT status, count(*) AS items FROM backtest_items WHERE model = 'auto' GROUP BY status
