@@ -9,7 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
-from benchmarks.timing import ONHAND, empty_flow_seconds, seconds
+from benchmarks.timing import ONHAND, empty_flow_seconds, measure
 
 _SETS = ("carparts", "hospital", "man", "online_retail", "raf", "uci_weekly")
 
@@ -24,12 +24,13 @@ def main(data: Path, flags: list[str]) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         empty = empty_flow_seconds(folder)
-        seconds([ONHAND, "run", *cases["raf, own lead times"], *flags], folder)  # compiles
+        measure([ONHAND, "run", *cases["raf, own lead times"], *flags], folder)  # compiles
         print(f"An empty flow takes {empty:.1f} s.\n")
         print("| Data | Policies | Seconds | × empty flow |\n|---|---:|---:|---:|")
         for number, (name, arguments) in enumerate(cases.items()):
             warehouse = folder / str(number)
-            taken = seconds([ONHAND, "run", *arguments, *flags, "--warehouse", warehouse], folder)
+            command = [ONHAND, "run", *arguments, *flags, "--warehouse", warehouse]
+            taken = measure(command, folder).seconds
             policies = pl.read_parquet(warehouse / "published" / "policy.parquet").height
             print(f"| {name} | {policies:,} | {taken:.1f} | {taken / empty:.1f} |", flush=True)
 
