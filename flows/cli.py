@@ -17,6 +17,9 @@ _INTERRUPTED = 130
 def main(argv: Sequence[str] | None = None) -> int:
     """Returns 0 if the work was done, 1 if data was refused or it failed, 2 for wrong usage."""
     arguments = build_parser().parse_args(argv)
+    # Progress is shown in place of Prefect's log, which still goes to the server.
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    os.environ.setdefault("PREFECT_INTERNAL_LOGGING_LEVEL", "CRITICAL")
     try:
         return arguments.execute(arguments) or 0
     except OnhandError as error:

@@ -67,9 +67,6 @@ def prefect_server(
     imports: Sequence[str] = (), home: Path | None = None, port: int = 0
 ) -> Iterator[str]:
     """Yield the API address that flows will use. `imports` are loaded while a server starts."""
-    # Progress is shown in place of Prefect's log, which still goes to the server.
-    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-    os.environ.setdefault("PREFECT_INTERNAL_LOGGING_LEVEL", "CRITICAL")
     with ExitStack() as stack:
         # A profile may name a server too, but finding out takes as long as starting one.
         early = home is None and not os.environ.get("PREFECT_API_URL")

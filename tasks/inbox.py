@@ -5,9 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-
-def looks_like_input(path: Path) -> bool:
-    return path.suffix in (".csv", ".parquet")
+from tasks.read import looks_like_input
 
 
 class Arrival(NamedTuple):
