@@ -1,5 +1,122 @@
 """Tables for acting on the plan."""
 
-from schemas.tables.declaration import Table
+from schemas.tables.audit import REJECTED_ROWS
+from schemas.tables.catalogue import ITEMS
+from schemas.tables.declaration import ITEM, ITEM_KEY, ITEM_NO, RUN_ID, Column, Table
+from schemas.tables.policy import POLICY
 
-TABLES: tuple[Table, ...] = ()
+_STOCK = (
+    Column("on_hand", "DOUBLE", "Units on the shelf, from the stock file."),
+    Column("on_order", "DOUBLE", "Units ordered and not yet delivered. 0 if not given."),
+    Column("backorders", "DOUBLE", "Units owed to customers. 0 if not given."),
+)
+_POSITION = Column("position", "DOUBLE", "on_hand + on_order − backorders, in units.")
+_RISK = Column(
+    "risk",
+    "DOUBLE",
+    "The chance of running out if nothing is ordered now: that demand over review + lead_time "
+    "periods is above the position. From 0 to 1.",
+)
+_RISK_CALCULATION = Column(
+    "calculation", "VARCHAR", "approximate if the level or the risk is, else exact."
+)
+_PROBLEM = Column("problem", "VARCHAR", "Why the item's stock is not known.")
+
+ORDER_PROPOSALS = Table(
+    "order_proposals",
+    "item of the catalogue or of the last stock file",
+    ITEM_KEY,
+    (
+        *ITEM,
+        *ITEMS.columns_named("description"),
+        Column(
+            "status",
+            "VARCHAR",
+            "order; enough; or, with no quantity: not_in_stock_file, row_set_aside, unknown_item "
+            "or no_level.",
+        ),
+        Column("order_quantity", "BIGINT", "Units to order now, after min_order and pack_size."),
+        Column("value", "DOUBLE", "order_quantity × unit cost."),
+        _RISK,
+        Column("rank", "BIGINT", "From 1: the items to order by falling risk, then the others."),
+        _POSITION,
+        *_STOCK,
+        *POLICY.columns_named("order_up_to", "reorder_point"),
+        Column("needed", "BIGINT", "Units that the policy asks for, before rounding."),
+        Column("excess", "BIGINT", "Units that min_order and pack_size add."),
+        Column("excess_value", "DOUBLE", "excess × unit cost."),
+        *ITEMS.columns_named("min_order", "pack_size"),
+        Column("reason", "VARCHAR", "Why there is no quantity, in words."),
+        _RISK_CALCULATION,
+        Column("plan_run_id", "BIGINT", "The run whose levels were used."),
+        RUN_ID,
+    ),
+)
+
+REJECTED_STOCK_ROWS = Table(
+    "rejected_stock_rows",
+    "row of the last stock file that was set aside",
+    (),
+    REJECTED_ROWS.columns,
+)
+
+CURRENT_LEVELS = Table(
+    "current_levels",
+    "item with a current_level in the item file",
+    ITEM_KEY,
+    (
+        *ITEM,
+        Column("current_level", "BIGINT", "Today's S, or today's s of an (s, Q) policy, in units."),
+        Column("recommended_level", "BIGINT", "The same in `policy`."),
+        Column(
+            "order_quantity",
+            "BIGINT",
+            "For (s, Q), the Q that today's level is judged with: that in `policy`, or under lost "
+            "sales current_level + 1 if that is more.",
+        ),
+        Column("csl", "DOUBLE", "The CSL that today's level gives."),
+        Column("fill_rate", "DOUBLE", "The fill rate that today's level gives."),
+        Column("expected_on_hand", "DOUBLE", "The mean units on the shelf at today's level."),
+        Column("overstock", "BIGINT", "Units by which today's level is above ours, or 0."),
+        Column("understock", "BIGINT", "Units by which today's level is below ours, or 0."),
+        Column("overstock_value", "DOUBLE", "overstock × unit cost."),
+        Column("understock_value", "DOUBLE", "understock × unit cost."),
+        Column("calculation", "VARCHAR", "approximate if either level's figures are, else exact."),
+        RUN_ID,
+    ),
+)
+
+# These three are filled only while orders are being worked out.
+STOCK_ROWS = Table(
+    "stock_rows", "row of a stock file", (), (*ITEM, *_STOCK, _PROBLEM), published=False
+)
+STOCK_POSITIONS = Table(
+    "stock_positions",
+    "item of the catalogue or of a stock file",
+    ITEM_KEY,
+    (
+        *ITEM,
+        ITEM_NO,
+        *_STOCK,
+        _POSITION,
+        _PROBLEM,
+        Column("horizon", "INTEGER", "Periods until an order at the next review would arrive."),
+    ),
+    published=False,
+)
+STOCK_RISKS = Table(
+    "stock_risks",
+    "item with a known position",
+    ("item_no",),
+    (ITEM_NO, _RISK, Column("exact", "BOOLEAN", "False if the risk is approximate.")),
+    published=False,
+)
+
+TABLES = (
+    ORDER_PROPOSALS,
+    REJECTED_STOCK_ROWS,
+    CURRENT_LEVELS,
+    STOCK_ROWS,
+    STOCK_POSITIONS,
+    STOCK_RISKS,
+)

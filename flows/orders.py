@@ -1,0 +1,24 @@
+"""The flow behind `onhand orders`."""
+
+from pathlib import Path
+
+from prefect import flow
+
+from flows.recording import recorded_run
+from schemas.settings import Settings
+from tasks.export import export
+from tasks.orders import load_stock, propose_orders
+from tasks.orders_summary import summarise_orders
+from tasks.publish import publish
+
+
+@flow(name="onhand-orders", persist_result=False)
+def orders(stock: str, output: str, warehouse: str, settings: Settings) -> str:
+    """Propose what to order now, publish it and write it to a file. Returns the summary."""
+    with recorded_run(warehouse, "orders", settings) as run:
+        findings = load_stock(run, stock)
+        propose_orders(run)
+        export(run.store, "FROM order_proposals ORDER BY rank", Path(output), "Orders")
+        publish(run)
+        run.summary = summarise_orders(run.store, findings, Path(output))
+        return run.summary
