@@ -1,0 +1,20 @@
+"""Show why an item got its level."""
+
+import argparse
+
+from flows.options import add_warehouse
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("sku", metavar="SKU", help="the item's code")
+    parser.add_argument(
+        "--location", metavar="NAME", help="where it is held, if that is more than one place"
+    )
+    add_warehouse(parser)
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    from tasks.explain import explain
+    from warehouse.layout import Layout
+
+    print(explain(Layout(arguments.warehouse).published, arguments.sku, arguments.location))

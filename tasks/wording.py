@@ -1,0 +1,38 @@
+"""The published tables' codes in a planner's words, for the report and `onhand explain`."""
+
+MEASURES = {"csl": "cycle service level", "fill-rate": "fill rate"}
+
+METHODS = {
+    "csl_lost_sales": "Lost-sales chain",
+    "csl_pi": "Backorder formula (PI)",
+    "csl_pii": "PII",
+    "csl_classic": "Classic P1",
+    "csl_normal": "Normal (textbook, most ERPs)",
+    "fill_rate_lost_sales": "Lost-sales chain",
+    "fill_rate_teunter": "Teunter",
+    "fill_rate_traditional": "Traditional",
+    "fill_rate_silver": "Silver",
+    "fill_rate_johnson": "Johnson",
+    "fill_rate_silver_bischak": "Silver–Bischak",
+    "cycle_fill_rate_lost_sales": "Lost-sales chain",
+    "cycle_fill_rate_backorder": "Backorder formula",
+}
+
+PATTERNS = {
+    "smooth": "sells often, in steady amounts",
+    "erratic": "sells often, in uneven amounts",
+    "intermittent": "sells now and then, in steady amounts",
+    "lumpy": "sells now and then, in uneven amounts",
+    "no_demand": "has not sold",
+}
+
+# Each follows "it" or "N items".
+STATUSES = {
+    "no_demand": "had no demand, so nothing is held",
+    "no_history": "had no observed period, so nothing is held",
+    "single_period": "had only one observed period, which says little of how demand varies",
+    "single_sale": "sold only once, which says little of how demand varies",
+    "constant_demand": "sold the same amount every period, so the level allows for little else",
+    "order_quantity_raised": "needed a larger order quantity than the item file gives",
+    "unsolved": "could not be given a level: demand or lead time is beyond the limits",
+}
