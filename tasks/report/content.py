@@ -1,0 +1,165 @@
+"""What the report says. Every list is cut short, so its size doesn't grow with the catalogue."""
+
+from typing import Any
+
+import polars as pl
+
+import onhand
+from tasks.report.items import item_table
+from tasks.wording import MEASURES, PATTERNS
+from warehouse.database import Database
+from warehouse.runs import last_plan
+
+_MOST_NAMED = 8
+_MOST_FINDINGS = 30
+_MOST_LOCATIONS = 12
+_MOST_CURVE_POINTS = 300
+_PLANS_BEFORE = "FROM runs WHERE status = 'published' AND run_id < $run_id"
+_CLASSES = ("AA", "A", "B", "C")
+
+Content = dict[str, Any]
+
+
+def gather(database: Database) -> Content:
+    """The templates' variables. `data` is the part that goes to the page's scripts."""
+    run = last_plan(database)
+    assert run is not None
+    totals = database.row("catalogue_totals")
+    content = {"run": run, "settings": run["settings"], "totals": totals}
+    if not totals["items"]:
+        return content
+    database.execute("report_items")
+    periods = database.run_text("FROM periods ORDER BY period_start")
+    named = {
+        name: database.frame(f"report_{name}", most=_MOST_NAMED)
+        for name in ("changes", "current_gaps", "thin_history")
+    }
+    keys = pl.concat(rows.select("sku", "location") for rows in named.values())
+    backtest, optimisation = _backtest(database, run), _optimisation(database)
+    items = item_table(database, keys)
+    data = {
+        "period": run["period"],
+        "policy": run["settings"]["policy"],
+        "measure": run["settings"]["measure"],
+        "periods": periods.with_columns(pl.col("period_start").cast(pl.String)).to_dict(
+            as_series=False
+        ),
+        "map": database.frame("report_map").to_dicts(),
+        "backtest": backtest and backtest.pop("chart"),
+        "optimisation": optimisation and optimisation.pop("chart"),
+        "items": items,
+    }
+    return content | {
+        **{name: rows.to_dicts() for name, rows in named.items()},
+        "periods": periods.filter("in_fit")["period_start"].to_list(),
+        "groups": _groups(database),
+        "current": database.row("report_current_totals"),
+        "orders": {row["status"]: row for row in database.frame("order_totals").to_dicts()},
+        "findings": _findings(database),
+        "statuses": dict(database.frame("items_by_status").iter_rows()),
+        "first_plan": database.run_text(_PLANS_BEFORE, run_id=run["run_id"]).is_empty(),
+        "change_totals": database.row("change_totals"),
+        "backtest": backtest,
+        "optimisation": optimisation,
+        "formulas": _formulas(database, run["settings"]),
+        "data": data,
+    }
+
+
+def _groups(database: Database) -> dict[str, list[Content]]:
+    summary = database.run_text(
+        "FROM service_summary ORDER BY stock_value DESC NULLS LAST, stock_units DESC, segment"
+    )
+
+    def in_order(grouped_by: str, segments: Any) -> list[Content]:
+        rows = {row["segment"]: row for row in summary.filter(grouped_by=grouped_by).to_dicts()}
+        return [rows[segment] for segment in segments if segment in rows]
+
+    return {
+        "all": in_order("all", ["all"]),
+        "volume_class": in_order("volume_class", _CLASSES),
+        "pattern": in_order("pattern", PATTERNS),
+        "location": summary.filter(grouped_by="location").head(_MOST_LOCATIONS).to_dicts(),
+    }
+
+
+def _findings(database: Database) -> dict[str, Content]:
+    alike = database.frame("report_findings")
+    return {
+        outcome: {
+            "rows": alike.filter(outcome=outcome).head(_MOST_FINDINGS).to_dicts(),
+            "left_off": max(alike.filter(outcome=outcome).height - _MOST_FINDINGS, 0),
+        }
+        for outcome in ("set_aside", "warning", "note")
+    }
+
+
+def _backtest(database: Database, run: Content) -> Content | None:
+    rows = database.run_text("FROM backtest_summary ORDER BY model, target")
+    if rows.is_empty():
+        return None
+    measure, models = rows["measure"][0], rows["model"].unique().sort().to_list()
+    rows = rows.with_columns(delivered=f"delivered_{measure.replace('-', '_')}")
+    rows = rows.drop_nulls("delivered")
+    asked = rows.filter("is_run_target")
+    results = {(row["model"], row["segment"]): row for row in asked.to_dicts()}
+    model = next((x for x in (run["settings"]["demand_model"], *models) if x in models), None)
+    if (model, "all") not in results:
+        return None
+    in_money = bool(results[model, "all"]["mean_stock_value"])
+    stock = "mean_stock_value" if in_money else "mean_on_hand"
+    points = rows.filter(segment="all").select(
+        "model", "target", "delivered", "is_run_target", stock=stock
+    )
+    return {
+        "measure": measure,
+        "model": model,
+        "results": results,
+        "stock": stock,
+        "chart": {
+            "model": model,
+            "measure": MEASURES[measure],
+            "inMoney": in_money,
+            "points": points.to_dicts(),
+        },
+    }
+
+
+def _optimisation(database: Database) -> Content | None:
+    rows = database.run_text("FROM optimisation_curve ORDER BY stock_value")
+    if rows.filter(point="chosen").is_empty():
+        return None
+    weighting = rows["weighting"][0]
+    rows = rows.with_columns(fill_rate=f"{weighting}_fill_rate")
+    frontier = rows.filter(point="frontier")
+    marks = rows.filter(pl.col("point") != "frontier")
+    drawn = pl.concat([frontier.gather_every(frontier.height // _MOST_CURVE_POINTS + 1), marks])
+    levels = database.row("report_optimised")
+    return {
+        **{row["point"]: row for row in marks.to_dicts()},
+        **levels,
+        "chart": {
+            "weighting": weighting,
+            "inMoney": levels["in_money"],
+            "points": drawn.select("point", "stock_value", "fill_rate").drop_nulls().to_dicts(),
+        },
+    }
+
+
+def _formulas(database: Database, settings: Content) -> list[Content]:
+    """For each measure, the run's first: its methods, the exact one first, by pattern."""
+    rows = database.frame("report_formulas", target=settings["target"]).to_dicts()
+    cells = {(row["method"], row["pattern"]): row for row in rows}
+    tables = []
+    for measure in sorted(MEASURES, key=lambda name: name != settings["measure"]):
+        exact = onhand.exact_method(measure, settings["shortage"])
+        methods = [name for name in onhand.METHODS if onhand.measure_of(name) == measure]
+        tables.append(
+            {
+                "measure": measure,
+                "methods": sorted(methods, key=lambda name: name != exact),
+                "patterns": [name for name in ("all", *PATTERNS) if (exact, name) in cells],
+                "cells": cells,
+            }
+        )
+    return tables if cells else []

@@ -1,0 +1,172 @@
+import json
+import re
+
+import numpy as np
+import openpyxl
+import polars as pl
+import pytest
+
+from tasks import export
+from tests.planner.browser import PHONE, charts_drawn, listed_items, opened_report, text_of
+from tests.support import random_catalogue, weekly
+
+LUMPY = [0, 0, 9, 0, 1, 0, 0, 2, 0, 14, 0, 0]
+AWKWARD_TEXT = ["</script><b>", "=1+1", "O'Neil", "00123", '"><b>{{ 7 * 7 }}', "<!--<script>"]
+
+
+def report_file(onhand):
+    return onhand.folder / "onhand-data" / "published" / "report.html"
+
+
+def embedded_items(onhand):
+    page = report_file(onhand).read_text(encoding="utf-8")
+    return json.loads(re.search('id="data">(.*?)</script>', page)[1])["items"]["columns"]
+
+
+def plan_with_costs(onhand, *flags, count=40):
+    demand = random_catalogue(items=count)
+    items = demand.select(pl.col("sku").unique(maintain_order=True)).with_columns(
+        description=pl.format("Part {}", pl.int_range(count) % 4),
+        unit_cost=pl.int_range(count) % 7 + 0.5,
+        current_level=6,
+    )
+    files = onhand.write("demand.csv", demand), "--items", onhand.write("items.csv", items)
+    onhand("run", *files, *flags)
+
+
+def test_the_page_gives_the_published_figures_and_its_table_works(onhand):
+    plan_with_costs(onhand, "--title", "Northern depot")
+    total = onhand.table("service_summary").filter(grouped_by="all").row(0, named=True)
+    policy = onhand.table("policy")
+    with opened_report(onhand) as page:
+        assert text_of(page, "h1") == "Northern depot"
+        assert page.locator(".figure").all_inner_texts() == [
+            f"{total['stock_units']:,.0f} units",
+            f"{total['stock_value']:.2f}",
+            f"{total['csl']:.1%}",
+            f"{total['volume_fill_rate']:.1%}",
+        ]
+        too_high = (policy["order_up_to"] < 6).sum()
+        assert f"too high for {too_high} items" in text_of(page, "#today")
+        normal = onhand.table("service_metrics").filter(method="csl_normal").drop_nulls("value")
+        too_low = (normal["deviation"] < 0).mean()
+        assert f"too low a level for {too_low:.1%}" in text_of(page, "#patterns")
+        assert "onhand backtest" in text_of(page, "#evidence")
+        assert "approximate" not in text_of(page)
+        assert charts_drawn(page) == [True, True]
+
+        page.click("#more")
+        page.click("#item-table thead >> text=Order up to")
+        levels = dict(policy.select("sku", "order_up_to").iter_rows())
+        assert [levels[sku] for sku in listed_items(page)] == sorted(levels.values(), reverse=True)
+        page.click("#item-table thead >> text=Order up to")
+        assert [levels[sku] for sku in listed_items(page)] == sorted(levels.values())
+        page.fill("#search", "nothing like it")
+        assert listed_items(page) == []
+        assert page.is_visible("#no-match")
+        page.fill("#search", "p001")
+        assert sorted(listed_items(page)) == [f"P001{digit}" for digit in range(10)]
+        page.fill("#search", "P0013")
+        page.click("tr.item")
+        assert f"order up to {levels['P0013']} units" in text_of(page, ".detail")
+        assert charts_drawn(page) == [True] * 4
+        page.click("tr.item")
+        assert page.locator(".detail").count() == 0
+
+
+def test_what_needs_attention_is_named_and_stays_text(onhand):
+    histories = dict.fromkeys(AWKWARD_TEXT, LUMPY) | {"x" * 300: LUMPY, "once": [0] * 11 + [5]}
+    demand = weekly(histories).with_columns(location=pl.lit("<b>North"))
+    onhand.write("<b>.csv", demand.write_csv() + "A,never,1,\n")
+    onhand.write("items.csv", pl.DataFrame({"sku": AWKWARD_TEXT, "description": AWKWARD_TEXT}))
+    flags = ["--items", "items.csv", "--title", "</title><b>"]
+    onhand("run", "<b>.csv", *flags, "--target", 60)
+    onhand("orders", "--stock", onhand.write("s.csv", "sku,location,on_hand\n=1+1,<b>North,0\n"))
+    onhand("run", *flags, "--target", 99)
+    names = {f"{code} at <b>North" for code in AWKWARD_TEXT}
+    with opened_report(onhand, PHONE) as page:
+        assert page.title() == "</title><b> · onhand"
+        attention = text_of(page, "#attention")
+        assert "<b>.csv: 1 row set aside: date is not a date" in attention
+        assert "1 item sold only once" in attention
+        assert "levels of run 1, which is older than this plan" in text_of(page, "#orders")
+        assert names < set(page.locator("#changes a").all_inner_texts())
+        assert names < set(listed_items(page))
+        assert set(page.locator("tr.item small").all_inner_texts()) == set(AWKWARD_TEXT)
+        page.locator("#changes a", has_text="</script>").click()
+        assert listed_items(page) == ["</script><b> at <b>North"]
+        assert page.is_visible(".detail")
+
+
+@pytest.mark.parametrize(
+    ("histories", "flags", "said"),
+    [
+        ({"A": [3]}, ["--period", "week"], "had only one observed period"),
+        ({"A": [0, 0, 0], "B": [None] * 3}, [], "1 item had no demand"),
+        ({"A": LUMPY, "B": [0] * 12}, ["--policy", "sq"], "units or fewer, order"),
+        ({"A": [10**9, 0, 3, 10**9]}, ["--shortage", "backorder"], "approximate for 1 item"),
+    ],
+    ids=["one period", "no demand", "reorder points", "huge"],
+)
+def test_odd_catalogues_still_get_a_working_page(onhand, histories, flags, said):
+    onhand("run", onhand.write("demand.csv", weekly(histories)), *flags)
+    with opened_report(onhand, PHONE) as page:
+        page.locator("tr.item").first.click()
+        assert said in text_of(page)
+        assert "Give unit_cost" in text_of(page, "#plan")
+
+
+def test_an_emptied_warehouse_says_so(onhand):
+    for command in (["report"], ["explain", "A"], ["orders", "--stock", "s.csv"]):
+        assert "Nothing is published" in onhand(*command, status=1).text
+    onhand("run", onhand.write("demand.csv", weekly({"A": LUMPY})))
+    onhand("unload", "demand.csv")
+    onhand("report", "--xlsx")
+    assert "Nothing is planned" in report_file(onhand).read_text(encoding="utf-8")
+    stock = onhand.write("s.csv", "sku,on_hand\nA,1\n")
+    assert "onhand run" in onhand("orders", "--stock", stock, status=1).text
+    assert "no item 'A'" in onhand("explain", "A", status=2).text
+
+
+def test_a_large_catalogue_embeds_only_its_leading_items(onhand):
+    plan_with_costs(onhand, count=2500)
+    items = embedded_items(onhand)
+    assert len(items["sku"]) == 1000
+    assert report_file(onhand).stat().st_size < 2_500_000
+    rows = onhand.table("policy").join(onhand.table("items"), on=["sku", "location"])
+    dearest = rows.top_k(100, by=pl.col("expected_on_hand") * pl.col("unit_cost"))["sku"]
+    assert set(dearest) < set(items["sku"])
+    planned = {row["sku"]: row for row in rows.to_dicts()}
+    totals = onhand.by_sku("demand_profile", "total_units")
+    for sku, curve, history in zip(items["sku"], items["curve"], items["history"], strict=True):
+        assert sum(history) == totals[sku]
+        if totals[sku]:
+            at_level = curve["csl"][curve["level"].index(planned[sku]["order_up_to"])]
+            assert at_level == pytest.approx(planned[sku]["csl"], abs=1e-4)
+            assert np.all(np.diff(curve["fill_rate"]) >= 0)
+
+
+def test_the_report_is_rebuilt_from_the_published_tables_alone(onhand):
+    plan_with_costs(onhand)
+    original = report_file(onhand).read_bytes()
+    report_file(onhand).unlink()
+    (onhand.folder / "onhand-data" / "work.duckdb").unlink()
+    assert "onhand-data/published/report.html" in onhand("report").out
+    assert report_file(onhand).read_bytes() == original
+
+
+def test_the_workbook_keeps_codes_as_text_and_runs_on_to_more_sheets(onhand, monkeypatch):
+    onhand("run", onhand.write("demand.csv", weekly(dict.fromkeys(AWKWARD_TEXT, LUMPY))))
+    assert ".xlsx" in onhand("report", "--xlsx", "policies.csv", status=2).text
+    monkeypatch.setattr(export, "SHEET_ROWS", 5)
+    onhand("report", "--xlsx", "policies.xlsx")
+    book = openpyxl.load_workbook(onhand.folder / "policies.xlsx")
+    assert [(sheet.title, sheet.max_row) for sheet in book] == [("Policies", 5), ("Policies 2", 3)]
+    levels = {}
+    for headings, *rows in (sheet.rows for sheet in book):
+        for row in rows:
+            cells = {heading.value: cell for heading, cell in zip(headings, row, strict=True)}
+            assert (cells["sku"].data_type, cells["sku"].number_format) == ("s", "@")
+            levels[cells["sku"].value] = cells["order_up_to"].value
+    assert levels == onhand.by_sku("policy", "order_up_to")
+    assert set(levels) == set(AWKWARD_TEXT)
