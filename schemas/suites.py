@@ -22,26 +22,31 @@ _LARGEST_COST = 1e12
 class Rule:
     """One expectation on one column, and what to say of a row that breaks it."""
 
-    column: str
     check: str
     reason: str
     expectation: str
     arguments: dict[str, Any]
 
 
+_WHOLE_LINE = Rule(
+    "each line fits the header",
+    "the line has more or fewer cells than the header",
+    "ExpectColumnValuesToBeInSet",
+    {"column": "line_readable", "value_set": [True]},
+)
+_LISTED_ONCE = Rule(
+    "each item is listed once",
+    "the item is listed on an earlier line too",
+    "ExpectColumnValuesToBeBetween",
+    {"column": "listing", "max_value": 1},
+)
+
+
 def rules_for(kind: InputKind) -> list[Rule]:
     """A row that breaks several rules is set aside for the first."""
-    rules = [rule for column in kind.columns for rule in _column_rules(column)]
+    rules = [_WHOLE_LINE, *(rule for column in kind.columns for rule in _column_rules(column))]
     if kind.name != "demand":
-        rules.append(
-            Rule(
-                "sku",
-                "each item is listed once",
-                "the item is listed on an earlier line too",
-                "ExpectColumnValuesToBeBetween",
-                {"column": "listing", "max_value": 1},
-            )
-        )
+        rules.append(_LISTED_ONCE)
     return rules
 
 
@@ -50,7 +55,7 @@ def _column_rules(column: InputColumn) -> Iterator[Rule]:
 
     def rule(check: str, reason: str, expectation: str, **arguments: Any) -> Rule:
         arguments = {"column": name, **arguments}
-        return Rule(name, f"{name} {check}", f"{name} {reason}", expectation, arguments)
+        return Rule(f"{name} {check}", f"{name} {reason}", expectation, arguments)
 
     def between(low: Any, high: Any, span: str, **arguments: Any) -> Rule:
         arguments |= {"min_value": low, "max_value": high}

@@ -44,11 +44,12 @@ def summarise(
         flags = " ".join(f"{flag_of(name)} {_as_typed(value)}" for name, value in forgotten.items())
         remedy = f"This run did not, so it used the defaults. {DEFAULT_CONFIG} keeps settings."
         lines.append(("Warning", f"The run before had {flags}. {remedy}"))
+    results = f"{shown(published)}: open report.html"
     headings = [
         run["settings"]["title"],
         skipped and f"Nothing has changed since run {run['run_id']}, so the work was skipped.",
     ]
-    return "\n".join([*filter(None, headings), labelled([*lines, ("Results", shown(published))])])
+    return "\n".join([*filter(None, headings), labelled([*lines, ("Results", results)])])
 
 
 def labelled(lines: list[Line]) -> str:

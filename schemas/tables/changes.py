@@ -17,7 +17,14 @@ POLICY_HISTORY = Table(
             *("order_up_to", "reorder_point", "order_quantity"),
             *("csl", "fill_rate", "expected_on_hand", "calculation", "status"),
         ),
-        *DEMAND_PROFILE.columns_named("demand_model", "distribution_mean", "distribution_variance"),
+        *DEMAND_PROFILE.columns_named(
+            "periods",
+            "mean",
+            "variance",
+            "demand_model",
+            "distribution_mean",
+            "distribution_variance",
+        ),
     ),
 )
 
@@ -36,7 +43,8 @@ POLICY_CHANGES = Table(
             "VARCHAR",
             "What differs, comma-separated: demand, period, review, lead_time, target, measure, "
             "shortage, policy, demand_model, order_quantity or catalogue_target; or new_item, "
-            "removed_item, or calculation if no input does.",
+            "removed_item, other_items (only the demand that its fit borrows from), or "
+            "calculation if no input does.",
         ),
         Column("old_mean", "DOUBLE", "Expected units per period then."),
         Column("new_mean", "DOUBLE", "Expected units per period now."),

@@ -10,6 +10,7 @@ from tests.support import random_catalogue
 GOOD = random_catalogue(items=10, weeks=12).write_csv()
 BAD_ROWS = {
     ",2024-01-01,3": "sku is blank",
+    "A,2024-01-01,3,4": "the line has more or fewer cells than the header",
     "A,,3": "date is blank",
     "A,2024-02-30,3": "date is not a date",
     "A,1900-01-01,3": "date is not between 1971 and two years from today",
@@ -20,14 +21,14 @@ BAD_ROWS = {
 
 def test_bad_rows_are_set_aside_with_file_line_and_reason(onhand):
     path = onhand.write("demand.csv", GOOD + "\n".join(BAD_ROWS) + "\n")
-    result = onhand("run", path)
+    result = onhand("run", path, "--max-rejected", 6)
     rejected = onhand.table("rejected_rows")
     assert rejected.select("file", "line", "reason").rows() == [
         (str(path), line, reason) for line, reason in enumerate(BAD_ROWS.values(), 122)
     ]
-    assert json.loads(rejected["row_as_read"][4])["quantity"] == "many"
+    assert json.loads(rejected["row_as_read"][5])["quantity"] == "many"
     checks = onhand.table("validation_results").filter(outcome="set_aside")
-    assert checks["found"].to_list() == [1] * 6
+    assert checks["found"].to_list() == [1] * 7
     assert checks["expectation"].str.starts_with("ExpectColumn").all()
     assert "1 row set aside: quantity is not a number" in result.text
     assert onhand.table("policy").height == 10
@@ -65,9 +66,7 @@ def test_an_expectation_that_crashes_is_not_taken_for_a_pass(onhand, monkeypatch
     real = validate.rules_for
 
     def with_a_broken_rule(kind):
-        rule = next(
-            rule for rule in real(kind) if rule.column == "date" and "between" in rule.check
-        )
+        rule = next(rule for rule in real(kind) if "date is between" in rule.check)
         return [replace(rule, arguments=rule.arguments | {"column": "sku"})]
 
     monkeypatch.setattr(validate, "rules_for", with_a_broken_rule)

@@ -15,13 +15,12 @@ SELECT
         ELSE coalesce(
             nullif(concat_ws(
                 ', ',
-                -- Another model or period gives another law from the same demand.
                 CASE
                     WHEN old.period <> new.period THEN 'period'
-                    WHEN old.demand_model <> new.demand_model THEN 'demand_model'
-                    WHEN old.distribution_mean <> new.distribution_mean
-                        OR old.distribution_variance <> new.distribution_variance THEN 'demand'
+                    WHEN (old.periods, old.mean, old.variance)
+                        IS DISTINCT FROM (new.periods, new.mean, new.variance) THEN 'demand'
                 END,
+                if(old.demand_model <> new.demand_model, 'demand_model', NULL),
                 if(old.review <> new.review, 'review', NULL),
                 if(old.lead_time <> new.lead_time, 'lead_time', NULL),
                 if(old.target <> new.target, 'target', NULL),
@@ -31,7 +30,12 @@ SELECT
                 if(old.order_quantity <> new.order_quantity, 'order_quantity', NULL),
                 if('optimised' IN (old.status, new.status), 'catalogue_target', NULL)
             ), ''),
-            'calculation'
+            if(
+                (old.distribution_mean, old.distribution_variance)
+                    <> (new.distribution_mean, new.distribution_variance),
+                'other_items',
+                'calculation'
+            )
         )
     END AS changed_input,
     old.distribution_mean AS old_mean,
