@@ -52,6 +52,10 @@ class Run:
         self.timings: dict[str, float] = defaultdict(float)
         self._under_way: list[str] = []
 
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        # Prefect sends a step's arguments to Dask with each batch. Workers get no warehouse.
+        return str, (f"run {self.id}",)
+
     @contextmanager
     def timing(self, label: str) -> Iterator[None]:
         """Time a step, and take that time off any step that it is part of."""
