@@ -14,7 +14,7 @@ from onhand._kernels.tracking import Evidence, advance
 # How much of its own evidence an item needs before it counts as much as the catalogue's.
 _RECENCY_DOUBT, _SPREAD_DOUBT = 20.0, 6.0
 # What a catalogue with nothing to say is taken to be like.
-_USUAL_RECENCY, _USUAL_SPREAD = 0.3, 0.3
+_USUAL_RECENCY, _USUAL_SPREAD, _USUAL_LOG_VARIANCE = 0.3, 0.3, 20.0
 _TINY = 1e-9
 
 
@@ -42,6 +42,8 @@ class Pool:
     rate_recency: float  # the weight of the fast average, from 0 to 1
     size_recency: float
     size_spread: float  # the mean squared relative error of a size
+    log_size_mean: float  # these two are taken over items
+    log_size_variance: float
 
     @classmethod
     def of(cls, seen: Evidence) -> "Pool":
@@ -50,7 +52,11 @@ class Pool:
         size = _slope(miss_lean.sum(), lean_lean.sum(), _USUAL_RECENCY, 2.0)
         trust = _trust(seen)
         spread = ((trust * _spread(seen, size)).sum() + 0.2 * _USUAL_SPREAD) / (trust.sum() + 0.2)
-        return cls(float(rate), float(size), float(spread))
+        logs = np.log(seen.slow_size[seen.slow_sizes > 0])
+        # The addition keeps a catalogue of a few items from pulling them together.
+        centre = logs.sum() / max(len(logs), 1)
+        variance = (((logs - centre) ** 2).sum() + _USUAL_LOG_VARIANCE) / max(len(logs), 1)
+        return cls(*map(float, (rate, size, spread, centre, variance)))
 
 
 def forecast(seen: Evidence, pool: Pool, horizon: Ints) -> tuple[Floats, Floats]:
@@ -62,15 +68,22 @@ def forecast(seen: Evidence, pool: Pool, horizon: Ints) -> tuple[Floats, Floats]
     )
     rate = _blend(seen.slow_sales / slow_periods, seen.fast_sales / fast_periods, by_rate)
     rate = np.where(seen.slow_sizes > 0, np.clip(rate, 1e-6, 1.0), 0.0)
+    cv2 = _blend(pool.size_spread, _spread(seen, by_size), _trust(seen))
     size = _blend(seen.slow_size, seen.fast_size, by_size)
+    size *= _regression(size, 1.5 * cv2 / slow_sizes, pool)
 
-    spread = _blend(pool.size_spread, _spread(seen, by_size), _trust(seen))
-    cv2 = spread * (1 + spread / 2)  # bounded errors understate a wide spread
     chance = 1 - rate + cv2 * (1 + 2 / slow_sizes)
     # An error in the mean is the same in every period, so its share grows with the horizon.
     error = rate * cv2 * _blend(1 / slow_sizes, 1 / fast_sizes, by_size)
     error += (1 - rate) * _blend(1 / slow_periods, 1 / fast_periods, by_rate)
     return rate * size, rate * size**2 * (chance + horizon * error)
+
+
+def _regression(size: Floats, noise: Floats, pool: Pool) -> Floats:
+    """A size that rests on a few sales is drawn towards the catalogue's, as under a lognormal
+    prior. The limit lets an item with many sales be unlike all the others."""
+    gap = pool.log_size_mean + pool.log_size_variance / 2 - np.log(np.maximum(size, _TINY))
+    return np.exp(noise * np.clip(gap / (noise + pool.log_size_variance), -2.0, 2.0))
 
 
 def _blend(slow: Floats | float, fast: Floats, weight: Floats) -> Floats:
