@@ -10,7 +10,9 @@ from flows.recording import recorded_run
 from schemas.settings import DEFAULT_WAREHOUSE, Settings
 from schemas.settings.optimising import BACKTEST_TARGETS
 from tasks.backtest import prepare_trial, replay_models
+from tasks.backtest_optimise import replay_optimisation
 from tasks.backtest_text import describe_backtest
+from tasks.goal import require_order_up_to
 from tasks.planned import require_plan
 from tasks.publish import publish
 
@@ -20,15 +22,22 @@ def backtest(
     warehouse: str = DEFAULT_WAREHOUSE,
     settings: Settings | None = None,
     targets: tuple[float, ...] = BACKTEST_TARGETS,
+    optimise: bool = False,
 ) -> str:
     """Replay the stored history and publish what each model delivered. The plan is left as it is.
 
     With no `settings`, those of the last plan apply. `targets` are tried besides the plan's own.
+    `optimise` also replays one target for the whole catalogue.
     """
     settings = settings or inherited_settings(Namespace(warehouse=Path(warehouse), config=None))
     with recorded_run(warehouse, "backtest", settings) as run:
-        trial = prepare_trial(run, require_plan(run)["period"], list(targets))
+        period = require_plan(run)["period"]
+        if optimise:
+            require_order_up_to(run.settings)
+        trial = prepare_trial(run, period, list(targets))
         replay_models(run, trial)
+        if optimise:
+            replay_optimisation(run, trial)
         run.summary = describe_backtest(run, trial)
         publish(run)
         return run.summary

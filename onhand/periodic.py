@@ -147,7 +147,7 @@ def service_curves(
     """
     problem = Problem.checked(laws, review, lead_time, max_states)
     if levels is None:
-        offsets, levels = _levels_along_curves(
+        offsets, levels = levels_along_curves(
             problem, int(whole_numbers(points, "points", 1, 8)[0])
         )
     elif offsets is None:
@@ -208,7 +208,7 @@ def compare_methods(
     )
 
 
-def _levels_along_curves(problem: Problem, points: int) -> tuple[Ints, Ints]:
+def levels_along_curves(problem: Problem, points: int) -> tuple[Ints, Ints]:
     """Every level of a short curve. For a long one, half are evenly spaced in units and half in
     the odds of backorder service, which finds the steep part of a steady item's curve."""
     count = len(problem.laws)

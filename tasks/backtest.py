@@ -9,7 +9,12 @@ import onhand
 from onhand.backtesting import MODELS, Replay, backtest, has_earlier_demand, replay_start
 from onhand.calibration import Calibration
 from schemas.errors import OnhandError
-from schemas.tables.backtest import BACKTEST_ITEMS, BACKTEST_SUMMARY, BACKTEST_SUMS
+from schemas.tables.backtest import (
+    BACKTEST_ITEMS,
+    BACKTEST_OPTIMISATION,
+    BACKTEST_SUMMARY,
+    BACKTEST_SUMS,
+)
 from schemas.tables.storage import VOLUME_CLASSES
 from schemas.units import Period, parse_duration
 from tasks.batch import Batch, whole_periods
@@ -80,7 +85,7 @@ def replay_models(run: Run, trial: Trial) -> None:
     start = replay_start(periods)
     store.rebuild(VOLUME_CLASSES, before=start)
     results = map_batches(run, replay_batch, trial, joined=(VOLUME_CLASSES,), history=True)
-    store_batches(run, (BACKTEST_ITEMS, BACKTEST_SUMS), results)
+    store_batches(run, (BACKTEST_ITEMS, BACKTEST_SUMS, BACKTEST_OPTIMISATION), results)
     if store.count(BACKTEST_SUMS) == 0:
         raise OnhandError(
             f"The replay covers the last {counted(periods - start, trial.period)}, and no item was "

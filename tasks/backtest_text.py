@@ -1,17 +1,19 @@
 """The lines that end a backtest."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from onhand.backtesting import MODELS
-from schemas.tables.backtest import BACKTEST_SUMMARY
+from schemas.tables.backtest import BACKTEST_OPTIMISATION, BACKTEST_SUMMARY
 from tasks.backtest import Trial
 from tasks.findings import counted
 from tasks.step import Run
 from tasks.summary import labelled, shown
 
+FILL_RATES = {"volume": "delivered_fill_rate", "value": "delivered_value_fill_rate"}
 _LEFT_OUT = {
     "no_earlier_demand": "with no demand before the replay",
     "too_short": "not observed for a whole cycle",
@@ -41,7 +43,11 @@ def describe_backtest(run: Run, trial: Trial) -> str:
     ranged = summary.drop_nulls("target").sort("target")
     across = [[f"{measure} asked", *map(_percent, ranged["target"].unique(maintain_order=True))]]
     across += [[model, *map(_share, ranged.filter(model=model)[column])] for model in MODELS]
-    tail = [*_at_equal_service(ranged, column), ("Results", shown(run.store.layout.published))]
+    tail = [
+        *_at_equal_service(ranged, column),
+        *_savings(at_target["normal"], run.store.read(BACKTEST_OPTIMISATION)),
+        ("Results", shown(run.store.layout.published)),
+    ]
     tables = [columns_of(rows) for rows in (results, across) if len(rows[0]) > 2]
     return "\n\n".join([labelled(head), *tables, labelled(tail)])
 
@@ -77,12 +83,25 @@ def _at_equal_service(ranged: pl.DataFrame, column: str) -> list[tuple[str, str]
     needed = stock_for(service, auto[column], auto["mean_on_hand"])
     if needed is None or not held:
         return []
-    change = needed / held - 1
-    text = (
-        f"for the {service:.1%} that normal delivers, auto would hold about {abs(change):.0%} "
-        f"{'more' if change > 0 else 'fewer'} units (interpolated between targets)"
+    return [("Stock", _comparison("auto", f"{service:.1%}", needed / held, "stock"))]
+
+
+def _savings(normal: dict[str, Any], frontier: pl.DataFrame) -> Iterator[tuple[str, str]]:
+    stock = "mean_stock_value" if normal["mean_stock_value"] else "mean_on_hand"
+    for weighting, column in FILL_RATES.items():
+        curve, service = frontier.filter(weighting=weighting), normal[column]
+        needed = service and stock_for(service, curve[column], curve[stock])
+        if needed is not None and normal[stock]:
+            what = "stock value" if normal["mean_stock_value"] else "stock"
+            reached = f"{weighting} fill rate of {service:.1%}"
+            yield "Optimise", _comparison("optimise", reached, needed / normal[stock], what)
+
+
+def _comparison(rival: str, service: str, ratio: float, what: str) -> str:
+    return (
+        f"for the {service} that normal delivers, {rival} would hold about {abs(ratio - 1):.0%} "
+        f"{'more' if ratio > 1 else 'less'} {what} (interpolated)"
     )
-    return [("Stock", text)]
 
 
 def _figures(row: dict[str, Any]) -> list[str]:

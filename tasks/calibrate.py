@@ -16,7 +16,7 @@ def read_sample(store: Store, before: int) -> Batch:
     periods = whole_periods(store)
     most = min(SAMPLE_ITEMS, _MOST_CELLS // periods)
     items = store.frame("sample_items", before=before, most=most)
-    return Batch(items, store.frame("sample_demand", sampled=items.select("item_no")), periods)
+    return Batch(items, store.frame("demand_of_items", wanted=items.select("item_no")), periods)
 
 
 def timing(items: pl.DataFrame, settings: Settings) -> dict[str, np.ndarray]:

@@ -26,7 +26,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="more targets to try, or none "
         f"(default: {','.join(f'{target:g}' for target in BACKTEST_TARGETS)})",
     )
-    add_settings(parser, {*_POLICY, *RunSettings.model_fields} - {"force"}, inherited=True)
+    parser.add_argument(
+        "--optimise",
+        action="store_true",
+        help="also replay one target for the whole catalogue, to see what it would have saved",
+    )
+    names = {*_POLICY, "min_fill_rate", "min_csl", *RunSettings.model_fields} - {"force"}
+    add_settings(parser, names, inherited=True)
 
 
 def execute(arguments: argparse.Namespace) -> None:
@@ -34,6 +40,7 @@ def execute(arguments: argparse.Namespace) -> None:
         "warehouse": str(arguments.warehouse),
         "settings": inherited_settings(arguments),
         "targets": arguments.targets,
+        "optimise": arguments.optimise,
     }
     print(run_flow("flows.backtest.backtest", parameters))
 

@@ -66,6 +66,30 @@ BACKTEST_ITEMS = Table(
     ),
 )
 
+BACKTEST_OPTIMISATION = Table(
+    "backtest_optimisation",
+    "weighting and point on the frontier, if the last backtest had --optimise",
+    ("weighting", "price"),
+    (
+        Column("weighting", "VARCHAR", "The fill rate that was optimised: volume or value."),
+        Column(
+            "price",
+            "DOUBLE",
+            "The most stock value held to serve one more unit (or its cost) per period. It is the "
+            "same at every review.",
+        ),
+        Column("planned_fill_rate", "DOUBLE", "That fill rate as the fitted laws promised it."),
+        *BACKTEST_SUMMARY.columns_named(
+            "delivered_csl",
+            "delivered_fill_rate",
+            "delivered_value_fill_rate",
+            "mean_on_hand",
+            "mean_stock_value",
+        ),
+        RUN_ID,
+    ),
+)
+
 BACKTEST_SUMS = Table(
     "backtest_sums",
     "batch, model, target, pattern and volume class, while a backtest runs",
@@ -80,4 +104,4 @@ BACKTEST_SUMS = Table(
     published=False,
 )
 
-TABLES = (BACKTEST_SUMMARY, BACKTEST_ITEMS, BACKTEST_SUMS)
+TABLES = (BACKTEST_SUMMARY, BACKTEST_ITEMS, BACKTEST_OPTIMISATION, BACKTEST_SUMS)

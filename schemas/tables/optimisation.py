@@ -23,6 +23,14 @@ OPTIMISED_LEVELS = Table(
         Column("own_target_level", "BIGINT", "S under the item's own target, for comparison."),
         Column("calculation", "VARCHAR", "exact or approximate, given the fitted law."),
         RUN_ID,
+        *(
+            Column(name, "DOUBLE", description, published=False)
+            for name, description in (
+                ("demand", "Units per period."),
+                ("own_fill_rate", "The fill rate at own_target_level."),
+                ("own_on_hand", "The mean stock there."),
+            )
+        ),
     ),
 )
 
@@ -54,4 +62,45 @@ CHOSEN_LEVELS = Table(
     published=False,
 )
 
-TABLES = (OPTIMISED_LEVELS, OPTIMISATION_CURVE, CHOSEN_LEVELS)
+KEPT_OPTIMISATION = Table(
+    "kept_optimisation",
+    "goal kept with `onhand optimise --keep`: one, or none",
+    ("run_id",),
+    (
+        Column("catalogue_fill_rate", "DOUBLE", "The fill rate to reach over all items, or null."),
+        Column("stock_budget", "DOUBLE", "The mean stock value allowed, or null."),
+        Column("weighting", "VARCHAR", "What the fill rate counts: volume or value."),
+        Column("min_fill_rate", "DOUBLE", "The floor on each item's fill rate, if any."),
+        Column("min_csl", "DOUBLE", "The floor on each item's CSL, if any."),
+        RUN_ID,
+    ),
+)
+
+_STEP = (
+    ITEM_NO,
+    Column("level", "BIGINT", "The level that the step reaches."),
+    Column("price", "DOUBLE", "Stock value per unit of service; negative for the lowest level."),
+    Column("stock_value", "DOUBLE", "Money on hand."),
+    Column("on_hand", "DOUBLE", "Units on hand."),
+    Column("volume_served", "DOUBLE", "Units served per period."),
+    Column("value_served", "DOUBLE", "The same in money."),
+)
+LEVEL_STEPS = Table(
+    "level_steps",
+    "step up an item's curve and what it adds, while an optimisation runs",
+    ("item_no", "level"),
+    _STEP,
+    published=False,
+)
+RANKED_STEPS = Table(
+    "ranked_steps",
+    "step, cheapest first, with the catalogue's totals once it is taken",
+    ("rank",),
+    (Column("rank", "BIGINT", "From 1."), *_STEP),
+    published=False,
+)
+
+TABLES = (
+    OPTIMISED_LEVELS, OPTIMISATION_CURVE, KEPT_OPTIMISATION,
+    CHOSEN_LEVELS, LEVEL_STEPS, RANKED_STEPS,
+)  # fmt: skip

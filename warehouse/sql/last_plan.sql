@@ -1,5 +1,5 @@
 SELECT *
 FROM runs
-WHERE status = 'published' AND command IN ('run', 'unload', 'optimise')
+WHERE status = 'published' AND command IN ('run', 'unload', 'optimise --keep', 'optimise --drop')
 ORDER BY run_id DESC
 LIMIT 1

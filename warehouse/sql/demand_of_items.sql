@@ -1,4 +1,4 @@
 SELECT period_demand.*
 FROM period_demand
-SEMI JOIN sampled USING (item_no)
+SEMI JOIN wanted USING (item_no)
 ORDER BY item_no, period_no

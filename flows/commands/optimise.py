@@ -1,0 +1,39 @@
+"""Set every level for one fill rate or one stock budget over the whole catalogue.
+
+Stock goes where it buys the most service, which favours cheap, steady items. With no goal, the
+last run's target is taken as the catalogue's fill rate. The policy changes only with --keep.
+"""
+
+import argparse
+
+from flows.options import add_settings, add_warehouse, given_settings, inherited_settings
+from flows.progress import run_flow
+from schemas.errors import UsageError
+from schemas.settings.optimising import GOALS, OptimiseSettings
+from schemas.settings.running import RunSettings
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_warehouse(parser)
+    choice = parser.add_mutually_exclusive_group()
+    choice.add_argument(
+        "--keep", action="store_true", help="make these levels the policy, now and in later runs"
+    )
+    choice.add_argument(
+        "--drop", action="store_true", help="go back to planning each item for its own target"
+    )
+    names = {*OptimiseSettings.model_fields, *RunSettings.model_fields} - {"force"}
+    add_settings(parser, names, inherited=True)
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    given = given_settings(arguments).keys()
+    if arguments.drop and given & OptimiseSettings.model_fields.keys():
+        raise UsageError("--drop removes the catalogue's goal, so it takes no goal or floor.")
+    if given & set(GOALS):  # one goal on the command line replaces either from anywhere else
+        arguments = argparse.Namespace(**dict.fromkeys(GOALS) | vars(arguments))
+    parameters = {"warehouse": str(arguments.warehouse), "settings": inherited_settings(arguments)}
+    if arguments.drop:
+        print(run_flow("flows.optimise.drop", parameters))
+    else:
+        print(run_flow("flows.optimise.optimise", parameters | {"keep": arguments.keep}))

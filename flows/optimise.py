@@ -1,0 +1,51 @@
+"""The flows behind `onhand optimise`."""
+
+from prefect import flow
+
+from flows.recording import recorded_run
+from flows.refresh import replan
+from schemas.settings import Settings
+from schemas.settings.optimising import OptimiseSettings
+from tasks.goal import has_goal, keep_goal, with_kept_goal
+from tasks.optimise import optimise_levels
+from tasks.optimise_text import describe_optimisation
+from tasks.planned import require_plan
+from tasks.publish import publish
+
+
+@flow(name="onhand-optimise", persist_result=False)
+def optimise(warehouse: str, settings: Settings, keep: bool = False) -> str:
+    """Publish the levels for one goal over the whole catalogue. `keep` makes them the policy.
+
+    With no goal given or kept, the plan's target is taken as the catalogue's fill rate.
+    """
+    command, recorded = (
+        ("optimise --keep", _without_goal(settings)) if keep else ("optimise", settings)
+    )
+    with recorded_run(warehouse, command, recorded) as run:
+        require_plan(run)
+        goal = with_kept_goal(run.store, settings)
+        if not has_goal(goal):
+            goal = goal.model_copy(update={"catalogue_fill_rate": settings.target})
+        if keep:
+            keep_goal(run, goal)
+            replan(run)
+        else:
+            optimise_levels(run, goal)
+            publish(run)
+        run.summary = describe_optimisation(run, goal, kept=keep)
+        return run.summary
+
+
+@flow(name="onhand-drop-optimisation", persist_result=False)
+def drop(warehouse: str, settings: Settings) -> str:
+    """Forget a kept goal, and plan each item for its own target again."""
+    with recorded_run(warehouse, "optimise --drop", _without_goal(settings)) as run:
+        require_plan(run)
+        keep_goal(run, None)
+        return replan(run)
+
+
+def _without_goal(settings: Settings) -> Settings:
+    """A kept goal lives in the warehouse, so that later runs need not repeat it."""
+    return Settings(**settings.model_dump(exclude=set(OptimiseSettings.model_fields)))

@@ -1,0 +1,9 @@
+WITH reached AS (
+    SELECT item_no, max(level) AS level FROM ranked_steps WHERE rank <= $rank GROUP BY item_no
+)
+
+SELECT item_no, coalesce(refined.level, reached.level) AS chosen_level
+FROM items
+LEFT JOIN reached USING (item_no)
+LEFT JOIN refined USING (item_no)
+ORDER BY item_no

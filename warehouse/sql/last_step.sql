@@ -1,0 +1,16 @@
+-- The first step that meets the need, or the last within the budget; failing that, the nearest.
+WITH steps AS NOT MATERIALIZED (
+    SELECT *, if($weighting = 'value', value_served, volume_served) AS served FROM ranked_steps
+),
+
+stop AS (
+    SELECT
+        greatest(
+            max(rank) FILTER (price < 0),
+            max(rank) FILTER (stock_value <= $budget),
+            least(max(rank), 1 + count(*) FILTER (served < $need))
+        ) AS rank
+    FROM steps
+)
+
+SELECT rank, price, stock_value, served FROM steps SEMI JOIN stop USING (rank)
