@@ -97,11 +97,11 @@ def _slope(miss_lean: Floats, lean_lean: Floats, usual: float, doubt: float) -> 
 
 def _size_sums(seen: Evidence) -> tuple[Floats, Floats]:
     """In units of the item's own noise, so that steady and wild items have an equal say."""
-    precision = seen.size_misses / (seen.size_miss_miss + _TINY)
+    precision = 1 / (np.minimum(_spread(seen, 0.0), _spread(seen, 1.0)) + _TINY)
     return seen.size_miss_lean * precision, seen.size_lean_lean * precision
 
 
-def _spread(seen: Evidence, weight: Floats) -> Floats:
+def _spread(seen: Evidence, weight: Floats | float) -> Floats:
     """The mean squared error that this blend of the two sizes would have made."""
     squares = seen.size_miss_miss + weight * (
         weight * seen.size_lean_lean - 2 * seen.size_miss_lean

@@ -54,12 +54,13 @@ class Replay:
 
     def schedule(self, decide: Callable[[int, Ints], Floats]) -> Floats:
         """Plans × items × replayed periods, from `decide(period, items)`: items × plans."""
-        decisions = np.empty(0)
+        decisions, longest = np.empty(0), self.review.max()
         for period, items in self.reviews():
             decided = decide(period, items).T
             if period == self.start:
-                decisions = np.empty((*decided.shape, self.history.shape[1] - period))
-            decisions[:, items, period - self.start :] = decided[:, :, np.newaxis]
+                decisions = np.zeros((*decided.shape, self.history.shape[1] - period))
+            column = period - self.start
+            decisions[:, items, column : column + longest] = decided[:, :, np.newaxis]
         return decisions
 
     def follow(self, level: Floats, quantity: Floats | None = None) -> Simulation:

@@ -19,6 +19,7 @@ from tasks.step import Run, plain_task, step
 
 _POINTS = 24  # levels tried for each item at each review
 _PRICES = 2.0 ** np.arange(-4, 13, 0.5)  # in units of stock at the median cost
+_MOST_CELLS = 250_000  # of history at once: each price has a schedule half that size
 
 
 @step("Replaying the optimisation")
@@ -34,13 +35,17 @@ def frontier_batch(
     batch: Batch, trial: Trial, settings: Settings, median: float | None
 ) -> list[pl.DataFrame]:
     trial.apply_settings(batch)
-    history = batch.history()
-    included = has_earlier_demand(history)
-    if not included.any():
-        return []
-    items = with_costs(batch.items.filter(included), median)
-    replay, cost = trial.replay(items, history[included]), items["cost_used"].to_numpy()
-    rows = []
+    items, history = with_costs(batch.items, median), batch.history()
+    rows = np.flatnonzero(has_earlier_demand(history))
+    size = max(_MOST_CELLS // history.shape[1], 1)
+    parts = (rows[start : start + size] for start in range(0, len(rows), size))
+    return [_frontier(items[part], history[part], trial, settings, median) for part in parts]
+
+
+def _frontier(
+    items: pl.DataFrame, history: np.ndarray, trial: Trial, settings: Settings, median: float | None
+) -> pl.DataFrame:
+    replay, cost = trial.replay(items, history), items["cost_used"].to_numpy()
     weightings = {
         "volume": (cost, _PRICES * (median or 1.0)),
         "value": (np.ones_like(cost), _PRICES),
@@ -66,7 +71,7 @@ def frontier_batch(
         return levels
 
     points = [(name, price) for name, (_, prices) in weightings.items() for price in prices]
-    schedules = replay.schedule(decide)
+    schedules, rows = replay.schedule(decide), []
     for (weighting, price), levels, served in zip(points, schedules, promised.T, strict=True):
         weight = cost if weighting == "value" else np.ones_like(cost)
         outcome = delivered(items, replay.follow(levels)).with_columns(weighting=pl.lit(weighting))
@@ -75,4 +80,4 @@ def frontier_batch(
                 price=price, planned_served=served @ weight, planned_asked=asked @ weight
             )
         )
-    return [pl.concat(rows)]
+    return pl.concat(rows)

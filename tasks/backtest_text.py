@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from onhand.backtesting import MODELS
 from schemas.tables.backtest import BACKTEST_OPTIMISATION, BACKTEST_SUMMARY
 from tasks.backtest import Trial
+from tasks.equal_service import stock_for
+from tasks.figures import amount, money, percent, text_table
 from tasks.findings import counted
 from tasks.step import Run
 from tasks.summary import labelled, shown
@@ -26,7 +27,7 @@ def describe_backtest(run: Run, trial: Trial) -> str:
     first, settings = at_target["auto"], run.settings
     measure = "CSL" if settings.measure == "csl" else "fill rate"
     column = f"delivered_{settings.measure.replace('-', '_')}"
-    target = "at each item's own target" if first["target"] is None else _percent(first["target"])
+    target = "at each item's own target" if first["target"] is None else _asked(first["target"])
     policy = "(R, S)" if settings.policy == "rs" else "(s, Q)"
     head = [
         (
@@ -38,35 +39,21 @@ def describe_backtest(run: Run, trial: Trial) -> str:
         *_left_out(run),
         ("Asked", f"{measure} {target}, {policy}, {settings.shortage.replace('-', ' ')}"),
     ]
-    results = [["Model", "CSL", "Fill rate", "Units on hand", "Stock value"]]
-    results += [[model, *_figures(at_target[model])] for model in MODELS]
+    tables = [text_table([_figures(at_target[model]) for model in MODELS])]
     ranged = summary.drop_nulls("target").sort("target")
-    across = [[f"{measure} asked", *map(_percent, ranged["target"].unique(maintain_order=True))]]
-    across += [[model, *map(_share, ranged.filter(model=model)[column])] for model in MODELS]
+    if ranged["target"].n_unique() > 1:
+        across = [
+            {f"{measure} asked": model}
+            | {_asked(row["target"]): percent(row[column]) for row in rows.to_dicts()}
+            for model, rows in ((model, ranged.filter(model=model)) for model in MODELS)
+        ]
+        tables.append(text_table(across))
     tail = [
         *_at_equal_service(ranged, column),
         *_savings(at_target["normal"], run.store.read(BACKTEST_OPTIMISATION)),
         ("Results", shown(run.store.layout.published)),
     ]
-    tables = [columns_of(rows) for rows in (results, across) if len(rows[0]) > 2]
     return "\n\n".join([labelled(head), *tables, labelled(tail)])
-
-
-def stock_for(service: float, services: pl.Series, stocks: pl.Series) -> float | None:
-    """The stock at which a curve delivers this service; None if it never comes to that."""
-    curve = pl.DataFrame({"service": services, "stock": stocks}).drop_nulls().sort("stock")
-    reached = curve["service"].cum_max().to_numpy()
-    if curve.is_empty() or not reached[0] <= service <= reached[-1]:
-        return None
-    return float(np.interp(service, reached, curve["stock"].to_numpy()))
-
-
-def columns_of(rows: list[list[str]]) -> str:
-    """A table with its first column to the left and the rest to the right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
-    )
 
 
 def _left_out(run: Run) -> list[tuple[str, str]]:
@@ -104,15 +91,15 @@ def _comparison(rival: str, service: str, ratio: float, what: str) -> str:
     )
 
 
-def _figures(row: dict[str, Any]) -> list[str]:
-    stock = (row["mean_on_hand"], row["mean_stock_value"])
-    shares = map(_share, (row["delivered_csl"], row["delivered_fill_rate"]))
-    return [*shares, *("-" if amount is None else f"{amount:,.0f}" for amount in stock)]
+def _figures(row: dict[str, Any]) -> dict[str, str]:
+    return {
+        "Model": row["model"],
+        "CSL": percent(row["delivered_csl"]),
+        "Fill rate": percent(row["delivered_fill_rate"]),
+        "Units on hand": amount(row["mean_on_hand"]),
+        "Stock value": money(row["mean_stock_value"]),
+    }
 
 
-def _share(share: float | None) -> str:
-    return "-" if share is None else f"{share:.1%}"
-
-
-def _percent(target: float) -> str:
-    return f"{target * 100:g}%"
+def _asked(target: float) -> str:
+    return f"{target * 100:.10g}%"

@@ -5,7 +5,7 @@ from typing import Any
 from schemas.settings import Settings, flag_of
 from schemas.settings.optimising import OptimiseSettings
 from schemas.tables.optimisation import OPTIMISATION_CURVE
-from tasks.backtest_text import columns_of
+from tasks.figures import amount, money, percent, text_table
 from tasks.findings import counted
 from tasks.step import Run
 from tasks.summary import labelled, shown
@@ -18,8 +18,7 @@ def describe_optimisation(run: Run, settings: Settings, *, kept: bool) -> str:
     goal = labelled([("Goal", _goal(settings))])
     if not points:
         return f"{goal}\nNo item has demand, so there is nothing to optimise."
-    rows = [["Levels", "Stock value", "Units on hand", "Volume fill rate", "Value fill rate"]]
-    rows += [[label, *_figures(points[point])] for point, label in _POINTS.items()]
+    rows = [{"Levels": label, **_figures(points[point])} for point, label in _POINTS.items()]
     if kept:
         policy = (
             "These levels are the policy, now and in later runs, until `onhand optimise --drop`."
@@ -38,7 +37,7 @@ def describe_optimisation(run: Run, settings: Settings, *, kept: bool) -> str:
             f"optimised_levels and optimisation_curve in {shown(run.store.layout.published)}",
         ),
     ]
-    return "\n\n".join([goal, columns_of(rows), labelled(tail)])
+    return "\n\n".join([goal, text_table(rows), labelled(tail)])
 
 
 def _goal(settings: Settings) -> str:
@@ -52,9 +51,13 @@ def _goal(settings: Settings) -> str:
     return "".join([text, *least, "; if demand follows the fitted laws"])
 
 
-def _figures(point: dict[str, Any]) -> list[str]:
-    stock = [f"{point[name]:,.0f}" for name in ("stock_value", "on_hand")]
-    return stock + [f"{point[name]:.1%}" for name in ("volume_fill_rate", "value_fill_rate")]
+def _figures(point: dict[str, Any]) -> dict[str, str]:
+    return {
+        "Stock value": money(point["stock_value"]),
+        "Units on hand": amount(point["on_hand"]),
+        "Volume fill rate": percent(point["volume_fill_rate"]),
+        "Value fill rate": percent(point["value_fill_rate"]),
+    }
 
 
 def _caveats(counts: dict[str, Any]) -> list[tuple[str, str]]:

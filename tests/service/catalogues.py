@@ -1,0 +1,49 @@
+"""Seeded histories, and a backtest of them that needs no warehouse."""
+
+import numpy as np
+
+from onhand.backtesting import Replay, backtest, has_earlier_demand
+from onhand.calibration import Calibrator
+
+
+def catalogue(kind, items=600, periods=48, seed=0):
+    random = np.random.default_rng(seed)
+    mean = random.lognormal(0.3, 1.0, (items, 1)) * np.ones(periods)
+    if kind == "poisson":
+        return random.poisson(mean).astype(float)
+    if kind == "drifting":
+        return random.poisson(8 * mean * np.exp(random.normal(0, 0.1, mean.shape).cumsum(1))) * 1.0
+    if kind == "rare":
+        sizes = np.ceil(3 * mean * random.lognormal(0, 1, mean.shape))
+        return sizes * (random.random(mean.shape) < 0.15)
+    if kind == "fading":
+        mean *= np.linspace(1.5, 0.4, periods)
+    return random.negative_binomial(mean / 2, 1 / 3).astype(float)
+
+
+def replay_of(history, review=2, lead_time=1, **options):
+    kept = has_earlier_demand(history)
+    times = (np.broadcast_to(time, len(history))[kept] for time in (review, lead_time))
+    return Replay(history[kept], *times, **options)
+
+
+def calibrations_of(replay, targets):
+    calibrator = Calibrator(
+        replay.history,
+        review=replay.check_every,
+        lead_time=replay.lead_time,
+        targets=targets,
+        measure=replay.measure,
+    )
+    return {period: calibrator.before(period) for period, _ in replay.reviews()}
+
+
+def pooled(replay, model, targets):
+    """The service delivered for each target, and the stock that it took."""
+    calibrations = calibrations_of(replay, targets) if model == "auto" else {}
+    found = backtest(replay, model, np.tile(targets, (len(replay.history), 1)), calibrations)
+    if replay.measure == "csl":
+        service = [one.served_cycles.sum() / one.cycles.sum() for one in found]
+    else:
+        service = [one.units_served.sum() / one.units_asked.sum() for one in found]
+    return np.array(service), np.array([np.nansum(one.mean_on_hand) for one in found])

@@ -1,0 +1,157 @@
+import math
+
+import numpy as np
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+from onhand.backtesting import MODELS, backtest, decisions
+from tests.service.catalogues import calibrations_of, catalogue, replay_of
+from tests.support import weekly
+
+
+def textbook_replay(demand, review, lead_time, backorder):
+    """One item under the normal formula at 95%, written out period by period."""
+
+    def level(period):
+        seen, horizon = demand[:period][~np.isnan(demand[:period])], review + lead_time
+        return math.ceil(
+            horizon * seen.mean() + 1.6448536269514722 * seen.std(ddof=1) * horizon**0.5
+        )
+
+    start = len(demand) // 2
+    net, orders, cycles, shelf = level(start), {}, [], []
+    for period in range(start, start + (len(demand) - start) // review * review):
+        if (period - start) % review == 0:
+            cycles.append([0, 0])
+        if not np.isnan(demand[period]):
+            served = min(demand[period], max(net, 0))
+            net -= demand[period] if backorder else served
+            cycles[-1] = [cycles[-1][0] + demand[period], cycles[-1][1] + served]
+            shelf.append(max(net, 0))
+        if (period + 1 - start + lead_time) % review == 0:
+            orders[period + lead_time] = max(level(period + 1) - net - sum(orders.values()), 0)
+        net += orders.pop(period, 0)
+    asked, served = np.transpose(cycles)
+    whole = np.sum((asked > 0) & (asked == served))
+    return np.sum(asked > 0), whole, asked.sum(), served.sum(), np.mean(shelf)
+
+
+def frame_of(history):
+    rows = {f"P{number:03d}": row.astype(int).tolist() for number, row in enumerate(history)}
+    return weekly(rows)
+
+
+@pytest.mark.parametrize("shortage", ["lost-sales", "backorder"])
+def test_the_replay_agrees_with_one_written_out_by_hand(shortage):
+    random = np.random.default_rng(0)
+    history = catalogue("bursty", items=80, periods=41)
+    history[random.random(history.shape) < 0.1] = np.nan
+    times = random.integers(1, 5, 80), random.choice([0, 1, 2, 3, 7, 30], 80)
+    replay = replay_of(history, *times, shortage=shortage)
+    [found] = backtest(replay, "normal", np.full((len(replay.history), 1), 0.95), {})
+    expected = [
+        textbook_replay(*item, shortage == "backorder")
+        for item in zip(replay.history, replay.review, replay.lead_time, strict=True)
+    ]
+    figures = found.cycles, found.served_cycles, found.units_asked, found.units_served
+    assert np.transpose([*figures, found.mean_on_hand]) == pytest.approx(np.array(expected))
+
+
+@pytest.mark.parametrize("policy", ["rs", "sq"])
+@pytest.mark.parametrize("model", MODELS)
+def test_changing_later_periods_changes_no_earlier_decision(model, policy):
+    history = catalogue("bursty", items=40, periods=24)
+    changed = history.copy()
+    changed[:, 18:] = 5 * history[::-1, 18:]
+
+    def decided(demand):
+        replay = replay_of(demand, np.arange(40) % 3 + 1, np.arange(40) % 4, policy=policy)
+        targets = np.full((len(replay.history), 1), 0.9)
+        return decisions(replay, model, targets, calibrations_of(replay, [0.9]))
+
+    # The replay starts at period 12, so column 6 is the last one decided before the change.
+    before, after = decided(history), decided(changed)
+    assert np.array_equal(before[:, :, :7], after[:, :, :7])
+    assert not np.array_equal(before[:, :, 7], after[:, :, 7])
+
+
+def test_the_published_results_are_those_of_the_replay(onhand):
+    history = catalogue("bursty", items=30, periods=24)
+    history[0, :12] = 0
+    onhand.write("items.csv", "sku,lead_time,unit_cost\nP001,5,2.5\n")
+    onhand("run", onhand.write("demand.csv", frame_of(history)), "--items", "items.csv")
+    policy = onhand.table("policy")
+    said = onhand("backtest", "--review", 2, "--lead-time", 3, "--targets", "80,95").text
+
+    items = onhand.table("backtest_items").filter(model="normal")
+    assert items["status"].to_list() == ["no_earlier_demand"] + ["replayed"] * 29
+    expected = np.array(
+        [textbook_replay(history[i], 2, 5 if i == 1 else 3, False) for i in range(1, 30)]
+    )
+    figures = ["cycles", "served_cycles", "units_asked", "units_served", "mean_on_hand"]
+    assert items[1:].select(figures).to_numpy() == pytest.approx(expected)
+
+    summary = onhand.table("backtest_summary")
+    assert set(summary["model"]) == set(MODELS)
+    assert set(summary.select("target", "is_run_target").rows()) == {(0.8, False), (0.95, True)}
+    normal = summary.filter(model="normal", target=0.95)
+    whole = normal.filter(segment="all").row(0, named=True)
+    assert whole["delivered_csl"] == pytest.approx(expected[:, 1].sum() / expected[:, 0].sum())
+    assert whole["mean_stock_value"] == pytest.approx(2.5 * expected[0, 4])
+    assert normal["cycles"].sum() == 3 * whole["cycles"]  # all, the patterns and the classes
+    assert f"{whole['delivered_csl']:.1%}" in said
+    assert "1 item with no demand before the replay" in said
+    assert_frame_equal(onhand.table("policy"), policy)
+
+    onhand("run", "--target", 90)
+    assert_frame_equal(onhand.table("backtest_summary"), summary)
+
+
+def test_later_demand_reaches_no_decision_through_the_pipeline(onhand):
+    """Demand after the last whole cycle is never replayed, so it must change nothing at all."""
+    history = catalogue("bursty", items=30, periods=27)
+    history[:3, :26] = 0
+    changed = history.copy()
+    changed[:, 25:] = 40 * history[::-1, 25:] + 1
+    for name, demand, batch in (("a", history, 100), ("b", changed, 12)):
+        file = onhand.write(f"{name}.csv", frame_of(demand))
+        onhand("run", file, "--review", 4, "--warehouse", name)
+        onhand(
+            "backtest",
+            "--targets",
+            "none",
+            "--optimise",
+            "--batch-size",
+            batch,
+            "--warehouse",
+            name,
+        )
+    for table in ("backtest_summary", "backtest_items"):
+        assert_frame_equal(onhand.table(table, "a"), onhand.table(table, "b"), check_exact=True)
+    frontier = onhand.table("backtest_optimisation", "a")
+    assert_frame_equal(frontier, onhand.table("backtest_optimisation", "b"))
+    assert (
+        frontier["delivered_fill_rate"].min() < 0.5 < 0.99 < frontier["delivered_fill_rate"].max()
+    )
+
+
+def test_items_with_targets_of_their_own_are_replayed_at_them(onhand):
+    onhand.write("items.csv", "sku,target\nP000,0.6\n")
+    file = onhand.write("demand.csv", frame_of(catalogue("drifting", items=4, periods=16)))
+    onhand("run", file, "--items", "items.csv", "--policy", "sq")
+    assert "each item's own target, (s, Q)" in onhand("backtest", "--targets", 95).text
+    assert onhand.by_sku("backtest_items", "target")["P000"] == 0.6
+    targets = onhand.table("backtest_summary").filter(segment="all", model="auto")
+    assert set(targets.select("target", "is_run_target").rows()) == {(None, True), (0.95, False)}
+    assert "--policy sq" in onhand("backtest", "--optimise", status=2).text
+
+
+def test_a_history_that_cannot_be_replayed_is_explained(onhand):
+    assert "onhand run FILE" in onhand("backtest", status=1).text
+    onhand("run", onhand.write("late.csv", weekly({"A": [0, 0, 3, 4]})))
+    assert "no item has demand in the first 2" in onhand("backtest", status=1).text
+    onhand("run", onhand.write("early.csv", weekly({"B": [2, 1, 3, 4]})))
+    assert "shorter --review" in onhand("backtest", "--review", 3, status=1).text
+    assert "below 100%" in onhand("backtest", "--targets", "90,100", status=2).text
+    assert onhand.table("backtest_summary").select(pl.len()).item() == 0
