@@ -4,9 +4,12 @@ from pathlib import Path
 
 from prefect import flow
 
+from flows.backtest import backtest
 from flows.refresh import refresh
 from schemas.errors import OnhandError, UsageError
 from tasks.demo import write_demo_files
+from tasks.report import REPORT_NAME
+from tasks.summary import labelled, shown
 from warehouse.layout import Layout
 
 _SETTINGS = {"title": "Demo: synthetic data, not real demand", "review": 2, "lead_time": 1}
@@ -14,7 +17,7 @@ _SETTINGS = {"title": "Demo: synthetic data, not real demand", "review": 2, "lea
 
 @flow(name="onhand-demo", persist_result=False)
 def demo(warehouse: str) -> str:
-    """Make a synthetic catalogue inside the warehouse folder, and plan it."""
+    """Make a synthetic catalogue inside the warehouse folder, plan it and backtest it."""
     inputs = Path(warehouse) / "demo-files"
     if Layout(Path(warehouse)).working_file.exists() and not inputs.exists():
         raise UsageError(
@@ -27,4 +30,7 @@ def demo(warehouse: str) -> str:
         raise OnhandError(
             f"{inputs} can't be written: {error.strerror}. Name another folder with --warehouse."
         ) from None
-    return refresh([str(demand)], str(items), warehouse, settings=_SETTINGS)
+    planned = refresh([str(demand)], str(items), warehouse, settings=_SETTINGS)
+    replayed = backtest(warehouse)
+    report = shown(Layout(Path(warehouse)).published / REPORT_NAME)
+    return "\n\n".join([planned, replayed, labelled([("Report", f"Open {report} in a browser.")])])

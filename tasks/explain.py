@@ -136,12 +136,14 @@ def _demand(details: ItemDetails, item: Item, period: str) -> Iterator[Line]:
         f"{item['pattern'].capitalize()}: it {PATTERNS[item['pattern']]} (ADI {item['adi']:.2f}, "
         f"CV² {item['cv2']:.2f}). Volume class {item['volume_class']}.",
     )
+    method = " This model weighs recent periods more, and allows for its own error."
     yield (
         "Fitted law",
         f"{item['distribution'].replace('_', ' ').capitalize()}, by the {item['demand_model']} "
         f"model: mean {amount(item['distribution_mean'])} a {period}, variance "
         f"{amount(item['distribution_variance'])}. The history has mean {amount(item['mean'])} "
-        f"and variance {amount(item['variance'])}.",
+        f"and variance {amount(item['variance'])}."
+        + (method if item["demand_model"] == "auto" else ""),
     )
 
 

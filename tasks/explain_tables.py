@@ -96,4 +96,7 @@ def what_if(details: ItemDetails, settings: Settings, period: str) -> str:
         rows[case["lead_time"]][f"{case['target'] * 100:g}%"] = f"[{text}]" if is_own else text
     key = "[ ] is the item's own" + (f"; {_APPROXIMATE} is approximate" if rough.any() else "")
     heading = f"The level for other targets and lead times, with the same law ({key})"
-    return f"{heading}\n{text_table(list(rows.values()))}"
+    text = f"{heading}\n{text_table(list(rows.values()))}"
+    if item["demand_model"] == "auto":
+        text += "\nThe others are approximate: auto fits the law anew to each target and lead time."
+    return text

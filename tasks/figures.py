@@ -26,7 +26,7 @@ def money(value: float | None) -> str:
     """With no currency, which the item file does not name."""
     if value is None or value != value:
         return NOTHING
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:,.2f}"
+    return f"{value:,.0f}" if abs(value) >= 1000 or value == 0 else f"{value:,.2f}"
 
 
 def printable(text: str) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 import onhand
-from schemas.errors import OnhandError, RefusedDataError
+from schemas.errors import RefusedDataError
 from schemas.inputs import STOCK_FILE
 from schemas.tables.orders import (
     ORDER_PROPOSALS,
@@ -15,12 +15,12 @@ from schemas.tables.orders import (
     STOCK_RISKS,
     STOCK_ROWS,
 )
-from schemas.tables.policy import POLICY
 from schemas.tables.profile import DEMAND_PROFILE
 from tasks.batch import Batch
 from tasks.findings import Finding, item_name
 from tasks.laws import stored_laws
 from tasks.parallel import map_batches, store_batches
+from tasks.planned import require_plan
 from tasks.read import Source, find_sources, read
 from tasks.step import RETRY_PASSING_FAULTS, Run, plain_task, step
 from tasks.validate import Validation, validate
@@ -30,10 +30,7 @@ from tasks.validate import Validation, validate
 def load_stock(run: Run, name: str) -> list[Finding]:
     """Give each item its position. Returns what the reader and the checks found."""
     store = run.store
-    if not store.count(POLICY):
-        raise OnhandError(
-            "Nothing is planned, so there are no levels. Start with `onhand run FILE`."
-        )
+    require_plan(run)
     store.empty(STOCK_ROWS, REJECTED_STOCK_ROWS)
     source, *others = find_sources([name], store.layout.scratch)
     if others:

@@ -5,6 +5,7 @@ from typing import Any
 import polars as pl
 
 import onhand
+from tasks.report.evidence import backtest_results, optimisation_results
 from tasks.report.items import item_table
 from tasks.wording import MEASURES, PATTERNS
 from warehouse.database import Database
@@ -13,7 +14,6 @@ from warehouse.runs import last_plan
 _MOST_NAMED = 8
 _MOST_FINDINGS = 30
 _MOST_LOCATIONS = 12
-_MOST_CURVE_POINTS = 300
 _PLANS_BEFORE = "FROM runs WHERE status = 'published' AND run_id < $run_id"
 _CLASSES = ("AA", "A", "B", "C")
 
@@ -35,7 +35,7 @@ def gather(database: Database) -> Content:
         for name in ("changes", "current_gaps", "thin_history")
     }
     keys = pl.concat(rows.select("sku", "location") for rows in named.values())
-    backtest, optimisation = _backtest(database, run), _optimisation(database)
+    backtest, optimisation = backtest_results(database, run), optimisation_results(database)
     items = item_table(database, keys)
     data = {
         "period": run["period"],
@@ -45,8 +45,8 @@ def gather(database: Database) -> Content:
             as_series=False
         ),
         "map": database.frame("report_map").to_dicts(),
-        "backtest": backtest and backtest.pop("chart"),
-        "optimisation": optimisation and optimisation.pop("chart"),
+        "backtest": backtest and backtest["chart"],
+        "optimisation": optimisation and optimisation["chart"],
         "items": items,
     }
     return content | {
@@ -91,58 +91,6 @@ def _findings(database: Database) -> dict[str, Content]:
             "left_off": max(alike.filter(outcome=outcome).height - _MOST_FINDINGS, 0),
         }
         for outcome in ("set_aside", "warning", "note")
-    }
-
-
-def _backtest(database: Database, run: Content) -> Content | None:
-    rows = database.run_text("FROM backtest_summary ORDER BY model, target")
-    if rows.is_empty():
-        return None
-    measure, models = rows["measure"][0], rows["model"].unique().sort().to_list()
-    rows = rows.with_columns(delivered=f"delivered_{measure.replace('-', '_')}")
-    rows = rows.drop_nulls("delivered")
-    asked = rows.filter("is_run_target")
-    results = {(row["model"], row["segment"]): row for row in asked.to_dicts()}
-    model = next((x for x in (run["settings"]["demand_model"], *models) if x in models), None)
-    if (model, "all") not in results:
-        return None
-    in_money = bool(results[model, "all"]["mean_stock_value"])
-    stock = "mean_stock_value" if in_money else "mean_on_hand"
-    points = rows.filter(segment="all").select(
-        "model", "target", "delivered", "is_run_target", stock=stock
-    )
-    return {
-        "measure": measure,
-        "model": model,
-        "results": results,
-        "stock": stock,
-        "chart": {
-            "model": model,
-            "measure": MEASURES[measure],
-            "inMoney": in_money,
-            "points": points.to_dicts(),
-        },
-    }
-
-
-def _optimisation(database: Database) -> Content | None:
-    rows = database.run_text("FROM optimisation_curve ORDER BY stock_value")
-    if rows.filter(point="chosen").is_empty():
-        return None
-    weighting = rows["weighting"][0]
-    rows = rows.with_columns(fill_rate=f"{weighting}_fill_rate")
-    frontier = rows.filter(point="frontier")
-    marks = rows.filter(pl.col("point") != "frontier")
-    drawn = pl.concat([frontier.gather_every(frontier.height // _MOST_CURVE_POINTS + 1), marks])
-    levels = database.row("report_optimised")
-    return {
-        **{row["point"]: row for row in marks.to_dicts()},
-        **levels,
-        "chart": {
-            "weighting": weighting,
-            "inMoney": levels["in_money"],
-            "points": drawn.select("point", "stock_value", "fill_rate").drop_nulls().to_dicts(),
-        },
     }
 
 

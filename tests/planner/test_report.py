@@ -74,6 +74,23 @@ def test_the_page_gives_the_published_figures_and_its_table_works(onhand):
         assert page.locator(".detail").count() == 0
 
 
+def test_a_backtest_is_drawn_and_dated_once_the_plan_moves_on(onhand):
+    plan_with_costs(onhand)
+    onhand("backtest", "--targets", 80)
+    rows = onhand.table("backtest_summary").filter("is_run_target", segment="all")
+    delivered = dict(rows.select("model", "delivered_csl").iter_rows())
+    assert "older than the plan" not in report_file(onhand).read_text(encoding="utf-8")
+    onhand("run", "--review", 2)
+    with opened_report(onhand) as page:
+        evidence = text_of(page, "#evidence")
+        assert f"onhand delivered {delivered['auto']:.1%}" in evidence
+        assert f"textbook formula delivered {delivered['normal']:.1%}" in evidence
+        assert "from run 2, which is older than the plan (run 3)" in evidence
+        assert "Unlike the plan, it ran with --review 1" in evidence
+        assert "replayed" not in text_of(page, "#plan")
+        assert charts_drawn(page) == [True] * 4
+
+
 def test_what_needs_attention_is_named_and_stays_text(onhand):
     histories = dict.fromkeys(AWKWARD_TEXT, LUMPY) | {"x" * 300: LUMPY, "once": [0] * 11 + [5]}
     demand = weekly(histories).with_columns(location=pl.lit("<b>North"))
@@ -89,6 +106,7 @@ def test_what_needs_attention_is_named_and_stays_text(onhand):
         attention = text_of(page, "#attention")
         assert "<b>.csv: 1 row set aside: date is not a date" in attention
         assert "1 item sold only once" in attention
+        assert "once at" in text_of(page, "#thin")
         assert "levels of run 1, which is older than this plan" in text_of(page, "#orders")
         assert names < set(page.locator("#changes a").all_inner_texts())
         assert names < set(listed_items(page))

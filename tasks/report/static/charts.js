@@ -25,8 +25,6 @@ class Chart {
       tools: [],
       toolbar_location: null,
       outline_line_color: null,
-      background_fill_color: null,
-      border_fill_color: null,
       min_border_right: 18,
       ...(x.kind === "date" && { x_axis_type: "datetime" }),
       ...(x.range && { x_range: x.range }),

@@ -26,7 +26,7 @@ function amount(number) {
 }
 
 function money(value) {
-  return value == null ? NOTHING : decimals(value, Math.abs(value) >= 1000 ? 0 : 2);
+  return value == null ? NOTHING : decimals(value, Math.abs(value) >= 1000 || value === 0 ? 0 : 2);
 }
 
 function counted(number, noun) {

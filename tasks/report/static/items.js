@@ -114,7 +114,7 @@ function story(item) {
         `${percent(item.current_fill_rate)}${caveat(item.current_calculation)}.`,
   ];
   const history = [
-    item.demand_periods > 0 &&
+    item.demand_periods > 1 &&
       `It ${DATA.items.patterns[item.pattern]}: in ${amount(item.demand_periods)} of ${periods(item.periods)}.`,
     item.status in DATA.items.statuses && `It ${DATA.items.statuses[item.status]}.`,
     item.thin_history && item.csl != null && "Its history is too thin to promise this service.",

@@ -110,7 +110,7 @@ function mapChart(container) {
       .map(({ adi, cv2, items }) => ({
         x: Math.log(adi),
         y: Math.sqrt(cv2),
-        size: 4 + Math.min(16, 6 * Math.sqrt(largest)) * Math.sqrt(items / largest),
+        size: 5 + Math.min(16, 6 * Math.sqrt(largest)) * Math.sqrt(items / largest),
         tip: `${counted(items, `${pattern} item`)} near ADI ${amount(adi)}, CV² ${amount(cv2)}`,
       }));
     chart.dots(dots, colour, marker, { fill_alpha: 0.65, line_color: null });
