@@ -73,7 +73,8 @@ def decide_numbered(values: list[Written], named: Period | None) -> Decision:
     late = [value for value in values if "year-month" not in value.readings]
     numbers = {value.readings["year-week"].isocalendar().week for value in late}
     if not late:
-        return Decision("year-month", "none is numbered above 12")
+        is_iso = all(re.fullmatch(r"\d{4}-\d\d", value.text) for value in values)
+        return Decision("year-month", None if is_iso else "none is numbered above 12")
     if _rows(late) <= _STRAY_SHARE * _rows(values) and len(late) < 3 and 13 not in numbers:
         return Decision("year-month", "hardly any is numbered above 12")
     if len(numbers) > 1:

@@ -117,7 +117,8 @@ class _Splitter:
         `line` counts from 0.
         """
         plain = self._are_plain(lines.head(count))
-        rows, inner, used = [], [], count
+        rows, used = [], count
+        inner: list[int] = []  # the later lines of rows that have several
         starts = (~plain).arg_true().to_list()
         line_at = lines.to_list().__getitem__ if len(starts) > count / 20 else lines.item
         for first, last, cells in _rows(line_at, lines.len(), starts, self.separator):

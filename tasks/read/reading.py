@@ -14,6 +14,7 @@ from tasks.findings import Finding
 from tasks.read.clutter import Clutter
 from tasks.read.grid import TRUE_NUMBER, UnclearError, key, listed
 from tasks.read.layout import Layout, describe
+from tasks.read.oddities import Oddities
 from tasks.read.sheets import find_table
 from tasks.read.sources import Source
 from tasks.read.table import Table
@@ -93,10 +94,14 @@ def _chunks(
         raise grid.refusal(str(error), error.line) from None
     if kept is None:
         clutter = Clutter(grid, layout)
+    oddities = Oddities(layout)
     for frame in clutter.data_rows() if kept is None else kept:
         for piece in table.pieces(frame):
-            yield Chunk(table.convert(piece), piece, layout)
-    findings += [describe(grid, layout), *grid.findings, *table.findings(), *clutter.findings()]
+            values = table.convert(piece)
+            oddities.note(values.head(piece.height))
+            yield Chunk(values, piece, layout)
+    findings += [describe(grid, layout), *grid.findings, *table.findings()]
+    findings += [*clutter.findings(), *oddities.findings()]
     if source.passed_over:
         message = f"Passed over in the same folder: {listed(source.passed_over)}."
         findings.append(Finding("other files", "note", message, len(source.passed_over)))

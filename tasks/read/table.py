@@ -53,7 +53,7 @@ class Table:
         """The rows of a wide sheet come once for each period, a period at a time."""
         whole = frame["ragged"].is_null()
         per_row = {"line": frame["line"], "line_readable": whole}
-        per_cell = {}
+        per_cell: dict[str, pl.Series] = {}
         for column in self._layout.kind.columns:
             name = column.name
             if self._periods and name == "date":

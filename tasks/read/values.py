@@ -94,12 +94,17 @@ class WordColumn(_Unsurveyed):
             return (*nothing, True)
         try:
             return (*self._parse(word), True)
-        except (ValueError, KeyError):
+        except ValueError:
             return (*nothing, False)
 
 
 def flag_column() -> WordColumn:
-    return WordColumn(lambda word: (_FLAGS[word.lower().removesuffix(".0")],), {"": pl.Boolean})
+    def parse(word: str) -> tuple[bool]:
+        known = _FLAGS.get(word.lower())
+        # A number may be 1 or 0, or the units in stock.
+        return (float(word.replace(",", ".")) > 0 if known is None else known,)
+
+    return WordColumn(parse, {"": pl.Boolean})
 
 
 def target_column() -> WordColumn:

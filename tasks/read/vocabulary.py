@@ -18,7 +18,7 @@ COLUMN_NAMES = {
         code produit, référence article, réf article, référence produit, réf produit,
         numéro d'article, no article, material, artikel, artículo, article, product variant, item,
         product, part, produkt, producto, produit, referencia, référence, código, code, réf, ean,
-        gtin, upc, barcode, series id, id
+        gtin, upc, barcode, series id, item name, product name
     """,
     "location": """
         location, location code, location id, warehouse, warehouse code, warehouse id, plant, plnt,
@@ -69,7 +69,7 @@ COLUMN_NAMES = {
     """,
     "lead_time": """
         lead time, supplier lead time, vendor lead time, purchase lead time,
-        replenishment lead time, lead, lt, delivery time, lieferzeit, wiederbeschaffungszeit, wbz,
+        replenishment lead time, lt, delivery time, lieferzeit, wiederbeschaffungszeit, wbz,
         plazo de entrega, plazo entrega, tiempo de entrega, plazo, délai de livraison,
         délai livraison, délai d'approvisionnement, délai appro, délai
     """,
@@ -92,13 +92,13 @@ COLUMN_NAMES = {
         minimum de commande, quantité minimale de commande
     """,
     "pack_size": """
-        pack size, pack, pack quantity, pack qty, case pack, case size, order multiple,
+        pack size, pack quantity, pack qty, case pack, case size, order multiple,
         qty multiple, multiple quantity, rounding value, bstrf, rundungswert, verpackungseinheit,
         vpe, packungsgröße, múltiplo, unidades por caja, conditionnement, colisage
     """,
     "order_quantity": """
-        order quantity, order qty, reorder quantity, reorder qty, fixed lot size, lot size, eoq,
-        bstfe, feste losgröße, losgröße, bestellmenge, cantidad de pedido, tamaño de lote,
+        order quantity, order qty, reorder quantity, reorder qty, fixed lot size, eoq,
+        bstfe, feste losgröße, bestellmenge, cantidad de pedido, tamaño de lote,
         quantité de commande, taille de lot
     """,
     "current_level": """
@@ -108,7 +108,7 @@ COLUMN_NAMES = {
         stock maximum, niveau actuel
     """,
     "launch_date": """
-        launch date, launch, launched, introduction date, release date, einführungsdatum,
+        launch date, launch, introduction date, release date, einführungsdatum,
         fecha de lanzamiento, date de lancement
     """,
     "on_hand": """
@@ -168,6 +168,6 @@ TOTAL = (
     r"|(gesamt|zwischen|end)?(summe|ergebnis)|(ins)?gesamt|(overall )?result|resultado|\*+"
 )
 
-TRUE = "true t yes y 1 x ja j wahr si sí s verdadero oui o vrai"
-FALSE = "false f no n 0 nein falsch falso non faux"
+TRUE = "true t yes y x ja j wahr si sí s verdadero oui o vrai"
+FALSE = "false f no n nein falsch falso non faux"
 MISSING = ("na", "n/a", "n.a.", "nan", "null", "none", "<na>", "\\n", "nat")

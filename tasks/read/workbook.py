@@ -2,6 +2,8 @@
 
 import io
 import re
+import subprocess
+import sys
 import zipfile
 from typing import IO, Any
 
@@ -15,6 +17,17 @@ from tasks.read.sources import Source
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _DIMENSION = re.compile(rb'dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')
+_BYTES_A_CELL = 40
+_TRIAL = """
+import contextlib, sys, fastexcel
+with contextlib.suppress(ImportError, ValueError):  # not every system can limit memory
+    import resource
+    resource.setrlimit(resource.RLIMIT_AS, (int(sys.argv[1]),) * 2)
+with contextlib.suppress(fastexcel.FastExcelError):  # these are explained by the caller
+    book = fastexcel.read_excel(sys.stdin.buffer.read())
+    for name in book.sheet_names:
+        book.load_sheet(name, header_row=None, dtypes="string")
+"""
 _FRACTION = r"^-?\d+\.\d+$"
 
 
@@ -24,8 +37,8 @@ def workbook_grids(source: Source, wanted: str | None) -> list[Grid]:
 
     content = whole_content(source)
     try:
-        if content.startswith(b"PK"):
-            _check_archive(source, content)
+        if not (content.startswith(b"PK") and _is_checked_xlsx(source, content)):
+            _try_apart(source, content)
         book = fastexcel.read_excel(content)
         grids = []
         for name in book.sheet_names:
@@ -69,7 +82,18 @@ def _cells(book: Any, sheet: Any) -> pl.DataFrame:
     )
 
 
-def _check_archive(source: Source, content: bytes) -> None:
+def _try_apart(source: Source, content: bytes) -> None:
+    """The library that opens workbooks ends the whole process if one asks for endless memory."""
+    command = [sys.executable, "-P", "-c", _TRIAL, str(limits.MAX_SHEET_CELLS * _BYTES_A_CELL)]
+    if subprocess.run(command, input=content, capture_output=True).returncode:
+        raise RefusedDataError(
+            f"{source.name} can't be opened as a workbook: it is damaged, or has far too many "
+            "cells. Export it again, or save the table as CSV."
+        )
+
+
+def _is_checked_xlsx(source: Source, content: bytes) -> bool:
+    """Refuses an archive past the limits. False if its sheets are of a kind not checked here."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         names = archive.namelist()
         if not any(name == "content.xml" or name.lower().startswith("xl") for name in names):
@@ -77,10 +101,11 @@ def _check_archive(source: Source, content: bytes) -> None:
                 f"{source.name} is a zip archive, not a workbook. Unzip it, and give its files."
             )
         require_workbook_size(source, sum(member.file_size for member in archive.infolist()))
-        for name in names:
-            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-                with archive.open(name) as sheet:
-                    _check_extent(source, sheet)
+        sheets = [name for name in names if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name)]
+        for name in sheets:
+            with archive.open(name) as sheet:
+                _check_extent(source, sheet)
+    return bool(sheets)
 
 
 def _check_extent(source: Source, sheet: IO[bytes]) -> None:

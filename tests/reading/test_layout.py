@@ -95,6 +95,22 @@ def test_a_pivot_tables_subtotals_are_not_items(reader):
     assert read.values["quantity"].sum() == 10
 
 
+@pytest.mark.parametrize(
+    ("file", "said"),
+    [
+        ("sku,date,qty\nA,2024-01-01,1\nTotal,2024-01-01,1", "'Total' (line 3) is taken for an"),
+        ("sku,date,qty\n4.00638E+12,2024-01-01,1\n1E5,2024-01-01,1", "(line 2) looks like a long"),
+        ("site,sku,date,qty\nN,A,2024-01-01,1\n,B,2024-01-01,1", "'B' (line 3) has no location"),
+        ("sku,Figure,2024-01\nA,Actual,1\nA,Forecast,2", "'A' (line 3) is on more than one row"),
+    ],
+)
+def test_rows_that_may_mislead_are_kept_with_a_warning(reader, file, said):
+    read = reader(file)
+    assert len(read.rows) == 2
+    (warning,) = (found.message for found in read.findings if found.outcome == "warning")
+    assert said in warning
+
+
 def test_codes_stay_text_and_numeric_codes_have_no_decimals(reader):
     codes = [123, 123.0, "00123", 4006381333931, 1.5, "1E5", "NA", "null", " A 1\xa0"]
     read = reader({"Data": [HEADER, *((code, DAY, 1) for code in codes)]})
@@ -115,7 +131,7 @@ def test_codes_stay_text_and_numeric_codes_have_no_decimals(reader):
 
 
 def test_in_stock_is_read_in_any_usual_words(reader):
-    words = ["TRUE", "yes", "Ja", "1.0", "0", "non", "", "maybe"]
+    words = ["TRUE", "yes", "Ja", "12", "0.0", "non", "", "maybe"]
     read = reader("sku,date,qty,In stock\n" + "".join(f"A,2024-01-01,1,{w}\n" for w in words))
     assert read["in_stock"] == [True] * 4 + [False, False, None, None]
     assert list(read.unreadable) == [9]

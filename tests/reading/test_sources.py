@@ -108,6 +108,12 @@ def test_a_stray_cell_in_the_far_corner_is_refused_before_the_sheet_is_opened(re
     assert "stray cells" in reader.refusal((tmp_path / "filled.xlsx").read_bytes())
 
 
+def test_a_damaged_xls_file_does_not_end_the_process(reader):
+    content = bytearray(xls(BOOK))
+    content[44:48] = b"\xfe\xff\xff\xff"  # how many sectors its allocation table has
+    assert "damaged" in reader.refusal(bytes(content))
+
+
 @pytest.fixture
 def database(postgres_url):
     execute(
