@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from typing import Literal, NamedTuple
 
 Period = Literal["day", "week", "month"]
@@ -14,7 +15,7 @@ _UNIT_NAMES: dict[Period, str] = {
 }
 UNITS = {name: period for period, names in _UNIT_NAMES.items() for name in names.split()}
 # Three digits after a comma may as well be thousands, so that form is refused.
-_NUMBER = r"(\d+(?:\.\d*)?|\.\d+|\d+,(?!\d{3}(?!\d))\d+|0,\d+)"
+_NUMBER = r"((?:\d+(?:\.\d*)?|\.\d+|\d+,(?!\d{3}(?!\d))\d+|0,\d+)(?:e[-+]?\d+)?)"
 
 
 class Duration(NamedTuple):
@@ -31,7 +32,7 @@ class Duration(NamedTuple):
 
 def parse_duration(value: object) -> Duration:
     """Read `3`, `10 days` or `2w`."""
-    found = re.fullmatch(rf"{_NUMBER}\s*([^\W\d]*)\.?", str(value).strip().lower())
+    found = re.fullmatch(rf"{_NUMBER}\s*([^\W\d]*)\.?", _tidy(value))
     if not found or (found[2] and found[2] not in UNITS and found[2].rstrip("s") != "period"):
         raise ValueError("give a number of periods, or a time such as '10 days' or '2 weeks'")
     amount = float(found[1].replace(",", "."))
@@ -42,7 +43,7 @@ def parse_duration(value: object) -> Duration:
 
 def parse_share(value: object) -> float:
     """Read `0.95`, `95` or `95%` as 0.95."""
-    found = re.fullmatch(rf"{_NUMBER}\s*(%?)", str(value).strip())
+    found = re.fullmatch(rf"{_NUMBER}\s*(%?)", _tidy(value))
     if found:
         number = float(found[1].replace(",", "."))
         share = round(number / 100, 12) if found[2] or number > 1 else number
@@ -57,3 +58,7 @@ def parse_target(value: object) -> float:
     if not 0 < share < 1:
         raise ValueError("a target must be above 0 and below 100%, such as 0.95, 95 or 95%")
     return share
+
+
+def _tidy(value: object) -> str:
+    return unicodedata.normalize("NFKC", str(value)).strip().lower()

@@ -58,7 +58,8 @@ class Clutter:
     def _suspects(self, frame: pl.DataFrame) -> pl.DataFrame:
         """A quick sieve, so that clean rows cost next to nothing."""
         if self._date and frame.schema[self._date] != pl.String:
-            return frame.filter(pl.col(self._date).is_null())
+            dates = frame[self._date]
+            return frame.filter(dates.is_null()) if dates.has_nulls() else frame.clear()
         if self._date:
             undated = ~pl.col(self._date).str.contains(r"^\s*\d[\d\s./-]*($|[TW:])")
             return frame.filter(undated.fill_null(True))

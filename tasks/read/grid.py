@@ -80,6 +80,11 @@ def as_text(cells: pl.Series, *, keep_mark: bool = False) -> pl.Series:
     return pl.select(trimmed(pl.lit(cells.cast(pl.String)), keep_mark=keep_mark)).to_series()
 
 
+def run_starts(cells: pl.Series) -> pl.Series:
+    """Every value at least once. Far quicker than `unique`, and as short where rows are sorted."""
+    return cells.filter(cells.ne_missing(cells.shift()))
+
+
 def sheet_grid(file: str, sheet: str, cells: pl.DataFrame) -> Grid:
     """A grid that is all in memory: a frame of text whose first row is the sheet's first."""
     cells = cells.rename({name: key(position) for position, name in enumerate(cells.columns)})

@@ -13,7 +13,7 @@ from tasks.findings import Finding, counted
 from tasks.read import vocabulary
 from tasks.read.date_forms import MONTH_NUMBERS, readings, without_time
 from tasks.read.grid import Grid, Row, listed
-from tasks.read.names import Match, compact, matches, plain_words
+from tasks.read.names import Match, compact, matches, period_named, plain_words
 
 _NO_COLUMN = ("", "none")
 _HEADER_ROWS = 50
@@ -56,7 +56,7 @@ def find_layout(grid: Grid, kind: InputKind, settings: ReadSettings) -> Layout:
     best, widest = _layout(rows[0], None, kind, settings, is_first=True), _filled(rows[0])
     for above, row in pairwise(rows):
         # Below a usable header, only a row with a name for the item can be a better one.
-        if best.missing or _ranked(row, "sku", settings):
+        if not _merit(best)[0] or _ranked(row, "sku", settings):
             layout = _layout(row, above, kind, settings, is_first=_filled(row) > widest)
             best = max(best, layout, key=_merit)
         widest = max(widest, _filled(row))
@@ -103,8 +103,9 @@ def _filled(row: Row) -> int:
 
 def _merit(layout: Layout) -> tuple[bool, int, int]:
     found = len(layout.columns) + min(len(layout.periods), 2)
-    # Of rows that name as much, a title is the shorter.
-    return not layout.missing, found, _filled(layout.header) if layout.missing else 0
+    # A title such as "SKU list" has one cell, so it yields to any row that names as much.
+    filled = _filled(layout.header)
+    return not layout.missing and filled > 1, found, filled if layout.missing else 0
 
 
 def _chosen(name: str, settings: ReadSettings) -> str | None:
@@ -173,9 +174,11 @@ def _take(layout: Layout, name: str, ranked: list[tuple[Match, int]]) -> None:
 
 
 def _add_companions(layout: Layout) -> None:
+    title = layout.title(layout.columns["date"]) if "date" in layout.columns else ""
+    numbered = period_named(title) in ("week", "month") or plain_words(title).startswith("period")
     for position in layout.unused:
         words = plain_words(layout.header.cells[position])
-        if "date" in layout.columns and re.fullmatch(vocabulary.YEAR, words):
+        if numbered and re.fullmatch(vocabulary.YEAR, words):
             layout.companions["date"] = position
         elif unit_of := re.fullmatch(r"(.+?) ?(units?|uom)", words):
             for name in {"review", "lead_time"} & set(matches(unit_of[1])) & set(layout.columns):

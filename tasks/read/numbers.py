@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import polars as pl
 
@@ -31,14 +31,20 @@ def _pattern(decimal: str, thousands: str) -> str:
 _PATTERNS: dict[DecimalMark, str] = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
 
 
+class Hints(NamedTuple):
+    """What the rest of a file suggests about its numbers."""
+
+    mark: DecimalMark | None = None
+    dotted_dates: bool = False  # where dates are 31.01.2024, commas don't set thousands apart
+
+
 class NumberColumn:
     def __init__(
-        self, name: str, chosen: DecimalMark | None, usual: DecimalMark | None, *, is_history: bool
+        self, name: str, chosen: DecimalMark | None, hints: Hints, *, is_history: bool
     ) -> None:
-        """`usual` is the mark that the rest of the file suggests."""
         self._name = name
         self._chosen = chosen
-        self._usual = usual
+        self._hints = hints
         self._is_history = is_history
         self._rows: Counter[Evidence] = Counter()
         self._first: dict[Evidence, tuple[int, str]] = {}
@@ -99,8 +105,9 @@ class NumberColumn:
     def _settle_doubt(self, *, conflicting: bool) -> Finding:
         """The column has values such as 1.234, and nothing in it proves a mark."""
         line, text = self._first["either"]
-        if self._usual and not conflicting:
-            self._mark = self._usual
+        usual: DecimalMark | None = "comma" if self._hints.dotted_dates and "," in text else None
+        if (usual := self._hints.mark or usual) and not conflicting:
+            self._mark = usual
         elif self._rows["ungrouped"] > self._rows["either"] and not conflicting:
             self._mark = "point" if "." in text else "comma"
         else:

@@ -3,6 +3,7 @@
 import polars as pl
 
 from tasks.findings import Finding, counted
+from tasks.read.grid import run_starts
 from tasks.read.layout import Layout
 
 _TOTALS = [
@@ -29,18 +30,15 @@ class Oddities:
     def note(self, values: pl.DataFrame) -> None:
         """`values` has each row of the file once."""
         sku, location = pl.col("sku"), pl.col("location")
-        tests = {
-            "totals as items": sku.is_in(_TOTALS),
-            "rounded codes": sku.str.contains("E+", literal=True),
-        }
+        tests = {"totals as items": sku.is_in(_TOTALS)}
+        if run_starts(values["sku"]).str.contains("E+", literal=True).any():
+            tests["rounded codes"] = sku.str.contains(r"^\d([.,]\d+)?E\+\d\d$")
         if "date" in values and "location" in self._layout.columns:
             tests["blank locations"] = location.is_null() & location.is_not_null().any()
         if self._layout.periods:
             tests["repeated items"] = ~pl.struct(sku, location).is_first_distinct()
         for check, test in tests.items():
             rows = values.filter(test).filter("line_readable").drop_nulls("sku")
-            if check == "rounded codes":
-                rows = rows.filter(sku.str.contains(r"^\d([.,]\d+)?E\+\d\d$"))
             if rows.height:
                 count, line, code = self._found.get(check, (0, rows["line"][0], rows["sku"][0]))
                 self._found[check] = count + rows.height, line, code

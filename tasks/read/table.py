@@ -1,19 +1,22 @@
 """A laid-out grid as the columns of its kind of input, whether it is long or wide."""
 
+import re
 from collections.abc import Iterator
 from datetime import date
 
 import polars as pl
 
 from schemas.inputs import DEMAND_FILE, InputColumn
-from schemas.settings.reading import DecimalMark, ReadSettings
+from schemas.settings.reading import ReadSettings
 from tasks.findings import Finding, counted
 from tasks.read import values
 from tasks.read.dates import DateColumn
 from tasks.read.grid import CHUNK_ROWS, Grid, as_text, key, trimmed
 from tasks.read.layout import Layout
 from tasks.read.names import period_named
-from tasks.read.numbers import NumberColumn, mark_shown_by
+from tasks.read.numbers import Hints, NumberColumn, mark_shown_by
+
+_DOTTED_DATE = re.compile(r"\d\d\.\d\d\.\d{4}\b")
 
 
 class Table:
@@ -23,6 +26,7 @@ class Table:
         self._grid = grid
         self._layout = layout
         self._settings = settings
+        self._hints = self._find_hints()
         self._readers = {column.name: self._reader(column) for column in layout.kind.columns}
         self._findings: list[Finding] = []
         self._blanks = 0
@@ -130,8 +134,7 @@ class Table:
         bare = own.str.contains(r"^(\p{L}+\.?|\p{L}*\s?\d{1,2})$") & ~own.str.contains(
             r"^\p{L}{3}\s?\d\d$"
         )
-        is_day = period_named(self._layout.title(position)) == "day"
-        return own if is_day else (other + " " + own).zip_with(bare.fill_null(False), own)
+        return (other + " " + own).zip_with(bare.fill_null(False), own)
 
     def _read_periods(self) -> dict[int, date]:
         layout, line = self._layout, self._layout.header.line
@@ -167,7 +170,7 @@ class Table:
                 return DateColumn(settings.date_format, named, is_history=is_history)
             case "number":
                 return NumberColumn(
-                    column.name, settings.decimal, self._usual_mark(), is_history=is_history
+                    column.name, settings.decimal, self._hints, is_history=is_history
                 )
             case "flag":
                 return values.flag_column()
@@ -177,12 +180,13 @@ class Table:
                 match = layout.named_by.get(column.name)
                 return values.duration_column(match.unit if match else None)
 
-    def _usual_mark(self) -> DecimalMark | None:
-        """What the prices in the first rows show, or else the file's format."""
+    def _find_hints(self) -> Hints:
+        """From the first rows: the mark of their prices, or else of the file's format."""
         layout = self._layout
         labels = {layout.columns.get(name) for name in ("sku", "location", "date", "description")}
         rows = [row.cells for row in self._grid.head if row.line > layout.header.line]
         cells = (cell for row in rows for n, cell in enumerate(row[:50]) if n not in labels)
         # A workbook's number cells have a point whatever its text cells have.
         shown = None if self._grid.sheet else mark_shown_by(cells)
-        return shown or ("point" if self._grid.decimal_point_is_usual else None)
+        dotted = any(_DOTTED_DATE.match(cell) for row in rows for cell in row[:50])
+        return Hints(shown or ("point" if self._grid.decimal_point_is_usual else None), dotted)

@@ -8,7 +8,7 @@ import polars as pl
 from schemas.units import Period, parse_duration, parse_target
 from tasks.findings import Finding
 from tasks.read import vocabulary
-from tasks.read.grid import UnclearError, as_text
+from tasks.read.grid import UnclearError, as_text, run_starts
 
 _FLAGS = dict.fromkeys(vocabulary.TRUE.split(), True) | dict.fromkeys(
     vocabulary.FALSE.split(), False
@@ -41,11 +41,12 @@ class _Unsurveyed:
 
 class TextColumn(_Unsurveyed):
     def convert(self, cells: pl.Series) -> dict[str, pl.Series]:
-        text = as_text(cells)
+        starts = run_starts(cells)
+        text = as_text(starts)
         # ="00123" is how an export stops a spreadsheet from dropping the zeros.
         if text.str.starts_with('="').any():
-            text = as_text(text.str.replace(r'^="(.*)"$', "$1"))
-        return {"": text}
+            return {"": as_text(as_text(cells).str.replace(r'^="(.*)"$', "$1"))}
+        return {"": cells if text.equals(starts, check_dtypes=True) else as_text(cells)}
 
 
 class CodeColumn(TextColumn):

@@ -3,7 +3,8 @@
 import csv
 import gzip
 import io
-from datetime import date, datetime, time
+import random
+from datetime import date, datetime, time, timedelta
 
 import polars as pl
 import pytest
@@ -148,3 +149,22 @@ def test_forms_publish_the_same_demand_as_the_clean_file(onhand):
         onhand("run", name, "--warehouse", number)
         assert onhand.table("demand", str(number)).equals(clean), name
         assert onhand.table("rejected_rows", str(number)).is_empty(), name
+
+
+def test_invoice_lines_give_one_policy_as_parquet_as_monthly_files_and_as_a_workbook(onhand):
+    pick, start = random.Random(0), datetime(2011, 10, 3)
+    # The last file has only 1 to 9 December, so none of its dates shows the order by itself.
+    moments = sorted(start + timedelta(minutes=pick.randrange(68 * 1440)) for _ in range(600))
+    rows = [(pick.choice(CODES), when, pick.choice([1, 2, 2.5, 12, -1])) for when in moments]
+    lines = pl.DataFrame(rows, FRAME.schema | {"date": pl.Datetime}, orient="row")
+    onhand("run", onhand.write("all.parquet", lines), "--period", "week")
+    (onhand.folder / "all.xlsx").write_bytes(xlsx({"Lines": [HEADER, *rows]}))
+    onhand("run", "all.xlsx", "--period", "week", "--warehouse", "book")
+    for (month,), part in lines.group_by(pl.col("date").dt.month(), maintain_order=True):
+        text = part.write_csv(separator=";", decimal_comma=True, datetime_format="%d/%m/%Y %H:%M")
+        file = onhand.write(f"{month}.csv", text)
+        onhand("run", file, "--period", "week", "--warehouse", "monthly")
+    policy = onhand.table("policy").drop("run_id")
+    assert policy["order_up_to"].min() > 0
+    for warehouse in ("book", "monthly"):
+        assert onhand.table("policy", warehouse).drop("run_id").equals(policy)

@@ -69,9 +69,9 @@ def test_every_row_left_out_is_counted(reader):
         "TOTAL,2024-01-01,4\n,,7\n"
     )
     assert read.rows == [("A", DAY, 3), ("TOTAL", DAY, 4)]
-    assert read.said.endswith(
+    assert (
         "Left out: 1 title row (line 1), 2 totals rows (lines 5, 9), 1 repeated header (line 7)."
-    )
+    ) in read.said
     assert [found.found for found in read.findings if found.check_name == "empty rows"] == [1]
 
 
@@ -166,10 +166,17 @@ def test_a_lead_time_in_an_unknown_unit_is_not_taken_for_periods(reader, header)
 
 
 def test_targets_may_be_shares_or_percentages_but_not_none_or_all(reader):
-    targets = ["0.95", "0,95", "95", "95%", "95 %", "", "0", "1", "100%", "high"]
+    targets = ["0.95", "0,95", "95", "95%", "9.5E-01", "９５ ％", "", "0", "1", "100%", "high"]
     read = reader("sku;Service level (%)\n" + "".join(f"A;{t}\n" for t in targets), ITEM_FILE)
-    assert read["target"] == [0.95] * 5 + [None] * 5
-    assert list(read.unreadable) == [8, 9, 10, 11]
+    assert read["target"] == [0.95] * 6 + [None] * 5
+    assert list(read.unreadable) == [9, 10, 11, 12]
+
+
+def test_a_title_is_not_taken_for_an_item_files_header(reader):
+    assert "--sku-column" in reader.refusal(
+        {"A": [["SKU list"], ["Key", "MOQ"], ["A", 2]]}, ITEM_FILE
+    )
+    assert reader("sku\nA\nB 2\n", ITEM_FILE)["sku"] == ["A", "B 2"]
 
 
 def test_item_and_stock_files_need_not_share_the_demands_headers(reader):

@@ -70,6 +70,11 @@ def test_prices_beside_the_quantity_show_the_mark(reader):
     assert reader("sku;date;qty;price\nA;2024-01-01;1.234;2,55\n")["quantity"] == [1234]
 
 
+def test_a_comma_beside_dotted_dates_is_a_decimal_comma(reader):
+    assert reader("sku;date;qty\nA;15.01.2024;3,000\n")["quantity"] == [3]
+    assert "--decimal" in reader.refusal("sku;date;qty\nA;15.01.2024;3.000\n")
+
+
 def test_a_workbooks_number_cells_are_not_read_by_its_text_cells_mark(reader):
     read = reader({"Data": table([1.234, "1.234", "2,5", 7, "#DIV/0!", None])})
     assert read["quantity"] == [1.234, 1234, 2.5, 7, None, None]

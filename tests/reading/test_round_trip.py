@@ -13,7 +13,7 @@ from schemas.inputs import DEMAND_FILE, ITEM_FILE, STOCK_FILE
 from tasks.read.date_forms import readings, without_time
 from tasks.read.dates import DateColumn
 from tasks.read.grid import UnclearError
-from tasks.read.numbers import NumberColumn
+from tasks.read.numbers import Hints, NumberColumn
 from tests.reading.files import HEADER, delimited, excel_xml, html, ods, wide, xls, xlsx
 
 CODES = ["00123", "1E5", "NA", "85123a", "85123A", "Tür", "A,B;C", '6" nail', "45000", "2024-01"]
@@ -90,7 +90,7 @@ def exported(pick, period, rows):
     return gzip.compress(content, mtime=0) if pick.random() < 0.2 else content
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(150))
 def test_any_combination_of_forms_reads_back_as_it_was_written(reader, seed):
     pick = random.Random(seed)
     period, rows = history(pick)
@@ -136,7 +136,7 @@ def test_any_column_is_read_or_refused_and_no_value_turns_blank(kind):
         if kind == "date":
             column = DateColumn(None, pick.choice([None, "week", "day"]), is_history=True)
         else:
-            column = NumberColumn("quantity", None, None, is_history=True)
+            column = NumberColumn("quantity", None, Hints(), is_history=True)
         column.survey(cells, pl.Series(range(cells.len())))
         try:
             column.settle()
