@@ -23,7 +23,7 @@ _WESTERN = "cp1252"
 _CODE_PAGES = [*(f"cp{page}" for page in (*range(1250, 1259), 850, 874, 932, 949, 950)), "gbk"]
 # What other code pages look like when read as Western: runs of accents, or signs within words.
 _NOT_WESTERN = re.compile(
-    r"[À-ÿ]{4}|\b[À-ÿ]{3}\b|[\ufffdŸþýðÞÝÐƒˆ†‡¨¸]|[a-zà-ÿ][£¥¹¿¡¯¼¾ˆ„†‡‰‚ƒ¤¢]|[£¥¹³¯¼¾„‚ƒ¤][a-zà-ÿ]{2}"
+    r"[¡-ÿ]{3}|[\ufffdŸþýðÞÝÐƒˆ†‡¨¸]|[a-zà-ÿ][£¥¹¿¡¯¼¾ˆ„†‡‰‚ƒ¤¢]|[£¥¹³¯¼¾„‚ƒ¤][a-zà-ÿ]{2}"
     r"|[ìòùø][a-zà-ÿ]*[íáý]|[ìù][a-z]"
 )
 _STRAY_BYTES = "onhand-stray-bytes"

@@ -156,7 +156,7 @@ def test_invoice_lines_give_one_policy_as_parquet_as_monthly_files_and_as_a_work
     # The last file has only 1 to 9 December, so none of its dates shows the order by itself.
     moments = sorted(start + timedelta(minutes=pick.randrange(68 * 1440)) for _ in range(600))
     rows = [(pick.choice(CODES), when, pick.choice([1, 2, 2.5, 12, -1])) for when in moments]
-    lines = pl.DataFrame(rows, FRAME.schema | {"date": pl.Datetime}, orient="row")
+    lines = pl.DataFrame(rows, FRAME.schema | {"date": pl.Datetime("us")}, orient="row")
     onhand("run", onhand.write("all.parquet", lines), "--period", "week")
     (onhand.folder / "all.xlsx").write_bytes(xlsx({"Lines": [HEADER, *rows]}))
     onhand("run", "all.xlsx", "--period", "week", "--warehouse", "book")

@@ -83,7 +83,7 @@ def test_western_text_is_read_as_such_and_the_run_says_so(reader):
 @pytest.mark.parametrize(
     ("encoding", "code"),
     [("cp1250", "Łożysko kulkowe"), ("cp1251", "Подшипник"), ("cp1253", "Ρουλεμάν"),
-     ("cp1254", "Cıvata başı"), ("cp932", "ボルト")],
+     ("cp1254", "Cıvata başı"), ("cp932", "ボルト"), ("cp949", "볼트")],
 )  # fmt: skip
 def test_codes_in_another_code_page_need_the_option(reader, encoding, code):
     file = coded(["A", code]).encode(encoding)
