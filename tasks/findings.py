@@ -38,11 +38,16 @@ def findings_frame(findings: Iterable[Finding]) -> pl.DataFrame:
     return pl.DataFrame([asdict(finding) for finding in findings], schema=schema)
 
 
-def listed(examples: Sequence[object], total: int | None = None) -> str:
+def listed(examples: Sequence[object], total: int | None = None, most: int = 3) -> str:
     """The first few of `total` things: `a, b, c and 4 more`."""
-    shown = examples[:3]
+    shown = examples[:most]
     left = (len(examples) if total is None else total) - len(shown)
     return ", ".join(map(str, shown)) + (f" and {left:,} more" if left else "")
+
+
+def quoted(words: Sequence[object], most: int = 6) -> str:
+    """Users' own words, listed in quotes and cut short."""
+    return listed([repr(str(word)[:40]) for word in words[:most]], len(words), most)
 
 
 def item_name(sku: str, location: str) -> str:

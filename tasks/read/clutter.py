@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from tasks.findings import Finding, counted
+from tasks.findings import Finding, counted, listed
 from tasks.read import vocabulary
-from tasks.read.grid import Grid, as_text, key, listed, trimmed
+from tasks.read.grid import Grid, as_text, key, trimmed
 from tasks.read.layout import Layout
 
 _TOTAL = rf"(?i)^(?:{vocabulary.TOTAL})\s*:?$"
@@ -46,9 +46,8 @@ class Clutter:
                 message = f"Left out: {counted(count, what)}."
                 findings.append(Finding("empty rows", "passed", message, count))
             else:
-                lines = listed(self._lines[what][:_LINES_SHOWN], quote=False)
-                more = ", ..." * (count > _LINES_SHOWN)
-                parts.append(f"{counted(count, what)} (line{'s' * (count > 1)} {lines}{more})")
+                lines = listed(self._lines[what], count, _LINES_SHOWN)
+                parts.append(f"{counted(count, what)} (line{'s' * (count > 1)} {lines})")
         if parts:
             found = self._counts.total() - self._counts["empty row"]
             message = f"Left out: {', '.join(parts)}."

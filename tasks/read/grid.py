@@ -1,6 +1,6 @@
 """What every format is opened as: rows of cells, with no meaning given to them yet."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -98,9 +98,3 @@ def sheet_grid(file: str, sheet: str, cells: pl.DataFrame) -> Grid:
         return numbered.slice(header.line).iter_slices(CHUNK_ROWS)
 
     return Grid(file, head, body, sheet)
-
-
-def listed(words: Sequence[object], most: int = 6, *, quote: bool = True) -> str:
-    """`'a', 'b' and 3 more`."""
-    shown = [repr(str(word)[:40]) if quote else str(word) for word in words[:most]]
-    return ", ".join(shown) + (f" and {len(words) - most:,} more" if len(words) > most else "")

@@ -9,10 +9,10 @@ import polars as pl
 from schemas.inputs import DEMAND_FILE, InputKind
 from schemas.settings import flag_of
 from schemas.settings.reading import ReadSettings
-from tasks.findings import Finding, counted
+from tasks.findings import Finding, counted, quoted
 from tasks.read import vocabulary
 from tasks.read.date_forms import MONTH_NUMBERS, readings, without_time
-from tasks.read.grid import Grid, Row, listed
+from tasks.read.grid import Grid, Row
 from tasks.read.names import Match, compact, matches, period_named, plain_words
 
 _NO_COLUMN = ("", "none")
@@ -84,7 +84,7 @@ def describe(grid: Grid, layout: Layout) -> Finding:
         if unit := layout.named_by[name].unit:
             part += f" in {unit}s"
         if rivals := [n for n in layout.rivals[name] if n not in layout.taken]:
-            part += f" (not {listed([layout.title(n) for n in rivals], 2)})"
+            part += f" (not {quoted([layout.title(n) for n in rivals], 2)})"
         parts.append(part)
     if layout.periods:
         parts.append(f"quantity from {counted(len(layout.periods), 'column')} of periods")
@@ -93,7 +93,7 @@ def describe(grid: Grid, layout: Layout) -> Finding:
     # A long demand table's other columns can't have been wanted, but these may.
     unused = [layout.title(n) for n in layout.unused if layout.header.cells[n]]
     if unused and (layout.periods or layout.kind is not DEMAND_FILE):
-        message += f" Not used: {listed(unused)}."
+        message += f" Not used: {quoted(unused)}."
     return Finding("columns", "note", message)
 
 
@@ -232,7 +232,7 @@ def _lack(layout: Layout, cells: list[str], settings: ReadSettings) -> str:
         repr(chosen) if (chosen := _chosen(name, settings)) else f"for the {name}"
         for name in layout.missing
     ]
-    message = f"there is no column {' or '.join(wanted)}; the headers are {listed(cells, 12)}. "
+    message = f"there is no column {' or '.join(wanted)}; the headers are {quoted(cells, 12)}. "
     undated = [
         cell
         for cell in cells

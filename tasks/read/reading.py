@@ -10,9 +10,9 @@ import polars as pl
 from schemas.errors import RefusedDataError
 from schemas.inputs import InputKind
 from schemas.settings.reading import ReadSettings
-from tasks.findings import Finding
+from tasks.findings import Finding, quoted
 from tasks.read.clutter import Clutter
-from tasks.read.grid import TRUE_NUMBER, UnclearError, key, listed
+from tasks.read.grid import TRUE_NUMBER, UnclearError, key
 from tasks.read.layout import Layout, describe
 from tasks.read.oddities import Oddities
 from tasks.read.sheets import find_table
@@ -103,7 +103,7 @@ def _chunks(
     findings += [describe(grid, layout), *grid.findings, *table.findings()]
     findings += [*clutter.findings(), *oddities.findings()]
     if source.passed_over:
-        message = f"Passed over in the same folder: {listed(source.passed_over)}."
+        message = f"Passed over in the same folder: {quoted(source.passed_over)}."
         findings.append(Finding("other files", "note", message, len(source.passed_over)))
 
 

@@ -3,8 +3,9 @@
 from schemas.errors import RefusedDataError
 from schemas.inputs import DEMAND_FILE, ITEM_FILE, InputKind
 from schemas.settings.reading import ReadSettings
+from tasks.findings import quoted
 from tasks.read.formats import open_grids
-from tasks.read.grid import Grid, listed
+from tasks.read.grid import Grid
 from tasks.read.layout import Layout, find_layout, require_usable
 from tasks.read.sources import Source
 
@@ -65,4 +66,4 @@ def _named(tables: list[Table], wanted: str) -> list[Table]:
 
 
 def _names(tables: list[Table]) -> str:
-    return listed([grid.sheet for grid, _ in tables], 12)
+    return quoted([grid.sheet for grid, _ in tables], 12)

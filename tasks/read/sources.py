@@ -2,6 +2,7 @@
 
 import glob
 import hashlib
+import os
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from pathlib import Path
 from schemas import limits
 from schemas.errors import RefusedDataError
 from schemas.secrets import hide_password, is_postgres_url
-from tasks.read.grid import listed
+from tasks.findings import quoted
 from tasks.read.postgres import copy_to_parquet
 
 _ENDINGS = ("csv", "tsv", "tab", "txt", "parquet", "pq", "xlsx", "xlsm", "xlsb", "xls", "ods", "gz")
@@ -63,7 +64,7 @@ def _files(name: str) -> list[Source]:
         raise RefusedDataError(
             f"A {scheme[0]} address can't be read. Give a file, or a postgresql:// URL."
         )
-    path = Path(name).expanduser().absolute()
+    path = _normalised(name)
     if path.is_file():
         return [_checked(path)]
     if path.is_dir():
@@ -71,7 +72,7 @@ def _files(name: str) -> list[Source]:
     elif re.search(r"[*?\[]", name):
         # The working folder is kept out of the pattern: its own name may hold brackets.
         matches = glob.glob(str(Path(name).expanduser()), recursive=True)  # noqa: PTH207
-        found = [Path(match).absolute() for match in matches]
+        found = [_normalised(match) for match in matches]
     else:
         raise RefusedDataError(f"{path} is not a file or a folder. Check the path.")
     found = sorted((file for file in found if not _is_transient(file)), key=_name_order)
@@ -85,11 +86,16 @@ def _files(name: str) -> list[Source]:
         if file in left and (file.is_file() or path.is_dir())
     )
     if not inputs:
-        instead = f", only {listed(others)}" if others else ""
+        instead = f", only {quoted(others)}" if others else ""
         raise RefusedDataError(
             f"{path} has no CSV, Parquet or workbook file{instead}. Check it, or name a file."
         )
     return [_checked(file, others) for file in inputs]
+
+
+def _normalised(name: str) -> Path:
+    """One name for a file, however it was reached. A link keeps its own: its target may move."""
+    return Path(os.path.abspath(Path(name).expanduser()))  # noqa: PTH100
 
 
 def _checked(path: Path, passed_over: tuple[str, ...] = ()) -> Source:

@@ -40,7 +40,7 @@ def test_a_folder_gives_its_tables_in_name_order_and_names_the_rest(folder):
 
 
 def test_a_pattern_gives_its_matches_once_each(folder):
-    sources = find_sources(["w1.csv", "**/*.csv"], folder)
+    sources = find_sources(["old/../w1.csv", "**/*.csv"], folder)
     assert [source.path.name for source in sources] == ["w1.csv", "w0.csv", "w10.csv"]
 
 
