@@ -12,7 +12,6 @@ import polars as pl
 import onhand
 from benchmarks.timing import ONHAND, seconds
 
-SETS = ("carparts", "hospital", "man", "online_retail", "raf", "uci_weekly")
 PATTERNS = ("smooth", "erratic", "intermittent", "lumpy")
 TARGETS = (0.95, 0.75)
 FLAGS = "--review 2 --lead-time 1 --shortage lost-sales --demand-model moments --target 0.95"
@@ -22,9 +21,9 @@ def deviations(data: Path) -> pl.DataFrame:
     tables = []
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        for name in SETS:
+        for file in sorted(data.glob("*.parquet")):
+            name = file.stem
             period = ["--period", "week"] if name == "online_retail" else []
-            file = data / f"{name}.parquet"
             seconds([ONHAND, "run", file, *FLAGS.split(), *period, "--warehouse", name], folder)
             tables.append(pl.read_parquet(folder / name / "published/method_deviations.parquet"))
     return pl.concat(tables)
