@@ -12,7 +12,7 @@ from onhand._kernels.jit import Floats, Ints
 from onhand._kernels.tracking import Evidence, advance
 
 # How much of its own evidence an item needs before it counts as much as the catalogue's.
-_RECENCY_DOUBT, _SPREAD_DOUBT = 20.0, 6.0
+_RECENCY_DOUBT, _SPREAD_DOUBT = 10.0, 6.0
 # What a catalogue with nothing to say is taken to be like.
 _USUAL_RECENCY, _USUAL_SPREAD, _USUAL_LOG_VARIANCE = 0.3, 0.3, 20.0
 _TINY = 1e-9

@@ -18,11 +18,11 @@ from onhand.methods import choice, exact_method
 SAMPLE_ITEMS = 3_000  # more would hardly change a calibration
 _MOST_TARGETS = 16
 _WIDTHS, _AS_FORECAST = 1.7 ** np.arange(-2, 6), 2
-_FEWEST_CYCLES, _MOST_CYCLES = 24, 120  # looked back on, for the largest sample and the smallest
+_FEWEST_CYCLES, _MOST_CYCLES = 16, 80  # looked back on, for the largest sample and the smallest
 _LARGEST_LEVEL = 500  # an item beyond this is planned in lots, which is close enough here
-_FADING = 0.85  # the weight of a cycle beside the next one
+_FADING = 0.75  # the weight of a cycle beside the next one
 _ENOUGH_MISSES, _DOUBT_MISSES = 50.0, 2.0
-_LEFT_OVER = 4  # earlier plans whose stock may still be on the shelf
+_LEFT_OVER = 1  # earlier plans whose stock may still be on the shelf
 
 
 class Calibration:
@@ -71,8 +71,9 @@ class Calibrator:
         self._targets = np.unique(shares(np.ravel(targets), "target", np.size(targets)))
         if len(self._targets) > _MOST_TARGETS:
             self._targets = np.quantile(self._targets, np.linspace(0, 1, _MOST_TARGETS))
-        # Cycles are tried every half review period, so that each period is seen in two roles.
-        self._stride = max(int(np.median(self._review)) // 2, 1) if count else 1
+        # The cycles looked back on keep the rhythm of the typical item's reviews.
+        self._stride = int(np.median(self._review)) if count else 1
+        self._lag = -int(np.median(self._lead_time)) % self._stride if count else 0
         self._cycles = min(_FEWEST_CYCLES * max(SAMPLE_ITEMS // max(count, 1), 1), _MOST_CYCLES)
         self._tracker, self._next_origin = Tracker(values), 0
         # Row t of these three holds only what was known before period t.
@@ -83,7 +84,7 @@ class Calibrator:
 
     def before(self, period: int) -> Calibration:
         """The calibration from the periods before this one. Calls may not go back in time."""
-        ends = np.arange(period - period % self._stride, 0, -self._stride)[: self._cycles]
+        ends = np.arange(period - self._lag, 0, -self._stride)[: self._cycles]
         oldest = ends.min(initial=period) - _LEFT_OVER * self._stride
         self._reach = {key: kept for key, kept in self._reach.items() if key[1] >= oldest}
         first = max(self._next_origin, oldest - self._horizon.max(initial=0))
