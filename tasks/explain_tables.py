@@ -94,7 +94,7 @@ def what_if(details: ItemDetails, settings: Settings, period: str) -> str:
         text = NOTHING if np.isnan(level) else f"{_APPROXIMATE * int(is_rough)}{level:,.0f}"
         is_own = (case["lead_time"], case["target"]) == (own, item["target"])
         rows[case["lead_time"]][f"{case['target'] * 100:g}%"] = f"[{text}]" if is_own else text
-    key = "[ ] is the item's own" + (f"; {_APPROXIMATE} is approximate" if rough.any() else "")
+    key = "[ ]: the item's own" + (f"; {_APPROXIMATE}: approximate" if rough.any() else "")
     heading = f"The level for other targets and lead times, with the same law ({key})"
     text = f"{heading}\n{text_table(list(rows.values()))}"
     if item["demand_model"] == "auto":

@@ -56,6 +56,7 @@ def levels_around(
     level = policies["level"].fill_null(0).to_numpy()
     horizon = (policies["review"] + policies["lead_time"]).to_numpy()
     safety = policies["safety_stock"].fill_null(0).to_numpy()
-    reach = np.minimum(level, np.maximum(4 * np.sqrt(horizon * laws.variance), 2.5 * safety))
+    reach = np.maximum(4 * np.sqrt(horizon * laws.variance), 2.5 * safety)
+    reach = np.where(level > 0, np.minimum(reach, level), reach)
     step = np.maximum(np.ceil(reach / below), 1).astype(np.int64)
     return np.maximum(level[:, np.newaxis] + np.outer(step, np.arange(-below, above + 1)), 0)

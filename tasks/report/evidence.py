@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 
 from schemas.settings import flag_of
+from tasks.equal_service import stock_for
 from tasks.wording import MEASURES, PATTERNS
 from warehouse.database import Database
 
@@ -18,13 +19,15 @@ def backtest_results(database: Database, plan: dict[str, Any]) -> dict[str, Any]
     if rows.is_empty():
         return None
     measure, model = rows["measure"][0], plan["settings"]["demand_model"]
-    rows = rows.with_columns(delivered=f"delivered_{measure.replace('-', '_')}")
-    results = {(x["model"], x["segment"]): x for x in rows.filter("is_run_target").to_dicts()}
-    in_money = bool(results[model, "all"]["mean_stock_value"])
-    stock = "mean_stock_value" if in_money else "mean_on_hand"
-    points = rows.filter(segment="all").select(
-        "model", "target", "delivered", "is_run_target", stock=stock
+    in_money = bool(rows["mean_stock_value"].sum())
+    rows = rows.with_columns(
+        delivered=f"delivered_{measure.replace('-', '_')}",
+        stock="mean_stock_value" if in_money else "mean_on_hand",
     )
+    results = {(x["model"], x["segment"]): x for x in rows.filter("is_run_target").to_dicts()}
+    points = rows.filter(segment="all").drop_nulls(["delivered", "stock"])
+    ours = points.filter(model=model).drop_nulls("target")
+    textbook = results["normal", "all"]["delivered"]
     query = "SELECT settings FROM runs WHERE run_id = $run_id"
     settings = json.loads(database.run_text(query, run_id=rows["run_id"][0]).item())
     return {
@@ -32,6 +35,7 @@ def backtest_results(database: Database, plan: dict[str, Any]) -> dict[str, Any]
         "model": model,
         "results": results,
         "patterns": [name for name in PATTERNS if (model, name) in results],
+        "stock_to_match": textbook and stock_for(textbook, ours["delivered"], ours["stock"]),
         "other_settings": [
             f"{flag_of(name)} {settings[name]}"
             for name in _REPLAYED_SETTINGS
@@ -41,7 +45,9 @@ def backtest_results(database: Database, plan: dict[str, Any]) -> dict[str, Any]
             "model": model,
             "measure": MEASURES[measure],
             "inMoney": in_money,
-            "points": points.drop_nulls(["delivered", "stock"]).to_dicts(),
+            "points": points.select(
+                "model", "target", "is_run_target", "delivered", "stock"
+            ).to_dicts(),
         },
     }
 

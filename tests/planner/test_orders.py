@@ -113,7 +113,8 @@ def test_a_refused_stock_file_or_output_leaves_the_last_proposals(onhand):
     propose(onhand, [("A", 0, 0, 0)])
     before = onhand.table("order_proposals")
     assert "names no item" in propose(onhand, [("B", 0, 0, 0)], status=1).text
-    assert "on_hand" in onhand("orders", "--stock", "demand.csv", status=1).text
+    no_stock = onhand.write("codes.csv", "sku,colour\nA,red\n")
+    assert "on_hand" in onhand("orders", "--stock", no_stock, status=1).text
     for output, said in [
         ("orders.pdf", ".csv or .xlsx"),
         ("nowhere/orders.csv", "no folder"),
@@ -138,6 +139,18 @@ def test_stock_is_matched_by_location_and_risk_follows_an_empirical_law(onhand):
     above_one = demand.group_by("sku").agg((pl.col("quantity") > 1).mean()).sort("sku")
     risks = proposals.filter(location="S")["risk"].to_list()
     assert risks == pytest.approx(above_one["quantity"].to_list(), abs=1e-9)
+
+
+def test_kept_optimised_levels_are_the_ones_ordered_to_explained_and_reported(onhand):
+    own = plan(onhand, ["cheap", "dear"], items="sku,unit_cost\ncheap,1\ndear,100\n")
+    onhand("optimise", "--catalogue-fill-rate", 45, "--keep")
+    levels = onhand.by_sku("optimised_levels", "order_up_to")
+    assert levels["dear"] == 0 < own["order_up_to"]
+    propose(onhand, [(sku, 0, 0, 0) for sku in levels])
+    assert onhand.by_sku("order_proposals", "order_quantity") == levels
+    assert "one target for the whole catalogue" in onhand("explain", "dear").text
+    report = onhand.folder / "onhand-data" / "published" / "report.html"
+    assert "The plan uses these levels" in report.read_text(encoding="utf-8")
 
 
 def test_codes_stay_text_in_the_csv_and_the_workbook(onhand):

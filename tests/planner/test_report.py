@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 
 from tasks import export
+from tasks.figures import money
 from tests.planner.browser import PHONE, charts_drawn, listed_items, opened_report, text_of
 from tests.support import random_catalogue, weekly
 
@@ -42,7 +43,7 @@ def test_the_page_gives_the_published_figures_and_its_table_works(onhand):
         assert text_of(page, "h1") == "Northern depot"
         assert page.locator(".figure").all_inner_texts() == [
             f"{total['stock_units']:,.0f} units",
-            f"{total['stock_value']:.2f}",
+            money(total["stock_value"]),
             f"{total['csl']:.1%}",
             f"{total['volume_fill_rate']:.1%}",
         ]
@@ -74,21 +75,26 @@ def test_the_page_gives_the_published_figures_and_its_table_works(onhand):
         assert page.locator(".detail").count() == 0
 
 
-def test_a_backtest_is_drawn_and_dated_once_the_plan_moves_on(onhand):
+def test_a_backtest_and_an_optimisation_are_drawn_and_dated_once_the_plan_moves_on(onhand):
     plan_with_costs(onhand)
     onhand("backtest", "--targets", 80)
     rows = onhand.table("backtest_summary").filter("is_run_target", segment="all")
     delivered = dict(rows.select("model", "delivered_csl").iter_rows())
-    assert "older than the plan" not in report_file(onhand).read_text(encoding="utf-8")
+    fresh = report_file(onhand).read_text(encoding="utf-8")
+    assert "older than the plan" not in fresh
+    onhand(*re.search("<code>onhand (optimise.*?)</code>", fresh)[1].split())
+    chosen = onhand.table("optimisation_curve").filter(point="chosen").row(0, named=True)
     onhand("run", "--review", 2)
     with opened_report(onhand) as page:
         evidence = text_of(page, "#evidence")
         assert f"onhand delivered {delivered['auto']:.1%}" in evidence
         assert f"textbook formula delivered {delivered['normal']:.1%}" in evidence
-        assert "from run 2, which is older than the plan (run 3)" in evidence
+        assert "from run 2, which is older than the plan (run 4)" in evidence
+        assert f"95.0% by volume with stock worth {money(chosen['stock_value'])}" in evidence
+        assert "The plan does not use these levels" in evidence
         assert "Unlike the plan, it ran with --review 1" in evidence
         assert "replayed" not in text_of(page, "#plan")
-        assert charts_drawn(page) == [True] * 4
+        assert charts_drawn(page) == [True] * 5
 
 
 def test_what_needs_attention_is_named_and_stays_text(onhand):
@@ -132,6 +138,20 @@ def test_odd_catalogues_still_get_a_working_page(onhand, histories, flags, said)
         page.locator("tr.item").first.click()
         assert said in text_of(page)
         assert "Give unit_cost" in text_of(page, "#plan")
+
+
+def test_an_item_with_no_level_is_named_in_the_report_the_orders_and_its_explanation(onhand):
+    days = "".join(f"{sku},2024-01-{day:02d},{day % 3}\n" for sku in "AB" for day in range(1, 15))
+    onhand.write("demand.csv", f"sku,date,quantity\n{days}")
+    onhand.write("items.csv", "sku,lead_time,current_level\nA,1000 months,5\n")
+    onhand("run", "demand.csv", "--items", "items.csv")
+    onhand("orders", "--stock", onhand.write("s.csv", "sku,on_hand\nA,1\nB,1\n"))
+    assert onhand.by_sku("order_proposals", "status") == {"A": "no_level", "B": "order"}
+    assert "could not be given a level" in onhand("explain", "A").text
+    with opened_report(onhand) as page:
+        assert "1 item could not be given a level" in text_of(page, "#attention")
+        page.locator("tr.item").last.click()
+        assert "could not be given a level" in text_of(page, ".detail")
 
 
 def test_an_emptied_warehouse_says_so(onhand):
@@ -185,6 +205,7 @@ def test_the_workbook_keeps_codes_as_text_and_runs_on_to_more_sheets(onhand, mon
         for row in rows:
             cells = {heading.value: cell for heading, cell in zip(headings, row, strict=True)}
             assert (cells["sku"].data_type, cells["sku"].number_format) == ("s", "@")
+            assert cells["period"].value == "week"
             levels[cells["sku"].value] = cells["order_up_to"].value
     assert levels == onhand.by_sku("policy", "order_up_to")
     assert set(levels) == set(AWKWARD_TEXT)
