@@ -10,7 +10,7 @@ from pathlib import Path
 import polars as pl
 
 import onhand
-from benchmarks.timing import ONHAND, seconds
+from benchmarks.timing import ONHAND, measure
 
 PATTERNS = ("smooth", "erratic", "intermittent", "lumpy")
 TARGETS = (0.95, 0.75)
@@ -24,7 +24,7 @@ def deviations(data: Path) -> pl.DataFrame:
         for file in sorted(data.glob("*.parquet")):
             name = file.stem
             period = ["--period", "week"] if name == "online_retail" else []
-            seconds([ONHAND, "run", file, *FLAGS.split(), *period, "--warehouse", name], folder)
+            measure([ONHAND, "run", file, *FLAGS.split(), *period, "--warehouse", name], folder)
             tables.append(pl.read_parquet(folder / name / "published/method_deviations.parquet"))
     return pl.concat(tables)
 

@@ -11,6 +11,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 from flows.options import add_settings, given_settings
 from schemas.errors import UsageError
@@ -58,7 +59,7 @@ def execute(arguments: argparse.Namespace) -> None:
     from tasks.evaluate import Question, answer
     from tasks.evaluate_text import as_text
 
-    values = vars(arguments) | settings.model_dump(include=set(_SETTINGS)) | times
+    values: dict[str, Any] = vars(arguments) | settings.model_dump(include=set(_SETTINGS)) | times
     notice = threading.Timer(4, print, [_SLOW], {"file": sys.stderr})
     notice.start()
     try:
