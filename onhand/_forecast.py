@@ -72,7 +72,7 @@ def forecast(seen: Evidence, pool: Pool, horizon: Ints) -> tuple[Floats, Floats]
     size = _blend(seen.slow_size, seen.fast_size, by_size)
     size *= _regression(size, 1.5 * cv2 / slow_sizes, pool)
 
-    chance = 1 - rate + cv2 * (1 + 2 / slow_sizes)
+    chance = 1 - rate + cv2 * (1 + 1 / slow_sizes)
     # An error in the mean is the same in every period, so its share grows with the horizon.
     error = rate * cv2 * _blend(1 / slow_sizes, 1 / fast_sizes, by_size)
     error += (1 - rate) * _blend(1 / slow_periods, 1 / fast_periods, by_rate)
@@ -80,10 +80,11 @@ def forecast(seen: Evidence, pool: Pool, horizon: Ints) -> tuple[Floats, Floats]
 
 
 def _regression(size: Floats, noise: Floats, pool: Pool) -> Floats:
-    """A size that rests on a few sales is drawn towards the catalogue's, as under a lognormal
-    prior. The limit lets an item with many sales be unlike all the others."""
-    gap = pool.log_size_mean + pool.log_size_variance / 2 - np.log(np.maximum(size, _TINY))
-    return np.exp(noise * np.clip(gap / (noise + pool.log_size_variance), -2.0, 2.0))
+    """A large size that rests on a few sales is drawn down towards the catalogue's, as under a
+    lognormal prior. The limit lets an item with many sales be unlike all the others. Small sizes
+    are left alone: raising them served no better, and they belong to the dearest items."""
+    gap = pool.log_size_mean - np.log(np.maximum(size, _TINY))
+    return np.exp(noise * np.clip(gap / (noise + pool.log_size_variance), -2.0, 0.0))
 
 
 def _blend(slow: Floats | float, fast: Floats, weight: Floats) -> Floats:
