@@ -18,7 +18,8 @@ def orders(stock: str, output: str, warehouse: str, settings: Settings) -> str:
     with recorded_run(warehouse, "orders", settings) as run:
         findings = load_stock(run, stock)
         propose_orders(run)
-        export(run.store, "FROM order_proposals ORDER BY rank", Path(output), "Orders")
+        with run.timing("Writing the orders"):
+            export(run.store, "FROM order_proposals ORDER BY rank", Path(output), "Orders")
         publish(run)
         run.summary = summarise_orders(run.store, findings, Path(output))
         return run.summary

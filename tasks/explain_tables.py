@@ -3,14 +3,13 @@
 import numpy as np
 import polars as pl
 
-import onhand
 from schemas.settings import Settings
 from tasks.figures import NOTHING, amount, money, percent, text_table
 from tasks.findings import counted
 from tasks.item_details import ItemDetails
 from tasks.other_levels import levels_around, outcomes_at
 from tasks.plan_policies import plan_policies
-from tasks.wording import MEASURES, METHODS
+from tasks.wording import MEASURES, METHODS, methods_by_measure
 from warehouse.database import Database
 
 _TARGETS = (0.8, 0.9, 0.95, 0.98, 0.99)
@@ -58,18 +57,16 @@ def other_formulas(database: Database, details: ItemDetails) -> str:
         return "" if fuzzy is None else f"The fuzzy method puts the fill rate at {percent(fuzzy)}."
     by_method = {row["method"]: row for row in found}
     parts = []
-    for measure in sorted(MEASURES, key=lambda name: name != item["measure"]):
-        truth = onhand.exact_method(measure, item["shortage"])
+    for measure, methods in methods_by_measure(item["measure"], item["shortage"]).items():
         rows = [
             {
-                "Formula": f"{METHODS[method]}, {method}",
+                "Formula": f"{METHODS[row['method']]}, {row['method']}",
                 "Level": row["order_up_to"],
-                "Off by": "" if method == truth else f"{row['deviation']:+,}".replace("+0", "0"),
+                "Off by": f"{row['deviation']:+,}" if row["deviation"] else 0,
                 "Really gives": percent(row["true_service"]),
                 "": "approximate" if row["calculation"] == "approximate" else "",
             }
-            for method in sorted(onhand.METHODS, key=lambda name: name != truth)
-            if onhand.measure_of(method) == measure and (row := by_method[method])
+            for row in map(by_method.__getitem__, methods)
         ]
         goal = f"{item['target'] * 100:g}% {MEASURES[measure]}"
         parts.append(f"What each formula would set for a {goal}\n{text_table(rows)}")

@@ -80,7 +80,6 @@ def _write_workbook(
     from xlsxwriter.exceptions import FileCreateError
 
     book = Workbook(path, {"constant_memory": True, "use_zip64": True})
-    is_text = [kind == pl.String for kind in empty.dtypes]
     sheet, line = None, SHEET_ROWS
     for batch in batches:
         for row in batch.iter_rows():
@@ -88,9 +87,9 @@ def _write_workbook(
                 sheet, line = _add_sheet(book, name, batch), 1
             assert sheet is not None
             for column, value in enumerate(row):
-                # `write` would turn text into formulas, links and numbers.
+                # `write` would turn text into formulas and links.
+                write = sheet.write_string if isinstance(value, str) else sheet.write
                 if value is not None and value != "":
-                    write = sheet.write_string if is_text[column] else sheet.write
                     write(line, column, value)
             line += 1
     if sheet is None:

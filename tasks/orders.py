@@ -66,7 +66,8 @@ def _require_a_match(run: Run) -> None:
     )
     raise RefusedDataError(
         f"{run.inputs[0]['file']} names no item of this warehouse: it has {theirs!r}, and the plan "
-        f"has items such as {ours!r}. Check the file, --sku-column and --location-column."
+        f"has items such as {ours!r}. Check the file and --sku-column. --location-column names "
+        "the locations, and `--location-column none` ignores them."
     )
 
 

@@ -60,10 +60,7 @@ def _others(totals: dict[str, dict[str, Any]]) -> Iterator[Line]:
 
 
 def _most_urgent(database: Database) -> str:
-    proposals = database.run_text(
-        "FROM order_proposals WHERE status = 'order' AND rank <= $most ORDER BY rank",
-        most=_MOST_SHOWN,
-    )
+    proposals = database.frame("urgent_orders", most=_MOST_SHOWN)
     rows = [
         {
             "Item": item_name(row["sku"], row["location"]),

@@ -1,5 +1,7 @@
 """The published tables' codes in a planner's words, for the report and `onhand explain`."""
 
+import onhand
+
 MEASURES = {"csl": "cycle service level", "fill-rate": "fill rate"}
 
 METHODS = {
@@ -14,8 +16,6 @@ METHODS = {
     "fill_rate_silver": "Silver",
     "fill_rate_johnson": "Johnson",
     "fill_rate_silver_bischak": "Silver–Bischak",
-    "cycle_fill_rate_lost_sales": "Lost-sales chain",
-    "cycle_fill_rate_backorder": "Backorder formula",
 }
 
 PATTERNS = {
@@ -36,3 +36,12 @@ STATUSES = {
     "order_quantity_raised": "needed a larger order quantity than the item file gives",
     "unsolved": "could not be given a level: demand or lead time is beyond the limits",
 }
+
+
+def methods_by_measure(first: str, shortage: str) -> dict[str, list[str]]:
+    """In the order to show them: the plan's own measure first, and in each the exact method."""
+    ordered = {}
+    for measure in dict.fromkeys((first, *MEASURES)):
+        own = (name for name in onhand.METHODS if onhand.measure_of(name) == measure)
+        ordered[measure] = list(dict.fromkeys((onhand.exact_method(measure, shortage), *own)))
+    return ordered

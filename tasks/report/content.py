@@ -4,14 +4,14 @@ from typing import Any
 
 import polars as pl
 
-import onhand
 from tasks.report.evidence import backtest_results, optimisation_results
 from tasks.report.items import item_table
-from tasks.wording import MEASURES, PATTERNS
+from tasks.wording import PATTERNS, methods_by_measure
 from warehouse.database import Database
 from warehouse.runs import last_plan
 
 _MOST_NAMED = 8
+_MOST_ORDERS = 4
 _MOST_FINDINGS = 30
 _MOST_LOCATIONS = 12
 _PLANS_BEFORE = "FROM runs WHERE status = 'published' AND run_id < $run_id"
@@ -34,6 +34,7 @@ def gather(database: Database) -> Content:
         name: database.frame(f"report_{name}", most=_MOST_NAMED)
         for name in ("changes", "current_gaps", "thin_history")
     }
+    named["urgent_orders"] = database.frame("urgent_orders", most=_MOST_ORDERS)
     keys = pl.concat(rows.select("sku", "location") for rows in named.values())
     backtest, optimisation = backtest_results(database, run), optimisation_results(database)
     items = item_table(database, keys)
@@ -95,19 +96,14 @@ def _findings(database: Database) -> dict[str, Content]:
 
 
 def _formulas(database: Database, settings: Content) -> list[Content]:
-    """For each measure, the run's first: its methods, the exact one first, by pattern."""
+    """A table for each measure, of its methods by pattern."""
     rows = database.frame("report_formulas", target=settings["target"]).to_dicts()
+    if not rows:
+        return []
     cells = {(row["method"], row["pattern"]): row for row in rows}
-    tables = []
-    for measure in sorted(MEASURES, key=lambda name: name != settings["measure"]):
-        exact = onhand.exact_method(measure, settings["shortage"])
-        methods = [name for name in onhand.METHODS if onhand.measure_of(name) == measure]
-        tables.append(
-            {
-                "measure": measure,
-                "methods": sorted(methods, key=lambda name: name != exact),
-                "patterns": [name for name in ("all", *PATTERNS) if (exact, name) in cells],
-                "cells": cells,
-            }
-        )
-    return tables if cells else []
+    patterns = [name for name in ("all", *PATTERNS) if (rows[0]["method"], name) in cells]
+    measures = methods_by_measure(settings["measure"], settings["shortage"])
+    return [
+        {"measure": measure, "methods": methods, "patterns": patterns, "cells": cells}
+        for measure, methods in measures.items()
+    ]

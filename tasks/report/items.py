@@ -11,7 +11,7 @@ from tasks.wording import PATTERNS, STATUSES
 from warehouse.database import Database
 
 # A curve costs far more under (s, Q).
-_MOST_ITEMS = {"rs": 1000, "sq": 200}
+_MOST_ITEMS = {"rs": 1000, "sq": 150}
 _MOST_PERIODS = 160
 _LEVELS_BELOW, _LEVELS_ABOVE = 10, 5
 _LONGEST_TEXT = 200

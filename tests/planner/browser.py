@@ -1,6 +1,7 @@
 """The report in a real browser."""
 
 import os
+import re
 import shutil
 from contextlib import contextmanager
 
@@ -45,6 +46,8 @@ def opened_report(onhand, width=LAPTOP):
         charts_drawn(page)
         assert page.evaluate("document.documentElement.scrollWidth") == width
         assert not {"None", "null", "undefined", "NaN", "nan"} & set(text_of(page).split())
+        run_together = re.findall(r"\S*[a-z%]\.[A-Z0-9]\S*", text_of(page))
+        assert not run_together, run_together
         browser.close()
     assert faults == [], faults
     assert requests == [address], requests

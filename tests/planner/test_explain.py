@@ -1,6 +1,4 @@
 import re
-import subprocess
-import sys
 
 import polars as pl
 import pytest
@@ -82,13 +80,3 @@ def test_codes_are_found_suggested_and_shown_as_text(onhand):
     assert "one of: 'North', 'South'" in onhand("explain", "BOLT-10", status=2).text
     assert "not held at 'West'" in onhand("explain", "00123", "--location", "West", status=2).text
     assert "12 units in 12 of 12" in onhand("explain", "BOLT-10", "--location", "South").text
-
-
-def test_explaining_and_reporting_need_no_prefect(onhand):
-    onhand("run", onhand.write("demand.csv", weekly({"A": LUMPY})))
-    script = (
-        "import sys; from flows.cli import main\n"
-        "assert main(['explain', 'A']) == main(['report', '--xlsx']) == 0\n"
-        "assert not {'prefect', 'great_expectations', 'bokeh'} & set(sys.modules)"
-    )
-    subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)

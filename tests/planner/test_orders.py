@@ -155,6 +155,7 @@ def test_kept_optimised_levels_are_the_ones_ordered_to_explained_and_reported(on
 
 def test_codes_stay_text_in_the_csv_and_the_workbook(onhand):
     skus = ["=1+1", "</script><b>", "O'Neil", "00123", "@A1", "http://example.com", "{=1+1}"]
+    skus.append("<r>a & b</r>")
     plan(onhand, skus, items="sku,description\n00123,-2+3\n")
     stock = [(sku, -1, 0, 0) for sku in skus]
     propose(onhand, stock, "--output", "o.csv")

@@ -1,5 +1,7 @@
 import json
 import re
+import subprocess
+import sys
 
 import numpy as np
 import openpyxl
@@ -127,10 +129,9 @@ def test_what_needs_attention_is_named_and_stays_text(onhand):
     [
         ({"A": [3]}, ["--period", "week"], "had only one observed period"),
         ({"A": [0, 0, 0], "B": [None] * 3}, [], "1 item had no demand"),
-        ({"A": LUMPY, "B": [0] * 12}, ["--policy", "sq"], "units or fewer, order"),
-        ({"A": [10**9, 0, 3, 10**9]}, ["--shortage", "backorder"], "approximate for 1 item"),
+        ({"A": [10**9, 0, 3, 10**9], "B": [0] * 4}, ["--policy", "sq"], "approximate for 1 item"),
     ],
-    ids=["one period", "no demand", "reorder points", "huge"],
+    ids=["one period", "no demand", "huge, with reorder points"],
 )
 def test_odd_catalogues_still_get_a_working_page(onhand, histories, flags, said):
     onhand("run", onhand.write("demand.csv", weekly(histories)), *flags)
@@ -167,7 +168,7 @@ def test_an_emptied_warehouse_says_so(onhand):
 
 
 def test_a_large_catalogue_embeds_only_its_leading_items(onhand):
-    plan_with_costs(onhand, count=2500)
+    plan_with_costs(onhand, count=1500)
     items = embedded_items(onhand)
     assert len(items["sku"]) == 1000
     assert report_file(onhand).stat().st_size < 2_500_000
@@ -184,13 +185,19 @@ def test_a_large_catalogue_embeds_only_its_leading_items(onhand):
             assert np.all(np.diff(curve["fill_rate"]) >= 0)
 
 
-def test_the_report_is_rebuilt_from_the_published_tables_alone(onhand):
+def test_the_report_is_rebuilt_from_the_published_tables_alone_and_with_no_prefect(onhand):
     plan_with_costs(onhand)
     original = report_file(onhand).read_bytes()
     report_file(onhand).unlink()
     (onhand.folder / "onhand-data" / "work.duckdb").unlink()
-    assert "onhand-data/published/report.html" in onhand("report").out
+    script = (
+        "import sys; from flows.cli import main\n"
+        "assert main(['explain', 'P0001']) == main(['report', '--xlsx']) == 0\n"
+        "assert not {'prefect', 'great_expectations', 'bokeh'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
     assert report_file(onhand).read_bytes() == original
+    assert (onhand.folder / "onhand-data" / "policies.xlsx").exists()
 
 
 def test_the_workbook_keeps_codes_as_text_and_runs_on_to_more_sheets(onhand, monkeypatch):

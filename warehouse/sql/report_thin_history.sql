@@ -1,6 +1,7 @@
 SELECT
     sku, location, demand_periods, level, stock_value, calculation,
     count(*) OVER () AS items,
+    count(*) FILTER (calculation = 'approximate') OVER () AS approximate_items,
     sum(expected_on_hand) OVER () AS total_units,
     sum(stock_value) OVER () AS total_value
 FROM planned

@@ -1,0 +1,1 @@
+FROM order_proposals WHERE status = 'order' AND rank <= $most ORDER BY rank
