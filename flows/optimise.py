@@ -12,6 +12,8 @@ from tasks.optimise_text import describe_optimisation
 from tasks.planned import require_plan
 from tasks.publish import publish
 
+_FITTED_FOR = ("demand_model", "measure", "shortage", "policy", "target")
+
 
 @flow(name="onhand-optimise", persist_result=False)
 def optimise(warehouse: str, settings: Settings, keep: bool = False) -> str:
@@ -23,7 +25,9 @@ def optimise(warehouse: str, settings: Settings, keep: bool = False) -> str:
         ("optimise --keep", _without_goal(settings)) if keep else ("optimise", settings)
     )
     with recorded_run(warehouse, command, recorded) as run:
-        require_plan(run)
+        planned = require_plan(run)["settings"]
+        if not keep:  # the stored laws stay, so the settings that they were fitted for do too
+            settings = settings.model_copy(update={name: planned[name] for name in _FITTED_FOR})
         goal = with_kept_goal(run.store, settings)
         if not has_goal(goal):
             goal = goal.model_copy(update={"catalogue_fill_rate": settings.target})

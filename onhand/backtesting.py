@@ -43,14 +43,7 @@ class Replay:
         return self.review if self.policy == "rs" else np.ones_like(self.review)
 
     def reviews(self) -> Iterator[tuple[int, Ints]]:
-        """Each period before which some items are planned, and which they are.
-
-        The replay opens a cycle, so reviews fall one lead time before each later cycle.
-        """
-        for period in range(self.start, self.history.shape[1]):
-            due = (period - self.start + self.lead_time) % self.review == 0
-            if period == self.start or due.any():
-                yield period, np.flatnonzero(due | (period == self.start))
+        return review_periods(self.history.shape[1], self.review, self.lead_time)
 
     def schedule(self, decide: Callable[[int, Ints], Floats]) -> Floats:
         """Plans × items × replayed periods, from `decide(period, items)`: items × plans."""
@@ -86,6 +79,18 @@ class Replay:
 
 def replay_start(periods: int) -> int:
     return periods // 2
+
+
+def review_periods(periods: int, review: Ints, lead_time: Ints) -> Iterator[tuple[int, Ints]]:
+    """Each period before which some items are planned, and which they are.
+
+    The replay opens a cycle, so reviews fall one lead time before each later cycle.
+    """
+    start = replay_start(periods)
+    for period in range(start, periods):
+        due = ((period - start + lead_time) % review == 0) | (period == start)
+        if due.any():
+            yield period, np.flatnonzero(due)
 
 
 def has_earlier_demand(history: Floats) -> Bools:
@@ -131,7 +136,7 @@ def backtest(
 ) -> list[Simulation]:
     """What the model delivers for each column of `targets`, which has a row per item.
 
-    `calibrations` has one for each period of the replay. Only `auto` reads it.
+    `calibrations` has one for each of `replay.reviews()`. Only `auto` reads it.
     """
     planned = decisions(replay, model, targets, calibrations)
     if replay.policy == "rs":

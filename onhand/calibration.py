@@ -17,11 +17,12 @@ from onhand.methods import choice, exact_method
 
 SAMPLE_ITEMS = 3_000  # more would hardly change a calibration
 _MOST_TARGETS = 16
-_WIDTHS, _AS_FORECAST = 1.7 ** np.arange(-2, 6), 2
+_WIDTHS, _AS_FORECAST = 1.7 ** np.arange(-2, 6), 2  # the trials, and the place of 1 among them
 _FEWEST_CYCLES, _MOST_CYCLES = 16, 80  # looked back on, for the largest sample and the smallest
 _LARGEST_LEVEL = 500  # an item beyond this is planned in lots, which is close enough here
 _FADING = 0.75  # the weight of a cycle beside the next one
-_ENOUGH_MISSES, _DOUBT_MISSES = 50.0, 2.0
+_ENOUGH_MISSES = 50.0  # to measure service by
+_DOUBT_MISSES = 2.0  # the forecast is trusted as much as the cycles that would hold this many
 _LEFT_OVER = 1  # earlier plans whose stock may still be on the shelf
 
 
@@ -61,10 +62,14 @@ class Calibrator:
         lead_time: ArrayLike,
         targets: ArrayLike,
         measure: str = "csl",
+        policy: str = "rs",
     ) -> None:
         values = quantities(history, "history")
         count, periods = values.shape
         self._measure = choice(measure, "measure", ("csl", "fill-rate"))
+        # (s, Q) is calibrated as a review of every period. Its cycles all run the shelf low, so the
+        # CSL that whole units give away there is not to be had, and no law is narrowed to spend it.
+        self._narrowest = _AS_FORECAST if (policy, measure) == ("sq", "csl") else 0
         self._review = whole_numbers(review, "review", count, least=1)
         self._lead_time = whole_numbers(lead_time, "lead_time", count)
         self._horizon = self._review + self._lead_time
@@ -119,7 +124,7 @@ class Calibrator:
 
         trial, here = _AS_FORECAST, excess(_AS_FORECAST)
         step = 1 if here < 0 else -1
-        while here != 0 and 0 <= trial + step < len(_WIDTHS):
+        while here != 0 and self._narrowest <= trial + step < len(_WIDTHS):
             there = excess(trial + step)
             if here * there <= 0:
                 ratio = _WIDTHS[trial + step] / _WIDTHS[trial]
@@ -128,6 +133,7 @@ class Calibrator:
         return float(_WIDTHS[trial])
 
     def _at(self, table: Floats, end: int, earlier: Ints) -> Floats:
+        """Each item's entry from its own number of periods before the end."""
         return table[np.maximum(end - earlier, 0), np.arange(len(earlier))]
 
     def _asked(self, end: int) -> Floats:

@@ -6,7 +6,14 @@ import numpy as np
 import polars as pl
 
 import onhand
-from onhand.backtesting import MODELS, Replay, backtest, has_earlier_demand, replay_start
+from onhand.backtesting import (
+    MODELS,
+    Replay,
+    backtest,
+    has_earlier_demand,
+    replay_start,
+    review_periods,
+)
 from onhand.calibration import Calibration
 from schemas.errors import OnhandError
 from schemas.tables.backtest import (
@@ -75,7 +82,10 @@ def prepare_trial(run: Run, period: Period, targets: list[float]) -> Trial:
         )
     trial.apply_settings(sample)
     rolling = calibrator(sample, run.settings, [*trial.own_targets, *trial.other_targets])
-    trial.calibrations = {before: rolling.before(before) for before in range(start, periods)}
+    timings = Batch(run.store.frame("item_timings"), None, periods)
+    trial.apply_settings(timings)
+    due = review_periods(periods, *(timings.items[n].to_numpy() for n in ("review", "lead_time")))
+    trial.calibrations = {before: rolling.before(before) for before, _ in due}
     return trial
 
 

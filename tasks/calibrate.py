@@ -34,4 +34,5 @@ def calibrator(sample: Batch, settings: Settings, targets: list[float]) -> Calib
         **timing(sample.items, settings),
         targets=targets,
         measure=settings.measure,
+        policy=settings.policy,
     )

@@ -34,6 +34,7 @@ def calibrations_of(replay, targets):
         lead_time=replay.lead_time,
         targets=targets,
         measure=replay.measure,
+        policy=replay.policy,
     )
     return {period: calibrator.before(period) for period, _ in replay.reviews()}
 
