@@ -17,6 +17,7 @@ from onhand.methods import choice, exact_method
 
 SAMPLE_ITEMS = 3_000  # more would hardly change a calibration
 _MOST_TARGETS = 16
+_LOWEST_TARGET = 0.8  # below this, widening a law hardly raises its level, and may lower it
 _WIDTHS, _AS_FORECAST = 1.7 ** np.arange(-2, 6), 2  # the trials, and the place of 1 among them
 _FEWEST_CYCLES, _MOST_CYCLES = 16, 80  # looked back on, for the largest sample and the smallest
 _LARGEST_LEVEL = 500  # an item beyond this is planned in lots, which is close enough here
@@ -73,7 +74,8 @@ class Calibrator:
         self._review = whole_numbers(review, "review", count, least=1)
         self._lead_time = whole_numbers(lead_time, "lead_time", count)
         self._horizon = self._review + self._lead_time
-        self._targets = np.unique(shares(np.ravel(targets), "target", np.size(targets)))
+        asked = shares(np.ravel(targets), "target", np.size(targets))
+        self._targets = np.unique(np.maximum(asked, _LOWEST_TARGET))
         if len(self._targets) > _MOST_TARGETS:
             self._targets = np.quantile(self._targets, np.linspace(0, 1, _MOST_TARGETS))
         # The cycles looked back on keep the rhythm of the typical item's reviews.

@@ -69,6 +69,16 @@ def test_uncertainty_grows_with_the_horizon_and_shrinks_with_history():
     assert laws.variance[0] < laws.variance[1] < laws.variance[2]
 
 
+def test_a_higher_target_never_lowers_a_level_in_a_growing_catalogue():
+    history = catalogue("fading", items=300)[:, ::-1]
+    levels = [
+        library.plan(library.fit_many(history, "auto", **policy), **policy).order_up_to
+        for target in (0.3, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
+        for policy in [{"review": 2, "lead_time": 1, "target": target}]
+    ]
+    assert np.all(np.diff(levels, axis=0) >= 0)
+
+
 def test_a_large_item_is_not_drawn_to_a_catalogue_of_small_ones():
     history = catalogue("poisson", items=500)
     history[0] = np.random.default_rng(3).gamma(4, 250_000, 48).round()
