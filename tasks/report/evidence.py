@@ -27,7 +27,6 @@ def backtest_results(database: Database, plan: dict[str, Any]) -> dict[str, Any]
     results = {(x["model"], x["segment"]): x for x in rows.filter("is_run_target").to_dicts()}
     points = rows.filter(segment="all").drop_nulls(["delivered", "stock"])
     ours = points.filter(model=model).drop_nulls("target")
-    textbook = results["normal", "all"]["delivered"]
     query = "SELECT settings FROM runs WHERE run_id = $run_id"
     settings = json.loads(database.run_text(query, run_id=rows["run_id"][0]).item())
     return {
@@ -35,7 +34,7 @@ def backtest_results(database: Database, plan: dict[str, Any]) -> dict[str, Any]
         "model": model,
         "results": results,
         "patterns": [name for name in PATTERNS if (model, name) in results],
-        "stock_to_match": textbook and stock_for(textbook, ours["delivered"], ours["stock"]),
+        "at_equal_service": _at_equal_service(ours, results["normal", "all"]),
         "other_settings": [
             f"{flag_of(name)} {settings[name]}"
             for name in _REPLAYED_SETTINGS
@@ -50,6 +49,17 @@ def backtest_results(database: Database, plan: dict[str, Any]) -> dict[str, Any]
             ).to_dicts(),
         },
     }
+
+
+def _at_equal_service(ours: pl.DataFrame, textbook: dict[str, Any]) -> dict[str, int]:
+    """The percentage by which our stock differs from the textbook's, where we serve as well."""
+    changes = {}
+    for name, column in (("units", "mean_on_hand"), ("value", "mean_stock_value")):
+        if textbook["delivered"] is not None and textbook[column]:
+            needed = stock_for(textbook["delivered"], ours["delivered"], ours[column])
+            if needed is not None:
+                changes[name] = round(100 * needed / textbook[column]) - 100
+    return changes
 
 
 def optimisation_results(database: Database) -> dict[str, Any] | None:
