@@ -126,7 +126,7 @@ def decisions(
         # The laws of `auto` depend on the target; the others serve every target at once.
         groups = np.hsplit(targets[items], targets.shape[1] if model == "auto" else 1)
         plans = [_plan(replay, fitter.laws(period, items, g[:, 0]), items, g) for g in groups]
-        return np.concatenate(plans, axis=2).reshape(len(items), -1)
+        return np.concatenate(plans, axis=2, dtype=np.float64).reshape(len(items), -1)
 
     return replay.schedule(decide)
 
