@@ -12,7 +12,7 @@ from onhand._kernels.jit import Floats, Ints
 from onhand._kernels.tracking import Evidence, advance
 
 # How much of its own evidence an item needs before it counts as much as the catalogue's.
-_RECENCY_DOUBT, _SPREAD_DOUBT = 10.0, 6.0
+_RECENCY_DOUBT, _SPREAD_DOUBT = 10.0, 4.0
 # What a catalogue with nothing to say is taken to be like.
 _USUAL_RECENCY, _USUAL_SPREAD, _USUAL_LOG_VARIANCE = 0.3, 0.3, 20.0
 _TINY = 1e-9
@@ -73,10 +73,10 @@ def forecast(seen: Evidence, pool: Pool, horizon: Ints) -> tuple[Floats, Floats]
     size *= _regression(size, 1.5 * cv2 / slow_sizes, pool)
 
     chance = 1 - rate + cv2 * (1 + 1 / slow_sizes)
-    # An error in the mean is the same in every period, so its share grows with the horizon.
+    # An error in the mean is shared with every other period of the horizon.
     error = rate * cv2 * _blend(1 / slow_sizes, 1 / fast_sizes, by_size)
     error += (1 - rate) * _blend(1 / slow_periods, 1 / fast_periods, by_rate)
-    return rate * size, rate * size**2 * (chance + horizon * error)
+    return rate * size, rate * size**2 * (chance + (horizon - 1) * error)
 
 
 def _regression(size: Floats, noise: Floats, pool: Pool) -> Floats:
@@ -111,4 +111,4 @@ def _spread(seen: Evidence, weight: Floats | float) -> Floats:
 
 
 def _trust(seen: Evidence) -> Floats:
-    return 1 - (_SPREAD_DOUBT / (_SPREAD_DOUBT + seen.size_misses)) ** 2
+    return -np.expm1(-seen.size_misses / _SPREAD_DOUBT)

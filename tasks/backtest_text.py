@@ -62,33 +62,29 @@ def _left_out(run: Run) -> list[tuple[str, str]]:
     return [("Left out", "; ".join(parts))] if parts else []
 
 
-def _at_equal_service(ranged: pl.DataFrame, column: str) -> list[tuple[str, str]]:
-    normal, auto = ranged.filter(model="normal", is_run_target=True), ranged.filter(model="auto")
-    if normal.is_empty() or normal[column].item() is None:
-        return []
-    service, held = normal[column].item(), normal["mean_on_hand"].item()
-    needed = stock_for(service, auto[column], auto["mean_on_hand"])
-    if needed is None or not held:
-        return []
-    return [("Stock", _comparison("auto", f"{service:.1%}", needed / held, "stock"))]
+def _at_equal_service(ranged: pl.DataFrame, column: str) -> Iterator[tuple[str, str]]:
+    auto = ranged.filter(model="auto")
+    for normal in ranged.filter(model="normal", is_run_target=True).to_dicts():
+        if changes := _changes(normal, auto, column):
+            yield "Stock", f"for the {normal[column]:.1%} that normal delivers, auto {changes}"
 
 
 def _savings(normal: dict[str, Any], frontier: pl.DataFrame) -> Iterator[tuple[str, str]]:
-    stock = "mean_stock_value" if normal["mean_stock_value"] else "mean_on_hand"
     for weighting, column in FILL_RATES.items():
-        curve, service = frontier.filter(weighting=weighting), normal[column]
-        needed = service and stock_for(service, curve[column], curve[stock])
-        if needed is not None and normal[stock]:
-            what = "stock value" if normal["mean_stock_value"] else "stock"
-            reached = f"{weighting} fill rate of {service:.1%}"
-            yield "Optimise", _comparison("optimise", reached, needed / normal[stock], what)
+        if changes := _changes(normal, frontier.filter(weighting=weighting), column):
+            service = f"{weighting} fill rate of {normal[column]:.1%}"
+            yield "Optimise", f"for the {service} that normal delivers, optimise {changes}"
 
 
-def _comparison(rival: str, service: str, ratio: float, what: str) -> str:
-    return (
-        f"for the {service} that normal delivers, {rival} would hold about {abs(ratio - 1):.0%} "
-        f"{'more' if ratio > 1 else 'less'} {what} (interpolated)"
-    )
+def _changes(normal: dict[str, Any], curve: pl.DataFrame, column: str) -> str | None:
+    """How the stock of a curve differs from normal's, where it delivers the same."""
+    parts = []
+    for stock, name in (("mean_on_hand", "units"), ("mean_stock_value", "value")):
+        needed = normal[column] and stock_for(normal[column], curve[column], curve[stock])
+        if needed and normal[stock]:
+            change = needed / normal[stock] - 1
+            parts.append(f"{abs(change):.0%} {'more' if change > 0 else 'less'} in {name}")
+    return f"would hold about {' and '.join(parts)} (interpolated)" if parts else None
 
 
 def _figures(row: dict[str, Any]) -> dict[str, str]:
