@@ -21,10 +21,10 @@ _LOWEST_TARGET = 0.8  # below this, widening a law hardly raises its level, and 
 _WIDTHS, _AS_FORECAST = 1.7 ** np.arange(-2, 6), 2  # the trials, and the place of 1 among them
 _FEWEST_CYCLES, _MOST_CYCLES = 16, 80  # looked back on, for the largest sample and the smallest
 _LARGEST_LEVEL = 500  # an item beyond this is planned in lots, which is close enough here
-_FADING = 0.85  # the weight of a cycle beside the next one
+_FADING = 0.83  # the weight of a cycle beside the next one
 _ENOUGH_MISSES = 50.0  # to measure service by
 _DOUBT_MISSES = 2.0  # the forecast is trusted as much as the cycles that would hold this many
-_LEFT_OVER = 1  # earlier plans whose stock may still be on the shelf
+_LEFT_OVER = 3  # earlier plans whose stock may still be on the shelf
 
 
 class Calibration:
