@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: install demo test lint lock
+.PHONY: install demo test lint dictionary old-duckdb lock
 
 install: $(INSTALLED)
 
@@ -24,6 +24,13 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+dictionary: $(INSTALLED)
+	$(BIN)/python -m schemas.dictionary > docs/data-dictionary.md
+
+# The oldest client that must be able to open the published file.
+old-duckdb: $(INSTALLED)
+	$(BIN)/pip install --quiet --upgrade --only-binary :all: --target .venv/duckdb-1.1 duckdb==1.1.3
 
 # Needs uv.
 lock:

@@ -1,5 +1,6 @@
 """Take a load back."""
 
+import os
 from pathlib import Path, PurePath
 
 from schemas.errors import UsageError
@@ -18,7 +19,11 @@ def take_back(run: Run, name: str) -> None:
     """`name` is a load's number, its path, or its file name if no other load has that."""
     active = loads.active_loads(run.store)
     matches = (
-        [x for x in active if x["file"] in (name, str(Path(name).expanduser().resolve()))]
+        [
+            x
+            for x in active
+            if x["file"] in (name, os.path.normpath(Path(name).expanduser().absolute()))
+        ]
         or [x for x in active if str(x["load_id"]) == name]
         or [x for x in active if PurePath(x["file"]).name == name]
     )

@@ -1,0 +1,68 @@
+import os
+import re
+import subprocess
+import sys
+
+import duckdb
+import polars as pl
+import pytest
+
+from schemas.dictionary import data_dictionary
+from schemas.tables import PUBLISHED_TABLES
+from tests.postgres import execute
+from tests.support import REPOSITORY, random_catalogue
+
+QUERIES = re.findall(
+    r"```sql\n(.*?)```", (REPOSITORY / "docs/dashboards.md").read_text(), re.DOTALL
+)
+OLD_DUCKDB = REPOSITORY / ".venv" / "duckdb-1.1"
+
+
+@pytest.fixture
+def published(onhand):
+    demand = random_catalogue()
+    onhand.write("demand.csv", demand.write_csv() + "P0001,never,1\n")
+    onhand.write("items.csv", demand.select(pl.col("sku").unique(), unit_cost=2.5))
+    onhand("run", "demand.csv", "--items", "items.csv")
+    onhand("run", "--target", 80)
+    return str(onhand.folder / "onhand-data/published/onhand.duckdb")
+
+
+def test_the_documented_queries_run_in_duckdb_and_postgres(onhand, published, postgres_url):
+    onhand("run", "--target", 80, "--publish-to", postgres_url)
+    assert len(QUERIES) == 4
+    with duckdb.connect(published, read_only=True) as connection:
+        for query in QUERIES:
+            ours, theirs = connection.sql(query).fetchall(), execute(postgres_url, query).rows()
+            assert ours
+            for one, other in zip(ours, theirs, strict=True):
+                assert [str(value)[:12] for value in one] == [str(value)[:12] for value in other]
+
+
+def test_every_key_is_unique(onhand, published):
+    for table in PUBLISHED_TABLES:
+        if table.key:
+            assert onhand.table(table.name).select(table.key).is_unique().all(), table.name
+
+
+def test_duckdb_1_1_reads_every_table(onhand, published):
+    if not OLD_DUCKDB.exists():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            "make old-duckdb installs DuckDB 1.1"
+        )
+    program = """
+import sys, duckdb
+connection = duckdb.connect(sys.argv[1], read_only=True)
+print(duckdb.__version__, *(len(connection.sql("FROM " + n).fetchall()) for n in sys.argv[2:]))
+"""
+    names = [table.name for table in PUBLISHED_TABLES]
+    command = [sys.executable, "-c", program, published, *names]
+    env = os.environ | {"PYTHONPATH": str(OLD_DUCKDB)}
+    version, *counts = subprocess.check_output(command, env=env, text=True).split()
+    assert version.startswith("1.1.")
+    assert list(map(int, counts)) == [onhand.table(name).height for name in names]
+
+
+def test_the_data_dictionary_is_current():
+    written = (REPOSITORY / "docs/data-dictionary.md").read_text(encoding="utf-8")
+    assert written == data_dictionary(), "run: make dictionary"
