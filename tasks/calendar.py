@@ -63,7 +63,7 @@ def without_strays(days: pl.DataFrame) -> pl.DataFrame:
         return days
     silence = max(_SHORTEST_SILENCE, _SILENCE_IN_GAPS * cast(float, gaps.median()))
     days = days.with_columns(group=(gaps > silence).fill_null(False).cum_sum())
-    rows, all_rows = pl.col("row_count").sum().over("group"), days["row_count"].sum()
+    rows, all_rows = pl.col("row_count").sum().over("group"), int(days["row_count"].sum())
     small = (rows <= _STRAY_SHARE * all_rows) | ((rows <= _STRAY_ROWS) & (4 * rows < all_rows))
     kept = days.filter(~small)["date"]
     if kept.is_empty():

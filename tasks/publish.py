@@ -41,6 +41,8 @@ def _copy_to_postgres(run: Run, url: str) -> None:
 
 
 def record_end(run: Run, status: str, message: str | None = None) -> None:
+    # A publication can't hold its own timing. That is recorded after it, and is in the next.
+    timings = {label: round(seconds, 3) for label, seconds in run.timings.items() if seconds}
     update_run(
         run.store,
         run.id,
@@ -48,6 +50,6 @@ def record_end(run: Run, status: str, message: str | None = None) -> None:
         message=message,
         finished_at=now(),
         inputs=json.dumps(run.inputs, ensure_ascii=False),
-        timings=json.dumps({label: round(seconds, 3) for label, seconds in run.timings.items()}),
+        timings=json.dumps(timings),
         **run.facts,
     )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
@@ -21,7 +22,7 @@ def batch_runner(settings: Settings) -> Iterator[tuple[TaskRunner, int]]:
             yield started
     else:
         threads = thread_count(settings)
-        with ThreadPoolTaskRunner(max_workers=threads) as runner:
+        with ThreadPoolTaskRunner[Any](max_workers=threads) as runner:
             yield runner, threads
 
 

@@ -1,6 +1,6 @@
 """How a warehouse is doing, for people and for monitoring."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from tasks.findings import counted
@@ -12,6 +12,7 @@ from warehouse.runs import now
 
 _RUNS_SHOWN = 8
 _LOADS_SHOWN = 12
+_HOUR = timedelta(hours=1)
 
 
 def health(layout: Layout, max_age: float | None, max_data_age: float | None) -> dict[str, Any]:
@@ -22,7 +23,7 @@ def health(layout: Layout, max_age: float | None, max_data_age: float | None) ->
     good = next((r for r in refreshes if r["status"] in ("published", "unchanged")), None)
     plans = (r for r in journal["runs"] if r["status"] == "published" and r["items"] is not None)
     last_date = next(plans, {}).get("last_date")
-    hours = good and (now() - datetime.fromisoformat(good["finished_at"])).total_seconds() / 3600
+    hours = (now() - datetime.fromisoformat(good["finished_at"])) / _HOUR if good else None
     days = last_date and (date.today() - date.fromisoformat(last_date)).days
     problems = []
     if not (last_date and is_whole(layout.published)):

@@ -45,11 +45,10 @@ def summarise(
         remedy = f"This run did not, so it used the defaults. {DEFAULT_CONFIG} keeps settings."
         lines.append(("Warning", f"The run before had {flags}. {remedy}"))
     results = f"{shown(published)}: open report.html"
-    headings = [
-        run["settings"]["title"],
-        skipped and f"Nothing has changed since run {run['run_id']}, so the work was skipped.",
-    ]
-    return "\n".join([*filter(None, headings), labelled([*lines, ("Results", results)])])
+    headings = [title] if (title := run["settings"]["title"]) else []
+    if skipped:
+        headings.append(f"Nothing has changed since run {run['run_id']}, so the work was skipped.")
+    return "\n".join([*headings, labelled([*lines, ("Results", results)])])
 
 
 def labelled(lines: list[Line]) -> str:

@@ -88,8 +88,10 @@ class Validation:
 
     def _measurable(self, values: pl.DataFrame) -> pl.DataFrame:
         """Add what the rules measure but a file does not hold."""
+        # Great Expectations compares int64, float64 and nanoseconds at once; others, one by one.
+        lengths = pl.col("sku", "location").str.len_chars().fill_null(0).cast(pl.Int64)
         values = values.with_columns(
-            pl.col("sku", "location").str.len_chars().fill_null(0).name.suffix("_length"),
+            lengths.name.suffix("_length"),
             pl.col(pl.Date).clip(*_NANOSECOND_RANGE).cast(pl.Datetime("ns")),
         )
         if self.kind.name == "demand":

@@ -88,6 +88,10 @@ def _create(layout: Layout) -> None:
 def _storage_faults(layout: Layout) -> Iterator[None]:
     try:
         yield
+    except RuntimeError as error:
+        if str(error) == "Query interrupted":  # how DuckDB passes on Ctrl-C
+            raise KeyboardInterrupt from None
+        raise
     except (
         OSError,
         duckdb.IOException,
