@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Iterator
-from typing import Any, TypeVar
+from typing import Any
 
 import polars as pl
 from prefect import Task
@@ -11,11 +11,9 @@ from prefect.utilities.callables import get_call_parameters
 
 from schemas.tables.catalogue import ITEMS
 from schemas.tables.declaration import Table
-from tasks.batch import read_batch, whole_periods
+from tasks.batch import Batch, read_batch, whole_periods
 from tasks.runners import batch_runner
-from tasks.step import Run, log
-
-R = TypeVar("R")
+from tasks.step import Result, Run, let_go, log
 
 _MOST_CELLS = 4_000_000
 _FEWEST_ITEMS = 250
@@ -24,8 +22,12 @@ _BATCHES_PER_THREAD = 4
 
 
 def map_batches(
-    run: Run, task: Task[..., R], *arguments: Any, joined: tuple[Table, ...] = (), history: bool
-) -> Iterator[R]:
+    run: Run,
+    task: Task[..., Result],
+    *arguments: Any,
+    joined: tuple[Table, ...] = (),
+    history: bool,
+) -> Iterator[Result]:
     """Yield `task(batch, *arguments)` in catalogue order.
 
     Only this thread touches the warehouse, and few batches are in memory at once.
@@ -38,15 +40,15 @@ def map_batches(
             max(math.ceil(count / (threads * _BATCHES_PER_THREAD)), _FEWEST_ITEMS),
         )
         starts = deque(range(0, count, size))
-        under_way: deque[tuple[range, Any]] = deque()
+        under_way: deque[tuple[range, Batch, Any]] = deque()
         while starts or under_way:
             while starts and len(under_way) <= 2 * threads:
                 items = range(starts[0], min(starts.popleft() + size, count))
                 batch = read_batch(run.store, items, *joined, history=history)
                 parameters = get_call_parameters(task.fn, (batch, *arguments), {})
-                under_way.append((items, runner.submit(task, parameters)))
-            items, future = under_way.popleft()
-            yield future.result()
+                under_way.append((items, batch, runner.submit(task, parameters)))
+            items, batch, future = under_way.popleft()
+            yield let_go(future.result(), batch)
             log.debug("%s of %s items", f"{items.stop:,}", f"{count:,}")
 
 

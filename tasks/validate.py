@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -14,7 +15,7 @@ from schemas.inputs import InputKind
 from schemas.suites import Rule, rules_for
 from tasks.findings import Finding, counted
 from tasks.read import Chunk
-from tasks.step import Run, step
+from tasks.step import Run, let_go, step
 
 _EXAMPLES = 3
 # Dates are clipped to these, which no rule allows, so that they fit in nanoseconds.
@@ -101,9 +102,15 @@ class Validation:
         return values.hstack(listing.tail(values.height))
 
 
+def validate(run: Run, validation: Validation, chunk: Chunk) -> list[pl.DataFrame]:
+    """`Validation.split`, as a task."""
+    lent = copy(chunk)
+    return let_go(_split(run, validation, lent), lent)
+
+
 @step("Validating")
-def validate(run: Run, validation: Validation, chunk: Chunk) -> tuple[pl.DataFrame, pl.DataFrame]:
-    return validation.split(chunk)
+def _split(run: Run, validation: Validation, chunk: Chunk) -> list[pl.DataFrame]:
+    return list(validation.split(chunk))
 
 
 def _failing_rows(

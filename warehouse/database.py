@@ -11,7 +11,7 @@ _SQL = Path(__file__).parent / "sql"
 _OPTIONS: dict[str, Any] = {
     "autoinstall_known_extensions": False,
     # Larger work spills to disk, which bounds memory whatever the size of the catalogue.
-    "memory_limit": "1500MB",
+    "memory_limit": "600MB",
     "python_enable_replacements": False,
 }
 

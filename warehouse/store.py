@@ -7,6 +7,7 @@ from typing import Any
 
 import duckdb
 import polars as pl
+import pyarrow as pa
 
 from schemas.errors import OnhandError
 from schemas.tables import STORED_TABLES
@@ -15,6 +16,9 @@ from warehouse.database import Database, connect, sql
 from warehouse.layout import Layout
 from warehouse.lock import writer_lock
 from warehouse.migrations import migrate, stamp
+
+# More than other connections get: summing rows to periods is much slower if it has to spill.
+_MEMORY_LIMIT = "1800MB"
 
 
 class Store(Database):
@@ -28,8 +32,12 @@ class Store(Database):
 
     def append(self, table: Table, rows: pl.DataFrame) -> None:
         """Columns are matched by name; NaN is stored as null."""
-        statement = f"INSERT INTO {table.name} BY NAME FROM new_rows"
-        self.run_text(statement, new_rows=rows.fill_nan(None))
+        # DuckDB holds what is registered until the transaction ends. A spent stream holds no rows.
+        arrow = rows.fill_nan(None).to_arrow()
+        stream = pa.RecordBatchReader.from_batches(arrow.schema, iter(arrow.to_batches()))
+        self.connection.register("new_rows", stream)
+        self.connection.execute(f"INSERT INTO {table.name} BY NAME FROM new_rows")
+        self.connection.unregister("new_rows")
 
     def append_query(self, table: Table, query: str, /, **arguments: Any) -> None:
         self.run_text(f"INSERT INTO {table.name} BY NAME (\n{sql(query)}\n)", **arguments)
@@ -65,7 +73,11 @@ def open_store(layout: Layout, *, wait: float, threads: int) -> Iterator[Store]:
             try:
                 if not layout.working_file.exists():
                     _create(layout)
-                options = {"threads": threads, "temp_directory": str(layout.scratch / "spill")}
+                options = {
+                    "threads": threads,
+                    "temp_directory": str(layout.scratch / "spill"),
+                    "memory_limit": _MEMORY_LIMIT,
+                }
                 with closing(connect(layout.working_file, **options)) as connection:
                     migrate(connection, layout.working_file)
                     yield Store(layout, connection)

@@ -26,6 +26,8 @@ def test_the_demo_needs_no_set_up_and_leaves_nothing_running(tmp_path):
     result = run_command("demo", cwd=tmp_path, env=env)
     assert result.status == 0, result.text
     assert "synthetic" in result.out
+    assert result.out.endswith("Open onhand-demo/published/report.html in a browser.\n")
+    assert published_table(tmp_path / "onhand-demo", "backtest_summary").height > 0
     assert "Flow run" not in result.text
     assert processes_marked(mark) == []
     patterns = published_table(tmp_path / "onhand-demo", "demand_profile")["pattern"]
