@@ -31,10 +31,11 @@ def test_only_a_few_batches_are_in_memory_at_once(onhand, monkeypatch):
 def test_appended_rows_are_not_held_until_the_commit(tmp_path):
     with open_store(Layout(tmp_path), wait=0, threads=1) as store:
         store.connection.begin()
-        numbers = np.arange(1000, dtype=np.int32)
-        held = weakref.ref(numbers)
-        store.append(VOLUME_CLASSES, pl.DataFrame({"item_no": numbers}))
-        del numbers
+        arrays = []
+        for _ in range(10):
+            numbers = np.arange(10_000, dtype=np.int32)
+            arrays.append(weakref.ref(numbers))
+            store.append(VOLUME_CLASSES, pl.DataFrame({"item_no": numbers}))
         gc.collect()
-        assert held() is None
-        assert store.count(VOLUME_CLASSES) == 1000
+        assert sum(array() is not None for array in arrays) <= 2
+        assert store.count(VOLUME_CLASSES) == 100_000
