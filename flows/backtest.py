@@ -1,11 +1,9 @@
 """The flow behind `onhand backtest`."""
 
-from argparse import Namespace
 from pathlib import Path
 
 from prefect import flow
 
-from flows.options import inherited_settings
 from flows.recording import recorded_run
 from schemas.settings import DEFAULT_WAREHOUSE, Settings
 from schemas.settings.optimising import BACKTEST_TARGETS
@@ -15,6 +13,7 @@ from tasks.backtest_text import describe_backtest
 from tasks.goal import require_order_up_to
 from tasks.planned import require_plan
 from tasks.publish import publish
+from warehouse.published import last_settings
 
 
 @flow(name="onhand-backtest", persist_result=False)
@@ -29,7 +28,7 @@ def backtest(
     With no `settings`, those of the last plan apply. `targets` are tried besides the plan's own.
     `optimise` also replays one target for the whole catalogue.
     """
-    settings = settings or inherited_settings(Namespace(warehouse=Path(warehouse), config=None))
+    settings = settings or Settings(**last_settings(Path(warehouse)))
     with recorded_run(warehouse, "backtest", settings) as run:
         period = require_plan(run)["period"]
         if optimise:

@@ -8,9 +8,8 @@ from flows.backtest import backtest
 from flows.refresh import refresh
 from schemas.errors import OnhandError, UsageError
 from tasks.demo import write_demo_files
-from tasks.report import REPORT_NAME
-from tasks.summary import labelled, shown
-from warehouse.layout import Layout
+from tasks.terminal import labelled, shown
+from warehouse.layout import REPORT_NAME, Layout
 
 _SETTINGS = {"title": "Demo: synthetic data, not real demand", "review": 2, "lead_time": 1}
 

@@ -17,6 +17,10 @@ from schemas.settings import (
     flag_of,
     resolve_settings,
 )
+from schemas.settings.running import RunSettings
+
+# For commands that work on a warehouse, and always do their work.
+RUNNING_FLAGS = RunSettings.model_fields.keys() - {"force", "settle"}
 
 
 def add_inputs(parser: argparse.ArgumentParser, purpose: str) -> None:
@@ -77,10 +81,13 @@ def given_settings(arguments: argparse.Namespace) -> dict[str, Any]:
     return {name: v for name, v in vars(arguments).items() if name in Settings.model_fields}
 
 
+def config_file(arguments: argparse.Namespace) -> str | None:
+    return arguments.config or (DEFAULT_CONFIG if Path(DEFAULT_CONFIG).is_file() else None)
+
+
 def refresh_parameters(arguments: argparse.Namespace) -> dict[str, Any]:
     """The settings parameters of the refresh flow, checked before anything slow starts."""
-    config = arguments.config or (DEFAULT_CONFIG if Path(DEFAULT_CONFIG).is_file() else None)
-    flags = given_settings(arguments)
+    config, flags = config_file(arguments), given_settings(arguments)
     settings = resolve_settings(flags, config)
     return {
         "warehouse": str(arguments.warehouse),
@@ -91,17 +98,9 @@ def refresh_parameters(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def inherited_settings(arguments: argparse.Namespace) -> Settings:
     """Flags over any --config file over the settings of the warehouse's last run."""
-    from schemas.settings.reading import ReadSettings
-    from warehouse.layout import Layout
-    from warehouse.published import open_published
-    from warehouse.runs import last_plan
+    from warehouse.published import last_settings
 
-    with open_published(Layout(arguments.warehouse).published) as database:
-        run = last_plan(database)
-    assert run is not None
-    # How the demand file was written says little of any other file, but for the key's headers.
-    dropped = set(ReadSettings.model_fields) - {"sku_column", "location_column"}
-    last = {name: value for name, value in run["settings"].items() if name not in dropped}
+    last = last_settings(arguments.warehouse)
     return resolve_settings(given_settings(arguments), arguments.config, last)
 
 

@@ -16,6 +16,7 @@ _UNIT_NAMES: dict[Period, str] = {
 UNITS = {name: period for period, names in _UNIT_NAMES.items() for name in names.split()}
 # Three digits after a comma may as well be thousands, so that form is refused.
 _NUMBER = r"((?:\d+(?:\.\d*)?|\.\d+|\d+,(?!\d{3}(?!\d))\d+|0,\d+)(?:e[-+]?\d+)?)"
+_MOST_TARGETS = 12
 
 
 class Duration(NamedTuple):
@@ -62,3 +63,12 @@ def parse_target(value: object) -> float:
 
 def _tidy(value: object) -> str:
     return unicodedata.normalize("NFKC", str(value)).strip().lower()
+
+
+def parse_targets(value: object) -> tuple[float, ...]:
+    """A list of targets, or text such as `90,95%` or `none`."""
+    words = str(value).replace(",", " ").split()
+    parts = list(value) if isinstance(value, list | tuple) else [] if words == ["none"] else words
+    if len(parts) > _MOST_TARGETS:
+        raise ValueError(f"give at most {_MOST_TARGETS}")
+    return tuple(map(parse_target, parts))

@@ -9,10 +9,10 @@ from onhand.backtesting import MODELS
 from schemas.tables.backtest import BACKTEST_OPTIMISATION, BACKTEST_SUMMARY
 from tasks.backtest import Trial
 from tasks.equal_service import stock_for
-from tasks.figures import amount, money, percent, text_table
+from tasks.figures import amount, money, percent
 from tasks.findings import counted
 from tasks.step import Run
-from tasks.summary import labelled, shown
+from tasks.terminal import labelled, shown, text_table
 
 FILL_RATES = {"volume": "delivered_fill_rate", "value": "delivered_value_fill_rate"}
 _LEFT_OUT = {

@@ -9,10 +9,10 @@ import polars as pl
 from schemas.errors import UsageError
 from schemas.settings import Settings
 from tasks import explain_tables
-from tasks.figures import amount, money, percent, printable
+from tasks.figures import amount, money, percent
 from tasks.findings import counted, item_name, units
 from tasks.item_details import ItemDetails
-from tasks.summary import Line, labelled
+from tasks.terminal import Line, labelled, printable
 from tasks.wording import MEASURES, PATTERNS, STATUSES
 from warehouse.database import Database
 from warehouse.published import open_published

@@ -4,11 +4,12 @@ import numpy as np
 import polars as pl
 
 from schemas.settings import Settings
-from tasks.figures import NOTHING, amount, money, percent, text_table
+from tasks.figures import NOTHING, amount, money, percent
 from tasks.findings import counted
 from tasks.item_details import ItemDetails
 from tasks.other_levels import levels_around, outcomes_at
 from tasks.plan_policies import plan_policies
+from tasks.terminal import text_table
 from tasks.wording import MEASURES, METHODS, methods_by_measure
 from warehouse.database import Database
 

@@ -1,10 +1,6 @@
-"""Figures and small tables as text."""
-
-import re
-from collections.abc import Mapping, Sequence
+"""Figures as text."""
 
 NOTHING = "–"
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def percent(share: float | None, decimals: int = 1) -> str:
@@ -27,27 +23,3 @@ def money(value: float | None) -> str:
     if value is None or value != value:
         return NOTHING
     return f"{value:,.0f}" if abs(value) >= 1000 or value == 0 else f"{value:,.2f}"
-
-
-def printable(text: str) -> str:
-    """Spell out control characters, which a terminal would obey."""
-    return _CONTROL.sub(lambda match: repr(match.group())[1:-1], text)
-
-
-def text_table(rows: Sequence[Mapping[str, object]]) -> str:
-    """Indented columns: the first and any with no heading to the left, the rest to the right."""
-    headings = list(rows[0])
-    cells = [headings, *([_cell(row[heading]) for heading in headings] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    align = [str.rjust if number and name else str.ljust for number, name in enumerate(headings)]
-    lines = (
-        "  ".join(pad(cell, width) for pad, cell, width in zip(align, line, widths, strict=True))
-        for line in cells
-    )
-    return "\n".join(f"  {line}".rstrip() for line in lines)
-
-
-def _cell(value: object) -> str:
-    if value is None:
-        return NOTHING
-    return f"{value:,}" if isinstance(value, int) else printable(str(value))

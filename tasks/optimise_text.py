@@ -5,10 +5,10 @@ from typing import Any
 from schemas.settings import Settings, flag_of
 from schemas.settings.optimising import OptimiseSettings
 from schemas.tables.optimisation import OPTIMISATION_CURVE
-from tasks.figures import amount, money, percent, text_table
+from tasks.figures import amount, money, percent
 from tasks.findings import counted
 from tasks.step import Run
-from tasks.summary import labelled, shown
+from tasks.terminal import labelled, shown, text_table
 
 _POINTS = {"own_targets": "A target for each item", "chosen": "Optimised"}
 

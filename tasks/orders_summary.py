@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from tasks.figures import money, percent, printable, text_table
+from tasks.figures import money, percent
 from tasks.findings import Finding, counted, item_name, listed, units
-from tasks.summary import Line, labelled, shown
+from tasks.terminal import OUTCOME_LABELS, Line, labelled, shown, text_table
 from warehouse.database import Database
 
 _MOST_SHOWN = 10
@@ -16,7 +16,6 @@ _LEFT_OUT = {
     "unknown_item": ("Unknown", "in the stock file but not in the plan"),
     "no_level": ("No level", "that the plan could not solve"),
 }
-_FINDINGS = {"set_aside": "Set aside", "warning": "Warning", "note": "Note"}
 
 
 def summarise_orders(database: Database, findings: list[Finding], output: Path) -> str:
@@ -24,10 +23,10 @@ def summarise_orders(database: Database, findings: list[Finding], output: Path) 
     lines = [
         *_orders(totals.get("order")),
         *_others(totals),
-        *((_FINDINGS[x.outcome], x.message) for x in findings if x.message),
+        *((OUTCOME_LABELS[x.outcome], x.message or "") for x in findings if x.outcome != "passed"),
         ("Written", shown(output)),
     ]
-    text = labelled([(label, printable(words)) for label, words in lines])
+    text = labelled(lines)
     return f"{text}\n\nMost urgent\n{_most_urgent(database)}" if "order" in totals else text
 
 

@@ -4,7 +4,7 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from tasks.findings import counted
-from tasks.summary import labelled
+from tasks.terminal import labelled
 from warehouse.journal import read_journal
 from warehouse.layout import Layout
 from warehouse.publishing import is_whole

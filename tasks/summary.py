@@ -1,7 +1,6 @@
 """The few lines that end a run, made from the published tables."""
 
 import shlex
-import textwrap
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path, PurePath
@@ -11,15 +10,13 @@ import polars as pl
 
 from schemas.settings import DEFAULT_CONFIG, flag_of
 from tasks.findings import counted, listed
+from tasks.terminal import OUTCOME_LABELS, Line, labelled, printable, shown
 from warehouse.database import Database
+from warehouse.layout import REPORT_NAME
 from warehouse.published import open_published
 from warehouse.runs import last_plan
 
-_LABEL_WIDTH = 11
 _MOST_FINDINGS = 8
-_OUTCOMES = {"set_aside": "Set aside", "warning": "Warning", "note": "Note"}
-
-Line = tuple[str, str]
 
 
 def summarise(
@@ -44,31 +41,11 @@ def summarise(
         flags = " ".join(f"{flag_of(name)} {_as_typed(value)}" for name, value in forgotten.items())
         remedy = f"This run did not, so it used the defaults. {DEFAULT_CONFIG} keeps settings."
         lines.append(("Warning", f"The run before had {flags}. {remedy}"))
-    results = f"{shown(published)}: open report.html"
-    headings = [title] if (title := run["settings"]["title"]) else []
+    results = f"{shown(published)}: open {REPORT_NAME}"
+    headings = [printable(title)] if (title := run["settings"]["title"]) else []
     if skipped:
         headings.append(f"Nothing has changed since run {run['run_id']}, so the work was skipped.")
     return "\n".join([*headings, labelled([*lines, ("Results", results)])])
-
-
-def labelled(lines: list[Line]) -> str:
-    """Set labels and their text in two columns."""
-    return "\n".join(
-        textwrap.fill(
-            text,
-            100,
-            initial_indent=label.ljust(_LABEL_WIDTH),
-            subsequent_indent=" " * _LABEL_WIDTH,
-            break_long_words=False,
-            break_on_hyphens=False,
-        )
-        for label, text in lines
-    )
-
-
-def shown(path: Path) -> str:
-    """A path as short as the working folder allows."""
-    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
 
 def _inputs(inputs: Sequence[dict[str, str]]) -> Iterator[Line]:
@@ -95,10 +72,14 @@ def _catalogue(database: Database, run: dict[str, Any]) -> Iterator[Line]:
         least, most = (f"{totals[f'{end}_{name}'] * scale:g}" for end in ("least", "most"))
         return least if least == most else f"{least} to {most}"
 
+    statuses = database.frame("items_by_status")
     measure = "CSL" if settings["measure"] == "csl" else "fill rate"
+    goal = f"{measure} {span('target', 100)}%"
+    if "optimised" in statuses["status"]:
+        goal = "one goal for the whole catalogue"
     yield (
         "Asked",
-        f"{measure} {span('target', 100)}%, review {span('review')}, lead time "
+        f"{goal}, review {span('review')}, lead time "
         f"{span('lead_time')} ({period}s), {settings['shortage'].replace('-', ' ')}, "
         f"{settings['demand_model']} demand model",
     )
@@ -117,12 +98,12 @@ def _catalogue(database: Database, run: dict[str, Any]) -> Iterator[Line]:
             f"CSL {totals['csl']:.1%} (mean over items), fill rate {totals['fill_rate']:.1%} "
             f"(of units), if demand follows the fitted laws{caveat}",
         )
-    yield "Status", _tally(database.frame("items_by_status"))
+    yield "Status", _tally(statuses)
 
 
 def _findings(database: Database) -> Iterator[Line]:
     findings = database.run_text("FROM validation_results")
-    for outcome, label in _OUTCOMES.items():
+    for outcome, label in OUTCOME_LABELS.items():
         rows = findings.filter(outcome=outcome)
         if outcome == "set_aside" and rows.is_empty():
             yield label, "nothing"

@@ -5,6 +5,7 @@ from pathlib import Path
 
 DATABASE_NAME = "onhand.duckdb"
 MANIFEST_NAME = "manifest.json"
+REPORT_NAME = "report.html"
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,11 @@ from typing import Any
 import duckdb
 
 from schemas.errors import OnhandError
+from schemas.settings.reading import ReadSettings
 from warehouse.database import Database, connect, literal
-from warehouse.layout import DATABASE_NAME, MANIFEST_NAME
+from warehouse.layout import DATABASE_NAME, MANIFEST_NAME, Layout
 from warehouse.migrations import require_known
+from warehouse.runs import last_plan
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -37,3 +39,13 @@ def open_published(folder: Path) -> Iterator[Database]:
                 "Close any program that has it open for writing, and try again."
             ) from None
         yield Database(connection)
+
+
+def last_settings(warehouse: Path) -> dict[str, Any]:
+    """The settings of the last plan, which other commands on a warehouse start from."""
+    with open_published(Layout(warehouse).published) as database:
+        run = last_plan(database)
+    assert run is not None
+    # How the demand file was written says little of any other file, but for the key's headers.
+    dropped = set(ReadSettings.model_fields) - {"sku_column", "location_column"}
+    return {name: value for name, value in run["settings"].items() if name not in dropped}

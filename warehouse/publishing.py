@@ -12,7 +12,7 @@ from pathlib import Path
 from schemas.tables import PUBLISHED_TABLES
 from schemas.tables.declaration import Table
 from warehouse.database import connect, literal, sql
-from warehouse.layout import DATABASE_NAME, MANIFEST_NAME, Layout
+from warehouse.layout import DATABASE_NAME, MANIFEST_NAME, REPORT_NAME, Layout
 from warehouse.migrations import current_format
 from warehouse.store import Store
 
@@ -67,7 +67,12 @@ def switch_to(layout: Layout, run_id: int | None) -> None:
 
 def is_whole(folder: Path) -> bool:
     """False if someone has deleted published files, or tables have been added since."""
-    names = [DATABASE_NAME, MANIFEST_NAME, *(f"{table.name}.parquet" for table in PUBLISHED_TABLES)]
+    names = [
+        DATABASE_NAME,
+        MANIFEST_NAME,
+        REPORT_NAME,
+        *(f"{table.name}.parquet" for table in PUBLISHED_TABLES),
+    ]
     return all((folder / name).exists() for name in names)
 
 

@@ -6,13 +6,11 @@ The published policies are left as they are.
 
 import argparse
 
-from flows.options import add_settings, add_warehouse, inherited_settings
+from flows.options import RUNNING_FLAGS, add_settings, add_warehouse, inherited_settings
 from flows.progress import run_flow
 from schemas.settings.optimising import BACKTEST_TARGETS
-from schemas.settings.running import RunSettings
-from schemas.units import parse_target
+from schemas.units import parse_targets
 
-_MOST_TARGETS = 12
 _POLICY = ("review", "lead_time", "target", "measure", "shortage", "policy")
 
 
@@ -31,7 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="also replay one target for the whole catalogue, to see what it would have saved",
     )
-    names = {*_POLICY, "min_fill_rate", "min_csl", *RunSettings.model_fields} - {"force"}
+    names = {*_POLICY, "min_fill_rate", "min_csl", *RUNNING_FLAGS}
     add_settings(parser, names, inherited=True)
 
 
@@ -46,10 +44,7 @@ def execute(arguments: argparse.Namespace) -> None:
 
 
 def _targets(text: str) -> tuple[float, ...]:
-    parts = [] if text == "none" else text.replace(",", " ").split()
-    if len(parts) > _MOST_TARGETS:
-        raise argparse.ArgumentTypeError(f"give at most {_MOST_TARGETS}")
     try:
-        return tuple(map(parse_target, parts))
+        return parse_targets(text)
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error)) from None

@@ -10,12 +10,11 @@ import sys
 import threading
 from collections.abc import Callable
 from dataclasses import fields
-from pathlib import Path
 from typing import Any
 
-from flows.options import add_settings, given_settings
+from flows.options import add_settings, config_file, given_settings
 from schemas.errors import UsageError
-from schemas.settings import DEFAULT_CONFIG, Settings, flag_of, resolve_settings
+from schemas.settings import Settings, flag_of, resolve_settings
 from schemas.units import parse_duration
 
 _SETTINGS = (
@@ -51,8 +50,7 @@ def execute(arguments: argparse.Namespace) -> None:
     flags = given_settings(arguments)
     if arguments.order_quantity is not None or arguments.order_up_to is not None:
         flags.setdefault("policy", "rs" if arguments.order_quantity is None else "sq")
-    config = arguments.config or (DEFAULT_CONFIG if Path(DEFAULT_CONFIG).is_file() else None)
-    settings = resolve_settings(flags, config)
+    settings = resolve_settings(flags, config_file(arguments))
     _refuse_conflicts(arguments, settings.policy)
     times = {name: _in_periods(settings, name) for name in ("review", "lead_time")}
 

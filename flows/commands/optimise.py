@@ -6,11 +6,16 @@ last run's target is taken as the catalogue's fill rate. The policy changes only
 
 import argparse
 
-from flows.options import add_settings, add_warehouse, given_settings, inherited_settings
+from flows.options import (
+    RUNNING_FLAGS,
+    add_settings,
+    add_warehouse,
+    given_settings,
+    inherited_settings,
+)
 from flows.progress import run_flow
 from schemas.errors import UsageError
 from schemas.settings.optimising import GOALS, OptimiseSettings
-from schemas.settings.running import RunSettings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     choice.add_argument(
         "--drop", action="store_true", help="go back to planning each item for its own target"
     )
-    names = {*OptimiseSettings.model_fields, *RunSettings.model_fields} - {"force"}
+    names = {*OptimiseSettings.model_fields, *RUNNING_FLAGS}
     add_settings(parser, names, inherited=True)
 
 

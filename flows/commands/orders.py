@@ -3,14 +3,15 @@
 import argparse
 from pathlib import Path
 
-from flows.options import add_settings, add_warehouse, inherited_settings, input_name
+from flows.options import RUNNING_FLAGS, add_settings, add_warehouse, inherited_settings, input_name
 from flows.progress import run_flow
 from schemas.errors import UsageError
 
 _DEFAULT_OUTPUT = "orders.csv"
 _SETTINGS = (
     *("sku_column", "location_column", "sheet", "decimal", "encoding"),
-    *("max_rejected", "threads", "lock_wait"),
+    "max_rejected",
+    *RUNNING_FLAGS,
 )
 
 

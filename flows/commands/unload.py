@@ -5,9 +5,8 @@ If the load replaced an earlier version of the same file, that version returns.
 
 import argparse
 
-from flows.options import add_settings, add_warehouse, inherited_settings, input_name
+from flows.options import RUNNING_FLAGS, add_settings, add_warehouse, inherited_settings, input_name
 from flows.progress import run_flow
-from schemas.settings.running import RunSettings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -18,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the file as it was loaded, or its number in `onhand status`",
     )
     add_warehouse(parser)
-    add_settings(parser, RunSettings.model_fields.keys() - {"force", "settle"}, inherited=True)
+    add_settings(parser, RUNNING_FLAGS, inherited=True)
 
 
 def execute(arguments: argparse.Namespace) -> None:

@@ -7,7 +7,7 @@ from schemas.units import Period
 
 
 class LoadSettings(SettingsGroup):
-    """What the rows of these files mean (kept with each file)"""
+    """What the rows of the files given mean"""
 
     demand_sign: Literal["auto", "positive", "negative"] = setting(
         "auto", "negative flips a stock-movement export; auto stops if a file looks like one"

@@ -1,14 +1,12 @@
 """Settings for the stock policy."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, field_validator
 
 from schemas.limits import MAX_WAIT_PERIODS
 from schemas.settings.fields import SettingsGroup, Target, setting
-from schemas.units import parse_duration
-
-_MOST_TARGETS = 8
+from schemas.units import parse_duration, parse_targets
 
 
 def _tidy_duration(value: object) -> int | str:
@@ -18,14 +16,6 @@ def _tidy_duration(value: object) -> int | str:
     if duration.unit is None:
         return duration.periods("day")
     return f"{duration.amount:g} {duration.unit}{'' if duration.amount == 1 else 's'}"
-
-
-def _split_list(value: object) -> list[Any]:
-    text = str(value).replace(",", " ").split()
-    parts = list(value) if isinstance(value, list | tuple) else [] if text == ["none"] else text
-    if len(parts) > _MOST_TARGETS:
-        raise ValueError(f"give at most {_MOST_TARGETS}")
-    return parts
 
 
 Time = Annotated[int | str, BeforeValidator(_tidy_duration)]
@@ -49,7 +39,7 @@ class PlanSettings(SettingsGroup):
     demand_model: Literal["auto", "moments", "empirical"] = setting(
         "auto", "how each item's demand law is estimated"
     )
-    comparison_targets: Annotated[tuple[Target, ...], BeforeValidator(_split_list)] = setting(
+    comparison_targets: Annotated[tuple[float, ...], BeforeValidator(parse_targets)] = setting(
         (0.6, 0.75, 0.9), "more targets at which to compare the formulas, or none", "A,B,..."
     )
     fuzzy_tolerance: float = setting(

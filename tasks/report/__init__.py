@@ -5,9 +5,8 @@ from pathlib import Path
 from tasks.export import replacing
 from tasks.report.content import gather
 from tasks.report.page import render
+from warehouse.layout import REPORT_NAME
 from warehouse.published import open_published
-
-REPORT_NAME = "report.html"
 
 
 def write_report(folder: Path) -> Path:
