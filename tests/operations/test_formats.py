@@ -35,6 +35,7 @@ def test_a_released_warehouse_opens_whole(onhand, archive):
     layout = unpack(archive, onhand.folder)
     before = {path.stem: pl.read_parquet(path) for path in layout.published.glob("*.parquet")}
     assert before["policy"].height == 12
+    onhand("report")  # the one file that was left out of the archive
     onhand("status")
     onhand("explain", "P0003")
     with open_store(layout, wait=0, threads=1) as store:
