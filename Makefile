@@ -30,7 +30,7 @@ dictionary: $(INSTALLED)
 
 # The oldest client that must be able to open the published file.
 old-duckdb: $(INSTALLED)
-	$(BIN)/pip install --quiet --upgrade --only-binary :all: --target .venv/duckdb-1.1 duckdb==1.1.3
+	$(BIN)/pip install --quiet --upgrade --no-deps --only-binary :all: --target .venv/duckdb-1.1 duckdb==1.1.3
 
 # Needs uv.
 lock:

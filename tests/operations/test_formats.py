@@ -27,7 +27,7 @@ def unpack(archive, folder):
 
 def format_of(layout):
     with duckdb.connect(str(layout.working_file), read_only=True) as connection:
-        return connection.sql("FROM warehouse_format").fetchone()[0]
+        return connection.sql("FROM warehouse_format").fetchall()[0][0]
 
 
 @pytest.mark.parametrize("archive", RELEASED, ids=lambda path: path.name)

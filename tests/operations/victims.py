@@ -51,8 +51,10 @@ def keep_reading(published, stop, log):
     names, seen = ("runs", "policy", "demand"), set()
     while not stop.wait(0.1):
         with duckdb.connect(str(published / "onhand.duckdb"), read_only=True) as connection:
-            seen.add(json.dumps(connection.sql(query.format(**{n: n for n in names})).fetchone()))
+            seen.add(
+                json.dumps(connection.sql(query.format(**{n: n for n in names})).fetchall()[0])
+            )
             folder = published.resolve()
             files = {name: f"'{folder / name}.parquet'" for name in names}
-            seen.add(json.dumps(connection.sql(query.format(**files)).fetchone()))
+            seen.add(json.dumps(connection.sql(query.format(**files)).fetchall()[0]))
     log.write_text("\n".join(seen))
