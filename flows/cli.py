@@ -20,8 +20,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Progress is shown in place of Prefect's log, which still goes to the server.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     os.environ.setdefault("PREFECT_INTERNAL_LOGGING_LEVEL", "CRITICAL")
+    status = 0
     try:
-        return arguments.execute(arguments) or 0
+        status = arguments.execute(arguments) or 0
+        sys.stdout.flush()
     except OnhandError as error:
         print(f"onhand: {error}", file=sys.stderr)
         return error.exit_status
@@ -30,7 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _INTERRUPTED
     except BrokenPipeError:  # such as `onhand ... | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+    return status
 
 
 def build_parser() -> argparse.ArgumentParser:

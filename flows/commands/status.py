@@ -5,6 +5,7 @@ Exits 1 if nothing is published, the last refresh went wrong, or a limit on age 
 
 import argparse
 import json
+from contextlib import suppress
 
 from flows.options import add_warehouse
 
@@ -25,5 +26,6 @@ def execute(arguments: argparse.Namespace) -> int:
     from warehouse.layout import Layout
 
     state = health(Layout(arguments.warehouse), arguments.max_age, arguments.max_data_age)
-    print(json.dumps(state, indent=2) if arguments.json else describe_health(state))
+    with suppress(BrokenPipeError):  # a monitor may read only the first line
+        print(json.dumps(state, indent=2) if arguments.json else describe_health(state))
     return 1 if state["problems"] else 0

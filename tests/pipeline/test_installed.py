@@ -1,5 +1,6 @@
 """The command as a new user meets it: a process of its own, with no Prefect set up."""
 
+import os
 import subprocess
 import sys
 import uuid
@@ -10,6 +11,7 @@ import pytest
 
 from tests.postgres import free_port
 from tests.support import (
+    COMMAND,
     REPOSITORY,
     processes_marked,
     published_table,
@@ -68,3 +70,19 @@ def test_a_configured_server_that_is_down_is_explained(tmp_path):
     )
     assert result.status == 1
     assert "does not answer" in result.err
+
+
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+@pytest.mark.parametrize(("words", "status"), [("status", 1), ("evaluate --mean 1", 0)])
+def test_a_reader_that_leaves_early_changes_no_exit_status(tmp_path, words, status, unbuffered):
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run(
+        [COMMAND, *words.split()],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONUNBUFFERED": unbuffered},
+        stdout=writer,
+        stderr=subprocess.PIPE,
+    )
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (status, b"")
