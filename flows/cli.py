@@ -1,6 +1,7 @@
 """The `onhand` command."""
 
 import argparse
+import io
 import os
 import pkgutil
 import sys
@@ -16,6 +17,9 @@ _INTERRUPTED = 130
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Returns 0 if the work was done, 1 if data was refused or it failed, 2 for wrong usage."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A terminal or scheduler that isn't UTF-8 can't show every item code.
+        sys.stdout.reconfigure(errors="backslashreplace")
     arguments = build_parser().parse_args(argv)
     # Progress is shown in place of Prefect's log, which still goes to the server.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")

@@ -1,10 +1,11 @@
+import os
 import re
 
 import polars as pl
 import pytest
 
 import onhand as library
-from tests.support import weekly
+from tests.support import run_command, weekly
 
 LUMPY = [0, 0, 9, 0, 1, 0, 0, 2, 0, 14, 0, 0]
 
@@ -80,3 +81,13 @@ def test_codes_are_found_suggested_and_shown_as_text(onhand):
     assert "one of: 'North', 'South'" in onhand("explain", "BOLT-10", status=2).text
     assert "not held at 'West'" in onhand("explain", "00123", "--location", "West", status=2).text
     assert "12 units in 12 of 12" in onhand("explain", "BOLT-10", "--location", "South").text
+
+
+def test_a_terminal_that_is_not_utf8_gets_escapes(onhand):
+    onhand.write("demand.csv", weekly({"A": LUMPY}))
+    onhand.write("items.csv", "sku,description\nA,Łódź\n")
+    onhand("run", "demand.csv", "--items", "items.csv")
+    env = os.environ | {"PYTHONIOENCODING": "ascii"}
+    result = run_command("explain", "A", cwd=onhand.folder, env=env)
+    assert result.status == 0
+    assert r"A: \u0141\xf3d\u017a" in result.out
