@@ -18,10 +18,10 @@ import polars as pl
 from benchmarks.timing import ONHAND, measure
 from onhand.backtesting import MODELS, Replay, backtest, has_earlier_demand
 from schemas.tables.catalogue import ITEMS
-from tasks.backtest_text import FILL_RATES
-from tasks.batch import read_batch
-from tasks.equal_service import stock_for
-from tasks.figures import NOTHING
+from tasks.backtest.equal_service import stock_for
+from tasks.present.backtest_text import FILL_RATES
+from tasks.present.figures import NOTHING
+from tasks.runtime.batch import read_batch
 from warehouse.layout import Layout
 from warehouse.store import open_store
 

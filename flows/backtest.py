@@ -7,12 +7,12 @@ from prefect import flow
 from flows.recording import recorded_run
 from schemas.settings import DEFAULT_WAREHOUSE, Settings
 from schemas.settings.optimising import BACKTEST_TARGETS
-from tasks.backtest import prepare_trial, replay_models
-from tasks.backtest_optimise import replay_optimisation
-from tasks.backtest_text import describe_backtest
-from tasks.goal import require_order_up_to
-from tasks.planned import require_plan
+from tasks.backtest.optimise import replay_optimisation
+from tasks.backtest.replay import prepare_trial, replay_models
+from tasks.planning.goal import require_order_up_to
+from tasks.present.backtest_text import describe_backtest
 from tasks.publish import publish
+from tasks.runtime.planned import require_plan
 from warehouse.published import last_settings
 
 

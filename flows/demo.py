@@ -7,8 +7,8 @@ from prefect import flow
 from flows.backtest import backtest
 from flows.refresh import refresh
 from schemas.errors import OnhandError, UsageError
-from tasks.demo import write_demo_files
-from tasks.terminal import labelled, shown
+from tasks.ingest.demo import write_demo_files
+from tasks.present.terminal import labelled, shown
 from warehouse.layout import REPORT_NAME, Layout
 
 _SETTINGS = {"title": "Demo: synthetic data, not real demand", "review": 2, "lead_time": 1}

@@ -6,11 +6,11 @@ from flows.recording import recorded_run
 from flows.refresh import replan
 from schemas.settings import Settings
 from schemas.settings.optimising import OptimiseSettings
-from tasks.goal import has_goal, keep_goal, with_kept_goal
-from tasks.optimise import optimise_levels
-from tasks.optimise_text import describe_optimisation
-from tasks.planned import require_plan
+from tasks.planning.goal import has_goal, keep_goal, with_kept_goal
+from tasks.planning.optimise import optimise_levels
+from tasks.present.optimise_text import describe_optimisation
 from tasks.publish import publish
+from tasks.runtime.planned import require_plan
 
 _FITTED_FOR = ("demand_model", "measure", "shortage", "policy", "target")
 

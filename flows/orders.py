@@ -6,9 +6,9 @@ from prefect import flow
 
 from flows.recording import recorded_run
 from schemas.settings import Settings
-from tasks.export import export
-from tasks.orders import load_stock, propose_orders
-from tasks.orders_summary import summarise_orders
+from tasks.planning.orders import load_stock, propose_orders
+from tasks.present.export import export
+from tasks.present.orders_text import summarise_orders
 from tasks.publish import publish
 
 

@@ -13,7 +13,7 @@ from prefect.runtime import flow_run
 from schemas.errors import OnhandError, RefusedDataError
 from schemas.settings import Settings
 from tasks.publish import record_end
-from tasks.step import Run, thread_count
+from tasks.runtime.step import Run, thread_count
 from warehouse.journal import write_journal
 from warehouse.layout import Layout
 from warehouse.publishing import switch_to

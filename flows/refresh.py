@@ -7,18 +7,18 @@ from prefect import flow
 
 from flows.recording import recorded_run
 from schemas.settings import DEFAULT_WAREHOUSE, resolve_settings
-from tasks.aggregate import aggregate
-from tasks.categorise import rank_by_volume
-from tasks.changes import forgotten_settings, is_up_to_date, record_changes
-from tasks.current_levels import compare_current_levels
-from tasks.fit import fit
-from tasks.inbox import settled_files
-from tasks.load import load_inputs
-from tasks.optimise import choose_levels
-from tasks.plan import plan
+from tasks.forecast.categorise import rank_by_volume
+from tasks.forecast.fit import fit
+from tasks.history.aggregate import aggregate
+from tasks.ingest.inbox import settled_files
+from tasks.ingest.load import load_inputs
+from tasks.planning.changes import forgotten_settings, is_up_to_date, record_changes
+from tasks.planning.current_levels import compare_current_levels
+from tasks.planning.optimise import choose_levels
+from tasks.planning.plan import plan
+from tasks.present.summary import summarise
 from tasks.publish import publish, publish_elsewhere
-from tasks.step import Run
-from tasks.summary import summarise
+from tasks.runtime.step import Run
 
 
 @flow(name="onhand-refresh", persist_result=False)

@@ -23,7 +23,7 @@ from flows.deployments import NEW_DATA_EVENT, deployments, resource_of
 from flows.watcher import Watcher
 from schemas.errors import OnhandError
 from schemas.settings import resolve_settings
-from tasks.status import describe_run
+from tasks.present.status import describe_run
 from warehouse.journal import read_journal
 from warehouse.layout import Layout
 

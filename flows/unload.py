@@ -5,8 +5,8 @@ from prefect import flow
 from flows.recording import recorded_run
 from flows.refresh import replan
 from schemas.settings import Settings
+from tasks.ingest.unload import clear_results, take_back
 from tasks.publish import publish
-from tasks.unload import clear_results, take_back
 from warehouse.loads import active_loads
 
 

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from tasks.inbox import Arrival, arrivals
+from tasks.ingest.inbox import Arrival, arrivals
 
 # A steady trickle of files holds a refresh back for at most this many settling times.
 _LONGEST_WAIT = 12

@@ -108,7 +108,7 @@ def _in_single_units(
     questions: Questions,
     columns: Ints,
     wanted: Bools,
-    reach: Floats,
+    upper_bound: Floats,
     busy: Floats | None = None,
 ) -> Answers:
     laws, count = problem.laws._arrays, len(questions.goal)
@@ -133,7 +133,7 @@ def _in_single_units(
             problem.review,
             problem.lead_time,
             problem.order_size,
-            np.where(wanted, reach, 0).astype(np.int64),
+            np.where(wanted, upper_bound, 0).astype(np.int64),
             busy,
         ),
         questions,
@@ -169,19 +169,19 @@ def _in_lots(problem: Problem, questions: Questions, columns: Ints) -> Answers:
     low, high = likely_range(problem.laws, periods)
     unit = np.ceil(np.maximum(high / _COARSE_LEVELS, (high - low) / _COARSE_SPREAD))
     lots = replace(problem, laws=in_units(problem.laws, unit), order_size=problem.order_size / unit)
-    reach = likely_range(lots.laws, periods)[1] + 1
+    upper_bound = likely_range(lots.laws, periods)[1] + 1
     busy = chance_of_demand(problem.laws, problem.review)
     everything = np.ones(len(unit), dtype=np.bool_)
     unit = unit[owners(questions.offsets)]
 
     sought = questions.method != GIVEN
     in_lots = questions._replace(goal=np.where(sought, questions.goal, questions.goal // unit))
-    found = _in_single_units(lots, in_lots, columns[:0], everything, reach, busy).level
+    found = _in_single_units(lots, in_lots, columns[:0], everything, upper_bound, busy).level
     below = np.where(sought, np.maximum(found - 1, 0), found)
     ends = np.column_stack((below, below + 1)).ravel().astype(np.float64)
     needed = np.union1d(columns, questions.method[sought])
     pairs = Questions(2 * questions.offsets, np.full(len(ends), GIVEN), ends)
-    values = _in_single_units(lots, pairs, needed, everything, reach, busy).values
+    values = _in_single_units(lots, pairs, needed, everything, upper_bound, busy).values
     start, rise = values[0::2], values[1::2] - values[0::2]
 
     level = questions.goal.copy()

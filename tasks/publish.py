@@ -3,8 +3,8 @@
 import json
 
 from schemas.errors import OnhandError
-from tasks.report import write_report
-from tasks.step import RETRY_PASSING_FAULTS, Run, step
+from tasks.present.report import write_report
+from tasks.runtime.step import RETRY_PASSING_FAULTS, Run, step
 from warehouse import publishing
 from warehouse.mirror import mirror_to_postgres
 from warehouse.runs import now, update_run

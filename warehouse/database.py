@@ -18,8 +18,9 @@ _OPTIONS: dict[str, Any] = {
 
 @cache
 def sql(name: str) -> str:
-    """The text of the query in `sql/<name>.sql`."""
-    return (_SQL / f"{name}.sql").read_text(encoding="utf-8")
+    """The text of the query in `sql/<stage>/<name>.sql`. No two stages share a name."""
+    (file,) = _SQL.glob(f"*/{name}.sql")
+    return file.read_text(encoding="utf-8")
 
 
 def connect(path: Path | str = ":memory:", **options: Any) -> duckdb.DuckDBPyConnection:

@@ -54,8 +54,8 @@ def execute(arguments: argparse.Namespace) -> None:
     _refuse_conflicts(arguments, settings.policy)
     times = {name: _in_periods(settings, name) for name in ("review", "lead_time")}
 
-    from tasks.evaluate import Question, answer
-    from tasks.evaluate_text import as_text
+    from tasks.planning.evaluate import Question, answer
+    from tasks.present.evaluate_text import as_text
 
     values: dict[str, Any] = vars(arguments) | settings.model_dump(include=set(_SETTINGS)) | times
     notice = threading.Timer(4, print, [_SLOW], {"file": sys.stderr})

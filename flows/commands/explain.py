@@ -14,7 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    from tasks.explain import explain
+    from tasks.present.explain import explain
     from warehouse.layout import Layout
 
     print(explain(Layout(arguments.warehouse).published, arguments.sku, arguments.location))

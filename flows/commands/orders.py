@@ -34,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    from tasks.export import check_destination
+    from tasks.present.export import check_destination
 
     settings = inherited_settings(arguments)
     output = arguments.output or arguments.warehouse / _DEFAULT_OUTPUT

@@ -21,9 +21,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    from tasks.export import check_destination, export_policies
-    from tasks.report import write_report
-    from tasks.terminal import labelled, shown
+    from tasks.present.export import check_destination, export_policies
+    from tasks.present.report import write_report
+    from tasks.present.terminal import labelled, shown
     from warehouse.layout import Layout
 
     published = Layout(arguments.warehouse).published

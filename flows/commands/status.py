@@ -22,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from tasks.status import describe_health, health
+    from tasks.present.status import describe_health, health
     from warehouse.layout import Layout
 
     state = health(Layout(arguments.warehouse), arguments.max_age, arguments.max_data_age)

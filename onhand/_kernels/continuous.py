@@ -12,8 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from onhand._kernels.convolution import clear, copy, fft_space, mirrored_dot, rounded, support
-from onhand._kernels.demand import Demand, LawArrays, demand_of, log_transform, pack_size, pmf_over
-from onhand._kernels.jit import Floats, Ints, kernel, step, variable
+from onhand._kernels.demand import (
+    Demand,
+    LawArrays,
+    common_divisor,
+    demand_of,
+    log_transform,
+    pmf_over,
+)
+from onhand._kernels.jit import Floats, Ints, kernel, subroutine, variable
 from onhand._kernels.tables import CYCLE, LEAD, ON_HAND, REST, ROWS, SPARE, fill_pmfs
 
 # Columns of the result. A target applies to one of the first two.
@@ -38,13 +45,13 @@ class Policies(NamedTuple):
     order_quantity: Ints
 
 
-@step
+@subroutine
 def _add_scaled(weight: float, values: Floats, out: Floats) -> None:
     for index in range(min(len(values), len(out))):
         out[index] += weight * values[index]
 
 
-@step
+@subroutine
 def _fill_cycles(
     point: int, quantity: int, lead_mean: float, mean: float, busy: float,
     table: Floats, matrix: Floats, states: Floats,
@@ -87,7 +94,7 @@ def _fill_cycles(
         states[_HELD, left] = (periods - 1.0) * opening - spent + held
 
 
-@step
+@subroutine
 def _advance(chances: Floats, matrix: Floats, out: Floats) -> None:
     """out = chances × matrix, four rows at a time to spare the memory traffic."""
     clear(out)
@@ -102,7 +109,7 @@ def _advance(chances: Floats, matrix: Floats, out: Floats) -> None:
         _add_scaled(chances[state], matrix[state], out)
 
 
-@step
+@subroutine
 def _average(weights: Floats, values: Floats) -> float:
     total = 0.0
     for state in range(len(weights)):
@@ -110,7 +117,7 @@ def _average(weights: Floats, values: Floats) -> float:
     return total
 
 
-@step
+@subroutine
 def _under_lost_sales(
     point: int,
     quantity: int,
@@ -139,7 +146,7 @@ def _under_lost_sales(
     out[MEAN_STOCK] = _average(opening, states[_HELD]) * mean / _average(opening, states[_ASKED])
 
 
-@step
+@subroutine
 def _fuzzy(
     point: int, quantity: int, tolerance: float, matrices: Floats, states: Floats, out: Floats
 ) -> None:
@@ -168,12 +175,12 @@ def _fuzzy(
     out[FUZZY_FILL_RATE] = quantity / (quantity + _average(membership, states[_LOST]))
 
 
-@step
+@subroutine
 def _under_backorders(
     point: int, quantity: int, demand: Demand, table: Floats, out: Floats
 ) -> None:
     """Multiples of Q lift the position above s, so it is uniform on those that demand can reach."""
-    stride = math.gcd(quantity, pack_size(demand))
+    stride = math.gcd(quantity, common_divisor(demand))
     single_below, lead_below = table[_VISITS], table[_TOTAL]
     single = lead = longer = before = after = sales = held = 0.0
     for units in range(point + quantity + 1):

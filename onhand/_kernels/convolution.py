@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from onhand._kernels.jit import Floats, kernel, step, variable
+from onhand._kernels.jit import Floats, kernel, subroutine, variable
 
 NEGLIGIBLE = 1e-18
 # What one cell of one FFT stage costs, in multiply-adds of the direct method.
@@ -19,19 +19,19 @@ def fft_space(cells: int) -> Floats:
     return space
 
 
-@step
+@subroutine
 def clear(array: Floats) -> None:
     for index in range(len(array)):
         array[index] = 0.0
 
 
-@step
+@subroutine
 def copy(source: Floats, out: Floats) -> None:
     for index in range(len(source)):
         out[index] = source[index]
 
 
-@step
+@subroutine
 def support(array: Floats) -> tuple[int, int]:
     """The slice outside which every entry is negligible."""
     start, stop = 0, len(array)
@@ -42,7 +42,7 @@ def support(array: Floats) -> tuple[int, int]:
     return variable(start), stop
 
 
-@step
+@subroutine
 def _extend_roots(roots: Floats, count: int) -> None:
     """Roots as a heap of (cos, sin): node j splits x^2h − r_j² into x^h − r_j and x^h + r_j."""
     for node in range(int(roots[0]), count):
@@ -57,7 +57,7 @@ def _extend_roots(roots: Floats, count: int) -> None:
         roots[0] = node + 1.0
 
 
-@step
+@subroutine
 def _forward(signal: Floats, data: Floats, roots: Floats) -> None:
     """Transform a real polynomial modulo x^n − i: its halves are the real and imaginary parts."""
     copy(signal, data)
@@ -80,7 +80,7 @@ def _forward(signal: Floats, data: Floats, roots: Floats) -> None:
         half >>= np.uint64(1)
 
 
-@step
+@subroutine
 def _inverse(data: Floats, roots: Floats) -> None:
     size = np.uint64(len(data) // 2)
     half = np.uint64(1)
@@ -100,7 +100,7 @@ def _inverse(data: Floats, roots: Floats) -> None:
         half += half
 
 
-@step
+@subroutine
 def convolve(signal: Floats, weights: Floats, out: Floats, space: Floats, repeat: int) -> None:
     """Fill `out` with the first terms of signal ∗ weights. Zero weights cost nothing.
 
@@ -140,7 +140,7 @@ def convolve(signal: Floats, weights: Floats, out: Floats, space: Floats, repeat
                 shifted[index] += weight * signal[index]
 
 
-@step
+@subroutine
 def add_laws(first: Floats, second: Floats, out: Floats, space: Floats) -> None:
     """The pmf of the sum of two independent counts, as far as `out` goes."""
     first_start, first_stop = support(first)
@@ -156,7 +156,7 @@ def add_laws(first: Floats, second: Floats, out: Floats, space: Floats) -> None:
             window[index] = 0.0
 
 
-@step
+@subroutine
 def mirrored_dot(weights: Floats, values: Floats) -> float:
     """Σ weights[k] · values[last − k]: one term of a convolution."""
     total, last = 0.0, len(values) - 1
@@ -165,7 +165,7 @@ def mirrored_dot(weights: Floats, values: Floats) -> float:
     return total
 
 
-@step
+@subroutine
 def rounded(share: float) -> float:
     """Twelve decimals, so that a service of exactly 0.95 is not refused for rounding noise."""
     return min(np.rint(share * 1e12) / 1e12, 1.0)

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from onhand._kernels.convolution import add_laws, clear, copy
-from onhand._kernels.jit import Floats, Ints, kernel, step
+from onhand._kernels.jit import Floats, Ints, kernel, subroutine
 
 POISSON, NEGATIVE_BINOMIAL, BINOMIAL, CONSTANT, EMPIRICAL = range(5)
 
@@ -47,16 +47,16 @@ def demand_of(laws: LawArrays, item: int) -> Demand:
     )
 
 
-@step
-def pack_size(demand: Demand) -> int:
+@subroutine
+def common_divisor(demand: Demand) -> int:
     """The greatest number of which every demand is a multiple."""
-    pack = int(demand.mean) if demand.family == CONSTANT else int(demand.family != EMPIRICAL)
+    divisor = int(demand.mean) if demand.family == CONSTANT else int(demand.family != EMPIRICAL)
     for point in range(len(demand.units)):
-        pack = math.gcd(pack, int(demand.units[point]))
-    return pack
+        divisor = math.gcd(divisor, int(demand.units[point]))
+    return divisor
 
 
-@step
+@subroutine
 def log_transform(demand: Demand, rate: float) -> float:
     """log E[exp(−rate · D)]. An infinite rate gives log P(D = 0)."""
     if demand.family == EMPIRICAL:
@@ -73,7 +73,7 @@ def log_transform(demand: Demand, rate: float) -> float:
     return demand.size * math.log1p(drop / demand.size)
 
 
-@step
+@subroutine
 def mean_reciprocal(demand: Demand, periods: int, log_none: float) -> float:
     """E[1 / D; D > 0] over `periods`, without walking a tail that may be very long.
 
@@ -94,7 +94,7 @@ def mean_reciprocal(demand: Demand, periods: int, log_none: float) -> float:
         position += spacing
 
 
-@step
+@subroutine
 def _from_mode(base: float, slope: float, mode: int, out: Floats) -> None:
     """Walk f(k + 1) = f(k) · (base + slope · k) / (k + 1) both ways, then scale to sum to 1."""
     total, chance, units = 0.0, 1.0, mode
@@ -115,7 +115,7 @@ def _from_mode(base: float, slope: float, mode: int, out: Floats) -> None:
         out[index] /= total
 
 
-@step
+@subroutine
 def closed_form_pmf(demand: Demand, periods: int, log_none: float, out: Floats) -> None:
     """The first terms of the pmf over `periods`, for every family but the empirical one."""
     clear(out)
@@ -142,7 +142,7 @@ def closed_form_pmf(demand: Demand, periods: int, log_none: float, out: Floats) 
         _from_mode(base, slope, int(mean), out)
 
 
-@step
+@subroutine
 def pmf_over(
     demand: Demand, periods: int, log_none: float, out: Floats, spare: Floats, space: Floats
 ) -> None:

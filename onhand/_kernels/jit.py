@@ -1,7 +1,9 @@
 """How every kernel is compiled and cached."""
 
 import hashlib
+import re
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -14,10 +16,7 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Numba notices a change to a kernel's own file but not to the files of what it calls. Putting a
-# digest of them all in each cache entry's name keeps an upgrade from running stale code.
-_SOURCES = sorted(Path(__file__).parent.glob("*.py"))
-_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:8]
+_IMPORTED = re.compile(r"^from onhand\._kernels\.(\w+) import", re.MULTILINE)
 
 # Sums may be reordered so that they vectorise; infinities and NaN keep their meaning.
 _OPTIONS: dict[str, Any] = {
@@ -31,16 +30,28 @@ _OPTIONS: dict[str, Any] = {
 variable = cast(Callable[[int], int], np.int64)
 
 
+@cache
+def _digest(module: str) -> str:
+    """A digest of a kernel module's source, and of those that it imports from.
+
+    Numba notices a change to a kernel's own file but not to the files of what it calls. Putting
+    this in each cache entry's name keeps an upgrade from running stale code.
+    """
+    source = Path(__file__).with_name(f"{module}.py").read_text(encoding="utf-8")
+    parts = [source, *map(_digest, _IMPORTED.findall(source))]
+    return hashlib.sha256("".join(parts).encode()).hexdigest()[:8]
+
+
 def kernel(function: Function) -> Function:
     """Compile an entry point that Python calls. It releases the GIL and is cached on disk."""
-    function.__qualname__ += f"_{_DIGEST}"
+    function.__qualname__ += f"_{_digest(function.__module__.rpartition('.')[2])}"
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no folder is writable, so each process compiles for itself
         return cast(Function, numba.njit(**_OPTIONS)(function))
 
 
-def step(function: Function) -> Function:
+def subroutine(function: Function) -> Function:
     """Compile a function that only kernels call.
 
     It may neither allocate nor return an array. In return it counts no references to the arrays

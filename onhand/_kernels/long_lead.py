@@ -9,7 +9,7 @@ simulation is precise.
 import numpy as np
 
 from onhand._kernels.convolution import clear, mirrored_dot
-from onhand._kernels.jit import Floats, Ints, step
+from onhand._kernels.jit import Floats, Ints, subroutine
 from onhand._kernels.tables import (
     CSL,
     CUT_SHORT,
@@ -32,7 +32,7 @@ SHUFFLED, DRAWN = range(2)
 LIST_ROWS = _SHUFFLES + 2
 
 
-@step
+@subroutine
 def _by_formula(level: int, item: Item, table: Floats) -> bool:
     # Two laws for the deficit: given that the cycle ends with stock, and that it ends with none.
     stocked, empty = table[SPARE, : level + 1], table[DEFICIT, : level + 1]
@@ -68,7 +68,7 @@ def _by_formula(level: int, item: Item, table: Floats) -> bool:
     return True
 
 
-@step
+@subroutine
 def _shuffle(order: Ints, seed: np.uint64) -> None:
     """The same shuffle every time, so that results repeat and rise steadily with the level."""
     for index in range(len(order)):
@@ -78,7 +78,7 @@ def _shuffle(order: Ints, seed: np.uint64) -> None:
         order[other] = index
 
 
-@step
+@subroutine
 def _draw(pmf: Floats, order: Ints, out: Ints) -> None:
     """Evenly spaced quantiles in shuffled order. Demand past the table empties any shelf."""
     units, below = 0, pmf[0]
@@ -89,7 +89,7 @@ def _draw(pmf: Floats, order: Ints, out: Ints) -> None:
         out[order[index]] = units
 
 
-@step
+@subroutine
 def _by_simulation(level: int, item: Item, cells: int, table: Floats, lists: Ints) -> None:
     on_its_way = lists[_ON_ITS_WAY, : item.orders]
     before_review, after_review = lists[_GAP_DRAWS], lists[_REST_DRAWS]
@@ -115,7 +115,7 @@ def _by_simulation(level: int, item: Item, cells: int, table: Floats, lists: Int
         shelf += on_its_way[np.uint64(place)] - early - sold
 
 
-@step
+@subroutine
 def approximate_deficit(level: int, item: Item, cells: int, table: Floats, lists: Ints) -> None:
     """Fill the DEFICIT row."""
     # The limits come from comparing both ways with long simulations. A law of scattered points

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from onhand._kernels.convolution import copy, mirrored_dot, rounded
-from onhand._kernels.jit import Floats, Ints, step, variable
+from onhand._kernels.jit import Floats, Ints, subroutine, variable
 from onhand._kernels.long_lead import approximate_deficit
 from onhand._kernels.multi_order import multi_order_deficit, state_count
 from onhand._kernels.single_order import single_order_deficit
@@ -57,13 +57,13 @@ class Scratch(NamedTuple):
     lists: Ints
 
 
-@step
+@subroutine
 def _under_backorders(row: int, level: int, windows: Windows, table: Floats) -> float:
     start = min(windows.lead_start, level + 1)
     return mirrored_dot(table[LEAD, start : windows.lead_stop], table[row, : level + 1 - start])
 
 
-@step
+@subroutine
 def _lead_short(units: float, table: Floats) -> float:
     """E[D_L − units]⁺, which is linear between whole numbers."""
     if units <= 0.0:
@@ -72,7 +72,7 @@ def _lead_short(units: float, table: Floats) -> float:
     return table[LEAD_SHORT, whole] - (units - whole) * table[LEAD_TAIL, whole + 1]
 
 
-@step
+@subroutine
 def formula(code: int, level: int, item: Item, windows: Windows, table: Floats) -> float:
     """Any measure that needs no chain."""
     cycle_mean = item.review * item.mean
@@ -109,7 +109,7 @@ def formula(code: int, level: int, item: Item, windows: Windows, table: Floats) 
     return rounded(value)
 
 
-@step
+@subroutine
 def solve_lost_sales(
     level: int, item: Item, windows: Windows, table: Floats, scratch: Scratch, out: Floats
 ) -> None:
@@ -124,22 +124,22 @@ def solve_lost_sales(
     elif state_count(level, item) <= item.max_states:
         exact = multi_order_deficit(level, item, table, scratch.vectors, scratch.lists)
 
-    # When demand comes in packs, each place in the pack is a shelf of its own, holding the level
-    # rounded down or up to whole packs. The approximation is better at those two levels.
+    # When all demands share a divisor, each remainder is a shelf of its own, holding the level
+    # rounded down or up to a multiple. The approximation is better at those two levels.
     approximating = item.orders > 1 and not exact
-    loose = level % item.pack if approximating else 0
+    loose = level % item.divisor if approximating else 0
     for row in range(BACKORDER):
         out[row] = 0.0
     for upper in range(2 if loose else 1):
-        packed = level - loose + upper * item.pack
-        share = loose / item.pack if upper else 1.0 - loose / item.pack
+        multiple = level - loose + upper * item.divisor
+        share = loose / item.divisor if upper else 1.0 - loose / item.divisor
         if approximating:
-            approximate_deficit(packed, item, windows.cells, table, scratch.lists)
-            states = packed + 1
+            approximate_deficit(multiple, item, windows.cells, table, scratch.lists)
+            states = multiple + 1
         for row in range(BACKORDER):
-            value = max(mirrored_dot(table[DEFICIT, :states], table[row, : packed + 1]), 0.0)
+            value = max(mirrored_dot(table[DEFICIT, :states], table[row, : multiple + 1]), 0.0)
             if not exact:  # backorders give a proven lower bound
-                value = max(value, _under_backorders(row, packed, windows, table))
+                value = max(value, _under_backorders(row, multiple, windows, table))
             # A cycle is served in full only if the shorter shelves serve it.
             out[row] += value * (1.0 - upper if row == CSL else share)
     for row in range(ON_HAND):

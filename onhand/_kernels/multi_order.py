@@ -6,14 +6,14 @@ dictionary order, so those that differ only in recent sales lie side by side, in
 """
 
 from onhand._kernels.convolution import clear, copy
-from onhand._kernels.jit import Floats, Ints, step
+from onhand._kernels.jit import Floats, Ints, subroutine
 from onhand._kernels.tables import DEFICIT, GAP, GAP_TAIL, REST, REST_TAIL, SPARE, Item
 
 _TOLERANCE = 1e-12
 _MAX_STEPS, _MAX_WORK = 20_000, 3e9
 
 
-@step
+@subroutine
 def state_count(level: int, item: Item) -> float:
     """C(S + m, m), or any figure above `item.max_states` if it is above that."""
     count = 1.0
@@ -24,7 +24,7 @@ def state_count(level: int, item: Item) -> float:
     return count
 
 
-@step
+@subroutine
 def _list_states(
     level: int, orders: int, shelf: Ints, sold: Ints, source: Ints, at: Floats
 ) -> None:
@@ -53,7 +53,7 @@ def _list_states(
         at[shelf[state]] += 1.0
 
 
-@step
+@subroutine
 def multi_order_deficit(
     level: int, item: Item, table: Floats, vectors: Floats, lists: Ints
 ) -> bool:

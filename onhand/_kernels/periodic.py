@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from onhand._kernels.convolution import fft_space
-from onhand._kernels.demand import EMPIRICAL, LawArrays, demand_of, log_transform, pack_size
-from onhand._kernels.jit import Bools, Floats, Ints, kernel, step, variable
+from onhand._kernels.demand import EMPIRICAL, LawArrays, common_divisor, demand_of, log_transform
+from onhand._kernels.jit import Bools, Floats, Ints, kernel, subroutine, variable
 from onhand._kernels.long_lead import DRAWN, DRAWS, LIST_ROWS, SHUFFLED, STATUS
 from onhand._kernels.measures import (
     BACKORDER,
@@ -26,7 +26,7 @@ from onhand._kernels.measures import (
 from onhand._kernels.tables import ON_HAND, ROWS, Item, Windows, fill_table
 
 GIVEN = -1  # in place of a measure's code: the question gives its level
-_LARGEST_PACK = 2**18  # the table must reach one pack past the level
+_LARGEST_DIVISOR = 2**18  # the table must extend one divisor past the level
 
 
 class Settings(NamedTuple):
@@ -35,7 +35,7 @@ class Settings(NamedTuple):
     review: Ints
     lead_time: Ints
     order_size: Floats
-    reach: Ints  # a level that demand over R + L practically never passes
+    upper_bound: Ints  # a level that demand over R + L practically never passes
     busy: Floats  # for a law in coarser units, P(D_R > 0) in whole ones; otherwise 0
 
 
@@ -55,7 +55,7 @@ class Answers(NamedTuple):
     exact: Bools
 
 
-@step
+@subroutine
 def _smallest_by_formula(
     code: int, target: float, fails: int, meets: int, item: Item, windows: Windows, table: Floats
 ) -> int:
@@ -68,7 +68,7 @@ def _smallest_by_formula(
     return meets
 
 
-@step
+@subroutine
 def _remembered(
     owner: int, level: int, item: Item, windows: Windows, table: Floats, scratch: Scratch
 ) -> int:
@@ -81,7 +81,7 @@ def _remembered(
     return slot
 
 
-@step
+@subroutine
 def _smallest_under_lost_sales(
     code: int,
     target: float,
@@ -119,7 +119,7 @@ def _smallest_under_lost_sales(
     return meets
 
 
-@step
+@subroutine
 def _first_top(item: Item, method: Ints, goal: Floats) -> float:
     """A level that is likely to be above every answer, and not far above."""
     top, target = 0.0, 0.0
@@ -155,10 +155,11 @@ def answer(
     scratch = Scratch(space, memo, vectors, lists)
     for index in items:
         demand, owner = demand_of(laws, index), index + 1
-        review, reach, busy = settings.review[index], settings.reach[index], settings.busy[index]
+        review, busy = settings.review[index], settings.busy[index]
+        upper_bound = settings.upper_bound[index]
         log_none, coarse = log_transform(demand, math.inf), busy > 0.0
         orders = -(-settings.lead_time[index] // review)
-        pack = pack_size(demand) if orders > 1 and demand.size <= _LARGEST_PACK else 1
+        divisor = common_divisor(demand) if orders > 1 and demand.size <= _LARGEST_DIVISOR else 1
         item = Item(
             demand.mean,
             demand.variance,
@@ -166,7 +167,7 @@ def answer(
             settings.lead_time[index],
             orders,
             demand.family == EMPIRICAL,
-            pack,
+            divisor,
             settings.order_size[index],
             busy if coarse else -math.expm1(review * log_none),
             coarse,
@@ -175,9 +176,9 @@ def answer(
         question, stop = questions.offsets[index], questions.offsets[index + 1]
         wanted = _first_top(item, questions.method[question:stop], questions.goal[question:stop])
         while question < stop:
-            top = int(min(wanted, float(reach)))
+            top = int(min(wanted, float(upper_bound)))
             wanted = 1.6 * top + 2.0  # in case this table turns out too short
-            cells = top + pack + 1 + (int(review * item.mean) + 1 if every_measure else 0)
+            cells = top + divisor + 1 + (int(review * item.mean) + 1 if every_measure else 0)
             if 2 * cells > table.shape[1]:
                 table, space = np.zeros((ROWS, 3 * cells)), fft_space(3 * cells)
                 scratch = Scratch(space, memo, vectors, lists)
@@ -193,7 +194,7 @@ def answer(
                     level = _smallest_by_formula(
                         bound, goal, variable(-1), top + 1, item, windows, table
                     )
-                    if level > top and top < reach:
+                    if level > top and top < upper_bound:
                         break
                     level = min(level, top)
                     if code < BACKORDER:

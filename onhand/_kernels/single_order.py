@@ -13,7 +13,7 @@ singular (constant demand, say), starting from T = 0 gives the long-run average 
 import numpy as np
 
 from onhand._kernels.convolution import clear, convolve
-from onhand._kernels.jit import Floats, step, variable
+from onhand._kernels.jit import Floats, subroutine, variable
 from onhand._kernels.tables import DEFICIT, GAP, LEAD, LEAD_TAIL, SPARE, Item, Windows
 
 _FEW_STATES = 40  # up to here, plain sums beat setting up a convolution
@@ -21,7 +21,7 @@ _SQUARED_TOLERANCE = 1e-24
 _MAX_WORK = 40_000_000  # steps × states; past it the result is reported as approximate
 
 
-@step
+@subroutine
 def _solve_without_gap(level: int, tail: Floats, table: Floats) -> None:
     """With L = R, equation k involves only T(k) and T(S + 1 − k), so pairs solve directly."""
     below, total = table[SPARE + 1], 0.0
@@ -35,7 +35,7 @@ def _solve_without_gap(level: int, tail: Floats, table: Floats) -> None:
         tail[units] = table[LEAD_TAIL, units] * other / either if either > 0.0 else 0.5
 
 
-@step
+@subroutine
 def _solve(
     level: int, max_work: int, windows: Windows, tail: Floats, table: Floats, space: Floats
 ) -> bool:
@@ -94,7 +94,7 @@ def _solve(
     return True
 
 
-@step
+@subroutine
 def single_order_deficit(
     item: Item, windows: Windows, level: int, table: Floats, space: Floats
 ) -> tuple[int, bool]:

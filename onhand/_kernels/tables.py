@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from onhand._kernels.convolution import add_laws, clear, copy, support
 from onhand._kernels.demand import EMPIRICAL, Demand, mean_reciprocal, pmf_over
-from onhand._kernels.jit import Floats, step
+from onhand._kernels.jit import Floats, subroutine
 
 # What a cycle gives when it opens with z units. The first four are what a shortage rule averages.
 CSL, FILL_RATE, CYCLE_FILL_RATE, ON_HAND = range(4)
@@ -39,7 +39,7 @@ class Item(NamedTuple):
     lead_time: int
     orders: int  # ⌈L / R⌉
     empirical: bool
-    pack: int  # if L > R, a number of which every demand is a multiple; otherwise 1
+    divisor: int  # if L > R, a number of which every demand is a multiple; otherwise 1
     order_size: float  # for the Silver–Bischak fill rate
     busy: float  # P(D_R > 0)
     coarse: bool  # counted in lots, so approximate whatever else is done
@@ -56,7 +56,7 @@ class Windows(NamedTuple):
     cells: int
 
 
-@step
+@subroutine
 def _expected_sales(pmf: Floats, busy: float, out: Floats) -> None:
     """out[z] = E min(z, D), given P(D > 0)."""
     sales, above = 0.0, busy
@@ -67,7 +67,7 @@ def _expected_sales(pmf: Floats, busy: float, out: Floats) -> None:
         out[stock] = sales
 
 
-@step
+@subroutine
 def fill_pmfs(
     demand: Demand,
     review: int,
@@ -107,7 +107,7 @@ def fill_pmfs(
             pmf_over(demand, lead_time, log_none, lead, spare, space)
 
 
-@step
+@subroutine
 def _fill_long_lead(item: Item, cells: int, table: Floats) -> None:
     rest_tail = gap_tail = 1.0
     below = gap_sales = crossing = 0.0
@@ -127,7 +127,7 @@ def _fill_long_lead(item: Item, cells: int, table: Floats) -> None:
             table[CUT_SHORT, stock] = max(crossing - shorter * (1.0 - table[CYCLE, 0]), 0.0)
 
 
-@step
+@subroutine
 def fill_table(
     demand: Demand,
     item: Item,

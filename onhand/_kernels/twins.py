@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from onhand._kernels.jit import Floats, Ints, kernel, step
+from onhand._kernels.jit import Floats, Ints, kernel, subroutine
 
 
-@step
+@subroutine
 def _mix(digest: np.uint64, numbers: Floats) -> np.uint64:
     for index in range(len(numbers)):
         digest = (digest ^ np.float64(numbers[index]).view(np.uint64)) * np.uint64(
@@ -15,7 +15,7 @@ def _mix(digest: np.uint64, numbers: Floats) -> np.uint64:
     return digest
 
 
-@step
+@subroutine
 def _same(first: Floats, second: Floats) -> bool:
     if len(first) != len(second):
         return False

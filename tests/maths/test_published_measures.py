@@ -4,7 +4,7 @@ from polars.testing import assert_frame_equal
 
 import onhand as library
 from schemas.settings import Settings
-from tasks.plan_policies import plan_policies
+from tasks.planning.policies import plan_policies
 from tests.support import random_catalogue, weekly
 
 DEMAND = pl.concat([random_catalogue(items=24), weekly({"idle": [0] * 30})])

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from tasks import runners
+from tasks.runtime import runners
 from tests.postgres import free_port
 from tests.support import assert_same_results, random_catalogue, wait_for
 

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 from schemas.settings.history import HistorySettings
-from tasks.calendar import finest_period, make_calendar, without_strays
+from tasks.history.calendar import finest_period, make_calendar, without_strays
 from tests.support import MONDAY, random_catalogue, weekly
 
 HEADER = "sku,date,quantity\n"

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from schemas.tables.storage import VOLUME_CLASSES
-from tasks import parallel
+from tasks.runtime import parallel
 from tests.support import random_catalogue
 from warehouse.layout import Layout
 from warehouse.store import open_store

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 from polars.testing import assert_frame_equal
 
-from tasks import validate
+from tasks.ingest import validate
 from tests.support import random_catalogue
 
 GOOD = random_catalogue(items=10, weeks=12).write_csv()

@@ -8,8 +8,8 @@ import openpyxl
 import polars as pl
 import pytest
 
-from tasks import export
-from tasks.figures import money
+from tasks.present import export
+from tasks.present.figures import money
 from tests.planner.browser import PHONE, charts_drawn, listed_items, opened_report, text_of
 from tests.support import random_catalogue, weekly
 

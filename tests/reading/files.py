@@ -13,7 +13,7 @@ import pytest
 from schemas.errors import RefusedDataError
 from schemas.inputs import DEMAND_FILE
 from schemas.settings.reading import ReadSettings
-from tasks.read import find_sources, read
+from tasks.ingest.read import find_sources, read
 
 HEADER = ["sku", "date", "quantity"]
 

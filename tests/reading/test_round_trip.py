@@ -10,10 +10,10 @@ import pytest
 
 from schemas.errors import RefusedDataError
 from schemas.inputs import DEMAND_FILE, ITEM_FILE, STOCK_FILE
-from tasks.read.date_forms import readings, without_time
-from tasks.read.dates import DateColumn
-from tasks.read.grid import UnclearError
-from tasks.read.numbers import Hints, NumberColumn
+from tasks.ingest.read.date_forms import readings, without_time
+from tasks.ingest.read.dates import DateColumn
+from tasks.ingest.read.grid import UnclearError
+from tasks.ingest.read.numbers import Hints, NumberColumn
 from tests.reading.files import HEADER, delimited, excel_xml, html, ods, wide, xls, xlsx
 
 CODES = ["00123", "1E5", "NA", "85123a", "85123A", "Tür", "A,B;C", '6" nail', "45000", "2024-01"]

@@ -5,8 +5,8 @@ from datetime import date
 import polars as pl
 import pytest
 
-from tasks.read import delimited as delimited_module
-from tasks.read import formats, reading, table
+from tasks.ingest.read import delimited as delimited_module
+from tasks.ingest.read import formats, reading, table
 from tests.reading.files import HEADER, delimited, ods, wide, xls, xlsx
 
 DAY = date(2024, 1, 1)

@@ -1,0 +1,194 @@
+"""Replay the catalogue's own history under each model, and see what was delivered."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+import onhand
+from onhand.backtesting import (
+    MODELS,
+    Replay,
+    backtest,
+    has_earlier_demand,
+    replay_start,
+    review_periods,
+)
+from onhand.calibration import Calibration
+from schemas.errors import OnhandError
+from schemas.tables.backtest import (
+    BACKTEST_ITEMS,
+    BACKTEST_OPTIMISATION,
+    BACKTEST_SUMMARY,
+    BACKTEST_SUMS,
+)
+from schemas.tables.storage import VOLUME_CLASSES
+from schemas.units import Period, parse_duration
+from tasks.forecast.calibrate import calibrator, read_sample
+from tasks.runtime.batch import Batch, whole_periods
+from tasks.runtime.findings import counted
+from tasks.runtime.parallel import map_batches, store_batches
+from tasks.runtime.step import Run, plain_task, step
+
+_SEGMENTS = ("pattern", "volume_class")
+
+
+class Trial:
+    """What the batches of one backtest share. Not a dataclass: Prefect would walk through it."""
+
+    def __init__(self, run: Run, period: Period, targets: list[float]) -> None:
+        self.run_id, self.settings, self.period = run.id, run.settings, period
+        query = "SELECT DISTINCT coalesce(own_target, $target) AS target FROM items"
+        self.own_targets = run.store.run_text(query, target=run.settings.target)["target"].to_list()
+        # The run's target is one number only if every item has the same.
+        self.run_target = self.own_targets[0] if len(self.own_targets) == 1 else None
+        self.other_targets = sorted(set(targets) - {self.run_target})
+        self.calibrations: dict[int, Calibration] = {}
+
+    def apply_settings(self, batch: Batch) -> None:
+        """The backtest's own settings stand in for the plan's, wherever the item file is silent."""
+        review, lead_time = (
+            parse_duration(time).periods(self.period)
+            for time in (self.settings.review, self.settings.lead_time)
+        )
+        batch.items = batch.items.with_columns(
+            review=pl.col("own_review").fill_null(review).clip(1),
+            lead_time=pl.col("own_lead_time").fill_null(lead_time),
+            target=pl.col("own_target").fill_null(self.settings.target),
+        )
+
+    def replay(self, items: pl.DataFrame, history: np.ndarray) -> Replay:
+        return Replay(
+            history,
+            review=items["review"].to_numpy().astype(np.int64),
+            lead_time=items["lead_time"].to_numpy().astype(np.int64),
+            measure=self.settings.measure,
+            shortage=self.settings.shortage,
+            policy=self.settings.policy,
+            order_quantity=items["order_quantity"].cast(pl.Float64).to_numpy(),
+            min_order=items["min_order"].fill_null(1).cast(pl.Float64).to_numpy(),
+        )
+
+
+@step("Calibrating on earlier periods")
+def prepare_trial(run: Run, period: Period, targets: list[float]) -> Trial:
+    periods, trial = whole_periods(run.store), Trial(run, period, targets)
+    start = replay_start(periods)
+    sample = read_sample(run.store, start)
+    if sample.items.is_empty():
+        raise OnhandError(
+            f"A backtest plans from the first half of the history, and no item has demand in the "
+            f"first {start:,} of its {counted(periods, period)}. Load a longer history."
+        )
+    trial.apply_settings(sample)
+    rolling = calibrator(sample, run.settings, [*trial.own_targets, *trial.other_targets])
+    timings = Batch(run.store.frame("item_timings"), None, periods)
+    trial.apply_settings(timings)
+    due = review_periods(periods, *(timings.items[n].to_numpy() for n in ("review", "lead_time")))
+    trial.calibrations = {before: rolling.before(before) for before, _ in due}
+    return trial
+
+
+@step("Replaying")
+def replay_models(run: Run, trial: Trial) -> None:
+    store, periods = run.store, whole_periods(run.store)
+    start = replay_start(periods)
+    store.rebuild(VOLUME_CLASSES, before=start)
+    results = map_batches(run, replay_batch, trial, joined=(VOLUME_CLASSES,), history=True)
+    store_batches(run, (BACKTEST_ITEMS, BACKTEST_SUMS, BACKTEST_OPTIMISATION), results)
+    if store.count(BACKTEST_SUMS) == 0:
+        raise OnhandError(
+            f"The replay covers the last {counted(periods - start, trial.period)}, and no item was "
+            "observed for a whole cycle of that. Load a longer history, or give a shorter --review."
+        )
+    store.rebuild(
+        BACKTEST_SUMMARY,
+        measure=run.settings.measure,
+        start=start,
+        periods=periods - start,
+        run_id=run.id,
+    )
+    store.empty(BACKTEST_SUMS)
+
+
+@plain_task
+def replay_batch(batch: Batch, trial: Trial) -> dict[str, pl.DataFrame]:
+    trial.apply_settings(batch)
+    history = batch.history()
+    included = has_earlier_demand(history)
+    pattern = onhand.profile(history[:, : replay_start(history.shape[1])]).pattern
+    items = batch.items.with_columns(pattern=pl.Series(pattern), run_id=trial.run_id)
+    left_out = items.filter(~included).with_columns(status=pl.lit("no_earlier_demand"))
+    rows = [left_out.with_columns(model=pl.lit(model)) for model in MODELS]
+    sums = []
+    for model, column, outcome in _outcomes(trial, items.filter(included), history[included]):
+        if column == 0:
+            rows.append(outcome.with_columns(model=pl.lit(model)))
+        target = [trial.run_target, *trial.other_targets][column]
+        sums.append(
+            totals(outcome, *_SEGMENTS).with_columns(
+                model=pl.lit(model), target=pl.lit(target, pl.Float64), is_run_target=column == 0
+            )
+        )
+    published = [column.name for column in BACKTEST_ITEMS.columns]
+    per_item = pl.concat(rows, how="diagonal").sort("item_no", maintain_order=True)
+    results = {BACKTEST_ITEMS.name: per_item.select(c for c in published if c in per_item.columns)}
+    return results | ({BACKTEST_SUMS.name: pl.concat(sums)} if sums else {})
+
+
+def _outcomes(
+    trial: Trial, items: pl.DataFrame, history: np.ndarray
+) -> Iterator[tuple[str, int, pl.DataFrame]]:
+    """For each model and column of targets, the items with what they were delivered."""
+    if items.is_empty():
+        return
+    replay = trial.replay(items, history)
+    targets = np.column_stack(
+        (items["target"].to_numpy(), np.tile(trial.other_targets, (items.height, 1)))
+    )
+    for model in MODELS:
+        for column, found in enumerate(backtest(replay, model, targets, trial.calibrations)):
+            yield model, column, delivered(items, found)
+
+
+def delivered(items: pl.DataFrame, found: onhand.Simulation) -> pl.DataFrame:
+    """The items with the columns of `backtest_items` that a simulation fills."""
+    figures = {
+        "cycles": found.cycles,
+        "served_cycles": found.served_cycles,
+        "units_asked": found.units_asked,
+        "units_served": found.units_served,
+        "delivered_csl": found.csl,
+        "delivered_fill_rate": found.fill_rate,
+        "mean_on_hand": found.mean_on_hand,
+        "mean_stock_value": found.mean_on_hand * items["unit_cost"].to_numpy(),
+    }
+    observed = found.periods > 0
+    return items.with_columns(
+        status=pl.Series(np.where(observed, "replayed", "too_short")),
+        **{
+            name: pl.Series(np.where(observed, values, np.nan), nan_to_null=True)
+            for name, values in figures.items()
+        },
+    )
+
+
+def totals(outcome: pl.DataFrame, *groups: str) -> pl.DataFrame:
+    """The figures of `backtest_sums`, over the items that were replayed."""
+
+    def total(figure: pl.Expr) -> pl.Expr:
+        # Multiples of a power of two add up exactly, so that batches leave no trace in a sum.
+        exact = ((figure * 2**20).round() / 2**20).sum()
+        return pl.when(figure.count() > 0).then(exact)
+
+    plain = ("cycles", "served_cycles", "units_asked", "units_served", "mean_on_hand")
+    return (
+        outcome.filter(status="replayed")
+        .group_by(*groups)
+        .agg(
+            *(total(pl.col(name)).alias(name) for name in (*plain, "mean_stock_value")),
+            items=pl.len(),
+            value_asked=total(pl.col("units_asked") * pl.col("unit_cost")),
+            value_served=total(pl.col("units_served") * pl.col("unit_cost")),
+        )
+    )

@@ -1,0 +1,1 @@
+"""From demand per period to each item's law: categorise, fit, calibrate."""

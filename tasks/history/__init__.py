@@ -1,0 +1,1 @@
+"""From rows to demand per period, and its warnings."""

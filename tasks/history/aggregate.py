@@ -1,0 +1,72 @@
+"""Sum the stored rows to demand per item and period."""
+
+import polars as pl
+
+from schemas.errors import RefusedDataError, UsageError
+from schemas.tables.audit import REJECTED_ROWS, VALIDATION_RESULTS
+from schemas.tables.catalogue import ITEMS, PERIODS
+from schemas.tables.storage import PERIOD_DEMAND, SUPERSEDED_DAYS
+from schemas.units import DAYS_IN, parse_duration
+from tasks.history.calendar import Calendar, make_calendar, without_strays
+from tasks.history.notes import rules_applied
+from tasks.history.warnings import warnings
+from tasks.runtime.findings import findings_frame
+from tasks.runtime.step import Run, step
+from warehouse.loads import active_loads
+
+
+@step("Summing to periods")
+def aggregate(run: Run) -> None:
+    store, settings = run.store, run.settings
+    loads = [load["load_id"] for load in active_loads(store, "demand")]
+    if not loads and run.refusals:
+        raise RefusedDataError("\n".join(finding.message or "" for finding in run.refusals))
+    if not loads:
+        raise UsageError(
+            f"There is no demand in {store.layout.root} yet. Name a file: onhand run FILE"
+        )
+    store.rebuild(REJECTED_ROWS)
+    store.rebuild(VALIDATION_RESULTS)
+    days = store.frame("rows_by_date", loads=loads)
+    kept = without_strays(days) if settings.stray_dates == "drop" else days
+    dates = kept["date"]
+    if kept.height < days.height:
+        store.append_query(REJECTED_ROWS, "stray_rows", first=dates[0], last=dates[-1])
+    store.rebuild(SUPERSEDED_DAYS, shared=kept.filter("in_several_loads"))
+    calendar = make_calendar(dates, settings)
+    _list_items(run, calendar, loads)
+    store.rebuild(
+        PERIOD_DEMAND,
+        calendar=calendar.dates,
+        loads=loads,
+        periods=calendar.whole_periods,
+        round_up=settings.fractions == "up",
+    )
+    store.rebuild(PERIODS, calendar=calendar.periods)
+    strays = days.join(kept, "date", "anti")
+    findings = [*rules_applied(store, calendar, strays), *warnings(store, calendar.period, dates)]
+    store.append(VALIDATION_RESULTS, findings_frame([*run.refusals, *findings]))
+    run.facts |= {
+        "period": calendar.period,
+        "last_date": dates[-1],
+        "items": store.count(ITEMS),
+        "rows_read": sum(load["row_count"] for load in active_loads(store)),
+        "rows_rejected": store.count(REJECTED_ROWS),
+    }
+
+
+def _list_items(run: Run, calendar: Calendar, loads: list[int]) -> None:
+    period, settings = calendar.period, run.settings
+    time_units = pl.DataFrame(
+        {"unit": list(DAYS_IN), "periods": [days / DAYS_IN[period] for days in DAYS_IN.values()]}
+    )
+    run.store.rebuild(
+        ITEMS,
+        loads=loads,
+        time_units=time_units,
+        period=period,
+        origin=calendar.origin,
+        review=parse_duration(settings.review).periods(period),
+        lead_time=parse_duration(settings.lead_time).periods(period),
+        target=settings.target,
+    )

@@ -1,0 +1,1 @@
+"""From files to stored rows: read, validate, load."""

@@ -1,0 +1,140 @@
+"""Store the rows of each input that is new."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from schemas.errors import RefusedDataError
+from schemas.inputs import DEMAND_FILE, ITEM_FILE, InputKind
+from schemas.settings.history import LoadSettings
+from schemas.settings.reading import ReadSettings
+from schemas.tables.storage import DEMAND_ROWS, ITEM_ROWS, LOAD_CHECKS, LOAD_REJECTS
+from tasks.ingest.read import Source, find_sources, read
+from tasks.ingest.signs import Signs
+from tasks.ingest.validate import Validation, validate
+from tasks.runtime.findings import Finding, findings_frame
+from tasks.runtime.step import RETRY_PASSING_FAULTS, Run, step
+from warehouse import loads
+from warehouse.runs import now
+
+
+@dataclass(frozen=True)
+class _Input:
+    source: Source
+    kind: InputKind
+    content_hash: str
+    optional: bool  # if it is refused, the run goes on without it
+
+
+@step("Loading")
+def load_inputs(run: Run, files: Sequence[str], items: str | None, inbox: Sequence[str]) -> None:
+    """Load in order. A refused file stops the run, unless it was merely dropped in the inbox."""
+    inputs = _find(run, files, DEMAND_FILE, optional=False)
+    item_inputs = _find(run, [items] if items else [], ITEM_FILE, optional=False)
+    if len(item_inputs) > 1:
+        raise RefusedDataError(f"{items} stands for {len(item_inputs)} files. --items takes one.")
+    for name in inbox:
+        try:
+            inputs += _find(run, [name], DEMAND_FILE, optional=True)
+        except RefusedDataError as error:
+            _pass_over(run, name, error)
+    # The item file may lie in a folder of demand files, but a workbook may be named as both.
+    item_names = {one.source.name for one in item_inputs}
+    if not any(name == items for name in files):
+        inputs = [one for one in inputs if one.source.name not in item_names]
+    outdated = {(one.source.name, one.kind.name): one.content_hash for one in inputs}
+    for one in inputs + item_inputs:
+        load_id = loads.next_load_id(run.store)
+        try:
+            outcome = _load(run, one, load_id, outdated)
+            run.inputs.append({"file": one.source.name, "outcome": outcome})
+        except RefusedDataError as error:
+            _pass_over(run, one.source.name, error)
+            if not one.optional:
+                raise
+            loads.delete(run.store, load_id)
+
+
+@step("Finding the inputs", **RETRY_PASSING_FAULTS)
+def _find(run: Run, names: Sequence[str], kind: InputKind, *, optional: bool) -> list[_Input]:
+    sources = find_sources(names, run.store.layout.scratch)
+    return [_Input(source, kind, source.content_hash(), optional) for source in sources]
+
+
+def _pass_over(run: Run, name: str, error: RefusedDataError) -> None:
+    run.inputs.append({"file": name, "outcome": "refused"})
+    run.refusals.append(Finding("inbox files can be used", "warning", f"Not loaded: {error}", 1))
+
+
+def _load(run: Run, one: _Input, load_id: int, hashes_now: dict[tuple[str, str], str]) -> str:
+    store, name, options = run.store, one.source.name, _options(run, one.kind)
+    active = loads.active_loads(store, one.kind.name)
+    earlier = next((x for x in active if one.kind is ITEM_FILE or x["file"] == name), None)
+    # A copy of a file's old content is no twin of it, if that file changes in this very run.
+    twins = [
+        load
+        for load in active
+        if load["content_hash"] == one.content_hash
+        and hashes_now.get((load["file"], load["kind"]), one.content_hash) == one.content_hash
+    ]
+    twin = earlier if earlier in twins else next(iter(twins), None)
+    if twin and json.loads(twin["options"]) == options:
+        if earlier in (None, twin):
+            return "unchanged"
+        loads.remove(store, earlier)
+        return "replaced"
+    validation = _store_rows(run, one, load_id)
+    if twin and earlier and earlier is not twin:
+        loads.remove(store, earlier)
+    if replaced := twin or earlier:
+        loads.retire(store, replaced)
+    loads.add_load(
+        store,
+        {
+            "load_id": load_id,
+            "file": name,
+            "kind": one.kind.name,
+            "replaces": replaced and replaced["load_id"],
+            # Reading the same content another way doesn't make it newer.
+            "precedence": twin["precedence"] if twin else load_id,
+            "overlap": run.settings.overlap,
+            "row_count": validation.rows,
+            "rejected_count": validation.rejected,
+            "content_hash": one.content_hash,
+            "options": json.dumps(options),
+            "loaded_at": now(),
+            "run_id": run.id,
+        },
+    )
+    return "replaced" if replaced else "loaded"
+
+
+def _options(run: Run, kind: InputKind) -> dict[str, object]:
+    """The settings that decide what a file's rows become, where they are not the default."""
+    names = {
+        *ReadSettings.model_fields,
+        *(LoadSettings.model_fields if kind is DEMAND_FILE else ()),
+    }
+    return run.settings.model_dump(
+        mode="json", include=names - {"max_rejected"}, exclude_defaults=True
+    )
+
+
+def _store_rows(run: Run, one: _Input, load_id: int) -> Validation:
+    name, is_demand = one.source.name, one.kind is DEMAND_FILE
+    table = DEMAND_ROWS if is_demand else ITEM_ROWS
+    label = pl.lit(load_id).alias("load_id")
+    validation, signs = Validation(name, one.kind), Signs(name, run.settings)
+    reading = read(one.source, one.kind, run.settings)
+    for chunk in reading.chunks:
+        rows, rejects = validate(run, validation, chunk)
+        rows = signs.apply(rows) if is_demand else rows
+        run.store.append(table, rows.with_columns(label).select(c.name for c in table.columns))
+        run.store.append(LOAD_REJECTS, rejects.with_columns(label))
+    validation.require_enough(run.settings.max_rejected)
+    signs.require_plausible()
+    findings = [*reading.findings, *validation.findings(), *(signs.findings() if is_demand else ())]
+    run.store.append(LOAD_CHECKS, findings_frame(findings).with_columns(label, file=pl.lit(name)))
+    return validation

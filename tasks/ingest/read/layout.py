@@ -1,0 +1,248 @@
+"""Find a grid's header row, and which column holds what."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import polars as pl
+
+from schemas.inputs import DEMAND_FILE, InputKind
+from schemas.settings import flag_of
+from schemas.settings.reading import ReadSettings
+from tasks.ingest.read import vocabulary
+from tasks.ingest.read.date_forms import MONTH_NUMBERS, readings, without_time
+from tasks.ingest.read.grid import Grid, Row
+from tasks.ingest.read.names import Match, compact, matches, period_named, plain_words
+from tasks.runtime.findings import Finding, counted, quoted
+
+_NO_COLUMN = ("", "none")
+_HEADER_ROWS = 50
+_QUANTITY_WORD = (
+    r"(?i)\b(qty|quantity|demand|sales|units|menge|absatz|cantidad|ventas|ventes|qté)\b"
+)
+
+
+@dataclass
+class HeaderMap:
+    """Columns are given by their position in the header."""
+
+    kind: InputKind
+    header: Row
+    columns: dict[str, int] = field(default_factory=dict)
+    named_by: dict[str, Match] = field(default_factory=dict)
+    rivals: dict[str, list[int]] = field(default_factory=dict)
+    # A year beside a month or week, or a unit beside a lead time.
+    companions: dict[str, int] = field(default_factory=dict)
+    periods: dict[int, str] = field(default_factory=dict)  # of a wide sheet, with the date's text
+    missing: list[str] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+
+    @property
+    def taken(self) -> list[int]:
+        return [*self.columns.values(), *self.companions.values(), *self.periods]
+
+    @property
+    def unused(self) -> list[int]:
+        taken = set(self.taken)
+        return [position for position in range(len(self.header.cells)) if position not in taken]
+
+    def title(self, position: int) -> str:
+        return self.header.cells[position] or f"column {position + 1}"
+
+
+def find_layout(grid: Grid, kind: InputKind, settings: ReadSettings) -> HeaderMap:
+    """The layout under the likeliest header row. It may be incomplete: see `require_usable`."""
+    rows = [row for row in grid.head if any(row.cells)][:_HEADER_ROWS] or [Row(1, [])]
+    best, widest = _layout(rows[0], None, kind, settings, is_first=True), _filled(rows[0])
+    for above, row in pairwise(rows):
+        # Below a usable header, only a row with a name for the item can be a better one.
+        if not _merit(best)[0] or _ranked(row, "sku", settings):
+            layout = _layout(row, above, kind, settings, is_first=_filled(row) > widest)
+            best = max(best, layout, key=_merit)
+        widest = max(widest, _filled(row))
+    return best
+
+
+def require_usable(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> None:
+    cells = [cell for cell in layout.header.cells if cell]
+    if not cells:
+        raise grid.refusal("it is empty. Export it again.")
+    if layout.missing:
+        raise grid.refusal(_lack(layout, cells, settings), layout.header.line)
+    if layout.faults:
+        raise grid.refusal(layout.faults[0], layout.header.line)
+
+
+def describe(grid: Grid, layout: HeaderMap) -> Finding:
+    """Which column was taken for what, in one line."""
+    parts = []
+    for name, position in layout.columns.items():
+        title = layout.title(position)
+        part = name if title == name else f"{name} from {title!r}"
+        if name in layout.companions:
+            part += f" with {layout.title(layout.companions[name])!r}"
+        if unit := layout.named_by[name].unit:
+            part += f" in {unit}s"
+        if rivals := [n for n in layout.rivals[name] if n not in layout.taken]:
+            part += f" (not {quoted([layout.title(n) for n in rivals], 2)})"
+        parts.append(part)
+    if layout.periods:
+        parts.append(f"quantity from {counted(len(layout.periods), 'column')} of periods")
+    sheet = f" of sheet {grid.sheet!r}" if grid.sheet else ""
+    message = f"Columns{sheet}: {', '.join(parts)}."
+    # A long demand table's other columns can't have been wanted, but these may.
+    unused = [layout.title(n) for n in layout.unused if layout.header.cells[n]]
+    if unused and (layout.periods or layout.kind is not DEMAND_FILE):
+        message += f" Not used: {quoted(unused)}."
+    return Finding("columns", "note", message)
+
+
+def _filled(row: Row) -> int:
+    return sum(map(bool, row.cells))
+
+
+def _merit(layout: HeaderMap) -> tuple[bool, int, int]:
+    found = len(layout.columns) + min(len(layout.periods), 2)
+    # A title such as "SKU list" has one cell, so it yields to any row that names as much.
+    filled = _filled(layout.header)
+    return not layout.missing and filled > 1, found, filled if layout.missing else 0
+
+
+def _chosen(name: str, settings: ReadSettings) -> str | None:
+    return getattr(settings, f"{name}_column", None)
+
+
+def _ranked(row: Row, name: str, settings: ReadSettings) -> list[tuple[Match, int]]:
+    """The cells that may head a column, best first. One that a flag names has a rank below 0."""
+    cells = list(enumerate(row.cells))
+    if chosen := _chosen(name, settings):
+        named = [n for n, cell in cells if cell == chosen.strip()]
+        named = named or [n for n, cell in cells if cell and compact(cell) == compact(chosen)]
+        if named:
+            return [(Match(-1), position) for position in named]
+    found = [(matches(cell)[name], n) for n, cell in cells if name in matches(cell)]
+    return sorted(found, key=lambda pair: pair[0].rank)
+
+
+def _layout(
+    row: Row, above: Row | None, kind: InputKind, settings: ReadSettings, *, is_first: bool
+) -> HeaderMap:
+    """`is_first` says that no row above is as full as this one."""
+    layout = HeaderMap(kind, row)
+    is_demand = kind is DEMAND_FILE
+    periods = _periods(row, above) if is_demand else {}
+    is_long = all(_ranked(row, name, settings) for name in ("date", "quantity"))
+    if settings.date_column or settings.quantity_column:
+        layout.periods = {} if is_long else periods
+    elif len(periods) > is_long:
+        layout.periods = periods
+    wanted = [c for c in kind.columns if not layout.periods or c.kind == "code"]
+    for column in sorted(wanted, key=lambda column: not _chosen(column.name, settings)):
+        name, chosen = column.name, _chosen(column.name, settings)
+        ranked = [pair for pair in _ranked(row, name, settings) if pair[1] not in layout.taken]
+        flagged = bool(ranked) and ranked[0][0].rank < 0
+        if chosen is not None and chosen.lower() in _NO_COLUMN and not flagged:
+            ranked, chosen = [], None
+        # An item or stock file need not share the demand file's headers.
+        if ranked and (flagged or not (chosen and is_demand)):
+            _take(layout, name, ranked)
+        elif column.required or (chosen and is_demand):
+            layout.missing.append(name)
+    if layout.periods:
+        _check_wide(layout, may_guess_sku=is_first and not settings.sku_column)
+    _add_companions(layout)
+    return layout
+
+
+def _take(layout: HeaderMap, name: str, ranked: list[tuple[Match, int]]) -> None:
+    (match, position), *others = ranked
+    layout.columns[name], layout.named_by[name] = position, match
+    layout.rivals[name] = [other for _, other in others]
+    title = layout.title(position)
+    if tied := [other for rival, other in others if rival.rank == match.rank]:
+        alike = title == layout.title(tied[0]) or not hasattr(ReadSettings(), f"{name}_column")
+        remedy = "Rename one" if alike else f"Name the right one with {flag_of(name + '_column')}"
+        layout.faults.append(
+            f"{title!r} (column {position + 1}) and {layout.title(tied[0])!r} (column "
+            f"{tied[0] + 1}) could both be the {name}. {remedy}."
+        )
+    if match.unknown_unit:
+        layout.faults.append(
+            f"the unit of {title!r} is not known. Give it in calendar days, weeks or months, "
+            f"under a header such as {name}_days."
+        )
+
+
+def _add_companions(layout: HeaderMap) -> None:
+    title = layout.title(layout.columns["date"]) if "date" in layout.columns else ""
+    numbered = period_named(title) in ("week", "month") or plain_words(title).startswith("period")
+    for position in layout.unused:
+        words = plain_words(layout.header.cells[position])
+        if numbered and re.fullmatch(vocabulary.YEAR, words):
+            layout.companions["date"] = position
+        elif unit_of := re.fullmatch(r"(.+?) ?(units?|uom)", words):
+            for name in {"review", "lead_time"} & set(matches(unit_of[1])) & set(layout.columns):
+                layout.companions[name] = position
+
+
+def _periods(row: Row, above: Row | None) -> dict[int, str]:
+    """The cells that are dates. A month's name takes its year from the row above."""
+    cells, year = [], ""
+    for position, cell in enumerate(row.cells):
+        over = above.cells[position] if above and position < len(above.cells) else ""
+        year = over if re.fullmatch(r"(19|20)\d\d", over) else "" if over else year
+        is_month = year and plain_words(cell) in MONTH_NUMBERS
+        cells.append(f"{cell} {year}" if is_month else cell)
+    text = without_time(pl.Series(cells, dtype=pl.String).str.replace_all("_", " "))
+    text = text.str.replace(_QUANTITY_WORD, "").str.strip_chars()
+    # 12.25 is a number. Only with a slash or a dash is it December 2025.
+    return {
+        position: cell
+        for position, cell in enumerate(text)
+        if not re.fullmatch(r"\d{0,4}|\d+[.,]\d{1,3}", cell) and readings(cell)
+    }
+
+
+def _check_wide(layout: HeaderMap, *, may_guess_sku: bool) -> None:
+    first, last = min(layout.periods), max(layout.periods)
+    total = re.compile(rf"(?i)\b({vocabulary.TOTAL})\b|\b[qh][1-4]\b|^(fy ?)?\d{{2,4}}$|ytd")
+    others = [n for n in layout.unused if not total.search(layout.header.cells[n])]
+    labels = [n for n in others if n < first]
+    alone = len(labels) == 1 and not any(layout.header.cells[n] for n in others[1:])
+
+    def shape(position: int) -> str:
+        return re.sub(r"[^\W\d]+", "a", re.sub(r"\d+", "0", layout.header.cells[position]))
+
+    alike = len(layout.periods) > 1 and len(set(map(shape, layout.periods))) == 1
+    if layout.missing == ["sku"] and alone and alike and may_guess_sku:
+        layout.missing = []
+        _take(layout, "sku", [(Match(0), labels[0])])
+
+    for position in others:
+        among = first < position < last and re.search(r"\d", layout.header.cells[position])
+        if position not in layout.taken and (among or shape(position) == shape(first)):
+            layout.faults.append(
+                f"{layout.title(position)!r} stands with the periods, but is not a date. "
+                "Correct that header, or remove the column."
+            )
+
+
+def _lack(layout: HeaderMap, cells: list[str], settings: ReadSettings) -> str:
+    wanted = [
+        repr(chosen) if (chosen := _chosen(name, settings)) else f"for the {name}"
+        for name in layout.missing
+    ]
+    message = f"there is no column {' or '.join(wanted)}; the headers are {quoted(cells, 12)}. "
+    undated = [
+        cell
+        for cell in cells
+        if plain_words(cell) in MONTH_NUMBERS
+        or re.fullmatch(rf"({vocabulary.WEEK}) ?\d+", plain_words(cell))
+    ]
+    if len(undated) > 1 and "date" in layout.missing:
+        return message + "Give each period its year, as in 'Jan 2024' or '2024-W05'."
+    if not all(hasattr(settings, f"{name}_column") for name in layout.missing):
+        return message + f"Rename the right one to {' and '.join(layout.missing)}."
+    flags = " and ".join(flag_of(f"{name}_column") for name in layout.missing)
+    or_else = "" if layout.columns else ", or add a header row if there is none"
+    return message + f"Name the right one with {flags}{or_else}."

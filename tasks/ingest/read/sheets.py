@@ -1,0 +1,71 @@
+"""Choose the sheet that holds the table."""
+
+from schemas.errors import RefusedDataError
+from schemas.inputs import DEMAND_FILE, ITEM_FILE, InputKind
+from schemas.settings.reading import ReadSettings
+from tasks.ingest.read.formats import open_grids
+from tasks.ingest.read.grid import Grid
+from tasks.ingest.read.layout import HeaderMap, find_layout, require_usable
+from tasks.ingest.read.sources import Source
+from tasks.runtime.findings import quoted
+
+Candidate = tuple[Grid, HeaderMap]
+
+
+def find_table(source: Source, kind: InputKind, settings: ReadSettings) -> Candidate:
+    for_items = kind is ITEM_FILE
+    wanted = settings.item_sheet if for_items else settings.sheet
+    grids = open_grids(source, wanted, settings.encoding)
+    if not grids:
+        raise RefusedDataError(f"{source.name} has no visible sheet. Name one with --sheet.")
+    tables = [(grid, find_layout(grid, kind, settings)) for grid in grids]
+    if grids[0].sheet is not None:
+        tables = _candidates(tables, wanted, settings)
+    if len(tables) > 1:
+        raise RefusedDataError(
+            f"{source.name} has several sheets that could be the {kind.name}: {_names(tables)}. "
+            f"Choose one with {'--item-sheet' if for_items else '--sheet'}."
+        )
+    require_usable(*tables[0], settings)
+    return tables[0]
+
+
+def _candidates(
+    tables: list[Candidate], wanted: str | None, settings: ReadSettings
+) -> list[Candidate]:
+    grid, layout = tables[0]
+    if wanted:
+        if named := _named(tables, wanted):
+            return named
+        # One --sheet serves a whole command, so a stock file need not have the demand's sheet.
+        if layout.kind in (DEMAND_FILE, ITEM_FILE):
+            raise RefusedDataError(
+                f"{grid.file} has no sheet {wanted!r}. Choose one of {_names(tables)}."
+            )
+    usable = [table for table in tables if not table[1].missing]
+    if not usable:
+        return [max(tables, key=lambda table: (len(table[1].taken), any(table[1].header.cells)))]
+    if layout.kind is DEMAND_FILE:
+        return usable
+    usable = [t for t in usable if find_layout(t[0], DEMAND_FILE, settings).missing] or usable
+    usable = [table for table in usable if _facts(table)] or usable
+    if settings.sheet and (named := _named(usable, settings.sheet)):
+        return named
+    most = max(map(_facts, usable))
+    return [table for table in usable if _facts(table) == most]
+
+
+def _facts(table: Candidate) -> int:
+    """How many columns say something about an item, beyond which item it is."""
+    return len(set(table[1].columns) - {"sku", "location", "description"})
+
+
+def _named(tables: list[Candidate], wanted: str) -> list[Candidate]:
+    """By its name in any case, or else by its number from 1."""
+    wanted = wanted.strip().casefold()
+    by_name = [table for table in tables if (table[0].sheet or "").strip().casefold() == wanted]
+    return by_name[:1] or [table for n, table in enumerate(tables, 1) if str(n) == wanted]
+
+
+def _names(tables: list[Candidate]) -> str:
+    return quoted([grid.sheet for grid, _ in tables], 12)

@@ -1,0 +1,118 @@
+"""From the user's arguments to the files to read."""
+
+import glob
+import hashlib
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from schemas import limits
+from schemas.errors import RefusedDataError
+from schemas.secrets import hide_password, is_postgres_url
+from tasks.ingest.read.postgres import copy_to_parquet
+from tasks.runtime.findings import quoted
+
+_ENDINGS = ("csv", "tsv", "tab", "txt", "parquet", "pq", "xlsx", "xlsm", "xlsb", "xls", "ods", "gz")
+_UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".download", ".filepart", ".swp", "~")
+
+
+@dataclass(frozen=True)
+class Source:
+    """One file. `name` is what is shown and stored, and says whether two loads are one file."""
+
+    name: str
+    path: Path
+    passed_over: tuple[str, ...] = ()  # other files of its folder or pattern
+    known_hash: str | None = None
+
+    def content_hash(self) -> str:
+        if self.known_hash:
+            return self.known_hash
+        with self.path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def looks_like_input(path: str | Path) -> bool:
+    """Whether a file's name is that of a finished table, not a hidden, lock or other file."""
+    path = Path(path)
+    return not _is_transient(path) and path.suffix[1:].lower() in _ENDINGS
+
+
+def find_sources(names: Iterable[str], scratch: Path) -> list[Source]:
+    """The sources that the user's arguments stand for, in the order to load them."""
+    sources: dict[str, Source] = {}
+    for name in names:
+        if is_postgres_url(name):
+            url = hide_password(name)
+            path, content_hash = copy_to_parquet(url, scratch)
+            sources[url] = Source(url, path, known_hash=content_hash)
+            continue
+        try:
+            sources |= {source.name: source for source in _files(name)}
+        except OSError as error:
+            raise RefusedDataError(
+                f"{error.filename or name} can't be opened: {error.strerror}. "
+                "Check the path and its permissions, and close any program that holds the file."
+            ) from None
+    return list(sources.values())
+
+
+def _files(name: str) -> list[Source]:
+    if scheme := re.match(r"\w{2,}[\w+]*://", name):
+        raise RefusedDataError(
+            f"A {scheme[0]} address can't be read. Give a file, or a postgresql:// URL."
+        )
+    path = _normalised(name)
+    if path.is_file():
+        return [_checked(path)]
+    if path.is_dir():
+        found = list(path.iterdir())
+    elif re.search(r"[*?\[]", name):
+        # The working folder is kept out of the pattern: its own name may hold brackets.
+        matches = glob.glob(str(Path(name).expanduser()), recursive=True)  # noqa: PTH207
+        found = [_normalised(match) for match in matches]
+    else:
+        raise RefusedDataError(f"{path} is not a file or a folder. Check the path.")
+    found = sorted((file for file in found if not _is_transient(file)), key=_name_order)
+    # A pattern that spells out an ending asks for those files, whatever the ending is.
+    asked_for = not path.is_dir() and path.suffix[1:].isalnum()
+    inputs = [file for file in found if file.is_file() and (asked_for or looks_like_input(file))]
+    left = set(found).difference(inputs)
+    others = tuple(
+        file.name + "/" * file.is_dir()
+        for file in found
+        if file in left and (file.is_file() or path.is_dir())
+    )
+    if not inputs:
+        instead = f", only {quoted(others)}" if others else ""
+        raise RefusedDataError(
+            f"{path} has no CSV, Parquet or workbook file{instead}. Check it, or name a file."
+        )
+    return [_checked(file, others) for file in inputs]
+
+
+def _normalised(name: str) -> Path:
+    """One name for a file, however it was reached. A link keeps its own: its target may move."""
+    return Path(os.path.abspath(Path(name).expanduser()))  # noqa: PTH100
+
+
+def _checked(path: Path, passed_over: tuple[str, ...] = ()) -> Source:
+    size = path.stat().st_size
+    if size > limits.MAX_FILE_BYTES:
+        raise RefusedDataError(
+            f"{path} is {size / 1e9:,.1f} GB, and the limit is {limits.MAX_FILE_BYTES / 1e9:g} GB. "
+            "Split it by date, or save it as Parquet."
+        )
+    path.open("rb").close()
+    return Source(str(path), path, passed_over)
+
+
+def _is_transient(path: Path) -> bool:
+    return path.name.startswith((".", "~")) or path.name.lower().endswith(_UNFINISHED)
+
+
+def _name_order(path: Path) -> tuple[str, str]:
+    """Numbers in a name count as numbers: week 2 comes before week 10."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(20), str(path).casefold()), str(path)

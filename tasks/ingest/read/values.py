@@ -1,0 +1,120 @@
+"""How each kind of column is read."""
+
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import polars as pl
+
+from schemas.units import Period, parse_duration, parse_target
+from tasks.ingest.read import vocabulary
+from tasks.ingest.read.grid import UnclearError, as_text, run_starts
+from tasks.runtime.findings import Finding
+
+_FLAGS = dict.fromkeys(vocabulary.TRUE.split(), True) | dict.fromkeys(
+    vocabulary.FALSE.split(), False
+)
+
+
+class Column(Protocol):
+    def needs_survey(self, dtype: pl.DataType) -> bool:
+        """Whether every cell must be seen before any is converted."""
+
+    def survey(self, cells: pl.Series, lines: pl.Series) -> None: ...
+
+    def settle(self) -> list[Finding]:
+        """Decide the format, or raise UnclearError."""
+
+    def convert(self, cells: pl.Series) -> dict[str, pl.Series]:
+        """The values under "", and any companions under their suffix, such as "_readable"."""
+
+
+class _Unsurveyed:
+    def needs_survey(self, dtype: pl.DataType) -> bool:
+        return False
+
+    def survey(self, cells: pl.Series, lines: pl.Series) -> None:
+        pass
+
+    def settle(self) -> list[Finding]:
+        return []
+
+
+class TextColumn(_Unsurveyed):
+    def convert(self, cells: pl.Series) -> dict[str, pl.Series]:
+        starts = run_starts(cells)
+        text = as_text(starts)
+        # ="00123" is how an export stops a spreadsheet from dropping the zeros.
+        if text.str.starts_with('="').any():
+            return {"": as_text(as_text(cells).str.replace(r'^="(.*)"$', "$1"))}
+        return {"": cells if text.equals(starts, check_dtypes=True) else as_text(cells)}
+
+
+class CodeColumn(TextColumn):
+    """Codes join files, so they are never read in an encoding that is only a guess."""
+
+    def __init__(self, guessed_encoding: str | None) -> None:
+        self._guess = guessed_encoding
+
+    def needs_survey(self, dtype: pl.DataType) -> bool:
+        return self._guess is not None
+
+    def survey(self, cells: pl.Series, lines: pl.Series) -> None:
+        for position in as_text(cells).str.contains(r"[^\x00-\x7f]").arg_true().head(1):
+            raise UnclearError(
+                f"the file is not UTF-8, and its code page is unclear. As {self._guess}, this line "
+                f"has {cells[position]!r}. If that is right, set --encoding {self._guess}; "
+                "otherwise name another, or save the file as UTF-8.",
+                lines[position],
+            )
+
+
+class WordColumn(_Unsurveyed):
+    """A column with few distinct values, each of which is read on its own."""
+
+    def __init__(self, parse: Callable[[str], tuple[Any, ...]], types: dict[str, Any]) -> None:
+        self._parse = parse
+        self._types = types
+
+    def convert(self, cells: pl.Series) -> dict[str, pl.Series]:
+        distinct = cells.unique().drop_nulls()
+        rows = [self._read(word) for word in as_text(distinct)]
+        read = pl.DataFrame(rows, {**self._types, "_readable": pl.Boolean}, orient="row")
+        return {
+            suffix: cells.replace_strict(
+                distinct,
+                read[suffix],
+                default=True if suffix == "_readable" else None,
+                return_dtype=dtype,
+            )
+            for suffix, dtype in read.schema.items()
+        }
+
+    def _read(self, word: str | None) -> tuple[Any, ...]:
+        nothing = (None,) * len(self._types)
+        if word is None or word.lower() in (*vocabulary.MISSING, "-"):
+            return (*nothing, True)
+        try:
+            return (*self._parse(word), True)
+        except ValueError:
+            return (*nothing, False)
+
+
+def flag_column() -> WordColumn:
+    def parse(word: str) -> tuple[bool]:
+        known = _FLAGS.get(word.lower())
+        # A number may be 1 or 0, or the units in stock.
+        return (float(word.replace(",", ".")) > 0 if known is None else known,)
+
+    return WordColumn(parse, {"": pl.Boolean})
+
+
+def target_column() -> WordColumn:
+    return WordColumn(lambda word: (parse_target(word),), {"": pl.Float64})
+
+
+def duration_column(header_unit: Period | None) -> WordColumn:
+    def parse(word: str) -> tuple[float, Period | None]:
+        amount, unit = parse_duration(word)
+        return amount, unit or (None if "period" in word.lower() else header_unit)
+
+    return WordColumn(parse, {"": pl.Float64, "_unit": pl.String})

@@ -1,0 +1,55 @@
+"""Tell demand from returns and receipts, by the sign of each row."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from schemas.errors import RefusedDataError
+from schemas.settings.history import LoadSettings
+from tasks.runtime.findings import Finding, counted, units
+
+
+class Signs:
+    """Applies one file's rules to its rows, chunk by chunk, and keeps count."""
+
+    def __init__(self, file: str, settings: LoadSettings) -> None:
+        self._file = file
+        self._sign = settings.demand_sign
+        self._flipped = self._sign == "negative"
+        self._netted = settings.returns == "net" if settings.returns else not self._flipped
+        self._sales = self._returns = 0
+        self._returned_units = 0.0
+
+    def apply(self, rows: pl.DataFrame) -> pl.DataFrame:
+        quantity = -rows["quantity"] if self._flipped else rows["quantity"]
+        returns = quantity.filter(quantity < 0)
+        self._sales += int((quantity > 0).sum())
+        self._returns += returns.len()
+        self._returned_units -= float(returns.sum())
+        return rows.with_columns(quantity if self._netted else quantity.clip(lower_bound=0))
+
+    def require_plausible(self) -> None:
+        if self._sign == "auto" and self._returns > self._sales:
+            raise RefusedDataError(
+                f"{self._file} looks like stock movements: {self._returns:,} of its quantities are "
+                f"negative and {self._sales:,} positive. If the negative ones are issues, add "
+                "--demand-sign negative. If they are returns, add --demand-sign positive."
+            )
+        if self._flipped and self._returns and not self._sales:
+            raise RefusedDataError(
+                f"{self._file} has no negative quantity, so --demand-sign negative would leave no "
+                "demand. Load it without that setting."
+            )
+
+    def findings(self) -> Iterator[Finding]:
+        if self._flipped:
+            message = f"{counted(self._sales, 'negative row')} taken as demand."
+            yield Finding.of("demand is positive", self._sales, message)
+        other = counted(self._returns, "positive row" if self._flipped else "return")
+        rule = (
+            "netted within item and period; --returns ignore leaves them out"
+            if self._netted
+            else "left out; --returns net takes them off demand"
+        )
+        message = f"{other} ({units(self._returned_units)}) {rule}."
+        yield Finding.of("there are no returns", self._returns, message)

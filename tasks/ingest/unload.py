@@ -1,0 +1,45 @@
+"""Take a load back."""
+
+import os
+from pathlib import Path, PurePath
+
+from schemas.errors import UsageError
+from schemas.tables import STORED_TABLES
+from schemas.tables.audit import LOADS, RUNS
+from schemas.tables.changes import POLICY_HISTORY
+from schemas.tables.storage import PERIOD_DEMAND
+from tasks.runtime.step import Run, step
+from warehouse import loads
+
+_NEVER_EMPTIED = (LOADS, RUNS, POLICY_HISTORY)
+
+
+@step("Taking the load back")
+def take_back(run: Run, name: str) -> None:
+    """`name` is a load's number, its path, or its file name if no other load has that."""
+    active = loads.active_loads(run.store)
+    matches = (
+        [
+            x
+            for x in active
+            if x["file"] in (name, os.path.normpath(Path(name).expanduser().absolute()))
+        ]
+        or [x for x in active if str(x["load_id"]) == name]
+        or [x for x in active if PurePath(x["file"]).name == name]
+    )
+    if len(matches) != 1:
+        choices = "".join(
+            f"\n  {x['load_id']}: {x['file']} ({x['kind']})" for x in matches or active
+        )
+        problem = "matches more than one load" if matches else "is not loaded"
+        raise UsageError(f"{name} {problem}. Give one of these, by number or path:{choices}")
+    restored = loads.take_back(run.store, matches[0])
+    outcome = "put back to its earlier version" if restored else "taken back"
+    run.inputs.append({"file": matches[0]["file"], "outcome": outcome})
+
+
+def clear_results(run: Run) -> None:
+    """With no demand left, nothing computed from it holds."""
+    run.store.empty(*(t for t in STORED_TABLES if t.published and t not in _NEVER_EMPTIED))
+    run.store.empty(PERIOD_DEMAND)
+    run.facts["items"] = 0

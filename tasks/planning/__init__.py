@@ -1,0 +1,1 @@
+"""From laws to levels, measures and orders."""

@@ -1,0 +1,63 @@
+"""What has changed since the last plan: in the inputs, and in the levels."""
+
+import hashlib
+import json
+from importlib.metadata import version
+
+from schemas.settings.history import LoadSettings
+from schemas.settings.reading import ReadSettings
+from schemas.settings.running import RunSettings
+from schemas.tables.changes import POLICY_CHANGES, POLICY_HISTORY
+from tasks.runtime.step import Run, step
+from warehouse.loads import active_loads
+from warehouse.publishing import is_whole
+from warehouse.runs import last_plan
+
+# These reach a plan through the loads, or not at all.
+_NOT_IN_THE_PLAN = {
+    name for group in (ReadSettings, LoadSettings, RunSettings) for name in group.model_fields
+}
+
+
+def fingerprint(run: Run) -> str:
+    """A hash of everything that the plan depends on."""
+    parts = [
+        version("onhand"),
+        run.settings.model_dump(mode="json", exclude=_NOT_IN_THE_PLAN),
+        [(x["load_id"], x["content_hash"], x["options"]) for x in active_loads(run.store)],
+        [finding.message for finding in run.refusals],
+    ]
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+
+
+def is_up_to_date(run: Run) -> bool:
+    last = last_plan(run.store)
+    return (
+        not run.settings.force
+        and last is not None
+        and last["fingerprint"] == fingerprint(run)
+        and is_whole(run.store.layout.published)
+    )
+
+
+def forgotten_settings(run: Run) -> dict[str, object]:
+    """The last plan's values for settings that this run leaves at a different default."""
+    last = last_plan(run.store)
+    current = run.settings.model_dump(mode="json", exclude=_NOT_IN_THE_PLAN | {"title"})
+    return {
+        name: last["settings"][name]
+        for name, value in current.items()
+        if last and name not in run.settings.model_fields_set
+        if last["settings"].get(name, value) != value
+    }
+
+
+@step("Comparing with the last plan")
+def record_changes(run: Run) -> None:
+    store, last = run.store, last_plan(run.store)
+    store.append_query(POLICY_HISTORY, "policy_history", period=run.facts["period"])
+    if last:
+        store.rebuild(POLICY_CHANGES, old_run=last["run_id"], new_run=run.id)
+    if run.settings.keep_history:
+        store.execute("forget_old_policies", kept=run.settings.keep_history)
+    run.facts["fingerprint"] = fingerprint(run)

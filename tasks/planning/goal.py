@@ -1,0 +1,87 @@
+"""One goal for the whole catalogue: where it comes from, and what it means for each item."""
+
+import numpy as np
+import polars as pl
+
+import onhand
+from onhand.marginal import Options, options_of
+from schemas.errors import UsageError
+from schemas.settings import Settings
+from schemas.settings.optimising import GOALS, OptimiseSettings
+from schemas.tables.optimisation import KEPT_OPTIMISATION
+from tasks.runtime.step import Run
+from warehouse.store import Store
+
+
+def has_goal(settings: Settings) -> bool:
+    return any(getattr(settings, name) is not None for name in GOALS)
+
+
+def with_kept_goal(store: Store, settings: Settings) -> Settings:
+    """Unless the settings have a goal of their own, a kept one fills what they leave at default."""
+    kept = store.read(KEPT_OPTIMISATION).drop("run_id").to_dicts()
+    if has_goal(settings) or not kept:
+        return settings
+    given = settings.model_dump(include=set(kept[0]), exclude_defaults=True)
+    return settings.model_copy(update=kept[0] | given)
+
+
+def keep_goal(run: Run, settings: Settings | None) -> None:
+    """Have later runs follow the goal of these settings, or with None, no goal."""
+    run.store.empty(KEPT_OPTIMISATION)
+    if settings:
+        goal = settings.model_dump(include=set(OptimiseSettings.model_fields))
+        run.store.append(KEPT_OPTIMISATION, pl.DataFrame([goal | {"run_id": run.id}]))
+
+
+def require_order_up_to(settings: Settings) -> None:
+    if settings.policy != "rs":
+        raise UsageError(
+            "One target for the whole catalogue sets order-up-to levels, so it can't be used with "
+            "--policy sq. Plan with --policy rs, or remove the catalogue's target from the "
+            "settings; `onhand optimise --drop` removes one that was kept."
+        )
+
+
+def median_cost(store: Store) -> float | None:
+    return store.run_text("SELECT median(unit_cost) FROM items WHERE unit_cost > 0").item()
+
+
+def with_costs(items: pl.DataFrame, median: float | None) -> pl.DataFrame:
+    """Free stock would be held without limit, so a missing or zero cost counts as the median."""
+    known = pl.col("unit_cost") > 0
+    stand_in = pl.lit("median" if median else "none")
+    return items.with_columns(
+        cost_used=pl.when(known).then("unit_cost").otherwise(median or 1.0),
+        cost_source=pl.when(known).then(pl.lit("item_file")).otherwise(stand_in),
+    )
+
+
+def allowed_levels(
+    laws: onhand.Laws,
+    items: pl.DataFrame,
+    settings: Settings,
+    points: int,
+    also: np.ndarray | None = None,
+) -> Options:
+    """Each item's options, from the least level that meets the floors and any target of its own."""
+    review, lead_time = items["review"].to_numpy(), items["lead_time"].to_numpy()
+    least = np.zeros(len(laws), np.int64)
+    for measure, floor in (
+        ("csl", settings.min_csl),
+        ("fill-rate", settings.min_fill_rate),
+        (settings.measure, items["own_target"].to_numpy()),
+    ):
+        target = np.broadcast_to(np.asarray(floor, dtype=np.float64), len(laws))
+        bound = ~np.isnan(target)
+        found = onhand.plan(
+            laws.take(bound),
+            target=target[bound],
+            review=review[bound],
+            lead_time=lead_time[bound],
+            method=onhand.exact_method(measure, settings.shortage),
+        )
+        least[bound] = np.maximum(least[bound], found.order_up_to)
+    return options_of(
+        laws, review, lead_time, settings.shortage, least=least, points=points, also=also
+    )

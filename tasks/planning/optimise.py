@@ -1,0 +1,153 @@
+"""Set every level for one target over the whole catalogue."""
+
+import numpy as np
+import polars as pl
+
+from onhand.marginal import envelope, refine
+from schemas.errors import OnhandError
+from schemas.settings import Settings
+from schemas.tables.optimisation import (
+    CHOSEN_LEVELS,
+    LEVEL_STEPS,
+    OPTIMISATION_CURVE,
+    OPTIMISED_LEVELS,
+    RANKED_STEPS,
+)
+from schemas.tables.profile import DEMAND_PROFILE
+from tasks.forecast.laws import stored_laws
+from tasks.planning.goal import (
+    allowed_levels,
+    has_goal,
+    median_cost,
+    require_order_up_to,
+    with_costs,
+    with_kept_goal,
+)
+from tasks.planning.policies import plan_policies
+from tasks.runtime.batch import Batch, whole_periods
+from tasks.runtime.parallel import map_batches, store_batches
+from tasks.runtime.step import Run, plain_task, step
+
+_POINTS = 48  # levels tried for each item
+_MARGINAL_ITEMS, _MARGINAL_POINTS = 64, 256  # the items searched in full, and their levels
+_CURVE_POINTS = 100
+# Keeps rounding in a long sum from putting the result a hair on the wrong side of the goal.
+_MARGIN = 1e-12
+
+
+def choose_levels(run: Run) -> None:
+    """Fill `chosen_levels` for the plan, if the catalogue has a goal."""
+    settings = with_kept_goal(run.store, run.settings)
+    if has_goal(settings):
+        optimise_levels(run, settings)
+    else:
+        run.store.empty(CHOSEN_LEVELS)
+
+
+@step("Optimising")
+def optimise_levels(run: Run, settings: Settings) -> None:
+    require_order_up_to(settings)
+    store, median = run.store, median_cost(run.store)
+    history = settings.demand_model == "empirical"
+    steps = map_batches(
+        run, step_batch, settings, median, joined=(DEMAND_PROFILE,), history=history
+    )
+    store_batches(run, (LEVEL_STEPS,), steps)
+    store.rebuild(RANKED_STEPS)
+    store.empty(LEVEL_STEPS)
+    asked = store.row("optimised_demand", median=median or 1.0)
+    if asked["volume"]:
+        _take_steps(run, settings, median, asked[settings.weighting])
+    else:
+        store.empty(CHOSEN_LEVELS)
+
+    joined = (DEMAND_PROFILE, CHOSEN_LEVELS) if asked["volume"] else (DEMAND_PROFILE,)
+    levels = map_batches(run, level_batch, settings, median, run.id, joined=joined, history=history)
+    store_batches(run, (OPTIMISED_LEVELS,), levels)
+    store.rebuild(
+        OPTIMISATION_CURVE,
+        **asked,
+        weighting=settings.weighting,
+        points=_CURVE_POINTS,
+        run_id=run.id,
+    )
+    store.empty(RANKED_STEPS)
+
+
+@plain_task
+def step_batch(batch: Batch, settings: Settings, median: float | None) -> dict[str, pl.DataFrame]:
+    items = with_costs(batch.items, median)
+    corners = envelope(allowed_levels(stored_laws(items, batch.history), items, settings, _POINTS))
+    cost = items["cost_used"].to_numpy()[corners.item]
+    held, served = corners.rise(corners.on_hand), corners.rise(corners.served)
+    steps = {
+        "item_no": items["item_no"].to_numpy()[corners.item],
+        "level": corners.level,
+        "price": corners.price * (cost if settings.weighting == "volume" else 1.0),
+        "stock_value": held * cost,
+        "on_hand": held,
+        "volume_served": served,
+        "value_served": served * cost,
+    }
+    return {LEVEL_STEPS.name: pl.DataFrame(steps)}
+
+
+def _take_steps(run: Run, settings: Settings, median: float | None, asked: float) -> None:
+    """Take the cheapest steps up to the goal, then search among the items at the margin."""
+    store, budget, fill_rate = run.store, settings.stock_budget, settings.catalogue_fill_rate
+    need = fill_rate and fill_rate * asked * (1 + _MARGIN)
+    allowed = budget and budget * (1 - _MARGIN)
+    last = store.row("last_step", need=need, budget=allowed, weighting=settings.weighting)
+    spare = allowed - last["stock_value"] if allowed is not None else last["served"] - need
+    if spare < 0:
+        raise OnhandError(
+            f"The floors and the items' own targets alone need stock worth "
+            f"{last['stock_value']:,.2f}, which is over --stock-budget. Raise it, or lower them."
+            if budget is not None
+            else f"The highest fill rate that can be planned is {last['served'] / asked:.4%}. "
+            "Give a lower --catalogue-fill-rate."
+        )
+    nothing = pl.DataFrame(schema={"item_no": pl.Int32, "level": pl.Int64})
+    store.rebuild(CHOSEN_LEVELS, rank=last["rank"], refined=nothing)
+
+    items = with_costs(
+        store.frame("marginal_items", rank=last["rank"], most=_MARGINAL_ITEMS), median
+    )
+    demand = store.frame("demand_of_items", wanted=items.select("item_no"))
+    laws = stored_laws(items, Batch(items, demand, whole_periods(store)).history)
+    levels = items["chosen_level"].to_numpy()
+    options = allowed_levels(laws, items, settings, _MARGINAL_POINTS, also=levels)
+    cost = items["cost_used"].to_numpy()[options.item]
+    better = refine(
+        options.item,
+        options.served * (cost if settings.weighting == "value" else 1.0),
+        options.on_hand * cost,
+        np.flatnonzero(options.level == levels[options.item]),
+        max(last["price"], 0.0),
+        spare=spare,
+        budgeted=budget is not None,
+    )
+    refined = items.select("item_no", level=pl.Series(options.level[better]))
+    store.rebuild(CHOSEN_LEVELS, rank=last["rank"], refined=refined)
+
+
+@plain_task
+def level_batch(
+    batch: Batch, settings: Settings, median: float | None, run_id: int
+) -> dict[str, pl.DataFrame]:
+    items = with_costs(batch.items, median)
+    laws = stored_laws(items, batch.history)
+    chosen = plan_policies(laws, items, settings)
+    own = plan_policies(laws, items.drop("chosen_level", strict=False), settings)
+    kept = ("order_up_to", "csl", "fill_rate", "expected_on_hand", "calculation")
+    columns = {
+        **{name: chosen[name] for name in kept},
+        **{name: items[name] for name in ("cost_used", "cost_source")},
+        "stock_value": chosen["expected_on_hand"] * items["cost_used"].to_numpy(),
+        "own_target_level": own["order_up_to"],
+        "own_fill_rate": own["fill_rate"],
+        "own_on_hand": own["expected_on_hand"],
+        "demand": laws.mean,
+        "run_id": run_id,
+    }
+    return {OPTIMISED_LEVELS.name: batch.keyed(columns).drop("item_no")}

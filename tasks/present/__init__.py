@@ -1,0 +1,1 @@
+"""Everything for people: the report, terminal text, explain, status and exports."""

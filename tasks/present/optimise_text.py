@@ -1,0 +1,85 @@
+"""The lines that end an optimisation."""
+
+from typing import Any
+
+from schemas.settings import Settings, flag_of
+from schemas.settings.optimising import OptimiseSettings
+from schemas.tables.optimisation import OPTIMISATION_CURVE
+from tasks.present.figures import amount, money, percent
+from tasks.present.terminal import labelled, shown, text_table
+from tasks.runtime.findings import counted
+from tasks.runtime.step import Run
+
+_POINTS = {"own_targets": "A target for each item", "chosen": "Optimised"}
+
+
+def describe_optimisation(run: Run, settings: Settings, *, kept: bool) -> str:
+    points = {row["point"]: row for row in run.store.read(OPTIMISATION_CURVE).to_dicts()}
+    goal = labelled([("Goal", _goal(settings))])
+    if not points:
+        return f"{goal}\nNo item has demand, so there is nothing to optimise."
+    rows = [{"Levels": label, **_figures(points[point])} for point, label in _POINTS.items()]
+    if kept:
+        policy = (
+            "These levels are the policy, now and in later runs, until `onhand optimise --drop`."
+        )
+    else:
+        given = settings.model_dump(
+            include=set(OptimiseSettings.model_fields), exclude_defaults=True
+        )
+        flags = " ".join(f"{flag_of(name)} {value}" for name, value in given.items())
+        policy = f"unchanged. To plan and order by this goal, repeat with: {flags} --keep"
+    tail = [
+        *_caveats(run.store.row("optimised_counts")),
+        ("Policy", policy),
+        (
+            "Results",
+            f"optimised_levels and optimisation_curve in {shown(run.store.layout.published)}",
+        ),
+    ]
+    return "\n\n".join([goal, text_table(rows), labelled(tail)])
+
+
+def _goal(settings: Settings) -> str:
+    fill_rate = f"{settings.weighting} fill rate"
+    if settings.catalogue_fill_rate is None:
+        text = f"the best {fill_rate} for stock worth {settings.stock_budget:,.2f}"
+    else:
+        text = f"the least stock for a {fill_rate} of {settings.catalogue_fill_rate * 100:g}%"
+    floors = {"fill rate": settings.min_fill_rate, "CSL": settings.min_csl}
+    least = [f"; each item's {name} at least {v * 100:g}%" for name, v in floors.items() if v]
+    return "".join([text, *least, "; if demand follows the fitted laws"])
+
+
+def _figures(point: dict[str, Any]) -> dict[str, str]:
+    return {
+        "Stock value": money(point["stock_value"]),
+        "Units on hand": amount(point["on_hand"]),
+        "Volume fill rate": percent(point["volume_fill_rate"]),
+        "Value fill rate": percent(point["value_fill_rate"]),
+    }
+
+
+def _caveats(counts: dict[str, Any]) -> list[tuple[str, str]]:
+    lines = []
+    if counts["poorly_served"]:
+        text = (
+            f"cheap, steady items are favoured. The fill rate is under 50% for "
+            f"{counted(counts['poorly_served'], 'item')}, {counts['unstocked']:,} of them not "
+            "stocked at all. --min-fill-rate sets a floor."
+        )
+        lines.append(("Trade-off", text))
+    if counts["no_costs"]:
+        lines.append(("Costs", "no item has a unit_cost, so every unit counts as 1"))
+    elif counts["at_median"]:
+        items = counted(counts["at_median"], "item")
+        lines.append(
+            ("Costs", f"missing or 0 for {items}; the median, {counts['median']:g}, is used")
+        )
+    if counts["approximate"]:
+        lines.append(
+            ("Note", f"figures are approximate for {counted(counts['approximate'], 'item')}")
+        )
+    if counts["unsolved"]:
+        lines.append(("Left out", f"{counted(counts['unsolved'], 'item')} beyond the limits"))
+    return lines

@@ -1,0 +1,76 @@
+"""The few lines that end `onhand orders`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from tasks.present.figures import money, percent
+from tasks.present.terminal import OUTCOME_LABELS, Line, labelled, shown, text_table
+from tasks.runtime.findings import Finding, counted, item_name, listed, units
+from warehouse.database import Database
+
+_MOST_SHOWN = 10
+_LEFT_OUT = {
+    "not_in_stock_file": ("Missing", "not in the stock file, so given no proposal"),
+    "row_set_aside": ("Unclear", "with a row in rejected_stock_rows, so given no proposal"),
+    "unknown_item": ("Unknown", "in the stock file but not in the plan"),
+    "no_level": ("No level", "that the plan could not solve"),
+}
+
+
+def summarise_orders(database: Database, findings: list[Finding], output: Path) -> str:
+    totals = {row["status"]: row for row in database.frame("order_totals").to_dicts()}
+    lines = [
+        *_orders(totals.get("order")),
+        *_others(totals),
+        *((OUTCOME_LABELS[x.outcome], x.message or "") for x in findings if x.outcome != "passed"),
+        ("Written", shown(output)),
+    ]
+    text = labelled(lines)
+    return f"{text}\n\nMost urgent\n{_most_urgent(database)}" if "order" in totals else text
+
+
+def _orders(total: dict[str, Any] | None) -> Iterator[Line]:
+    if total is None:
+        yield "Order", "nothing"
+        return
+
+    def worth(value: float | None) -> str:
+        return "" if value is None else f", worth {money(value)}"
+
+    text = f"{units(total['units'])} of {counted(total['items'], 'item')}{worth(total['value'])}"
+    if total["value"] is not None and total["items_without_cost"]:
+        text += f" (no cost for {counted(total['items_without_cost'], 'item')})"
+    if total["approximate_items"]:
+        text += f"; approximate for {counted(total['approximate_items'], 'item')}"
+    yield "Order", text
+    if total["excess"]:
+        excess = units(total["excess"]) + worth(total["excess_value"])
+        yield "Rounding", f"minimum orders and packs account for {excess}"
+
+
+def _others(totals: dict[str, dict[str, Any]]) -> Iterator[Line]:
+    if "enough" in totals:
+        yield "Enough", counted(totals["enough"]["items"], "item")
+    for status, (label, why) in _LEFT_OUT.items():
+        if total := totals.get(status):
+            names = listed([item_name(**item) for item in total["examples"]], total["items"])
+            yield label, f"{counted(total['items'], 'item')} {why}: {names}"
+
+
+def _most_urgent(database: Database) -> str:
+    proposals = database.frame("urgent_orders", most=_MOST_SHOWN)
+    rows = [
+        {
+            "Item": item_name(row["sku"], row["location"]),
+            "Risk": percent(row["risk"]),
+            "Position": f"{row['position']:,.12g}",
+            "Level": row["reorder_point"] if row["order_up_to"] is None else row["order_up_to"],
+            "Order": row["order_quantity"],
+            "Excess": row["excess"],
+            "Value": money(row["value"]),
+            "": "approximate" if row["calculation"] == "approximate" else "",
+        }
+        for row in proposals.to_dicts()
+    ]
+    return text_table(rows)

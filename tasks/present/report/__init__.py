@@ -1,0 +1,20 @@
+"""The planner's report: one page that needs nothing but itself."""
+
+from pathlib import Path
+
+from tasks.present.export import replacing
+from tasks.present.report.content import gather
+from tasks.present.report.page import render
+from warehouse.layout import REPORT_NAME
+from warehouse.published import open_published
+
+
+def write_report(folder: Path) -> Path:
+    """Write the report into a folder of published tables, from those tables alone."""
+    # A run may publish meanwhile, and its folder must not get this report.
+    version = folder.resolve() if folder.exists() else folder
+    with open_published(version) as database:
+        page = render(gather(database))
+    with replacing(version / REPORT_NAME) as draft:
+        draft.write_text(page, encoding="utf-8")
+    return folder / REPORT_NAME

@@ -1,0 +1,109 @@
+"""What the report says. Every list is cut short, so its size doesn't grow with the catalogue."""
+
+from typing import Any
+
+import polars as pl
+
+from tasks.present.report.evidence import backtest_results, optimisation_results
+from tasks.present.report.items import item_table
+from tasks.present.wording import PATTERNS, methods_by_measure
+from warehouse.database import Database
+from warehouse.runs import last_plan
+
+_MOST_NAMED = 8
+_MOST_ORDERS = 4
+_MOST_FINDINGS = 30
+_MOST_LOCATIONS = 12
+_PLANS_BEFORE = "FROM runs WHERE status = 'published' AND run_id < $run_id"
+_CLASSES = ("AA", "A", "B", "C")
+
+Content = dict[str, Any]
+
+
+def gather(database: Database) -> Content:
+    """The templates' variables. `data` is the part that goes to the page's scripts."""
+    run = last_plan(database)
+    assert run is not None
+    totals = database.row("catalogue_totals")
+    content = {"run": run, "settings": run["settings"], "totals": totals}
+    if not totals["items"]:
+        return content
+    database.execute("report_items")
+    periods = database.run_text("FROM periods ORDER BY period_start")
+    named = {
+        name: database.frame(f"report_{name}", most=_MOST_NAMED)
+        for name in ("changes", "current_gaps", "thin_history")
+    }
+    named["urgent_orders"] = database.frame("urgent_orders", most=_MOST_ORDERS)
+    keys = pl.concat(rows.select("sku", "location") for rows in named.values())
+    backtest, optimisation = backtest_results(database, run), optimisation_results(database)
+    items = item_table(database, keys)
+    data = {
+        "period": run["period"],
+        "policy": run["settings"]["policy"],
+        "measure": run["settings"]["measure"],
+        "periods": periods.with_columns(pl.col("period_start").cast(pl.String)).to_dict(
+            as_series=False
+        ),
+        "map": database.frame("report_map").to_dicts(),
+        "backtest": backtest and backtest["chart"],
+        "optimisation": optimisation and optimisation["chart"],
+        "items": items,
+    }
+    return content | {
+        **{name: rows.to_dicts() for name, rows in named.items()},
+        "periods": periods.filter("in_fit")["period_start"].to_list(),
+        "groups": _groups(database),
+        "current": database.row("report_current_totals"),
+        "orders": {row["status"]: row for row in database.frame("order_totals").to_dicts()},
+        "findings": _findings(database),
+        "statuses": dict(database.frame("items_by_status").iter_rows()),
+        "first_plan": database.run_text(_PLANS_BEFORE, run_id=run["run_id"]).is_empty(),
+        "change_totals": database.row("change_totals"),
+        "backtest": backtest,
+        "optimisation": optimisation,
+        "formulas": _formulas(database, run["settings"]),
+        "data": data,
+    }
+
+
+def _groups(database: Database) -> dict[str, list[Content]]:
+    summary = database.run_text(
+        "FROM service_summary ORDER BY stock_value DESC NULLS LAST, stock_units DESC, segment"
+    )
+
+    def in_order(grouped_by: str, segments: Any) -> list[Content]:
+        rows = {row["segment"]: row for row in summary.filter(grouped_by=grouped_by).to_dicts()}
+        return [rows[segment] for segment in segments if segment in rows]
+
+    return {
+        "all": in_order("all", ["all"]),
+        "volume_class": in_order("volume_class", _CLASSES),
+        "pattern": in_order("pattern", PATTERNS),
+        "location": summary.filter(grouped_by="location").head(_MOST_LOCATIONS).to_dicts(),
+    }
+
+
+def _findings(database: Database) -> dict[str, Content]:
+    alike = database.frame("report_findings")
+    return {
+        outcome: {
+            "rows": alike.filter(outcome=outcome).head(_MOST_FINDINGS).to_dicts(),
+            "left_off": max(alike.filter(outcome=outcome).height - _MOST_FINDINGS, 0),
+        }
+        for outcome in ("set_aside", "warning", "note")
+    }
+
+
+def _formulas(database: Database, settings: Content) -> list[Content]:
+    """A table for each measure, of its methods by pattern."""
+    rows = database.frame("report_formulas", target=settings["target"]).to_dicts()
+    if not rows:
+        return []
+    cells = {(row["method"], row["pattern"]): row for row in rows}
+    patterns = [name for name in ("all", *PATTERNS) if (rows[0]["method"], name) in cells]
+    measures = methods_by_measure(settings["measure"], settings["shortage"])
+    return [
+        {"measure": measure, "methods": methods, "patterns": patterns, "cells": cells}
+        for measure, methods in measures.items()
+    ]

@@ -1,0 +1,83 @@
+"""What the report says of the last backtest and the last optimisation."""
+
+import json
+from typing import Any
+
+import polars as pl
+
+from schemas.settings import flag_of
+from tasks.backtest.equal_service import stock_for
+from tasks.present.wording import MEASURES, PATTERNS
+from warehouse.database import Database
+
+_MOST_CURVE_POINTS = 300
+_REPLAYED_SETTINGS = ("policy", "review", "lead_time", "target", "measure", "shortage")
+
+
+def backtest_results(database: Database, plan: dict[str, Any]) -> dict[str, Any] | None:
+    rows = database.run_text("FROM backtest_summary ORDER BY model, target")
+    if rows.is_empty():
+        return None
+    measure, model = rows["measure"][0], plan["settings"]["demand_model"]
+    in_money = bool(rows["mean_stock_value"].sum())
+    rows = rows.with_columns(
+        delivered=f"delivered_{measure.replace('-', '_')}",
+        stock="mean_stock_value" if in_money else "mean_on_hand",
+    )
+    results = {(x["model"], x["segment"]): x for x in rows.filter("is_run_target").to_dicts()}
+    points = rows.filter(segment="all").drop_nulls(["delivered", "stock"])
+    ours = points.filter(model=model).drop_nulls("target")
+    query = "SELECT settings FROM runs WHERE run_id = $run_id"
+    settings = json.loads(database.run_text(query, run_id=rows["run_id"][0]).item())
+    return {
+        "measure": measure,
+        "model": model,
+        "results": results,
+        "patterns": [name for name in PATTERNS if (model, name) in results],
+        "at_equal_service": _at_equal_service(ours, results["normal", "all"]),
+        "other_settings": [
+            f"{flag_of(name)} {settings[name]}"
+            for name in _REPLAYED_SETTINGS
+            if settings[name] != plan["settings"][name]
+        ],
+        "chart": {
+            "model": model,
+            "measure": MEASURES[measure],
+            "inMoney": in_money,
+            "points": points.select(
+                "model", "target", "is_run_target", "delivered", "stock"
+            ).to_dicts(),
+        },
+    }
+
+
+def _at_equal_service(ours: pl.DataFrame, textbook: dict[str, Any]) -> dict[str, int]:
+    """The percentage by which our stock differs from the textbook's, where we serve as well."""
+    changes = {}
+    for name, column in (("units", "mean_on_hand"), ("value", "mean_stock_value")):
+        if textbook["delivered"] is not None and textbook[column]:
+            needed = stock_for(textbook["delivered"], ours["delivered"], ours[column])
+            if needed is not None:
+                changes[name] = round(100 * needed / textbook[column]) - 100
+    return changes
+
+
+def optimisation_results(database: Database) -> dict[str, Any] | None:
+    rows = database.run_text("FROM optimisation_curve ORDER BY stock_value")
+    if rows.filter(point="chosen").is_empty():
+        return None
+    weighting = rows["weighting"][0]
+    rows = rows.with_columns(fill_rate=f"{weighting}_fill_rate")
+    frontier = rows.filter(point="frontier")
+    marks = rows.filter(pl.col("point") != "frontier")
+    drawn = pl.concat([frontier.gather_every(frontier.height // _MOST_CURVE_POINTS + 1), marks])
+    levels = database.row("report_optimised")
+    return {
+        **{row["point"]: row for row in marks.to_dicts()},
+        **levels,
+        "chart": {
+            "weighting": weighting,
+            "inMoney": levels["in_money"],
+            "points": drawn.select("point", "stock_value", "fill_rate").drop_nulls().to_dicts(),
+        },
+    }

@@ -1,0 +1,57 @@
+"""The items that the report lists one by one, with their histories and service curves."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from tasks.planning.other_levels import levels_around, outcomes_at
+from tasks.present.item_details import ItemDetails
+from tasks.present.wording import PATTERNS, STATUSES
+from warehouse.database import Database
+
+# A curve costs far more under (s, Q).
+_MOST_ITEMS = {"rs": 1000, "sq": 150}
+_MOST_PERIODS = 160
+_LEVELS_BELOW, _LEVELS_ABOVE = 10, 5
+_LONGEST_TEXT = 200
+_COLUMNS = (
+    *("sku", "location", "description", "pattern", "volume_class", "status", "thin_history"),
+    *("level", "order_quantity", "review", "lead_time", "target", "calculation"),
+    *("csl", "fill_rate", "expected_on_hand", "stock_value", "safety_stock"),
+    *("periods", "demand_periods", "distribution_mean"),
+    *("current_level", "current_csl", "current_fill_rate", "current_calculation"),
+)
+
+
+def item_table(database: Database, named: pl.DataFrame) -> dict[str, Any]:
+    """`named` are the keys of items that the page mentions elsewhere, which are always listed."""
+    policy = database.run_text("SELECT policy FROM policy LIMIT 1").item()
+    keys = database.frame("report_leading_items", named=named, most=_MOST_ITEMS[policy])
+    details = ItemDetails(database, keys)
+    units, left_out = details.history(_MOST_PERIODS)
+    rows = details.rows.select(_COLUMNS).with_columns(
+        pl.col(pl.Float64).round_sig_figs(7),
+        pl.col("description").str.slice(0, _LONGEST_TEXT),
+    )
+    columns = rows.to_dict(as_series=False) | {
+        "history": units.tolist(),
+        "left_out": [np.flatnonzero(row).tolist() for row in left_out],
+        "curve": _curves(details),
+    }
+    return {"columns": columns, "patterns": PATTERNS, "statuses": STATUSES}
+
+
+def _curves(details: ItemDetails) -> list[dict[str, Any]]:
+    levels = levels_around(details.laws, details.rows, _LEVELS_BELOW, _LEVELS_ABOVE)
+    found = outcomes_at(details.laws, details.rows, levels)
+    drawn = (np.diff(levels, prepend=-1) > 0) & np.isfinite(found.csl + found.fill_rate)
+    return [
+        {
+            "level": levels[item, kept].tolist(),
+            "csl": found.csl[item, kept].round(4).tolist(),
+            "fill_rate": found.fill_rate[item, kept].round(4).tolist(),
+            "exact": bool(found.exact[item, kept].all()),
+        }
+        for item, kept in enumerate(drawn)
+    ]

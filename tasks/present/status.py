@@ -1,0 +1,80 @@
+"""How a warehouse is doing, for people and for monitoring."""
+
+from datetime import date, datetime, timedelta
+from typing import Any
+
+from tasks.present.terminal import labelled
+from tasks.runtime.findings import counted
+from warehouse.journal import read_journal
+from warehouse.layout import Layout
+from warehouse.publishing import is_whole
+from warehouse.runs import now
+
+_RUNS_SHOWN = 8
+_LOADS_SHOWN = 12
+_HOUR = timedelta(hours=1)
+
+
+def health(layout: Layout, max_age: float | None, max_data_age: float | None) -> dict[str, Any]:
+    """The journal, the ages, and `problems`: empty if all is well."""
+    journal = read_journal(layout)
+    # A planner's mistyped stock file is no reason to wake anyone: only refreshes count.
+    refreshes = [r for r in journal["runs"] if r["command"] == "run" and r["status"] != "running"]
+    good = next((r for r in refreshes if r["status"] in ("published", "unchanged")), None)
+    plans = (r for r in journal["runs"] if r["status"] == "published" and r["items"] is not None)
+    last_date = next(plans, {}).get("last_date")
+    hours = (now() - datetime.fromisoformat(good["finished_at"])) / _HOUR if good else None
+    days = last_date and (date.today() - date.fromisoformat(last_date)).days
+    problems = []
+    if not (last_date and is_whole(layout.published)):
+        problems.append(f"No plan is published in {layout.root}. Start with `onhand run FILE`.")
+    for last in refreshes[:1]:
+        if last is not good or last["message"]:
+            problems.append(describe_run(last))
+        else:
+            refused = (one["file"] for one in last["inputs"] if one["outcome"] == "refused")
+            problems += [
+                f"{file} was refused: mend it, or take it out of the inbox." for file in refused
+            ]
+    if max_age is not None and hours is not None and hours > max_age:
+        problems.append(f"The last good refresh was {hours:.1f} hours ago (--max-age {max_age:g}).")
+    if max_data_age is not None and days is not None and days > max_data_age:
+        problems.append(f"The latest demand is {days} days old (--max-data-age {max_data_age:g}).")
+    return {
+        "problems": problems,
+        "last_date": last_date,
+        "data_age_days": days,
+        "hours_since_refresh": hours,
+        **journal,
+    }
+
+
+def describe_health(state: dict[str, Any]) -> str:
+    lines = [("Problem", problem) for problem in state["problems"]] or [("Health", "ok")]
+    if state["last_date"]:
+        age = counted(state["data_age_days"], "day")
+        lines.append(("Data", f"demand up to {state['last_date']}, {age} ago"))
+    if state["hours_since_refresh"] is not None:
+        lines.append(("Refreshed", f"{state['hours_since_refresh']:.1f} hours ago"))
+    loads = [
+        f"{load['load_id']}: {load['file']} ({load['kind']}, {counted(load['row_count'], 'row')})"
+        for load in reversed(state["loads"])
+    ]
+    if len(loads) > _LOADS_SHOWN:
+        loads[_LOADS_SHOWN:] = [f"and {len(loads) - _LOADS_SHOWN:,} earlier (see --json)"]
+    runs = [describe_run(run) for run in state["runs"][:_RUNS_SHOWN]]
+    for label, texts in (("Runs", runs), ("Loads", loads)):
+        lines += [("" if number else label, text) for number, text in enumerate(texts)]
+    return labelled(lines)
+
+
+def describe_run(run: dict[str, Any]) -> str:
+    text = f"{run['run_id']}: {run['command']} at {run['started_at'][:19]} UTC, {run['status']}"
+    if run["finished_at"]:
+        start, end = (datetime.fromisoformat(run[name]) for name in ("started_at", "finished_at"))
+        text += f" in {(end - start).total_seconds():.1f} s"
+    if run["status"] == "published" and run["items"]:
+        text += f", {counted(run['items'], 'item')}"
+    if refused := sum(one["outcome"] == "refused" for one in run["inputs"] or ()):
+        text += f", {counted(refused, 'file')} not loaded"
+    return text + (f". {run['message'].splitlines()[0]}" if run["message"] else "")

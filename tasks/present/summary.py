@@ -1,0 +1,119 @@
+"""The few lines that end a run, made from the published tables."""
+
+import shlex
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path, PurePath
+from typing import Any
+
+import polars as pl
+
+from schemas.settings import DEFAULT_CONFIG, flag_of
+from tasks.present.terminal import OUTCOME_LABELS, Line, labelled, printable, shown
+from tasks.runtime.findings import counted, listed
+from warehouse.database import Database
+from warehouse.layout import REPORT_NAME
+from warehouse.published import open_published
+from warehouse.runs import last_plan
+
+_MOST_FINDINGS = 8
+
+
+def summarise(
+    published: Path,
+    inputs: Sequence[dict[str, str]] = (),
+    forgotten: Mapping[str, object] | None = None,
+    *,
+    skipped: bool = False,
+) -> str:
+    """`forgotten` has the last run's values for settings that this one left at their default."""
+    with open_published(published) as database:
+        run = last_plan(database)
+        assert run is not None
+        lines = [*_inputs(inputs), *_catalogue(database, run)]
+        changes = (
+            pl.DataFrame([database.row("change_totals")]).unpivot().filter(pl.col("value") > 0)
+        )
+        if changes.height and not skipped:
+            lines.append(("Levels", f"{_tally(changes)} (see policy_changes)"))
+        lines += _findings(database)
+    if forgotten:
+        flags = " ".join(f"{flag_of(name)} {_as_typed(value)}" for name, value in forgotten.items())
+        remedy = f"This run did not, so it used the defaults. {DEFAULT_CONFIG} keeps settings."
+        lines.append(("Warning", f"The run before had {flags}. {remedy}"))
+    results = f"{shown(published)}: open {REPORT_NAME}"
+    headings = [printable(title)] if (title := run["settings"]["title"]) else []
+    if skipped:
+        headings.append(f"Nothing has changed since run {run['run_id']}, so the work was skipped.")
+    return "\n".join([*headings, labelled([*lines, ("Results", results)])])
+
+
+def _inputs(inputs: Sequence[dict[str, str]]) -> Iterator[Line]:
+    by_outcome = defaultdict(list)
+    for one in inputs:
+        by_outcome[one["outcome"]].append(PurePath(one["file"]).name)
+    if by_outcome:
+        yield "Files", "; ".join(f"{listed(names)} {what}" for what, names in by_outcome.items())
+
+
+def _as_typed(value: object) -> str:
+    return shlex.quote(",".join(map(str, value)) if isinstance(value, list) else str(value))
+
+
+def _catalogue(database: Database, run: dict[str, Any]) -> Iterator[Line]:
+    totals, settings, period = database.row("catalogue_totals"), run["settings"], run["period"]
+    starts = database.run_text("SELECT period_start FROM periods WHERE in_fit ORDER BY 1")[:, 0]
+    history = f"{counted(starts.len(), period)} from {starts[0]}"
+    inferred = "" if settings["period"] else " (period inferred)"
+    yield "Items", f"{totals['items']:,}, with {history}{inferred}"
+    yield "Patterns", _tally(database.frame("items_by_pattern"))
+
+    def span(name: str, scale: int = 1) -> str:
+        least, most = (f"{totals[f'{end}_{name}'] * scale:g}" for end in ("least", "most"))
+        return least if least == most else f"{least} to {most}"
+
+    statuses = database.frame("items_by_status")
+    measure = "CSL" if settings["measure"] == "csl" else "fill rate"
+    goal = f"{measure} {span('target', 100)}%"
+    if "optimised" in statuses["status"]:
+        goal = "one goal for the whole catalogue"
+    yield (
+        "Asked",
+        f"{goal}, review {span('review')}, lead time "
+        f"{span('lead_time')} ({period}s), {settings['shortage'].replace('-', ' ')}, "
+        f"{settings['demand_model']} demand model",
+    )
+    approximate = totals["approximate_items"]
+    caveat = f"; approximate for {counted(approximate, 'item')}" if approximate else ""
+    stock = f"levels total {totals['level_units']:,} units; {totals['on_hand_units']:,.0f} on hand"
+    stock += " on average"
+    if totals["on_hand_value"] is not None:
+        stock += f", worth {totals['on_hand_value']:,.0f}"
+        if totals["items_without_cost"]:
+            stock += f" (no cost for {counted(totals['items_without_cost'], 'item')})"
+    yield "Stock", stock + caveat
+    if totals["csl"] is not None:
+        yield (
+            "Service",
+            f"CSL {totals['csl']:.1%} (mean over items), fill rate {totals['fill_rate']:.1%} "
+            f"(of units), if demand follows the fitted laws{caveat}",
+        )
+    yield "Status", _tally(statuses)
+
+
+def _findings(database: Database) -> Iterator[Line]:
+    findings = database.run_text("FROM validation_results")
+    for outcome, label in OUTCOME_LABELS.items():
+        rows = findings.filter(outcome=outcome)
+        if outcome == "set_aside" and rows.is_empty():
+            yield label, "nothing"
+        alike = rows.group_by("message", maintain_order=True).agg(pl.col("file").drop_nulls())
+        for message, files in alike.head(_MOST_FINDINGS).iter_rows():
+            source = PurePath(files[0]).name if len(files) == 1 else counted(len(files), "file")
+            yield label, f"{source}: {message}" if files else message
+        if alike.height > _MOST_FINDINGS:
+            yield label, f"{alike.height - _MOST_FINDINGS} more are in validation_results."
+
+
+def _tally(counts: pl.DataFrame) -> str:
+    return ", ".join(f"{count:,} {name.replace('_', ' ')}" for name, count in counts.iter_rows())

@@ -1,0 +1,1 @@
+"""What the steps share: the run, batches, threads and Dask."""

@@ -1,0 +1,63 @@
+"""Run a task over the whole catalogue, a few batches at a time."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from typing import Any
+
+import polars as pl
+from prefect import Task
+from prefect.utilities.callables import get_call_parameters
+
+from schemas.tables.catalogue import ITEMS
+from schemas.tables.declaration import Table
+from tasks.runtime.batch import Batch, read_batch, whole_periods
+from tasks.runtime.runners import batch_runner
+from tasks.runtime.step import Result, Run, let_go, log
+
+_MOST_CELLS = 4_000_000
+_FEWEST_ITEMS = 250
+# Items differ a thousandfold in cost, so a thread gets several batches to even that out.
+_BATCHES_PER_THREAD = 4
+
+
+def map_batches(
+    run: Run,
+    task: Task[..., Result],
+    *arguments: Any,
+    joined: tuple[Table, ...] = (),
+    history: bool,
+) -> Iterator[Result]:
+    """Yield `task(batch, *arguments)` in catalogue order.
+
+    Only this thread touches the warehouse, and few batches are in memory at once.
+    """
+    count = run.store.count(ITEMS)
+    with batch_runner(run.settings) as (runner, threads):
+        size = min(
+            run.settings.batch_size,
+            _MOST_CELLS // whole_periods(run.store),
+            max(math.ceil(count / (threads * _BATCHES_PER_THREAD)), _FEWEST_ITEMS),
+        )
+        starts = deque(range(0, count, size))
+        under_way: deque[tuple[range, Batch, Any]] = deque()
+        while starts or under_way:
+            while starts and len(under_way) <= 2 * threads:
+                items = range(starts[0], min(starts.popleft() + size, count))
+                batch = read_batch(run.store, items, *joined, history=history)
+                parameters = get_call_parameters(task.fn, (batch, *arguments), {})
+                under_way.append((items, batch, runner.submit(task, parameters)))
+            items, batch, future = under_way.popleft()
+            yield let_go(future.result(), batch)
+            log.debug("%s of %s items", f"{items.stop:,}", f"{count:,}")
+
+
+def store_batches(
+    run: Run, tables: tuple[Table, ...], results: Iterator[dict[str, pl.DataFrame]]
+) -> None:
+    """Fill tables anew from results that each give some rows, by table name."""
+    by_name = {table.name: table for table in tables}
+    run.store.empty(*tables)
+    for result in results:
+        for name, rows in result.items():
+            run.store.append(by_name[name], rows)
