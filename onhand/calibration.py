@@ -30,16 +30,21 @@ _LEFT_OVER = 3  # earlier plans whose stock may still be on the shelf
 class Calibration:
     """The few numbers that `auto` learns from a whole catalogue."""
 
-    def __init__(self, pool: Pool, targets: Floats, widths: Floats) -> None:
+    def __init__(
+        self, pool: Pool, targets: Floats, widths: Floats, at_bound: tuple[float, ...] = ()
+    ) -> None:
         self.pool, self.targets, self.widths = pool, targets, widths
+        self.at_bound = at_bound  # the targets that even the largest factor did not meet
 
-    def width(self, target: ArrayLike) -> Floats:
+    def variance_factor(self, target: ArrayLike) -> Floats:
         """The factor on the variance of an item with this target."""
         return np.exp(np.interp(_logit(target), _logit(self.targets), np.log(self.widths)))
 
-    def laws(self, seen: Evidence, horizon: Ints, target: ArrayLike) -> Laws:
-        mean, variance = forecast(seen, self.pool, horizon)
-        return _laws(mean, variance * self.width(target))
+    width = variance_factor
+
+    def laws(self, evidence: Evidence, horizon: Ints, target: ArrayLike) -> Laws:
+        mean, variance = forecast(evidence, self.pool, horizon)
+        return _laws(mean, variance * self.variance_factor(target))
 
     def fit(
         self, history: ArrayLike, *, review: ArrayLike, lead_time: ArrayLike, target: ArrayLike
@@ -63,6 +68,7 @@ class Calibrator:
         lead_time: ArrayLike,
         targets: ArrayLike,
         measure: str = "csl",
+        may_narrow: bool = True,
         policy: str = "rs",
     ) -> None:
         values = quantities(history, "history")
@@ -70,7 +76,8 @@ class Calibrator:
         self._measure = choice(measure, "measure", ("csl", "fill-rate"))
         # (s, Q) is calibrated as a review of every period. Its cycles all run the shelf low, so the
         # CSL that whole units give away there is not to be had, and no law is narrowed to spend it.
-        self._narrowest = _AS_FORECAST if (policy, measure) == ("sq", "csl") else 0
+        may_narrow = may_narrow and (policy, measure) != ("sq", "csl")
+        self._narrowest = 0 if may_narrow else _AS_FORECAST
         self._review = whole_numbers(review, "review", count, least=1)
         self._lead_time = whole_numbers(lead_time, "lead_time", count)
         self._horizon = self._review + self._lead_time
@@ -101,8 +108,9 @@ class Calibrator:
                 seen, Pool.of(seen), self._horizon
             )
         self._next_origin = period
-        widths = [self._width(column, ends) for column in range(len(self._targets))]
-        return Calibration(Pool.of(self._tracker.before(period)), self._targets, np.array(widths))
+        widths = np.array([self._width(column, ends) for column in range(len(self._targets))])
+        at_bound = tuple(self._targets[widths == _WIDTHS[-1]].tolist())
+        return Calibration(Pool.of(self._tracker.before(period)), self._targets, widths, at_bound)
 
     def _width(self, column: int, ends: Ints) -> float:
         """Step through the trial widths until two lie either side of the target."""
