@@ -1,26 +1,42 @@
 """Sum the stored rows to demand per item and period."""
 
+from dataclasses import dataclass
+from datetime import date
+
 import polars as pl
 
 from schemas.errors import RefusedDataError, UsageError
 from schemas.tables.audit import REJECTED_ROWS, VALIDATION_RESULTS
 from schemas.tables.catalogue import ITEMS, PERIODS
 from schemas.tables.storage import PERIOD_DEMAND, SUPERSEDED_DAYS
-from schemas.units import DAYS_IN, parse_duration
+from schemas.units import DAYS_IN, Period, parse_duration
 from tasks.history.calendar import Calendar, make_calendar, without_strays
 from tasks.history.notes import rules_applied
 from tasks.history.warnings import warnings
+from tasks.ingest.load import Loaded
 from tasks.runtime.findings import findings_frame
 from tasks.runtime.step import Run, step
 from warehouse.loads import active_loads
 
 
+@dataclass(frozen=True)
+class History:
+    """The shape of the demand per period that is now in the warehouse."""
+
+    period: Period
+    last_date: date
+    items: int
+    whole_periods: int
+
+
 @step("Summing to periods")
-def aggregate(run: Run) -> None:
+def aggregate(run: Run, loaded: Loaded | None = None) -> History:
+    """`loaded` is what this run loaded, if it loaded anything."""
+    refusals = loaded.refusals if loaded else run.refusals
     store, settings = run.store, run.settings
     loads = [load["load_id"] for load in active_loads(store, "demand")]
-    if not loads and run.refusals:
-        raise RefusedDataError("\n".join(finding.message or "" for finding in run.refusals))
+    if not loads and refusals:
+        raise RefusedDataError("\n".join(finding.message or "" for finding in refusals))
     if not loads:
         raise UsageError(
             f"There is no demand in {store.layout.root} yet. Name a file: onhand run FILE"
@@ -45,14 +61,16 @@ def aggregate(run: Run) -> None:
     store.rebuild(PERIODS, calendar=calendar.periods)
     strays = days.join(kept, "date", "anti")
     findings = [*rules_applied(store, calendar, strays), *warnings(store, calendar.period, dates)]
-    store.append(VALIDATION_RESULTS, findings_frame([*run.refusals, *findings]))
+    store.append(VALIDATION_RESULTS, findings_frame([*refusals, *findings]))
+    history = History(calendar.period, dates[-1], store.count(ITEMS), calendar.whole_periods)
     run.facts |= {
-        "period": calendar.period,
-        "last_date": dates[-1],
-        "items": store.count(ITEMS),
+        "period": history.period,
+        "last_date": history.last_date,
+        "items": history.items,
         "rows_read": sum(load["row_count"] for load in active_loads(store)),
         "rows_rejected": store.count(REJECTED_ROWS),
     }
+    return history
 
 
 def _list_items(run: Run, calendar: Calendar, loads: list[int]) -> None:

@@ -28,8 +28,17 @@ class _Input:
     optional: bool  # if it is refused, the run goes on without it
 
 
+@dataclass(frozen=True)
+class Loaded:
+    """What became of a run's inputs."""
+
+    changed: tuple[str, ...]  # loaded for the first time, or in place of an earlier version
+    unchanged: tuple[str, ...]
+    refusals: tuple[Finding, ...]  # of inbox files, which the run goes on without
+
+
 @step("Loading")
-def load_inputs(run: Run, files: Sequence[str], items: str | None, inbox: Sequence[str]) -> None:
+def load_inputs(run: Run, files: Sequence[str], items: str | None, inbox: Sequence[str]) -> Loaded:
     """Load in order. A refused file stops the run, unless it was merely dropped in the inbox."""
     inputs = _find(run, files, DEMAND_FILE, optional=False)
     item_inputs = _find(run, [items] if items else [], ITEM_FILE, optional=False)
@@ -55,6 +64,11 @@ def load_inputs(run: Run, files: Sequence[str], items: str | None, inbox: Sequen
             if not one.optional:
                 raise
             loads.delete(run.store, load_id)
+
+    def named(*outcomes: str) -> tuple[str, ...]:
+        return tuple(one["file"] for one in run.inputs if one["outcome"] in outcomes)
+
+    return Loaded(named("loaded", "replaced"), named("unchanged"), tuple(run.refusals))
 
 
 @step("Finding the inputs", **RETRY_PASSING_FAULTS)
