@@ -45,13 +45,15 @@ def whole_periods(store: Store) -> int:
     return int(store.read(PERIODS)["in_fit"].sum())
 
 
-def read_batch(store: Store, items: range, *joined: Table, history: bool) -> Batch:
+def read_batch(store: Store, items: range, *joined: Table, history: bool = False) -> Batch:
     """The rows of `items`, with the columns of any other tables that have one row per item.
 
-    Where two tables have a column of the same name, the later wins.
+    Where two tables have a column of the same name, the later wins. An empirical law is
+    stored as its history, so that comes too if the rows name one.
     """
     rows = store.read(ITEMS, items)
     for table in joined:
         rows = rows.with_columns(store.read(table, items))
+    history |= "distribution" in rows.columns and "empirical" in rows["distribution"]
     demand = store.read(PERIOD_DEMAND, items) if history else None
     return Batch(rows, demand, whole_periods(store))

@@ -7,13 +7,15 @@ from typing import Any
 
 import polars as pl
 from prefect import Task
+from prefect.client.schemas.objects import TaskRunResult
+from prefect.runtime import task_run
 from prefect.utilities.callables import get_call_parameters
 
 from schemas.tables.catalogue import ITEMS
 from schemas.tables.declaration import Table
 from tasks.runtime.batch import Batch, read_batch, whole_periods
 from tasks.runtime.runners import batch_runner
-from tasks.runtime.step import Result, Run, let_go, log
+from tasks.runtime.step import R, Run, log
 
 _MOST_CELLS = 4_000_000
 _FEWEST_ITEMS = 250
@@ -23,16 +25,18 @@ _BATCHES_PER_THREAD = 4
 
 def map_batches(
     run: Run,
-    task: Task[..., Result],
+    task: Task[..., R],
     *arguments: Any,
     joined: tuple[Table, ...] = (),
-    history: bool,
-) -> Iterator[Result]:
+    history: bool = False,
+) -> Iterator[R]:
     """Yield `task(batch, *arguments)` in catalogue order.
 
     Only this thread touches the warehouse, and few batches are in memory at once.
     """
     count = run.store.count(ITEMS)
+    # In Prefect's graph, each batch follows the step that started it.
+    started_by = {"step": {TaskRunResult(id=task_run.id)}} if task_run.id else None
     with batch_runner(run.settings) as (runner, threads):
         size = min(
             run.settings.batch_size,
@@ -40,15 +44,16 @@ def map_batches(
             max(math.ceil(count / (threads * _BATCHES_PER_THREAD)), _FEWEST_ITEMS),
         )
         starts = deque(range(0, count, size))
-        under_way: deque[tuple[range, Batch, Any]] = deque()
+        under_way: deque[tuple[range, Any]] = deque()
         while starts or under_way:
             while starts and len(under_way) <= 2 * threads:
                 items = range(starts[0], min(starts.popleft() + size, count))
                 batch = read_batch(run.store, items, *joined, history=history)
                 parameters = get_call_parameters(task.fn, (batch, *arguments), {})
-                under_way.append((items, batch, runner.submit(task, parameters)))
-            items, batch, future = under_way.popleft()
-            yield let_go(future.result(), batch)
+                future = run.at_flow_level(runner.submit, task, parameters, dependencies=started_by)
+                under_way.append((items, future))
+            items, future = under_way.popleft()
+            yield future.result()
             log.debug("%s of %s items", f"{items.stop:,}", f"{count:,}")
 
 

@@ -6,6 +6,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import copy_context
 from copy import copy
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
@@ -53,10 +54,15 @@ class Run:
         self.summary = ""
         self.timings: dict[str, float] = defaultdict(float)
         self._under_way: list[str] = []
+        self._flow_context = copy_context()
 
-    def __reduce__(self) -> tuple[type, tuple[str]]:
-        # Prefect sends a step's arguments to Dask with each batch. Workers get no warehouse.
-        return str, (f"run {self.id}",)
+    def at_flow_level(self, function: Callable[P, R], /, *args: P.args, **kwargs: P.kwargs) -> R:
+        """Call a function as the flow would, so that any task it starts is no child of a step.
+
+        A step would hold its children's arguments and results until it ends, which for a whole
+        catalogue is gigabytes, and would send its own arguments to Dask with each of them.
+        """
+        return self._flow_context.copy().run(function, *args, **kwargs)
 
     @contextmanager
     def timing(self, label: str) -> Iterator[None]:
