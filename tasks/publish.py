@@ -1,6 +1,8 @@
 """Commit a run and show its results, all at once."""
 
 import json
+from dataclasses import dataclass
+from pathlib import Path
 
 from schemas.errors import OnhandError
 from tasks.present.report import write_report
@@ -10,8 +12,15 @@ from warehouse.mirror import mirror_to_postgres
 from warehouse.runs import now, update_run
 
 
+@dataclass(frozen=True)
+class Publication:
+    run_id: int
+    folder: Path
+
+
 @step("Publishing")
-def publish(run: Run) -> None:
+def publish(run: Run, *results: object) -> Publication:
+    """`results` are those of the steps that this one follows, for Prefect's graph."""
     store = run.store
     record_end(run, "published")
     folder = publishing.write_tables(store, run.id)
@@ -21,6 +30,7 @@ def publish(run: Run) -> None:
     store.connection.commit()
     publishing.switch_to(store.layout, run.id)
     publish_elsewhere(run)
+    return Publication(run.id, store.layout.published)
 
 
 def publish_elsewhere(run: Run) -> None:

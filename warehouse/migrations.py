@@ -1,13 +1,21 @@
-"""The format of the working file, and the steps from each released format to the next."""
+"""The format of the working file, and how an older one is brought up to date.
 
+A table or column that is declared in `schemas.tables` is added to any file that lacks it, empty or
+null. Only other changes, such as a new name or type, need SQL here.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 
 import duckdb
 
 from schemas.errors import OnhandError
+from schemas.tables import STORED_TABLES
 
-# STEPS[0] is the SQL that takes format 1 to 2, and so on. Any change to a stored table needs one.
-STEPS: list[str] = []
+# STEPS[0] holds the statements that take format 1 to 2, and so on. They run before anything is
+# added. A release that changes any table starts a new format, so that older ones refuse the file.
+STEPS: list[list[str]] = [[]]
 
 
 def current_format() -> int:
@@ -28,6 +36,18 @@ def stamp(connection: duckdb.DuckDBPyConnection) -> None:
     )
 
 
+def columns_by_table(connection: duckdb.DuckDBPyConnection) -> dict[str, set[str]]:
+    """What the database in use holds."""
+    query = """
+        SELECT table_name, column_name FROM duckdb_columns()
+        WHERE database_name = current_database() AND schema_name = 'main'
+    """
+    columns = defaultdict(set)
+    for table, column in connection.execute(query).fetchall():
+        columns[table].add(column)
+    return dict(columns)
+
+
 def migrate(connection: duckdb.DuckDBPyConnection, file: Path) -> None:
     """Bring a working file up to date, wholly or not at all."""
     try:
@@ -37,12 +57,15 @@ def migrate(connection: duckdb.DuckDBPyConnection, file: Path) -> None:
             f"{file} was not made by onhand. Name another folder with --warehouse."
         ) from None
     require_known(found, file)
-    if found == current_format():
+    if found == current_format() and not any(_additions(connection)):
         return
     connection.begin()
     try:
         for step in STEPS[found - 1 :]:
-            connection.execute(step)
+            for statement in step:
+                connection.execute(statement)
+        for statement in _additions(connection):
+            connection.execute(statement)
     except duckdb.Error as error:
         raise OnhandError(
             f"{file} could not be upgraded from format {found}: {error}\n"
@@ -50,3 +73,14 @@ def migrate(connection: duckdb.DuckDBPyConnection, file: Path) -> None:
         ) from None
     stamp(connection)
     connection.commit()
+
+
+def _additions(connection: duckdb.DuckDBPyConnection) -> Iterator[str]:
+    present = columns_by_table(connection)
+    for table in STORED_TABLES:
+        if table.name not in present:
+            yield f"CREATE TABLE {table.name} ({table.definition()})"
+            continue
+        for column in table.columns:
+            if column.name not in present[table.name]:
+                yield f'ALTER TABLE {table.name} ADD COLUMN "{column.name}" {column.type}'

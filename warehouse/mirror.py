@@ -10,8 +10,7 @@ from schemas.errors import OnhandError
 from schemas.tables import PUBLISHED_TABLES
 from schemas.tables.declaration import Column, Table
 from warehouse.postgres import postgres_connection
-from warehouse.published import read_manifest
-from warehouse.publishing import comment_statements
+from warehouse.publishing import comment_statements, read_manifest
 
 # Lists the tables that onhand made, so that it never empties anyone else's.
 _REGISTER = "onhand_publication"

@@ -1,6 +1,5 @@
 """Reading what was published. This takes no lock and never blocks a run."""
 
-import json
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -10,14 +9,12 @@ import duckdb
 
 from schemas.errors import OnhandError
 from schemas.settings.reading import ReadSettings
+from schemas.tables import PUBLISHED_TABLES
 from warehouse.database import Database, connect, literal
 from warehouse.layout import DATABASE_NAME, MANIFEST_NAME, Layout
-from warehouse.migrations import require_known
+from warehouse.migrations import columns_by_table, require_known
+from warehouse.publishing import read_manifest
 from warehouse.runs import last_plan
-
-
-def read_manifest(folder: Path) -> dict[str, Any]:
-    return json.loads((folder / MANIFEST_NAME).read_text())
 
 
 @contextmanager
@@ -38,7 +35,23 @@ def open_published(folder: Path) -> Iterator[Database]:
                 f"{file} could not be opened: {error}\n"
                 "Close any program that has it open for writing, and try again."
             ) from None
+        _show_as_declared(connection)
         yield Database(connection)
+
+
+def _show_as_declared(connection: duckdb.DuckDBPyConnection) -> None:
+    """Tables and columns that an older release did not publish are seen as empty and null."""
+    present = columns_by_table(connection)
+    for table in PUBLISHED_TABLES:
+        found = present.get(table.name, set())
+        if all(column.name in found for column in table.published_columns):
+            continue
+        columns = ", ".join(
+            f'"{c.name}"' if c.name in found else f'NULL::{c.type} AS "{c.name}"'
+            for c in table.published_columns
+        )
+        rows = f"FROM published.main.{table.name}" if found else "WHERE false"
+        connection.execute(f"CREATE TEMP VIEW {table.name} AS SELECT {columns} {rows}")
 
 
 def last_settings(warehouse: Path) -> dict[str, Any]:

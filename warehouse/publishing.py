@@ -8,6 +8,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 from schemas.tables import PUBLISHED_TABLES
 from schemas.tables.declaration import Table
@@ -33,7 +34,12 @@ def write_tables(store: Store, run_id: int) -> Path:
             f"COPY (SELECT {columns} FROM {source}) TO {literal(folder / f'{table.name}.parquet')}"
         )
     _write_database(folder, store.layout)
-    manifest = {"run_id": run_id, "id": uuid.uuid4().hex, "format": current_format()}
+    manifest = {
+        "run_id": run_id,
+        "id": uuid.uuid4().hex,
+        "format": current_format(),
+        "tables": [table.name for table in PUBLISHED_TABLES],
+    }
     (folder / MANIFEST_NAME).write_text(json.dumps(manifest, indent=2) + "\n")
     return folder
 
@@ -65,14 +71,17 @@ def switch_to(layout: Layout, run_id: int | None) -> None:
         shutil.rmtree(layout.version(number), ignore_errors=True)
 
 
+def read_manifest(folder: Path) -> dict[str, Any]:
+    return json.loads((folder / MANIFEST_NAME).read_text())
+
+
 def is_whole(folder: Path) -> bool:
-    """False if someone has deleted published files, or tables have been added since."""
-    names = [
-        DATABASE_NAME,
-        MANIFEST_NAME,
-        REPORT_NAME,
-        *(f"{table.name}.parquet" for table in PUBLISHED_TABLES),
-    ]
+    """False if someone has deleted files that were published, by this release or an older one."""
+    try:
+        tables = read_manifest(folder).get("tables", ["policy"])  # format 1 lists none
+    except (OSError, ValueError):
+        return False
+    names = [DATABASE_NAME, REPORT_NAME, *(f"{table}.parquet" for table in tables)]
     return all((folder / name).exists() for name in names)
 
 

@@ -7,6 +7,7 @@ from importlib.metadata import version
 from schemas.settings.history import LoadSettings
 from schemas.settings.reading import ReadSettings
 from schemas.settings.running import RunSettings
+from schemas.tables import ALL_TABLES
 from schemas.tables.changes import POLICY_CHANGES, POLICY_HISTORY
 from tasks.runtime.step import Run, step
 from warehouse.loads import active_loads
@@ -23,6 +24,7 @@ def fingerprint(run: Run) -> str:
     """A hash of everything that the plan depends on."""
     parts = [
         version("onhand"),
+        [(table.name, table.definition()) for table in ALL_TABLES],
         run.settings.model_dump(mode="json", exclude=_NOT_IN_THE_PLAN),
         [(x["load_id"], x["content_hash"], x["options"]) for x in active_loads(run.store)],
         [finding.message for finding in run.refusals],

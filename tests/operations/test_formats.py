@@ -9,14 +9,20 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from schemas.tables import STORED_TABLES
+from schemas.tables import PUBLISHED_TABLES, STORED_TABLES
+from schemas.tables.changes import POLICY_CHANGES
+from schemas.tables.policy import POLICY
+from tasks.present.report import write_report
+from tasks.present.status import health
 from tests.support import weekly
 from warehouse import migrations
 from warehouse.layout import Layout
+from warehouse.published import open_published
 from warehouse.store import open_store
 
 # Written once by the release that brought in each format. Never make these again.
-RELEASED = sorted((Path(__file__).parent / "warehouses").glob("format-*.tar.xz"))
+RELEASED_FORMATS = [1]
+RELEASED = [Path(__file__).parent / "warehouses" / f"format-{n}.tar.xz" for n in RELEASED_FORMATS]
 
 
 def unpack(archive, folder):
@@ -53,18 +59,45 @@ def test_a_released_warehouse_opens_whole(onhand, archive):
     assert set(before["policy_history"]["run_id"]) < set(onhand.table("policy_history")["run_id"])
 
 
-def test_every_format_has_a_stored_warehouse():
-    assert len(RELEASED) == migrations.current_format()
+def test_every_format_but_the_one_in_the_making_has_a_stored_warehouse():
+    assert set(range(1, migrations.current_format())) <= set(RELEASED_FORMATS)
+    assert all(archive.exists() for archive in RELEASED)
+
+
+def test_a_working_file_gains_the_tables_and_columns_that_it_lacks(tmp_path):
+    layout = unpack(RELEASED[0], tmp_path)
+    for _ in ("from an older format", "within this one"):
+        with duckdb.connect(str(layout.working_file)) as connection:
+            connection.execute("DROP TABLE policy_changes; ALTER TABLE policy DROP COLUMN csl")
+        with open_store(layout, wait=0, threads=1) as store:
+            assert store.read(POLICY)["csl"].to_list() == [None] * 12
+            assert store.read(POLICY_CHANGES).shape == (0, len(POLICY_CHANGES.columns))
+        assert format_of(layout) == migrations.current_format()
+
+
+def test_what_an_older_release_did_not_publish_is_empty_or_null(tmp_path):
+    layout = unpack(RELEASED[0], tmp_path)
+    with duckdb.connect(str(layout.published / "onhand.duckdb")) as connection:
+        connection.execute("DROP TABLE policy_changes; ALTER TABLE policy DROP COLUMN csl")
+    (layout.published / "policy_changes.parquet").unlink()
+    with open_published(layout.published) as database:
+        assert database.run_text("SELECT count(sku), count(csl) FROM policy").row(0) == (12, 0)
+        assert database.run_text("FROM policy_changes").is_empty()
+        for table in PUBLISHED_TABLES:
+            shown = database.run_text(f"DESCRIBE {table.name}").select("column_name", "column_type")
+            assert set(shown.rows()) == {(c.name, c.type) for c in table.published_columns}
+    write_report(layout.published)
+    assert health(layout, None, None)["problems"] == []
 
 
 def test_migrations_apply_in_order_wholly_or_not_at_all(onhand, monkeypatch):
     onhand("run", onhand.write("d.csv", weekly({"A": [1, 2, 3]})))
     layout, released = Layout(onhand.folder / "onhand-data"), migrations.STEPS
-    steps = [*released, "CREATE TABLE added AS SELECT 1 AS x"]
-    monkeypatch.setattr(migrations, "STEPS", [*steps, "SELECT * FROM absent"])
+    steps = [*released, ["CREATE TABLE added AS SELECT 1 AS x"]]
+    monkeypatch.setattr(migrations, "STEPS", [*steps, ["SELECT * FROM absent"]])
     assert "could not be upgraded" in onhand("run", status=1).text
     assert format_of(layout) == len(released) + 1
-    monkeypatch.setattr(migrations, "STEPS", [*steps, "ALTER TABLE added RENAME x TO y"])
+    monkeypatch.setattr(migrations, "STEPS", [*steps, ["ALTER TABLE added RENAME x TO y"]])
     onhand("run", "--force")
     assert format_of(layout) == len(released) + 3
     assert json.loads((layout.published / "manifest.json").read_text())["format"] == format_of(
