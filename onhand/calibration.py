@@ -1,49 +1,49 @@
-"""The `auto` demand model: forecasts, widened until they would have kept their promise.
+"""The `auto` demand model: forecasts whose variance is scaled to deliver the target.
 
 The calibration plans a catalogue's recent cycles again, each from what was known before it, with
-every variance multiplied by a trial width. It keeps the width that delivers the target.
+every variance multiplied by a trial factor. It keeps the factor that delivers the target.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from onhand._arrays import quantities, shares, whole_numbers
-from onhand._forecast import Pool, Tracker, forecast
+from onhand._forecast import Prior, Tracker, forecast
 from onhand._kernels.jit import Floats, Ints
 from onhand._kernels.tracking import Evidence
 from onhand._levels import levels_for
+from onhand._tuning import TUNING
 from onhand.laws import Laws
 from onhand.methods import choice, exact_method
 
+# These three bound the work.
 SAMPLE_ITEMS = 3_000  # more would hardly change a calibration
-_MOST_TARGETS = 16
-_LOWEST_TARGET = 0.8  # below this, widening a law hardly raises its level, and may lower it
-_WIDTHS, _AS_FORECAST = 1.7 ** np.arange(-2, 6), 2  # the trials, and the place of 1 among them
-_FEWEST_CYCLES, _MOST_CYCLES = 16, 80  # looked back on, for the largest sample and the smallest
+_MOST_TARGETS = 16  # the factors of any others are interpolated
 _LARGEST_LEVEL = 500  # an item beyond this is planned in lots, which is close enough here
-_FADING = 0.83  # the weight of a cycle beside the next one
-_ENOUGH_MISSES = 50.0  # to measure service by
-_DOUBT_MISSES = 2.0  # the forecast is trusted as much as the cycles that would hold this many
-_LEFT_OVER = 3  # earlier plans whose stock may still be on the shelf
+
+_FACTORS = TUNING.factor_step ** np.arange(-TUNING.steps_down, TUNING.steps_up + 1)
+_UNSCALED = TUNING.steps_down  # the trial whose factor is 1
 
 
+@dataclass(frozen=True, eq=False)
 class Calibration:
     """The few numbers that `auto` learns from a whole catalogue."""
 
-    def __init__(
-        self, pool: Pool, targets: Floats, widths: Floats, at_bound: tuple[float, ...] = ()
-    ) -> None:
-        self.pool, self.targets, self.widths = pool, targets, widths
-        self.at_bound = at_bound  # the targets that even the largest factor did not meet
+    prior: Prior
+    targets: Floats
+    factors: Floats
+    at_bound: tuple[float, ...] = ()  # the targets that even the largest factor did not meet
 
     def variance_factor(self, target: ArrayLike) -> Floats:
-        """The factor on the variance of an item with this target."""
-        return np.exp(np.interp(_logit(target), _logit(self.targets), np.log(self.widths)))
+        """The factor for an item with this target. Its log is linear in the target's logit."""
+        return np.exp(np.interp(_logit(target), _logit(self.targets), np.log(self.factors)))
 
     width = variance_factor
 
     def laws(self, evidence: Evidence, horizon: Ints, target: ArrayLike) -> Laws:
-        mean, variance = forecast(evidence, self.pool, horizon)
+        mean, variance = forecast(evidence, self.prior, horizon)
         return _laws(mean, variance * self.variance_factor(target))
 
     def fit(
@@ -58,7 +58,11 @@ class Calibration:
 
 
 class Calibrator:
-    """Calibrates on a sample of a catalogue, as of any period. Later calls reuse earlier work."""
+    """Calibrates on a sample of a catalogue, as of any period. Later calls reuse earlier work.
+
+    The trials are planned as (R, S), whose whole units give more service than was asked, and a
+    factor below 1 takes that surplus back. A policy with no such surplus passes `may_narrow=False`.
+    """
 
     def __init__(
         self,
@@ -74,122 +78,125 @@ class Calibrator:
         values = quantities(history, "history")
         count, periods = values.shape
         self._measure = choice(measure, "measure", ("csl", "fill-rate"))
-        # (s, Q) is calibrated as a review of every period. Its cycles all run the shelf low, so the
-        # CSL that whole units give away there is not to be had, and no law is narrowed to spend it.
         may_narrow = may_narrow and (policy, measure) != ("sq", "csl")
-        self._narrowest = 0 if may_narrow else _AS_FORECAST
+        self._lowest_trial = 0 if may_narrow else _UNSCALED
         self._review = whole_numbers(review, "review", count, least=1)
         self._lead_time = whole_numbers(lead_time, "lead_time", count)
         self._horizon = self._review + self._lead_time
         asked = shares(np.ravel(targets), "target", np.size(targets))
-        self._targets = np.unique(np.maximum(asked, _LOWEST_TARGET))
+        self._targets = np.unique(np.maximum(asked, TUNING.lowest_target))
         if len(self._targets) > _MOST_TARGETS:
             self._targets = np.quantile(self._targets, np.linspace(0, 1, _MOST_TARGETS))
-        # The cycles looked back on keep the rhythm of the typical item's reviews.
+        # Past cycles end when the median item's would have.
         self._stride = int(np.median(self._review)) if count else 1
         self._lag = -int(np.median(self._lead_time)) % self._stride if count else 0
-        self._cycles = min(_FEWEST_CYCLES * max(SAMPLE_ITEMS // max(count, 1), 1), _MOST_CYCLES)
+        cycles = TUNING.fewest_cycles * max(SAMPLE_ITEMS // max(count, 1), 1)
+        self._cycles = min(cycles, TUNING.most_cycles)
         self._tracker, self._next_origin = Tracker(values), 0
         # Row t of these three holds only what was known before period t.
-        self._sold = np.vstack((np.zeros(count), np.nan_to_num(values.T).cumsum(axis=0)))
+        self._cumulative = np.vstack((np.zeros(count), np.nan_to_num(values.T).cumsum(axis=0)))
         self._mean, self._variance = np.zeros((2, periods + 1, count))
-        self._reach: dict[tuple[int, int], Floats] = {}
+        # Both are keyed by the trial and the cycle's end.
+        self._supply: dict[tuple[int, int], Floats] = {}
         self._tallies: dict[tuple[int, int], Floats] = {}
 
     def before(self, period: int) -> Calibration:
         """The calibration from the periods before this one. Calls may not go back in time."""
         ends = np.arange(period - self._lag, 0, -self._stride)[: self._cycles]
-        oldest = ends.min(initial=period) - _LEFT_OVER * self._stride
-        self._reach = {key: kept for key, kept in self._reach.items() if key[1] >= oldest}
+        oldest = ends.min(initial=period) - TUNING.carried_plans * self._stride
+        self._supply = {key: kept for key, kept in self._supply.items() if key[1] >= oldest}
         first = max(self._next_origin, oldest - self._horizon.max(initial=0))
         for origin in range(first, period):
-            seen = self._tracker.before(origin)
+            evidence = self._tracker.before(origin)
             self._mean[origin], self._variance[origin] = forecast(
-                seen, Pool.of(seen), self._horizon
+                evidence, Prior.of(evidence), self._horizon
             )
         self._next_origin = period
-        widths = np.array([self._width(column, ends) for column in range(len(self._targets))])
-        at_bound = tuple(self._targets[widths == _WIDTHS[-1]].tolist())
-        return Calibration(Pool.of(self._tracker.before(period)), self._targets, widths, at_bound)
+        factors = np.array([self._factor(column, ends) for column in range(len(self._targets))])
+        at_bound = tuple(self._targets[factors == _FACTORS[-1]].tolist())
+        return Calibration(Prior.of(self._tracker.before(period)), self._targets, factors, at_bound)
 
-    def _width(self, column: int, ends: Ints) -> float:
-        """Step through the trial widths until two lie either side of the target."""
+    def _factor(self, column: int, ends: Ints) -> float:
+        """Step through the trials until two bracket the target, and interpolate between them."""
         target = self._targets[column]
-        cycles = np.array([np.count_nonzero(self._asked(end)) for end in ends])
+        cycles = np.array([np.count_nonzero(self._demand(end)) for end in ends])
         if not cycles.any():
             return 1.0
-        # Recent cycles count most, but a small catalogue must look far back to see any misses.
-        fading = max(_FADING, 1 - cycles[:_FEWEST_CYCLES].mean() * (1 - target) / _ENOUGH_MISSES)
-        weights = fading ** np.arange(len(ends))
-        evidence, doubt = weights @ cycles, _DOUBT_MISSES / (1 - target)
+        # Cycle k back weighs δᵏ, so the weights hold stock-outs a cycle ÷ (1 − δ) in all. A small
+        # catalogue needs a δ near 1 to hold enough.
+        stockouts = cycles[: TUNING.fewest_cycles].mean() * (1 - target)
+        discount = max(TUNING.cycle_discount, 1 - stockouts / TUNING.enough_stockouts)
+        weights = discount ** np.arange(len(ends))
+        observed, prior_weight = weights @ cycles, TUNING.prior_stockouts / (1 - target)
 
-        def excess(trial: int) -> float:
+        def surplus(trial: int) -> float:
+            """logit(service) − logit(target), where service = (n delivered + w prior) ÷ (n + w)."""
             tallies = self._tallied(trial, ends)
             delivered = weights @ tallies[:, column] / (weights @ tallies[:, -1])
-            expected = 1 / (1 + (1 - target) / target / _WIDTHS[trial])
-            return float(
-                _logit((evidence * delivered + doubt * expected) / (evidence + doubt))
-                - _logit(target)
-            )
+            # The prior is that the forecast is right: odds of service = factor × the target's odds.
+            prior = 1 / (1 + (1 - target) / target / _FACTORS[trial])
+            service = (observed * delivered + prior_weight * prior) / (observed + prior_weight)
+            return float(_logit(service) - _logit(target))
 
-        trial, here = _AS_FORECAST, excess(_AS_FORECAST)
+        trial, here = _UNSCALED, surplus(_UNSCALED)
         step = 1 if here < 0 else -1
-        while here != 0 and self._narrowest <= trial + step < len(_WIDTHS):
-            there = excess(trial + step)
+        while here != 0 and self._lowest_trial <= trial + step < len(_FACTORS):
+            there = surplus(trial + step)
             if here * there <= 0:
-                ratio = _WIDTHS[trial + step] / _WIDTHS[trial]
-                return float(_WIDTHS[trial] * ratio ** (here / (here - there)))
+                ratio = _FACTORS[trial + step] / _FACTORS[trial]
+                return float(_FACTORS[trial] * ratio ** (here / (here - there)))
             trial, here = trial + step, there
-        return float(_WIDTHS[trial])
+        return float(_FACTORS[trial])
 
     def _at(self, table: Floats, end: int, earlier: Ints) -> Floats:
         """Each item's entry from its own number of periods before the end."""
         return table[np.maximum(end - earlier, 0), np.arange(len(earlier))]
 
-    def _asked(self, end: int) -> Floats:
+    def _demand(self, end: int) -> Floats:
         """Demand in the cycle that ends here, for the items that had sold before it was planned."""
-        planned = self._at(self._sold, end, self._horizon) > 0
-        return (self._sold[end] - self._at(self._sold, end, self._review)) * planned
+        planned = self._at(self._cumulative, end, self._horizon) > 0
+        return (self._cumulative[end] - self._at(self._cumulative, end, self._review)) * planned
 
     def _tallied(self, trial: int, ends: Ints) -> Floats:
         """For each end, what was served under each target, and lastly what was asked for."""
-        lags = self._stride * np.arange(_LEFT_OVER + 1)
+        lags = self._stride * np.arange(TUNING.carried_plans + 1)
         new = np.array([end for end in ends if (trial, end) not in self._tallies], np.int64)
         self._plan(trial, np.unique(np.maximum(new[:, np.newaxis] - lags, 0)))
         for end in new:
             # Stock bought for a higher level stays on the shelf until it is sold.
-            reach = np.max([self._reach[trial, max(end - lag, 0)] for lag in lags], axis=0)
-            asked = self._asked(end)[:, np.newaxis]
-            stock = reach - self._at(self._sold, end, self._review)[:, np.newaxis]
-            served = np.clip(np.hstack((stock, asked)), 0, asked)
+            supply = np.max([self._supply[trial, max(end - lag, 0)] for lag in lags], axis=0)
+            demand = self._demand(end)[:, np.newaxis]
+            stock = supply - self._at(self._cumulative, end, self._review)[:, np.newaxis]
+            served = np.clip(np.hstack((stock, demand)), 0, demand)
             if self._measure == "csl":
-                served = (asked > 0) & (served >= asked - 1e-9)
+                served = (demand > 0) & (served >= demand - 1e-9)
             self._tallies[trial, end] = served.sum(axis=0)
         return np.array([self._tallies[trial, end] for end in ends])
 
     def _plan(self, trial: int, ends: Ints) -> None:
-        """Note the cumulative demand that the level planned for each of these cycles could meet.
+        """Note each of these cycles' cumulative supply: demand before its review + its level S.
 
-        Backorders stand in for lost sales: a law that is right for one is right for the other,
-        and their levels take no chain to find.
+        Backorders stand in for lost sales. A law that is right for one is right for the other,
+        and backorder levels need no Markov chain.
         """
-        new = [end for end in ends if (trial, end) not in self._reach]
+        new = [end for end in ends if (trial, end) not in self._supply]
         if not new:
             return
-        mean, variance, sold = (
+        mean, variance, earlier_demand = (
             np.concatenate([self._at(table, end, self._horizon) for end in new])
-            for table in (self._mean, self._variance, self._sold)
+            for table in (self._mean, self._variance, self._cumulative)
         )
-        variance *= _WIDTHS[trial]
+        variance *= _FACTORS[trial]
         review, lead_time = np.tile(self._review, len(new)), np.tile(self._lead_time, len(new))
-        size = (review + lead_time) * mean + variance / np.maximum(mean, 1e-300)
-        lot = np.maximum(size / _LARGEST_LEVEL, 1.0)
+        rough_level = (review + lead_time) * mean + variance / np.maximum(mean, 1e-300)
+        lot = np.maximum(rough_level / _LARGEST_LEVEL, 1.0)
         method = exact_method(self._measure, "backorder")
         laws = _laws(mean / lot, variance / lot**2)
         levels = levels_for(laws, self._targets, review, lead_time, method)
-        reach = (levels - 0.5) * lot[:, np.newaxis] + 0.5 + sold[:, np.newaxis]
-        for end, part in zip(new, np.split(reach, len(new)), strict=True):
-            self._reach[trial, end] = part
+        # Rounding up adds half a lot on average, where whole units would add half a unit.
+        supply = (levels - 0.5) * lot[:, np.newaxis] + 0.5 + earlier_demand[:, np.newaxis]
+        for end, part in zip(new, np.split(supply, len(new)), strict=True):
+            self._supply[trial, end] = part
 
 
 def fit_auto(

@@ -1,77 +1,97 @@
-"""Running averages of how often each item sells, and how much, with the errors that they made."""
+"""Running averages of how often each item sells, and how much, with their forecast errors."""
 
 import math
 from typing import NamedTuple
 
 from onhand._kernels.jit import Floats, kernel
 
-# What an observation still weighs after one more period, and after one more sale.
-_SLOW_RATE, _FAST_RATE = 0.99, 0.85
-_SLOW_SIZE, _FAST_SIZE = 0.98, 0.8
-_ERRORS = 0.96
+
+class Discounts(NamedTuple):
+    """What an observation still weighs after one more period (rates) or sale (sizes)."""
+
+    slow_rate: float
+    fast_rate: float
+    slow_size: float
+    fast_size: float
+    errors: float  # for the sums of forecast errors, of both kinds
 
 
 class Evidence(NamedTuple):
-    """One entry per item. Every sum is discounted, and starts at the item's first sale.
+    """One entry per item. Every sum is discounted, Σ ← δΣ + x, and starts at the first sale.
 
-    `miss` is how far an outcome was from the slow average, and `lean` how far the fast one was.
+    The forecast error is e = outcome − slow average, and the gap is g = fast − slow average.
+    The forecast slow + gain × g has error e − gain × g, so Σe², Σeg and Σg² give its squared
+    error for any gain.
     """
 
-    slow_sales: Floats
-    slow_periods: Floats
+    slow_sales: Floats  # periods with a sale
+    slow_periods: Floats  # periods observed
     fast_sales: Floats
     fast_periods: Floats
-    rate_miss_lean: Floats
-    rate_lean_lean: Floats
-    slow_size: Floats
-    slow_sizes: Floats  # how many sales that average rests on; 0 until the first
+    rate_error_gap: Floats  # Σeg
+    rate_gap_squared: Floats  # Σg²
+    slow_size: Floats  # the mean size of a sale
+    slow_size_count: Floats  # the sales behind that mean; 0 until the first
     fast_size: Floats
-    fast_sizes: Floats
-    size_misses: Floats
-    size_miss_miss: Floats
-    size_miss_lean: Floats
-    size_lean_lean: Floats
+    fast_size_count: Floats
+    size_error_count: Floats
+    size_error_squared: Floats  # Σe²
+    size_error_gap: Floats  # Σeg
+    size_gap_squared: Floats  # Σg²
 
 
 @kernel
-def advance(history: Floats, start: int, stop: int, seen: Evidence) -> None:
-    """Add the periods from `start` up to `stop` to what has been seen."""
+def advance(
+    history: Floats,
+    start: int,
+    stop: int,
+    evidence: Evidence,
+    discount: Discounts,
+    rate_variance_floor: float,
+) -> None:
+    """Add the periods from `start` up to `stop` to the evidence."""
+    sums, keep = evidence, discount.errors
     for item in range(len(history)):
         for period in range(start, stop):
             units = history[item, period]
             if math.isnan(units):
                 continue
             sold = 1.0 if units > 0.0 else 0.0
-            if seen.slow_sizes[item] == 0.0:
+            if sums.slow_size_count[item] == 0.0:
                 # Of the zeros before the first sale one counts: the item may not have existed.
-                periods = 1.0 + sold * seen.slow_periods[item]
-                seen.slow_periods[item] = seen.fast_periods[item] = periods
-                seen.slow_sales[item] = seen.fast_sales[item] = sold
-                seen.slow_sizes[item] = seen.fast_sizes[item] = sold
-                seen.slow_size[item] = seen.fast_size[item] = units
+                periods = 1.0 + sold * sums.slow_periods[item]
+                sums.slow_periods[item] = sums.fast_periods[item] = periods
+                sums.slow_sales[item] = sums.fast_sales[item] = sold
+                sums.slow_size_count[item] = sums.fast_size_count[item] = sold
+                sums.slow_size[item] = sums.fast_size[item] = units
                 continue
 
-            rate = seen.slow_sales[item] / seen.slow_periods[item]
-            lean = seen.fast_sales[item] / seen.fast_periods[item] - rate
-            scaled = lean / (rate * (1.0 - rate) + 0.05)
-            seen.rate_miss_lean[item] = seen.rate_miss_lean[item] * _ERRORS + scaled * (sold - rate)
-            seen.rate_lean_lean[item] = seen.rate_lean_lean[item] * _ERRORS + scaled * lean
-            seen.slow_sales[item] = seen.slow_sales[item] * _SLOW_RATE + sold
-            seen.slow_periods[item] = seen.slow_periods[item] * _SLOW_RATE + 1.0
-            seen.fast_sales[item] = seen.fast_sales[item] * _FAST_RATE + sold
-            seen.fast_periods[item] = seen.fast_periods[item] * _FAST_RATE + 1.0
+            # Weighted least squares: each term is divided by the outcome's variance, p(1 − p).
+            rate = sums.slow_sales[item] / sums.slow_periods[item]
+            gap = sums.fast_sales[item] / sums.fast_periods[item] - rate
+            weighted = gap / (rate * (1.0 - rate) + rate_variance_floor)
+            sums.rate_error_gap[item] = sums.rate_error_gap[item] * keep + weighted * (sold - rate)
+            sums.rate_gap_squared[item] = sums.rate_gap_squared[item] * keep + weighted * gap
+            sums.slow_sales[item] = sums.slow_sales[item] * discount.slow_rate + sold
+            sums.slow_periods[item] = sums.slow_periods[item] * discount.slow_rate + 1.0
+            sums.fast_sales[item] = sums.fast_sales[item] * discount.fast_rate + sold
+            sums.fast_periods[item] = sums.fast_periods[item] * discount.fast_rate + 1.0
             if units == 0.0:
                 continue
 
-            # A difference over the midpoint is bounded, so one freak order can't rule the spread.
-            slow, fast = seen.slow_size[item], seen.fast_size[item]
-            miss, lean = 2.0 * (units - slow) / (units + slow), 2.0 * (fast - slow) / (fast + slow)
-            own = 1.0 / (1.0 + 1.0 / seen.slow_sizes[item])  # the rest is the average's own error
-            seen.size_misses[item] = seen.size_misses[item] * _ERRORS + 1.0
-            seen.size_miss_miss[item] = seen.size_miss_miss[item] * _ERRORS + own * miss * miss
-            seen.size_miss_lean[item] = seen.size_miss_lean[item] * _ERRORS + own * miss * lean
-            seen.size_lean_lean[item] = seen.size_lean_lean[item] * _ERRORS + own * lean * lean
-            seen.slow_sizes[item] = seen.slow_sizes[item] * _SLOW_SIZE + 1.0
-            seen.fast_sizes[item] = seen.fast_sizes[item] * _FAST_SIZE + 1.0
-            seen.slow_size[item] += (units - slow) / seen.slow_sizes[item]
-            seen.fast_size[item] += (units - fast) / seen.fast_sizes[item]
+            # Symmetric relative errors, 2(a − b) ÷ (a + b), lie within ±2, so one freak order
+            # can't dominate the sums.
+            slow, fast = sums.slow_size[item], sums.fast_size[item]
+            error, gap = 2.0 * (units - slow) / (units + slow), 2.0 * (fast - slow) / (fast + slow)
+            # Var e = σ²(1 + 1/n) for a mean of n sizes. This weight leaves σ².
+            weight = 1.0 / (1.0 + 1.0 / sums.slow_size_count[item])
+            sums.size_error_count[item] = sums.size_error_count[item] * keep + 1.0
+            sums.size_error_squared[item] = (
+                sums.size_error_squared[item] * keep + weight * error * error
+            )
+            sums.size_error_gap[item] = sums.size_error_gap[item] * keep + weight * error * gap
+            sums.size_gap_squared[item] = sums.size_gap_squared[item] * keep + weight * gap * gap
+            sums.slow_size_count[item] = sums.slow_size_count[item] * discount.slow_size + 1.0
+            sums.fast_size_count[item] = sums.fast_size_count[item] * discount.fast_size + 1.0
+            sums.slow_size[item] += (units - slow) / sums.slow_size_count[item]
+            sums.fast_size[item] += (units - fast) / sums.fast_size_count[item]
