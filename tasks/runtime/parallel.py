@@ -36,7 +36,7 @@ def map_batches(
     """
     count = run.store.count(ITEMS)
     # In Prefect's graph, each batch follows the step that started it.
-    started_by = {"step": {TaskRunResult(id=task_run.id)}} if task_run.id else None
+    started_by = {"batch": {TaskRunResult(id=task_run.id)}} if task_run.id else None
     with batch_runner(run.settings) as (runner, threads):
         size = min(
             run.settings.batch_size,
