@@ -1,11 +1,15 @@
 """A DuckDB connection that runs the project's SQL files."""
 
+import os
+import re
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import duckdb
 import polars as pl
+
+from schemas.errors import UsageError
 
 _SQL = Path(__file__).parent / "sql"
 _OPTIONS: dict[str, Any] = {
@@ -27,6 +31,17 @@ def connect(path: Path | str = ":memory:", **options: Any) -> duckdb.DuckDBPyCon
     connection = duckdb.connect(str(path), config={**_OPTIONS, **options})
     connection.execute("SET enable_progress_bar = false")
     return connection
+
+
+def require_usable_path(folder: Path) -> None:
+    """DuckDB reads `?` as the start of options and `\\` as `/`, even behind a link."""
+    for path in map(str, (folder, os.path.realpath(folder))):
+        if found := re.search(r"[?\\\ud800-\udfff]", path.replace(os.sep, "/")):
+            what = f"a '{found[0]}'" if found[0].isascii() else "bytes that are not UTF-8"
+            raise UsageError(
+                f"The path {path.encode(errors='replace').decode()} has {what} in it, and DuckDB "
+                "can't keep a database there. Rename that folder, or name another with --warehouse."
+            )
 
 
 def literal(text: object) -> str:

@@ -12,7 +12,7 @@ import pyarrow as pa
 from schemas.errors import OnhandError
 from schemas.tables import STORED_TABLES
 from schemas.tables.declaration import Table
-from warehouse.database import Database, connect, sql
+from warehouse.database import Database, connect, require_usable_path, sql
 from warehouse.layout import Layout
 from warehouse.lock import writer_lock
 from warehouse.migrations import migrate, stamp
@@ -65,7 +65,8 @@ class Store(Database):
 @contextmanager
 def open_store(layout: Layout, *, wait: float, threads: int) -> Iterator[Store]:
     """Take the writer lock and open the working file, making it first if there is none."""
-    with _storage_faults(layout):
+    require_usable_path(layout.root)
+    with storage_faults(layout):
         layout.root.mkdir(parents=True, exist_ok=True)
         with writer_lock(layout, wait):
             shutil.rmtree(layout.scratch, ignore_errors=True)
@@ -97,7 +98,8 @@ def _create(layout: Layout) -> None:
 
 
 @contextmanager
-def _storage_faults(layout: Layout) -> Iterator[None]:
+def storage_faults(layout: Layout) -> Iterator[None]:
+    """Turn what the disk and DuckDB raise into an error for the user."""
     try:
         yield
     except RuntimeError as error:
