@@ -6,10 +6,12 @@ import signal
 import duckdb
 import pytest
 
+from schemas.errors import UsageError
 from tests.operations import victims
 from tests.support import assert_same_results, random_catalogue, weekly
 from warehouse.layout import Layout
 from warehouse.lock import writer_lock
+from warehouse.store import open_store
 
 INSIDE_PUBLISHING = ["_write_database", "keep_version", "before switch_to", "switch_to"]
 
@@ -96,6 +98,26 @@ def test_a_copied_warehouse_carries_on(onhand):
     onhand("run", "--target", 80, "--warehouse", "copy")
     assert onhand.table("policy", "copy")["target"].item() == 0.8
     assert onhand.table("policy")["target"].item() == 0.95
+
+
+def test_odd_characters_in_the_warehouse_path_work(onhand):
+    name = "a*[1] {x}#%20'\";:$é日,/sku=v"
+    onhand("run", onhand.write("d.csv", weekly({"A": [1, 2, 3]})), "--warehouse", name)
+    onhand("explain", "A", "--warehouse", name)
+    onhand("status", "--warehouse", name)
+    assert onhand.table("policy", name)["sku"].to_list() == ["A"]
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"), [("why?", "a '?'"), ("a\\b", "a '\\'"), ("a\udcff", "not UTF-8")]
+)
+def test_a_path_that_duckdb_cannot_use_is_refused_for_that_reason(tmp_path, name, cause):
+    (tmp_path / "link").symlink_to(tmp_path / name)
+    for root in (tmp_path / name / "data", tmp_path / "link"):
+        with pytest.raises(UsageError) as refusal, open_store(Layout(root), wait=0, threads=1):
+            pass
+        assert cause in str(refusal.value)
+    assert not (tmp_path / name).exists()
 
 
 def test_status_tells_a_monitor_what_is_wrong(onhand):
