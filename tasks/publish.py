@@ -47,7 +47,8 @@ def publish_elsewhere(run: Run) -> None:
 
 @step("Copying to PostgreSQL", **RETRY_PASSING_FAULTS)
 def _copy_to_postgres(run: Run, url: str) -> None:
-    mirror_to_postgres(run.store.layout.published, url, run.settings.publish_schema)
+    schema, take_over = run.settings.publish_schema, run.settings.take_over_schema
+    mirror_to_postgres(run.store.layout, url, schema, take_over=take_over)
 
 
 def record_end(run: Run, status: str, message: str | None = None) -> None:

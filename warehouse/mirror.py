@@ -9,20 +9,30 @@ import pyarrow.parquet as pq
 from schemas.errors import OnhandError
 from schemas.tables import PUBLISHED_TABLES
 from schemas.tables.declaration import Column, Table
+from warehouse.layout import Layout
+from warehouse.ownership import Holder, Place, objection
 from warehouse.postgres import postgres_connection
 from warehouse.publishing import comment_statements, read_manifest
 
-# Lists the tables that onhand made, so that it never empties anyone else's.
+# Lists the tables that onhand made, so that it never empties anyone else's, and who filled them.
 _REGISTER = "onhand_publication"
+_REGISTER_COLUMNS = {
+    "table_name": "text",
+    "publication": "text",
+    "run_id": "bigint",
+} | dict.fromkeys(Place._fields, "text")
 _TYPES = {"VARCHAR": "text", "DOUBLE": "double precision"}
 
 
-def mirror_to_postgres(folder: Path, url: str, schema: str | None) -> None:
+def mirror_to_postgres(
+    layout: Layout, url: str, schema: str | None, *, take_over: bool = False
+) -> None:
     """Replace the rows of every table in one transaction, unless they are there already.
 
     The tables themselves stay, and so do their views and grants. DELETE, unlike TRUNCATE, neither
     blocks readers nor shows an empty table to a transaction that began earlier.
     """
+    folder, place = layout.published, Place.of(layout.root)
     manifest = read_manifest(folder)
     with postgres_connection(url) as connection, connection.cursor() as cursor:
         cursor.execute("SET LOCAL lock_timeout = '60s'")
@@ -30,31 +40,55 @@ def mirror_to_postgres(folder: Path, url: str, schema: str | None) -> None:
         cursor.execute("SELECT pg_advisory_xact_lock(hashtext('onhand'))::text")
         schema = _enter_schema(cursor, url, schema)
         present = _columns_by_table(cursor)
-        if _REGISTER not in present:
-            columns = "table_name text, publication text, run_id bigint"
-            cursor.execute(f"CREATE TABLE {_REGISTER} ({columns})")
+        _make_register(cursor, present.get(_REGISTER))
         ours = dict(_rows(cursor, f"SELECT table_name, publication FROM {_REGISTER}"))
-        if all(t.name in present and ours.get(t.name) == manifest["id"] for t in PUBLISHED_TABLES):
-            return
         if theirs := [t.name for t in PUBLISHED_TABLES if t.name in present.keys() - ours.keys()]:
             raise OnhandError(
                 f"{url}: schema {schema} has tables that onhand did not make, and won't replace: "
                 f"{', '.join(theirs)}. Give onhand a schema of its own with --publish-schema."
             )
-        cursor.execute(f"DELETE FROM {_REGISTER}")
+        filled = ours.keys() & present.keys()
+        if filled and not take_over and (why := objection(_holder(cursor, present), place, folder)):
+            raise OnhandError(
+                f"{url}: schema {schema} {why}.\nTo leave it alone, add --publish-to none or "
+                "another --publish-schema. To replace its tables with this warehouse's, add "
+                "--take-over-schema, once."
+            )
         for table in PUBLISHED_TABLES:
+            if table.name in present and ours[table.name] == manifest["id"]:
+                continue
             _make_ready(cursor, table.as_published(), present.get(table.name))
-            with (folder / f"{table.name}.parquet").open("rb") as file:
-                parquet = pq.ParquetFile(file)
-                rows = pa.RecordBatchReader.from_batches(
-                    parquet.schema_arrow, parquet.iter_batches()
-                )
-                cursor.adbc_ingest(table.name, rows, mode="append", db_schema_name=schema)
+            _copy_rows(cursor, folder, table.name, schema)
+            cursor.execute(f"DELETE FROM {_REGISTER} WHERE table_name = $1", (table.name,))
             cursor.execute(
-                f"INSERT INTO {_REGISTER} VALUES ($1, $2, $3)",
+                f"INSERT INTO {_REGISTER} (table_name, publication, run_id) VALUES ($1, $2, $3)",
                 (table.name, manifest["id"], manifest["run_id"]),
             )
+        cursor.execute(f"UPDATE {_REGISTER} SET host = $1, path = $2, inode = $3", tuple(place))
         connection.commit()
+
+
+def _make_register(cursor: Any, columns: set[str] | None) -> None:
+    missing = [f"{n} {kind}" for n, kind in _REGISTER_COLUMNS.items() if n not in (columns or ())]
+    if columns is None:
+        cursor.execute(f"CREATE TABLE {_REGISTER} ({', '.join(missing)})")
+    elif missing:
+        cursor.execute(f"ALTER TABLE {_REGISTER} ADD {', ADD '.join(missing)}")
+
+
+def _holder(cursor: Any, present: dict[str, set[str]]) -> Holder:
+    query = f"SELECT run_id, host, path, inode FROM {_REGISTER} WHERE table_name = 'runs'"
+    run_id, *place = next(iter(_rows(cursor, query)), (0, None))
+    query = f"SELECT started_at FROM runs WHERE run_id = {run_id:d}"
+    starts = _rows(cursor, query) if "started_at" in present.get("runs", ()) else []
+    return Holder(run_id, starts[0][0] if starts else None, Place(*place) if all(place) else None)
+
+
+def _copy_rows(cursor: Any, folder: Path, table: str, schema: str) -> None:
+    with (folder / f"{table}.parquet").open("rb") as file:
+        parquet = pq.ParquetFile(file)
+        rows = pa.RecordBatchReader.from_batches(parquet.schema_arrow, parquet.iter_batches())
+        cursor.adbc_ingest(table, rows, mode="append", db_schema_name=schema)
 
 
 def _enter_schema(cursor: Any, url: str, schema: str | None) -> str:

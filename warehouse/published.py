@@ -9,8 +9,9 @@ import duckdb
 
 from schemas.errors import OnhandError
 from schemas.settings.reading import ReadSettings
+from schemas.settings.running import NEVER_INHERITED
 from schemas.tables import PUBLISHED_TABLES
-from warehouse.database import Database, connect, literal
+from warehouse.database import Database, connect, literal, require_usable_path
 from warehouse.layout import DATABASE_NAME, MANIFEST_NAME, Layout
 from warehouse.migrations import columns_by_table, require_known
 from warehouse.publishing import read_manifest
@@ -31,6 +32,7 @@ def open_published(folder: Path) -> Iterator[Database]:
         try:
             connection.execute(f"ATTACH {literal(file)} AS published (READ_ONLY); USE published")
         except duckdb.Error as error:
+            require_usable_path(folder.parent)
             raise OnhandError(
                 f"{file} could not be opened: {error}\n"
                 "Close any program that has it open for writing, and try again."
@@ -61,4 +63,5 @@ def last_settings(warehouse: Path) -> dict[str, Any]:
     assert run is not None
     # How the demand file was written says little of any other file, but for the key's headers.
     dropped = set(ReadSettings.model_fields) - {"sku_column", "location_column"}
+    dropped |= NEVER_INHERITED
     return {name: value for name, value in run["settings"].items() if name not in dropped}

@@ -3,7 +3,10 @@
 from pydantic import field_validator
 
 from schemas.secrets import hide_password, is_postgres_url
-from schemas.settings.fields import SettingsGroup, setting
+from schemas.settings.fields import SettingsGroup, Share, setting
+
+# Permission for one command, which later ones don't take from the last run's settings.
+NEVER_INHERITED = {"take_over_schema"}
 
 
 class RunSettings(SettingsGroup):
@@ -24,14 +27,25 @@ class RunSettings(SettingsGroup):
     dask_address: str | None = setting(
         None, "fit and plan on the Dask cluster whose scheduler is here", "ADDRESS"
     )
-    publish_to: str | None = setting(None, "also publish to this PostgreSQL database", "URL")
+    max_stock_change: Share = setting(
+        0.25, "warn if total stock moves by this share more than demand did", "SHARE"
+    )
+    hold_stock_change: bool = setting(False, "publish nothing after such a move")
+    publish_to: str | None = setting(
+        None, "also publish to this PostgreSQL database, or none", "URL"
+    )
     publish_schema: str | None = setting(
         None, "the schema to publish in (default: the user's own, usually public)", "NAME"
+    )
+    take_over_schema: bool = setting(
+        False, "this once, replace tables there that are newer or another warehouse's"
     )
 
     @field_validator("publish_to")
     @classmethod
     def _without_password(cls, url: str | None) -> str | None:
+        if url == "none":
+            return None
         if url and not is_postgres_url(url):
             raise ValueError("give a URL such as postgresql://user@host/database")
         return hide_password(url) if url else None

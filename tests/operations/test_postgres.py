@@ -1,15 +1,18 @@
 import os
+import shutil
 import threading
 
 import pytest
 from adbc_driver_postgresql import dbapi
 from polars.testing import assert_frame_equal
 
+from schemas.errors import OnhandError
 from schemas.secrets import hide_password, password_for
 from schemas.tables import PUBLISHED_TABLES
 from tests.postgres import PASSWORD, execute
 from tests.support import random_catalogue, weekly
 from warehouse import mirror
+from warehouse.layout import Layout
 
 
 def targets(url):
@@ -51,6 +54,66 @@ def test_someone_elses_table_is_never_replaced(onhand, postgres_url):
     onhand("run", "--publish-to", postgres_url, "--publish-schema", 'Stock "Plan"')
     assert execute(postgres_url, "SELECT * FROM demand").item() == 1
     assert execute(postgres_url, 'SELECT sku FROM "Stock ""Plan""".policy').item() == "A"
+
+
+def test_a_copy_never_publishes_over_its_original_unless_told_to(onhand, postgres_url):
+    onhand("run", onhand.write("d.csv", random_catalogue(items=5)), "--publish-to", postgres_url)
+    shutil.copytree("onhand-data", "copy", symlinks=True)
+    on_copy = ["backtest", "--targets", "none", "--warehouse", "copy"]
+    refusal = onhand(*on_copy, status=1).text
+    assert f"belongs to the warehouse {onhand.folder / 'onhand-data'}" in refusal
+    assert "--take-over-schema" in refusal
+    onhand(*on_copy, "--publish-to", "none")
+    assert execute(postgres_url, "SELECT count(*) FROM runs").item() == 1
+
+    onhand("run", "--target", 80, "--publish-to", postgres_url, "--take-over-schema")
+    assert targets(postgres_url) == [0.8]
+    onhand(*on_copy, "--take-over-schema")
+    assert targets(postgres_url) == [0.95]
+    # The original's last plan had the flag too, but doesn't hand it on.
+    assert "belongs to" in onhand("backtest", "--targets", "none", status=1).text
+    assert targets(postgres_url) == [0.95]
+
+
+def test_a_schema_follows_its_warehouse_and_never_goes_back(onhand, postgres):
+    onhand("run", onhand.write("d.csv", weekly({"A": [1, 2]})), "--warehouse", "then")
+    shutil.copytree("then", "now", symlinks=True)
+    onhand("run", "--target", 80, "--warehouse", "now")
+    shutil.copytree("then", "diverged", symlinks=True)
+    for target in (60, 70):
+        onhand("run", "--target", target, "--warehouse", "diverged")
+    onhand("run", "d.csv", "--warehouse", "rebuilt")
+    url = hide_password(postgres.new_database())
+    login = postgres.url(url.rpartition("/")[2])
+
+    def publish(source, name="live", **options):
+        """Put a warehouse at a path, as a restore would, and publish from there."""
+        if source:
+            shutil.rmtree(name, ignore_errors=True)
+            shutil.copytree(source, name, symlinks=True)
+        mirror.mirror_to_postgres(Layout(onhand.folder / name), url, None, **options)
+        return targets(login)
+
+    def as_the_first_release_left_it():
+        execute(login, "ALTER TABLE onhand_publication DROP host, DROP path, DROP inode")
+
+    assert publish("then") == [0.95]
+    with pytest.raises(OnhandError, match="not in this warehouse's history"):
+        publish("rebuilt")  # its run 1 is another run 1
+    assert publish("now") == [0.8]
+    for prepare in (lambda: None, as_the_first_release_left_it):
+        prepare()
+        for source in ("then", "diverged", "rebuilt"):
+            with pytest.raises(OnhandError, match=r"holds run 2 .* not in this warehouse's"):
+                publish(source)
+        assert publish("now") == [0.8]
+        with pytest.raises(OnhandError, match="belongs to the warehouse"):
+            publish("now", "fresh-copy")
+
+    shutil.move("live", "moved")
+    assert publish(None, "moved") == [0.8]
+    assert publish("then", "moved", take_over=True) == [0.95]
+    assert publish("diverged", "moved") == [0.7]
 
 
 def test_a_server_that_dies_midway_keeps_the_old_tables(
