@@ -53,10 +53,25 @@ class Tuning:
     # Earlier plans whose stock may still be on the shelf.
     carried_plans: int = 3
 
+    # One item's influence on a fill rate is capped at a multiple of that of the largest item
+    # outside the top 1%, or outside the top 5 if those are more.
+    outlier_multiple: float = 3.0
+    large_item_share: float = 0.01
+    fewest_large_items: int = 5
+    # The cap lies between these shares of all items' influence. A higher share serves a catalogue
+    # with a few large items better, and lets one freak order move the rest further.
+    least_share: float = 0.015
+    most_share: float = 0.05
+    # In a small catalogue the upper share rises to this many mean items', up to a limit.
+    most_mean_influences: float = 6.0
+    most_small_share: float = 0.25
+
     def __post_init__(self) -> None:
         shares = (*self.discounts, self.prior_gain, self.lowest_target, self.cycle_discount)
         if not all(0 < share < 1 for share in shares):
             raise ValueError("discounts, gains and targets must lie between 0 and 1")
+        if not self.least_share <= self.most_share <= self.most_small_share < 1:
+            raise ValueError("the shares of influence must rise, and stay below 1")
         numbers = [getattr(self, field.name) for field in fields(self) if field.name != "discounts"]
         if min(numbers) <= 0 or self.factor_step <= 1:
             raise ValueError("every constant must be above 0, and factor_step above 1")

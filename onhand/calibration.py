@@ -4,16 +4,19 @@ The calibration plans a catalogue's recent cycles again, each from what was know
 every variance multiplied by a trial factor. It keeps the factor that delivers the target.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import logit
 
 from onhand._arrays import quantities, shares, whole_numbers
 from onhand._forecast import Prior, Tracker, forecast
+from onhand._influence import robust_fill_rate
 from onhand._kernels.jit import Floats, Ints
 from onhand._kernels.tracking import Evidence
 from onhand._levels import levels_for
+from onhand._sampling import sample_rows
 from onhand._tuning import TUNING
 from onhand.laws import Laws
 from onhand.methods import choice, exact_method
@@ -38,7 +41,7 @@ class Calibration:
 
     def variance_factor(self, target: ArrayLike) -> Floats:
         """The factor for an item with this target. Its log is linear in the target's logit."""
-        return np.exp(np.interp(_logit(target), _logit(self.targets), np.log(self.factors)))
+        return np.exp(np.interp(logit(target), logit(self.targets), np.log(self.factors)))
 
     width = variance_factor
 
@@ -83,8 +86,8 @@ class Calibrator:
         self._review = whole_numbers(review, "review", count, least=1)
         self._lead_time = whole_numbers(lead_time, "lead_time", count)
         self._horizon = self._review + self._lead_time
-        asked = shares(np.ravel(targets), "target", np.size(targets))
-        self._targets = np.unique(np.maximum(asked, TUNING.lowest_target))
+        self._asked = np.unique(shares(np.ravel(targets), "target", np.size(targets)))
+        self._targets = np.unique(np.maximum(self._asked, TUNING.lowest_target))
         if len(self._targets) > _MOST_TARGETS:
             self._targets = np.quantile(self._targets, np.linspace(0, 1, _MOST_TARGETS))
         # Past cycles end when the median item's would have.
@@ -98,13 +101,14 @@ class Calibrator:
         self._mean, self._variance = np.zeros((2, periods + 1, count))
         # Both are keyed by the trial and the cycle's end.
         self._supply: dict[tuple[int, int], Floats] = {}
-        self._tallies: dict[tuple[int, int], Floats] = {}
+        self._served: dict[tuple[int, int], Floats] = {}
 
     def before(self, period: int) -> Calibration:
         """The calibration from the periods before this one. Calls may not go back in time."""
         ends = np.arange(period - self._lag, 0, -self._stride)[: self._cycles]
         oldest = ends.min(initial=period) - TUNING.carried_plans * self._stride
         self._supply = {key: kept for key, kept in self._supply.items() if key[1] >= oldest}
+        self._served = {key: kept for key, kept in self._served.items() if key[1] >= oldest}
         first = max(self._next_origin, oldest - self._horizon.max(initial=0))
         for origin in range(first, period):
             evidence = self._tracker.before(origin)
@@ -112,16 +116,19 @@ class Calibrator:
                 evidence, Prior.of(evidence), self._horizon
             )
         self._next_origin = period
-        factors = np.array([self._factor(column, ends) for column in range(len(self._targets))])
-        at_bound = tuple(self._targets[factors == _FACTORS[-1]].tolist())
-        return Calibration(Prior.of(self._tracker.before(period)), self._targets, factors, at_bound)
+        demand = np.array([self._demand(end) for end in ends])
+        factors = np.array([self._factor(at, ends, demand) for at in range(len(self._targets))])
+        found = Calibration(Prior.of(self._tracker.before(period)), self._targets, factors)
+        # The smallest factor is no such bound: a search stops there with service above the target.
+        unmet = np.isclose(found.variance_factor(self._asked), _FACTORS[-1], rtol=1e-9)
+        return replace(found, at_bound=tuple(self._asked[unmet].tolist()))
 
-    def _factor(self, column: int, ends: Ints) -> float:
+    def _factor(self, column: int, ends: Ints, demand: Floats) -> float:
         """Step through the trials until two bracket the target, and interpolate between them."""
         target = self._targets[column]
-        cycles = np.array([np.count_nonzero(self._demand(end)) for end in ends])
-        if not cycles.any():
+        if not demand.any():
             return 1.0
+        cycles = np.count_nonzero(demand, axis=1)
         # Cycle k back weighs δᵏ, so the weights hold stock-outs a cycle ÷ (1 − δ) in all. A small
         # catalogue needs a δ near 1 to hold enough.
         stockouts = cycles[: TUNING.fewest_cycles].mean() * (1 - target)
@@ -131,12 +138,15 @@ class Calibrator:
 
         def surplus(trial: int) -> float:
             """logit(service) − logit(target), where service = (n delivered + w prior) ÷ (n + w)."""
-            tallies = self._tallied(trial, ends)
-            delivered = weights @ tallies[:, column] / (weights @ tallies[:, -1])
+            served = weights @ self._served_in(trial, ends, column)
+            if self._measure == "csl":
+                delivered = served.sum() / observed  # a cycle counts once, however large
+            else:
+                delivered = robust_fill_rate(served, weights @ demand, target)
             # The prior is that the forecast is right: odds of service = factor × the target's odds.
             prior = 1 / (1 + (1 - target) / target / _FACTORS[trial])
             service = (observed * delivered + prior_weight * prior) / (observed + prior_weight)
-            return float(_logit(service) - _logit(target))
+            return float(logit(service) - logit(target))
 
         trial, here = _UNSCALED, surplus(_UNSCALED)
         step = 1 if here < 0 else -1
@@ -157,21 +167,21 @@ class Calibrator:
         planned = self._at(self._cumulative, end, self._horizon) > 0
         return (self._cumulative[end] - self._at(self._cumulative, end, self._review)) * planned
 
-    def _tallied(self, trial: int, ends: Ints) -> Floats:
-        """For each end, what was served under each target, and lastly what was asked for."""
+    def _served_in(self, trial: int, ends: Ints, column: int) -> Floats:
+        """Cycles × items, for one target: the units served, or under CSL 1 if all of them were."""
         lags = self._stride * np.arange(TUNING.carried_plans + 1)
-        new = np.array([end for end in ends if (trial, end) not in self._tallies], np.int64)
+        new = np.array([end for end in ends if (trial, end) not in self._served], np.int64)
         self._plan(trial, np.unique(np.maximum(new[:, np.newaxis] - lags, 0)))
         for end in new:
             # Stock bought for a higher level stays on the shelf until it is sold.
             supply = np.max([self._supply[trial, max(end - lag, 0)] for lag in lags], axis=0)
             demand = self._demand(end)[:, np.newaxis]
             stock = supply - self._at(self._cumulative, end, self._review)[:, np.newaxis]
-            served = np.clip(np.hstack((stock, demand)), 0, demand)
+            served = np.clip(stock, 0, demand)
             if self._measure == "csl":
                 served = (demand > 0) & (served >= demand - 1e-9)
-            self._tallies[trial, end] = served.sum(axis=0)
-        return np.array([self._tallies[trial, end] for end in ends])
+            self._served[trial, end] = served
+        return np.array([self._served[trial, end][:, column] for end in ends])
 
     def _plan(self, trial: int, ends: Ints) -> None:
         """Note each of these cycles' cumulative supply: demand before its review + its level S.
@@ -202,12 +212,13 @@ class Calibrator:
 def fit_auto(
     history: ArrayLike, review: ArrayLike, lead_time: ArrayLike, target: ArrayLike, measure: str
 ) -> Laws:
-    """Calibrate on an even sample of these items, and fit them all."""
+    """Calibrate on a sample of these items, and fit them all. Their order makes no difference."""
     values = quantities(history, "history")
     count, periods = values.shape
     reviews = whole_numbers(review, "review", count, least=1)
     lead_times = whole_numbers(lead_time, "lead_time", count)
-    rows = even_sample(np.flatnonzero((values > 0).any(axis=1)))
+    sold = np.flatnonzero((values > 0).any(axis=1))
+    rows = sample_rows([*values.T, reviews, lead_times], sold, SAMPLE_ITEMS)
     calibrator = Calibrator(
         values[rows],
         review=reviews[rows],
@@ -218,13 +229,5 @@ def fit_auto(
     return calibrator.before(periods).fit(values, review=review, lead_time=lead_time, target=target)
 
 
-def even_sample(rows: Ints) -> Ints:
-    return rows[np.linspace(0, len(rows) - 1, min(len(rows), SAMPLE_ITEMS)).astype(np.int64)]
-
-
 def _laws(mean: Floats, variance: Floats) -> Laws:
     return Laws.from_moments(mean, variance, poisson_band=0.01)
-
-
-def _logit(share: ArrayLike) -> Floats:
-    return np.log(share) - np.log1p(np.negative(share))

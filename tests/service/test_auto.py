@@ -5,11 +5,16 @@ from polars.testing import assert_frame_equal
 from scipy import stats
 
 import onhand as library
+from onhand._influence import robust_fill_rate
+from onhand._sampling import sample_rows
+from onhand.calibration import SAMPLE_ITEMS, Calibrator
 from onhand.goodness import fit_distance
+from onhand.methods import exact_method
 from tests.service.catalogues import calibrations_of, catalogue, pooled, replay_of
 from tests.support import random_catalogue, weekly
 
 TARGETS = [0.9, 0.95]
+SPIKES = [(30, 50), (300, 47), (2_000, 50), (2_000, 43), (2_000, 25), (10**6, 49), (10**6, 51)]
 
 
 @pytest.mark.parametrize("kind", ["poisson", "bursty", "drifting", "rare", "fading"])
@@ -106,6 +111,116 @@ def test_a_rolling_calibration_equals_one_made_afresh():
     options = {"review": replay.review, "lead_time": 1, "target": 0.9}
     afresh = library.fit_many(replay.history[:, :41], "auto", **options)
     assert rolling.fit(replay.history[:, :41], **options).variance == pytest.approx(afresh.variance)
+
+
+def slow_items(items):
+    random = np.random.default_rng(items)
+    return random.poisson(random.uniform(0.1, 1, (items, 1)), (items, 52)).astype(float)
+
+
+def calibrated(history, measure, targets=0.95, **options):
+    timing = {"review": 2, "lead_time": 1}
+    calibrator = Calibrator(history, **timing, targets=targets, measure=measure, **options)
+    return calibrator.before(history.shape[1])
+
+
+def stock_of_the_rest(history, measure, skipped):
+    policy = {"review": 2, "lead_time": 1, "target": 0.95}
+    laws = calibrated(history, measure).fit(history[skipped:], **policy)
+    return library.plan(
+        laws, **policy, method=exact_method(measure, "lost-sales")
+    ).order_up_to.sum()
+
+
+# The periods of one item that are replaced, and their new demand.
+ODD_ITEMS = {
+    **{f"{units} units in week {week}": (week, units) for units, week in SPIKES},
+    "huge and steady": (slice(None), np.random.default_rng(1).poisson(1e5, 52)),
+    "huge and erratic": (slice(None), np.random.default_rng(1).gamma(2, 1e5, 52).round()),
+    "jumps for good": (slice(44, None), 2_000),
+    "grows without end": (slice(None), 100 * np.arange(1, 53)),
+    "spikes again and again": (slice(20, None, 7), 2_000),
+}
+
+
+@pytest.mark.parametrize("measure", ["csl", "fill-rate"])
+@pytest.mark.parametrize(("items", "most"), [(2_000, 0.02), (200, 0.05), (30, 0.2)])
+def test_no_one_item_moves_the_stock_of_the_rest_far(measure, items, most):
+    history = slow_items(items)
+    usual = stock_of_the_rest(history, measure, 1)
+    for name, (periods, units) in ODD_ITEMS.items():
+        changed = history.copy()
+        changed[0, periods] = units
+        assert stock_of_the_rest(changed, measure, 1) == pytest.approx(usual, rel=most), name
+
+
+@pytest.mark.parametrize("measure", ["csl", "fill-rate"])
+@pytest.mark.parametrize("spikes", [3, 10])
+def test_several_freak_orders_move_the_rest_by_about_one_per_cent_each(measure, spikes):
+    history = slow_items(2_000)
+    usual = stock_of_the_rest(history, measure, spikes)
+    history[np.arange(spikes), 50 - np.arange(spikes)] = 2_000
+    assert stock_of_the_rest(history, measure, spikes) == pytest.approx(usual, rel=0.015 * spikes)
+
+
+def test_a_huge_steady_item_does_not_hide_the_drift_of_the_rest():
+    history = catalogue("drifting")
+    usual = stock_of_the_rest(history, "fill-rate", 1)
+    history[0] = np.random.default_rng(1).poisson(1e7, 48)
+    assert stock_of_the_rest(history, "fill-rate", 1) == pytest.approx(usual, rel=0.03)
+
+
+def test_the_robust_fill_rate_is_the_plain_one_until_an_item_stands_out():
+    demand, served = np.full(500, 10.0), np.tile([10.0, 9.0], 250)
+    assert robust_fill_rate(served, demand, 0.95) == pytest.approx(0.95, abs=1e-12)
+    demand[0] = 1e9
+    # The other 499 have an influence of 374.5, and this one gets 1.5% of the whole.
+    capped = 374.5 * 0.015 / 0.985
+    assert robust_fill_rate(served, demand, 0.95) == pytest.approx(4_740 / (4_990 + capped))
+    assert robust_fill_rate(np.array([3.0, 0]), np.array([4.0, 0]), 0.95) == 0.75
+
+
+@pytest.mark.parametrize("measure", ["csl", "fill-rate"])
+def test_targets_that_no_factor_meets_are_at_the_bound(measure):
+    history = slow_items(300)
+    history[:, -2:] += 200
+    assert calibrated(history, measure, [0.7, 0.95]).at_bound == (0.7, 0.95)
+
+
+@pytest.mark.parametrize("measure", ["csl", "fill-rate"])
+@pytest.mark.parametrize("may_narrow", [True, False])
+def test_service_above_the_target_at_the_smallest_factor_is_no_bound(measure, may_narrow):
+    history = 1.0 * (np.random.default_rng(0).random((1_000, 52)) < 0.02)
+    found = calibrated(history, measure, 0.8, may_narrow=may_narrow)
+    assert found.variance_factor(0.8) == pytest.approx(1.7**-2 if may_narrow else 1)
+    assert found.at_bound == ()
+
+
+@pytest.mark.parametrize("measure", ["csl", "fill-rate"])
+@pytest.mark.parametrize("items", [2, 150, SAMPLE_ITEMS + 900])
+def test_the_order_of_rows_changes_no_law(measure, items):
+    random = np.random.default_rng(items)
+    history = catalogue("bursty", items, periods=16) * random.choice([1, 0.7], (items, 1))
+    history[random.random(history.shape) < 0.05] = np.nan
+    history[::5] = history[0]  # equal histories, with different settings
+    policy = {
+        "review": random.integers(1, 4, items),
+        "lead_time": random.integers(0, 3, items),
+        "target": random.choice(TARGETS, items),
+    }
+    laws = library.fit_many(history, "auto", **policy, measure=measure)
+    for order in (np.arange(items)[::-1], np.argsort(laws.mean), random.permutation(items)):
+        moved = {name: column[order] for name, column in policy.items()}
+        again = library.fit_many(history[order], "auto", **moved, measure=measure)
+        assert np.array_equal(again.mean, laws.mean[order])
+        assert np.array_equal(again.variance, laws.variance[order])
+
+
+def test_equal_rows_are_sampled_in_proportion():
+    kinds = np.repeat([0.0, 1.0, np.nan], [6_000, 3_000, 1_000])
+    sample = kinds[sample_rows([kinds], np.arange(10_000), 2_000)]
+    shares = [np.mean(sample == 0), np.mean(sample == 1), np.mean(np.isnan(sample))]
+    assert shares == pytest.approx([0.6, 0.3, 0.1], abs=0.03)
 
 
 def test_the_fit_distance_is_that_of_kolmogorov_and_smirnov():
