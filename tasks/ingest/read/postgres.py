@@ -3,7 +3,7 @@
 import hashlib
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import unquote, unquote_plus
 
 import polars as pl
@@ -13,6 +13,27 @@ from schemas.secrets import scrub
 from schemas.units import DAYS_IN
 from tasks.ingest.read.grid import TRUE_NUMBER
 from warehouse.postgres import postgres_connection
+
+# The driver hands these over faithfully. Any type that is not named here is read as its text.
+_AS_THEY_ARE = ("bool", "int2", "int4", "int8", "float4", "float8", "numeric", "bytea")
+# 'infinity' becomes a value that Arrow can hold, and that the checks set aside.
+_WITHIN_THE_CALENDAR = (
+    "CASE WHEN {0} > '9999-12-31' THEN '9999-12-31' "
+    "WHEN {0} < '0001-01-02' THEN '0001-01-02' ELSE {0} END"
+)
+_CONVERSIONS = {
+    **dict.fromkeys(_AS_THEY_ARE, "{0}"),
+    **dict.fromkeys(("date", "timestamp", "timestamptz"), _WITHIN_THE_CALENDAR),
+    "interval": "CASE WHEN abs(extract(epoch FROM {0})) > 9e9 THEN '1000 years' ELSE {0} END",
+    "money": "{0}::numeric",  # only the server knows how many decimals lc_monetary gives it
+    # Still a list, so that the reader refuses it if it is wanted, and ignores it if not.
+    "nested": "ARRAY[{0}::text]",
+}
+
+
+class _Column(NamedTuple):
+    name: str
+    type: str  # of a domain, the type under it; of an array or a record, "nested"
 
 
 def copy_to_parquet(url: str, scratch: Path) -> tuple[Path, str]:
@@ -27,17 +48,22 @@ def copy_to_parquet(url: str, scratch: Path) -> tuple[Path, str]:
         cursor.execute("SET TRANSACTION READ ONLY")
         cursor.execute("SELECT current_setting('TimeZone')")
         zone = cursor.fetchone()[0]
-        cursor.execute(query or f"SELECT * FROM {_table_name(cursor, url, table)}")
+        query = query or f"SELECT * FROM {_table_name(cursor, url, table)}"
+        columns = _columns(cursor, url, query)
+        names = [column.name for column in columns]
+        values = ", ".join(
+            f"{_CONVERSIONS.get(column.type, '{0}::text').format(f'c{n}')} AS c{n}"
+            for n, column in enumerate(columns)
+        )
+        cursor.execute(f"{_numbered(query, len(names))} SELECT {values} FROM source")
         batches = cursor.fetch_record_batch()
-        names = batches.schema.names
-        if len(set(names)) < len(names) or not names:
-            raise RefusedDataError(f"{url}: give each column of the query a name of its own.")
-        schema = _plain(pa.RecordBatch.from_pylist([], batches.schema), zone).to_arrow().schema
+        no_rows = pa.RecordBatch.from_pylist([], batches.schema)
+        schema = _plain(no_rows, columns, zone).to_arrow().schema
         rows = total = 0
         try:
             with pq.ParquetWriter(path, schema) as writer:
                 for batch in batches:
-                    frame = _plain(batch, zone)
+                    frame = _plain(batch, columns, zone)
                     writer.write_table(frame.to_arrow())
                     rows += frame.height
                     total += int(frame.hash_rows().cast(pl.Int128).sum())
@@ -76,27 +102,49 @@ def _table_name(cursor: Any, url: str, table: str) -> str:
     raise RefusedDataError(f"{url}: there is no table or view {table!r}. Give it as SCHEMA.NAME.")
 
 
-def _plain(batch: Any, zone: str) -> pl.DataFrame:
+def _columns(cursor: Any, url: str, query: str) -> list[_Column]:
+    """Asked of the server, on a row of nulls: the driver can't describe every type."""
+    nulls = "(SELECT) AS one LEFT JOIN (SELECT * FROM source LIMIT 0) AS nothing ON true"
+    cursor.execute(
+        f"WITH source AS (\n{query}\n) "
+        f"SELECT json_object_keys(to_json(blank.*)) FROM (SELECT * FROM {nulls}) AS blank"
+    )
+    names = [name for (name,) in cursor.fetchall()]
+    if len(set(names)) < len(names) or not names:
+        raise RefusedDataError(f"{url}: give each column of the query a name of its own.")
+    # Beside an untyped null, a domain gives way to the type under it.
+    types = ", ".join(f"pg_typeof(coalesce(c{n}, NULL))" for n in range(len(names)))
+    cursor.execute(
+        f"{_numbered(query, len(names))} "
+        "SELECT CASE WHEN typcategory IN ('A', 'C', 'P') THEN 'nested' ELSE typname::text END "
+        f"FROM unnest((SELECT ARRAY[{types}] FROM {nulls})) WITH ORDINALITY AS found (id, place) "
+        "JOIN pg_catalog.pg_type ON pg_type.oid = found.id::oid ORDER BY place"
+    )
+    return [_Column(name, type_) for name, (type_,) in zip(names, cursor.fetchall(), strict=True)]
+
+
+def _numbered(query: str, count: int) -> str:
+    """The query as `source`, with columns c0, c1 and so on."""
+    return f"WITH source ({', '.join(f'c{n}' for n in range(count))}) AS (\n{query}\n)"
+
+
+def _plain(batch: Any, columns: list[_Column], zone: str) -> pl.DataFrame:
     """The batch in types that Parquet holds, with moments as the server shows them."""
     import pyarrow as pa
 
-    columns = {}
-    for field, cells in zip(batch.schema, batch.columns, strict=True):
-        type_name = (field.metadata or {}).get(b"ADBC:postgresql:typname")
+    plain = {}
+    for (name, type_name), cells in zip(columns, batch.columns, strict=True):
         cells = getattr(cells, "storage", cells)
         if pa.types.is_interval(cells.type):
             column = pl.Series([_days(span) for span in cells.to_pylist()], dtype=pl.String)
         else:
             column = pl.Series(cells)
-        if type_name == b"numeric":
+        if type_name in ("numeric", "money"):
             column = TRUE_NUMBER + column.str.replace(r"\.0+$", "")
-        elif type_name == b"uuid":
-            groups = r"(.{8})(.{4})(.{4})(.{4})"
-            column = column.bin.encode("hex").str.replace(groups, "$1-$2-$3-$4-")
         elif getattr(column.dtype, "time_zone", None):
             column = _on_the_clock(column, zone)
-        columns[field.name] = column
-    return pl.DataFrame(columns)
+        plain[name] = column
+    return pl.DataFrame(plain)
 
 
 def _on_the_clock(moments: pl.Series, zone: str) -> pl.Series:
