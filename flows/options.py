@@ -2,21 +2,25 @@
 
 import argparse
 import re
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
-from schemas.secrets import hide_password, is_postgres_url
+from schemas.inputs import LATEST_KINDS, InputKind
 from schemas.settings import (
     DEFAULT_CONFIG,
     DEFAULT_WAREHOUSE,
     GROUPS,
+    SHARES,
     Settings,
+    files_in,
     flag_of,
     resolve_settings,
 )
+from schemas.settings.files import FileSettings, located, source_name
 from schemas.settings.running import RunSettings
 
 # For commands that work on a warehouse, and always do their work.
@@ -31,19 +35,20 @@ def add_inputs(parser: argparse.ArgumentParser, purpose: str) -> None:
         type=input_name,
         help=f"{purpose}: a file, a folder, a glob or a PostgreSQL URL",
     )
-    parser.add_argument(
-        "--items",
-        metavar="FILE",
-        type=input_name,
-        help="each item's own lead time, target, cost and so on",
-    )
+    add_file_flags(parser, LATEST_KINDS)
+
+
+def add_file_flags(parser: argparse.ArgumentParser, kinds: Iterable[InputKind]) -> None:
+    for kind in kinds:
+        text = kind.help.replace("%", "%%")
+        parser.add_argument(flag_of(kind.name), metavar="FILE", type=input_name, help=text)
 
 
 def input_name(text: str) -> str:
-    """A path, or a PostgreSQL URL less its password, which must not become a flow parameter."""
-    if re.match(r"[\w+]+://", text) and not is_postgres_url(text):
-        raise argparse.ArgumentTypeError("give a path or a postgresql:// URL; no other is read")
-    return hide_password(text)
+    try:
+        return source_name(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def add_warehouse(parser: argparse.ArgumentParser, default: str = DEFAULT_WAREHOUSE) -> None:
@@ -68,6 +73,7 @@ def add_settings(
         "--config", metavar="FILE", help=f"a TOML file of settings (default: {fallback})"
     )
     left = set(Settings.model_fields if names is None else names)
+    left -= set(FileSettings.model_fields)  # see add_file_flags
     models: tuple[type[BaseModel], ...] = (*GROUPS, Settings)
     for model in models:
         group = parser.add_argument_group(model.__doc__)
@@ -78,7 +84,8 @@ def add_settings(
 
 def given_settings(arguments: argparse.Namespace) -> dict[str, Any]:
     """The settings given as flags."""
-    return {name: v for name, v in vars(arguments).items() if name in Settings.model_fields}
+    given = {name: v for name, v in vars(arguments).items() if v is not None}
+    return {name: value for name, value in given.items() if name in Settings.model_fields}
 
 
 def config_file(arguments: argparse.Namespace) -> str | None:
@@ -88,20 +95,35 @@ def config_file(arguments: argparse.Namespace) -> str | None:
 def refresh_parameters(arguments: argparse.Namespace) -> dict[str, Any]:
     """The settings parameters of the refresh flow, checked before anything slow starts."""
     config, flags = config_file(arguments), given_settings(arguments)
-    settings = resolve_settings(flags, config)
+    settings = _with_warnings_shown(resolve_settings(flags, config))
+    passed = settings.model_dump(mode="json", include=set(flags))
+    # A share goes as it was typed, since 100% would turn into the unclear 1.
+    passed |= {name: flags[name] for name in SHARES if name in flags}
+    passed |= {n: located(flags[n], Path.cwd()) for n in FileSettings.model_fields if n in flags}
     return {
         "warehouse": str(arguments.warehouse),
         "config": config and str(Path(config).absolute()),
-        "settings": settings.model_dump(mode="json", include=set(flags)),
+        "settings": passed,
     }
 
 
-def inherited_settings(arguments: argparse.Namespace) -> Settings:
-    """Flags over any --config file over the settings of the warehouse's last run."""
+def inherited_settings(arguments: argparse.Namespace, *, with_files: bool = False) -> Settings:
+    """Flags over any --config file over the settings of the warehouse's last run.
+
+    No run records the files that its config named, so `with_files` looks in the default one.
+    """
     from warehouse.published import last_settings
 
     last = last_settings(arguments.warehouse)
-    return resolve_settings(given_settings(arguments), arguments.config, last)
+    if with_files and (config := config_file(arguments)):
+        last |= files_in(config)
+    return _with_warnings_shown(resolve_settings(given_settings(arguments), arguments.config, last))
+
+
+def _with_warnings_shown(settings: Settings) -> Settings:
+    for warning in settings.warnings:
+        print(f"onhand: warning: {warning}", file=sys.stderr)
+    return settings
 
 
 def _flag_options(name: str, *, show_default: bool) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from datetime import date, timedelta
 
 MAX_QUANTITY = 1_000_000_000
+MAX_MONEY = 1e12
 MAX_CODE_LENGTH = 500
 MAX_PERIODS = 10_000
 MAX_WAIT_PERIODS = 2_000  # for a review period or a lead time

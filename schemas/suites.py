@@ -15,7 +15,6 @@ _UNREADABLE = {
     "target": "is not a share above 0 and below 100%",
     "duration": "is not a number of periods or a time such as '10 days'",
 }
-_LARGEST_COST = 1e12
 
 
 @dataclass(frozen=True)
@@ -34,20 +33,32 @@ _WHOLE_LINE = Rule(
     "ExpectColumnValuesToBeInSet",
     {"column": "line_readable", "value_set": [True]},
 )
-_LISTED_ONCE = Rule(
-    "each item is listed once",
-    "the item is listed on an earlier line too",
-    "ExpectColumnValuesToBeBetween",
-    {"column": "listing", "max_value": 1},
-)
 
 
 def rules_for(kind: InputKind) -> list[Rule]:
     """A row that breaks several rules is set aside for the first."""
-    rules = [_WHOLE_LINE, *(rule for column in kind.columns for rule in _column_rules(column))]
-    if kind.name != "demand":
-        rules.append(_LISTED_ONCE)
-    return rules
+    of_columns = (rule for column in kind.columns for rule in _column_rules(column))
+    return [_WHOLE_LINE, *of_columns, *_row_rules(kind)]
+
+
+def _row_rules(kind: InputKind) -> Iterator[Rule]:
+    def holds(check: str, reason: str, column: str) -> Rule:
+        arguments = {"column": column, "value_set": [True]}
+        return Rule(check, reason, "ExpectColumnValuesToBeInSet", arguments)
+
+    if kind.one_of:
+        either, both = " or ".join(kind.one_of), " and ".join(kind.one_of)
+        yield holds(f"{either} is given", f"{both} are blank", "one_is_given")
+    for first, second in kind.in_order:
+        check, reason = f"{second} is not before {first}", f"{second} is before {first}"
+        yield holds(check, reason, f"{second}_follows_{first}")
+    if kind.unique:
+        yield Rule(
+            f"each {kind.noun} is listed once",
+            f"the {kind.noun} is listed on an earlier line too",
+            "ExpectColumnValuesToBeBetween",
+            {"column": "listing", "max_value": 1},
+        )
 
 
 def _column_rules(column: InputColumn) -> Iterator[Rule]:
@@ -69,22 +80,20 @@ def _column_rules(column: InputColumn) -> Iterator[Rule]:
             column=f"{name}_readable",
             value_set=[True],
         )
-    # A blank quantity is allowed: it says that the period was not observed.
-    if column.required and name != "quantity":
+    if column.required and not column.may_be_blank:
         yield rule("is given", "is blank", "ExpectColumnValuesToNotBeNull")
     if column.kind == "code":
         longest = limits.MAX_CODE_LENGTH
         yield between(0, longest, f"at most {longest} characters long", column=f"{name}_length")
-    elif name == "date":
+    elif column.kind == "date" and not column.may_be_distant:
         first, last = limits.EARLIEST_DATE, limits.latest_date()
         moments = datetime.combine(first, time.min), datetime.combine(last, time.min)
         yield between(*moments, f"between {first.year} and two years from today")
-    elif name == "review":
-        longest = limits.MAX_WAIT_PERIODS
-        yield between(0, longest, f"above 0 and at most {longest:,}", strict_min=True)
-    elif column.kind == "duration":
-        yield between(0, limits.MAX_WAIT_PERIODS, f"between 0 and {limits.MAX_WAIT_PERIODS:,}")
-    elif column.kind == "number":
-        high = _LARGEST_COST if name == "unit_cost" else limits.MAX_QUANTITY
-        low = -high if name in ("quantity", "on_hand") else 0
-        yield between(low, high, f"between {low:,.0f} and {high:,.0f}")
+    elif column.kind in ("number", "duration"):
+        usual = limits.MAX_QUANTITY if column.kind == "number" else limits.MAX_WAIT_PERIODS
+        high = column.most or usual
+        low = -high if column.may_be_negative else 0
+        if column.may_be_zero:
+            yield between(low, high, f"between {low:,.0f} and {high:,.0f}")
+        else:
+            yield between(0, high, f"above 0 and at most {high:,.0f}", strict_min=True)

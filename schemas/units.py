@@ -57,8 +57,15 @@ def parse_target(value: object) -> float:
     """A share strictly between 0 and 100%: none needs no stock, and all needs endless stock."""
     share = parse_share(value)
     if not 0 < share < 1:
-        raise ValueError("a target must be above 0 and below 100%, such as 0.95, 95 or 95%")
+        hint = " (1 means 100%)" if is_unclear_share(value) else ""
+        raise ValueError(f"a target must be above 0 and below 100%{hint}, such as 0.95, 95 or 95%")
     return share
+
+
+def is_unclear_share(value: object) -> bool:
+    """A bare 1 is read as 100%, but stands where 0.99 is 99% and 2 is 2%."""
+    found = re.fullmatch(_NUMBER, _tidy(value))
+    return found is not None and float(found[1].replace(",", ".")) == 1
 
 
 def _tidy(value: object) -> str:

@@ -3,9 +3,16 @@
 import argparse
 from pathlib import Path
 
-from flows.options import RUNNING_FLAGS, add_settings, add_warehouse, inherited_settings, input_name
+from flows.options import (
+    RUNNING_FLAGS,
+    add_file_flags,
+    add_settings,
+    add_warehouse,
+    inherited_settings,
+)
 from flows.progress import run_flow
 from schemas.errors import UsageError
+from schemas.inputs import FRESH_KINDS, STOCK_FILE
 
 _DEFAULT_OUTPUT = "orders.csv"
 _SETTINGS = (
@@ -16,13 +23,7 @@ _SETTINGS = (
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--stock",
-        metavar="FILE",
-        required=True,
-        type=input_name,
-        help="each item's sku and on_hand; optionally location, on_order and backorders",
-    )
+    add_file_flags(parser, FRESH_KINDS)
     parser.add_argument(
         "--output",
         metavar="FILE",
@@ -36,13 +37,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> None:
     from tasks.present.export import check_destination
 
-    settings = inherited_settings(arguments)
+    settings = inherited_settings(arguments, with_files=True)
+    if not (stock := settings.files_of(STOCK_FILE)):
+        raise UsageError("Name today's stock with --stock FILE, or as stock in the config file.")
     output = arguments.output or arguments.warehouse / _DEFAULT_OUTPUT
     check_destination(output, ".csv", ".xlsx")
-    if output.resolve() == Path(arguments.stock).expanduser().resolve():
-        raise UsageError(f"{output} is the stock file. Name another file with --output.")
+    for kind in FRESH_KINDS:
+        if output.resolve() in [Path(n).expanduser().resolve() for n in settings.files_of(kind)]:
+            raise UsageError(f"{output} is the {kind.name} file. Name another file with --output.")
     parameters = {
-        "stock": arguments.stock,
+        "stock": stock[0],
         "output": str(output),
         "warehouse": str(arguments.warehouse),
         "settings": settings,

@@ -4,6 +4,8 @@ import argparse
 
 from flows.options import add_inputs, add_settings, add_warehouse, refresh_parameters
 from flows.progress import run_flow
+from schemas.inputs import KEPT_KINDS
+from schemas.settings import resolve_settings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -13,6 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    inputs = {"files": arguments.files, "items": arguments.items}
-    imports = ["great_expectations"] if any(inputs.values()) else []
-    print(run_flow("flows.refresh.refresh", inputs | refresh_parameters(arguments), imports))
+    parameters = refresh_parameters(arguments) | {"files": arguments.files}
+    named = resolve_settings(parameters["settings"], parameters["config"]).files_of(*KEPT_KINDS)
+    imports = ["great_expectations"] if arguments.files or named else []
+    print(run_flow("flows.refresh.refresh", parameters, imports))

@@ -6,15 +6,17 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import PrivateAttr, ValidationError
 
 from schemas.errors import UsageError
-from schemas.settings.fields import setting
+from schemas.settings.fields import READ_AS_SHARE, setting
+from schemas.settings.files import FileSettings, located
 from schemas.settings.history import HistorySettings, LoadSettings
 from schemas.settings.optimising import OptimiseSettings
 from schemas.settings.planning import PlanSettings
 from schemas.settings.reading import ReadSettings
 from schemas.settings.running import RunSettings
+from schemas.units import is_unclear_share
 
 GROUPS = (PlanSettings, OptimiseSettings, HistorySettings, LoadSettings, ReadSettings, RunSettings)
 DEFAULT_CONFIG = "onhand.toml"
@@ -22,11 +24,26 @@ DEFAULT_WAREHOUSE = "onhand-data"
 
 
 class Settings(
-    RunSettings, ReadSettings, LoadSettings, HistorySettings, OptimiseSettings, PlanSettings
+    FileSettings,
+    RunSettings,
+    ReadSettings,
+    LoadSettings,
+    HistorySettings,
+    OptimiseSettings,
+    PlanSettings,
 ):
     """Naming"""
 
     title: str | None = setting(None, "a name for the catalogue, shown with the results", "TEXT")
+    _warnings: tuple[str, ...] = PrivateAttr(())
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Of values that were accepted, but may not mean what the user meant."""
+        return self._warnings
+
+
+SHARES = tuple(name for name, f in Settings.model_fields.items() if READ_AS_SHARE in f.metadata)
 
 
 def resolve_settings(
@@ -36,9 +53,14 @@ def resolve_settings(
 ) -> Settings:
     """A flag beats the config file, which beats `defaults`."""
     flags = flags or {}
-    values = {**(defaults or {}), **(_read_config(Path(config)) if config else {}), **flags}
+    given = {**(_read_config(Path(config)) if config else {}), **flags}
+    values = {**(defaults or {}), **given}
+
+    def place_of(name: str) -> str:
+        return flag_of(name) if name in flags else f"{config}: {name}"
+
     try:
-        return Settings(**values)
+        settings = Settings(**values)
     except ValidationError as error:
         lines = []
         for problem in error.errors():
@@ -47,16 +69,29 @@ def resolve_settings(
                 lines.append(f"{cause}.")
                 continue
             name = str(problem["loc"][0])
-            place = flag_of(name) if name in flags else f"{config}: {name}"
+            place = place_of(name)
             if problem["type"] == "extra_forbidden":
                 near = difflib.get_close_matches(name, Settings.model_fields, 1)
                 remedy = f"Did you mean {near[0]}?" if near else "See `onhand run --help`."
                 lines.append(f"{place} is not a setting. {remedy}")
             else:
                 # A URL may hold a password.
-                value = "that" if name == "publish_to" else repr(values[name])
+                may_be_url = name == "publish_to" or name in FileSettings.model_fields
+                value = "that" if may_be_url else repr(values[name])
                 lines.append(f"{place} can't be {value}: {cause[0].lower()}{cause[1:]}.")
         raise UsageError("\n".join(dict.fromkeys(lines))) from None
+    settings._warnings = tuple(
+        f"{place_of(name)} {given[name]} is read as 100%. Write 1% or 100% to say which you mean."
+        for name in SHARES
+        if name in given and is_unclear_share(given[name])
+    )
+    return settings
+
+
+def files_in(config: str | Path) -> dict[str, Any]:
+    """Only those settings of a config file that name inputs."""
+    values = _read_config(Path(config))
+    return {name: values[name] for name in FileSettings.model_fields if name in values}
 
 
 def flag_of(name: str) -> str:
@@ -76,4 +111,12 @@ def _read_config(path: Path) -> dict[str, Any]:
         raise UsageError(
             f'{path}: {error}. Write one setting a line, such as: period = "week"'
         ) from None
-    return {name.replace("-", "_"): value for name, value in values.items()}
+    values = {name.replace("-", "_"): value for name, value in values.items()}
+    folder = path.absolute().parent
+
+    def from_here(value: Any) -> Any:
+        if isinstance(value, list):
+            return [from_here(name) for name in value]
+        return located(value, folder) if isinstance(value, str) else value
+
+    return values | {n: from_here(values[n]) for n in FileSettings.model_fields if n in values}

@@ -6,7 +6,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from schemas.units import parse_share, parse_target
 
-Share = Annotated[float, BeforeValidator(parse_share)]
+READ_AS_SHARE = BeforeValidator(parse_share)
+Share = Annotated[float, READ_AS_SHARE]
 Target = Annotated[float, BeforeValidator(parse_target)]
 
 

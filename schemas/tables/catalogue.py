@@ -1,26 +1,39 @@
 """Tables that describe the items and their demand."""
 
+from schemas.inputs import ITEM_FILE
 from schemas.tables.declaration import ITEM, ITEM_KEY, ITEM_NO, Column, Table
+from schemas.tables.inputs import stored_column
 
 PERIOD_NO = Column("period_no", "INTEGER", "0 for the first whole period.", published=False)
 _PERIOD_START = Column("period_start", "DATE", "First day of the period. Weeks start on Monday.")
+
+_WORKED_OUT = (
+    *ITEM,
+    Column("description", "VARCHAR", "From the item file."),
+    Column("review", "INTEGER", "R: periods between reviews."),
+    Column("lead_time", "INTEGER", "L: periods from order to delivery."),
+    Column("target", "DOUBLE", "The service asked for, from 0 to 1."),
+    Column("unit_cost", "DOUBLE", "Money per unit, from the item file."),
+    Column("min_order", "BIGINT", "Fewest units that can be ordered, from the item file."),
+    Column("pack_size", "BIGINT", "Orders are a multiple of this, from the item file."),
+    Column("order_quantity", "BIGINT", "Q for an (s, Q) policy, from the item file."),
+    Column("current_level", "BIGINT", "The level in use today, from the item file."),
+    Column("launch_date", "DATE", "Periods before this are left out of the fit."),
+)
+# Any other column of the item file comes as it is, but for a duration, which is in periods.
+_AS_LISTED = tuple(
+    stored_column(column)
+    for column in ITEM_FILE.columns
+    if column.name not in {known.name for known in _WORKED_OUT}
+)
 
 ITEMS = Table(
     "items",
     "item in the demand history or the item file",
     ITEM_KEY,
     (
-        *ITEM,
-        Column("description", "VARCHAR", "From the item file."),
-        Column("review", "INTEGER", "R: periods between reviews."),
-        Column("lead_time", "INTEGER", "L: periods from order to delivery."),
-        Column("target", "DOUBLE", "The service asked for, from 0 to 1."),
-        Column("unit_cost", "DOUBLE", "Money per unit, from the item file."),
-        Column("min_order", "BIGINT", "Fewest units that can be ordered, from the item file."),
-        Column("pack_size", "BIGINT", "Orders are a multiple of this, from the item file."),
-        Column("order_quantity", "BIGINT", "Q for an (s, Q) policy, from the item file."),
-        Column("current_level", "BIGINT", "The level in use today, from the item file."),
-        Column("launch_date", "DATE", "Periods before this are left out of the fit."),
+        *_WORKED_OUT,
+        *_AS_LISTED,
         Column("in_item_file", "BOOLEAN", "Whether the item file has a row for it."),
         Column("own_review", "INTEGER", "R, if the item file gives it.", published=False),
         Column("own_lead_time", "INTEGER", "L, likewise.", published=False),

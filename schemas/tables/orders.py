@@ -1,8 +1,9 @@
 """Tables for acting on the plan."""
 
-from schemas.tables.audit import REJECTED_ROWS
+from schemas.inputs import FRESH_KINDS, STOCK_FILE
 from schemas.tables.catalogue import ITEMS
 from schemas.tables.declaration import ITEM, ITEM_KEY, ITEM_NO, RUN_ID, Column, Table
+from schemas.tables.inputs import rejects_table, rows_table
 from schemas.tables.policy import POLICY
 
 _STOCK = (
@@ -53,12 +54,7 @@ ORDER_PROPOSALS = Table(
     ),
 )
 
-REJECTED_STOCK_ROWS = Table(
-    "rejected_stock_rows",
-    "row of the last stock file that was set aside",
-    (),
-    REJECTED_ROWS.columns,
-)
+REJECTED_STOCK_ROWS = rejects_table(STOCK_FILE)
 
 CURRENT_LEVELS = Table(
     "current_levels",
@@ -87,9 +83,7 @@ CURRENT_LEVELS = Table(
 )
 
 # These three are filled only while orders are being worked out.
-STOCK_ROWS = Table(
-    "stock_rows", "row of a stock file", (), (*ITEM, *_STOCK, _PROBLEM), published=False
-)
+STOCK_ROWS = rows_table(STOCK_FILE)
 STOCK_POSITIONS = Table(
     "stock_positions",
     "item of the catalogue or of a stock file",
@@ -108,15 +102,21 @@ STOCK_RISKS = Table(
     "stock_risks",
     "item with a known position",
     ("item_no",),
-    (ITEM_NO, _RISK, Column("exact", "BOOLEAN", "False if the risk is approximate.")),
+    (
+        ITEM_NO,
+        _RISK,
+        Column("exact", "BOOLEAN", "False if the risk is approximate."),
+        Column("units_needed", "BIGINT", "Units that the policy asks for."),
+        Column("units_ordered", "BIGINT", "The same after min_order and pack_size."),
+    ),
     published=False,
 )
 
 TABLES = (
     ORDER_PROPOSALS,
-    REJECTED_STOCK_ROWS,
+    *map(rejects_table, FRESH_KINDS),
     CURRENT_LEVELS,
-    STOCK_ROWS,
+    *map(rows_table, FRESH_KINDS),
     STOCK_POSITIONS,
     STOCK_RISKS,
 )

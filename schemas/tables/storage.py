@@ -1,47 +1,14 @@
 """Tables of the working file that are never published."""
 
+from schemas.inputs import DEMAND_FILE, KEPT_KINDS
 from schemas.tables.audit import LOAD_ID, REJECTED_ROWS, VALIDATION_RESULTS
-from schemas.tables.catalogue import ITEMS, PERIOD_NO
+from schemas.tables.catalogue import PERIOD_NO
 from schemas.tables.declaration import ITEM, ITEM_KEY, ITEM_NO, Column, Table
+from schemas.tables.inputs import rows_table
 from schemas.tables.profile import DEMAND_PROFILE
 
-_SOURCE_ROW = (LOAD_ID, *REJECTED_ROWS.columns_named("line"), *ITEM)
-
-DEMAND_ROWS = Table(
-    "demand_rows",
-    "accepted row of a demand file",
-    (),
-    (
-        *_SOURCE_ROW,
-        Column("date", "DATE", "The day of the demand."),
-        Column("quantity", "DOUBLE", "Negative for a return; null if not observed."),
-        Column("in_stock", "BOOLEAN", "False if the item was out of stock."),
-    ),
-    published=False,
-)
-
-ITEM_ROWS = Table(
-    "item_rows",
-    "accepted row of an item file",
-    ("load_id", "line"),
-    (
-        *_SOURCE_ROW,
-        *ITEMS.columns_named("description", "target", "unit_cost", "launch_date"),
-        *(
-            column
-            for name in ("review", "lead_time")
-            for column in (
-                Column(name, "DOUBLE", "As given, in its unit."),
-                Column(f"{name}_unit", "VARCHAR", "day, week or month; null for periods."),
-            )
-        ),
-        *(
-            Column(name, "DOUBLE", "As given.")
-            for name in ("min_order", "pack_size", "order_quantity", "current_level")
-        ),
-    ),
-    published=False,
-)
+DEMAND_ROWS = rows_table(DEMAND_FILE)
+LOADED_ROWS = tuple(map(rows_table, KEPT_KINDS))
 
 LOAD_REJECTS = Table(
     "load_rejects", "row set aside in a load", (), (LOAD_ID, *REJECTED_ROWS.columns), False
@@ -87,8 +54,7 @@ VOLUME_CLASSES = Table(
 )
 
 TABLES = (
-    DEMAND_ROWS,
-    ITEM_ROWS,
+    *LOADED_ROWS,
     LOAD_REJECTS,
     LOAD_CHECKS,
     SUPERSEDED_DAYS,

@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 from datetime import date
 
-import polars as pl
-
 from schemas.errors import RefusedDataError, UsageError
 from schemas.tables.audit import REJECTED_ROWS, VALIDATION_RESULTS
 from schemas.tables.catalogue import ITEMS, PERIODS
 from schemas.tables.storage import PERIOD_DEMAND, SUPERSEDED_DAYS
-from schemas.units import DAYS_IN, Period, parse_duration
-from tasks.history.calendar import Calendar, make_calendar, without_strays
+from schemas.units import Period
+from tasks.history.calendar import make_calendar, without_strays
+from tasks.history.items import list_items
 from tasks.history.notes import rules_applied
 from tasks.history.warnings import warnings
 from tasks.ingest.load import Loaded
@@ -50,7 +49,7 @@ def aggregate(run: Run, loaded: Loaded | None = None) -> History:
         store.append_query(REJECTED_ROWS, "stray_rows", first=dates[0], last=dates[-1])
     store.rebuild(SUPERSEDED_DAYS, shared=kept.filter("in_several_loads"))
     calendar = make_calendar(dates, settings)
-    _list_items(run, calendar, loads)
+    list_items(run, calendar, loads)
     store.rebuild(
         PERIOD_DEMAND,
         calendar=calendar.dates,
@@ -71,20 +70,3 @@ def aggregate(run: Run, loaded: Loaded | None = None) -> History:
         "rows_rejected": store.count(REJECTED_ROWS),
     }
     return history
-
-
-def _list_items(run: Run, calendar: Calendar, loads: list[int]) -> None:
-    period, settings = calendar.period, run.settings
-    time_units = pl.DataFrame(
-        {"unit": list(DAYS_IN), "periods": [days / DAYS_IN[period] for days in DAYS_IN.values()]}
-    )
-    run.store.rebuild(
-        ITEMS,
-        loads=loads,
-        time_units=time_units,
-        period=period,
-        origin=calendar.origin,
-        review=parse_duration(settings.review).periods(period),
-        lead_time=parse_duration(settings.lead_time).periods(period),
-        target=settings.target,
-    )

@@ -3,15 +3,18 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import polars as pl
+from prefect import get_run_logger
 
 from schemas.errors import RefusedDataError
-from schemas.inputs import DEMAND_FILE, ITEM_FILE, InputKind
+from schemas.inputs import DEMAND_FILE, ITEM_FILE, LATEST_KINDS, InputKind
 from schemas.settings.history import LoadSettings
 from schemas.settings.reading import ReadSettings
-from schemas.tables.storage import DEMAND_ROWS, ITEM_ROWS, LOAD_CHECKS, LOAD_REJECTS
-from tasks.ingest.read import Source, find_sources, read
+from schemas.tables.inputs import rows_table
+from schemas.tables.storage import LOAD_CHECKS, LOAD_REJECTS
+from tasks.ingest.read import Source, find_source, find_sources, read
 from tasks.ingest.signs import Signs
 from tasks.ingest.validate import Validation, validate
 from tasks.runtime.findings import Finding, findings_frame
@@ -39,22 +42,37 @@ class Loaded:
 
 @step("Loading")
 def load_inputs(run: Run, files: Sequence[str], items: str | None, inbox: Sequence[str]) -> Loaded:
-    """Load in order. A refused file stops the run, unless it was merely dropped in the inbox."""
+    """Load the files that the settings name; `files` and `items` beat those of their kinds.
+
+    A refused file stops the run, unless it was merely dropped in the inbox.
+    """
+    for warning in run.settings.warnings:
+        get_run_logger().warning(warning)
+    files = files or run.settings.files_of(DEMAND_FILE)
+    names = {kind: name for kind in LATEST_KINDS for name in run.settings.files_of(kind)}
+    names |= {ITEM_FILE: items} if items else {}
     inputs = _find(run, files, DEMAND_FILE, optional=False)
-    item_inputs = _find(run, [items] if items else [], ITEM_FILE, optional=False)
-    if len(item_inputs) > 1:
-        raise RefusedDataError(f"{items} stands for {len(item_inputs)} files. --items takes one.")
+    others = [
+        one
+        for kind in LATEST_KINDS
+        if kind in names
+        for one in _find(run, [names[kind]], kind, optional=False)
+    ]
     for name in inbox:
         try:
             inputs += _find(run, [name], DEMAND_FILE, optional=True)
         except RefusedDataError as error:
             _pass_over(run, name, error)
-    # The item file may lie in a folder of demand files, but a workbook may be named as both.
-    item_names = {one.source.name for one in item_inputs}
-    if not any(name == items for name in files):
-        inputs = [one for one in inputs if one.source.name not in item_names]
+    # Another kind's file may lie in a folder of demand files, but a workbook may be named as both.
+    named_as_demand = {Path(name).expanduser().resolve() for name in files}
+    taken = {
+        one.source.name
+        for one in others
+        if names[one.kind] not in files and one.source.path.resolve() not in named_as_demand
+    }
+    inputs = [one for one in inputs if one.source.name not in taken]
     outdated = {(one.source.name, one.kind.name): one.content_hash for one in inputs}
-    for one in inputs + item_inputs:
+    for one in inputs + others:
         load_id = loads.next_load_id(run.store)
         try:
             outcome = _load(run, one, load_id, outdated)
@@ -73,7 +91,10 @@ def load_inputs(run: Run, files: Sequence[str], items: str | None, inbox: Sequen
 
 @step("Finding the inputs", **RETRY_PASSING_FAULTS)
 def _find(run: Run, names: Sequence[str], kind: InputKind, *, optional: bool) -> list[_Input]:
-    sources = find_sources(names, run.store.layout.scratch)
+    scratch = run.store.layout.scratch
+    sources = (
+        find_sources(names, scratch) if kind.is_history else [find_source(names[0], kind, scratch)]
+    )
     return [_Input(source, kind, source.content_hash(), optional) for source in sources]
 
 
@@ -85,7 +106,7 @@ def _pass_over(run: Run, name: str, error: RefusedDataError) -> None:
 def _load(run: Run, one: _Input, load_id: int, hashes_now: dict[tuple[str, str], str]) -> str:
     store, name, options = run.store, one.source.name, _options(run, one.kind)
     active = loads.active_loads(store, one.kind.name)
-    earlier = next((x for x in active if one.kind is ITEM_FILE or x["file"] == name), None)
+    earlier = next((x for x in active if not one.kind.is_history or x["file"] == name), None)
     # A copy of a file's old content is no twin of it, if that file changes in this very run.
     twins = [
         load
@@ -129,7 +150,7 @@ def _options(run: Run, kind: InputKind) -> dict[str, object]:
     """The settings that decide what a file's rows become, where they are not the default."""
     names = {
         *ReadSettings.model_fields,
-        *(LoadSettings.model_fields if kind is DEMAND_FILE else ()),
+        *(LoadSettings.model_fields if kind.is_history else ()),
     }
     return run.settings.model_dump(
         mode="json", include=names - {"max_rejected"}, exclude_defaults=True
@@ -137,8 +158,8 @@ def _options(run: Run, kind: InputKind) -> dict[str, object]:
 
 
 def _store_rows(run: Run, one: _Input, load_id: int) -> Validation:
-    name, is_demand = one.source.name, one.kind is DEMAND_FILE
-    table = DEMAND_ROWS if is_demand else ITEM_ROWS
+    name, is_demand = one.source.name, one.kind.is_history
+    table = rows_table(one.kind)
     label = pl.lit(load_id).alias("load_id")
     validation, signs = Validation(name, one.kind), Signs(name, run.settings)
     reading = read(one.source, one.kind, run.settings)

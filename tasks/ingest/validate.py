@@ -1,21 +1,18 @@
 """Check rows with Great Expectations, and set aside those that fail."""
 
 from collections import Counter
-from collections.abc import Iterator
-from copy import copy
 from dataclasses import replace
-from functools import cache
-from typing import Any
 
 import numpy as np
 import polars as pl
 
-from schemas.errors import OnhandError, RefusedDataError
+from schemas.errors import RefusedDataError
 from schemas.inputs import InputKind
-from schemas.suites import Rule, rules_for
+from schemas.suites import rules_for
 from tasks.ingest.read import Chunk
+from tasks.runtime.expectations import failing_rows
 from tasks.runtime.findings import Finding, counted
-from tasks.runtime.step import Run, let_go, step
+from tasks.runtime.step import Run, step
 
 _EXAMPLES = 3
 # Dates are clipped to these, which no rule allows, so that they fit in nanoseconds.
@@ -32,7 +29,7 @@ class Validation:
         self.rows = 0
         self.failures: Counter[str] = Counter()
         self.examples: dict[str, list[str]] = {}
-        self._listed = pl.DataFrame(schema={"sku": pl.String, "location": pl.String})
+        self._listed = pl.DataFrame()
 
     @property
     def rejected(self) -> int:
@@ -40,9 +37,9 @@ class Validation:
 
     def split(self, chunk: Chunk) -> tuple[pl.DataFrame, pl.DataFrame]:
         """The rows that pass, and the others as rows of `rejected_rows`."""
-        values = chunk.values.with_columns(pl.col("location").fill_null(""))
+        values = with_blank_locations(chunk.values)
         broken = np.full(values.height, -1)
-        results = _failing_rows(self.kind.name, self.rules, self._measurable(values))
+        results = failing_rows(self.kind.name, self.rules, self._measurable(values))
         for number, positions in sorted(results, reverse=True):
             broken[positions] = number
         bad = np.flatnonzero(broken >= 0)
@@ -90,63 +87,37 @@ class Validation:
     def _measurable(self, values: pl.DataFrame) -> pl.DataFrame:
         """Add what the rules measure but a file does not hold."""
         # Great Expectations compares int64, float64 and nanoseconds at once; others, one by one.
-        lengths = pl.col("sku", "location").str.len_chars().fill_null(0).cast(pl.Int64)
+        kind = self.kind
+        measures = {
+            f"{name}_length": pl.col(name).str.len_chars().fill_null(0).cast(pl.Int64)
+            for name in kind.names_of("code")
+        }
+        for first, second in kind.in_order:
+            follows = pl.col(second) >= pl.col(first)
+            measures[f"{second}_follows_{first}"] = follows.fill_null(True)
+        if kind.one_of:
+            given = pl.col(kind.one_of).cast(pl.String).fill_null("") != ""
+            measures["one_is_given"] = pl.any_horizontal(given)
         values = values.with_columns(
-            lengths.name.suffix("_length"),
-            pl.col(pl.Date).clip(*_NANOSECOND_RANGE).cast(pl.Datetime("ns")),
+            pl.col(pl.Date).clip(*_NANOSECOND_RANGE).cast(pl.Datetime("ns")), **measures
         )
-        if self.kind.name == "demand":
+        if not kind.unique:
             return values
-        self._listed = pl.concat([self._listed, values.select("sku", "location")])
-        listing = self._listed.select(listing=pl.int_range(1, pl.len() + 1).over("sku", "location"))
+        self._listed = pl.concat([self._listed, values.select(kind.unique)], how="diagonal")
+        listing = self._listed.select(listing=pl.int_range(1, pl.len() + 1).over(kind.unique))
         return values.hstack(listing.tail(values.height))
 
 
-def validate(run: Run, validation: Validation, chunk: Chunk) -> list[pl.DataFrame]:
-    """`Validation.split`, as a task."""
-    lent = copy(chunk)
-    return let_go(_split(run, validation, lent), lent)
+def with_blank_locations(values: pl.DataFrame) -> pl.DataFrame:
+    """No location is stored as empty text, so that it joins."""
+    return values.with_columns(pl.col("^location$").fill_null(""))
+
+
+def validate(run: Run, validation: Validation, chunk: Chunk) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """`Validation.split`, as a task whose rows no step holds on to."""
+    return run.at_flow_level(_split, run, validation, chunk)
 
 
 @step("Validating")
-def _split(run: Run, validation: Validation, chunk: Chunk) -> list[pl.DataFrame]:
-    return list(validation.split(chunk))
-
-
-def _failing_rows(
-    name: str, rules: list[Rule], values: pl.DataFrame
-) -> Iterator[tuple[int, list[int]]]:
-    """Each rule's number, with the positions of the rows that break it."""
-    import great_expectations as gx  # takes seconds, and many runs load nothing
-
-    batches = _batch_definition()
-    expectations = [
-        getattr(gx.expectations, rule.expectation)(**rule.arguments, meta={"rule": number})
-        for number, rule in enumerate(rules)
-    ]
-    frame = values.select(sorted({rule.arguments["column"] for rule in rules})).to_pandas()
-    outcome = batches.get_batch({"dataframe": frame}).validate(
-        gx.ExpectationSuite(name=name, expectations=expectations),
-        result_format={"result_format": "COMPLETE", "partial_unexpected_count": 0},
-    )
-    for result in outcome.results:
-        number = result.expectation_config.meta["rule"]
-        positions = result.result.get("unexpected_index_list") or []
-        # An expectation that crashed looks like one that failed, but names no rows.
-        if not result.success and not positions:
-            raise OnhandError(
-                f"The check '{rules[number].check}' could not run: {result.exception_info}. "
-                "The fault is not in your data: install the versions in requirements.lock."
-            )
-        yield number, positions
-
-
-@cache
-def _batch_definition() -> Any:
-    import great_expectations as gx
-    from great_expectations.data_context.types.base import ProgressBarsConfig
-
-    context = gx.get_context(mode="ephemeral")
-    context.variables.progress_bars = ProgressBarsConfig(globally=False)
-    asset = context.data_sources.add_pandas("onhand").add_dataframe_asset("rows")
-    return asset.add_batch_definition_whole_dataframe("chunk")
+def _split(run: Run, validation: Validation, chunk: Chunk) -> tuple[pl.DataFrame, pl.DataFrame]:
+    return validation.split(chunk)

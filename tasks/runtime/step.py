@@ -7,7 +7,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import copy_context
-from copy import copy
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
@@ -21,7 +20,6 @@ from warehouse.store import Store
 
 P = ParamSpec("P")
 R = TypeVar("R")
-Result = TypeVar("Result", bound=list | dict)
 
 log = logging.getLogger("onhand")
 
@@ -89,17 +87,6 @@ def thread_count(settings: Settings) -> int:
 def plain_task(function: Callable[P, R], **options: Any) -> Task[P, R]:
     """A task that Prefect neither caches nor stores the result of: both would hash whole arrays."""
     return Task(function, cache_policy=NO_CACHE, persist_result=False, **options)
-
-
-def let_go(result: Result, argument: object) -> Result:
-    """Empty a finished task's large argument and its result, and return a copy of the result.
-
-    Prefect holds both until the step that called the task ends: for a whole catalogue, gigabytes.
-    """
-    kept = copy(result)
-    result.clear()
-    vars(argument).clear()
-    return kept
 
 
 def step(

@@ -5,8 +5,8 @@ from datetime import date
 import polars as pl
 import pytest
 
+from tasks.ingest.read import converter, formats, reading
 from tasks.ingest.read import delimited as delimited_module
-from tasks.ingest.read import formats, reading, table
 from tests.reading.files import HEADER, delimited, ods, wide, xls, xlsx
 
 DAY = date(2024, 1, 1)
@@ -47,7 +47,7 @@ def test_the_size_of_a_block_changes_nothing(reader, monkeypatch, block):
 
 def test_records_and_wide_rows_keep_their_numbers_across_chunks(reader, monkeypatch):
     monkeypatch.setattr(formats, "CHUNK_ROWS", 4)
-    monkeypatch.setattr(table, "CHUNK_ROWS", 4)
+    monkeypatch.setattr(converter, "CHUNK_ROWS", 4)
     frame = pl.DataFrame({"sku": "A", "date": DAY, "quantity": range(1, 11)})
     assert reader(frame)["line"] == list(range(1, 11))
     rows = [(f"P{line}", date(2024, month, 1), line) for line in range(2, 9) for month in (1, 2)]

@@ -5,6 +5,6 @@ find the table in them, `clutter` takes out the rows that are not data, and `val
 """
 
 from tasks.ingest.read.reading import Chunk, Reading, read
-from tasks.ingest.read.sources import Source, find_sources, looks_like_input
+from tasks.ingest.read.sources import Source, find_source, find_sources, looks_like_input
 
-__all__ = ["Chunk", "Reading", "Source", "find_sources", "looks_like_input", "read"]
+__all__ = ["Chunk", "Reading", "Source", "find_source", "find_sources", "looks_like_input", "read"]

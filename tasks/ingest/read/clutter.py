@@ -21,8 +21,9 @@ class Clutter:
     def __init__(self, grid: Grid, layout: HeaderMap) -> None:
         self._grid = grid
         self._layout = layout
-        self._sku = key(layout.columns["sku"])
-        self._date = key(layout.columns["date"]) if "date" in layout.columns else None
+        self._label = key(layout.columns[layout.kind.label])
+        dates = [c.name for c in layout.kind.columns if c.kind == "date" and c.required]
+        self._date = next((key(layout.columns[d]) for d in dates if d in layout.columns), None)
         titles = [row.line for row in grid.head if row.line < layout.header.line and any(row.cells)]
         self._counts = Counter({"title row": len(titles)})
         self._lines = {"title row": titles}
@@ -62,8 +63,8 @@ class Clutter:
         if self._date:
             undated = ~pl.col(self._date).str.contains(r"^\s*\d[\d\s./-]*($|[TW:])")
             return frame.filter(undated.fill_null(True))
-        sku = as_text(frame[self._sku])
-        odd = sku.str.contains(rf"\s|^#|{_TOTAL}|{_RULE}") | (sku == self._header_of(self._sku))
+        sku = as_text(frame[self._label])
+        odd = sku.str.contains(rf"\s|^#|{_TOTAL}|{_RULE}") | (sku == self._header_of(self._label))
         if "location" in self._layout.columns:
             location = as_text(frame[key(self._layout.columns["location"])])
             odd |= location.str.contains(_TOTAL).fill_null(False)
@@ -75,7 +76,7 @@ class Clutter:
             name for name, dtype in frame.drop("line", "ragged").schema.items() if _is_plain(dtype)
         ]
         rows = suspects.with_columns(trimmed(pl.col(names).cast(pl.String)))
-        cells, sku = pl.col(names), pl.col(self._sku)
+        cells, sku = pl.col(names), pl.col(self._label)
         filled = pl.sum_horizontal(cells.is_not_null())
         first = pl.coalesce(cells)
         labelled = pl.any_horizontal(cells.str.contains(f"{_TOTAL}|{_TOTAL_OF}"))
@@ -85,7 +86,7 @@ class Clutter:
             total = (undated & labelled) | date.str.contains(_TOTAL_OF)
             lone = (filled == 1) & (undated | sku.is_null())
         else:
-            codes = as_text(frame[self._sku]).implode()
+            codes = as_text(frame[self._label]).implode()
             subtotal = sku.str.contains(_TOTAL_OF) & sku.str.replace(_TOTAL_OF, "").is_in(codes)
             total = sku.str.contains(_TOTAL) | subtotal | (sku.is_null() & labelled)
             if "location" in self._layout.columns:
@@ -127,7 +128,7 @@ class Clutter:
         same = [pl.col(name).fill_null("") == self._header_of(name) for name in keys]
         repeats = rows.select(pl.all_horizontal(same)).to_series()
         if self._layout.periods or self._date:
-            title = self._header_of(self._sku)
+            title = self._header_of(self._label)
             starts = pl.any_horizontal(pl.col(keys) == title) & ~repeats
             if self._date:
                 starts &= pl.any_horizontal(pl.col(keys) == self._header_of(self._date))

@@ -6,7 +6,7 @@ from datetime import date
 
 import polars as pl
 
-from schemas.inputs import DEMAND_FILE, InputColumn
+from schemas.inputs import InputColumn
 from schemas.settings.reading import ReadSettings
 from tasks.ingest.read import values
 from tasks.ingest.read.dates import DateColumn
@@ -26,6 +26,7 @@ class Converter:
         self._grid = grid
         self._layout = layout
         self._settings = settings
+        self._wide = layout.kind.wide
         self._hints = self._find_hints()
         self._readers = {column.name: self._reader(column) for column in layout.kind.columns}
         self._findings: list[Finding] = []
@@ -44,7 +45,7 @@ class Converter:
     def survey(self, frame: pl.DataFrame) -> None:
         frame = frame.filter(pl.col("ragged").is_null())
         for name in self.surveyed:
-            copies = len(self._periods) if self._periods and name == "quantity" else 1
+            copies = len(self._periods) if self._periods and name == self._wide else 1
             self._readers[name].survey(
                 self._cells(frame, name), pl.concat([frame["line"]] * copies)
             )
@@ -76,12 +77,13 @@ class Converter:
                 }
             if column.kind not in ("code", "text") and "_readable" not in read:
                 read["_readable"] = pl.repeat(True, read[""].len(), eager=True)
-            target = per_cell if self._periods and name in ("date", "quantity") else per_row
+            target = per_cell if self._periods and name in ("date", self._wide) else per_row
             target |= {name + suffix: cells for suffix, cells in read.items()}
         rows = pl.DataFrame(per_row)
         if self._periods:
             rows = pl.concat([rows] * len(self._periods), rechunk=True).with_columns(**per_cell)
-            rows = self._fill_blanks(rows, frame)
+            if self._layout.kind.is_history:
+                rows = self._fill_blanks(rows, frame)
         if whole.all():
             return rows
         return rows.with_columns(pl.col("^.*_readable$") & pl.col("line_readable"))
@@ -108,7 +110,7 @@ class Converter:
         """Of the grid's columns that hold this one. Empty if none does."""
         columns = self._layout.columns
         positions = [columns[name]] if name in columns else []
-        positions += list(self._layout.periods) if name == "quantity" else []
+        positions += list(self._layout.periods) if name == self._wide else []
         types = [self._grid.types.get(key(position), pl.String()) for position in positions]
         for position, dtype in zip(positions, types, strict=True):
             if dtype.is_nested():
@@ -119,7 +121,7 @@ class Converter:
         return types
 
     def _cells(self, frame: pl.DataFrame, name: str) -> pl.Series:
-        if self._periods and name == "quantity":
+        if self._periods and name == self._wide:
             columns = [frame[key(position)] for position in self._periods]
             dtype = pl.Float64 if all(cells.dtype.is_numeric() for cells in columns) else pl.String
             return pl.concat([cells.cast(dtype) for cells in columns], rechunk=True)
@@ -158,7 +160,7 @@ class Converter:
 
     def _reader(self, column: InputColumn) -> values.Column:
         layout, settings = self._layout, self._settings
-        is_history = layout.kind is DEMAND_FILE
+        is_history = layout.kind.is_history
         position = layout.columns.get(column.name)
         match column.kind:
             case "code":
@@ -175,7 +177,7 @@ class Converter:
             case "flag":
                 return values.flag_column()
             case "target":
-                return values.target_column()
+                return values.TargetColumn()
             case "duration":
                 match = layout.named_by.get(column.name)
                 return values.duration_column(match.unit if match else None)
@@ -183,7 +185,9 @@ class Converter:
     def _find_hints(self) -> Hints:
         """From the first rows: the mark of their prices, or else of the file's format."""
         layout = self._layout
-        labels = {layout.columns.get(name) for name in ("sku", "location", "date", "description")}
+        labels = {
+            layout.columns.get(name) for name in ("date", *layout.kind.names_of("code", "text"))
+        }
         rows = [row.cells for row in self._grid.head if row.line > layout.header.line]
         cells = (cell for row in rows for n, cell in enumerate(row[:50]) if n not in labels)
         # A workbook's number cells have a point whatever its text cells have.

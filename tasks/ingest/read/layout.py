@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import polars as pl
 
-from schemas.inputs import DEMAND_FILE, InputKind
+from schemas.inputs import InputKind
 from schemas.settings import flag_of
 from schemas.settings.reading import ReadSettings
 from tasks.ingest.read import vocabulary
@@ -56,7 +56,7 @@ def find_layout(grid: Grid, kind: InputKind, settings: ReadSettings) -> HeaderMa
     best, widest = _layout(rows[0], None, kind, settings, is_first=True), _filled(rows[0])
     for above, row in pairwise(rows):
         # Below a usable header, only a row with a name for the item can be a better one.
-        if not _merit(best)[0] or _ranked(row, "sku", settings):
+        if not _merit(best)[0] or _ranked(row, kind.label, kind, settings):
             layout = _layout(row, above, kind, settings, is_first=_filled(row) > widest)
             best = max(best, layout, key=_merit)
         widest = max(widest, _filled(row))
@@ -87,12 +87,12 @@ def describe(grid: Grid, layout: HeaderMap) -> Finding:
             part += f" (not {quoted([layout.title(n) for n in rivals], 2)})"
         parts.append(part)
     if layout.periods:
-        parts.append(f"quantity from {counted(len(layout.periods), 'column')} of periods")
+        parts.append(f"{layout.kind.wide} from {counted(len(layout.periods), 'column')} of periods")
     sheet = f" of sheet {grid.sheet!r}" if grid.sheet else ""
     message = f"Columns{sheet}: {', '.join(parts)}."
     # A long demand table's other columns can't have been wanted, but these may.
     unused = [layout.title(n) for n in layout.unused if layout.header.cells[n]]
-    if unused and (layout.periods or layout.kind is not DEMAND_FILE):
+    if unused and (layout.periods or not layout.kind.is_history):
         message += f" Not used: {quoted(unused)}."
     return Finding("columns", "note", message)
 
@@ -112,7 +112,9 @@ def _chosen(name: str, settings: ReadSettings) -> str | None:
     return getattr(settings, f"{name}_column", None)
 
 
-def _ranked(row: Row, name: str, settings: ReadSettings) -> list[tuple[Match, int]]:
+def _ranked(
+    row: Row, name: str, kind: InputKind, settings: ReadSettings
+) -> list[tuple[Match, int]]:
     """The cells that may head a column, best first. One that a flag names has a rank below 0."""
     cells = list(enumerate(row.cells))
     if chosen := _chosen(name, settings):
@@ -120,7 +122,7 @@ def _ranked(row: Row, name: str, settings: ReadSettings) -> list[tuple[Match, in
         named = named or [n for n, cell in cells if cell and compact(cell) == compact(chosen)]
         if named:
             return [(Match(-1), position) for position in named]
-    found = [(matches(cell)[name], n) for n, cell in cells if name in matches(cell)]
+    found = [(matches(cell, kind)[name], n) for n, cell in cells if name in matches(cell, kind)]
     return sorted(found, key=lambda pair: pair[0].rank)
 
 
@@ -129,9 +131,9 @@ def _layout(
 ) -> HeaderMap:
     """`is_first` says that no row above is as full as this one."""
     layout = HeaderMap(kind, row)
-    is_demand = kind is DEMAND_FILE
-    periods = _periods(row, above) if is_demand else {}
-    is_long = all(_ranked(row, name, settings) for name in ("date", "quantity"))
+    is_demand = kind.is_history
+    periods = _periods(row, above) if kind.wide else {}
+    is_long = all(_ranked(row, name, kind, settings) for name in ("date", kind.wide or ""))
     if settings.date_column or settings.quantity_column:
         layout.periods = {} if is_long else periods
     elif len(periods) > is_long:
@@ -139,15 +141,19 @@ def _layout(
     wanted = [c for c in kind.columns if not layout.periods or c.kind == "code"]
     for column in sorted(wanted, key=lambda column: not _chosen(column.name, settings)):
         name, chosen = column.name, _chosen(column.name, settings)
-        ranked = [pair for pair in _ranked(row, name, settings) if pair[1] not in layout.taken]
+        ranked = [
+            pair for pair in _ranked(row, name, kind, settings) if pair[1] not in layout.taken
+        ]
         flagged = bool(ranked) and ranked[0][0].rank < 0
         if chosen is not None and chosen.lower() in _NO_COLUMN and not flagged:
             ranked, chosen = [], None
-        # An item or stock file need not share the demand file's headers.
+        # Other files need not share the demand file's headers.
         if ranked and (flagged or not (chosen and is_demand)):
             _take(layout, name, ranked)
         elif column.required or (chosen and is_demand):
             layout.missing.append(name)
+    if kind.one_of and not set(kind.one_of) & set(layout.columns):
+        layout.missing.append(" or ".join(kind.one_of))
     if layout.periods:
         _check_wide(layout, may_guess_sku=is_first and not settings.sku_column)
     _add_companions(layout)
@@ -181,7 +187,8 @@ def _add_companions(layout: HeaderMap) -> None:
         if numbered and re.fullmatch(vocabulary.YEAR, words):
             layout.companions["date"] = position
         elif unit_of := re.fullmatch(r"(.+?) ?(units?|uom)", words):
-            for name in {"review", "lead_time"} & set(matches(unit_of[1])) & set(layout.columns):
+            durations = set(layout.kind.names_of("duration")) & set(layout.columns)
+            for name in durations & set(matches(unit_of[1], layout.kind)):
                 layout.companions[name] = position
 
 

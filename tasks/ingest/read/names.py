@@ -3,13 +3,15 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
+from schemas.inputs import DEMAND_FILE, ITEM_FILE, KINDS, STOCK_FILE, InputKind
 from schemas.units import UNITS, Period
-from tasks.ingest.read import vocabulary
 
-_DURATIONS = ("review", "lead_time")
+# One export often serves as several of these. So their headers are never guessed to be something
+# else: "Quantity on hand" is not demand.
+_COMMON_KINDS = (DEMAND_FILE, ITEM_FILE, STOCK_FILE)
 _BY_ONE_WORD = 1000  # ranks after every listed name
 
 
@@ -31,49 +33,64 @@ def compact(text: str) -> str:
     return re.sub(r"(?<=[aou])e", "", plain_words(text.replace("#", "no"))).replace(" ", "")
 
 
-def _index() -> dict[str, dict[str, Match]]:
+@cache
+def _index(kind: InputKind) -> dict[str, dict[str, Match]]:
     index: dict[str, dict[str, Match]] = {}
-    for column, names in vocabulary.COLUMN_NAMES.items():
-        for rank, name in enumerate(names.split(",")):
-            index.setdefault(compact(name), {}).setdefault(column, Match(rank))
-    for rank, name in enumerate(vocabulary.LEAD_TIMES_IN_DAYS.split(","), 1):
-        index[compact(name)] = {"lead_time": Match(rank, "day")}
+    for column in kind.columns:
+        for rank, name in enumerate(_listed(column.headers)):
+            index.setdefault(name, {}).setdefault(column.name, Match(rank))
+        index.setdefault(compact(column.name), {}).setdefault(column.name, Match(0))
+        for rank, name in enumerate(_listed(column.headers_in_days), 1):
+            index.setdefault(name, {})[column.name] = Match(rank, "day")
+    for column in (column for other in _COMMON_KINDS for column in other.columns):
+        for name in _listed(f"{column.headers},{column.headers_in_days}"):
+            index.setdefault(name, {})
     return index
 
 
-_INDEX = _index()
+def _listed(headers: str) -> list[str]:
+    return [compact(name) for name in headers.split(",") if name.strip()]
+
+
 _UNITS = {plain_words(name): unit for name, unit in UNITS.items()}
 
 
 @lru_cache(maxsize=4096)
-def matches(header: str) -> dict[str, Match]:
+def matches(header: str, kind: InputKind) -> dict[str, Match]:
     """The columns that a header may stand for."""
     if len(header) > 80:
         return {}
     # Odoo puts the path from the exported record in front.
     header = re.sub(r"(?i)^(order|invoice|move)[ _]?lines?(_ids)?/", "", header)
-    if found := _INDEX.get(compact(header)):
-        return found
+    index, durations = _index(kind), kind.names_of("duration")
+    if compact(header) in index:
+        return index[compact(header)]
     words = plain_words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
-    if found := _duration(words):
+    if found := _duration(words, kind):
         return found
     bare = re.sub(r"[(\[].*[)\]]\W*$", "", header)
-    if found := _INDEX.get(compact(bare)):
+    if compact(bare) in index:
         # "Quantity (pcs)" is the quantity, but "Lead time (hours)" is not in periods.
         remark = header[len(bare) :]
         return {
-            column: Match(match.rank + 1, None, remark if column in _DURATIONS else None)
-            for column, match in found.items()
+            column: Match(match.rank + 1, None, remark if column in durations else None)
+            for column, match in index[compact(bare)].items()
         }
-    telling = vocabulary.TELLING_WORDS.items()
-    return {column: Match(_BY_ONE_WORD) for column, word in telling if re.search(word, words)}
+    return {
+        column.name: Match(_BY_ONE_WORD)
+        for column in kind.columns
+        if column.telling_word and re.search(column.telling_word, words)
+    }
 
 
 def known_name_count(cells: Iterable[str]) -> int:
-    return sum(any(m.rank < _BY_ONE_WORD for m in matches(cell).values()) for cell in cells)
+    return sum(
+        any(match.rank < _BY_ONE_WORD for kind in KINDS for match in matches(cell, kind).values())
+        for cell in cells
+    )
 
 
-def _duration(words: str) -> dict[str, Match]:
+def _duration(words: str, kind: InputKind) -> dict[str, Match]:
     """A duration's name with a unit: `lead_time_days`, `Lieferzeit in Tagen`."""
     found = re.fullmatch(
         r"(.+?) (?:in |en )?(?:calendar )?((?:work|working|business) days|\w+)", words
@@ -86,8 +103,8 @@ def _duration(words: str) -> dict[str, Match]:
         return {}
     return {
         column: Match(match.rank, _UNITS.get(word), word if unknown else None)
-        for column, match in _INDEX.get(compact(name), {}).items()
-        if column in _DURATIONS
+        for column, match in _index(kind).get(compact(name), {}).items()
+        if column in kind.names_of("duration")
     }
 
 

@@ -29,13 +29,15 @@ class Oddities:
 
     def note(self, values: pl.DataFrame) -> None:
         """`values` has each row of the file once."""
+        if "sku" not in values:
+            return
         sku, location = pl.col("sku"), pl.col("location")
         tests = {"totals as items": sku.is_in(_TOTALS)}
         if run_starts(values["sku"]).str.contains("E+", literal=True).any():
             tests["rounded codes"] = sku.str.contains(r"^\d([.,]\d+)?E\+\d\d$")
-        if "date" in values and "location" in self._layout.columns:
+        if self._layout.kind.is_history and "location" in self._layout.columns:
             tests["blank locations"] = location.is_null() & location.is_not_null().any()
-        if self._layout.periods:
+        if self._layout.periods and self._layout.kind.is_history:
             tests["repeated items"] = ~pl.struct(sku, location).is_first_distinct()
         for check, test in tests.items():
             rows = values.filter(test).filter("line_readable").drop_nulls("sku")

@@ -1,11 +1,13 @@
 """Choose the sheet that holds the table."""
 
 from schemas.errors import RefusedDataError
-from schemas.inputs import DEMAND_FILE, ITEM_FILE, InputKind
+from schemas.inputs import DEMAND_FILE, InputKind
+from schemas.settings import flag_of
 from schemas.settings.reading import ReadSettings
 from tasks.ingest.read.formats import open_grids
 from tasks.ingest.read.grid import Grid
 from tasks.ingest.read.layout import HeaderMap, find_layout, require_usable
+from tasks.ingest.read.names import compact
 from tasks.ingest.read.sources import Source
 from tasks.runtime.findings import quoted
 
@@ -13,8 +15,7 @@ Candidate = tuple[Grid, HeaderMap]
 
 
 def find_table(source: Source, kind: InputKind, settings: ReadSettings) -> Candidate:
-    for_items = kind is ITEM_FILE
-    wanted = settings.item_sheet if for_items else settings.sheet
+    wanted = getattr(settings, kind.sheet_setting) if kind.sheet_setting else None
     grids = open_grids(source, wanted, settings.encoding)
     if not grids:
         raise RefusedDataError(f"{source.name} has no visible sheet. Name one with --sheet.")
@@ -22,9 +23,12 @@ def find_table(source: Source, kind: InputKind, settings: ReadSettings) -> Candi
     if grids[0].sheet is not None:
         tables = _candidates(tables, wanted, settings)
     if len(tables) > 1:
+        remedy = f"Name the right one {kind.name!r}"
+        if kind.sheet_setting:
+            remedy = f"Choose one with {flag_of(kind.sheet_setting)}"
         raise RefusedDataError(
             f"{source.name} has several sheets that could be the {kind.name}: {_names(tables)}. "
-            f"Choose one with {'--item-sheet' if for_items else '--sheet'}."
+            f"{remedy}."
         )
     require_usable(*tables[0], settings)
     return tables[0]
@@ -38,15 +42,18 @@ def _candidates(
         if named := _named(tables, wanted):
             return named
         # One --sheet serves a whole command, so a stock file need not have the demand's sheet.
-        if layout.kind in (DEMAND_FILE, ITEM_FILE):
+        if layout.kind.use != "fresh":
             raise RefusedDataError(
                 f"{grid.file} has no sheet {wanted!r}. Choose one of {_names(tables)}."
             )
     usable = [table for table in tables if not table[1].missing]
     if not usable:
         return [max(tables, key=lambda table: (len(table[1].taken), any(table[1].header.cells)))]
-    if layout.kind is DEMAND_FILE:
+    if layout.kind.is_history:
         return usable
+    if not layout.kind.sheet_setting:
+        own = [t for t in usable if compact(t[0].sheet or "") == compact(layout.kind.name)]
+        return own or usable
     usable = [t for t in usable if find_layout(t[0], DEMAND_FILE, settings).missing] or usable
     usable = [table for table in usable if _facts(table)] or usable
     if settings.sheet and (named := _named(usable, settings.sheet)):

@@ -10,7 +10,9 @@ from pathlib import Path
 
 from schemas import limits
 from schemas.errors import RefusedDataError
+from schemas.inputs import InputKind
 from schemas.secrets import hide_password, is_postgres_url
+from schemas.settings import flag_of
 from tasks.ingest.read.postgres import copy_to_parquet
 from tasks.runtime.findings import quoted
 
@@ -57,6 +59,16 @@ def find_sources(names: Iterable[str], scratch: Path) -> list[Source]:
                 "Check the path and its permissions, and close any program that holds the file."
             ) from None
     return list(sources.values())
+
+
+def find_source(name: str, kind: InputKind, scratch: Path) -> Source:
+    """The same, for a kind that is one file at a time."""
+    source, *others = find_sources([name], scratch)
+    if others:
+        raise RefusedDataError(
+            f"{name} stands for {len(others) + 1} files. {flag_of(kind.name)} takes one."
+        )
+    return source
 
 
 def _files(name: str) -> list[Source]:

@@ -5,10 +5,10 @@ from typing import Any, Protocol
 
 import polars as pl
 
-from schemas.units import Period, parse_duration, parse_target
+from schemas.units import Period, is_unclear_share, parse_duration, parse_target
 from tasks.ingest.read import vocabulary
 from tasks.ingest.read.grid import UnclearError, as_text, run_starts
-from tasks.runtime.findings import Finding
+from tasks.runtime.findings import Finding, listed
 
 _FLAGS = dict.fromkeys(vocabulary.TRUE.split(), True) | dict.fromkeys(
     vocabulary.FALSE.split(), False
@@ -108,8 +108,29 @@ def flag_column() -> WordColumn:
     return WordColumn(parse, {"": pl.Boolean})
 
 
-def target_column() -> WordColumn:
-    return WordColumn(lambda word: (parse_target(word),), {"": pl.Float64})
+class TargetColumn(WordColumn):
+    """A bare 1 is set aside as 100%, and the user is told why."""
+
+    def __init__(self) -> None:
+        super().__init__(lambda word: (parse_target(word),), {"": pl.Float64})
+        self._unclear_lines: list[int] = []
+
+    def needs_survey(self, dtype: pl.DataType) -> bool:
+        return True
+
+    def survey(self, cells: pl.Series, lines: pl.Series) -> None:
+        words = as_text(cells)
+        unclear = [word for word in words.unique().drop_nulls() if is_unclear_share(word)]
+        self._unclear_lines += lines.filter(words.is_in(unclear)).to_list()
+
+    def settle(self) -> list[Finding]:
+        if not (lines := self._unclear_lines):
+            return []
+        message = (
+            f"A target of 1 (line {listed(lines)}) is read as 100%, which no stock can promise. "
+            "Write it with a per cent sign, such as 99.9% or 1%."
+        )
+        return [Finding("shares are clear", "warning", message, len(lines))]
 
 
 def duration_column(header_unit: Period | None) -> WordColumn:

@@ -1,0 +1,19 @@
+"""Every kind of input, each declared in a module of its own."""
+
+from schemas.inputs.declaration import InputColumn, InputKind
+from schemas.inputs.demand import DEMAND_FILE
+from schemas.inputs.items import ITEM_FILE
+from schemas.inputs.stock import STOCK_FILE
+
+__all__ = ["DEMAND_FILE", "ITEM_FILE", "STOCK_FILE", "InputColumn", "InputKind"]
+
+# In the order in which they are loaded.
+KINDS = (
+    DEMAND_FILE,
+    ITEM_FILE,
+    STOCK_FILE,
+)
+
+KEPT_KINDS = tuple(kind for kind in KINDS if kind.use != "fresh")
+LATEST_KINDS = tuple(kind for kind in KINDS if kind.use == "latest")
+FRESH_KINDS = tuple(kind for kind in KINDS if kind.use == "fresh")

@@ -1,0 +1,69 @@
+"""The demand file: what was asked for, by item and date."""
+
+from schemas.inputs.declaration import InputColumn, InputKind
+from schemas.inputs.keys import LOCATION, SKU
+
+DEMAND_FILE = InputKind(
+    name="demand",
+    help="demand history",
+    use="history",
+    table="demand_rows",
+    columns=(
+        SKU,
+        LOCATION,
+        InputColumn(
+            "date",
+            "date",
+            "The day of the demand.",
+            """
+            date, ds, datum, fecha, demand date, order date, date order, sales date, sale date,
+            transaction date, invoice date, posting date, pstng date, budat, billing date, fkdat,
+            buchungsdatum, auftragsdatum, bestelldatum, rechnungsdatum, fakturadatum, verkaufsdatum,
+            fecha de pedido, fecha pedido, fecha de venta, fecha venta, fecha de factura,
+            fecha factura, fecha de contabilización, date de commande, date commande, date de vente,
+            date vente, date de facture, date facture, date comptable, document date, doc date,
+            bldat, belegdatum, audat, movement date, issue date, ship date, shipment date,
+            delivery date, wadat ist, wadat, lieferdatum, fecha de entrega, date de livraison,
+            timestamp, datetime, period start, week start, week starting, week commencing,
+            week ending, month start, calendar day, calday, day, tag, día, jour, week, year week,
+            calendar week, iso week, calweek, week number, week no, wk, kalenderwoche, kw, woche,
+            semana, semaine, month, year month, calendar month, calendar year month, calmonth,
+            spmon, kalendermonat, monat, mes, mois, period, periode, periodo, created on, erdat,
+            time
+            """,
+            required=True,
+            telling_word=r"\b(date|fecha)\b|datum\b",
+        ),
+        InputColumn(
+            "quantity",
+            "number",
+            "Negative for a return; null if not observed.",
+            """
+            quantity, qty, y, demand, demand quantity, demand qty, menge, cantidad, quantité, qté,
+            cant, order quantity, order qty, quantity ordered, qty ordered, ordered quantity,
+            ordered qty, product uom qty, kwmeng, auftragsmenge, bestellmenge, cantidad pedida,
+            quantité commandée, quantity sold, qty sold, sold qty, units sold, sales quantity,
+            sales qty, sales units, unit sales, verkaufsmenge, absatzmenge, cantidad vendida,
+            unidades vendidas, quantité vendue, qté vendue, product qty, qty in un of entry,
+            qty in unit of entry, erfmg, billed quantity, invoiced quantity, qty invoiced, fkimg,
+            delivered quantity, qty delivered, quantity delivered, shipped quantity, qty shipped,
+            quantity shipped, lfimg, liefermenge, qty done, quantity done, bedarf, nachfrage,
+            absatz, verbrauch, demanda, consumo, demande, consommation, usage, consumption, issues,
+            issued, units, unidades, unités, anzahl, stückzahl, stück, pieces, pcs, sold, sales,
+            ventas, ventes
+            """,
+            required=True,
+            may_be_blank=True,
+            may_be_negative=True,
+            telling_word=r"\b(quantity|qty|cantidad|quantite|qte)\b|menge\b",
+        ),
+        InputColumn(
+            "in_stock",
+            "flag",
+            "False if the item was out of stock.",
+            "in stock, is in stock, was in stock, auf lager, en stock, con stock",
+        ),
+    ),
+    wide="quantity",
+    sheet_setting="sheet",
+)

@@ -1,0 +1,132 @@
+"""The item file: each item's own settings. Every column here is one of the `items` table too."""
+
+from schemas.inputs.declaration import InputColumn, InputKind
+from schemas.inputs.keys import LOCATION, SKU
+from schemas.limits import MAX_MONEY
+
+ITEM_FILE = InputKind(
+    name="items",
+    help="each item's own lead time, target, cost and so on",
+    use="latest",
+    table="item_rows",
+    columns=(
+        SKU,
+        LOCATION,
+        InputColumn(
+            "description",
+            "text",
+            "What the item is.",
+            """
+            description, item description, product description, material description,
+            part description, maktx, materialkurztext, artikelbezeichnung, bezeichnung,
+            beschreibung, descripción, texto breve de material, désignation, libellé, item name,
+            product name, name, desc, nombre, nom
+            """,
+        ),
+        InputColumn(
+            "review",
+            "duration",
+            "R: the time between reviews.",
+            """
+            review, review period, review interval, review time, review cycle, order cycle,
+            order interval, bestellzyklus, bestellintervall, bestellrhythmus, überprüfungsintervall,
+            revisión, periodo de revisión, période de révision, périodicité
+            """,
+            may_be_zero=False,
+        ),
+        InputColumn(
+            "lead_time",
+            "duration",
+            "L: the time from order to delivery.",
+            """
+            lead time, supplier lead time, vendor lead time, purchase lead time,
+            replenishment lead time, lt, delivery time, lieferzeit, wiederbeschaffungszeit, wbz,
+            plazo de entrega, plazo entrega, tiempo de entrega, plazo, délai de livraison,
+            délai livraison, délai d'approvisionnement, délai appro, délai
+            """,
+            headers_in_days="""
+            planned delivery time, planned deliv time, pl deliv time, plifz, planlieferzeit,
+            plazo de entrega previsto, plazo entrega prev, délai prévisionnel de livraison,
+            delivery lead time, vendors delivery lead time, seller ids delay, delay
+            """,
+        ),
+        InputColumn(
+            "target",
+            "target",
+            "The service asked for, from 0 to 1.",
+            """
+            target, service level, target service level, service level target, service target,
+            servicegrad, lieferbereitschaftsgrad, lieferbereitschaft, lgrad, nivel de servicio,
+            nivel servicio, objetivo, taux de service, niveau de service, objectif, ziel
+            """,
+        ),
+        InputColumn(
+            "unit_cost",
+            "number",
+            "Money per unit.",
+            """
+            unit cost, cost, cost per unit, standard cost, std cost, cost price, average cost,
+            purchase price, standard price, stprs, moving average price, moving price, verpr,
+            stückkosten, einstandspreis, einkaufspreis, ek preis, standardpreis, kosten,
+            coste unitario, costo unitario, coste, costo, precio de compra, coût unitaire, coût,
+            prix d'achat, unit price, price, stückpreis, preis, precio unitario, precio,
+            prix unitaire, prix
+            """,
+            most=MAX_MONEY,
+        ),
+        InputColumn(
+            "min_order",
+            "number",
+            "Fewest units that can be ordered.",
+            """
+            min order, minimum order, moq, min order quantity, min order qty,
+            minimum order quantity, minimum order qty, minimum lot size, min lot size, bstmi,
+            mindestbestellmenge, mindestlosgröße, pedido mínimo, cantidad mínima de pedido,
+            commande minimum, minimum de commande, quantité minimale de commande
+            """,
+        ),
+        InputColumn(
+            "pack_size",
+            "number",
+            "Orders are a multiple of this.",
+            """
+            pack size, pack quantity, pack qty, case pack, case size, order multiple, qty multiple,
+            multiple quantity, rounding value, bstrf, rundungswert, verpackungseinheit, vpe,
+            packungsgröße, múltiplo, unidades por caja, conditionnement, colisage
+            """,
+        ),
+        InputColumn(
+            "order_quantity",
+            "number",
+            "Q for an (s, Q) policy.",
+            """
+            order quantity, order qty, reorder quantity, reorder qty, fixed lot size, eoq, bstfe,
+            feste losgröße, bestellmenge, cantidad de pedido, tamaño de lote, quantité de commande,
+            taille de lot
+            """,
+        ),
+        InputColumn(
+            "current_level",
+            "number",
+            "The level in use today.",
+            """
+            current level, current order up to, order up to, order up to level, maximum stock level,
+            max stock level, maximum stock, max stock, max level, max quantity, max qty,
+            product max qty, mabst, höchstbestand, maximalbestand, stock máximo, nivel actual,
+            stock maximum, niveau actuel
+            """,
+        ),
+        InputColumn(
+            "launch_date",
+            "date",
+            "Periods before this are left out of the fit.",
+            """
+            launch date, launch, introduction date, release date, einführungsdatum,
+            fecha de lanzamiento, date de lancement
+            """,
+            may_be_distant=True,
+        ),
+    ),
+    unique=("sku", "location"),
+    sheet_setting="item_sheet",
+)

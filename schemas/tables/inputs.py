@@ -1,0 +1,37 @@
+"""The tables that hold the rows of input files, made from each kind's declaration."""
+
+from collections.abc import Iterator
+
+from schemas.inputs import InputColumn, InputKind
+from schemas.tables.audit import LOAD_ID, REJECTED_ROWS
+from schemas.tables.declaration import Column, Table
+
+PROBLEM = Column("problem", "VARCHAR", "Why the row was set aside. Null if it was not.")
+_TYPES = {"code": "VARCHAR", "text": "VARCHAR", "date": "DATE", "flag": "BOOLEAN"}
+
+
+def stored_column(column: InputColumn) -> Column:
+    return Column(column.name, _TYPES.get(column.kind, "DOUBLE"), column.description)
+
+
+def rows_table(kind: InputKind) -> Table:
+    """A kept kind's accepted rows, by load; or every row of a fresh one, with its `problem`."""
+    columns = tuple(_columns(kind))
+    if kind.use == "fresh":
+        return Table(kind.table, f"row of the {kind.name} file", (), (*columns, PROBLEM), False)
+    source = (LOAD_ID, *REJECTED_ROWS.columns_named("line"))
+    key = () if kind.wide else ("load_id", "line")
+    return Table(kind.table, f"accepted row of a load of {kind.name}", key, source + columns, False)
+
+
+def rejects_table(kind: InputKind) -> Table:
+    """For a fresh kind. The others' rows are in `rejected_rows`."""
+    grain = f"row of the last {kind.name.replace('_', ' ')} file that was set aside"
+    return Table(f"rejected_{kind.table}", grain, (), REJECTED_ROWS.columns)
+
+
+def _columns(kind: InputKind) -> Iterator[Column]:
+    for column in kind.columns:
+        yield stored_column(column)
+        if column.kind == "duration":
+            yield Column(f"{column.name}_unit", "VARCHAR", "day, week or month; null for periods.")
