@@ -41,7 +41,8 @@ class Calibration:
 
     def variance_factor(self, target: ArrayLike) -> Floats:
         """The factor for an item with this target. Its log is linear in the target's logit."""
-        return np.exp(np.interp(logit(target), logit(self.targets), np.log(self.factors)))
+        log_odds = logit(np.asarray(target, np.float64))
+        return np.exp(np.interp(log_odds, logit(self.targets), np.log(self.factors)))
 
     width = variance_factor
 
