@@ -44,10 +44,10 @@ REJECTED_ROWS = Table(
 
 VALIDATION_RESULTS = Table(
     "validation_results",
-    "check of a file or of the whole history",
+    "check of a file, of the whole history or of the plan",
     (),
     (
-        Column("file", "VARCHAR", "The input checked. Null for a check of the whole history."),
+        Column("file", "VARCHAR", "The input checked. Null for the whole history or the plan."),
         Column("check_name", "VARCHAR", "What was checked."),
         Column("expectation", "VARCHAR", "The Great Expectations class, if one made the check."),
         Column(
@@ -85,6 +85,7 @@ RUNS = Table(
         Column("timings", "VARCHAR", "Seconds per step, as JSON."),
         Column("version", "VARCHAR", "The version of onhand."),
         Column("flow_run_id", "VARCHAR", "The id of the flow run in Prefect."),
+        Column("warning", "VARCHAR", "Set if total stock moved far more than demand did."),
         Column("fingerprint", "VARCHAR", "Hash of all that the plan depends on.", published=False),
     ),
 )

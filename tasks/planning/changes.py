@@ -4,6 +4,7 @@ import hashlib
 import json
 from importlib.metadata import version
 
+from schemas.settings import Settings
 from schemas.settings.history import LoadSettings
 from schemas.settings.reading import ReadSettings
 from schemas.settings.running import RunSettings
@@ -18,6 +19,7 @@ from warehouse.runs import last_plan
 _NOT_IN_THE_PLAN = {
     name for group in (ReadSettings, LoadSettings, RunSettings) for name in group.model_fields
 }
+_MOVE_NO_LEVEL = {"title", "comparison_targets", "fuzzy_tolerance"}
 
 
 def fingerprint(run: Run) -> str:
@@ -40,6 +42,17 @@ def is_up_to_date(run: Run) -> bool:
         and last["fingerprint"] == fingerprint(run)
         and is_whole(run.store.layout.published)
     )
+
+
+def changed_settings(run: Run) -> dict[str, object]:
+    """The last plan's values for the settings that can move a level, where this run's differ."""
+    last = last_plan(run.store)
+    if last is None:
+        return {}
+    # A setting that is newer than the last plan was at its default.
+    before = Settings().model_dump(mode="json") | last["settings"]
+    current = run.settings.model_dump(mode="json", exclude=_NOT_IN_THE_PLAN | _MOVE_NO_LEVEL)
+    return {name: before[name] for name, value in current.items() if before[name] != value}
 
 
 def forgotten_settings(run: Run) -> dict[str, object]:

@@ -1,0 +1,29 @@
+-- One row per item in a range, with what RESULT_RULES measure. Null means that a rule doesn't apply.
+WITH planned AS (
+    SELECT
+        item_no, policy.status, policy.measure, policy.target, csl, fill_rate, expected_on_hand,
+        coalesce(order_up_to, reorder_point) AS level,
+        policy.status IS DISTINCT FROM 'unsolved' AS solved,
+        distribution_mean IS DISTINCT FROM 0 AS has_demand
+    FROM policy
+    LEFT JOIN demand_profile USING (item_no)
+    WHERE item_no >= $start AND item_no < $stop
+)
+
+SELECT
+    item_no,
+    count(planned.item_no) OVER (PARTITION BY item_no) AS policies,
+    (
+        solved
+        AND (level + expected_on_hand IS NULL OR (has_demand AND csl + fill_rate IS NULL))
+    )::BIGINT::DOUBLE AS missing_figures,
+    csl,
+    fill_rate,
+    expected_on_hand,
+    -- An optimised level answers to the catalogue's goal, not to the item's target.
+    CASE
+        WHEN solved AND status IS DISTINCT FROM 'optimised'
+            THEN if(measure = 'csl', csl, fill_rate) - planned.target
+    END AS above_target
+FROM (SELECT item_no FROM items WHERE item_no >= $start AND item_no < $stop)
+LEFT JOIN planned USING (item_no)
