@@ -127,8 +127,12 @@ def processes_marked(mark):
 
 def assert_same_results(warehouse, other):
     """Every published table is equal, but for those that tell how the warehouse got there."""
+    from tasks.planning.checks import STOCK_CHECK  # late: Prefect reads its settings on import
+
     for name in {table.name for table in PUBLISHED_TABLES} - _ABOUT_THE_PAST:
         left, right = (
             published_table(w, name).drop("run_id", strict=False) for w in (warehouse, other)
         )
+        if name == "validation_results":  # one of its checks compares with the plan before
+            left, right = (t.filter(pl.col("check_name") != STOCK_CHECK) for t in (left, right))
         assert_frame_equal(left, right, rel_tol=1e-9, abs_tol=1e-9)
