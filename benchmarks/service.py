@@ -10,18 +10,20 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from statistics import NormalDist
 
 import numpy as np
 import polars as pl
+from scipy.special import ndtr
 
 from benchmarks.timing import ONHAND, measure
 from onhand.backtesting import MODELS, Replay, backtest, has_earlier_demand
+from onhand.curves import stock_for
+from schemas.settings import Settings
 from schemas.tables.catalogue import ITEMS
-from tasks.backtest.equal_service import stock_for
 from tasks.present.backtest_text import FILL_RATES
 from tasks.present.figures import NOTHING
 from tasks.runtime.batch import read_batch
+from tasks.runtime.terms import terms_of
 from warehouse.layout import Layout
 from warehouse.store import open_store
 
@@ -63,10 +65,8 @@ class Case:
             batch = read_batch(store, range(store.count(ITEMS)), history=True)
         kept = has_earlier_demand(batch.history())
         items = batch.items.filter(kept)
-        replay = Replay(
-            batch.history()[kept], items["review"].to_numpy(), items["lead_time"].to_numpy()
-        )
-        targets = [NormalDist().cdf(score) for score in np.arange(0, 8, 0.1)]
+        replay = Replay(batch.history()[kept], terms_of(items, Settings()))
+        targets = ndtr(np.arange(0, 8, 0.1))
         return pl.DataFrame(
             {
                 "delivered_csl": found.served_cycles.sum() / found.cycles.sum(),

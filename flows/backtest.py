@@ -34,9 +34,9 @@ def backtest(
         if optimise:
             require_order_up_to(run.settings)
         trial = prepare_trial(run, period, list(targets))
-        replay_models(run, trial)
+        replayed = replay_models(run, trial)
         if optimise:
-            replay_optimisation(run, trial)
-        run.summary = describe_backtest(run, trial)
-        publish(run)
+            replayed = replay_optimisation(run, trial, replayed)
+        run.summary = describe_backtest(run, replayed)
+        publish(run, replayed)
         return run.summary

@@ -10,9 +10,7 @@ from tasks.planning.goal import has_goal, keep_goal, with_kept_goal
 from tasks.planning.optimise import optimise_levels
 from tasks.present.optimise_text import describe_optimisation
 from tasks.publish import publish
-from tasks.runtime.planned import require_plan
-
-_FITTED_FOR = ("demand_model", "measure", "shortage", "policy", "target")
+from tasks.runtime.planned import as_planned, require_plan
 
 
 @flow(name="onhand-optimise", persist_result=False)
@@ -25,9 +23,9 @@ def optimise(warehouse: str, settings: Settings, keep: bool = False) -> str:
         ("optimise --keep", _without_goal(settings)) if keep else ("optimise", settings)
     )
     with recorded_run(warehouse, command, recorded) as run:
-        planned = require_plan(run)["settings"]
-        if not keep:  # the stored laws stay, so the settings that they were fitted for do too
-            settings = settings.model_copy(update={name: planned[name] for name in _FITTED_FOR})
+        require_plan(run)
+        if not keep:
+            settings = as_planned(run)
         goal = with_kept_goal(run.store, settings)
         if not has_goal(goal):
             goal = goal.model_copy(update={"catalogue_fill_rate": settings.target})
@@ -35,8 +33,7 @@ def optimise(warehouse: str, settings: Settings, keep: bool = False) -> str:
             keep_goal(run, goal)
             replan(run)
         else:
-            optimise_levels(run, goal)
-            publish(run)
+            publish(run, optimise_levels(run, goal))
         run.summary = describe_optimisation(run, goal, kept=keep)
         return run.summary
 

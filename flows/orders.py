@@ -17,9 +17,9 @@ def orders(stock: str, output: str, warehouse: str, settings: Settings) -> str:
     """Propose what to order now, publish it and write it to a file. Returns the summary."""
     with recorded_run(warehouse, "orders", settings) as run:
         findings = load_stock(run, stock)
-        propose_orders(run)
+        proposed = propose_orders(run, findings)
         with run.timing("Writing the orders"):
             export(run.store, "FROM order_proposals ORDER BY rank", Path(output), "Orders")
-        publish(run)
+        publish(run, proposed)
         run.summary = summarise_orders(run.store, findings, Path(output))
         return run.summary

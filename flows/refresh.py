@@ -11,7 +11,7 @@ from tasks.forecast.categorise import rank_by_volume
 from tasks.forecast.fit import fit
 from tasks.history.aggregate import aggregate
 from tasks.ingest.inbox import settled_files
-from tasks.ingest.load import load_inputs
+from tasks.ingest.load import Loaded, load_inputs
 from tasks.planning.changes import forgotten_settings, is_up_to_date, record_changes
 from tasks.planning.current_levels import compare_current_levels
 from tasks.planning.optimise import choose_levels
@@ -37,24 +37,21 @@ def refresh(
     """
     with recorded_run(warehouse, "run", resolve_settings(settings, config)) as run:
         dropped = settled_files(Path(inbox), run.settings.settle) if inbox else []
-        load_inputs(run, files or [], items, dropped)
+        loaded = load_inputs(run, files or [], items, dropped)
         if not is_up_to_date(run):
-            return replan(run)
+            return replan(run, loaded)
         publish_elsewhere(run)
         run.summary = summarise(run.store.layout.published, run.inputs, skipped=True)
         return run.summary
 
 
-def replan(run: Run) -> str:
+def replan(run: Run, loaded: Loaded | None = None) -> str:
     """Plan the stored demand with the run's settings, and publish. Returns the summary."""
     forgotten = forgotten_settings(run)
-    aggregate(run)
-    rank_by_volume(run)
-    fit(run)
-    choose_levels(run)
-    plan(run)
-    compare_current_levels(run)
+    fitted = fit(run, rank_by_volume(run, aggregate(run, loaded)))
+    planned = plan(run, fitted, choose_levels(run, fitted))
+    compared = compare_current_levels(run, planned)
     record_changes(run)
-    publish(run)
+    publish(run, compared)
     run.summary = summarise(run.store.layout.published, run.inputs, forgotten)
     return run.summary

@@ -1,56 +1,6 @@
 """Inventory maths for whole-unit demand: what to hold, and the service that it really gives."""
 
-from onhand.continuous import SqPlan, evaluate_sq_many, plan_sq
-from onhand.history import Profile, fit, fit_many, profile
-from onhand.law import Binomial, Discrete, Law, NegativeBinomial, Poisson
-from onhand.laws import Laws
-from onhand.methods import METHODS, exact_method, measure_of
-from onhand.one_item import evaluate, order_up_to
-from onhand.one_item_sq import SqEvaluation, evaluate_sq, reorder_point
-from onhand.periodic import (
-    Comparison,
-    Evaluation,
-    Plan,
-    ServiceCurves,
-    compare_methods,
-    evaluate_many,
-    plan,
-    service_curves,
-)
-from onhand.simulation import Simulation, sample, simulate, simulate_sq
+import lazy_loader
 
-__all__ = [
-    "METHODS",
-    "Binomial",
-    "Comparison",
-    "Discrete",
-    "Evaluation",
-    "Law",
-    "Laws",
-    "NegativeBinomial",
-    "Plan",
-    "Poisson",
-    "Profile",
-    "ServiceCurves",
-    "Simulation",
-    "SqEvaluation",
-    "SqPlan",
-    "compare_methods",
-    "evaluate",
-    "evaluate_many",
-    "evaluate_sq",
-    "evaluate_sq_many",
-    "exact_method",
-    "fit",
-    "fit_many",
-    "measure_of",
-    "order_up_to",
-    "plan",
-    "plan_sq",
-    "profile",
-    "reorder_point",
-    "sample",
-    "service_curves",
-    "simulate",
-    "simulate_sq",
-]
+# The public names are in __init__.pyi. Each loads on first use, as numba is slow to import.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from onhand._kernels.jit import Floats, Ints
+from onhand._kernels.jit import Bools, Floats, Ints
 
 LARGEST_WHOLE = 2.0**53  # past this a float no longer counts single units
 
@@ -68,3 +68,17 @@ def take_lists(offsets: Ints, indices: Ints) -> tuple[Ints, Ints]:
     counts = offsets[1:][indices] - starts
     taken = offsets_of(counts)
     return taken, np.arange(taken[-1]) + np.repeat(starts - taken[:-1], counts)
+
+
+def moments(values: Floats, counted: Bools) -> tuple[Ints, Floats, Floats, Floats]:
+    """The count, sum, mean and sample variance of each row's counted values."""
+    count = np.count_nonzero(counted, axis=1)
+    kept = np.where(counted, values, 0.0)
+    total = kept.sum(axis=1)
+    # Measuring from a whole number near the mean keeps the sums exact for whole quantities, so the
+    # same quantities in any order give the very same law, which is then solved only once.
+    centre = np.rint(total / np.maximum(count, 1))
+    kept -= centre[:, np.newaxis]
+    kept *= counted
+    squares = np.einsum("ij,ij->i", kept, kept) - ratio((total - count * centre) ** 2, count)
+    return count, total, ratio(total, count), ratio(np.maximum(squares, 0.0), count - 1)

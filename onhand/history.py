@@ -8,12 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from onhand._arrays import quantities, ratio
-from onhand._kernels.jit import Bools, Floats, Ints
+from onhand._arrays import moments, quantities, ratio
+from onhand._kernels.jit import Floats, Ints
 from onhand.calibration import fit_auto
 from onhand.law import Law
 from onhand.laws import Laws
 from onhand.methods import choice
+from onhand.registry import DEMAND_MODELS, model_named
+from onhand.terms import Terms
 
 # The cut-offs of Syntetos, Boylan and Croston (2005).
 _ADI_LIMIT, _CV2_LIMIT = 1.32, 0.49
@@ -65,13 +67,12 @@ def fit_many(
     "auto" predicts the periods to come, learning from all the items together. It alone reads the
     other arguments, which say what the laws will be used to plan.
     """
-    if choice(model, "model", ("auto", "moments", "empirical")) == "auto":
+    if choice(model, "model", tuple(DEMAND_MODELS)) == "auto":
         return fit_auto(history, review, lead_time, target, measure)
-    if model == "empirical":
-        return Laws.from_samples(history)
     values = quantities(history, "history")
-    _, _, mean, variance = moments(values, ~np.isnan(values))
-    return Laws.from_moments(mean, variance)
+    count, periods = values.shape
+    terms = Terms.of(count, review=1, lead_time=1)
+    return model_named(model).forecaster(values)(periods, np.arange(count), terms).laws
 
 
 def fit(
@@ -93,17 +94,3 @@ def fit(
     row = np.asarray(history, dtype=np.float64)[np.newaxis]
     laws = fit_many(row, model, review=review, lead_time=lead_time, target=target, measure=measure)
     return laws[0]
-
-
-def moments(values: Floats, counted: Bools) -> tuple[Ints, Floats, Floats, Floats]:
-    """The count, sum, mean and sample variance of each row's counted values."""
-    count = np.count_nonzero(counted, axis=1)
-    kept = np.where(counted, values, 0.0)
-    total = kept.sum(axis=1)
-    # Measuring from a whole number near the mean keeps the sums exact for whole quantities, so the
-    # same quantities in any order give the very same law, which is then solved only once.
-    centre = np.rint(total / np.maximum(count, 1))
-    kept -= centre[:, np.newaxis]
-    kept *= counted
-    squares = np.einsum("ij,ij->i", kept, kept) - ratio((total - count * centre) ** 2, count)
-    return count, total, ratio(total, count), ratio(np.maximum(squares, 0.0), count - 1)

@@ -13,9 +13,14 @@ from onhand._arrays import offsets_of, owners
 from onhand._kernels.jit import Bools, Floats, Ints
 from onhand._solver import Problem
 from onhand.laws import Laws
-from onhand.periodic import CATALOGUE_STATES, levels_along_curves, service_curves
+from onhand.methods import exact_method
+from onhand.periodic import CATALOGUE_STATES, levels_along_curves, plan, service_curves
+from onhand.terms import Terms
 
 _MOST_STATES = 4_000
+
+#: Measures, each with the least of it that each item may be given, or NaN.
+Floors = list[tuple[str, Floats]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +49,26 @@ class Options:
         """Units held for each further unit served per period; −1 at an item's lowest level."""
         held, served = np.maximum(self.rise(self.on_hand), 0.0), self.rise(self.served)
         return np.where(self.first, -1.0, held / np.maximum(served, 1e-300))
+
+
+def allowed_levels(
+    laws: Laws, terms: Terms, floors: Floors, points: int, also: Ints | None = None
+) -> Options:
+    """Each item's options, from the least level that meets its floors."""
+    least = np.zeros(len(laws), np.int64)
+    for measure, floor in floors:
+        bound = ~np.isnan(floor)
+        found = plan(
+            laws.take(bound),
+            target=floor[bound],
+            review=terms.review[bound],
+            lead_time=terms.lead_time[bound],
+            method=exact_method(measure, terms.shortage),
+        )
+        least[bound] = np.maximum(least[bound], found.order_up_to)
+    return options_of(
+        laws, terms.review, terms.lead_time, terms.shortage, least=least, points=points, also=also
+    )
 
 
 def options_of(

@@ -5,7 +5,7 @@ observed, which neither sells nor counts. A policy's figures are one number, one
 array of items × periods whose column t holds what was planned from the periods before t.
 
 Each item opens with a full shelf and nothing on order. Counting starts after the first lead time,
-which no order could have affected.
+which no order could have affected, and then `warm_up` more periods.
 """
 
 from dataclasses import dataclass
@@ -62,6 +62,7 @@ def simulate(
     lead_time: ArrayLike,
     *,
     shortage: str = "lost-sales",
+    warm_up: ArrayLike = 0,
 ) -> Simulation:
     """Replay (R, S) over whole cycles. Reviews fall at the ends of periods R, 2R, and so on.
 
@@ -71,7 +72,9 @@ def simulate(
     """
     history = quantities(np.atleast_2d(demand), "demand")
     level = _schedule(order_up_to, "order_up_to", history, least=0)
-    return _replay(history, level, np.zeros((len(history), 1)), review, lead_time, shortage)
+    return _replay(
+        history, level, np.zeros((len(history), 1)), review, lead_time, shortage, warm_up
+    )
 
 
 def simulate_sq(
@@ -81,6 +84,7 @@ def simulate_sq(
     lead_time: ArrayLike,
     *,
     shortage: str = "lost-sales",
+    warm_up: ArrayLike = 0,
 ) -> Simulation:
     """Replay (s, Q): each period, order the fewest lots of Q that lift the position above s.
 
@@ -90,7 +94,7 @@ def simulate_sq(
     history = quantities(np.atleast_2d(demand), "demand")
     point = _schedule(reorder_point, "reorder_point", history, least=0)
     quantity = _schedule(order_quantity, "order_quantity", history, least=1)
-    return _replay(history, point, quantity, 1, lead_time, shortage)
+    return _replay(history, point, quantity, 1, lead_time, shortage, warm_up)
 
 
 def _schedule(values: ArrayLike, name: str, history: Floats, least: int) -> Floats:
@@ -112,6 +116,7 @@ def _replay(
     review: ArrayLike,
     lead_time: ArrayLike,
     shortage: str,
+    warm_up: ArrayLike,
 ) -> Simulation:
     tallies = replay.replay(
         np.require(history, requirements=["C", "W"]),  # any other layout would be compiled anew
@@ -119,6 +124,7 @@ def _replay(
         quantity,
         whole_numbers(review, "review", len(history), least=1),
         whole_numbers(lead_time, "lead_time", len(history)),
+        whole_numbers(warm_up, "warm_up", len(history)),
         is_backorder(shortage),
     ).T.copy()
     return Simulation(

@@ -9,8 +9,6 @@ import math
 import sys
 import threading
 from collections.abc import Callable
-from dataclasses import fields
-from typing import Any
 
 from flows.options import add_settings, config_file, given_settings
 from schemas.errors import UsageError
@@ -47,21 +45,30 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    flags = given_settings(arguments)
-    if arguments.order_quantity is not None or arguments.order_up_to is not None:
-        flags.setdefault("policy", "rs" if arguments.order_quantity is None else "sq")
-    settings = resolve_settings(flags, config_file(arguments))
-    _refuse_conflicts(arguments, settings.policy)
-    times = {name: _in_periods(settings, name) for name in ("review", "lead_time")}
+    if arguments.pmf is not None and arguments.variance is not None:
+        raise UsageError("--pmf has its own variance. Leave --variance out, or use --mean.")
 
-    from tasks.planning.evaluate import Question, answer
+    from tasks.planning import evaluate
     from tasks.present.evaluate_text import as_text
 
-    values: dict[str, Any] = vars(arguments) | settings.model_dump(include=set(_SETTINGS)) | times
+    flags, given = given_settings(arguments), evaluate.given_parameters(vars(arguments))
+    if given:
+        flags.setdefault("policy", evaluate.implied_policy(given))
+    settings = resolve_settings(flags, config_file(arguments))
+    evaluate.refuse_conflicts(settings.policy, given, flags.get("review", "1") != "1")
+    question = evaluate.Question(
+        arguments.mean,
+        arguments.variance,
+        arguments.pmf,
+        review=_in_periods(settings, "review"),
+        lead_time=_in_periods(settings, "lead_time"),
+        given=given,
+        max_states=arguments.max_states,
+    )
     notice = threading.Timer(4, print, [_SLOW], {"file": sys.stderr})
     notice.start()
     try:
-        found = answer(Question(**{field.name: values[field.name] for field in fields(Question)}))
+        found = evaluate.answer(question, settings)
     finally:
         notice.cancel()
     print(json.dumps(found, indent=2) if arguments.json else as_text(found))
@@ -72,22 +79,6 @@ def _in_periods(settings: Settings, name: str) -> int:
     if duration.unit and not settings.period:
         raise UsageError(f"{flag_of(name)} is a time, so give --period, or a number of periods.")
     return duration.periods(settings.period or "day")
-
-
-def _refuse_conflicts(arguments: argparse.Namespace, policy: str) -> None:
-    if arguments.pmf is not None and arguments.variance is not None:
-        raise UsageError("--pmf has its own variance. Leave --variance out, or use --mean.")
-    if arguments.reorder_point is not None and arguments.order_quantity is None:
-        raise UsageError("--reorder-point needs --order-quantity.")
-    if policy == "rs" and arguments.order_quantity is not None:
-        raise UsageError("--order-quantity belongs to --policy sq. Leave one of them out.")
-    if policy == "sq" and (
-        arguments.order_up_to is not None or getattr(arguments, "review", "1") != "1"
-    ):
-        raise UsageError(
-            "An (s, Q) policy checks stock every period and has no level to order up to. "
-            "Leave --order-up-to and --review out."
-        )
 
 
 def _amount(text: str) -> float:

@@ -12,7 +12,13 @@ TALLIES = 6
 
 @kernel
 def replay(
-    demand: Floats, level: Floats, quantity: Floats, review: Ints, lead_time: Ints, backorder: bool
+    demand: Floats,
+    level: Floats,
+    quantity: Floats,
+    review: Ints,
+    lead_time: Ints,
+    warm_up: Ints,
+    backorder: bool,
 ) -> Floats:
     """Tally each item. `level` is S where `quantity` is 0, and s otherwise.
 
@@ -22,6 +28,7 @@ def replay(
     tallies, arriving = np.zeros((items, TALLIES)), np.zeros(periods + 1)
     for item in range(items):
         tally, every, lead = tallies[item], review[item], lead_time[item]
+        counted_from = lead + warm_up[item]
         by_quantity = quantity[item, 0] > 0.0
         for period in range(periods + 1):
             arriving[period] = 0.0
@@ -34,9 +41,9 @@ def replay(
                 served = min(units, max(net, 0.0))
                 net -= units if backorder else served
                 position -= units if backorder else served
-                if period >= lead:
+                short |= period >= lead and units - served > 1e-9
+                if period >= counted_from:
                     asked += units
-                    short |= units - served > 1e-9
                     tally[UNITS_ASKED] += units
                     tally[UNITS_SERVED] += served
                     tally[PERIODS] += 1.0
@@ -53,7 +60,7 @@ def replay(
                     if now + lead <= periods:
                         arriving[now + lead] += order
             if arriving[now] > 0.0 if by_quantity else (now - lead) % every == 0:
-                if asked > 0.0 or by_quantity:
+                if asked > 0.0 or (by_quantity and now > counted_from):
                     tally[CYCLES] += 1.0
                     tally[SERVED_CYCLES] += not short and net > -1e-9
                 asked, short = 0.0, False

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, field_validator
 
+from schemas.choices import MODELS_IN_WORDS, POLICIES_IN_WORDS, ModelName, PolicyName
 from schemas.limits import MAX_WAIT_PERIODS
 from schemas.settings.fields import SettingsGroup, Target, setting
 from schemas.units import parse_duration, parse_targets
@@ -33,12 +34,8 @@ class PlanSettings(SettingsGroup):
     shortage: Literal["lost-sales", "backorder"] = setting(
         "lost-sales", "whether a customer who finds no stock leaves or waits"
     )
-    policy: Literal["rs", "sq"] = setting(
-        "rs", "rs: order up to S every R periods; sq: order Q whenever stock falls to s"
-    )
-    demand_model: Literal["auto", "moments", "empirical"] = setting(
-        "auto", "how each item's demand law is estimated"
-    )
+    policy: PolicyName = setting("rs", POLICIES_IN_WORDS)
+    demand_model: ModelName = setting("auto", MODELS_IN_WORDS)
     comparison_targets: Annotated[tuple[float, ...], BeforeValidator(parse_targets)] = setting(
         (0.6, 0.75, 0.9), "more targets at which to compare the formulas, or none", "A,B,..."
     )

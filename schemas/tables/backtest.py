@@ -5,7 +5,7 @@ from schemas.tables.declaration import ITEM, ITEM_KEY, RUN_ID, Column, Table
 _MODEL = Column(
     "model",
     "VARCHAR",
-    "normal (the textbook formula), or a demand model: moments, empirical, auto.",
+    "normal (the textbook formula), or a demand model.",
 )
 _DELIVERED = (
     Column("cycles", "BIGINT", "Replayed cycles with demand."),
@@ -59,7 +59,7 @@ BACKTEST_ITEMS = Table(
             "status",
             "VARCHAR",
             "replayed; or, with no figures, no_earlier_demand (none before the replay starts) or "
-            "too_short (no whole cycle of the replay was observed).",
+            "too_short (no whole cycle of the replay was observed, after any warm-up).",
         ),
         *_DELIVERED,
         RUN_ID,

@@ -1,5 +1,6 @@
 """The table of recommended policies."""
 
+from schemas.choices import POLICIES_IN_WORDS
 from schemas.tables.catalogue import ITEMS
 from schemas.tables.declaration import ITEM, ITEM_KEY, ITEM_NO, RUN_ID, Column, Table
 
@@ -9,9 +10,7 @@ POLICY = Table(
     ITEM_KEY,
     (
         *ITEM,
-        Column(
-            "policy", "VARCHAR", "rs: every R periods, order up to S. sq: at or below s, order Q."
-        ),
+        Column("policy", "VARCHAR", f"{POLICIES_IN_WORDS}."),
         *ITEMS.columns_named("review", "lead_time", "target"),
         Column("measure", "VARCHAR", "What the target counts: csl or fill-rate."),
         Column("shortage", "VARCHAR", "lost-sales or backorder."),
@@ -40,4 +39,18 @@ POLICY = Table(
     ),
 )
 
-TABLES = (POLICY,)
+ORDER_NEEDS = Table(
+    "order_needs",
+    "item with a known position, while orders are worked out",
+    ("item_no",),
+    (
+        ITEM_NO,
+        Column("risk", "DOUBLE", "The chance of running out before the next order could arrive."),
+        Column("exact", "BOOLEAN", "False if the risk is approximate."),
+        Column("units_needed", "BIGINT", "Units that the policy asks for."),
+        Column("units_ordered", "BIGINT", "The same after min_order and pack_size."),
+    ),
+    published=False,
+)
+
+TABLES = (POLICY, ORDER_NEEDS)

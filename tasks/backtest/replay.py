@@ -1,6 +1,7 @@
 """Replay the catalogue's own history under each model, and see what was delivered."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
@@ -14,7 +15,8 @@ from onhand.backtesting import (
     replay_start,
     review_periods,
 )
-from onhand.calibration import Calibration
+from onhand.models import DemandModel
+from onhand.registry import DEMAND_MODELS
 from schemas.errors import OnhandError
 from schemas.tables.backtest import (
     BACKTEST_ITEMS,
@@ -24,11 +26,12 @@ from schemas.tables.backtest import (
 )
 from schemas.tables.storage import VOLUME_CLASSES
 from schemas.units import Period, parse_duration
-from tasks.forecast.calibrate import calibrator, read_sample
+from tasks.forecast.learn import learned_model, read_sample
 from tasks.runtime.batch import Batch, whole_periods
 from tasks.runtime.findings import counted
 from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.step import Run, plain_task, step
+from tasks.runtime.terms import terms_of
 
 _SEGMENTS = ("pattern", "volume_class")
 
@@ -43,7 +46,7 @@ class Trial:
         # The run's target is one number only if every item has the same.
         self.run_target = self.own_targets[0] if len(self.own_targets) == 1 else None
         self.other_targets = sorted(set(targets) - {self.run_target})
-        self.calibrations: dict[int, Calibration] = {}
+        self.models: dict[str, DemandModel] = {}
 
     def apply_settings(self, batch: Batch) -> None:
         """The backtest's own settings stand in for the plan's, wherever the item file is silent."""
@@ -57,17 +60,12 @@ class Trial:
             target=pl.col("own_target").fill_null(self.settings.target),
         )
 
-    def replay(self, items: pl.DataFrame, history: np.ndarray) -> Replay:
-        return Replay(
-            history,
-            review=items["review"].to_numpy().astype(np.int64),
-            lead_time=items["lead_time"].to_numpy().astype(np.int64),
-            measure=self.settings.measure,
-            shortage=self.settings.shortage,
-            policy=self.settings.policy,
-            order_quantity=items["order_quantity"].cast(pl.Float64).to_numpy(),
-            min_order=items["min_order"].fill_null(1).cast(pl.Float64).to_numpy(),
-        )
+
+@dataclass(frozen=True)
+class Replayed:
+    """The backtest's tables are filled."""
+
+    period: Period
 
 
 @step("Calibrating on earlier periods")
@@ -81,16 +79,17 @@ def prepare_trial(run: Run, period: Period, targets: list[float]) -> Trial:
             f"first {start:,} of its {counted(periods, period)}. Load a longer history."
         )
     trial.apply_settings(sample)
-    rolling = calibrator(sample, run.settings, [*trial.own_targets, *trial.other_targets])
     timings = Batch(run.store.frame("item_timings"), None, periods)
     trial.apply_settings(timings)
-    due = review_periods(periods, *(timings.items[n].to_numpy() for n in ("review", "lead_time")))
-    trial.calibrations = {before: rolling.before(before) for before, _ in due}
+    origins = [due for due, _ in review_periods(periods, terms_of(timings.items, run.settings))]
+    asked = [*trial.own_targets, *trial.other_targets]
+    for name in DEMAND_MODELS:
+        trial.models[name] = learned_model(name, sample, run.settings, asked, origins)
     return trial
 
 
 @step("Replaying")
-def replay_models(run: Run, trial: Trial) -> None:
+def replay_models(run: Run, trial: Trial) -> Replayed:
     store, periods = run.store, whole_periods(run.store)
     start = replay_start(periods)
     store.rebuild(VOLUME_CLASSES, before=start)
@@ -99,7 +98,8 @@ def replay_models(run: Run, trial: Trial) -> None:
     if store.count(BACKTEST_SUMS) == 0:
         raise OnhandError(
             f"The replay covers the last {counted(periods - start, trial.period)}, and no item was "
-            "observed for a whole cycle of that. Load a longer history, or give a shorter --review."
+            "observed for a whole cycle of that, after any warm-up. Load a longer history, or give "
+            "a shorter --review or --lead-time."
         )
     store.rebuild(
         BACKTEST_SUMMARY,
@@ -109,6 +109,7 @@ def replay_models(run: Run, trial: Trial) -> None:
         run_id=run.id,
     )
     store.empty(BACKTEST_SUMS)
+    return Replayed(trial.period)
 
 
 @plain_task
@@ -142,12 +143,12 @@ def _outcomes(
     """For each model and column of targets, the items with what they were delivered."""
     if items.is_empty():
         return
-    replay = trial.replay(items, history)
+    replay = Replay(history, terms_of(items, trial.settings))
     targets = np.column_stack(
         (items["target"].to_numpy(), np.tile(trial.other_targets, (items.height, 1)))
     )
     for model in MODELS:
-        for column, found in enumerate(backtest(replay, model, targets, trial.calibrations)):
+        for column, found in enumerate(backtest(replay, model, targets, trial.models)):
             yield model, column, delivered(items, found)
 
 

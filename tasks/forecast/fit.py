@@ -1,56 +1,62 @@
 """Fit a demand law to each item."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import polars as pl
 
-import onhand
-from onhand.calibration import Calibration
 from onhand.goodness import fit_distance
+from onhand.models import DemandModel
+from onhand.registry import model_named
 from schemas.settings import Settings
+from schemas.tables.audit import VALIDATION_RESULTS
 from schemas.tables.profile import DEMAND_PROFILE, FEWEST_PERIODS, FEWEST_SALES
 from schemas.tables.storage import VOLUME_CLASSES
-from tasks.forecast.calibrate import calibrator, read_sample, timing
-from tasks.forecast.categorise import pattern_columns
+from tasks.forecast.categorise import Ranked, pattern_columns
 from tasks.forecast.laws import law_columns
-from tasks.runtime.batch import Batch, whole_periods
+from tasks.forecast.learn import learned_model, read_sample
+from tasks.runtime.batch import Batch
+from tasks.runtime.findings import Finding, findings_frame
 from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.step import Run, plain_task, step
+from tasks.runtime.terms import terms_of
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """`demand_profile` holds each item's law."""
+
+    model: str
 
 
 @step("Fitting")
-def fit(run: Run) -> None:
-    calibration = _calibrate(run) if run.settings.demand_model == "auto" else None
+def fit(run: Run, ranked: Ranked) -> Fitted:
+    store, name = run.store, run.settings.demand_model
+    model = model_named(name)
+    if model.learns:
+        targets = store.run_text("SELECT DISTINCT target FROM items")["target"]
+        sample = read_sample(store, ranked.periods)
+        model = learned_model(name, sample, run.settings, targets, [ranked.periods])
+    doubts = [Finding("the demand model fits", "warning", text, 1) for text in model.warnings()]
+    store.append(VALIDATION_RESULTS, findings_frame(doubts))
     results = map_batches(
-        run, fit_batch, run.settings, calibration, joined=(VOLUME_CLASSES,), history=True
+        run, fit_batch, run.settings, model, joined=(VOLUME_CLASSES,), history=True
     )
     store_batches(run, (DEMAND_PROFILE,), results)
-
-
-def _calibrate(run: Run) -> Calibration:
-    periods = whole_periods(run.store)
-    targets = run.store.run_text("SELECT DISTINCT target FROM items")["target"].to_list()
-    return calibrator(read_sample(run.store, periods), run.settings, targets).before(periods)
+    return Fitted(name)
 
 
 @plain_task
-def fit_batch(
-    batch: Batch, settings: Settings, calibration: Calibration | None
-) -> dict[str, pl.DataFrame]:
-    history, model = batch.history(), settings.demand_model
-    columns = pattern_columns(history)
-    if calibration:
-        target = batch.items["target"].to_numpy()
-        laws = calibration.fit(history, **timing(batch.items, settings), target=target)
-        columns["variance_factor"] = calibration.width(target)
-    else:
-        laws = onhand.fit_many(history, model)
+def fit_batch(batch: Batch, settings: Settings, model: DemandModel) -> dict[str, pl.DataFrame]:
+    history, terms = batch.history(), terms_of(batch.items, settings)
+    forecast = model.forecaster(history)(history.shape[1], np.arange(len(history)), terms)
+    columns = pattern_columns(history) | law_columns(forecast.laws) | dict(forecast.details)
+    if "fit_distance" not in columns:
+        columns["fit_distance"] = fit_distance(forecast.laws, history)
     periods, sales = columns["periods"], columns["demand_periods"]
-    no_gap = np.where(periods > 0, 0.0, np.nan)
     columns |= {
         "volume_class": batch.items["volume_class"],
-        "demand_model": model,
-        **law_columns(laws),
-        "fit_distance": no_gap if model == "empirical" else fit_distance(laws, history),
+        "demand_model": settings.demand_model,
         "thin_history": (periods < FEWEST_PERIODS) | (sales < FEWEST_SALES),
     }
     return {DEMAND_PROFILE.name: batch.keyed(columns)}

@@ -1,6 +1,7 @@
 """Demand laws to and from the columns of `demand_profile`."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 import onhand
 
 
-def law_columns(laws: onhand.Laws) -> dict[str, object]:
+def law_columns(laws: onhand.Laws) -> dict[str, Any]:
     return {
         "distribution": laws.names(),
         "distribution_mean": laws.mean,

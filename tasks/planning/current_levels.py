@@ -1,44 +1,46 @@
 """Compare the levels in use today with the recommended ones."""
 
+from dataclasses import dataclass
+
 import polars as pl
 
+from schemas.settings import Settings
 from schemas.tables.orders import CURRENT_LEVELS
 from schemas.tables.policy import POLICY
 from schemas.tables.profile import DEMAND_PROFILE
 from tasks.forecast.laws import stored_laws
-from tasks.planning.other_levels import outcomes_at
+from tasks.planning.plan import Planned
 from tasks.runtime.batch import Batch
 from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.step import Run, plain_task, step
+from tasks.runtime.terms import parameters_of, terms_of
 
 
-def compare_current_levels(run: Run) -> None:
-    if run.store.run_text("SELECT count(current_level) FROM items").item():
-        _compare(run)
-    else:
-        run.store.empty(CURRENT_LEVELS)
+@dataclass(frozen=True)
+class Compared:
+    """`current_levels` has this many items."""
+
+    items: int
 
 
 @step("Comparing with today's levels")
-def _compare(run: Run) -> None:
-    results = map_batches(
-        run,
-        current_level_batch,
-        joined=(DEMAND_PROFILE, POLICY),
-        history=run.settings.demand_model == "empirical",
-    )
-    store_batches(run, (CURRENT_LEVELS,), results)
+def compare_current_levels(run: Run, planned: Planned) -> Compared:
+    count = run.store.run_text("SELECT count(current_level) FROM items").item()
+    results = map_batches(run, current_level_batch, run.settings, joined=(DEMAND_PROFILE, POLICY))
+    store_batches(run, (CURRENT_LEVELS,), results if count else iter(()))
+    return Compared(count)
 
 
 @plain_task
-def current_level_batch(batch: Batch) -> dict[str, pl.DataFrame]:
+def current_level_batch(batch: Batch, settings: Settings) -> dict[str, pl.DataFrame]:
     given = batch.items["current_level"].is_not_null().to_numpy()
     if not given.any():
         return {}
     items = batch.items.filter(given)
     laws = stored_laws(batch.items, batch.history).take(given)
-    found = outcomes_at(laws, items, items.select("current_level").to_numpy())
-    ours = pl.coalesce("order_up_to", "reorder_point")
+    terms, levels = terms_of(items, settings), items.select("current_level").to_numpy()
+    found = terms.policy.at_levels(laws, terms, parameters_of(items), levels)
+    ours = pl.col(terms.policy.parameters[0])
     gap = pl.col("current_level") - ours
     gaps = {"overstock": gap.clip(0), "understock": (-gap).clip(0)}
     exact = (pl.col("calculation") == "exact") & pl.Series(found.exact[:, 0])

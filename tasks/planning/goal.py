@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-import onhand
-from onhand.marginal import Options, options_of
+from onhand.marginal import Floors
+from onhand.registry import policy_named
 from schemas.errors import UsageError
 from schemas.settings import Settings
 from schemas.settings.optimising import GOALS, OptimiseSettings
@@ -35,11 +35,11 @@ def keep_goal(run: Run, settings: Settings | None) -> None:
 
 
 def require_order_up_to(settings: Settings) -> None:
-    if settings.policy != "rs":
+    if not policy_named(settings.policy).optimisable:
         raise UsageError(
             "One target for the whole catalogue sets order-up-to levels, so it can't be used with "
-            "--policy sq. Plan with --policy rs, or remove the catalogue's target from the "
-            "settings; `onhand optimise --drop` removes one that was kept."
+            f"--policy {settings.policy}. Plan with --policy rs, or remove the catalogue's target "
+            "from the settings; `onhand optimise --drop` removes one that was kept."
         )
 
 
@@ -57,31 +57,11 @@ def with_costs(items: pl.DataFrame, median: float | None) -> pl.DataFrame:
     )
 
 
-def allowed_levels(
-    laws: onhand.Laws,
-    items: pl.DataFrame,
-    settings: Settings,
-    points: int,
-    also: np.ndarray | None = None,
-) -> Options:
-    """Each item's options, from the least level that meets the floors and any target of its own."""
-    review, lead_time = items["review"].to_numpy(), items["lead_time"].to_numpy()
-    least = np.zeros(len(laws), np.int64)
-    for measure, floor in (
+def floors_of(items: pl.DataFrame, settings: Settings) -> Floors:
+    """The settings' floors, and any target that an item has of its own."""
+    floors = (
         ("csl", settings.min_csl),
         ("fill-rate", settings.min_fill_rate),
         (settings.measure, items["own_target"].to_numpy()),
-    ):
-        target = np.broadcast_to(np.asarray(floor, dtype=np.float64), len(laws))
-        bound = ~np.isnan(target)
-        found = onhand.plan(
-            laws.take(bound),
-            target=target[bound],
-            review=review[bound],
-            lead_time=lead_time[bound],
-            method=onhand.exact_method(measure, settings.shortage),
-        )
-        least[bound] = np.maximum(least[bound], found.order_up_to)
-    return options_of(
-        laws, review, lead_time, settings.shortage, least=least, points=points, also=also
     )
+    return [(measure, np.full(items.height, least, np.float64)) for measure, least in floors]

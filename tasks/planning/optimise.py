@@ -1,9 +1,12 @@
 """Set every level for one target over the whole catalogue."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import polars as pl
 
-from onhand.marginal import envelope, refine
+from onhand.laws import Laws
+from onhand.marginal import Options, allowed_levels, envelope, refine
 from schemas.errors import OnhandError
 from schemas.settings import Settings
 from schemas.tables.optimisation import (
@@ -14,19 +17,20 @@ from schemas.tables.optimisation import (
     RANKED_STEPS,
 )
 from schemas.tables.profile import DEMAND_PROFILE
+from tasks.forecast.fit import Fitted
 from tasks.forecast.laws import stored_laws
 from tasks.planning.goal import (
-    allowed_levels,
+    floors_of,
     has_goal,
     median_cost,
     require_order_up_to,
     with_costs,
     with_kept_goal,
 )
-from tasks.planning.policies import plan_policies
 from tasks.runtime.batch import Batch, whole_periods
 from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.step import Run, plain_task, step
+from tasks.runtime.terms import terms_of
 
 _POINTS = 48  # levels tried for each item
 _MARGINAL_ITEMS, _MARGINAL_POINTS = 64, 256  # the items searched in full, and their levels
@@ -35,34 +39,34 @@ _CURVE_POINTS = 100
 _MARGIN = 1e-12
 
 
-def choose_levels(run: Run) -> None:
-    """Fill `chosen_levels` for the plan, if the catalogue has a goal."""
+@dataclass(frozen=True)
+class Optimised:
+    """`optimised_levels` is filled, and so is `chosen_levels` if any item has demand."""
+
+    has_levels: bool
+
+
+def choose_levels(run: Run, fitted: Fitted) -> Optimised | None:
+    """The levels for the plan, if the catalogue has a goal."""
     settings = with_kept_goal(run.store, run.settings)
-    if has_goal(settings):
-        optimise_levels(run, settings)
-    else:
-        run.store.empty(CHOSEN_LEVELS)
+    return optimise_levels(run, settings, fitted) if has_goal(settings) else None
 
 
 @step("Optimising")
-def optimise_levels(run: Run, settings: Settings) -> None:
+def optimise_levels(run: Run, settings: Settings, fitted: Fitted | None = None) -> Optimised:
+    """With no `fitted`, the laws are those of the last plan."""
     require_order_up_to(settings)
     store, median = run.store, median_cost(run.store)
-    history = settings.demand_model == "empirical"
-    steps = map_batches(
-        run, step_batch, settings, median, joined=(DEMAND_PROFILE,), history=history
-    )
+    steps = map_batches(run, step_batch, settings, median, joined=(DEMAND_PROFILE,))
     store_batches(run, (LEVEL_STEPS,), steps)
     store.rebuild(RANKED_STEPS)
     store.empty(LEVEL_STEPS)
     asked = store.row("optimised_demand", median=median or 1.0)
     if asked["volume"]:
         _take_steps(run, settings, median, asked[settings.weighting])
-    else:
-        store.empty(CHOSEN_LEVELS)
 
     joined = (DEMAND_PROFILE, CHOSEN_LEVELS) if asked["volume"] else (DEMAND_PROFILE,)
-    levels = map_batches(run, level_batch, settings, median, run.id, joined=joined, history=history)
+    levels = map_batches(run, level_batch, settings, median, run.id, joined=joined)
     store_batches(run, (OPTIMISED_LEVELS,), levels)
     store.rebuild(
         OPTIMISATION_CURVE,
@@ -72,12 +76,13 @@ def optimise_levels(run: Run, settings: Settings) -> None:
         run_id=run.id,
     )
     store.empty(RANKED_STEPS)
+    return Optimised(bool(asked["volume"]))
 
 
 @plain_task
 def step_batch(batch: Batch, settings: Settings, median: float | None) -> dict[str, pl.DataFrame]:
     items = with_costs(batch.items, median)
-    corners = envelope(allowed_levels(stored_laws(items, batch.history), items, settings, _POINTS))
+    corners = envelope(_options(stored_laws(items, batch.history), items, settings, _POINTS))
     cost = items["cost_used"].to_numpy()[corners.item]
     held, served = corners.rise(corners.on_hand), corners.rise(corners.served)
     steps = {
@@ -90,6 +95,12 @@ def step_batch(batch: Batch, settings: Settings, median: float | None) -> dict[s
         "value_served": served * cost,
     }
     return {LEVEL_STEPS.name: pl.DataFrame(steps)}
+
+
+def _options(
+    laws: Laws, items: pl.DataFrame, settings: Settings, points: int, also: np.ndarray | None = None
+) -> Options:
+    return allowed_levels(laws, terms_of(items, settings), floors_of(items, settings), points, also)
 
 
 def _take_steps(run: Run, settings: Settings, median: float | None, asked: float) -> None:
@@ -116,7 +127,7 @@ def _take_steps(run: Run, settings: Settings, median: float | None, asked: float
     demand = store.frame("demand_of_items", wanted=items.select("item_no"))
     laws = stored_laws(items, Batch(items, demand, whole_periods(store)).history)
     levels = items["chosen_level"].to_numpy()
-    options = allowed_levels(laws, items, settings, _MARGINAL_POINTS, also=levels)
+    options = _options(laws, items, settings, _MARGINAL_POINTS, also=levels)
     cost = items["cost_used"].to_numpy()[options.item]
     better = refine(
         options.item,
@@ -137,8 +148,9 @@ def level_batch(
 ) -> dict[str, pl.DataFrame]:
     items = with_costs(batch.items, median)
     laws = stored_laws(items, batch.history)
-    chosen = plan_policies(laws, items, settings)
-    own = plan_policies(laws, items.drop("chosen_level", strict=False), settings)
+    terms = terms_of(items, settings)
+    chosen = terms.policy.plan(laws, terms)
+    own = terms.policy.plan(laws, terms_of(items.drop("chosen_level", strict=False), settings))
     kept = ("order_up_to", "csl", "fill_rate", "expected_on_hand", "calculation")
     columns = {
         **{name: chosen[name] for name in kept},

@@ -1,20 +1,21 @@
 """From today's stock and the plan to what should be ordered now."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
-import numpy as np
 import polars as pl
 
-import onhand
+from onhand.risk import stockout_risk
 from schemas.errors import RefusedDataError
 from schemas.inputs import STOCK_FILE
+from schemas.settings import Settings
 from schemas.tables.orders import (
     ORDER_PROPOSALS,
     REJECTED_STOCK_ROWS,
     STOCK_POSITIONS,
-    STOCK_RISKS,
     STOCK_ROWS,
 )
+from schemas.tables.policy import ORDER_NEEDS, POLICY
 from schemas.tables.profile import DEMAND_PROFILE
 from tasks.forecast.laws import stored_laws
 from tasks.ingest.read import Source, find_sources, read
@@ -22,8 +23,9 @@ from tasks.ingest.validate import Validation, validate
 from tasks.runtime.batch import Batch
 from tasks.runtime.findings import Finding, item_name
 from tasks.runtime.parallel import map_batches, store_batches
-from tasks.runtime.planned import require_plan
+from tasks.runtime.planned import as_planned, require_plan
 from tasks.runtime.step import RETRY_PASSING_FAULTS, Run, plain_task, step
+from tasks.runtime.terms import parameters_of, terms_of
 
 
 @step("Reading the stock", **RETRY_PASSING_FAULTS)
@@ -71,26 +73,30 @@ def _require_a_match(run: Run) -> None:
     )
 
 
+@dataclass(frozen=True)
+class Proposed:
+    """`order_proposals` has this many rows."""
+
+    rows: int
+
+
 @step("Proposing orders")
-def propose_orders(run: Run) -> None:
-    results = map_batches(
-        run,
-        risk_batch,
-        joined=(DEMAND_PROFILE, STOCK_POSITIONS),
-        history=run.settings.demand_model == "empirical",
+def propose_orders(run: Run, findings: object) -> Proposed:
+    joined = (DEMAND_PROFILE, POLICY, STOCK_POSITIONS)
+    store_batches(
+        run, (ORDER_NEEDS,), map_batches(run, order_batch, as_planned(run), joined=joined)
     )
-    store_batches(run, (STOCK_RISKS,), results)
     run.store.rebuild(ORDER_PROPOSALS, run_id=run.id)
-    run.store.empty(STOCK_ROWS, STOCK_POSITIONS, STOCK_RISKS)
+    run.store.empty(STOCK_ROWS, STOCK_POSITIONS, ORDER_NEEDS)
+    return Proposed(run.store.count(ORDER_PROPOSALS))
 
 
 @plain_task
-def risk_batch(batch: Batch) -> dict[str, pl.DataFrame]:
+def order_batch(batch: Batch, settings: Settings) -> dict[str, pl.DataFrame]:
     known = batch.items["position"].is_not_null().to_numpy()
-    items = batch.items.filter(known)
-    laws = stored_laws(batch.items, batch.history).take(known)
-    position = items["position"].to_numpy()
-    # With the whole horizon as one review period, the classic CSL is P(demand ≤ position).
-    found = onhand.evaluate_many(laws, np.floor(position.clip(0)), items["horizon"].to_numpy(), 0)
-    risk = np.where(position < 0, 1.0, (1 - found.csl_classic).clip(0, 1).round(10))
-    return {STOCK_RISKS.name: items.select("item_no", risk=risk, exact=found.exact)}
+    items, laws = batch.items.filter(known), stored_laws(batch.items, batch.history).take(known)
+    terms, position = terms_of(items, settings), items["position"].to_numpy()
+    risk, exact = stockout_risk(laws, position, terms.horizon)
+    need = terms.policy.need(parameters_of(items), position)
+    columns = {"units_needed": need, "units_ordered": terms.as_ordered(need)}
+    return {ORDER_NEEDS.name: items.select("item_no", risk=risk, exact=exact, **columns)}

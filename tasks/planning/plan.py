@@ -1,5 +1,7 @@
 """The planning step: each item's policy, and what every other formula would have said."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import polars as pl
 
@@ -14,44 +16,52 @@ from schemas.tables.measures import (
 from schemas.tables.optimisation import CHOSEN_LEVELS
 from schemas.tables.policy import POLICY
 from schemas.tables.profile import DEMAND_PROFILE
+from tasks.forecast.fit import Fitted
 from tasks.forecast.laws import stored_laws
 from tasks.planning.measures import compare_measures
-from tasks.planning.policies import plan_policies
+from tasks.planning.optimise import Optimised
 from tasks.runtime.batch import Batch
 from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.step import Run, plain_task, step
+from tasks.runtime.terms import terms_of
+
+# Each gets a row for every item, if the policy gives its columns.
+_PER_ITEM = (POLICY, SQ_METRICS)
+
+
+@dataclass(frozen=True)
+class Planned:
+    """`policy` and the tables of measures are filled."""
+
+    optimised: bool
 
 
 @step("Planning")
-def plan(run: Run) -> None:
-    optimised = run.store.count(CHOSEN_LEVELS) > 0
-    results = map_batches(
-        run,
-        plan_batch,
-        run.settings,
-        run.id,
-        joined=(DEMAND_PROFILE, CHOSEN_LEVELS) if optimised else (DEMAND_PROFILE,),
-        history=run.settings.demand_model == "empirical",
-    )
-    store_batches(run, (POLICY, SERVICE_METRICS, DEVIATION_SUMS, SQ_METRICS), results)
+def plan(run: Run, fitted: Fitted, optimised: Optimised | None) -> Planned:
+    chosen = optimised is not None and optimised.has_levels
+    joined = (DEMAND_PROFILE, CHOSEN_LEVELS) if chosen else (DEMAND_PROFILE,)
+    results = map_batches(run, plan_batch, run.settings, run.id, joined=joined)
+    store_batches(run, (*_PER_ITEM, SERVICE_METRICS, DEVIATION_SUMS), results)
     run.store.rebuild(METHOD_DEVIATIONS)
     run.store.empty(DEVIATION_SUMS)
     run.store.rebuild(SERVICE_SUMMARY)
+    return Planned(chosen)
 
 
 @plain_task
 def plan_batch(batch: Batch, settings: Settings, run_id: int) -> dict[str, pl.DataFrame]:
     items = batch.items
     laws = stored_laws(items, batch.history)
-    columns = plan_policies(laws, items, settings)
+    terms = terms_of(items, settings)
+    columns = terms.policy.plan(laws, terms)
     columns["status"] = np.where(columns["status"] == "ok", _evidence(items), columns["status"])
     rows = batch.keyed(
         {"policy": settings.policy, "measure": settings.measure, "shortage": settings.shortage}
         | {"run_id": run_id, **columns}
     )
-    tables = (POLICY, SQ_METRICS) if settings.policy == "sq" else (POLICY,)
-    results = {table.name: rows.select(c.name for c in table.columns) for table in tables}
-    if settings.policy == "rs":
+    names = {table.name: [column.name for column in table.columns] for table in _PER_ITEM}
+    results = {table: rows[own] for table, own in names.items() if set(own) <= set(rows.columns)}
+    if terms.policy.compares_methods:
         results |= compare_measures(laws, items, columns["order_up_to"], settings)
     return results
 

@@ -3,17 +3,14 @@
 from collections.abc import Iterator
 from typing import Any
 
+from onhand.registry import policy_named
+
 _MOST_STATES = 15
 
 
 def as_text(answer: dict[str, Any]) -> str:
-    is_sq = answer["policy"] == "sq"
     law = answer["distribution"].replace("_", " ")
-    policy = (
-        f"order {answer['order_quantity']:,} at or below {answer['reorder_point']:,}"
-        if is_sq
-        else f"order up to {answer['order_up_to']:,}, review {answer['review']}"
-    )
+    policy = policy_named(answer["policy"]).brief.format(**answer)
     return "\n".join(
         [
             f"Demand   {law}, mean {answer['mean']:g} and variance {answer['variance']:g} a period",
@@ -21,7 +18,8 @@ def as_text(answer: dict[str, Any]) -> str:
             + answer["shortage"].replace("-", " "),
             f"Service  CSL {answer['csl']:.2%}, fill rate {answer['fill_rate']:.2%}, "
             f"{answer['expected_on_hand']:,.2f} on hand on average ({answer['calculation']})",
-            *(_sq_lines(answer) if is_sq else _method_lines(answer)),
+            *(_method_lines(answer) if "methods" in answer else ()),
+            *(_sq_lines(answer) if "given_order_quantity" in answer else ()),
         ]
     )
 

@@ -6,13 +6,14 @@ from typing import Any
 
 import polars as pl
 
+from onhand.registry import model_named
+from onhand.terms import Terms
 from schemas.errors import UsageError
-from schemas.settings import Settings
 from tasks.present import explain_tables
 from tasks.present.figures import amount, money, percent
 from tasks.present.item_details import ItemDetails
 from tasks.present.terminal import Line, labelled, printable
-from tasks.present.wording import MEASURES, PATTERNS, STATUSES
+from tasks.present.wording import MEASURES, PATTERNS, STATUSES, rule_of
 from tasks.runtime.findings import counted, item_name, units
 from warehouse.database import Database
 from warehouse.published import open_published
@@ -31,7 +32,11 @@ def explain(published: Path, sku: str, location: str | None) -> str:
         run = last_plan(database)
         assert run is not None
         item, period = details.rows.row(0, named=True), run["period"]
-        lines = [*_level(item, period), *_service(item), *_demand(details, item, period)]
+        lines = [
+            *_level(details.terms, item, period),
+            *_service(item),
+            *_demand(details, item, period),
+        ]
         name = item_name(item["sku"], item["location"])
         headings = [run["settings"]["title"], ": ".join(filter(None, (name, item["description"])))]
         parts = ["\n".join([*map(printable, filter(None, headings)), labelled(lines)])]
@@ -39,7 +44,7 @@ def explain(published: Path, sku: str, location: str | None) -> str:
             parts += [
                 explain_tables.nearby_levels(details),
                 explain_tables.other_formulas(database, details),
-                explain_tables.what_if(details, Settings(**run["settings"]), period),
+                explain_tables.what_if(details, period),
             ]
     return "\n\n".join(filter(None, parts))
 
@@ -66,20 +71,15 @@ def _find(database: Database, sku: str, location: str | None) -> pl.DataFrame:
     raise UsageError(f"{sku!r} {problem}. Give --location one of: {choices}{more}")
 
 
-def _level(item: Item, period: str) -> Iterator[Line]:
+def _level(terms: Terms, item: Item, period: str) -> Iterator[Line]:
     if item["csl"] is None:
         yield "Level", f"It {STATUSES.get(item['status'], STATUSES['no_demand'])}."
         return
-    level, approximate = units(item["level"]), _caveat(item["calculation"])
-    if item["policy"] == "rs":
-        every = period if item["review"] == 1 else counted(item["review"], period)
-        yield "Level", f"Every {every}, order up to {level}{approximate}."
-        cover = item["review"] + item["lead_time"]
-        span = f"review and lead time ({item['review']} + {counted(item['lead_time'], period)})"
-    else:
-        quantity = units(item["order_quantity"])
-        yield "Level", f"At {level} or fewer, order {quantity}{approximate}."
-        cover, span = item["lead_time"], f"lead time ({counted(item['lead_time'], period)})"
+    yield "Level", f"{rule_of(terms.policy, item, period)}{_caveat(item['calculation'])}."
+    cover, lead_time = terms.policy.covers(terms).item(), counted(item["lead_time"], period)
+    span = f"review and lead time ({item['review']} + {lead_time})"
+    if cover == item["lead_time"]:
+        span = f"lead time ({lead_time})"
     goal = f"{item['target'] * 100:g}% of {_GOALS[item['measure']]}"
     if item["status"] == "optimised":
         why = "It is set by one target for the whole catalogue, in place of the item's own"
@@ -136,14 +136,12 @@ def _demand(details: ItemDetails, item: Item, period: str) -> Iterator[Line]:
         f"{item['pattern'].capitalize()}: it {PATTERNS[item['pattern']]} (ADI {item['adi']:.2f}, "
         f"CV² {item['cv2']:.2f}). Volume class {item['volume_class']}.",
     )
-    method = " This model weighs recent periods more, and allows for its own error."
     yield (
         "Fitted law",
         f"{item['distribution'].replace('_', ' ').capitalize()}, by the {item['demand_model']} "
         f"model: mean {amount(item['distribution_mean'])} a {period}, variance "
         f"{amount(item['distribution_variance'])}. The history has mean {amount(item['mean'])} "
-        f"and variance {amount(item['variance'])}."
-        + (method if item["demand_model"] == "auto" else ""),
+        f"and variance {amount(item['variance'])}. {model_named(item['demand_model']).explanation}",
     )
 
 

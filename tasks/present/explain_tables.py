@@ -1,11 +1,12 @@
 """The tables of `onhand explain`: what other levels, formulas and settings would give."""
 
-import numpy as np
-import polars as pl
+from dataclasses import replace
+from itertools import product
+from typing import Any
 
-from schemas.settings import Settings
-from tasks.planning.other_levels import levels_around, outcomes_at
-from tasks.planning.policies import plan_policies
+import numpy as np
+
+from onhand.registry import model_named
 from tasks.present.figures import NOTHING, amount, money, percent
 from tasks.present.item_details import ItemDetails
 from tasks.present.terminal import text_table
@@ -19,9 +20,9 @@ _APPROXIMATE = "~"
 
 def nearby_levels(details: ItemDetails) -> str:
     item = details.rows.row(0, named=True)
-    around = levels_around(details.laws, details.rows, below=10, above=3)[0, -7:]
+    around = details.levels_around(below=10, above=3)[0, -7:]
     levels = np.union1d(around, [max(item["level"] - 1, 0)])
-    found = outcomes_at(details.laws, details.rows, levels[np.newaxis])
+    found = details.at_levels(levels[np.newaxis])
     rows = []
     for level, csl, fill_rate, on_hand, exact, quantity in zip(
         levels.tolist(), *(column[0] for column in found), strict=True
@@ -34,7 +35,7 @@ def nearby_levels(details: ItemDetails) -> str:
         rows.append(
             {
                 "Level": level,
-                **({"Order": int(quantity)} if item["policy"] == "sq" else {}),
+                **({} if np.isnan(quantity) else {"Order": int(quantity)}),
                 "CSL": percent(csl, 2),
                 "Fill rate": percent(fill_rate, 2),
                 "On hand": amount(on_hand),
@@ -47,16 +48,15 @@ def nearby_levels(details: ItemDetails) -> str:
 
 def other_formulas(database: Database, details: ItemDetails) -> str:
     item = details.rows.row(0, named=True)
-    table = "service_metrics" if item["policy"] == "rs" else "sq_metrics"
-    found = database.run_text(
-        f"FROM {table} WHERE sku = $sku AND location = $location",
-        sku=item["sku"],
-        location=item["location"],
-    ).to_dicts()
-    if item["policy"] == "sq":
-        fuzzy = found[0]["fuzzy_fill_rate"]
+
+    def own_rows(table: str) -> list[dict[str, Any]]:
+        query = f"FROM {table} WHERE sku = $sku AND location = $location"
+        return database.run_text(query, sku=item["sku"], location=item["location"]).to_dicts()
+
+    if not details.terms.policy.compares_methods:
+        fuzzy = next((row["fuzzy_fill_rate"] for row in own_rows("sq_metrics")), None)
         return "" if fuzzy is None else f"The fuzzy method puts the fill rate at {percent(fuzzy)}."
-    by_method = {row["method"]: row for row in found}
+    by_method = {row["method"]: row for row in own_rows("service_metrics")}
     parts = []
     for measure, methods in methods_by_measure(item["measure"], item["shortage"]).items():
         rows = [
@@ -74,27 +74,27 @@ def other_formulas(database: Database, details: ItemDetails) -> str:
     return "\n\n".join(parts)
 
 
-def what_if(details: ItemDetails, settings: Settings, period: str) -> str:
+def what_if(details: ItemDetails, period: str) -> str:
     item = details.rows.row(0, named=True)
     own = item["lead_time"]
     targets = sorted({*_TARGETS, item["target"]})
     lead_times = sorted({own // 2, max(own - 1, 0), own, own + 1, max(2 * own, 2)})
-    cases = (
-        details.rows.select("review", "min_order", order_quantity="given_order_quantity")
-        .join(pl.DataFrame({"lead_time": lead_times}), how="cross")
-        .join(pl.DataFrame({"target": targets}), how="cross")
-    )
-    found = plan_policies(details.laws.take(np.zeros(cases.height)), cases, settings)
-    levels = np.fmax(found["order_up_to"], found["reorder_point"])
+    cases = list(product(lead_times, targets))
+    same = np.zeros(len(cases), np.int64)
+    lead_time, target = map(np.array, zip(*cases, strict=True))
+    terms = replace(details.terms.take(same), lead_time=lead_time, target=target)
+    found = terms.policy.plan(details.laws.take(same), terms)
+    levels = found[terms.policy.parameters[0]]
     rough = found["calculation"] == "approximate"
     rows: dict[int, dict[str, str]] = {x: {"Lead time": counted(x, period)} for x in lead_times}
-    for case, level, is_rough in zip(cases.to_dicts(), levels, rough, strict=True):
+    for case, level, is_rough in zip(cases, levels, rough, strict=True):
         text = NOTHING if np.isnan(level) else f"{_APPROXIMATE * int(is_rough)}{level:,.0f}"
-        is_own = (case["lead_time"], case["target"]) == (own, item["target"])
-        rows[case["lead_time"]][f"{case['target'] * 100:g}%"] = f"[{text}]" if is_own else text
+        is_own = case == (own, item["target"])
+        rows[case[0]][f"{case[1] * 100:g}%"] = f"[{text}]" if is_own else text
     key = "[ ]: the item's own" + (f"; {_APPROXIMATE}: approximate" if rough.any() else "")
     heading = f"The level for other targets and lead times, with the same law ({key})"
     text = f"{heading}\n{text_table(list(rows.values()))}"
-    if item["demand_model"] == "auto":
-        text += "\nThe others are approximate: auto fits the law anew to each target and lead time."
+    if model_named(model := item["demand_model"]).depends_on_terms:
+        text += f"\nThe others are approximate: {model} fits the law anew to each target and "
+        text += "lead time."
     return text

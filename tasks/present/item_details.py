@@ -4,8 +4,13 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from onhand.curves import levels_around
+from onhand.policies import Outcomes
+from schemas.settings import Settings
 from tasks.forecast.laws import stored_laws
+from tasks.runtime.terms import parameters_of, terms_of
 from warehouse.database import Database
+from warehouse.runs import last_plan
 
 
 class ItemDetails:
@@ -15,6 +20,18 @@ class ItemDetails:
         self.periods = database.run_text("SELECT period_start, in_fit FROM periods ORDER BY 1")
         self._demand = database.frame("item_histories", wanted=wanted)
         self.laws = stored_laws(self.rows, self._observed)
+        plan = last_plan(database)
+        assert plan is not None
+        self.settings = Settings(**plan["settings"])
+        given = self.rows.with_columns(order_quantity="given_order_quantity")
+        self.terms = terms_of(given, self.settings)
+
+    def levels_around(self, below: int, above: int) -> NDArray[np.int64]:
+        level, safety = (self.rows[n].fill_null(0).to_numpy() for n in ("level", "safety_stock"))
+        return levels_around(self.laws, self.terms.horizon, level, safety, below, above)
+
+    def at_levels(self, levels: NDArray[np.int64]) -> Outcomes:
+        return self.terms.policy.at_levels(self.laws, self.terms, parameters_of(self.rows), levels)
 
     def history(self, most_periods: int) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
         """Items × the latest periods: the units, and whether the fit left them out."""

@@ -1,6 +1,10 @@
 """The published tables' codes in a planner's words, for the report and `onhand explain`."""
 
+from typing import Any
+
 import onhand
+from onhand.policies import Policy
+from tasks.runtime.findings import counted, units
 
 MEASURES = {"csl": "cycle service level", "fill-rate": "fill rate"}
 
@@ -45,3 +49,11 @@ def methods_by_measure(first: str, shortage: str) -> dict[str, list[str]]:
         own = (name for name in onhand.METHODS if onhand.measure_of(name) == measure)
         ordered[measure] = list(dict.fromkeys((onhand.exact_method(measure, shortage), *own)))
     return ordered
+
+
+def rule_of(policy: Policy, item: dict[str, Any], period: str) -> str | None:
+    """What a row of `policy` says to do, if it has a level."""
+    if item[policy.parameters[0]] is None:
+        return None
+    every = period if item["review"] == 1 else counted(item["review"], period)
+    return policy.rule.format(every=every, **{n: units(item[n]) for n in policy.parameters})

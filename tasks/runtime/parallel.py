@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import polars as pl
@@ -13,7 +13,7 @@ from prefect.utilities.callables import get_call_parameters
 
 from schemas.tables.catalogue import ITEMS
 from schemas.tables.declaration import Table
-from tasks.runtime.batch import Batch, read_batch, whole_periods
+from tasks.runtime.batch import read_batch, whole_periods
 from tasks.runtime.runners import batch_runner
 from tasks.runtime.step import R, Run, log
 
@@ -43,6 +43,7 @@ def map_batches(
             _MOST_CELLS // whole_periods(run.store),
             max(math.ceil(count / (threads * _BATCHES_PER_THREAD)), _FEWEST_ITEMS),
         )
+        submit: Callable[..., Any] = runner.submit
         starts = deque(range(0, count, size))
         under_way: deque[tuple[range, Any]] = deque()
         while starts or under_way:
@@ -50,7 +51,7 @@ def map_batches(
                 items = range(starts[0], min(starts.popleft() + size, count))
                 batch = read_batch(run.store, items, *joined, history=history)
                 parameters = get_call_parameters(task.fn, (batch, *arguments), {})
-                future = run.at_flow_level(runner.submit, task, parameters, dependencies=started_by)
+                future = run.at_flow_level(submit, task, parameters, dependencies=started_by)
                 under_way.append((items, future))
             items, future = under_way.popleft()
             yield future.result()

@@ -1,8 +1,10 @@
-"""The plan that a backtest or an optimisation starts from."""
+"""The plan that a backtest, an optimisation or an order starts from."""
 
 from typing import Any
 
 from schemas.errors import OnhandError
+from schemas.settings import Settings
+from schemas.settings.planning import PlanSettings
 from tasks.runtime.step import Run
 from warehouse.runs import last_plan
 
@@ -15,3 +17,9 @@ def require_plan(run: Run) -> dict[str, Any]:
             f"There is no demand in {run.store.layout.root}. Start with `onhand run FILE`."
         )
     return plan
+
+
+def as_planned(run: Run) -> Settings:
+    """The run's settings, for work on the stored plan: those that made it beat a config file."""
+    planned = Settings(**require_plan(run)["settings"])
+    return run.settings.model_copy(update=planned.model_dump(include={*PlanSettings.model_fields}))

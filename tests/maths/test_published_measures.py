@@ -3,8 +3,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import onhand as library
-from schemas.settings import Settings
-from tasks.planning.policies import plan_policies
+from onhand.terms import Terms
 from tests.support import random_catalogue, weekly
 
 DEMAND = pl.concat([random_catalogue(items=24), weekly({"idle": [0] * 30})])
@@ -104,8 +103,8 @@ def test_reorder_points_are_published_with_exact_and_fuzzy_results(onhand, short
 
 def test_a_chosen_level_replaces_the_search():
     law = library.Poisson(1)
-    items = pl.DataFrame({"chosen_level": [None, 2], "review": 2, "lead_time": 1, "target": 0.95})
-    columns = plan_policies(library.Laws.of([law] * 2), items, Settings())
+    terms = Terms.of(2, chosen_level=[None, 2], review=2, lead_time=1, target=0.95)
+    columns = terms.policy.plan(library.Laws.of([law] * 2), terms)
     assert columns["order_up_to"].tolist() == [library.order_up_to(law, 0.95, 2, 1), 2]
     assert columns["status"].tolist() == ["ok", "optimised"]
     assert columns["csl"][1] == library.evaluate(law, 2, 2, 1).csl_lost_sales

@@ -3,7 +3,8 @@
 import numpy as np
 
 from onhand.backtesting import Replay, backtest, has_earlier_demand
-from onhand.calibration import Calibrator
+from onhand.registry import DEMAND_MODELS, model_named
+from onhand.terms import Terms
 
 
 def catalogue(kind, items=600, periods=48, seed=0):
@@ -23,27 +24,23 @@ def catalogue(kind, items=600, periods=48, seed=0):
 
 def replay_of(history, review=2, lead_time=1, **options):
     kept = has_earlier_demand(history)
-    times = (np.broadcast_to(time, len(history))[kept] for time in (review, lead_time))
-    return Replay(history[kept], *times, **options)
+    terms = Terms.of(len(history), review=review, lead_time=lead_time, **options)
+    return Replay(history[kept], terms.take(kept))
 
 
-def calibrations_of(replay, targets):
-    calibrator = Calibrator(
-        replay.history,
-        review=replay.check_every,
-        lead_time=replay.lead_time,
-        targets=targets,
-        measure=replay.measure,
-        policy=replay.policy,
-    )
-    return {period: calibrator.before(period) for period, _ in replay.reviews()}
+def learned(replay, model, targets):
+    if model not in DEMAND_MODELS:
+        return {}
+    found = model_named(model)
+    found.learn(replay.history, replay.terms, targets, [period for period, _ in replay.reviews()])
+    return {model: found}
 
 
 def pooled(replay, model, targets):
     """The service delivered for each target, and the stock that it took."""
-    calibrations = calibrations_of(replay, targets) if model == "auto" else {}
-    found = backtest(replay, model, np.tile(targets, (len(replay.history), 1)), calibrations)
-    if replay.measure == "csl":
+    models = learned(replay, model, targets)
+    found = backtest(replay, model, np.tile(targets, (len(replay.history), 1)), models)
+    if replay.terms.measure == "csl":
         service = [one.served_cycles.sum() / one.cycles.sum() for one in found]
     else:
         service = [one.units_served.sum() / one.units_asked.sum() for one in found]

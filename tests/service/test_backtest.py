@@ -6,7 +6,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from onhand.backtesting import MODELS, backtest, decisions
-from tests.service.catalogues import calibrations_of, catalogue, replay_of
+from tests.service.catalogues import catalogue, learned, replay_of
 from tests.support import weekly
 
 
@@ -52,7 +52,7 @@ def test_the_replay_agrees_with_one_written_out_by_hand(shortage):
     [found] = backtest(replay, "normal", np.full((len(replay.history), 1), 0.95), {})
     expected = [
         textbook_replay(*item, shortage == "backorder")
-        for item in zip(replay.history, replay.review, replay.lead_time, strict=True)
+        for item in zip(replay.history, replay.terms.review, replay.terms.lead_time, strict=True)
     ]
     figures = found.cycles, found.served_cycles, found.units_asked, found.units_served
     assert np.transpose([*figures, found.mean_on_hand]) == pytest.approx(np.array(expected))
@@ -68,7 +68,7 @@ def test_changing_later_periods_changes_no_earlier_decision(model, policy):
     def decided(demand):
         replay = replay_of(demand, np.arange(40) % 3 + 1, np.arange(40) % 4, policy=policy)
         targets = np.full((len(replay.history), 1), 0.9)
-        return decisions(replay, model, targets, calibrations_of(replay, [0.9]))
+        return decisions(replay, model, targets, learned(replay, model, [0.9]))[:, 0]
 
     # The replay starts at period 12, so column 6 is the last one decided before the change.
     before, after = decided(history), decided(changed)

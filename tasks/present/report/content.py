@@ -4,6 +4,7 @@ from typing import Any
 
 import polars as pl
 
+from onhand.registry import policy_named
 from tasks.present.report.evidence import backtest_results, optimisation_results
 from tasks.present.report.items import item_table
 from tasks.present.wording import PATTERNS, methods_by_measure
@@ -25,7 +26,8 @@ def gather(database: Database) -> Content:
     run = last_plan(database)
     assert run is not None
     totals = database.row("catalogue_totals")
-    content = {"run": run, "settings": run["settings"], "totals": totals}
+    policy = policy_named(run["settings"]["policy"])
+    content = {"run": run, "settings": run["settings"], "totals": totals, "policy": policy}
     if not totals["items"]:
         return content
     database.execute("report_items")
@@ -37,10 +39,10 @@ def gather(database: Database) -> Content:
     named["urgent_orders"] = database.frame("urgent_orders", most=_MOST_ORDERS)
     keys = pl.concat(rows.select("sku", "location") for rows in named.values())
     backtest, optimisation = backtest_results(database, run), optimisation_results(database)
-    items = item_table(database, keys)
+    items = item_table(database, keys, policy, run["period"])
     data = {
         "period": run["period"],
-        "policy": run["settings"]["policy"],
+        "levelName": policy.level_name,
         "measure": run["settings"]["measure"],
         "periods": periods.with_columns(pl.col("period_start").cast(pl.String)).to_dict(
             as_series=False
@@ -63,6 +65,7 @@ def gather(database: Database) -> Content:
         "backtest": backtest,
         "optimisation": optimisation,
         "formulas": _formulas(database, run["settings"]),
+        "has_fuzzy": database.run_text("FROM sq_metrics LIMIT 1").height > 0,
         "data": data,
     }
 

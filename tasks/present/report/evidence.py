@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from schemas.settings import flag_of
-from tasks.backtest.equal_service import stock_for
+from tasks.present.equal_service import model_against_textbook
 from tasks.present.wording import MEASURES, PATTERNS
 from warehouse.database import Database
 
@@ -26,7 +26,6 @@ def backtest_results(database: Database, plan: dict[str, Any]) -> dict[str, Any]
     )
     results = {(x["model"], x["segment"]): x for x in rows.filter("is_run_target").to_dicts()}
     points = rows.filter(segment="all").drop_nulls(["delivered", "stock"])
-    ours = points.filter(model=model).drop_nulls("target")
     query = "SELECT settings FROM runs WHERE run_id = $run_id"
     settings = json.loads(database.run_text(query, run_id=rows["run_id"][0]).item())
     return {
@@ -34,7 +33,7 @@ def backtest_results(database: Database, plan: dict[str, Any]) -> dict[str, Any]
         "model": model,
         "results": results,
         "patterns": [name for name in PATTERNS if (model, name) in results],
-        "at_equal_service": _at_equal_service(ours, results["normal", "all"]),
+        "at_equal_service": model_against_textbook(rows, model),
         "other_settings": [
             f"{flag_of(name)} {settings[name]}"
             for name in _REPLAYED_SETTINGS
@@ -49,17 +48,6 @@ def backtest_results(database: Database, plan: dict[str, Any]) -> dict[str, Any]
             ).to_dicts(),
         },
     }
-
-
-def _at_equal_service(ours: pl.DataFrame, textbook: dict[str, Any]) -> dict[str, int]:
-    """The percentage by which our stock differs from the textbook's, where we serve as well."""
-    changes = {}
-    for name, column in (("units", "mean_on_hand"), ("value", "mean_stock_value")):
-        if textbook["delivered"] is not None and textbook[column]:
-            needed = stock_for(textbook["delivered"], ours["delivered"], ours[column])
-            if needed is not None:
-                changes[name] = round(100 * needed / textbook[column]) - 100
-    return changes
 
 
 def optimisation_results(database: Database) -> dict[str, Any] | None:

@@ -5,13 +5,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from tasks.planning.other_levels import levels_around, outcomes_at
+from onhand.policies import Policy
 from tasks.present.item_details import ItemDetails
-from tasks.present.wording import PATTERNS, STATUSES
+from tasks.present.wording import PATTERNS, STATUSES, rule_of
 from warehouse.database import Database
 
-# A curve costs far more under (s, Q).
-_MOST_ITEMS = {"rs": 1000, "sq": 150}
 _MOST_PERIODS = 160
 _LEVELS_BELOW, _LEVELS_ABOVE = 10, 5
 _LONGEST_TEXT = 200
@@ -24,10 +22,11 @@ _COLUMNS = (
 )
 
 
-def item_table(database: Database, named: pl.DataFrame) -> dict[str, Any]:
+def item_table(
+    database: Database, named: pl.DataFrame, policy: Policy, period: str
+) -> dict[str, Any]:
     """`named` are the keys of items that the page mentions elsewhere, which are always listed."""
-    policy = database.run_text("SELECT policy FROM policy LIMIT 1").item()
-    keys = database.frame("report_leading_items", named=named, most=_MOST_ITEMS[policy])
+    keys = database.frame("report_leading_items", named=named, most=policy.quick_curves)
     details = ItemDetails(database, keys)
     units, left_out = details.history(_MOST_PERIODS)
     rows = details.rows.select(_COLUMNS).with_columns(
@@ -35,6 +34,7 @@ def item_table(database: Database, named: pl.DataFrame) -> dict[str, Any]:
         pl.col("description").str.slice(0, _LONGEST_TEXT),
     )
     columns = rows.to_dict(as_series=False) | {
+        "rule": [rule_of(policy, item, period) for item in details.rows.to_dicts()],
         "history": units.tolist(),
         "left_out": [np.flatnonzero(row).tolist() for row in left_out],
         "curve": _curves(details),
@@ -43,8 +43,8 @@ def item_table(database: Database, named: pl.DataFrame) -> dict[str, Any]:
 
 
 def _curves(details: ItemDetails) -> list[dict[str, Any]]:
-    levels = levels_around(details.laws, details.rows, _LEVELS_BELOW, _LEVELS_ABOVE)
-    found = outcomes_at(details.laws, details.rows, levels)
+    levels = details.levels_around(_LEVELS_BELOW, _LEVELS_ABOVE)
+    found = details.at_levels(levels)
     drawn = (np.diff(levels, prepend=-1) > 0) & np.isfinite(found.csl + found.fill_rate)
     return [
         {

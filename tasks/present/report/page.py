@@ -4,18 +4,17 @@ import base64
 import hashlib
 from datetime import date
 from functools import cache
-from importlib.metadata import distribution
 from pathlib import Path, PurePath
 from typing import Any
 
+from bokeh.settings import settings as bokeh_settings
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from tasks.present import figures, wording
 from tasks.runtime.findings import counted, item_name
 
 _HERE = Path(__file__).parent
-# Read from Bokeh's wheel. Importing the package would take a second, and isn't needed.
-_LIBRARY = ("bokeh/server/static/js/bokeh.min.js", "bokeh/server/static/js/bokeh-api.min.js")
+_LIBRARY = ("bokeh.min.js", "bokeh-api.min.js")
 _SCRIPTS = ("figures.js", "charts.js", "overview.js", "items.js")
 
 
@@ -41,7 +40,7 @@ def _template() -> Template:
         file_name=lambda name: PurePath(name).name,
     )
     paths = [
-        *(Path(str(distribution("bokeh").locate_file(name))) for name in _LIBRARY),
+        *(bokeh_settings.bokehjs_path() / "js" / name for name in _LIBRARY),
         *(_HERE / "static" / name for name in _SCRIPTS),
     ]
     script = "\n;".join(path.read_text(encoding="utf-8") for path in paths)

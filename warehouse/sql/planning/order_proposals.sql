@@ -2,30 +2,18 @@ WITH needs AS (
     SELECT
         stock.*,
         description, unit_cost, min_order, pack_size, order_up_to, reorder_point, risk,
-        CASE
-            WHEN position IS NULL THEN NULL
-            WHEN order_up_to IS NOT NULL THEN greatest(ceil(order_up_to - position), 0)
-            WHEN reorder_point IS NULL THEN NULL
-            -- An item with no demand has s = Q = 0, and orders only what it owes.
-            WHEN policy.order_quantity = 0 THEN greatest(ceil(-position), 0)
-            WHEN position > reorder_point THEN 0
-            -- As many lots as lift the position above s.
-            ELSE (floor((reorder_point - position) / policy.order_quantity) + 1)
-                * policy.order_quantity
-        END::BIGINT AS needed,
+        units_needed AS needed,
+        units_ordered AS order_quantity,
         if(exact IS FALSE, 'approximate', calculation) AS calculation
     FROM stock_positions AS stock
     LEFT JOIN items USING (item_no)
     LEFT JOIN policy USING (item_no)
-    LEFT JOIN stock_risks USING (item_no)
+    LEFT JOIN order_needs USING (item_no)
 ),
 
-rounded AS (
+with_status AS (
     SELECT
         *,
-        coalesce(pack_size, 1) AS pack,
-        if(needed > 0, (greatest(needed, min_order) + pack - 1) // pack * pack, needed)
-            AS order_quantity,
         CASE
             WHEN needed > 0 THEN 'order'
             WHEN needed = 0 THEN 'enough'
@@ -54,5 +42,5 @@ SELECT
     ) AS rank,
     (SELECT max(run_id) FROM policy) AS plan_run_id,
     $run_id AS run_id
-FROM rounded
+FROM with_status
 ORDER BY rank

@@ -21,8 +21,7 @@ SELECT
     backorders,
     -- Rounding keeps 0.1 + 2.9 equal to a level of 3.
     round(on_hand + on_order - backorders, 6) AS position,
-    problem,
-    review + lead_time AS horizon
+    problem
 FROM policy
 FULL JOIN stock USING (sku, location)
 ORDER BY item_no, sku, location

@@ -8,14 +8,14 @@ const ITEMS = DATA.items.columns.sku.map((_, place) => {
   return item;
 });
 const IN_MONEY = ITEMS.some((item) => item.stock_value != null);
-const LEVEL_NAME = DATA.policy === "rs" ? "Order up to" : "Reorder at";
+const HAS_QUANTITY = ITEMS.some((item) => item.order_quantity != null);
 // `wide` columns are dropped on a narrow screen. `planned` ones are marked where approximate.
 const COLUMNS = [
   { name: "name", heading: "Item" },
   { name: "pattern", heading: "Pattern", show: capitalised, wide: true },
   { name: "distribution_mean", heading: `Units a ${DATA.period}`, show: amount, wide: true },
-  { name: "level", heading: LEVEL_NAME, show: amount, planned: true },
-  DATA.policy === "sq" && { name: "order_quantity", heading: "Order", show: amount, planned: true, wide: true },
+  { name: "level", heading: DATA.levelName, show: amount, planned: true },
+  HAS_QUANTITY && { name: "order_quantity", heading: "Order", show: amount, planned: true, wide: true },
   { name: "expected_on_hand", heading: "Units held", show: amount, planned: true, wide: IN_MONEY },
   IN_MONEY && { name: "stock_value", heading: "Value", show: money, planned: true },
   { name: "csl", heading: "Cycles served", show: percent, planned: true, wide: DATA.measure !== "csl" },
@@ -101,13 +101,9 @@ function openDetails(item, row) {
 function story(item) {
   const caveat = (calculation) => (calculation === "approximate" ? " (approximate)" : "");
   const periods = (number) => counted(number, DATA.period);
-  const rule =
-    DATA.policy === "rs"
-      ? `Every ${item.review === 1 ? DATA.period : periods(item.review)}, order up to ${counted(item.level, "unit")}`
-      : `At ${counted(item.level, "unit")} or fewer, order ${amount(item.order_quantity)}`;
   const plan = [
     item.csl != null &&
-      `${rule}. With delivery in ${periods(item.lead_time)}, that serves ${percent(item.csl)} of cycles in full ` +
+      `${item.rule}. With delivery in ${periods(item.lead_time)}, that serves ${percent(item.csl)} of cycles in full ` +
         `and ${percent(item.fill_rate)} of units${caveat(item.calculation)}.`,
     item.current_csl != null &&
       `Today's level of ${amount(item.current_level)} serves ${percent(item.current_csl)} and ` +
@@ -126,7 +122,7 @@ function curveChart(container, item) {
   const { level, csl, fill_rate } = item.curve;
   const chart = new Chart(
     container,
-    { label: `${LEVEL_NAME} (units)`, kind: "whole", range: padded(level, 0.5) },
+    { label: `${DATA.levelName} (units)`, kind: "whole", range: padded(level, 0.5) },
     { label: "Service", kind: "percent", range: [padded([...csl, ...fill_rate, item.target, 1], 0.01)[0], 1.02] },
     240,
   );

@@ -1,0 +1,54 @@
+from .continuous import SqPlan, evaluate_sq_many, plan_sq
+from .history import Profile, fit, fit_many, profile
+from .law import Binomial, Discrete, Law, NegativeBinomial, Poisson
+from .laws import Laws
+from .methods import METHODS, exact_method, measure_of
+from .one_item import evaluate, order_up_to
+from .one_item_sq import SqEvaluation, evaluate_sq, reorder_point
+from .periodic import (
+    Comparison,
+    Evaluation,
+    Plan,
+    ServiceCurves,
+    compare_methods,
+    evaluate_many,
+    plan,
+    service_curves,
+)
+from .simulation import Simulation, sample, simulate, simulate_sq
+
+__all__ = [
+    "METHODS",
+    "Binomial",
+    "Comparison",
+    "Discrete",
+    "Evaluation",
+    "Law",
+    "Laws",
+    "NegativeBinomial",
+    "Plan",
+    "Poisson",
+    "Profile",
+    "ServiceCurves",
+    "Simulation",
+    "SqEvaluation",
+    "SqPlan",
+    "compare_methods",
+    "evaluate",
+    "evaluate_many",
+    "evaluate_sq",
+    "evaluate_sq_many",
+    "exact_method",
+    "fit",
+    "fit_many",
+    "measure_of",
+    "order_up_to",
+    "plan",
+    "plan_sq",
+    "profile",
+    "reorder_point",
+    "sample",
+    "service_curves",
+    "simulate",
+    "simulate_sq",
+]

@@ -1,0 +1,19 @@
+"""The law with each item's sample mean and variance."""
+
+import numpy as np
+
+from onhand._arrays import moments
+from onhand._kernels.jit import Floats, Ints
+from onhand.laws import Laws
+from onhand.models import DemandModel, Forecast, Forecaster
+from onhand.terms import Terms
+
+
+class Moments(DemandModel):
+    def forecaster(self, history: Floats) -> Forecaster:
+        def forecast(origin: int, items: Ints, terms: Terms) -> Forecast:
+            earlier = history[items, :origin]
+            _, _, mean, variance = moments(earlier, ~np.isnan(earlier))
+            return Forecast(Laws.from_moments(mean, variance))
+
+        return forecast

@@ -1,0 +1,115 @@
+"""(R, S): every R periods, raise the stock position to S."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from onhand._kernels.jit import Floats, Ints
+from onhand._levels import levels_for
+from onhand.laws import Laws
+from onhand.methods import METHODS, exact_method
+from onhand.one_item import ONE_ITEM_STATES, evaluate
+from onhand.periodic import compare_methods, plan, service_curves
+from onhand.policies import Columns, Outcomes, Parameters, Policy, calculation
+from onhand.simulation import Simulation, simulate
+from onhand.terms import Terms
+
+
+class OrderUpTo(Policy):
+    parameters: tuple[str, ...] = ("order_up_to",)
+    optimisable = compares_methods = True
+
+    symbol, level_name = "(R, S)", "Order up to"
+    brief = "order up to {order_up_to:,}, review {review}"
+    rule = "Every {every}, order up to {order_up_to}"
+    habit = "Stock is topped up to that level every {every}"
+
+    def _plan(self, laws: Laws, terms: Terms) -> Columns:
+        chosen = ~np.isnan(terms.chosen_level)
+        searched = plan(
+            laws.take(~chosen),
+            target=terms.target[~chosen],
+            review=terms.review[~chosen],
+            lead_time=terms.lead_time[~chosen],
+            method=exact_method(terms.measure, terms.shortage),
+        )
+        given = service_curves(
+            laws.take(chosen),
+            review=terms.review[chosen],
+            lead_time=terms.lead_time[chosen],
+            shortage=terms.shortage,
+            levels=terms.chosen_level[chosen, np.newaxis],
+        )
+
+        def merged(name: str) -> NDArray:
+            values = np.empty(len(laws), getattr(searched, name).dtype)
+            values[~chosen], values[chosen] = getattr(searched, name), getattr(given, name)
+            return values
+
+        unsolved = np.isnan(merged("on_hand"))
+        return {
+            "order_up_to": np.where(unsolved, np.nan, merged("order_up_to")),
+            **{name: merged(name) for name in ("csl", "fill_rate", "exact")},
+            "expected_on_hand": merged("on_hand"),
+            "status": np.select([unsolved, chosen], ["unsolved", "optimised"], "ok"),
+        }
+
+    def _at_levels(self, laws: Laws, terms: Terms, planned: Parameters, levels: Ints) -> Outcomes:
+        found = service_curves(
+            laws,
+            review=terms.review,
+            lead_time=terms.lead_time,
+            shortage=terms.shortage,
+            levels=levels,
+        )
+        no_quantity = np.full(levels.shape, np.nan)
+        return Outcomes(found.csl, found.fill_rate, found.on_hand, found.exact, no_quantity)
+
+    def need(self, planned: Parameters, position: Floats) -> Floats:
+        return np.maximum(np.ceil(planned["order_up_to"] - position), 0)
+
+    def for_targets(self, laws: Laws, terms: Terms, targets: Floats) -> NDArray:
+        method = exact_method(terms.measure, terms.shortage)
+        return levels_for(laws, targets, terms.review, terms.lead_time, method)[:, np.newaxis]
+
+    def from_level(self, level: Floats, mean: Floats, terms: Terms) -> NDArray:
+        return level[:, np.newaxis]
+
+    def simulate(self, demand: Floats, schedule: Floats, terms: Terms, warm_up: Ints) -> Simulation:
+        times = terms.review, terms.lead_time
+        return simulate(demand, schedule[0], *times, shortage=terms.shortage, warm_up=warm_up)
+
+    def answer(
+        self, laws: Laws, terms: Terms, given: Mapping[str, int], max_states: int | None
+    ) -> dict[str, Any]:
+        shortage = terms.shortage
+        asked: dict[str, Any] = {
+            "review": terms.review.item(),
+            "lead_time": terms.lead_time.item(),
+            "max_states": ONE_ITEM_STATES if max_states is None else max_states,
+        }
+        found = compare_methods(laws, targets=terms.target, shortage=shortage, **asked)
+        methods = {
+            name: {
+                "order_up_to": found.order_up_to[0, 0, place].item(),
+                "deviation": found.deviation[0, 0, place].item(),
+                "true_service": found.service[0, 0, place].item(),
+                "calculation": calculation(found.exact[0, 0, place]).item(),
+            }
+            for place, name in enumerate(METHODS)
+        }
+        least = methods[exact_method(terms.measure, shortage)]["order_up_to"]
+        level = given.get("order_up_to", least)
+        values = dict(vars(evaluate(laws[0], level, **asked)))
+        return {
+            "review": asked["review"],
+            "order_up_to": level,
+            "csl": values[exact_method("csl", shortage)],
+            "fill_rate": values[exact_method("fill-rate", shortage)],
+            "expected_on_hand": values[f"on_hand_{shortage.replace('-', '_')}"],
+            "calculation": calculation(values.pop("exact")).item(),
+            **values,
+            "methods": methods,
+        }

@@ -1,0 +1,27 @@
+"""The demand models and the policies, by name. Listing them imports none of the maths."""
+
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from onhand.models import DemandModel
+    from onhand.policies import Policy
+
+# Each name has its class, and the words that `--help` and the data dictionary give it.
+DEMAND_MODELS = {
+    "moments": ("moments:Moments", "the history's mean and variance"),
+    "empirical": ("empirical:Empirical", "the history's frequencies"),
+    "auto": ("smoothing:Smoothing", "a forecast, checked against the catalogue's own past"),
+}
+POLICIES = {
+    "rs": ("order_up_to:OrderUpTo", "order up to S every R periods"),
+    "sq": ("reorder_point:ReorderPoint", "order Q whenever stock falls to s"),
+}
+
+
+def model_named(name: str) -> "DemandModel":
+    return resolve_name(f"onhand.models.{DEMAND_MODELS[name][0]}")()
+
+
+def policy_named(name: str) -> "Policy":
+    return resolve_name(f"onhand.policies.{POLICIES[name][0]}")()

@@ -1,0 +1,32 @@
+"""Teach a demand model what a sample of the catalogue shows."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from onhand.calibration import SAMPLE_ITEMS
+from onhand.models import DemandModel
+from onhand.registry import model_named
+from schemas.settings import Settings
+from tasks.runtime.batch import Batch, whole_periods
+from tasks.runtime.terms import terms_of
+from warehouse.store import Store
+
+_MOST_CELLS = 4_000_000
+
+
+def read_sample(store: Store, before: int) -> Batch:
+    """Some of the items that had demand before a period, with their whole history."""
+    periods = whole_periods(store)
+    most = min(SAMPLE_ITEMS, _MOST_CELLS // periods)
+    items = store.frame("sample_items", before=before, most=most)
+    return Batch(items, store.frame("demand_of_items", wanted=items.select("item_no")), periods)
+
+
+def learned_model(
+    name: str, sample: Batch, settings: Settings, targets: Iterable[float], origins: Iterable[int]
+) -> DemandModel:
+    model = model_named(name)
+    terms = terms_of(sample.items, settings)
+    model.learn(sample.history(), terms, np.array(list(targets)), origins)
+    return model
