@@ -16,10 +16,10 @@ from tasks.publish import publish
 def orders(stock: str, output: str, warehouse: str, settings: Settings) -> str:
     """Propose what to order now, publish it and write it to a file. Returns the summary."""
     with recorded_run(warehouse, "orders", settings) as run:
-        findings = load_stock(run, stock)
-        proposed = propose_orders(run, findings)
+        found = load_stock(run, stock)
+        proposed = propose_orders(run, found)
         with run.timing("Writing the orders"):
             export(run.store, "FROM order_proposals ORDER BY rank", Path(output), "Orders")
         publish(run, proposed)
-        run.summary = summarise_orders(run.store, findings, Path(output))
+        run.summary = summarise_orders(run.store, found.findings, Path(output))
         return run.summary

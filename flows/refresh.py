@@ -13,6 +13,7 @@ from tasks.history.aggregate import aggregate
 from tasks.ingest.inbox import settled_files
 from tasks.ingest.load import Loaded, load_inputs
 from tasks.planning.changes import forgotten_settings, is_up_to_date, record_changes
+from tasks.planning.checks import check_results
 from tasks.planning.current_levels import compare_current_levels
 from tasks.planning.optimise import choose_levels
 from tasks.planning.plan import plan
@@ -51,7 +52,8 @@ def replan(run: Run, loaded: Loaded | None = None) -> str:
     fitted = fit(run, rank_by_volume(run, aggregate(run, loaded)))
     planned = plan(run, fitted, choose_levels(run, fitted))
     compared = compare_current_levels(run, planned)
+    checked = check_results(run, planned)
     record_changes(run)
-    publish(run, compared)
+    publish(run, compared, checked)
     run.summary = summarise(run.store.layout.published, run.inputs, forgotten)
     return run.summary

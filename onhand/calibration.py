@@ -16,7 +16,6 @@ from onhand._influence import robust_fill_rate
 from onhand._kernels.jit import Floats, Ints
 from onhand._kernels.tracking import Evidence
 from onhand._levels import levels_for
-from onhand._sampling import sample_rows
 from onhand._tuning import TUNING
 from onhand.laws import Laws
 from onhand.methods import choice, exact_method
@@ -44,21 +43,9 @@ class Calibration:
         log_odds = logit(np.asarray(target, np.float64))
         return np.exp(np.interp(log_odds, logit(self.targets), np.log(self.factors)))
 
-    width = variance_factor
-
     def laws(self, evidence: Evidence, horizon: Ints, target: ArrayLike) -> Laws:
         mean, variance = forecast(evidence, self.prior, horizon)
         return _laws(mean, variance * self.variance_factor(target))
-
-    def fit(
-        self, history: ArrayLike, *, review: ArrayLike, lead_time: ArrayLike, target: ArrayLike
-    ) -> Laws:
-        """The laws of any of the catalogue's items. Each depends on no other row of `history`."""
-        values = quantities(history, "history")
-        count, periods = values.shape
-        horizon = whole_numbers(review, "review", count, least=1)
-        horizon += whole_numbers(lead_time, "lead_time", count)
-        return self.laws(Tracker(values).before(periods), horizon, shares(target, "target", count))
 
 
 class Calibrator:
@@ -77,12 +64,10 @@ class Calibrator:
         targets: ArrayLike,
         measure: str = "csl",
         may_narrow: bool = True,
-        policy: str = "rs",
     ) -> None:
         values = quantities(history, "history")
         count, periods = values.shape
         self._measure = choice(measure, "measure", ("csl", "fill-rate"))
-        may_narrow = may_narrow and (policy, measure) != ("sq", "csl")
         self._lowest_trial = 0 if may_narrow else _UNSCALED
         self._review = whole_numbers(review, "review", count, least=1)
         self._lead_time = whole_numbers(lead_time, "lead_time", count)
@@ -208,26 +193,6 @@ class Calibrator:
         supply = (levels - 0.5) * lot[:, np.newaxis] + 0.5 + earlier_demand[:, np.newaxis]
         for end, part in zip(new, np.split(supply, len(new)), strict=True):
             self._supply[trial, end] = part
-
-
-def fit_auto(
-    history: ArrayLike, review: ArrayLike, lead_time: ArrayLike, target: ArrayLike, measure: str
-) -> Laws:
-    """Calibrate on a sample of these items, and fit them all. Their order makes no difference."""
-    values = quantities(history, "history")
-    count, periods = values.shape
-    reviews = whole_numbers(review, "review", count, least=1)
-    lead_times = whole_numbers(lead_time, "lead_time", count)
-    sold = np.flatnonzero((values > 0).any(axis=1))
-    rows = sample_rows([*values.T, reviews, lead_times], sold, SAMPLE_ITEMS)
-    calibrator = Calibrator(
-        values[rows],
-        review=reviews[rows],
-        lead_time=lead_times[rows],
-        targets=target,
-        measure=measure,
-    )
-    return calibrator.before(periods).fit(values, review=review, lead_time=lead_time, target=target)
 
 
 def _laws(mean: Floats, variance: Floats) -> Laws:

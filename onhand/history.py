@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from onhand._arrays import moments, quantities, ratio
 from onhand._kernels.jit import Floats, Ints
-from onhand.calibration import fit_auto
+from onhand._sampling import sample_rows
+from onhand.calibration import SAMPLE_ITEMS
 from onhand.law import Law
 from onhand.laws import Laws
 from onhand.methods import choice
@@ -67,12 +68,17 @@ def fit_many(
     "auto" predicts the periods to come, learning from all the items together. It alone reads the
     other arguments, which say what the laws will be used to plan.
     """
-    if choice(model, "model", tuple(DEMAND_MODELS)) == "auto":
-        return fit_auto(history, review, lead_time, target, measure)
+    chosen = model_named(choice(model, "model", tuple(DEMAND_MODELS)))
     values = quantities(history, "history")
     count, periods = values.shape
-    terms = Terms.of(count, review=1, lead_time=1)
-    return model_named(model).forecaster(values)(periods, np.arange(count), terms).laws
+    if not chosen.depends_on_terms:
+        review, lead_time, target = 1, 1, 0.95
+    terms = Terms.of(count, review=review, lead_time=lead_time, target=target, measure=measure)
+    if chosen.learns:
+        sold = np.flatnonzero((values > 0).any(axis=1))
+        rows = sample_rows([*values.T, terms.review, terms.lead_time], sold, SAMPLE_ITEMS)
+        chosen.learn(values[rows], terms.take(rows), terms.target, [periods])
+    return chosen.forecaster(values)(periods, np.arange(count), terms).laws
 
 
 def fit(

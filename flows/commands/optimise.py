@@ -17,6 +17,8 @@ from flows.progress import run_flow
 from schemas.errors import UsageError
 from schemas.settings.optimising import GOALS, OptimiseSettings
 
+_CHECKS = ["great_expectations"]  # of a new plan
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_warehouse(parser)
@@ -39,6 +41,7 @@ def execute(arguments: argparse.Namespace) -> None:
         arguments = argparse.Namespace(**dict.fromkeys(GOALS) | vars(arguments))
     parameters = {"warehouse": str(arguments.warehouse), "settings": inherited_settings(arguments)}
     if arguments.drop:
-        print(run_flow("flows.optimise.drop", parameters))
+        print(run_flow("flows.optimise.drop", parameters, _CHECKS))
     else:
-        print(run_flow("flows.optimise.optimise", parameters | {"keep": arguments.keep}))
+        parameters["keep"] = arguments.keep
+        print(run_flow("flows.optimise.optimise", parameters, _CHECKS * arguments.keep))

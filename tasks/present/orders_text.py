@@ -1,6 +1,6 @@
 """The few lines that end `onhand orders`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,7 @@ _LEFT_OUT = {
 }
 
 
-def summarise_orders(database: Database, findings: list[Finding], output: Path) -> str:
+def summarise_orders(database: Database, findings: Sequence[Finding], output: Path) -> str:
     totals = {row["status"]: row for row in database.frame("order_totals").to_dicts()}
     lines = [
         *_orders(totals.get("order")),

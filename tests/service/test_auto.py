@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 import pytest
@@ -5,12 +7,13 @@ from polars.testing import assert_frame_equal
 from scipy import stats
 
 import onhand as library
+from onhand._forecast import Tracker
 from onhand._influence import robust_fill_rate
 from onhand._sampling import sample_rows
 from onhand.calibration import SAMPLE_ITEMS, Calibrator
 from onhand.goodness import fit_distance
 from onhand.methods import exact_method
-from tests.service.catalogues import calibrations_of, catalogue, pooled, replay_of
+from tests.service.catalogues import catalogue, learned, pooled, replay_of
 from tests.support import random_catalogue, weekly
 
 TARGETS = [0.9, 0.95]
@@ -107,10 +110,12 @@ def test_items_with_nothing_to_go_on_get_no_demand():
 
 def test_a_rolling_calibration_equals_one_made_afresh():
     replay = replay_of(catalogue("drifting", items=60), review=np.arange(60) % 5 + 2)
-    rolling = calibrations_of(replay, TARGETS)[41]
-    options = {"review": replay.review, "lead_time": 1, "target": 0.9}
+    forecast = learned(replay, "auto", TARGETS)["auto"].forecaster(replay.history)
+    terms = replace(replay.terms, target=np.full(len(replay.history), 0.9))
+    rolling = forecast(41, np.arange(len(terms)), terms).laws
+    options = {"review": terms.review, "lead_time": 1, "target": 0.9}
     afresh = library.fit_many(replay.history[:, :41], "auto", **options)
-    assert rolling.fit(replay.history[:, :41], **options).variance == pytest.approx(afresh.variance)
+    assert rolling.variance == pytest.approx(afresh.variance)
 
 
 def slow_items(items):
@@ -126,7 +131,8 @@ def calibrated(history, measure, targets=0.95, **options):
 
 def stock_of_the_rest(history, measure, skipped):
     policy = {"review": 2, "lead_time": 1, "target": 0.95}
-    laws = calibrated(history, measure).fit(history[skipped:], **policy)
+    evidence = Tracker(history[skipped:]).before(history.shape[1])
+    laws = calibrated(history, measure).laws(evidence, 3, 0.95)
     return library.plan(
         laws, **policy, method=exact_method(measure, "lost-sales")
     ).order_up_to.sum()
