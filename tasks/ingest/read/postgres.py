@@ -15,7 +15,7 @@ from tasks.ingest.read.grid import TRUE_NUMBER
 from warehouse.postgres import postgres_connection
 
 # The driver hands these over faithfully. Any type that is not named here is read as its text.
-_AS_THEY_ARE = ("bool", "int2", "int4", "int8", "float4", "float8", "numeric", "bytea")
+_AS_THEY_ARE = ("bool", "int2", "int4", "int8", "float4", "float8", "numeric", "bpchar", "bytea")
 # 'infinity' becomes a value that Arrow can hold, and that the checks set aside.
 _WITHIN_THE_CALENDAR = (
     "CASE WHEN {0} > '9999-12-31' THEN '9999-12-31' "
@@ -25,6 +25,7 @@ _CONVERSIONS = {
     **dict.fromkeys(_AS_THEY_ARE, "{0}"),
     **dict.fromkeys(("date", "timestamp", "timestamptz"), _WITHIN_THE_CALENDAR),
     "interval": "CASE WHEN abs(extract(epoch FROM {0})) > 9e9 THEN '1000 years' ELSE {0} END",
+    "time": "CASE WHEN {0} = '24:00' THEN '23:59:59' ELSE {0} END",
     "money": "{0}::numeric",  # only the server knows how many decimals lc_monetary gives it
     # Still a list, so that the reader refuses it if it is wanted, and ignores it if not.
     "nested": "ARRAY[{0}::text]",
