@@ -15,7 +15,7 @@ from schemas.settings.history import HistorySettings, LoadSettings
 from schemas.settings.optimising import OptimiseSettings
 from schemas.settings.planning import PlanSettings
 from schemas.settings.reading import ReadSettings
-from schemas.settings.running import RunSettings
+from schemas.settings.running import NEVER_INHERITED, RunSettings
 from schemas.units import is_unclear_share
 
 GROUPS = (PlanSettings, OptimiseSettings, HistorySettings, LoadSettings, ReadSettings, RunSettings)
@@ -112,6 +112,11 @@ def _read_config(path: Path) -> dict[str, Any]:
             f'{path}: {error}. Write one setting a line, such as: period = "week"'
         ) from None
     values = {name.replace("-", "_"): value for name, value in values.items()}
+    for name in sorted(NEVER_INHERITED):
+        if values.pop(name, False):
+            raise UsageError(
+                f"{path}: {name} is permission for one command. Give it as {flag_of(name)}."
+            )
     folder = path.absolute().parent
 
     def from_here(value: Any) -> Any:

@@ -74,3 +74,10 @@ def test_a_target_of_1_is_explained(reader):
     found = reader("sku,target\nA,1\nB,1%\nC,95\nD,\n", ITEM_FILE)
     assert found["target"] == [None, 0.01, 0.95, None]
     assert "A target of 1 (line 2) is read as 100%" in found.said
+
+
+def test_permission_for_one_command_cannot_stand_in_a_config(tmp_path):
+    config = tmp_path / "onhand.toml"
+    config.write_text("take_over_schema = true")
+    with pytest.raises(UsageError, match="Give it as --take-over-schema"):
+        resolve_settings({}, config)
