@@ -24,6 +24,10 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/deptry .
+	@pin=$$(grep '^prefect==' requirements.lock); \
+	grep -qF "\"$$pin\"" pyproject.toml && grep -qxF "prefect-version: $${pin#*==}" prefect.yaml \
+		|| { echo "pyproject.toml and prefect.yaml must name $$pin, which the tests run on"; exit 1; }
 
 dictionary: $(INSTALLED)
 	$(BIN)/python -m schemas.dictionary > docs/data-dictionary.md

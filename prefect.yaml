@@ -10,7 +10,7 @@ pull:
 
 definitions:
   refresh: &refresh
-    entrypoint: flows.refresh.refresh
+    entrypoint: onhand.launch.refresh
     parameters:
       warehouse: /srv/onhand/warehouse
       inbox: /srv/onhand/inbox

@@ -2,10 +2,14 @@
 
 import os
 
+from onhand._packages import share
+
 # Prefect and Great Expectations read these when they are imported. onhand reports to nobody.
-os.environ.update(
-    DO_NOT_TRACK="1",
-    GX_ANALYTICS_ENABLED="false",
-    PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY="false",
-    PREFECT_SERVER_ANALYTICS_ENABLED="false",
-)
+NO_TELEMETRY = {
+    "DO_NOT_TRACK": "1",
+    "GX_ANALYTICS_ENABLED": "false",
+    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
+    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+}
+os.environ.update(NO_TELEMETRY)
+share(__name__)

@@ -5,12 +5,16 @@ import io
 import os
 import pkgutil
 import sys
+import time
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
+from pathlib import Path
 
 from flows import commands
-from schemas.errors import OnhandError
+from flows.commands import run
+from flows.options import config_file
+from schemas.errors import OnhandError, UsageError
 
 _INTERRUPTED = 130
 
@@ -24,12 +28,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Progress is shown in place of Prefect's log, which still goes to the server.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     os.environ.setdefault("PREFECT_INTERNAL_LOGGING_LEVEL", "CRITICAL")
-    status = 0
+    status, started = 0, time.time()
     try:
         status = arguments.execute(arguments) or 0
         sys.stdout.flush()
     except OnhandError as error:
         print(f"onhand: {error}", file=sys.stderr)
+        if arguments.execute is run.execute:
+            _tell_status(arguments, error, started)
         return error.exit_status
     except KeyboardInterrupt:
         print("onhand: interrupted. What is published is whole.", file=sys.stderr)
@@ -37,6 +43,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # such as `onhand ... | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return status
+
+
+def _tell_status(arguments: argparse.Namespace, error: OnhandError, started: float) -> None:
+    """A refresh that cron starts may fail before its flow does. A mistyped flag doesn't count."""
+    from warehouse.failure import note_unless_recorded
+    from warehouse.layout import Layout
+
+    config, layout = config_file(arguments), Layout(arguments.warehouse)
+    in_flags = isinstance(error, UsageError) and not (config and Path(config).name in str(error))
+    if layout.journal.exists() and not in_flags:
+        note_unless_recorded(layout, str(error), started)
 
 
 def build_parser() -> argparse.ArgumentParser:

@@ -1,17 +1,34 @@
 """The refresh flow as Prefect deployments: one on a schedule, one on an event."""
 
+import asyncio
+import os
+import socket
+import sys
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from prefect.deployments.runner import RunnerDeployment
+from prefect import Flow
+from prefect.client.orchestration import PrefectClient
+from prefect.client.schemas.filters import (
+    DeploymentFilter,
+    DeploymentFilterName,
+    FlowFilter,
+    FlowFilterName,
+)
+from prefect.client.schemas.responses import DeploymentResponse
 from prefect.events import DeploymentEventTrigger
+from prefect.runner import Runner
 from prefect.schedules import Cron, Schedule
 from prefect.types.entrypoint import EntrypointType
 
+from flows.connection import end_briefly
 from flows.refresh import refresh
 from schemas.errors import UsageError
 
 NEW_DATA_EVENT = "onhand.demand.arrived"
+ENTRYPOINT = "onhand.launch.refresh"
+# A `serve` asks for runs every two seconds. One that has not asked for this long has stopped.
+_LISTEN_SECONDS = 15
 
 
 def resource_of(name: str) -> dict[str, str]:
@@ -35,18 +52,85 @@ def checked_schedule(cron: str, timezone: str) -> Schedule:
         ) from None
 
 
-def deployments(
-    name: str, parameters: dict[str, Any], schedule: Schedule
-) -> tuple[RunnerDeployment, RunnerDeployment]:
-    def deployment(suffix: str, **when: Any) -> RunnerDeployment:
-        made = refresh.to_deployment(
-            f"{name}-{suffix}",
-            parameters=parameters,
-            entrypoint_type=EntrypointType.MODULE_PATH,
-            **when,
-        )
-        assert isinstance(made, RunnerDeployment)
-        return made
+def deployed_refresh() -> Flow:
+    """The flow behind `ENTRYPOINT`."""
+    if "PREFECT__FLOW_RUN_ID" in os.environ:  # Prefect has started this process to run it
+        sys.excepthook = end_briefly
+    return refresh
 
-    trigger = DeploymentEventTrigger(expect={NEW_DATA_EVENT}, match=dict(resource_of(name)))
-    return deployment("scheduled", schedule=schedule), deployment("new-data", triggers=[trigger])
+
+class Deployments:
+    """The two deployments of one `serve`. Prefect lets any other of the same name replace them."""
+
+    def __init__(self, name: str, parameters: dict[str, Any], schedule: Schedule) -> None:
+        self.name, self.parameters, self.schedule = name, parameters, schedule
+        self.names = [f"{name}-scheduled", f"{name}-new-data"]
+        # Shown in the UI, and how a `serve` knows its own deployments from another's.
+        self._description = (
+            f"Refreshes {parameters['warehouse']} on {socket.gethostname()} "
+            f"(onhand serve, process {os.getpid()})."
+        )
+
+    async def require_free(self, client: PrefectClient) -> None:
+        """Refuse a name whose runs are being asked for. One that was left behind can be taken."""
+        first = await self._read(client)
+        if all(one.paused and self._has_our_warehouse(one) for one in first):
+            return
+        print(f"Checking that nothing else is serving the name {self.name}", flush=True)
+        polled = {one.last_polled for one in first}
+        for _ in range(_LISTEN_SECONDS):
+            await asyncio.sleep(1)
+            for one in await self._read(client):
+                if one.last_polled not in polled:
+                    raise self._name_taken(one)
+        if not self._has_our_warehouse(first[0]):
+            print(f"The name last served {first[0].parameters.get('warehouse')}", flush=True)
+
+    async def register(self, runner: Runner) -> None:
+        trigger = DeploymentEventTrigger(expect={NEW_DATA_EVENT}, match={**resource_of(self.name)})
+        starts: list[dict[str, Any]] = [{"schedule": self.schedule}, {"triggers": [trigger]}]
+        for name, start in zip(self.names, starts, strict=True):
+            deployment = await refresh.ato_deployment(
+                name,
+                parameters=self.parameters,
+                description=self._description,
+                entrypoint_type=EntrypointType.MODULE_PATH,
+                **start,
+            )
+            deployment.entrypoint = ENTRYPOINT
+            await runner.aadd_deployment(deployment)
+
+    async def keep(self, client: PrefectClient, runner: Runner) -> None:
+        """Register again if the server has lost them, and refuse to work for another `serve`."""
+        found = await self._read(client)
+        for one in found:
+            if one.description != self._description:
+                raise self._name_taken(one)
+        if len(found) < len(self.names):
+            await self.register(runner)
+
+    async def pause(self, client: PrefectClient) -> None:
+        for one in await self._read(client):
+            if one.description == self._description:
+                await client.pause_deployment(one.id)
+
+    async def _read(self, client: PrefectClient) -> list[DeploymentResponse]:
+        return await client.read_deployments(**named(self.names))
+
+    def _has_our_warehouse(self, deployment: DeploymentResponse) -> bool:
+        return deployment.parameters.get("warehouse") == self.parameters["warehouse"]
+
+    def _name_taken(self, theirs: DeploymentResponse) -> UsageError:
+        return UsageError(
+            f"Another `onhand serve` has the name {self.name} on this Prefect server, for the "
+            f"warehouse {theirs.parameters.get('warehouse')}.\n"
+            "Stop it, or give this one a name of its own with --name."
+        )
+
+
+def named(names: list[str]) -> dict[str, Any]:
+    """Filters that choose deployments of the refresh flow, or their runs."""
+    return {
+        "flow_filter": FlowFilter(name=FlowFilterName(any_=[refresh.name])),
+        "deployment_filter": DeploymentFilter(name=DeploymentFilterName(any_=names)),
+    }

@@ -3,11 +3,15 @@
 import logging
 import sys
 from collections.abc import Iterator, Sequence
+from concurrent.futures import Future
 from contextlib import contextmanager
+from copy import copy
+from functools import wraps
 from importlib import import_module
 from typing import Any
 
 from flows.server import prefect_server
+from schemas.errors import OnhandError
 
 _log = logging.getLogger("onhand")
 
@@ -18,7 +22,36 @@ def run_flow(entrypoint: str, parameters: dict[str, Any], imports: Sequence[str]
     with showing_progress():
         _log.info("Starting")
         with prefect_server([module, *imports]):
-            return getattr(import_module(module), name)(**parameters)
+            return _call(getattr(import_module(module), name), parameters)
+
+
+def _call(flow: Any, parameters: dict[str, Any]) -> Any:
+    """The flow's own result or error, even if the server is no longer there to be told of it."""
+    import httpx
+
+    from flows.connection import explain, patience
+
+    outcome: Future[Any] = Future()
+
+    @wraps(flow.fn)
+    def keep_outcome(*args: Any, **kwargs: Any) -> Any:
+        try:
+            outcome.set_result(flow.fn(*args, **kwargs))
+        except BaseException as error:
+            outcome.set_exception(error)
+        return outcome.result()
+
+    watched = copy(flow)
+    watched.fn = keep_outcome
+    try:
+        with patience(retries=2):
+            return watched(**parameters)
+    except httpx.HTTPError as error:
+        if not outcome.done() or isinstance(outcome.exception(), httpx.HTTPError):
+            raise OnhandError(explain(error)) from None
+        cause = explain(error).splitlines()[0]
+    _log.warning("%s\nThe run has ended, though Prefect may still show it as running.", cause)
+    return outcome.result()
 
 
 @contextmanager
@@ -35,7 +68,7 @@ def showing_progress() -> Iterator[None]:
 
 
 class _StatusLine(logging.Handler):
-    """Info names the step, and debug says how far it has come."""
+    """Info names the step, debug says how far it has come, and a warning stays on screen."""
 
     def __init__(self) -> None:
         from rich.console import Console
@@ -48,6 +81,9 @@ class _StatusLine(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         from rich.text import Text
 
+        if record.levelno >= logging.WARNING:
+            self._status.console.print(Text(record.getMessage()))
+            return
         if record.levelno >= logging.INFO:
             self._step = record.getMessage()
         detail = "" if record.levelno >= logging.INFO else f": {record.getMessage()}"

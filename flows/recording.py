@@ -1,6 +1,6 @@
 """The frame around every flow that writes: the lock, one transaction, and a row in `runs`."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
@@ -14,40 +14,67 @@ from schemas.errors import OnhandError, RefusedDataError
 from schemas.settings import Settings
 from tasks.publish import record_end
 from tasks.runtime.step import Run, thread_count
+from warehouse.failure import clear_failure, note_failure
 from warehouse.journal import write_journal
 from warehouse.layout import Layout
 from warehouse.publishing import switch_to
 from warehouse.runs import last_published_id, start_run
-from warehouse.store import open_store
+from warehouse.store import Store, open_store, storage_faults
 
 
 @contextmanager
-def recorded_run(warehouse: str, command: str, settings: Settings) -> Iterator[Run]:
-    """Nothing that the body stores is kept unless it calls `publish`."""
+def recorded_run(
+    warehouse: str, command: str, settings: Settings | Callable[[], Settings]
+) -> Iterator[Run]:
+    """Nothing that the body stores is kept unless it calls `publish`.
+
+    Give `settings` as a function if finding them can fail, so that the failure is on record too.
+    """
     layout = Layout(Path(warehouse).expanduser().absolute())
-    with open_store(layout, wait=settings.lock_wait, threads=thread_count(settings)) as store:
-        switch_to(layout, last_published_id(store))
-        run_id = start_run(
-            store,
-            command=command,
-            settings=settings.model_dump_json(),
-            version=version("onhand"),
-            flow_run_id=flow_run.id,
-        )
-        run = Run(run_id, store, settings)
-        write_journal(store)
-        store.connection.begin()
-        try:
-            yield run
-        except BaseException as error:
-            # On a full disk even this fails, and the next writer marks the run as interrupted.
-            with suppress(duckdb.Error, OSError):
-                _close(run, error)
-            raise
-        _close(run, None)
+    is_refresh = command == "run"
+    run, ending = None, None
+    try:
+        settings = settings() if callable(settings) else settings
+        with open_store(layout, wait=settings.lock_wait, threads=thread_count(settings)) as store:
+            run = _open(store, command, settings)
+            if is_refresh:
+                clear_failure(layout)
+            try:
+                with storage_faults(layout):
+                    yield run
+            except BaseException as error:
+                # On a full disk even this fails, and the next writer marks the run as interrupted.
+                with suppress(duckdb.Error, OSError):
+                    ending = _close(run, error)
+                raise
+            ending = _close(run, None)
+    except Exception as error:
+        if is_refresh and ending is None:
+            note_failure(layout, _message_of(error))
+        raise
+    finally:
+        # After the lock is given up, as a server that has gone away is waited for.
+        if run and ending:
+            _leave_artifact(run, *ending)
 
 
-def _close(run: Run, error: BaseException | None) -> None:
+def _open(store: Store, command: str, settings: Settings) -> Run:
+    switch_to(store.layout, last_published_id(store))
+    run_id = start_run(
+        store,
+        command=command,
+        settings=settings.model_dump_json(),
+        version=version("onhand"),
+        flow_run_id=flow_run.id,
+    )
+    run = Run(run_id, store, settings)
+    write_journal(store)
+    store.connection.begin()
+    return run
+
+
+def _close(run: Run, error: BaseException | None) -> tuple[str, str]:
+    """Returns the run's status, and what there is to say of it."""
     with suppress(duckdb.TransactionException):  # `publish` has ended the transaction
         run.store.connection.rollback()
     if last_published_id(run.store) == run.id:
@@ -58,12 +85,14 @@ def _close(run: Run, error: BaseException | None) -> None:
         status = "refused"
     else:
         status = "failed" if isinstance(error, Exception) else "interrupted"
-    message = None
-    if error is not None:
-        message = str(error) if isinstance(error, OnhandError) else repr(error)
+    message = None if error is None else _message_of(error)
     record_end(run, status, message)
     write_journal(run.store)
-    _leave_artifact(run, status, message or run.summary)
+    return status, message or run.summary
+
+
+def _message_of(error: BaseException) -> str:
+    return str(error) if isinstance(error, OnhandError) else repr(error)
 
 
 def _leave_artifact(run: Run, status: str, text: str) -> None:

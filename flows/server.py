@@ -10,7 +10,10 @@ from contextlib import ExitStack, closing, contextmanager
 from importlib import import_module
 from pathlib import Path
 
+from flows import NO_TELEMETRY
 from schemas.errors import OnhandError
+
+PROGRAM = Path(__file__).with_name("server_process.py")
 
 
 class LocalServer:
@@ -27,15 +30,16 @@ class LocalServer:
         self.url = f"http://127.0.0.1:{listener.getsockname()[1]}/api"
         self._log = tempfile.TemporaryFile("w+")  # noqa: SIM115
         arguments = [str(listener.fileno()), *([str(home)] if home else [])]
+        inherited = {k: v for k, v in os.environ.items() if not k.startswith("PREFECT_")}
         with listener:
             self._process = subprocess.Popen(
-                # -P keeps the working folder, and any flows.py or tasks.py there, off the path.
-                [sys.executable, "-P", "-m", "flows.server_process", *arguments],
+                # By its path, as `flows` may be the user's own. -P keeps its folder off the path.
+                [sys.executable, "-P", PROGRAM, *arguments],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=self._log,
                 pass_fds=[listener.fileno()],
-                env={k: v for k, v in os.environ.items() if not k.startswith("PREFECT_")},
+                env=inherited | NO_TELEMETRY,
                 start_new_session=True,  # so that it can still record a run ended by Ctrl-C
             )
 
@@ -49,13 +53,8 @@ class LocalServer:
                 "Check that the temporary folder has space, or set PREFECT_API_URL."
             )
 
-    def flush(self) -> None:
-        """Send what Prefect has queued, which at exit would wait for a server that is gone."""
-        from prefect.events.worker import EventsWorker
-        from prefect.logging.handlers import APILogWorker
-
-        EventsWorker.drain_all(timeout=5)
-        APILogWorker.drain_all(timeout=5)
+    def has_ended(self) -> bool:
+        return self._process.poll() is not None
 
     def close(self) -> None:
         self._process.communicate()
@@ -65,37 +64,27 @@ class LocalServer:
 @contextmanager
 def prefect_server(
     imports: Sequence[str] = (), home: Path | None = None, port: int = 0
-) -> Iterator[str]:
-    """Yield the API address that flows will use. `imports` are loaded while a server starts."""
+) -> Iterator[LocalServer | None]:
+    """Point Prefect at a server, and yield it if it is our own. `imports` load while it starts."""
     with ExitStack() as stack:
         # A profile may name a server too, but finding out takes as long as starting one.
         early = home is None and not os.environ.get("PREFECT_API_URL")
         local = stack.enter_context(closing(LocalServer())) if early else None
         from prefect.settings import PREFECT_API_URL, temporary_settings
 
-        url = PREFECT_API_URL.value()
-        if not url:
+        from flows.connection import connection_to, require_usable
+
+        if url := PREFECT_API_URL.value():
+            stack.close()
+            local = None
+            stack.enter_context(connection_to(url))
+            require_usable()
+        else:
             local = local or stack.enter_context(closing(LocalServer(home, port)))
         for module in imports:
             import_module(module)
-        if url:
-            stack.close()
-            _require_reachable()
-        else:
-            assert local is not None
+        if local:
             local.wait_until_ready()
-            url = local.url
-            stack.enter_context(temporary_settings({PREFECT_API_URL: url}))
-            stack.callback(local.flush)
-        yield url
-
-
-def _require_reachable() -> None:
-    from prefect import get_client
-
-    with get_client(sync_client=True) as client:
-        if problem := client.api_healthcheck():
-            raise OnhandError(
-                f"The Prefect server at {client.api_url.copy_with(userinfo=b'')} does not answer: "
-                f"{problem}\nStart it, or unset PREFECT_API_URL to let onhand use its own."
-            )
+            stack.enter_context(temporary_settings({PREFECT_API_URL: local.url}))
+            stack.enter_context(connection_to(local.url))
+        yield local

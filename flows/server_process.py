@@ -1,4 +1,4 @@
-"""The process of a local Prefect server: `python -m flows.server_process SOCKET [HOME]`.
+"""The process of a local Prefect server: `python -P server_process.py SOCKET [HOME]`.
 
 It ends when its standard input closes, so it can't outlive its parent, however that dies.
 """
@@ -53,6 +53,8 @@ def _serve(listener: socket.socket, home: Path, temporary: bool) -> None:
         PREFECT_SERVER_REGISTER_BLOCKS_ON_START="false",
         PREFECT_SERVER_UI_ENABLED=str(not temporary),
         PREFECT_SERVER_UI_API_URL="/api",
+        # Prefect unpacks the UI, by default into its own install, which may be read-only.
+        PREFECT_SERVER_UI_STATIC_DIRECTORY=str(home / "ui"),
         PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT="false",
     )
     gc.disable()  # a fifth of the import time

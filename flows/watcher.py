@@ -15,13 +15,14 @@ _MOST_CALLS = 5
 class Watcher:
     """Calls `announce` once for a burst of files, and again if no run takes them up.
 
+    `others()` names the files to watch outside the inbox.
     `is_answered(since)` says whether a run that starts after that time is queued, going or done.
     """
 
     def __init__(
         self,
         inbox: Path,
-        others: list[str],
+        others: Callable[[], list[str]],
         settle: float,
         announce: Callable[[], None],
         is_answered: Callable[[float], bool],
@@ -32,8 +33,13 @@ class Watcher:
         self._wanted_since = self._called_at = 0.0
         self._calls_left = 0
 
+    def call_again(self) -> None:
+        """Ask for one more run, as the last may have been lost with the server."""
+        if self._wanted_since:
+            self._wanted_since, self._called_at, self._calls_left = time.time(), 0.0, _MOST_CALLS
+
     def look(self) -> None:
-        present = set(arrivals(self._inbox, *self._others))
+        present = set(arrivals(self._inbox, *self._others()))
         new, now = present - self._seen, time.time()
         settled = {arrival for arrival in new if arrival.is_settled(self._settle)}
         overdue = any(arrival.is_settled(_LONGEST_WAIT * self._settle) for arrival in settled)

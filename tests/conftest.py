@@ -4,6 +4,7 @@ from contextlib import closing
 import pytest
 
 from flows.server import LocalServer
+from tests.network import Proxy, Relay
 from tests.postgres import Postgres, find_programs
 from tests.support import Onhand
 
@@ -16,6 +17,8 @@ def prefect_api(tmp_path_factory):
     with closing(LocalServer(tmp_path_factory.mktemp("prefect-server"))) as server:
         from prefect.settings import PREFECT_API_URL, temporary_settings
 
+        from flows.connection import flush
+
         server.wait_until_ready()
         with (
             pytest.MonkeyPatch.context() as patch,
@@ -23,7 +26,20 @@ def prefect_api(tmp_path_factory):
         ):
             patch.setenv("PREFECT_API_URL", server.url)
             yield server.url
-            server.flush()
+            flush()
+
+
+@pytest.fixture
+def relay(prefect_api):
+    """Another address for that server, at which it can go away and come back."""
+    with closing(Relay(prefect_api)) as relay:
+        yield relay
+
+
+@pytest.fixture
+def proxy():
+    with closing(Proxy()) as proxy:
+        yield proxy
 
 
 @pytest.fixture

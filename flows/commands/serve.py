@@ -7,11 +7,14 @@ that is set, and otherwise starts one on 127.0.0.1.
 import argparse
 import re
 from pathlib import Path
+from typing import Any
 
 from flows.options import add_inputs, add_settings, add_warehouse, refresh_parameters
 from flows.server import prefect_server
 from schemas.errors import UsageError
-from schemas.secrets import is_postgres_url
+from schemas.settings import flag_of, resolve_settings
+from schemas.settings.files import located
+from schemas.settings.running import NEVER_INHERITED
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -30,22 +33,27 @@ def execute(arguments: argparse.Namespace) -> None:
     if not 0 <= arguments.port < 65536:
         raise UsageError(f"--port can't be {arguments.port}: give 1 to 65535, or 0 for any.")
     inbox = Path(arguments.inbox or arguments.warehouse / "inbox").expanduser().absolute()
-    parameters = refresh_parameters(arguments) | {
-        "files": [_absolute(name) for name in arguments.files],
-        "items": arguments.items and _absolute(arguments.items),
+    parameters: dict[str, Any] = refresh_parameters(arguments) | {
+        "files": [located(name, Path.cwd()) for name in arguments.files],
         "inbox": str(inbox),
     }
+    settings = resolve_settings(parameters["settings"], parameters["config"])
+    for setting in NEVER_INHERITED:
+        if getattr(settings, setting):
+            raise UsageError(
+                f"{flag_of(setting)} is for one run, and `serve` would apply it to all. "
+                "Give it to `onhand run` once."
+            )
     name = re.sub(r"[^\w.-]+", "-", arguments.name or arguments.warehouse.name)
 
     from flows.deployments import checked_schedule
+    from warehouse.database import require_usable_path
     from warehouse.layout import Layout
 
+    require_usable_path(arguments.warehouse)
     schedule = checked_schedule(arguments.cron, arguments.timezone)
-    with prefect_server(home=Layout(arguments.warehouse).prefect_home, port=arguments.port) as api:
+    home = Layout(arguments.warehouse).prefect_home
+    with prefect_server(home=home, port=arguments.port) as own:
         from flows.serving import serve
 
-        serve(name, parameters, schedule, api)
-
-
-def _absolute(name: str) -> str:
-    return name if is_postgres_url(name) else str(Path(name).expanduser().absolute())
+        serve(name, parameters, schedule, own)

@@ -5,6 +5,7 @@ from typing import Any
 
 from tasks.present.terminal import labelled
 from tasks.runtime.findings import counted
+from warehouse.failure import read_failure
 from warehouse.journal import read_journal
 from warehouse.layout import Layout
 from warehouse.publishing import is_whole
@@ -22,10 +23,12 @@ def health(layout: Layout, max_age: float | None, max_data_age: float | None) ->
     refreshes = [r for r in journal["runs"] if r["command"] == "run" and r["status"] != "running"]
     good = next((r for r in refreshes if r["status"] in ("published", "unchanged")), None)
     plans = (r for r in journal["runs"] if r["status"] == "published" and r["items"] is not None)
-    last_date = next(plans, {}).get("last_date")
+    plan = next(plans, {})
+    last_date = plan.get("last_date")
     hours = (now() - datetime.fromisoformat(good["finished_at"])) / _HOUR if good else None
     days = last_date and (date.today() - date.fromisoformat(last_date)).days
-    problems = []
+    failure = read_failure(layout)
+    problems = [describe_failure(failure)] if failure else []
     if not (last_date and is_whole(layout.published)):
         problems.append(f"No plan is published in {layout.root}. Start with `onhand run FILE`.")
     for last in refreshes[:1]:
@@ -42,6 +45,7 @@ def health(layout: Layout, max_age: float | None, max_data_age: float | None) ->
         problems.append(f"The latest demand is {days} days old (--max-data-age {max_data_age:g}).")
     return {
         "problems": problems,
+        "warnings": [plan["warning"]] if plan.get("warning") else [],
         "last_date": last_date,
         "data_age_days": days,
         "hours_since_refresh": hours,
@@ -51,6 +55,7 @@ def health(layout: Layout, max_age: float | None, max_data_age: float | None) ->
 
 def describe_health(state: dict[str, Any]) -> str:
     lines = [("Problem", problem) for problem in state["problems"]] or [("Health", "ok")]
+    lines += [("Warning", warning) for warning in state["warnings"]]
     if state["last_date"]:
         age = counted(state["data_age_days"], "day")
         lines.append(("Data", f"demand up to {state['last_date']}, {age} ago"))
@@ -66,6 +71,11 @@ def describe_health(state: dict[str, Any]) -> str:
     for label, texts in (("Runs", runs), ("Loads", loads)):
         lines += [("" if number else label, text) for number, text in enumerate(texts)]
     return labelled(lines)
+
+
+def describe_failure(failure: dict[str, str]) -> str:
+    message = " ".join(failure["message"].splitlines())
+    return f"A refresh failed at {failure['failed_at'][:19]} UTC. {message}"
 
 
 def describe_run(run: dict[str, Any]) -> str:

@@ -2,21 +2,25 @@ import os
 import re
 import subprocess
 import sys
+import time
 import uuid
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime, timedelta
 
 import httpx
+import psutil
 import pytest
 
 from flows.watcher import Watcher
+from tasks.present.status import health
+from tests.operations.projects import write_project
 from tests.postgres import PASSWORD, execute
 from tests.support import (
-    COMMAND,
     MONDAY,
     REPOSITORY,
     processes_marked,
     published_table,
+    run_command,
     wait_for,
     weekly,
     without_prefect,
@@ -33,7 +37,7 @@ def serving(folder, env, *flags):
     mark, log = uuid.uuid4().hex, folder / "serve.log"
     with log.open("w") as output:
         process = subprocess.Popen(
-            [COMMAND, "serve", "--inbox", "inbox", "--settle", "1", *flags],
+            [sys.executable, "-m", "onhand", "serve", "--inbox", "inbox", "--settle", "1", *flags],
             cwd=folder,
             env=env | {"ONHAND_TEST_MARK": mark},
             stdout=output,
@@ -61,15 +65,28 @@ def runs_ended(folder, count):
     return wait_for(ended, f"run {count}")
 
 
-def test_dropped_files_and_outside_events_refresh_the_tables(tmp_path):
-    (tmp_path / "tasks.py").write_text("raise SystemExit('the wrong module was imported')")
+def said(folder, words):
+    wait_for(lambda: words in (folder / "serve.log").read_text(), repr(words))
+
+
+def problems(folder):
+    return " ".join(health(Layout(folder / "onhand-data"), None, None)["problems"])
+
+
+def test_dropped_files_and_outside_events_refresh_the_tables(tmp_path, proxy):
+    """From inside somebody's Prefect project, behind a proxy, on onhand's own server."""
+    write_project(tmp_path, packages=True)
+    config = tmp_path / "onhand.toml"
+    config.write_text("lead_time = 1")
     inbox = tmp_path / "inbox"
     inbox.mkdir()
     weekly({"early": [1, 2, 3]}).write_csv(inbox / "while-down.csv")
-    env = without_prefect(tmp_path / "home")
+    env = without_prefect(tmp_path / "home") | proxy.env | {"PYTHONPATH": str(tmp_path)}
     with serving(tmp_path, env, "--port", "0", "--cron", NEVER, "--review", "3") as ui:
         assert ui.startswith("http://127.0.0.1:")
         assert "<html" in httpx.get(ui, follow_redirects=True).text
+        # Not into Prefect's install, which may be read-only.
+        assert list((tmp_path / "onhand-data/prefect/ui").rglob("index.html"))
         assert runs_ended(tmp_path, 1)[0]["status"] == "published"
 
         (inbox / "bad.csv").write_text("sku,date,quantity\nA,never,1\n")
@@ -100,6 +117,48 @@ def test_dropped_files_and_outside_events_refresh_the_tables(tmp_path):
         assert statuses == ["published", "published", "unchanged"]
         artifacts = httpx.post(f"{ui}/api/artifacts/filter").json()
         assert any("Run 2: published" in a["data"] and "bad.csv" in a["data"] for a in artifacts)
+
+        config.write_text("lead_tmie = 1")
+        said(tmp_path, "lead_tmie is not a setting. Did you mean lead_time?")
+        assert "lead_tmie is not a setting" in problems(tmp_path)
+    assert not proxy.was_used()
+
+
+def test_serve_keeps_its_name_and_outlasts_its_server(tmp_path, prefect_api, relay):
+    env = os.environ | {"PREFECT_API_URL": relay.url}
+    deployed = f"{prefect_api}/deployments/name/onhand-refresh/onhand-data-new-data"
+    inbox, other = tmp_path / "inbox", tmp_path / "other"
+    other.mkdir()
+    with serving(tmp_path, env, "--cron", NEVER):
+        second = run_command("-P", "-m", "onhand", "serve", cwd=other, command=sys.executable)
+        assert second.status == 2
+        assert f"for the warehouse {tmp_path / 'onhand-data'}." in second.text
+        assert "--name" in second.text
+        first = httpx.get(deployed).json()
+        assert (first["parameters"]["inbox"], first["paused"]) == (str(inbox), False)
+
+        relay.cut()
+        said(tmp_path, "Waiting for it.")
+        weekly({"A": [1, 2, 3]}).write_csv(inbox / "while-away.csv")
+        httpx.delete(f"{prefect_api}/deployments/{first['id']}").raise_for_status()
+        time.sleep(8)  # more polls than Prefect's own loop lets fail
+        relay.mend()
+        said(tmp_path, "The Prefect server is back.")
+
+        # The first run dies before it can record anything.
+        wait_for(flow_run_processes, "a run's process", every=0.05)[0].kill()
+        said(tmp_path, "A refresh failed")
+        assert "A refresh failed" in problems(tmp_path)
+        assert runs_ended(tmp_path, 1)[0]["status"] == "published"
+        assert problems(tmp_path) == ""
+    assert httpx.get(deployed).json()["paused"]
+
+
+def flow_run_processes():
+    """Those that this test's `serve` has started."""
+    children = psutil.Process().children(recursive=True)
+    with suppress(psutil.NoSuchProcess):
+        return [child for child in children if "prefect.engine" in child.cmdline()]
 
 
 def test_a_cron_run_publishes_and_prefect_never_sees_the_password(
@@ -139,15 +198,19 @@ def test_prefect_yaml_deploys_to_a_work_pool(tmp_path, prefect_api):
 
 @pytest.mark.parametrize(
     ("flags", "said"),
-    [(["--cron", "daily"], "--cron can't be 'daily'"), (["--timezone", "Mars"], "Europe/Madrid")],
+    [
+        (["--cron", "daily"], "--cron can't be 'daily'"),
+        (["--timezone", "Mars"], "Europe/Madrid"),
+        (["--take-over-schema"], "is for one run"),
+    ],
 )
-def test_a_bad_schedule_is_explained(onhand, flags, said):
+def test_what_cannot_be_served_is_explained(onhand, flags, said):
     assert said in onhand("serve", *flags, status=2).text
 
 
 def test_the_watcher_waits_for_a_growing_file_and_calls_again_if_unanswered(tmp_path, monkeypatch):
     clock, calls, answered = [0.0], [], [False]
-    watcher = Watcher(tmp_path, [], 5, lambda: calls.append(1), lambda since: answered[0])
+    watcher = Watcher(tmp_path, list, 5, lambda: calls.append(1), lambda since: answered[0])
     file = tmp_path / "demand.csv"
 
     def look_after(seconds):

@@ -20,13 +20,14 @@ from tests.support import (
 )
 
 
-def test_the_demo_needs_no_set_up_and_leaves_nothing_running(tmp_path):
+def test_the_demo_needs_no_set_up_and_leaves_nothing_running(tmp_path, proxy):
     for name in ("tasks", "flows", "schemas", "warehouse"):
         (tmp_path / f"{name}.py").write_text("raise SystemExit('the wrong module was imported')")
     mark = uuid.uuid4().hex
-    env = without_prefect(tmp_path / "home") | {"ONHAND_TEST_MARK": mark}
+    env = without_prefect(tmp_path / "home") | proxy.env | {"ONHAND_TEST_MARK": mark}
     result = run_command("demo", cwd=tmp_path, env=env)
     assert result.status == 0, result.text
+    assert not proxy.was_used()
     assert "synthetic" in result.out
     assert result.out.endswith("Open onhand-demo/published/report.html in a browser.\n")
     assert published_table(tmp_path / "onhand-demo", "backtest_summary").height > 0
