@@ -82,7 +82,7 @@ CURRENT_LEVELS = Table(
     ),
 )
 
-# These three are filled only while orders are being worked out.
+# These two are filled only while orders are being worked out.
 STOCK_ROWS = rows_table(STOCK_FILE)
 STOCK_POSITIONS = Table(
     "stock_positions",
@@ -94,20 +94,6 @@ STOCK_POSITIONS = Table(
         *_STOCK,
         _POSITION,
         _PROBLEM,
-        Column("horizon", "INTEGER", "Periods until an order at the next review would arrive."),
-    ),
-    published=False,
-)
-STOCK_RISKS = Table(
-    "stock_risks",
-    "item with a known position",
-    ("item_no",),
-    (
-        ITEM_NO,
-        _RISK,
-        Column("exact", "BOOLEAN", "False if the risk is approximate."),
-        Column("units_needed", "BIGINT", "Units that the policy asks for."),
-        Column("units_ordered", "BIGINT", "The same after min_order and pack_size."),
     ),
     published=False,
 )
@@ -118,5 +104,4 @@ TABLES = (
     CURRENT_LEVELS,
     *map(rows_table, FRESH_KINDS),
     STOCK_POSITIONS,
-    STOCK_RISKS,
 )
