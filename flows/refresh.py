@@ -36,7 +36,7 @@ def refresh(
     `settings` beat the `config` file, which is read anew on every run. A refused file
     stops the run, unless it is in the `inbox` folder.
     """
-    with recorded_run(warehouse, "run", resolve_settings(settings, config)) as run:
+    with recorded_run(warehouse, "run", lambda: resolve_settings(settings, config)) as run:
         dropped = settled_files(Path(inbox), run.settings.settle) if inbox else []
         loaded = load_inputs(run, files or [], items, dropped)
         if not is_up_to_date(run):
