@@ -37,8 +37,12 @@ class Replay:
 
     @property
     def warm_up(self) -> Ints:
-        """The periods that are not scored."""
-        return np.zeros_like(self.terms.lead_time)
+        """The periods that are not scored: where L > R, the whole cycles that hold one lead time.
+
+        The replay opens with everything on the shelf, which flatters until the pipeline has filled.
+        """
+        every, lead_time = self.terms.check_every, self.terms.lead_time
+        return np.where(lead_time > every, -(-lead_time // every) * every, 0)
 
     def reviews(self) -> Iterator[tuple[int, Ints]]:
         return review_periods(self.history.shape[1], self.terms)

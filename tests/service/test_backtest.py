@@ -5,7 +5,10 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from onhand.backtesting import MODELS, backtest, decisions
+import onhand as library
+from onhand.backtesting import MODELS, Replay, backtest, decisions
+from onhand.registry import POLICIES
+from onhand.terms import Terms
 from tests.service.catalogues import catalogue, learned, replay_of
 from tests.support import weekly
 
@@ -21,20 +24,22 @@ def textbook_replay(demand, review, lead_time, backorder):
 
     start = len(demand) // 2
     net, orders, cycles, shelf = level(start), {}, [], []
+    scored_from = start + (math.ceil(lead_time / review) * review if lead_time > review else 0)
     for period in range(start, start + (len(demand) - start) // review * review):
         if (period - start) % review == 0:
             cycles.append([0, 0])
         if not np.isnan(demand[period]):
             served = min(demand[period], max(net, 0))
             net -= demand[period] if backorder else served
-            cycles[-1] = [cycles[-1][0] + demand[period], cycles[-1][1] + served]
-            shelf.append(max(net, 0))
+            if period >= scored_from:
+                cycles[-1] = [cycles[-1][0] + demand[period], cycles[-1][1] + served]
+                shelf.append(max(net, 0))
         if (period + 1 - start + lead_time) % review == 0:
             orders[period + lead_time] = max(level(period + 1) - net - sum(orders.values()), 0)
         net += orders.pop(period, 0)
     asked, served = np.transpose(cycles)
     whole = np.sum((asked > 0) & (asked == served))
-    return np.sum(asked > 0), whole, asked.sum(), served.sum(), np.mean(shelf)
+    return np.sum(asked > 0), whole, asked.sum(), served.sum(), np.mean(shelf or np.nan)
 
 
 def frame_of(history):
@@ -55,10 +60,29 @@ def test_the_replay_agrees_with_one_written_out_by_hand(shortage):
         for item in zip(replay.history, replay.terms.review, replay.terms.lead_time, strict=True)
     ]
     figures = found.cycles, found.served_cycles, found.units_asked, found.units_served
-    assert np.transpose([*figures, found.mean_on_hand]) == pytest.approx(np.array(expected))
+    assert np.transpose([*figures, found.mean_on_hand]) == pytest.approx(
+        np.array(expected), nan_ok=True
+    )
 
 
-@pytest.mark.parametrize("policy", ["rs", "sq"])
+@pytest.mark.parametrize("shortage", ["lost-sales", "backorder"])
+@pytest.mark.parametrize(("review", "lead_time"), [(1, 24), (2, 7), (4, 6)])
+@pytest.mark.parametrize("policy", POLICIES)
+def test_a_long_lead_time_is_not_flattered_by_the_opening_shelf(
+    policy, review, lead_time, shortage
+):
+    law, items, periods = library.NegativeBinomial(1, 3), 4_000, 208
+    history = library.sample(law, items * periods, seed=1).reshape(items, periods)
+    options = {"review": review, "lead_time": lead_time, "policy": policy, "shortage": shortage}
+    terms = Terms.of(items, target=0.9, **options)
+    truth = terms.policy.plan(library.Laws.of([law]), terms.take([0]))
+    schedule = [np.full((items, periods // 2), truth[name]) for name in terms.policy.parameters]
+    found = Replay(history, terms).follow(np.array(schedule))
+    assert found.served_cycles.sum() / found.cycles.sum() == pytest.approx(truth["csl"], abs=0.01)
+    assert found.mean_on_hand.mean() == pytest.approx(truth["expected_on_hand"], rel=0.03)
+
+
+@pytest.mark.parametrize("policy", POLICIES)
 @pytest.mark.parametrize("model", MODELS)
 def test_changing_later_periods_changes_no_earlier_decision(model, policy):
     history = catalogue("bursty", items=40, periods=24)
