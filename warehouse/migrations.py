@@ -1,7 +1,7 @@
 """The format of the working file, and how an older one is brought up to date.
 
 A table or column that is declared in `schemas.tables` is added to any file that lacks it, empty or
-null. Only other changes, such as a new name or type, need SQL here.
+null. Only other changes, such as a removal or a new name or type, need SQL here.
 """
 
 from collections import defaultdict
@@ -15,7 +15,9 @@ from schemas.tables import STORED_TABLES
 
 # STEPS[0] holds the statements that take format 1 to 2, and so on. They run before anything is
 # added. A release that changes any table starts a new format, so that older ones refuse the file.
-STEPS: list[list[str]] = [[]]
+STEPS: list[list[str]] = [
+    ["DROP TABLE stock_risks", "ALTER TABLE stock_positions DROP COLUMN horizon"],
+]
 
 
 def current_format() -> int:

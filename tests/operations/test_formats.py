@@ -12,11 +12,13 @@ from polars.testing import assert_frame_equal
 from schemas.tables import PUBLISHED_TABLES, STORED_TABLES
 from schemas.tables.changes import POLICY_CHANGES
 from schemas.tables.policy import POLICY
+from tasks.planning import changes
 from tasks.present.report import write_report
 from tasks.present.status import health
 from tests.support import weekly
 from warehouse import migrations
 from warehouse.layout import Layout
+from warehouse.migrations import columns_by_table
 from warehouse.published import open_published
 from warehouse.store import open_store
 
@@ -49,6 +51,8 @@ def test_a_released_warehouse_opens_whole(onhand, archive):
             stored = store.run_text(f"DESCRIBE {table.name}").select("column_name", "column_type")
             declared = {(column.name, column.type) for column in table.columns}
             assert set(stored.rows()) == declared, f"{table.name} has changed: add a migration"
+        left_over = columns_by_table(store.connection).keys() - {t.name for t in STORED_TABLES}
+        assert left_over == {"warehouse_format"}, "a table has gone: add a migration"
 
     onhand("run", "--force", "--review", 2)
     for name, old in before.items():
@@ -88,6 +92,14 @@ def test_what_an_older_release_did_not_publish_is_empty_or_null(tmp_path):
             assert set(shown.rows()) == {(c.name, c.type) for c in table.published_columns}
     write_report(layout.published)
     assert health(layout, None, None)["problems"] == []
+
+
+def test_a_new_version_of_onhand_plans_again(onhand, monkeypatch):
+    onhand("run", onhand.write("d.csv", weekly({"A": [1, 2, 3]})))
+    assert "skipped" in onhand("run").text
+    monkeypatch.setattr(changes, "version", lambda _: "99.0")
+    onhand("run")
+    assert onhand.table("policy")["run_id"].item() == 3
 
 
 def test_migrations_apply_in_order_wholly_or_not_at_all(onhand, monkeypatch):
