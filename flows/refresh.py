@@ -53,7 +53,6 @@ def replan(run: Run, loaded: Loaded | None = None) -> str:
     planned = plan(run, fitted, choose_levels(run, fitted))
     compared = compare_current_levels(run, planned)
     checked = check_results(run, planned)
-    record_changes(run)
-    publish(run, compared, checked)
+    publish(run, compared, record_changes(run, checked))
     run.summary = summarise(run.store.layout.published, run.inputs, forgotten)
     return run.summary

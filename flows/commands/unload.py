@@ -26,4 +26,4 @@ def execute(arguments: argparse.Namespace) -> None:
         "warehouse": str(arguments.warehouse),
         "settings": inherited_settings(arguments),
     }
-    print(run_flow("flows.unload.unload", parameters))
+    print(run_flow("flows.unload.unload", parameters, ["great_expectations"]))

@@ -12,7 +12,7 @@ LOADS = Table(
     (
         LOAD_ID,
         _FILE,
-        Column("kind", "VARCHAR", "demand or items."),
+        Column("kind", "VARCHAR", "The kind of input, such as demand or items."),
         Column(
             "status",
             "VARCHAR",

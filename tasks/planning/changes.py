@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from dataclasses import dataclass
 from importlib.metadata import version
 
 from schemas.settings import Settings
@@ -67,8 +68,16 @@ def forgotten_settings(run: Run) -> dict[str, object]:
     }
 
 
+@dataclass(frozen=True)
+class Recorded:
+    """`policy_history` has this plan, and `policy_changes` compares it with that of `last_run`."""
+
+    last_run: int | None
+
+
 @step("Comparing with the last plan")
-def record_changes(run: Run) -> None:
+def record_changes(run: Run, *results: object) -> Recorded:
+    """`results` are those of the steps that made and checked the plan."""
     store, last = run.store, last_plan(run.store)
     store.append_query(POLICY_HISTORY, "policy_history", period=run.facts["period"])
     if last:
@@ -76,3 +85,4 @@ def record_changes(run: Run) -> None:
     if run.settings.keep_history:
         store.execute("forget_old_policies", kept=run.settings.keep_history)
     run.facts["fingerprint"] = fingerprint(run)
+    return Recorded(last["run_id"] if last else None)

@@ -2,6 +2,7 @@
 
 import re
 from datetime import timedelta
+from itertools import pairwise
 
 import httpx
 import numpy as np
@@ -82,7 +83,7 @@ def test_prefect_sees_each_step_follow_the_last_and_both_views_compare_one_model
     graph_url = f"{prefect_api}/flow_runs/{onhand.table('runs')['flow_run_id'].item()}/graph"
     steps = ["Loading", "Summing to periods", "Categorising", "Fitting", "Planning"]
     steps += ["Checking the results", "Comparing with the last plan", "Publishing"]
-    wanted = {*zip(steps, steps[1:], strict=False), ("Planning", "plan_batch")}
+    wanted = {*pairwise(steps), ("Planning", "plan_batch")}
 
     def edges():
         nodes = httpx.get(graph_url).json()
