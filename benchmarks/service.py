@@ -18,6 +18,7 @@ from scipy.special import ndtr
 from benchmarks.timing import ONHAND, measure
 from onhand.backtesting import MODELS, Replay, backtest, has_earlier_demand
 from onhand.curves import stock_for
+from onhand.models import History
 from schemas.settings import Settings
 from schemas.tables.catalogue import ITEMS
 from tasks.present.backtest_text import FILL_RATES
@@ -65,7 +66,7 @@ class Case:
             batch = read_batch(store, range(store.count(ITEMS)), history=True)
         kept = has_earlier_demand(batch.history())
         items = batch.items.filter(kept)
-        replay = Replay(batch.history()[kept], terms_of(items, Settings()))
+        replay = Replay(History(batch.history()[kept]), terms_of(items, Settings()))
         targets = ndtr(np.arange(0, 8, 0.1))
         return pl.DataFrame(
             {

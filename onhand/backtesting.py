@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from onhand._arrays import moments
 from onhand._kernels.jit import Bools, Floats, Ints
-from onhand.models import DemandModel
+from onhand.models import DemandModel, History
 from onhand.registry import DEMAND_MODELS
 from onhand.simulation import Simulation
 from onhand.terms import Terms
@@ -28,12 +28,12 @@ class Replay:
     Under continuous review, `terms.review` is the periods between one plan and the next.
     """
 
-    history: Floats
+    history: History
     terms: Terms
 
     @property
     def start(self) -> int:
-        return replay_start(self.history.shape[1])
+        return replay_start(self.history.periods)
 
     @property
     def warm_up(self) -> Ints:
@@ -45,7 +45,7 @@ class Replay:
         return np.where(lead_time > every, -(-lead_time // every) * every, 0)
 
     def reviews(self) -> Iterator[tuple[int, Ints]]:
-        return review_periods(self.history.shape[1], self.terms)
+        return review_periods(self.history.periods, self.terms)
 
     def schedule(self, decide: Decide) -> Floats:
         """Plans × items × replayed periods."""
@@ -53,14 +53,14 @@ class Replay:
         for period, items in self.reviews():
             decided = decide(period, items).T
             if period == self.start:
-                decisions = np.zeros((*decided.shape, self.history.shape[1] - period))
+                decisions = np.zeros((*decided.shape, self.history.periods - period))
             column = period - self.start
             decisions[:, items, column : column + longest] = decided[:, :, np.newaxis]
         return decisions
 
     def follow(self, schedule: Floats) -> Simulation:
         """What a schedule of parameters × items × replayed periods delivers."""
-        demand, warm_up = self.history[:, self.start :], self.warm_up
+        demand, warm_up = self.history.units[:, self.start :], self.warm_up
         # An order that takes longer than the replay never arrives, however much longer.
         terms = replace(self.terms, lead_time=np.minimum(self.terms.lead_time, demand.shape[1]))
         order, parts = np.argsort(terms.lead_time, kind="stable"), []
@@ -134,7 +134,7 @@ def _by_textbook(replay: Replay, targets: Floats) -> Decide:
     scores = ndtri(targets)
 
     def decide(period: int, items: Ints) -> NDArray:
-        earlier, terms = replay.history[items, :period], replay.terms.take(items)
+        earlier, terms = replay.history.units[items, :period], replay.terms.take(items)
         _, _, mean, variance = moments(earlier, ~np.isnan(earlier))
         cover, spread = terms.horizon * mean, np.sqrt(terms.horizon * np.nan_to_num(variance))
         level = cover[:, np.newaxis] + scores[items] * spread[:, np.newaxis]

@@ -15,6 +15,7 @@ from onhand.calibration import SAMPLE_ITEMS
 from onhand.law import Law
 from onhand.laws import Laws
 from onhand.methods import choice
+from onhand.models import History
 from onhand.registry import DEMAND_MODELS, model_named
 from onhand.terms import Terms
 
@@ -77,8 +78,8 @@ def fit_many(
     if chosen.learns:
         sold = np.flatnonzero((values > 0).any(axis=1))
         rows = sample_rows([*values.T, terms.review, terms.lead_time], sold, SAMPLE_ITEMS)
-        chosen.learn(values[rows], terms.take(rows), terms.target, [periods])
-    return chosen.forecaster(values)(periods, np.arange(count), terms).laws
+        chosen.learn(History(values[rows]), terms.take(rows), terms.target, [periods])
+    return chosen.forecaster(History(values))(periods, np.arange(count), terms).laws
 
 
 def fit(

@@ -4,15 +4,36 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from onhand._kernels.jit import Floats, Ints
+from onhand._kernels.jit import Bools, Floats, Ints
 from onhand.laws import Laws
 from onhand.terms import Terms
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """What is known of some items."""
+
+    units: Floats  # items × periods, NaN where a period was not observed
+
+    def __len__(self) -> int:
+        return len(self.units)
+
+    @property
+    def periods(self) -> int:
+        return self.units.shape[1]
+
+    def take(self, items: Ints | Bools) -> "History":
+        return History(self.units[items])
 
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
     laws: Laws  # of one period, on average over the horizon
     details: Mapping[str, Floats] = field(default_factory=dict)  # columns of `demand_profile`
+
+    def coming(self, periods: int) -> list[Laws]:
+        """The laws of each of the next periods."""
+        return [self.laws] * periods
 
 
 #: (origin, rows of the history, those items' terms). It reads only periods before the origin.
@@ -30,7 +51,7 @@ class DemandModel(ABC):
     explanation = ""
 
     def learn(  # noqa: B027
-        self, sample: Floats, terms: Terms, targets: Floats, origins: Iterable[int]
+        self, sample: History, terms: Terms, targets: Floats, origins: Iterable[int]
     ) -> None:
         """Learn what a sample of the catalogue shows before each origin, in order of time."""
 
@@ -39,8 +60,8 @@ class DemandModel(ABC):
         return iter(())
 
     @abstractmethod
-    def forecaster(self, history: Floats) -> Forecaster:
-        """For any of the catalogue's items, as items × periods. Origins may not go back in time.
+    def forecaster(self, history: History) -> Forecaster:
+        """For any of the catalogue's items. Origins may not go back in time.
 
         No item's forecast depends on another row of `history`, so batches leave no trace.
         """

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from onhand._kernels.jit import Floats, Ints
+from onhand._kernels.jit import Ints
 from onhand.laws import Laws
-from onhand.models import DemandModel, Forecast, Forecaster
+from onhand.models import DemandModel, Forecast, Forecaster, History
 from onhand.terms import Terms
 
 
 class Empirical(DemandModel):
-    def forecaster(self, history: Floats) -> Forecaster:
+    def forecaster(self, history: History) -> Forecaster:
         def forecast(origin: int, items: Ints, terms: Terms) -> Forecast:
-            earlier = history[items, :origin]
+            earlier = history.units[items, :origin]
             no_gap = np.where(np.isnan(earlier).all(axis=1), np.nan, 0.0)
             return Forecast(Laws.from_samples(earlier), {"fit_distance": no_gap})
 

@@ -3,16 +3,16 @@
 import numpy as np
 
 from onhand._arrays import moments
-from onhand._kernels.jit import Floats, Ints
+from onhand._kernels.jit import Ints
 from onhand.laws import Laws
-from onhand.models import DemandModel, Forecast, Forecaster
+from onhand.models import DemandModel, Forecast, Forecaster, History
 from onhand.terms import Terms
 
 
 class Moments(DemandModel):
-    def forecaster(self, history: Floats) -> Forecaster:
+    def forecaster(self, history: History) -> Forecaster:
         def forecast(origin: int, items: Ints, terms: Terms) -> Forecast:
-            earlier = history[items, :origin]
+            earlier = history.units[items, :origin]
             _, _, mean, variance = moments(earlier, ~np.isnan(earlier))
             return Forecast(Laws.from_moments(mean, variance))
 

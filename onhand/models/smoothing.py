@@ -6,7 +6,7 @@ from onhand._forecast import Tracker
 from onhand._kernels.jit import Floats, Ints
 from onhand._kernels.tracking import Evidence
 from onhand.calibration import Calibration, Calibrator
-from onhand.models import DemandModel, Forecast, Forecaster
+from onhand.models import DemandModel, Forecast, Forecaster, History
 from onhand.terms import Terms
 
 
@@ -17,9 +17,9 @@ class Smoothing(DemandModel):
     def __init__(self) -> None:
         self._calibrations: dict[int, Calibration] = {}
 
-    def learn(self, sample: Floats, terms: Terms, targets: Floats, origins: Iterable[int]) -> None:
+    def learn(self, sample: History, terms: Terms, targets: Floats, origins: Iterable[int]) -> None:
         calibrator = Calibrator(
-            sample,
+            sample.units,
             review=terms.check_every,
             lead_time=terms.lead_time,
             targets=targets,
@@ -38,8 +38,8 @@ class Smoothing(DemandModel):
                 f"have missed {asked} in recent cycles. Expect less service than is published."
             )
 
-    def forecaster(self, history: Floats) -> Forecaster:
-        tracker = Tracker(history)
+    def forecaster(self, history: History) -> Forecaster:
+        tracker = Tracker(history.units)
 
         def forecast(origin: int, items: Ints, terms: Terms) -> Forecast:
             evidence = Evidence(*(column[items] for column in tracker.before(origin)))

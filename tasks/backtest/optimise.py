@@ -5,9 +5,11 @@ import polars as pl
 
 from onhand.backtesting import Replay, has_earlier_demand
 from onhand.frontier import replay_frontier
+from onhand.models import History
 from schemas.settings import Settings
 from schemas.tables.backtest import BACKTEST_OPTIMISATION
 from tasks.backtest.replay import Replayed, Trial, delivered, totals
+from tasks.forecast.known import known_history
 from tasks.planning.goal import floors_of, median_cost, with_costs, with_kept_goal
 from tasks.runtime.batch import Batch
 from tasks.runtime.parallel import map_batches
@@ -31,15 +33,15 @@ def frontier_batch(
     batch: Batch, trial: Trial, settings: Settings, median: float | None
 ) -> list[pl.DataFrame]:
     trial.apply_settings(batch)
-    items, history = with_costs(batch.items, median), batch.history()
-    rows = np.flatnonzero(has_earlier_demand(history))
-    size = max(_MOST_CELLS // history.shape[1], 1)
+    items, history = with_costs(batch.items, median), known_history(batch)
+    rows = np.flatnonzero(has_earlier_demand(history.units))
+    size = max(_MOST_CELLS // history.periods, 1)
     parts = (rows[start : start + size] for start in range(0, len(rows), size))
-    return [_frontier(items[part], history[part], trial, settings, median) for part in parts]
+    return [_frontier(items[part], history.take(part), trial, settings, median) for part in parts]
 
 
 def _frontier(
-    items: pl.DataFrame, history: np.ndarray, trial: Trial, settings: Settings, median: float | None
+    items: pl.DataFrame, history: History, trial: Trial, settings: Settings, median: float | None
 ) -> pl.DataFrame:
     points = replay_frontier(
         Replay(history, terms_of(items, settings)),

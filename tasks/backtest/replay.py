@@ -15,7 +15,7 @@ from onhand.backtesting import (
     replay_start,
     review_periods,
 )
-from onhand.models import DemandModel
+from onhand.models import DemandModel, History
 from onhand.registry import DEMAND_MODELS
 from schemas.errors import OnhandError
 from schemas.tables.backtest import (
@@ -26,6 +26,7 @@ from schemas.tables.backtest import (
 )
 from schemas.tables.storage import VOLUME_CLASSES
 from schemas.units import Period, parse_duration
+from tasks.forecast.known import known_history
 from tasks.forecast.learn import learned_model, read_sample
 from tasks.runtime.batch import Batch, whole_periods
 from tasks.runtime.findings import counted
@@ -115,14 +116,14 @@ def replay_models(run: Run, trial: Trial) -> Replayed:
 @plain_task
 def replay_batch(batch: Batch, trial: Trial) -> dict[str, pl.DataFrame]:
     trial.apply_settings(batch)
-    history = batch.history()
-    included = has_earlier_demand(history)
-    pattern = onhand.profile(history[:, : replay_start(history.shape[1])]).pattern
+    history = known_history(batch)
+    included = has_earlier_demand(history.units)
+    pattern = onhand.profile(history.units[:, : replay_start(history.periods)]).pattern
     items = batch.items.with_columns(pattern=pl.Series(pattern), run_id=trial.run_id)
     left_out = items.filter(~included).with_columns(status=pl.lit("no_earlier_demand"))
     rows = [left_out.with_columns(model=pl.lit(model)) for model in MODELS]
     sums = []
-    for model, column, outcome in _outcomes(trial, items.filter(included), history[included]):
+    for model, column, outcome in _outcomes(trial, items.filter(included), history.take(included)):
         if column == 0:
             rows.append(outcome.with_columns(model=pl.lit(model)))
         target = [trial.run_target, *trial.other_targets][column]
@@ -138,7 +139,7 @@ def replay_batch(batch: Batch, trial: Trial) -> dict[str, pl.DataFrame]:
 
 
 def _outcomes(
-    trial: Trial, items: pl.DataFrame, history: np.ndarray
+    trial: Trial, items: pl.DataFrame, history: History
 ) -> Iterator[tuple[str, int, pl.DataFrame]]:
     """For each model and column of targets, the items with what they were delivered."""
     if items.is_empty():

@@ -13,6 +13,7 @@ from schemas.tables.audit import VALIDATION_RESULTS
 from schemas.tables.profile import DEMAND_PROFILE, FEWEST_PERIODS, FEWEST_SALES
 from schemas.tables.storage import VOLUME_CLASSES
 from tasks.forecast.categorise import Ranked, pattern_columns
+from tasks.forecast.known import known_history
 from tasks.forecast.laws import law_columns
 from tasks.forecast.learn import learned_model, read_sample
 from tasks.runtime.batch import Batch
@@ -48,11 +49,11 @@ def fit(run: Run, ranked: Ranked) -> Fitted:
 
 @plain_task
 def fit_batch(batch: Batch, settings: Settings, model: DemandModel) -> dict[str, pl.DataFrame]:
-    history, terms = batch.history(), terms_of(batch.items, settings)
-    forecast = model.forecaster(history)(history.shape[1], np.arange(len(history)), terms)
-    columns = pattern_columns(history) | law_columns(forecast.laws) | dict(forecast.details)
+    history, terms = known_history(batch), terms_of(batch.items, settings)
+    forecast = model.forecaster(history)(history.periods, np.arange(len(history)), terms)
+    columns = pattern_columns(history.units) | law_columns(forecast.laws) | dict(forecast.details)
     if "fit_distance" not in columns:
-        columns["fit_distance"] = fit_distance(forecast.laws, history)
+        columns["fit_distance"] = fit_distance(forecast.laws, history.units)
     periods, sales = columns["periods"], columns["demand_periods"]
     columns |= {
         "volume_class": batch.items["volume_class"],

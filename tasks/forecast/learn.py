@@ -8,6 +8,7 @@ from onhand.calibration import SAMPLE_ITEMS
 from onhand.models import DemandModel
 from onhand.registry import model_named
 from schemas.settings import Settings
+from tasks.forecast.known import known_history
 from tasks.runtime.batch import Batch, whole_periods
 from tasks.runtime.terms import terms_of
 from warehouse.store import Store
@@ -28,5 +29,5 @@ def learned_model(
 ) -> DemandModel:
     model = model_named(name)
     terms = terms_of(sample.items, settings)
-    model.learn(sample.history(), terms, np.array(list(targets)), origins)
+    model.learn(known_history(sample), terms, np.array(list(targets)), origins)
     return model

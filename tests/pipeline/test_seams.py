@@ -20,8 +20,8 @@ def test_a_forecast_reads_neither_later_periods_nor_other_rows(name):
     replay = replay_of(catalogue("bursty", items=30, periods=20))
     model, terms = learned(replay, name, [0.95])[name], replay.terms
     whole = model.forecaster(replay.history)(10, np.arange(len(terms)), terms).laws
-    few = replay.history[:3].copy()
-    few[:, 10:] = 99
+    few = replay.history.take(np.arange(3))
+    few.units[:, 10:] = 99
     part = model.forecaster(few)(10, np.arange(3), terms.take(np.arange(3))).laws
     assert part.mean.tolist() == whole.mean[:3].tolist()
     assert part.variance.tolist() == whole.variance[:3].tolist()

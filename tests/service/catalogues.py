@@ -3,6 +3,7 @@
 import numpy as np
 
 from onhand.backtesting import Replay, backtest, has_earlier_demand
+from onhand.models import History
 from onhand.registry import DEMAND_MODELS, model_named
 from onhand.terms import Terms
 
@@ -25,7 +26,7 @@ def catalogue(kind, items=600, periods=48, seed=0):
 def replay_of(history, review=2, lead_time=1, **options):
     kept = has_earlier_demand(history)
     terms = Terms.of(len(history), review=review, lead_time=lead_time, **options)
-    return Replay(history[kept], terms.take(kept))
+    return Replay(History(history[kept]), terms.take(kept))
 
 
 def learned(replay, model, targets):

@@ -114,7 +114,7 @@ def test_a_rolling_calibration_equals_one_made_afresh():
     terms = replace(replay.terms, target=np.full(len(replay.history), 0.9))
     rolling = forecast(41, np.arange(len(terms)), terms).laws
     options = {"review": terms.review, "lead_time": 1, "target": 0.9}
-    afresh = library.fit_many(replay.history[:, :41], "auto", **options)
+    afresh = library.fit_many(replay.history.units[:, :41], "auto", **options)
     assert rolling.variance == pytest.approx(afresh.variance)
 
 

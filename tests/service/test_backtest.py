@@ -7,6 +7,7 @@ from polars.testing import assert_frame_equal
 
 import onhand as library
 from onhand.backtesting import MODELS, Replay, backtest, decisions
+from onhand.models import History
 from onhand.registry import POLICIES
 from onhand.terms import Terms
 from tests.service.catalogues import catalogue, learned, replay_of
@@ -57,7 +58,9 @@ def test_the_replay_agrees_with_one_written_out_by_hand(shortage):
     [found] = backtest(replay, "normal", np.full((len(replay.history), 1), 0.95), {})
     expected = [
         textbook_replay(*item, shortage == "backorder")
-        for item in zip(replay.history, replay.terms.review, replay.terms.lead_time, strict=True)
+        for item in zip(
+            replay.history.units, replay.terms.review, replay.terms.lead_time, strict=True
+        )
     ]
     figures = found.cycles, found.served_cycles, found.units_asked, found.units_served
     assert np.transpose([*figures, found.mean_on_hand]) == pytest.approx(
@@ -71,13 +74,14 @@ def test_the_replay_agrees_with_one_written_out_by_hand(shortage):
 def test_a_long_lead_time_is_not_flattered_by_the_opening_shelf(
     policy, review, lead_time, shortage
 ):
-    law, items, periods = library.NegativeBinomial(1, 3), 4_000, 208
+    # An (s, Q) cycle lasts about a lead time, and a mean needs several whole ones.
+    law, items, periods = library.NegativeBinomial(1, 3), 4_000, 416 if policy == "sq" else 208
     history = library.sample(law, items * periods, seed=1).reshape(items, periods)
     options = {"review": review, "lead_time": lead_time, "policy": policy, "shortage": shortage}
     terms = Terms.of(items, target=0.9, **options)
     truth = terms.policy.plan(library.Laws.of([law]), terms.take([0]))
     schedule = [np.full((items, periods // 2), truth[name]) for name in terms.policy.parameters]
-    found = Replay(history, terms).follow(np.array(schedule))
+    found = Replay(History(history), terms).follow(np.array(schedule))
     assert found.served_cycles.sum() / found.cycles.sum() == pytest.approx(truth["csl"], abs=0.01)
     assert found.mean_on_hand.mean() == pytest.approx(truth["expected_on_hand"], rel=0.03)
 
