@@ -49,10 +49,11 @@ def _tell_status(arguments: argparse.Namespace, error: OnhandError, started: flo
     """A refresh that cron starts may fail before its flow does. A mistyped flag doesn't count."""
     from warehouse.failure import note_unless_recorded
     from warehouse.layout import Layout
+    from warehouse.lock import is_locked
 
     config, layout = config_file(arguments), Layout(arguments.warehouse)
     in_flags = isinstance(error, UsageError) and not (config and Path(config).name in str(error))
-    if layout.journal.exists() and not in_flags:
+    if layout.journal.exists() and not in_flags and not is_locked(layout):
         note_unless_recorded(layout, str(error), started)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import duckdb
 import httpx
 from prefect.artifacts import create_markdown_artifact
-from prefect.runtime import flow_run
+from prefect.runtime import deployment, flow_run
 
 from schemas.errors import OnhandError, RefusedDataError
 from schemas.settings import Settings
@@ -17,6 +17,7 @@ from tasks.runtime.step import Run, thread_count
 from warehouse.failure import clear_failure, note_failure
 from warehouse.journal import write_journal
 from warehouse.layout import Layout
+from warehouse.lock import is_locked
 from warehouse.publishing import switch_to
 from warehouse.runs import last_published_id, start_run
 from warehouse.store import Store, open_store, storage_faults
@@ -49,7 +50,8 @@ def recorded_run(
                 raise
             ending = _close(run, None)
     except Exception as error:
-        if is_refresh and ending is None:
+        # Whoever started a run that gave way to another is told. A deployment has nobody to tell.
+        if is_refresh and ending is None and (deployment.id or not is_locked(layout)):
             note_failure(layout, _message_of(error))
         raise
     finally:

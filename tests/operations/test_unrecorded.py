@@ -19,7 +19,7 @@ def planned(onhand):
     return onhand
 
 
-def test_status_tells_of_a_refresh_that_could_not_start(planned, relay):
+def test_status_tells_of_a_refresh_that_could_not_start(planned, relay, monkeypatch):
     def assert_failed_until_the_next_refresh(words):
         assert words in planned("status", status=1).text
         planned("run")
@@ -33,8 +33,10 @@ def test_status_tells_of_a_refresh_that_could_not_start(planned, relay):
     planned("run", "--config", "typo.toml", status=2)
     assert_failed_until_the_next_refresh("tagret is not a setting")
 
-    with writer_lock(Layout(planned.folder / "onhand-data"), 0), pytest.raises(OnhandError):
-        refresh(settings={"lock_wait": 0})
+    with writer_lock(Layout(planned.folder / "onhand-data"), 0), monkeypatch.context() as patch:
+        patch.setenv("PREFECT__RUNTIME__DEPLOYMENT__ID", "as-if-deployed")
+        with pytest.raises(OnhandError):
+            refresh(settings={"lock_wait": 0})
     assert_failed_until_the_next_refresh("Another run is still writing")
 
     relay.cut()
