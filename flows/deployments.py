@@ -1,6 +1,7 @@
 """The refresh flow as Prefect deployments: one on a schedule, one on an event."""
 
 import asyncio
+import logging
 import os
 import socket
 import sys
@@ -56,6 +57,7 @@ def deployed_refresh() -> Flow:
     """The flow behind `ENTRYPOINT`."""
     if "PREFECT__FLOW_RUN_ID" in os.environ:  # Prefect has started this process to run it
         sys.excepthook = end_briefly
+        logging.raiseExceptions = False  # or Prefect prints each log that it fails to send
     return refresh
 
 

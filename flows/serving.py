@@ -37,6 +37,9 @@ _LOOK_SECONDS = 1.0
 _POLL_SECONDS = 2
 _ANSWER_SECONDS = 30  # for one round of questions to the server
 _STOP_SECONDS = 20
+# While its websocket is down, the runner polls for cancellations, and stops for good after three
+# failures. At this pace, a run that has lost its server ends first.
+_CANCEL_POLL_SECONDS = 300
 _AWAY = (httpx.HTTPError, TimeoutError)
 _say = partial(print, flush=True)
 
@@ -62,7 +65,7 @@ class _Service:
         self._runner = Runner(
             name=f"onhand-{name}",
             limit=1,
-            query_seconds=_POLL_SECONDS,
+            query_seconds=_CANCEL_POLL_SECONDS,
             prefetch_seconds=_POLL_SECONDS,
             pause_on_shutdown=False,  # it would pause them even if they had become another's
         )

@@ -154,6 +154,17 @@ def test_serve_keeps_its_name_and_outlasts_its_server(tmp_path, prefect_api, rel
     assert httpx.get(deployed).json()["paused"]
 
 
+def test_serve_stops_cleanly_in_a_run_that_has_lost_its_server(tmp_path, relay):
+    (tmp_path / "inbox").mkdir()
+    weekly({"A": [1, 2, 3]}).write_csv(tmp_path / "inbox/demand.csv")
+    env = os.environ | {"PREFECT_API_URL": relay.url}
+    with serving(tmp_path, env, "--cron", NEVER, "--name", "stranded"):
+        wait_for(Layout(tmp_path / "onhand-data").journal.exists, "the run")
+        relay.cut()
+        said(tmp_path, "Waiting for it.")
+        assert runs_ended(tmp_path, 1)[0]["status"] == "published"
+
+
 def flow_run_processes():
     """Those that this test's `serve` has started."""
     children = psutil.Process().children(recursive=True)
