@@ -21,6 +21,7 @@ from schemas.settings import (
     resolve_settings,
 )
 from schemas.settings.files import FileSettings, located, source_name
+from schemas.settings.optimising import GOALS
 from schemas.settings.running import RunSettings
 
 # For commands that work on a warehouse, and always do their work.
@@ -85,7 +86,9 @@ def add_settings(
 def given_settings(arguments: argparse.Namespace) -> dict[str, Any]:
     """The settings given as flags."""
     given = {name: v for name, v in vars(arguments).items() if v is not None}
-    return {name: value for name, value in given.items() if name in Settings.model_fields}
+    flags = {name: value for name, value in given.items() if name in Settings.model_fields}
+    # One goal on the command line replaces either from anywhere else.
+    return dict.fromkeys(GOALS if flags.keys() & GOALS else ()) | flags
 
 
 def config_file(arguments: argparse.Namespace) -> str | None:

@@ -3,7 +3,6 @@
 import logging
 import sys
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Future
 from contextlib import contextmanager
 from copy import copy
 from functools import wraps
@@ -31,15 +30,18 @@ def _call(flow: Any, parameters: dict[str, Any]) -> Any:
 
     from flows.connection import explain, patience
 
-    outcome: Future[Any] = Future()
+    # Plain lists, because Prefect sends the flow's function to Dask with each task.
+    results: list[Any] = []
+    errors: list[BaseException] = []
 
     @wraps(flow.fn)
     def keep_outcome(*args: Any, **kwargs: Any) -> Any:
         try:
-            outcome.set_result(flow.fn(*args, **kwargs))
+            results.append(flow.fn(*args, **kwargs))
         except BaseException as error:
-            outcome.set_exception(error)
-        return outcome.result()
+            errors.append(error)
+            raise
+        return results[0]
 
     watched = copy(flow)
     watched.fn = keep_outcome
@@ -47,11 +49,13 @@ def _call(flow: Any, parameters: dict[str, Any]) -> Any:
         with patience(retries=2):
             return watched(**parameters)
     except httpx.HTTPError as error:
-        if not outcome.done() or isinstance(outcome.exception(), httpx.HTTPError):
+        if not results and all(isinstance(own, httpx.HTTPError) for own in errors):
             raise OnhandError(explain(error)) from None
         cause = explain(error).splitlines()[0]
     _log.warning("%s\nThe run has ended, though Prefect may still show it as running.", cause)
-    return outcome.result()
+    if errors:
+        raise errors[0]
+    return results[0]
 
 
 @contextmanager

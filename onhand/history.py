@@ -78,7 +78,7 @@ def fit_many(
     if chosen.learns:
         sold = np.flatnonzero((values > 0).any(axis=1))
         rows = sample_rows([*values.T, terms.review, terms.lead_time], sold, SAMPLE_ITEMS)
-        chosen.learn(History(values[rows]), terms.take(rows), terms.target, [periods])
+        chosen.learn(History(values[rows]), terms.take(rows), np.ravel(target), [periods])
     return chosen.forecaster(History(values))(periods, np.arange(count), terms).laws
 
 

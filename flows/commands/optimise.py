@@ -15,7 +15,7 @@ from flows.options import (
 )
 from flows.progress import run_flow
 from schemas.errors import UsageError
-from schemas.settings.optimising import GOALS, OptimiseSettings
+from schemas.settings.optimising import OptimiseSettings
 
 _CHECKS = ["great_expectations"]  # of a new plan
 
@@ -37,8 +37,6 @@ def execute(arguments: argparse.Namespace) -> None:
     given = given_settings(arguments).keys()
     if arguments.drop and given & OptimiseSettings.model_fields.keys():
         raise UsageError("--drop removes the catalogue's goal, so it takes no goal or floor.")
-    if given & set(GOALS):  # one goal on the command line replaces either from anywhere else
-        arguments = argparse.Namespace(**dict.fromkeys(GOALS) | vars(arguments))
     parameters = {"warehouse": str(arguments.warehouse), "settings": inherited_settings(arguments)}
     if arguments.drop:
         print(run_flow("flows.optimise.drop", parameters, _CHECKS))
