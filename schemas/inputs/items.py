@@ -24,6 +24,17 @@ ITEM_FILE = InputKind(
             """,
         ),
         InputColumn(
+            "category",
+            "text",
+            "A group of items that sell alike.",
+            """
+            category, item category, product category, item category code, item group,
+            product group, material group, product family, family, matkl, warengruppe,
+            artikelgruppe, kategorie, categoría, grupo de artículos, familia, catégorie, famille,
+            groupe de marchandises
+            """,
+        ),
+        InputColumn(
             "review",
             "duration",
             "R: the time between reviews.",

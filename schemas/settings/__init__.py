@@ -11,7 +11,8 @@ from pydantic import PrivateAttr, ValidationError
 from schemas.errors import UsageError
 from schemas.settings.fields import READ_AS_SHARE, setting
 from schemas.settings.files import FileSettings, located
-from schemas.settings.history import HistorySettings, LoadSettings
+from schemas.settings.history import HistorySettings
+from schemas.settings.loading import LoadSettings
 from schemas.settings.optimising import OptimiseSettings
 from schemas.settings.planning import PlanSettings
 from schemas.settings.reading import ReadSettings

@@ -5,6 +5,7 @@ from schemas.tables import (
     backtest,
     catalogue,
     changes,
+    history,
     measures,
     optimisation,
     orders,
@@ -15,6 +16,7 @@ from schemas.tables import (
 
 _MODULES = (
     policy, profile, catalogue, measures, changes, backtest, optimisation, orders, audit, storage,
+    history,
 )  # fmt: skip
 
 ALL_TABLES = tuple(table for module in _MODULES for table in module.TABLES)

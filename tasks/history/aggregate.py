@@ -6,7 +6,7 @@ from datetime import date
 from schemas.errors import RefusedDataError, UsageError
 from schemas.tables.audit import REJECTED_ROWS, VALIDATION_RESULTS
 from schemas.tables.catalogue import ITEMS, PERIODS
-from schemas.tables.storage import PERIOD_DEMAND, SUPERSEDED_DAYS
+from schemas.tables.history import PERIOD_DEMAND, SUPERSEDED_DAYS
 from schemas.units import Period
 from tasks.history.calendar import make_calendar, without_strays
 from tasks.history.items import list_items

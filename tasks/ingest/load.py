@@ -10,7 +10,7 @@ from prefect import get_run_logger
 
 from schemas.errors import RefusedDataError
 from schemas.inputs import DEMAND_FILE, ITEM_FILE, LATEST_KINDS, InputKind
-from schemas.settings.history import LoadSettings
+from schemas.settings.loading import LoadSettings
 from schemas.settings.reading import ReadSettings
 from schemas.tables.inputs import rows_table
 from schemas.tables.storage import LOAD_CHECKS, LOAD_REJECTS

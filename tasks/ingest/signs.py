@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from schemas.errors import RefusedDataError
-from schemas.settings.history import LoadSettings
+from schemas.settings.loading import LoadSettings
 from tasks.runtime.findings import Finding, counted, units
 
 

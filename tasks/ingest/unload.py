@@ -7,7 +7,7 @@ from schemas.errors import UsageError
 from schemas.tables import STORED_TABLES
 from schemas.tables.audit import LOADS, RUNS
 from schemas.tables.changes import POLICY_HISTORY
-from schemas.tables.storage import PERIOD_DEMAND
+from schemas.tables.history import PERIOD_DEMAND
 from tasks.runtime.step import Run, step
 from warehouse import loads
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from importlib.metadata import version
 
 from schemas.settings import Settings
-from schemas.settings.history import LoadSettings
+from schemas.settings.loading import LoadSettings
 from schemas.settings.reading import ReadSettings
 from schemas.settings.running import RunSettings
 from schemas.tables import ALL_TABLES

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from schemas.tables.catalogue import ITEMS, PERIODS
 from schemas.tables.declaration import Table
-from schemas.tables.storage import PERIOD_DEMAND
+from schemas.tables.history import PERIOD_DEMAND
 from warehouse.store import Store
 
 
