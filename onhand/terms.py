@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from onhand._arrays import per_item, shares, whole_numbers
 from onhand._kernels.jit import Bools, Floats, Ints
 from onhand.continuous import FUZZY_TOLERANCE
+from onhand.laws import Laws
 from onhand.registry import policy_named
 
 if TYPE_CHECKING:
@@ -26,10 +27,18 @@ class Terms:
     pack_size: Floats
     order_quantity: Floats
     chosen_level: Floats  # takes the place of the search for the target
+    holding_cost: Floats  # of a unit on the shelf at the end of a period
+    shortage_cost: Floats  # of a unit lost, or of one owed at the end of a period
+    order_cost: Floats  # of placing an order
+    service_floor: Floats  # a target that the least cost must also meet
+    stream: Floats  # names the item's own random draws, so that they don't depend on its batch
     policy: "Policy"
+    objective: str = "service"  # or "cost", under which `target` only guides the demand model
     measure: str = "csl"
     shortage: str = "lost-sales"
     fuzzy_tolerance: float = FUZZY_TOLERANCE
+    #: Each item's law of the lead time, in periods, if any varies. `lead_time` is then its mean.
+    lead_times: Laws | None = None
 
     @classmethod
     def of(
@@ -56,7 +65,26 @@ class Terms:
         return len(self.review)
 
     def take(self, items: Ints | Bools) -> "Terms":
-        return replace(self, **{name: getattr(self, name)[items] for name in PER_ITEM})
+        own = {name: getattr(self, name)[items] for name in PER_ITEM}
+        lead_times = None if self.lead_times is None else self.lead_times.take(items)
+        return replace(self, **own, lead_times=lead_times)
+
+    @property
+    def by_cost(self) -> bool:
+        return self.objective == "cost"
+
+    @property
+    def least_service(self) -> Floats:
+        """The service that a decision must reach: the target, or the floor under the least cost."""
+        return np.nan_to_num(self.service_floor) if self.by_cost else self.target
+
+    def cost(self, held: Floats, short: Floats, orders: Floats) -> Floats:
+        """Of units held, units lost or owed, and orders placed. The last axis is the items.
+
+        NaN without a holding and a shortage cost. With no order cost, ordering is free.
+        """
+        ordering = np.nan_to_num(self.order_cost) * orders
+        return self.holding_cost * held + self.shortage_cost * short + ordering
 
     @property
     def check_every(self) -> Ints:
@@ -75,5 +103,5 @@ class Terms:
 
 
 PER_ITEM = tuple(field.name for field in fields(Terms) if field.type in (Ints, Floats))
-RULES = tuple(field.name for field in fields(Terms) if field.name not in PER_ITEM)
+RULES = tuple(field.name for field in fields(Terms) if field.name not in (*PER_ITEM, "lead_times"))
 OPTIONAL = tuple(name for name in PER_ITEM if name not in ("review", "lead_time", "target"))

@@ -1,7 +1,7 @@
 """Policies: how to set an item's parameters, what they give, and what to order from a position."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from onhand._kernels.jit import Bools, Floats, Ints
 from onhand.laws import Laws
 from onhand.simulation import Simulation
+from onhand.stock import Stock
 from onhand.terms import Terms
 
 #: Every parameter that a policy may have.
@@ -35,6 +36,8 @@ class Policy(ABC):
     parameters: tuple[str, ...]
     #: Whether the shelf is checked every period, whatever the review period.
     continuous = False
+    #: Whether an order depends on when stock arrives and on each coming period's law.
+    looks_ahead = False
     #: Whether `Terms.chosen_level` is followed, which one goal for the whole catalogue needs.
     optimisable = False
     #: Whether the formulas in `onhand.METHODS` can be compared at its level.
@@ -52,7 +55,7 @@ class Policy(ABC):
     def plan(self, laws: Laws, terms: Terms) -> Columns:
         """Each item's columns of `policy`, and any that the policy adds. NaN stands for null."""
         columns = {
-            **dict.fromkeys(PARAMETERS, np.full(len(laws), np.nan)),
+            **dict.fromkeys((*PARAMETERS, "expected_cost"), np.full(len(laws), np.nan)),
             "review": terms.check_every,
             "lead_time": terms.lead_time,
             "target": terms.target,
@@ -73,9 +76,22 @@ class Policy(ABC):
         csl, fill_rate = (if_demand(laws, service.T).T for service in (found.csl, found.fill_rate))
         return found._replace(csl=csl, fill_rate=fill_rate)
 
+    def order(
+        self, planned: Parameters, stock: Stock, coming: Sequence[Laws], terms: Terms
+    ) -> tuple[Floats, Floats]:
+        """The units needed now, and those to order, with packs and minimum orders.
+
+        `coming` has the laws of each coming period. The last stands for all later ones.
+        """
+        need = self.need(planned, stock.position)
+        return need, terms.as_ordered(need)
+
     @abstractmethod
     def _plan(self, laws: Laws, terms: Terms) -> Columns:
-        """Its parameters, `csl`, `fill_rate`, `expected_on_hand`, `exact` and `status`."""
+        """Its parameters, `csl`, `fill_rate`, `expected_on_hand`, `exact` and `status`.
+
+        A periodic policy follows `terms.objective`, and adds `expected_cost`, per period.
+        """
 
     @abstractmethod
     def _at_levels(self, laws: Laws, terms: Terms, planned: Parameters, levels: Ints) -> Outcomes:
