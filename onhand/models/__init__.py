@@ -2,18 +2,48 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
 
 from onhand._kernels.jit import Bools, Floats, Ints
 from onhand.laws import Laws
 from onhand.terms import Terms
 
 
+@dataclass(frozen=True)
+class Calendar:
+    first_day: date  # of period 0
+    period: Literal["day", "week", "month"]
+
+    def starts(self, count: int) -> NDArray[np.datetime64]:
+        """The first day of each period from 0."""
+        if self.period == "month":
+            return (np.datetime64(self.first_day, "M") + np.arange(count)).astype("datetime64[D]")
+        return np.datetime64(self.first_day) + np.arange(count) * (1 if self.period == "day" else 7)
+
+
 @dataclass(frozen=True, eq=False)
 class History:
-    """What is known of some items."""
+    """What is known of some items. Every array has a row for each, and None means not given."""
 
     units: Floats  # items × periods, NaN where a period was not observed
+    calendar: Calendar | None = None
+    #: Items × kinds of group (category, location, code). Equal numbers share a group; 0 is none.
+    groups: Ints | None = None
+    #: Items × periods: the units sold where `units` is NaN because of a stock-out, else NaN.
+    at_least: Floats | None = None
+    #: Items × periods: the share of each period that had stock. Read only beside `at_least`.
+    in_stock: Floats | None = None
+    #: The share of each period on promotion, and the share that was closed. Both are known in
+    #: advance, so they may have more columns than `units`. Past their last column they are 0.
+    promotion: Floats | None = None
+    closed: Floats | None = None
+    #: How many coming periods to forecast one by one, if that is more than an item's horizon.
+    ahead: int = 0
 
     def __len__(self) -> int:
         return len(self.units)
@@ -23,17 +53,38 @@ class History:
         return self.units.shape[1]
 
     def take(self, items: Ints | Bools) -> "History":
-        return History(self.units[items])
+        arrays: dict[str, Any] = {
+            name: value[items]
+            for name, value in vars(self).items()
+            if isinstance(value, np.ndarray)
+        }
+        return replace(self, **arrays)
 
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
     laws: Laws  # of one period, on average over the horizon
     details: Mapping[str, Floats] = field(default_factory=dict)  # columns of `demand_profile`
+    #: Items × coming periods: each one's mean. Past the last column, or with none, that of `laws`.
+    means: Floats | None = None
+    #: What moved those means, as factors of the same shape: season, weekday, event, user.
+    effects: Mapping[str, Floats] = field(default_factory=dict)
 
     def coming(self, periods: int) -> list[Laws]:
-        """The laws of each of the next periods."""
-        return [self.laws] * periods
+        """The laws of each of the next periods.
+
+        They share one ratio of variance to mean, so those of the horizon add up to the same law
+        as that many of `laws` do.
+        """
+        if self.means is None:
+            return [self.laws] * periods
+        mean = self.laws.mean
+        ratio = np.divide(self.laws.variance, mean, out=np.ones_like(mean), where=mean > 0)
+        own = [
+            Laws.from_moments(means, means * ratio, poisson_band=1e-9)
+            for means in self.means.T[:periods]
+        ]
+        return own + [self.laws] * (periods - len(own))
 
 
 #: (origin, rows of the history, those items' terms). It reads only periods before the origin.

@@ -8,6 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 import onhand
+from tasks.runtime.batch import Batch
 
 
 def law_columns(laws: onhand.Laws) -> dict[str, Any]:
@@ -28,3 +29,8 @@ def stored_laws(profile: pl.DataFrame, history: Callable[[], NDArray[np.float64]
         return onhand.fit_many(history(), "empirical")
     mean, variance = profile["distribution_mean"], profile["distribution_variance"]
     return onhand.Laws.from_moments(mean.to_numpy(), variance.to_numpy(), poisson_band=0.0)
+
+
+def coming_laws(batch: Batch, periods: int) -> list[onhand.Laws]:
+    """Each item's stored law for each coming period. The batch is joined to `demand_profile`."""
+    return [stored_laws(batch.items, batch.history)] * periods
