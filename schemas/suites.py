@@ -72,7 +72,7 @@ def _column_rules(column: InputColumn) -> Iterator[Rule]:
         arguments |= {"min_value": low, "max_value": high}
         return rule(f"is {span}", f"is not {span}", "ExpectColumnValuesToBeBetween", **arguments)
 
-    if column.kind in _UNREADABLE:
+    if column.kind in _UNREADABLE and not column.may_be_named:
         yield rule(
             "can be read",
             _UNREADABLE[column.kind],

@@ -29,6 +29,8 @@ class InputColumn:
     may_be_zero: bool = True
     # Of a date: whether it may be before 1971, or years ahead.
     may_be_distant: bool = False
+    # Of a flag: whether any other word, such as a promotion's name, means true.
+    may_be_named: bool = False
 
     def optional(self) -> "InputColumn":
         return replace(self, required=False)

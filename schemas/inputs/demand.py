@@ -63,6 +63,18 @@ DEMAND_FILE = InputKind(
             "False if the item was out of stock.",
             "in stock, is in stock, was in stock, auf lager, en stock, con stock",
         ),
+        InputColumn(
+            "promotion",
+            "flag",
+            "True if the item was on promotion: yes, a discount above 0, or a promotion's name.",
+            """
+            promotion, promo, on promotion, on promo, is promotion, is promo, promotion flag,
+            promo flag, promoted, promotion name, promo name, promotion id, on deal, aktion,
+            werbeaktion, aktionskennzeichen, promoción, en promoción, en promotion, en promo,
+            promozione, in promozione, promotie, in promotie, promoção, em promoção
+            """,
+            may_be_named=True,
+        ),
     ),
     wide="quantity",
     sheet_setting="sheet",

@@ -38,6 +38,12 @@ STOCK_FILE = InputKind(
             """,
         ),
         InputColumn(
+            "reserved",
+            "number",
+            "Units promised to customers or production, and still counted in on_hand.",
+            "reserved, reserved qty, reserved quantity",
+        ),
+        InputColumn(
             "backorders",
             "number",
             "Units owed to customers.",

@@ -7,6 +7,9 @@ from schemas.tables.audit import LOAD_ID, REJECTED_ROWS
 from schemas.tables.declaration import Column, Table
 
 PROBLEM = Column("problem", "VARCHAR", "Why the row was set aside. Null if it was not.")
+LEFT_OUT = Column(
+    "left_out", "VARCHAR", "Why the row is not demand, so that its quantity is 0. Null if it is."
+)
 _TYPES = {"code": "VARCHAR", "text": "VARCHAR", "date": "DATE", "flag": "BOOLEAN"}
 
 
@@ -20,6 +23,7 @@ def rows_table(kind: InputKind) -> Table:
     if kind.use == "fresh":
         return Table(kind.table, f"row of the {kind.name} file", (), (*columns, PROBLEM), False)
     source = (LOAD_ID, *REJECTED_ROWS.columns_named("line"))
+    columns += (LEFT_OUT,) if kind.is_history else ()
     key = () if kind.wide else ("load_id", "line")
     return Table(kind.table, f"accepted row of a load of {kind.name}", key, source + columns, False)
 

@@ -165,7 +165,9 @@ def _store_rows(run: Run, one: _Input, load_id: int) -> Validation:
     reading = read(one.source, one.kind, run.settings)
     for chunk in reading.chunks:
         rows, rejects = validate(run, validation, chunk)
-        rows = signs.apply(rows) if is_demand else rows
+        if is_demand:
+            promotion = pl.col("promotion") | ~pl.col("promotion_readable")
+            rows = signs.apply(rows).with_columns(promotion, left_out=pl.lit(None, pl.String))
         run.store.append(table, rows.with_columns(label).select(c.name for c in table.columns))
         run.store.append(LOAD_REJECTS, rejects.with_columns(label))
     validation.require_enough(run.settings.max_rejected)
