@@ -2,28 +2,37 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from onhand._arrays import moments
+from onhand._arrays import ratio
 from onhand._kernels.jit import Bools, Floats, Ints
 from onhand.models import DemandModel, History
 from onhand.registry import DEMAND_MODELS
+from onhand.rivals import RIVALS, Estimator
 from onhand.simulation import Simulation
 from onhand.terms import Terms
 
-TEXTBOOK = "normal"
-MODELS = (TEXTBOOK, *DEMAND_MODELS)
+MODELS = (*RIVALS, *DEMAND_MODELS)
 
 #: From a period and the items that are planned before it, to an array of items × plans.
 Decide = Callable[[int, Ints], NDArray]
 
 
 @dataclass(frozen=True, eq=False)
+class Delivered(Simulation):
+    """With the service that the plans published for the same cycles; NaN if they gave none."""
+
+    promised_csl: Floats
+    promised_fill_rate: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Replay:
-    """Items that had demand before the replay starts, and how they are stocked.
+    """Items that have had demand, and how they are stocked.
 
     Under continuous review, `terms.review` is the periods between one plan and the next.
     """
@@ -35,14 +44,30 @@ class Replay:
     def start(self) -> int:
         return replay_start(self.history.periods)
 
-    @property
+    @cached_property
+    def opening(self) -> Ints:
+        """The replayed period that opens each item's first cycle.
+
+        For a new item, that is when the first order planned after its first sale arrives.
+        """
+        review, lead_time = self.terms.review, self.terms.lead_time
+        known_from = (self.history.units > 0).argmax(axis=1) + 1 - self.start
+        return np.where(known_from > 0, -(-(known_from + lead_time) // review) * review, 0)
+
+    @cached_property
+    def demand(self) -> Floats:
+        """That of the replayed periods, from each item's opening."""
+        units = self.history.units[:, self.start :]
+        return np.where(np.arange(units.shape[1]) < self.opening[:, np.newaxis], np.nan, units)
+
+    @cached_property
     def warm_up(self) -> Ints:
         """The periods that are not scored: where L > R, the whole cycles that hold one lead time.
 
-        The replay opens with everything on the shelf, which flatters until the pipeline has filled.
+        An item opens with everything on the shelf, which flatters until the pipeline has filled.
         """
         every, lead_time = self.terms.check_every, self.terms.lead_time
-        return np.where(lead_time > every, -(-lead_time // every) * every, 0)
+        return self.opening + np.where(lead_time > every, -(-lead_time // every) * every, 0)
 
     def reviews(self) -> Iterator[tuple[int, Ints]]:
         return review_periods(self.history.periods, self.terms)
@@ -60,7 +85,7 @@ class Replay:
 
     def follow(self, schedule: Floats) -> Simulation:
         """What a schedule of parameters × items × replayed periods delivers."""
-        demand, warm_up = self.history.units[:, self.start :], self.warm_up
+        demand, warm_up = self.demand, self.warm_up
         # An order that takes longer than the replay never arrives, however much longer.
         terms = replace(self.terms, lead_time=np.minimum(self.terms.lead_time, demand.shape[1]))
         order, parts = np.argsort(terms.lead_time, kind="stable"), []
@@ -72,6 +97,30 @@ class Replay:
             parts.append(terms.policy.simulate(units, padded, terms.take(rows), warm_up[rows]))
         columns = ([getattr(part, field.name) for part in parts] for field in fields(Simulation))
         return Simulation(*(np.concatenate(column)[np.argsort(order)] for column in columns))
+
+    def with_promises(self, found: Simulation, csl: Floats, fill_rate: Floats) -> Delivered:
+        """Add each item's mean promise, from schedules of what its plans published."""
+        # A plan speaks of the cycle that its order opens, one lead time on.
+        planned = np.maximum(np.arange(csl.shape[1]) - self.terms.lead_time[:, np.newaxis], 0)
+
+        def mean(promise: Floats, weights: Floats) -> Floats:
+            due = np.take_along_axis(promise, planned, axis=1)
+            return ratio(np.sum(due * weights, axis=1, where=weights > 0), weights.sum(axis=1))
+
+        cycles, units = self._weights
+        return Delivered(
+            **vars(found), promised_csl=mean(csl, cycles), promised_fill_rate=mean(fill_rate, units)
+        )
+
+    @cached_property
+    def _weights(self) -> tuple[Floats, Floats]:
+        """Over the scored periods: 1 at the first sale of each cycle, and the units asked for."""
+        period, every = np.arange(self.demand.shape[1]), self.terms.check_every[:, np.newaxis]
+        scored = (period >= self.warm_up[:, np.newaxis]) & (period < len(period) // every * every)
+        units = np.nan_to_num(self.demand) * scored
+        earlier_sales = np.cumsum(units > 0, axis=1) - (units > 0)
+        at_opening = np.take_along_axis(earlier_sales, period // every * every, axis=1)
+        return 1.0 * ((units > 0) & (earlier_sales == at_opening)), units
 
 
 def replay_start(periods: int) -> int:
@@ -97,9 +146,9 @@ def has_earlier_demand(history: Floats) -> Bools:
 def decisions(
     replay: Replay, model: str, targets: Floats, learned: Mapping[str, DemandModel]
 ) -> Floats:
-    """Parameters × columns of `targets` × items × replayed periods."""
-    if model == TEXTBOOK:
-        decide = _by_textbook(replay, targets)
+    """(Parameters, CSL, fill rate) × columns of `targets` × items × replayed periods."""
+    if model in RIVALS:
+        decide = _by_normal_formula(replay, RIVALS[model](replay.history.units), targets)
     else:
         decide = _by_model(replay, learned[model], targets)
     flat = replay.schedule(lambda period, items: decide(period, items).reshape(len(items), -1))
@@ -108,12 +157,15 @@ def decisions(
 
 def backtest(
     replay: Replay, model: str, targets: Floats, learned: Mapping[str, DemandModel]
-) -> list[Simulation]:
+) -> list[Delivered]:
     """What the model delivers for each column of `targets`, which has a row per item.
 
     A model in `learned` has learned before each of `replay.reviews()`.
     """
-    return list(map(replay.follow, decisions(replay, model, targets, learned).swapaxes(0, 1)))
+    return [
+        replay.with_promises(replay.follow(schedule[:-2]), *schedule[-2:])
+        for schedule in decisions(replay, model, targets, learned).swapaxes(0, 1)
+    ]
 
 
 def _by_model(replay: Replay, model: DemandModel, targets: Floats) -> Decide:
@@ -124,20 +176,24 @@ def _by_model(replay: Replay, model: DemandModel, targets: Floats) -> Decide:
         for group in np.hsplit(targets[items], targets.shape[1] if model.depends_on_terms else 1):
             laws = forecast(period, items, replace(terms, target=group[:, 0])).laws
             plans.append(terms.policy.for_targets(laws, terms, group))
-        return np.concatenate(plans, axis=2, dtype=np.float64)
+        decided = np.concatenate(plans, axis=2, dtype=np.float64)
+        missing = len(terms.policy.parameters) + 2 - decided.shape[1]
+        return np.pad(decided, ((0, 0), (0, missing), (0, 0)), constant_values=np.nan)
 
     return decide
 
 
-def _by_textbook(replay: Replay, targets: Floats) -> Decide:
-    """S = ⌈μ(R + L) + z σ √(R + L)⌉, with R = 1 under continuous review."""
+def _by_normal_formula(replay: Replay, estimate: Estimator, targets: Floats) -> Decide:
+    """S = ⌈μ(R + L) + z σ √(R + L)⌉, with R = 1 under continuous review. It promises its target."""
     scores = ndtri(targets)
+    promised = np.full((len(targets), 2, targets.shape[1]), np.nan)
+    promised[:, ("csl", "fill-rate").index(replay.terms.measure)] = targets
 
     def decide(period: int, items: Ints) -> NDArray:
-        earlier, terms = replay.history.units[items, :period], replay.terms.take(items)
-        _, _, mean, variance = moments(earlier, ~np.isnan(earlier))
-        cover, spread = terms.horizon * mean, np.sqrt(terms.horizon * np.nan_to_num(variance))
+        (mean, variance), terms = estimate(period, items), replay.terms.take(items)
+        cover, spread = terms.horizon * mean, np.sqrt(terms.horizon * variance)
         level = cover[:, np.newaxis] + scores[items] * spread[:, np.newaxis]
-        return terms.policy.from_level(np.ceil(level - 1e-9).clip(min=0), mean, terms)
+        parameters = terms.policy.from_level(np.ceil(level - 1e-9).clip(min=0), mean, terms)
+        return np.concatenate((parameters, promised[items]), axis=1)
 
     return decide

@@ -5,7 +5,7 @@ from schemas.tables.declaration import ITEM, ITEM_KEY, RUN_ID, Column, Table
 _MODEL = Column(
     "model",
     "VARCHAR",
-    "normal (the textbook formula), or a demand model.",
+    "normal (the textbook formula), erp (the same on exponential smoothing), or a demand model.",
 )
 _DELIVERED = (
     Column("cycles", "BIGINT", "Replayed cycles with demand."),
@@ -16,6 +16,10 @@ _DELIVERED = (
     Column("delivered_fill_rate", "DOUBLE", "units_served ÷ units_asked."),
     Column("mean_on_hand", "DOUBLE", "Units on the shelf at the end of a period, on average."),
     Column("mean_stock_value", "DOUBLE", "That stock in money, for the items with a unit cost."),
+)
+_PROMISED = (
+    Column("promised_csl", "DOUBLE", "The CSL that the plans published for those same cycles."),
+    Column("promised_fill_rate", "DOUBLE", "The same for the fill rate, weighted by units_asked."),
 )
 
 BACKTEST_SUMMARY = Table(
@@ -32,12 +36,14 @@ BACKTEST_SUMMARY = Table(
         Column(
             "segment",
             "VARCHAR",
-            "all, or a volume class or pattern, as it was known when the replay starts.",
+            "all, or a volume class or pattern, as it was known when the replay starts; or new: "
+            "the items first sold after that, which are in no other segment.",
         ),
         Column("is_run_target", "BOOLEAN", "Whether this is the target that the plan asks for."),
         Column("measure", "VARCHAR", "What the target counts: csl or fill-rate."),
         Column("items", "BIGINT", "Items replayed. The figures that follow are their totals."),
         *_DELIVERED,
+        *_PROMISED,
         Column("delivered_value_fill_rate", "DOUBLE", "The fill rate with units weighted by cost."),
         Column("first_period", "DATE", "First day of the first period replayed."),
         Column("periods", "INTEGER", "Periods replayed: the later half of the history."),
@@ -58,10 +64,12 @@ BACKTEST_ITEMS = Table(
         Column(
             "status",
             "VARCHAR",
-            "replayed; or, with no figures, no_earlier_demand (none before the replay starts) or "
-            "too_short (no whole cycle of the replay was observed, after any warm-up).",
+            "replayed; new (first sold in the replay, and replayed from its first delivery); or, "
+            "with no figures, no_earlier_demand (no sale in time for a whole cycle) or too_short "
+            "(no whole cycle of the replay was observed, after any warm-up).",
         ),
         *_DELIVERED,
+        *_PROMISED,
         RUN_ID,
     ),
 )
@@ -98,6 +106,9 @@ BACKTEST_SUMS = Table(
         *BACKTEST_SUMMARY.columns_named("model", "target", "is_run_target", "items"),
         *BACKTEST_ITEMS.columns_named("pattern", "volume_class"),
         *(column for column in _DELIVERED if not column.name.startswith("delivered")),
+        Column("is_new", "BOOLEAN", "Whether the items were first sold in the replay."),
+        Column("promised_cycles", "DOUBLE", "cycles × promised_csl."),
+        Column("promised_units_asked", "DOUBLE", "units_asked × promised_fill_rate."),
         Column("value_asked", "DOUBLE", "units_asked in money."),
         Column("value_served", "DOUBLE", "units_served in money."),
     ),

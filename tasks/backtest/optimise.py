@@ -33,7 +33,10 @@ def frontier_batch(
     batch: Batch, trial: Trial, settings: Settings, median: float | None
 ) -> list[pl.DataFrame]:
     trial.apply_settings(batch)
-    items, history = with_costs(batch.items, median), known_history(batch)
+    items, history = (
+        with_costs(batch.items, median).with_columns(is_new=False),
+        known_history(batch),
+    )
     rows = np.flatnonzero(has_earlier_demand(history.units))
     size = max(_MOST_CELLS // history.periods, 1)
     parts = (rows[start : start + size] for start in range(0, len(rows), size))

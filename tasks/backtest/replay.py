@@ -34,7 +34,9 @@ from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.step import Run, plain_task, step
 from tasks.runtime.terms import terms_of
 
-_SEGMENTS = ("pattern", "volume_class")
+_PROMISED = {"promised_csl": "cycles", "promised_fill_rate": "units_asked"}  # and their weights
+_STATUSES = ("new", "replayed", "no_earlier_demand")
+_SEGMENTS = ("pattern", "volume_class", "is_new")
 
 
 class Trial:
@@ -96,7 +98,7 @@ def replay_models(run: Run, trial: Trial) -> Replayed:
     store.rebuild(VOLUME_CLASSES, before=start)
     results = map_batches(run, replay_batch, trial, joined=(VOLUME_CLASSES,), history=True)
     store_batches(run, (BACKTEST_ITEMS, BACKTEST_SUMS, BACKTEST_OPTIMISATION), results)
-    if store.count(BACKTEST_SUMS) == 0:
+    if store.run_text("FROM backtest_sums WHERE NOT is_new LIMIT 1").is_empty():
         raise OnhandError(
             f"The replay covers the last {counted(periods - start, trial.period)}, and no item was "
             "observed for a whole cycle of that, after any warm-up. Load a longer history, or give "
@@ -117,9 +119,9 @@ def replay_models(run: Run, trial: Trial) -> Replayed:
 def replay_batch(batch: Batch, trial: Trial) -> dict[str, pl.DataFrame]:
     trial.apply_settings(batch)
     history = known_history(batch)
-    included = has_earlier_demand(history.units)
     pattern = onhand.profile(history.units[:, : replay_start(history.periods)]).pattern
-    items = batch.items.with_columns(pattern=pl.Series(pattern), run_id=trial.run_id)
+    is_new, included = ~has_earlier_demand(history.units), np.any(history.units > 0, axis=1)
+    items = batch.items.with_columns(pattern=pl.Series(pattern), is_new=is_new, run_id=trial.run_id)
     left_out = items.filter(~included).with_columns(status=pl.lit("no_earlier_demand"))
     rows = [left_out.with_columns(model=pl.lit(model)) for model in MODELS]
     sums = []
@@ -150,7 +152,10 @@ def _outcomes(
     )
     for model in MODELS:
         for column, found in enumerate(backtest(replay, model, targets, trial.models)):
-            yield model, column, delivered(items, found)
+            promises = {
+                name: pl.Series(getattr(found, name), nan_to_null=True) for name in _PROMISED
+            }
+            yield model, column, delivered(items, found).with_columns(**promises)
 
 
 def delivered(items: pl.DataFrame, found: onhand.Simulation) -> pl.DataFrame:
@@ -165,9 +170,9 @@ def delivered(items: pl.DataFrame, found: onhand.Simulation) -> pl.DataFrame:
         "mean_on_hand": found.mean_on_hand,
         "mean_stock_value": found.mean_on_hand * items["unit_cost"].to_numpy(),
     }
-    observed = found.periods > 0
+    observed, is_new = found.periods > 0, items["is_new"].to_numpy()
     return items.with_columns(
-        status=pl.Series(np.where(observed, "replayed", "too_short")),
+        status=pl.Series(np.select([observed & is_new, observed, is_new], _STATUSES, "too_short")),
         **{
             name: pl.Series(np.where(observed, values, np.nan), nan_to_null=True)
             for name, values in figures.items()
@@ -185,10 +190,15 @@ def totals(outcome: pl.DataFrame, *groups: str) -> pl.DataFrame:
 
     plain = ("cycles", "served_cycles", "units_asked", "units_served", "mean_on_hand")
     return (
-        outcome.filter(status="replayed")
+        outcome.drop_nulls("cycles")
         .group_by(*groups)
         .agg(
             *(total(pl.col(name)).alias(name) for name in (*plain, "mean_stock_value")),
+            *(
+                total(pl.col(promise) * pl.col(weight)).alias(f"promised_{weight}")
+                for promise, weight in _PROMISED.items()
+                if promise in outcome.columns
+            ),
             items=pl.len(),
             value_asked=total(pl.col("units_asked") * pl.col("unit_cost")),
             value_served=total(pl.col("units_served") * pl.col("unit_cost")),

@@ -9,7 +9,7 @@ from onhand.backtesting import MODELS
 from onhand.registry import policy_named
 from schemas.tables.backtest import BACKTEST_OPTIMISATION, BACKTEST_SUMMARY
 from tasks.backtest.replay import Replayed
-from tasks.present.equal_service import against_textbook, model_against_textbook
+from tasks.present.equal_service import against_rival, against_rivals
 from tasks.present.figures import amount, money, percent
 from tasks.present.terminal import labelled, shown, text_table
 from tasks.runtime.findings import counted
@@ -18,13 +18,17 @@ from tasks.runtime.step import Run
 
 FILL_RATES = {"volume": "delivered_fill_rate", "value": "delivered_value_fill_rate"}
 _LEFT_OUT = {
-    "no_earlier_demand": "with no demand before the replay",
+    "no_earlier_demand": "with no sale in time to be replayed",
     "too_short": "not observed for a whole cycle, after any warm-up for a long lead time",
 }
 
 
 def describe_backtest(run: Run, replayed: Replayed) -> str:
-    summary = run.store.read(BACKTEST_SUMMARY).filter(segment="all")
+    segments, model = (
+        run.store.read(BACKTEST_SUMMARY),
+        require_plan(run)["settings"]["demand_model"],
+    )
+    summary = segments.filter(segment="all")
     at_target = {row["model"]: row for row in summary.filter("is_run_target").to_dicts()}
     first, settings = at_target["normal"], run.settings
     measure = "CSL" if settings.measure == "csl" else "fill rate"
@@ -41,7 +45,7 @@ def describe_backtest(run: Run, replayed: Replayed) -> str:
         *_left_out(run),
         ("Asked", f"{measure} {target}, {policy}, {settings.shortage.replace('-', ' ')}"),
     ]
-    tables = [text_table([_figures(at_target[model]) for model in MODELS])]
+    tables = [text_table([_figures(at_target[name]) for name in MODELS])]
     ranged = summary.drop_nulls("target").sort("target")
     if ranged["target"].n_unique() > 1:
         across = [
@@ -51,7 +55,8 @@ def describe_backtest(run: Run, replayed: Replayed) -> str:
         ]
         tables.append(text_table(across))
     tail = [
-        *_at_equal_service(summary, require_plan(run)["settings"]["demand_model"]),
+        *_new_items(segments.filter("is_run_target", segment="new", model=model)),
+        *_at_equal_service(summary, model),
         *_savings(at_target["normal"], run.store.read(BACKTEST_OPTIMISATION)),
         ("Results", shown(run.store.layout.published)),
     ]
@@ -64,15 +69,23 @@ def _left_out(run: Run) -> list[tuple[str, str]]:
     return [("Left out", "; ".join(parts))] if parts else []
 
 
+def _new_items(rows: pl.DataFrame) -> Iterator[tuple[str, str]]:
+    for row in rows.to_dicts():
+        items = f"{counted(row['items'], 'item')} first sold in the replay, and not counted above"
+        service = (
+            f"CSL {percent(row['delivered_csl'])}, fill rate {percent(row['delivered_fill_rate'])}"
+        )
+        yield "New", f"{items}: {service} with {row['model']}"
+
+
 def _at_equal_service(summary: pl.DataFrame, model: str) -> Iterator[tuple[str, str]]:
-    if found := model_against_textbook(summary, model):
-        service, words = found
-        yield "Stock", f"for the {service:.1%} that normal delivers, {model} would hold {words}"
+    for rival, (service, words) in against_rivals(summary, model).items():
+        yield "Stock", f"for the {service:.1%} that {rival} delivers, {model} would hold {words}"
 
 
 def _savings(normal: dict[str, Any], frontier: pl.DataFrame) -> Iterator[tuple[str, str]]:
     for weighting, column in FILL_RATES.items():
-        if words := against_textbook(normal, frontier.filter(weighting=weighting), column):
+        if words := against_rival(normal, frontier.filter(weighting=weighting), column):
             service = f"{weighting} fill rate of {normal[column]:.1%}"
             yield "Optimise", f"for the {service} that normal delivers, optimise would hold {words}"
 
@@ -81,7 +94,9 @@ def _figures(row: dict[str, Any]) -> dict[str, str]:
     return {
         "Model": row["model"],
         "CSL": percent(row["delivered_csl"]),
+        "(promised)": percent(row["promised_csl"]),
         "Fill rate": percent(row["delivered_fill_rate"]),
+        "(promised) ": percent(row["promised_fill_rate"]),
         "Units on hand": amount(row["mean_on_hand"]),
         "Stock value": money(row["mean_stock_value"]),
     }

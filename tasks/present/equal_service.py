@@ -1,33 +1,38 @@
-"""Stock against the textbook formula's at the same service, for the terminal and the report."""
+"""Stock against a rival formula's at the same service, for the terminal and the report."""
 
 from typing import Any
 
 import polars as pl
 
 from onhand.curves import stock_for
+from onhand.rivals import RIVALS
 
 
-def against_textbook(textbook: dict[str, Any], curve: pl.DataFrame, service: str) -> str | None:
+def against_rival(rival: dict[str, Any], curve: pl.DataFrame, service: str) -> str | None:
     """Words such as `about 5% less in units (interpolated)`, if the curve delivers as much.
 
-    `textbook` is a row of `backtest_summary`, and `service` the column to hold equal.
+    `rival` is a row of `backtest_summary`, and `service` the column to hold equal.
     """
     parts = []
     for stock, name in (("mean_on_hand", "units"), ("mean_stock_value", "value")):
-        if textbook[service] is None or not textbook[stock]:
+        if rival[service] is None or not rival[stock]:
             continue
-        needed = stock_for(textbook[service], curve[service].to_numpy(), curve[stock].to_numpy())
+        needed = stock_for(rival[service], curve[service].to_numpy(), curve[stock].to_numpy())
         if needed is not None:
-            change = round(100 * needed / textbook[stock]) - 100
+            change = round(100 * needed / rival[stock]) - 100
             size = f"{abs(change)}% {'more' if change > 0 else 'less'}" if change else "as much"
             parts.append(f"{size} in {name}")
     return f"about {' and '.join(parts)} (interpolated)" if parts else None
 
 
-def model_against_textbook(summary: pl.DataFrame, model: str) -> tuple[float, str] | None:
-    """The service that the textbook delivered at the run's target, and the words for a model."""
+def against_rivals(summary: pl.DataFrame, model: str) -> dict[str, tuple[float, str]]:
+    """For each rival, the service that it delivered at the run's target, and the model's words."""
     service = f"delivered_{summary['measure'][0].replace('-', '_')}"
     whole = summary.filter(segment="all")
-    textbook = whole.filter(model="normal", is_run_target=True).row(0, named=True)
-    words = against_textbook(textbook, whole.filter(model=model).drop_nulls("target"), service)
-    return (textbook[service], words) if words else None
+    curve = whole.filter(model=model).drop_nulls("target")
+    return {
+        rival["model"]: (rival[service], words)
+        for name in RIVALS
+        for rival in whole.filter(model=name, is_run_target=True).to_dicts()
+        if (words := against_rival(rival, curve, service))
+    }

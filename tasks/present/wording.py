@@ -8,6 +8,8 @@ from tasks.runtime.findings import counted, units
 
 MEASURES = {"csl": "cycle service level", "fill-rate": "fill rate"}
 
+RIVALS = {"normal": "the textbook formula", "erp": "a good ERP's rule"}
+
 METHODS = {
     "csl_lost_sales": "Lost-sales chain",
     "csl_pi": "Backorder formula (PI)",

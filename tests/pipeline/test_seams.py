@@ -37,7 +37,9 @@ def test_a_policy_agrees_with_itself(name):
     around = policy.at_levels(laws, terms, planned, (level[:, np.newaxis] + [-1, 0]).astype(int))
     assert around.csl[:, 1] == pytest.approx(planned["csl"])
     assert (around.csl[:, 0] < 0.9).all() and (planned["csl"] >= 0.9).all()
-    quick = policy.for_targets(laws, terms, terms.target[:, np.newaxis])[:, :, 0]
+    quick = policy.for_targets(laws, terms, terms.target[:, np.newaxis])[
+        :, : len(policy.parameters), 0
+    ]
     assert quick.T.tolist() == [planned[one].tolist() for one in policy.parameters]
     assert (policy.need(planned, np.zeros(3)) >= level).all()
     assert not policy.need(planned, level + 1_000).any()

@@ -9,6 +9,7 @@ import onhand as library
 from onhand.backtesting import MODELS, Replay, backtest, decisions
 from onhand.models import History
 from onhand.registry import POLICIES
+from onhand.rivals import RIVALS
 from onhand.terms import Terms
 from tests.service.catalogues import catalogue, learned, replay_of
 from tests.support import weekly
@@ -100,8 +101,42 @@ def test_changing_later_periods_changes_no_earlier_decision(model, policy):
 
     # The replay starts at period 12, so column 6 is the last one decided before the change.
     before, after = decided(history), decided(changed)
-    assert np.array_equal(before[:, :, :7], after[:, :, :7])
-    assert not np.array_equal(before[:, :, 7], after[:, :, 7])
+    assert np.array_equal(before[:, :, :7], after[:, :, :7], equal_nan=True)
+    assert not np.array_equal(before[0, :, 7], after[0, :, 7])
+
+
+def test_a_new_item_is_scored_from_the_first_delivery_after_its_first_sale():
+    units = np.zeros((1, 20))
+    units[0, 12:] = [4, 9, 1, 2, 3, 0, 50, 0]
+    replay = Replay(History(units), Terms.of(1, review=2, lead_time=1))
+    [found] = backtest(replay, "normal", np.array([[0.95]]), {})
+    # The review before period 13 knows of the sale, and its order opens period 14.
+    assert (found.cycles.item(), found.units_asked.item(), found.periods.item()) == (3, 56, 6)
+
+
+def test_a_promise_is_weighted_by_the_cycles_and_units_that_its_order_met():
+    units = np.array([[1.0] * 7 + [1, 2, 0, 0, 0, 6, 9]])
+    replay = Replay(History(units), Terms.of(1, review=2, lead_time=1))
+    promise = np.array([[0.5, 0.6, 0.6, 0.8, 0.8, 0.9, 0.9]])
+    found = replay.with_promises(replay.follow(np.full((1, 1, 7), 5.0)), promise, promise)
+    assert found.promised_csl == pytest.approx((0.5 + 0.8) / 2)
+    assert found.promised_fill_rate == pytest.approx((3 * 0.5 + 6 * 0.8) / 9)
+
+
+def test_the_erp_rule_smooths_from_the_first_sale_with_the_gain_that_erred_least():
+    demand = [0, 0, 3, 5, np.nan, 4, 0, 9, 12, 11, 14, 13, 15, 17, 16]
+
+    def smoothed(gain):
+        level, errors = 3.0, []
+        for count, units in enumerate([x for x in demand[3:] if not np.isnan(x)], 2):
+            errors.append(units - level)
+            level += max(gain, 1 / count) * errors[-1]
+        return np.mean(np.square(errors)), level
+
+    variance, mean = min(map(smoothed, (0.05, 0.1, 0.2, 0.3, 0.5)))
+    estimate, item = RIVALS["erp"](np.array([demand])), np.array([0])
+    assert np.ravel(estimate(3, item)).tolist() == [3, 3]
+    assert np.ravel(estimate(len(demand), item)) == pytest.approx([mean, variance])
 
 
 def test_the_published_results_are_those_of_the_replay(onhand):
@@ -113,7 +148,7 @@ def test_the_published_results_are_those_of_the_replay(onhand):
     said = onhand("backtest", "--review", 2, "--lead-time", 3, "--targets", "80,95").text
 
     items = onhand.table("backtest_items").filter(model="normal")
-    assert items["status"].to_list() == ["no_earlier_demand"] + ["replayed"] * 29
+    assert items["status"].to_list() == ["new"] + ["replayed"] * 29
     expected = np.array(
         [textbook_replay(history[i], 2, 5 if i == 1 else 3, False) for i in range(1, 30)]
     )
@@ -127,9 +162,10 @@ def test_the_published_results_are_those_of_the_replay(onhand):
     whole = normal.filter(segment="all").row(0, named=True)
     assert whole["delivered_csl"] == pytest.approx(expected[:, 1].sum() / expected[:, 0].sum())
     assert whole["mean_stock_value"] == pytest.approx(2.5 * expected[0, 4])
-    assert normal["cycles"].sum() == 3 * whole["cycles"]  # all, the patterns and the classes
+    assert normal["cycles"].sum() == 3 * whole["cycles"] + items["cycles"][0]  # and the new item
     assert f"{whole['delivered_csl']:.1%}" in said
-    assert "1 item with no demand before the replay" in said
+    assert "1 item first sold in the replay" in said
+    assert whole["promised_csl"] == pytest.approx(0.95, abs=1e-5)
     assert_frame_equal(onhand.table("policy"), policy)
 
     onhand("run", "--target", 90)

@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from schemas.settings import flag_of
-from tasks.present.equal_service import model_against_textbook
+from tasks.present.equal_service import against_rivals
 from tasks.present.wording import MEASURES, PATTERNS
 from warehouse.database import Database
 
@@ -33,7 +33,7 @@ def backtest_results(database: Database, plan: dict[str, Any]) -> dict[str, Any]
         "model": model,
         "results": results,
         "patterns": [name for name in PATTERNS if (model, name) in results],
-        "at_equal_service": model_against_textbook(rows, model),
+        "at_equal_service": against_rivals(rows, model),
         "other_settings": [
             f"{flag_of(name)} {settings[name]}"
             for name in _REPLAYED_SETTINGS

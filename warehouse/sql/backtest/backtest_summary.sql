@@ -1,5 +1,6 @@
 WITH by_segment AS (
-    SELECT *, unnest(['all', pattern, volume_class]) AS segment FROM backtest_sums
+    SELECT *, unnest(if(is_new, ['new'], ['all', pattern, volume_class])) AS segment
+    FROM backtest_sums
 )
 
 SELECT
@@ -15,6 +16,8 @@ SELECT
     sum(units_served) AS units_served,
     sum(served_cycles) / nullif(sum(cycles), 0) AS delivered_csl,
     sum(units_served) / nullif(sum(units_asked), 0) AS delivered_fill_rate,
+    sum(promised_cycles) / nullif(sum(cycles), 0) AS promised_csl,
+    sum(promised_units_asked) / nullif(sum(units_asked), 0) AS promised_fill_rate,
     sum(mean_on_hand) AS mean_on_hand,
     sum(mean_stock_value) AS mean_stock_value,
     sum(value_served) / nullif(sum(value_asked), 0) AS delivered_value_fill_rate,
