@@ -22,6 +22,7 @@ from schemas.settings import (
 )
 from schemas.settings.files import FileSettings, located, source_name
 from schemas.settings.optimising import GOALS
+from schemas.settings.pairs import READ_AS_PAIRS
 from schemas.settings.running import RunSettings
 
 # For commands that work on a warehouse, and always do their work.
@@ -132,7 +133,7 @@ def _with_warnings_shown(settings: Settings) -> Settings:
 def _flag_options(name: str, *, show_default: bool) -> dict[str, Any]:
     field = Settings.model_fields[name]
     text = field.description or ""
-    if show_default and field.default is not None and field.annotation is not bool:
+    if show_default and field.default not in (None, ()) and field.annotation is not bool:
         shown = re.sub(r"[() ]", "", str(field.default))
         text += f" (default: {shown})"
     options: dict[str, Any] = {"default": argparse.SUPPRESS, "help": text.replace("%", "%%")}
@@ -142,4 +143,6 @@ def _flag_options(name: str, *, show_default: bool) -> dict[str, Any]:
     if field.annotation is bool:
         return options | {"action": argparse.BooleanOptionalAction}
     assert isinstance(field.json_schema_extra, dict)
+    if READ_AS_PAIRS in field.metadata:
+        options["action"] = "append"
     return options | {"metavar": field.json_schema_extra["metavar"]}

@@ -1,10 +1,13 @@
 """Settings for reading a file."""
 
-from typing import Annotated, Literal
+import difflib
+from typing import Annotated, Literal, NamedTuple
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, field_validator
 
+from schemas.inputs import KINDS, InputKind
 from schemas.settings.fields import SettingsGroup, setting
+from schemas.settings.pairs import Pairs, split_pair
 
 DateFormat = Literal["day-first", "month-first", "year-first", "year-month", "year-week"]
 DecimalMark = Literal["point", "comma"]
@@ -18,9 +21,22 @@ def _known_encoding(name: str) -> str:
     return name
 
 
+class Choice(NamedTuple):
+    """The headers that the user named for a field."""
+
+    headers: tuple[str, ...]
+    binds: bool  # if not, it may be meant for another file, and this one may use its usual names
+
+
 class ReadSettings(SettingsGroup):
     """Reading files"""
 
+    column: Pairs = setting(
+        (),
+        "the header that holds a field, or none; stock.FIELD is for one kind of file. "
+        "Repeatable: several headers for one amount are summed",
+        "FIELD=HEADER",
+    )
     sku_column: str | None = setting(None, "the column with the item code", "C")
     date_column: str | None = setting(None, "the column with the date", "C")
     quantity_column: str | None = setting(None, "the column with the quantity", "C")
@@ -39,3 +55,35 @@ class ReadSettings(SettingsGroup):
     blank_cells: Literal["zero", "unobserved"] = setting(
         "zero", "what a blank means in a sheet with a column per period"
     )
+
+    @field_validator("column")
+    @classmethod
+    def _of_known_fields(cls, pairs: tuple[str, ...]) -> tuple[str, ...]:
+        fields = {
+            prefix + column.name: column
+            for kind in KINDS
+            for column in kind.columns
+            for prefix in ("", f"{kind.name}.")
+        }
+        named = [(name.lower().replace("-", "_"), text) for name, text in map(split_pair, pairs)]
+        names = [name for name, _ in named]
+        for name in names:
+            if name not in fields:
+                near = difflib.get_close_matches(name, fields, 1)
+                plain = ", ".join(field for field in fields if "." not in field)
+                remedy = f"The nearest is {near[0]}" if near else f"The fields are {plain}"
+                raise ValueError(f"there is no field {name}. {remedy}")
+            if names.count(name) > 1 and fields[name].kind != "number":
+                raise ValueError(f"give one header for {name}: only amounts are summed")
+        return tuple(f"{name}={header}" for name, header in named)
+
+    def choice(self, kind: InputKind, field: str) -> Choice | None:
+        """A field that several kinds have binds the first of them, unless a kind is named."""
+        pairs = [split_pair(pair) for pair in self.column]
+        if own := tuple(header for name, header in pairs if name == f"{kind.name}.{field}"):
+            return Choice(own, binds=True)
+        headers = tuple(header for name, header in pairs if name == field)
+        if not headers and (header := getattr(self, f"{field}_column", None)) is not None:
+            headers = (header.strip(),)
+        first = next((k for k in KINDS if any(c.name == field for c in k.columns)), kind)
+        return Choice(headers, kind.is_history or kind is first) if headers else None

@@ -173,7 +173,7 @@ def test_targets_may_be_shares_or_percentages_but_not_none_or_all(reader):
 
 
 def test_a_title_is_not_taken_for_an_item_files_header(reader):
-    assert "--sku-column" in reader.refusal(
+    assert "--column items.sku=" in reader.refusal(
         {"A": [["SKU list"], ["Key", "MOQ"], ["A", 2]]}, ITEM_FILE
     )
     assert reader("sku\nA\nB 2\n", ITEM_FILE)["sku"] == ["A", "B 2"]
@@ -188,7 +188,7 @@ def test_item_and_stock_files_need_not_share_the_demands_headers(reader):
     assert stock.values.select("sku", "location", "on_hand", "on_order").rows() == [
         ("A", "N", 4, 2)
     ]
-    assert "Rename the right one to on_hand" in reader.refusal("sku,n\nA,1\n", STOCK_FILE)
+    assert "--column on_hand=HEADER" in reader.refusal("sku,n\nA,1\n", STOCK_FILE)
 
 
 DEMAND = [["sku", "date", "quantity", "price"], ["A", DAY, 3, 9.5]]

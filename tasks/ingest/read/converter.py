@@ -19,6 +19,20 @@ from tasks.runtime.findings import Finding, counted
 _DOTTED_DATE = re.compile(r"\d\d\.\d\d\.\d{4}\b")
 
 
+def _summed(read: dict[str, pl.Series], height: int) -> dict[str, pl.Series]:
+    """Blank only where every part is, and unreadable where any part is."""
+
+    def parts(cells: pl.Series) -> pl.DataFrame:
+        return pl.DataFrame({key(n): cells.slice(n, height) for n in range(0, len(cells), height)})
+
+    given = pl.any_horizontal(pl.all().is_not_null())
+    totals = {"": pl.when(given).then(pl.sum_horizontal(pl.all()))}
+    return {
+        suffix: parts(cells).select(totals.get(suffix, pl.all_horizontal(pl.all()))).to_series()
+        for suffix, cells in read.items()
+    }
+
+
 class Converter:
     """Shown every row with `survey`, and then settled, it can `convert` them."""
 
@@ -45,7 +59,7 @@ class Converter:
     def survey(self, frame: pl.DataFrame) -> None:
         frame = frame.filter(pl.col("ragged").is_null())
         for name in self.surveyed:
-            copies = len(self._periods) if self._periods and name == self._wide else 1
+            copies = len(self._positions(name))
             self._readers[name].survey(
                 self._cells(frame, name), pl.concat([frame["line"]] * copies)
             )
@@ -70,6 +84,8 @@ class Converter:
                 }
             elif self._types(name):
                 read = self._readers[name].convert(self._cells(frame, name))
+                if self._layout.added.get(name):
+                    read = _summed(read, frame.height)
             else:
                 one = self._readers[name].convert(pl.Series([None], dtype=pl.String))
                 read = {
@@ -106,11 +122,13 @@ class Converter:
             return rows.with_columns(quantity=rows["quantity"].set(blank, 0.0))
         return rows
 
+    def _positions(self, name: str) -> list[int]:
+        """The grid's columns that hold this one. Empty if none does."""
+        spread = list(self._layout.periods) if name == self._wide else []
+        return spread or self._layout.positions(name)
+
     def _types(self, name: str) -> list[pl.DataType]:
-        """Of the grid's columns that hold this one. Empty if none does."""
-        columns = self._layout.columns
-        positions = [columns[name]] if name in columns else []
-        positions += list(self._layout.periods) if name == self._wide else []
+        positions = self._positions(name)
         types = [self._grid.types.get(key(position), pl.String()) for position in positions]
         for position, dtype in zip(positions, types, strict=True):
             if dtype.is_nested():
@@ -121,8 +139,9 @@ class Converter:
         return types
 
     def _cells(self, frame: pl.DataFrame, name: str) -> pl.Series:
-        if self._periods and name == self._wide:
-            columns = [frame[key(position)] for position in self._periods]
+        """Where several columns hold the field, they follow one another."""
+        if name not in self._layout.columns or self._layout.added.get(name):
+            columns = [frame[key(position)] for position in self._positions(name)]
             dtype = pl.Float64 if all(cells.dtype.is_numeric() for cells in columns) else pl.String
             return pl.concat([cells.cast(dtype) for cells in columns], rechunk=True)
         position = self._layout.columns[name]

@@ -6,13 +6,21 @@ from itertools import pairwise
 
 import polars as pl
 
-from schemas.inputs import InputKind
+from schemas.inputs import KINDS, InputColumn, InputKind
 from schemas.settings import flag_of
 from schemas.settings.reading import ReadSettings
 from tasks.ingest.read import vocabulary
 from tasks.ingest.read.date_forms import MONTH_NUMBERS, readings, without_time
 from tasks.ingest.read.grid import Grid, Row
-from tasks.ingest.read.names import Match, compact, matches, period_named, plain_words
+from tasks.ingest.read.names import (
+    Match,
+    matches,
+    named_match,
+    period_named,
+    plain_words,
+    positions_named,
+    split_words,
+)
 from tasks.runtime.findings import Finding, counted, quoted
 
 _NO_COLUMN = ("", "none")
@@ -30,20 +38,26 @@ class HeaderMap:
     header: Row
     columns: dict[str, int] = field(default_factory=dict)
     named_by: dict[str, Match] = field(default_factory=dict)
+    added: dict[str, list[int]] = field(default_factory=dict)  # summed with the one in `columns`
     rivals: dict[str, list[int]] = field(default_factory=dict)
     # A year beside a month or week, or a unit beside a lead time.
     companions: dict[str, int] = field(default_factory=dict)
     periods: dict[int, str] = field(default_factory=dict)  # of a wide sheet, with the date's text
+    used_later: dict[int, str] = field(default_factory=dict)  # by a later step, with its role
     missing: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
 
     @property
     def taken(self) -> list[int]:
-        return [*self.columns.values(), *self.companions.values(), *self.periods]
+        added = [position for positions in self.added.values() for position in positions]
+        return [*self.columns.values(), *added, *self.companions.values(), *self.periods]
+
+    def positions(self, name: str) -> list[int]:
+        return [self.columns[name], *self.added.get(name, ())] if name in self.columns else []
 
     @property
     def unused(self) -> list[int]:
-        taken = set(self.taken)
+        taken = {*self.taken, *self.used_later}
         return [position for position in range(len(self.header.cells)) if position not in taken]
 
     def title(self, position: int) -> str:
@@ -79,6 +93,7 @@ def describe(grid: Grid, layout: HeaderMap) -> Finding:
     for name, position in layout.columns.items():
         title = layout.title(position)
         part = name if title == name else f"{name} from {title!r}"
+        part += "".join(f" + {layout.title(n)!r}" for n in layout.added.get(name, ()))
         if name in layout.companions:
             part += f" with {layout.title(layout.companions[name])!r}"
         if unit := layout.named_by[name].unit:
@@ -108,20 +123,19 @@ def _merit(layout: HeaderMap) -> tuple[bool, int, int]:
     return not layout.missing and filled > 1, found, filled if layout.missing else 0
 
 
-def _chosen(name: str, settings: ReadSettings) -> str | None:
-    return getattr(settings, f"{name}_column", None)
-
-
 def _ranked(
     row: Row, name: str, kind: InputKind, settings: ReadSettings
 ) -> list[tuple[Match, int]]:
     """The cells that may head a column, best first. One that a flag names has a rank below 0."""
     cells = list(enumerate(row.cells))
-    if chosen := _chosen(name, settings):
-        named = [n for n, cell in cells if cell == chosen.strip()]
-        named = named or [n for n, cell in cells if cell and compact(cell) == compact(chosen)]
-        if named:
-            return [(Match(-1), position) for position in named]
+    if choice := settings.choice(kind, name):
+        named = [positions_named(header, row.cells) for header in choice.headers]
+        if all(named):
+            return [
+                (named_match(row.cells[n], name, kind)._replace(rank=rank), n)
+                for rank, positions in enumerate(named, -len(named))
+                for n in positions
+            ]
     found = [(matches(cell, kind)[name], n) for n, cell in cells if name in matches(cell, kind)]
     return sorted(found, key=lambda pair: pair[0].rank)
 
@@ -131,31 +145,34 @@ def _layout(
 ) -> HeaderMap:
     """`is_first` says that no row above is as full as this one."""
     layout = HeaderMap(kind, row)
-    is_demand = kind.is_history
     periods = _periods(row, above) if kind.wide else {}
     is_long = all(_ranked(row, name, kind, settings) for name in ("date", kind.wide or ""))
-    if settings.date_column or settings.quantity_column:
+    choices = {column.name: settings.choice(kind, column.name) for column in kind.columns}
+    if any(choice and choice.binds for choice in map(choices.get, ("date", kind.wide or ""))):
         layout.periods = {} if is_long else periods
     elif len(periods) > is_long:
         layout.periods = periods
     wanted = [c for c in kind.columns if not layout.periods or c.kind == "code"]
-    for column in sorted(wanted, key=lambda column: not _chosen(column.name, settings)):
-        name, chosen = column.name, _chosen(column.name, settings)
+    for column in sorted(wanted, key=lambda column: not choices[column.name]):
+        name, choice = column.name, choices[column.name]
         ranked = [
             pair for pair in _ranked(row, name, kind, settings) if pair[1] not in layout.taken
         ]
         flagged = bool(ranked) and ranked[0][0].rank < 0
-        if chosen is not None and chosen.lower() in _NO_COLUMN and not flagged:
-            ranked, chosen = [], None
-        # Other files need not share the demand file's headers.
-        if ranked and (flagged or not (chosen and is_demand)):
+        if choice and choice.headers[0].lower() in _NO_COLUMN and not flagged:
+            ranked, choice = [], None
+        binds = bool(choice and choice.binds)
+        if ranked and (flagged or not binds):
             _take(layout, name, ranked)
-        elif column.required or (chosen and is_demand):
+        elif column.required or binds:
             layout.missing.append(name)
+    for column in wanted:
+        if not choices[column.name]:
+            _add_parts(layout, column)
     if kind.one_of and not set(kind.one_of) & set(layout.columns):
         layout.missing.append(" or ".join(kind.one_of))
     if layout.periods:
-        _check_wide(layout, may_guess_sku=is_first and not settings.sku_column)
+        _check_wide(layout, may_guess_sku=is_first and not choices.get("sku"))
     _add_companions(layout)
     return layout
 
@@ -165,9 +182,13 @@ def _take(layout: HeaderMap, name: str, ranked: list[tuple[Match, int]]) -> None
     layout.columns[name], layout.named_by[name] = position, match
     layout.rivals[name] = [other for _, other in others]
     title = layout.title(position)
+    if match.rank < 0:
+        layout.added[name] = [n for rival, n in others if rival.rank != match.rank]
     if tied := [other for rival, other in others if rival.rank == match.rank]:
-        alike = title == layout.title(tied[0]) or not hasattr(ReadSettings(), f"{name}_column")
-        remedy = "Rename one" if alike else f"Name the right one with {flag_of(name + '_column')}"
+        alike = title == layout.title(tied[0])
+        remedy = (
+            "Rename one" if alike else f"Name the right one with {option_for(name, layout.kind)}"
+        )
         layout.faults.append(
             f"{title!r} (column {position + 1}) and {layout.title(tied[0])!r} (column "
             f"{tied[0] + 1}) could both be the {name}. {remedy}."
@@ -177,6 +198,28 @@ def _take(layout: HeaderMap, name: str, ranked: list[tuple[Match, int]]) -> None
             f"the unit of {title!r} is not known. Give it in calendar days, weeks or months, "
             f"under a header such as {name}_days."
         )
+
+
+def _add_parts(layout: HeaderMap, column: InputColumn) -> None:
+    """Columns such as "In transit W+1" and "In transit W+2" add up, unless one is their total."""
+    if not (pattern := getattr(column, "summed_word", None)):
+        return
+    own = layout.positions(column.name)
+    words = {n: split_words(layout.header.cells[n]) for n in sorted([*own, *layout.unused])}
+    parts = [n for n in words if re.search(pattern, words[n])]
+    totals = [n for n in parts if re.search(rf"\b({vocabulary.TOTAL})\b", words[n])]
+    if positions := [*(n for n in own if n not in parts), *(totals[:1] or parts)]:
+        layout.columns[column.name], *layout.added[column.name] = positions
+        layout.named_by.setdefault(column.name, Match(0))
+        layout.rivals.setdefault(column.name, [])
+
+
+def option_for(name: str, kind: InputKind, header: str = "HEADER") -> str:
+    """The option that names a field's column, in this kind of file alone."""
+    if kind.is_history and f"{name}_column" in ReadSettings.model_fields:
+        return f"{flag_of(name + '_column')} {header}"
+    shared = any(name == c.name for other in KINDS if other is not kind for c in other.columns)
+    return f"--column {f'{kind.name}.' * shared}{name}={header}"
 
 
 def _add_companions(layout: HeaderMap) -> None:
@@ -236,7 +279,9 @@ def _check_wide(layout: HeaderMap, *, may_guess_sku: bool) -> None:
 
 def _lack(layout: HeaderMap, cells: list[str], settings: ReadSettings) -> str:
     wanted = [
-        repr(chosen) if (chosen := _chosen(name, settings)) else f"for the {name}"
+        quoted(choice.headers)
+        if (choice := settings.choice(layout.kind, name))
+        else f"for the {name}"
         for name in layout.missing
     ]
     message = f"there is no column {' or '.join(wanted)}; the headers are {quoted(cells, 12)}. "
@@ -248,8 +293,6 @@ def _lack(layout: HeaderMap, cells: list[str], settings: ReadSettings) -> str:
     ]
     if len(undated) > 1 and "date" in layout.missing:
         return message + "Give each period its year, as in 'Jan 2024' or '2024-W05'."
-    if not all(hasattr(settings, f"{name}_column") for name in layout.missing):
-        return message + f"Rename the right one to {' and '.join(layout.missing)}."
-    flags = " and ".join(flag_of(f"{name}_column") for name in layout.missing)
+    flags = " and ".join(option_for(name.split()[0], layout.kind) for name in layout.missing)
     or_else = "" if layout.columns else ", or add a header row if there is none"
     return message + f"Name the right one with {flags}{or_else}."

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -26,6 +26,11 @@ def plain_words(text: str) -> str:
     letters = unicodedata.normalize("NFKD", text.casefold())
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return " ".join(re.findall(r"[^\W_]+", bare))
+
+
+def split_words(header: str) -> str:
+    """`plain_words`, with NetQty as two words."""
+    return plain_words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
 
 
 def compact(text: str) -> str:
@@ -65,7 +70,7 @@ def matches(header: str, kind: InputKind) -> dict[str, Match]:
     index, durations = _index(kind), kind.names_of("duration")
     if compact(header) in index:
         return index[compact(header)]
-    words = plain_words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
+    words = split_words(header)
     if found := _duration(words, kind):
         return found
     bare = re.sub(r"[(\[].*[)\]]\W*$", "", header)
@@ -81,6 +86,27 @@ def matches(header: str, kind: InputKind) -> dict[str, Match]:
         for column in kind.columns
         if column.telling_word and re.search(column.telling_word, words)
     }
+
+
+def positions_named(wanted: str, headers: Sequence[str]) -> list[int]:
+    """The headers that the user means by a name: spelt just so, or else much like it."""
+    wanted = wanted.strip()
+    if found := [n for n, header in enumerate(headers) if header and header == wanted]:
+        return found
+    if short := compact(wanted):
+        found = [n for n, header in enumerate(headers) if compact(header) == short]
+    # Messages call a column with no header by its number.
+    number = re.fullmatch(r"column([1-9]\d{0,4})", short)
+    return found or [n for n in range(len(headers)) if number and n + 1 == int(number[1])]
+
+
+def named_match(header: str, name: str, kind: InputKind) -> Match:
+    """Of a header that the user named for a field. It may still give a duration's unit."""
+    if name not in kind.names_of("duration"):
+        return Match(0)
+    found = matches(header, kind).get(name)
+    word = re.search(r"((work|working|business) )?\w+$", split_words(header))
+    return found or matches(f"{name} {word[0] if word else ''}", kind).get(name, Match(0))
 
 
 def known_name_count(cells: Iterable[str]) -> int:

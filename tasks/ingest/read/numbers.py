@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Literal, NamedTuple
 
 import polars as pl
@@ -141,6 +142,18 @@ class NumberColumn:
             .str.replace(r'^="(.*)"$', "$1")
             .str.replace(r"^[-−–] *(.+)$|^\( *(.+?) *\)$|^(.+?) *[-−]$", "-$1$2$3")
         )
+
+
+def guessed_numbers(cells: pl.Series) -> pl.Series:
+    """For a column that is only looked at, so that a doubtful mark is no reason to stop."""
+    if not cells.dtype.is_numeric() and cells.dtype != pl.String:
+        return pl.repeat(None, cells.len(), dtype=pl.Float64, eager=True)
+    column = NumberColumn("unit_cost", None, Hints("point"), is_history=False)
+    if column.needs_survey(cells.dtype):
+        column.survey(cells, pl.int_range(cells.len(), eager=True))
+        with suppress(UnclearError):
+            column.settle()
+    return column.convert(cells)[""]
 
 
 def mark_shown_by(cells: Iterable[str]) -> DecimalMark | None:
