@@ -1,6 +1,9 @@
 """Settings for turning rows into demand per period."""
 
-from typing import Literal
+from datetime import date
+from typing import Any, Literal
+
+from pydantic import field_validator
 
 from schemas.settings.fields import SettingsGroup, setting
 from schemas.units import Period
@@ -21,3 +24,18 @@ class HistorySettings(SettingsGroup):
     stray_dates: Literal["drop", "keep"] = setting(
         "drop", "whether a few rows dated far from all the others count"
     )
+    as_of: date | None = setting(
+        None,
+        "the day of the decision; later rows are not history (default: the first day after the "
+        "history, which ends today at the latest)",
+        "DATE",
+    )
+
+    @field_validator("as_of", mode="before")
+    @classmethod
+    def _iso_date(cls, value: Any) -> date | None:
+        """Stricter than pydantic, which would read 20261220 as seconds since 1970."""
+        try:
+            return value if value is None else date.fromisoformat(str(value).strip())
+        except ValueError:
+            raise ValueError("give a date as year-month-day, such as 2025-03-31") from None

@@ -20,18 +20,20 @@ SUPERSEDED_DAYS = Table(
 
 PERIOD_DEMAND = Table(
     "period_demand",
-    "item and period that has demand or was not observed",
+    "item and period that has demand, a promotion or days that were not observed",
     ("item_no", "period_no"),
     (
         ITEM_NO,
         PERIOD_NO,
-        Column("quantity", "BIGINT", "Whole units, net of returns."),
+        Column("quantity", "BIGINT", "Demand in whole units: net, but not below zero, plus lost."),
         Column("in_fit", "BOOLEAN", "Whether the period counts in the item's history."),
-        Column("net", "DOUBLE", "The sum of the rows, before rounding and the floor at zero."),
-        Column("observed", "BOOLEAN", "False if a row is blank or out of stock."),
+        Column("net", "DOUBLE", "Units really sold, less returns, before any rounding."),
+        Column("observed", "BOOLEAN", "False if its sales say too little of its demand."),
+        Column("lost", "DOUBLE", "Estimated demand that went unseen. Null for none."),
+        Column("in_stock_share", "DOUBLE", "Share of its days in stock and seen. Null for all."),
+        Column("promotion_share", "DOUBLE", "Share of its days on promotion. Null for none."),
     ),
     published=False,
 )
-
 
 TABLES = (SUPERSEDED_DAYS, PERIOD_DEMAND)
