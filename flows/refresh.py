@@ -9,6 +9,7 @@ from flows.recording import recorded_run
 from schemas.settings import DEFAULT_WAREHOUSE, resolve_settings
 from tasks.forecast.categorise import rank_by_volume
 from tasks.forecast.fit import fit
+from tasks.forecast.knowledge import place_knowledge
 from tasks.history.aggregate import aggregate
 from tasks.ingest.inbox import settled_files
 from tasks.ingest.load import Loaded, load_inputs
@@ -49,7 +50,9 @@ def refresh(
 def replan(run: Run, loaded: Loaded | None = None) -> str:
     """Plan the stored demand with the run's settings, and publish. Returns the summary."""
     forgotten = forgotten_settings(run)
-    fitted = fit(run, rank_by_volume(run, aggregate(run, loaded)))
+    history = aggregate(run, loaded)
+    place_knowledge(run, history)
+    fitted = fit(run, rank_by_volume(run, history))
     planned = plan(run, fitted, choose_levels(run, fitted))
     compared = compare_current_levels(run, planned)
     checked = check_results(run, planned)

@@ -10,6 +10,7 @@ from scipy.special import ndtri
 
 from onhand._arrays import ratio
 from onhand._kernels.jit import Bools, Floats, Ints
+from onhand.informed import informed_forecaster
 from onhand.models import DemandModel, History
 from onhand.registry import DEMAND_MODELS
 from onhand.rivals import RIVALS, Estimator
@@ -169,7 +170,7 @@ def backtest(
 
 
 def _by_model(replay: Replay, model: DemandModel, targets: Floats) -> Decide:
-    forecast = model.forecaster(replay.history)
+    forecast = informed_forecaster(model, replay.history)
 
     def decide(period: int, items: Ints) -> NDArray:
         terms, plans = replay.terms.take(items), []

@@ -11,6 +11,7 @@ import numpy as np
 
 from onhand._kernels.jit import Floats, Ints
 from onhand.backtesting import Replay
+from onhand.informed import informed_forecaster
 from onhand.marginal import Floors, allowed_levels, corners_at, envelope
 from onhand.models import DemandModel
 from onhand.simulation import Simulation
@@ -32,7 +33,7 @@ def replay_frontier(
     replay: Replay, model: DemandModel, floors: Floors, cost: Floats, usual_cost: float
 ) -> Iterator[FrontierPoint]:
     weightings = {"volume": (cost, _PRICES * usual_cost), "value": (np.ones_like(cost), _PRICES)}
-    forecast = model.forecaster(replay.history)
+    forecast = informed_forecaster(model, replay.history)
     promised, asked = np.zeros((len(cost), 2 * len(_PRICES))), np.zeros(len(cost))
 
     def decide(period: int, due: Ints) -> Floats:

@@ -2,6 +2,8 @@
 
 from schemas.inputs.declaration import InputColumn, InputKind
 from schemas.inputs.demand import DEMAND_FILE
+from schemas.inputs.events import EVENTS_FILE
+from schemas.inputs.forecast import FORECAST_FILE
 from schemas.inputs.items import ITEM_FILE
 from schemas.inputs.stock import STOCK_FILE
 
@@ -11,6 +13,8 @@ __all__ = ["DEMAND_FILE", "ITEM_FILE", "STOCK_FILE", "InputColumn", "InputKind"]
 KINDS = (
     DEMAND_FILE,
     ITEM_FILE,
+    EVENTS_FILE,
+    FORECAST_FILE,
     STOCK_FILE,
 )
 

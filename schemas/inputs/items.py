@@ -4,6 +4,18 @@ from schemas.inputs.declaration import InputColumn, InputKind
 from schemas.inputs.keys import LOCATION, SKU
 from schemas.limits import MAX_MONEY
 
+CATEGORY = InputColumn(
+    "category",
+    "text",
+    "A group of items that sell alike.",
+    """
+    category, item category, product category, item category code, item group,
+    product group, material group, product family, family, matkl, warengruppe,
+    artikelgruppe, kategorie, categoría, grupo de artículos, familia, catégorie, famille,
+    groupe de marchandises
+    """,
+)
+
 ITEM_FILE = InputKind(
     name="items",
     help="each item's own lead time, target, cost and so on",
@@ -23,17 +35,7 @@ ITEM_FILE = InputKind(
             product name, name, desc, nombre, nom
             """,
         ),
-        InputColumn(
-            "category",
-            "text",
-            "A group of items that sell alike.",
-            """
-            category, item category, product category, item category code, item group,
-            product group, material group, product family, family, matkl, warengruppe,
-            artikelgruppe, kategorie, categoría, grupo de artículos, familia, catégorie, famille,
-            groupe de marchandises
-            """,
-        ),
+        CATEGORY,
         InputColumn(
             "review",
             "duration",

@@ -14,6 +14,7 @@ from schemas.settings.files import FileSettings, located
 from schemas.settings.history import HistorySettings
 from schemas.settings.loading import LoadSettings
 from schemas.settings.optimising import OptimiseSettings
+from schemas.settings.pairs import merged_pairs
 from schemas.settings.planning import PlanSettings
 from schemas.settings.reading import ReadSettings
 from schemas.settings.running import NEVER_INHERITED, RunSettings
@@ -54,8 +55,11 @@ def resolve_settings(
 ) -> Settings:
     """A flag beats the config file, which beats `defaults`."""
     flags = flags or {}
-    given = {**(_read_config(Path(config)) if config else {}), **flags}
-    values = {**(defaults or {}), **given}
+    sources = defaults or {}, _read_config(Path(config)) if config else {}, flags
+    given = {**sources[1], **flags}
+    values = {**sources[0], **given}
+    if "column" in values:  # field by field, so that one flag leaves the others as they are
+        values["column"] = merged_pairs(*(source.get("column", ()) for source in sources))
 
     def place_of(name: str) -> str:
         return flag_of(name) if name in flags else f"{config}: {name}"

@@ -6,6 +6,7 @@ from schemas.tables import (
     catalogue,
     changes,
     history,
+    knowledge,
     measures,
     optimisation,
     orders,
@@ -16,7 +17,7 @@ from schemas.tables import (
 
 _MODULES = (
     policy, profile, catalogue, measures, changes, backtest, optimisation, orders, audit, storage,
-    history,
+    history, knowledge,
 )  # fmt: skip
 
 ALL_TABLES = tuple(table for module in _MODULES for table in module.TABLES)

@@ -1,0 +1,46 @@
+"""The forecast file: the demand that the user expects."""
+
+from dataclasses import replace
+
+from schemas.inputs.declaration import InputColumn, InputKind
+from schemas.inputs.demand import DEMAND_FILE
+from schemas.inputs.keys import LOCATION, SKU
+
+_OF_DEMAND = {column.name: column for column in DEMAND_FILE.columns}
+_DATE, _QUANTITY = _OF_DEMAND["date"], _OF_DEMAND["quantity"]
+
+FORECAST_FILE = InputKind(
+    name="forecast",
+    help="your own expected demand, for some or all items and periods",
+    use="latest",
+    table="forecast_rows",
+    columns=(
+        SKU,
+        LOCATION,
+        InputColumn(
+            "made_on",
+            "date",
+            "The day on which the forecast was made.",
+            """
+            made on, created on, creation date, cutoff, snapshot date, version date, as of,
+            erstellt am, fecha de creación, date de création
+            """,
+        ),
+        replace(
+            _DATE,
+            description="A day of the period that is forecast.",
+            headers="forecast date," + _DATE.headers.replace("created on,", ""),
+        ),
+        replace(
+            _QUANTITY,
+            description="The units expected. Null if there is no forecast.",
+            headers="""
+            forecast, forecast quantity, forecast qty, expected demand, yhat, prognose,
+            prognosemenge, planmenge, previsión, pronóstico, prévision,
+            """
+            + _QUANTITY.headers,
+            may_be_negative=False,
+        ),
+    ),
+    wide="quantity",
+)

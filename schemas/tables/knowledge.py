@@ -1,0 +1,35 @@
+"""What the planner knows, by period. These tables are never published."""
+
+from schemas.tables.catalogue import PERIOD_NO
+from schemas.tables.declaration import ITEM_NO, Column, Table
+
+EVENT_PERIODS = Table(
+    "event_periods",
+    "event and period that it touches",
+    (),
+    (
+        *(
+            Column(name, "VARCHAR", "The event is for these items only. Null for any.")
+            for name in ("sku", "location", "category")
+        ),
+        PERIOD_NO,
+        Column("share", "DOUBLE", "The share of the period that it covers."),
+        Column("factor", "DOUBLE", "Demand as a multiple of the usual. Null if it is not given."),
+    ),
+    published=False,
+)
+
+OWN_FORECASTS = Table(
+    "own_forecasts",
+    "item, period and version of the user's forecast",
+    ("item_no", "period_no", "known_from"),
+    (
+        ITEM_NO,
+        PERIOD_NO,
+        Column("known_from", "INTEGER", "The first period whose plan could have used it."),
+        Column("quantity", "DOUBLE", "The units expected."),
+    ),
+    published=False,
+)
+
+TABLES = (EVENT_PERIODS, OWN_FORECASTS)

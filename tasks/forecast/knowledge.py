@@ -1,0 +1,147 @@
+"""Place the events and the user's own forecast in the history's periods, and those to come."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import timedelta
+
+import polars as pl
+
+from schemas.errors import RefusedDataError
+from schemas.inputs.events import EVENTS_FILE
+from schemas.inputs.forecast import FORECAST_FILE
+from schemas.tables.audit import VALIDATION_RESULTS
+from schemas.tables.catalogue import PERIODS
+from schemas.tables.knowledge import EVENT_PERIODS, OWN_FORECASTS
+from schemas.units import DAYS_IN, Period
+from tasks.forecast.uplifts import event_factor
+from tasks.history.aggregate import History
+from tasks.history.calendar import finest_period
+from tasks.runtime.findings import Finding, counted, findings_frame, item_name, listed
+from tasks.runtime.step import Run, step
+from warehouse.loads import Load, active_loads
+from warehouse.store import Store
+
+_LENGTH = {"day": "1d", "week": "1w", "month": "1mo"}
+_YEARS_AHEAD = 3
+
+
+@dataclass(frozen=True)
+class Placed:
+    """The rows in `event_periods` and in `own_forecasts`."""
+
+    events: int
+    forecasts: int
+
+
+@step("Placing events and forecasts")
+def place_knowledge(run: Run, history: History) -> Placed:
+    store = run.store
+    store.empty(EVENT_PERIODS, OWN_FORECASTS)
+    for kind, place in ((EVENTS_FILE, _place_events), (FORECAST_FILE, _place_forecast)):
+        for load in active_loads(store, kind.name):
+            findings = findings_frame(place(store, load, history, _days(store, history)))
+            store.append(VALIDATION_RESULTS, findings.with_columns(file=pl.lit(load["file"])))
+    return Placed(store.count(EVENT_PERIODS), store.count(OWN_FORECASTS))
+
+
+def _days(store: Store, history: History) -> pl.DataFrame:
+    """Each `date` from the first whole period on, with its `period_no` and `period_days`."""
+    first = store.read(PERIODS).filter(period_no=0)["period_start"].item()
+    last = history.last_date + timedelta(days=366 * _YEARS_AHEAD)
+    starts = pl.date_range(first, last, _LENGTH[history.period], eager=True)
+    dates = pl.date_range(first, starts[-1], closed="left", eager=True)
+    numbers = starts.search_sorted(dates, "right").cast(pl.Int32) - 1
+    days = pl.DataFrame({"date": dates, "period_no": numbers})
+    return days.with_columns(period_days=pl.len().over("period_no"))
+
+
+def _place_events(
+    store: Store, load: Load, history: History, days: pl.DataFrame
+) -> Iterator[Finding]:
+    rows = store.run_text("FROM event_rows WHERE load_id = $id ORDER BY line", id=load["load_id"])
+    factors = []
+    for line, uplift, name in rows.select("line", "uplift", "name").iter_rows():
+        try:
+            factors.append(event_factor(uplift, name))
+        except ValueError as error:
+            raise RefusedDataError(
+                f"{load['file']}, line {line}: uplift can't be {uplift!r}: {error}."
+            ) from None
+    events = rows.with_columns(factor=pl.Series(factors, dtype=pl.Float64))
+    store.rebuild(EVENT_PERIODS, events=events, days=days)
+    closures, unstated = factors.count(0.0), factors.count(None)
+    yield Finding.of(
+        "events are understood",
+        len(factors),
+        f"{counted(closures, 'closure')}, {counted(len(factors) - closures - unstated, 'event')} "
+        f"with an uplift (a bare 2 is twice the usual) and {unstated:,} without. Past ones are "
+        "kept out of the baseline.",
+    )
+    idle = store.frame("idle_events", events=events)["line"].to_list()
+    yield Finding.of(
+        "events are for known items",
+        len(idle),
+        f"{counted(len(idle), 'event')} for no item of the catalogue, on line {listed(idle)}. "
+        "Check the sku, location and category.",
+        "warning",
+    )
+
+
+def _place_forecast(
+    store: Store, load: Load, history: History, days: pl.DataFrame
+) -> Iterator[Finding]:
+    def distinct(columns: str, others: str = "") -> pl.DataFrame:
+        rows = f"(FROM forecast_rows WHERE load_id = $id) {others}"
+        return store.run_text(
+            f"SELECT DISTINCT {columns} FROM {rows} ORDER BY ALL", id=load["load_id"]
+        )
+
+    dates = distinct("date")["date"]
+    step_of_rows = finest_period(dates) if dates.len() > 1 else history.period
+    # A plan is made as its first period opens, and today's plan may use anything in the file.
+    opens = days.group_by("period_no").agg(pl.col("date").min())["date"].sort()
+    made_on = distinct("made_on")["made_on"]
+    known_from = opens.search_sorted(made_on.fill_null(opens[0])).clip(0, history.whole_periods)
+    store.rebuild(
+        OWN_FORECASTS,
+        spread=_spread(dates, step_of_rows, history.period, days),
+        versions=pl.DataFrame({"made_on": made_on, "known_from": known_from}),
+        load=load["load_id"],
+    )
+    query = "SELECT count(DISTINCT item_no) FROM own_forecasts WHERE period_no >= $first"
+    items = store.run_text(query, first=history.whole_periods).item()
+    text = f"Its rows are read as {step_of_rows}s, and set the coming demand of"
+    text += f" {counted(items, 'item')}."
+    if made_on.has_nulls() and dates[0] <= history.last_date:
+        text += " With no made_on, a past row is taken to have been known in advance."
+    yield Finding("the forecast is for coming periods", "note" if items else "warning", text, items)
+    unknown = distinct("sku, location", "ANTI JOIN items USING (sku, location)")
+    names = listed([item_name(*key) for key in unknown.head().iter_rows()], unknown.height)
+    yield Finding.of(
+        "the forecast is for known items",
+        unknown.height,
+        f"{counted(unknown.height, 'item')} in neither the demand history nor the item file, and "
+        f"not planned: {names}. Check the code and location, or add them to the item file.",
+        "warning",
+    )
+
+
+def _spread(dates: pl.Series, step: Period, period: Period, days: pl.DataFrame) -> pl.DataFrame:
+    """Each `date`'s `weight` in each `period_no`.
+
+    A row is spread evenly over its days. A period that the file covers in part is scaled up.
+    """
+    if DAYS_IN[step] == DAYS_IN[period]:
+        return days.filter(pl.col("date").is_in(dates.implode())).with_columns(weight=1.0)
+    starts = dates.dt.month_start() if step == "month" else dates
+    ends = starts.dt.offset_by(_LENGTH[step])
+    covered = pl.col("date").is_between(starts[0], ends[-1], "left").mean().over("period_no")
+    return (
+        pl.DataFrame({"date": dates, "start": starts, "end": ends})
+        .select("date", day=pl.date_ranges("start", "end", closed="left"))
+        .with_columns(length=pl.col("day").list.len())
+        .explode("day")
+        .join(days.with_columns(covered=covered), left_on="day", right_on="date")
+        .group_by("date", "period_no")
+        .agg(weight=pl.len() / pl.first("length") / pl.first("covered"))
+    )

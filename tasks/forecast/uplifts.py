@@ -1,0 +1,42 @@
+"""What an event does to demand, as people write it."""
+
+import re
+
+_CLOSED = re.compile(
+    r"\b(closed|closure|shutdown|geschlossen|schlie(ß|ss)ung|betriebsferien|cerrad[oa]|cierre"
+    r"|fermée?|fermeture|chius[oa]|chiusura|gesloten|fechad[oa])\b",
+    re.IGNORECASE,
+)
+_NUMBER = re.compile(r"([x×*]?)([+-]?)(\d+(?:[.,]\d*)?|[.,]\d+)([%x×]?)")
+_LARGEST_BARE, _LARGEST = 10, 1_000
+
+
+def event_factor(uplift: str | None, name: str | None) -> float | None:
+    """Demand as a multiple of the usual; None if that is to be learned.
+
+    >>> [event_factor(text, None) for text in ("+50%", "2", "x0.5", "-0.25", "closed", None)]
+    [1.5, 2.0, 0.5, 0.75, 0.0, None]
+    """
+    if _CLOSED.search(uplift or name or ""):
+        return 0.0
+    if not uplift:
+        return None
+    found = _NUMBER.fullmatch("".join(uplift.lower().replace("−", "-").split()))
+    if not found:
+        raise ValueError("give a change such as +50%, a multiple such as x2, or the word closed")
+    before, sign, digits, after = found.groups()
+    number = float(sign + digits.replace(",", "."))
+    if after == "%":
+        factor = 1 + number / 100
+    elif sign and not (before or after) and abs(number) <= 1:
+        factor = 1 + number
+    elif before or after or (not sign and (number == 0 or 1 <= number <= _LARGEST_BARE)):
+        factor = number
+    else:
+        change = number * 100 if abs(number) < 1 else number
+        raise ValueError(
+            f"it could be a change or a multiple, so write {change:+g}% or x{number:g}"
+        )
+    if not 0 <= factor <= _LARGEST:
+        raise ValueError(f"give a change from -100% (closed) up to x{_LARGEST}")
+    return factor
