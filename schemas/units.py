@@ -3,17 +3,34 @@
 import math
 import re
 import unicodedata
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 Period = Literal["day", "week", "month"]
 DAYS_IN: dict[Period, float] = {"day": 1.0, "week": 7.0, "month": 365.25 / 12}
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 
 _UNIT_NAMES: dict[Period, str] = {
-    "day": "d day days día días dia dias t tag tage tagen kalendertage j jour jours",
-    "week": "w wk wks week weeks sem semana semanas woche wochen semaine semaines",
-    "month": "m mo mth mths month months mes meses monat monate monaten mois",
+    "day": "d day days día días dia dias t tag tage tagen kalendertage j jour jours "
+    "giorno giorni gg dag dagen",
+    "week": "w wk wks week weeks sem semana semanas woche wochen semaine semaines "
+    "settimana settimane weken",
+    "month": "m mo mth mths month months mes meses monat monate monaten mois "
+    "mese mesi mês maand maanden",
 }
 UNITS = {name: period for period, names in _UNIT_NAMES.items() for name in names.split()}
+# Patterns for lower-case words with no accents.
+WORKING_DAYS = (
+    r"(?:work|working|business|week|trading)[ -]?days?|wd|bd|(?:arbeits|werk)tag(?:en?)?"
+    r"|dias? (?:habil(?:es)?|laborables?|laboral(?:es)?|util|uteis)|jours? ouvr(?:e|able)s?"
+    r"|(?:giorn[oi]|gg) lavorativ[oi]|werkdag(?:en)?|arbetsdag(?:ar)?|arbe[ij]dsdag(?:er?)?"
+    r"|dni robocz(?:e|ych)"
+)
+_CALENDAR_DAYS = (
+    r"calendar days?|kalendertag(?:en?)?|dias? (?:natural(?:es)?|corridos?|calendario)"
+    r"|jours? calendaires?|giorni (?:solari|di calendario)|kalenderdag(?:en)?"
+)
+_DAYS_PER_WORKING_DAY = 7 / 5
 # Three digits after a comma may as well be thousands, so that form is refused.
 _NUMBER = r"((?:\d+(?:\.\d*)?|\.\d+|\d+,(?!\d{3}(?!\d))\d+|0,\d+)(?:e[-+]?\d+)?)"
 _MOST_TARGETS = 12
@@ -32,14 +49,19 @@ class Duration(NamedTuple):
 
 
 def parse_duration(value: object) -> Duration:
-    """Read `3`, `10 days` or `2w`."""
-    found = re.fullmatch(rf"{_NUMBER}\s*([^\W\d]*)\.?", _tidy(value))
-    if not found or (found[2] and found[2] not in UNITS and found[2].rstrip("s") != "period"):
+    """Read `3`, `10 days`, `2w` or `5 working days`, which is 7 days."""
+    found = re.fullmatch(rf"{_NUMBER}\s*((?:[^\W\d]+[\s-]*)*+)\.?", _tidy(value))
+    word = " ".join(found[2].split()) if found else ""
+    bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", word))
+    working = re.fullmatch(WORKING_DAYS, bare)
+    unit = "day" if working or re.fullmatch(_CALENDAR_DAYS, bare) else UNITS.get(word)
+    if not found or not (unit or word in ("", "period", "periods")):
         raise ValueError("give a number of periods, or a time such as '10 days' or '2 weeks'")
     amount = float(found[1].replace(",", "."))
+    amount = round(amount * _DAYS_PER_WORKING_DAY, 6) if working else amount
     if math.isinf(amount):
         raise ValueError("that is too long a time")
-    return Duration(amount, UNITS.get(found[2]))
+    return Duration(amount, unit)
 
 
 def parse_share(value: object) -> float:
