@@ -3,6 +3,7 @@ import pytest
 
 import onhand
 from onhand import Binomial, Discrete, NegativeBinomial, Poisson
+from onhand.simulation import lead_time_draws, simulate_min_max
 
 LAWS = [
     Poisson(0.6),
@@ -95,3 +96,26 @@ def test_each_item_has_its_own_review_and_lead_time():
 def test_a_schedule_of_the_wrong_shape_is_refused():
     with pytest.raises(ValueError, match="order_up_to must have the shape of demand"):
         onhand.simulate(np.ones((2, 5)), np.ones((2, 3)), 1, 1)
+
+
+def test_min_max_orders_whole_packs_and_at_least_the_minimum():
+    # Net stock at period ends: 3, 1 (+6, the minimum in packs) | 7, -5 (+12) | 6.
+    found = simulate_min_max(
+        [2, 2, 0, 12, 1], 1, 5, 1, 0, shortage="backorder", min_order=4, pack_size=3
+    )
+    assert (found.orders_placed, found.units_owed, found.mean_on_hand) == (2, 5, 17 / 5)
+
+
+def test_an_items_lead_times_follow_its_law_whatever_its_batch():
+    laws = onhand.Laws.of([Discrete([1], [3]), Discrete([0.2, 0.5, 0.3], [0, 2, 9])])
+    together = lead_time_draws(laws, [40, 7], 50_000)
+    assert (together[0] == 3).all()
+    assert np.bincount(together[1])[[0, 2, 9]] / 50_001 == pytest.approx([0.2, 0.5, 0.3], abs=0.01)
+    assert lead_time_draws(laws.take([1]), [7], 99)[0].tolist() == together[1, :100].tolist()
+
+
+def test_orders_overtake_each_other():
+    # One unit a period, so the shelf is short of S by the orders still out: a sum of coin tosses.
+    late = onhand.Laws.of([Discrete([0.5, 0.5], [0, 4])])
+    found = onhand.simulate(np.ones(50_000), 4, 1, 2, shortage="backorder", lead_times=late)
+    assert found.csl == pytest.approx(1 - 0.5**4, abs=0.006)
