@@ -4,15 +4,17 @@ from schemas.inputs.declaration import InputColumn, InputKind
 from schemas.inputs.demand import DEMAND_FILE
 from schemas.inputs.events import EVENTS_FILE
 from schemas.inputs.forecast import FORECAST_FILE
+from schemas.inputs.in_stock import IN_STOCK_FILE
 from schemas.inputs.items import ITEM_FILE
 from schemas.inputs.stock import STOCK_FILE
 
-__all__ = ["DEMAND_FILE", "ITEM_FILE", "STOCK_FILE", "InputColumn", "InputKind"]
+__all__ = ["DEMAND_FILE", "IN_STOCK_FILE", "ITEM_FILE", "STOCK_FILE", "InputColumn", "InputKind"]
 
 # In the order in which they are loaded.
 KINDS = (
     DEMAND_FILE,
     ITEM_FILE,
+    IN_STOCK_FILE,
     EVENTS_FILE,
     FORECAST_FILE,
     STOCK_FILE,

@@ -55,12 +55,15 @@ ITEM_FILE = InputKind(
             lead time, supplier lead time, vendor lead time, purchase lead time,
             replenishment lead time, lt, delivery time, lieferzeit, wiederbeschaffungszeit, wbz,
             plazo de entrega, plazo entrega, tiempo de entrega, plazo, délai de livraison,
-            délai livraison, délai d'approvisionnement, délai appro, délai
+            délai livraison, délai d'approvisionnement, délai appro, délai, lead time calculation,
+            levertijd, tempo di consegna, tempi di consegna, prazo de entrega, ledtid
             """,
             headers_in_days="""
             planned delivery time, planned deliv time, pl deliv time, plifz, planlieferzeit,
             plazo de entrega previsto, plazo entrega prev, délai prévisionnel de livraison,
-            delivery lead time, vendors delivery lead time, seller ids delay, delay
+            delivery lead time, vendors delivery lead time, seller ids delay, delay, del time,
+            deliv time, pl del time, plnd deliv time, planned del time, pdt, planlief zeit,
+            plz entrega prev, délai prév livrais, tempo di consegna pianificato, lead time days
             """,
         ),
         InputColumn(

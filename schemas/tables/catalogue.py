@@ -5,7 +5,7 @@ from schemas.tables.declaration import ITEM, ITEM_KEY, ITEM_NO, Column, Table
 from schemas.tables.inputs import stored_column
 
 PERIOD_NO = Column("period_no", "INTEGER", "0 for the first whole period.", published=False)
-_PERIOD_START = Column("period_start", "DATE", "First day of the period. Weeks start on Monday.")
+_PERIOD_START = Column("period_start", "DATE", "First day of the period.")
 
 _WORKED_OUT = (
     *ITEM,
@@ -63,11 +63,15 @@ DEMAND = Table(
     (
         *ITEM,
         _PERIOD_START,
-        Column("quantity", "BIGINT", "Whole units, net of returns."),
+        Column(
+            "quantity",
+            "BIGINT",
+            "Whole units, net of returns, and scaled up if the period was partly out of stock.",
+        ),
         Column(
             "in_fit",
             "BOOLEAN",
-            "False if the period is only part covered, out of stock or before the launch.",
+            "False if the period is only part covered, not observed or before the launch.",
         ),
     ),
     stored=False,
