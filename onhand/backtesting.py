@@ -96,8 +96,9 @@ class Replay:
             units = np.pad(demand[rows], ((0, 0), (lead, 0)), constant_values=np.nan)
             padded = np.pad(schedule[:, rows], ((0, 0), (0, 0), (lead, 0)), mode="edge")
             parts.append(terms.policy.simulate(units, padded, terms.take(rows), warm_up[rows]))
-        columns = ([getattr(part, field.name) for part in parts] for field in fields(Simulation))
-        return Simulation(*(np.concatenate(column)[np.argsort(order)] for column in columns))
+        names, back = [field.name for field in fields(Simulation)], np.argsort(order)
+        columns = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
+        return Simulation(**{name: column[back] for name, column in columns.items()})
 
     def with_promises(self, found: Simulation, csl: Floats, fill_rate: Floats) -> Delivered:
         """Add each item's mean promise, from schedules of what its plans published."""
