@@ -5,14 +5,14 @@ less than later ones. So the analysis moves along each curve's concave envelope,
 a time where it must, and `refine` then searches the full curves of the items at the margin.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from onhand._arrays import offsets_of, owners
 from onhand._kernels.jit import Bools, Floats, Ints
 from onhand._solver import Problem
-from onhand.laws import Laws
+from onhand.laws import Laws, chance_of_demand
 from onhand.methods import exact_method
 from onhand.periodic import CATALOGUE_STATES, levels_along_curves, plan, service_curves
 from onhand.terms import Terms
@@ -29,8 +29,10 @@ class Options:
 
     item: Ints
     level: Ints
-    served: Floats  # units per period
+    served: Floats  # whichever of the last two the goal counts
     on_hand: Floats
+    units_served: Floats  # per period
+    cycles_served: Floats  # in full, per period
 
     @property
     def first(self) -> Bools:
@@ -38,7 +40,7 @@ class Options:
         return np.diff(self.item, prepend=-1) != 0
 
     def where(self, kept: Bools) -> "Options":
-        return Options(self.item[kept], self.level[kept], self.served[kept], self.on_hand[kept])
+        return Options(*(column[kept] for column in vars(self).values()))
 
     def rise(self, values: Floats) -> Floats:
         """The change from the item's level before, or from nothing."""
@@ -51,24 +53,35 @@ class Options:
         return np.where(self.first, -1.0, held / np.maximum(served, 1e-300))
 
 
+def cycles_with_demand(laws: Laws, review: Ints) -> Floats:
+    """Per period. This is an item's weight in the CSL of a catalogue."""
+    return chance_of_demand(laws, review) / review
+
+
 def allowed_levels(
-    laws: Laws, terms: Terms, floors: Floors, points: int, also: Ints | None = None
+    laws: Laws,
+    terms: Terms,
+    floors: Floors,
+    points: int,
+    also: Ints | None = None,
+    measure: str = "fill-rate",
 ) -> Options:
     """Each item's options, from the least level that meets its floors."""
     least = np.zeros(len(laws), np.int64)
-    for measure, floor in floors:
+    for kind, floor in floors:
         bound = ~np.isnan(floor)
         found = plan(
             laws.take(bound),
             target=floor[bound],
             review=terms.review[bound],
             lead_time=terms.lead_time[bound],
-            method=exact_method(measure, terms.shortage),
+            method=exact_method(kind, terms.shortage),
         )
         least[bound] = np.maximum(least[bound], found.order_up_to)
-    return options_of(
+    options = options_of(
         laws, terms.review, terms.lead_time, terms.shortage, least=least, points=points, also=also
     )
+    return replace(options, served=options.cycles_served) if measure == "csl" else options
 
 
 def options_of(
@@ -103,7 +116,9 @@ def options_of(
         levels=level,
         offsets=offsets_of(np.bincount(item, minlength=len(laws))),
     )
-    options = Options(item, curves.order_up_to, curves.fill_rate * laws.mean[item], curves.on_hand)
+    units = curves.fill_rate * laws.mean[item]
+    cycles = curves.csl * cycles_with_demand(laws, review)[item]
+    options = Options(item, curves.order_up_to, units, curves.on_hand, units, cycles)
     return options.where((laws.mean[item] > 0) & ~np.isnan(curves.on_hand))
 
 

@@ -7,7 +7,7 @@ from pydantic import model_validator
 from schemas.settings.fields import SettingsGroup, Target, setting
 
 BACKTEST_TARGETS = (0.7, 0.8, 0.9, 0.95, 0.99)
-GOALS = ("catalogue_fill_rate", "stock_budget")
+GOALS = ("catalogue_fill_rate", "catalogue_csl", "stock_budget")
 
 
 class OptimiseSettings(SettingsGroup):
@@ -16,6 +16,9 @@ class OptimiseSettings(SettingsGroup):
     catalogue_fill_rate: Target | None = setting(
         None, "reach this fill rate over all items together, with the least stock value", "SHARE"
     )
+    catalogue_csl: Target | None = setting(
+        None, "or this share of all their cycles with demand served in full", "SHARE"
+    )
     stock_budget: float | None = setting(
         None, "or reach the best fill rate with this mean value of stock on hand", "MONEY", ge=0
     )
@@ -23,14 +26,20 @@ class OptimiseSettings(SettingsGroup):
         "volume", "whether that fill rate counts units, or their cost"
     )
     min_fill_rate: Target | None = setting(
-        None, "under either, the least fill rate that any item may be given", "SHARE"
+        None, "under any of these, the least fill rate that any item may be given", "SHARE"
     )
     min_csl: Target | None = setting(
-        None, "under either, the least CSL that any item may be given", "SHARE"
+        None, "under any of these, the least CSL that any item may be given", "SHARE"
     )
 
     @model_validator(mode="after")
     def _one_goal(self) -> Self:
-        if self.catalogue_fill_rate is not None and self.stock_budget is not None:
-            raise ValueError("Give --catalogue-fill-rate or --stock-budget, not both")
+        given = [f"--{name.replace('_', '-')}" for name in GOALS if getattr(self, name) is not None]
+        if len(given) > 1:
+            raise ValueError(f"Give {given[0]} or {given[1]}, not both")
         return self
+
+    @property
+    def goal_counts(self) -> str:
+        """What the goal's service is a share of: volume, value or cycles."""
+        return self.weighting if self.catalogue_csl is None else "cycles"

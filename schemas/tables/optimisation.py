@@ -27,6 +27,8 @@ OPTIMISED_LEVELS = Table(
             Column(name, "DOUBLE", description, published=False)
             for name, description in (
                 ("demand", "Units per period."),
+                ("cycles", "Cycles with demand per period."),
+                ("own_csl", "The CSL at own_target_level."),
                 ("own_fill_rate", "The fill rate at own_target_level."),
                 ("own_on_hand", "The mean stock there."),
             )
@@ -49,7 +51,10 @@ OPTIMISATION_CURVE = Table(
         Column("on_hand", "DOUBLE", "The same in units."),
         Column("volume_fill_rate", "DOUBLE", "Share of all units that are served from stock."),
         Column("value_fill_rate", "DOUBLE", "The same with units weighted by cost."),
-        Column("weighting", "VARCHAR", "Which of the two was optimised: volume or value."),
+        Column("csl", "DOUBLE", "Share of all cycles with demand that are served in full."),
+        Column(
+            "weighting", "VARCHAR", "Which was optimised: volume, value, or cycles for the CSL."
+        ),
         RUN_ID,
     ),
 )
@@ -68,6 +73,7 @@ KEPT_OPTIMISATION = Table(
     ("run_id",),
     (
         Column("catalogue_fill_rate", "DOUBLE", "The fill rate to reach over all items, or null."),
+        Column("catalogue_csl", "DOUBLE", "The CSL to reach over all items, or null."),
         Column("stock_budget", "DOUBLE", "The mean stock value allowed, or null."),
         Column("weighting", "VARCHAR", "What the fill rate counts: volume or value."),
         Column("min_fill_rate", "DOUBLE", "The floor on each item's fill rate, if any."),
@@ -84,12 +90,19 @@ _STEP = (
     Column("on_hand", "DOUBLE", "Units on hand."),
     Column("volume_served", "DOUBLE", "Units served per period."),
     Column("value_served", "DOUBLE", "The same in money."),
+    Column("cycles_served", "DOUBLE", "Cycles served in full per period."),
 )
 LEVEL_STEPS = Table(
     "level_steps",
     "step up an item's curve and what it adds, while an optimisation runs",
     ("item_no", "level"),
-    _STEP,
+    (
+        *_STEP,
+        *(
+            Column(f"{name}_asked", "DOUBLE", "The item's, per period, on its first step. Else 0.")
+            for name in ("volume", "value", "cycles")
+        ),
+    ),
     published=False,
 )
 RANKED_STEPS = Table(

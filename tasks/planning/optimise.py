@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from onhand.laws import Laws
-from onhand.marginal import Options, allowed_levels, envelope, refine
+from onhand.marginal import Options, allowed_levels, cycles_with_demand, envelope, refine
 from schemas.errors import OnhandError
 from schemas.settings import Settings
 from schemas.tables.optimisation import (
@@ -60,10 +60,10 @@ def optimise_levels(run: Run, settings: Settings, fitted: Fitted | None = None) 
     steps = map_batches(run, step_batch, settings, median, joined=(DEMAND_PROFILE,))
     store_batches(run, (LEVEL_STEPS,), steps)
     store.rebuild(RANKED_STEPS)
+    asked = store.row("optimised_demand")
     store.empty(LEVEL_STEPS)
-    asked = store.row("optimised_demand", median=median or 1.0)
     if asked["volume"]:
-        _take_steps(run, settings, median, asked[settings.weighting])
+        _take_steps(run, settings, median, asked[settings.goal_counts])
 
     joined = (DEMAND_PROFILE, CHOSEN_LEVELS) if asked["volume"] else (DEMAND_PROFILE,)
     levels = map_batches(run, level_batch, settings, median, run.id, joined=joined)
@@ -71,7 +71,7 @@ def optimise_levels(run: Run, settings: Settings, fitted: Fitted | None = None) 
     store.rebuild(
         OPTIMISATION_CURVE,
         **asked,
-        weighting=settings.weighting,
+        weighting=settings.goal_counts,
         points=_CURVE_POINTS,
         run_id=run.id,
     )
@@ -82,17 +82,24 @@ def optimise_levels(run: Run, settings: Settings, fitted: Fitted | None = None) 
 @plain_task
 def step_batch(batch: Batch, settings: Settings, median: float | None) -> dict[str, pl.DataFrame]:
     items = with_costs(batch.items, median)
-    corners = envelope(_options(stored_laws(items, batch.history), items, settings, _POINTS))
+    laws = stored_laws(items, batch.history)
+    corners = envelope(_options(laws, items, settings, _POINTS))
     cost = items["cost_used"].to_numpy()[corners.item]
-    held, served = corners.rise(corners.on_hand), corners.rise(corners.served)
+    held, served = corners.rise(corners.on_hand), corners.rise(corners.units_served)
+    asked = corners.first * laws.mean[corners.item]
+    cycles = cycles_with_demand(laws, items["review"].to_numpy())
     steps = {
         "item_no": items["item_no"].to_numpy()[corners.item],
         "level": corners.level,
-        "price": corners.price * (cost if settings.weighting == "volume" else 1.0),
+        "price": corners.price * (1.0 if settings.goal_counts == "value" else cost),
         "stock_value": held * cost,
         "on_hand": held,
         "volume_served": served,
         "value_served": served * cost,
+        "cycles_served": corners.rise(corners.cycles_served),
+        "volume_asked": asked,
+        "value_asked": asked * cost,
+        "cycles_asked": corners.first * cycles[corners.item],
     }
     return {LEVEL_STEPS.name: pl.DataFrame(steps)}
 
@@ -100,23 +107,26 @@ def step_batch(batch: Batch, settings: Settings, median: float | None) -> dict[s
 def _options(
     laws: Laws, items: pl.DataFrame, settings: Settings, points: int, also: np.ndarray | None = None
 ) -> Options:
-    return allowed_levels(laws, terms_of(items, settings), floors_of(items, settings), points, also)
+    terms, floors = terms_of(items, settings), floors_of(items, settings)
+    measure = "csl" if settings.goal_counts == "cycles" else "fill-rate"
+    return allowed_levels(laws, terms, floors, points, also, measure)
 
 
 def _take_steps(run: Run, settings: Settings, median: float | None, asked: float) -> None:
     """Take the cheapest steps up to the goal, then search among the items at the margin."""
-    store, budget, fill_rate = run.store, settings.stock_budget, settings.catalogue_fill_rate
-    need = fill_rate and fill_rate * asked * (1 + _MARGIN)
+    store, budget = run.store, settings.stock_budget
+    service = settings.catalogue_fill_rate or settings.catalogue_csl
+    need = service and service * asked * (1 + _MARGIN)
     allowed = budget and budget * (1 - _MARGIN)
-    last = store.row("last_step", need=need, budget=allowed, weighting=settings.weighting)
+    last = store.row("last_step", need=need, budget=allowed, weighting=settings.goal_counts)
     spare = allowed - last["stock_value"] if allowed is not None else last["served"] - need
     if spare < 0:
         raise OnhandError(
             f"The floors and the items' own targets alone need stock worth "
             f"{last['stock_value']:,.2f}, which is over --stock-budget. Raise it, or lower them."
             if budget is not None
-            else f"The highest fill rate that can be planned is {last['served'] / asked:.4%}. "
-            "Give a lower --catalogue-fill-rate."
+            else f"The highest {'CSL' if settings.catalogue_csl else 'fill rate'} that can be planned is "
+            f"{last['served'] / asked:.4%}. Give a lower goal."
         )
     nothing = pl.DataFrame(schema={"item_no": pl.Int32, "level": pl.Int64})
     store.rebuild(CHOSEN_LEVELS, rank=last["rank"], refined=nothing)
@@ -131,7 +141,7 @@ def _take_steps(run: Run, settings: Settings, median: float | None, asked: float
     cost = items["cost_used"].to_numpy()[options.item]
     better = refine(
         options.item,
-        options.served * (cost if settings.weighting == "value" else 1.0),
+        options.served * (cost if settings.goal_counts == "value" else 1.0),
         options.on_hand * cost,
         np.flatnonzero(options.level == levels[options.item]),
         max(last["price"], 0.0),
@@ -157,6 +167,8 @@ def level_batch(
         **{name: items[name] for name in ("cost_used", "cost_source")},
         "stock_value": chosen["expected_on_hand"] * items["cost_used"].to_numpy(),
         "own_target_level": own["order_up_to"],
+        "cycles": cycles_with_demand(laws, terms.review),
+        "own_csl": own["csl"],
         "own_fill_rate": own["fill_rate"],
         "own_on_hand": own["expected_on_hand"],
         "demand": laws.mean,

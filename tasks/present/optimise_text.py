@@ -42,7 +42,9 @@ def describe_optimisation(run: Run, settings: Settings, *, kept: bool) -> str:
 
 def _goal(settings: Settings) -> str:
     fill_rate = f"{settings.weighting} fill rate"
-    if settings.catalogue_fill_rate is None:
+    if settings.catalogue_csl is not None:
+        text = f"the least stock for a CSL of {settings.catalogue_csl * 100:g}% over all cycles"
+    elif settings.catalogue_fill_rate is None:
         text = f"the best {fill_rate} for stock worth {settings.stock_budget:,.2f}"
     else:
         text = f"the least stock for a {fill_rate} of {settings.catalogue_fill_rate * 100:g}%"
@@ -55,6 +57,7 @@ def _figures(point: dict[str, Any]) -> dict[str, str]:
     return {
         "Stock value": money(point["stock_value"]),
         "Units on hand": amount(point["on_hand"]),
+        "CSL": percent(point["csl"]),
         "Volume fill rate": percent(point["volume_fill_rate"]),
         "Value fill rate": percent(point["value_fill_rate"]),
     }

@@ -25,7 +25,10 @@ def every_choice(model, weighting):
         law = library.fit(history, model)
         found = [library.evaluate(law, level, review=2, lead_time=1) for level in range(24)]
         shape, weight = (-1,) + (1,) * axis, law.mean * (cost if weighting == "value" else 1)
-        fill = fill + weight * np.reshape([x.fill_rate_lost_sales for x in found], shape)
+        service = [x.fill_rate_lost_sales for x in found]
+        if weighting == "cycles":
+            weight, service = 1 - found[0].csl_classic ** (2 / 3), [x.csl_lost_sales for x in found]
+        fill = fill + weight * np.reshape(service, shape)
         stock = stock + cost * np.reshape([x.on_hand_lost_sales for x in found], shape)
         asked += weight
     return fill / asked, stock
@@ -53,6 +56,12 @@ def test_small_catalogues_get_the_best_levels_that_brute_force_finds(onhand, mod
     onhand("optimise", "--stock-budget", 40, "--weighting", weighting)
     assert chosen(onhand)["stock_value"] <= 40
     assert chosen(onhand)[f"{weighting}_fill_rate"] == pytest.approx(fill[stock <= 40].max())
+
+    csl, stock = every_choice(model, "cycles")
+    assert "a CSL of 80%" in onhand("optimise", "--catalogue-csl", 80).text
+    best = np.where(csl >= 0.8, stock, np.inf).argmin()
+    assert chosen(onhand)["stock_value"] == pytest.approx(stock.flat[best])
+    assert chosen(onhand)["csl"] == pytest.approx(csl.flat[best])
 
 
 @pytest.mark.parametrize("budgeted", [False, True])

@@ -55,7 +55,8 @@ def optimisation_results(database: Database) -> dict[str, Any] | None:
     if rows.filter(point="chosen").is_empty():
         return None
     weighting = rows["weighting"][0]
-    rows = rows.with_columns(fill_rate=f"{weighting}_fill_rate")
+    rows = rows.with_columns(service="csl" if weighting == "cycles" else f"{weighting}_fill_rate")
+    measure = MEASURES["csl"] if weighting == "cycles" else f"fill rate by {weighting}"
     frontier = rows.filter(point="frontier")
     marks = rows.filter(pl.col("point") != "frontier")
     drawn = pl.concat([frontier.gather_every(frontier.height // _MOST_CURVE_POINTS + 1), marks])
@@ -64,8 +65,8 @@ def optimisation_results(database: Database) -> dict[str, Any] | None:
         **{row["point"]: row for row in marks.to_dicts()},
         **levels,
         "chart": {
-            "weighting": weighting,
+            "measure": measure,
             "inMoney": levels["in_money"],
-            "points": drawn.select("point", "stock_value", "fill_rate").drop_nulls().to_dicts(),
+            "points": drawn.select("point", "stock_value", "service").drop_nulls().to_dicts(),
         },
     }

@@ -1,6 +1,11 @@
 -- The first step that meets the need, or the last within the budget; failing that, the nearest.
 WITH steps AS NOT MATERIALIZED (
-    SELECT *, if($weighting = 'value', value_served, volume_served) AS served FROM ranked_steps
+    SELECT
+        *,
+        CASE $weighting
+            WHEN 'value' THEN value_served WHEN 'cycles' THEN cycles_served ELSE volume_served
+        END AS served
+    FROM ranked_steps
 ),
 
 stop AS (

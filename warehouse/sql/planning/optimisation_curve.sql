@@ -1,5 +1,11 @@
 WITH steps AS NOT MATERIALIZED (
-    SELECT *, if($weighting = 'value', value_served / $value, volume_served / $volume) AS share
+    SELECT
+        *,
+        CASE $weighting
+            WHEN 'value' THEN value_served / $value
+            WHEN 'cycles' THEN cycles_served / $cycles
+            ELSE volume_served / $volume
+        END AS share
     FROM ranked_steps
     WHERE rank >= (SELECT max(rank) FROM ranked_steps WHERE price < 0)
 ),
@@ -10,7 +16,7 @@ thinned AS (
 ),
 
 points AS (
-    SELECT 'frontier' AS point, stock_value, on_hand, volume_served, value_served
+    SELECT 'frontier' AS point, stock_value, on_hand, volume_served, value_served, cycles_served
     FROM steps
     SEMI JOIN thinned USING (rank)
     UNION ALL
@@ -19,7 +25,8 @@ points AS (
         fsum(stock_value),
         fsum(expected_on_hand),
         fsum(fill_rate * demand),
-        fsum(fill_rate * demand * cost_used)
+        fsum(fill_rate * demand * cost_used),
+        fsum(csl * cycles)
     FROM optimised_levels
     UNION ALL
     SELECT
@@ -27,7 +34,8 @@ points AS (
         fsum(own_on_hand * cost_used),
         fsum(own_on_hand),
         fsum(own_fill_rate * demand),
-        fsum(own_fill_rate * demand * cost_used)
+        fsum(own_fill_rate * demand * cost_used),
+        fsum(own_csl * cycles)
     FROM optimised_levels
 )
 
@@ -37,6 +45,7 @@ SELECT
     on_hand,
     volume_served / $volume AS volume_fill_rate,
     value_served / $value AS value_fill_rate,
+    cycles_served / $cycles AS csl,
     $weighting AS weighting,
     $run_id AS run_id
 FROM points

@@ -6,7 +6,12 @@ const PATTERN_LOOKS = {
   intermittent: [COLOURS.blue, "circle"],
   lumpy: [COLOURS.vermilion, "triangle"],
 };
-const MODEL_NAMES = { auto: "Automatic fit", moments: "Plain mean and variance", empirical: "Observed frequencies" };
+const MODEL_NAMES = {
+  auto: "Automatic fit",
+  erp: "A good ERP's rule",
+  moments: "Plain mean and variance",
+  empirical: "Observed frequencies",
+};
 const [ADI_LIMIT, CV2_LIMIT] = [1.32, 0.49];
 
 function stockAxis(inMoney, range) {
@@ -25,7 +30,7 @@ function drawModels(chart, points, x) {
   const looks = [
     [ours, "onhand", COLOURS.blue, "circle"],
     ["normal", "Textbook formula", COLOURS.vermilion, "square"],
-    ...others.map((name, place) => [name, MODEL_NAMES[name], COLOURS.grey, ["triangle", "diamond"][place % 2]]),
+    ...others.map((name, place) => [name, MODEL_NAMES[name] ?? capitalised(name), COLOURS.grey, ["triangle", "diamond"][place % 2]]),
   ];
   for (const [, name, colour, marker] of looks) chart.key(name, colour, marker);
   for (const [model, name, colour, marker] of looks.reverse()) {
@@ -68,18 +73,18 @@ function stockChart(container) {
 }
 
 function optimisationChart(container) {
-  const { points, weighting, inMoney } = DATA.optimisation;
+  const { points, measure, inMoney } = DATA.optimisation;
   const named = (name) =>
     points
       .filter(({ point }) => point === name)
-      .map(({ stock_value: x, fill_rate: y }) => ({ x, y, size: 12, tip: `${percent(y)} with stock of ${money(x)}` }));
+      .map(({ stock_value: x, service: y }) => ({ x, y, size: 12, tip: `${percent(y)} with stock of ${money(x)}` }));
   // The ends of the curve would squeeze the part near the choice into a corner.
   const marks = [...named("chosen"), ...named("own_targets")];
   const lowest = Math.max(0, Math.min(1, ...marks.map(({ y }) => y)) - 0.15);
   const chart = new Chart(
     container,
     stockAxis(inMoney, [0, 1.5 * Math.max(1, ...marks.map(({ x }) => x))]),
-    { label: `Fill rate by ${weighting}`, kind: "percent", range: [lowest, 1.005] },
+    { label: capitalised(measure), kind: "percent", range: [lowest, 1.005] },
   );
   chart.line(named("frontier"), COLOURS.blue);
   chart.dots(named("chosen"), COLOURS.blue);
