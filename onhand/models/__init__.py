@@ -34,14 +34,11 @@ class History:
     calendar: Calendar | None = None
     #: Items × kinds of group (category, location, code). Equal numbers share a group; 0 is none.
     groups: Ints | None = None
-    #: Items × periods: the units sold where `units` is NaN because of a stock-out, else NaN.
+    #: Items × periods: the units sold in a period that ran out of stock, else NaN.
     at_least: Floats | None = None
-    #: Items × periods: the share of each period that had stock. Read only beside `at_least`.
-    in_stock: Floats | None = None
-    #: The share of each period on promotion, and the share that was closed. Both are known in
-    #: advance, so they may have more columns than `units`. Past their last column they are 0.
+    #: The share of each period on promotion. That is known in advance, so it may have more columns
+    #: than `units`. Past its last column it is 0.
     promotion: Floats | None = None
-    closed: Floats | None = None
     #: How many coming periods to forecast one by one, if that is more than an item's horizon.
     ahead: int = 0
 
@@ -80,10 +77,12 @@ class Forecast:
             return [self.laws] * periods
         mean = self.laws.mean
         ratio = np.divide(self.laws.variance, mean, out=np.ones_like(mean), where=mean > 0)
-        own = [
-            Laws.from_moments(means, means * ratio, poisson_band=1e-9)
-            for means in self.means.T[:periods]
-        ]
+        own = []
+        for means in self.means.T[:periods]:
+            # An item whose mean is the usual one keeps its law, which may be an empirical one.
+            moved = Laws.from_moments(means, means * ratio, poisson_band=1e-9)
+            both = Laws.concatenate([self.laws, moved])
+            own.append(both.take(np.arange(len(mean)) + (means != mean) * len(mean)))
         return own + [self.laws] * (periods - len(own))
 
 
@@ -96,8 +95,12 @@ class DemandModel(ABC):
 
     #: Whether `learn` must be called first.
     learns = False
-    #: Whether an item's law depends on its target and lead time.
+    #: Whether it reads `History.promotion`.
+    learns_events = False
+    #: Whether an item's law depends on its review period and lead time.
     depends_on_terms = False
+    #: Whether it also depends on the target and the measure.
+    depends_on_target = False
     #: A sentence for `onhand explain`.
     explanation = ""
 
@@ -105,6 +108,10 @@ class DemandModel(ABC):
         self, sample: History, terms: Terms, targets: Floats, origins: Iterable[int]
     ) -> None:
         """Learn what a sample of the catalogue shows before each origin, in order of time."""
+
+    def summary(self) -> str:
+        """What it found worth using, in a sentence, if that depends on the catalogue."""
+        return ""
 
     def warnings(self) -> Iterator[str]:
         """Anything learned that the user should doubt."""

@@ -11,7 +11,7 @@ from onhand.terms import Terms
 
 
 class Smoothing(DemandModel):
-    learns = depends_on_terms = True
+    learns = depends_on_terms = depends_on_target = True
     explanation = "This model weighs recent periods more, and allows for its own error."
 
     def __init__(self) -> None:

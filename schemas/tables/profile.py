@@ -3,6 +3,14 @@
 from schemas.tables.declaration import ITEM, ITEM_KEY, ITEM_NO, Column, Table
 
 FEWEST_SALES, FEWEST_PERIODS = 3, 8
+PERIODS_AHEAD = {"day": 28, "week": 13, "month": 12}
+MOST_FORECAST_ROWS = 1_000_000
+EFFECTS = {
+    "season": "The factor in mean for the time of year. 1 is none.",
+    "weekday": "The factor for the day of the week, likewise.",
+    "event": "The factor for promotions, other events and closures, likewise.",
+    "user": "The user's own forecast ÷ the model's. Null where the model expected no demand.",
+}
 
 DEMAND_PROFILE = Table(
     "demand_profile",
@@ -53,8 +61,37 @@ DEMAND_PROFILE = Table(
             f"Fewer than {FEWEST_SALES} periods with demand or {FEWEST_PERIODS} observed: too "
             "little to promise this item's service.",
         ),
+        Column(
+            "coming_means",
+            "DOUBLE[]",
+            "The mean of each coming period. Empty if they are all distribution_mean.",
+            published=False,
+        ),
         ITEM_NO,
     ),
 )
 
-TABLES = (DEMAND_PROFILE,)
+FORECAST = Table(
+    "forecast",
+    "item and coming period: {day} days, {week} weeks or {month} months, or R + L if that is more. "
+    "A large catalogue has fewer periods, to keep within {rows:,} rows".format(
+        **PERIODS_AHEAD, rows=MOST_FORECAST_ROWS
+    ),
+    (*ITEM_KEY, "periods_ahead"),
+    (
+        *ITEM,
+        Column("periods_ahead", "INTEGER", "1 for the period after the last whole one."),
+        Column("period_start", "DATE", "Its first day. Null after a history of one period."),
+        Column("mean", "DOUBLE", "Expected demand, in units."),
+        Column(
+            "variance",
+            "DOUBLE",
+            "Its variance, with a share of the error that the periods have in common: those of "
+            "the next R + L add up to the variance of their total.",
+        ),
+        *(Column(name, "DOUBLE", description) for name, description in EFFECTS.items()),
+        ITEM_NO,
+    ),
+)
+
+TABLES = (DEMAND_PROFILE, FORECAST)

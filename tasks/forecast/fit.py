@@ -6,13 +6,16 @@ import numpy as np
 import polars as pl
 
 from onhand.goodness import fit_distance
+from onhand.informed import informed_forecaster
 from onhand.models import DemandModel
 from onhand.registry import model_named
 from schemas.settings import Settings
 from schemas.tables.audit import VALIDATION_RESULTS
-from schemas.tables.profile import DEMAND_PROFILE, FEWEST_PERIODS, FEWEST_SALES
+from schemas.tables.profile import DEMAND_PROFILE, FEWEST_PERIODS, FEWEST_SALES, FORECAST
 from schemas.tables.storage import VOLUME_CLASSES
 from tasks.forecast.categorise import Ranked, pattern_columns
+from tasks.forecast.coming import Ahead, coming_means, forecast_rows, periods_ahead
+from tasks.forecast.knowledge import Placed
 from tasks.forecast.known import known_history
 from tasks.forecast.laws import law_columns
 from tasks.forecast.learn import learned_model, read_sample
@@ -31,7 +34,7 @@ class Fitted:
 
 
 @step("Fitting")
-def fit(run: Run, ranked: Ranked) -> Fitted:
+def fit(run: Run, ranked: Ranked, placed: Placed | None = None) -> Fitted:
     store, name = run.store, run.settings.demand_model
     model = model_named(name)
     if model.learns:
@@ -40,17 +43,20 @@ def fit(run: Run, ranked: Ranked) -> Fitted:
         model = learned_model(name, sample, run.settings, targets, [ranked.periods])
     doubts = [Finding("the demand model fits", "warning", text, 1) for text in model.warnings()]
     store.append(VALIDATION_RESULTS, findings_frame(doubts))
+    ahead = periods_ahead(store)
     results = map_batches(
-        run, fit_batch, run.settings, model, joined=(VOLUME_CLASSES,), history=True
+        run, fit_batch, run.settings, model, ahead, joined=(VOLUME_CLASSES,), history=True
     )
-    store_batches(run, (DEMAND_PROFILE,), results)
+    store_batches(run, (DEMAND_PROFILE, FORECAST), results)
     return Fitted(name)
 
 
 @plain_task
-def fit_batch(batch: Batch, settings: Settings, model: DemandModel) -> dict[str, pl.DataFrame]:
-    history, terms = known_history(batch), terms_of(batch.items, settings)
-    forecast = model.forecaster(history)(history.periods, np.arange(len(history)), terms)
+def fit_batch(
+    batch: Batch, settings: Settings, model: DemandModel, ahead: Ahead
+) -> dict[str, pl.DataFrame]:
+    history, terms = known_history(batch, ahead.usual), terms_of(batch.items, settings)
+    forecast = informed_forecaster(model, history)(history.periods, np.arange(len(history)), terms)
     columns = pattern_columns(history.units) | law_columns(forecast.laws) | dict(forecast.details)
     if "fit_distance" not in columns:
         columns["fit_distance"] = fit_distance(forecast.laws, history.units)
@@ -60,4 +66,6 @@ def fit_batch(batch: Batch, settings: Settings, model: DemandModel) -> dict[str,
         "demand_model": settings.demand_model,
         "thin_history": (periods < FEWEST_PERIODS) | (sales < FEWEST_SALES),
     }
-    return {DEMAND_PROFILE.name: batch.keyed(columns)}
+    profile = batch.keyed(columns).with_columns(coming_means(forecast, terms, ahead))
+    rows = forecast_rows(batch, forecast, terms, history.periods, ahead)
+    return {DEMAND_PROFILE.name: profile, FORECAST.name: rows}

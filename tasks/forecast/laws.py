@@ -8,6 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 import onhand
+from onhand.models import Forecast
 from tasks.runtime.batch import Batch
 
 
@@ -25,12 +26,21 @@ def stored_laws(profile: pl.DataFrame, history: Callable[[], NDArray[np.float64]
 
     `history` gives the same items' observed periods, in any order. Only empirical laws need it.
     """
-    if (profile["distribution"] == "empirical").any():
-        return onhand.fit_many(history(), "empirical")
     mean, variance = profile["distribution_mean"], profile["distribution_variance"]
-    return onhand.Laws.from_moments(mean.to_numpy(), variance.to_numpy(), poisson_band=0.0)
+    laws = onhand.Laws.from_moments(mean.to_numpy(), variance.to_numpy(), poisson_band=0.0)
+    empirical = (profile["distribution"] == "empirical").to_numpy()
+    if not empirical.any():
+        return laws
+    both = onhand.Laws.concatenate([laws, onhand.fit_many(history(), "empirical")])
+    return both.take(np.arange(len(laws)) + empirical * len(laws))
 
 
 def coming_laws(batch: Batch, periods: int) -> list[onhand.Laws]:
     """Each item's stored law for each coming period. The batch is joined to `demand_profile`."""
-    return [stored_laws(batch.items, batch.history)] * periods
+    laws, lists = stored_laws(batch.items, batch.history), batch.items["coming_means"]
+    counts = lists.list.len().fill_null(0).to_numpy()
+    if not counts.any():
+        return [laws] * periods
+    means = np.repeat(laws.mean[:, np.newaxis], counts.max(), axis=1)
+    means[np.arange(counts.max()) < counts[:, np.newaxis]] = lists.explode().drop_nulls().to_numpy()
+    return Forecast(laws, means=means).coming(periods)

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 import numpy as np
 
 from onhand.calibration import SAMPLE_ITEMS
+from onhand.informed import baseline
 from onhand.models import DemandModel
 from onhand.registry import model_named
 from schemas.settings import Settings
 from tasks.forecast.known import known_history
-from tasks.runtime.batch import Batch, whole_periods
+from tasks.runtime.batch import Batch, batch_with_history, whole_periods
 from tasks.runtime.terms import terms_of
 from warehouse.store import Store
 
@@ -21,7 +22,8 @@ def read_sample(store: Store, before: int) -> Batch:
     periods = whole_periods(store)
     most = min(SAMPLE_ITEMS, _MOST_CELLS // periods)
     items = store.frame("sample_items", before=before, most=most)
-    return Batch(items, store.frame("demand_of_items", wanted=items.select("item_no")), periods)
+    demand = store.frame("demand_of_items", wanted=items.select("item_no"))
+    return batch_with_history(store, items, demand)
 
 
 def learned_model(
@@ -29,5 +31,5 @@ def learned_model(
 ) -> DemandModel:
     model = model_named(name)
     terms = terms_of(sample.items, settings)
-    model.learn(known_history(sample), terms, np.array(list(targets)), origins)
+    model.learn(baseline(model, known_history(sample)), terms, np.array(list(targets)), origins)
     return model

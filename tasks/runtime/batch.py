@@ -4,17 +4,28 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from onhand.models import Calendar
 from schemas.tables.catalogue import ITEMS, PERIODS
 from schemas.tables.declaration import Table
 from schemas.tables.history import PERIOD_DEMAND
+from tasks.runtime.knowledge import Knowledge, read_knowledge
 from warehouse.store import Store
 
 
 class Batch:
     """Some items, in catalogue order. Not a dataclass, which Prefect would walk through."""
 
-    def __init__(self, items: pl.DataFrame, demand: pl.DataFrame | None, periods: int) -> None:
+    def __init__(
+        self,
+        items: pl.DataFrame,
+        demand: pl.DataFrame | None,
+        periods: int,
+        calendar: Calendar | None = None,
+        knowledge: Knowledge | None = None,
+    ) -> None:
         self.items = items
+        self.calendar = calendar
+        self.knowledge = knowledge or Knowledge()
         self._demand = demand
         self._periods = periods
 
@@ -32,6 +43,33 @@ class Batch:
         )
         return history
 
+    def lower_bounds(self) -> NDArray[np.float64] | None:
+        """Items × whole periods: the sales of each period that ran out of stock, else NaN."""
+        sold_out = (pl.col("in_stock_share") == 0) & (pl.col("net") > 0)
+        bounds = self._cells(sold_out & (pl.col("period_no") < self._periods), "net", np.nan)
+        if bounds is not None:
+            launch = self.items["launch_period_no"].fill_null(0).to_numpy()
+            bounds[np.arange(self._periods) < launch[:, np.newaxis]] = np.nan
+        return bounds
+
+    def promotions(self) -> NDArray[np.float64] | None:
+        """Items × periods, with any part period at the end: the share on promotion."""
+        return self._cells(pl.col("promotion_share") > 0, "promotion_share", 0.0)
+
+    def _cells(self, wanted: pl.Expr, column: str, rest: float) -> NDArray[np.float64] | None:
+        assert self._demand is not None
+        rows = self._demand.select(
+            "item_no", "period_no", "in_stock_share", "promotion_share", "net"
+        )
+        rows = rows.filter(wanted, pl.col("period_no") >= 0)
+        if rows.is_empty():
+            return None
+        period = rows["period_no"].to_numpy()
+        cells = np.full((self.items.height, max(self._periods, period.max() + 1)), rest)
+        row = np.searchsorted(self.items["item_no"].to_numpy(), rows["item_no"].to_numpy())
+        cells[row, period] = rows[column].to_numpy()
+        return cells
+
     def keyed(self, columns: dict[str, object]) -> pl.DataFrame:
         """One row per item: its key, then arrays or single values. NaN becomes null."""
         added = {
@@ -45,6 +83,16 @@ def whole_periods(store: Store) -> int:
     return int(store.read(PERIODS)["in_fit"].sum())
 
 
+def read_calendar(store: Store) -> Calendar | None:
+    """None for a history of one period, whose length the table doesn't show."""
+    periods = store.read(PERIODS).sort("period_no")
+    if periods.height < 2:
+        return None
+    days = (periods["period_start"][1] - periods["period_start"][0]).days
+    first_day = periods.filter(period_no=0)["period_start"].item()
+    return Calendar(first_day, "day" if days == 1 else "week" if days == 7 else "month")
+
+
 def read_batch(store: Store, items: range, *joined: Table, history: bool = False) -> Batch:
     """The rows of `items`, with the columns of any other tables that have one row per item.
 
@@ -54,6 +102,14 @@ def read_batch(store: Store, items: range, *joined: Table, history: bool = False
     rows = store.read(ITEMS, items)
     for table in joined:
         rows = rows.with_columns(store.read(table, items))
-    history |= "distribution" in rows.columns and "empirical" in rows["distribution"]
-    demand = store.read(PERIOD_DEMAND, items) if history else None
+    if history:
+        return batch_with_history(store, rows, store.read(PERIOD_DEMAND, items))
+    empirical = "distribution" in rows.columns and "empirical" in rows["distribution"]
+    demand = store.read(PERIOD_DEMAND, items) if empirical else None
     return Batch(rows, demand, whole_periods(store))
+
+
+def batch_with_history(store: Store, items: pl.DataFrame, demand: pl.DataFrame) -> Batch:
+    """All that a demand model is told about these items."""
+    knowledge = read_knowledge(store, items)
+    return Batch(items, demand, whole_periods(store), read_calendar(store), knowledge)
