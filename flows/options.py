@@ -119,6 +119,8 @@ def inherited_settings(arguments: argparse.Namespace, *, with_files: bool = Fals
     from warehouse.published import last_settings
 
     last = last_settings(arguments.warehouse)
+    if with_files:  # today's files are for today's decision, not for the day of the last run
+        last.pop("as_of", None)
     if with_files and (config := config_file(arguments)):
         last |= files_in(config)
     return _with_warnings_shown(resolve_settings(given_settings(arguments), arguments.config, last))

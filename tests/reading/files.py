@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import zipfile
 from dataclasses import dataclass
 from datetime import date
 from html import escape
@@ -151,6 +152,14 @@ def excel_xml(rows):
     body = "\n".join(f"<Row>{''.join(map(cell, row))}</Row>" for row in rows)
     sheet = f'<Worksheet ss:Name="Export"><Table>{body}</Table></Worksheet>'
     return f'<?xml version="1.0"?>\n<Workbook>{sheet}</Workbook>'
+
+
+def zipped(files, method=zipfile.ZIP_DEFLATED):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, content in files.items():
+            archive.writestr(zipfile.ZipInfo(name), content, method)
+    return buffer.getvalue()
 
 
 def wide(rows, spell=str, blank=None):

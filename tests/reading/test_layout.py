@@ -148,6 +148,8 @@ def test_in_stock_is_read_in_any_usual_words(reader):
         ("Lieferzeit in Tagen", "10", 10, "day"),
         ("Plazo de entrega (días)", "10", 10, "day"),
         ("Planned Deliv. Time", "10", 10, "day"),
+        ("Lead time (working days)", "5", 7, "day"),
+        ("Lieferzeit in Arbeitstagen", "10", 14, "day"),
         ("PLIFZ", "10", 10, "day"),
         ("Delivery Lead Time", "10", 10, "day"),
         ("lead_time;lead_time_unit", "2;months", 2, "month"),
@@ -160,7 +162,7 @@ def test_a_lead_time_takes_its_unit_from_the_cell_or_the_header(
     assert (read["lead_time"], read["lead_time_unit"]) == ([amount], [unit])
 
 
-@pytest.mark.parametrize("header", ["Lead time (working days)", "lead_time_hours"])
+@pytest.mark.parametrize("header", ["Lead time (shifts)", "lead_time_hours"])
 def test_a_lead_time_in_an_unknown_unit_is_not_taken_for_periods(reader, header):
     assert "calendar days" in reader.refusal(f"sku,{header}\nA,10\n", ITEM_FILE)
 

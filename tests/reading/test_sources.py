@@ -70,7 +70,7 @@ def zipped(name, content):
         (b'[{"sku": "A"}]', "is JSON"),
         (bytes(range(256)) * 9, "is not text"),
         (b"<html><p>Session expired</p></html>", "no table"),
-        (zipped("a.csv", CLEAN), "Unzip"),
+        (zipped("a.pdf", CLEAN), "only 'a.pdf'"),
         (gzip.compress(CLEAN.encode())[:-9], "half written"),
         (b"PAR1" + b"x" * 99, "half written"),
         (CLEAN.encode("utf-16")[:-1], "not all utf-16"),

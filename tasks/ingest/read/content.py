@@ -1,4 +1,4 @@
-"""A file's bytes, unpacked if it is gzipped."""
+"""A file's bytes, unpacked if it is gzipped or in a zip file."""
 
 import gzip
 import io
@@ -8,21 +8,26 @@ from typing import IO, Any
 
 from schemas import limits
 from schemas.errors import RefusedDataError
+from tasks.ingest.read.archives import most_unpacked_bytes, too_large
 from tasks.ingest.read.sources import Source
 
 
-def is_gzipped(source: Source) -> bool:
-    with source.path.open("rb") as file:
+def is_packed(source: Source) -> bool:
+    return source.member is not None or _is_gzipped(source)
+
+
+def _is_gzipped(source: Source) -> bool:
+    with source.open() as file:
         return file.read(2) == b"\x1f\x8b"
 
 
 @contextmanager
 def open_content(source: Source) -> Iterator[IO[bytes]]:
-    if is_gzipped(source):
-        with gzip.open(source.path) as packed:
-            yield io.BufferedReader(_Unpacking(source, packed), 1 << 20)
-    else:
-        with source.path.open("rb") as file:
+    with source.open() as file:
+        if _is_gzipped(source):
+            with gzip.GzipFile(fileobj=file) as packed:
+                yield io.BufferedReader(_Unpacking(source, packed), 1 << 20)
+        else:
             yield file
 
 
@@ -51,8 +56,7 @@ class _Unpacking(io.RawIOBase):
     def __init__(self, source: Source, packed: gzip.GzipFile) -> None:
         self._source = source
         self._packed = packed
-        in_proportion = limits.MAX_GZIP_RATIO * source.path.stat().st_size
-        self._limit = min(limits.MAX_FILE_BYTES, max(limits.ANY_GZIP_BYTES, in_proportion))
+        self._limit = most_unpacked_bytes(source.path)
 
     def readable(self) -> bool:
         return True
@@ -60,8 +64,5 @@ class _Unpacking(io.RawIOBase):
     def readinto(self, buffer: Any) -> int:
         size = self._packed.readinto(buffer)
         if self._packed.tell() > self._limit:
-            raise RefusedDataError(
-                f"{self._source.name} unpacks to more than {self._limit / 1e6:,.0f} MB, the limit "
-                "for a gzip file of its size. Check it, then unpack it or split it yourself."
-            )
+            raise too_large(self._source.name, self._limit, "gzip")
         return size

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from schemas.errors import RefusedDataError
-from tasks.ingest.read.content import is_gzipped, open_content, whole_content
+from tasks.ingest.read.content import is_packed, open_content, whole_content
 from tasks.ingest.read.delimited import delimited_grid
 from tasks.ingest.read.encoding import find_encoding, open_text
 from tasks.ingest.read.grid import CHUNK_ROWS, Grid, Row, key, trim
@@ -52,7 +52,7 @@ def open_grids(source: Source, sheet: str | None, chosen_encoding: str | None) -
 
 
 def _parquet_grid(source: Source) -> Grid:
-    content = whole_content(source) if is_gzipped(source) else source.path
+    content = whole_content(source) if is_packed(source) else source.path
     table = pl.scan_parquet(content, glob=False, hive_partitioning=False)
     schema = table.collect_schema()
     table = table.select(

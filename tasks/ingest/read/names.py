@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from schemas.inputs import DEMAND_FILE, ITEM_FILE, KINDS, STOCK_FILE, InputKind
-from schemas.units import UNITS, Period
+from schemas.units import UNITS, WORKING_DAYS, Period
 
 # One export often serves as several of these. So their headers are never guessed to be something
 # else: "Quantity on hand" is not demand.
@@ -17,7 +17,7 @@ _BY_ONE_WORD = 1000  # ranks after every listed name
 
 class Match(NamedTuple):
     rank: int  # lower is better
-    unit: Period | None = None
+    unit: str | None = None  # a period, or "working day"
     unknown_unit: str | None = None
 
 
@@ -105,7 +105,7 @@ def named_match(header: str, name: str, kind: InputKind) -> Match:
     if name not in kind.names_of("duration"):
         return Match(0)
     found = matches(header, kind).get(name)
-    word = re.search(r"((work|working|business) )?\w+$", split_words(header))
+    word = re.search(rf"\b({WORKING_DAYS}|\w+)$", split_words(header))
     return found or matches(f"{name} {word[0] if word else ''}", kind).get(name, Match(0))
 
 
@@ -118,17 +118,16 @@ def known_name_count(cells: Iterable[str]) -> int:
 
 def _duration(words: str, kind: InputKind) -> dict[str, Match]:
     """A duration's name with a unit: `lead_time_days`, `Lieferzeit in Tagen`."""
-    found = re.fullmatch(
-        r"(.+?) (?:in |en )?(?:calendar )?((?:work|working|business) days|\w+)", words
-    )
+    found = re.fullmatch(rf"(.+?) (?:in |en |em )?(?:calendar )?({WORKING_DAYS}|\w+)", words)
     if not found:
         return {}
     name, word = found.groups()
-    unknown = re.fullmatch(r".* days|workdays|hours|hrs|years|(arbeits|werk)tagen?|stunden", word)
-    if not (unknown or word in _UNITS or word == "periods"):
+    unit = "working day" if re.fullmatch(WORKING_DAYS, word) else _UNITS.get(word)
+    unknown = re.fullmatch(r"hours|hrs|years|stunden|horas|heures", word)
+    if not (unknown or unit or word == "periods"):
         return {}
     return {
-        column: Match(match.rank, _UNITS.get(word), word if unknown else None)
+        column: Match(match.rank, unit, word if unknown else None)
         for column, match in _index(kind).get(compact(name), {}).items()
         if column in kind.names_of("duration")
     }

@@ -1,22 +1,29 @@
 """From the user's arguments to the files to read."""
 
+import fnmatch
 import glob
 import hashlib
 import os
 import re
+import zipfile
 from collections.abc import Iterable
-from dataclasses import dataclass
+from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import IO
 
 from schemas import limits
 from schemas.errors import RefusedDataError
 from schemas.inputs import InputKind
 from schemas.secrets import hide_password, is_postgres_url
 from schemas.settings import flag_of
+from tasks.ingest.read.archives import members_of, open_member
 from tasks.ingest.read.postgres import copy_to_parquet
 from tasks.runtime.findings import quoted
 
-_ENDINGS = ("csv", "tsv", "tab", "txt", "parquet", "pq", "xlsx", "xlsm", "xlsb", "xls", "ods", "gz")
+_ENDINGS = ("csv", "tsv", "tab", "txt", "parquet", "pq", "xlsx", "xlsm", "xlsb", "xls", "ods")
+_PACKED = ("gz", "zip")
+_NOT_A_TABLE = r"(?i)(read|lies|lisez)[-_ ]?(me|mich|moi)|l[eé]ame|licen[cs]e"
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".download", ".filepart", ".swp", "~")
 
 
@@ -28,18 +35,25 @@ class Source:
     path: Path
     passed_over: tuple[str, ...] = ()  # other files of its folder or pattern
     known_hash: str | None = None
+    member: str | None = None  # its name in the zip file at `path`
+
+    def open(self) -> AbstractContextManager[IO[bytes]]:
+        return self.path.open("rb") if self.member is None else open_member(self.path, self.member)
 
     def content_hash(self) -> str:
         if self.known_hash:
             return self.known_hash
-        with self.path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+        digest = hashlib.sha256()
+        with self.open() as file:
+            while block := file.read(1 << 18):
+                digest.update(block)
+        return digest.hexdigest()
 
 
 def looks_like_input(path: str | Path) -> bool:
     """Whether a file's name is that of a finished table, not a hidden, lock or other file."""
     path = Path(path)
-    return not _is_transient(path) and path.suffix[1:].lower() in _ENDINGS
+    return not _is_transient(path) and path.suffix[1:].lower() in (*_ENDINGS, *_PACKED)
 
 
 def find_sources(names: Iterable[str], scratch: Path) -> list[Source]:
@@ -66,7 +80,8 @@ def find_source(name: str, kind: InputKind, scratch: Path) -> Source:
     source, *others = find_sources([name], scratch)
     if others:
         raise RefusedDataError(
-            f"{name} stands for {len(others) + 1} files. {flag_of(kind.name)} takes one."
+            f"{name} stands for {len(others) + 1} files. {flag_of(kind.name)} takes one, "
+            f"such as {source.name}."
         )
     return source
 
@@ -78,7 +93,9 @@ def _files(name: str) -> list[Source]:
         )
     path = _normalised(name)
     if path.is_file():
-        return [_checked(path)]
+        return _unzipped(_checked(path))
+    if (archive := next(filter(Path.is_file, path.parents), None)) and members_of(archive):
+        return _unzipped(_checked(archive), path.relative_to(archive).as_posix())
     if path.is_dir():
         found = list(path.iterdir())
     elif re.search(r"[*?\[]", name):
@@ -91,6 +108,7 @@ def _files(name: str) -> list[Source]:
     # A pattern that spells out an ending asks for those files, whatever the ending is.
     asked_for = not path.is_dir() and path.suffix[1:].isalnum()
     inputs = [file for file in found if file.is_file() and (asked_for or looks_like_input(file))]
+    inputs = [file for file in inputs if not _is_zip_of_other_things(file)]
     left = set(found).difference(inputs)
     others = tuple(
         file.name + "/" * file.is_dir()
@@ -102,7 +120,47 @@ def _files(name: str) -> list[Source]:
         raise RefusedDataError(
             f"{path} has no CSV, Parquet or workbook file{instead}. Check it, or name a file."
         )
-    return [_checked(file, others) for file in inputs]
+    return [source for file in inputs for source in _unzipped(_checked(file, others))]
+
+
+def _unzipped(source: Source, pattern: str | None = None) -> list[Source]:
+    """A zip file is read as a folder is, with its subfolders. Any other file stands for itself."""
+    if (members := members_of(source.path)) is None:
+        return [source]
+    members = [name for name in members if not _is_transient(Path(name))]
+    tables = list(filter(_is_table, members))
+    # A lone table goes by the zip file's name, so that a new export replaces it.
+    is_lone = len(tables) == 1
+    if pattern:
+        tables = [pattern] if pattern in members else fnmatch.filter(tables, pattern)
+    if not tables:
+        wanted = repr(pattern) if pattern else "CSV, Parquet or workbook file"
+        instead = f", only {quoted(members)}" if members else ""
+        raise RefusedDataError(f"{source.name} has no {wanted}{instead}. Check it, or name a file.")
+    others = () if pattern else tuple(name for name in members if not _is_table(name))
+    return [
+        replace(
+            source,
+            name=source.name if is_lone and _is_table(name) else f"{source.name}/{name}",
+            passed_over=source.passed_over + others,
+            member=name,
+        )
+        for name in sorted(tables, key=lambda name: _name_order(Path(name)))
+    ]
+
+
+def _is_table(member: str) -> bool:
+    path = Path(member)
+    is_other = path.suffix.lower() == ".zip" or re.fullmatch(_NOT_A_TABLE, path.stem)
+    return looks_like_input(path) and not is_other
+
+
+def _is_zip_of_other_things(path: Path) -> bool:
+    if path.suffix.lower() != ".zip" or not zipfile.is_zipfile(path):
+        return False
+    with suppress(zipfile.BadZipFile, ValueError), zipfile.ZipFile(path) as archive:
+        return not any(map(_is_table, archive.namelist()))
+    return False
 
 
 def _normalised(name: str) -> Path:

@@ -133,9 +133,11 @@ class TargetColumn(WordColumn):
         return [Finding("shares are clear", "warning", message, len(lines))]
 
 
-def duration_column(header_unit: Period | None) -> WordColumn:
+def duration_column(header_unit: str | None) -> WordColumn:
     def parse(word: str) -> tuple[float, Period | None]:
         amount, unit = parse_duration(word)
-        return amount, unit or (None if "period" in word.lower() else header_unit)
+        if unit or "period" in word.lower() or not header_unit:
+            return amount, unit
+        return parse_duration(f"{amount} {header_unit}")
 
     return WordColumn(parse, {"": pl.Float64, "_unit": pl.String})

@@ -11,6 +11,7 @@ import polars as pl
 
 from schemas import limits
 from schemas.errors import RefusedDataError
+from tasks.ingest.read.archives import is_workbook
 from tasks.ingest.read.content import require_workbook_size, whole_content
 from tasks.ingest.read.grid import TRUE_NUMBER, Grid, sheet_grid
 from tasks.ingest.read.sources import Source
@@ -96,9 +97,9 @@ def _is_checked_xlsx(source: Source, content: bytes) -> bool:
     """Refuses an archive past the limits. False if its sheets are of a kind not checked here."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         names = archive.namelist()
-        if not any(name == "content.xml" or name.lower().startswith("xl") for name in names):
+        if not is_workbook(names):
             raise RefusedDataError(
-                f"{source.name} is a zip archive, not a workbook. Unzip it, and give its files."
+                f"{source.name} is a zip file within a packed file. Unzip it, and give its files."
             )
         require_workbook_size(source, sum(member.file_size for member in archive.infolist()))
         sheets = [name for name in names if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name)]
