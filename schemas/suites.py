@@ -13,6 +13,7 @@ _UNREADABLE = {
     "number": "is not a number",
     "flag": "is neither true nor false",
     "target": "is not a share above 0 and below 100%",
+    "cost": "is neither money nor a percentage",
     "duration": "is not a number of periods or a time such as '10 days'",
 }
 
@@ -89,8 +90,8 @@ def _column_rules(column: InputColumn) -> Iterator[Rule]:
         first, last = limits.EARLIEST_DATE, limits.latest_date()
         moments = datetime.combine(first, time.min), datetime.combine(last, time.min)
         yield between(*moments, f"between {first.year} and two years from today")
-    elif column.kind in ("number", "duration"):
-        usual = limits.MAX_QUANTITY if column.kind == "number" else limits.MAX_WAIT_PERIODS
+    elif column.kind in ("number", "duration", "cost"):
+        usual = limits.MAX_QUANTITY if column.kind != "duration" else limits.MAX_WAIT_PERIODS
         high = column.most or usual
         low = -high if column.may_be_negative else 0
         if column.may_be_zero:

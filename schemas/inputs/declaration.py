@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
-ValueKind = Literal["code", "text", "date", "number", "flag", "target", "duration"]
+ValueKind = Literal["code", "text", "date", "number", "flag", "target", "duration", "cost"]
 
 
 @dataclass(frozen=True)

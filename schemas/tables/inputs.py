@@ -39,3 +39,5 @@ def _columns(kind: InputKind) -> Iterator[Column]:
         yield stored_column(column)
         if column.kind == "duration":
             yield Column(f"{column.name}_unit", "VARCHAR", "day, week or month; null for periods.")
+        if column.kind == "cost":
+            yield Column(f"{column.name}_unit", "VARCHAR", "money, or percent of the unit cost.")

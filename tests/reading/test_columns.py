@@ -1,12 +1,15 @@
 """Columns that the user names, and what later steps can see of the others."""
 
+import io
+
 import polars as pl
 import pytest
 
 from flows.cli import build_parser
 from flows.options import refresh_parameters
 from schemas.errors import UsageError
-from schemas.inputs import DEMAND_FILE, ITEM_FILE, STOCK_FILE
+from schemas.inputs import DEMAND_FILE, ITEM_FILE, STOCK_FILE, InputColumn, InputKind
+from schemas.inputs.keys import SKU
 from schemas.settings import resolve_settings
 from schemas.settings.reading import ReadSettings
 from tasks.ingest.read import find_sources, read
@@ -63,3 +66,26 @@ def test_any_column_of_a_chunk_can_be_seen_row_for_row(tmp_path):
     assert (last.text("Weight")[0], last.as_read([0])) == ("x", ['{"Item": "B", "2024-02": "4"}'])
     last.use("Weight", "factor")
     assert chunk.unused == ["Colour"]
+
+
+COSTS = InputKind("costs", "", "latest", "", (SKU, InputColumn("holding_cost", "cost", "")))
+
+
+def test_a_cost_is_money_or_a_percentage_as_its_cell_or_header_says(reader):
+    def costs(file):
+        return reader(file, COSTS).values.select("holding_cost", "holding_cost_unit").rows()
+
+    cells = "\nA;2,5\nB;12,5 %\nC;0,30 €\nD;\n"
+    shown = [(12.5, "percent"), (0.3, "money"), (None, None)]
+    assert costs("sku;Holding cost" + cells) == [(2.5, "money"), *shown]
+    for header in ("Holding cost %", "holding_cost_pct"):
+        assert costs(f"sku;{header}{cells}") == [(2.5, "percent"), *shown]
+
+    import openpyxl
+
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in ([], [None, "sku", "holding_cost"], [None, "A", 0.25], [None, "B", 0.07]):
+        book.active.append(row)
+    book.active["C4"].number_format = "0.0%"
+    book.save(file)
+    assert costs(file.getvalue()) == [(0.25, "money"), (7, "percent")]

@@ -13,7 +13,7 @@ from tasks.ingest.read.dates import DateColumn
 from tasks.ingest.read.grid import CHUNK_ROWS, Grid, as_text, key, trimmed
 from tasks.ingest.read.layout import HeaderMap
 from tasks.ingest.read.names import period_named
-from tasks.ingest.read.numbers import Hints, NumberColumn, mark_shown_by
+from tasks.ingest.read.numbers import CostColumn, Hints, NumberColumn, mark_shown_by
 from tasks.runtime.findings import Finding, counted
 
 _DOTTED_DATE = re.compile(r"\d\d\.\d\d\.\d{4}\b")
@@ -193,6 +193,9 @@ class Converter:
                 return NumberColumn(
                     column.name, settings.decimal, self._hints, is_history=is_history
                 )
+            case "cost":
+                header = "" if position is None else layout.title(position)
+                return CostColumn(column.name, settings.decimal, self._hints, header)
             case "flag":
                 return values.flag_column()
             case "target":

@@ -73,7 +73,7 @@ def matches(header: str, kind: InputKind) -> dict[str, Match]:
     words = split_words(header)
     if found := _duration(words, kind):
         return found
-    bare = re.sub(r"[(\[].*[)\]]\W*$", "", header)
+    bare = re.sub(r"(?i)([(\[].*[)\]]\W*|[ _](in )?(%|pct|percent))$", "", header)
     if compact(bare) in index:
         # "Quantity (pcs)" is the quantity, but "Lead time (hours)" is not in periods.
         remark = header[len(bare) :]

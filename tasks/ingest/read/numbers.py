@@ -1,5 +1,6 @@
 """A column of numbers: surveyed whole for its decimal mark, then converted."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
@@ -17,6 +18,7 @@ Evidence = DecimalMark | Literal["either", "ungrouped", "missing"]
 
 _PIECES = r"(?i)\s*(pcs?|pce|pieces?|pièces?|ea|each|units?|un|uds?|unidades|st|stk|stück)\.?$"
 _CURRENCY = r"\p{Sc}|\b(EUR|USD|GBP|CHF|CAD|AUD|MXN|SEK|NOK|DKK|PLN|INR|JPY|CNY|R\$|US\$)"
+_PERCENT = r"(?i)%|pct|per ?cent|prozent|porcent|pourcent"
 _DASHES = ("-", "–", "—")
 _STRAY_SHARE = 0.1  # of the values that show a mark
 
@@ -135,13 +137,35 @@ class NumberColumn:
     def _tidy(self, cells: pl.Series) -> pl.Series:
         """With a leading minus for every kind of negative, and no unit or currency."""
         text = as_text(cells, keep_mark=True).str.normalize("NFKC")
-        unit = _CURRENCY if self._name == "unit_cost" else _PIECES
+        unit = _CURRENCY if self._name.endswith(("_cost", "_value")) else _PIECES
         bare = text.str.replace(unit, "").str.strip_chars(" ")
         return (
             text.zip_with(bare == "", bare)
             .str.replace(r'^="(.*)"$', "$1")
             .str.replace(r"^[-−–] *(.+)$|^\( *(.+?) *\)$|^(.+?) *[-−]$", "-$1$2$3")
         )
+
+
+class CostColumn(NumberColumn):
+    """Money, or a percentage. The cell says which, or else the header."""
+
+    def __init__(self, name: str, chosen: DecimalMark | None, hints: Hints, header: str) -> None:
+        super().__init__(name, chosen, hints, is_history=False)
+        self._usual = "percent" if re.search(_PERCENT, header) else "money"
+
+    def convert(self, cells: pl.Series) -> dict[str, pl.Series]:
+        read, text = super().convert(cells), as_text(cells).str.normalize("NFKC")
+        unit = (
+            pl.when(text.str.contains("%", literal=True))
+            .then(pl.lit("percent"))
+            .when(text.str.contains(_CURRENCY))
+            .then(pl.lit("money"))
+            .otherwise(pl.lit(self._usual))
+        )
+        return read | {"_unit": pl.select(pl.when(read[""].is_not_null()).then(unit)).to_series()}
+
+    def _tidy(self, cells: pl.Series) -> pl.Series:
+        return super()._tidy(as_text(cells, keep_mark=True).str.replace(r"(\d)\s*[%％]$", "$1"))
 
 
 def guessed_numbers(cells: pl.Series) -> pl.Series:

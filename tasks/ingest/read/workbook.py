@@ -14,6 +14,7 @@ from schemas.errors import RefusedDataError
 from tasks.ingest.read.archives import is_workbook
 from tasks.ingest.read.content import require_workbook_size, whole_content
 from tasks.ingest.read.grid import TRUE_NUMBER, Grid, sheet_grid
+from tasks.ingest.read.percent_cells import percent_cells
 from tasks.ingest.read.sources import Source
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
@@ -41,11 +42,12 @@ def workbook_grids(source: Source, wanted: str | None) -> list[Grid]:
         if not (content.startswith(b"PK") and _is_checked_xlsx(source, content)):
             _try_apart(source, content)
         book = fastexcel.read_excel(content)
-        grids = []
+        grids, percentages = [], percent_cells(content)
         for name in book.sheet_names:
             sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
             if sheet.visible == "visible" or name.casefold() == (wanted or "").casefold():
-                grids.append(sheet_grid(source.name, name, _cells(book, sheet)))
+                cells = _as_shown(_cells(book, sheet), sheet, percentages.get(name, []))
+                grids.append(sheet_grid(source.name, name, cells))
     except (fastexcel.FastExcelError, zipfile.BadZipFile, RuntimeError, ValueError) as error:
         raise RefusedDataError(
             f"{source.name} can't be opened as a workbook: {str(error).partition(chr(10))[0]}. "
@@ -81,6 +83,20 @@ def _cells(book: Any, sheet: Any) -> pl.DataFrame:
         .alias(name)
         for name in fractional
     )
+
+
+def _as_shown(cells: pl.DataFrame, sheet: Any, percentages: list[tuple[str, int]]) -> pl.DataFrame:
+    """A holding cost of 25% is not one of 0.25."""
+    rows: dict[int, list[int]] = {}
+    for letters, row in percentages:
+        rows.setdefault(_column_number(letters.encode()) - 1, []).append(row - 1)
+    for name, column in zip(cells.columns, sheet.selected_columns, strict=False):
+        if column.absolute_index in rows:
+            number = pl.col(name).str.strip_prefix(TRUE_NUMBER).cast(pl.Float64, strict=False)
+            shown = TRUE_NUMBER + (number * 100).round(9).cast(pl.String) + "%"
+            is_one = pl.int_range(pl.len()).is_in(rows[column.absolute_index])
+            cells = cells.with_columns(pl.coalesce(pl.when(is_one).then(shown), name).alias(name))
+    return cells
 
 
 def _try_apart(source: Source, content: bytes) -> None:
