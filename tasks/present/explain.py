@@ -10,6 +10,7 @@ from onhand.registry import model_named
 from onhand.terms import Terms
 from schemas.errors import UsageError
 from tasks.present import explain_tables
+from tasks.present.explain_forecast import history_and_forecast
 from tasks.present.figures import amount, money, percent
 from tasks.present.item_details import ItemDetails
 from tasks.present.terminal import Line, labelled, printable
@@ -42,6 +43,7 @@ def explain(published: Path, sku: str, location: str | None) -> str:
         parts = ["\n".join([*map(printable, filter(None, headings)), labelled(lines)])]
         if item["csl"] is not None:
             parts += [
+                history_and_forecast(details, period),
                 explain_tables.nearby_levels(details),
                 explain_tables.other_formulas(database, details),
                 explain_tables.what_if(details, period),
@@ -143,6 +145,8 @@ def _demand(details: ItemDetails, item: Item, period: str) -> Iterator[Line]:
         f"{amount(item['distribution_variance'])}. The history has mean {amount(item['mean'])} "
         f"and variance {amount(item['variance'])}. {model_named(item['demand_model']).explanation}",
     )
+    if details.moved[0]:
+        yield "Forecast", details.moved[0]
 
 
 def _caveat(calculation: str) -> str:

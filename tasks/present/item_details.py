@@ -8,6 +8,7 @@ from onhand.curves import levels_around
 from onhand.policies import Outcomes
 from schemas.settings import Settings
 from tasks.forecast.laws import stored_laws
+from tasks.present.outlook import read_outlook, what_moved
 from tasks.runtime.terms import parameters_of, terms_of
 from warehouse.database import Database
 from warehouse.runs import last_plan
@@ -25,6 +26,8 @@ class ItemDetails:
         self.settings = Settings(**plan["settings"])
         given = self.rows.with_columns(order_quantity="given_order_quantity")
         self.terms = terms_of(given, self.settings)
+        self.outlook = read_outlook(database, wanted)
+        self.moved = what_moved(self.outlook, pl.Series(self.terms.horizon))
 
     def levels_around(self, below: int, above: int) -> NDArray[np.int64]:
         level, safety = (self.rows[n].fill_null(0).to_numpy() for n in ("level", "safety_stock"))

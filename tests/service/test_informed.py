@@ -1,5 +1,6 @@
 """Events and the user's own forecast."""
 
+import re
 from datetime import date, timedelta
 
 import numpy as np
@@ -117,6 +118,9 @@ def test_events_and_forecasts_reach_the_items_that_they_name(onhand):
     assert "1 event for no item of the catalogue, on line 5" in said
     assert "not planned: unknown" in said
     assert "nothing is held" not in onhand("explain", "launch").text
+    toy = onhand("explain", "toy").text
+    assert "moved by promotions and closures (+50%)" in toy
+    assert re.search(rf"{week(24)} 15 \d+ to \d+ -+o-+ event \+50%", toy)
 
     onhand.write("events.csv", f"start,end,uplift\n{date(2024, 3, 1)},{date(2024, 3, 2)},0.3\n")
     assert "events.csv, line 2: uplift can't be '0.3'" in onhand("run", *files, status=1).text

@@ -7,6 +7,7 @@ import polars as pl
 
 from onhand.policies import Policy
 from tasks.present.item_details import ItemDetails
+from tasks.present.outlook import BAND
 from tasks.present.wording import PATTERNS, STATUSES, rule_of
 from warehouse.database import Database
 
@@ -37,9 +38,26 @@ def item_table(
         "rule": [rule_of(policy, item, period) for item in details.rows.to_dicts()],
         "history": units.tolist(),
         "left_out": [np.flatnonzero(row).tolist() for row in left_out],
+        "forecast": _forecasts(details),
+        "moved": details.moved,
         "curve": _curves(details),
     }
-    return {"columns": columns, "patterns": PATTERNS, "statuses": STATUSES}
+    starts = details.outlook.filter(place=0)["period_start"].drop_nulls().cast(pl.String)
+    return {
+        "columns": columns,
+        "coming": starts.to_list(),
+        "band": BAND,
+        "patterns": PATTERNS,
+        "statuses": STATUSES,
+    }
+
+
+def _forecasts(details: ItemDetails) -> list[dict[str, Any]]:
+    """A forecast that never changes has one period."""
+    columns = pl.col("mean").round_sig_figs(3), pl.col("low"), pl.col("high")
+    shown = pl.when(pl.col("mean").n_unique() > 1).then(pl.len()).otherwise(1)
+    lists = details.outlook.group_by("place").agg(column.head(shown) for column in columns)
+    return lists.sort("place").drop("place").to_dicts() or [{}] * details.rows.height
 
 
 def _curves(details: ItemDetails) -> list[dict[str, Any]]:

@@ -54,6 +54,11 @@ class Chart {
     this.hoverOn(this.glyph("vbar", points, shape));
   }
 
+  // `points` have `low` and `high` too.
+  band(points, colour) {
+    this.glyph("varea", points, { x: FIELD.x, y1: FIELD.low, y2: FIELD.high, fill_color: colour, fill_alpha: 0.2 });
+  }
+
   rule(dimension, location, colour = COLOURS.quiet, line_dash = "dashed") {
     this.figure.add_layout(new Bokeh.Span({ dimension, location, line_color: colour, line_dash }));
   }
@@ -81,7 +86,7 @@ class Chart {
   }
 }
 
-const FIELD = Object.fromEntries(["x", "y", "size", "tip"].map((field) => [field, { field }]));
+const FIELD = Object.fromEntries(["x", "y", "low", "high", "size", "tip"].map((field) => [field, { field }]));
 
 function styleAxis(axis, grid, { label, kind = "number", ticks }) {
   axis.setv({
@@ -120,7 +125,8 @@ function padded(values, least = 0) {
 }
 
 // Bars for the latest `units.length` periods. Those at the places in `leftOut` are grey.
-function demandChart(container, units, leftOut, height) {
+// `coming` are the points of a forecast.
+function demandChart(container, units, leftOut, height, coming = []) {
   const starts = DATA.periods.period_start.slice(-units.length);
   const width = DAY * { day: 1, week: 7, month: 30.4 }[DATA.period];
   const bars = units.map((y, place) => ({
@@ -130,8 +136,8 @@ function demandChart(container, units, leftOut, height) {
   }));
   const chart = new Chart(
     container,
-    { label: `Start of the ${DATA.period}`, kind: "date", range: [bars[0].x - width, bars.at(-1).x + width] },
-    { label: `Units a ${DATA.period}`, kind: "whole", range: [0, 1.05 * Math.max(...units, 1)] },
+    { label: `Start of the ${DATA.period}`, kind: "date", range: [bars[0].x - width, [...bars, ...coming].at(-1).x + width] },
+    { label: `Units a ${DATA.period}`, kind: "whole", range: [0, 1.05 * Math.max(...units, ...coming.flatMap(({ y, high }) => [y, high]), 1)] },
     height,
   );
   const isOut = (_, place) => leftOut.includes(place);
@@ -139,6 +145,12 @@ function demandChart(container, units, leftOut, height) {
   if (leftOut.length) {
     chart.bars(bars.filter(isOut), COLOURS.grey, 0.8 * width);
     chart.key("Left out of the fit", COLOURS.grey);
+  }
+  if (coming.length) {
+    chart.band(coming, COLOURS.vermilion);
+    chart.line(coming, COLOURS.vermilion);
+    chart.dots(coming.map((point) => ({ ...point, size: 4 })), COLOURS.vermilion);
+    chart.key(`Forecast; demand is in the band about ${DATA.items.band}`, COLOURS.vermilion, "line");
   }
   return chart.show();
 }

@@ -90,12 +90,21 @@ function openDetails(item, row) {
     return container;
   };
   const cut = item.history.length < DATA.periods.period_start.length;
-  const heading = cut ? `History: the last ${counted(item.history.length, DATA.period)}` : "History";
-  const charts = [demandChart(place(heading), item.history, item.left_out, 240)];
+  const heading = cut ? `The last ${counted(item.history.length, DATA.period)}, and the forecast` : "History and forecast";
+  const charts = [demandChart(place(heading), item.history, item.left_out, 240, forecastOf(item))];
   if (item.curve.level.length) {
     charts.push(curveChart(place(`Service at other levels${item.curve.exact ? "" : " (approximate)"}`), item));
   }
   opened = { row, details, charts };
+}
+
+function forecastOf({ forecast: { mean, low, high } }) {
+  return DATA.items.coming.map((start, ahead) => {
+    const place = Math.min(ahead, mean.length - 1);
+    const band = `${amount(low[place])} to ${amount(high[place])}`;
+    const tip = `${capitalised(DATA.period)} of ${start}: ${amount(mean[place])} expected, likely ${band}`;
+    return { x: Date.parse(start), y: mean[place], low: low[place], high: high[place], tip };
+  });
 }
 
 function story(item) {
@@ -113,6 +122,7 @@ function story(item) {
     item.demand_periods > 1 &&
       `It ${DATA.items.patterns[item.pattern]}: in ${amount(item.demand_periods)} of ${periods(item.periods)}.`,
     item.status in DATA.items.statuses && `It ${DATA.items.statuses[item.status]}.`,
+    item.moved,
     item.thin_history && item.csl != null && "Its history is too thin to promise this service.",
   ];
   return [plan, history].map((sentences) => sentences.filter(Boolean).join(" ")).filter(Boolean);
