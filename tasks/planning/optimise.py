@@ -121,11 +121,12 @@ def _take_steps(run: Run, settings: Settings, median: float | None, asked: float
     last = store.row("last_step", need=need, budget=allowed, weighting=settings.goal_counts)
     spare = allowed - last["stock_value"] if allowed is not None else last["served"] - need
     if spare < 0:
+        measure = "CSL" if settings.catalogue_csl else "fill rate"
         raise OnhandError(
             f"The floors and the items' own targets alone need stock worth "
             f"{last['stock_value']:,.2f}, which is over --stock-budget. Raise it, or lower them."
             if budget is not None
-            else f"The highest {'CSL' if settings.catalogue_csl else 'fill rate'} that can be planned is "
+            else f"The highest {measure} that can be planned is "
             f"{last['served'] / asked:.4%}. Give a lower goal."
         )
     nothing = pl.DataFrame(schema={"item_no": pl.Int32, "level": pl.Int64})
