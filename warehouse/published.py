@@ -62,6 +62,6 @@ def last_settings(warehouse: Path) -> dict[str, Any]:
         run = last_plan(database)
     assert run is not None
     # How the demand file was written says little of any other file, but for the key's headers.
-    dropped = set(ReadSettings.model_fields) - {"sku_column", "location_column"}
+    dropped = set(ReadSettings.model_fields) - {"sku_column", "location_column", "column"}
     dropped |= NEVER_INHERITED
     return {name: value for name, value in run["settings"].items() if name not in dropped}

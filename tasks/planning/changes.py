@@ -3,6 +3,7 @@
 import hashlib
 import json
 from dataclasses import dataclass
+from datetime import date
 from importlib.metadata import version
 
 from schemas.settings import Settings
@@ -21,6 +22,7 @@ _NOT_IN_THE_PLAN = {
     name for group in (ReadSettings, LoadSettings, RunSettings) for name in group.model_fields
 }
 _MOVE_NO_LEVEL = {"title", "comparison_targets", "fuzzy_tolerance"}
+_NEXT_DATED_ROW = "SELECT min(date) FROM demand_rows WHERE date > $today"
 
 
 def fingerprint(run: Run) -> str:
@@ -31,6 +33,8 @@ def fingerprint(run: Run) -> str:
         run.settings.model_dump(mode="json", exclude=_NOT_IN_THE_PLAN),
         [(x["load_id"], x["content_hash"], x["options"]) for x in active_loads(run.store)],
         [finding.message for finding in run.refusals],
+        # Rows dated after today are left out of the history until their day comes.
+        str(run.store.run_text(_NEXT_DATED_ROW, today=date.today()).item()),
     ]
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
