@@ -12,7 +12,7 @@ from schemas.suites import rules_for
 from tasks.ingest.read import Chunk
 from tasks.runtime.expectations import failing_rows
 from tasks.runtime.findings import Finding, counted
-from tasks.runtime.step import Run, step
+from tasks.runtime.step import Run, log, step
 
 _EXAMPLES = 3
 # Dates are clipped to these, which no rule allows, so that they fit in nanoseconds.
@@ -38,7 +38,7 @@ class Validation:
     def split(self, chunk: Chunk) -> tuple[pl.DataFrame, pl.DataFrame]:
         """The rows that pass, and the others as rows of `rejected_rows`."""
         values = with_blank_locations(chunk.values)
-        broken = np.full(values.height, -1)
+        broken = np.full(values.height, -1, dtype=np.int16)
         results = failing_rows(self.kind.name, self.rules, self._measurable(values))
         for number, positions in sorted(results, reverse=True):
             broken[positions] = number
@@ -56,7 +56,7 @@ class Validation:
             self.failures[reason] += rows.height
             shown = rows.select("line", "row_as_read").head(_EXAMPLES).iter_rows()
             self.examples.setdefault(reason, [f"line {line}: {row[:160]}" for line, row in shown])
-        return values.filter(broken < 0), rejects
+        return values.filter(broken < 0) if bad.size else values, rejects
 
     def findings(self) -> list[Finding]:
         findings = []
@@ -115,7 +115,9 @@ def with_blank_locations(values: pl.DataFrame) -> pl.DataFrame:
 
 def validate(run: Run, validation: Validation, chunk: Chunk) -> tuple[pl.DataFrame, pl.DataFrame]:
     """`Validation.split`, as a task whose rows no step holds on to."""
-    return run.at_flow_level(_split, run, validation, chunk)
+    parts = run.at_flow_level(_split, run, validation, chunk)
+    log.debug("%s of %s", counted(validation.rows, "row"), validation.file)
+    return parts
 
 
 @step("Validating")

@@ -1,0 +1,72 @@
+"""Importing large libraries quickly. Most of a small run is spent on that."""
+
+import gc
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+# What a library imports at once, for parts of it that onhand never calls.
+_SELDOM_USED = {"great_expectations": ("altair", "scipy.stats")}
+# What it imports if it can, and otherwise does without.
+_OPTIONAL = {"great_expectations": ("sqlalchemy",)}
+
+_is_own_process = False
+
+
+def take_over_process() -> None:
+    """Allow the short cuts that would be rude in someone else's program."""
+    global _is_own_process
+    _is_own_process = True
+
+
+def load(name: str) -> Any:
+    """`import_module`, in about half the time."""
+    if name in sys.modules:
+        return import_module(name)
+    stand_ins: dict[str, Any] = {other: _Postponed(other) for other in _SELDOM_USED.get(name, ())}
+    if _is_own_process:
+        stand_ins |= dict.fromkeys(_OPTIONAL.get(name, ()))  # None makes an import fail
+    with _collection_paused(), _in_place_of_modules(stand_ins):
+        return import_module(name)
+
+
+@contextmanager
+def _collection_paused() -> Iterator[None]:
+    """Imports make millions of objects and little garbage, so looking for it is wasted."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if _is_own_process:
+            gc.freeze()
+        if was_enabled:
+            gc.enable()
+
+
+class _Postponed(ModuleType):
+    """Imports the real module when one of its names is first asked for."""
+
+    def __getattr__(self, name: str) -> Any:
+        _withdraw(self.__name__, self)
+        return getattr(import_module(self.__name__), name)
+
+
+@contextmanager
+def _in_place_of_modules(stand_ins: Mapping[str, Any]) -> Iterator[None]:
+    """Only imports made inside this block get them, and only for modules not yet imported."""
+    for name, stand_in in stand_ins.items():
+        sys.modules.setdefault(name, stand_in)
+    try:
+        yield
+    finally:
+        for name, stand_in in stand_ins.items():
+            _withdraw(name, stand_in)
+
+
+def _withdraw(name: str, stand_in: object) -> None:
+    if sys.modules.get(name, False) is stand_in:
+        del sys.modules[name]
