@@ -14,10 +14,14 @@ import httpx
 from prefect import get_client
 from prefect._internal.concurrency.services import _QueueServiceBase
 from prefect._internal.concurrency.threads import get_global_loop
+from prefect.events.clients import NullEventsClient
+from prefect.events.worker import EventsWorker
 from prefect.settings import (
     PREFECT_API_REQUEST_TIMEOUT,
     PREFECT_API_URL,
+    PREFECT_CLIENT_CSRF_SUPPORT_ENABLED,
     PREFECT_CLIENT_MAX_RETRIES,
+    PREFECT_LOGGING_TO_API_ENABLED,
     temporary_settings,
 )
 
@@ -43,6 +47,18 @@ def connection_to(url: str) -> Iterator[None]:
         logging.raiseExceptions = is_loud
         os.environ.pop("no_proxy", None)
         os.environ.update({} if before is None else {"no_proxy": before})
+
+
+@contextmanager
+def throwaway_server_at(url: str) -> Iterator[None]:
+    """Use a server that ends with the command. Nobody could read logs or events, so send none."""
+    unneeded = (PREFECT_LOGGING_TO_API_ENABLED, PREFECT_CLIENT_CSRF_SUPPORT_ENABLED)
+    EventsWorker.set_client_override(NullEventsClient)
+    try:
+        with temporary_settings({PREFECT_API_URL: url, **dict.fromkeys(unneeded, False)}):
+            yield
+    finally:
+        EventsWorker.set_client_override(None)
 
 
 def _host_of(url: str) -> str:

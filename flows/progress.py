@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
@@ -13,6 +14,8 @@ from flows.server import prefect_server
 from schemas.errors import OnhandError
 
 _log = logging.getLogger("onhand")
+_SECONDS_BETWEEN_LINES = 10
+_COMPILING = "Compiling the maths. This is done once, and can take a minute or two"
 
 
 def run_flow(entrypoint: str, parameters: dict[str, Any], imports: Sequence[str] = ()) -> Any:
@@ -20,7 +23,7 @@ def run_flow(entrypoint: str, parameters: dict[str, Any], imports: Sequence[str]
     module, _, name = entrypoint.rpartition(".")
     with showing_progress():
         _log.info("Starting")
-        with prefect_server([module, *imports]):
+        with prefect_server([module, *imports]), announcing_compilation():
             return _call(getattr(import_module(module), name), parameters)
 
 
@@ -59,16 +62,54 @@ def _call(flow: Any, parameters: dict[str, Any]) -> Any:
 
 
 @contextmanager
+def announcing_compilation() -> Iterator[None]:
+    """Say so, once, if a kernel is not in numba's cache."""
+    from numba.core import event
+
+    class Announcer(event.Listener):
+        has_spoken = False
+
+        def on_start(self, compiling: Any) -> None:
+            is_ours = compiling.data["dispatcher"].py_func.__module__.startswith("onhand.")
+            if is_ours and not self.has_spoken:
+                self.has_spoken = True
+                _log.warning(_COMPILING)
+
+        def on_end(self, compiling: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Announcer()):
+        yield
+
+
+@contextmanager
 def showing_progress() -> Iterator[None]:
     """On a terminal, one line that changes; anywhere else, a line a step."""
-    handler = _StatusLine() if sys.stderr.isatty() else logging.StreamHandler()
-    _log.setLevel(logging.DEBUG if sys.stderr.isatty() else logging.INFO)
+    handler = _StatusLine() if sys.stderr.isatty() else StepLines()
+    _log.setLevel(logging.DEBUG)
     _log.addHandler(handler)
     try:
         yield
     finally:
         _log.removeHandler(handler)
         handler.close()
+
+
+class StepLines(logging.StreamHandler):
+    """For a log file. Debug says how far a step has come, and is shown only after a silence."""
+
+    def __init__(self, silence: float = _SECONDS_BETWEEN_LINES) -> None:
+        super().__init__()
+        self._silence = silence
+        self._last_line = time.monotonic()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.INFO or time.monotonic() - self._last_line >= self._silence:
+            self._last_line = time.monotonic()
+            super().emit(record)
+
+    def format(self, record: logging.LogRecord) -> str:
+        return ("" if record.levelno >= logging.INFO else "  ") + record.getMessage()
 
 
 class _StatusLine(logging.Handler):

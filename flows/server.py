@@ -7,11 +7,11 @@ import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from importlib import import_module
 from pathlib import Path
 
 from flows import NO_TELEMETRY
 from schemas.errors import OnhandError
+from tasks.runtime.imports import load
 
 PROGRAM = Path(__file__).with_name("server_process.py")
 
@@ -70,9 +70,10 @@ def prefect_server(
         # A profile may name a server too, but finding out takes as long as starting one.
         early = home is None and not os.environ.get("PREFECT_API_URL")
         local = stack.enter_context(closing(LocalServer())) if early else None
+        load("flows.connection")
         from prefect.settings import PREFECT_API_URL, temporary_settings
 
-        from flows.connection import connection_to, require_usable
+        from flows.connection import connection_to, require_usable, throwaway_server_at
 
         if url := PREFECT_API_URL.value():
             stack.close()
@@ -82,9 +83,13 @@ def prefect_server(
         else:
             local = local or stack.enter_context(closing(LocalServer(home, port)))
         for module in imports:
-            import_module(module)
+            load(module)
         if local:
             local.wait_until_ready()
-            stack.enter_context(temporary_settings({PREFECT_API_URL: local.url}))
+            stack.enter_context(
+                temporary_settings({PREFECT_API_URL: local.url})
+                if home
+                else throwaway_server_at(local.url)
+            )
             stack.enter_context(connection_to(local.url))
         yield local

@@ -1,6 +1,7 @@
 """The process of a local Prefect server: `python -P server_process.py SOCKET [HOME]`.
 
 It ends when its standard input closes, so it can't outlive its parent, however that dies.
+With no HOME it serves one command and is thrown away, so it starts only what that asks for.
 """
 
 import gc
@@ -12,10 +13,15 @@ import sys
 import tempfile
 import threading
 from contextlib import ExitStack, closing, suppress
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from platformdirs import user_cache_path
+
+# The parts of Prefect's API that a flow and its Dask workers call. Every flow calls the first four.
+_ROUTERS = ("admin", "flows", "flow_runs", "artifacts", "task_runs", "logs", "events")
 
 
 def main() -> None:
@@ -59,9 +65,9 @@ def _serve(listener: socket.socket, home: Path, temporary: bool) -> None:
     )
     gc.disable()  # a fifth of the import time
     import uvicorn
-    from prefect.server.api.server import create_app
 
-    app = create_app(ephemeral=temporary)
+    # Only the whole server makes the tables.
+    app = _bare_app() if temporary and copied else _whole_app(temporary)
     gc.freeze()
     gc.enable()
 
@@ -74,6 +80,36 @@ def _serve(listener: socket.socket, home: Path, temporary: bool) -> None:
                 print("ready", flush=True)
 
     Server(uvicorn.Config(app, log_level="error", lifespan="on")).run([listener])
+
+
+def _whole_app(temporary: bool) -> Any:
+    from prefect.server.api.server import create_app
+
+    return create_app(ephemeral=temporary)
+
+
+def _bare_app() -> Any:
+    """Prefect's own routes and rules, each loaded when first called, with no services behind."""
+    from fastapi import FastAPI
+    from sqlalchemy.orm import configure_mappers
+
+    api, waiting = FastAPI(openapi_url=None), set(_ROUTERS)
+    api.get("/health")(lambda: True)
+
+    def add(router: str) -> None:
+        if router in waiting:
+            waiting.remove(router)
+            # `include_router` would build every route again.
+            api.router.routes += import_module(f"prefect.server.api.{router}").router.routes
+
+    async def app(scope: dict[str, Any], receive: Any, send: Any) -> None:
+        add(scope.get("path", "").removeprefix("/api/").partition("/")[0])
+        await api(scope | {"root_path": "/api"}, receive, send)
+
+    for router in _ROUTERS[:4]:
+        add(router)
+    configure_mappers()
+    return app
 
 
 def _keep_blank(database: Path, blank: Path) -> None:

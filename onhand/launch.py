@@ -3,6 +3,7 @@
 `main` is the `onhand` command, and `onhand.launch.refresh` the entrypoint for deployments.
 """
 
+import gc
 from importlib import import_module
 from typing import Any
 
@@ -11,7 +12,11 @@ from onhand._packages import claim
 
 def main() -> int:
     claim()
-    return import_module("flows.cli").main()
+    imports = import_module("tasks.runtime.imports")
+    imports.take_over_process()
+    status = imports.load("flows.cli").main()
+    gc.freeze()  # or Python searches every object for garbage as it exits
+    return status
 
 
 def __getattr__(name: str) -> Any:

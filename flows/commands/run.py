@@ -4,8 +4,8 @@ import argparse
 
 from flows.options import add_inputs, add_settings, add_warehouse, refresh_parameters
 from flows.progress import run_flow
-from schemas.inputs import KEPT_KINDS
 from schemas.settings import resolve_settings
+from warehouse.layout import Layout
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -16,6 +16,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> None:
     parameters = refresh_parameters(arguments) | {"files": arguments.files}
-    named = resolve_settings(parameters["settings"], parameters["config"]).files_of(*KEPT_KINDS)
-    imports = ["great_expectations"] if arguments.files or named else []
+    resolve_settings(parameters["settings"], parameters["config"])  # fails before a server starts
+    # A later run may have nothing to do, and then checks nothing.
+    is_first = not Layout(arguments.warehouse).published.exists()
+    imports = ["great_expectations"] if is_first else []
     print(run_flow("flows.refresh.refresh", parameters, imports))

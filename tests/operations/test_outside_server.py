@@ -17,7 +17,7 @@ def test_a_missing_or_wrong_login_is_explained(onhand, tmp_path):
     with (
         socket.create_server(("127.0.0.1", 0)) as listener,
         subprocess.Popen(
-            [sys.executable, "-P", PROGRAM, str(listener.fileno())],
+            [sys.executable, "-P", PROGRAM, str(listener.fileno()), tmp_path / "server"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             pass_fds=[listener.fileno()],
