@@ -6,6 +6,7 @@ from schemas.inputs.events import EVENTS_FILE
 from schemas.inputs.forecast import FORECAST_FILE
 from schemas.inputs.in_stock import IN_STOCK_FILE
 from schemas.inputs.items import ITEM_FILE
+from schemas.inputs.open_orders import OPEN_ORDERS_FILE
 from schemas.inputs.stock import STOCK_FILE
 
 __all__ = ["DEMAND_FILE", "IN_STOCK_FILE", "ITEM_FILE", "STOCK_FILE", "InputColumn", "InputKind"]
@@ -18,6 +19,7 @@ KINDS = (
     EVENTS_FILE,
     FORECAST_FILE,
     STOCK_FILE,
+    OPEN_ORDERS_FILE,
 )
 
 KEPT_KINDS = tuple(kind for kind in KINDS if kind.use != "fresh")

@@ -91,6 +91,39 @@ ITEM_FILE = InputKind(
             most=MAX_MONEY,
         ),
         InputColumn(
+            "holding_cost",
+            "cost",
+            "Per unit and period, or a percentage of unit_cost a year.",
+            """
+            holding cost, holding cost per unit, holding rate, carrying cost, carrying rate,
+            inventory carrying cost, lagerkosten, lagerkostensatz, lagerhaltungskosten,
+            coste de almacenamiento, costo de mantener, coût de possession, taux de possession,
+            coût de stockage
+            """,
+            most=MAX_MONEY,
+        ),
+        InputColumn(
+            "shortage_cost",
+            "cost",
+            "Per unit lost, or per unit owed and period; or a percentage of unit_cost.",
+            """
+            shortage cost, stockout cost, lost sale cost, lost sales cost, backorder cost,
+            penalty cost, fehlmengenkosten, coste de rotura, costo de faltante, coût de rupture
+            """,
+            most=MAX_MONEY,
+        ),
+        InputColumn(
+            "order_cost",
+            "cost",
+            "Per order placed, or a percentage of unit_cost.",
+            """
+            order cost, ordering cost, cost per order, setup cost, fixed order cost, bestellkosten,
+            bestellfixe kosten, coste de pedido, costo de pedido, coût de commande,
+            coût de passation
+            """,
+            most=MAX_MONEY,
+        ),
+        InputColumn(
             "min_order",
             "number",
             "Fewest units that can be ordered.",

@@ -34,6 +34,11 @@ ITEMS = Table(
     (
         *_WORKED_OUT,
         *_AS_LISTED,
+        *(
+            Column(f"{name}_unit", "VARCHAR", f"What {name} is in: money or percent.")
+            for name in ITEM_FILE.names_of("cost")
+        ),
+        Column("periods_per_year", "DOUBLE", "For a year's holding cost.", published=False),
         Column("in_item_file", "BOOLEAN", "Whether the item file has a row for it."),
         Column("own_review", "INTEGER", "R, if the item file gives it.", published=False),
         Column("own_lead_time", "INTEGER", "L, likewise.", published=False),
