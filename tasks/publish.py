@@ -9,7 +9,7 @@ from tasks.present.report import write_report
 from tasks.runtime.step import RETRY_PASSING_FAULTS, Run, step
 from warehouse import publishing
 from warehouse.mirror import mirror_to_postgres
-from warehouse.runs import now, update_run
+from warehouse.runs import last_published_id, now, update_run
 
 
 @dataclass(frozen=True)
@@ -21,9 +21,9 @@ class Publication:
 @step("Publishing")
 def publish(run: Run, *results: object) -> Publication:
     """`results` are those of the steps that this one follows, for Prefect's graph."""
-    store = run.store
+    store, last_id = run.store, last_published_id(run.store)
     record_end(run, "published")
-    folder = publishing.write_tables(store, run.id)
+    folder = publishing.write_tables(store, run.id, last_id)
     with run.timing("Writing the report"):
         write_report(folder)
     publishing.keep_version(store.layout, folder, run.id)

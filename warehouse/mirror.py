@@ -27,7 +27,7 @@ _TYPES = {"VARCHAR": "text", "DOUBLE": "double precision"}
 def mirror_to_postgres(
     layout: Layout, url: str, schema: str | None, *, take_over: bool = False
 ) -> None:
-    """Replace the rows of every table in one transaction, unless they are there already.
+    """Replace the rows of every table that has changed, in one transaction.
 
     The tables themselves stay, and so do their views and grants. DELETE, unlike TRUNCATE, neither
     blocks readers nor shows an empty table to a transaction that began earlier.
@@ -55,14 +55,15 @@ def mirror_to_postgres(
                 "--take-over-schema, once."
             )
         for table in PUBLISHED_TABLES:
-            if table.name in present and ours[table.name] == manifest["id"]:
+            written_by = manifest.get("written_by", {}).get(table.name, manifest["id"])
+            if table.name in present and ours[table.name] == written_by:
                 continue
             _make_ready(cursor, table.as_published(), present.get(table.name))
             _copy_rows(cursor, folder, table.name, schema)
             cursor.execute(f"DELETE FROM {_REGISTER} WHERE table_name = $1", (table.name,))
             cursor.execute(
                 f"INSERT INTO {_REGISTER} (table_name, publication, run_id) VALUES ($1, $2, $3)",
-                (table.name, manifest["id"], manifest["run_id"]),
+                (table.name, written_by, manifest["run_id"]),
             )
         cursor.execute(f"UPDATE {_REGISTER} SET host = $1, path = $2, inode = $3", tuple(place))
         connection.commit()

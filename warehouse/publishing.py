@@ -2,6 +2,7 @@
 
 import glob
 import json
+import logging
 import os
 import shutil
 import uuid
@@ -12,10 +13,13 @@ from typing import Any
 
 from schemas.tables import PUBLISHED_TABLES
 from schemas.tables.declaration import Table
+from warehouse.carrying import is_worth_copying, link_or_copy, seal, unchanged_tables
 from warehouse.database import connect, literal, sql
 from warehouse.layout import DATABASE_NAME, MANIFEST_NAME, REPORT_NAME, Layout
 from warehouse.migrations import current_format
 from warehouse.store import Store
+
+_log = logging.getLogger("onhand")
 
 # Readers that opened an earlier version can finish with it.
 _VERSIONS_KEPT = 3
@@ -23,22 +27,39 @@ _VERSIONS_KEPT = 3
 _STORAGE_VERSION = "v1.0.0"
 
 
-def write_tables(store: Store, run_id: int) -> Path:
-    """Write every published table, as the open transaction sees it, to a folder nobody reads."""
+def write_tables(store: Store, run_id: int, last_id: int | None) -> Path:
+    """Put every published table, as the open transaction sees it, in a folder nobody reads.
+
+    Those that are as run `last_id` published them are carried over from its folder.
+    """
     folder = store.layout.scratch / "publication"
     folder.mkdir()
-    for table in PUBLISHED_TABLES:
+    last, publication = store.layout.version(last_id or 0), uuid.uuid4().hex
+    kept = unchanged_tables(last, store.changed)
+    for number, table in enumerate(PUBLISHED_TABLES, 1):
+        name = f"{table.name}.parquet"
+        if table.name in kept:
+            link_or_copy(last / name, folder / name)
+            continue
+        _log.debug("%s as Parquet, table %s of %s", table.name, number, len(PUBLISHED_TABLES))
         columns = ", ".join(f'"{c.name}"::{c.type} AS "{c.name}"' for c in table.published_columns)
         source = table.name if table.stored else f"(\n{sql(table.name)}\n)"
         store.connection.execute(
-            f"COPY (SELECT {columns} FROM {source}) TO {literal(folder / f'{table.name}.parquet')}"
+            f"COPY (SELECT {columns} FROM {source}) TO {literal(folder / name)}"
         )
-    _write_database(folder, store.layout)
+    in_database = kept if is_worth_copying(last, kept) else {}
+    if in_database:
+        shutil.copyfile(last / DATABASE_NAME, folder / DATABASE_NAME)
+    _write_database(
+        folder, store.layout, [t for t in PUBLISHED_TABLES if t.name not in in_database]
+    )
     manifest = {
         "run_id": run_id,
-        "id": uuid.uuid4().hex,
+        "id": publication,
         "format": current_format(),
         "tables": [table.name for table in PUBLISHED_TABLES],
+        "written_by": {table.name: kept.get(table.name, publication) for table in PUBLISHED_TABLES},
+        **seal(folder),
     }
     (folder / MANIFEST_NAME).write_text(json.dumps(manifest, indent=2) + "\n")
     return folder
@@ -85,15 +106,18 @@ def is_whole(folder: Path) -> bool:
     return all((folder / name).exists() for name in names)
 
 
-def _write_database(folder: Path, layout: Layout) -> None:
+def _write_database(folder: Path, layout: Layout, tables: list[Table]) -> None:
     with closing(connect(temp_directory=str(layout.scratch / "spill-published"))) as connection:
         connection.execute(
             f"ATTACH {literal(folder / DATABASE_NAME)} AS published "
             f"(STORAGE_VERSION '{_STORAGE_VERSION}'); USE published"
         )
+        # Trying FSST on every text column takes a tenth of the time, and saves next to no space.
+        connection.execute("SET disabled_compression_methods = 'fsst'")
         connection.begin()
-        for table in map(Table.as_published, PUBLISHED_TABLES):
-            create = f"CREATE TABLE {table.name} ({table.definition()})"
+        for number, table in enumerate(map(Table.as_published, tables), 1):
+            _log.debug("%s in %s, table %s of %s", table.name, DATABASE_NAME, number, len(tables))
+            create = f"CREATE OR REPLACE TABLE {table.name} ({table.definition()})"
             connection.execute(";".join([create, *comment_statements(table)]))
             with_rows = (
                 f"INSERT INTO {table.name} FROM read_parquet($file, hive_partitioning = false)"

@@ -1,5 +1,6 @@
 """The private working file, open for writing."""
 
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -19,22 +20,38 @@ from warehouse.migrations import migrate, stamp
 
 # More than other connections get: summing rows to periods is much slower if it has to spill.
 _MEMORY_LIMIT = "1800MB"
+# DuckDB compresses this many rows at a time, each lot on one thread.
+ROW_GROUP = 122_880
+_WRITTEN_TO = re.compile(
+    r"\b(?:INTO|UPDATE|DELETE\s+FROM|TABLE(?:\s+IF\s+(?:NOT\s+)?EXISTS)?|TRUNCATE(?:\s+TABLE)?)"
+    r'\s+(?:\w+\.)?"?(\w+)',
+    re.IGNORECASE,
+)
 
 
 class Store(Database):
+    """Write through its methods, never its connection: only tables in `changed` are republished."""
+
     def __init__(self, layout: Layout, connection: duckdb.DuckDBPyConnection) -> None:
         super().__init__(connection)
         self.layout = layout
+        self.changed: set[str] = set()
+
+    def run_text(self, text: str, /, **arguments: Any) -> pl.DataFrame:
+        self.changed.update(name.lower() for name in _WRITTEN_TO.findall(text))
+        return super().run_text(text, **arguments)
 
     def empty(self, *tables: Table) -> None:
         for table in tables:
+            self.changed.add(table.name)
             self.connection.execute(f"CREATE OR REPLACE TABLE {table.name} ({table.definition()})")
 
     def append(self, table: Table, rows: pl.DataFrame) -> None:
         """Columns are matched by name; NaN is stored as null."""
+        self.changed.add(table.name)
         # DuckDB holds what is registered until the transaction ends. A spent stream holds no rows.
         arrow = rows.fill_nan(None).to_arrow()
-        stream = pa.RecordBatchReader.from_batches(arrow.schema, iter(arrow.to_batches()))
+        stream = pa.RecordBatchReader.from_batches(arrow.schema, iter(arrow.to_batches(ROW_GROUP)))
         self.connection.register("new_rows", stream)
         self.connection.execute(f"INSERT INTO {table.name} BY NAME FROM new_rows")
         self.connection.unregister("new_rows")

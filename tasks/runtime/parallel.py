@@ -16,6 +16,7 @@ from schemas.tables.declaration import Table
 from tasks.runtime.batch import read_batch, whole_periods
 from tasks.runtime.runners import batch_runner
 from tasks.runtime.step import R, Run, log
+from warehouse.store import ROW_GROUP
 
 _MOST_CELLS = 4_000_000
 _FEWEST_ITEMS = 250
@@ -64,6 +65,15 @@ def store_batches(
     """Fill tables anew from results that each give some rows, by table name."""
     by_name = {table.name: table for table in tables}
     run.store.empty(*tables)
+    # Only whole row groups are stored until the end: DuckDB would compress any other twice.
+    waiting: dict[str, pl.DataFrame] = {}
     for result in results:
         for name, rows in result.items():
-            run.store.append(by_name[name], rows)
+            if name in waiting:
+                rows = pl.concat([waiting[name], rows], how="diagonal_relaxed")
+            whole = rows.height - rows.height % ROW_GROUP
+            if whole:
+                run.store.append(by_name[name], rows.head(whole))
+            waiting[name] = rows.slice(whole)
+    for name, rows in waiting.items():
+        run.store.append(by_name[name], rows)
