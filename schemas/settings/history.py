@@ -6,7 +6,7 @@ from typing import Any, Literal
 from pydantic import field_validator
 
 from schemas.settings.fields import SettingsGroup, setting
-from schemas.units import Period
+from schemas.units import Period, Weekday
 
 
 class HistorySettings(SettingsGroup):
@@ -15,14 +15,20 @@ class HistorySettings(SettingsGroup):
     period: Period | None = setting(
         None, "sum demand to this (default: the finest that the dates allow)"
     )
-    fractions: Literal["up", "nearest"] = setting(
-        "up", "how a period's sum is rounded to whole units"
+    week_start: Weekday | None = setting(
+        None, "the first day of a week (default: that of weekly data, or else monday)"
+    )
+    fractions: Literal["carry", "up", "nearest"] = setting(
+        "carry", "how a period's sum becomes whole units; carry keeps each item's total"
     )
     partial_periods: Literal["drop", "keep"] = setting(
         "drop", "whether a part-covered first or last period counts in the fit"
     )
     stray_dates: Literal["drop", "keep"] = setting(
         "drop", "whether a few rows dated far from all the others count"
+    )
+    older_rows: Literal["drop", "keep"] = setting(
+        "drop", "whether a changed file keeps its last version's rows from before its first date"
     )
     as_of: date | None = setting(
         None,

@@ -14,6 +14,7 @@ SUPERSEDED_DAYS = Table(
         *ITEM,
         *DEMAND_ROWS.columns_named("date", "quantity"),
         Column("row_count", "BIGINT", "Rows that no longer count."),
+        Column("repeated", "BOOLEAN", "False if the later export of that span has no such row."),
     ),
     published=False,
 )

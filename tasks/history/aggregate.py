@@ -6,16 +6,22 @@ from datetime import date
 from schemas.errors import RefusedDataError, UsageError
 from schemas.tables.audit import REJECTED_ROWS, VALIDATION_RESULTS
 from schemas.tables.catalogue import ITEMS, PERIODS
-from schemas.tables.history import PERIOD_DEMAND, SUPERSEDED_DAYS
 from schemas.units import Period
-from tasks.history.calendar import make_calendar, without_strays
-from tasks.history.items import list_items
-from tasks.history.notes import rules_applied
+from tasks.history.calendar import make_calendar
+from tasks.history.item_checks import item_findings
+from tasks.history.notes import notes
+from tasks.history.reexports import supersede
+from tasks.history.span import find_span
+from tasks.history.sums import sum_periods
+from tasks.history.versions import keep_older_rows, version_findings
 from tasks.history.warnings import warnings
 from tasks.ingest.load import Loaded
-from tasks.runtime.findings import findings_frame
+from tasks.runtime.findings import Finding, findings_frame
 from tasks.runtime.step import Run, step
-from warehouse.loads import active_loads
+from warehouse.loads import Load, active_loads
+
+# Temporary tables that can be large, and would hold their memory for the rest of the run.
+_WORKING_TABLES = ("row_days", "contested_days", "sold_items", "listed_gaps", "gaps")
 
 
 @dataclass(frozen=True)
@@ -32,8 +38,8 @@ class History:
 def aggregate(run: Run, loaded: Loaded | None = None) -> History:
     """`loaded` is what this run loaded, if it loaded anything."""
     refusals = loaded.refusals if loaded else run.refusals
-    store, settings = run.store, run.settings
-    loads = [load["load_id"] for load in active_loads(store, "demand")]
+    store = run.store
+    loads = active_loads(store, "demand")
     if not loads and refusals:
         raise RefusedDataError("\n".join(finding.message or "" for finding in refusals))
     if not loads:
@@ -42,26 +48,8 @@ def aggregate(run: Run, loaded: Loaded | None = None) -> History:
         )
     store.rebuild(REJECTED_ROWS)
     store.rebuild(VALIDATION_RESULTS)
-    days = store.frame("rows_by_date", loads=loads)
-    kept = without_strays(days) if settings.stray_dates == "drop" else days
-    dates = kept["date"]
-    if kept.height < days.height:
-        store.append_query(REJECTED_ROWS, "stray_rows", first=dates[0], last=dates[-1])
-    store.rebuild(SUPERSEDED_DAYS, shared=kept.filter("in_several_loads"))
-    calendar = make_calendar(dates, settings)
-    list_items(run, calendar, loads)
-    store.rebuild(
-        PERIOD_DEMAND,
-        calendar=calendar.dates,
-        loads=loads,
-        periods=calendar.whole_periods,
-        round_up=settings.fractions == "up",
-    )
-    store.rebuild(PERIODS, calendar=calendar.periods)
-    strays = days.join(kept, "date", "anti")
-    findings = [*rules_applied(store, calendar, strays), *warnings(store, calendar.period, dates)]
+    history, findings = build_history(run, loads)
     store.append(VALIDATION_RESULTS, findings_frame([*refusals, *findings]))
-    history = History(calendar.period, dates[-1], store.count(ITEMS), calendar.whole_periods)
     run.facts |= {
         "period": history.period,
         "last_date": history.last_date,
@@ -70,3 +58,28 @@ def aggregate(run: Run, loaded: Loaded | None = None) -> History:
         "rows_rejected": store.count(REJECTED_ROWS),
     }
     return history
+
+
+def build_history(run: Run, loads: list[Load]) -> tuple[History, list[Finding]]:
+    """Fill `items`, `period_demand` and `periods` from these loads of demand."""
+    store, settings = run.store, run.settings
+    if settings.older_rows == "keep":
+        keep_older_rows(store, loads)
+    numbers = ", ".join(str(load["load_id"]) for load in loads)
+    store.run_text(
+        f"CREATE OR REPLACE TEMP VIEW active_rows AS FROM demand_rows WHERE load_id IN ({numbers})"
+    )
+    store.execute("row_days")
+    span = find_span(store, settings)
+    calendar = make_calendar(span.dates, settings)
+    findings = [*span.findings, *version_findings(store, settings, loads, span.dates)]
+    findings += supersede(store)
+    findings += sum_periods(run, calendar, span)
+    store.rebuild(PERIODS, calendar=calendar.periods)
+    findings += item_findings(run, calendar)
+    findings += notes(store, settings, calendar)
+    findings += warnings(store, calendar.period, span.dates)
+    for table in _WORKING_TABLES:
+        store.run_text(f"DROP TABLE IF EXISTS temp.{table}")
+    items = store.count(ITEMS)
+    return History(calendar.period, span.dates[-1], items, calendar.whole_periods), findings

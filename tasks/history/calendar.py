@@ -1,7 +1,7 @@
 """Decide the periods of a history from the dates in it."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import cast
 
 import numpy as np
@@ -10,7 +10,7 @@ import polars as pl
 from schemas.errors import RefusedDataError
 from schemas.limits import MAX_PERIODS
 from schemas.settings.history import HistorySettings
-from schemas.units import DAYS_IN, Period
+from schemas.units import DAYS_IN, WEEKDAYS, Period
 
 _LENGTH: dict[Period, str] = {"day": "1d", "week": "1w", "month": "1mo"}
 # A stray date lies beyond a silence this long, in days and in usual gaps between dates...
@@ -19,13 +19,19 @@ _SHORTEST_SILENCE, _SILENCE_IN_GAPS = 120, 12
 _STRAY_SHARE, _STRAY_ROWS = 0.01, 3
 # A period is part covered if it lacks most of a trading day, and more than a holiday in a month.
 _MISSED_DAYS, _MISSED_SHARE = 0.7, 0.05
+# A weekday is closed if it trades less than this share as often as the busiest one.
+_CLOSED_SHARE = 0.25
 
 
 @dataclass(frozen=True)
 class Calendar:
+    """A step is the time that one row stands for: a day, a week or a month, within a period."""
+
     period: Period
+    step: Period
     periods: pl.DataFrame  # period_start, period_no, in_fit
-    dates: pl.DataFrame  # date, period_no
+    days: pl.DataFrame  # date, step_no, period_no: every day of every step
+    steps: pl.DataFrame  # step_no, step_start, period_no
 
     @property
     def whole_periods(self) -> int:
@@ -35,6 +41,18 @@ class Calendar:
     def origin(self) -> date:
         """The start of period 0."""
         return self.periods.filter(period_no=0)["period_start"].item()
+
+    def trading_steps(self, traded: pl.Series) -> pl.DataFrame:
+        """The steps that make up a period: all but the weekdays that `traded` dates pass over."""
+        if self.step != "day" or self.period == "day":
+            return self.steps
+        weekday = pl.col("step_start").dt.weekday()
+        often = pl.col("step_start").is_in(traded.implode()).mean().over(weekday)
+        is_open = pl.col("often") >= _CLOSED_SHARE * pl.col("often").max()
+        steps = self.steps.with_columns(often=often).with_columns(is_open=is_open)
+        # A period at an end of the history may have closed days only.
+        kept = pl.col("is_open") | ~pl.col("is_open").any().over("period_no")
+        return steps.filter(kept).select(self.steps.columns)
 
 
 def finest_period(dates: pl.Series) -> Period:
@@ -71,12 +89,33 @@ def without_strays(days: pl.DataFrame) -> pl.DataFrame:
     return days.filter(pl.col("date").is_between(kept[0], kept[-1])).drop("group")
 
 
+def usual_weekday(dates: pl.Series) -> int:
+    """0 for Monday."""
+    return int(np.bincount(dates.dt.weekday()).argmax()) - 1
+
+
+def starts_of(dates: pl.Series, period: Period, first_weekday: int) -> pl.Series:
+    """The first day of the period that each date is in."""
+    shift = timedelta(days=first_weekday if period == "week" else 0)
+    return (dates - shift).dt.truncate(_LENGTH[period]) + shift
+
+
+def days_of(starts: pl.Series, period: Period) -> pl.Series:
+    """For each start, the list of the days of its period."""
+    ends = starts.dt.offset_by(_LENGTH[period])
+    return pl.date_ranges(starts, ends, closed="left", eager=True)
+
+
 def make_calendar(dates: pl.Series, settings: HistorySettings) -> Calendar:
     """`dates` are distinct and sorted."""
     finest = finest_period(dates)
     period = settings.period or finest
+    step = min(finest, period, key=DAYS_IN.__getitem__)
     length = _LENGTH[period]
-    starts = dates.dt.truncate(length)
+    first_weekday = usual_weekday(dates) if finest == "week" else 0
+    if settings.week_start and period == "week":
+        first_weekday = WEEKDAYS.index(settings.week_start)
+    starts = starts_of(dates, period, first_weekday)
     every_start = pl.date_range(starts[0], starts[-1], length, eager=True)
     if every_start.len() > MAX_PERIODS:
         raise RefusedDataError(
@@ -84,16 +123,24 @@ def make_calendar(dates: pl.Series, settings: HistorySettings) -> Calendar:
             f"and the limit is {MAX_PERIODS:,}. Choose a longer --period, or export less."
         )
     whole = np.full(every_start.len(), True)
-    if settings.partial_periods == "drop" and DAYS_IN[period] > DAYS_IN[finest]:
+    if settings.partial_periods == "drop":
         ends = every_start.dt.offset_by(length)
-        for edge in (0, -1):
+        for edge in (0, -1) if step != period else ():
             whole[edge] = _is_covered(dates, every_start[edge], ends[edge])
+        if settings.as_of and step == period:  # its one row holds days that are yet to come
+            whole[-1] = ends[-1] <= settings.as_of + timedelta(days=1)
         whole |= not whole.any()  # a little history is better than none
     periods = pl.DataFrame({"period_start": every_start, "in_fit": whole}).with_columns(
         period_no=pl.int_range(pl.len(), dtype=pl.Int32) - int(whole.argmax())
     )
-    numbered = pl.DataFrame({"date": dates, "period_start": starts}).join(periods, "period_start")
-    return Calendar(period, periods, numbered.select("date", "period_no"))
+    first, last = starts_of(dates[[0, -1]], step, first_weekday)
+    step_starts = pl.date_range(first, last, _LENGTH[step], eager=True)
+    # The week of an odd date may begin before the first month does.
+    place = (every_start.search_sorted(step_starts, "right").cast(pl.Int32) - 1).clip(0)
+    steps = pl.DataFrame({"step_start": step_starts, "period_no": periods["period_no"][place]})
+    steps = steps.with_columns(step_no=pl.int_range(pl.len(), dtype=pl.Int32))
+    days = steps.select("step_no", "period_no", date=days_of(step_starts, step)).explode("date")
+    return Calendar(period, step, periods, days, steps)
 
 
 def _is_covered(dates: pl.Series, start: date, end: date) -> bool:

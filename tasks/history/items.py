@@ -7,7 +7,7 @@ from tasks.history.calendar import Calendar
 from tasks.runtime.step import Run
 
 
-def list_items(run: Run, calendar: Calendar, loads: list[int]) -> None:
+def list_items(run: Run, calendar: Calendar) -> None:
     period, settings = calendar.period, run.settings
     columns = ", ".join(_in_periods(column, period) for column in ITEM_FILE.columns)
     run.store.run_text(
@@ -16,7 +16,6 @@ def list_items(run: Run, calendar: Calendar, loads: list[int]) -> None:
     )
     run.store.rebuild(
         ITEMS,
-        loads=loads,
         period=period,
         origin=calendar.origin,
         review=parse_duration(settings.review).periods(period),
@@ -27,6 +26,8 @@ def list_items(run: Run, calendar: Calendar, loads: list[int]) -> None:
 
 def _in_periods(column: InputColumn, period: Period) -> str:
     """SQL for a column of the item file; a duration becomes a number of periods, not yet whole."""
+    if column.kind == "cost":
+        return f'"{column.name}", "{column.name}_unit"'
     if column.kind != "duration":
         return f'"{column.name}"'
     scales = " ".join(

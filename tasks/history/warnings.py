@@ -1,7 +1,5 @@
 """Look for what would quietly spoil a plan."""
 
-from datetime import date
-
 import numpy as np
 import polars as pl
 
@@ -9,7 +7,6 @@ from schemas.tables.catalogue import PERIODS
 from schemas.units import DAYS_IN, Period
 from tasks.history.calendar import finest_period
 from tasks.runtime.findings import Finding, counted, item_name, listed, units
-from warehouse.loads import active_loads
 from warehouse.store import Store
 
 _STEP_RATIO, _STEP_PERIODS = 1.8, 4
@@ -22,14 +19,12 @@ _HUGE_ORDER = {"times": 20, "times_catalogue": 100, "least": 50}
 
 def warnings(store: Store, period: Period, dates: pl.Series) -> list[Finding]:
     periods = store.read(PERIODS).filter("in_fit").sort("period_no")
-    findings = [
+    return [
         _too_fine(period, dates),
-        _future(dates),
         _silent_periods(periods, period),
         _volume_change(periods, period),
         _huge_orders(store, period),
     ]
-    return findings + ([_unlisted_items(store)] if active_loads(store, "items") else [])
 
 
 def _too_fine(period: Period, dates: pl.Series) -> Finding:
@@ -39,17 +34,6 @@ def _too_fine(period: Period, dates: pl.Series) -> Finding:
         int(dates.len() > 2 and DAYS_IN[finest] > DAYS_IN[period]),
         f"The dates are a {finest} apart, so most {period}s look empty and each {finest}'s total "
         f"looks like one order. Use --period {finest}.",
-        "warning",
-    )
-
-
-def _future(dates: pl.Series) -> Finding:
-    ahead = int((dates > date.today()).sum())
-    return Finding.of(
-        "dates are in the past",
-        ahead,
-        f"The history runs into the future, to {dates[-1]}. Leave out open orders and forecasts, "
-        "or the periods until then count as real demand.",
         "warning",
     )
 
@@ -114,17 +98,5 @@ def _huge_orders(store: Store, period: Period) -> Finding:
         huge.height,
         f"{counted(huge.height, 'item')} had one huge order, a {period} far above the usual, which "
         f"raises the level: {listed(examples, huge.height)}. Remove any that won't recur.",
-        "warning",
-    )
-
-
-def _unlisted_items(store: Store) -> Finding:
-    missing = store.run_text("SELECT sku, location FROM items WHERE NOT in_item_file ORDER BY ALL")
-    examples = [item_name(*key) for key in missing.head().iter_rows()]
-    return Finding.of(
-        "every item is in the item file",
-        missing.height,
-        f"{counted(missing.height, 'item')} missing from the item file, and planned with the "
-        f"run's settings: {listed(examples, missing.height)}.",
         "warning",
     )

@@ -57,6 +57,8 @@ def test_fractions_are_summed_then_rounded_with_no_unit_from_float_noise(onhand)
     demand = pl.DataFrame(rows, ["sku", "date", "quantity"], orient="row")
     onhand.write("d.parquet", demand.cast({"quantity": pl.Float32}))
     assert "rounded to whole units in 2 item-weeks" in onhand("run", "d.parquet").text
+    assert quantities(onhand) == [3, 4, 3]
+    onhand("run", "--fractions", "up")
     assert quantities(onhand) == [3, 1, 4, 3]
     onhand("run", "--fractions", "nearest")
     assert quantities(onhand) == [3, 4, 3]

@@ -1,6 +1,6 @@
 -- listed_items is the item file, with its times in periods. Each of its columns reaches the result.
 WITH sold AS (
-    SELECT DISTINCT sku, location FROM demand_rows WHERE list_contains($loads, load_id)
+    SELECT sku, location FROM sold_items
 ),
 
 -- A row with no location stands for that code at every location, unless nobody has sold it.
@@ -49,7 +49,10 @@ SELECT
     ceil(own.review) AS own_review,
     ceil(own.lead_time) AS own_lead_time,
     own.target AS own_target,
-    date_diff($period, $origin::DATE, date_trunc($period, launch_date)) AS launch_period_no,
+    CASE $period
+        WHEN 'week' THEN floor((launch_date - $origin::DATE) / 7)
+        ELSE date_diff($period, $origin::DATE, launch_date)
+    END AS launch_period_no,
     row_number() OVER (ORDER BY sku, location) - 1 AS item_no
 FROM catalogue
 LEFT JOIN own USING (sku, location)

@@ -1,32 +1,21 @@
-WITH counted AS NOT MATERIALIZED (
-    SELECT items.item_no, calendar.period_no, demand_rows.quantity, demand_rows.in_stock
-    FROM demand_rows
-    JOIN calendar USING (date)
-    JOIN items USING (sku, location)
-    ANTI JOIN superseded_days USING (load_id, sku, location, date)
-    WHERE list_contains($loads, load_id)
-),
-
--- Plain zeros are most of some files, and change no sum.
-summed AS (
-    SELECT
-        item_no,
-        period_no,
-        -- Rounded, so that float noise adds no unit.
-        round(coalesce(sum(quantity), 0), 6) AS net,
-        bool_and(quantity IS NOT NULL AND coalesce(in_stock, true)) AS observed
-    FROM counted
-    WHERE quantity IS DISTINCT FROM 0 OR NOT in_stock
+-- Plain sums. The rules for returns, gaps and fractions then change only the rows that they concern.
+-- Grouping is half the cost, and is skipped if no item has two rows in one period.
+WITH summed AS (
+    -- Rounded, so that float noise adds no unit.
+    SELECT item_no, period_no, round(sum(quantity), 6) AS net
+    FROM counted_rows
+    WHERE quantity <> 0 AND $repeats
     GROUP BY item_no, period_no
+    UNION ALL
+    SELECT item_no, period_no, quantity FROM counted_rows WHERE quantity <> 0 AND NOT $repeats
 )
 
 SELECT
     item_no,
     period_no,
-    greatest(CASE WHEN $round_up THEN ceil(net) ELSE round(net) END, 0) AS quantity,
-    observed AND period_no BETWEEN greatest(launch_period_no, 0) AND $periods - 1 AS in_fit,
+    greatest(net, 0) AS quantity,
+    period_no BETWEEN 0 AND $periods - 1 AS in_fit,
     net,
-    observed
-FROM summed
-JOIN items USING (item_no)
-ORDER BY item_no, period_no
+    true AS observed
+-- In this order, a batch of items is read without a scan of the others.
+FROM (FROM summed ORDER BY item_no)

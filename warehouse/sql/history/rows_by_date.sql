@@ -1,5 +1,5 @@
-SELECT date, count(*) AS row_count, min(load_id) <> max(load_id) AS in_several_loads
-FROM demand_rows
-WHERE list_contains($loads, load_id)
+SELECT date, sum(row_count)::BIGINT AS row_count, bool_or(has_sales) AS has_sales
+FROM row_days
+WHERE row_count > 0
 GROUP BY date
 ORDER BY date

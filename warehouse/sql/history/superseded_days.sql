@@ -1,21 +1,25 @@
--- A file loaded with --overlap add neither replaces rows nor loses any.
-WITH contested AS (
-    SELECT
-        load_id, precedence, sku, location, date, sum(quantity) AS quantity, count(*) AS row_count
-    FROM demand_rows
-    SEMI JOIN shared USING (date)
-    JOIN loads USING (load_id)
-    WHERE loads.status = 'active' AND loads.overlap = 'replace'
-    GROUP BY load_id, precedence, sku, location, date
+-- $first and $last bound the span that the newer load exports again, and are null if there is none.
+WITH absent AS (
+    SELECT sku, location
+    FROM contested_days
+    WHERE $is_complete AND NOT item_in_newer AND date BETWEEN $first AND $last
+    GROUP BY sku, location
+    HAVING count(*) <= $most_lines
 ),
 
-winners AS (
-    SELECT sku, location, date, max(precedence) AS precedence
-    FROM contested
-    GROUP BY sku, location, date
+-- An item that rarely sells is absent because its line was deleted; a regular one was filtered out.
+rare AS (
+    SELECT sku, location
+    FROM demand_rows
+    SEMI JOIN absent USING (sku, location)
+    WHERE list_contains($older, load_id)
+    GROUP BY sku, location
+    HAVING count(DISTINCT date) <= $rare_share * (
+        SELECT count(DISTINCT date) FROM row_days WHERE list_contains($older, load_id)
+    )
 )
 
-SELECT contested.* EXCLUDE (precedence)
-FROM contested
-JOIN winners USING (sku, location, date)
-WHERE contested.precedence < winners.precedence
+SELECT load_id, sku, location, date, quantity, row_count, repeated
+FROM contested_days
+LEFT JOIN rare USING (sku, location)
+WHERE repeated OR (date BETWEEN $first AND $last AND (item_in_newer OR rare.sku IS NOT NULL))

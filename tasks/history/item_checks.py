@@ -1,0 +1,122 @@
+"""Check what the item file and the settings gave each item, above all its times."""
+
+import math
+from collections.abc import Iterator
+from pathlib import PurePath
+
+import polars as pl
+
+from schemas.inputs import ITEM_FILE
+from schemas.settings import flag_of
+from schemas.units import DAYS_IN, parse_duration
+from tasks.history.calendar import Calendar
+from tasks.runtime.findings import Finding, counted, item_name, listed
+from tasks.runtime.step import Run
+from warehouse.loads import Load, active_loads
+from warehouse.store import Store
+
+# Bare numbers look like days if the typical one is this many periods...
+_SELDOM_PERIODS = {"day": math.inf, "week": 20, "month": 14}
+# ...or if they reach this, and all are round numbers of days or outlast the history.
+_FORTNIGHT = 14
+
+
+def item_findings(run: Run, calendar: Calendar) -> Iterator[Finding]:
+    for load in active_loads(run.store, ITEM_FILE.name):
+        yield _gives_nothing(run.store, load)
+        yield _unlisted_items(run.store)
+    for name in ("lead_time", "review"):
+        times = _times(run, name, calendar)
+        yield _look_like_days(name, times, calendar)
+        yield _rounded_up(name, times, calendar)
+
+
+def _gives_nothing(store: Store, load: Load) -> Finding:
+    counts = store.run_text("SELECT count(COLUMNS(* EXCLUDE (sku, location))) FROM listed_items")
+    given = {name for name, count in counts.row(0, named=True).items() if count}
+    return Finding.of(
+        "the item file gives something",
+        int(given <= {"description"}),
+        f"{PurePath(load['file']).name} gives no item a lead time, target, cost or any other "
+        "setting. Name its columns, such as with --column lead_time=HEADER.",
+        "warning",
+    )
+
+
+def _unlisted_items(store: Store) -> Finding:
+    missing = store.run_text("SELECT sku, location FROM items WHERE NOT in_item_file ORDER BY ALL")
+    examples = [item_name(*key) for key in missing.head().iter_rows()]
+    return Finding.of(
+        "every item is in the item file",
+        missing.height,
+        f"{counted(missing.height, 'item')} missing from the item file, and planned with the "
+        f"run's settings: {listed(examples, missing.height)}.",
+        "warning",
+    )
+
+
+def _times(run: Run, name: str, calendar: Calendar) -> pl.DataFrame:
+    """Each time in use, in periods before rounding: the item file's, then the setting's."""
+    amount, unit = parse_duration(getattr(run.settings, name))
+    times = run.store.run_text(
+        f"SELECT {name} AS amount, {name}_unit AS unit, false AS is_setting FROM {ITEM_FILE.table} "
+        f"SEMI JOIN (FROM loads WHERE status = 'active') USING (load_id) WHERE {name} IS NOT NULL "
+        "UNION ALL SELECT $amount::DOUBLE, $unit::VARCHAR, true "
+        f"WHERE EXISTS (FROM items WHERE own_{name} IS NULL)",
+        amount=amount,
+        unit=unit,
+    )
+    period_days = DAYS_IN[calendar.period]
+    days = pl.col("unit").replace_strict(DAYS_IN, default=period_days, return_dtype=pl.Float64)
+    return times.with_columns(periods=(pl.col("amount") * days / period_days).round(6))
+
+
+def _look_like_days(name: str, times: pl.DataFrame, calendar: Calendar) -> Finding:
+    check, period = f"bare {name} numbers are periods", calendar.period
+    bare = times.filter(pl.col("unit").is_null(), pl.col("amount") > 0)
+    for is_setting in (False, True):
+        amounts = bare.filter(is_setting=is_setting)["amount"].sort()
+        if period == "day" or amounts.is_empty() or amounts[-1] < _FORTNIGHT:
+            continue
+        typical, most = amounts[amounts.len() // 2], amounts[-1]
+        are_round = amounts.n_unique() > 1 and ((amounts % 7 == 0) | (amounts % 5 == 0)).all()
+        if are_round or typical >= _SELDOM_PERIODS[period] or typical > calendar.whole_periods:
+            source, remedy = (
+                (flag_of(name), f"write {flag_of(name)} '{most:g} days'")
+                if is_setting
+                else (f"The item file's {name}", f"head the column {name}_days")
+            )
+            return Finding.of(
+                check,
+                amounts.len(),
+                f"{source} has no unit, so {most:g} means {most:g} {period}s, on "
+                f"{counted(calendar.whole_periods, period)} of history. Such numbers look like "
+                f"days: if they are, {remedy}.",
+                "warning",
+            )
+    return Finding(check, "passed", found=0)
+
+
+def _rounded_up(name: str, times: pl.DataFrame, calendar: Calendar) -> Finding:
+    check, period = f"each {name} is whole periods", calendar.period
+    days = times.select(
+        given=pl.col("periods") * DAYS_IN[period], used=pl.col("periods").ceil() * DAYS_IN[period]
+    )
+    days = days.with_columns(added=pl.col("used") - pl.col("given")).sort("added", "given")
+    # 30 days is a month, near enough.
+    days = days.filter(pl.col("added") >= 1 - 1e-3)
+    if days.is_empty():
+        return Finding(check, "passed", found=0)
+    given, used, _ = days.row(-1)
+    shorter = "week" if period == "month" else "day"
+    remedy = f"A shorter period (--period {shorter}) would add less"
+    if calendar.step == period:
+        remedy += f", given demand by the {shorter}"
+    noun = "lead time" if name == "lead_time" else "review period"
+    return Finding.of(
+        check,
+        days.height,
+        f"Rounding up to whole {period}s added {days['added'].to_numpy().mean():.3g} days on "
+        f"average to {counted(days.height, noun)}, which raises levels: {given:.3g} days became "
+        f"{used:.3g}. {remedy}.",
+    )

@@ -1,0 +1,110 @@
+"""Decide which rows of earlier files a later file replaces."""
+
+from collections.abc import Iterator
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from schemas.tables.history import SUPERSEDED_DAYS
+from tasks.runtime.findings import Finding, counted, listed, units
+from warehouse.store import Store
+
+# A re-export repeats at least this share of its items' days unchanged, and this many...
+_UNCHANGED_SHARE, _LEAST_UNCHANGED = 0.5, 2
+# ...or nearly all of them, changed or not, and this many. Corrections do neither.
+_NEARLY_ALL, _LEAST_REPEATED = 0.8, 10
+# An end of the span is cut off if it lacks this many more item-days than it repeats.
+_MOST_LACKING = 2
+# An absent item counts as deleted if it had so few days in the span, and this share of all dates.
+_RARE_ITEM = {"most_lines": 2, "rare_share": 0.25}
+
+
+def supersede(store: Store) -> list[Finding]:
+    """Fill `superseded_days`. Loads that share no date and location with another cost nothing."""
+    store.empty(SUPERSEDED_DAYS)
+    standing: list[dict[str, Any]] = []
+    for newer in store.frame("load_spans").to_dicts():
+        locations = set(newer["locations"])
+        older = [
+            load
+            for load in standing
+            if load["first"] <= newer["last"] and newer["first"] <= load["last"]
+            if not locations.isdisjoint(load["locations"])
+        ]
+        if older:
+            _contest(store, newer, older)
+            gone = dict(
+                store.run_text(
+                    "SELECT load_id, sum(row_count) FROM superseded_days GROUP BY load_id"
+                ).iter_rows()
+            )
+            standing = [x for x in standing if gone.get(x["load_id"], 0) < x["row_count"]]
+        standing.append(newer)
+    return list(_findings(store))
+
+
+def _contest(store: Store, newer: dict[str, Any], older: list[dict[str, Any]]) -> None:
+    ids, load = [load["load_id"] for load in older], newer["load_id"]
+    store.execute("contested_days", newer=load, older=ids, first=newer["first"], last=newer["last"])
+    # Rows that it kept from its own earlier versions were not exported again.
+    first = store.run_text(
+        "SELECT min(date) FROM demand_rows WHERE load_id = $load AND line IS NOT NULL", load=load
+    ).item()
+    span = repeated_span(
+        store.frame("contested_dates").filter(pl.col("date") >= first),
+        starts_within=first >= min(load["first"] for load in older),
+        ends_within=newer["last"] <= max(load["last"] for load in older),
+    )
+    store.append_query(
+        SUPERSEDED_DAYS,
+        "superseded_days",
+        older=ids,
+        first=span["date"].min(),
+        last=span["date"].max(),
+        is_complete=span["repeated"].sum() >= _NEARLY_ALL * float(span["item_days"].sum()),
+        **_RARE_ITEM,
+    )
+
+
+def repeated_span(dates: pl.DataFrame, *, starts_within: bool, ends_within: bool) -> pl.DataFrame:
+    """Those rows of `contested_dates` that the newer file exports again; none, for corrections.
+
+    One backdated line must not stretch the span over weeks that the file leaves out.
+    """
+    if starts_within:
+        dates = _without_thin_start(dates)
+    if ends_within:
+        dates = _without_thin_start(dates.reverse()).reverse()
+    held, repeated, unchanged = (
+        int(dates[name].sum()) for name in ("of_its_items", "repeated", "unchanged")
+    )
+    is_reexport = unchanged >= max(_UNCHANGED_SHARE * held, _LEAST_UNCHANGED) or repeated >= max(
+        _NEARLY_ALL * held, _LEAST_REPEATED
+    )
+    return dates if is_reexport else dates.clear()
+
+
+def _without_thin_start(dates: pl.DataFrame) -> pl.DataFrame:
+    lacking = np.cumsum((dates["of_its_items"] - 2 * dates["repeated"]).to_numpy())
+    if not lacking.size or lacking.max() < _MOST_LACKING:
+        return dates
+    return dates[int(lacking.argmax()) + 1 :]
+
+
+def _findings(store: Store) -> Iterator[Finding]:
+    totals = store.frame("superseded_totals")
+    for check, repeated, what in (
+        ("files don't overlap", True, "A later file replaced {} for the same item and day."),
+        ("re-exports delete nothing", False, "A later export of the same dates no longer has {}."),
+    ):
+        gone = totals.filter(repeated=repeated)
+        rows, files = int(gone["row_count"].sum()), [PurePath(file).name for file in gone["file"]]
+        amount = f"{counted(rows, 'row')} ({units(gone['units'].sum())}) of {listed(files)}"
+        remedy = (
+            "If they are separate sales channels, load them with --overlap add."
+            if repeated
+            else "They are taken as deleted or re-dated, and don't count."
+        )
+        yield Finding.of(check, rows, f"{what.format(amount)} {remedy}")

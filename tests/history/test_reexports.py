@@ -1,0 +1,101 @@
+from datetime import date, timedelta
+
+import polars as pl
+import pytest
+
+from schemas.errors import RefusedDataError
+from tests.history.conftest import CASES
+from tests.support import MONDAY, weekly
+
+
+def week(number):
+    return MONDAY + timedelta(weeks=number)
+
+
+def lines(*rows):
+    rows = [(sku, week(number), quantity) for sku, number, quantity in rows]
+    return pl.DataFrame(rows, ["sku", "date", "quantity"], orient="row")
+
+
+def test_a_rolling_export_replaces_the_span_that_it_repeats(summed):
+    summed(CASES / "roll_1.csv", period="week")
+    assert summed(CASES / "roll_2.csv", period="week").totals() == {"A": 42, "B": 62}
+    assert "no longer has 2 rows (60 units) of roll_1.csv" in summed.said("note")
+    fixes = summed.write("fixes.csv", lines(("A", 1, 5), ("A", 12, 3), ("B", 5, 4)))
+    assert summed(fixes, period="week").totals() == {"A": 44, "B": 63}
+
+
+def test_a_french_export_deletes_only_what_it_covers(summed):
+    def export(name, rows, place="Lyon"):
+        rows = rows.select(Article="sku", Magasin=pl.lit(place), Date="date", Quantité="quantity")
+        return summed.write(name, rows)
+
+    steady = {sku: [3] * 12 for sku in "ABCDEFGH"}
+    first = pl.concat([weekly(steady | {"other": [1] * 12}), lines(("rare", 9, 7), ("A", 9, 50))])
+    # The export starts at week 8, but for one backdated line.
+    second = pl.concat([weekly(steady, week(8)), lines(("A", 6, 4))])
+    summed(export("1.csv", first), export("2.csv", weekly(steady), "Nice"), export("3.csv", second))
+    found = summed.histories()
+    assert found["A@Lyon"] == [3] * 6 + [4] + [3] * 13
+    assert found["other@Lyon"][:12] == [1] * 12
+    assert found["A@Nice"][:12] == [3] * 12
+    assert sum(found["rare@Lyon"]) == 0
+
+
+def test_history_that_shrinks_is_a_warning_whose_advice_works(summed):
+    summed(summed.write("d.csv", CASES / "roll_same_1.csv"))
+    file = summed.write("d.csv", CASES / "roll_same_2.csv")
+    assert summed(file).totals() == {"A": 12}
+    assert "--older-rows keep" in summed.said("warning")
+    for _ in range(2):
+        assert summed(file, older_rows="keep").histories() == {"A": [3] * 53}
+    assert summed.said("warning") == ""
+    summed.write("d.csv", "Artículo;Fecha;Cantidad\nA;30/12/2024;4\nA;06/01/2025;5\n")
+    assert summed(file, older_rows="keep").histories() == {"A": [3] * 52 + [4, 5]}
+
+
+def test_kept_rows_leave_corrections_standing_and_a_window_may_roll(summed):
+    file = summed.write("d.csv", weekly({"A": [3] * 8}))
+    summed(file, summed.write("fix.csv", lines(("A", 1, 9))))
+    summed.write("d.csv", weekly({"A": [3] * 8}, week(3)))
+    assert "shrank" not in summed(file).said("warning")
+    assert summed(file, older_rows="keep").histories() == {"A": [3, 9] + [3] * 9}
+
+
+def test_the_future_is_not_history(summed):
+    summed(CASES / "future_lines.csv", as_of="2026-12-20")
+    assert {len(row) for row in summed.histories().values()} == {20}
+    assert "1 row dated after --as-of 2026-12-20 left out" in summed.said("note")
+    # The week that begins on the day of the decision is not over.
+    assert len(summed(as_of="2026-12-07").histories()["A"]) == 19
+    with pytest.raises(RefusedDataError, match="no history"):
+        summed(as_of="2020-01-01")
+
+
+def test_rows_after_today_are_a_warning(summed):
+    days = [date.today() + timedelta(days=n) for n in (-2, -1, 0, 30)]
+    text = "Material;Lieferdatum;Menge\n" + "".join(f"A;{day:%Y%m%d};2\n" for day in days)
+    assert summed(summed.write("d.csv", text)).histories() == {"A": [2, 2, 2]}
+    assert "1 row dated after today" in summed.said("warning")
+
+
+def test_a_late_store_keeps_its_level(onhand):
+    assert "went silent" in onhand("run", CASES / "late_store.csv").text
+    assert onhand.table("policy")["order_up_to"].to_list() == pytest.approx([22] * 9, abs=1)
+
+
+def test_only_an_unlikely_silence_is_unobserved(summed):
+    stores = {
+        "full": [2] * 30,
+        "late": [2] * 27,
+        "new": [0] * 10 + [2] * 20,
+        "gap": [2] * 10 + [0] * 5 + [2] * 15,
+        "slow": [2, 0, 0, 0] * 6,
+        "once": [2],
+    }
+    rows = weekly(stores).filter(pl.col("quantity") > 0).rename({"sku": "Tienda"})
+    rows = rows.join(pl.DataFrame({"Artículo": list("ABC")}), how="cross")
+    found = summed(summed.write("d.csv", rows)).histories()
+    unobserved = {store: found[f"A@{store}"].count(None) for store in stores}
+    assert unobserved == {"full": 0, "late": 3, "new": 10, "gap": 5, "slow": 0, "once": 0}
+    assert "1 location went silent" in summed.said("warning")

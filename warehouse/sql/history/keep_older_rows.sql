@@ -1,0 +1,23 @@
+-- Rows of a file's last version, from before the new one begins. They have no line in the new file.
+WITH corrected AS (
+    SELECT sku, location, date
+    FROM demand_rows
+    WHERE load_id IN (
+        SELECT load_id
+        FROM loads
+        WHERE status = 'active' AND overlap = 'replace' AND $overlap = 'replace'
+            AND precedence > (SELECT precedence FROM loads WHERE load_id = $old)
+    )
+)
+
+SELECT * REPLACE ($new AS load_id, NULL AS line)
+FROM demand_rows
+ANTI JOIN corrected USING (sku, location, date)
+WHERE load_id = $old
+    AND date < (SELECT min(date) FROM demand_rows WHERE load_id = $new AND line IS NOT NULL)
+    AND NOT EXISTS (FROM demand_rows WHERE load_id = $new AND line IS NULL)
+    -- The same content read another way brings no older rows, but for those that it had kept.
+    AND (
+        line IS NULL
+        OR (SELECT count(DISTINCT content_hash) > 1 FROM loads WHERE load_id IN ($old, $new))
+    )

@@ -1,0 +1,4 @@
+SELECT step_no
+FROM gaps
+GROUP BY step_no
+HAVING 2 * count(*) >= (SELECT count(*) FROM items)
