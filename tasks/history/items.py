@@ -21,6 +21,7 @@ def list_items(run: Run, calendar: Calendar) -> None:
         review=parse_duration(settings.review).periods(period),
         lead_time=parse_duration(settings.lead_time).periods(period),
         target=settings.target,
+        periods_per_year=365.25 / DAYS_IN[period],
     )
 
 

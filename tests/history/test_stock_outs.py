@@ -54,7 +54,7 @@ def test_a_period_is_scaled_to_its_days_in_stock(summed):
 
 def test_closed_days_are_not_days_out_of_stock(summed):
     week = [6] * 6 + [0]
-    demand = {"A": week + [6, 6, 6, OUT, OUT, OUT, OUT], "B": week * 2, "C": week * 2}
+    demand = {"A": [*week, 6, 6, 6, OUT, OUT, OUT, OUT], "B": week * 2, "C": week * 2}
     assert summed(summed.write("d.csv", daily(demand)), period="week").histories()["A"] == [36, 36]
 
 

@@ -49,6 +49,7 @@ SELECT
     ceil(own.review) AS own_review,
     ceil(own.lead_time) AS own_lead_time,
     own.target AS own_target,
+    $periods_per_year AS periods_per_year,
     CASE $period
         WHEN 'week' THEN floor((launch_date - $origin::DATE) / 7)
         ELSE date_diff($period, $origin::DATE, launch_date)
