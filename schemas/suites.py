@@ -28,11 +28,14 @@ class Rule:
     arguments: dict[str, Any]
 
 
-_WHOLE_LINE = Rule(
-    "each line fits the header",
-    "the line has more or fewer cells than the header",
-    "ExpectColumnValuesToBeInSet",
-    {"column": "line_readable", "value_set": [True]},
+def holds(check: str, reason: str, column: str) -> Rule:
+    """A rule that a column of flags is true."""
+    arguments = {"column": column, "value_set": [True]}
+    return Rule(check, reason, "ExpectColumnValuesToBeInSet", arguments)
+
+
+_WHOLE_LINE = holds(
+    "each line fits the header", "the line has more or fewer cells than the header", "line_readable"
 )
 
 
@@ -43,10 +46,6 @@ def rules_for(kind: InputKind) -> list[Rule]:
 
 
 def _row_rules(kind: InputKind) -> Iterator[Rule]:
-    def holds(check: str, reason: str, column: str) -> Rule:
-        arguments = {"column": column, "value_set": [True]}
-        return Rule(check, reason, "ExpectColumnValuesToBeInSet", arguments)
-
     if kind.one_of:
         either, both = " or ".join(kind.one_of), " and ".join(kind.one_of)
         yield holds(f"{either} is given", f"{both} are blank", "one_is_given")

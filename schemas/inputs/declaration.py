@@ -21,6 +21,8 @@ class InputColumn:
     may_be_blank: bool = False  # though the column is required
     # A pattern for a word that shows what a header holds, though the header is not listed.
     telling_word: str | None = None
+    # Of a number: a pattern for the headers of its parts, which add up.
+    summed_word: str | None = None
     # Of a duration: headers that are in days though they don't say so.
     headers_in_days: str = ""
     # Of a number or a duration: from 0 to `most`, which `limits` gives by default.
@@ -56,6 +58,7 @@ class InputKind:
     noun: str = "item"
     one_of: tuple[str, ...] = ()  # optional columns, of which each row needs at least one
     in_order: tuple[tuple[str, str], ...] = ()  # pairs, whose second is never below its first
+    roles: tuple[str, ...] = ()  # of columns that qualify a row, and are not stored
     wide: str | None = None  # the column that a sheet may spread over a column for each `date`
     # The setting that names its sheet. With none, its columns and then `name` choose the sheet.
     sheet_setting: str | None = None

@@ -7,8 +7,9 @@ SKU = InputColumn(
     "code",
     "Item code, as given.",
     """
-    sku, sku code, sku id, sku number, sku no, unique id, matnr, material number, material no,
-    material code, material id, materialnummer, material nr, default code, internal reference,
+    sku, sku code, sku id, sku number, sku no, sku nr, lineitem sku, line item sku, variant sku,
+    product variant sku, seller sku, unique id, matnr, material number, material no, material code,
+    material id, materialnummer, material nr, default code, internal reference,
     product internal reference, product default code, interne referenz, référence interne,
     referencia interna, stock code, item code, item number, item no, item nr, item num, item id,
     product code, product number, product no, product id, part number, part no, part num, part code,
@@ -17,9 +18,12 @@ SKU = InputColumn(
     código del artículo, cod artículo, código producto, código de producto, código del producto,
     cod producto, número de artículo, número de material, code article, code produit,
     référence article, réf article, référence produit, réf produit, numéro d'article, no article,
-    material, artikel, artículo, article, product variant, item, product, part, produkt, producto,
-    produit, referencia, référence, código, code, réf, ean, gtin, upc, barcode, series id,
-    item name, product name
+    codice articolo, cod articolo, codice prodotto, artikelcode, código do produto, código do item,
+    cód produto, nº artículo, nº producto, nr articolo, varenummer, varenr, indeks, kod towaru,
+    kod produktu, material, artikel, artículo, article, materiale, materiaal, materiał, articolo,
+    artigo, product service, product variant, item, product, part, produkt, producto, produit,
+    prodotto, produto, referencia, référence, código, code, réf, ean, gtin, upc, barcode, series id,
+    item name, product name, lineitem name
     """,
     required=True,
     telling_word=r"\bsku\b",
@@ -30,8 +34,11 @@ LOCATION = InputColumn(
     "Where the item is held. Empty text if the data names no place.",
     """
     location, location code, location id, warehouse, warehouse code, warehouse id, plant, plnt,
-    werks, werk, site, site code, site id, store, store code, store id, store number, store no,
-    store nbr, branch, depot, dc, whse, standort, lager, filiale, almacén, centro, tienda, sucursal,
-    bodega, entrepôt, magasin, ubicación, emplacement, storage location, sloc, lgort, lagerort
+    werks, werk, centro, ce, vestiging, stabilimento, zakład, site, site code, site id, store,
+    store code, store id, store number, store no, store nbr, branch, depot, dc, whse, standort,
+    lager, filiale, almacén, tienda, sucursal, bodega, entrepôt, magasin, magazzino, magazijn,
+    armazém, loja, negozio, magazyn, inventory site, lagerortcode, cód almacén, code magasin,
+    cod ubicazione, vestigingscode, ubicación, emplacement, storage location, sloc, lgort, lagerort,
+    stor loc, lort, alm
     """,
 )

@@ -3,13 +3,23 @@
 from typing import Literal
 
 from schemas.settings.fields import SettingsGroup, Share, setting
+from schemas.settings.pairs import Pairs
 
 
 class LoadSettings(SettingsGroup):
     """What the rows of the files given mean"""
 
+    include: Pairs = setting(
+        (),
+        "keep only the rows with these values, whatever onhand takes them to mean; stock.HEADER "
+        "is for one kind of file. Repeatable",
+        "HEADER=A,B",
+    )
+    exclude: Pairs = setting((), "leave out the rows with these values. Repeatable", "HEADER=A,B")
     demand_sign: Literal["auto", "positive", "negative"] = setting(
-        "auto", "negative flips a stock-movement export; auto stops if a file looks like one"
+        "auto",
+        "negative flips a stock-movement export; auto goes by the movement types, and stops if "
+        "a file with none looks like one",
     )
     returns: Literal["net", "ignore"] | None = setting(
         None,

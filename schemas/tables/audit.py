@@ -25,6 +25,12 @@ LOADS = Table(
         Column("rejected_count", "BIGINT", "Rows set aside when it was read."),
         Column("content_hash", "VARCHAR", "SHA-256 of the content."),
         Column("options", "VARCHAR", "The settings that it was read with, as JSON."),
+        Column(
+            "reader_version",
+            "INTEGER",
+            "The rules that it was read by; null for the first release's. A file that was read "
+            "by older rules is read again when it is next named.",
+        ),
         Column("loaded_at", "TIMESTAMP", "When it was loaded, in UTC."),
         Column("run_id", "BIGINT", "The run that loaded it."),
     ),

@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass
 
+import polars as pl
+
 from schemas.inputs import InputKind
 from schemas.tables.inputs import rejects_table, rows_table
-from tasks.ingest.read import find_source, read
-from tasks.ingest.validate import Validation, validate, with_blank_locations
-from tasks.runtime.findings import Finding
+from tasks.ingest.intake import Intake
+from tasks.ingest.meaning.columns import option
+from tasks.ingest.read import find_source
+from tasks.runtime.findings import Finding, quoted
 from tasks.runtime.step import Run
 
 
@@ -18,22 +21,33 @@ class FreshInput:
     findings: tuple[Finding, ...]  # of the reader and the checks
 
 
-def read_fresh(run: Run, kind: InputKind, name: str) -> FreshInput:
+def read_fresh(run: Run, kind: InputKind, name: str, *, may_be_empty: bool = False) -> FreshInput:
     """Fill the kind's two tables anew. Call it from a step that retries passing faults.
 
     A row that is set aside is in both, with its `problem`: its item's figures are then unknown.
+    If the plan has no locations, it is for all of them together, so the rows lose theirs.
     """
     store, table, rejected = run.store, rows_table(kind), rejects_table(kind)
     store.empty(table, rejected)
     source = find_source(name, kind, store.layout.scratch)
-    validation, reading = Validation(source.name, kind), read(source, kind, run.settings)
-    for chunk in reading.chunks:
-        _, rejects = validate(run, validation, chunk)
+    is_pooled = store.run_text("FROM items WHERE location <> '' LIMIT 1").is_empty()
+    intake, places = Intake(run, source, kind), set[str]()
+    for rows, _, rejects in intake.checked():
         store.append(rejected, rejects)
         problems = rejects.select("line", problem="reason").unique("line", keep="first")
-        rows = with_blank_locations(chunk.values).join(problems, on="line", how="left")
+        rows = rows.join(problems, on="line", how="left")
+        if is_pooled and "location" in rows:
+            places |= set(rows["location"].unique()) - {""}
+            rows = rows.with_columns(location=pl.lit(""))
         store.append(table, rows.select(column.name for column in table.columns))
-    validation.require_enough(run.settings.max_rejected)
+    intake.require_usable(may_be_empty=may_be_empty)
     run.inputs.append({"file": source.name, "outcome": "read"})
-    findings = (*reading.findings, *validation.findings())
-    return FreshInput(source.name, validation.rows, validation.rejected, findings)
+    findings = intake.findings()
+    if len(places) > 1:
+        keep = option("include", f"{kind.name}.location", sorted(places)[:1])
+        message = (
+            f"The plan has no locations, so the rows for {quoted(sorted(places))} are added up. "
+            f"If it is for some of them only, name those, as in {keep}."
+        )
+        findings.append(Finding("locations match the plan", "warning", message, len(places)))
+    return FreshInput(source.name, intake.rows, intake.rejected, tuple(findings))

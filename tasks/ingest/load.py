@@ -14,9 +14,9 @@ from schemas.settings.loading import LoadSettings
 from schemas.settings.reading import ReadSettings
 from schemas.tables.inputs import rows_table
 from schemas.tables.storage import LOAD_CHECKS, LOAD_REJECTS
-from tasks.ingest.read import Source, find_source, find_sources, read
-from tasks.ingest.signs import Signs
-from tasks.ingest.validate import Validation, validate
+from tasks.ingest import meaning
+from tasks.ingest.intake import Intake
+from tasks.ingest.read import Source, find_source, find_sources
 from tasks.runtime.findings import Finding, findings_frame
 from tasks.runtime.step import RETRY_PASSING_FAULTS, Run, step
 from warehouse import loads
@@ -115,12 +115,17 @@ def _load(run: Run, one: _Input, load_id: int, hashes_now: dict[tuple[str, str],
         and hashes_now.get((load["file"], load["kind"]), one.content_hash) == one.content_hash
     ]
     twin = earlier if earlier in twins else next(iter(twins), None)
-    if twin and json.loads(twin["options"]) == options:
+    if (
+        twin
+        and json.loads(twin["options"]) == options
+        and twin["reader_version"] == meaning.VERSION
+    ):
         if earlier in (None, twin):
             return "unchanged"
         loads.remove(store, earlier)
         return "replaced"
-    validation = _store_rows(run, one, load_id)
+    has_others = any(load is not earlier and load is not twin for load in active)
+    rows, rejected = _store_rows(run, one, load_id, has_others=has_others)
     if twin and earlier and earlier is not twin:
         loads.remove(store, earlier)
     if replaced := twin or earlier:
@@ -135,10 +140,11 @@ def _load(run: Run, one: _Input, load_id: int, hashes_now: dict[tuple[str, str],
             # Reading the same content another way doesn't make it newer.
             "precedence": twin["precedence"] if twin else load_id,
             "overlap": run.settings.overlap,
-            "row_count": validation.rows,
-            "rejected_count": validation.rejected,
+            "row_count": rows,
+            "rejected_count": rejected,
             "content_hash": one.content_hash,
             "options": json.dumps(options),
+            "reader_version": meaning.VERSION,
             "loaded_at": now(),
             "run_id": run.id,
         },
@@ -150,28 +156,21 @@ def _options(run: Run, kind: InputKind) -> dict[str, object]:
     """The settings that decide what a file's rows become, where they are not the default."""
     names = {
         *ReadSettings.model_fields,
-        *(LoadSettings.model_fields if kind.is_history else ()),
+        *(LoadSettings.model_fields if kind.is_history else ("include", "exclude")),
     }
     return run.settings.model_dump(
         mode="json", include=names - {"max_rejected"}, exclude_defaults=True
     )
 
 
-def _store_rows(run: Run, one: _Input, load_id: int) -> Validation:
-    name, is_demand = one.source.name, one.kind.is_history
-    table = rows_table(one.kind)
-    label = pl.lit(load_id).alias("load_id")
-    validation, signs = Validation(name, one.kind), Signs(name, run.settings)
-    reading = read(one.source, one.kind, run.settings)
-    for chunk in reading.chunks:
-        rows, rejects = validate(run, validation, chunk)
-        if is_demand:
-            promotion = pl.col("promotion") | ~pl.col("promotion_readable")
-            rows = signs.apply(rows).with_columns(promotion, left_out=pl.lit(None, pl.String))
+def _store_rows(run: Run, one: _Input, load_id: int, *, has_others: bool) -> tuple[int, int]:
+    """Returns how many rows were read, and how many set aside."""
+    table, label = rows_table(one.kind), pl.lit(load_id).alias("load_id")
+    intake = Intake(run, one.source, one.kind)
+    for _, rows, rejects in intake.checked():
         run.store.append(table, rows.with_columns(label).select(c.name for c in table.columns))
         run.store.append(LOAD_REJECTS, rejects.with_columns(label))
-    validation.require_enough(run.settings.max_rejected)
-    signs.require_plausible()
-    findings = [*reading.findings, *validation.findings(), *(signs.findings() if is_demand else ())]
-    run.store.append(LOAD_CHECKS, findings_frame(findings).with_columns(label, file=pl.lit(name)))
-    return validation
+    intake.require_usable(corrects_others=has_others)
+    findings = findings_frame(intake.findings())
+    run.store.append(LOAD_CHECKS, findings.with_columns(label, file=pl.lit(one.source.name)))
+    return intake.rows, intake.rejected

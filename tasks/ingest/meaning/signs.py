@@ -1,10 +1,11 @@
-"""Tell demand from returns and receipts, by the sign of each row."""
+"""Tell demand from returns and receipts, by the sign of each row, where no type column does."""
 
 from collections.abc import Iterator
 
 import polars as pl
 
 from schemas.errors import RefusedDataError
+from schemas.limits import MAX_QUANTITY
 from schemas.settings.loading import LoadSettings
 from tasks.runtime.findings import Finding, counted, units
 
@@ -22,11 +23,17 @@ class Signs:
 
     def apply(self, rows: pl.DataFrame) -> pl.DataFrame:
         quantity = -rows["quantity"] if self._flipped else rows["quantity"]
-        returns = quantity.filter(quantity < 0)
+        is_return = quantity < 0
+        if is_return.any():  # a bad row is left as it is, for the checks to set aside
+            is_return &= (quantity >= -MAX_QUANTITY) & rows["sku"].is_not_null()
+            is_return &= rows["date"].is_not_null()
+        returns = quantity.filter(is_return)
         self._sales += int((quantity > 0).sum())
         self._returns += returns.len()
         self._returned_units -= float(returns.sum())
-        return rows.with_columns(quantity if self._netted else quantity.clip(lower_bound=0))
+        if not self._netted:
+            quantity = quantity.set(is_return.fill_null(False), 0.0)
+        return rows.with_columns(quantity)
 
     def require_plausible(self) -> None:
         if self._sign == "auto" and self._returns > self._sales:
@@ -42,7 +49,7 @@ class Signs:
             )
 
     def findings(self) -> Iterator[Finding]:
-        if self._flipped:
+        if self._flipped and self._sales:
             message = f"{counted(self._sales, 'negative row')} taken as demand."
             yield Finding.of("demand is positive", self._sales, message)
         other = counted(self._returns, "positive row" if self._flipped else "return")

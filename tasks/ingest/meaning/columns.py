@@ -1,0 +1,77 @@
+"""Find the columns that qualify a row, and remember the role of each."""
+
+import re
+import shlex
+from collections.abc import Iterable
+from functools import cache
+
+from schemas.errors import RefusedDataError
+from schemas.inputs import InputKind
+from schemas.settings import Settings
+from tasks.ingest.meaning.headers import HEADERS
+from tasks.ingest.read import Chunk
+from tasks.ingest.read.names import compact, positions_named
+from tasks.runtime.findings import quoted
+
+
+@cache
+def word_set(words: str) -> frozenset[str]:
+    """A list between commas, without case, accents, spaces or punctuation."""
+    return frozenset(compact(word) for word in words.split(",") if word.strip())
+
+
+def is_header(header: str, *lists: str) -> bool:
+    """Whether a header is in one of these lists of `HEADERS`.
+
+    A remark may follow it, as in "UOM (Items)", and a path may lead to it: "Order Lines/Status".
+    """
+    bare = re.sub(r"\s*[(\[].*[)\]]\W*$", "", header)
+    own = re.sub(r"(?i)^(order|invoice|move|sale)[ _]?(lines?|reference)?(_ids?)?/", "", bare)
+    spellings = {compact(header), compact(bare), compact(own)}
+    return any(spellings & word_set(HEADERS[name]) for name in lists)
+
+
+def option(flag: str, name: str, values: Iterable[str]) -> str:
+    """An option as it can be typed in a shell."""
+    return f"--{flag} {shlex.quote(name + '=' + ','.join(values))}"
+
+
+class Columns:
+    def __init__(self, file: str, kind: InputKind, settings: Settings) -> None:
+        self._file = file
+        self._kind = kind
+        self._settings = settings
+        self.roles: dict[str, str] = {}
+
+    def is_named(self, role: str) -> bool:
+        return self._settings.choice(self._kind, role) is not None
+
+    def find(self, chunk: Chunk, role: str, *lists: str) -> list[str]:
+        """The header that --column gives for a role, or else the spare ones in these lists."""
+        headers = chunk.all_headers
+        if choice := self._settings.choice(self._kind, role):
+            if found := positions_named(choice.headers[0], headers):
+                return [headers[found[0]]]
+            if choice.headers[0].lower() in ("", "none"):
+                return []
+            raise RefusedDataError(
+                f"{self._file} has no column {choice.headers[0]!r} for the {role}; the headers "
+                f"are {quoted(headers, 12)}. Correct --column."
+            )
+        return [
+            header
+            for header in self.spare(chunk)
+            if is_header(header, *lists or (role,)) and chunk.text(header) is not None
+        ]
+
+    def spare(self, chunk: Chunk) -> list[str]:
+        """The headers that the reader had no use for."""
+        used = [header for header in self.roles if header not in chunk.unused]
+        taken = {header for headers in chunk.headers.values() for header in headers}
+        spare = {*chunk.unused, *used} - taken
+        return [header for header in dict.fromkeys(chunk.all_headers) if header in spare]
+
+    def use(self, chunk: Chunk, header: str, role: str) -> None:
+        if not any(header in headers for headers in chunk.headers.values()):
+            self.roles[header] = role
+            chunk.use(header, role)

@@ -1,0 +1,125 @@
+"""From the rows of a demand file to units demanded."""
+
+import polars as pl
+
+from schemas import limits
+from schemas.errors import RefusedDataError
+from schemas.inputs import InputKind
+from schemas.settings import Settings
+from tasks.ingest.meaning.columns import option
+from tasks.ingest.meaning.doubts import doubt_quantity
+from tasks.ingest.meaning.interpreter import Interpreter
+from tasks.ingest.meaning.labels import find_labels
+from tasks.ingest.meaning.promotions import promoted
+from tasks.ingest.meaning.row_types import RowTypes
+from tasks.ingest.meaning.row_words import LEFT_OUT
+from tasks.ingest.meaning.signs import Signs
+from tasks.ingest.meaning.units import UNIT_CHECK, Units
+from tasks.ingest.read import Chunk
+from tasks.runtime.findings import Finding, quoted
+
+
+class DemandInterpreter(Interpreter):
+    def __init__(self, file: str, kind: InputKind, settings: Settings) -> None:
+        super().__init__(file, kind, settings)
+        self._types: RowTypes | None = None
+        self._units = Units(self.columns, self.tally)
+        self._signs = Signs(file, settings)
+        self._left_out: pl.DataFrame | None = None
+        self._rows_kept = 0
+        self._has_demand = False
+
+    def apply(self, chunk: Chunk) -> Chunk:
+        is_first = not self.rows_read
+        self.rows_read += chunk.values.height
+        chunk.values = chunk.values.with_columns(
+            promotion=promoted(chunk), left_out=pl.lit(None, pl.String)
+        )
+        whole, chunk = chunk, self._counted_rows(chunk)
+        self._rows_kept += chunk.values.height
+        converted = self._units.convert(chunk) if chunk.values.height else None
+        has_units = "unit" in self.roles.values()
+        if is_first and (doubt := doubt_quantity(self.file, whole, has_units=has_units)):
+            self._say(doubt)
+        if converted:
+            chunk.values = chunk.values.with_columns(quantity=converted[0])
+        if converted or self.checks:
+            fits = converted[1] if converted else pl.repeat(True, chunk.values.height, eager=True)
+            self._check(chunk, UNIT_CHECK, fits)
+        if self._types and self._types.sign:
+            self._has_demand |= bool((chunk.values["quantity"] > 0).any())
+        else:
+            chunk.values = self._signs.apply(chunk.values)
+        return chunk
+
+    def take_left_out(self) -> pl.DataFrame | None:
+        """They are stored with no quantity, so that they replace the lines of an older export."""
+        rows, self._left_out = self._left_out, None
+        if rows is None:
+            return None
+        lengths = pl.col("sku", "location").str.len_chars()
+        return rows.with_columns(pl.col("location").fill_null("")).filter(
+            pl.col("date").is_between(limits.EARLIEST_DATE, limits.latest_date()),
+            pl.all_horizontal(lengths <= limits.MAX_CODE_LENGTH),
+        )
+
+    def require_plausible(self, *, corrects_others: bool = False) -> None:
+        """With `corrects_others`, a file may hold nothing but cancellations."""
+        super().require_plausible()
+        self._signs.require_plausible()
+        if not (types := self._types):
+            return
+        if label := types.only_doubtful_receipts():
+            raise RefusedDataError(
+                f"{self.file} seems to hold only receipts: {label.header!r} has only "
+                f"{quoted(list(label.meanings))}. Export the sales or goods issues. If these are "
+                f"sales, add {option('include', label.header, label.meanings)}."
+            )
+        if types.sign and not self._has_demand and self.settings.demand_sign != "auto":
+            raise RefusedDataError(
+                f"{self.file} has no {self.settings.demand_sign} quantity among its sales, so "
+                f"--demand-sign {self.settings.demand_sign} would leave no demand. Load it "
+                "without that setting."
+            )
+        only_cancels = set(types.left_out) <= {"cancelled", "returned"}
+        if self._rows_kept or not types.left_out or (corrects_others and only_cancels):
+            return
+        meaning, headers = next(iter(types.left_out.items()))
+        header, values = next(iter(headers.items()))
+        what = " and ".join(LEFT_OUT.get(meaning, meaning) for meaning in types.left_out)
+        role = "cancelled" if meaning == "cancelled" else "type"
+        remedy = option("include", header, sorted(values)) if values else f"--column {role}=none"
+        raise RefusedDataError(
+            f"{self.file} holds no demand: by {header!r}, its rows are only {what}. Export the "
+            f"sales or goods issues. If these rows are demand, add {remedy}."
+        )
+
+    def findings(self) -> list[Finding]:
+        types = self._types.findings() if self._types else ()
+        return [*super().findings(), *types, *self._signs.findings()]
+
+    def _counted_rows(self, chunk: Chunk) -> Chunk:
+        if self._types is None:
+            labels = find_labels(chunk, self.columns)
+            self._types = RowTypes(labels, self.settings, self.selection, self.tally)
+        unchosen = self.selection.reasons(chunk)
+        if unchosen is None and not self._types.labels:
+            return chunk
+        verdicts = self._types.apply(chunk, unchosen)
+        for label in self._types.labels:
+            if any(label.meanings.values()):
+                role = "type" if label.is_type else "cancelled" if label.is_flag else "status"
+                self.columns.use(chunk, label.header, role)
+        counts = verdicts["left_out"].is_null()
+        chunk.values = chunk.values.with_columns(
+            # Adding 0 turns -0.0 into 0.
+            quantity=pl.when(counts).then(pl.col("quantity") * verdicts["factor"] + 0).otherwise(0),
+            left_out=verdicts["left_out"],
+        )
+        if counts.all():
+            return chunk
+        unknown = pl.lit(None, pl.Boolean)
+        self._left_out = chunk.values.filter(~counts).with_columns(
+            in_stock=unknown, promotion=unknown
+        )
+        return chunk.filter(counts)

@@ -1,0 +1,154 @@
+"""The status and type columns of a demand file, and the meaning of each of their values."""
+
+import re
+from dataclasses import dataclass, field
+from functools import cache
+
+import polars as pl
+
+from tasks.ingest.meaning import row_words as words
+from tasks.ingest.meaning.columns import Columns, is_header, word_set
+from tasks.ingest.read import Chunk, vocabulary
+from tasks.ingest.read.names import compact, plain_words
+
+_MOST_VALUES = 300  # a column with more is free text
+_STATUSES = ("status", "any status", "docstatus")
+_TYPES = ("movement", "document", "sales document", "any type", "direction")
+_FLAGS = {"cancelled": "cancelled", "return flag": "return"}
+_ANCHORS = {*words.SALES, "goods"}
+_NO = [*vocabulary.FALSE.split(), *vocabulary.MISSING]
+_ROUTES = (
+    ("destination", "customer", "delivery"),
+    ("origin", "customer", "return"),
+    ("origin", "supplier", "receipt"),
+    ("destination", "supplier", "return to supplier"),
+    ("destination", "production", "consumption"),
+    ("origin", "production", "output"),
+    ("origin", "loss", "adjustment"),
+    ("destination", "loss", "adjustment"),
+)
+
+
+@dataclass
+class Label:
+    """A column that says what its rows are. `sort` names its list of headers."""
+
+    header: str
+    sort: str
+    origin: str | None = None  # if `header` is the destination of a move
+    meanings: dict[str, str | None] = field(default_factory=dict)  # of each value seen so far
+
+    @property
+    def is_type(self) -> bool:
+        return self.sort in (*_TYPES, "return flag")
+
+    @property
+    def is_flag(self) -> bool:
+        return self.sort in _FLAGS
+
+    def read(self, chunk: Chunk) -> pl.Series:
+        """The column's values, whose meanings are then known."""
+        text = chunk.text(self.header)
+        assert text is not None
+        if self.origin:
+            text = _routes(chunk.text(self.origin), text)
+        elif self.is_flag:
+            return self._flags(text)
+        values = text.drop_nulls().unique()
+        if values.len() > _MOST_VALUES:
+            return text.clear(text.len())
+        self._learn([*self.meanings, *values.sort()])
+        return text
+
+    def _flags(self, text: pl.Series) -> pl.Series:
+        """Any date or reason means yes. Under "Cancelled", 3 may be a part of the quantity."""
+        values = text.drop_nulls().unique()
+        lower = values.str.to_lowercase()
+        given = values.filter(~(lower.is_in(_NO) | lower.str.contains(words.NOT_SET)))
+        is_bare = bool(re.fullmatch(words.CANCELLED, plain_words(self.header)))
+        amounts = given.filter(given.str.contains(r"^\d{1,4}([.,]\d+)?$"))
+        if is_bare and not amounts.str.contains(r"^1([.,]0+)?$").all():
+            self.meanings |= dict.fromkeys(given)
+            return pl.select(pl.when(text.is_in(given.implode())).then(text)).to_series()
+        self.meanings["set"] = _FLAGS[self.sort]
+        return pl.select(pl.when(text.is_in(given.implode())).then(pl.lit("set"))).to_series()
+
+    def _learn(self, values: list[str]) -> None:
+        found = {value: self._clear_meaning(value) for value in values}
+        clear = set(found.values())
+        if self.is_type and (self.sort in ("movement", "direction") or clear & _ANCHORS):
+            found |= {value: doubtful_meaning(value) for value in values if not found[value]}
+        if "listed" in clear and not clear & {"cancelled", "counts"}:
+            found = {value: "listed" if meaning else None for value, meaning in found.items()}
+        spelt = {compact(value) for value in values}
+        moves_goods = self.sort == "movement" or bool(clear & {"sale", "transfer", "adjustment"})
+        for value in values:
+            meaning, others = words.BESIDE.get(compact(value), (None, ""))
+            if spelt & word_set(others) and not (meaning == "sale" and moves_goods):
+                found[value] = meaning
+        self.meanings = found
+
+    def _clear_meaning(self, value: str) -> str | None:
+        plain = plain_words(value)
+        if re.search(words.CANCELLED, plain) and not re.search(words.IN_PART, plain):
+            return "cancelled"
+        return _look_up(value, self.sort) or _look_up(value, "type" if self.is_type else "status")
+
+
+def doubtful_meaning(value: str) -> str | None:
+    return _look_up(value, "doubtful")
+
+
+def find_labels(chunk: Chunk, columns: Columns) -> list[Label]:
+    labels = []
+    for role, sorts in (("cancelled", ("cancelled",)), ("status", _STATUSES), ("type", _TYPES)):
+        for header in columns.find(chunk, role, *sorts):
+            own = (sort for sort in reversed(sorts) if is_header(header, sort))
+            sort = next(own, sorts[0])
+            is_vouched_for = columns.is_named(role) and sort.startswith("any")
+            labels.append(Label(header, sorts[0] if is_vouched_for else sort))
+    if columns.is_named("type"):
+        return labels
+    labels += [Label(header, "return flag") for header in columns.find(chunk, "return flag")]
+    origins = [header for header in chunk.all_headers if is_header(header, "origin")]
+    ends = [header for header in chunk.all_headers if is_header(header, "destination")]
+    # An operation's type hides its returns, so the route is read too.
+    if origins and ends and _has_partners(chunk.text(origins[0]), chunk.text(ends[0])):
+        labels.append(Label(ends[0], "movement", origins[0]))
+    return labels
+
+
+def _has_partners(*places: pl.Series | None) -> bool:
+    pattern = f"(?i){words.PLACES['customer']}|{words.PLACES['supplier']}"
+    return all(text is not None for text in places) and any(
+        text.unique().str.contains(pattern).any() for text in places if text is not None
+    )
+
+
+def _routes(origin: pl.Series | None, destination: pl.Series) -> pl.Series:
+    """A move's type, from where it starts and ends. An end with another name says nothing."""
+    ends = pl.DataFrame({"origin": origin, "destination": destination})
+    routes = [
+        pl.when(pl.col(end).str.contains(f"(?i){words.PLACES[place]}")).then(pl.lit(word))
+        for end, place, word in _ROUTES
+    ]
+    is_inside = pl.all_horizontal(pl.all().str.contains("/"))
+    return ends.select(
+        pl.coalesce(*routes, pl.when(is_inside).then(pl.lit("transfer")))
+    ).to_series()
+
+
+def _look_up(value: str, table: str) -> str | None:
+    """The whole value, or a part of one such as "Shop: Receipts" or "261 GI for order"."""
+    code = re.match(r"(\d{3}|[A-Z][A-Z\d])\b\s*[-(:]?\s+\S", value)
+    parts = (value, value.rpartition(":")[2], re.sub(r"^(wc-|\d+\W+)", "", value))
+    index = _index(table)
+    spellings = map(compact, (*parts, code[1]) if code and table in words.CODES else parts)
+    return next((index[spelling] for spelling in spellings if spelling in index), None)
+
+
+@cache
+def _index(table: str) -> dict[str, str]:
+    tables = {"status": words.STATUSES, "type": words.TYPES, "doubtful": words.DOUBTFUL_TYPES}
+    lists = (tables | words.CODES).get(table, {})
+    return {word: meaning for meaning, listed in lists.items() for word in word_set(listed)}

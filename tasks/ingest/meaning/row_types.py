@@ -1,0 +1,253 @@
+"""Decide from its labels whether a row is demand, takes demand back, or is neither.
+
+Rows with the same labels and sign share one verdict, so the work is on a few groups. A file too
+large for one chunk is judged by the rows seen so far.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import polars as pl
+
+from schemas.settings import Settings
+from tasks.ingest.meaning.columns import option
+from tasks.ingest.meaning.interpreter import Tally
+from tasks.ingest.meaning.labels import Label, doubtful_meaning
+from tasks.ingest.meaning.row_words import LEFT_OUT, SALES, STAGES
+from tasks.ingest.meaning.selection import BLANK, Selection
+from tasks.ingest.read import Chunk
+from tasks.runtime.findings import Finding, listed, quoted
+
+# Where a row's columns disagree, the first of these wins. "kept" is named by --include.
+_PRECEDENCE = (*LEFT_OUT, "return undone", "reversal", "return", "returned", *SALES, "kept")
+_FEW_VALUES = 8
+_SHOWN = 5
+
+
+class Verdict(NamedTuple):
+    factor: int  # on the quantity
+    rule: str | None = None  # for the count; None for plain demand
+    left_out: str | None = None
+
+
+@dataclass
+class _Group:
+    values: tuple[str | None, ...]  # one for each label
+    unchosen: str | None
+    sign: int
+    rows: int
+    units: float
+    meanings: dict[str, str] = field(default_factory=dict)  # and the header that gave each
+
+    @property
+    def meaning(self) -> str | None:
+        if self.unchosen:
+            return "unchosen"
+        return next((meaning for meaning in _PRECEDENCE if meaning in self.meanings), None)
+
+
+class RowTypes:
+    def __init__(
+        self, labels: list[Label], settings: Settings, selection: Selection, tally: Tally
+    ) -> None:
+        self.labels = labels
+        self._settings = settings
+        self._selection = selection
+        self._tally = tally
+        self.sign = 0  # of a sale, once the types show it
+        self.left_out: dict[str, dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
+        self._stage: str | None = None
+        self._units = 0.0
+        self._unknown: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+        self._warnings: dict[str, str] = {}
+
+    def apply(self, chunk: Chunk, unchosen: pl.Series | None) -> pl.DataFrame:
+        """Each row's `factor`, and why it is `left_out`."""
+        quantity = chunk.values["quantity"].fill_null(0).fill_nan(0)
+        rows = pl.DataFrame({str(n): label.read(chunk) for n, label in enumerate(self.labels)})
+        rows = rows.with_columns(sign=quantity.sign().cast(pl.Int8))
+        rows = rows.with_columns(unchosen=pl.lit(unchosen, pl.String))
+        keys = rows.columns
+        sizes = rows.with_columns(units=quantity.abs()).group_by(keys)
+        found = sizes.agg(pl.len(), pl.sum("units")).sort(keys)
+        groups = [
+            self._understood(_Group(tuple(values), reason, sign, count, units))
+            for *values, sign, reason, count, units in found.iter_rows()
+        ]
+        self._find_sign(groups)
+        self._mind_pairs(groups)
+        self._choose_stage(groups)
+        verdicts = [self._verdict(group) for group in groups]
+        for group, verdict in zip(groups, verdicts, strict=True):
+            self._count(group, verdict)
+        found = found.select(
+            *keys,
+            factor=pl.Series([verdict.factor for verdict in verdicts], dtype=pl.Int8),
+            left_out=pl.Series([verdict.left_out for verdict in verdicts], dtype=pl.String),
+        )
+        rows = rows.join(found, on=keys, how="left", nulls_equal=True, maintain_order="left")
+        return rows.select("factor", "left_out")
+
+    def only_doubtful_receipts(self) -> Label | None:
+        """A column whose every value may mean goods coming in, if no other shows a sale."""
+        for label in () if self.sign else self.labels:
+            meanings = {doubtful_meaning(value) for value in label.meanings}
+            if label.is_type and meanings == {"receipt"} and label.header in self._unknown:
+                return label
+        return None
+
+    def findings(self) -> Iterator[Finding]:
+        for check, message in self._warnings.items():
+            yield Finding(check, "warning", message, 1)
+        for label in self.labels:
+            unknown = self._unknown.get(label.header, {})
+            values = sorted(unknown, key=lambda value: (-unknown[value], value))
+            suspects = [value for value in values if label.is_type and doubtful_meaning(value)]
+            matters = not label.sort.startswith("any") or any(label.meanings.values()) or suspects
+            if not values or not (matters or 1 < len(values) <= _FEW_VALUES):
+                continue
+            shares = [f"{v[:40]!r} ({_share(unknown[v], self._units)})" for v in values[:_SHOWN]]
+            example = option("exclude", label.header, suspects or values[-1:])
+            message = (
+                f"{label.header!r} has values that onhand doesn't know, which count as demand: "
+                f"{listed(shares, len(values), _SHOWN)} of the units. Leave out any that aren't, "
+                f"as in {example}, or list all that count with --include."
+            )
+            outcome = "warning" if matters else "note"
+            yield Finding("statuses and types are known", outcome, message, len(values))  # type: ignore[arg-type]
+
+    def _understood(self, group: _Group) -> _Group:
+        overruled = set()
+        for label, value in sorted(
+            zip(self.labels, group.values, strict=True), key=lambda x: x[0].sort == "direction"
+        ):
+            meaning = label.meanings.get(value or "")
+            if self._selection.includes(label.header) and (
+                meaning in (*LEFT_OUT, "returned") or (label.is_type and not label.is_flag)
+            ):
+                overruled.add(meaning)
+                if meaning in (None, "returned", *LEFT_OUT):
+                    meaning = "kept" if label.is_type else None
+                elif meaning in SALES:
+                    meaning = "sale"
+            if meaning in _PRECEDENCE and not (label.sort == "direction" and group.meanings):
+                group.meanings.setdefault(meaning, label.header)
+        for meaning in overruled & {*LEFT_OUT, "returned"}:
+            group.meanings.pop(meaning, None)
+        return group
+
+    def _find_sign(self, groups: list[_Group]) -> None:
+        """Most sales have the sign of a sale. In a stock ledger it is negative."""
+        voters = [group for group in groups if group.meaning in SALES and group.sign]
+        voters = voters or [group for group in groups if group.meaning == "kept" and group.sign]
+        if voters and not self.sign:
+            lead = sum(group.sign * group.rows for group in voters)
+            lead = lead or sum(group.sign * group.units for group in voters)
+            given = {"positive": 1, "negative": -1}.get(self._settings.demand_sign)
+            self.sign = given or (-1 if lead < 0 else 1)
+
+    def _mind_pairs(self, groups: list[_Group]) -> None:
+        """A sale may be undone by a mark on its row, by a second row, or by both: count it once."""
+
+        def having(*meanings: str | None) -> list[_Group]:
+            return [group for group in groups if group.meaning in meanings and group.sign]
+
+        cancelled, reversals = having("cancelled"), having("reversal")
+        sale = self._sale_sign
+        if reversals and sum(g.units for g in cancelled) == sum(g.units for g in reversals):
+            for group in reversals:
+                group.meanings["cancelled"] = group.meanings["reversal"]
+        elif (
+            sale > 0
+            and all(group.sign < 0 and "return" not in group.meanings for group in cancelled)
+            and sum(group.sign * group.rows for group in having(None, *SALES)) > 0
+        ):
+            for group in cancelled:
+                group.meanings["reversal"] = group.meanings.pop("cancelled")
+        has_own_rows = having("return") or any(
+            group.sign == -sale for group in having("returned", None, *SALES)
+        )
+        if has_own_rows or self._settings.returns == "ignore":
+            for group in having("returned"):
+                del group.meanings["returned"]
+
+    def _choose_stage(self, groups: list[_Group]) -> None:
+        """A list of documents may have one sale as an order, a delivery and an invoice."""
+        rows = Counter[str]()
+        for group in groups:
+            if group.meaning in (*STAGES, "order") and self.sign > 0:
+                rows[group.meaning] += group.rows
+                header = group.meanings[group.meaning]
+        if len(rows) < 2:
+            return
+        label = next(label for label in self.labels if label.header == header)
+        values = [v for v, meaning in label.meanings.items() if meaning in (*STAGES, "order")]
+        self._stage = self._stage or max(STAGES, key=lambda stage: rows[stage])
+        counts = [v for v in values if label.meanings[v] in (self._stage, "order")]
+        self._warnings["each sale is listed once"] = (
+            f"{header!r} has {quoted(values)}, which may be stages of the same sales. Demand "
+            f"comes from {quoted(counts)}. To choose, list all that count, as in "
+            f"{option('include', header, counts[:1])}."
+        )
+
+    @property
+    def _sale_sign(self) -> int:
+        return self.sign or (-1 if self._settings.demand_sign == "negative" else 1)
+
+    def _verdict(self, group: _Group) -> Verdict:
+        meaning, returns = group.meaning, self._settings.returns
+        # Until the types show a sale's sign, the quantities keep the file's own.
+        plain = self.sign or 1
+        back = -group.sign * plain * self._sale_sign
+        if group.unchosen:
+            return Verdict(0, f"left out {group.unchosen}", "not chosen")
+        if meaning in LEFT_OUT:
+            return self._left_out(group, meaning, LEFT_OUT[meaning])
+        if meaning == "returned":
+            return self._left_out(group, meaning, "returned in full")
+        if meaning in STAGES and self._stage not in (None, meaning):
+            return self._left_out(group, meaning, "another stage of the same sales")
+        if meaning == "reversal":
+            return Verdict(back, "taken off demand as reversals")
+        is_opposed = group.sign == -self.sign != 0
+        if is_opposed and self.sign < 0 and meaning in (None, "kept") and returns != "net":
+            rule = "left out as stock coming in; --returns net takes them off demand"
+            return Verdict(0, rule, "receipt")
+        if meaning not in ("return", "return undone") and not is_opposed:
+            return Verdict(plain)
+        if returns == "ignore":
+            return Verdict(0, "left out as returns; --returns net takes them off demand", "return")
+        if meaning == "return undone":
+            return Verdict(-back, "added back as returns that were undone")
+        return Verdict(back, "taken off demand as returns; --returns ignore leaves them out")
+
+    def _left_out(self, group: _Group, meaning: str, words: str) -> Verdict:
+        header = group.meanings[meaning]
+        for label, value in zip(self.labels, group.values, strict=True):
+            if label.header == header:
+                named = not (label.is_flag or label.origin)
+                self.left_out[meaning][header] |= {value or BLANK} if named else set()
+        return Verdict(0, f"left out as {words}, by {header!r}", meaning)
+
+    def _count(self, group: _Group, verdict: Verdict) -> None:
+        if verdict.rule:
+            self._tally.add(verdict.rule, group.rows, group.units)
+        if verdict.left_out:
+            return
+        self._units += group.units
+        if self.sign < 0 and not verdict.rule and group.sign:
+            self._tally.add("taken as demand: issues, which are negative", group.rows, group.units)
+        for label, value in zip(self.labels, group.values, strict=True):
+            is_settled = self._selection.includes(label.header) or (
+                # Another column may know what this one doesn't.
+                label.is_type and group.meaning and not doubtful_meaning(value or "")
+            )
+            if value and not label.meanings.get(value) and not is_settled:
+                self._unknown[label.header][value] += group.units
+
+
+def _share(part: float, whole: float) -> str:
+    share = part / whole if whole else 0
+    return "under 1%" if 0 < share < 0.005 else f"{share:.0%}"

@@ -1,0 +1,126 @@
+"""--include and --exclude: the rows that the user keeps or drops by a column's value."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from schemas.errors import RefusedDataError
+from schemas.inputs import KINDS, InputKind
+from schemas.settings import Settings
+from schemas.settings.pairs import split_pair
+from tasks.ingest.meaning.columns import Columns, option
+from tasks.ingest.read import Chunk
+from tasks.ingest.read.names import positions_named
+from tasks.runtime.findings import Finding, quoted
+
+BLANK = "(blank)"
+
+
+@dataclass
+class _Filter:
+    flag: str
+    header: str
+    binds: bool  # if not, it may be meant for another file
+    given: list[str] = field(default_factory=list)
+    seen: set[str] = field(default_factory=set)
+    applied: bool = False
+
+    @property
+    def values(self) -> set[str]:
+        """Commas part the values, but one value may hold commas too."""
+        parts = (part for text in self.given for part in (text, *text.split(",")))
+        return {part.strip().lower() or BLANK for part in parts}
+
+    @property
+    def typed(self) -> str:
+        return option(self.flag, self.header, self.given)
+
+
+class Selection:
+    """A plain header is the demand file's, and another file's only if that has such values."""
+
+    def __init__(self, file: str, kind: InputKind, settings: Settings, columns: Columns) -> None:
+        self._file = file
+        self._kind = kind
+        self._columns = columns
+        self._read = self._kept = 0
+        filters: dict[tuple[str, str], _Filter] = {}
+        for flag in ("exclude", "include"):
+            for header, values in map(split_pair, getattr(settings, flag)):
+                prefix, _, rest = header.partition(".")
+                is_scoped = bool(rest) and prefix in {other.name for other in KINDS}
+                if not is_scoped or prefix == kind.name:
+                    header = rest if is_scoped else header
+                    new = _Filter(flag, header, is_scoped or kind.is_history)
+                    filters.setdefault((flag, header.lower()), new).given.append(values)
+        self._filters = list(filters.values())
+
+    def includes(self, header: str) -> bool:
+        """Whether the user has listed the values of this column that count."""
+        return any(
+            one.flag == "include" and positions_named(one.header, [header]) for one in self._filters
+        )
+
+    def reasons(self, chunk: Chunk) -> pl.Series | None:
+        """Why each row is left out, or null. None if nothing was chosen."""
+        reasons = []
+        for one in self._filters:
+            if (text := self._text(chunk, one)) is None:
+                continue
+            text = text.str.to_lowercase().fill_null(BLANK)
+            listed = text.is_in(list(one.values))
+            one.seen |= set(text.filter(listed).unique())
+            if one.binds or one.seen:
+                one.applied = True
+                dropped = listed if one.flag == "exclude" else ~listed
+                # A broken line's cells say nothing, so it goes on to be set aside.
+                dropped &= chunk.values["line_readable"]
+                reasons.append(pl.when(dropped).then(pl.lit(f"by {one.typed}")))
+        if not reasons:
+            return None
+        found = pl.select(reason=pl.coalesce(reasons)).to_series()
+        self._read, self._kept = self._read + found.len(), self._kept + found.null_count()
+        return found
+
+    def require_some_rows(self) -> None:
+        if self._read and not self._kept:
+            options = " ".join(one.typed for one in self._filters if one.applied)
+            raise RefusedDataError(
+                f"{self._file}: no row is left after {options}. Check the values against the file."
+            )
+
+    def findings(self) -> Iterator[Finding]:
+        for one in self._filters:
+            absent = [
+                value.strip()
+                for text in one.given
+                if text.lower() not in one.seen
+                for value in text.split(",")
+                if (value.strip().lower() or BLANK) not in one.seen
+            ]
+            if one.applied and absent:
+                message = f"No row has {quoted(absent)} under {one.header!r}: check {one.typed}."
+                yield Finding("chosen values occur", "warning", message, len(absent))
+            elif not one.applied and self._kind.use == "fresh":
+                message = f"{one.typed} fits no row of this file, and was not applied to it."
+                yield Finding("chosen values occur", "note", message, 1)
+
+    def _text(self, chunk: Chunk, one: _Filter) -> pl.Series | None:
+        headers = chunk.all_headers
+        for position in positions_named(one.header, headers)[:1]:
+            self._columns.use(chunk, headers[position], f"--{one.flag}")
+            return chunk.text(headers[position])
+        if one.header in chunk.headers:  # a field's name serves for its header
+            return chunk.text(chunk.headers[one.header][0])
+        if not one.binds:
+            return None
+        other = option(one.flag, f"stock.{one.header}", one.given)
+        raise RefusedDataError(
+            f"{self._file} has no column {one.header!r} for {one.typed}; the headers are "
+            f"{quoted(headers, 12)}. Correct the header"
+            + (
+                f", or name the kind of file that has it, as in {other}." * self._kind.is_history
+                or "."
+            )
+        )

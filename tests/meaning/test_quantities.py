@@ -1,0 +1,82 @@
+"""Units of measure, and quantities that are not units at all."""
+
+import pytest
+
+from schemas.inputs import ITEM_FILE
+from tests.meaning.files import dated
+
+CONVERTED = {
+    "a factor": ("Menge,Einheit,Umrechnungsfaktor; 5,Stk,1; 2,Karton,12", [5, 24]),
+    "a factor once": ("qty,UOM,Conversion factor; 1,Box,12; 2,Box,; 5,Nos,", [12, 24, 5]),
+    "a fraction": ("KWMENG,VRKME,UMVKZ,UMVKN; 5,ST,1,1; 2,KAR,25,2", [5, 25]),
+    "a base quantity": (
+        "Quantity,Unit of Measure Code,Quantity (Base); 2,BOX,24; 5,PCS,5",
+        [24, 5],
+    ),
+    "a return of boxes": ("qty,Type,UOM,Stock Qty; 2,Invoice,Box,24; 1,Return,Box,12", [24, -12]),
+    "a ledger in base units": (
+        "Quantity,Entry Type,Unit of Measure Code,Qty. per Unit of Measure; "
+        "-24,Sale,BOX,12; -5,Sale,PCS,1",
+        [24, 5],
+    ),
+    "another column's unit": ("Quantity,Qty in UnE,EUn; 24,2,CAR; 5,5,PC", [24, 5]),
+    "the stock on hand": ("qty,UOM,Stock Qty; 2,Nos,40; 5,Nos,35", [2, 5]),
+    "a pack's size": ("Cantidad,Unidad,Unidades por caja; 5,Ud,6; 2,Caja,6", [5, 12]),
+    "names that give a size": ("qty,UoM; 5,Units; 2,Dozens; 1,Box of 6; 1,10-pack", [5, 24, 6, 10]),
+    "weights": ("Qté,Unité; 2,kg; 3,KG; 500,g", [2, 3, 0.5]),
+    "spellings of one unit": ("qty,UOM; 1,EA; 2,pcs; 3,; 4,Each", [1, 2, 3, 4]),
+    "always in boxes": ("qty,UOM; 1,Box; 2,BX", [1, 2]),
+    "receipts in boxes": ("qty,UOM,Type; 1,pcs,Sale; 2,Box,Purchase", [1]),
+}
+
+
+@pytest.mark.parametrize(("text", "quantities"), CONVERTED.values(), ids=CONVERTED)
+def test_an_items_rows_come_to_one_unit(meaning, text, quantities):
+    rows = meaning(dated(*text.split("; "))).rows
+    assert rows["quantity"].to_list() == quantities
+    assert "unit_fits" not in rows or rows["unit_fits"].all()
+
+
+@pytest.mark.parametrize(
+    ("text", "fits"),
+    [
+        ("qty,UOM; 24,Nos; 2,Box; 2,Box", [True, False, False]),
+        ("Aantal,Eenheid,Basiseenheid; 2,Doos,Stuks", [False]),
+        ("qty,UOM,Conversion factor; 2,Box,12; 1,Pallet,0", [True, False]),
+        ("Qty in UnE,EUn; 2,CAR; 5,PC", [False, True]),
+    ],
+)
+def test_a_unit_that_nothing_converts_is_set_aside(meaning, text, fits):
+    assert meaning(dated(*text.split("; "))).rows["unit_fits"].to_list() == fits
+
+
+def test_the_user_may_name_the_factor_or_have_nothing_converted(meaning):
+    assert meaning(dated("qty,Per", "2,12"), column="factor=Per").total == 24
+    assert meaning("mixed_units.csv", column="unit=none").total == 156
+    assert meaning("mixed_units.csv", quantity_column="Stock Qty").total == 288
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "sales_is_money.csv",
+        dated("Ventas", '"120,50"', '"80,25"', "99"),
+        dated("Ventes (€)", "120", "80"),
+        dated("Sales,Unit price", "50,25", "75,25", "25,25", "100,25"),
+    ],
+)
+def test_money_is_not_taken_for_units(meaning, content):
+    assert "looks like money" in meaning.refusal(content)
+
+
+def test_sales_that_are_counts_or_weights_or_named_are_read(meaning):
+    assert meaning(dated("Sales,Price", "3,2.50", "4,2.50")).said("warning") == ""
+    assert meaning(dated("Sales,Unit", "12.25,kg", "30.5,kg")).total == 42.75
+    assert "may be money" in meaning(dated("Sales,Profit", "120,30")).said("warning")
+    assert meaning("sales_is_money.csv", quantity_column="Sales").total == 10_640
+
+
+def test_fractional_packs_are_bought_so_as_to_make_whole_units(meaning):
+    rows = meaning("sku,pack_size\nA,2.5\nB,0.5\nC,4\nD,\nE,22.68\n", ITEM_FILE).rows
+    assert rows["pack_size"].to_list()[:4] == [5, 1, 4, None]
+    assert rows["pack_fits"].to_list() == [True] * 4 + [False]
