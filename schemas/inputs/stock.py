@@ -44,8 +44,8 @@ STOCK_FILE = InputKind(
             "number",
             "Units on the shelf.",
             """
-            on hand, quantity on hand, qty on hand, on hand quantity, on hand qty, stock on hand,
-            on hand current, location on hand, actual qty, actual quantity, balance qty, bal qty,
+            on hand current, on hand, quantity on hand, qty on hand, on hand quantity, on hand qty,
+            stock on hand, location on hand, actual qty, actual quantity, balance qty, bal qty,
             physical inventory, physical stock, inventory quantity, variant inventory qty, soh, qoh,
             unrestricted, unrestricted stock, unrestricted use, labst, frei verwendbar,
             lagerbestand, bestand, existencias, stock actual, cantidad a mano, libre utilización,

@@ -127,9 +127,9 @@ class StockInterpreter(Interpreter):
         for header in headers[:1]:
             available = self._numbers(chunk, header)
             is_flag = available.drop_nulls().is_in([0.0, 1.0]).all()
+            self.columns.use(chunk, header, "available")
             if not available.count() or (is_flag and (chunk.values["on_hand"] > 1).any()):
                 return
-            self.columns.use(chunk, header, "available")
             total = pl.lit(available)
             if "reserved" in {*chunk.headers, *self.roles.values()}:
                 self._compare(chunk, header)
@@ -217,7 +217,13 @@ class StockInterpreter(Interpreter):
     def _warn_of_unused(self, chunk: Chunk) -> None:
         doubtful = []
         for header in self.columns.spare(chunk):
-            if header in self.roles or re.search(_HARMLESS, split_words(header)):
+            words = split_words(header)
+            is_in_a_total = any(
+                column.summed_word and re.search(column.summed_word, words)
+                for column in STOCK_FILE.columns
+                if not self.columns.is_named(column.name)
+            )
+            if header in self.roles or is_in_a_total or re.search(_HARMLESS, words):
                 continue
             numbers, text = self._numbers(chunk, header), self._text(chunk, header)
             is_copy = numbers.equals(chunk.values["on_hand"]) or "sku" in matches(
