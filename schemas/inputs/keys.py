@@ -34,11 +34,11 @@ LOCATION = InputColumn(
     "Where the item is held. Empty text if the data names no place.",
     """
     location, location code, location id, warehouse, warehouse code, warehouse id, plant, plnt,
-    werks, werk, centro, ce, vestiging, stabilimento, zakład, site, site code, site id, store,
-    store code, store id, store number, store no, store nbr, branch, depot, dc, whse, standort,
-    lager, filiale, almacén, tienda, sucursal, bodega, entrepôt, magasin, magazzino, magazijn,
-    armazém, loja, negozio, magazyn, inventory site, lagerortcode, cód almacén, code magasin,
-    cod ubicazione, vestigingscode, ubicación, emplacement, storage location, sloc, lgort, lagerort,
-    stor loc, lort, alm
+    werks, werk, centro, divisione, ce, vestiging, stabilimento, zakład, site, site code, site id,
+    store, store code, store id, store number, store no, store nbr, branch, depot, dc, whse,
+    standort, lager, filiale, almacén, tienda, sucursal, bodega, entrepôt, magasin, magazzino,
+    magazijn, armazém, loja, negozio, magazyn, inventory site, lagerortcode, cód almacén,
+    code magasin, cod ubicazione, vestigingscode, ubicación, emplacement, storage location, sloc,
+    lgort, lagerort, stor loc, lort, alm, depósito
     """,
 )
