@@ -1,19 +1,41 @@
 """Levels for several targets at once, which share each item's pmfs."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from onhand._kernels.jit import Floats, Ints
-from onhand._kernels.periodic import Questions
+from onhand._kernels.periodic import Answers, Questions
 from onhand._solver import Problem, solve
 from onhand.laws import Laws
-from onhand.methods import code_of
+from onhand.methods import code_of, true_measures
 from onhand.periodic import CATALOGUE_STATES
 
 
 def levels_for(laws: Laws, targets: Floats, review: Ints, lead_time: Ints, method: str) -> Ints:
-    """The levels of `plan`, as items × targets. `targets` is one list, or a row per item."""
+    """The levels of `plan`, as items × targets. `targets` is one list, or a row per item.
+
+    These serve replays, by the thousand, so a large empirical law is treated as a smooth one.
+    """
+    found = _solve(laws, targets, review, lead_time, method, [])
+    return found.level.reshape(len(laws), targets.shape[-1])
+
+
+def levels_with_service(
+    laws: Laws, targets: Floats, review: Ints, lead_time: Ints, method: str
+) -> Floats:
+    """Those levels, and the CSL and fill rate that `plan` gives for them: items × 3 × targets."""
+    shortage = "lost-sales" if method.endswith("lost_sales") else "backorder"
+    found = _solve(laws, targets, review, lead_time, method, true_measures(shortage)[:2])
+    columns = np.column_stack((found.level, found.values))
+    return columns.reshape(len(laws), targets.shape[-1], 3).swapaxes(1, 2)
+
+
+def _solve(
+    laws: Laws, targets: Floats, review: Ints, lead_time: Ints, method: str, measures: list[str]
+) -> Answers:
     goals = np.broadcast_to(targets, (len(laws), targets.shape[-1]))
     offsets = np.arange(len(laws) + 1) * goals.shape[1]
     questions = Questions(offsets, np.full(goals.size, code_of(method)), goals.flatten())
-    problem = Problem.checked(laws, review, lead_time, CATALOGUE_STATES)
-    return solve(problem, questions, [])[0].level.reshape(goals.shape)
+    problem = replace(Problem.checked(laws, review, lead_time, CATALOGUE_STATES), quick=True)
+    return solve(problem, questions, measures)[0]

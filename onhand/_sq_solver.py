@@ -9,7 +9,8 @@ from onhand._arrays import LARGEST_WHOLE, require, shares, whole_numbers
 from onhand._kernels import continuous as kernel
 from onhand._kernels.continuous import Policies
 from onhand._kernels.jit import Bools, Floats, Ints
-from onhand._solver import MAX_PERIODS, likely_range
+from onhand._lots import likely_range
+from onhand._solver import MAX_PERIODS
 from onhand.laws import Laws, in_units
 from onhand.methods import choice, is_backorder
 

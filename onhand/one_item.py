@@ -33,6 +33,7 @@ def evaluate(
         lead_time,
         order_size=order_size,
         max_states=max_states,
+        exact=True,
     )
     if math.isnan(many.csl_pi[0]):
         raise ValueError(TOO_LARGE)
@@ -61,6 +62,7 @@ def order_up_to(
         lead_time=lead_time,
         method=method,
         max_states=max_states,
+        exact=True,
     )
     if not found.solved[0]:
         raise ValueError(TOO_LARGE)

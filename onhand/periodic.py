@@ -2,6 +2,9 @@
 
 Every `review` periods, the stock position is raised to the level S. The order arrives `lead_time`
 periods later. Each setting is one number for all items, or one for each.
+
+A level past a few hundred units is counted in lots, so that cost does not grow with volume, and is
+marked as not exact. `exact=True` counts single units, as the one-item functions do.
 """
 
 from dataclasses import dataclass, replace
@@ -44,6 +47,7 @@ def plan(
     lead_time: ArrayLike,
     method: str = "csl_lost_sales",
     max_states: int = CATALOGUE_STATES,
+    exact: bool = False,
 ) -> Plan:
     """Find each item's smallest level at which `method` reaches the target.
 
@@ -55,7 +59,7 @@ def plan(
     [8, 13]
     """
     count = len(laws)
-    problem = Problem.checked(laws, review, lead_time, max_states)
+    problem = Problem.checked(laws, review, lead_time, max_states, exact)
     questions = Questions(
         np.arange(count + 1), np.full(count, code_of(method)), shares(target, "target", count)
     )
@@ -95,13 +99,14 @@ def evaluate_many(
     *,
     order_size: ArrayLike | None = None,
     max_states: int = CATALOGUE_STATES,
+    exact: bool = False,
 ) -> Evaluation[Floats, Bools]:
     """Every measure for each item at its level; NaN for an item beyond every limit.
 
     `order_size` replaces the mean order in the numerator of the Silver–Bischak fill rate.
     """
     count = len(laws)
-    problem = Problem.checked(laws, review, lead_time, max_states)
+    problem = Problem.checked(laws, review, lead_time, max_states, exact)
     if order_size is not None:
         sizes = per_item(order_size, "order_size", count)
         require(np.isfinite(sizes) & (sizes >= 0), "order_size", "finite and 0 or more", sizes)
@@ -133,6 +138,7 @@ def service_curves(
     offsets: ArrayLike | None = None,
     points: int = 64,
     max_states: int = CATALOGUE_STATES,
+    exact: bool = False,
 ) -> ServiceCurves:
     """True service at many levels of each item, which share its pmfs.
 
@@ -145,7 +151,7 @@ def service_curves(
     >>> curves.fill_rate.round(3).tolist()
     [0.594, 0.879, 0.978]
     """
-    problem = Problem.checked(laws, review, lead_time, max_states)
+    problem = Problem.checked(laws, review, lead_time, max_states, exact)
     if levels is None:
         offsets, levels = levels_along_curves(
             problem, int(whole_numbers(points, "points", 1, 8)[0])
@@ -180,12 +186,13 @@ def compare_methods(
     lead_time: ArrayLike,
     shortage: str = "lost-sales",
     max_states: int = CATALOGUE_STATES,
+    exact: bool = False,
 ) -> Comparison:
     """The level that every method would set for each target, and the true service there.
 
     `targets` is one list for all items, or an array with a row per item.
     """
-    problem = Problem.checked(laws, review, lead_time, max_states)
+    problem = Problem.checked(laws, review, lead_time, max_states, exact)
     goals = np.atleast_1d(targets)
     goals = np.broadcast_to(goals, (len(laws), goals.shape[-1]))
     shape = (*goals.shape, len(METHODS))

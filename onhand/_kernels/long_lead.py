@@ -26,9 +26,8 @@ from onhand._kernels.tables import (
 
 DRAWS = 2**15
 _WARM_UP = 2**12
-# Rows of `lists`, after the three that the exact chain uses. STATUS says what is ready.
+# Rows of `lists`, after the three that the exact chain uses. STATUS: whether they are shuffled.
 _GAP_DRAWS, _REST_DRAWS, _ON_ITS_WAY, STATUS, _SHUFFLES = range(3, 8)
-SHUFFLED, DRAWN = range(2)
 LIST_ROWS = _SHUFFLES + 2
 
 
@@ -79,27 +78,31 @@ def _shuffle(order: Ints, seed: np.uint64) -> None:
 
 
 @subroutine
-def _draw(pmf: Floats, order: Ints, out: Ints) -> None:
-    """Evenly spaced quantiles in shuffled order. Demand past the table empties any shelf."""
-    units, below = 0, pmf[0]
-    for index in range(DRAWS):
-        while below * DRAWS < index + 0.5 and units < len(pmf) - 1:
-            units += 1
-            below += pmf[units]
-        out[order[index]] = units
+def _quantiles(pmf: Floats, out: Ints) -> None:
+    """Evenly spaced quantiles. Demand past the end of `pmf` empties any shelf."""
+    start, below = 0, 0.0
+    for units in range(len(pmf)):
+        below += pmf[units]
+        stop = min(int(below * DRAWS + 0.5), DRAWS) if units < len(pmf) - 1 else DRAWS
+        run = out[start:stop]
+        for index in range(len(run)):
+            run[index] = units
+        start = max(start, stop)
 
 
 @subroutine
-def _by_simulation(level: int, item: Item, cells: int, table: Floats, lists: Ints) -> None:
+def _by_simulation(level: int, item: Item, table: Floats, lists: Ints) -> None:
     on_its_way = lists[_ON_ITS_WAY, : item.orders]
     before_review, after_review = lists[_GAP_DRAWS], lists[_REST_DRAWS]
-    if not lists[STATUS, SHUFFLED]:
+    gap_order, rest_order = lists[_SHUFFLES], lists[_SHUFFLES + 1]
+    if not lists[STATUS, 0]:
         for row in range(_SHUFFLES, _SHUFFLES + 2):
             _shuffle(lists[row, :DRAWS], np.uint64(row))
-    if not lists[STATUS, DRAWN]:
-        _draw(table[GAP, :cells], lists[_SHUFFLES], before_review)
-        _draw(table[REST, :cells], lists[_SHUFFLES + 1], after_review)
-    lists[STATUS, SHUFFLED] = lists[STATUS, DRAWN] = 1
+        lists[STATUS, 0] = 1
+    has_gap = item.lead_time % item.review != 0
+    if has_gap:
+        _quantiles(table[GAP, : level + 1], before_review)
+    _quantiles(table[REST, : level + 1], after_review)
     deficit = table[DEFICIT, : level + 1]
     clear(deficit)
     for place in range(item.orders):
@@ -108,15 +111,15 @@ def _by_simulation(level: int, item: Item, cells: int, table: Floats, lists: Int
     for cycle in range(-_WARM_UP - 8 * item.orders, DRAWS):
         deficit[np.uint64(level - shelf)] += 1.0 / DRAWS if cycle >= 0 else 0.0
         draw = np.uint64(cycle & (DRAWS - 1))
-        early = min(shelf, before_review[draw])
+        early = min(shelf, before_review[np.uint64(gap_order[draw])]) if has_gap else 0
         on_its_way[np.uint64(place)] = sold + early
-        sold = min(shelf - early, after_review[draw])
+        sold = min(shelf - early, after_review[np.uint64(rest_order[draw])])
         place = place + 1 if place + 1 < item.orders else 0
         shelf += on_its_way[np.uint64(place)] - early - sold
 
 
 @subroutine
-def approximate_deficit(level: int, item: Item, cells: int, table: Floats, lists: Ints) -> None:
+def approximate_deficit(level: int, item: Item, table: Floats, lists: Ints) -> None:
     """Fill the DEFICIT row."""
     # The limits come from comparing both ways with long simulations. A law of scattered points
     # strains the formula sooner than a smooth one.
@@ -126,4 +129,4 @@ def approximate_deficit(level: int, item: Item, cells: int, table: Floats, lists
         csl = mirrored_dot(table[DEFICIT, : level + 1], table[CSL, : level + 1])
         if not steady or csl >= trusted_from:
             return
-    _by_simulation(level, item, cells, table, lists)
+    _by_simulation(level, item, table, lists)

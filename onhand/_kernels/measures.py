@@ -3,13 +3,17 @@
 import math
 from typing import NamedTuple
 
-from onhand._kernels.convolution import copy, mirrored_dot, rounded
-from onhand._kernels.jit import Floats, Ints, subroutine, variable
-from onhand._kernels.long_lead import approximate_deficit
+import numpy as np
+
+from onhand._kernels.convolution import copy, fft_space, mirrored_dot, rounded
+from onhand._kernels.jit import Floats, Ints, kernel, subroutine, variable
+from onhand._kernels.long_lead import DRAWS, LIST_ROWS, STATUS, approximate_deficit
 from onhand._kernels.multi_order import multi_order_deficit, state_count
 from onhand._kernels.single_order import single_order_deficit
 from onhand._kernels.tables import (
     CSL,
+    CYCLE,
+    CYCLE_FILL_RATE,
     DEFICIT,
     FILL_RATE,
     LAST_SALES,
@@ -57,6 +61,22 @@ class Scratch(NamedTuple):
     lists: Ints
 
 
+@kernel
+def new_scratch(cells: int, max_states: int) -> Scratch:
+    lists = np.empty((LIST_ROWS, max(max_states, DRAWS)), np.int64)
+    lists[STATUS, 0] = 0
+    return Scratch(fft_space(cells), np.zeros(MEMO_SHAPE), np.empty((2, max_states)), lists)
+
+
+@subroutine
+def normal_csl(level: int, item: Item) -> float:
+    periods = item.review + item.lead_time
+    excess = level - periods * item.mean
+    if item.variance == 0.0:
+        return 1.0 if excess >= 0.0 else 0.0
+    return rounded(0.5 * math.erfc(-excess / math.sqrt(2.0 * periods * item.variance)))
+
+
 @subroutine
 def _under_backorders(row: int, level: int, windows: Windows, table: Floats) -> float:
     start = min(windows.lead_start, level + 1)
@@ -77,11 +97,7 @@ def formula(code: int, level: int, item: Item, windows: Windows, table: Floats) 
     """Any measure that needs no chain."""
     cycle_mean = item.review * item.mean
     if code == NORMAL:
-        periods = item.review + item.lead_time
-        excess = level - periods * item.mean
-        if item.variance == 0.0:
-            return 1.0 if excess >= 0.0 else 0.0
-        return rounded(0.5 * math.erfc(-excess / math.sqrt(2.0 * periods * item.variance)))
+        return normal_csl(level, item)
     if code == SILVER_BISCHAK:
         short = _lead_short(level - item.order_size, table) - table[LEAD_SHORT, level]
         return rounded(1.0 - short / cycle_mean)
@@ -93,7 +109,8 @@ def formula(code: int, level: int, item: Item, windows: Windows, table: Floats) 
     if row == ON_HAND:
         return value
     if row == CSL and code >= PII:
-        value -= (1.0 - item.busy) * table[LEAD_TAIL, level + 1] / item.busy
+        beyond = table[LEAD_TAIL, level + 1] + item.straddle * table[LEAD, level]
+        value -= (1.0 - item.busy) * beyond / item.busy
         if code == CLASSIC:
             value = 1.0 - item.busy * (1.0 - value)
     elif code == JOHNSON:
@@ -134,7 +151,7 @@ def solve_lost_sales(
         multiple = level - loose + upper * item.divisor
         share = loose / item.divisor if upper else 1.0 - loose / item.divisor
         if approximating:
-            approximate_deficit(multiple, item, windows.cells, table, scratch.lists)
+            approximate_deficit(multiple, item, table, scratch.lists)
             states = multiple + 1
         for row in range(BACKORDER):
             value = max(mirrored_dot(table[DEFICIT, :states], table[row, : multiple + 1]), 0.0)
@@ -142,6 +159,12 @@ def solve_lost_sales(
                 value = max(value, _under_backorders(row, multiple, windows, table))
             # A cycle is served in full only if the shorter shelves serve it.
             out[row] += value * (1.0 - upper if row == CSL else share)
+    if item.straddle and states > level and table[CYCLE, 0] > 1e-9:
+        # A cycle that opens with less than a lot has what D_R would give it, which may be nothing.
+        emptied = table[DEFICIT, level] / table[CYCLE, 0] - table[LEAD, level]
+        unserved = max(emptied, 0.0) * (1.0 - item.busy) * table[CSL, 0]
+        out[CSL] -= unserved
+        out[CYCLE_FILL_RATE] -= unserved
     for row in range(ON_HAND):
         out[row] = rounded(out[row])
     out[EXACT] = exact

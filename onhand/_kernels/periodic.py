@@ -10,17 +10,23 @@ from typing import NamedTuple
 import numpy as np
 
 from onhand._kernels.convolution import fft_space
-from onhand._kernels.demand import EMPIRICAL, LawArrays, common_divisor, demand_of, log_transform
+from onhand._kernels.demand import (
+    EMPIRICAL,
+    Demand,
+    LawArrays,
+    common_divisor,
+    demand_of,
+    log_transform,
+)
 from onhand._kernels.jit import Bools, Floats, Ints, kernel, subroutine, variable
-from onhand._kernels.long_lead import DRAWN, DRAWS, LIST_ROWS, SHUFFLED, STATUS
 from onhand._kernels.measures import (
     BACKORDER,
     EXACT,
     LEVEL,
-    MEMO_SHAPE,
     OWNER,
     Scratch,
     formula,
+    new_scratch,
     solve_lost_sales,
 )
 from onhand._kernels.tables import ON_HAND, ROWS, Item, Windows, fill_table
@@ -36,7 +42,6 @@ class Settings(NamedTuple):
     lead_time: Ints
     order_size: Floats
     upper_bound: Ints  # a level that demand over R + L practically never passes
-    busy: Floats  # for a law in coarser units, P(D_R > 0) in whole ones; otherwise 0
 
 
 class Questions(NamedTuple):
@@ -136,6 +141,27 @@ def _first_top(item: Item, method: Ints, goal: Floats) -> float:
     return max(top, periods * item.mean + min(safety, 150_000.0) + 1.0)
 
 
+@subroutine
+def item_of(
+    demand: Demand, log_none: float, settings: Settings, index: int, max_states: int
+) -> Item:
+    review, lead_time = settings.review[index], settings.lead_time[index]
+    orders = -(-lead_time // review)
+    return Item(
+        demand.mean,
+        demand.variance,
+        review,
+        lead_time,
+        orders,
+        demand.family == EMPIRICAL,
+        common_divisor(demand) if orders > 1 and demand.size <= _LARGEST_DIVISOR else 1,
+        settings.order_size[index],
+        -math.expm1(review * log_none),
+        0.0,
+        max_states,
+    )
+
+
 @kernel
 def answer(
     laws: LawArrays,
@@ -148,42 +174,24 @@ def answer(
     out: Answers,
 ) -> None:
     """Answer the questions of `items`, each of which has some demand."""
-    table, space = np.zeros((ROWS, 72)), fft_space(variable(72))
-    memo, vectors = np.zeros(MEMO_SHAPE), np.empty((2, max_states))
-    lists = np.empty((LIST_ROWS, max(max_states, DRAWS)), np.int64)
-    lists[STATUS, SHUFFLED] = 0
-    scratch = Scratch(space, memo, vectors, lists)
+    table, scratch = np.zeros((ROWS, 72)), new_scratch(variable(72), max_states)
+    memo = scratch.memo
     for index in items:
         demand, owner = demand_of(laws, index), index + 1
-        review, busy = settings.review[index], settings.busy[index]
-        upper_bound = settings.upper_bound[index]
-        log_none, coarse = log_transform(demand, math.inf), busy > 0.0
-        orders = -(-settings.lead_time[index] // review)
-        divisor = common_divisor(demand) if orders > 1 and demand.size <= _LARGEST_DIVISOR else 1
-        item = Item(
-            demand.mean,
-            demand.variance,
-            review,
-            settings.lead_time[index],
-            orders,
-            demand.family == EMPIRICAL,
-            divisor,
-            settings.order_size[index],
-            busy if coarse else -math.expm1(review * log_none),
-            coarse,
-            max_states,
-        )
+        upper_bound, log_none = settings.upper_bound[index], log_transform(demand, math.inf)
+        item = item_of(demand, log_none, settings, index, max_states)
         question, stop = questions.offsets[index], questions.offsets[index + 1]
         wanted = _first_top(item, questions.method[question:stop], questions.goal[question:stop])
         while question < stop:
             top = int(min(wanted, float(upper_bound)))
             wanted = 1.6 * top + 2.0  # in case this table turns out too short
-            cells = top + divisor + 1 + (int(review * item.mean) + 1 if every_measure else 0)
+            cells = (
+                top + item.divisor + 1 + (int(item.review * item.mean) + 1 if every_measure else 0)
+            )
             if 2 * cells > table.shape[1]:
-                table, space = np.zeros((ROWS, 3 * cells)), fft_space(3 * cells)
-                scratch = Scratch(space, memo, vectors, lists)
-            lists[STATUS, DRAWN] = 0
-            windows = fill_table(demand, item, log_none, every_measure, cells, table, space)
+                table = np.zeros((ROWS, 3 * cells))
+                scratch = Scratch(fft_space(3 * cells), memo, scratch.vectors, scratch.lists)
+            windows = fill_table(demand, item, log_none, every_measure, cells, table, scratch.space)
 
             while question < stop:
                 code, goal = questions.method[question], questions.goal[question]

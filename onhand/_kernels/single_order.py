@@ -17,7 +17,7 @@ from onhand._kernels.jit import Floats, subroutine, variable
 from onhand._kernels.tables import DEFICIT, GAP, LEAD, LEAD_TAIL, SPARE, Item, Windows
 
 _FEW_STATES = 40  # up to here, plain sums beat setting up a convolution
-_SQUARED_TOLERANCE = 1e-24
+_SQUARED_TOLERANCE, _SQUARED_TOLERANCE_IN_LOTS = 1e-24, 1e-12
 _MAX_WORK = 40_000_000  # steps × states; past it the result is reported as approximate
 
 
@@ -37,7 +37,7 @@ def _solve_without_gap(level: int, tail: Floats, table: Floats) -> None:
 
 @subroutine
 def _solve(
-    level: int, max_work: int, windows: Windows, tail: Floats, table: Floats, space: Floats
+    level: int, in_lots: bool, windows: Windows, tail: Floats, table: Floats, space: Floats
 ) -> bool:
     last = len(tail) - 1
     # Deficits below `first` never meet another in the sum, so their equations stand alone.
@@ -64,8 +64,8 @@ def _solve(
     gap = table[GAP, start : min(windows.gap_stop, start + terms)]
     sums = table[SPARE + 5, :terms]
     gap_row, steps = table[GAP], variable(0)
-    while norm > _SQUARED_TOLERANCE:
-        if steps > 50 and steps * states > max_work:
+    while norm > (_SQUARED_TOLERANCE_IN_LOTS if in_lots else _SQUARED_TOLERANCE):
+        if steps > 50 and steps * states > (_MAX_WORK // 100 if in_lots else _MAX_WORK):
             return False
         if states > _FEW_STATES:
             convolve(scaled, gap, sums, space, steps)
@@ -106,7 +106,7 @@ def single_order_deficit(
     if item.lead_time == item.review:
         _solve_without_gap(level, tail, table)
     else:
-        converged = _solve(level, 0 if item.coarse else _MAX_WORK, windows, tail, table, space)
+        converged = _solve(level, item.straddle > 0.0, windows, tail, table, space)
     for units in range(last):
         table[DEFICIT, units] = tail[units] - tail[units + 1]
     table[DEFICIT, last] = tail[last]

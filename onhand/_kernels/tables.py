@@ -42,7 +42,7 @@ class Item(NamedTuple):
     divisor: int  # if L > R, a number of which every demand is a multiple; otherwise 1
     order_size: float  # for the Silver–Bischak fill rate
     busy: float  # P(D_R > 0)
-    coarse: bool  # counted in lots, so approximate whatever else is done
+    straddle: float  # in lots of h, (h − 1) / 2h: the share of a cell that lies above its middle
     max_states: int
 
 
@@ -139,7 +139,7 @@ def fill_table(
 ) -> Windows:
     """Fill the first `cells` of each row; those that few measures need, only on request.
 
-    In lots a cell stands for a range of quantities, so half of it counts as met, and
+    In lots a cell stands for a range of quantities, so about half of it counts as met, and
     `item.busy` is still that of the law in whole units.
     """
     fill_pmfs(demand, item.review, item.lead_time, log_none, cells, table, space)
@@ -150,8 +150,9 @@ def fill_table(
     lead_short = item.lead_time * item.mean
     above, sales, held, below = busy, 0.0, 0.0, table[ON_HAND, 0]
     per_busy, per_unit, per_period = 1.0 / item.busy, 1.0 / cycle_mean, 1.0 / review
-    straddle = 0.5 if item.coarse else 0.0
-    table[CSL, 0] = table[FILL_RATE, 0] = table[ON_HAND, 0] = 0.0
+    straddle = item.straddle
+    table[CSL, 0] = (1.0 - straddle) * max(1.0 - busy * per_busy, 0.0) if straddle else 0.0
+    table[FILL_RATE, 0] = table[ON_HAND, 0] = 0.0
     table[LEAD_TAIL, 0], table[LEAD_SHORT, 0] = 1.0, lead_short
     for stock in range(1, cells):
         sales += above
@@ -171,7 +172,7 @@ def fill_table(
         earlier_busy = -math.expm1((review - 1) * log_none) if review > 1 else 0.0
         _expected_sales(table[LAST_SALES, :cells], earlier_busy, earlier_sales)
         above, reciprocal = busy, mean_reciprocal(demand, review, log_none)
-        table[CYCLE_FILL_RATE, 0] = table[LAST_SALES, 0] = 0.0
+        table[CYCLE_FILL_RATE, 0], table[LAST_SALES, 0] = table[CSL, 0], 0.0
         for stock in range(1, cells):
             above -= cycle[stock]
             reciprocal -= cycle[stock] / stock

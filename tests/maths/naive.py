@@ -85,11 +85,12 @@ def random_catalogue(seed, count, highest_mean):
     return laws, target, review, random.integers(0, review + 1)
 
 
-def assert_smallest(laws, target, review, lead_time, method):
-    found = onhand.plan(laws, target=target, review=review, lead_time=lead_time, method=method)
+def assert_smallest(laws, target, review, lead_time, method, exact=False):
+    asked = {"review": review, "lead_time": lead_time, "exact": exact}
+    found = onhand.plan(laws, target=target, method=method, **asked)
     level = found.order_up_to
-    at = getattr(onhand.evaluate_many(laws, level, review, lead_time), method)
-    below = getattr(onhand.evaluate_many(laws, np.maximum(level - 1, 0), review, lead_time), method)
+    at = getattr(onhand.evaluate_many(laws, level, **asked), method)
+    below = getattr(onhand.evaluate_many(laws, np.maximum(level - 1, 0), **asked), method)
     assert found.solved.all()
     assert np.all(at >= target)
     assert np.all((below < target) | (level == 0))

@@ -11,7 +11,7 @@ from tests.maths.naive import assert_smallest, random_catalogue
 
 @pytest.mark.parametrize("method", onhand.METHODS)
 def test_the_level_meets_the_target_and_one_less_does_not(method):
-    assert assert_smallest(*random_catalogue(1, 400, 300), method).exact.all()
+    assert assert_smallest(*random_catalogue(1, 400, 300), method, exact=True).exact.all()
 
 
 @pytest.mark.parametrize("shortage", ["lost-sales", "backorder"])
@@ -24,14 +24,14 @@ def test_the_level_is_the_smallest_for_means_up_to_50_000(measure, shortage):
 @pytest.mark.parametrize("target", [0.5, 0.95, 0.9999])
 def test_a_mean_of_50_000_is_solved_exactly(target, method):
     laws = Laws.of([Poisson(50_000), NegativeBinomial(50_000, 4e7)])
-    assert assert_smallest(laws, target, 2, 1, method).exact.all()
+    assert assert_smallest(laws, target, 2, 1, method, exact=True).exact.all()
 
 
 def test_the_classic_level_is_the_textbook_quantile():
     random = np.random.default_rng(3)
     mean = random.lognormal(0, 2, 2000)
     laws = Laws.from_moments(mean, mean * (1.2 + random.gamma(1, 4, 2000)))
-    found = onhand.plan(laws, target=0.95, review=2, lead_time=1, method="csl_classic")
+    found = onhand.plan(laws, target=0.95, review=2, lead_time=1, method="csl_classic", exact=True)
     size, probability = laws.parameters().values()
     assert np.array_equal(found.order_up_to, stats.nbinom.ppf(0.95, 3 * size, probability))
 
@@ -64,7 +64,7 @@ def test_an_item_gets_the_same_answer_alone_repeated_or_on_another_thread():
 
     def levels(_):
         settings = {"target": target, "review": review[item], "lead_time": lead_time[item]}
-        return onhand.plan(laws.take(item), **settings).order_up_to.tolist()
+        return onhand.plan(laws.take(item), **settings, exact=True).order_up_to.tolist()
 
     alone = [
         onhand.order_up_to(laws[i], goal, review[i], lead_time[i])
