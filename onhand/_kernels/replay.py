@@ -62,16 +62,16 @@ def replay(
             arriving[period], due[period] = 0.0, every == 1 or period == lead
         net = position = rules.level[item, 0]
         end = periods if by_quantity else periods - (periods - lead) % every
-        asked, short, ran_out = 0.0, False, False
+        asked, stock_outs, ran_out = 0.0, 0, False
         for period in range(end):
             units = demand[item, period]
             if not math.isnan(units):
                 served = min(units, max(net, 0.0))
                 net -= units if backorder else served
                 position -= units if backorder else served
-                # A stock-out that lasts into the next cycle, as a delivery is late, counts once.
+                # One stock-out at most counts between two delivery dates, however they fall.
                 if period >= lead and units - served > 1e-9 and not ran_out:
-                    short = ran_out = True
+                    stock_outs, ran_out = stock_outs + 1, True
                 if period >= counted_from:
                     asked += units
                     tally[UNITS_ASKED] += units
@@ -92,8 +92,10 @@ def replay(
             if arriving[now] > 0.0 if by_quantity else (now - lead) % every == 0:
                 if asked > 0.0 or (by_quantity and now > counted_from):
                     tally[CYCLES] += 1.0
-                    tally[SERVED_CYCLES] += not (short or (by_quantity and net <= -1e-9))
-                asked, short = 0.0, False
-            ran_out &= not due[now]
+                    still_owing = by_quantity and net <= -1e-9
+                    tally[SERVED_CYCLES] += 0 if still_owing else 1 - stock_outs
+                asked, stock_outs = 0.0, 0
+            ran_out &= not (arriving[now] > 0.0 if by_quantity else due[now])
             net += arriving[now]
+        tally[SERVED_CYCLES] = max(tally[SERVED_CYCLES], 0.0)
     return tallies
