@@ -135,11 +135,16 @@ def make_calendar(dates: pl.Series, settings: HistorySettings) -> Calendar:
     )
     first, last = starts_of(dates[[0, -1]], step, first_weekday)
     step_starts = pl.date_range(first, last, _LENGTH[step], eager=True)
-    # The week of an odd date may begin before the first month does.
-    place = (every_start.search_sorted(step_starts, "right").cast(pl.Int32) - 1).clip(0)
-    steps = pl.DataFrame({"step_start": step_starts, "period_no": periods["period_no"][place]})
+
+    def period_of(days: pl.Series) -> pl.Series:
+        # A week may begin before the first month does.
+        place = every_start.search_sorted(days, "right").cast(pl.Int32) - 1
+        return periods["period_no"][place.clip(0)]
+
+    steps = pl.DataFrame({"step_start": step_starts, "period_no": period_of(step_starts)})
     steps = steps.with_columns(step_no=pl.int_range(pl.len(), dtype=pl.Int32))
-    days = steps.select("step_no", "period_no", date=days_of(step_starts, step)).explode("date")
+    days = steps.select("step_no", date=days_of(step_starts, step)).explode("date")
+    days = days.with_columns(period_of(days["date"]))
     return Calendar(period, step, periods, days, steps)
 
 

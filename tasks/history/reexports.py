@@ -13,7 +13,7 @@ from warehouse.store import Store
 
 # A re-export repeats at least this share of its items' days unchanged, and this many...
 _UNCHANGED_SHARE, _LEAST_UNCHANGED = 0.5, 2
-# ...or nearly all of them, changed or not, and this many. Corrections do neither.
+# ...or nearly all days of all items, changed or not, and this many. Corrections do neither.
 _NEARLY_ALL, _LEAST_REPEATED = 0.8, 10
 # An end of the span is cut off if it lacks this many more item-days than it repeats.
 _MOST_LACKING = 2
@@ -63,7 +63,7 @@ def _contest(store: Store, newer: dict[str, Any], older: list[dict[str, Any]]) -
         older=ids,
         first=span["date"].min(),
         last=span["date"].max(),
-        is_complete=span["repeated"].sum() >= _NEARLY_ALL * float(span["item_days"].sum()),
+        is_complete=_is_complete(span),
         **_RARE_ITEM,
     )
 
@@ -77,13 +77,15 @@ def repeated_span(dates: pl.DataFrame, *, starts_within: bool, ends_within: bool
         dates = _without_thin_start(dates)
     if ends_within:
         dates = _without_thin_start(dates.reverse()).reverse()
-    held, repeated, unchanged = (
-        int(dates[name].sum()) for name in ("of_its_items", "repeated", "unchanged")
-    )
-    is_reexport = unchanged >= max(_UNCHANGED_SHARE * held, _LEAST_UNCHANGED) or repeated >= max(
-        _NEARLY_ALL * held, _LEAST_REPEATED
-    )
-    return dates if is_reexport else dates.clear()
+    held, unchanged = int(dates["of_its_items"].sum()), int(dates["unchanged"].sum())
+    if unchanged >= max(_UNCHANGED_SHARE * held, _LEAST_UNCHANGED):
+        return dates
+    is_restated = _is_complete(dates) and int(dates["repeated"].sum()) >= _LEAST_REPEATED
+    return dates if is_restated else dates.clear()
+
+
+def _is_complete(dates: pl.DataFrame) -> bool:
+    return int(dates["repeated"].sum()) >= _NEARLY_ALL * int(dates["item_days"].sum())
 
 
 def _without_thin_start(dates: pl.DataFrame) -> pl.DataFrame:
