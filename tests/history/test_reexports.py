@@ -1,11 +1,12 @@
 from datetime import date, timedelta
 
+import numpy as np
 import polars as pl
 import pytest
 
 from schemas.errors import RefusedDataError
 from tests.history.conftest import CASES
-from tests.support import MONDAY, weekly
+from tests.support import MONDAY, random_catalogue, weekly
 
 
 def week(number):
@@ -99,3 +100,20 @@ def test_only_an_unlikely_silence_is_unobserved(summed):
     unobserved = {store: found[f"A@{store}"].count(None) for store in stores}
     assert unobserved == {"full": 0, "late": 3, "new": 10, "gap": 5, "slow": 0, "once": 0}
     assert "1 location went silent" in summed.said("warning")
+
+
+def test_exports_loaded_in_steps_equal_a_rebuild_and_the_books(summed):
+    """Each export holds the last eight weeks of books in which recent lines get deleted."""
+    random = np.random.default_rng(0)
+    books = random_catalogue(items=20, weeks=16).filter(pl.col("quantity") > 0)
+    files = []
+    for end in (8, 12, 16):
+        recent = pl.col("date") >= week(end - 8)
+        books = books.filter(~recent | pl.Series(random.random(books.height) > 0.05))
+        files.append(summed.write(f"{end}.csv", books.filter(recent, pl.col("date") < week(end))))
+        summed(files[-1])
+    in_steps = summed.histories(), summed.said("note")
+    assert summed.totals() == dict(books.group_by("sku").agg(pl.sum("quantity")).rows())
+    summed.store.connection.rollback()
+    summed.store.connection.begin()
+    assert (summed(*files).histories(), summed.said("note")) == in_steps
