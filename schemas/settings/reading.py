@@ -1,13 +1,17 @@
 """Settings for reading a file."""
 
 import difflib
+import re
+from contextlib import suppress
+from datetime import date
 from typing import Annotated, Literal, NamedTuple
 
-from pydantic import AfterValidator, field_validator
+from pydantic import AfterValidator, BeforeValidator, field_validator
 
 from schemas.inputs import KINDS, InputKind
 from schemas.settings.fields import SettingsGroup, setting
 from schemas.settings.pairs import Pairs, split_pair
+from schemas.units import Period
 
 DateFormat = Literal["day-first", "month-first", "year-first", "year-month", "year-week"]
 DecimalMark = Literal["point", "comma"]
@@ -21,11 +25,30 @@ def _known_encoding(name: str) -> str:
     return name
 
 
+def first_period(text: str) -> tuple[date, Period]:
+    """The first day of 2024-01-29, 2024-W05 or 2024-01, and which of the three it is."""
+    with suppress(ValueError):
+        if re.fullmatch(r"(19|20)\d\d-\d\d", text):
+            return date.fromisoformat(f"{text}-01"), "month"
+        if re.match(r"(19|20)\d\d-", text):
+            return date.fromisoformat(text.upper()), "week" if "W" in text.upper() else "day"
+    raise ValueError("give a day, a week or a month, such as 2024-01-29, 2024-W05 or 2024-01")
+
+
+def _known_period(given: object) -> str:
+    first_period(str(given))
+    return str(given)
+
+
 class Choice(NamedTuple):
     """The headers that the user named for a field."""
 
     headers: tuple[str, ...]
     binds: bool  # if not, it may be meant for another file, and this one may use its usual names
+
+
+def _fields_of(kind: InputKind) -> list[str]:
+    return [*(column.name for column in kind.columns), *kind.roles]
 
 
 class ReadSettings(SettingsGroup):
@@ -42,6 +65,12 @@ class ReadSettings(SettingsGroup):
     quantity_column: str | None = setting(None, "the column with the quantity", "C")
     location_column: str | None = setting(
         None, "the column with the location, or 'none' to pool all locations", "C"
+    )
+    shape: Literal["column-per-item", "row-per-unit"] | None = setting(
+        None, "how to read a file that has no column for the item, or for the quantity"
+    )
+    first_date: Annotated[str, BeforeValidator(_known_period)] | None = setting(
+        None, "when numbered periods start: a day, a week (2024-W05) or a month (2024-01)", "DATE"
     )
     sheet: str | None = setting(None, "the sheet of a workbook, by name or number", "NAME")
     item_sheet: str | None = setting(None, "the sheet of the item file", "NAME")
@@ -60,9 +89,9 @@ class ReadSettings(SettingsGroup):
     @classmethod
     def _of_known_fields(cls, pairs: tuple[str, ...]) -> tuple[str, ...]:
         fields = {
-            prefix + column.name: column
+            prefix + name: name in kind.names_of("number")
             for kind in KINDS
-            for column in kind.columns
+            for name in _fields_of(kind)
             for prefix in ("", f"{kind.name}.")
         }
         named = [(name.lower().replace("-", "_"), text) for name, text in map(split_pair, pairs)]
@@ -73,7 +102,7 @@ class ReadSettings(SettingsGroup):
                 plain = ", ".join(field for field in fields if "." not in field)
                 remedy = f"The nearest is {near[0]}" if near else f"The fields are {plain}"
                 raise ValueError(f"there is no field {name}. {remedy}")
-            if names.count(name) > 1 and fields[name].kind != "number":
+            if names.count(name) > 1 and not fields[name]:
                 raise ValueError(f"give one header for {name}: only amounts are summed")
         return tuple(f"{name}={header}" for name, header in named)
 
@@ -85,5 +114,5 @@ class ReadSettings(SettingsGroup):
         headers = tuple(header for name, header in pairs if name == field)
         if not headers and (header := getattr(self, f"{field}_column", None)) is not None:
             headers = (header.strip(),)
-        first = next((k for k in KINDS if any(c.name == field for c in k.columns)), kind)
+        first = next((k for k in KINDS if field in _fields_of(k)), kind)
         return Choice(headers, kind.is_history or kind is first) if headers else None

@@ -132,7 +132,7 @@ def test_numbered_periods_are_weeks_if_the_numbers_or_the_header_say_so(reader):
 
 def test_week_one_may_start_in_december(reader):
     assert iso(reader(dated(["2020-W53", "2025-W01", "2024-W53"]))) == [
-        *("2020-12-28", "2024-12-30", None)
+        *("2020-12-28", "2024-12-30", "2024-12-30")
     ]
 
 

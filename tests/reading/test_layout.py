@@ -190,7 +190,7 @@ def test_item_and_stock_files_need_not_share_the_demands_headers(reader):
     assert stock.values.select("sku", "location", "on_hand", "on_order").rows() == [
         ("A", "N", 4, 2)
     ]
-    assert "--column on_hand=HEADER" in reader.refusal("sku,n\nA,1\n", STOCK_FILE)
+    assert '--column on_hand="n"' in reader.refusal("sku,n\nA,1\n", STOCK_FILE)
 
 
 DEMAND = [["sku", "date", "quantity", "price"], ["A", DAY, 3, 9.5]]

@@ -14,8 +14,10 @@ from tasks.ingest.read.date_forms import readings, without_time
 from tasks.ingest.read.dates import DateColumn
 from tasks.ingest.read.grid import UnclearError
 from tasks.ingest.read.numbers import Hints, NumberColumn
-from tests.reading.files import HEADER, delimited, excel_xml, html, ods, wide, xls, xlsx
+from tests.reading.files import HEADER, delimited, excel_xml, html, ods, wide, xls, xlsx, zipped
+from tests.reading.shapes import SHAPES, Words
 
+SEEDS = 8
 CODES = ["00123", "1E5", "NA", "85123a", "85123A", "Tür", "A,B;C", '6" nail', "45000", "2024-01"]
 HEADERS = [
     HEADER,
@@ -47,7 +49,8 @@ def history(pick):
     return period, rows
 
 
-def exported(pick, period, rows):
+def exported(pick, period, rows, shape=None):
+    """The file, and the settings that it needs."""
     spelling = pick.choice(SPELLINGS[period])
     marks = str.maketrans(",.", pick.choice([",.", ".,", " ,", "'."]))
     digits = pick.choice(["{:g}", "{:,g}", "{:,.3f}", "{:,.4f}"])
@@ -65,6 +68,10 @@ def exported(pick, period, rows):
         return amount if typed else minus.format(text) if amount < 0 else text
 
     header = [pick.choice([str, str.upper, str.lower])(name) for name in pick.choice(HEADERS)]
+    if shape:
+        table, settings = SHAPES[shape](pick, rows, Words(*header, period, day, number))
+        titles = pick.choice([[], [["Sales, by item"], []]])
+        return saved(pick, container, [*titles, *table]), settings
     rows = pick.sample(rows, len(rows))
     if pick.random() < 0.4:
         periods, *body = wide(rows, day)
@@ -78,7 +85,10 @@ def exported(pick, period, rows):
         header, *body, total = ([line[position] for position in order] for line in lines)
     body.insert(pick.randrange(len(body)), pick.choice([[], [None] * len(header), header]))
     titles = pick.choice([[], [["Sales, by item"], []], [["Date:", "2024-05-06"]]])
-    table = [*titles, header, *body, *[total] * pick.randrange(2)]
+    return saved(pick, container, [*titles, header, *body, *[total] * pick.randrange(2)]), {}
+
+
+def saved(pick, container, table):
     if container in (xlsx, xls, ods):
         return container({"Data": table})
     if container is delimited:
@@ -87,16 +97,31 @@ def exported(pick, period, rows):
     else:
         text = container(table)
     content = text.encode(pick.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))
-    return gzip.compress(content, mtime=0) if pick.random() < 0.2 else content
+    packed = gzip.compress(content, mtime=0), zipped({"export.csv": content})
+    return pick.choice(packed) if pick.random() < 0.3 else content
 
 
 @pytest.mark.parametrize("seed", range(150))
 def test_any_combination_of_forms_reads_back_as_it_was_written(reader, seed):
     pick = random.Random(seed)
     period, rows = history(pick)
-    read = reader(exported(pick, period, rows))
+    read = reader(exported(pick, period, rows)[0])
     assert read.unreadable == {}
     assert sorted(read.rows) == sorted(rows)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_any_shape_reads_back_in_any_form(reader, shape):
+    for seed in range(SEEDS):
+        pick = random.Random(f"{shape} {seed}")
+        period, rows = history(pick)
+        if shape == "row per unit":
+            rows = [(sku, day, pick.randint(1, 3)) for sku, day, _ in rows]
+        file, settings = exported(pick, period, rows, shape)
+        read = reader(file, **settings)
+        assert read.unreadable == {}, seed
+        sums = read.values.group_by("sku", "date").agg(pl.sum("quantity"))
+        assert sorted(sums.rows()) == sorted(rows), seed
 
 
 SCRAPS = [
@@ -161,6 +186,18 @@ def damaged(pick, content):
 
 def jumbled(pick):
     words = [*HEADER, "location", "lead_time", "year", "on hand", "2024-01", "2024-02", "", "", "1"]
+    words += [
+        "2024",
+        "Jan",
+        "Feb",
+        "week 1",
+        "week 2",
+        "month",
+        "day",
+        "Item: A",
+        "Total A",
+        "order",
+    ]
     width = pick.randint(1, 5)
     rows = [pick.sample(words, width) for _ in range(pick.randint(1, 4))]
     rows = [HEADER[:width] + row[3:] if pick.random() < 0.3 else row for row in rows]
@@ -171,9 +208,21 @@ def jumbled(pick):
 def test_any_file_is_read_or_refused_by_name(reader, seed):
     pick, outcomes = random.Random(seed), set()
     for _ in range(60):
-        file = jumbled(pick) if seed % 2 else damaged(pick, exported(pick, *history(pick)))
+        if seed % 2:
+            file = jumbled(pick)
+            settings = pick.choice(
+                [
+                    {},
+                    {"first_date": "2024-01"},
+                    {"shape": "row-per-unit"},
+                    {"shape": "column-per-item"},
+                ]
+            )
+        else:
+            file, settings = exported(pick, *history(pick), pick.choice([None] * 4 + list(SHAPES)))
+            file = damaged(pick, file)
         try:
-            reader(file, pick.choice([DEMAND_FILE, DEMAND_FILE, ITEM_FILE, STOCK_FILE]))
+            reader(file, pick.choice([DEMAND_FILE, DEMAND_FILE, ITEM_FILE, STOCK_FILE]), **settings)
             outcomes.add("read")
         except RefusedDataError as error:
             assert "file.csv" in str(error)

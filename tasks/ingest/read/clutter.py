@@ -14,6 +14,8 @@ _TOTAL = rf"(?i)^(?:{vocabulary.TOTAL})\s*:?$"
 # "North Total" and "Total for A", which could also be the names of products.
 _TOTAL_OF = rf"(?i)^(?:{vocabulary.TOTAL}):?\s+(?:for |de |für )?|\s+(?:{vocabulary.TOTAL}):?$"
 _RULE = r"^[-=_+|:\s]*[-=_]{3}[-=_+|:\s]*$"
+_GROUP = r"\S \(\d+\)$"  # "Widget (8)", as Odoo heads a group of 8 rows with their total
+_PAGE = rf"(?i)^(?:{vocabulary.PAGE})"
 _LINES_SHOWN = 3
 
 
@@ -21,12 +23,15 @@ class Clutter:
     def __init__(self, grid: Grid, layout: HeaderMap) -> None:
         self._grid = grid
         self._layout = layout
-        self._label = key(layout.columns[layout.kind.label])
+        self._label = key(layout.columns["date" if layout.items else layout.kind.label])
+        self._added = set(map(key, layout.from_headings))
         dates = [c.name for c in layout.kind.columns if c.kind == "date" and c.required]
         self._date = next((key(layout.columns[d]) for d in dates if d in layout.columns), None)
-        titles = [row.line for row in grid.head if row.line < layout.header.line and any(row.cells)]
+        self._date = None if self._date in self._added else self._date
+        titles = [r.line for r in grid.head if r.line < layout.header.first_line and any(r.cells)]
         self._counts = Counter({"title row": len(titles)})
-        self._lines = {"title row": titles}
+        self._lines = {"title row": list(titles)}
+        self._titles = titles
 
     def data_rows(self) -> Iterator[pl.DataFrame]:
         for frame in self._grid.body(self._layout.header):
@@ -64,6 +69,8 @@ class Clutter:
             undated = ~pl.col(self._date).str.contains(r"^\s*\d[\d\s./-]*($|[TW:])")
             return frame.filter(undated.fill_null(True))
         sku = as_text(frame[self._label])
+        if self._label in self._added:
+            return frame
         odd = sku.str.contains(rf"\s|^#|{_TOTAL}|{_RULE}") | (sku == self._header_of(self._label))
         if "location" in self._layout.columns:
             location = as_text(frame[key(self._layout.columns["location"])])
@@ -72,9 +79,8 @@ class Clutter:
 
     def _classified(self, frame: pl.DataFrame, suspects: pl.DataFrame) -> pl.DataFrame:
         """`line` and `what`, which is null for a row that is data, good or bad."""
-        names = [
-            name for name, dtype in frame.drop("line", "ragged").schema.items() if _is_plain(dtype)
-        ]
+        own = frame.drop("line", "ragged", *self._added)
+        names = [name for name, dtype in own.schema.items() if _is_plain(dtype)]
         rows = suspects.with_columns(trimmed(pl.col(names).cast(pl.String)))
         cells, sku = pl.col(names), pl.col(self._label)
         filled = pl.sum_horizontal(cells.is_not_null())
@@ -84,11 +90,14 @@ class Clutter:
             date = pl.col(self._date)
             undated = date.is_null() | ~date.str.contains(r"\d")
             total = (undated & labelled) | date.str.contains(_TOTAL_OF)
+            total |= (undated | (date == first)) & first.str.contains(_GROUP)
             lone = (filled == 1) & (undated | sku.is_null())
         else:
             codes = as_text(frame[self._label]).implode()
             subtotal = sku.str.contains(_TOTAL_OF) & sku.str.replace(_TOTAL_OF, "").is_in(codes)
             total = sku.str.contains(_TOTAL) | subtotal | (sku.is_null() & labelled)
+            if self._label in self._added:
+                total = first.str.contains(f"{_TOTAL}|{_TOTAL_OF}")
             if "location" in self._layout.columns:
                 total |= pl.col(key(self._layout.columns["location"])).str.contains(_TOTAL)
             # A code alone on its row is an item, unless it reads as a sentence.
@@ -99,6 +108,10 @@ class Clutter:
         is_last = pl.col("line") == pl.col("line").filter(filled > 0).max()
         unlabelled = at_foot & is_last & self._has_only_amounts()
         note = lone & (first.str.starts_with("#") | (at_foot & first.str.contains(r"\s")))
+        summed = first.filter(total.fill_null(False)).str.replace(_TOTAL_OF, "").implode()
+        titles = [
+            next(filter(None, r.cells), "") for r in self._grid.head if r.line in self._titles
+        ]
         what = (
             pl.when((filled == 0) & pl.col("ragged").is_null())
             .then(pl.lit("empty row"))
@@ -108,6 +121,10 @@ class Clutter:
             .then(pl.lit("repeated header"))
             .when(total.fill_null(False) | unlabelled)
             .then(pl.lit("totals row"))
+            .when((filled == 1) & (lone | bool(self._date)) & first.is_in(summed))
+            .then(pl.lit("heading"))
+            .when((lone & first.is_in(titles)) | ((filled == 1) & first.str.contains(_PAGE)))
+            .then(pl.lit("title row"))
             .when(note)
             .then(pl.lit("note"))
         )
@@ -115,18 +132,24 @@ class Clutter:
 
     def _has_only_amounts(self) -> pl.Expr:
         columns = self._layout.columns
-        amounts = [columns["quantity"]] if "quantity" in columns else list(self._layout.periods)
+        amounts = [columns["quantity"]] if "quantity" in columns else list(self._layout.spread)
         if not amounts:
             return pl.lit(False)
         labels = [key(position) for name, position in columns.items() if name != "quantity"]
+        labels = [name for name in labels if name not in self._added]
+        if not labels:
+            return pl.lit(False)
         numbers = pl.col(map(key, amounts)).str.contains(r"^[-\d\s.,']+$").fill_null(False)
         return pl.all_horizontal(pl.col(labels).is_null(), numbers)
 
     def _repeats_header(self, rows: pl.DataFrame) -> pl.Series:
         """Refuses a second table whose columns differ, as they would be read under the first's."""
-        keys = [key(position) for position in self._layout.taken]
+        keys = [key(n) for n in self._layout.taken if key(n) not in self._added]
         same = [pl.col(name).fill_null("") == self._header_of(name) for name in keys]
         repeats = rows.select(pl.all_horizontal(same)).to_series()
+        for part in self._layout.header.parts:
+            cells = (pl.col(key(n)).fill_null("") == cell for n, cell in enumerate(part.cells))
+            repeats |= rows.select(pl.all_horizontal(cells)).to_series()
         if self._layout.periods or self._date:
             title = self._header_of(self._label)
             starts = pl.any_horizontal(pl.col(keys) == title) & ~repeats

@@ -2,17 +2,18 @@
 
 import re
 from collections.abc import Iterator
-from datetime import date
 
 import polars as pl
 
 from schemas.inputs import InputColumn
 from schemas.settings.reading import ReadSettings
 from tasks.ingest.read import values
+from tasks.ingest.read.date_forms import MONTH_NUMBERS, is_spare_week
 from tasks.ingest.read.dates import DateColumn
 from tasks.ingest.read.grid import CHUNK_ROWS, Grid, as_text, key, trimmed
 from tasks.ingest.read.layout import HeaderMap
-from tasks.ingest.read.names import period_named
+from tasks.ingest.read.names import period_named, plain_words
+from tasks.ingest.read.numbered import in_sequence
 from tasks.ingest.read.numbers import CostColumn, Hints, NumberColumn, mark_shown_by
 from tasks.runtime.findings import Finding, counted
 
@@ -45,7 +46,9 @@ class Converter:
         self._readers = {column.name: self._reader(column) for column in layout.kind.columns}
         self._findings: list[Finding] = []
         self._blanks = 0
-        self._periods = self._read_periods()
+        self._width = max(len(layout.spread), 1)  # rows made of each row of the grid
+        self._is_dated_by_row = bool(layout.periods) and "date" in layout.companions
+        self._headers = self._read_headers()
         self.surveyed = [
             name
             for name in self._readers
@@ -54,7 +57,7 @@ class Converter:
 
     def pieces(self, frame: pl.DataFrame) -> Iterator[pl.DataFrame]:
         """Slices that each make one chunk."""
-        return frame.iter_slices(max(CHUNK_ROWS // max(len(self._periods), 1), 1))
+        return frame.iter_slices(max(CHUNK_ROWS // self._width, 1))
 
     def survey(self, frame: pl.DataFrame) -> None:
         frame = frame.filter(pl.col("ragged").is_null())
@@ -69,19 +72,20 @@ class Converter:
             self._findings += self._readers[name].settle()
 
     def convert(self, frame: pl.DataFrame) -> pl.DataFrame:
-        """The rows of a wide sheet come once for each period, a period at a time."""
-        whole = frame["ragged"].is_null()
+        """The rows of a wide sheet come once for each period, a period at a time.
+
+        `exists`, if it is there, is false for rows to drop.
+        """
+        layout, whole = self._layout, frame["ragged"].is_null()
         per_row = {"line": frame["line"], "line_readable": whole}
         per_cell: dict[str, pl.Series] = {}
-        for column in self._layout.kind.columns:
+        for column in layout.kind.columns:
             name = column.name
-            if self._periods and name == "date":
-                days = pl.Series(list(self._periods.values()))
-                read = {
-                    "": days.gather(
-                        pl.int_range(days.len() * frame.height, eager=True) // frame.height
-                    )
-                }
+            if name == layout.across and not self._is_dated_by_row:
+                columns = pl.int_range(self._width * frame.height, eager=True) // frame.height
+                read = {"": self._headers.gather(columns)}
+            elif name == "quantity" and layout.has_row_per_unit:
+                read = {"": pl.repeat(1.0, frame.height, eager=True)}
             elif self._types(name):
                 read = self._readers[name].convert(self._cells(frame, name))
                 if self._layout.added.get(name):
@@ -93,16 +97,23 @@ class Converter:
                 }
             if column.kind not in ("code", "text") and "_readable" not in read:
                 read["_readable"] = pl.repeat(True, read[""].len(), eager=True)
-            target = per_cell if self._periods and name in ("date", self._wide) else per_row
+            target = per_cell if layout.spread and name in (layout.across, self._wide) else per_row
             target |= {name + suffix: cells for suffix, cells in read.items()}
         rows = pl.DataFrame(per_row)
-        if self._periods:
-            rows = pl.concat([rows] * len(self._periods), rechunk=True).with_columns(**per_cell)
-            if self._layout.kind.is_history:
-                rows = self._fill_blanks(rows, frame)
+        if layout.spread:
+            rows = pl.concat([rows] * self._width, rechunk=True).with_columns(**per_cell)
+            rows = self._fill_blanks(rows, frame)
         if whole.all():
             return rows
         return rows.with_columns(pl.col("^.*_readable$") & pl.col("line_readable"))
+
+    def formats(self) -> dict[str, str]:
+        """The date format and decimal mark, as settings, where the file has need of them."""
+        dates, amounts = self._readers["date"], self._readers["quantity"]
+        assert isinstance(dates, DateColumn)
+        assert isinstance(amounts, NumberColumn)
+        formats = {"date_format": next(iter(dates.formats), None), "decimal": amounts.mark_in_use}
+        return {name: value for name, value in formats.items() if value}
 
     def findings(self) -> list[Finding]:
         if not self._blanks:
@@ -113,10 +124,18 @@ class Converter:
         return [*self._findings, Finding("blank cells", "note", message, self._blanks)]
 
     def _fill_blanks(self, rows: pl.DataFrame, frame: pl.DataFrame) -> pl.DataFrame:
-        cells = self._cells(frame, "quantity")
+        assert self._wide
+        cells = self._cells(frame, self._wide)
         text = cells.dtype == pl.String
-        blank = pl.select(trimmed(pl.lit(cells))).to_series() if text else rows["quantity"]
+        blank = pl.select(trimmed(pl.lit(cells))).to_series() if text else rows[self._wide]
         blank = blank.is_null() & rows["line_readable"]
+        if self._is_dated_by_row:
+            # Such a sheet has cells for 30 February, and for the rest of this year.
+            days = rows["date"].filter(~blank)
+            within = rows["date"].is_between(days.min(), days.max()).fill_null(False)
+            rows, blank = rows.with_columns(exists=~blank | within), blank & within
+        if not self._layout.kind.is_history:
+            return rows
         self._blanks += int(blank.sum())
         if self._settings.blank_cells == "zero":
             return rows.with_columns(quantity=rows["quantity"].set(blank, 0.0))
@@ -124,8 +143,11 @@ class Converter:
 
     def _positions(self, name: str) -> list[int]:
         """The grid's columns that hold this one. Empty if none does."""
-        spread = list(self._layout.periods) if name == self._wide else []
+        spread = list(self._layout.spread) if self._is_spread(name) else []
         return spread or self._layout.positions(name)
+
+    def _is_spread(self, name: str) -> bool:
+        return name == self._wide or (name == "date" and self._is_dated_by_row)
 
     def _types(self, name: str) -> list[pl.DataType]:
         positions = self._positions(name)
@@ -140,6 +162,8 @@ class Converter:
 
     def _cells(self, frame: pl.DataFrame, name: str) -> pl.Series:
         """Where several columns hold the field, they follow one another."""
+        if name == "date" and self._is_dated_by_row:
+            return self._dates_by_row(frame)
         if name not in self._layout.columns or self._layout.added.get(name):
             columns = [frame[key(position)] for position in self._positions(name)]
             dtype = pl.Float64 if all(cells.dtype.is_numeric() for cells in columns) else pl.String
@@ -148,7 +172,7 @@ class Converter:
         cells = frame[key(position)]
         if name not in self._layout.companions or cells.dtype.is_temporal():
             return cells.cast(pl.String) if cells.dtype == pl.Binary else cells
-        own, other = as_text(cells), as_text(frame[key(self._layout.companions[name])])
+        own, other = as_text(cells), self._companions(frame, name)
         if name != "date":
             return (own + " " + other).zip_with(own.str.contains(r"\d$") & other.is_not_null(), own)
         # Only a bare month or week takes the year beside it.
@@ -157,25 +181,51 @@ class Converter:
         )
         return (other + " " + own).zip_with(bare.fill_null(False), own)
 
-    def _read_periods(self) -> dict[int, date]:
+    def _dates_by_row(self, frame: pl.DataFrame) -> pl.Series:
+        """Of a wide sheet whose rows have the year, and whose headers have the rest."""
+        known = self._companions(frame, "date")
+        letters = {"week": "w", "month": "m"}
+        rests = (
+            f" {letters.get(unit or '', '')} {number}" for unit, number in self._layout.numbers
+        )
+        return pl.concat([known + rest for rest in rests], rechunk=True)
+
+    def _companions(self, frame: pl.DataFrame, name: str) -> pl.Series:
+        parts = [as_text(frame[key(position)]) for position in self._layout.companions[name]]
+        return pl.select(pl.concat_str(parts, separator=" ")).to_series()
+
+    def _read_headers(self) -> pl.Series:
+        """The item or the date of each column of a wide sheet."""
         layout, line = self._layout, self._layout.header.line
-        if not layout.periods:
-            return {}
-        reader, text = self._readers["date"], pl.Series(list(layout.periods.values()))
-        reader.survey(text, pl.repeat(line, text.len(), eager=True))
-        self._findings += reader.settle()
-        positions: dict[date, int] = {}
-        for position, day in zip(layout.periods, reader.convert(text)[""], strict=True):
-            title = layout.title(position)
-            if day is None:
+        texts = list(layout.spread.values())
+        if not layout.across or self._is_dated_by_row:
+            return pl.Series(dtype=pl.String)
+        reader, text = (
+            self._readers[layout.across],
+            pl.Series(in_sequence(texts) if layout.numbers else texts),
+        )
+        if reader.needs_survey(text.dtype):
+            reader.survey(text, pl.repeat(line, text.len(), eager=True))
+            self._findings += reader.settle()
+        found = reader.convert(text)[""]
+        titles: dict[object, str] = {}
+        for (position, written), value in zip(layout.spread.items(), found, strict=True):
+            title, month = layout.title(position), MONTH_NUMBERS.get(plain_words(written))
+            if value is None:
                 fault = f"{title!r} is not written like the other periods"
-            elif day in positions:
-                fault = f"{layout.title(positions[day])!r} and {title!r} are the same period"
+            elif layout.numbers and month not in (None, value.month):
+                message = f"by --first-date, {title!r} would start on {value}. Correct that option."
+                raise self._grid.refusal(message, line)
+            elif layout.periods and is_spare_week(written, value):
+                continue
+            elif value in titles:
+                noun = "item" if layout.items else "period"
+                fault = f"{titles[value]!r} and {title!r} are the same {noun}"
             else:
-                positions[day] = position
+                titles[value] = title
                 continue
             raise self._grid.refusal(f"{fault}. Correct that header, or remove the column.", line)
-        return {position: day for day, position in positions.items()}
+        return found
 
     def _reader(self, column: InputColumn) -> values.Column:
         layout, settings = self._layout, self._settings
@@ -188,7 +238,13 @@ class Converter:
                 return values.TextColumn()
             case "date":
                 named = None if position is None else period_named(layout.title(position))
-                return DateColumn(settings.date_format, named, is_history=is_history)
+                return DateColumn(
+                    settings.date_format,
+                    named,
+                    is_history=is_history,
+                    may_be_numbered=bool(layout.kind.wide),
+                    first_date=settings.first_date,
+                )
             case "number":
                 return NumberColumn(
                     column.name, settings.decimal, self._hints, is_history=is_history

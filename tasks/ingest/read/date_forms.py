@@ -103,9 +103,9 @@ def _by_shape(shape: str, numbers: list[int]) -> dict[Form, date | None]:
         case "n year":
             return _month_or_week(b, a)
         case "year week n" | "year week n n":
-            return {"day": _valid(date.fromisocalendar, a, c, d or 1)}
+            return {"day": _valid(date.fromisocalendar, a, c, d) if d else _week(a, c)}
         case "week n year":
-            return {"day": _valid(date.fromisocalendar, c, b, 1)}
+            return {"day": _week(c, b)}
     return {}
 
 
@@ -129,8 +129,21 @@ def _digits(text: str) -> dict[Form, date | None]:
 
 
 def _month_or_week(year: int, number: int) -> dict[Form, date | None]:
-    week = _valid(date.fromisocalendar, year, number, 1)
-    return {"year-month": _day(year, number, 1), "year-week": week}
+    return {"year-month": _day(year, number, 1), "year-week": _week(year, number)}
+
+
+def _week(year: int, number: int) -> date | None:
+    """A spreadsheet gives every year a week 53. Where ISO doesn't, it joins the next week 1."""
+    monday = _valid(date.fromisocalendar, year, number, 1)
+    return _valid(date.fromisocalendar, year + 1, 1, 1) if number == 53 and not monday else monday
+
+
+def is_spare_week(text: str, day: date) -> bool:
+    """Whether `text` is such a week 53."""
+    is_first = day.isocalendar()[1:] == (1, 1)
+    return is_first and bool(
+        re.search(rf"\b{day.isocalendar().year - 1}\D*53\b|53\D+{day.isocalendar().year - 1}", text)
+    )
 
 
 def _year(number: int) -> int:

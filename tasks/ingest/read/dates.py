@@ -18,9 +18,10 @@ from tasks.ingest.read.date_format import (
     require_unswapped,
     require_years,
 )
-from tasks.ingest.read.date_forms import Form, readings, without_time
+from tasks.ingest.read.date_forms import Form, is_spare_week, readings, without_time
 from tasks.ingest.read.grid import UnclearError, as_text
-from tasks.runtime.findings import Finding
+from tasks.ingest.read.numbered import date_numbered, numbered
+from tasks.runtime.findings import Finding, quoted
 
 # Over 500 years of days. A column with more distinct values than this does not hold dates.
 _MOST_DISTINCT = 200_000
@@ -29,14 +30,23 @@ _NO_DATE = (*vocabulary.MISSING, "-", "00.00.0000", "00/00/0000", "0000-00-00", 
 
 class DateColumn:
     def __init__(
-        self, chosen: DateFormat | None, named: Period | None, *, is_history: bool
+        self,
+        chosen: DateFormat | None,
+        named: Period | None,
+        *,
+        is_history: bool,
+        may_be_numbered: bool = False,
+        first_date: str | None = None,
     ) -> None:
         """`named` is the period in the header. In a history, `chosen` beats any evidence."""
+        self._may_be_numbered = may_be_numbered
+        self._first_date = first_date
         self._chosen = chosen
         self._named = named
         self._is_history = is_history
         self._values: dict[str, Written] = {}
         self._timed = False
+        self.formats: list[DateFormat] = []  # those decided on, where the dates needed one
         self._days: dict[str, date] = {}
 
     def needs_survey(self, dtype: pl.DataType) -> bool:
@@ -55,15 +65,20 @@ class DateColumn:
                 self._values[text] = Written(text, readings(text), line, rows)
 
     def settle(self) -> list[Finding]:
+        counted = [v for v in self._values.values() if not v.readings and numbered(v.text)]
+        rows = sum(value.rows for value in self._values.values())
+        if self._may_be_numbered and sum(value.rows for value in counted) > rows / 2:
+            self._days, finding = date_numbered(counted, self._named, self._first_date)
+            return [finding]
         decisions = []
         if ordered := self._written_as(*ORDERS):
             if self._is_history and not self._chosen:
                 require_unswapped(self._written_as("day"), ordered)
             order = self._decide(ORDERS, lambda: decide_order(ordered, self._named, self._timed))
             decisions.append((order, ordered))
-        if numbered := self._written_as(*NUMBERED):
-            period = self._decide(NUMBERED, lambda: decide_numbered(numbered, self._named))
-            decisions.append((period, numbered))
+        if yearly := self._written_as(*NUMBERED):
+            period = self._decide(NUMBERED, lambda: decide_numbered(yearly, self._named))
+            decisions.append((period, yearly))
         forms: list[Form] = ["day", "month", "short-month", *(d.format for d, _ in decisions)]
         self._days = {
             value.text: value.readings[form] for form in forms for value in self._written_as(form)
@@ -73,7 +88,16 @@ class DateColumn:
             short = [v for v in self._written_as("short-month") if v.text in self._days]
             if short and self._chosen != "year-month":
                 require_years(short)
-        return [_told(decision, values) for decision, values in decisions if decision.why]
+        self.formats = [decision.format for decision, _ in decisions]
+        findings = [_told(decision, values) for decision, values in decisions if decision.why]
+        if spare := [
+            text for text, day in self._days.items() if "53" in text and is_spare_week(text, day)
+        ]:
+            message = (
+                f"The ISO calendar has no week {quoted(spare, 2)}, so it joins the next week 1."
+            )
+            findings.append(Finding("week 53", "note", message, len(spare)))
+        return findings
 
     def convert(self, cells: pl.Series) -> dict[str, pl.Series]:
         if not self.needs_survey(cells.dtype):

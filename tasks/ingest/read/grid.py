@@ -19,6 +19,15 @@ _PADDING = " \t\r\n\x00\x1a\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
 class Row(NamedTuple):
     line: int
     cells: list[str]
+    parts: tuple["Row", ...] = ()  # of a header of several rows, whose `line` is the last
+
+    @property
+    def first_line(self) -> int:
+        return self.parts[0].line if self.parts else self.line
+
+    @property
+    def filled(self) -> int:
+        return sum(map(bool, self.cells))
 
 
 @dataclass

@@ -4,10 +4,11 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from schemas.inputs import DEMAND_FILE, ITEM_FILE, KINDS, STOCK_FILE, InputKind
 from schemas.units import UNITS, WORKING_DAYS, Period
+from tasks.ingest.read import vocabulary
 
 # One export often serves as several of these. So their headers are never guessed to be something
 # else: "Quantity on hand" is not demand.
@@ -19,6 +20,9 @@ class Match(NamedTuple):
     rank: int  # lower is better
     unit: str | None = None  # a period, or "working day"
     unknown_unit: str | None = None
+
+
+GUESSED = Match(_BY_ONE_WORD)
 
 
 def plain_words(text: str) -> str:
@@ -47,7 +51,9 @@ def _index(kind: InputKind) -> dict[str, dict[str, Match]]:
         index.setdefault(compact(column.name), {}).setdefault(column.name, Match(0))
         for rank, name in enumerate(_listed(column.headers_in_days), 1):
             index.setdefault(name, {})[column.name] = Match(rank, "day")
-    for column in (column for other in _COMMON_KINDS for column in other.columns):
+    others = (column for other in _COMMON_KINDS for column in other.columns)
+    # A due date may well be the day of the demand.
+    for column in (column for column in others if column.name != "due_date"):
         for name in _listed(f"{column.headers},{column.headers_in_days}"):
             index.setdefault(name, {})
     return index
@@ -82,7 +88,7 @@ def matches(header: str, kind: InputKind) -> dict[str, Match]:
             for column, match in index[compact(bare)].items()
         }
     return {
-        column.name: Match(_BY_ONE_WORD)
+        column.name: GUESSED
         for column in kind.columns
         if column.telling_word and re.search(column.telling_word, words)
     }
@@ -109,9 +115,14 @@ def named_match(header: str, name: str, kind: InputKind) -> Match:
     return found or matches(f"{name} {word[0] if word else ''}", kind).get(name, Match(0))
 
 
+def is_listed(match: Match | None) -> bool:
+    """Whether a header is a usual one or the user's own choice, and not a guess from one word."""
+    return match is not None and match.rank < _BY_ONE_WORD
+
+
 def known_name_count(cells: Iterable[str]) -> int:
     return sum(
-        any(match.rank < _BY_ONE_WORD for kind in KINDS for match in matches(cell, kind).values())
+        any(is_listed(match) for kind in KINDS for match in matches(cell, kind).values())
         for cell in cells
     )
 
@@ -133,11 +144,24 @@ def _duration(words: str, kind: InputKind) -> dict[str, Match]:
     }
 
 
+def period_part(header: str) -> Period | Literal["year"] | None:
+    """The part of a date that a column holds, as in "Year", "order_month" or "Day of month"."""
+    words = re.sub(r" (of|del?|du|im) .*", "", split_words(header))
+    parts = {
+        "year" if re.fullmatch(vocabulary.YEAR, word) else period_named(word)
+        for word in words.split()
+    } - {None}
+    is_weekday = re.search(r"weekday|wochentag|(day|dia|jour) .*(week|sema)", split_words(header))
+    if len(parts) != 1 or is_weekday or len(words.split()) > 3 or re.search(r"\d", words):
+        return None
+    return parts.pop()
+
+
 def period_named(header: str) -> Period | None:
     """The period that a date column's header speaks of."""
     words = plain_words(header)
-    if re.search(r"week|woche|semana|semaine|\b(wk|kw|cw)\b", words):
+    if re.search(r"week|woche|semana|semaine|settimana|\b(wk|kw|cw)\b", words):
         return "week"
-    if re.search(r"month|monat|spmon|\b(mes|mois)\b", words):
+    if re.search(r"month|monat|spmon|\b(mes|mois|mese|maand)\b", words):
         return "month"
-    return "day" if re.search(r"\b(day|tag|dia|jour)\b", words) else None
+    return "day" if re.search(r"\b(day|tag|dia|jour|giorno|dag)\b", words) else None

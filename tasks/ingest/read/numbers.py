@@ -53,6 +53,10 @@ class NumberColumn:
         self._first: dict[Evidence, tuple[int, str]] = {}
         self._mark: DecimalMark = "point"
 
+    @property
+    def mark_in_use(self) -> DecimalMark | None:
+        return self._mark if any(self._rows[one] for one in ("point", "comma", "either")) else None
+
     def needs_survey(self, dtype: pl.DataType) -> bool:
         return not dtype.is_numeric()
 

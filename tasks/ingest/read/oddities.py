@@ -38,7 +38,7 @@ class Oddities:
         if self._layout.kind.is_history and "location" in self._layout.columns:
             tests["blank locations"] = location.is_null() & location.is_not_null().any()
         if self._layout.periods and self._layout.kind.is_history:
-            tests["repeated items"] = ~pl.struct(sku, location).is_first_distinct()
+            tests["repeated items"] = ~pl.struct(sku, location, "date").is_first_distinct()
         for check, test in tests.items():
             rows = values.filter(test).filter("line_readable").drop_nulls("sku")
             if rows.height:

@@ -4,10 +4,14 @@ from schemas.errors import RefusedDataError
 from schemas.inputs import DEMAND_FILE, InputKind
 from schemas.settings import flag_of
 from schemas.settings.reading import ReadSettings
+from tasks.ingest.read.advice import require_usable
 from tasks.ingest.read.formats import open_grids
 from tasks.ingest.read.grid import Grid
-from tasks.ingest.read.layout import HeaderMap, find_layout, require_usable
+from tasks.ingest.read.header import find_layout
+from tasks.ingest.read.headings import with_headings
+from tasks.ingest.read.layout import HeaderMap
 from tasks.ingest.read.names import compact
+from tasks.ingest.read.shapes import reshaped
 from tasks.ingest.read.sources import Source
 from tasks.runtime.findings import quoted
 
@@ -20,6 +24,12 @@ def find_table(source: Source, kind: InputKind, settings: ReadSettings) -> Candi
     if not grids:
         raise RefusedDataError(f"{source.name} has no visible sheet. Name one with --sheet.")
     tables = [(grid, find_layout(grid, kind, settings)) for grid in grids]
+    # A summary beside a plain table is not read in some rarer shape, unless it is asked for.
+    is_plain = not (wanted or settings.shape) and any(not layout.missing for _, layout in tables)
+    tables = [
+        (grid, layout) if is_plain and layout.missing else shaped(grid, layout, settings)
+        for grid, layout in tables
+    ]
     if grids[0].sheet is not None:
         tables = _candidates(tables, wanted, settings)
     if len(tables) > 1:
@@ -34,6 +44,10 @@ def find_table(source: Source, kind: InputKind, settings: ReadSettings) -> Candi
     return tables[0]
 
 
+def shaped(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> Candidate:
+    return with_headings(grid, reshaped(grid, layout, settings), settings)
+
+
 def _candidates(
     tables: list[Candidate], wanted: str | None, settings: ReadSettings
 ) -> list[Candidate]:
@@ -46,7 +60,7 @@ def _candidates(
             raise RefusedDataError(
                 f"{grid.file} has no sheet {wanted!r}. Choose one of {_names(tables)}."
             )
-    usable = [table for table in tables if not table[1].missing]
+    usable = [table for table in tables if not table[1].missing and not table[1].is_data]
     if not usable:
         return [max(tables, key=lambda table: (len(table[1].taken), any(table[1].header.cells)))]
     if layout.kind.is_history:

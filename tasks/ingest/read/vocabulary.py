@@ -3,28 +3,51 @@
 The usual headers of each column are declared with it, in `schemas.inputs`.
 """
 
-YEAR = r"year|yr|jahr|ano|annee|gjahr|(iso|calendar) ?year"
-WEEK = r"w|wk|cw|kw|s|sem|week|woche|semana|semaine"
+YEAR = r"year|yr|jahr|ano|annee|anno|jaar|rok|gjahr|(iso|calendar|kalender)(year|jahr)"
+WEEK = r"w|wk|cw|kw|s|sem|week|woche|semana|semaine|settimana"
+PERIOD = r"p|t|per|period|periode|periodo"
+
+# Patterns for a word of a header, in lower case. The first two keep their accents.
+UNITS = r"qty|quantity|units|pcs|menge|stück|cantidad|unidades|uds|quantité|qté|quantità|aantal"
+DEMAND = r"demand|sales|sold|actuals?|usage|absatz|verbrauch|ist|ventas|real|ventes|réel|vendite"
+MONEY = (
+    r"price|cost|amount|amt|value|revenue|turnover|total|balance|tax|vat|discount|margin|rate|eur"
+    r"|usd|gbp|\w*(preis|betrag|wert|umsatz)|saldo|precio|importe|valor|prix|montant|solde|prezzo"
+    r"|importo|preco|prijs|bedrag"
+)
+IDENTIFIER = r"id|no|num|number|code|ref|key|\w*(nr|nummer)|numero|codigo|codice|cle"
+ORDER = (
+    r"order|invoice|document|doc|transaction|receipt|ticket|voucher|num|(beleg|auftrag|rechnung)\w*"
+    r"|bon|pedido|factura|documento|commande|facture|ordine|fattura|scontrino"
+)
+NOT_AN_ITEM = (
+    r"type|memo|notes?|comments?|remarks?|description|name|customer|client|class|rep|status|time"
+    r"|weekday|holiday|u ?m|uom|unit|art|typ|kunde|text|bemerkung|beschreibung|wochentag|einheit"
+    r"|tipo|cliente|nombre|nota|descripcion|hora|nom|libelle|heure"
+)
 
 MONTHS = (
-    "january enero januar janner janvier",
-    "february febrero februar fevrier",
-    "march marzo marz maerz mrz mars",
-    "april abril avril",
-    "may mayo mai",
-    "june junio juni juin",
-    "july julio juli juillet",
-    "august agosto aout",
-    "september septiembre setiembre septembre",
-    "october octubre oktober octobre",
-    "november noviembre novembre",
-    "december diciembre dezember decembre",
+    "january enero januar janner janvier gennaio janeiro januari",
+    "february febrero februar fevrier febbraio fevereiro februari",
+    "march marzo marz maerz mrz mars marco maart mrt",
+    "april abril avril aprile",
+    "may mayo mai maggio maio mei",
+    "june junio juni juin giugno junho",
+    "july julio juli juillet luglio julho",
+    "august agosto aout augustus",
+    "september septiembre setiembre septembre settembre setembro",
+    "october octubre oktober octobre ottobre outubro",
+    "november noviembre novembre novembro",
+    "december diciembre dezember decembre dicembre dezembro",
 )
 
 TOTAL = (
-    r"(grand |sub-? ?|sous-|overall )?(totals?|totale?s|totaux)( g[eé]n[eé]ral)?|sum|suma|somme"
-    r"|(gesamt|zwischen|end)?(summe|ergebnis)|(ins)?gesamt|(overall )?result|resultado|\*+"
+    r"(grand |sub-? ?|sous-|overall )?(totals?|totale?s|totaux|totaal)( g[eé]n[eé]ral)?|sum|suma"
+    r"|somme|(gesamt|zwischen|end)?(summe|ergebnis)|(ins)?gesamt|(overall )?result|resultado|\*+"
 )
+
+FRENCH = r"\b(qte|quantite|magasin|date (de )?c(om)?pt\w*|utilisation)\b"
+PAGE = r"(page|seite|p[aá]gina|pag)\b\.?:? ?\d"
 
 TRUE = "true t yes y x ja j wahr si sí s verdadero oui o vrai"
 FALSE = "false f no n nein falsch falso non faux"
