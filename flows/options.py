@@ -22,7 +22,7 @@ from schemas.settings import (
 )
 from schemas.settings.files import FileSettings, located, source_name
 from schemas.settings.optimising import GOALS
-from schemas.settings.pairs import READ_AS_PAIRS
+from schemas.settings.pairs import READ_AS_PAIRS, merged_pairs
 from schemas.settings.running import RunSettings
 
 # For commands that work on a warehouse, and always do their work.
@@ -114,7 +114,8 @@ def refresh_parameters(arguments: argparse.Namespace) -> dict[str, Any]:
 def inherited_settings(arguments: argparse.Namespace, *, with_files: bool = False) -> Settings:
     """Flags over any --config file over the settings of the warehouse's last run.
 
-    No run records the files that its config named, so `with_files` looks in the default one.
+    No run records the files that its config named, so `with_files` looks in the default one for
+    them, and for their columns.
     """
     from warehouse.published import last_settings
 
@@ -123,6 +124,7 @@ def inherited_settings(arguments: argparse.Namespace, *, with_files: bool = Fals
         last.pop("as_of", None)
     if with_files and (config := config_file(arguments)):
         last |= files_in(config)
+        last["column"] = merged_pairs(last.get("column", ()), resolve_settings({}, config).column)
     return _with_warnings_shown(resolve_settings(given_settings(arguments), arguments.config, last))
 
 
