@@ -31,6 +31,7 @@ lint: $(INSTALLED)
 
 dictionary: $(INSTALLED)
 	$(BIN)/python -m schemas.dictionary > docs/data-dictionary.md
+	$(BIN)/python -m tasks.present.vocabulary_page > docs/vocabulary.md
 
 # The oldest client that must be able to open the published file.
 old-duckdb: $(INSTALLED)

@@ -58,8 +58,9 @@ def resolve_settings(
     sources = defaults or {}, _read_config(Path(config)) if config else {}, flags
     given = {**sources[1], **flags}
     values = {**sources[0], **given}
-    if "column" in values:  # field by field, so that one flag leaves the others as they are
-        values["column"] = merged_pairs(*(source.get("column", ()) for source in sources))
+    # Pair by pair, so that one flag leaves the others as they are.
+    for name in values.keys() & {"column", "include", "exclude"}:
+        values[name] = merged_pairs(*(source.get(name, ()) for source in sources))
 
     def place_of(name: str) -> str:
         return flag_of(name) if name in flags else f"{config}: {name}"
