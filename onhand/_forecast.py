@@ -1,4 +1,4 @@
-"""The mean and variance that `auto` expects of each item, before calibration.
+"""The mean and variance that `smoothing` expects of each item, before calibration.
 
 Demand is a rate of sales p times a size z, as in Croston's method and that of Teunter, Syntetos
 and Babai. Each is forecast as slow + gain × (fast − slow), from a slow and a fast running average.

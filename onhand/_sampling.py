@@ -27,6 +27,11 @@ def sample_rows(columns: Iterable[Floats | Ints], eligible: Ints, most: int) -> 
     return eligible[order[np.argsort(_mixed(hashes + repeat.astype(np.uint64)))[:most]]]
 
 
+def draws(keys: Ints, seed: int) -> Floats:
+    """A number from 0 to 1 for each key, which looks random and depends on no other key."""
+    return _mixed(_mixed(keys.astype(np.uint64)) + np.uint64(seed)) / 2.0**64
+
+
 def _mixed(bits: Hashes) -> Hashes:
     """One step of the SplitMix64 generator, which maps 64 bits to 64 bits one to one."""
     bits = bits + np.uint64(0x9E3779B97F4A7C15)

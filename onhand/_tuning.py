@@ -1,4 +1,4 @@
-"""Every tuned constant of the `auto` demand model. The same values serve every catalogue.
+"""Every tuned constant of `smoothing`, on which `auto` builds. They serve every catalogue.
 
 They were chosen by backtests on public and synthetic data. After changing one, run
 `benchmarks.service` and correct the figures in docs/backtest.md.

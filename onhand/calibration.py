@@ -1,4 +1,4 @@
-"""The `auto` demand model: forecasts whose variance is scaled to deliver the target.
+"""The `smoothing` demand model: forecasts whose variance is scaled to deliver the target.
 
 The calibration plans a catalogue's recent cycles again, each from what was known before it, with
 every variance multiplied by a trial factor. It keeps the factor that delivers the target.
@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import logit
 
 from onhand._arrays import quantities, shares, whole_numbers
 from onhand._forecast import Prior, Tracker, forecast
@@ -31,7 +30,7 @@ _UNSCALED = TUNING.steps_down  # the trial whose factor is 1
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """The few numbers that `auto` learns from a whole catalogue."""
+    """The few numbers that `smoothing` learns from a whole catalogue."""
 
     prior: Prior
     targets: Floats
@@ -40,8 +39,8 @@ class Calibration:
 
     def variance_factor(self, target: ArrayLike) -> Floats:
         """The factor for an item with this target. Its log is linear in the target's logit."""
-        log_odds = logit(np.asarray(target, np.float64))
-        return np.exp(np.interp(log_odds, logit(self.targets), np.log(self.factors)))
+        log_odds = _logit(np.asarray(target, np.float64))
+        return np.exp(np.interp(log_odds, _logit(self.targets), np.log(self.factors)))
 
     def laws(self, evidence: Evidence, horizon: Ints, target: ArrayLike) -> Laws:
         mean, variance = forecast(evidence, self.prior, horizon)
@@ -132,7 +131,7 @@ class Calibrator:
             # The prior is that the forecast is right: odds of service = factor × the target's odds.
             prior = 1 / (1 + (1 - target) / target / _FACTORS[trial])
             service = (observed * delivered + prior_weight * prior) / (observed + prior_weight)
-            return float(logit(service) - logit(target))
+            return float(_logit(service) - _logit(target))
 
         trial, here = _UNSCALED, surplus(_UNSCALED)
         step = 1 if here < 0 else -1
@@ -193,6 +192,10 @@ class Calibrator:
         supply = (levels - 0.5) * lot[:, np.newaxis] + 0.5 + earlier_demand[:, np.newaxis]
         for end, part in zip(new, np.split(supply, len(new)), strict=True):
             self._supply[trial, end] = part
+
+
+def _logit(share: ArrayLike) -> Floats:
+    return np.log(share) - np.log1p(np.negative(share))
 
 
 def _laws(mean: Floats, variance: Floats) -> Laws:

@@ -4,6 +4,8 @@ A history is an array of items × periods, in which NaN marks a period that was 
 """
 
 from dataclasses import dataclass
+from datetime import date
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,7 +17,7 @@ from onhand.calibration import SAMPLE_ITEMS
 from onhand.law import Law
 from onhand.laws import Laws
 from onhand.methods import choice
-from onhand.models import History
+from onhand.models import Calendar, History
 from onhand.registry import DEMAND_MODELS, model_named
 from onhand.terms import Terms
 
@@ -62,12 +64,14 @@ def fit_many(
     lead_time: ArrayLike = 1,
     target: ArrayLike = 0.95,
     measure: str = "csl",
+    period: str | None = None,
 ) -> Laws:
     """Fit a law to each item.
 
     "moments" matches its sample mean and variance, and "empirical" its observed frequencies.
-    "auto" predicts the periods to come, learning from all the items together. It alone reads the
-    other arguments, which say what the laws will be used to plan.
+    "auto" and "smoothing" predict the next `review` + `lead_time` periods, learning from all the
+    items together. Only "smoothing" reads `target` and `measure`. Given the `period` ("day", "week"
+    or "month"), "auto" also looks for seasons and weekdays.
     """
     chosen = model_named(choice(model, "model", tuple(DEMAND_MODELS)))
     values = quantities(history, "history")
@@ -75,11 +79,14 @@ def fit_many(
     if not chosen.depends_on_terms:
         review, lead_time, target = 1, 1, 0.95
     terms = Terms.of(count, review=review, lead_time=lead_time, target=target, measure=measure)
+    # Only the distance between two periods matters, so any first day will do.
+    unit: Any = period and choice(period, "period", ("day", "week", "month"))
+    known = History(values, Calendar(date(2001, 1, 1), unit) if unit else None)
     if chosen.learns:
         sold = np.flatnonzero((values > 0).any(axis=1))
         rows = sample_rows([*values.T, terms.review, terms.lead_time], sold, SAMPLE_ITEMS)
-        chosen.learn(History(values[rows]), terms.take(rows), np.ravel(target), [periods])
-    return chosen.forecaster(History(values))(periods, np.arange(count), terms).laws
+        chosen.learn(known.take(rows), terms.take(rows), np.ravel(target), [periods])
+    return chosen.forecaster(known)(periods, np.arange(count), terms).laws
 
 
 def fit(

@@ -13,6 +13,8 @@ from onhand._kernels.jit import Bools, Floats, Ints
 from onhand.laws import Laws
 from onhand.terms import Terms
 
+MOST_COMING = 400  # periods that are forecast one by one
+
 
 @dataclass(frozen=True)
 class Calendar:

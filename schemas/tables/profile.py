@@ -45,8 +45,15 @@ DEMAND_PROFILE = Table(
         Column(
             "variance_factor",
             "DOUBLE",
-            "Under auto, the factor in distribution_variance that made the catalogue's recent "
-            "cycles deliver this item's target. Otherwise null.",
+            "The factor in distribution_variance. Under auto, it makes the laws' upper tails "
+            "match the catalogue's recent demand. Under smoothing, it made recent cycles deliver "
+            "this item's target. Otherwise null.",
+        ),
+        Column(
+            "correction",
+            "DOUBLE",
+            "Under auto, the factor in distribution_mean that the boosted trees put on the item's "
+            "own averages. 1 is none.",
         ),
         Column(
             "fit_distance",

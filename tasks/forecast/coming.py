@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from onhand.models import Forecast
+from onhand.models import MOST_COMING, Forecast
 from onhand.terms import Terms
 from schemas.tables.catalogue import ITEMS
 from schemas.tables.profile import EFFECTS, MOST_FORECAST_ROWS, PERIODS_AHEAD
@@ -23,7 +23,7 @@ class Ahead(NamedTuple):
 
 def periods_ahead(store: Store) -> Ahead:
     calendar = read_calendar(store)
-    most = max(MOST_FORECAST_ROWS // max(store.count(ITEMS), 1), 1)
+    most = int(np.clip(MOST_FORECAST_ROWS // max(store.count(ITEMS), 1), 1, MOST_COMING))
     return Ahead(min(PERIODS_AHEAD[calendar.period] if calendar else 1, most), most)
 
 

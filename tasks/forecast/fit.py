@@ -42,7 +42,10 @@ def fit(run: Run, ranked: Ranked, placed: Placed | None = None) -> Fitted:
         sample = read_sample(store, ranked.periods)
         model = learned_model(name, sample, run.settings, targets, [ranked.periods])
     doubts = [Finding("the demand model fits", "warning", text, 1) for text in model.warnings()]
-    store.append(VALIDATION_RESULTS, findings_frame(doubts))
+    notes = [
+        Finding("the demand model's parts", "note", text) for text in [model.summary()] if text
+    ]
+    store.append(VALIDATION_RESULTS, findings_frame([*notes, *doubts]))
     ahead = periods_ahead(store)
     results = map_batches(
         run, fit_batch, run.settings, model, ahead, joined=(VOLUME_CLASSES,), history=True

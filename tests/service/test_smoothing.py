@@ -22,7 +22,7 @@ SPIKES = [(30, 50), (300, 47), (2_000, 50), (2_000, 43), (2_000, 25), (10**6, 49
 
 @pytest.mark.parametrize("kind", ["poisson", "bursty", "drifting", "rare", "fading"])
 def test_delivered_csl_is_within_two_points_of_the_target(kind):
-    service, _ = pooled(replay_of(catalogue(kind)), "auto", TARGETS)
+    service, _ = pooled(replay_of(catalogue(kind)), "smoothing", TARGETS)
     assert service == pytest.approx(TARGETS, abs=0.02)
 
 
@@ -32,7 +32,7 @@ def test_delivered_csl_is_within_two_points_of_the_target(kind):
     ids=str,
 )
 def test_other_policies_are_delivered_as_well(options):
-    service, _ = pooled(replay_of(catalogue("bursty"), **options), "auto", TARGETS)
+    service, _ = pooled(replay_of(catalogue("bursty"), **options), "smoothing", TARGETS)
     assert service == pytest.approx(TARGETS, abs=0.02)
 
 
@@ -44,7 +44,7 @@ def test_drift_defeats_a_moment_fit():
 @pytest.mark.parametrize("kind", ["poisson", "bursty"])
 def test_steady_demand_costs_little_more_stock_than_the_moment_fit(kind):
     replay = replay_of(catalogue(kind))
-    service, stock = pooled(replay, "auto", TARGETS)
+    service, stock = pooled(replay, "smoothing", TARGETS)
     needed = np.interp(service, *pooled(replay, "moments", [0.8, 0.85, 0.9, 0.93, 0.95, 0.97]))
     assert np.all(stock < 1.05 * needed)
 
@@ -55,7 +55,7 @@ def test_an_item_is_followed_through_a_launch_a_step_and_an_end():
     history[1, :38] = 0
     history[2, 36:] *= 3
     history[3, 30:] = 0
-    steady, launched, stepped, ended = library.fit_many(history, "auto").mean[:4]
+    steady, launched, stepped, ended = library.fit_many(history, "smoothing").mean[:4]
     assert steady == pytest.approx(20, rel=0.1)
     assert launched == pytest.approx(20, rel=0.2)
     assert stepped > 48
@@ -65,14 +65,14 @@ def test_an_item_is_followed_through_a_launch_a_step_and_an_end():
 def test_unobserved_periods_are_neither_demand_nor_zero():
     sales = np.random.default_rng(2).poisson(6, 30).astype(float)
     with_gaps = np.insert(sales, [10] * 5 + [30] * 5, np.nan)
-    assert library.fit(with_gaps, "auto").mean == library.fit(sales, "auto").mean
-    assert library.fit(np.nan_to_num(with_gaps), "auto").mean < 0.8 * sales.mean()
+    assert library.fit(with_gaps, "smoothing").mean == library.fit(sales, "smoothing").mean
+    assert library.fit(np.nan_to_num(with_gaps), "smoothing").mean < 0.8 * sales.mean()
 
 
 def test_uncertainty_grows_with_the_horizon_and_shrinks_with_history():
     history = np.tile([3.0, 9, 5, 7], (3, 10))
     history[2, :32] = np.nan
-    laws = library.fit_many(history, "auto", lead_time=[1, 12, 12])
+    laws = library.fit_many(history, "smoothing", lead_time=[1, 12, 12])
     assert laws.mean[0] == laws.mean[1]
     assert laws.variance[0] < laws.variance[1] < laws.variance[2]
 
@@ -80,7 +80,7 @@ def test_uncertainty_grows_with_the_horizon_and_shrinks_with_history():
 def test_a_higher_target_never_lowers_a_level_in_a_growing_catalogue():
     history = catalogue("fading", items=300)[:, ::-1]
     levels = [
-        library.plan(library.fit_many(history, "auto", **policy), **policy).order_up_to
+        library.plan(library.fit_many(history, "smoothing", **policy), **policy).order_up_to
         for target in (0.3, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
         for policy in [{"review": 2, "lead_time": 1, "target": target}]
     ]
@@ -90,31 +90,31 @@ def test_a_higher_target_never_lowers_a_level_in_a_growing_catalogue():
 def test_a_large_item_is_not_drawn_to_a_catalogue_of_small_ones():
     history = catalogue("poisson", items=500)
     history[0] = np.random.default_rng(3).gamma(4, 250_000, 48).round()
-    assert library.fit_many(history, "auto").mean[0] == pytest.approx(1e6, rel=0.2)
+    assert library.fit_many(history, "smoothing").mean[0] == pytest.approx(1e6, rel=0.2)
 
 
 @pytest.mark.parametrize("items", [1, 3, 20])
 @pytest.mark.parametrize("periods", [1, 3, 10])
 def test_tiny_catalogues_get_sensible_levels(items, periods):
     history = 1.0 + np.random.default_rng(items).poisson(9, (items, periods))
-    laws = library.fit_many(history, "auto", review=2)
+    laws = library.fit_many(history, "smoothing", review=2)
     level = library.plan(laws, target=0.95, review=2, lead_time=1).order_up_to
     cover = level / (3 * history.mean(axis=1))
     assert np.all((cover > 1) & (cover < 4))
 
 
 def test_items_with_nothing_to_go_on_get_no_demand():
-    assert library.fit_many([[0, 0], [np.nan, np.nan]], "auto").mean.tolist() == [0, 0]
-    assert len(library.fit_many(np.zeros((0, 5)), "auto")) == 0
+    assert library.fit_many([[0, 0], [np.nan, np.nan]], "smoothing").mean.tolist() == [0, 0]
+    assert len(library.fit_many(np.zeros((0, 5)), "smoothing")) == 0
 
 
 def test_a_rolling_calibration_equals_one_made_afresh():
     replay = replay_of(catalogue("drifting", items=60), review=np.arange(60) % 5 + 2)
-    forecast = learned(replay, "auto", TARGETS)["auto"].forecaster(replay.history)
+    forecast = learned(replay, "smoothing", TARGETS)["smoothing"].forecaster(replay.history)
     terms = replace(replay.terms, target=np.full(len(replay.history), 0.9))
     rolling = forecast(41, np.arange(len(terms)), terms).laws
     options = {"review": terms.review, "lead_time": 1, "target": 0.9}
-    afresh = library.fit_many(replay.history.units[:, :41], "auto", **options)
+    afresh = library.fit_many(replay.history.units[:, :41], "smoothing", **options)
     assert rolling.variance == pytest.approx(afresh.variance)
 
 
@@ -214,10 +214,10 @@ def test_the_order_of_rows_changes_no_law(measure, items):
         "lead_time": random.integers(0, 3, items),
         "target": random.choice(TARGETS, items),
     }
-    laws = library.fit_many(history, "auto", **policy, measure=measure)
+    laws = library.fit_many(history, "smoothing", **policy, measure=measure)
     for order in (np.arange(items)[::-1], np.argsort(laws.mean), random.permutation(items)):
         moved = {name: column[order] for name, column in policy.items()}
-        again = library.fit_many(history[order], "auto", **moved, measure=measure)
+        again = library.fit_many(history[order], "smoothing", **moved, measure=measure)
         assert np.array_equal(again.mean, laws.mean[order])
         assert np.array_equal(again.variance, laws.variance[order])
 
@@ -251,6 +251,6 @@ def test_the_profile_gives_back_the_law_whatever_the_batches(onhand):
     )
     levels = library.plan(laws, target=0.95, review=2, lead_time=1).order_up_to
     assert levels.tolist() == onhand.table("policy")["order_up_to"].to_list()
-    assert set(profile["demand_model"]) == {"auto"}
+    assert set(profile["demand_model"]) == {"smoothing"}
     thin = onhand.by_sku("demand_profile", "thin_history")
     assert thin["once"] and not thin["P0002"]
