@@ -18,7 +18,7 @@ import numpy as np
 
 from onhand._kernels.jit import Floats, Ints
 from onhand._kernels.recurring import sum_other_cycles
-from onhand.models import Calendar, History
+from onhand.models import History
 from onhand.models.auto.tuning import AUTO
 
 SCOPES = ("catalogue", "category", "location", "code", "item")
@@ -109,16 +109,9 @@ def _cycles(history: History, known: int, periods: int) -> Iterator[_Cycle]:
     if calendar and known > year:
         length = min(year, _PER_YEAR["week"])
         widths = tuple(sorted({round(w * length / _PER_YEAR["week"]) for w in AUTO.season_widths}))
-        slots = _season_slots(calendar, periods)
+        # Days fall into 52nds of a year, so that a season keeps its date.
+        slots = (every * length / 365.25).astype(np.int64) if calendar.period == "day" else every
         yield _Cycle("season", slots, length, AUTO.yearly_discount, year, widths)
-
-
-def _season_slots(calendar: Calendar, periods: int) -> Ints:
-    """Months, or 52nds of a year, so that a season keeps its date over the years."""
-    if calendar.period == "month":
-        return np.arange(periods)
-    days = np.arange(periods) if calendar.period == "day" else 7 * np.arange(periods) + 3.5
-    return (days * 52 / 365.25).astype(np.int64)
 
 
 def _scopes(history: History) -> Iterator[tuple[str, Ints | None]]:
@@ -181,33 +174,42 @@ def _best_step(
         order = np.argsort(groups, kind="stable")
         names, starts, counts = np.unique(groups[order], return_index=True, return_counts=True)
         # A group of one is the item itself, and a group of all is the catalogue.
-        kept = (names != 0) & (counts > 1) & ((counts < len(groups)) | (scope == SCOPES[0]))
+        kept = (names != 0) & ((counts > 1) & (counts < len(groups)) | (scope == SCOPES[0]))
         if not kept.any():
             return None
         gap, expected = (np.add.reduceat(one[order], starts)[kept] for one in (gap, expected))
         names = names[kept]
-    best, most, slots = None, 0.0, gap.shape[1]
     if (cycle.name, scope) == ("event", SCOPES[0]) and np.count_nonzero(expected) == 1:
         # A single promotion can't be checked against another, and is the best guide there is.
         other_gap, other_weight = _elsewhere(gap, expected, cycle, 0)
         prior = AUTO.prior_precisions[1]
         return Step(cycle.name, scope, 1.0, prior, 0, names, other_gap / (other_weight + prior))
+    best, most = None, 0.0
     for width in cycle.widths:
         other_gap, other_weight = _elsewhere(gap, expected, cycle, width)
         for prior in AUTO.prior_precisions:
             signal = other_gap / (other_weight + prior)
-            agreement = np.einsum("ij,ij->j", signal[:, :slots], gap)
-            strength = np.einsum("ij,ij,ij->", signal[:, :slots], signal[:, :slots], expected)
-            total = agreement.sum()
-            if total <= _TINY:
-                continue
-            # Items share their shocks, so the t statistic counts each slot once.
-            doubt = 0.0 if cycle.name == "event" else (agreement**2).sum() / total**2
-            trust = min(total / strength, 1.0)
-            trust *= np.clip(2 - 2 * AUTO.least_t_squared * doubt, 0.0, 1.0)
-            if trust**2 * strength < AUTO.least_effect**2 * expected.sum():
-                continue
-            if (gain := trust * (2 * total - trust * strength)) > most:
+            trust, gain = _trust(signal[:, : gap.shape[1]], gap, expected, cycle.name != "event")
+            if gain > most:
                 gaps = trust * signal[: len(names)]
-                best, most = Step(cycle.name, scope, float(trust), prior, width, names, gaps), gain
+                best, most = Step(cycle.name, scope, trust, prior, width, names, gaps), gain
     return best
+
+
+def _trust(signal: Floats, gap: Floats, expected: Floats, doubted: bool) -> tuple[float, float]:
+    """The slope of gap on signal × expected, up to 1, and the squared error that it saves."""
+    agreements = np.einsum("ij,ij->j", signal, gap)
+    strengths = np.einsum("ij,ij,ij->j", signal, signal, expected)
+    agreement, strength = agreements.sum(), strengths.sum()
+    if agreement <= _TINY:
+        return 0.0, 0.0
+    trust = min(agreement / strength, 1.0)
+    if doubted:
+        # Items share their shocks, so the slope's variance is clustered by slot.
+        variance = ((agreements - agreement / strength * strengths) ** 2).sum()
+        trust *= np.clip(
+            2 - 2 * AUTO.least_t_squared * max(variance, strength) / agreement**2, 0, 1
+        )
+    if trust**2 * strength < AUTO.least_effect**2 * expected.sum():
+        return 0.0, 0.0
+    return float(trust), float(trust * (2 * agreement - trust * strength))

@@ -23,7 +23,7 @@ class AutoTuning:
     most_precision: float = 10.0  # of one item in one period
     season_widths: tuple[int, ...] = (0, 2, 5)  # weeks on each side that share their evidence
     yearly_discount: float = 0.75  # what evidence weighs a year away
-    least_t_squared: float = 4.0  # that a calendar effect needs on periods it was not fitted to
+    least_t_squared: float = 10.0  # each pair of like slots counts twice, so this is t = 2.2
     least_effect: float = 0.03  # the root mean square of one that is worth keeping
     least_index: float = 0.2  # a period expected to be quieter says too little of the baseline
     rare_promotions: float = 0.25  # up to this share of periods, they are left out of the baseline
