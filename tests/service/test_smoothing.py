@@ -242,8 +242,19 @@ def test_the_fit_distance_is_that_of_kolmogorov_and_smirnov():
 def test_the_profile_gives_back_the_law_whatever_the_batches(onhand):
     demand = pl.concat([random_catalogue(30), weekly({"once": [0] * 29 + [5]})])
     file = onhand.write("demand.csv", demand)
-    onhand("run", file, "--review", 2)
-    onhand("run", file, "--review", 2, "--batch-size", 11, "--warehouse", "other")
+    onhand("run", file, "--demand-model", "smoothing", "--review", 2)
+    onhand(
+        "run",
+        file,
+        "--demand-model",
+        "smoothing",
+        "--review",
+        2,
+        "--batch-size",
+        11,
+        "--warehouse",
+        "other",
+    )
     profile = onhand.table("demand_profile")
     assert_frame_equal(profile, onhand.table("demand_profile", "other"), check_exact=True)
     laws = library.Laws.from_moments(
