@@ -11,7 +11,8 @@ if TYPE_CHECKING:
 DEMAND_MODELS = {
     "moments": ("moments:Moments", "the history's mean and variance"),
     "empirical": ("empirical:Empirical", "the history's frequencies"),
-    "auto": ("smoothing:Smoothing", "a forecast, checked against the catalogue's own past"),
+    "smoothing": ("smoothing:Smoothing", "running averages, calibrated to meet the target"),
+    "auto": ("auto:Auto", "a forecast with seasons and promotions, learned from the catalogue"),
 }
 POLICIES = {
     "rs": ("order_up_to:OrderUpTo", "order up to S every R periods"),

@@ -94,7 +94,8 @@ def what_if(details: ItemDetails, period: str) -> str:
     key = "[ ]: the item's own" + (f"; {_APPROXIMATE}: approximate" if rough.any() else "")
     heading = f"The level for other targets and lead times, with the same law ({key})"
     text = f"{heading}\n{text_table(list(rows.values()))}"
-    if model_named(model := item["demand_model"]).depends_on_terms:
-        text += f"\nThe others are approximate: {model} fits the law anew to each target and "
-        text += "lead time."
+    model = model_named(name := item["demand_model"])
+    if model.depends_on_terms:
+        each = "target and lead time" if model.depends_on_target else "lead time"
+        text += f"\nThe others are approximate: {name} fits the law anew to each {each}."
     return text
