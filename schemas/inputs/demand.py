@@ -57,10 +57,10 @@ DEMAND_FILE = InputKind(
             qtd em um registro, qty in une, lineitem quantity, line item quantity, billed quantity,
             invoiced quantity, qty invoiced, fkimg, delivered quantity, qty delivered,
             quantity delivered, shipped quantity, qty shipped, quantity shipped, lfimg, liefermenge,
-            qty done, quantity done, qty change, out qty, qty out, quantity out, bedarf, nachfrage,
-            absatz, verbrauch, demanda, consumo, demande, consommation, usage, consumption, issues,
-            issued, units, unidades, unités, anzahl, stückzahl, stück, pieces, pcs, sold, sales,
-            ventas, ventes, vendite, vendas
+            qty done, quantity done, actual qty, actual quantity, qty change, out qty, qty out,
+            quantity out, bedarf, nachfrage, absatz, verbrauch, demanda, consumo, demande,
+            consommation, usage, consumption, issues, issued, units, unidades, unités, anzahl,
+            stückzahl, stück, pieces, pcs, sold, sales, ventas, ventes, vendite, vendas
             """,
             required=True,
             may_be_blank=True,

@@ -121,6 +121,6 @@ STOCK_FILE = InputKind(
         DUE_DATE.optional(),
     ),
     unique=("sku", "location", "bin"),
-    roles=("available",),
+    roles=("available", "unit"),
     sheet_setting="sheet",
 )

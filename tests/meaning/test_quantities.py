@@ -19,6 +19,10 @@ CONVERTED = {
         "-24,Sale,BOX,12; -5,Sale,PCS,1",
         [24, 5],
     ),
+    "and with no factor": (
+        "Menge,Postenart,Einheitencode; -24,Verkauf,KAR; -5,Verkauf,STK",
+        [24, 5],
+    ),
     "another column's unit": ("Quantity,Qty in UnE,EUn; 24,2,CAR; 5,5,PC", [24, 5]),
     "the stock on hand": ("qty,UOM,Stock Qty; 2,Nos,40; 5,Nos,35", [2, 5]),
     "a pack's size": ("Cantidad,Unidad,Unidades por caja; 5,Ud,6; 2,Caja,6", [5, 12]),

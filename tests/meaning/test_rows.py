@@ -87,6 +87,14 @@ KNOWN = {
     "Italian movements": ("Qtà,Causale; 9,Vendita; 2,Reso; 70,Carico; 30,Trasferimento", 7),
     "French documents": ("Qté,Type de document; 9,Facture; 2,Avoir; 70,Devis", 7),
     "Portuguese movements": ("Qtd,Tipo de movimento; 9,Saída; 70,Entrada; 30,Ajuste", 9),
+    "Odoo references": ("qty,Reference; 9,WH/OUT/00001; 70,WH/IN/00001; 30,WH/INT/00002", 9),
+    "ERPNext transfers": (
+        "Actual Qty,Voucher Type; -5,Delivery Note; -30,Stock Entry; 30,Stock Entry",
+        5,
+    ),
+    "a part cancelled": ("Qty Ordered,Qty Canceled; 9,2; 4,0; 0,0", 11),
+    "a part not shipped": ("Qty Shipped,Qty Canceled; 7,2; 4,0", 11),
+    "only returns marked": ("qty,is_return; 9,0; 4,0; 2,1", 11),
     "a till's receipts": ("qty,Document type; 9,Invoice; 4,Receipt", 13),
 }
 
@@ -103,6 +111,7 @@ def test_known_words_need_no_option(meaning, text, total):
         "qty,Type; 1,DEBIT; 2,TRANSFER; 4,CASH; 8,PAYMENT",
         "qty,Type; 1,Draft; 2,Bottle; 12,Can",
         "qty,Type; 1,Delivery; 14,Pickup",
+        "qty,Type; 9,Return; 6,Single",
         "qty,Type; 1,101; 14,311",
         "qty,Transaction type; 1,Purchase; 14,Subscription",
         "qty,Status; 1,active; 2,draft; 12,archived",
@@ -180,6 +189,17 @@ def test_a_file_of_receipts_is_refused_and_the_advice_works(meaning, content, re
     assert "recei" in refusal
     assert all(value in refusal for value in remedy.values())
     assert meaning(content, **remedy).total == total
+
+
+def test_a_broken_line_is_left_for_the_checks_and_returns_alone_are_no_demand(meaning):
+    rows = meaning(lines("qty,Status,Note; 2,Paid,a; 3,Cancelled,b,c; 4,Paid,d")).rows
+    assert rows["line_readable"].to_list() == [True, False, True]
+    assert "holds no demand" in meaning.refusal(lines("qty,Document type; 5,Credit Memo"))
+
+
+def test_plants_stay_apart_under_spanish_headers(meaning):
+    rows = meaning("sap_es_plants_merged.csv").rows
+    assert set(rows.select("location", "quantity").rows()) == {("P100", 2), ("P200", 20)}
 
 
 def test_a_promotion_is_a_flag_a_discount_or_a_name(meaning):

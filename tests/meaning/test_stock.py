@@ -42,6 +42,8 @@ POSITIONS = {
     "available below zero": ("Available,Backorders; -5,5", -5),
     "reserved is the difference": ("On hand,Available,On order; 40,25,10", 35),
     "available with orders": ("On hand,Available,On order; 40,125,100", 125),
+    "all is reserved": ("On hand,Available; 40,0", 0),
+    "backorders within reserved": ("Inventory,Reserved,Backorders,Available; 10,15,5,-5", -5),
     "available as a flag": ("On hand,Available; 40,1", 40),
     "weeks of arrivals": ("on_hand,due_week_1,due_week_2,Transit days; 3,1,2,9", 6),
     "a total of arrivals": ("on_hand,In transit 1,In transit 2,Total in transit; 3,1,2,3", 6),
@@ -63,6 +65,12 @@ def test_an_items_order_that_is_repeated_on_its_bins_counts_once(meaning):
     assert meaning(text, STOCK_FILE).positions == {"A": 22}
     assert "--column on_order=on_order" in meaning(text, STOCK_FILE).said("warning")
     assert meaning(text, STOCK_FILE, column="on_order=on_order").positions == {"A": 32}
+
+
+def test_bins_in_different_units_are_not_added_up(meaning):
+    for unit, fits in [("Box", False), ("each", True)]:
+        rows = meaning(stock(f"Bin,UOM,on_hand; 1,{unit},2; 2,pcs,5"), STOCK_FILE).rows
+        assert rows["unit_fits"].to_list() == [fits, fits]
 
 
 def test_numbers_that_may_belong_to_the_position_are_a_warning(meaning):

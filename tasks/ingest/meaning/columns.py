@@ -5,8 +5,10 @@ import shlex
 from collections.abc import Iterable
 from functools import cache
 
+import polars as pl
+
 from schemas.errors import RefusedDataError
-from schemas.inputs import InputKind
+from schemas.inputs import DEMAND_FILE, InputKind
 from schemas.settings import Settings
 from tasks.ingest.meaning.headers import HEADERS
 from tasks.ingest.read import Chunk
@@ -36,6 +38,17 @@ def option(flag: str, name: str, values: Iterable[str]) -> str:
     return f"--{flag} {shlex.quote(name + '=' + ','.join(values))}"
 
 
+def text_of(chunk: Chunk, header: str) -> pl.Series:
+    """All null if the column holds lists or records."""
+    text = chunk.text(header)
+    return pl.Series(dtype=pl.String).clear(chunk.values.height) if text is None else text
+
+
+def numbers_of(chunk: Chunk, header: str) -> pl.Series:
+    numbers = chunk.numbers(header)
+    return pl.Series(dtype=pl.Float64).clear(chunk.values.height) if numbers is None else numbers
+
+
 class Columns:
     def __init__(self, file: str, kind: InputKind, settings: Settings) -> None:
         self._file = file
@@ -54,6 +67,8 @@ class Columns:
                 return [headers[found[0]]]
             if choice.headers[0].lower() in ("", "none"):
                 return []
+            if not (choice.binds and (self._kind.is_history or role not in DEMAND_FILE.roles)):
+                return []  # it was meant for the demand file
             raise RefusedDataError(
                 f"{self._file} has no column {choice.headers[0]!r} for the {role}; the headers "
                 f"are {quoted(headers, 12)}. Correct --column."

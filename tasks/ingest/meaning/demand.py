@@ -1,5 +1,7 @@
 """From the rows of a demand file to units demanded."""
 
+import re
+
 import polars as pl
 
 from schemas import limits
@@ -16,7 +18,10 @@ from tasks.ingest.meaning.row_words import LEFT_OUT
 from tasks.ingest.meaning.signs import Signs
 from tasks.ingest.meaning.units import UNIT_CHECK, Units
 from tasks.ingest.read import Chunk
+from tasks.ingest.read.names import split_words
 from tasks.runtime.findings import Finding, quoted
+
+_FULFILLED = r"ship|deliver|invoic|bill|sold|done|\bnet|liefer|fakt|entreg|factur|livr|vend|consegn"
 
 
 class DemandInterpreter(Interpreter):
@@ -41,8 +46,11 @@ class DemandInterpreter(Interpreter):
         has_units = "unit" in self.roles.values()
         if is_first and (doubt := doubt_quantity(self.file, whole, has_units=has_units)):
             self._say(doubt)
+        kept = self._share_not_cancelled(chunk)
         if converted:
             chunk.values = chunk.values.with_columns(quantity=converted[0])
+        if kept is not None:
+            chunk.values = chunk.values.with_columns((pl.col("quantity") * kept).round(9))
         if converted or self.checks:
             fits = converted[1] if converted else pl.repeat(True, chunk.values.height, eager=True)
             self._check(chunk, UNIT_CHECK, fits)
@@ -75,7 +83,13 @@ class DemandInterpreter(Interpreter):
                 f"{quoted(list(label.meanings))}. Export the sales or goods issues. If these are "
                 f"sales, add {option('include', label.header, label.meanings)}."
             )
-        if types.sign and not self._has_demand and self.settings.demand_sign != "auto":
+        has_no_sale = types.sign and not self._has_demand
+        if has_no_sale and self.settings.demand_sign == "auto" and not corrects_others:
+            raise RefusedDataError(
+                f"{self.file} holds no demand: no row that counts is a sale or an issue. Export "
+                "those too, or load them before this file."
+            )
+        if has_no_sale and types.has_sales and self.settings.demand_sign != "auto":
             raise RefusedDataError(
                 f"{self.file} has no {self.settings.demand_sign} quantity among its sales, so "
                 f"--demand-sign {self.settings.demand_sign} would leave no demand. Load it "
@@ -98,9 +112,24 @@ class DemandInterpreter(Interpreter):
         types = self._types.findings() if self._types else ()
         return [*super().findings(), *types, *self._signs.findings()]
 
+    def _share_not_cancelled(self, chunk: Chunk) -> pl.Series | None:
+        """A quantity that was shipped or billed is net of cancellations already."""
+        headers = self.columns.find(chunk, "cancelled quantity")
+        own = split_words(chunk.headers.get("quantity", [""])[0])
+        if not headers or self.columns.is_named("cancelled") or re.search(_FULFILLED, own):
+            return None
+        ordered, cancelled = chunk.values["quantity"], chunk.numbers(headers[0])
+        if cancelled is None or (cancelled > ordered.abs()).any():
+            return None
+        self.columns.use(chunk, headers[0], "cancelled")
+        cancelled = cancelled.fill_null(0).abs()
+        rule = f"cancelled in part or whole, and taken off, by {headers[0]!r}"
+        self.tally.add(rule, int((cancelled > 0).sum()), float(cancelled.sum()))
+        return (1 - cancelled / ordered.abs()).fill_nan(1)
+
     def _counted_rows(self, chunk: Chunk) -> Chunk:
         if self._types is None:
-            labels = find_labels(chunk, self.columns)
+            labels = find_labels(chunk, self.columns, self.settings.demand_sign == "negative")
             self._types = RowTypes(labels, self.settings, self.selection, self.tally)
         unchosen = self.selection.reasons(chunk)
         if unchosen is None and not self._types.labels:

@@ -30,6 +30,12 @@ HEADERS = {
         data annullamento, data di annullamento, motivo del rifiuto, geannuleerd, geannuleerd op,
         annuleringsdatum, cancelado em, data de cancelamento, data do cancelamento, motivo de recusa
         """,
+    "cancelled quantity": """
+        cancelled qty, canceled qty, cancelled quantity, canceled quantity, qty cancelled,
+        qty canceled, quantity cancelled, quantity canceled, stornierte menge, stornomenge,
+        cantidad cancelada, cantidad anulada, quantité annulée, qté annulée, quantità annullata,
+        geannuleerd aantal, quantidade cancelada
+        """,
     "return flag": "is return, return flag, is refund, retourenposition, es devolución",
     # Of demand: what kind of line it is. These are surely about stock movements.
     "movement": """
@@ -73,6 +79,7 @@ HEADERS = {
         soll haben kennzeichen, soll haben kennz, richtung, entrada salida, sens, entrée sortie,
         entrada saída, richting
         """,
+    "reference": "reference, transfer, picking, picking id, referenz, referencia, référence",
     "origin": """
         from, source location, from location, location from, location id, von, quellort,
         quelllagerort, desde, de, ubicación de origen, ubicación origen, emplacement d'origine,
@@ -142,6 +149,10 @@ HEADERS = {
     "item ledger": """
         entry type, item ledger entry type, postenart, type écriture, tipo movimiento, tipo mov,
         tipo movimento, boekingssoort, postsoort, remaining quantity
+        """,
+    "ledger unit": """
+        unit of measure code, einheitencode, cód unidad medida, code unité, cod unità di misura,
+        eenheidscode, code van maateenheid
         """,
     "sales or money": """
         sales, ventas, ventes, vendite, vendas, verkoop, verkopen, verkauf, verkäufe

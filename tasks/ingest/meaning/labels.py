@@ -15,7 +15,7 @@ _MOST_VALUES = 300  # a column with more is free text
 _STATUSES = ("status", "any status", "docstatus")
 _TYPES = ("movement", "document", "sales document", "any type", "direction")
 _FLAGS = {"cancelled": "cancelled", "return flag": "return"}
-_ANCHORS = {*words.SALES, "goods"}
+_ANCHORS = {*words.SALES, "goods", "receipt", "transfer", "adjustment"}
 _NO = [*vocabulary.FALSE.split(), *vocabulary.MISSING]
 _ROUTES = (
     ("destination", "customer", "delivery"),
@@ -36,11 +36,17 @@ class Label:
     header: str
     sort: str
     origin: str | None = None  # if `header` is the destination of a move
+    is_of_movements: bool = False  # the user has said so of the file
     meanings: dict[str, str | None] = field(default_factory=dict)  # of each value seen so far
 
     @property
     def is_type(self) -> bool:
-        return self.sort in (*_TYPES, "return flag")
+        return self.sort in (*_TYPES, "return flag", "reference")
+
+    @property
+    def is_last_resort(self) -> bool:
+        """In or out: a return comes in, so any other column knows better."""
+        return self.sort in ("direction", "reference")
 
     @property
     def is_flag(self) -> bool:
@@ -50,7 +56,11 @@ class Label:
         """The column's values, whose meanings are then known."""
         text = chunk.text(self.header)
         assert text is not None
-        if self.origin:
+        if not chunk.values["line_readable"].all():  # a broken line's cells say nothing
+            text = text.set(~chunk.values["line_readable"], None)
+        if self.sort == "reference":
+            text = text.str.extract(words.REFERENCE)
+        elif self.origin:
             text = _routes(chunk.text(self.origin), text)
         elif self.is_flag:
             return self._flags(text)
@@ -58,6 +68,10 @@ class Label:
         if values.len() > _MOST_VALUES:
             return text.clear(text.len())
         self._learn([*self.meanings, *values.sort()])
+        returns = [value for value, meaning in self.meanings.items() if meaning == "return"]
+        is_weak = self.sort == "any type" and not _ANCHORS & set(self.meanings.values())
+        if is_weak and 2 * text.is_in(returns).sum() >= text.len():  # as of a ticket
+            self.meanings |= dict.fromkeys(returns)
         return text
 
     def _flags(self, text: pl.Series) -> pl.Series:
@@ -76,7 +90,8 @@ class Label:
     def _learn(self, values: list[str]) -> None:
         found = {value: self._clear_meaning(value) for value in values}
         clear = set(found.values())
-        if self.is_type and (self.sort in ("movement", "direction") or clear & _ANCHORS):
+        is_sure = self.is_of_movements or self.is_last_resort or self.sort == "movement"
+        if self.is_type and (is_sure or clear & _ANCHORS):
             found |= {value: doubtful_meaning(value) for value in values if not found[value]}
         if "listed" in clear and not clear & {"cancelled", "counts"}:
             found = {value: "listed" if meaning else None for value, meaning in found.items()}
@@ -99,17 +114,26 @@ def doubtful_meaning(value: str) -> str | None:
     return _look_up(value, "doubtful")
 
 
-def find_labels(chunk: Chunk, columns: Columns) -> list[Label]:
+def find_labels(chunk: Chunk, columns: Columns, is_of_movements: bool) -> list[Label]:
     labels = []
     for role, sorts in (("cancelled", ("cancelled",)), ("status", _STATUSES), ("type", _TYPES)):
         for header in columns.find(chunk, role, *sorts):
             own = (sort for sort in reversed(sorts) if is_header(header, sort))
             sort = next(own, sorts[0])
             is_vouched_for = columns.is_named(role) and sort.startswith("any")
-            labels.append(Label(header, sorts[0] if is_vouched_for else sort))
+            labels.append(
+                Label(header, sorts[0] if is_vouched_for else sort, None, is_of_movements)
+            )
     if columns.is_named("type"):
         return labels
     labels += [Label(header, "return flag") for header in columns.find(chunk, "return flag")]
+    for header in columns.find(chunk, "reference"):
+        text = chunk.text(header)
+        if (
+            text is not None
+            and 2 * text.head(1000).str.contains(words.REFERENCE).sum() > text.head(1000).len()
+        ):
+            labels.append(Label(header, "reference"))
     origins = [header for header in chunk.all_headers if is_header(header, "origin")]
     ends = [header for header in chunk.all_headers if is_header(header, "destination")]
     # An operation's type hides its returns, so the route is read too.

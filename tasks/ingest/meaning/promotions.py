@@ -16,7 +16,7 @@ _NO_PROMOTION = (
 
 def promoted(chunk: Chunk) -> pl.Series:
     flags, is_flag = chunk.values["promotion"], chunk.values["promotion_readable"]
-    if "promotion" not in chunk.headers:
+    if "promotion" not in chunk.headers or (is_flag.all() and flags.any()):
         return flags
     text = chunk.text(chunk.headers["promotion"][0])
     # A discount may be written as a negative number.

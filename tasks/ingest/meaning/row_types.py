@@ -17,13 +17,12 @@ from tasks.ingest.meaning.interpreter import Tally
 from tasks.ingest.meaning.labels import Label, doubtful_meaning
 from tasks.ingest.meaning.row_words import LEFT_OUT, SALES, STAGES
 from tasks.ingest.meaning.selection import BLANK, Selection
+from tasks.ingest.meaning.unknown import UnknownValues
 from tasks.ingest.read import Chunk
-from tasks.runtime.findings import Finding, listed, quoted
+from tasks.runtime.findings import Finding, quoted
 
 # Where a row's columns disagree, the first of these wins. "kept" is named by --include.
 _PRECEDENCE = (*LEFT_OUT, "return undone", "reversal", "return", "returned", *SALES, "kept")
-_FEW_VALUES = 8
-_SHOWN = 5
 
 
 class Verdict(NamedTuple):
@@ -37,6 +36,7 @@ class _Group:
     values: tuple[str | None, ...]  # one for each label
     unchosen: str | None
     sign: int
+    is_paired: bool  # with an equal and opposite row of the same item, day and labels
     rows: int
     units: float
     meanings: dict[str, str] = field(default_factory=dict)  # and the header that gave each
@@ -57,10 +57,10 @@ class RowTypes:
         self._selection = selection
         self._tally = tally
         self.sign = 0  # of a sale, once the types show it
+        self.has_sales = False
         self.left_out: dict[str, dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
         self._stage: str | None = None
-        self._units = 0.0
-        self._unknown: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+        self._unknown = UnknownValues()
         self._warnings: dict[str, str] = {}
 
     def apply(self, chunk: Chunk, unchosen: pl.Series | None) -> pl.DataFrame:
@@ -69,12 +69,13 @@ class RowTypes:
         rows = pl.DataFrame({str(n): label.read(chunk) for n, label in enumerate(self.labels)})
         rows = rows.with_columns(sign=quantity.sign().cast(pl.Int8))
         rows = rows.with_columns(unchosen=pl.lit(unchosen, pl.String))
+        rows = rows.with_columns(is_paired=self._paired(chunk, rows, quantity))
         keys = rows.columns
         sizes = rows.with_columns(units=quantity.abs()).group_by(keys)
         found = sizes.agg(pl.len(), pl.sum("units")).sort(keys)
         groups = [
-            self._understood(_Group(tuple(values), reason, sign, count, units))
-            for *values, sign, reason, count, units in found.iter_rows()
+            self._understood(_Group(tuple(values), reason, sign, is_paired, count, units))
+            for *values, sign, reason, is_paired, count, units in found.iter_rows()
         ]
         self._find_sign(groups)
         self._mind_pairs(groups)
@@ -94,34 +95,26 @@ class RowTypes:
         """A column whose every value may mean goods coming in, if no other shows a sale."""
         for label in () if self.sign else self.labels:
             meanings = {doubtful_meaning(value) for value in label.meanings}
-            if label.is_type and meanings == {"receipt"} and label.header in self._unknown:
+            if label.is_type and meanings == {"receipt"} and label.header in self._unknown.units:
                 return label
         return None
 
     def findings(self) -> Iterator[Finding]:
         for check, message in self._warnings.items():
             yield Finding(check, "warning", message, 1)
-        for label in self.labels:
-            unknown = self._unknown.get(label.header, {})
-            values = sorted(unknown, key=lambda value: (-unknown[value], value))
-            suspects = [value for value in values if label.is_type and doubtful_meaning(value)]
-            matters = not label.sort.startswith("any") or any(label.meanings.values()) or suspects
-            if not values or not (matters or 1 < len(values) <= _FEW_VALUES):
-                continue
-            shares = [f"{v[:40]!r} ({_share(unknown[v], self._units)})" for v in values[:_SHOWN]]
-            example = option("exclude", label.header, suspects or values[-1:])
-            message = (
-                f"{label.header!r} has values that onhand doesn't know, which count as demand: "
-                f"{listed(shares, len(values), _SHOWN)} of the units. Leave out any that aren't, "
-                f"as in {example}, or list all that count with --include."
-            )
-            outcome = "warning" if matters else "note"
-            yield Finding("statuses and types are known", outcome, message, len(values))  # type: ignore[arg-type]
+        yield from self._unknown.findings(self.labels)
+
+    def _paired(self, chunk: Chunk, labels: pl.DataFrame, quantity: pl.Series) -> pl.Series:
+        unknown = any(None in label.meanings.values() for label in self.labels if label.is_type)
+        if not (unknown and (quantity < 0).any()):
+            return pl.repeat(False, quantity.len(), eager=True)
+        rows = labels.with_columns(*chunk.values.select("sku", "date"), size=quantity.abs())
+        return rows.select(pl.sum("sign").over(pl.exclude("sign")) == 0).to_series()
 
     def _understood(self, group: _Group) -> _Group:
         overruled = set()
         for label, value in sorted(
-            zip(self.labels, group.values, strict=True), key=lambda x: x[0].sort == "direction"
+            zip(self.labels, group.values, strict=True), key=lambda x: x[0].is_last_resort
         ):
             meaning = label.meanings.get(value or "")
             if self._selection.includes(label.header) and (
@@ -132,20 +125,25 @@ class RowTypes:
                     meaning = "kept" if label.is_type else None
                 elif meaning in SALES:
                     meaning = "sale"
-            if meaning in _PRECEDENCE and not (label.sort == "direction" and group.meanings):
+            if meaning in _PRECEDENCE and not (label.is_last_resort and group.meanings):
                 group.meanings.setdefault(meaning, label.header)
-        for meaning in overruled & {*LEFT_OUT, "returned"}:
-            group.meanings.pop(meaning, None)
+        for reason in overruled.intersection((*LEFT_OUT, "returned")):
+            group.meanings.pop(reason or "", None)
         return group
 
     def _find_sign(self, groups: list[_Group]) -> None:
         """Most sales have the sign of a sale. In a stock ledger it is negative."""
         voters = [group for group in groups if group.meaning in SALES and group.sign]
         voters = voters or [group for group in groups if group.meaning == "kept" and group.sign]
-        if voters and not self.sign:
-            lead = sum(group.sign * group.rows for group in voters)
-            lead = lead or sum(group.sign * group.units for group in voters)
-            given = {"positive": 1, "negative": -1}.get(self._settings.demand_sign)
+        self.has_sales |= bool(voters)
+        others = [group for group in groups if group.meaning is None]
+        lead = sum([group.sign * group.rows for group in voters or others]) or sum(
+            [group.sign * group.units for group in voters or others]
+        )
+        given = {"positive": 1, "negative": -1}.get(self._settings.demand_sign)
+        # Where only the returns are marked, the other rows are the sales, unless they're negative.
+        marks_returns = any(group.meaning in ("return", "reversal") for group in groups)
+        if not self.sign and (voters or (marks_returns and (given or lead >= 0))):
             self.sign = given or (-1 if lead < 0 else 1)
 
     def _mind_pairs(self, groups: list[_Group]) -> None:
@@ -211,6 +209,8 @@ class RowTypes:
             return self._left_out(group, meaning, "another stage of the same sales")
         if meaning == "reversal":
             return Verdict(back, "taken off demand as reversals")
+        if group.is_paired and group.sign and meaning is None and self.sign < 0:
+            return Verdict(0, "left out as transfers: out and in again on one day", "transfer")
         is_opposed = group.sign == -self.sign != 0
         if is_opposed and self.sign < 0 and meaning in (None, "kept") and returns != "net":
             rule = "left out as stock coming in; --returns net takes them off demand"
@@ -227,7 +227,7 @@ class RowTypes:
         header = group.meanings[meaning]
         for label, value in zip(self.labels, group.values, strict=True):
             if label.header == header:
-                named = not (label.is_flag or label.origin)
+                named = not (label.is_flag or label.origin or label.sort == "reference")
                 self.left_out[meaning][header] |= {value or BLANK} if named else set()
         return Verdict(0, f"left out as {words}, by {header!r}", meaning)
 
@@ -236,7 +236,7 @@ class RowTypes:
             self._tally.add(verdict.rule, group.rows, group.units)
         if verdict.left_out:
             return
-        self._units += group.units
+        self._unknown.all_units += group.units
         if self.sign < 0 and not verdict.rule and group.sign:
             self._tally.add("taken as demand: issues, which are negative", group.rows, group.units)
         for label, value in zip(self.labels, group.values, strict=True):
@@ -245,9 +245,4 @@ class RowTypes:
                 label.is_type and group.meaning and not doubtful_meaning(value or "")
             )
             if value and not label.meanings.get(value) and not is_settled:
-                self._unknown[label.header][value] += group.units
-
-
-def _share(part: float, whole: float) -> str:
-    share = part / whole if whole else 0
-    return "under 1%" if 0 < share < 0.005 else f"{share:.0%}"
+                self._unknown.units[label.header][value] += group.units

@@ -213,6 +213,7 @@ CODES = {
         "not goods": "CR, DR, G2, L2",
     },
     "docstatus": {"quote": "0", "counts": "1", "cancelled": "2"},
+    "reference": {"sale": "POS", "return": "RET", "transfer": "INT, PICK, PACK"},
     "direction": {"sale": "H", "receipt": "S"},
 }
 
@@ -223,6 +224,9 @@ BESIDE = {
     "salida": ("receipt", "ajuste positivo, ajuste negativo"),  # and its output
     "receipt": ("sale", "invoice"),  # from the till, unless goods move too
 }
+
+# The kind of move, in a reference such as Odoo's WH/OUT/00012.
+REFERENCE = r"^\w+/(OUT|IN|INT|POS|RET|PICK|PACK)/\d+$"
 
 # The far end of a stock move, in a column of origins or destinations.
 PLACES = {

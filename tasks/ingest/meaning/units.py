@@ -80,21 +80,22 @@ class Units:
             for header in reversed(columns.find(chunk, role, *names))
             if role != "unit" or self._holds_units(chunk, header)
         }
-        is_ledger = "factor" in found and any(
-            is_header(header, "item ledger") for header in chunk.all_headers
-        )
         is_base = is_header(headers[0], "any base quantity") or any(
             compact(header) in _base_headers() for header in headers
         )
         is_off = columns.is_named("unit") and "unit" not in found
-        if is_base or is_off or (is_ledger and self._is_in_base_units(chunk, found["factor"])):
+        if is_base or is_off or self._is_item_ledger(chunk, found):
             return {role: header for role, header in found.items() if columns.is_named(role)}
         return found
 
-    def _is_in_base_units(self, chunk: Chunk, factor: str) -> bool:
+    def _is_item_ledger(self, chunk: Chunk, found: dict[str, str]) -> bool:
         """An item ledger shows the unit of the sale, beside a quantity that is converted."""
-        factors = chunk.numbers(factor)
-        packs = (chunk.values["quantity"].abs() / factors).filter(factors > 1)  # type: ignore[operator]
+        if not any(is_header(header, "item ledger") for header in chunk.all_headers):
+            return False
+        factors = chunk.numbers(found["factor"]) if "factor" in found else None
+        if factors is None:
+            return "base_quantity" not in found and is_header(found.get("unit", ""), "ledger unit")
+        packs = (chunk.values["quantity"].abs() / factors).filter(factors > 1)
         return bool(((packs - packs.round()).abs() < 1e-4).sum() >= _MOSTLY * packs.count())
 
     def _holds_units(self, chunk: Chunk, header: str) -> bool:
@@ -114,7 +115,7 @@ class Units:
             text = chunk.text(found[role]) if role in found else None
             names = [] if text is None else text.drop_nulls().unique().to_list()
             for part, (name, dtype) in enumerate((("measure", pl.String), ("size", pl.Float64))):
-                sizes = {unit: _measure(unit)[part] for unit in names}
+                sizes = {unit: measure_of(unit)[part] for unit in names}
                 column = pl.lit(None, dtype)
                 if sizes:
                     column = pl.lit(text).replace_strict(sizes, default=None, return_dtype=dtype)
@@ -182,11 +183,11 @@ def _index() -> dict[str, tuple[str, float]]:
 
 
 def _is_known(unit: str) -> bool:
-    return _measure(unit)[0] in {measure for measure, _ in _index().values()}
+    return measure_of(unit)[0] in {measure for measure, _ in _index().values()}
 
 
 @lru_cache(maxsize=4096)
-def _measure(unit: str) -> tuple[str, float]:
+def measure_of(unit: str) -> tuple[str, float]:
     """What a unit measures, and how much of it: "Box of 12" is 12 pieces."""
     index = _index()
     if compact(unit) in index:
