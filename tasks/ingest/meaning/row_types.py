@@ -109,7 +109,7 @@ class RowTypes:
         if not (unknown and (quantity < 0).any()):
             return pl.repeat(False, quantity.len(), eager=True)
         rows = labels.with_columns(*chunk.values.select("sku", "date"), size=quantity.abs())
-        return rows.select(pl.sum("sign").over(pl.exclude("sign")) == 0).to_series()
+        return rows.select(pl.sum("sign").over(rows.drop("sign").columns) == 0).to_series()
 
     def _understood(self, group: _Group) -> _Group:
         overruled = set()
@@ -137,9 +137,9 @@ class RowTypes:
         voters = voters or [group for group in groups if group.meaning == "kept" and group.sign]
         self.has_sales |= bool(voters)
         others = [group for group in groups if group.meaning is None]
-        lead = sum([group.sign * group.rows for group in voters or others]) or sum(
-            [group.sign * group.units for group in voters or others]
-        )
+        by_rows = sum(group.sign * group.rows for group in voters or others)
+        by_units = sum(group.sign * group.units for group in voters or others)
+        lead = by_rows or by_units
         given = {"positive": 1, "negative": -1}.get(self._settings.demand_sign)
         # Where only the returns are marked, the other rows are the sales, unless they're negative.
         marks_returns = any(group.meaning in ("return", "reversal") for group in groups)
