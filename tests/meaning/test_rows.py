@@ -54,6 +54,7 @@ KNOWN = {
     "unsigned SAP": ("Menge,BWART; 9,601; 2,602; 3,651; 1,652; 70,101; 900,311; 30,551", 5),
     "SAP with text": ("qty,Movement Type; -9,261 GI for order; 2,262 - RE for order; 70,101 GR", 7),
     "SAP with direction": ("Menge,BWART,SHKZG; 9,261,H; 2,262,S; 70,311,H", 7),
+    "codes saved as numbers": ("qty,MvT,docstatus; -9,261.0,1.0; -70,311.0,1.0; -5,261.0,2.0", 9),
     "direction alone": ("Menge,SHKZG; 9,H; 70,S", 9),
     "SAP billing": ("FKIMG,FKART,FKSTO; 9,F2,; 70,F2,X; 70,S1,; 2,RE,; 30,F5,", 7),
     "Business Central ledger": (
@@ -156,6 +157,7 @@ def test_the_users_choice_beats_the_vocabulary(meaning):
     assert meaning("movement_types.csv", include="Movement Type=261,262,311").total == 120
     assert meaning(lines("qty,Code2; 5,Paid; 7,Void"), column="status=Code2").total == 5
     assert meaning(lines('qty,Who; 5,"Ash, Ltd"; 7,Elm; 1,'), exclude="Who=Ash, Ltd").total == 8
+    assert meaning(lines("qty,Shop; 7,12.0; 1,13.0"), exclude="Shop=13").total == 7
     assert meaning(lines("qty,Who; 7,Elm; 1,"), exclude="Who=(blank)").total == 7
 
 

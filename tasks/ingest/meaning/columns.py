@@ -15,6 +15,8 @@ from tasks.ingest.read import Chunk
 from tasks.ingest.read.names import compact, positions_named
 from tasks.runtime.findings import quoted
 
+WHOLE_NUMBER = r"^(\d+)[.,]0{1,2}$"  # a code that was saved as 261.0
+
 
 @cache
 def word_set(words: str) -> frozenset[str]:

@@ -7,7 +7,7 @@ from functools import cache
 import polars as pl
 
 from tasks.ingest.meaning import row_words as words
-from tasks.ingest.meaning.columns import Columns, is_header, word_set
+from tasks.ingest.meaning.columns import WHOLE_NUMBER, Columns, is_header, word_set
 from tasks.ingest.read import Chunk, vocabulary
 from tasks.ingest.read.names import compact, plain_words
 
@@ -164,6 +164,7 @@ def _routes(origin: pl.Series | None, destination: pl.Series) -> pl.Series:
 
 def _look_up(value: str, table: str) -> str | None:
     """The whole value, or a part of one such as "Shop: Receipts" or "261 GI for order"."""
+    value = re.sub(WHOLE_NUMBER, r"\1", value)
     code = re.match(r"(\d{3}|[A-Z][A-Z\d])\b\s*[-(:]?\s+\S", value)
     parts = (value, value.rpartition(":")[2], re.sub(r"^(wc-|\d+\W+)", "", value))
     index = _index(table)

@@ -9,7 +9,7 @@ from schemas.errors import RefusedDataError
 from schemas.inputs import KINDS, InputKind
 from schemas.settings import Settings
 from schemas.settings.pairs import split_pair
-from tasks.ingest.meaning.columns import Columns, option
+from tasks.ingest.meaning.columns import WHOLE_NUMBER, Columns, option
 from tasks.ingest.read import Chunk
 from tasks.ingest.read.names import positions_named
 from tasks.runtime.findings import Finding, quoted
@@ -69,6 +69,8 @@ class Selection:
             if (text := self._text(chunk, one)) is None:
                 continue
             text = text.str.to_lowercase().fill_null(BLANK)
+            codes = text.str.replace(WHOLE_NUMBER, "$1")
+            text = text.zip_with(text.is_in(list(one.values)), codes)
             listed = text.is_in(list(one.values))
             one.seen |= set(text.filter(listed).unique())
             if one.binds or one.seen:
