@@ -66,16 +66,16 @@ class RowTypes:
     def apply(self, chunk: Chunk, unchosen: pl.Series | None) -> pl.DataFrame:
         """Each row's `factor`, and why it is `left_out`."""
         quantity = chunk.values["quantity"].fill_null(0).fill_nan(0)
-        rows = pl.DataFrame({str(n): label.read(chunk) for n, label in enumerate(self.labels)})
-        rows = rows.with_columns(sign=quantity.sign().cast(pl.Int8))
+        values = {str(n): label.read(chunk) for n, label in enumerate(self.labels)}
+        rows = pl.DataFrame(values | {"sign": quantity.sign().cast(pl.Int8)})
         rows = rows.with_columns(unchosen=pl.lit(unchosen, pl.String))
         rows = rows.with_columns(is_paired=self._paired(chunk, rows, quantity))
         keys = rows.columns
         sizes = rows.with_columns(units=quantity.abs()).group_by(keys)
         found = sizes.agg(pl.len(), pl.sum("units")).sort(keys)
         groups = [
-            self._understood(_Group(tuple(values), reason, sign, is_paired, count, units))
-            for *values, sign, reason, is_paired, count, units in found.iter_rows()
+            self._understood(_Group(tuple(labels), reason, sign, is_paired, count, units))
+            for *labels, sign, reason, is_paired, count, units in found.iter_rows()
         ]
         self._find_sign(groups)
         self._mind_pairs(groups)
