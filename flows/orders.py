@@ -13,10 +13,12 @@ from tasks.publish import publish
 
 
 @flow(name="onhand-orders", persist_result=False)
-def orders(stock: str, output: str, warehouse: str, settings: Settings) -> str:
+def orders(
+    stock: str, output: str, warehouse: str, settings: Settings, open_orders: str | None = None
+) -> str:
     """Propose what to order now, publish it and write it to a file. Returns the summary."""
     with recorded_run(warehouse, "orders", settings) as run:
-        found = load_stock(run, stock)
+        found = load_stock(run, stock, open_orders)
         proposed = propose_orders(run, found)
         with run.timing("Writing the orders"):
             export(run.store, "FROM order_proposals ORDER BY rank", Path(output), "Orders")

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,10 +12,12 @@ from scipy.special import ndtri
 from onhand._arrays import ratio
 from onhand._kernels.jit import Bools, Floats, Ints
 from onhand.informed import informed_forecaster
-from onhand.models import DemandModel, History
+from onhand.methods import is_backorder
+from onhand.models import DemandModel, Forecast, History
 from onhand.registry import DEMAND_MODELS
+from onhand.replayed_shelves import Shelves
 from onhand.rivals import RIVALS, Estimator
-from onhand.simulation import Simulation
+from onhand.simulation import Simulation, simulate_orders
 from onhand.terms import Terms
 
 MODELS = (*RIVALS, *DEMAND_MODELS)
@@ -86,6 +89,24 @@ class Replay:
 
     def follow(self, schedule: Floats) -> Simulation:
         """What a schedule of parameters × items × replayed periods delivers."""
+        return self._simulate(schedule, self.terms.policy.simulate)
+
+    def follow_orders(self, schedule: Floats) -> Simulation:
+        """The same for one with the opening shelf in its first period, and orders in the rest."""
+
+        def simulate(demand: Floats, padded: Floats, terms: Terms, warm_up: Ints) -> Simulation:
+            orders = np.where(np.arange(demand.shape[1]) > terms.lead_time[0], padded[0], 0)
+            return simulate_orders(
+                *(demand, padded[0, :, 0], orders, terms.review, terms.lead_time),
+                shortage=terms.shortage,
+                warm_up=warm_up,
+                lead_times=terms.lead_times,
+                streams=terms.stream,
+            )
+
+        return self._simulate(schedule, simulate)
+
+    def _simulate(self, schedule: Floats, simulate: Callable[..., Simulation]) -> Simulation:
         demand, warm_up = self.demand, self.warm_up
         # An order that takes longer than the replay never arrives, however much longer.
         terms = replace(self.terms, lead_time=np.minimum(self.terms.lead_time, demand.shape[1]))
@@ -95,7 +116,7 @@ class Replay:
             rows = terms.lead_time == lead
             units = np.pad(demand[rows], ((0, 0), (lead, 0)), constant_values=np.nan)
             padded = np.pad(schedule[:, rows], ((0, 0), (0, 0), (lead, 0)), mode="edge")
-            parts.append(terms.policy.simulate(units, padded, terms.take(rows), warm_up[rows]))
+            parts.append(simulate(units, padded, terms.take(rows), warm_up[rows]))
         names, back = [field.name for field in fields(Simulation)], np.argsort(order)
         columns = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
         return Simulation(**{name: column[back] for name, column in columns.items()})
@@ -125,6 +146,14 @@ class Replay:
         return 1.0 * ((units > 0) & (earlier_sales == at_opening)), units
 
 
+def mean_cost(found: Simulation, terms: Terms) -> Floats:
+    """Each item's cost per period. NaN if it has no costs, or no period was scored."""
+    lost = found.units_asked - found.units_served
+    short = found.units_owed if is_backorder(terms.shortage) else lost
+    orders = ratio(found.orders_placed, found.periods)
+    return terms.cost(found.mean_on_hand, ratio(short, found.periods), orders)
+
+
 def replay_start(periods: int) -> int:
     return periods // 2
 
@@ -148,7 +177,10 @@ def has_earlier_demand(history: Floats) -> Bools:
 def decisions(
     replay: Replay, model: str, targets: Floats, learned: Mapping[str, DemandModel]
 ) -> Floats:
-    """(Parameters, CSL, fill rate) × columns of `targets` × items × replayed periods."""
+    """(Parameters, CSL, fill rate) × columns of `targets` × items × replayed periods.
+
+    Where a policy looks ahead, a demand model's first parameter is what `follow_orders` takes.
+    """
     if model in RIVALS:
         decide = _by_normal_formula(replay, RIVALS[model](replay.history.units), targets)
     else:
@@ -162,27 +194,79 @@ def backtest(
 ) -> list[Delivered]:
     """What the model delivers for each column of `targets`, which has a row per item.
 
-    A model in `learned` has learned before each of `replay.reviews()`.
+    A model in `learned` has learned before each of `replay.reviews()`. Under the cost objective
+    the first column is replayed for the least cost, and its targets serve only the rivals, which
+    know no costs, and a model that is calibrated to one. The rivals always order up to a level.
     """
+    looks_ahead = replay.terms.policy.looks_ahead and model not in RIVALS
+    follow = replay.follow_orders if looks_ahead else replay.follow
     return [
-        replay.with_promises(replay.follow(schedule[:-2]), *schedule[-2:])
+        replay.with_promises(follow(schedule[:-2]), *schedule[-2:])
         for schedule in decisions(replay, model, targets, learned).swapaxes(0, 1)
     ]
 
 
 def _by_model(replay: Replay, model: DemandModel, targets: Floats) -> Decide:
     forecast = informed_forecaster(model, replay.history)
+    plan = _by_orders(replay) if replay.terms.policy.looks_ahead else _by_parameters
+    count = targets.shape[1]
+    groups = np.split(np.arange(count), count if model.depends_on_target else 1)
 
     def decide(period: int, items: Ints) -> NDArray:
-        terms, plans = replay.terms.take(items), []
-        for group in np.hsplit(targets[items], targets.shape[1] if model.depends_on_terms else 1):
-            laws = forecast(period, items, replace(terms, target=group[:, 0])).laws
-            plans.append(terms.policy.for_targets(laws, terms, group))
-        decided = np.concatenate(plans, axis=2, dtype=np.float64)
-        missing = len(terms.policy.parameters) + 2 - decided.shape[1]
-        return np.pad(decided, ((0, 0), (0, missing), (0, 0)), constant_values=np.nan)
+        plans, usual = [], replay.terms.take(items)
+        for columns in groups:
+            terms = replace(usual, target=targets[items, columns[0]])
+            asked = _Asked(period, items, columns, targets[items][:, columns])
+            plans.append(plan(forecast(period, items, terms), terms, asked))
+        return np.concatenate(plans, axis=2, dtype=np.float64)
 
     return decide
+
+
+class _Asked(NamedTuple):
+    period: int
+    items: Ints
+    columns: Ints  # of the replay's targets
+    targets: Floats  # for those items and columns
+
+
+def _by_parameters(forecast: Forecast, terms: Terms, asked: _Asked) -> Floats:
+    """Items × (parameters, CSL, fill rate) × targets."""
+    policy, plans, targets = terms.policy, [], asked.targets
+    if terms.by_cost and asked.columns[0] == 0:
+        planned, targets = policy.plan(forecast.laws, terms), targets[:, 1:]
+        figures = [np.nan_to_num(planned[name]) for name in policy.parameters]
+        figures += [np.nan_to_num(planned[name], nan=1) for name in ("csl", "fill_rate")]
+        plans.append(np.column_stack(figures)[:, :, np.newaxis])
+    if targets.size:
+        found = 1.0 * policy.for_targets(
+            forecast.laws, replace(terms, objective="service"), targets
+        )
+        missing = len(policy.parameters) + 2 - found.shape[1]
+        plans.append(np.pad(found, ((0, 0), (0, missing), (0, 0)), constant_values=np.nan))
+    return np.concatenate(plans, axis=2)
+
+
+def _by_orders(replay: Replay) -> Callable[[Forecast, Terms, _Asked], Floats]:
+    """Items × (order, CSL, fill rate) × targets. Each target has shelves of its own."""
+    shelves: dict[int, Shelves] = {}
+
+    def plan(forecast: Forecast, terms: Terms, asked: _Asked) -> Floats:
+        period, items = asked.period - replay.start, asked.items
+        if period == 0:
+            opening = _by_parameters(forecast, terms, asked)
+            for column, level in zip(asked.columns, opening[:, 0].T, strict=True):
+                shelves[column] = Shelves(replay.demand, level, replay.terms)
+            return opening
+        coming, plans = forecast.coming(terms.periods_needed), []
+        for column, target in zip(asked.columns, asked.targets.T, strict=True):
+            own = replace(terms, target=target, objective="service") if column else terms
+            found = terms.policy.order({}, shelves[column].stock(period, items), coming, own, True)
+            plans.append(np.nan_to_num([found.ordered, found.csl, found.fill_rate]))
+            shelves[column].place(period, items, plans[-1][0])
+        return np.transpose(plans)
+
+    return plan
 
 
 def _by_normal_formula(replay: Replay, estimate: Estimator, targets: Floats) -> Decide:

@@ -1,14 +1,32 @@
-"""The chance that an item runs out."""
+"""The chance that an item runs out, and when it is likely to."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from onhand._kernels.jit import Bools, Floats, Ints
+from onhand._kernels.jit import Bools, Floats
+from onhand._kernels.run_out import run_outs
+from onhand._pipeline import CATALOGUE_CELLS, coming_of, pipeline_of, within_limits
 from onhand.laws import Laws
-from onhand.periodic import evaluate_many
+from onhand.stock import Stock
+from onhand.terms import Terms
 
 
-def stockout_risk(laws: Laws, position: Floats, horizon: Ints) -> tuple[Floats, Bools]:
-    """P(demand over the horizon > position), and whether that is exact."""
-    # With the whole horizon as one review period, the classic CSL is P(demand ≤ position).
-    found = evaluate_many(laws, np.floor(position.clip(0)), horizon, 0)
-    return np.where(position < 0, 1.0, (1 - found.csl_classic).clip(0, 1).round(10)), found.exact
+class RunOut(NamedTuple):
+    """If nothing more is ordered. NaN for an item beyond the limits."""
+
+    risk: Floats  # the chance of a shortage before an order at the next look could arrive
+    period: Floats  # the first, from 0, by whose end one is as likely as not; NaN if none is
+    exact: Bools
+
+
+def run_out(coming: Sequence[Laws], stock: Stock, terms: Terms, within: int) -> RunOut:
+    """Each delivery counts from when it is due. A likely shortage is sought `within` periods."""
+    results = np.full((len(stock), 3), np.nan)
+    if len(stock):
+        laws = coming_of(coming)
+        items = within_limits(laws, terms)
+        results[items] = run_outs(laws, pipeline_of(stock, terms), items, within, CATALOGUE_CELLS)
+    risk, period, exact = results.T.copy()
+    return RunOut(risk.clip(0, 1).round(10), period, exact == 1)

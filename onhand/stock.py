@@ -1,11 +1,24 @@
 """What items have on the shelf and on its way."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from onhand._arrays import offsets_of, owners, take_lists
 from onhand._kernels.jit import Bools, Floats, Ints
+
+_MOST_PARTS = 64  # of a quantity that is spread over a lead time
+
+
+class Orders(NamedTuple):
+    """What to order now. NaN for an item beyond the limits."""
+
+    needed: Floats
+    ordered: Floats  # in whole packs, and at least the minimum order
+    exact: Bools
+    csl: Floats  # of the cycle that the order opens, where that was judged
+    fill_rate: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,12 +44,28 @@ class Stock:
         item, due = np.nonzero(arriving)
         return cls.of(on_hand, item, due, arriving[item, due])
 
+    def with_undated(self, units: Floats, lead_time: Ints) -> "Stock":
+        """Add units with no due date, spread evenly over the lead time. An odd unit comes last."""
+        counts = np.minimum(np.clip(lead_time, 1, _MOST_PARTS), np.ceil(units)).astype(np.int64)
+        offsets = offsets_of(counts)
+        item = owners(offsets)
+        part, parts, total = np.arange(len(item)) - offsets[item], counts[item], units[item]
+        by_then = np.where(part + 1 == parts, total, np.floor(total * (part + 1) / parts))
+        due = np.maximum(-(-(part + 1) * lead_time[item] // parts) - 1, 0)
+        return Stock.of(
+            self.on_hand,
+            np.concatenate((owners(self.offsets), item)),
+            np.concatenate((self.due, due)),
+            np.concatenate((self.units, by_then - np.floor(total * part / parts))),
+        )
+
     def __len__(self) -> int:
         return len(self.on_hand)
 
     @property
     def position(self) -> Floats:
-        return self.on_hand + np.bincount(owners(self.offsets), self.units, len(self))
+        on_order = np.bincount(owners(self.offsets), self.units, len(self))
+        return np.round(self.on_hand + on_order, 6)  # so that 0.1 + 2.9 is a level of 3
 
     def take(self, items: Ints | Bools) -> "Stock":
         chosen = np.arange(len(self))[items]

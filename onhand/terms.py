@@ -6,14 +6,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from onhand._arrays import per_item, shares, whole_numbers
+from onhand._arrays import per_item, ratio, require, shares, whole_numbers
 from onhand._kernels.jit import Bools, Floats, Ints
+from onhand._solver import MAX_PERIODS
 from onhand.continuous import FUZZY_TOLERANCE
 from onhand.laws import Laws
 from onhand.registry import policy_named
 
 if TYPE_CHECKING:
     from onhand.policies import Policy
+
+COSTS = ("holding_cost", "shortage_cost", "order_cost")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +40,8 @@ class Terms:
     measure: str = "csl"
     shortage: str = "lost-sales"
     fuzzy_tolerance: float = FUZZY_TOLERANCE
+    #: Whether a replay rounds up to packs and minimum orders even where the plan leaves them out.
+    rounds_orders: bool = False
     #: Each item's law of the lead time, in periods, if any varies. `lead_time` is then its mean.
     lead_times: Laws | None = None
 
@@ -78,6 +83,23 @@ class Terms:
         """The service that a decision must reach: the target, or the floor under the least cost."""
         return np.nan_to_num(self.service_floor) if self.by_cost else self.target
 
+    @property
+    def implied_target(self) -> Floats:
+        """The newsvendor's critical ratio, or any higher floor: about the least cost's service."""
+        held = self.holding_cost * (1 if self.shortage == "backorder" else self.review)
+        critical = ratio(self.shortage_cost, self.shortage_cost + held).clip(0.01, 0.9999)
+        return np.fmax(np.where(np.isnan(critical), self.target, critical), self.service_floor)
+
+    def require_costs(self) -> None:
+        """Raise a ValueError unless every item has what the least cost needs."""
+        held, short, placed = self.holding_cost, self.shortage_cost, np.nan_to_num(self.order_cost)
+        for name, costs in (("holding_cost", held), ("shortage_cost", short)):
+            if np.isnan(costs).any():
+                raise ValueError(f"the least cost needs a {name}")
+        require(np.isfinite(held) & (held > 0), "holding_cost", "finite and above 0", held)
+        for name, costs in (("shortage_cost", short), ("order_cost", placed)):
+            require((costs < 1e300) & (costs >= 0), name, "finite and 0 or more", costs)
+
     def cost(self, held: Floats, short: Floats, orders: Floats) -> Floats:
         """Of units held, units lost or owed, and orders placed. The last axis is the items.
 
@@ -95,6 +117,18 @@ class Terms:
     def horizon(self) -> Ints:
         """The periods that a decision must cover: until an order at the next look would arrive."""
         return self.check_every + self.lead_time
+
+    @property
+    def longest_horizon(self) -> Ints:
+        """The same, with the longest lead time that each item may have."""
+        if self.lead_times is None:
+            return self.horizon
+        return self.check_every + self.lead_times._arrays.size.astype(np.int64)
+
+    @property
+    def periods_needed(self) -> int:
+        """How many coming periods' laws the items within the limits need."""
+        return int(self.longest_horizon.max(initial=1, where=self.longest_horizon <= MAX_PERIODS))
 
     def as_ordered(self, need: Floats) -> Floats:
         """The fewest whole packs that hold both the need and the minimum order; 0 for no need."""

@@ -6,8 +6,6 @@ from typing import Literal, NamedTuple
 
 from schemas.limits import MAX_MONEY
 
-COSTS = ("holding_cost", "shortage_cost", "order_cost")
-
 # Three digits after a comma may as well be thousands, so that form is refused.
 _COST = r"((?:\d+(?:\.\d*)?|\.\d+|\d+,(?!\d{3}(?!\d))\d+|0,\d+)(?:e[-+]?\d+)?)\s*(%?)"
 

@@ -1,7 +1,7 @@
 """Replay your own history, to see the service that each model would have delivered.
 
 The later half of the history is replayed. Every review plans again from earlier periods only.
-The published policies are left as they are.
+The published policies are left as they are. With costs, the periodic policies are compared too.
 """
 
 import argparse
@@ -12,6 +12,7 @@ from schemas.settings.optimising import BACKTEST_TARGETS
 from schemas.units import parse_targets
 
 _POLICY = ("review", "lead_time", "target", "measure", "shortage", "policy")
+_COSTS = ("objective", "holding_cost", "shortage_cost", "order_cost", "service_floor")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="also replay one target for the whole catalogue, to see what it would have saved",
     )
-    names = {*_POLICY, "min_fill_rate", "min_csl", *RUNNING_FLAGS}
+    names = {*_POLICY, *_COSTS, "min_fill_rate", "min_csl", *RUNNING_FLAGS}
     add_settings(parser, names, inherited=True)
 
 

@@ -1,6 +1,6 @@
 """Answer a question about one item, from a mean and variance or a pmf.
 
-Give a policy to see its service, or leave it out to get the smallest that meets the target.
+Give a policy to see its service, or leave it out to get the one that meets the objective.
 """
 
 import argparse
@@ -17,6 +17,7 @@ from schemas.units import parse_duration
 
 _SETTINGS = (
     "review", "lead_time", "target", "measure", "shortage", "policy", "fuzzy_tolerance", "period",
+    "objective", "holding_cost", "shortage_cost", "order_cost",
 )  # fmt: skip
 _SLOW = "Still working. The first use compiles the maths, which takes about half a minute."
 

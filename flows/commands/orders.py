@@ -13,11 +13,12 @@ from flows.options import (
 from flows.progress import run_flow
 from schemas.errors import UsageError
 from schemas.inputs import FRESH_KINDS, STOCK_FILE
+from schemas.inputs.open_orders import OPEN_ORDERS_FILE
 
 _DEFAULT_OUTPUT = "orders.csv"
 _SETTINGS = (
     *("sku_column", "location_column", "sheet", "decimal", "encoding"),
-    "max_rejected",
+    *("column", "include", "exclude", "max_rejected", "as_of"),
     *RUNNING_FLAGS,
 )
 
@@ -50,5 +51,6 @@ def execute(arguments: argparse.Namespace) -> None:
         "output": str(output),
         "warehouse": str(arguments.warehouse),
         "settings": settings,
+        "open_orders": next(iter(settings.files_of(OPEN_ORDERS_FILE)), None),
     }
     print(run_flow("flows.orders.orders", parameters, ["great_expectations"]))

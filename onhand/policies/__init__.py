@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from onhand._kernels.jit import Bools, Floats, Ints
 from onhand.laws import Laws
 from onhand.simulation import Simulation
-from onhand.stock import Stock
-from onhand.terms import Terms
+from onhand.stock import Orders, Stock
+from onhand.terms import COSTS, Terms
 
 #: Every parameter that a policy may have.
 PARAMETERS = ("order_up_to", "reorder_point", "order_quantity")
@@ -58,7 +58,9 @@ class Policy(ABC):
             **dict.fromkeys((*PARAMETERS, "expected_cost"), np.full(len(laws), np.nan)),
             "review": terms.check_every,
             "lead_time": terms.lead_time,
-            "target": terms.target,
+            "objective": np.full(len(laws), terms.objective),
+            "target": terms.service_floor if terms.by_cost else terms.target,
+            **{name: getattr(terms, name) for name in COSTS},
             **self._plan(laws, terms),
         }
         columns["calculation"] = calculation(columns.pop("exact"))
@@ -77,14 +79,19 @@ class Policy(ABC):
         return found._replace(csl=csl, fill_rate=fill_rate)
 
     def order(
-        self, planned: Parameters, stock: Stock, coming: Sequence[Laws], terms: Terms
-    ) -> tuple[Floats, Floats]:
-        """The units needed now, and those to order, with packs and minimum orders.
+        self,
+        planned: Parameters,
+        stock: Stock,
+        coming: Sequence[Laws],
+        terms: Terms,
+        judged: bool = False,
+    ) -> Orders:
+        """What to order now. `coming` has each coming period's laws, the last for all later ones.
 
-        `coming` has the laws of each coming period. The last stands for all later ones.
+        A policy that looks ahead also gives the service of the order's cycle, if it is `judged`.
         """
-        need = self.need(planned, stock.position)
-        return need, terms.as_ordered(need)
+        need, unknown = self.need(planned, stock.position), np.full(len(stock), np.nan)
+        return Orders(need, terms.as_ordered(need), np.ones(len(stock), np.bool_), unknown, unknown)
 
     @abstractmethod
     def _plan(self, laws: Laws, terms: Terms) -> Columns:

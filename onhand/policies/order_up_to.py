@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from onhand._kernels.jit import Floats, Ints
-from onhand._levels import levels_for
+from onhand._levels import levels_with_service
 from onhand.laws import Laws
+from onhand.least_cost import least_cost_levels, price
 from onhand.methods import METHODS, exact_method
 from onhand.one_item import ONE_ITEM_STATES, evaluate
 from onhand.periodic import compare_methods, plan, service_curves
@@ -27,7 +28,8 @@ class OrderUpTo(Policy):
     habit = "Stock is topped up to that level every {every}"
 
     def _plan(self, laws: Laws, terms: Terms) -> Columns:
-        chosen = ~np.isnan(terms.chosen_level)
+        levels = least_cost_levels(laws, terms) if terms.by_cost else terms.chosen_level
+        chosen = ~np.isnan(levels)
         searched = plan(
             laws.take(~chosen),
             target=terms.target[~chosen],
@@ -40,7 +42,7 @@ class OrderUpTo(Policy):
             review=terms.review[chosen],
             lead_time=terms.lead_time[chosen],
             shortage=terms.shortage,
-            levels=terms.chosen_level[chosen, np.newaxis],
+            levels=levels[chosen, np.newaxis],
         )
 
         def merged(name: str) -> NDArray:
@@ -49,11 +51,16 @@ class OrderUpTo(Policy):
             return values
 
         unsolved = np.isnan(merged("on_hand"))
+        level = np.where(unsolved, np.nan, merged("order_up_to"))
+        priced = price(laws, terms, level, merged("fill_rate"), merged("on_hand"))
+        optimised = ~np.isnan(terms.chosen_level)
         return {
-            "order_up_to": np.where(unsolved, np.nan, merged("order_up_to")),
-            **{name: merged(name) for name in ("csl", "fill_rate", "exact")},
+            "order_up_to": level,
+            **{name: merged(name) for name in ("csl", "fill_rate")},
             "expected_on_hand": merged("on_hand"),
-            "status": np.select([unsolved, chosen], ["unsolved", "optimised"], "ok"),
+            "expected_cost": priced.cost,
+            "exact": merged("exact") & (priced.exact | np.isnan(priced.cost)),
+            "status": np.select([unsolved, optimised], ["unsolved", "optimised"], "ok"),
         }
 
     def _at_levels(self, laws: Laws, terms: Terms, planned: Parameters, levels: Ints) -> Outcomes:
@@ -72,14 +79,24 @@ class OrderUpTo(Policy):
 
     def for_targets(self, laws: Laws, terms: Terms, targets: Floats) -> NDArray:
         method = exact_method(terms.measure, terms.shortage)
-        return levels_for(laws, targets, terms.review, terms.lead_time, method)[:, np.newaxis]
+        return levels_with_service(laws, targets, terms.review, terms.lead_time, method)
 
     def from_level(self, level: Floats, mean: Floats, terms: Terms) -> NDArray:
         return level[:, np.newaxis]
 
     def simulate(self, demand: Floats, schedule: Floats, terms: Terms, warm_up: Ints) -> Simulation:
-        times = terms.review, terms.lead_time
-        return simulate(demand, schedule[0], *times, shortage=terms.shortage, warm_up=warm_up)
+        return simulate(
+            demand,
+            schedule[0],
+            terms.review,
+            terms.lead_time,
+            shortage=terms.shortage,
+            warm_up=warm_up,
+            min_order=terms.min_order if terms.rounds_orders else np.nan,
+            pack_size=terms.pack_size if terms.rounds_orders else np.nan,
+            lead_times=terms.lead_times,
+            streams=terms.stream,
+        )
 
     def answer(
         self, laws: Laws, terms: Terms, given: Mapping[str, int], max_states: int | None
@@ -90,7 +107,7 @@ class OrderUpTo(Policy):
             "lead_time": terms.lead_time.item(),
             "max_states": ONE_ITEM_STATES if max_states is None else max_states,
         }
-        found = compare_methods(laws, targets=terms.target, shortage=shortage, **asked)
+        found = compare_methods(laws, targets=terms.target, shortage=shortage, exact=True, **asked)
         methods = {
             name: {
                 "order_up_to": found.order_up_to[0, 0, place].item(),
@@ -101,15 +118,24 @@ class OrderUpTo(Policy):
             for place, name in enumerate(METHODS)
         }
         least = methods[exact_method(terms.measure, shortage)]["order_up_to"]
+        if terms.by_cost and not given:
+            least = least_cost_levels(
+                laws, terms, max_states=asked["max_states"], exact=True
+            ).item()
         level = given.get("order_up_to", least)
         values = dict(vars(evaluate(laws[0], level, **asked)))
+        fill_rate = values[exact_method("fill-rate", shortage)]
+        on_hand = values[f"on_hand_{shortage.replace('-', '_')}"]
+        priced = price(laws, terms, *np.array([[level], [fill_rate], [on_hand]]))
+        cost = {} if np.isnan(priced.cost[0]) else {"expected_cost": priced.cost.item()}
         return {
             "review": asked["review"],
             "order_up_to": level,
             "csl": values[exact_method("csl", shortage)],
-            "fill_rate": values[exact_method("fill-rate", shortage)],
-            "expected_on_hand": values[f"on_hand_{shortage.replace('-', '_')}"],
-            "calculation": calculation(values.pop("exact")).item(),
+            "fill_rate": fill_rate,
+            "expected_on_hand": on_hand,
+            **cost,
+            "calculation": calculation(values.pop("exact") & (priced.exact[0] | (not cost))).item(),
             **values,
             "methods": methods,
         }

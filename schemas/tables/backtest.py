@@ -16,6 +16,12 @@ _DELIVERED = (
     Column("delivered_fill_rate", "DOUBLE", "units_served ÷ units_asked."),
     Column("mean_on_hand", "DOUBLE", "Units on the shelf at the end of a period, on average."),
     Column("mean_stock_value", "DOUBLE", "That stock in money, for the items with a unit cost."),
+    Column("orders_placed", "BIGINT", "Orders placed in the periods that count."),
+    Column(
+        "mean_cost",
+        "DOUBLE",
+        "Holding, shortage and order costs per period, for the items that have the first two.",
+    ),
 )
 _PROMISED = (
     Column("promised_csl", "DOUBLE", "The CSL that the plans published for those same cycles."),
@@ -31,7 +37,8 @@ BACKTEST_SUMMARY = Table(
         Column(
             "target",
             "DOUBLE",
-            "The service asked of every item. Null for the run's targets, if those differ by item.",
+            "The service asked of every item. Null for the run's own goal, if that is the least "
+            "cost or differs by item.",
         ),
         Column(
             "segment",
@@ -58,7 +65,7 @@ BACKTEST_ITEMS = Table(
     (
         *ITEM,
         _MODEL,
-        Column("target", "DOUBLE", "The service asked for, from 0 to 1."),
+        Column("target", "DOUBLE", "The service asked for; under the cost objective, any floor."),
         Column("pattern", "VARCHAR", "From the periods before the replay."),
         Column("volume_class", "VARCHAR", "From the periods before the replay."),
         Column(
@@ -70,6 +77,19 @@ BACKTEST_ITEMS = Table(
         ),
         *_DELIVERED,
         *_PROMISED,
+        RUN_ID,
+    ),
+)
+
+BACKTEST_POLICIES = Table(
+    "backtest_policies",
+    "periodic policy, if the last backtest had costs or ordered from the projected stock",
+    ("policy",),
+    (
+        Column("policy", "VARCHAR", "Replayed for the run's own target or costs."),
+        Column("model", "VARCHAR", "The plan's demand model, which they all use."),
+        *BACKTEST_SUMMARY.columns_named("items"),
+        *_DELIVERED,
         RUN_ID,
     ),
 )
@@ -106,6 +126,7 @@ BACKTEST_SUMS = Table(
         *BACKTEST_SUMMARY.columns_named("model", "target", "is_run_target", "items"),
         *BACKTEST_ITEMS.columns_named("pattern", "volume_class"),
         *(column for column in _DELIVERED if not column.name.startswith("delivered")),
+        Column("policy", "VARCHAR", "Set in the rows that compare policies."),
         Column("is_new", "BOOLEAN", "Whether the items were first sold in the replay."),
         Column("promised_cycles", "DOUBLE", "cycles × promised_csl."),
         Column("promised_units_asked", "DOUBLE", "units_asked × promised_fill_rate."),
@@ -115,4 +136,4 @@ BACKTEST_SUMS = Table(
     published=False,
 )
 
-TABLES = (BACKTEST_SUMMARY, BACKTEST_ITEMS, BACKTEST_OPTIMISATION, BACKTEST_SUMS)
+TABLES = (BACKTEST_SUMMARY, BACKTEST_ITEMS, BACKTEST_POLICIES, BACKTEST_OPTIMISATION, BACKTEST_SUMS)

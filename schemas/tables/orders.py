@@ -8,18 +8,31 @@ from schemas.tables.policy import POLICY
 
 _STOCK = (
     Column("on_hand", "DOUBLE", "Units on the shelf, from the stock file."),
-    Column("on_order", "DOUBLE", "Units ordered and not yet delivered. 0 if not given."),
+    Column(
+        "on_order", "DOUBLE", "Units ordered, not yet delivered and counted on. 0 if not given."
+    ),
+    Column(
+        "reserved", "DOUBLE", "Units promised to customers or production, and still in on_hand."
+    ),
     Column("backorders", "DOUBLE", "Units owed to customers. 0 if not given."),
+    Column(
+        "undated",
+        "DOUBLE",
+        "Of on_order, the units with no due date, taken to arrive evenly over the lead time.",
+    ),
+    Column(
+        "overdue", "DOUBLE", "Units past their due date, counted on or not: see overdue_orders."
+    ),
 )
-_POSITION = Column("position", "DOUBLE", "on_hand + on_order − backorders, in units.")
+_POSITION = Column("position", "DOUBLE", "on_hand + on_order − reserved − backorders, in units.")
 _RISK = Column(
     "risk",
     "DOUBLE",
-    "The chance of running out if nothing is ordered now: that demand over review + lead_time "
-    "periods is above the position. From 0 to 1.",
+    "The chance of running out within review + lead_time periods if nothing is ordered now, with "
+    "each open order arriving when it is due. From 0 to 1.",
 )
 _RISK_CALCULATION = Column(
-    "calculation", "VARCHAR", "approximate if the level or the risk is, else exact."
+    "calculation", "VARCHAR", "approximate if the quantity or the risk is, else exact."
 )
 _PROBLEM = Column("problem", "VARCHAR", "Why the item's stock is not known.")
 
@@ -39,6 +52,12 @@ ORDER_PROPOSALS = Table(
         Column("order_quantity", "BIGINT", "Units to order now, after min_order and pack_size."),
         Column("value", "DOUBLE", "order_quantity × unit cost."),
         _RISK,
+        Column(
+            "run_out_date",
+            "DATE",
+            "The day by which it is as likely as not to have run out, if nothing more is ordered. "
+            "Approximate beyond review + lead_time, and null beyond two years.",
+        ),
         Column("rank", "BIGINT", "From 1: the items to order by falling risk, then the others."),
         _POSITION,
         *_STOCK,
@@ -49,7 +68,26 @@ ORDER_PROPOSALS = Table(
         *ITEMS.columns_named("min_order", "pack_size"),
         Column("reason", "VARCHAR", "Why there is no quantity, in words."),
         _RISK_CALCULATION,
+        Column("as_of", "DATE", "The day of the decision."),
         Column("plan_run_id", "BIGINT", "The run whose levels were used."),
+        RUN_ID,
+    ),
+)
+
+OVERDUE_ORDERS = Table(
+    "overdue_orders",
+    "item and past due date among the open orders of the last `onhand orders`",
+    (*ITEM_KEY, "due_date"),
+    (
+        *ITEM,
+        Column("due_date", "DATE", "The day on which it was due."),
+        Column("quantity", "DOUBLE", "Units still to be delivered."),
+        Column("days_late", "INTEGER", "From due_date to the day of the decision."),
+        Column(
+            "counted",
+            "BOOLEAN",
+            "Whether it is counted on: only while it is late by no more than the lead time.",
+        ),
         RUN_ID,
     ),
 )
@@ -82,8 +120,18 @@ CURRENT_LEVELS = Table(
     ),
 )
 
-# These two are filled only while orders are being worked out.
-STOCK_ROWS = rows_table(STOCK_FILE)
+# These are filled only while orders are being worked out.
+FRESH_ROWS = tuple(map(rows_table, FRESH_KINDS))
+DELIVERIES = Table(
+    "deliveries",
+    "item and due date of what is on order",
+    (),
+    (
+        *OVERDUE_ORDERS.columns[:-1],
+        Column("periods_away", "BIGINT", "The periods that pass before it is expected."),
+    ),
+    published=False,
+)
 STOCK_POSITIONS = Table(
     "stock_positions",
     "item of the catalogue or of a stock file",
@@ -93,6 +141,7 @@ STOCK_POSITIONS = Table(
         ITEM_NO,
         *_STOCK,
         _POSITION,
+        Column("dated", "STRUCT(due BIGINT, units DOUBLE)[]", "The deliveries with a due date."),
         _PROBLEM,
     ),
     published=False,
@@ -100,8 +149,10 @@ STOCK_POSITIONS = Table(
 
 TABLES = (
     ORDER_PROPOSALS,
+    OVERDUE_ORDERS,
     *map(rejects_table, FRESH_KINDS),
     CURRENT_LEVELS,
-    *map(rows_table, FRESH_KINDS),
+    *FRESH_ROWS,
+    DELIVERIES,
     STOCK_POSITIONS,
 )

@@ -11,10 +11,15 @@ POLICY = Table(
     (
         *ITEM,
         Column("policy", "VARCHAR", f"{POLICIES_IN_WORDS}."),
-        *ITEMS.columns_named("review", "lead_time", "target"),
+        *ITEMS.columns_named("review", "lead_time"),
+        Column(
+            "target",
+            "DOUBLE",
+            "The service asked for, from 0 to 1. Under the cost objective, any floor on it.",
+        ),
         Column("measure", "VARCHAR", "What the target counts: csl or fill-rate."),
         Column("shortage", "VARCHAR", "lost-sales or backorder."),
-        Column("order_up_to", "BIGINT", "S: the smallest level that meets the target, in units."),
+        Column("order_up_to", "BIGINT", "S: the level for the objective, in units."),
         Column("reorder_point", "BIGINT", "s of an (s, Q) policy, in units."),
         Column("order_quantity", "BIGINT", "Q of an (s, Q) policy, in units."),
         Column("csl", "DOUBLE", "Share of the cycles with demand that are served in full."),
@@ -34,6 +39,15 @@ POLICY = Table(
             "the whole catalogue); order_quantity_raised (the target needs s at or above the given "
             "Q, so the smallest Q that works is shown); unsolved (no level).",
         ),
+        Column("objective", "VARCHAR", "service (meet the target) or cost (the least expected)."),
+        Column("holding_cost", "DOUBLE", "Money per unit on the shelf at the end of a period."),
+        Column("shortage_cost", "DOUBLE", "Money per unit lost, or per unit owed and period."),
+        Column("order_cost", "DOUBLE", "Money per order placed."),
+        Column(
+            "expected_cost",
+            "DOUBLE",
+            "Those three per period, on average. Null without a holding and a shortage cost.",
+        ),
         RUN_ID,
         ITEM_NO,
     ),
@@ -46,7 +60,8 @@ ORDER_NEEDS = Table(
     (
         ITEM_NO,
         Column("risk", "DOUBLE", "The chance of running out before the next order could arrive."),
-        Column("exact", "BOOLEAN", "False if the risk is approximate."),
+        Column("run_out_period", "INTEGER", "When it is likely to run out, from 0."),
+        Column("exact", "BOOLEAN", "False if the risk or the quantity is approximate."),
         Column("units_needed", "BIGINT", "Units that the policy asks for."),
         Column("units_ordered", "BIGINT", "The same after min_order and pack_size."),
     ),

@@ -46,8 +46,9 @@ def frontier_batch(
 def _frontier(
     items: pl.DataFrame, history: History, trial: Trial, settings: Settings, median: float | None
 ) -> pl.DataFrame:
+    terms = terms_of(items, settings)
     points = replay_frontier(
-        Replay(history, terms_of(items, settings)),
+        Replay(history, terms),
         trial.models[settings.demand_model],
         floors_of(items, settings),
         items["cost_used"].to_numpy(),
@@ -55,7 +56,9 @@ def _frontier(
     )
     return pl.concat(
         totals(
-            delivered(items, point.delivered).with_columns(weighting=pl.lit(point.weighting)),
+            delivered(items, point.delivered, terms).with_columns(
+                weighting=pl.lit(point.weighting)
+            ),
             "weighting",
         ).with_columns(
             price=point.price,

@@ -1,26 +1,30 @@
 """Replay the catalogue's own history under each model, and see what was delivered."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
 import onhand
+from onhand._kernels.jit import Floats
 from onhand.backtesting import (
     MODELS,
     Replay,
     backtest,
     has_earlier_demand,
+    mean_cost,
     replay_start,
     review_periods,
 )
-from onhand.models import DemandModel, History
-from onhand.registry import DEMAND_MODELS
+from onhand.models import DemandModel
+from onhand.registry import DEMAND_MODELS, POLICIES, policy_named
+from onhand.terms import Terms
 from schemas.errors import OnhandError
 from schemas.tables.backtest import (
     BACKTEST_ITEMS,
     BACKTEST_OPTIMISATION,
+    BACKTEST_POLICIES,
     BACKTEST_SUMMARY,
     BACKTEST_SUMS,
 )
@@ -29,6 +33,7 @@ from schemas.units import Period, parse_duration
 from tasks.forecast.known import known_history
 from tasks.forecast.learn import learned_model, read_sample
 from tasks.runtime.batch import Batch, whole_periods
+from tasks.runtime.costs import has_costs, require_costs
 from tasks.runtime.findings import counted
 from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.step import Run, plain_task, step
@@ -46,10 +51,14 @@ class Trial:
         self.run_id, self.settings, self.period = run.id, run.settings, period
         query = "SELECT DISTINCT coalesce(own_target, $target) AS target FROM items"
         self.own_targets = run.store.run_text(query, target=run.settings.target)["target"].to_list()
-        # The run's target is one number only if every item has the same.
-        self.run_target = self.own_targets[0] if len(self.own_targets) == 1 else None
+        # The run's goal is one number only if it is a target, and every item has the same.
+        is_one = len(self.own_targets) == 1 and run.settings.objective == "service"
+        self.run_target = self.own_targets[0] if is_one else None
         self.other_targets = sorted(set(targets) - {self.run_target})
         self.models: dict[str, DemandModel] = {}
+        self.compared: list[str] = []
+        if has_costs(run.store, run.settings) or policy_named(run.settings.policy).looks_ahead:
+            self.compared = [name for name in POLICIES if not policy_named(name).continuous]
 
     def apply_settings(self, batch: Batch) -> None:
         """The backtest's own settings stand in for the plan's, wherever the item file is silent."""
@@ -73,6 +82,7 @@ class Replayed:
 
 @step("Calibrating on earlier periods")
 def prepare_trial(run: Run, period: Period, targets: list[float]) -> Trial:
+    require_costs(run.store, run.settings)
     periods, trial = whole_periods(run.store), Trial(run, period, targets)
     start = replay_start(periods)
     sample = read_sample(run.store, start)
@@ -111,6 +121,7 @@ def replay_models(run: Run, trial: Trial) -> Replayed:
         periods=periods - start,
         run_id=run.id,
     )
+    store.rebuild(BACKTEST_POLICIES, run_id=run.id)
     store.empty(BACKTEST_SUMS)
     return Replayed(trial.period)
 
@@ -122,16 +133,23 @@ def replay_batch(batch: Batch, trial: Trial) -> dict[str, pl.DataFrame]:
     pattern = onhand.profile(history.units[:, : replay_start(history.periods)]).pattern
     is_new, included = ~has_earlier_demand(history.units), np.any(history.units > 0, axis=1)
     items = batch.items.with_columns(pattern=pl.Series(pattern), is_new=is_new, run_id=trial.run_id)
+    terms = replace(terms_of(items, trial.settings), rounds_orders=bool(trial.compared))
+    if terms.by_cost:
+        items = items.with_columns(target=pl.Series(terms.service_floor, nan_to_null=True))
     left_out = items.filter(~included).with_columns(status=pl.lit("no_earlier_demand"))
     rows = [left_out.with_columns(model=pl.lit(model)) for model in MODELS]
     sums = []
-    for model, column, outcome in _outcomes(trial, items.filter(included), history.take(included)):
-        if column == 0:
+    replay = Replay(history.take(included), terms.take(included))
+    for policy, model, column, outcome in _outcomes(trial, items.filter(included), replay):
+        if column == 0 and policy is None:
             rows.append(outcome.with_columns(model=pl.lit(model)))
         target = [trial.run_target, *trial.other_targets][column]
         sums.append(
             totals(outcome, *_SEGMENTS).with_columns(
-                model=pl.lit(model), target=pl.lit(target, pl.Float64), is_run_target=column == 0
+                policy=pl.lit(policy, pl.String),
+                model=pl.lit(model),
+                target=pl.lit(target, pl.Float64),
+                is_run_target=column == 0,
             )
         )
     published = [column.name for column in BACKTEST_ITEMS.columns]
@@ -141,24 +159,33 @@ def replay_batch(batch: Batch, trial: Trial) -> dict[str, pl.DataFrame]:
 
 
 def _outcomes(
-    trial: Trial, items: pl.DataFrame, history: History
-) -> Iterator[tuple[str, int, pl.DataFrame]]:
-    """For each model and column of targets, the items with what they were delivered."""
+    trial: Trial, items: pl.DataFrame, replay: Replay
+) -> Iterator[tuple[str | None, str, int, pl.DataFrame]]:
+    """The items with what they were delivered: by each model and column of targets under the
+    run's policy, and then by each policy that is compared, which only those name."""
     if items.is_empty():
         return
-    replay = Replay(history, terms_of(items, trial.settings))
+
+    def outcomes(replay: Replay, model: str, targets: Floats) -> Iterator[pl.DataFrame]:
+        for found in backtest(replay, model, targets, trial.models):
+            promises = {n: pl.Series(getattr(found, n), nan_to_null=True) for n in _PROMISED}
+            yield delivered(items, found, replay.terms).with_columns(**promises)
+
     targets = np.column_stack(
-        (items["target"].to_numpy(), np.tile(trial.other_targets, (items.height, 1)))
+        (replay.terms.target, np.tile(trial.other_targets, (items.height, 1)))
     )
+    own, planned_by = trial.settings.policy, trial.settings.demand_model
     for model in MODELS:
-        for column, found in enumerate(backtest(replay, model, targets, trial.models)):
-            promises = {
-                name: pl.Series(getattr(found, name), nan_to_null=True) for name in _PROMISED
-            }
-            yield model, column, delivered(items, found).with_columns(**promises)
+        for column, outcome in enumerate(outcomes(replay, model, targets)):
+            yield None, model, column, outcome
+            if column == 0 and model == planned_by and own in trial.compared:
+                yield own, model, column, outcome
+    for name in (name for name in trial.compared if name != own):
+        other = Replay(replay.history, replace(replay.terms, policy=policy_named(name)))
+        yield name, planned_by, 0, next(outcomes(other, planned_by, targets[:, :1]))
 
 
-def delivered(items: pl.DataFrame, found: onhand.Simulation) -> pl.DataFrame:
+def delivered(items: pl.DataFrame, found: onhand.Simulation, terms: Terms) -> pl.DataFrame:
     """The items with the columns of `backtest_items` that a simulation fills."""
     figures = {
         "cycles": found.cycles,
@@ -169,6 +196,8 @@ def delivered(items: pl.DataFrame, found: onhand.Simulation) -> pl.DataFrame:
         "delivered_fill_rate": found.fill_rate,
         "mean_on_hand": found.mean_on_hand,
         "mean_stock_value": found.mean_on_hand * items["unit_cost"].to_numpy(),
+        "orders_placed": found.orders_placed,
+        "mean_cost": mean_cost(found, terms),
     }
     observed, is_new = found.periods > 0, items["is_new"].to_numpy()
     return items.with_columns(
@@ -193,7 +222,10 @@ def totals(outcome: pl.DataFrame, *groups: str) -> pl.DataFrame:
         outcome.drop_nulls("cycles")
         .group_by(*groups)
         .agg(
-            *(total(pl.col(name)).alias(name) for name in (*plain, "mean_stock_value")),
+            *(
+                total(pl.col(name)).alias(name)
+                for name in (*plain, "mean_stock_value", "orders_placed", "mean_cost")
+            ),
             *(
                 total(pl.col(promise) * pl.col(weight)).alias(f"promised_{weight}")
                 for promise, weight in _PROMISED.items()

@@ -1,7 +1,7 @@
 """Answer a question about one item, given its demand law. Needs no warehouse and no Prefect."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,11 @@ import numpy as np
 import onhand
 from onhand.policies import PARAMETERS
 from onhand.registry import POLICIES, policy_named
-from onhand.terms import RULES, Terms
+from onhand.terms import COSTS, RULES, Terms
+from schemas.costs import parse_cost
 from schemas.errors import UsageError
 from schemas.settings import Settings, flag_of
+from tasks.runtime.costs import require_periodic
 
 
 @dataclass(frozen=True)
@@ -60,8 +62,12 @@ def answer(question: Question, settings: Settings) -> dict[str, Any]:
             review=question.review,
             lead_time=question.lead_time,
             order_quantity=question.given.get("order_quantity", np.nan),
-            **settings.model_dump(include={"target", *RULES}),
+            **settings.model_dump(include={"target", "service_floor", *RULES}),
+            **_costs(settings),
         )
+        if terms.by_cost:
+            terms.require_costs()
+            terms = replace(terms, target=terms.implied_target.round(4).clip(max=0.9999))
         found = terms.policy.answer(laws, terms, question.given, question.max_states)
     except ValueError as error:
         raise UsageError(f"{str(error)[0].upper()}{str(error)[1:]}.") from None
@@ -71,6 +77,19 @@ def answer(question: Question, settings: Settings) -> dict[str, Any]:
         "variance": laws.variance.item(),
         "policy": settings.policy,
         "lead_time": question.lead_time,
-        **{name: getattr(settings, name) for name in ("target", "measure", "shortage")},
+        "target": terms.target.item(),
+        **{name: getattr(settings, name) for name in ("measure", "shortage", "objective")},
         **found,
     }
+
+
+def _costs(settings: Settings) -> dict[str, float]:
+    require_periodic(settings)
+    costs = {}
+    for name in COSTS:
+        given = getattr(settings, name)
+        if given is not None and parse_cost(given).unit == "money":
+            costs[name] = given
+        elif settings.objective == "cost" and (given is not None or name != "order_cost"):
+            raise UsageError(f"--objective cost needs {flag_of(name)}, here as money.")
+    return costs

@@ -21,6 +21,7 @@ from tasks.forecast.laws import stored_laws
 from tasks.planning.measures import compare_measures
 from tasks.planning.optimise import Optimised
 from tasks.runtime.batch import Batch
+from tasks.runtime.costs import require_costs
 from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.step import Run, plain_task, step
 from tasks.runtime.terms import terms_of
@@ -38,6 +39,7 @@ class Planned:
 
 @step("Planning")
 def plan(run: Run, fitted: Fitted, optimised: Optimised | None) -> Planned:
+    require_costs(run.store, run.settings)
     chosen = optimised is not None and optimised.has_levels
     joined = (DEMAND_PROFILE, CHOSEN_LEVELS) if chosen else (DEMAND_PROFILE,)
     results = map_batches(run, plan_batch, run.settings, run.id, joined=joined)
@@ -69,9 +71,12 @@ def plan_batch(batch: Batch, settings: Settings, run_id: int) -> dict[str, pl.Da
 def _evidence(profile: pl.DataFrame) -> np.ndarray:
     """How much each item's history has to say."""
     periods, sales = profile["periods"].to_numpy(), profile["demand_periods"].to_numpy()
+    # The user's own forecast gives a law to an item that never sold, and a closure takes one away.
+    idle = profile["distribution_mean"].to_numpy() == 0
     cases = {
-        "no_history": periods == 0,
-        "no_demand": sales == 0,
+        "no_history": idle & (periods == 0),
+        "no_demand": idle,
+        "ok": sales == 0,
         "single_period": periods == 1,
         "single_sale": sales == 1,
         "constant_demand": profile["variance"].to_numpy() == 0,

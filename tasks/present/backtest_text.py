@@ -7,7 +7,8 @@ import polars as pl
 
 from onhand.backtesting import MODELS
 from onhand.registry import policy_named
-from schemas.tables.backtest import BACKTEST_OPTIMISATION, BACKTEST_SUMMARY
+from onhand.rivals import RIVALS
+from schemas.tables.backtest import BACKTEST_OPTIMISATION, BACKTEST_POLICIES, BACKTEST_SUMMARY
 from tasks.backtest.replay import Replayed
 from tasks.present.equal_service import against_rival, against_rivals
 from tasks.present.figures import amount, money, percent
@@ -34,7 +35,13 @@ def describe_backtest(run: Run, replayed: Replayed) -> str:
     measure = "CSL" if settings.measure == "csl" else "fill rate"
     column = f"delivered_{settings.measure.replace('-', '_')}"
     target = "at each item's own target" if first["target"] is None else _asked(first["target"])
+    goal = f"{measure} {target}"
+    if settings.objective == "cost":
+        floor = settings.service_floor
+        goal = "the least cost" + (f" with {measure} at least {_asked(floor)}" if floor else "")
     policy = policy_named(settings.policy).symbol
+    if policy_named(settings.policy).looks_ahead:
+        policy += f" ({' and '.join(RIVALS)} order up to a level)"
     head = [
         (
             "Backtest",
@@ -43,9 +50,10 @@ def describe_backtest(run: Run, replayed: Replayed) -> str:
             "at each review from earlier periods only",
         ),
         *_left_out(run),
-        ("Asked", f"{measure} {target}, {policy}, {settings.shortage.replace('-', ' ')}"),
+        ("Asked", f"{goal}, {policy}, {settings.shortage.replace('-', ' ')}"),
     ]
-    tables = [text_table([_figures(at_target[name]) for name in MODELS])]
+    tables = [text_table([{"Model": name, **_figures(at_target[name])} for name in MODELS])]
+    tables += _policies(run.store.read(BACKTEST_POLICIES))
     ranged = summary.drop_nulls("target").sort("target")
     if ranged["target"].n_unique() > 1:
         across = [
@@ -90,16 +98,26 @@ def _savings(normal: dict[str, Any], frontier: pl.DataFrame) -> Iterator[tuple[s
             yield "Optimise", f"for the {service} that normal delivers, optimise would hold {words}"
 
 
+def _policies(rows: pl.DataFrame) -> Iterator[str]:
+    if rows.height:
+        rows = rows.sort("mean_cost", "mean_on_hand", "policy")
+        heading = f"Policies with {rows['model'][0]}, with any packs and minimum orders"
+        table = text_table([{"Policy": row["policy"], **_figures(row)} for row in rows.to_dicts()])
+        yield f"{heading}\n{table}"
+
+
 def _figures(row: dict[str, Any]) -> dict[str, str]:
-    return {
-        "Model": row["model"],
+    figures = {
         "CSL": percent(row["delivered_csl"]),
-        "(promised)": percent(row["promised_csl"]),
+        "(promised)": "promised_csl" in row and percent(row["promised_csl"]),
         "Fill rate": percent(row["delivered_fill_rate"]),
-        "(promised) ": percent(row["promised_fill_rate"]),
+        "(promised) ": "promised_csl" in row and percent(row["promised_fill_rate"]),
         "Units on hand": amount(row["mean_on_hand"]),
         "Stock value": money(row["mean_stock_value"]),
+        "Orders": f"{row['orders_placed']:,}",
+        "Cost a period": row["mean_cost"] is not None and money(row["mean_cost"]),
     }
+    return {heading: text for heading, text in figures.items() if text}
 
 
 def _asked(target: float) -> str:

@@ -18,10 +18,16 @@ def as_text(answer: dict[str, Any]) -> str:
             + answer["shortage"].replace("-", " "),
             f"Service  CSL {answer['csl']:.2%}, fill rate {answer['fill_rate']:.2%}, "
             f"{answer['expected_on_hand']:,.2f} on hand on average ({answer['calculation']})",
+            *_cost_lines(answer),
             *(_method_lines(answer) if "methods" in answer else ()),
             *(_sq_lines(answer) if "given_order_quantity" in answer else ()),
         ]
     )
+
+
+def _cost_lines(answer: dict[str, Any]) -> Iterator[str]:
+    if answer.get("expected_cost") is not None:
+        yield f"Cost     {answer['expected_cost']:,.4f} a period ({answer['calculation']})"
 
 
 def _method_lines(answer: dict[str, Any]) -> Iterator[str]:

@@ -12,8 +12,8 @@ from warehouse.database import Database
 _MOST_SHOWN = 10
 _LEFT_OUT = {
     "not_in_stock_file": ("Missing", "not in the stock file, so given no proposal"),
-    "row_set_aside": ("Unclear", "with a row in rejected_stock_rows, so given no proposal"),
-    "unknown_item": ("Unknown", "in the stock file but not in the plan"),
+    "row_set_aside": ("Unclear", "with a stock row or open order set aside, so given no proposal"),
+    "unknown_item": ("Unknown", "in the stock or open orders but not in the plan"),
     "no_level": ("No level", "that the plan could not solve"),
 }
 
@@ -23,6 +23,7 @@ def summarise_orders(database: Database, findings: Sequence[Finding], output: Pa
     lines = [
         *_orders(totals.get("order")),
         *_others(totals),
+        *_pipeline(database),
         *((OUTCOME_LABELS[x.outcome], x.message or "") for x in findings if x.outcome != "passed"),
         ("Written", shown(output)),
     ]
@@ -58,12 +59,34 @@ def _others(totals: dict[str, dict[str, Any]]) -> Iterator[Line]:
             yield label, f"{counted(total['items'], 'item')} {why}: {names}"
 
 
+def _pipeline(database: Database) -> Iterator[Line]:
+    total = database.row("pipeline_totals")
+    if items := total["exposed_items"]:
+        names = listed([item_name(**item) for item in total["exposed_examples"]], items)
+        yield "At risk", f"{counted(items, 'item')} likely to run out, yet given no order: {names}"
+    for late in database.frame("overdue_totals").to_dicts():
+        named = [f"{item_name(x['sku'], x['location'])} (due {x['due']})" for x in late["examples"]]
+        fate = "counted on, as if as late again" if late["counted"] else "not counted on"
+        yield (
+            "Overdue",
+            f"{counted(late['orders'], 'order')} of {units(late['units'])}, {fate}: "
+            f"{listed(named, late['orders'])}. See overdue_orders.",
+        )
+    if items := total["undated_items"]:
+        yield (
+            "Assumed",
+            f"{units(total['undated_units'])} on order for {counted(items, 'item')}, with no due "
+            "date, will arrive evenly over the lead time. --open-orders gives the dates.",
+        )
+
+
 def _most_urgent(database: Database) -> str:
     proposals = database.frame("urgent_orders", most=_MOST_SHOWN)
     rows = [
         {
             "Item": item_name(row["sku"], row["location"]),
             "Risk": percent(row["risk"]),
+            "Runs out by": row["run_out_date"],
             "Position": f"{row['position']:,.12g}",
             "Level": row["reorder_point"] if row["order_up_to"] is None else row["order_up_to"],
             "Order": row["order_quantity"],

@@ -1,5 +1,6 @@
 """The library's terms and parameters, from the warehouse's rows and the run's settings."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,25 @@ import polars as pl
 from onhand.policies import PARAMETERS, Parameters
 from onhand.terms import PER_ITEM, RULES, Terms
 from schemas.settings import Settings
+from tasks.runtime.costs import costs_in_money
 
 
 def terms_of(items: pl.DataFrame, settings: Settings) -> Terms:
     """`items` has `review` and `lead_time`, and any other of the terms that differ by item."""
+    if "policy" in items.columns:
+        # A plan holds its costs in money, and under the cost objective its floor as `target`.
+        items = items.with_columns(service_floor="target")
+    elif "own_target" in items.columns:
+        floor = pl.lit(settings.service_floor, pl.Float64)
+        items = items.with_columns(service_floor=pl.col("own_target").fill_null(floor))
+        if "unit_cost" in items.columns:
+            items = items.with_columns(**costs_in_money(settings))
+    if "item_no" in items.columns:
+        items = items.with_columns(stream="item_no")
     own: dict[str, Any] = {n: _floats(items, n) for n in PER_ITEM if n in items.columns}
-    return Terms.of(items.height, **own, **settings.model_dump(include=set(RULES)))
+    own["target"] = np.nan_to_num(own.get("target", np.nan), nan=settings.target)
+    terms = Terms.of(items.height, **own, **settings.model_dump(include=set(RULES)))
+    return replace(terms, target=terms.implied_target) if terms.by_cost else terms
 
 
 def parameters_of(policies: pl.DataFrame) -> Parameters:

@@ -1,6 +1,7 @@
 WITH by_segment AS (
     SELECT *, unnest(if(is_new, ['new'], ['all', pattern, volume_class])) AS segment
     FROM backtest_sums
+    WHERE policy IS NULL
 )
 
 SELECT
@@ -20,6 +21,8 @@ SELECT
     sum(promised_units_asked) / nullif(sum(units_asked), 0) AS promised_fill_rate,
     sum(mean_on_hand) AS mean_on_hand,
     sum(mean_stock_value) AS mean_stock_value,
+    sum(orders_placed) AS orders_placed,
+    sum(mean_cost) AS mean_cost,
     sum(value_served) / nullif(sum(value_asked), 0) AS delivered_value_fill_rate,
     (SELECT period_start FROM periods WHERE period_no = $start) AS first_period,
     $periods AS periods,

@@ -2,9 +2,11 @@ WITH needs AS (
     SELECT
         stock.*,
         description, unit_cost, min_order, pack_size, order_up_to, reorder_point, risk,
+        run_out_period + 1 AS periods_left,
         units_needed AS needed,
         units_ordered AS order_quantity,
-        if(exact IS FALSE, 'approximate', calculation) AS calculation
+        CASE exact WHEN true THEN 'exact' WHEN false THEN 'approximate' ELSE calculation END
+            AS calculation
     FROM stock_positions AS stock
     LEFT JOIN items USING (item_no)
     LEFT JOIN policy USING (item_no)
@@ -27,12 +29,19 @@ with_status AS (
 
 SELECT
     sku, location, description, status, order_quantity, risk, position, on_hand, on_order,
-    backorders, order_up_to, reorder_point, needed, min_order, pack_size, calculation,
+    reserved, backorders, undated, overdue, order_up_to, reorder_point, needed, min_order,
+    pack_size, calculation,
+    $as_of::DATE AS as_of,
+    CASE $period
+        WHEN 'month' THEN ($as_of::DATE + to_months(periods_left))::DATE
+        WHEN 'week' THEN $as_of::DATE + 7 * periods_left
+        ELSE $as_of::DATE + periods_left
+    END - 1 AS run_out_date,
     round(order_quantity * unit_cost, 6) AS value,
     order_quantity - needed AS excess,
     round(excess * unit_cost, 6) AS excess_value,
     CASE status
-        WHEN 'row_set_aside' THEN 'A stock row for it was set aside: ' || problem || '.'
+        WHEN 'row_set_aside' THEN problem || '.'
         WHEN 'unknown_item' THEN 'It is in neither the demand history nor the item file.'
         WHEN 'not_in_stock_file' THEN 'The stock file has no row for it.'
         WHEN 'no_level' THEN 'The plan has no level for it.'

@@ -1,0 +1,43 @@
+"""Between the functions that start from today's stock and their kernels."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from onhand._arrays import LARGEST_WHOLE
+from onhand._kernels.cycle import Pipeline
+from onhand._kernels.jit import Ints
+from onhand._kernels.window import Coming
+from onhand._solver import MAX_PERIODS
+from onhand.laws import Laws
+from onhand.stock import Stock
+from onhand.terms import Terms
+
+# The most cells of a law that is counted in single units. A wider one is counted in lots.
+CATALOGUE_CELLS, ONE_ITEM_CELLS = 1024, 2**16
+
+
+def coming_of(periods: Sequence[Laws]) -> Coming:
+    """Periods that are given the same object share its arrays and its pmfs."""
+    distinct = {id(laws): laws for laws in periods}
+    places = {key: place * len(periods[0]) for place, key in enumerate(distinct)}
+    starts = np.array([places[id(laws)] for laws in periods], np.int64)
+    return Coming(Laws.concatenate(distinct.values())._arrays, starts)
+
+
+def pipeline_of(stock: Stock, terms: Terms) -> Pipeline:
+    if terms.lead_times is None:
+        leads = np.arange(len(terms) + 1), terms.lead_time, np.ones(len(terms))
+    else:
+        arrays = terms.lead_times._arrays
+        leads = arrays.offsets, arrays.units.astype(np.int64), arrays.weights
+    arrays = (stock.on_hand, stock.offsets, stock.due, stock.units, terms.check_every, *leads)
+    # Any other layout would be compiled anew.
+    return Pipeline(*(np.require(array, requirements=["C", "W"]) for array in arrays))
+
+
+def within_limits(coming: Coming, terms: Terms) -> Ints:
+    """The items that the kernels can count."""
+    periods, laws = terms.longest_horizon, coming.laws
+    high = (laws.mean + 10 * np.sqrt(laws.variance)).reshape(-1, len(terms)).max(axis=0)
+    return np.flatnonzero((periods <= MAX_PERIODS) & (periods * high <= LARGEST_WHOLE / 2))

@@ -1,0 +1,50 @@
+"""The day on which orders are decided, and how far the plan lags behind it."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from onhand.models import Calendar
+from schemas.units import DAYS_IN, Period
+from tasks.runtime.findings import Finding, counted
+from tasks.runtime.planned import require_plan
+from tasks.runtime.step import Run
+
+# A plan is stale once this many whole periods, and at least a week, are missing from its history.
+_STALE_PERIODS, _STALE_DAYS = 2, 7
+
+
+@dataclass(frozen=True)
+class DecisionDay:
+    day: date
+    period: Period
+    periods_passed: int  # since the first period that the plan forecasts
+    findings: tuple[Finding, ...]
+
+
+def decision_day(run: Run, today: date) -> DecisionDay:
+    """`--as-of`, or else the first day after the history."""
+    period, as_of = require_plan(run)["period"], run.settings.as_of
+    last = run.store.run_text("SELECT max(period_start) FROM periods WHERE in_fit").item()
+    forecast_from, then = Calendar(last, period).starts(3)[1:].tolist()
+    # The history may go on into a period that is only part covered.
+    query = "SELECT max(date) FROM demand_rows SEMI JOIN (FROM loads WHERE status = 'active') "
+    query += "USING (load_id) WHERE date >= $start AND date < $stop AND date < $today"
+    latest = run.store.run_text(query, start=forecast_from, stop=then, today=today).item()
+    after = latest + timedelta(1) if latest else forecast_from
+    day = as_of or after
+    passed = max(round((day - forecast_from).days / DAYS_IN[period]), 0)
+    return DecisionDay(day, period, passed, _if_stale(after, as_of, today, period))
+
+
+def _if_stale(after: date, as_of: date | None, today: date, period: Period) -> tuple[Finding, ...]:
+    missing = ((as_of or today) - after).days
+    if missing < max(_STALE_PERIODS * DAYS_IN[period] - 2 * (period == "month"), _STALE_DAYS):
+        return ()
+    message = (
+        f"The plan is stale: its history ends on {after - timedelta(1)}, "
+        f"{counted(round(missing / DAYS_IN[period]), period)} before "
+        f"{f'--as-of {as_of}' if as_of else 'today'}. Load the demand since then with `onhand run`."
+    )
+    if not as_of:
+        message += f" These orders are as of {after}; --as-of names another day."
+    return (Finding("the plan is fresh", "warning", message, 1),)

@@ -1,0 +1,77 @@
+"""Each item's costs in money, from the item file and the settings."""
+
+import polars as pl
+
+from onhand.registry import policy_named
+from onhand.terms import COSTS
+from schemas.costs import parse_cost
+from schemas.errors import UsageError
+from schemas.settings import Settings, flag_of
+from tasks.runtime.findings import counted, item_name, listed
+from warehouse.database import Database
+
+_COLUMNS = (*COSTS, *(f"{name}_unit" for name in COSTS), "unit_cost", "periods_per_year")
+
+
+def costs_in_money(settings: Settings) -> dict[str, pl.Expr]:
+    """Over rows of `items`. A percentage is null for an item with no unit cost."""
+    costs = {}
+    for name in COSTS:
+        given = getattr(settings, name)
+        usual = (None, None) if given is None else parse_cost(given)
+        amount = pl.col(name).fill_null(pl.lit(usual[0], pl.Float64))
+        unit = pl.col(f"{name}_unit").fill_null(pl.lit(usual[1], pl.String))
+        share = pl.col("unit_cost") / 100
+        if name == "holding_cost":
+            share /= pl.col("periods_per_year")
+        costs[name] = amount * pl.when(unit == "percent").then(share).otherwise(1.0)
+    return costs
+
+
+def _read_costs(database: Database, settings: Settings) -> pl.DataFrame:
+    """The columns of `items` that price it, and each cost in money as `<name>_in_money`."""
+    items = database.run_text(f"SELECT sku, location, {', '.join(_COLUMNS)} FROM items")
+    return items.with_columns(**{f"{n}_in_money": c for n, c in costs_in_money(settings).items()})
+
+
+def has_costs(database: Database, settings: Settings) -> bool:
+    """Whether any item has both a holding and a shortage cost."""
+    items = _read_costs(database, settings)
+    return (items["holding_cost_in_money"] + items["shortage_cost_in_money"]).count() > 0
+
+
+def require_periodic(settings: Settings) -> None:
+    if settings.objective == "cost" and policy_named(settings.policy).continuous:
+        raise UsageError(
+            f"--objective cost is for the periodic policies, and --policy {settings.policy} checks "
+            "stock every period. Use --policy min-max with --review 1, or give a target."
+        )
+
+
+def require_costs(database: Database, settings: Settings) -> None:
+    """Under the cost objective, refuse an item that can't be priced. No cost has a default."""
+    if settings.objective != "cost":
+        return
+    require_periodic(settings)
+    items = _read_costs(database, settings)
+    for name in COSTS:
+        money = pl.col(f"{name}_in_money")
+        is_given = pl.col(name).is_not_null() | (getattr(settings, name) is not None)
+        if name != "order_cost":
+            remedy = f"Give {flag_of(name)}, or a {name} column in the item file."
+            _refuse(items.filter(~is_given), f"no {name}", remedy)
+        remedy = f"Give each a unit_cost in the item file, or its {name} as money."
+        cause = f"{name} as a percentage, but no unit_cost"
+        _refuse(items.filter(is_given, money.is_null()), cause, remedy)
+    remedy = "Stock that is free to hold has no cheapest level. Give a holding_cost above 0, or a "
+    remedy += "unit_cost above 0 where it is a percentage."
+    _refuse(items.filter(holding_cost_in_money=0), "a holding cost of 0", remedy)
+
+
+def _refuse(items: pl.DataFrame, cause: str, remedy: str) -> None:
+    if items.height:
+        names = [item_name(*key) for key in items["sku", "location"].head(3).iter_rows()]
+        raise UsageError(
+            f"--objective cost can't price {counted(items.height, 'item')} with {cause}: "
+            f"{listed(names, items.height)}. {remedy}"
+        )
