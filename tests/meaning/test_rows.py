@@ -161,6 +161,17 @@ def test_the_users_choice_beats_the_vocabulary(meaning):
     assert meaning(lines("qty,Who; 7,Elm; 1,"), exclude="Who=(blank)").total == 7
 
 
+def test_naming_a_column_that_is_found_anyway_changes_nothing(meaning):
+    for name, header in [
+        ("Odoo moves", "To"),
+        ("Odoo references", "Reference"),
+        ("QuickBooks", "Type"),
+    ]:
+        text, total = KNOWN[name]
+        assert meaning(lines(text), column=f"type={header}").total == total
+    assert meaning(lines("qty,Type; 9,261; 70,311"), column="type=Type").total == 9
+
+
 def test_returns_may_be_ignored_but_reversals_never_are(meaning):
     text = lines("qty,Movement type; -9,601; 2,602; 3,651")
     assert meaning(text, returns="ignore").total == 7

@@ -116,12 +116,13 @@ class DemandInterpreter(Interpreter):
         """A quantity that was shipped or billed is net of cancellations already."""
         headers = self.columns.find(chunk, "cancelled quantity")
         own = split_words(chunk.headers.get("quantity", [""])[0])
-        if not headers or self.columns.is_named("cancelled") or re.search(_FULFILLED, own):
+        is_off = self.columns.is_named("cancelled") and not self.columns.find(chunk, "cancelled")
+        if not headers or is_off or re.search(_FULFILLED, own):
             return None
         ordered, cancelled = chunk.values["quantity"], chunk.numbers(headers[0])
         if cancelled is None or (cancelled > ordered.abs()).any():
             return None
-        self.columns.use(chunk, headers[0], "cancelled")
+        self.columns.use(chunk, headers[0], "cancelled quantity")
         cancelled = cancelled.fill_null(0).abs()
         rule = f"cancelled in part or whole, and taken off, by {headers[0]!r}"
         self.tally.add(rule, int((cancelled > 0).sum()), float(cancelled.sum()))

@@ -1,17 +1,19 @@
 """The status and type columns of a demand file, and the meaning of each of their values."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
 
 import polars as pl
 
 from tasks.ingest.meaning import row_words as words
-from tasks.ingest.meaning.columns import WHOLE_NUMBER, Columns, is_header, word_set
+from tasks.ingest.meaning.columns import WHOLE_NUMBER, Columns, is_header, text_of, word_set
 from tasks.ingest.read import Chunk, vocabulary
 from tasks.ingest.read.names import compact, plain_words
 
 _MOST_VALUES = 300  # a column with more is free text
+_SAMPLE_ROWS = 1000
 _STATUSES = ("status", "any status", "docstatus")
 _TYPES = ("movement", "document", "sales document", "any type", "direction")
 _FLAGS = {"cancelled": "cancelled", "return flag": "return"}
@@ -37,6 +39,7 @@ class Label:
     sort: str
     origin: str | None = None  # if `header` is the destination of a move
     is_of_movements: bool = False  # the user has said so of the file
+    is_named: bool = False  # by --column
     meanings: dict[str, str | None] = field(default_factory=dict)  # of each value seen so far
 
     @property
@@ -54,14 +57,13 @@ class Label:
 
     def read(self, chunk: Chunk) -> pl.Series:
         """The column's values, whose meanings are then known."""
-        text = chunk.text(self.header)
-        assert text is not None
+        text = text_of(chunk, self.header)
         if not chunk.values["line_readable"].all():  # a broken line's cells say nothing
             text = text.set(~chunk.values["line_readable"], None)
         if self.sort == "reference":
             text = text.str.extract(words.REFERENCE)
         elif self.origin:
-            text = _routes(chunk.text(self.origin), text)
+            text = _routes(text_of(chunk, self.origin), text)
         elif self.is_flag:
             return self._flags(text)
         values = text.drop_nulls().unique()
@@ -88,6 +90,8 @@ class Label:
         return pl.select(pl.when(text.is_in(given.implode())).then(pl.lit("set"))).to_series()
 
     def _learn(self, values: list[str]) -> None:
+        if self.is_named and self.sort == "any type" and not any(map(self._clear_meaning, values)):
+            self.sort = "movement"  # the user knows more than the header tells
         found = {value: self._clear_meaning(value) for value in values}
         clear = set(found.values())
         is_sure = self.is_of_movements or self.is_last_resort or self.sort == "movement"
@@ -115,41 +119,37 @@ def doubtful_meaning(value: str) -> str | None:
 
 
 def find_labels(chunk: Chunk, columns: Columns, is_of_movements: bool) -> list[Label]:
+    """Naming a column that would be found anyway changes nothing about how it is read."""
     labels = []
+    others = {label.header: label for label in _other_types(chunk, columns)}
     for role, sorts in (("cancelled", ("cancelled",)), ("status", _STATUSES), ("type", _TYPES)):
         for header in columns.find(chunk, role, *sorts):
-            own = (sort for sort in reversed(sorts) if is_header(header, sort))
-            sort = next(own, sorts[0])
-            is_vouched_for = columns.is_named(role) and sort.startswith("any")
-            labels.append(
-                Label(header, sorts[0] if is_vouched_for else sort, None, is_of_movements)
-            )
-    if columns.is_named("type"):
-        return labels
-    labels += [Label(header, "return flag") for header in columns.find(chunk, "return flag")]
+            sort = next((sort for sort in reversed(sorts) if is_header(header, sort)), sorts[0])
+            label = Label(header, sort, None, is_of_movements, columns.is_named(role))
+            labels.append(others.get(header, label) if role == "type" else label)
+    return labels if columns.is_named("type") else [*labels, *others.values()]
+
+
+def _other_types(chunk: Chunk, columns: Columns) -> Iterator[Label]:
+    """Columns that show a row's type without naming it."""
+    for header in columns.find(chunk, "return flag"):
+        yield Label(header, "return flag")
     for header in columns.find(chunk, "reference"):
-        text = chunk.text(header)
-        if (
-            text is not None
-            and 2 * text.head(1000).str.contains(words.REFERENCE).sum() > text.head(1000).len()
-        ):
-            labels.append(Label(header, "reference"))
+        sample = text_of(chunk, header).head(_SAMPLE_ROWS)
+        if 2 * sample.str.contains(words.REFERENCE).sum() > sample.len():
+            yield Label(header, "reference")
     origins = [header for header in chunk.all_headers if is_header(header, "origin")]
     ends = [header for header in chunk.all_headers if is_header(header, "destination")]
-    # An operation's type hides its returns, so the route is read too.
-    if origins and ends and _has_partners(chunk.text(origins[0]), chunk.text(ends[0])):
-        labels.append(Label(ends[0], "movement", origins[0]))
-    return labels
+    if origins and ends and _has_partners(text_of(chunk, origins[0]), text_of(chunk, ends[0])):
+        yield Label(ends[0], "movement", origins[0])
 
 
-def _has_partners(*places: pl.Series | None) -> bool:
+def _has_partners(*places: pl.Series) -> bool:
     pattern = f"(?i){words.PLACES['customer']}|{words.PLACES['supplier']}"
-    return all(text is not None for text in places) and any(
-        text.unique().str.contains(pattern).any() for text in places if text is not None
-    )
+    return any(text.unique().str.contains(pattern).any() for text in places)
 
 
-def _routes(origin: pl.Series | None, destination: pl.Series) -> pl.Series:
+def _routes(origin: pl.Series, destination: pl.Series) -> pl.Series:
     """A move's type, from where it starts and ends. An end with another name says nothing."""
     ends = pl.DataFrame({"origin": origin, "destination": destination})
     routes = [
