@@ -15,6 +15,7 @@ from .periodic import (
     plan,
     service_curves,
 )
+from .projected import projected_order
 from .simulation import Simulation, sample, simulate, simulate_sq
 
 __all__ = [
@@ -46,6 +47,7 @@ __all__ = [
     "plan",
     "plan_sq",
     "profile",
+    "projected_order",
     "reorder_point",
     "sample",
     "service_curves",

@@ -16,6 +16,10 @@ DEMAND_MODELS = {
 }
 POLICIES = {
     "rs": ("order_up_to:OrderUpTo", "order up to S every R periods"),
+    "projected": (
+        "projected:Projected",
+        "every R periods, order from the stock projected for when the order arrives",
+    ),
     "sq": ("reorder_point:ReorderPoint", "order Q whenever stock falls to s"),
 }
 

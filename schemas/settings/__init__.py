@@ -15,7 +15,7 @@ from schemas.settings.history import HistorySettings
 from schemas.settings.loading import LoadSettings
 from schemas.settings.optimising import OptimiseSettings
 from schemas.settings.pairs import merged_pairs
-from schemas.settings.planning import PlanSettings
+from schemas.settings.planning import PlanSettings, with_floor
 from schemas.settings.reading import ReadSettings
 from schemas.settings.running import NEVER_INHERITED, RunSettings
 from schemas.units import is_unclear_share
@@ -57,7 +57,7 @@ def resolve_settings(
     flags = flags or {}
     sources = defaults or {}, _read_config(Path(config)) if config else {}, flags
     given = {**sources[1], **flags}
-    values = {**sources[0], **given}
+    values = with_floor({**sources[0], **given}, given)
     # Pair by pair, so that one flag leaves the others as they are.
     for name in values.keys() & {"column", "include", "exclude"}:
         values[name] = merged_pairs(*(source.get(name, ()) for source in sources))

@@ -35,6 +35,11 @@ def keep_goal(run: Run, settings: Settings | None) -> None:
 
 
 def require_order_up_to(settings: Settings) -> None:
+    if settings.objective == "cost":
+        raise UsageError(
+            "One target for the whole catalogue can't be used with --objective cost. Leave one of "
+            "them out; `onhand optimise --drop` removes a catalogue's target that was kept."
+        )
     if not policy_named(settings.policy).optimisable:
         raise UsageError(
             "One target for the whole catalogue sets order-up-to levels, so it can't be used with "

@@ -10,6 +10,7 @@ from onhand.registry import model_named
 from onhand.terms import Terms
 from schemas.errors import UsageError
 from tasks.present import explain_tables
+from tasks.present.explain_costs import cost_lines
 from tasks.present.explain_forecast import history_and_forecast
 from tasks.present.figures import amount, money, percent
 from tasks.present.item_details import ItemDetails
@@ -36,6 +37,7 @@ def explain(published: Path, sku: str, location: str | None) -> str:
         lines = [
             *_level(details.terms, item, period),
             *_service(item),
+            *cost_lines(details, period),
             *_demand(details, item, period),
         ]
         name = item_name(item["sku"], item["location"])
@@ -82,8 +84,10 @@ def _level(terms: Terms, item: Item, period: str) -> Iterator[Line]:
     span = f"review and lead time ({item['review']} + {lead_time})"
     if cover == item["lead_time"]:
         span = f"lead time ({lead_time})"
-    goal = f"{item['target'] * 100:g}% of {_GOALS[item['measure']]}"
-    if item["status"] == "optimised":
+    goal = item["target"] and f"{item['target'] * 100:g}% of {_GOALS[item['measure']]}"
+    if terms.by_cost:
+        why = f"It has the least expected cost{f' of those that give {goal}' if goal else ''}."
+    elif item["status"] == "optimised":
         why = "It is set by one target for the whole catalogue, in place of the item's own"
         why += f" ({goal})."
     else:

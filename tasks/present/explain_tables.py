@@ -23,12 +23,12 @@ def nearby_levels(details: ItemDetails) -> str:
     around = details.levels_around(below=10, above=3)[0, -7:]
     levels = np.union1d(around, [max(item["level"] - 1, 0)])
     found = details.at_levels(levels[np.newaxis])
-    rows = []
+    rows, is_for_target = [], item["status"] != "optimised" and not details.terms.by_cost
     for level, csl, fill_rate, on_hand, exact, quantity in zip(
         levels.tolist(), *(column[0] for column in found), strict=True
     ):
         notes = {
-            "misses the target": level == item["level"] - 1 and item["status"] != "optimised",
+            "misses the target": level == item["level"] - 1 and is_for_target,
             "recommended": level == item["level"],
             "approximate": not exact,
         }
@@ -69,7 +69,7 @@ def other_formulas(database: Database, details: ItemDetails) -> str:
             }
             for row in map(by_method.__getitem__, methods)
         ]
-        goal = f"{item['target'] * 100:g}% {MEASURES[measure]}"
+        goal = f"{own_rows('items')[0]['target'] * 100:g}% {MEASURES[measure]}"
         parts.append(f"What each formula would set for a {goal}\n{text_table(rows)}")
     return "\n\n".join(parts)
 
@@ -77,19 +77,22 @@ def other_formulas(database: Database, details: ItemDetails) -> str:
 def what_if(details: ItemDetails, period: str) -> str:
     item = details.rows.row(0, named=True)
     own = item["lead_time"]
-    targets = sorted({*_TARGETS, item["target"]})
+    own_target = None if details.terms.by_cost else item["target"]
+    targets = sorted({*_TARGETS, own_target or _TARGETS[0]})
     lead_times = sorted({own // 2, max(own - 1, 0), own, own + 1, max(2 * own, 2)})
     cases = list(product(lead_times, targets))
     same = np.zeros(len(cases), np.int64)
     lead_time, target = map(np.array, zip(*cases, strict=True))
-    terms = replace(details.terms.take(same), lead_time=lead_time, target=target)
+    terms = replace(
+        details.terms.take(same), lead_time=lead_time, target=target, objective="service"
+    )
     found = terms.policy.plan(details.laws.take(same), terms)
     levels = found[terms.policy.parameters[0]]
     rough = found["calculation"] == "approximate"
     rows: dict[int, dict[str, str]] = {x: {"Lead time": counted(x, period)} for x in lead_times}
     for case, level, is_rough in zip(cases, levels, rough, strict=True):
         text = NOTHING if np.isnan(level) else f"{_APPROXIMATE * int(is_rough)}{level:,.0f}"
-        is_own = case == (own, item["target"])
+        is_own = case == (own, own_target)
         rows[case[0]][f"{case[1] * 100:g}%"] = f"[{text}]" if is_own else text
     key = "[ ]: the item's own" + (f"; {_APPROXIMATE}: approximate" if rough.any() else "")
     heading = f"The level for other targets and lead times, with the same law ({key})"

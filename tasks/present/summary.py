@@ -74,7 +74,9 @@ def _catalogue(database: Database, run: dict[str, Any]) -> Iterator[Line]:
 
     statuses = database.frame("items_by_status")
     measure = "CSL" if settings["measure"] == "csl" else "fill rate"
-    goal = f"{measure} {span('target', 100)}%"
+    goal = "" if totals["least_target"] is None else f"{measure} {span('target', 100)}%"
+    if settings.get("objective") == "cost":
+        goal = "the least expected cost" + (goal and f" with a floor of {goal}")
     if "optimised" in statuses["status"]:
         goal = "one goal for the whole catalogue"
     yield (
@@ -92,6 +94,10 @@ def _catalogue(database: Database, run: dict[str, Any]) -> Iterator[Line]:
         if totals["items_without_cost"]:
             stock += f" (no cost for {counted(totals['items_without_cost'], 'item')})"
     yield "Stock", stock + caveat
+    if totals["expected_cost"] is not None:
+        unpriced = totals["unpriced_items"]
+        gaps = f" (no costs for {counted(unpriced, 'item')})" if unpriced else ""
+        yield "Cost", f"{totals['expected_cost']:,.2f} a {period} at these levels{gaps}{caveat}"
     if totals["csl"] is not None:
         yield (
             "Service",

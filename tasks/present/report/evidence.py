@@ -11,7 +11,7 @@ from tasks.present.wording import MEASURES, PATTERNS
 from warehouse.database import Database
 
 _MOST_CURVE_POINTS = 300
-_REPLAYED_SETTINGS = ("policy", "review", "lead_time", "target", "measure", "shortage")
+_REPLAYED_SETTINGS = ("policy", "review", "lead_time", "target", "measure", "shortage", "objective")
 
 
 def backtest_results(database: Database, plan: dict[str, Any]) -> dict[str, Any] | None:
@@ -31,13 +31,14 @@ def backtest_results(database: Database, plan: dict[str, Any]) -> dict[str, Any]
     return {
         "measure": measure,
         "model": model,
+        "by_cost": settings.get("objective") == "cost",
         "results": results,
         "patterns": [name for name in PATTERNS if (model, name) in results],
         "at_equal_service": against_rivals(rows, model),
         "other_settings": [
             f"{flag_of(name)} {settings[name]}"
             for name in _REPLAYED_SETTINGS
-            if settings[name] != plan["settings"][name]
+            if name in settings and settings[name] != plan["settings"].get(name, settings[name])
         ],
         "chart": {
             "model": model,

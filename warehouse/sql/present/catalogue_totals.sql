@@ -5,6 +5,8 @@ SELECT
     coalesce(sum(expected_on_hand), 0) AS on_hand_units,
     sum(expected_on_hand * unit_cost) AS on_hand_value,
     count(*) FILTER (expected_on_hand > 0 AND unit_cost IS NULL) AS items_without_cost,
+    sum(expected_cost) AS expected_cost,
+    count(*) FILTER (expected_cost IS NULL) AS unpriced_items,
     avg(csl) AS csl,
     sum(fill_rate * distribution_mean)
         / nullif(sum(distribution_mean) FILTER (fill_rate IS NOT NULL), 0) AS fill_rate,

@@ -133,7 +133,7 @@ function curveChart(container, item) {
   const chart = new Chart(
     container,
     { label: `${DATA.levelName} (units)`, kind: "whole", range: padded(level, 0.5) },
-    { label: "Service", kind: "percent", range: [padded([...csl, ...fill_rate, item.target, 1], 0.01)[0], 1.02] },
+    { label: "Service", kind: "percent", range: [padded([...csl, ...fill_rate, item.target ?? 1, 1], 0.01)[0], 1.02] },
     240,
   );
   for (const [name, values, colour, marker] of [
@@ -152,7 +152,7 @@ function curveChart(container, item) {
   }
   chart.rule("height", item.level, COLOURS.ink, "solid");
   chart.key("This plan", COLOURS.ink, "line");
-  if (item.status !== "optimised") {
+  if (item.status !== "optimised" && item.target != null) {
     chart.rule("width", item.target);
     chart.key("Target", COLOURS.quiet, "dashes");
   }
