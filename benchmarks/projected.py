@@ -45,8 +45,13 @@ _SCORED_WEEKS = 52
 class DataSet:
     def __init__(self, data: Path, name: str, scratch: Path) -> None:
         folder = scratch / name
-        quick = ["--demand-model", "moments", "--comparison-targets", "none"]
-        measure([ONHAND, "run", data / f"{name}.parquet", *quick, "--warehouse", folder], scratch)
+        flags: list[object] = ["--demand-model", "moments", "--comparison-targets", "none"]
+        if (listed := data / f"{name}_items.csv").exists():
+            items = pl.read_csv(listed, infer_schema=False)
+            items = items.select(c for c in ("sku", "location", "category") if c in items.columns)
+            items.write_csv(scratch / "items.csv")
+            flags += ["--items", "items.csv"]
+        measure([ONHAND, "run", data / f"{name}.parquet", *flags, "--warehouse", folder], scratch)
         with open_store(Layout(folder), wait=0, threads=1) as store:
             batch = read_batch(store, range(store.count(ITEMS)), history=True)
             self._sample = read_sample(store, replay_start(whole_periods(store)))
@@ -138,7 +143,8 @@ def main() -> None:
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         if arguments.table == "vn2":
-            return vn2(DataSet(arguments.data, "vn2", Path(scratch)))
+            vn2(DataSet(arguments.data, "vn2", Path(scratch)))
+            return
         print("| Set | Items | CSL, L = 1 | CSL, L = 4 | Fill rate, L = 1 | Fill rate, L = 4 |")
         print("|---|---:|---:|---:|---:|---:|")
         for name in arguments.sets:
