@@ -13,6 +13,8 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 import polars as pl
@@ -36,12 +38,14 @@ def _least_cpu(work: Callable[[], object]) -> float:
 def time_step(file: Path) -> dict[str, float]:
     """Of whichever onhand is on the path. The rows are stored as they are, with no checks."""
     from schemas.settings import Settings
-    from tasks.history.aggregate import aggregate
-    from tasks.runtime.step import Run
     from warehouse.layout import Layout
     from warehouse.loads import add_load
     from warehouse.store import open_store
 
+    names = ("tasks.history.aggregate", "tasks.runtime.step")
+    if not find_spec("tasks.history"):  # release 6511416 has no stages
+        names = ("tasks.aggregate", "tasks.step")
+    summing, steps = map(import_module, names)
     with (
         tempfile.TemporaryDirectory() as scratch,
         open_store(Layout(Path(scratch)), wait=0, threads=2) as store,
@@ -54,8 +58,8 @@ def time_step(file: Path) -> dict[str, float]:
         )
         load = {"load_id": 1, "file": file.name, "kind": "demand", "overlap": "replace"}
         add_load(store, load | {"precedence": 1, "row_count": 0})
-        run = Run(1, store, Settings())
-        step = _least_cpu(lambda: aggregate.fn(run))  # type: ignore[attr-defined]
+        run = steps.Run(1, store, Settings())
+        step = _least_cpu(lambda: summing.aggregate.fn(run))
         return {"step": step, "alone": _least_cpu(lambda: store.run_text(_ALONE))}
 
 

@@ -117,3 +117,11 @@ def test_exports_loaded_in_steps_equal_a_rebuild_and_the_books(summed):
     summed.store.connection.rollback()
     summed.store.connection.begin()
     assert (summed(*files).histories(), summed.said("note")) == in_steps
+
+
+def test_a_line_cancelled_since_the_last_export_no_longer_counts(summed):
+    orders = weekly({"A": [3, 8, 3]}).with_columns(status=pl.lit("shipped"))
+    later = lines(("A", 1, 8), ("A", 9, 5), ("Q", 2, 1)).with_columns(status=pl.lit("cancelled"))
+    later = pl.concat([later, orders.tail(1)])
+    summed(summed.write("1.csv", orders), summed.write("2.csv", later))
+    assert summed.histories() == {"A": [3, 0, 3]}
