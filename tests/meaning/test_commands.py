@@ -35,7 +35,8 @@ def test_a_load_keeps_its_meaning_until_it_is_read_again(onhand, monkeypatch):
 
 
 def test_stock_files_give_the_right_orders(onhand):
-    onhand("run", CASES / "base.csv", "--items", CASES / "base_items.csv")
+    items = CASES / "base_items.csv"
+    onhand("run", CASES / "base.csv", "--items", items, "--demand-model", "smoothing")
     assert onhand.by_sku("items", "pack_size")["B"] == 5
     for case, positions, flags in [
         ("stock_reserved.csv", [5, 100, 40], []),
