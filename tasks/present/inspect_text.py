@@ -39,7 +39,11 @@ def inspection_text(file: str, found: Inspection, *, is_guess: bool) -> str:
     parts = [labelled(lines), f"Columns\n{text_table(roles)}"]
     if found.first_rows.height:
         columns = found.first_rows.sort("line", maintain_order=True).get_columns()
-        shown = {cells.name: list(map(_cell, cells)) for cells in columns if cells.count()}
+        shown = {
+            cells.name: list(map(_cell, cells))
+            for cells in columns
+            if any(c not in (None, "") for c in cells)
+        }
         rows = [dict(zip(shown, row, strict=True)) for row in zip(*shown.values(), strict=True)]
         parts.append(f"First rows\n{text_table(rows)}")
     parts += [f"Totals\n{text_table(totals)}", labelled(notes)]

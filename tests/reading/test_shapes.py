@@ -83,6 +83,9 @@ def test_a_header_of_three_rows_serves_for_demand_and_items(settings):
         "Number,Date,Qty\nA,2024-02-01,2",
         "sku,date,Sales,,Returns\n,,Value,Qty,Qty\nA,2024-01-01,90,1,0\nA,2024-02-01,180,2,1",
         "sku,date,qty\n,,(pcs)\nA,2024-01-01,1\nA,2024-02-01,2",
+        "date,sku,qty\n,,-\n2024-01-01,A,1\n2024-02-01,A,2",
+        "sku,Year,Month,qty\nA,2024.0,1.0,1\nA,2024.0,2.0,2",
+        "sku,2024,Older\n,Feb,Jan\nA,2,1",
         # The year, month and day apart.
         "Article;Année;Mois;Jour;Qté\nA;2024;1;1;1\nA;2024;février;1;2",
         "sku,order_year,order_month,order_day,qty\nA,2024,1,1,1\nA,2024,2,1,2",
@@ -163,6 +166,8 @@ def test_a_key_that_is_written_once_for_its_rows_is_filled_in(reader):
         f"{sku},2024-01-01,1\n" for sku in [*"AB", "", "C", "", *"DE"]
     )
     assert reader(stray)["sku"].count(None) == 2
+    uncoded = reader("sku,site,stock\nA,N,1\n,N,2\nB,N,3\n,N,4", STOCK_FILE)
+    assert uncoded["sku"] == ["A", None, "B", None]
 
 
 @pytest.mark.parametrize("block", [40_000_000, 300])

@@ -90,6 +90,8 @@ def _candidates(layout: HeaderMap, sample: Sample, field: str) -> list[int]:
             sample.filled(position).n_unique() == 1,
         )
 
+    is_time = r"^\d\d?:\d\d|^\d+[-./]\d+[-./]\d{4}|^\d{4}-\d\d-\d\d"
+    found = [n for n in found if not sample.filled(n).str.contains(is_time).all()]
     return sorted(found, key=doubts)
 
 
@@ -103,7 +105,9 @@ def _counts_periods(sample: Sample, position: int) -> bool:
 def _shapes(layout: HeaderMap, sample: Sample) -> list[str]:
     if not layout.kind.wide or "date" not in layout.columns:
         return []
-    if "sku" in layout.missing and (items := by_item(layout, sample).items):
+    items = by_item(layout, sample).items if "sku" in layout.missing else {}
+    others = vocabulary.MONEY, vocabulary.ORDER, vocabulary.IDENTIFIER
+    if not all(sample.is_headed(position, *others) for position in items):
         titles = quoted(list(items.values()), 3)
         return [f"If each column of numbers is an item ({titles}), set --shape column-per-item."]
     if "quantity" in layout.missing and layout.kind.is_history:

@@ -9,16 +9,17 @@ from collections.abc import Iterator
 import polars as pl
 
 from tasks.ingest.read import vocabulary
-from tasks.ingest.read.grid import key, trimmed
+from tasks.ingest.read.grid import Grid, key, trimmed
 from tasks.ingest.read.layout import HeaderMap
 from tasks.ingest.read.names import split_words
 from tasks.runtime.findings import Finding, counted, quoted
 
 _NEARLY_ALL = 0.9
+_GLANCE = 1000  # rows
 
 
 class Carry:
-    def __init__(self, layout: HeaderMap) -> None:
+    def __init__(self, grid: Grid, layout: HeaderMap) -> None:
         self._layout = layout
         keys = [n for name in ("sku", "location", "date") for n in layout.positions(name)]
         self._keys = [
@@ -26,6 +27,7 @@ class Carry:
             for n in sorted([*keys, *layout.companions.get("date", ())])
             if n not in layout.from_headings
         ]
+        self._shared, self._orders = _of_orders(grid, layout, self._keys)
         self._outer: list[str] | None = None  # keys that are written once for a group of rows
         self._outlined: list[str] = []  # those of them that stand on a row of their own
         self._order: str | None = None  # the column that names an order
@@ -81,70 +83,61 @@ class Carry:
         return rows.filter(~pl.col("heading")).drop("later", "heading")
 
     def _find_outer(self, rows: pl.DataFrame) -> list[str]:
-        """As in a pivot table, or merged cells: mostly blank, and never the same twice."""
+        """As in a pivot table, or merged cells: often blank, and seldom the same twice."""
         outer: list[str] = []
-        for name in self._keys if self._layout.spread else self._keys[:-1]:
-            if not _has_blanks(rows[name].head(1000)):
+        for place, name in enumerate(self._keys[:-1]):
+            if not _blanks(rows[name].head(_GLANCE)).any():
                 continue
-            above = [k for k in self._keys if int(k) < int(name)]
-            paths = [_given(rows, k).forward_fill().alias(k) for k in above]
-            given = rows.select(
-                *paths, _given(rows, name).alias(name), inner=_given(rows, self._keys[-1])
-            )
-            starts = given.filter(pl.col(name).is_not_null())
-            is_once = starts.drop("inner").n_unique() >= _NEARLY_ALL * starts.height
-            opens = given[name].head(len(outer) + 1).count() > 0
+            given = rows.select(_given(rows, one).alias(one) for one in self._keys)
+            is_start, inner = given[name].is_not_null(), given[self._keys[-1]]
+            starts = int(is_start.sum())
+            paths = given.select(pl.col(self._keys[: place + 1]).forward_fill())
             if (
-                name != self._keys[-1]
-                and opens
-                and is_once
-                and 1 < starts.height <= rows.height * 2 / 3
-                and rows.height - starts.height > 1
+                is_start.head(len(outer) + 1).any()
+                and 1 < starts <= min(rows.height * 2 / 3, rows.height - 2)
+                and paths.filter(is_start).n_unique() >= _NEARLY_ALL * starts
+                and self._stay_apart(paths.hstack(given.select(self._keys[place + 1 :])))
             ):
                 outer.append(name)
-                if not starts["inner"].count() and given["inner"].count():
+                if inner.count() and not inner.filter(is_start).count():
                     self._outlined.append(name)
         return outer
 
+    def _stay_apart(self, keys: pl.DataFrame) -> bool:
+        """Products that have no code must not be added to the stock of the product above."""
+        may_repeat = self._layout.kind.is_history and not self._layout.spread
+        return may_repeat or not keys.drop_nulls().is_duplicated().any()
+
     def _find_order(self, rows: pl.DataFrame) -> None:
-        """Some column is on the first line of every order, and on no later line."""
-        layout = self._layout
-        if self._outer or not layout.kind.is_history or "date" not in layout.columns:
+        if self._outer or not self._orders:
             return
-        of_line = [
-            n for name in ("sku", *layout.kind.names_of("number")) for n in layout.positions(name)
-        ]
-        names = [
-            key(n) for n in range(len(layout.header.cells)) if n not in (*of_line, *layout.spread)
-        ]
-        orders = (
-            [self._order]
-            if self._order
-            else [
-                name
-                for name in names
-                if name not in self._keys
-                and rows.schema[name] != pl.Binary
-                and not rows.schema[name].is_nested()
-                and (
-                    name == "0"
-                    or re.search(rf"\b({vocabulary.ORDER})\b", split_words(layout.title(int(name))))
-                )
-            ]
-        )
-        sparse = [name for name in names if orders and _has_blanks(rows[name])]
-        for order in orders[:3] if sparse else ():
-            is_later = rows.select(self._is_later(rows, order)).to_series()
-            given = rows.select(_given(rows, name).is_not_null().alias(name) for name in sparse)
-            later, firsts = given.filter(is_later), given.filter(~is_later)
-            blank = [name for name in sparse if later.height and not later[name].any()]
-            shown = [name for name in blank if firsts[name].sum() >= _NEARLY_ALL * firsts.height]
-            # A blank where the order's name would be is a later line only if the date is blank too.
-            is_unnamed = order in sparse and not later[order].all()
-            if self._order or (key(layout.columns["date"]) in shown if is_unnamed else shown):
-                used = [name for name in blank if name != order and firsts[name].any()]
-                self._order, self._of_order = order, list(dict.fromkeys([*self._of_order, *used]))
+        blanks = {name: _blanks(rows[name]) for name in self._shared}
+        firsts = {name: blank.arg_max() or 0 for name, blank in blanks.items() if blank.any()}
+        # A look around each column's first blank spares most files the whole check.
+        starts = {first // _GLANCE * _GLANCE for first in firsts.values()}
+        glances = [rows.slice(max(start - 1, 0), 2 * _GLANCE) for start in starts]
+        for order in [self._order] if self._order else self._orders:
+            is_likely = order == self._order or any(
+                self._on_first_lines(glance, order, list(firsts)) for glance in glances
+            )
+            if firsts and is_likely and (names := self._on_first_lines(rows, order, list(firsts))):
+                self._order, self._of_order = order, list(dict.fromkeys([*self._of_order, *names]))
                 return
+
+    def _on_first_lines(self, rows: pl.DataFrame, order: str, sparse: list[str]) -> list[str]:
+        """The columns that no later line of an order has, if every first line has one of them."""
+        given = rows.select(
+            *(_given(rows, name).is_not_null().alias(name) for name in sparse),
+            later=self._is_later(rows, order),
+        )
+        later, firsts = given.filter(given["later"]), given.filter(~given["later"])
+        blank = [name for name in sparse if later.height and not later[name].any()]
+        shown = [name for name in blank if firsts[name].sum() >= _NEARLY_ALL * firsts.height]
+        # A blank where the order's name would be is a later line only if the date is blank too.
+        if order in sparse and not later[order].all():
+            shown = [name for name in shown if name == key(self._layout.columns["date"])]
+        used = [name for name in blank if name != order and firsts[name].any()]
+        return used if shown or order == self._order else []
 
     @staticmethod
     def _is_later(rows: pl.DataFrame, order: str) -> pl.Expr:
@@ -157,5 +150,21 @@ def _given(rows: pl.DataFrame, name: str) -> pl.Expr:
     return trimmed(pl.col(name), keep_mark=True) if is_text else pl.col(name)
 
 
-def _has_blanks(cells: pl.Series) -> bool:
-    return cells.has_nulls() or (cells.dtype == pl.String and bool((cells == "").any()))
+def _blanks(cells: pl.Series) -> pl.Series:
+    """Quicker than trimming every cell."""
+    if cells.dtype != pl.String:
+        return cells.is_null()
+    return (cells <= " ").fill_null(True)
+
+
+def _of_orders(grid: Grid, layout: HeaderMap, keys: list[str]) -> tuple[list[str], list[str]]:
+    """The columns that an order's lines may share, and those of them that may name the order."""
+    kind, width = layout.kind, len(layout.header.cells)
+    if not kind.is_history or "date" not in layout.columns or layout.spread:
+        return [], []
+    own = [n for name in ("sku", *kind.names_of("number")) for n in layout.positions(name)]
+    types = {n: grid.types.get(key(n), pl.String()) for n in range(width) if n not in own}
+    shared = [n for n, dtype in types.items() if not dtype.is_nested() and dtype != pl.Binary]
+    names = rf"\b({vocabulary.ORDER})\b|^(name|id)$"
+    orders = [n for n in shared if n == 0 or re.search(names, split_words(layout.title(n)))]
+    return list(map(key, shared)), [key(n) for n in orders if key(n) not in keys][:3]

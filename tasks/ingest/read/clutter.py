@@ -13,7 +13,7 @@ from tasks.runtime.findings import Finding, counted, listed
 _TOTAL = rf"(?i)^(?:{vocabulary.TOTAL})\s*:?$"
 # "North Total" and "Total for A", which could also be the names of products.
 _TOTAL_OF = rf"(?i)^(?:{vocabulary.TOTAL}):?\s+(?:for |de |für )?|\s+(?:{vocabulary.TOTAL}):?$"
-_RULE = r"^[-=_+|:\s]*[-=_]{3}[-=_+|:\s]*$"
+_RULE = r"^[-=_+|:\s]*[-=_]{3}[-=_+|:\s]*$|^```\w*$"
 _GROUP = r"\S \(\d+\)$"  # "Widget (8)", as Odoo heads a group of 8 rows with their total
 _PAGE = rf"(?i)^(?:{vocabulary.PAGE})"
 _LINES_SHOWN = 3

@@ -34,6 +34,11 @@ def _summed(read: dict[str, pl.Series], height: int) -> dict[str, pl.Series]:
     }
 
 
+def _whole(cells: pl.Series) -> pl.Series:
+    """As text, with a year of 2024.0 as 2024."""
+    return as_text(cells).str.replace(r"^(\d+)[.,]0$", "$1")
+
+
 class Converter:
     """Shown every row with `survey`, and then settled, it can `convert` them."""
 
@@ -172,7 +177,10 @@ class Converter:
         cells = frame[key(position)]
         if name not in self._layout.companions or cells.dtype.is_temporal():
             return cells.cast(pl.String) if cells.dtype == pl.Binary else cells
-        own, other = as_text(cells), self._companions(frame, name)
+        own, other = (
+            _whole(cells) if name == "date" else as_text(cells),
+            self._companions(frame, name),
+        )
         if name != "date":
             return (own + " " + other).zip_with(own.str.contains(r"\d$") & other.is_not_null(), own)
         # Only a bare month or week takes the year beside it.
@@ -191,7 +199,7 @@ class Converter:
         return pl.concat([known + rest for rest in rests], rechunk=True)
 
     def _companions(self, frame: pl.DataFrame, name: str) -> pl.Series:
-        parts = [as_text(frame[key(position)]) for position in self._layout.companions[name]]
+        parts = [_whole(frame[key(position)]) for position in self._layout.companions[name]]
         return pl.select(pl.concat_str(parts, separator=" ")).to_series()
 
     def _read_headers(self) -> pl.Series:

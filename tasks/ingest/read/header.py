@@ -77,7 +77,7 @@ def _stacks(rows: list[Row], at: int) -> Iterator[tuple[int, int]]:
     """The runs of rows around one that could be a header together, the shortest first."""
 
     def may_head(row: Row) -> bool:
-        is_rule = not any(re.search(r"[^\W_]|[%$€£]", cell) for cell in row.cells)
+        is_rule = not any(re.search(r"[^\W_]", cell) or is_remark(cell) for cell in row.cells)
         return not (is_rule or any(cell.endswith(":") for cell in row.cells) or is_data(row))
 
     for end in range(at + 1, min(at + _MOST_STACKED, len(rows)) + 1):
@@ -105,8 +105,9 @@ def _is_better(stack: HeaderMap, best: HeaderMap) -> bool:
     merits = [(*_merit(layout)[:-1], len(layout.periods)) for layout in (stack, best)]
     if merits[0] != merits[1]:
         return merits[0] > merits[1]
-    are_units = all(row.filled > 1 or all(map(is_remark, filter(None, row.cells))) for row in below)
-    return bool(below) and label is not None and not labelled and are_units
+    is_more_header = label is not None and all(row.filled > 1 for row in below)
+    are_units = all(is_remark(cell) for row in below for cell in row.cells if cell)
+    return bool(below) and not labelled and (are_units or is_more_header)
 
 
 def _merit(layout: HeaderMap) -> tuple[bool, bool, int, bool, bool, int]:

@@ -191,6 +191,8 @@ def _starts(
     current = ""
     for heading in headings:
         if heading.field == field and heading.is_labelled == own[0].is_labelled:
+            # Of headings in a row, such as a group's and its first item's, the last counts.
+            starts.pop(heading.line - 1, None)
             current = heading.text
             starts[heading.line] = codes[current]
         elif heading.is_total and current and heading.text in (current, codes[current]):

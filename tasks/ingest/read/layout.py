@@ -9,7 +9,7 @@ from schemas.inputs import KINDS, InputColumn, InputKind
 from schemas.settings import flag_of
 from schemas.settings.reading import ReadSettings
 from tasks.ingest.read import vocabulary
-from tasks.ingest.read.grid import Grid, Row
+from tasks.ingest.read.grid import Row
 from tasks.ingest.read.names import (
     GUESSED,
     Match,
@@ -23,7 +23,6 @@ from tasks.ingest.read.names import (
 )
 from tasks.ingest.read.numbered import Numbered, numbered
 from tasks.ingest.read.wide import find_periods, is_sum, shape_of
-from tasks.runtime.findings import Finding, counted, quoted
 
 _NO_COLUMN = ("", "none")
 
@@ -84,39 +83,6 @@ class HeaderMap:
         """What to call a column in an option."""
         is_clear = positions_named(self.title(position), self.header.cells) == [position]
         return self.title(position) if is_clear else f"column {position + 1}"
-
-
-def describe(grid: Grid, layout: HeaderMap) -> Finding:
-    """Which column was taken for what, in one line."""
-    parts = []
-    for name, position in layout.columns.items():
-        title = layout.title(position)
-        part = name if title == name else f"{name} from {title!r}"
-        part = f"{name} from the headings" if position in layout.from_headings else part
-        part += "".join(f" + {layout.title(n)!r}" for n in layout.added.get(name, ()))
-        if name in layout.companions:
-            part += f" with {quoted(list(map(layout.title, layout.companions[name])))}"
-        if unit := layout.named_by[name].unit:
-            part += f" in {unit}s"
-        if rivals := [n for n in layout.rivals.get(name, ()) if n not in layout.taken]:
-            part += f" (not {quoted([layout.title(n) for n in rivals], 2)})"
-        parts.append(part)
-    if layout.spread:
-        part = f"{layout.kind.wide} from {counted(len(layout.spread), 'column')} of "
-        part += "periods" if layout.periods else f"items ({quoted(list(layout.items.values()), 3)})"
-        if layout.periods and "date" in layout.companions:
-            part += f" with {quoted(list(map(layout.title, layout.companions['date'])))}"
-        parts.append(part)
-    parts += ["one unit a row"] * layout.has_row_per_unit
-    sheet = f" of sheet {grid.sheet!r}" if grid.sheet else ""
-    if layout.header.parts:
-        sheet += f" (headed by lines {layout.header.first_line} to {layout.header.line})"
-    message = f"Columns{sheet}: {', '.join(parts)}."
-    # A long demand table's other columns can't have been wanted, but these may.
-    unused = [layout.title(n) for n in layout.unused if layout.header.cells[n]]
-    if unused and (layout.spread or layout.has_row_per_unit or not layout.kind.is_history):
-        message += f" Not used: {quoted(unused)}."
-    return Finding("columns", "note", message)
 
 
 def ranked(row: Row, name: str, kind: InputKind, settings: ReadSettings) -> list[tuple[Match, int]]:
@@ -279,6 +245,9 @@ def _check_wide(layout: HeaderMap, *, may_guess_sku: bool) -> None:
         _take(layout, "sku", [(GUESSED, labels[0])])
     for position in others:
         is_like = first < position < last or shape_of(cells[position]) == shape_of(cells[first])
+        # One that has lost its year would otherwise be passed over.
+        period = numbered(cells[position]) if position in (first - 1, last + 1) else None
+        is_like |= bool(period and period.unit and not layout.numbers)
         if position not in layout.taken and is_like and re.search(r"\d", cells[position]):
             layout.faults.append(
                 f"{layout.title(position)!r} stands with the periods, but is not a date. "

@@ -188,7 +188,7 @@ def mark_shown_by(cells: Iterable[str]) -> DecimalMark | None:
     """The mark of the prices among some cells, if they agree."""
     text = pl.Series(list(cells), dtype=pl.String)
     prices = text.filter(text.str.contains(r"^-?[0-9.,]+[.,][0-9]{2}$"))
-    shown = set(_evidence(prices)) & set(_PATTERNS)
+    shown = set(_evidence(prices) if prices.len() else ()) & set(_PATTERNS)
     return shown.pop() if len(shown) == 1 else None
 
 

@@ -14,8 +14,9 @@ from tasks.ingest.read.carry import Carry
 from tasks.ingest.read.chunk import Chunk
 from tasks.ingest.read.clutter import Clutter
 from tasks.ingest.read.converter import Converter
+from tasks.ingest.read.describe import describe
 from tasks.ingest.read.grid import Grid, Row, UnclearError
-from tasks.ingest.read.layout import HeaderMap, describe
+from tasks.ingest.read.layout import HeaderMap
 from tasks.ingest.read.oddities import Oddities
 from tasks.ingest.read.sheets import find_table
 from tasks.ingest.read.sources import Source
@@ -83,7 +84,7 @@ def _cut_short(grid: Grid, most_rows: int, reading: Reading) -> Grid:
 def _chunks(
     grid: Grid, layout: HeaderMap, settings: ReadSettings, reading: Reading
 ) -> Iterator[Chunk]:
-    clutter, carry, kept = Clutter(grid, layout), Carry(layout), None
+    clutter, carry, kept = Clutter(grid, layout), Carry(grid, layout), None
     try:
         table = Converter(grid, layout, settings)
         if table.surveyed:
@@ -92,7 +93,7 @@ def _chunks(
     except UnclearError as error:
         raise grid.refusal(str(error), error.line) from None
     if kept is None:
-        clutter, carry = Clutter(grid, layout), Carry(layout)
+        clutter, carry = Clutter(grid, layout), Carry(grid, layout)
     oddities = Oddities(layout)
     for frame in carry.filled(clutter.data_rows()) if kept is None else kept:
         for piece in table.pieces(frame):

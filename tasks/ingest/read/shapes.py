@@ -11,6 +11,7 @@ from tasks.ingest.read.grid import Grid
 from tasks.ingest.read.layout import HeaderMap, map_header, ranked
 from tasks.ingest.read.names import period_part
 from tasks.ingest.read.sample import Sample
+from tasks.ingest.read.stacked import is_remark
 
 # "Total Care" is an item.
 _TOTAL = re.compile(
@@ -43,7 +44,10 @@ def by_item(layout: HeaderMap, sample: Sample) -> HeaderMap:
     """The layout in which every column of amounts is an item."""
     wide = layout.kind.wide or ""
     is_flag = wide in layout.kind.names_of("flag")
-    headers = layout.header.cells
+    # An item's code is its header less any unit under it.
+    top, *below = layout.header.parts or [layout.header]
+    has_units = all(is_remark(cell) for row in below for cell in row.cells if cell)
+    headers = [*top.cells, *[""] * len(layout.header.cells)] if has_units else layout.header.cells
     items = {
         position: headers[position]
         for position in sorted([*layout.unused, *layout.positions(wide)])

@@ -12,7 +12,7 @@ from tasks.ingest.read.numbered import is_period_word, numbered, starts_a_year
 from tasks.ingest.read.wide import is_period
 
 _REMARK = re.compile(
-    r"(?i)[(\[].*[)\]]|(per|in|en|pro|par|por|je) .+|%|[$€£]|eur|usd|gbp|pcs|stk|uds"
+    r"(?i)[(\[].*[)\]]|(per|in|en|pro|par|por|je) .+|[-%$€£]|eur|usd|gbp|pcs|stk|uds"
     r"|days|weeks|months|tage|wochen|días|semanas|jours|semaines"
 )
 
@@ -35,7 +35,7 @@ def stacked(rows: Sequence[Row], worth: Callable[[str], int]) -> Row:
     lowest = Counter(path[-1] for path in paths if path)
     titles = []
     for parts, path, period in zip(own, paths, _periods(paths), strict=True):
-        parts = [part for part in parts if part]
+        parts = [part for part in parts if part not in ("", "-")]
         names = [" ".join(parts), " ".join(part for part in parts if not is_remark(part))]
         if path and lowest[path[-1]] > 1 and not is_remark(path[-1]):
             names.insert(0, " ".join(path))
@@ -60,7 +60,7 @@ def _spanned(own: list[list[str]]) -> list[list[str]]:
     for parts in own:
         top = next((level for level, part in enumerate(parts) if part), 0)
         left = left[:top] + parts[top:]
-        paths.append([part for part in left if part])
+        paths.append([part for part in left if part not in ("", "-")])
     return paths
 
 
@@ -111,4 +111,14 @@ def _years(paths: list[list[str]]) -> list[str]:
         this, after = periods[n], periods[n + 1]
         if this and after and years[n + 1] and not years[n]:
             years[n] = years[n + 1] - starts_a_year(this.number, after.number)
+    for n in range(1, len(paths)):
+        before, this = periods[n - 1], periods[n]
+        if (
+            before
+            and this
+            and years[n - 1]
+            and not years[n]
+            and abs(this.number - before.number) == 1
+        ):
+            years[n] = years[n - 1]
     return [str(year or "") for year in years]

@@ -77,6 +77,12 @@ class WordColumn(_Unsurveyed):
 
     def convert(self, cells: pl.Series) -> dict[str, pl.Series]:
         distinct = cells.unique().drop_nulls()
+        if distinct.is_empty():  # as is a column that the file doesn't have
+            blanks = {
+                suffix: pl.Series([None], dtype=dtype) for suffix, dtype in self._types.items()
+            }
+            blanks["_readable"] = pl.Series([True])
+            return {suffix: one.new_from_index(0, cells.len()) for suffix, one in blanks.items()}
         rows = [self._read(word) for word in as_text(distinct)]
         read = pl.DataFrame(rows, {**self._types, "_readable": pl.Boolean}, orient="row")
         return {
