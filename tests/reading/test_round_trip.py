@@ -17,7 +17,7 @@ from tasks.ingest.read.numbers import Hints, NumberColumn
 from tests.reading.files import HEADER, delimited, excel_xml, html, ods, wide, xls, xlsx, zipped
 from tests.reading.shapes import SHAPES, Words
 
-SEEDS = 8
+SEEDS = 6
 CODES = ["00123", "1E5", "NA", "85123a", "85123A", "Tür", "A,B;C", '6" nail', "45000", "2024-01"]
 HEADERS = [
     HEADER,

@@ -112,6 +112,7 @@ def test_a_row_for_each_month_has_no_30_february(reader):
     assert (read.unreadable, len(read.rows)) == ({}, 31)
     assert {("A", MAR, 0), ("A", date(2024, 3, 2), 5)} <= set(read.rows)
     assert "more than one row" not in read.said
+    assert list(reader("Item,Year,Jan,Feb\nA,last,1,").unreadable) == [2]
 
 
 def test_a_stock_files_header_may_be_stacked(reader):

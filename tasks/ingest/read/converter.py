@@ -136,8 +136,9 @@ class Converter:
         blank = blank.is_null() & rows["line_readable"]
         if self._is_dated_by_row:
             # Such a sheet has cells for 30 February, and for the rest of this year.
-            days = rows["date"].filter(~blank)
-            within = rows["date"].is_between(days.min(), days.max()).fill_null(False)
+            days = pl.col("date").filter(~blank)
+            span = pl.col("date").is_between(days.min(), days.max())
+            within = rows.select(span.fill_null(False)).to_series()
             rows, blank = rows.with_columns(exists=~blank | within), blank & within
         if not self._layout.kind.is_history:
             return rows
