@@ -76,10 +76,10 @@ def _candidates(layout: HeaderMap, sample: Sample, field: str) -> list[int]:
         is_counted = layout.kind.wide and not dated
         return [n for n in found if _counts_periods(sample, n)] if is_counted else dated
     if column.kind == "number":
-        others = vocabulary.IDENTIFIER, vocabulary.ORDER
-        others += (vocabulary.MONEY,) if field in ("quantity", "on_hand") else ()
+        others = [vocabulary.IDENTIFIER, vocabulary.ORDER]
+        others += [vocabulary.MONEY] * (field in ("quantity", "on_hand"))
         numbers = [n for n in found if sample.has_numbers(n) and not sample.is_headed(n, *others)]
-        return sorted(numbers, key=lambda n: float(sample.filled(n).str.len_chars().median()))
+        return sorted(numbers, key=lambda n: sample.filled(n).str.len_chars().quantile(0.5) or 0)
 
     def doubts(position: int) -> tuple[bool, ...]:
         return (

@@ -147,10 +147,11 @@ def _duration(words: str, kind: InputKind) -> dict[str, Match]:
 def period_part(header: str) -> Period | Literal["year"] | None:
     """The part of a date that a column holds, as in "Year", "order_month" or "Day of month"."""
     words = re.sub(r" (of|del?|du|im) .*", "", split_words(header))
-    parts = {
+    parts: set[Period | Literal["year"] | None] = {
         "year" if re.fullmatch(vocabulary.YEAR, word) else period_named(word)
         for word in words.split()
-    } - {None}
+    }
+    parts.discard(None)
     is_weekday = re.search(r"weekday|wochentag|(day|dia|jour) .*(week|sema)", split_words(header))
     if len(parts) != 1 or is_weekday or len(words.split()) > 3 or re.search(r"\d", words):
         return None
