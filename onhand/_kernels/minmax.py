@@ -25,7 +25,16 @@ from onhand._kernels.minmax_judge import (
 )
 from onhand._kernels.minmax_lanes import empty_lanes
 from onhand._kernels.minmax_pipeline import empty_graph
-from onhand._kernels.minmax_tables import EXACT, GUESS_ERROR, NOTES, ROWS, SIMULATED, Item, Levels
+from onhand._kernels.minmax_tables import (
+    EXACT,
+    GUESS_ERROR,
+    NOTES,
+    ROUGH,
+    ROWS,
+    SIMULATED,
+    Item,
+    Levels,
+)
 
 POINT, LEVEL, CSL, FILL_RATE, ON_HAND, BACKLOG, ORDERS, QUALITY = range(8)
 COLUMNS = 8
@@ -82,8 +91,8 @@ def _recall(
     """The row of the memo that has these levels' outcome, until the next call."""
     slot = (2 * (point + 11 * span) + (effort == GUESS)) & (_MEMO_ROWS - 1)
     row, stamp = memo[slot], 4 * goal.stamp + effort
-    by_chain = effort != GUESS and row[QUALITY] != SIMULATED and row[_STAMP] // 4 == goal.stamp
-    if row[POINT] != point or row[LEVEL] != point + span or not (row[_STAMP] == stamp or by_chain):
+    is_final = effort != GUESS and row[QUALITY] != ROUGH and row[_STAMP] // 4 == goal.stamp
+    if row[POINT] != point or row[LEVEL] != point + span or not (row[_STAMP] == stamp or is_final):
         levels = Levels(point, span, goal.pack, goal.least)
         found = judge(item, levels, effort, goal.target, goal.by_fill_rate, goal.seed, work)
         row[POINT], row[LEVEL], row[_STAMP] = point, point + span, stamp
@@ -106,7 +115,7 @@ def _cost(item: Item, goal: _Goal, row: Floats) -> float:
 def _best_point(
     item: Item, goal: _Goal, start: int, span: int, effort: int, work: Work, memo: Floats
 ) -> tuple[int, float]:
-    """The best s for this gap, and its cost: stride out from `start`, then halve."""
+    """The best s for this gap, and its cost: stride out from `start`, then close in."""
     deviation = math.sqrt(item.demand.variance * (item.review + item.mean_lead_time))
     by_cost = goal.shortage_cost > 0.0 and effort in (GUESS, FIXED)
     # Only the least cost under backorders may wait until something is owed.
@@ -115,13 +124,15 @@ def _best_point(
     finest = item.lot if effort == GUESS else 1 if item.lot == 1 else max(int(deviation / 250), 1)
     stride = max(finest, int(deviation / 16))
     fails, meets, point, cost = lowest - 1, variable(_HIGHEST), max(start, lowest), math.inf
+    lower, higher, secants = 0.0, 1.0, 0
     while meets - fails > finest and point < _HIGHEST // 2:
         row = memo[_recall(item, goal, point, span, effort, work, memo)]
         here = _cost(item, goal, row)
-        enough = row[FILL_RATE if goal.by_fill_rate else CSL] >= goal.target
+        service = row[FILL_RATE if goal.by_fill_rate else CSL]
+        enough = service >= goal.target
         if enough and by_cost:
             # A simulation's noise would hide the slope over a single unit.
-            step = max(int(deviation / 4), 1) if row[QUALITY] == SIMULATED else finest
+            step = max(int(deviation / 4), 1) if row[QUALITY] <= SIMULATED else finest
             # Far too low, the backorder formula serves nothing, so its cost is flat.
             enough = item.backorder or effort != GUESS or row[FILL_RATE] > 1e-3
             low = max(point - step // 2, lowest)
@@ -131,13 +142,16 @@ def _best_point(
             )
             enough &= above >= below
         if enough:
-            meets, cost = point, here
+            meets, cost, higher = point, here, service
         else:
-            fails = point
+            fails, lower = point, service
         if meets == _HIGHEST:
             point += stride
         elif fails < lowest:
             point = max(point - stride, lowest)
+        elif lower < goal.target and not by_cost and secants < 4:
+            share, secants = (goal.target - lower) / (higher - lower), secants + 1
+            point = min(fails + max(round(share * (meets - fails)), 1), meets - 1)
         else:
             point = (fails + meets) // 2
         stride = min(2 * stride, _HIGHEST // 4)
@@ -194,7 +208,7 @@ def _best_levels(
     best_point, best_cost = _best_point(item, goal, start, best_span, effort, work, memo)
     work.notes[GUESS_ERROR] = best_point - guess if options.quick else 0
     row = memo[_recall(item, goal, best_point, best_span, effort, work, memo)]
-    simulated, is_exact = row[QUALITY] == SIMULATED, row[QUALITY] == EXACT
+    simulated, is_exact = row[QUALITY] <= SIMULATED, row[QUALITY] == EXACT
     stride = max(best_span // (6 if simulated else coarseness), 1, item.lot // 2)
     patience = 1 if simulated else 8 if options.thorough else 2
     while searches and stride > 0:

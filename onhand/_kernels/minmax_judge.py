@@ -146,6 +146,8 @@ def judge(
     if levels.point < 0 and not item.backorder:  # the shelf never falls that low, so nothing comes
         return Outcome(0.0, 0.0, 0.0, 0.0, 0.0, EXACT)
     room = room_for(item, work.max_reach) + max(-levels.point, 0)
+    surplus = max(levels.point - int(10.0 * item.reach), 0)  # stock beyond all demand just sits
+    levels = Levels(levels.point - surplus, levels.span, levels.pack, levels.least)
     short = _shortened(item, levels, room)
     is_shortened = order_size(short, 0) != order_size(levels, 0)
     found = _guess(item, short, work) if effort == GUESS else _by_chain(item, short, work)
@@ -158,4 +160,6 @@ def judge(
     if is_shortened:
         found = _lengthened(item, found, short, levels)
     csl, fill_rate = max(rounded(found.csl), 0.0), max(rounded(found.fill_rate), 0.0)
-    return Outcome(csl, fill_rate, found.on_hand, found.backlog, found.orders, found.quality)
+    return Outcome(
+        csl, fill_rate, found.on_hand + surplus, found.backlog, found.orders, found.quality
+    )

@@ -16,6 +16,7 @@ from onhand._kernels.demand import CONSTANT, EMPIRICAL, Demand
 from onhand._kernels.jit import Bools, Floats, Ints, kernel, subroutine
 from onhand._kernels.minmax_tables import (
     NODES,
+    ROUGH,
     SIMULATED,
     Item,
     Levels,
@@ -30,7 +31,7 @@ Singles = NDArray[np.float32]
 _LANES, _STEPS = 64, 512
 _POOL = _LANES * _STEPS
 _STANDARD_ERROR = 0.001
-_FEWEST_BLOCKS, _MOST_PASSES = 10, 512
+_FEWEST_BLOCKS, _MOST_PASSES = 8, 512
 _FEW_SALES = 256  # a pool with fewer is drawn anew for each block, to reach into the law's tail
 _MOST_NODES = 4096
 _NET, _POSITION, _MISSED, _SHORT, _FAILED, _HELD, _OWED, _ORDERS = range(0, 8 * _LANES, _LANES)
@@ -235,6 +236,17 @@ def _open(item: Item, levels: Levels, grain: float, lanes: Lanes) -> None:
 
 
 @subroutine
+def _standard_error(total: float, squares: float, count: int) -> float:
+    return math.sqrt(max(squares - total**2 / count, 0.0) / count / (count - 1))
+
+
+@subroutine
+def _is_precise(error: float, missed: float) -> bool:
+    """Less is asked of a service that is well below 0.9."""
+    return error <= _STANDARD_ERROR * max(1.0, missed / 0.11) ** 2 and error <= 3 * _STANDARD_ERROR
+
+
+@subroutine
 def by_simulation(
     item: Item,
     given: Levels,
@@ -270,7 +282,7 @@ def by_simulation(
     _open(item, levels, grain, lanes)
     start = _STEPS * (1 + horizon // 64)
     failed = short = held = owed = orders = failed_squares = short_squares = 0.0
-    block = -1  # the warm-up
+    block, quality = -1, ROUGH  # the first is a warm-up
     while True:
         offset = (0.5 + 0.6180339887498949 * max(block, 0)) % 1.0
         if redraws or lanes.drawn[_GRAIN] != grain:
@@ -292,15 +304,14 @@ def by_simulation(
             break
         if blocks > 0 or block < 3:
             continue
-        spread = max(failed_squares - failed**2 / block, short_squares - short**2 / block, 0.0)
-        error, missed = math.sqrt(spread / block / (block - 1)), min(failed, short) / block
-        if block >= _FEWEST_BLOCKS and (
-            error <= _STANDARD_ERROR * max(1.0, missed / 0.12)
-            or block * length >= _MOST_PASSES * _STEPS
-        ):
+        csl_error = _standard_error(failed, failed_squares, block)
+        fill_error = _standard_error(short, short_squares, block)
+        precise = _is_precise(csl_error, failed / block) and _is_precise(fill_error, short / block)
+        if block >= _FEWEST_BLOCKS and (precise or block * length >= _MOST_PASSES * _STEPS):
+            quality = SIMULATED
             break
-        service = 1.0 - (short if by_fill_rate else failed) / block
-        if target > 0.0 and abs(service - target) > 5.0 * error + 0.01 / block:
+        error, missed = (fill_error, short) if by_fill_rate else (csl_error, failed)
+        if target > 0.0 and abs(1.0 - missed / block - target) > 4.0 * error + 0.005 / block:
             break
     periods = block * length
     return Outcome(
@@ -309,5 +320,5 @@ def by_simulation(
         held * grain / periods,
         owed * grain / periods,
         orders / periods,
-        SIMULATED,
+        quality,
     )

@@ -57,7 +57,8 @@ class Outcome(NamedTuple):
     quality: int
 
 
-FAILED, SIMULATED, CLOSE, EXACT = range(4)
+# An outcome's quality: none, a short simulation, a full one, a chain that nearly holds, or exact.
+FAILED, ROUGH, SIMULATED, CLOSE, EXACT = range(5)
 
 
 @subroutine
