@@ -11,6 +11,7 @@ from tasks.forecast.categorise import rank_by_volume
 from tasks.forecast.fit import fit
 from tasks.forecast.knowledge import place_knowledge
 from tasks.history.aggregate import aggregate
+from tasks.history.lead_times import set_lead_times
 from tasks.ingest.inbox import settled_files
 from tasks.ingest.load import Loaded, load_inputs
 from tasks.planning.changes import forgotten_settings, is_up_to_date, record_changes
@@ -51,6 +52,7 @@ def replan(run: Run, loaded: Loaded | None = None) -> str:
     """Plan the stored demand with the run's settings, and publish. Returns the summary."""
     forgotten = forgotten_settings(run)
     history = aggregate(run, loaded)
+    set_lead_times(run, history)
     place_knowledge(run, history)
     fitted = fit(run, rank_by_volume(run, history))
     planned = plan(run, fitted, choose_levels(run, fitted))

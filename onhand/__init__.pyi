@@ -3,6 +3,7 @@ from .history import Profile, fit, fit_many, profile
 from .law import Binomial, Discrete, Law, NegativeBinomial, Poisson
 from .laws import Laws
 from .methods import METHODS, exact_method, measure_of
+from .min_max import MinMax, evaluate_min_max, evaluate_min_max_many, plan_min_max
 from .one_item import evaluate, order_up_to
 from .one_item_sq import SqEvaluation, evaluate_sq, reorder_point
 from .periodic import (
@@ -16,7 +17,7 @@ from .periodic import (
     service_curves,
 )
 from .projected import projected_order
-from .simulation import Simulation, sample, simulate, simulate_sq
+from .simulation import Simulation, sample, simulate, simulate_min_max, simulate_sq
 
 __all__ = [
     "METHODS",
@@ -26,6 +27,7 @@ __all__ = [
     "Evaluation",
     "Law",
     "Laws",
+    "MinMax",
     "NegativeBinomial",
     "Plan",
     "Poisson",
@@ -37,6 +39,8 @@ __all__ = [
     "compare_methods",
     "evaluate",
     "evaluate_many",
+    "evaluate_min_max",
+    "evaluate_min_max_many",
     "evaluate_sq",
     "evaluate_sq_many",
     "exact_method",
@@ -45,6 +49,7 @@ __all__ = [
     "measure_of",
     "order_up_to",
     "plan",
+    "plan_min_max",
     "plan_sq",
     "profile",
     "projected_order",
@@ -52,5 +57,6 @@ __all__ = [
     "sample",
     "service_curves",
     "simulate",
+    "simulate_min_max",
     "simulate_sq",
 ]

@@ -67,6 +67,9 @@ def allowed_levels(
     measure: str = "fill-rate",
 ) -> Options:
     """Each item's options, from the least level that meets its floors."""
+    if terms.lead_times is not None:
+        options = _with_lead_time_laws(laws, terms, floors, points, also)
+        return replace(options, served=options.cycles_served) if measure == "csl" else options
     least = np.zeros(len(laws), np.int64)
     for kind, floor in floors:
         bound = ~np.isnan(floor)
@@ -82,6 +85,27 @@ def allowed_levels(
         laws, terms.review, terms.lead_time, terms.shortage, least=least, points=points, also=also
     )
     return replace(options, served=options.cycles_served) if measure == "csl" else options
+
+
+def _with_lead_time_laws(
+    laws: Laws, terms: Terms, floors: Floors, points: int, also: Ints | None
+) -> Options:
+    """Levels that would suit a long lead time, judged by the policy with each item's own law."""
+    assert terms.lead_times is not None
+    least, none = np.zeros(len(laws), np.int64), np.full(len(laws), np.nan)
+    for kind, floor in floors:
+        bound = ~np.isnan(floor)
+        own = replace(terms, target=floor, measure=kind, chosen_level=none).take(bound)
+        level = terms.policy.plan(laws.take(bound), own)["order_up_to"]
+        least[bound] = np.fmax(least[bound], level)
+    late = np.ceil(terms.lead_times.mean + 2 * np.sqrt(terms.lead_times.variance)).astype(np.int64)
+    grid = options_of(laws, terms.review, late, "backorder", least=least, points=points, also=also)
+    item, level = grid.item, grid.level
+    found = terms.policy.at_levels(laws.take(item), terms.take(item), {}, level[:, np.newaxis])
+    units = found.fill_rate[:, 0] * laws.mean[item]
+    cycles = found.csl[:, 0] * cycles_with_demand(laws, terms.review)[item]
+    options = Options(item, level, units, found.on_hand[:, 0], units, cycles)
+    return options.where(~np.isnan(options.on_hand))
 
 
 def options_of(

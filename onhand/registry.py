@@ -21,6 +21,7 @@ POLICIES = {
         "every R periods, order from the stock projected for when the order arrives",
     ),
     "sq": ("reorder_point:ReorderPoint", "order Q whenever stock falls to s"),
+    "min-max": ("min_max:MinMaxLevels", "every R periods, at or below s, order packs up to S"),
 }
 
 

@@ -36,8 +36,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     policy = parser.add_argument_group("A policy to evaluate")
     for flag, name, least, text in (
         ("--order-up-to", "S", 0, "the level to evaluate"),
-        ("--reorder-point", "s", 0, "the reorder point to evaluate; needs --order-quantity"),
+        ("--reorder-point", "s", 0, "the reorder point to evaluate; needs Q, or S for min-max"),
         ("--order-quantity", "Q", 1, "units in one order; implies --policy sq"),
+        ("--pack-size", "UNITS", 1, "under min-max, orders are a multiple of this"),
+        ("--min-order", "UNITS", 0, "under min-max, the fewest units in an order"),
         ("--max-states", "N", 0, "largest exact chain when L > R (default: 20000)"),
     ):
         policy.add_argument(flag, type=_whole(least, 10**15), metavar=name, help=text)
@@ -65,6 +67,8 @@ def execute(arguments: argparse.Namespace) -> None:
         lead_time=_in_periods(settings, "lead_time"),
         given=given,
         max_states=arguments.max_states,
+        pack_size=arguments.pack_size,
+        min_order=arguments.min_order,
     )
     notice = threading.Timer(4, print, [_SLOW], {"file": sys.stderr})
     notice.start()

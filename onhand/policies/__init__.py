@@ -38,6 +38,8 @@ class Policy(ABC):
     continuous = False
     #: Whether an order depends on when stock arrives and on each coming period's law.
     looks_ahead = False
+    #: Whether its plan allows for packs, minimum orders and the cost of an order.
+    sizes_orders = False
     #: Whether `Terms.chosen_level` is followed, which one goal for the whole catalogue needs.
     optimisable = False
     #: Whether the formulas in `onhand.METHODS` can be compared at its level.
@@ -55,7 +57,9 @@ class Policy(ABC):
     def plan(self, laws: Laws, terms: Terms) -> Columns:
         """Each item's columns of `policy`, and any that the policy adds. NaN stands for null."""
         columns = {
-            **dict.fromkeys((*PARAMETERS, "expected_cost"), np.full(len(laws), np.nan)),
+            **dict.fromkeys(
+                (*PARAMETERS, "expected_cost", "orders_per_period"), np.full(len(laws), np.nan)
+            ),
             "review": terms.check_every,
             "lead_time": terms.lead_time,
             "objective": np.full(len(laws), terms.objective),

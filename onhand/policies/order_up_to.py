@@ -13,7 +13,7 @@ from onhand.least_cost import least_cost_levels, price
 from onhand.methods import METHODS, exact_method
 from onhand.one_item import ONE_ITEM_STATES, evaluate
 from onhand.periodic import compare_methods, plan, service_curves
-from onhand.policies import Columns, Outcomes, Parameters, Policy, calculation
+from onhand.policies import Columns, Outcomes, Parameters, Policy, calculation, varying
 from onhand.simulation import Simulation, simulate
 from onhand.terms import Terms
 
@@ -28,6 +28,8 @@ class OrderUpTo(Policy):
     habit = "Stock is topped up to that level every {every}"
 
     def _plan(self, laws: Laws, terms: Terms) -> Columns:
+        if terms.lead_times is not None:
+            return varying.plan(self._plan, laws, terms)
         levels = least_cost_levels(laws, terms) if terms.by_cost else terms.chosen_level
         chosen = ~np.isnan(levels)
         searched = plan(
@@ -64,6 +66,8 @@ class OrderUpTo(Policy):
         }
 
     def _at_levels(self, laws: Laws, terms: Terms, planned: Parameters, levels: Ints) -> Outcomes:
+        if terms.lead_times is not None:
+            return varying.at_levels(self._at_levels, laws, terms, levels)
         found = service_curves(
             laws,
             review=terms.review,
@@ -78,6 +82,8 @@ class OrderUpTo(Policy):
         return np.maximum(np.ceil(planned["order_up_to"] - position), 0)
 
     def for_targets(self, laws: Laws, terms: Terms, targets: Floats) -> NDArray:
+        if terms.lead_times is not None:
+            return varying.for_targets(self.for_targets, laws, terms, targets)
         method = exact_method(terms.measure, terms.shortage)
         return levels_with_service(laws, targets, terms.review, terms.lead_time, method)
 

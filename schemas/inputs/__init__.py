@@ -7,6 +7,7 @@ from schemas.inputs.forecast import FORECAST_FILE
 from schemas.inputs.in_stock import IN_STOCK_FILE
 from schemas.inputs.items import ITEM_FILE
 from schemas.inputs.open_orders import OPEN_ORDERS_FILE
+from schemas.inputs.receipts import RECEIPTS_FILE
 from schemas.inputs.stock import STOCK_FILE
 
 __all__ = ["DEMAND_FILE", "IN_STOCK_FILE", "ITEM_FILE", "STOCK_FILE", "InputColumn", "InputKind"]
@@ -18,6 +19,7 @@ KINDS = (
     IN_STOCK_FILE,
     EVENTS_FILE,
     FORECAST_FILE,
+    RECEIPTS_FILE,
     STOCK_FILE,
     OPEN_ORDERS_FILE,
 )

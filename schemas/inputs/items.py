@@ -15,6 +15,17 @@ CATEGORY = InputColumn(
     groupe de marchandises
     """,
 )
+SUPPLIER = InputColumn(
+    "supplier",
+    "text",
+    "Whom it is ordered from.",
+    """
+    supplier, supplier code, supplier id, supplier number, supplier no, vendor, vendor code,
+    vendor id, vendor number, vendor no, preferred vendor, main supplier, lifnr, lieferant,
+    lieferantennummer, kreditor, proveedor, código proveedor, fournisseur, code fournisseur,
+    supplier name, vendor name
+    """,
+)
 
 ITEM_FILE = InputKind(
     name="items",
@@ -66,6 +77,17 @@ ITEM_FILE = InputKind(
             plz entrega prev, délai prév livrais, tempo di consegna pianificato, lead time days
             """,
         ),
+        InputColumn(
+            "lead_time_sd",
+            "duration",
+            "The standard deviation of the lead time.",
+            """
+            lead time sd, lead time std, lead time std dev, lead time stdev, lead time deviation,
+            lead time standard deviation, lt sd, lt std, standardabweichung lieferzeit,
+            desviación del plazo, écart type du délai
+            """,
+        ),
+        SUPPLIER,
         InputColumn(
             "target",
             "target",
@@ -163,6 +185,16 @@ ITEM_FILE = InputKind(
             max stock level, maximum stock, max stock, max level, max quantity, max qty,
             product max qty, mabst, höchstbestand, maximalbestand, stock máximo, nivel actual,
             stock maximum, niveau actuel
+            """,
+        ),
+        InputColumn(
+            "current_reorder_point",
+            "number",
+            "Under min-max, the minimum in use today, of which current_level is the maximum.",
+            """
+            current reorder point, current min, current minimum, reorder point, reorder level,
+            min stock, minimum stock, min stock level, minimum stock level, min level,
+            product min qty, minbe, meldebestand, punto de pedido, point de commande
             """,
         ),
         InputColumn(

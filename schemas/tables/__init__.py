@@ -7,6 +7,7 @@ from schemas.tables import (
     changes,
     history,
     knowledge,
+    lead_times,
     measures,
     optimisation,
     orders,
@@ -17,7 +18,7 @@ from schemas.tables import (
 
 _MODULES = (
     policy, profile, catalogue, measures, changes, backtest, optimisation, orders, audit, storage,
-    history, knowledge,
+    history, knowledge, lead_times,
 )  # fmt: skip
 
 ALL_TABLES = tuple(table for module in _MODULES for table in module.TABLES)

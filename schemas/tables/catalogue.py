@@ -11,7 +11,7 @@ _WORKED_OUT = (
     *ITEM,
     Column("description", "VARCHAR", "From the item file."),
     Column("review", "INTEGER", "R: periods between reviews."),
-    Column("lead_time", "INTEGER", "L: periods from order to delivery."),
+    Column("lead_time", "INTEGER", "L: periods from order to delivery; the mean, if it varies."),
     Column("target", "DOUBLE", "The service asked for, from 0 to 1."),
     Column("unit_cost", "DOUBLE", "Money per unit, from the item file."),
     Column("min_order", "BIGINT", "Fewest units that can be ordered, from the item file."),
@@ -39,6 +39,11 @@ ITEMS = Table(
             for name in ITEM_FILE.names_of("cost")
         ),
         Column("periods_per_year", "DOUBLE", "For a year's holding cost.", published=False),
+        Column(
+            "lead_time_law",
+            "VARCHAR",
+            "Each lead time in periods and its chance, such as `2:0.75 3:0.25`. Null if fixed.",
+        ),
         Column("in_item_file", "BOOLEAN", "Whether the item file has a row for it."),
         Column("own_review", "INTEGER", "R, if the item file gives it.", published=False),
         Column("own_lead_time", "INTEGER", "L, likewise.", published=False),

@@ -20,7 +20,7 @@ POLICY = Table(
         Column("measure", "VARCHAR", "What the target counts: csl or fill-rate."),
         Column("shortage", "VARCHAR", "lost-sales or backorder."),
         Column("order_up_to", "BIGINT", "S: the level for the objective, in units."),
-        Column("reorder_point", "BIGINT", "s of an (s, Q) policy, in units."),
+        Column("reorder_point", "BIGINT", "s: at or below this, order. Under sq and min-max."),
         Column("order_quantity", "BIGINT", "Q of an (s, Q) policy, in units."),
         Column("csl", "DOUBLE", "Share of the cycles with demand that are served in full."),
         Column("fill_rate", "DOUBLE", "Share of the units asked for that are served from stock."),
@@ -28,7 +28,8 @@ POLICY = Table(
         Column(
             "safety_stock",
             "DOUBLE",
-            "S less the mean demand of R + L periods, or s less that of L, in units.",
+            "S less the mean demand of R + L periods, in units. Under min-max, s + 1 in place of "
+            "S; under sq, s less the demand of L.",
         ),
         Column("calculation", "VARCHAR", "exact or approximate, given the fitted law."),
         Column(
@@ -48,6 +49,7 @@ POLICY = Table(
             "DOUBLE",
             "Those three per period, on average. Null without a holding and a shortage cost.",
         ),
+        Column("orders_per_period", "DOUBLE", "Orders placed, on average, under min-max."),
         RUN_ID,
         ITEM_NO,
     ),

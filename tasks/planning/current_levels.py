@@ -39,7 +39,12 @@ def current_level_batch(batch: Batch, settings: Settings) -> dict[str, pl.DataFr
     items = batch.items.filter(given)
     laws = stored_laws(batch.items, batch.history).take(given)
     terms, levels = terms_of(items, settings), items.select("current_level").to_numpy()
-    found = terms.policy.at_levels(laws, terms, parameters_of(items), levels)
+    has_both = pl.col("current_reorder_point").is_not_null()
+    today = items.with_columns(
+        order_up_to=pl.when(has_both).then("current_level").otherwise("order_up_to"),
+        reorder_point=pl.coalesce(pl.col("current_reorder_point").floor(), "reorder_point"),
+    )
+    found = terms.policy.at_levels(laws, terms, parameters_of(today), levels)
     ours = pl.col(terms.policy.parameters[0])
     gap = pl.col("current_level") - ours
     gaps = {"overstock": gap.clip(0), "understock": (-gap).clip(0)}

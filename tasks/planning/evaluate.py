@@ -25,6 +25,8 @@ class Question:
     lead_time: int
     given: Mapping[str, int]  # parameters of the policy
     max_states: int | None
+    pack_size: int | None = None
+    min_order: int | None = None
 
 
 def given_parameters(flags: Mapping[str, Any]) -> dict[str, int]:
@@ -49,6 +51,10 @@ def refuse_conflicts(name: str, given: Mapping[str, int], review_given: bool) ->
 
 def answer(question: Question, settings: Settings) -> dict[str, Any]:
     """The policy asked about, or the smallest that meets the target, with every measure."""
+    if (question.pack_size or question.min_order) and not policy_named(
+        settings.policy
+    ).sizes_orders:
+        raise UsageError("--pack-size and --min-order need --policy min-max.")
     try:
         if question.pmf is not None:
             laws = onhand.Laws.of([onhand.Discrete(question.pmf)])
@@ -61,6 +67,8 @@ def answer(question: Question, settings: Settings) -> dict[str, Any]:
             1,
             review=question.review,
             lead_time=question.lead_time,
+            pack_size=question.pack_size or np.nan,
+            min_order=question.min_order or np.nan,
             order_quantity=question.given.get("order_quantity", np.nan),
             **settings.model_dump(include={"target", "service_floor", *RULES}),
             **_costs(settings),

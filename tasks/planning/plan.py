@@ -20,6 +20,7 @@ from tasks.forecast.fit import Fitted
 from tasks.forecast.laws import stored_laws
 from tasks.planning.measures import compare_measures
 from tasks.planning.optimise import Optimised
+from tasks.planning.packs import warn_of_packs
 from tasks.runtime.batch import Batch
 from tasks.runtime.costs import require_costs
 from tasks.runtime.parallel import map_batches, store_batches
@@ -47,6 +48,7 @@ def plan(run: Run, fitted: Fitted, optimised: Optimised | None) -> Planned:
     run.store.rebuild(METHOD_DEVIATIONS)
     run.store.empty(DEVIATION_SUMS)
     run.store.rebuild(SERVICE_SUMMARY)
+    warn_of_packs(run)
     return Planned(chosen)
 
 
@@ -65,6 +67,11 @@ def plan_batch(batch: Batch, settings: Settings, run_id: int) -> dict[str, pl.Da
     results = {table: rows[own] for table, own in names.items() if set(own) <= set(rows.columns)}
     if terms.policy.compares_methods:
         results |= compare_measures(laws, items, columns["order_up_to"], settings)
+        if terms.lead_times is not None:  # every formula takes the lead time as fixed
+            metrics = results[SERVICE_METRICS.name]
+            varies = pl.col("item_no").is_in(items.drop_nulls("lead_time_law")["item_no"].implode())
+            marked = pl.when(varies).then(pl.lit("approximate")).otherwise("calculation")
+            results[SERVICE_METRICS.name] = metrics.with_columns(calculation=marked)
     return results
 
 

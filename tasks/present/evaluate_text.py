@@ -26,6 +26,8 @@ def as_text(answer: dict[str, Any]) -> str:
 
 
 def _cost_lines(answer: dict[str, Any]) -> Iterator[str]:
+    if "orders_per_period" in answer:
+        yield f"Orders   {answer['orders_per_period']:.4g} a period"
     if answer.get("expected_cost") is not None:
         yield f"Cost     {answer['expected_cost']:,.4f} a period ({answer['calculation']})"
 

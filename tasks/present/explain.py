@@ -12,6 +12,7 @@ from schemas.errors import UsageError
 from tasks.present import explain_tables
 from tasks.present.explain_costs import cost_lines
 from tasks.present.explain_forecast import history_and_forecast
+from tasks.present.explain_supply import supply_lines
 from tasks.present.figures import amount, money, percent
 from tasks.present.item_details import ItemDetails
 from tasks.present.terminal import Line, labelled, printable
@@ -38,6 +39,7 @@ def explain(published: Path, sku: str, location: str | None) -> str:
             *_level(details.terms, item, period),
             *_service(item),
             *cost_lines(details, period),
+            *supply_lines(database, details, period),
             *_demand(details, item, period),
         ]
         name = item_name(item["sku"], item["location"])

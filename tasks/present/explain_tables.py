@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from onhand.lead_times import shifted
 from onhand.registry import model_named
 from tasks.present.figures import NOTHING, amount, money, percent
 from tasks.present.item_details import ItemDetails
@@ -56,6 +57,8 @@ def other_formulas(database: Database, details: ItemDetails) -> str:
     if not details.terms.policy.compares_methods:
         fuzzy = next((row["fuzzy_fill_rate"] for row in own_rows("sq_metrics")), None)
         return "" if fuzzy is None else f"The fuzzy method puts the fill rate at {percent(fuzzy)}."
+    if details.terms.lead_times is not None:
+        return "The other formulas are not shown: they take the lead time as fixed."
     by_method = {row["method"]: row for row in own_rows("service_metrics")}
     parts = []
     for measure, methods in methods_by_measure(item["measure"], item["shortage"]).items():
@@ -86,6 +89,8 @@ def what_if(details: ItemDetails, period: str) -> str:
     terms = replace(
         details.terms.take(same), lead_time=lead_time, target=target, objective="service"
     )
+    if terms.lead_times is not None:
+        terms = replace(terms, lead_times=shifted(terms.lead_times, lead_time - own))
     found = terms.policy.plan(details.laws.take(same), terms)
     levels = found[terms.policy.parameters[0]]
     rough = found["calculation"] == "approximate"

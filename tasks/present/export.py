@@ -1,7 +1,7 @@
 """Published tables as files for people: CSV, or a workbook."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ _BATCH_ROWS = 100_000
 _WIDEST_COLUMN = 50
 _SHARES = ("target", "csl", "fill_rate", "risk", "current_csl", "current_fill_rate")
 # A spreadsheet takes CSV text that starts like this for a formula.
-_FORMULA = r"^(\s*[=+\-@]|[\t\r])"
+FORMULA = r"^(\s*[=+\-@]|[\t\r])"
 
 
 def check_destination(path: Path, *suffixes: str) -> None:
@@ -58,18 +58,36 @@ def export(database: Database, query: str, path: Path, sheet: str) -> None:
             _write_csv(draft, empty, batches)
 
 
+def write_table(
+    rows: pl.DataFrame, path: Path, sheet: str, delimiter: str, verbatim: Sequence[str]
+) -> None:
+    """Text in the `verbatim` columns is written as it is, even if it looks like a formula."""
+    batches = rows.iter_slices(_BATCH_ROWS)
+    with replacing(path) as draft:
+        if path.suffix.lower() == ".xlsx":
+            _write_workbook(draft, rows.clear(), batches, sheet)
+        else:
+            _write_csv(draft, rows.clear(), batches, delimiter, verbatim)
+
+
 def export_policies(published: Path, path: Path) -> None:
     with open_published(published) as database:
         export(database, sql("policy_sheet"), path, "Policies")
 
 
-def _write_csv(path: Path, empty: pl.DataFrame, batches: Iterator[pl.DataFrame]) -> None:
-    as_text = pl.col(pl.String).str.replace(_FORMULA, "'$1").replace("", None)
+def _write_csv(
+    path: Path,
+    empty: pl.DataFrame,
+    batches: Iterator[pl.DataFrame],
+    delimiter: str = ",",
+    verbatim: Sequence[str] = (),
+) -> None:
+    as_text = pl.col(pl.String).exclude(verbatim).str.replace(FORMULA, "'$1")
     with path.open("wb") as file:
-        empty.write_csv(file)
+        empty.write_csv(file, separator=delimiter)
         for batch in batches:
-            batch.with_columns(as_text).write_csv(
-                file, include_header=False, float_scientific=False
+            batch.with_columns(as_text).with_columns(pl.col(pl.String).replace("", None)).write_csv(
+                file, include_header=False, separator=delimiter, float_scientific=False
             )
 
 

@@ -51,6 +51,8 @@ def require_periodic(settings: Settings) -> None:
 def require_costs(database: Database, settings: Settings) -> None:
     """Under the cost objective, refuse an item that can't be priced. No cost has a default."""
     if settings.objective != "cost":
+        if policy_named(settings.policy).sizes_orders:
+            _require_holding_costs(_read_costs(database, settings), settings)
         return
     require_periodic(settings)
     items = _read_costs(database, settings)
@@ -68,10 +70,21 @@ def require_costs(database: Database, settings: Settings) -> None:
     _refuse(items.filter(holding_cost_in_money=0), "a holding cost of 0", remedy)
 
 
-def _refuse(items: pl.DataFrame, cause: str, remedy: str) -> None:
+def _require_holding_costs(items: pl.DataFrame, settings: Settings) -> None:
+    """For a target, the size of an order weighs its cost against that of holding."""
+    is_given = pl.col("order_cost").is_not_null() | (settings.order_cost is not None)
+    placed, held = pl.col("order_cost_in_money"), pl.col("holding_cost_in_money").fill_null(0)
+    unpriced = items.filter(is_given, placed.is_null() | ((placed > 0) & (held == 0)))
+    remedy = "Give a holding_cost above 0, and a unit_cost where a cost is a percentage; or an "
+    remedy += "order_cost of 0."
+    cause = "an order cost, but no holding cost or no unit_cost"
+    _refuse(unpriced, cause, remedy, f"--policy {settings.policy}")
+
+
+def _refuse(items: pl.DataFrame, cause: str, remedy: str, asker: str = "--objective cost") -> None:
     if items.height:
         names = [item_name(*key) for key in items["sku", "location"].head(3).iter_rows()]
         raise UsageError(
-            f"--objective cost can't price {counted(items.height, 'item')} with {cause}: "
+            f"{asker} can't price {counted(items.height, 'item')} with {cause}: "
             f"{listed(names, items.height)}. {remedy}"
         )

@@ -10,6 +10,7 @@ from onhand.policies import PARAMETERS, Parameters
 from onhand.terms import PER_ITEM, RULES, Terms
 from schemas.settings import Settings
 from tasks.runtime.costs import costs_in_money
+from tasks.runtime.lead_times import lead_times_of
 
 
 def terms_of(items: pl.DataFrame, settings: Settings) -> Terms:
@@ -26,6 +27,7 @@ def terms_of(items: pl.DataFrame, settings: Settings) -> Terms:
         items = items.with_columns(stream="item_no")
     own: dict[str, Any] = {n: _floats(items, n) for n in PER_ITEM if n in items.columns}
     own["target"] = np.nan_to_num(own.get("target", np.nan), nan=settings.target)
+    own["lead_times"] = lead_times_of(items)
     terms = Terms.of(items.height, **own, **settings.model_dump(include=set(RULES)))
     return replace(terms, target=terms.implied_target) if terms.by_cost else terms
 

@@ -1,0 +1,57 @@
+"""The receipts file: when past orders were placed, and when they came."""
+
+from schemas.inputs.declaration import InputColumn, InputKind
+from schemas.inputs.items import SUPPLIER
+from schemas.inputs.keys import LOCATION, SKU
+
+RECEIPTS_FILE = InputKind(
+    name="receipts",
+    help="past deliveries, to learn lead times from: order_date, receipt_date, and sku or supplier",
+    use="latest",
+    table="receipt_rows",
+    columns=(
+        InputColumn(
+            "order_date",
+            "date",
+            "The day on which the order was placed.",
+            """
+            order date, po date, purchase order date, date ordered, ordered, ordered on,
+            order placed, date order, purchase date, document date, bedat, bestelldatum,
+            belegdatum, fecha de pedido, fecha pedido, fecha del pedido, date de commande,
+            date commande
+            """,
+            required=True,
+        ),
+        InputColumn(
+            "receipt_date",
+            "date",
+            "The day on which it came. Null if it is still open.",
+            """
+            receipt date, goods receipt date, gr date, date received, received date, received,
+            received on, actual delivery date, delivered date, date delivered, delivered,
+            delivered on, effective date, wareneingangsdatum, wareneingang, eingangsdatum,
+            fecha de recepción, fecha recepción, date de réception, date réception, arrival date,
+            posting date, budat, buchungsdatum, delivery date, lieferdatum, fecha de entrega,
+            date de livraison
+            """,
+            required=True,
+            may_be_blank=True,
+        ),
+        SKU.optional(),
+        LOCATION,
+        SUPPLIER,
+        InputColumn(
+            "order_id",
+            "text",
+            "The order's number. Its lines count as one delivery.",
+            """
+            order id, order number, order no, po number, po no, po id, po, purchase order,
+            purchase order number, purchasing document, ebeln, order reference, order,
+            bestellnummer, einkaufsbeleg, número de pedido, pedido, numéro de commande, commande
+            """,
+        ),
+    ),
+    noun="receipt",
+    one_of=("sku", "supplier"),
+    in_order=(("order_date", "receipt_date"),),
+)

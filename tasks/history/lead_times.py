@@ -1,0 +1,145 @@
+"""Give each item its lead-time law, from receipts or from a deviation in the item file."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+import polars as pl
+
+from onhand.lead_times import from_deviation
+from onhand.registry import policy_named
+from schemas.tables.audit import VALIDATION_RESULTS
+from schemas.tables.lead_times import LEAD_TIMES
+from schemas.units import DAYS_IN
+from tasks.history.aggregate import History
+from tasks.history.receipts import described, learned_laws
+from tasks.runtime.findings import Finding, counted, findings_frame, item_name, listed
+from tasks.runtime.step import Run
+
+_PAIRS_AT_ONCE = 2_000
+
+
+def set_lead_times(run: Run, history: History) -> None:
+    """Fill `lead_times`, and put each law and its mean in `items`."""
+    store = run.store
+    store.empty(LEAD_TIMES)
+    as_of = run.settings.as_of or history.last_date + timedelta(days=1)
+    store.execute("supplier_spellings")
+    store.execute("receipt_lines", as_of=as_of, period_days=DAYS_IN[history.period])
+    lines = store.run_text("FROM receipt_lines")
+    if lines.is_empty() and store.run_text("FROM items WHERE lead_time_sd > 0 LIMIT 1").is_empty():
+        return
+    items = store.run_text(
+        "SELECT item_no, sku, location, spelling AS supplier, lead_time, lead_time_sd, "
+        "own_lead_time AS listed_lead_time FROM items LEFT JOIN supplier_spellings USING (supplier)"
+    )
+    rows, usable = _as_given(items), lines.filter(~pl.col("forgotten"))
+    if not usable["is_open"].all():
+        learned = learned_laws(items["item_no", "supplier"], usable, store.frame("item_receipts"))
+        # The item file knows more about an item than other suppliers' deliveries do.
+        is_listed = pl.col("listed_lead_time").is_not_null() | (pl.col("lead_time_sd") > 0)
+        silent = items.filter(~is_listed.fill_null(False))["item_no"].implode()
+        taken = (pl.col("source") != "all") | pl.col("item_no").is_in(silent)
+        rows = rows.update(learned.filter(taken), on="item_no")
+
+    gap, listed_time = (
+        (pl.col("mean") - pl.col("listed_lead_time")).abs(),
+        pl.col("listed_lead_time"),
+    )
+    error = pl.col("deviation") / (pl.col("receipts") + pl.col("open_orders")).sqrt()
+    far = gap >= pl.max_horizontal(1, listed_time / 4, 2 * error) - 1e-9
+    rows = rows.with_columns(
+        far_from_listed=pl.when(pl.col("source") != "given").then(far),
+        lead_time_law=pl.when(pl.col("deviation") > 0).then("lead_time_law"),
+        run_id=run.id,
+    ).sort("item_no")
+    store.append(LEAD_TIMES, rows.select(column.name for column in LEAD_TIMES.columns))
+    continuous = policy_named(run.settings.policy).continuous
+    store.execute("use_lead_times", periodic=not continuous)
+    findings = _findings(rows, lines, history.period, continuous)
+    store.append(VALIDATION_RESULTS, findings_frame(findings))
+    store.run_text("DROP TABLE temp.receipt_lines")
+
+
+def _as_given(items: pl.DataFrame) -> pl.DataFrame:
+    rows = items.with_columns(
+        pl.col("lead_time_sd").round_sig_figs(3),
+        mean=pl.col("lead_time").cast(pl.Float64),
+        deviation=0.0,
+        lead_time_law=pl.lit(None, pl.String),
+        receipts=pl.lit(0, pl.Int64),
+        open_orders=pl.lit(0, pl.Int64),
+        source=pl.lit("given"),
+    )
+    keys = ["lead_time", "lead_time_sd"]
+    pairs = rows.select(keys).filter(pl.all_horizontal(pl.all() > 0)).unique()
+    laws = [
+        part.hstack(described(from_deviation(*part.cast(pl.Float64).to_numpy().T)))
+        for part in pairs.iter_slices(_PAIRS_AT_ONCE)
+    ]
+    return rows.update(pl.concat(laws), on=keys) if laws else rows
+
+
+def _findings(
+    rows: pl.DataFrame, lines: pl.DataFrame, period: str, continuous: bool
+) -> Iterator[Finding]:
+    far = rows.filter("far_from_listed").sort(
+        (pl.col("mean") - pl.col("listed_lead_time")).abs(), descending=True, maintain_order=True
+    )
+    examples = [
+        f"{item_name(row['sku'], row['location'])} takes {row['mean']:.1f} {period}s, not "
+        f"{row['listed_lead_time']}"
+        for row in far.head(3).to_dicts()
+    ]
+    yield Finding.of(
+        "listed lead times are near the real ones",
+        far.height,
+        f"The item file's lead time is far from the receipts' for {counted(far.height, 'item')}: "
+        f"{listed(examples, far.height)}. The plan follows the receipts. See lead_times.",
+        "warning",
+    )
+    if lines.height:
+        yield from _about_receipts(rows, lines)
+    instant = rows.filter(pl.col("lead_time_sd") > 0, source="given", lead_time=0).height
+    yield Finding.of(
+        "a lead time that varies is above 0",
+        instant,
+        f"lead_time_sd is left out for {counted(instant, 'item')} with a lead time of 0, which "
+        "can't vary. Give each its mean lead time.",
+        "warning",
+    )
+    varying = rows["lead_time_law"].count() if continuous else 0
+    yield Finding.of(
+        "the policy allows for lead times that vary",
+        varying,
+        f"The lead time varies for {counted(varying, 'item')}, but this policy takes its mean, "
+        "rounded up, so expect less service than is published. --policy min-max allows for it.",
+        "warning",
+    )
+
+
+def _about_receipts(rows: pl.DataFrame, lines: pl.DataFrame) -> Iterator[Finding]:
+    forgotten = lines.filter("forgotten")["order_no"].n_unique()
+    yield Finding.of(
+        "open orders are still expected",
+        forgotten,
+        f"Lead times leave out {counted(forgotten, 'order')} open for over a year, and for over "
+        "twice as long as any delivery took. Close or remove such orders in the receipts.",
+        "warning",
+    )
+    sources = dict(rows["source"].value_counts().iter_rows())
+    words = {
+        "item": "their own receipts",
+        "supplier": "their supplier's receipts",
+        "all": "all receipts together",
+        "given": "the item file or the settings",
+    }
+    tally = ", ".join(f"{sources[name]:,} from {words[name]}" for name in words if name in sources)
+    message = f"Items' lead times: {tally}."
+    matched = "item" in sources or "supplier" in sources
+    if lines["is_open"].all():
+        message += " No order in the receipts has a receipt_date, so they are not used."
+    elif not matched:
+        message += " No receipt names an item of the catalogue, or a supplier of the item file."
+    yield Finding(
+        "where lead times come from", "note" if matched else "warning", message, rows.height
+    )

@@ -1,0 +1,94 @@
+"""Lead-time laws from the receipts: of all of them, of each supplier and of each item."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from onhand.laws import Laws
+from onhand.lead_times import TOWARDS_ALL, TOWARDS_SUPPLIER, Orders, as_laws, learn
+from tasks.runtime.lead_times import as_text
+
+_CELLS = 2_000_000  # of groups × periods, at one time
+_OWN_FROM = 5  # orders, at which an item's own outweigh its supplier's
+
+
+def learned_laws(items: pl.DataFrame, lines: pl.DataFrame, own: pl.DataFrame) -> pl.DataFrame:
+    """A row for each of `items`, which have `item_no` and `supplier`.
+
+    `lines` are all the receipts, and `own` are those of each item.
+    """
+    latest = own.drop_nulls("supplier").sort("order_date", "supplier")
+    latest = latest.group_by("item_no").agg(last_supplier=pl.col("supplier").last())
+    grid = lines["periods"].unique().sort().to_numpy()
+    everyone = _orders(lines.with_columns(group=0), 1, grid)
+    general = learn(everyone)
+
+    named = lines.drop_nulls("supplier")
+    suppliers = named.select(pl.col("supplier").unique().sort()).with_row_index("group")
+    theirs = _orders(named.join(suppliers, "supplier"), suppliers.height, grid)
+    wider = np.vstack((learn(theirs, general, TOWARDS_ALL), general))
+    shared = _described(
+        as_laws(grid, wider), Orders(*map(np.vstack, zip(theirs, everyone, strict=True)))
+    )
+
+    items = (
+        items.join(latest, "item_no", "left")
+        .select("item_no", supplier=pl.coalesce("supplier", "last_supplier"))
+        .join(suppliers, "supplier", "left")
+        .with_columns(
+            source=pl.when(pl.col("group").is_null())
+            .then(pl.lit("all"))
+            .otherwise(pl.lit("supplier")),
+            wider=pl.col("group").fill_null(suppliers.height),
+        )
+        .drop("group")
+    )
+    without = items.join(own, "item_no", "anti").join(shared.with_row_index("wider"), "wider")
+    with_own = _own_laws(items.join(own, "item_no", "semi"), own, grid, wider, shared)
+    return pl.concat([without, *with_own], how="diagonal_relaxed").drop("wider")
+
+
+def _own_laws(
+    items: pl.DataFrame,
+    own: pl.DataFrame,
+    grid: np.ndarray,
+    wider: np.ndarray,
+    shared: pl.DataFrame,
+) -> Iterator[pl.DataFrame]:
+    for (source,), alike in items.group_by("source"):
+        pull = TOWARDS_SUPPLIER if source == "supplier" else TOWARDS_ALL
+        for part in alike.iter_slices(max(_CELLS // max(len(grid), 32), 1)):
+            groups = part.select("item_no").with_row_index("group")
+            orders = _orders(own.join(groups, "item_no"), part.height, grid)
+            chances = learn(orders, wider[part["wider"].to_numpy()], pull)
+            found = part.hstack(_described(as_laws(grid, chances), orders))
+            is_own = pl.Series(orders.count.round(6) >= (_OWN_FROM if source == "supplier" else 1))
+            behind = shared[part["wider"]]
+            yield found.with_columns(
+                *(
+                    pl.when(is_own).then(n).otherwise(behind[n])
+                    for n in ("receipts", "open_orders")
+                ),
+                source=pl.when(is_own).then(pl.lit("item")).otherwise("source"),
+            )
+
+
+def _orders(lines: pl.DataFrame, groups: int, grid: np.ndarray) -> Orders:
+    """The lines of one order share a weight of 1 within each group."""
+    share = lines.select(1 / pl.len().over("group", "order_no"))[:, 0].to_numpy()
+    counts = np.zeros((2, groups, len(grid)))
+    is_open, group = (lines[name].cast(pl.Int64).to_numpy() for name in ("is_open", "group"))
+    np.add.at(counts, (is_open, group, np.searchsorted(grid, lines["periods"].to_numpy())), share)
+    return Orders(*counts.round(9))
+
+
+def _described(laws: Laws, orders: Orders) -> pl.DataFrame:
+    delivered = np.rint(orders.delivered.sum(axis=1))
+    counts = {"receipts": delivered, "open_orders": np.rint(orders.count) - delivered}
+    return described(laws).with_columns(pl.Series(n, c).cast(pl.Int64) for n, c in counts.items())
+
+
+def described(laws: Laws) -> pl.DataFrame:
+    moments = {"mean": laws.mean, "deviation": np.sqrt(laws.variance)}
+    return pl.DataFrame(moments).with_columns(lead_time_law=as_text(laws))

@@ -1,0 +1,12 @@
+-- The receipts of each item. One that has changed its supplier leaves the old one's behind.
+WITH lines AS (FROM receipt_lines WHERE NOT forgotten)
+
+SELECT item_no, lines.supplier, order_date, order_no, periods, is_open
+FROM items
+LEFT JOIN supplier_spellings USING (supplier)
+JOIN lines ON lines.sku = items.sku
+WHERE (lines.location IN ('', items.location) OR items.location = '')
+    AND (
+        coalesce(lines.supplier = spelling, true)
+        OR spelling NOT IN (SELECT supplier FROM lines WHERE supplier IS NOT NULL)
+    )

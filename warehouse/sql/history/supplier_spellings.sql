@@ -1,0 +1,18 @@
+-- Case, spaces and the zeros that exports put around a number don't tell suppliers apart.
+-- Each goes by the item file's spelling, if it has one.
+CREATE OR REPLACE TEMP TABLE supplier_spellings AS
+WITH named AS (
+    SELECT supplier, 1 AS preference FROM items
+    UNION
+    SELECT supplier, 2 FROM receipt_rows
+    WHERE load_id IN (SELECT load_id FROM loads WHERE status = 'active')
+)
+
+SELECT DISTINCT
+    supplier,
+    first_value(supplier) OVER (
+        PARTITION BY regexp_replace(lower(supplier), '^0+|\.0+$|[\s\pZ]', '', 'g')
+        ORDER BY preference, supplier
+    ) AS spelling
+FROM named
+WHERE supplier <> ''

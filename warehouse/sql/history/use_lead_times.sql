@@ -1,0 +1,12 @@
+-- A policy that can't use a law takes its mean, rounded up.
+UPDATE items
+SET
+    lead_time = if($periodic, floor(mean + 0.5), ceil(round(mean, 2))),
+    -- A backtest's --lead-time stands in only where nothing else gives one.
+    own_lead_time = CASE
+        WHEN source = 'given' AND deviation = 0 THEN own_lead_time
+        ELSE if($periodic, floor(mean + 0.5), ceil(round(mean, 2)))
+    END,
+    lead_time_law = if($periodic, lead_times.lead_time_law, NULL)
+FROM lead_times
+WHERE items.item_no = lead_times.item_no

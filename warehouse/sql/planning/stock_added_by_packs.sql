@@ -1,0 +1,20 @@
+-- About what rounding orders up adds to each item's stock: half a pack, and half of whatever the
+-- minimum order holds beyond a usual order, for the share of the time that this lasts.
+WITH sized AS (
+    SELECT
+        items.sku, items.location, expected_on_hand,
+        coalesce(pack_size, 1) AS pack,
+        ceil(coalesce(min_order, 1) / pack) * pack AS least_order,
+        distribution_mean * policy.review + distribution_variance / distribution_mean AS usual_order
+    FROM items
+    JOIN policy USING (item_no)
+    JOIN demand_profile USING (item_no)
+    WHERE (min_order > 1 OR pack_size > 1) AND distribution_mean > 0 AND order_up_to > 0
+)
+
+SELECT
+    sku, location, expected_on_hand,
+    (pack - 1) / 2 + greatest(least_order - greatest(pack, usual_order), 0) ^ 2 / (2 * least_order)
+        AS added
+FROM sized
+ORDER BY added DESC, sku, location

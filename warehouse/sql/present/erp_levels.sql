@@ -1,0 +1,35 @@
+-- Each item's levels, and those that it moves from: the item file's, or else the plan before's.
+WITH before AS (
+    FROM policy_history
+    WHERE run_id = (
+        SELECT max(run_id) FROM policy_history WHERE run_id < (SELECT max(run_id) FROM policy)
+    )
+),
+
+compared AS (
+    SELECT
+        sku, location, description, supplier,
+        policy.reorder_point, policy.order_up_to, policy.order_quantity,
+        greatest(ceil(round(safety_stock, 6)), 0)::BIGINT AS safety_stock,
+        policy.review, policy.lead_time, min_order, pack_size, current_level, current_reorder_point,
+        policy.calculation,
+        coalesce(policy.order_up_to, policy.reorder_point) AS level,
+        coalesce(current_level, before.order_up_to, before.reorder_point) AS old_level,
+        -- The policy's second figure, if it has one.
+        if(policy.order_up_to IS NULL, policy.order_quantity, policy.reorder_point) AS other,
+        CASE
+            WHEN policy.order_up_to IS NULL
+                THEN if(current_level IS NULL, before.order_quantity, items.order_quantity)
+            ELSE if(current_level IS NULL, before.reorder_point, current_reorder_point)
+        END AS old_other
+    FROM policy
+    JOIN items USING (sku, location)
+    LEFT JOIN before USING (sku, location)
+)
+
+SELECT
+    *,
+    coalesce(abs(level - old_level) > $units + $share * old_level + 1e-9, true)
+    OR coalesce(abs(other - old_other) > $units + $share * abs(old_other) + 1e-9, false) AS moved
+FROM compared
+ORDER BY sku, location
