@@ -25,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    from tasks.ingest.inspection import inspect
+    from tasks.ingest.inspection import inspect, not_yet_in
     from tasks.ingest.read import find_sources
     from tasks.ingest.read.kinds import likeliest_kind
     from tasks.present.inspect_text import inspection_text
@@ -42,6 +42,7 @@ def execute(arguments: argparse.Namespace) -> None:
         given = _KINDS.get(arguments.kind) or next(in_config, None)
         kind = given or likeliest_kind(source, settings)
         found = inspect(source, kind, settings, None if arguments.whole else _FIRST_ROWS)
+    found.config = not_yet_in(found.config, resolve_settings({}, config_file(arguments)))
     print(inspection_text(source.name, found, is_guess=given is None))
     if found.refusal:
         raise found.refusal

@@ -9,6 +9,7 @@ from schemas.errors import RefusedDataError
 from schemas.inputs import InputKind
 from schemas.settings import Settings
 from schemas.settings.loading import LoadSettings
+from schemas.settings.pairs import split_pair
 from schemas.settings.reading import ReadSettings
 from schemas.suites import Rule, rules_for
 from tasks.ingest.meaning import interpreter
@@ -73,6 +74,19 @@ def inspect(source: Source, kind: InputKind, settings: Settings, rows: int | Non
     except RefusedDataError as error:
         inspection.refusal = error
     return inspection
+
+
+def not_yet_in(pins: dict[str, Any], config: Settings) -> dict[str, Any]:
+    """TOML refuses a name that is given twice, so what the config file says isn't offered again."""
+    said = config.model_dump(mode="json", exclude_unset=True)
+    for name, header in map(split_pair, config.column):
+        earlier = said.get(f"column.{name}")
+        said[f"column.{name}"] = header if earlier is None else [*_as_list(earlier), header]
+    return {name: value for name, value in pins.items() if said.get(name) != value}
+
+
+def _as_list(headers: str | list[str]) -> list[str]:
+    return [headers] if isinstance(headers, str) else headers
 
 
 def _amount(values: pl.DataFrame) -> float | None:

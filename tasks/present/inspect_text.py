@@ -49,7 +49,8 @@ def inspection_text(file: str, found: Inspection, *, is_guess: bool) -> str:
     parts += [f"Totals\n{text_table(totals)}", labelled(notes)]
     if found.config:
         pins = (f"  {name} = {_toml(value)}" for name, value in found.config.items())
-        parts.append("\n".join(["To pin these choices, put this in onhand.toml:", *pins]))
+        title = "To pin these choices, add these lines, or replace their namesakes, in onhand.toml:"
+        parts.append("\n".join([title, *pins]))
     return "\n\n".join(filter(None, parts))
 
 

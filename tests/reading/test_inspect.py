@@ -81,7 +81,8 @@ def test_the_config_lines_do_the_work_of_the_flags(inspect, tmp_path, file, flag
     (tmp_path / "onhand.toml").write_text(first.partition(PIN)[2], encoding="utf-8")
     again = inspect(file, *flags[:2] * (flags[:1] == ["--kind"]))
     assert PIN in first
-    assert again == first
+    # Nothing is offered twice, as TOML would refuse it.
+    assert again == first.partition("\nTo pin")[0]
 
 
 def test_a_long_file_is_cut_short_and_says_so(inspect, monkeypatch):
