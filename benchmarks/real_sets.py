@@ -1,39 +1,50 @@
-"""Time `onhand run` on public data sets, as a multiple of an empty Prefect flow.
+"""Time `run` and `backtest` on every demand set in a folder, against an empty Prefect flow.
 
-python -m benchmarks.real_sets DATA_FOLDER [FLAG...]
+python -m benchmarks.real_sets DATA_FOLDER [SET...]
+
+A set is NAME.parquet with sku, date and quantity. NAME_items.csv is its item file, if there is one.
 """
 
-import sys
+import argparse
 import tempfile
 from pathlib import Path
 
 import polars as pl
 
-from benchmarks.timing import ONHAND, empty_flow_seconds, measure
+from benchmarks.timing import (
+    USUAL_TERMS,
+    against,
+    empty_flow_seconds,
+    onhand_seconds,
+    print_header,
+    print_row,
+)
 
-_SETS = ("carparts", "hospital", "man", "online_retail", "raf", "uci_weekly")
+
+def demand_sets(data: Path) -> list[str]:
+    files = sorted(data.glob("*.parquet"))
+    return [f.stem for f in files if {"sku", "date", "quantity"} <= set(pl.read_parquet_schema(f))]
 
 
-def main(data: Path, flags: list[str]) -> None:
-    usual = ["--review", "2", "--lead-time", "1"]
-    cases: dict[str, list[object]] = {name: [data / f"{name}.parquet", *usual] for name in _SETS}
-    cases["online_retail, weekly"] = [*cases["online_retail"], "--period", "week"]
-    for name in ("man", "raf"):
-        own = ["--items", data / f"{name}_items.csv", "--review", "1"]
-        cases[f"{name}, own lead times"] = [data / f"{name}.parquet", *own]
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=lambda name: Path(name).absolute())
+    parser.add_argument("sets", nargs="*")
+    arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         empty = empty_flow_seconds(folder)
-        measure([ONHAND, "run", *cases["raf, own lead times"], *flags], folder)  # compiles
-        print(f"An empty flow takes {empty:.1f} s.\n")
-        print("| Data | Policies | Seconds | × empty flow |\n|---|---:|---:|---:|")
-        for number, (name, arguments) in enumerate(cases.items()):
-            warehouse = folder / str(number)
-            command = [ONHAND, "run", *arguments, *flags, "--warehouse", warehouse]
-            taken = measure(command, folder).seconds
-            policies = pl.read_parquet(warehouse / "published" / "policy.parquet").height
-            print(f"| {name} | {policies:,} | {taken:.1f} | {taken / empty:.1f} |", flush=True)
+        print(f"An empty flow takes {empty:.1f} s.")
+        print_header("Data", "Items", "`run`, s", "× empty flow", "`backtest`, s", "× empty flow")
+        for name in arguments.sets or demand_sets(arguments.data):
+            items = arguments.data / f"{name}_items.csv"
+            inputs = [arguments.data / f"{name}.parquet", *["--items", items] * items.exists()]
+            run = onhand_seconds(folder, "run", *inputs, *USUAL_TERMS, anew=True)
+            backtest = onhand_seconds(folder, "backtest")
+            count = pl.read_parquet(folder / "onhand-data/published/policy.parquet").height
+            ratios = against(run / empty, 1.5), against(backtest / empty, 5)
+            print_row([name, f"{count:,}", run, ratios[0], backtest, ratios[1]])
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]).absolute(), sys.argv[2:])
+    main()

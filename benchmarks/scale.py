@@ -1,22 +1,41 @@
-"""Run a large synthetic catalogue from Parquet to published tables, with time per step.
+"""Run a large synthetic catalogue from Parquet to published tables, beside release 0.1.
 
-python -m benchmarks.scale [--items 100000 1000000] [--models moments auto] [--zeros]
+python -m benchmarks.scale [--items 1000000] [--zeros] [--cases CASE...]
 """
 
 import argparse
 import json
+import shutil
 import tempfile
+import time
 from datetime import date
 from pathlib import Path
 
+import duckdb
 import numpy as np
 import polars as pl
 import pyarrow.parquet as pq
 
-from benchmarks.timing import ONHAND, measure
+from benchmarks.release import release_command
+from benchmarks.timing import ONHAND, USUAL_TERMS, against, measure, print_header, print_row
 
 _WEEKS, _FIRST_WEEK = 104, date(2023, 1, 2)
-_ITEMS_AT_ONCE = 50_000
+_ITEMS_AT_ONCE, _ITEMS_TO_COMPILE = 50_000, 1000
+_MOMENTS = ("--demand-model", "moments")
+_CASES = {
+    "moments": (*USUAL_TERMS, *_MOMENTS),
+    "release-moments": (*USUAL_TERMS, *_MOMENTS),
+    "lead-times": ("--review", 1, "--items", "items.parquet", *_MOMENTS),
+    "default": USUAL_TERMS,
+    "release-default": USUAL_TERMS,
+}
+_TIME, _MEMORY = "Total seconds", "Peak memory with the Prefect server, MB"
+_LIMITS = (
+    (_TIME, "moments", "release-moments", 0.5),
+    (_MEMORY, "moments", "release-moments", 1),
+    (_TIME, "lead-times", "moments", 2),
+    (_TIME, "default", "release-default", 0.7),
+)
 
 
 def write_catalogue(path: Path, items: int, *, zeros: bool) -> int:
@@ -41,40 +60,66 @@ def write_catalogue(path: Path, items: int, *, zeros: bool) -> int:
     return rows
 
 
+def write_inputs(folder: Path, items: int, *, zeros: bool) -> int:
+    """Demand, and an item file with lead times of 1 to 12 weeks. Returns the rows of demand."""
+    folder.mkdir()
+    lead_times = np.random.default_rng(2).integers(1, 13, items)
+    skus = [f"P{number:07d}" for number in range(items)]
+    pl.DataFrame({"sku": skus, "lead_time": lead_times}).write_parquet(folder / "items.parquet")
+    return write_catalogue(folder / "demand.parquet", items, zeros=zeros)
+
+
+def run_case(case: str, folder: Path, items: int) -> dict[str, float]:
+    onhand = release_command() if case.startswith("release") else [ONHAND]
+    cost = measure([*onhand, "run", "demand.parquet", *_CASES[case]], folder, memory=True)
+    record = json.loads((folder / "onhand-data/journal.json").read_text())["runs"][0]
+    assert record["items"] == items
+    shutil.rmtree(folder / "onhand-data")
+    steps = record["timings"]
+    return steps | {
+        "Starting and stopping": cost.seconds - sum(steps.values()),
+        _TIME: cost.seconds,
+        "CPU seconds": cost.cpu_seconds,
+        _MEMORY: cost.peak_bytes / 1e6,
+    }
+
+
+def duckdb_alone_seconds(folder: Path) -> float:
+    """Read the rows, sum them by item and week, and write the sums as a table and as Parquet."""
+    started = time.perf_counter()
+    with duckdb.connect(folder / "alone.duckdb") as connection:
+        connection.execute("SET enable_progress_bar = false")
+        rows = connection.read_parquet(str(folder / "demand.parquet"))
+        rows.aggregate("sku, date_trunc('week', date) AS week, sum(quantity)::BIGINT").create("sums")
+        connection.table("sums").write_parquet(str(folder / "alone.parquet"))
+    return time.perf_counter() - started
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--items", type=int, nargs="+", default=[100_000, 1_000_000])
-    parser.add_argument("--models", nargs="+", default=["moments", "auto"])
+    parser.add_argument("--items", type=int, default=1_000_000)
+    parser.add_argument("--cases", nargs="+", choices=list(_CASES), default=list(_CASES))
     parser.add_argument("--zeros", action="store_true", help="write a row for every empty week too")
     arguments = parser.parse_args()
-    results: dict[str, dict[str, float]] = {}
+    results = {}
     with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        file = folder / "demand.parquet"
-        run = [ONHAND, "run", file, "--review", "2", "--lead-time", "1"]
-        write_catalogue(file, 1000, zeros=False)
-        measure(run, folder)  # compiles
-        for items in arguments.items:
-            rows = write_catalogue(file, items, zeros=arguments.zeros)
-            for model in arguments.models:
-                warehouse = folder / f"{items}-{model}"
-                cost = measure([*run, "--demand-model", model, "--warehouse", warehouse], folder)
-                record = json.loads((warehouse / "journal.json").read_text())["runs"][0]
-                assert record["items"] == items
-                steps = record["timings"]
-                results[f"{items:,} items, {model}"] = {
-                    "Rows, millions": rows / 1e6,
-                    **steps,
-                    "Starting and stopping": cost.seconds - sum(steps.values()),
-                    "Total seconds": cost.seconds,
-                    "Peak memory, GB": cost.peak_bytes / 1e9,
-                }
-    first = next(iter(results.values()))["Total seconds"]
-    print(f"| | {' | '.join(results)} |\n|---|{'---:|' * len(results)}")
-    for result in results.values():
-        result["Total ÷ the first column's"] = result["Total seconds"] / first
+        small, large = Path(scratch, "small"), Path(scratch, "large")
+        write_inputs(small, _ITEMS_TO_COMPILE, zeros=False)
+        rows = write_inputs(large, arguments.items, zeros=arguments.zeros)
+        print(f"{arguments.items:,} items in {rows:,} rows.")
+        print(f"DuckDB alone reads, sums and writes them in {duckdb_alone_seconds(large):.1f} s.")
+        for case in arguments.cases:
+            run_case(case, small, _ITEMS_TO_COMPILE)
+            results[case] = run_case(case, large, arguments.items)
+            print(f"{case}: {results[case][_TIME]:.1f} s", flush=True)
+    print_header("Seconds", *results)
     for row in max(results.values(), key=len):
-        print(f"| {row} | {' | '.join(f'{r.get(row, 0):.1f}' for r in results.values())} |")
+        print_row([row, *(result.get(row, "") for result in results.values())])
+    print_header("Figure", "Ratio")
+    for figure, case, other, limit in _LIMITS:
+        if case in results and other in results:
+            ratio = results[case][figure] / results[other][figure]
+            print_row([f"{figure}: {case} ÷ {other}", against(ratio, limit)])
 
 
 if __name__ == "__main__":

@@ -1,48 +1,75 @@
-"""Timing whole commands, against an empty Prefect flow."""
+"""Timing whole commands, and showing each ratio beside its limit."""
 
 import os
+import shutil
+import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import psutil
 
+from flows import NO_TELEMETRY
+from flows.progress import COMPILING
+
 ONHAND = str(Path(sys.executable).parent / "onhand")
+USUAL_TERMS = ("--review", 2, "--lead-time", 1)
 _EMPTY_FLOW = "from prefect import flow\n@flow\ndef empty(): pass\nempty()\n"
+_SAMPLE_SECONDS = 0.1
 
 
 class Cost(NamedTuple):
     seconds: float
-    peak_bytes: int  # resident, over the process and its children, sampled ten times a second
+    cpu_seconds: float
+    peak_bytes: int  # resident, over the process and its children; 0 unless asked for
+    compiled: bool
 
 
-def measure(command: Sequence[object], folder: Path) -> Cost:
+def measure(command: Sequence[object], folder: Path, *, memory: bool = False) -> Cost:
     """Run a command with no Prefect server configured."""
-    env = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
-    env |= {
+    unwanted = ("PREFECT_", "PYTHONDONTWRITEBYTECODE")  # an install has its bytecode
+    env = {name: value for name, value in os.environ.items() if not name.startswith(unwanted)}
+    env |= NO_TELEMETRY | {
         "PREFECT_HOME": str(folder / "prefect-home"),
-        "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
-        "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
         "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "120",
-        "DO_NOT_TRACK": "1",
     }
-    started, peak = time.perf_counter(), 0
+    started, cpu, peak = time.perf_counter(), _cpu_of_children(), 0
     with tempfile.TemporaryFile("w+") as output:
         words = list(map(str, command))
-        process = psutil.Popen(words, cwd=folder, env=env, stdout=output, stderr=output)
-        while process.poll() is None:
+        process = subprocess.Popen(words, cwd=folder, env=env, stdout=output, stderr=output)
+        while memory and process.poll() is None:
             with suppress(psutil.Error):
-                family = [process, *process.children(recursive=True)]
+                parent = psutil.Process(process.pid)
+                family = [parent, *parent.children(recursive=True)]
                 peak = max(peak, sum(member.memory_info().rss for member in family))
-            time.sleep(0.1)
-        if process.returncode:
-            output.seek(0)
-            sys.exit(output.read())
-    return Cost(time.perf_counter() - started, peak)
+            time.sleep(_SAMPLE_SECONDS)
+        process.wait()
+        seconds = time.perf_counter() - started
+        output.seek(0)
+        said = output.read()
+    if process.returncode:
+        sys.exit(f"{' '.join(words)}\n{said}")
+    return Cost(seconds, _cpu_of_children() - cpu, peak, COMPILING in said)
+
+
+def _cpu_of_children() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
+
+
+def onhand_seconds(folder: Path, *arguments: object, anew: bool = False) -> float:
+    """Time a command on the folder's warehouse, or `anew` on none. Compiling is never counted."""
+    for _ in range(2):
+        if anew:
+            shutil.rmtree(folder / "onhand-data", ignore_errors=True)
+        cost = measure([ONHAND, *arguments], folder)
+        if not cost.compiled:
+            return cost.seconds
+    sys.exit("The kernels are compiled on every run. Give numba a cache with NUMBA_CACHE_DIR.")
 
 
 def empty_flow_seconds(folder: Path) -> float:
@@ -50,3 +77,16 @@ def empty_flow_seconds(folder: Path) -> float:
     script = folder / "empty_flow.py"
     script.write_text(_EMPTY_FLOW)
     return min(measure([sys.executable, script], folder).seconds for _ in range(2))
+
+
+def against(ratio: float, limit: float) -> str:
+    return f"{ratio:.2f} ({'within' if ratio <= limit else 'OVER'} {limit:g})"
+
+
+def print_header(*titles: str) -> None:
+    print(f"\n| {' | '.join(titles)} |\n|---|{'---:|' * (len(titles) - 1)}")
+
+
+def print_row(cells: Iterable[object]) -> None:
+    shown = (f"{cell:.1f}" if isinstance(cell, float) else str(cell) for cell in cells)
+    print(f"| {' | '.join(shown)} |", flush=True)

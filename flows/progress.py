@@ -15,7 +15,7 @@ from schemas.errors import OnhandError
 
 _log = logging.getLogger("onhand")
 _SECONDS_BETWEEN_LINES = 10
-_COMPILING = "Compiling the maths. This is done once, and can take a minute or two"
+COMPILING = "Compiling the maths. This is done once, and can take a minute or two"
 
 
 def run_flow(entrypoint: str, parameters: dict[str, Any], imports: Sequence[str] = ()) -> Any:
@@ -73,7 +73,7 @@ def announcing_compilation() -> Iterator[None]:
             is_ours = compiling.data["dispatcher"].py_func.__module__.startswith("onhand.")
             if is_ours and not self.has_spoken:
                 self.has_spoken = True
-                _log.warning(_COMPILING)
+                _log.warning(COMPILING)
 
         def on_end(self, compiling: Any) -> None:
             pass
