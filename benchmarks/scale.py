@@ -90,7 +90,9 @@ def duckdb_alone_seconds(folder: Path) -> float:
     with duckdb.connect(folder / "alone.duckdb") as connection:
         connection.execute("SET enable_progress_bar = false")
         rows = connection.read_parquet(str(folder / "demand.parquet"))
-        rows.aggregate("sku, date_trunc('week', date) AS week, sum(quantity)::BIGINT").create("sums")
+        rows.aggregate("sku, date_trunc('week', date) AS week, sum(quantity)::BIGINT").create(
+            "sums"
+        )
         connection.table("sums").write_parquet(str(folder / "alone.parquet"))
     return time.perf_counter() - started
 

@@ -2,13 +2,16 @@
 
 import base64
 import hashlib
+from contextlib import suppress
 from datetime import date
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path, PurePath
 from typing import Any
 
-from bokeh.settings import settings as bokeh_settings
-from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
+from jinja2 import Environment, FileSystemBytecodeCache, FileSystemLoader, StrictUndefined, Template
+from jinja2.bccache import Bucket
+from platformdirs import user_cache_path
 
 from tasks.present import figures, wording
 from tasks.runtime.findings import counted, item_name
@@ -22,10 +25,27 @@ def render(content: dict[str, Any]) -> str:
     return _template().render(content)
 
 
+class _CompiledTemplates(FileSystemBytecodeCache):
+    """Compiling the templates takes longer than filling them in. The cache may be unusable."""
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError, EOFError):
+            super().load_bytecode(bucket)
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError):
+            Path(self.directory).mkdir(parents=True, exist_ok=True)
+            super().dump_bytecode(bucket)
+
+
 @cache
 def _template() -> Template:
+    from bokeh.settings import settings as bokeh_settings  # late: some runs write no report
+
+    compiled = user_cache_path("onhand") / f"templates-{version('onhand')}-{version('jinja2')}"
     environment = Environment(
         loader=FileSystemLoader(_HERE / "templates"),
+        bytecode_cache=_CompiledTemplates(str(compiled)),
         autoescape=True,
         undefined=StrictUndefined,
     )
