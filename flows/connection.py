@@ -4,31 +4,26 @@ import asyncio
 import logging
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from concurrent.futures import wait
 from contextlib import AbstractContextManager, contextmanager
 from http import HTTPStatus
 from types import TracebackType
+from typing import Any
 
 import httpx
 from prefect import get_client
 from prefect._internal.concurrency.services import _QueueServiceBase
 from prefect._internal.concurrency.threads import get_global_loop
+from prefect.context import SettingsContext, get_settings_context
 from prefect.events.clients import NullEventsClient
 from prefect.events.worker import EventsWorker
-from prefect.settings import (
-    PREFECT_API_REQUEST_TIMEOUT,
-    PREFECT_API_URL,
-    PREFECT_CLIENT_CSRF_SUPPORT_ENABLED,
-    PREFECT_CLIENT_MAX_RETRIES,
-    PREFECT_LOGGING_TO_API_ENABLED,
-    temporary_settings,
-)
+from prefect.settings import PREFECT_API_URL
 
 from schemas.errors import OnhandError
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
-_REQUEST_SECONDS = 15
+_REQUEST_SECONDS = 15.0
 _FLUSH_SECONDS = 3
 _FLUSH_ROUNDS = 20
 
@@ -52,13 +47,37 @@ def connection_to(url: str) -> Iterator[None]:
 @contextmanager
 def throwaway_server_at(url: str) -> Iterator[None]:
     """Use a server that ends with the command. Nobody could read logs or events, so send none."""
-    unneeded = (PREFECT_LOGGING_TO_API_ENABLED, PREFECT_CLIENT_CSRF_SUPPORT_ENABLED)
+    unneeded = {"logging.to_api.enabled": False, "client.csrf_support_enabled": False}
+    with _settings({"api.url": url, **unneeded}), without_events():
+        yield
+
+
+@contextmanager
+def without_events() -> Iterator[None]:
+    """Tasks report their states as events, so the server then knows only of flows."""
     EventsWorker.set_client_override(NullEventsClient)
     try:
-        with temporary_settings({PREFECT_API_URL: url, **dict.fromkeys(unneeded, False)}):
-            yield
+        yield
     finally:
         EventsWorker.set_client_override(None)
+
+
+def _settings(values: Mapping[str, object], *, as_defaults: bool = False) -> SettingsContext:
+    """Prefect's `temporary_settings`, but for the tenth of a second that it spends on the rest."""
+
+    def changed(group: Any, path: str, value: object) -> Any:
+        name, _, rest = path.partition(".")
+        if rest:
+            value = changed(getattr(group, name), rest, value)
+        elif as_defaults and name in group.model_fields_set:
+            return group
+        return group.model_copy(update={name: value})
+
+    context = get_settings_context()
+    settings = context.settings
+    for path, value in values.items():
+        settings = changed(settings, path, value)
+    return SettingsContext(profile=context.profile, settings=settings)
 
 
 def _host_of(url: str) -> str:
@@ -73,12 +92,8 @@ def _host_of(url: str) -> str:
 
 def patience(retries: int) -> AbstractContextManager[object]:
     """Unless the user has set these. Prefect's defaults can spend minutes on one request."""
-    return temporary_settings(
-        set_defaults={
-            PREFECT_CLIENT_MAX_RETRIES: retries,
-            PREFECT_API_REQUEST_TIMEOUT: _REQUEST_SECONDS,
-        }
-    )
+    values = {"client.max_retries": retries, "api.request_timeout": _REQUEST_SECONDS}
+    return _settings(values, as_defaults=True)
 
 
 def require_usable() -> None:

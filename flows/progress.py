@@ -70,7 +70,7 @@ def announcing_compilation() -> Iterator[None]:
         has_spoken = False
 
         def on_start(self, compiling: Any) -> None:
-            is_ours = compiling.data["dispatcher"].py_func.__module__.startswith("onhand.")
+            is_ours = compiling.data["dispatcher"].py_func.__module__.partition(".")[0] == "onhand"
             if is_ours and not self.has_spoken:
                 self.has_spoken = True
                 _log.warning(COMPILING)

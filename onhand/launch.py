@@ -23,4 +23,4 @@ def __getattr__(name: str) -> Any:
     if name != "refresh":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     claim()
-    return import_module("flows.deployments").deployed_refresh()
+    return import_module("tasks.runtime.imports").load("flows.deployments").deployed_refresh()

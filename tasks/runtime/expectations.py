@@ -13,6 +13,8 @@ from tasks.runtime.imports import load
 
 # Every value passes one of these if the least, the greatest and any null do.
 _OF_A_RANGE = ("ExpectColumnValuesToBeBetween", "ExpectColumnValuesToNotBeNull")
+# Short lists of values that a rule has passed. Most come again in every chunk of a file.
+_passed: set[tuple[object, ...]] = set()
 
 
 def failing_rows(
@@ -25,7 +27,10 @@ def failing_rows(
     """
     columns = {number: values[rule.arguments["column"]] for number, rule in enumerate(rules)}
     deciding = {number: _deciding_values(rules[number], cells) for number, cells in columns.items()}
-    doubted = _refused(name, rules, deciding)
+    asked = {number: (_question(rules[number], v), *v.head(4)) for number, v in deciding.items()}
+    new = {number: cells for number, cells in deciding.items() if asked[number] not in _passed}
+    doubted = _refused(name, rules, new)
+    _passed.update(asked[n] for n, cells in new.items() if n not in doubted and len(cells) < 4)
     refused = _refused(name, rules, {number: columns[number].unique() for number in doubted})
     for number, cells in columns.items():
         if number in refused:
@@ -45,14 +50,18 @@ def _deciding_values(rule: Rule, cells: pl.Series) -> pl.Series:
     return bounds.extend_constant(None, int(cells.has_nulls()))
 
 
+def _question(rule: Rule, cells: pl.Series) -> str:
+    """The same for any two rules that must give the same answers."""
+    return repr((rule.expectation, rule.arguments | {"column": cells.dtype}))
+
+
 def _refused(name: str, rules: list[Rule], shown: Mapping[int, pl.Series]) -> dict[int, pl.Series]:
     """For each rule that refuses any of the values that it is shown, those values."""
     # An expectation takes longer to set up than to run, so rules that ask the same share one.
     alike: dict[str, list[int]] = defaultdict(list)
     for number, cells in shown.items():
         if not cells.is_empty():
-            rule = rules[number]
-            alike[repr((rule.expectation, rule.arguments | {"column": cells.dtype}))].append(number)
+            alike[_question(rules[number], cells)].append(number)
     if not alike:
         return {}
     groups = list(alike.values())

@@ -20,7 +20,7 @@ INSIDE_PUBLISHING = ["_write_database", "keep_version", "before switch_to", "swi
 def start(prefect_api):
     """Start a function in a new process that has the slow imports behind it."""
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["flows.refresh", "great_expectations"])
+    context.set_forkserver_preload(["tests.operations.warmed_up"])
 
     def start(function, *arguments):
         process = context.Process(target=function, args=arguments, daemon=True)

@@ -5,10 +5,18 @@ import socket
 import subprocess
 import sys
 
-from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary_settings
+from prefect.settings import (
+    PREFECT_API_AUTH_STRING,
+    PREFECT_API_REQUEST_TIMEOUT,
+    PREFECT_API_URL,
+    PREFECT_CLIENT_MAX_RETRIES,
+    temporary_settings,
+)
 
 from flows import NO_TELEMETRY
+from flows.connection import patience
 from flows.server import PROGRAM, prefect_server
+from tests.network import NO_RETRIES
 from tests.support import COMMAND, published_table, weekly, without_prefect
 
 
@@ -42,12 +50,19 @@ def test_an_address_that_is_not_the_apis_is_explained(onhand, prefect_api):
         assert "has its /api" in onhand("run", status=1).err
 
 
+def test_a_command_soon_gives_up_on_a_server_unless_the_user_says_otherwise():
+    with patience(retries=2):
+        assert (PREFECT_CLIENT_MAX_RETRIES.value(), PREFECT_API_REQUEST_TIMEOUT.value()) == (2, 15)
+    with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 7}), patience(retries=2):
+        assert PREFECT_CLIENT_MAX_RETRIES.value() == 7
+
+
 def test_a_run_ends_with_its_results_when_the_server_goes_away(tmp_path, relay, proxy):
     weekly({"A": [1, 2, 3]}).write_csv(tmp_path / "demand.csv")
     with subprocess.Popen(
         [COMMAND, "run", "demand.csv"],
         cwd=tmp_path,
-        env=os.environ | proxy.env | {"PREFECT_API_URL": relay.url},
+        env=os.environ | proxy.env | {"PREFECT_API_URL": relay.url} | NO_RETRIES,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,

@@ -49,7 +49,7 @@ def keep_reading(published, stop, log):
             (SELECT count(*) FROM {policy}), (SELECT sum(quantity) FROM {demand})
     """
     names, seen = ("runs", "policy", "demand"), set()
-    while not stop.wait(0.1):
+    while not stop.wait(0.4):
         with duckdb.connect(str(published / "onhand.duckdb"), read_only=True) as connection:
             seen.add(
                 json.dumps(connection.sql(query.format(**{n: n for n in names})).fetchall()[0])
