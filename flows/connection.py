@@ -7,7 +7,9 @@ import sys
 from collections.abc import Iterator, Mapping
 from concurrent.futures import wait
 from contextlib import AbstractContextManager, contextmanager
+from functools import partial
 from http import HTTPStatus
+from importlib import import_module
 from types import TracebackType
 from typing import Any
 
@@ -19,6 +21,7 @@ from prefect.context import SettingsContext, get_settings_context
 from prefect.events.clients import NullEventsClient
 from prefect.events.worker import EventsWorker
 from prefect.settings import PREFECT_API_URL
+from prefect.utilities.services import critical_service_loop
 
 from schemas.errors import OnhandError
 
@@ -139,6 +142,12 @@ def flush() -> None:
     for task in asyncio.all_tasks(loop):
         if getattr(task.get_coro(), "cr_code", None) is _QueueServiceBase._run.__code__:
             loop.call_soon_threadsafe(task.cancel)
+
+
+def poll_quietly() -> None:
+    """A deployment's run polls for a suspension, and would print a traceback if the server left."""
+    quiet = partial(critical_service_loop, printer=lambda *lines: None)
+    vars(import_module("prefect._internal._observation_delivery"))["critical_service_loop"] = quiet
 
 
 def end_briefly(

@@ -22,7 +22,7 @@ from prefect.runner import Runner
 from prefect.schedules import Cron, Schedule
 from prefect.types.entrypoint import EntrypointType
 
-from flows.connection import end_briefly
+from flows.connection import end_briefly, poll_quietly
 from flows.refresh import refresh
 from schemas.errors import UsageError
 
@@ -58,6 +58,7 @@ def deployed_refresh() -> Flow:
     if "PREFECT__FLOW_RUN_ID" in os.environ:  # Prefect has started this process to run it
         sys.excepthook = end_briefly
         logging.raiseExceptions = False  # or Prefect prints each log that it fails to send
+        poll_quietly()
     return refresh
 
 
