@@ -31,5 +31,7 @@ def learned_model(
 ) -> DemandModel:
     model = model_named(name)
     terms = terms_of(sample.items, settings)
+    if terms.by_cost:
+        targets = [*targets, *np.unique(terms.target)]
     model.learn(baseline(model, known_history(sample)), terms, np.array(list(targets)), origins)
     return model

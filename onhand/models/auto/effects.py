@@ -24,6 +24,7 @@ from onhand.models.auto.tuning import AUTO
 SCOPES = ("catalogue", "category", "location", "code", "item")
 _PER_YEAR = {"day": 365, "week": 52, "month": 12}
 _TINY = 1e-12
+_MOST_CELLS = 100_000  # at once, which keeps the working arrays in the cache
 
 
 class _Cycle(NamedTuple):
@@ -57,7 +58,14 @@ def learn_steps(history: History, units: Floats) -> list[Step]:
 
 def factors(history: History, units: Floats, periods: int, steps: list[Step]) -> dict[str, Floats]:
     """Each effect as items × `periods`, from the same earlier periods that `steps` came from."""
-    return _factors(history, units, periods, steps, learning=False)
+    found = {step.effect: np.empty((len(units), periods)) for step in steps}
+    size = max(_MOST_CELLS // periods, 1)
+    for start in range(0, len(units) if steps else 0, size):
+        rows = np.arange(start, min(start + size, len(units)))
+        part = _factors(history.take(rows), units[rows], periods, steps, learning=False)
+        for effect, factor in part.items():
+            found[effect][rows] = factor
+    return found
 
 
 def promoted_shares(history: History, periods: int) -> Floats:

@@ -55,10 +55,11 @@ def variance_factors(
     for origin in origins:
         known = ends <= origin
         age = origin - ends[known]
+        span = age.max(initial=0) + 1
         # A small catalogue needs a longer memory, to hold enough outcomes.
         memory = max(
             AUTO.memory * origin,
-            AUTO.enough_cases * np.ptp(age, axis=0) / len(age) if len(age) else 1,
+            AUTO.enough_cases * span / max(len(age), 1),
         )
         weights = np.exp(-age / memory)
         found = ((surprises[:, known] * weights).sum(axis=1) + prior) / (

@@ -104,13 +104,7 @@ def _earned(
     outcome, predicted = ratios[~earlier], learned(features[~earlier])
     weight = None if weights is None else weights[~earlier]
 
-    def average(values: Floats) -> float:
-        return float(np.average(values, weights=weight)) + 1e-12
-
-    # The gain in log likelihood for each case. Both sides get their best constant factor, as a
-    # shock to the whole catalogue in these few periods would otherwise decide.
-    if loss == "poisson":
-        gain = average(outcome * np.log(predicted / average(predicted)))
-    else:
-        gain = np.log(average(outcome) / average(outcome / predicted)) - average(np.log(predicted))
-    return learned if gain > 0 else None
+    # The gain in Poisson log likelihood. Both sides get their best constant factor, as a shock to
+    # the whole catalogue in these few periods would otherwise decide.
+    relative = predicted / np.average(predicted, weights=weight)
+    return learned if np.average(outcome * np.log(relative), weights=weight) > 0 else None

@@ -49,7 +49,7 @@ class AutoTuning:
     factors: tuple[float, ...] = (0.4, 1.0, 2.5, 6.0, 15.0)  # on the variance; those tried
     memory: float = 0.15  # an outcome's weight falls by e over this share of the history
     enough_cases: float = 1_000.0  # that the memory must hold
-    prior_cases: float = 100.0  # the weight of the prior, a factor of 1
+    prior_cases: float = 40.0  # the weight of the prior, a factor of 1
 
     def __post_init__(self) -> None:
         if any(np.min(getattr(self, field.name)) < 0 for field in fields(self)):
