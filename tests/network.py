@@ -6,9 +6,6 @@ import threading
 from contextlib import suppress
 from urllib.parse import urlsplit
 
-# Each request to a server that is gone would otherwise be tried for 10 s or more.
-NO_RETRIES = {"PREFECT_CLIENT_MAX_RETRIES": "0"}
-
 
 class Proxy:
     """A port that is named as the proxy, and passes nothing on."""

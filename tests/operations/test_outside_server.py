@@ -16,8 +16,10 @@ from prefect.settings import (
 from flows import NO_TELEMETRY
 from flows.connection import patience
 from flows.server import PROGRAM, prefect_server
-from tests.network import NO_RETRIES
 from tests.support import COMMAND, published_table, weekly, without_prefect
+
+# Halves the wait for a server that is gone. With none, a busy server's 503 would fail the start.
+ONE_RETRY = {"PREFECT_CLIENT_MAX_RETRIES": "1"}
 
 
 def test_a_missing_or_wrong_login_is_explained(onhand, tmp_path):
@@ -62,7 +64,7 @@ def test_a_run_ends_with_its_results_when_the_server_goes_away(tmp_path, relay, 
     with subprocess.Popen(
         [COMMAND, "run", "demand.csv"],
         cwd=tmp_path,
-        env=os.environ | proxy.env | {"PREFECT_API_URL": relay.url} | NO_RETRIES,
+        env=os.environ | proxy.env | {"PREFECT_API_URL": relay.url} | ONE_RETRY,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,

@@ -13,7 +13,6 @@ import pytest
 
 from flows.watcher import Watcher
 from tasks.present.status import health
-from tests.network import NO_RETRIES
 from tests.operations.projects import write_project
 from tests.postgres import PASSWORD, execute
 from tests.support import (
@@ -158,7 +157,7 @@ def test_serve_keeps_its_name_and_outlasts_its_server(tmp_path, prefect_api, rel
 def test_serve_stops_cleanly_in_a_run_that_has_lost_its_server(tmp_path, relay):
     (tmp_path / "inbox").mkdir()
     weekly({"A": [1, 2, 3]}).write_csv(tmp_path / "inbox/demand.csv")
-    env = os.environ | {"PREFECT_API_URL": relay.url} | NO_RETRIES
+    env = os.environ | {"PREFECT_API_URL": relay.url}
     with serving(tmp_path, env, "--cron", NEVER, "--name", "stranded"):
         wait_for(Layout(tmp_path / "onhand-data").journal.exists, "the run")
         relay.cut()
