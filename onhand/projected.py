@@ -50,7 +50,8 @@ def projected_orders(
         by_fill_rate = choice(terms.measure, "measure", ("csl", "fill-rate")) == "fill-rate"
         rules = terms.by_cost, by_fill_rate, is_backorder(terms.shortage), judged
         goals = kernel.Goals(*(np.array(column) for column in numbers), *rules)
-        tables = np.diff(pipeline.lead_offsets) * (pipeline.review + np.diff(stock.offsets) + 1)
+        ends = pipeline.review if terms.by_cost else 1
+        tables = np.diff(pipeline.lead_offsets) * (ends + 2 * np.diff(stock.offsets) + 1)
         rows = int(tables[items].max(initial=0)) + 1
         results[items] = kernel.projected_orders(laws, pipeline, goals, items, rows, cells)
     needed, ordered, csl, fill_rate, exact = results.T.copy()

@@ -23,13 +23,15 @@ class DecisionDay:
 
 def decision_day(run: Run, today: date) -> DecisionDay:
     """`--as-of`, or else the first day after the history."""
-    period, as_of = require_plan(run)["period"], run.settings.as_of
+    plan, as_of = require_plan(run), run.settings.as_of
+    period, planned_on = plan["period"], plan["settings"].get("as_of")
     last = run.store.run_text("SELECT max(period_start) FROM periods WHERE in_fit").item()
     forecast_from, then = Calendar(last, period).starts(3)[1:].tolist()
     # The history may go on into a period that is only part covered.
     query = "SELECT max(date) FROM demand_rows SEMI JOIN (FROM loads WHERE status = 'active') "
-    query += "USING (load_id) WHERE date >= $start AND date < $stop AND date < $today"
-    latest = run.store.run_text(query, start=forecast_from, stop=then, today=today).item()
+    query += "USING (load_id) WHERE date >= $start AND date < $stop"
+    stop = min(then, date.fromisoformat(planned_on) if planned_on else today)
+    latest = run.store.run_text(query, start=forecast_from, stop=stop).item()
     after = latest + timedelta(1) if latest else forecast_from
     day = as_of or after
     passed = max(round((day - forecast_from).days / DAYS_IN[period]), 0)
