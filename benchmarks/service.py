@@ -1,161 +1,200 @@
-"""The service that each model delivers on public data sets, and the stock that it takes.
+"""The service that `auto` promises and delivers on public data sets, and the stock that it takes.
 
-python -m benchmarks.service DATA_FOLDER [TABLE...]
+python -m benchmarks.service DATA_FOLDER [--sets NAME ...] [--scoreboard FILE]
 
-TABLE is any of csl, fill-rate and lead-times (default: all). Every figure comes from `onhand run`
-and `onhand backtest`, but for the normal formula's curve, which needs targets far beyond 99%.
+Each set is loaded by `onhand run`, and replayed by the backtest's own code with R = 2, L = 1, lost
+sales and a target of 95%. A scoreboard has an earlier release's `units_at_93` for each `set`.
 """
 
-import sys
+import argparse
 import tempfile
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import polars as pl
-from scipy.special import ndtr
+from scipy.special import logit, ndtr
 
-from benchmarks.timing import ONHAND, measure
-from onhand.backtesting import MODELS, Replay, backtest, has_earlier_demand
+import onhand
+from benchmarks.data_sets import DataSet
+from benchmarks.timing import print_header, print_row
+from onhand._kernels.jit import Bools, Floats, Ints
+from onhand.backtesting import Delivered, Replay, backtest, decisions
 from onhand.curves import stock_for
-from onhand.models import History
-from schemas.settings import Settings
-from schemas.tables.catalogue import ITEMS
-from tasks.present.backtest_text import FILL_RATES
+from onhand.frontier import replay_frontier
+from onhand.models import DemandModel
 from tasks.present.figures import NOTHING
-from tasks.runtime.batch import read_batch
-from tasks.runtime.terms import terms_of
-from warehouse.layout import Layout
-from warehouse.store import open_store
 
-_SETS = ("carparts", "raf", "man", "uci_weekly", "hospital", "online_retail")
-_COSTED = ("raf", "man", "online_retail")
-_PATTERNS = ("smooth", "erratic", "intermittent", "lumpy")
-_TARGETS = (0.9, 0.95)
-_FEWEST_CYCLES = 200  # a pattern with fewer is not shown
+# The last five played no part in the design of `auto`.
+_SETS = (
+    *("carparts", "raf", "man", "uci_weekly", "online_retail", "vn2", "dominicks_oj"),
+    *("pbs_scripts", "italian_pasta", "china_vegetables"),
+    *("hospital", "online_retail_2", "iowa_liquor", "german_bakery", "freshretail"),
+)
+_OWN_LEAD_TIMES = ("raf", "man")
+_TARGETS, _USUAL = (0.85, 0.9, 0.95, 0.98, 0.999), 2
+_RIVAL_TARGETS = tuple(ndtr(np.arange(0, 7, 0.5)))  # the formula needs these to deliver 93%
+_FEWEST_CYCLES = 1_000
+_OPTIMISED_CELLS = 20_000  # items × periods of the seeded sample that is optimised
 
 Row = dict[str, str]
+Learned = Mapping[str, DemandModel]
 
 
-class Case:
-    """One data set, planned with R = 2, L = 1 and lost sales, then backtested."""
+@dataclass(frozen=True, eq=False)
+class _From(Replay):
+    """A replay that is scored from a given period on."""
 
-    def __init__(self, data: Path, name: str, scratch: Path, *flags: str, own_leads: bool) -> None:
-        self.folder = Path(tempfile.mkdtemp(dir=scratch))
-        options: list[object] = ["--review", 2, "--lead-time", 1, "--comparison-targets", "none"]
-        if name == "online_retail":
-            options += ["--period", "week"]
-        if name in _COSTED:
-            columns = ["sku", "unit_cost", *(["lead_time"] if own_leads else [])]
-            items = pl.read_csv(data / f"{name}_items.csv", infer_schema=False).select(columns)
-            items.write_csv(self.folder / "items.csv")
-            options += ["--items", "items.csv"]
-        measure([ONHAND, "run", data / f"{name}.parquet", *options], self.folder)
-        measure([ONHAND, "backtest", "--targets", "90,95", *flags], self.folder)
-        self.layout = Layout(self.folder / "onhand-data")
-        self.summary = self.table("backtest_summary")
+    first: int
 
-    def table(self, name: str) -> pl.DataFrame:
-        return pl.read_parquet(self.layout.published / f"{name}.parquet")
-
-    def result(self, model: str, target: float) -> dict:
-        return self.summary.filter(model=model, target=target, segment="all").row(0, named=True)
-
-    def normal_curve(self) -> pl.DataFrame:
-        with open_store(self.layout, wait=0, threads=1) as store:
-            batch = read_batch(store, range(store.count(ITEMS)), history=True)
-        kept = has_earlier_demand(batch.history())
-        items = batch.items.filter(kept)
-        replay = Replay(History(batch.history()[kept]), terms_of(items, Settings()))
-        targets = ndtr(np.arange(0, 8, 0.1))
-        return pl.DataFrame(
-            {
-                "delivered_csl": found.served_cycles.sum() / found.cycles.sum(),
-                "mean_on_hand": np.nansum(found.mean_on_hand),
-                "mean_stock_value": np.nansum(found.mean_on_hand * items["unit_cost"].to_numpy()),
-            }
-            for found in backtest(replay, "normal", np.tile(targets, (items.height, 1)), {})
-        )
+    @property
+    def warm_up(self) -> Ints:  # type: ignore[override]
+        return np.full(len(self.terms), self.first)
 
 
-def delivered(cases: dict[str, Case], column: str) -> Iterator[Row]:
-    for target in _TARGETS:
-        for model in MODELS:
-            figures = {
-                name: f"{100 * c.result(model, target)[column]:.1f}" for name, c in cases.items()
-            }
-            yield {"Target": f"{target:.0%}", "Model": f"`{model}`", **figures}
+def _sums(found: Delivered, rows: Bools | slice = slice(None)) -> Floats:
+    """Cycles: all, promised and served. Then the same for units."""
+    cycles = found.cycles, found.cycles * found.promised_csl, found.served_cycles
+    units = found.units_asked, found.units_asked * found.promised_fill_rate, found.units_served
+    return np.nansum(np.array([*cycles, *units])[:, rows], axis=1)
 
 
-def stock_at_equal_csl(cases: dict[str, Case]) -> Iterator[Row]:
-    curves = {name: case.normal_curve() for name, case in cases.items()}
-    for stock, label in (("mean_on_hand", "units"), ("mean_stock_value", "value")):
-        for target in _TARGETS:
-            row = {"Target": f"{target:.0%}", "Stock in": label}
-            for name, curve in curves.items():
-                auto = cases[name].result("auto", target)
-                normal = stock_for(auto["delivered_csl"], curve["delivered_csl"], curve[stock])
-                row[name] = _change(auto[stock], normal)
-            yield row
+def _csl(found: Delivered) -> float:
+    return found.served_cycles.sum() / found.cycles.sum()
 
 
-def by_pattern(cases: dict[str, Case]) -> Iterator[Row]:
-    for pattern in _PATTERNS:
-        row = {"Pattern": pattern}
-        for name, case in cases.items():
-            found = case.summary.filter(
-                pl.col("cycles") >= _FEWEST_CYCLES, model="auto", segment=pattern
-            )
-            shares = found.sort("target")["delivered_csl"]
-            row[name] = ", ".join(f"{100 * share:.1f}" for share in shares) or NOTHING
-        yield row
+def _pair(sums: Floats) -> str:
+    """Promised / delivered, from the first three of some sums."""
+    return f"{100 * sums[1] / sums[0]:.1f} / {100 * sums[2] / sums[0]:.1f}"
 
 
-def savings(cases: dict[str, Case]) -> Iterator[Row]:
-    for weighting, column in FILL_RATES.items():
-        row = {"Fill rate": weighting}
-        for name in _COSTED:
-            normal = cases[name].result("normal", 0.95)
-            curve = cases[name].table("backtest_optimisation").filter(weighting=weighting)
-            needed = stock_for(normal[column], curve[column], curve["mean_stock_value"])
-            row[name] = f"{_change(needed, normal['mean_stock_value'])} at {normal[column]:.1%}"
-        yield row
+def _each(replay: Replay, targets: tuple[float, ...]) -> Floats:
+    return np.tile(targets, (len(replay.terms), 1))
 
 
-def _change(stock: float | None, baseline: float | None) -> str:
-    return f"{stock / baseline - 1:+.1%}".replace("-", "−") if stock and baseline else NOTHING
+def _at_93(curve: list[Delivered], cost: Floats | float = 1.0) -> float:
+    """Log stock, interpolated over the logit of the delivered CSL; NaN if that is out of range."""
+    odds = logit(np.minimum([_csl(found) for found in curve], 1 - 1e-9))
+    stock = np.log([np.nansum(found.mean_on_hand * cost) or np.nan for found in curve])
+    return float(np.exp(stock_for(logit(0.93), odds, stock) or np.nan))
 
 
-def _show(title: str, rows: Iterator[Row]) -> None:
-    table = list(rows)
-    lines = [list(table[0]), ["---"] * len(table[0]), *(list(row.values()) for row in table)]
-    print(f"{title}\n", *(f"| {' | '.join(line)} |" for line in lines), "", sep="\n", flush=True)
+def _ratio(value: float) -> str:
+    return NOTHING if np.isnan(value) else f"{value:.2f}"
 
 
-def main(data: Path, tables: list[str], scratch: Path) -> None:
-    if "csl" in tables:
-        cases = {
-            name: Case(data, name, scratch, *["--optimise"] * (name in _COSTED), own_leads=False)
-            for name in _SETS
-        }
-        _show("Delivered CSL, %", delivered(cases, "delivered_csl"))
-        _show("Stock of `auto` against `normal` at equal delivered CSL", stock_at_equal_csl(cases))
-        _show("Delivered CSL of `auto` for 90% and 95%, by pattern", by_pattern(cases))
-        _show("Stock value of `optimise` at the fill rate of `normal` for 95%", savings(cases))
-    if "fill-rate" in tables:
-        cases = {
-            n: Case(data, n, scratch, "--measure", "fill-rate", own_leads=False) for n in _SETS
-        }
-        _show("Delivered fill rate, %", delivered(cases, "delivered_fill_rate"))
-    if "lead-times" in tables:
-        cases = {name: Case(data, name, scratch, own_leads=True) for name in ("raf", "man")}
-        _show("Delivered CSL with each item's own lead time, %", delivered(cases, "delivered_csl"))
+def _worst_segment(data: DataSet, replay: Replay, found: Delivered) -> str:
+    patterns = onhand.profile(replay.history.units[:, : replay.start]).pattern
+    classes = data.items["volume_class"].to_numpy()[data.replayed]
+    sums = {name: _sums(found, kind == name) for kind in (patterns, classes) for name in set(kind)}
+    large = [(s[2] / s[0], name) for name, s in sums.items() if s[0] >= _FEWEST_CYCLES]
+    return f"{100 * min(large)[0]:.1f} {min(large)[1]}" if large else NOTHING
+
+
+def _quarters(replay: Replay, schedule: Floats) -> Iterator[tuple[str, Floats]]:
+    """The sums of the quarter of the cycles with most demand over all items, and with least."""
+    review = int(replay.terms.review[0])
+    count = replay.demand.shape[1] // review
+    totals = np.nansum(replay.demand[:, : count * review], axis=0).reshape(count, -1).sum(axis=1)
+
+    def sums_from(cycle: int) -> Floats:
+        later = _From(replay.history, replay.terms, cycle * review)
+        return _sums(later.with_promises(later.follow(schedule[:-2]), *schedule[-2:]))
+
+    ranked = np.argsort(totals)[np.sum(totals == 0) :]
+    size = max(len(ranked) // 4, 1)
+    for name, cycles in (("Busiest", ranked[-size:]), ("Quietest", ranked[:size])):
+        yield name, np.sum([sums_from(cycle) - sums_from(cycle + 1) for cycle in cycles], axis=0)
+
+
+def _optimised(data: DataSet, model: DemandModel) -> str:
+    """Promised / delivered fill rate at the point of the frontier that promises nearest 95%."""
+    count = min(len(data.replayed), max(_OPTIMISED_CELLS // data.history.periods, 30))
+    rows = np.sort(np.random.default_rng(0).choice(data.replayed, count, replace=False))
+    cost = data.items["unit_cost"].to_numpy()[rows]
+    usual = float(np.median(cost[cost > 0])) if np.any(cost > 0) else 1.0
+    replay = data.replay(rows, review=2, lead_time=1)
+    points = replay_frontier(replay, model, [], np.where(cost > 0, cost, usual), usual)
+    point = min(
+        (point for point in points if point.weighting == "volume"),
+        key=lambda point: abs(point.planned_served / point.planned_asked - 0.95),
+    )
+    delivered = point.delivered.units_served.sum() / point.delivered.units_asked.sum()
+    return _pair(np.array([1, point.planned_served / point.planned_asked, delivered]))
+
+
+def measured(data: DataSet, earlier: float) -> dict[str, Row]:
+    """A set's row of each table."""
+    replay = data.replay(review=2, lead_time=1)
+    learned = data.learned(replay, _TARGETS) | data.learned(replay, _TARGETS, "smoothing")
+    schedules = decisions(replay, "auto", _each(replay, _TARGETS), learned).swapaxes(0, 1)
+    auto = [replay.with_promises(replay.follow(one[:-2]), *one[-2:]) for one in schedules]
+    others = {"smoothing": backtest(replay, "smoothing", _each(replay, _TARGETS), learned)}
+    asked = {}
+    for rival in ("erp", "normal"):
+        targets = _each(replay, (0.95, *_RIVAL_TARGETS))
+        asked[rival], *others[rival] = backtest(replay, rival, targets, {})
+    cost, sums = data.items["unit_cost"].to_numpy()[data.replayed], _sums(auto[_USUAL])
+    by_fill_rate = Replay(replay.history, replace(replay.terms, measure="fill-rate"))
+    [filled] = backtest(by_fill_rate, "auto", _each(replay, (0.95,)), learned)
+    return {
+        "service": {
+            **{f"`{name}`": f"{100 * _csl(found):.1f}" for name, found in asked.items()},
+            "`auto`: CSL": _pair(sums),
+            "Fill rate": _pair(sums[3:]),
+            "Lowest segment": _worst_segment(data, replay, auto[_USUAL]),
+        },
+        "stock": {
+            "First release": _ratio(_at_93(auto) / earlier),
+            **{f"`{name}`": _ratio(_at_93(auto) / _at_93(curve)) for name, curve in others.items()},
+            "`erp`, in money": _ratio(_at_93(auto, cost) / _at_93(others["erp"], cost)),
+        },
+        "others": {
+            **{
+                f"{name}: {figure}": _pair(part[first:])
+                for name, part in _quarters(replay, schedules[_USUAL])
+                for figure, first in (("CSL", 0), ("fill rate", 3))
+            },
+            "Fill-rate target": _pair(_sums(filled)[3:]),
+            "`optimise`": _optimised(data, learned["auto"]),
+        },
+    }
+
+
+def with_own_lead_times(data: DataSet) -> Row:
+    replay = data.replay(review=2, lead_time=1)
+    learned = data.learned(replay, [0.95]) | data.learned(replay, [0.95], "smoothing")
+    return {
+        f"`{model}`": _pair(_sums(backtest(replay, model, _each(replay, (0.95,)), learned)[0]))
+        for model in ("normal", "erp", "smoothing", "auto")
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=lambda text: Path(text).absolute())
+    parser.add_argument("--sets", nargs="+", default=_SETS)
+    parser.add_argument("--scoreboard")
+    arguments = parser.parse_args()
+    earlier = {}
+    if arguments.scoreboard:
+        earlier = dict(pl.read_csv(arguments.scoreboard).select("set", "units_at_93").iter_rows())
+    tables: dict[str, dict[str, Row]] = defaultdict(dict)
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in arguments.sets:
+            data = DataSet(arguments.data, name, Path(scratch))
+            for table, row in measured(data, earlier.get(name, np.nan)).items():
+                tables[table][name] = row
+            if name in _OWN_LEAD_TIMES:
+                data = DataSet(arguments.data, name, Path(scratch), ["lead_time"])
+                tables["lead times"][name] = with_own_lead_times(data)
+    for rows in tables.values():
+        print_header("Set", *next(iter(rows.values())))
+        for name, row in rows.items():
+            print_row([name, *row.values()])
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        main(
-            Path(sys.argv[1]).absolute(),
-            sys.argv[2:] or ["csl", "fill-rate", "lead-times"],
-            Path(folder),
-        )
+    main()
