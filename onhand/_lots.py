@@ -8,13 +8,14 @@ from onhand._kernels.jit import Bools, Floats, Ints
 from onhand._kernels.large import Grids
 from onhand.laws import Laws
 
-CATALOGUE_UNITS = 500  # in a catalogue, a level up to this is counted in single units
+# A level up to this is counted in single units: in a catalogue, and for a fitted law in a replay.
+CATALOGUE_UNITS, _QUICK_UNITS = 500, 200
 # On request, single units are counted while mean demand over R + L stays within the first figure,
 # and the level within the second of the least demand that is likely.
 _MAX_MEAN, _MAX_SPREAD = 2**20, 2**18
 _RARITY = 40.0  # a chance of exp(−40) counts as never
-# The lots that a level spans: at least, for a fitted law and for scattered points; and at most.
-_FITTED_CELLS, _SCATTERED_CELLS, _MOST_CELLS = 48, 1500, 2**16
+# The lots that a level spans: at least, in a replay, for a fitted law and for points; and at most.
+_QUICK_CELLS, _FITTED_CELLS, _SCATTERED_CELLS, _MOST_CELLS = 48, 80, 1500, 2**16
 _VISIBLE_STEP = 5e-4  # in CSL
 
 
@@ -31,12 +32,20 @@ def likely_range(laws: Laws, periods: Ints) -> tuple[Floats, Floats]:
     return np.maximum(mean - spread, 0.0), np.ceil(high)
 
 
-def may_be_large(laws: Laws, review: Ints, lead_time: Ints, high: Floats) -> Bools:
+def may_be_large(laws: Laws, review: Ints, lead_time: Ints, high: Floats, quick: bool) -> Bools:
     """The items that need `grids_for`. `high` is the top of their likely range."""
-    large = high > 2 * CATALOGUE_UNITS
+    large, some = high > 8 * CATALOGUE_UNITS, np.flatnonzero(high > _QUICK_UNITS)
+    periods, mean, variance = review[some] + lead_time[some], laws.mean[some], laws.variance[some]
+    with np.errstate(all="ignore"):
+        level = periods * mean + 3 * np.sqrt(periods * variance) + 2 * variance / mean
+    large[some] |= level > _in_single_units(laws.family[some], quick)
     if (lead_time > review).any():
         large |= _spacing(laws, review, lead_time) >= 2
     return large
+
+
+def _in_single_units(family: Ints, quick: bool) -> Ints:
+    return np.where(quick & (family != EMPIRICAL), _QUICK_UNITS, CATALOGUE_UNITS)
 
 
 def grids_for(laws: Laws, review: Ints, lead_time: Ints, exact: bool, quick: bool) -> Grids:
@@ -60,12 +69,14 @@ def grids_for(laws: Laws, review: Ints, lead_time: Ints, exact: bool, quick: boo
     power = 2 ** np.floor(np.log2(np.maximum(unit, 1)))
     unit = np.where((unit >= 1.5 * power) & (power > 1), 1.5 * power, power)
     blurred = unit > scale / 2
-    cells = np.where(scattered, _SCATTERED_CELLS * np.sqrt(periods), _FITTED_CELLS)
+    cells = np.where(
+        scattered, _SCATTERED_CELLS * np.sqrt(periods), _QUICK_CELLS if quick else _FITTED_CELLS
+    )
 
     if exact:
         limit = np.where(mean <= _MAX_MEAN, likely_range(laws, periods)[0] + _MAX_SPREAD, 0)
     else:
-        limit = np.maximum(CATALOGUE_UNITS, 2 * cells)
+        limit = np.maximum(_in_single_units(laws.family, quick), 2 * cells)
         # Such an item has no detail near zero, and its pmf there costs as much as the whole.
         limit[(laws.mean > limit) & (spread < laws.mean)] = 0
     steps = blurred | (scattered & (_largest_step(laws, periods) > _VISIBLE_STEP))

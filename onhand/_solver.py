@@ -41,7 +41,7 @@ class Problem:
     order_size: Floats
     max_states: int
     exact: bool = False  # count single units for as long as memory allows
-    quick: bool = False  # give an empirical law no finer lots than a fitted one
+    quick: bool = False  # for a replay: lots start sooner, and an empirical law gets no finer ones
 
     @classmethod
     def checked(
@@ -92,7 +92,7 @@ def solve(problem: Problem, questions: Questions, measures: list[str]) -> tuple[
     whole = bool(_NEEDS_WHOLE_TABLE[columns].any() or _NEEDS_WHOLE_TABLE[questions.method].any())
     asked = columns, whole, problem.max_states, answers
     small = first & active
-    large = np.flatnonzero(small & may_be_large(laws, review, lead_time, high))
+    large = np.flatnonzero(small & may_be_large(laws, review, lead_time, high, problem.quick))
     small[large] = False
     if small.any():
         answer(laws._arrays, settings, questions, np.flatnonzero(small), *asked)

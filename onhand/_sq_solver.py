@@ -8,15 +8,20 @@ from numpy.typing import ArrayLike
 from onhand._arrays import LARGEST_WHOLE, require, shares, whole_numbers
 from onhand._kernels import continuous as kernel
 from onhand._kernels.continuous import Policies
+from onhand._kernels.demand import EMPIRICAL
 from onhand._kernels.jit import Bools, Floats, Ints
 from onhand._lots import likely_range
 from onhand._solver import MAX_PERIODS
+from onhand._sq_lots import newton_step, service_between_lots
 from onhand.laws import Laws, in_units
 from onhand.methods import choice, is_backorder
 
 # Past these an item is counted in lots. Lost sales need a matrix of s², Q × the widest demand of
 # one period in operations, and Q × L more; backorders need none of them.
 MAX_UNITS, MAX_POINT, _MAX_RENEWAL_WORK, _MAX_LEAD_WORK = 2**18, 2000, 1e8, 2e6
+# In a catalogue, a large s spans this many lots, or more if a lot would pass this share of the
+# deviation. Backorders cost less, so single units go further, by the last factor.
+_POINT_LOTS, _LOT_SHARE, _BACKORDER_REACH = 100, 1 / 8, 4
 _MEASURES = {"csl": kernel.CSL, "fill-rate": kernel.FILL_RATE}
 
 
@@ -25,6 +30,7 @@ class Rules(NamedTuple):
     backorder: bool
     highest: int  # the largest s, in lots
     tolerance: float
+    coarse_from: float  # past this s, a fitted law gets no more lots than it needs
 
     @classmethod
     def checked(cls, measure: str, shortage: str, max_point: int, tolerance: float) -> "Rules":
@@ -34,7 +40,11 @@ class Rules(NamedTuple):
         )
         require(10 <= max_point <= MAX_POINT, "max_point", f"10 to {MAX_POINT}", max_point)
         highest = MAX_UNITS if backorder else int(max_point)
-        return cls(column, backorder, highest, shares(tolerance, "tolerance", 1).item())
+        reach = int(max_point) * (_BACKORDER_REACH if backorder else 1)
+        coarse_from = np.inf if max_point == MAX_POINT else reach
+        return cls(
+            column, backorder, highest, shares(tolerance, "tolerance", 1).item(), coarse_from
+        )
 
 
 class Solution(NamedTuple):
@@ -87,7 +97,32 @@ def solve_sq(laws: Laws, policies: Policies, rules: Rules) -> Solution:
         unit[left] *= 2
         solved[left] = unit[left] * rules.highest < 2.0**62
         left = left[solved[left]]
-    return Solution(point, quantity, values, solved, states)
+    solution = Solution(point, quantity, values, solved, states)
+    spread = np.sqrt(laws.variance)
+    # Demand that is steadier than a lot has no smooth curve to refine along.
+    smooth = solved & ~idle & (unit > 1) & (spread >= 1.5 * unit) & (quantity >= 8 * unit)
+    _refine(laws, policies, rules, np.flatnonzero(smooth & (point >= 4 * unit)), solution)
+    return solution
+
+
+def _refine(laws: Laws, policies: Policies, rules: Rules, left: Ints, found: Solution) -> None:
+    """Bring the items in `left` from whole lots to single units."""
+    point, quantity, values, steps = found.point, found.quantity, found.values, 0
+    while len(left):
+        own, target = laws.take(left), policies.target[left]
+        given = Policies(policies.lead_time[left], 0 * target, point[left], quantity[left])
+        unit = np.maximum(_lot_size(own, given, rules), 2)
+        service, rise = service_between_lots(own, given, unit, rules.backorder)
+        fill_rate = service[:, kernel.FILL_RATE]
+        values[left, kernel.FUZZY_FILL_RATE] += fill_rate - values[left, kernel.FILL_RATE]
+        values[left, : kernel.MEAN_STOCK + 1] = service
+        step = newton_step(target - service[:, rules.measure], rise[:, rules.measure], unit, steps)
+        moved = (target > 0) & (step != 0) & (point[left] + step >= 0) & (steps < 50)
+        left, steps = left[moved], steps + 1
+        point[left] += step[moved].astype(np.int64)
+        if not rules.backorder:
+            quantity[left] = np.maximum(policies.order_quantity[left], point[left] + 1)
+    np.minimum(values[:, kernel.FUZZY_FILL_RATE], 1, out=values[:, kernel.FUZZY_FILL_RATE])
 
 
 def _lot_size(laws: Laws, policies: Policies, rules: Rules) -> Floats:
@@ -95,6 +130,9 @@ def _lot_size(laws: Laws, policies: Policies, rules: Rules) -> Floats:
     point = policies.reorder_point * np.where(policies.target > 0, 2 / 3, 1)
     quantity = policies.order_quantity
     unit = np.maximum(quantity / MAX_UNITS, point / rules.highest)
+    coarse = np.minimum(point / _POINT_LOTS, _LOT_SHARE * np.sqrt(laws.variance))
+    large = (point > rules.coarse_from) & (laws.family != EMPIRICAL)
+    unit = np.where(large, np.maximum(unit, np.floor(coarse)), unit)
     if not rules.backorder:
         widest = np.minimum(likely_range(laws, np.ones_like(quantity))[1], quantity)
         unit = np.maximum(unit, np.sqrt(quantity * widest / _MAX_RENEWAL_WORK))
@@ -117,7 +155,7 @@ def _in_lots(laws: Laws, policies: Policies, unit: Floats, rules: Rules) -> Solu
     lots = policies._replace(reorder_point=point, order_quantity=least.copy())
     values = np.full((len(laws), kernel.COLUMNS), np.nan)
     values[:, kernel.FUZZY_ITERATIONS] = 0
-    states = kernel.answer_sq(laws._arrays, lots, *rules, values)
+    states = kernel.answer_sq(laws._arrays, lots, *rules[:4], values)
     blurred = coarse & (policies.target > 0) & (point >= 0) & (laws.variance < 1) & (laws.mean > 8)
     if blurred.any() and not rules.backorder:
         values[blurred] = _play_safe(laws, lots, blurred, rules)
@@ -142,5 +180,5 @@ def _play_safe(laws: Laws, lots: Policies, blurred: Bools, rules: Rules) -> Floa
     point[blurred] = safe[blurred]
     given = Policies._make(setting[blurred] for setting in lots._replace(target=0 * lots.target))
     values = np.zeros((len(given.target), kernel.COLUMNS))
-    kernel.answer_sq(laws.take(blurred)._arrays, given, *rules, values)
+    kernel.answer_sq(laws.take(blurred)._arrays, given, *rules[:4], values)
     return values

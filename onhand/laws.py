@@ -16,6 +16,7 @@ from onhand._kernels.demand import (
     LawArrays,
 )
 from onhand._kernels.jit import Floats, Ints
+from onhand._kernels.lot_laws import fill_in_lots
 from onhand.law import Binomial, Discrete, Law, NegativeBinomial, Poisson
 
 _NAMES = np.array(["poisson", "negative_binomial", "binomial", "constant", "empirical"])
@@ -167,6 +168,28 @@ def in_units(laws: Laws, unit: Floats) -> Laws:
     )
     both = Laws.concatenate([Laws.from_moments(mean, variance, poisson_band=1e-6), by_points])
     return both.take(np.arange(count) + (listed | narrow) * count)
+
+
+def in_lots(laws: Laws, unit: Floats, resolved: Floats) -> Laws:
+    """Empirical laws in lots of `unit` (2 or more), with a point for each lot up to `resolved`.
+
+    They follow each law's whole shape, where `in_units` matches two moments. Each must have a
+    deviation of a lot or more.
+    """
+    count, listed = len(laws), laws.family == EMPIRICAL
+    # Sharing a quantity between two lots adds to the variance, so a bell is narrowed beforehand.
+    bell = ~listed & (2 * np.sqrt(laws.variance) < laws.mean)
+    variance = laws.variance - bell * (unit**2 - 1) / 6
+    both = Laws.concatenate([laws, Laws.from_moments(laws.mean, variance, poisson_band=0.0)])
+    arrays, room = both.take(np.arange(count) + bell * count)._arrays, 512 * count
+    while True:
+        (mean, variance, size), (units, weights) = np.empty((3, count)), np.empty((2, room))
+        family, offsets = np.full(count, EMPIRICAL), np.zeros(count + 1, np.int64)
+        lots = LawArrays(family, mean, variance, size, offsets, units, weights)
+        used = fill_in_lots(arrays, unit, resolved, lots)
+        if used <= room:
+            return Laws(lots._replace(units=lots.units[:used], weights=lots.weights[:used]))
+        room = used
 
 
 def chance_of_demand(laws: Laws, periods: Ints) -> Floats:

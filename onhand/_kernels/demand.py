@@ -84,6 +84,14 @@ def mean_reciprocal(demand: Demand, periods: int, log_none: float) -> float:
     scale = periods * demand.mean + demand.variance / demand.mean
     if demand.family == EMPIRICAL:
         scale += demand.size
+    elif scale < 16.0 and demand.family <= NEGATIVE_BINOMIAL:  # the tail is short after all
+        slope, base = 1.0 - demand.mean / demand.variance, demand.mean**2 / demand.variance
+        total, chance, units = 0.0, none, 0.0
+        while units < scale or chance > 1e-15 * total:
+            share = 1.0 / (units + 1.0)
+            chance *= (periods * base + slope * units) * share
+            total, units = total + chance * share, units + 1.0
+        return total
     total, position, spacing = 0.0, -3.5, 0.25
     while True:
         squeeze = math.exp(-position)

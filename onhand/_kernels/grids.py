@@ -140,7 +140,7 @@ def read(
     value = 0.0
     for index in range(count - 1, -1, -1):  # the highest first, so that one table does for all
         node = (first + index) * step
-        row = store.nodes[(first + index + 37 * unit) % len(store.nodes)]
+        row = store.nodes[(first + index + 37 * unit) & (len(store.nodes) - 1)]
         if row[_OWNER] != grid.owner or row[_UNIT] != unit or row[_NODE] != node:
             for column in range(_EXACT):
                 row[column] = math.nan
@@ -159,9 +159,9 @@ def read(
                 return 0.0
         if step * unit > 1 or (code < BACKORDER and not row[_EXACT]):
             store.status[APPROXIMATE] = 1
-        share = 1.0
+        share, divisor = 1.0, 1
         for other in range(count):  # Lagrange's weight
             if other != index:
-                share *= (position - first - other) / (index - other)
-        value += share * row[code]
+                share, divisor = share * (position - first - other), divisor * (index - other)
+        value += share / divisor * row[code]
     return value

@@ -61,7 +61,7 @@ def _measure(
     if unit > 1 and (code == CSL or code == CSL + BACKORDER or PII <= code <= CLASSIC):
         at = max(at - margin * unit, 0.0)
     # Silver's fill rates are each 1 + one curve at the level − the same curve some way off.
-    paired = code == SILVER or code == SILVER_BISCHAK
+    paired = code in (SILVER, SILVER_BISCHAK)
     if paired:
         shift = cycle_mean if code == SILVER else -item.order_size
         code = TRADITIONAL if code == SILVER else SHORT_IN_LEAD_TIME
@@ -143,7 +143,8 @@ def answer_large(
                 slope = -1.0 / (0.5 * spread + 0.5 * burst + 0.1)
                 # The level under backorders is cheap, and a good start for that under lost sales.
                 for stage in range(code + BACKORDER if code < BACKORDER else code, -1, -BACKORDER):
-                    fails, meets, probes, last_level, last_odds = -1, upper_bound, 0, level, 0.0
+                    fails, meets = variable(-1), upper_bound
+                    probes, last_level, last_odds = variable(0), level, 0.0
                     while meets - fails > 1 and not status[CELLS_WANTED]:
                         value = _measure(stage, level, margin, demand, item, grid, store, scratch)
                         fails, meets = (fails, level) if value >= goal else (level, meets)

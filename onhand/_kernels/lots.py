@@ -11,7 +11,7 @@ from onhand._kernels.jit import Floats, subroutine, variable
 
 ROOM = 4096  # for the points of a fitted law; an empirical one needs two for each of its own
 _FEW = 8  # below this many units Stirling's series is too rough
-_TAIL = 1e-11  # the share of the mean that may be left out
+_TAIL = 1e-10  # the share of the mean that may be left out
 
 
 @subroutine
@@ -62,7 +62,7 @@ def _fitted_points(demand: Demand, unit: float, resolved: float, points: Floats)
         for units in range(_FEW):
             count = _share(units / unit, first[units], points, count)
     stop = demand.size if demand.family == BINOMIAL else math.inf
-    while start < stop and count < ROOM - 2 * _FEW:
+    while start < stop and count < points.shape[1] - 2 * _FEW:
         run = max(float(math.floor(min(0.25 * start, longest))), 2.0)
         if start < resolved:  # a run must not cross from one lot into the next
             run = min(run, math.ceil((math.floor(start / unit + 1e-9) + 1.0) * unit - start))
@@ -83,7 +83,8 @@ def _fitted_points(demand: Demand, unit: float, resolved: float, points: Floats)
 def demand_in_lots(demand: Demand, unit: float, resolved: float, points: Floats) -> Demand:
     """The law in lots of `unit`, as an empirical one kept in the two rows of `points`.
 
-    Past `resolved` units, a fitted law gets fewer points than one for each lot.
+    Past `resolved` units, a fitted law gets fewer points than one for each lot. Call this from a
+    subroutine only: a kernel would release references to `points` that were never counted.
     """
     count = variable(0)
     if demand.family == EMPIRICAL:

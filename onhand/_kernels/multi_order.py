@@ -5,11 +5,14 @@ last review and the shelf, where m = ⌈L / R⌉. Each such split is a state. Th
 dictionary order, so those that differ only in recent sales lie side by side, in a run.
 """
 
+import numpy as np
+
 from onhand._kernels.convolution import clear, copy
 from onhand._kernels.jit import Floats, Ints, subroutine
-from onhand._kernels.tables import DEFICIT, GAP, GAP_TAIL, REST, REST_TAIL, SPARE, Item
+from onhand._kernels.tables import CYCLE, DEFICIT, GAP, GAP_TAIL, REST, REST_TAIL, SPARE, Item
 
-_TOLERANCE = 1e-12
+_TOLERANCE = 1e-10
+_PLAIN_SWEEPS = 400
 _MAX_STEPS, _MAX_WORK = 20_000, 3e9
 
 
@@ -54,44 +57,68 @@ def _list_states(
 
 
 @subroutine
+def _review(chance: Floats, table: Floats, out: Floats) -> None:
+    """Sales up to the review join the order that it places, which keeps a state in its run."""
+    clear(out)
+    for state in range(len(chance)):
+        weight, run = chance[state], out[state:]
+        for units in range(len(run) - 1):
+            run[units] += weight * table[GAP, units]
+        run[len(run) - 1] += weight * table[GAP_TAIL, len(run) - 1]
+
+
+@subroutine
 def multi_order_deficit(
     level: int, item: Item, table: Floats, vectors: Floats, lists: Ints
 ) -> bool:
-    """Fill the DEFICIT row with the long-run average from a full shelf, if the chain settles."""
+    """Fill the DEFICIT row with the long-run average from a full shelf, if the chain settles.
+
+    If a cycle can pass without demand, the start makes no difference, and each run's new chances
+    are used at once (Gauss–Seidel). Until an order arrives a state only moves up the dictionary,
+    so one sweep then does the work of many cycles.
+    """
     states = int(state_count(level, item) + 0.5)
     shelf, sold, source = lists[0, :states], lists[1, :states], lists[2, :states]
-    chance, reviewed = vectors[0, :states], vectors[1, :states]
+    has_gap, at_once = item.lead_time % item.review != 0, table[CYCLE, 0] > 1e-9 and level > 0
+    chance, reviewed = vectors[0, :states], vectors[1 if has_gap or not at_once else 0, :states]
     _list_states(level, item.orders, shelf, sold, source, table[SPARE])
-    gap, gap_tail, rest, rest_tail = table[GAP], table[GAP_TAIL], table[REST], table[REST_TAIL]
-    has_gap = item.lead_time % item.review != 0
+    rest, rest_tail = table[REST], table[REST_TAIL]
     work = states * (2.0 + (0.25 * level / item.orders if has_gap else 0.0))
     clear(chance)
+    clear(reviewed)
     chance[0] = 1.0
     for steps in range(min(_MAX_STEPS, int(_MAX_WORK / work))):
-        if has_gap:  # sales up to the review join the order that it places
-            clear(reviewed)
-            for state in range(states):
-                weight, run = chance[state], reviewed[state:]
-                for units in range(shelf[state]):
-                    run[units] += weight * gap[units]
-                run[shelf[state]] += weight * gap_tail[shelf[state]]
-        else:
-            copy(chance, reviewed)
         # Going only part of the way damps the swings of a nearly periodic chain.
-        stride = 1.0 if steps < 3 * item.orders else 0.75
-        change, more_stock = 0.0, 0.0
-        for state in range(states - 1, -1, -1):
-            more_stock = more_stock if shelf[state] > 0 else 0.0
-            sold_out = reviewed[source[state]]
-            move = (
-                more_stock * rest[sold[state]] + sold_out * rest_tail[sold[state]] - chance[state]
-            )
+        stride = 1.0 if steps < (_PLAIN_SWEEPS if at_once else 3 * item.orders) else 0.75
+        change = total = more_stock = 0.0
+        if at_once and steps > 0:  # the full shelf stays so until there is demand
+            refilled = reviewed[source[0]]
+            for other in range(1, level):
+                refilled += reviewed[source[other]] * rest[0]
+            change = stride * (refilled / item.busy - chance[0])
+            chance[0] += change
+            change = abs(change)
+        if has_gap:
+            for start in range(1 if at_once else states):
+                if sold[start] == 0:
+                    stop = start + shelf[start] + 1
+                    _review(chance[start:stop], table, reviewed[start:stop])
+        elif not at_once:
+            copy(chance, reviewed)
+        for place in range(states):  # each run is taken from its far end
+            units, state = np.uint64(shelf[place]), np.uint64(place + shelf[place] - sold[place])
+            more_stock = more_stock if sold[place] > 0 else 0.0
+            sold_out, before = reviewed[np.uint64(source[state])], chance[state]
+            move = more_stock * rest[units] + sold_out * rest_tail[units] - before
             more_stock += sold_out
-            chance[state] += stride * move
-            change += abs(move)
-        if change < _TOLERANCE:
+            chance[state] = after = before + stride * move
+            change, total = change + abs(move), total + after
+            if has_gap and at_once and units == 0:
+                start, stop = place - sold[place], place + 1
+                _review(chance[start:stop], table, reviewed[start:stop])
+        if change < _TOLERANCE * total:
             clear(table[DEFICIT, : level + 1])
-            for state in range(states):
-                table[DEFICIT, level - shelf[state]] += chance[state]
+            for index in range(states):
+                table[DEFICIT, level - shelf[index]] += chance[index] / total
             return True
     return False

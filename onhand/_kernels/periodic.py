@@ -23,15 +23,18 @@ from onhand._kernels.measures import (
     BACKORDER,
     EXACT,
     LEVEL,
+    MEASURES,
     OWNER,
     Scratch,
     formula,
     new_scratch,
     solve_lost_sales,
 )
+from onhand._kernels.single_order import upper_bound_of
 from onhand._kernels.tables import ON_HAND, ROWS, Item, Windows, fill_table
 
 GIVEN = -1  # in place of a measure's code: the question gives its level
+_KNOWN_LEVELS = 64
 _LARGEST_DIVISOR = 2**18  # the table must extend one divisor past the level
 
 
@@ -62,14 +65,19 @@ class Answers(NamedTuple):
 
 @subroutine
 def _smallest_by_formula(
-    code: int, target: float, fails: int, meets: int, item: Item, windows: Windows, table: Floats
-) -> int:
+    code: int, target: float, fails: int, meets: int,
+    owner: int, item: Item, windows: Windows, table: Floats, known: Floats,
+) -> int:  # fmt: skip
+    """`known` keeps each formula's values at low levels, beside the item that they belong to."""
     while meets - fails > 1:
         middle = (fails + meets) // 2
-        if formula(code, middle, item, windows, table) >= target:
-            meets = middle
+        if middle < _KNOWN_LEVELS and known[code, middle, 0] == owner:
+            value = known[code, middle, 1]
         else:
-            fails = middle
+            value = formula(code, middle, item, windows, table)
+            if middle < _KNOWN_LEVELS:
+                known[code, middle, 0], known[code, middle, 1] = owner, value
+        fails, meets = (fails, middle) if value >= target else (middle, meets)
     return meets
 
 
@@ -96,6 +104,7 @@ def _smallest_under_lost_sales(
     windows: Windows,
     table: Floats,
     scratch: Scratch,
+    known: Floats,
 ) -> int:
     """Search down from the backorder level, which always serves at least as well under lost sales.
 
@@ -104,6 +113,15 @@ def _smallest_under_lost_sales(
     """
     twin, fails, meets, level = code + BACKORDER, variable(0), bound, bound - 1
     last_value, last_twin_value, probes = 1.0, 1.0, 0
+    if item.orders <= 1:  # a bound rules out nearly every level that fails, with no chain
+        possible, stride = meets, 1
+        while possible - fails > 1:
+            level = max(possible - stride, (fails + possible) // 2)
+            if upper_bound_of(code, level, item, table) < target - 1e-9:
+                fails = level
+            else:
+                possible, stride = level, 2 * stride
+        level = min(possible + (meets - possible) // 4, meets - 1)
     while meets - fails > 1:
         value = scratch.memo[_remembered(owner, level, item, windows, table, scratch), code]
         if value >= target:
@@ -117,7 +135,9 @@ def _smallest_under_lost_sales(
         slope = (value - last_value) / (twin_value - last_twin_value)
         if 0.0 < slope < 1e6 and (probes < 6 or probes % 2 == 1):
             aim = twin_value + (target - value) / slope
-            level = _smallest_by_formula(twin, aim, fails, meets - 1, item, windows, table)
+            level = _smallest_by_formula(
+                twin, aim, fails, meets - 1, owner, item, windows, table, known
+            )
         else:
             level = (fails + meets) // 2
         last_value, last_twin_value = value, twin_value
@@ -175,7 +195,7 @@ def answer(
 ) -> None:
     """Answer the questions of `items`, each of which has some demand."""
     table, scratch = np.zeros((ROWS, 72)), new_scratch(variable(72), max_states)
-    memo = scratch.memo
+    memo, known = scratch.memo, np.zeros((len(MEASURES), _KNOWN_LEVELS, 2))
     for index in items:
         demand, owner = demand_of(laws, index), index + 1
         upper_bound, log_none = settings.upper_bound[index], log_transform(demand, math.inf)
@@ -185,9 +205,8 @@ def answer(
         while question < stop:
             top = int(min(wanted, float(upper_bound)))
             wanted = 1.6 * top + 2.0  # in case this table turns out too short
-            cells = (
-                top + item.divisor + 1 + (int(item.review * item.mean) + 1 if every_measure else 0)
-            )
+            cells = top + item.divisor + 1
+            cells += int(item.review * item.mean) + 1 if every_measure else 0
             if 2 * cells > table.shape[1]:
                 table = np.zeros((ROWS, 3 * cells))
                 scratch = Scratch(fft_space(3 * cells), memo, scratch.vectors, scratch.lists)
@@ -200,14 +219,14 @@ def answer(
                 else:
                     bound = code + BACKORDER if code < BACKORDER else code
                     level = _smallest_by_formula(
-                        bound, goal, variable(-1), top + 1, item, windows, table
+                        bound, goal, variable(-1), top + 1, owner, item, windows, table, known
                     )
                     if level > top and top < upper_bound:
                         break
                     level = min(level, top)
                     if code < BACKORDER:
                         level = _smallest_under_lost_sales(
-                            code, goal, level, owner, item, windows, table, scratch
+                            code, goal, level, owner, item, windows, table, scratch, known
                         )
                 out.level[question] = level
                 surplus = max(level - top, 0)  # stock beyond all demand just sits there

@@ -14,10 +14,10 @@ import numpy as np
 
 from onhand._kernels.convolution import clear, convolve
 from onhand._kernels.jit import Floats, subroutine, variable
-from onhand._kernels.tables import DEFICIT, GAP, LEAD, LEAD_TAIL, SPARE, Item, Windows
+from onhand._kernels.tables import CSL, DEFICIT, GAP, LEAD, LEAD_TAIL, SPARE, Item, Windows
 
-_FEW_STATES = 40  # up to here, plain sums beat setting up a convolution
-_SQUARED_TOLERANCE, _SQUARED_TOLERANCE_IN_LOTS = 1e-24, 1e-12
+_FEW_TERMS = 400  # up to this many for each state, plain sums beat a convolution by FFT
+_SQUARED_TOLERANCE, _SQUARED_TOLERANCE_IN_LOTS = 1e-21, 1e-11
 _MAX_WORK = 40_000_000  # steps × states; past it the result is reported as approximate
 
 
@@ -33,6 +33,23 @@ def _solve_without_gap(level: int, tail: Floats, table: Floats) -> None:
         either = own + other - own * other
         # If demand never falls below either figure, the deficit swings between them for ever.
         tail[units] = table[LEAD_TAIL, units] * other / either if either > 0.0 else 0.5
+
+
+@subroutine
+def _hankel_product(entries: Floats, start: int, stop: int, vector: Floats, out: Floats) -> None:
+    """out[i] = Σ entries[i + j] · vector[j], four at a time. Entries are 0 outside start:stop."""
+    one, two, three = np.uint64(1), np.uint64(2), np.uint64(3)
+    for row in range(0, len(vector), 4):
+        a = b = c = d = 0.0
+        at = np.uint64(row)
+        first, last = max(start - row - 3, 0), max(min(stop - row, len(vector)), 0)
+        for column in range(np.uint64(first), np.uint64(last)):
+            weight, index = vector[column], at + column
+            a += weight * entries[index]
+            b += weight * entries[index + one]
+            c += weight * entries[index + two]
+            d += weight * entries[index + three]
+        out[at], out[at + one], out[at + two], out[at + three] = a, b, c, d
 
 
 @subroutine
@@ -63,20 +80,25 @@ def _solve(
     terms = max(level + 2 - 2 * first - start, 0)
     gap = table[GAP, start : min(windows.gap_stop, start + terms)]
     sums = table[SPARE + 5, :terms]
-    gap_row, steps = table[GAP], variable(0)
+    direct, steps = min(states, len(gap)) <= _FEW_TERMS, variable(0)
+    entries, product = space[0, : 2 * states + 3], space[1]
+    if direct:
+        clear(entries)
+        for index in range(max(terms - len(entries), 0), len(gap)):
+            entries[terms - 1 - index] = gap[index]
     while norm > (_SQUARED_TOLERANCE_IN_LOTS if in_lots else _SQUARED_TOLERANCE):
         if steps > 50 and steps * states > (_MAX_WORK // 100 if in_lots else _MAX_WORK):
             return False
-        if states > _FEW_STATES:
+        if direct:
+            _hankel_product(entries, terms - len(gap), terms, scaled, product)
+        else:
             convolve(scaled, gap, sums, space, steps)
         curvature = 0.0
         for state in range(states):
-            if states > _FEW_STATES:
-                coupled = sums[terms - 1 - state] if state < terms else 0.0
+            if direct:
+                coupled = product[state]
             else:
-                coupled, rest = 0.0, level + 1 - 2 * first - state
-                for other in range(min(states, rest + 1)):
-                    coupled += scaled[other] * gap_row[np.uint64(rest - other)]
+                coupled = sums[terms - 1 - state] if state < terms else 0.0
             image[state] = direction[state] + coupled
             curvature += image[state] * scaled[state]
         if curvature <= 0.0:  # only rounding noise is left
@@ -92,6 +114,20 @@ def _solve(
             scaled[state] = lead_tail[state] * direction[state]
         steps += 1
     return True
+
+
+@subroutine
+def upper_bound_of(row: int, level: int, item: Item, table: Floats) -> float:
+    """What a row's service cannot pass at this level.
+
+    X is at most D_L, and D_L + G is demand over R, so T(k) ≥ P(D_L ≥ k) · P(D_R ≤ S − k).
+    """
+    shortfall = 0.0
+    for below in range(np.uint64(level)):
+        tail = table[LEAD_TAIL, np.uint64(level) - below]
+        rise = table[row, below + np.uint64(1)] - table[row, below]
+        shortfall += tail * (1.0 - item.busy * (1.0 - table[CSL, below])) * rise
+    return table[row, level] - shortfall
 
 
 @subroutine

@@ -78,7 +78,10 @@ class ReorderPoint(Policy):
             for target in targets.T
         ]
         return np.transpose(
-            [(plan.reorder_point, np.maximum(plan.order_quantity, 1)) for plan in plans]
+            [
+                (plan.reorder_point, np.maximum(plan.order_quantity, 1), plan.csl, plan.fill_rate)
+                for plan in plans
+            ]
         )
 
     def from_level(self, level: Floats, mean: Floats, terms: Terms) -> NDArray:

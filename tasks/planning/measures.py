@@ -5,7 +5,7 @@ import polars as pl
 
 import onhand
 from schemas.settings import Settings
-from schemas.tables.measures import DEVIATION_SUMS, METHOD_DEVIATIONS, MILLIONTHS, SERVICE_METRICS
+from schemas.tables.measures import DEVIATION_SUMS, MILLIONTHS, SERVICE_METRICS
 
 # Text is repeated on many rows, so it is built from codes.
 _METHODS = pl.Series(onhand.METHODS, dtype=pl.Enum(onhand.METHODS))
@@ -68,28 +68,43 @@ def _sums(
     counted: np.ndarray,
     shortage: str,
 ) -> pl.DataFrame:
+    kept = items.filter(counted)
+    segments = kept.select("volume_class", "pattern").with_row_index("first")
+    segment = segments.select(pl.col("first").min().over("volume_class", "pattern").rank("dense"))
+    names = segments.unique(["volume_class", "pattern"], keep="first", maintain_order=True)
+    shape = max(names.height, 1), len(targets), len(onhand.METHODS)
+    cells, per_item = int(np.prod(shape)), shape[1] * shape[2]
+
     part = np.s_[counted, -len(targets) :]
     truths = [onhand.exact_method(onhand.measure_of(name), shortage) for name in onhand.METHODS]
     truth = [onhand.METHODS.index(name) for name in truths]
-    service, on_hand = found.service[part], found.on_hand[part]
-    item, target, method = np.indices(service.shape).reshape(3, -1)
-    extra = (on_hand - on_hand[:, :, truth]).ravel()
-    kept = items.filter(counted)
-    rows = kept.select(
-        pl.col("volume_class", "pattern").cast(pl.Categorical).gather(item),
+    service, extra = found.service[part], found.on_hand[part]
+    extra -= extra.take(truth, axis=2)
+    # One whole number for the table's whole key, because grouping by it is several times faster.
+    key = found.deviation[part].reshape(-1, per_item) * cells
+    key += (segment.to_numpy().astype(np.int64) - 1) * per_item
+    key += np.arange(per_item)
+    cost = kept["unit_cost"].cast(pl.Float64).to_numpy()[:, np.newaxis, np.newaxis]
+    amounts = {
+        "extra_stock": extra,
+        "extra_stock_value": extra * np.nan_to_num(cost),
+        "true_service": service,
+        "service_change": service - service.take(truth, axis=2),
+    }
+    for name in MILLIONTHS:
+        np.rint(np.multiply(amounts[name], 1e6, out=amounts[name]), out=amounts[name])
+    rows = pl.DataFrame(
+        {name: values.ravel() for name, values in amounts.items()}
+        | {"key": key.ravel(), "approximate_items": ~found.exact[part].ravel()}
+        | {"priced": np.repeat(~np.isnan(cost.ravel()), per_item)}
+    )
+    sums = rows.group_by("key").agg(pl.all().sum(), items=pl.len())
+    deviation, cell = np.divmod(sums["key"].to_numpy(), cells)
+    segment_no, target, method = np.unravel_index(cell, shape)
+    return sums.with_columns(
+        *names[segment_no].drop("first"),
+        pl.when(pl.col("priced") > 0).then("extra_stock_value"),
         target=np.array(targets)[target],
         method=_METHODS[method],
-        deviation=found.deviation[part].ravel(),
-        extra_stock=extra,
-        extra_stock_value=pl.col("unit_cost").gather(item) * extra,
-        true_service=service.ravel(),
-        service_change=(service - service[:, :, truth]).ravel(),
-        approximate=~found.exact[part].ravel(),
-    )
-    sums = rows.group_by(METHOD_DEVIATIONS.key).agg(
-        (pl.col(MILLIONTHS) * 1e6).round().sum(),
-        items=pl.len(),
-        approximate_items=pl.col("approximate").sum(),
-        priced=pl.col("extra_stock_value").count() > 0,
-    )
-    return sums.with_columns(pl.when("priced").then("extra_stock_value")).drop("priced")
+        deviation=deviation,
+    ).drop("key", "priced")
