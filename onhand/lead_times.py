@@ -27,7 +27,7 @@ class Orders(NamedTuple):
     still_open: Floats
 
     @property
-    def count(self) -> Floats:
+    def total(self) -> Floats:
         return self.delivered.sum(axis=1) + self.still_open.sum(axis=1)
 
 
@@ -44,7 +44,7 @@ def learn(orders: Orders, wider: Floats | None = None, pull: float = 0.0) -> Flo
     arrived = orders.delivered
     at_risk = _from_here(orders.delivered + orders.still_open) - orders.still_open
     if wider is not None:
-        weight = np.maximum(pull * (ENOUGH_ORDERS - orders.count), 1e-9)[:, np.newaxis]
+        weight = np.maximum(pull * (ENOUGH_ORDERS - orders.total), 1e-9)[:, np.newaxis]
         arrived, at_risk = arrived + weight * wider, at_risk + weight * _from_here(wider)
     hazard = np.divide(arrived, at_risk, out=np.ones_like(at_risk), where=at_risk > 1e-13)
     surviving = np.cumprod(1 - hazard.clip(max=1), axis=1)

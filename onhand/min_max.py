@@ -178,7 +178,8 @@ def only_item(many: MinMax[Floats, Bools]) -> MinMax[float, bool]:
     if math.isnan(many.on_hand[0]):
         raise ValueError(TOO_LARGE)
     values: dict[str, Any] = {name: column.item() for name, column in vars(many).items()}
-    return MinMax(**values | {name: int(values[name]) for name in ("reorder_point", "order_up_to")})
+    values |= {name: int(values[name]) for name in ("reorder_point", "order_up_to")}
+    return MinMax(**values)
 
 
 def least_gap(pack_size: Floats, min_order: Floats) -> Floats:

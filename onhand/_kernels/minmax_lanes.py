@@ -30,7 +30,7 @@ Singles = NDArray[np.float32]
 
 _LANES, _STEPS = 64, 512
 _POOL = _LANES * _STEPS
-_STANDARD_ERROR = 0.001
+_STANDARD_ERROR = 0.0013
 _FEWEST_BLOCKS, _MOST_PASSES = 8, 512
 _FEW_SALES = 256  # a pool with fewer is drawn anew for each block, to reach into the law's tail
 _MOST_NODES = 4096
@@ -190,7 +190,7 @@ def _collect(shelves: Singles, tally: int) -> float:
 def _scramble(number: int) -> int:
     bits = np.uint64(number) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    return np.int64(bits >> np.uint64(32))
+    return int(np.int64(bits >> np.uint64(32)))
 
 
 @subroutine
@@ -220,8 +220,8 @@ def _run(item: Item, levels: Levels, start: int, stop: int, seed: int, lanes: La
 @subroutine
 def _open(item: Item, levels: Levels, grain: float, lanes: Lanes) -> None:
     """Spread the shelves over an order's length, among the positions that S can lead to."""
-    spacing = item.divisor * (item.review if item.demand.family == CONSTANT else 1)
-    spacing, size = max(np.rint(spacing / grain), 1.0), order_size(levels, 0)
+    divisor = item.divisor * (item.review if item.demand.family == CONSTANT else 1)
+    spacing, size = max(np.rint(divisor / grain), 1.0), order_size(levels, 0)
     ring = int(item.lead_times[-1]) + 1
     for place in range(len(lanes.shelves)):
         lanes.shelves[place] = 0.0
@@ -243,7 +243,7 @@ def _standard_error(total: float, squares: float, count: int) -> float:
 @subroutine
 def _is_precise(error: float, missed: float) -> bool:
     """Less is asked of a service that is well below 0.9."""
-    return error <= _STANDARD_ERROR * max(1.0, missed / 0.11) ** 2 and error <= 3 * _STANDARD_ERROR
+    return error <= _STANDARD_ERROR * max(1.0, missed / 0.11) ** 2 and error <= 2 * _STANDARD_ERROR
 
 
 @subroutine

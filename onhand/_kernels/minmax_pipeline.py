@@ -98,9 +98,8 @@ def _list_states(item: Item, levels: Levels, table: Floats, graph: Graph) -> int
             key = pipeline - arriving + stock
             if reviewed[stock] < _NEVER or key == keys[state]:
                 continue
-            slot = (
-                np.int64((np.uint64(key) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(40)) & mask
-            )
+            mixed = (np.uint64(key) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(40)
+            slot = int(np.int64(mixed)) & mask
             while slots[slot] and keys[slots[slot] - 1] != key:
                 slot = (slot + 1) & mask
             if edge == len(ends) or (count == len(keys) and not slots[slot]):

@@ -58,6 +58,13 @@ def move_towards(following: Floats, chances: Floats, step: int) -> bool:
 
 
 @subroutine
+def _cycles_are_plain(item: Item) -> bool:
+    """If R > 1 and lead times vary, so do the cycles' lengths. Only rare demand doesn't mind."""
+    horizon = item.review + item.lead_times[-1]
+    return item.review == 1 or chance_of_demand(item.demand, horizon) < 0.1
+
+
+@subroutine
 def _visit(entered: Floats, visits: Floats, out: Floats) -> None:
     """The expected reviews at each of the first positions above s, from those entered."""
     clear(out)
@@ -138,7 +145,7 @@ def under_backorders(
         for units in range(levels.span):
             overlap -= table[LEAD, units]
         rare = overlap * chance_of_demand(item.in_lots, item.lead_times[-1]) < _RARE_OVERLAP
-        quality = min(quality, CLOSE if rare else FAILED)
+        quality = min(quality, CLOSE if rare and _cycles_are_plain(item) else FAILED)
     net = position - mean * (item.mean_lead_time + (review + 1) / 2)
     return Outcome(
         served / busy,
@@ -217,9 +224,8 @@ def with_one_order(
         reviews += reviewed[stock] * table[WAIT, stock - point - 1] if stock > point else 0.0
 
     quality = EXACT if overlap < 1e-12 else CLOSE if overlap * in_lead < _RARE_OVERLAP else FAILED
-    if review > 1 and len(item.lead_times) > 1:  # deliveries then fall anywhere between reviews
-        rare = chance_of_demand(item.demand, review + item.lead_times[-1]) < 0.1
-        quality = min(quality, CLOSE if rare else FAILED)
+    if review > 1 and len(item.lead_times) > 1:
+        quality = min(quality, CLOSE if _cycles_are_plain(item) else FAILED)
     periods = reviews * review
     return Outcome(
         served / (reviews * chance_of_demand(item.demand, review)),

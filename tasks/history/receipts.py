@@ -63,7 +63,7 @@ def _own_laws(
             orders = _orders(own.join(groups, "item_no"), part.height, grid)
             chances = learn(orders, wider[part["wider"].to_numpy()], pull)
             found = part.hstack(_described(as_laws(grid, chances), orders))
-            is_own = pl.Series(orders.count.round(6) >= (_OWN_FROM if source == "supplier" else 1))
+            is_own = pl.Series(orders.total.round(6) >= (_OWN_FROM if source == "supplier" else 1))
             behind = shared[part["wider"]]
             yield found.with_columns(
                 *(
@@ -85,7 +85,7 @@ def _orders(lines: pl.DataFrame, groups: int, grid: np.ndarray) -> Orders:
 
 def _described(laws: Laws, orders: Orders) -> pl.DataFrame:
     delivered = np.rint(orders.delivered.sum(axis=1))
-    counts = {"receipts": delivered, "open_orders": np.rint(orders.count) - delivered}
+    counts = {"receipts": delivered, "open_orders": np.rint(orders.total) - delivered}
     return described(laws).with_columns(pl.Series(n, c).cast(pl.Int64) for n, c in counts.items())
 
 

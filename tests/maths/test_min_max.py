@@ -114,6 +114,7 @@ LATE = Discrete([0.3, 0.4, 0.2, 0.1], [1, 2, 4, 9])
     ("law", "review", "lead_time", "pack", "minimum"),
     [
         (Poisson(20), 1, LATE, 1, 0),
+        (Discrete([0.7, 0.3], [0, 13]), 2, Discrete([0.4, 0.4, 0.2], [4, 9, 18]), 1, 140),
         (NegativeBinomial(3, 20), 2, LATE, 6, 30),
         (NegativeBinomial(1, 8), 1, Discrete([1], [16]), 1, 5),
         (NegativeBinomial(4e7, 9e14), 1, Discrete([1], [3]), 10**6, 0),
