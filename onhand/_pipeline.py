@@ -29,11 +29,11 @@ def pipeline_of(stock: Stock, terms: Terms) -> Pipeline:
     if terms.lead_times is None:
         leads = np.arange(len(terms) + 1), terms.lead_time, np.ones(len(terms))
     else:
-        arrays = terms.lead_times._arrays
-        leads = arrays.offsets, arrays.units.astype(np.int64), arrays.weights
+        law = terms.lead_times._arrays
+        leads = law.offsets, law.units.astype(np.int64), law.weights
     arrays = (stock.on_hand, stock.offsets, stock.due, stock.units, terms.check_every, *leads)
     # Any other layout would be compiled anew.
-    return Pipeline(*(np.require(array, requirements=["C", "W"]) for array in arrays))
+    return Pipeline._make(np.require(array, requirements=["C", "W"]) for array in arrays)
 
 
 def within_limits(coming: Coming, terms: Terms) -> Ints:

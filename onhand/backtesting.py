@@ -141,9 +141,9 @@ class Replay:
         period, every = np.arange(self.demand.shape[1]), self.terms.check_every[:, np.newaxis]
         scored = (period >= self.warm_up[:, np.newaxis]) & (period < len(period) // every * every)
         units = np.nan_to_num(self.demand) * scored
-        earlier_sales = np.cumsum(units > 0, axis=1) - (units > 0)
-        at_opening = np.take_along_axis(earlier_sales, period // every * every, axis=1)
-        return 1.0 * ((units > 0) & (earlier_sales == at_opening)), units
+        earlier_sales: Ints = np.cumsum(units > 0, axis=1) - (units > 0)
+        at_opening: Ints = np.take_along_axis(earlier_sales, period // every * every, axis=1)
+        return ((units > 0) & (earlier_sales == at_opening)).astype(np.float64), units
 
 
 def mean_cost(found: Simulation, terms: Terms) -> Floats:

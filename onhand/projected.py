@@ -49,7 +49,7 @@ def projected_orders(
         )
         by_fill_rate = choice(terms.measure, "measure", ("csl", "fill-rate")) == "fill-rate"
         rules = terms.by_cost, by_fill_rate, is_backorder(terms.shortage), judged
-        goals = kernel.Goals(*(np.array(column) for column in numbers), *rules)
+        goals = kernel.Goals._make((*map(np.array, numbers), *rules))
         ends = pipeline.review if terms.by_cost else 1
         tables = np.diff(pipeline.lead_offsets) * (ends + 2 * np.diff(stock.offsets) + 1)
         rows = int(tables[items].max(initial=0)) + 1

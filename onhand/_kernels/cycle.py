@@ -52,9 +52,9 @@ class Tables(NamedTuple):
 
 
 class Cycle(NamedTuple):
-    """The rows before `count` describe it, and the row at `count` its own demand."""
+    """The first `rows` describe it, and the next its own demand."""
 
-    count: int
+    rows: int
     lot: float
     busy: float  # the chance of any demand in it
     demand: float
@@ -202,7 +202,7 @@ def _chance_above(tables: Tables, row: int, lot: float, units: float) -> float:
 def service(tables: Tables, cycle: Cycle, order: float, by_fill_rate: bool) -> float:
     """The cycle's CSL or fill rate with this order."""
     rows, failed = tables.rows, 0.0
-    for row in range(cycle.count):
+    for row in range(cycle.rows):
         stock = rows[row, _SUPPLY] + order
         if by_fill_rate and rows[row, _SHORT]:
             short = rows[row, _MEAN] - stock + left_over(tables, row, cycle.lot, stock)
@@ -219,7 +219,7 @@ def cost(
 ) -> float:
     """Of the stock at the end of each of the cycle's periods, and of the units lost or owed."""
     rows, total = tables.rows, 0.0
-    for row in range(cycle.count):
+    for row in range(cycle.rows):
         stock = rows[row, _SUPPLY] + order
         left = left_over(tables, row, cycle.lot, stock)
         short = rows[row, _MEAN] - stock + left

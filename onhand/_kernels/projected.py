@@ -154,7 +154,7 @@ def _batch(
     """
     least, single, most = bounds
     stride = np.ceil(most / _STEPS)
-    steps, own = int(np.ceil(most / stride)) + 1, cycle.count
+    steps, own = int(np.ceil(most / stride)) + 1, cycle.rows
     costs, drops, spent, lasted = room[0], room[1], room[2], room[3]
     reach = 1
     for step in range(steps):

@@ -91,7 +91,7 @@ def answer(question: Question, settings: Settings) -> dict[str, Any]:
     }
 
 
-def _costs(settings: Settings) -> dict[str, float]:
+def _costs(settings: Settings) -> dict[str, Any]:
     require_periodic(settings)
     costs = {}
     for name in COSTS:
