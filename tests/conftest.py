@@ -1,5 +1,6 @@
+import inspect
 import os
-from contextlib import closing
+from contextlib import closing, nullcontext
 
 import pytest
 
@@ -43,10 +44,15 @@ def proxy():
 
 
 @pytest.fixture
-def onhand(prefect_api, tmp_path, monkeypatch, capsys):
+def onhand(prefect_api, request, tmp_path, monkeypatch, capsys):
     """The command line, run in this process in an empty folder."""
+    from flows.connection import without_events
+
     monkeypatch.chdir(tmp_path)
-    return Onhand(tmp_path, capsys)
+    # Storing each task's events is most of the server's work, so only a test that asks gets them.
+    asks_the_server = "prefect_api" in inspect.signature(request.function).parameters
+    with nullcontext() if asks_the_server else without_events():
+        yield Onhand(tmp_path, capsys)
 
 
 @pytest.fixture(scope="session")
