@@ -3,6 +3,7 @@
 from schemas.tables import (
     audit,
     backtest,
+    buying,
     catalogue,
     changes,
     history,
@@ -17,8 +18,8 @@ from schemas.tables import (
 )
 
 _MODULES = (
-    policy, profile, catalogue, measures, changes, backtest, optimisation, orders, audit, storage,
-    history, knowledge, lead_times,
+    policy, profile, catalogue, measures, changes, backtest, optimisation, orders, buying, audit,
+    storage, history, knowledge, lead_times,
 )  # fmt: skip
 
 ALL_TABLES = tuple(table for module in _MODULES for table in module.TABLES)

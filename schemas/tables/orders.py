@@ -46,8 +46,8 @@ ORDER_PROPOSALS = Table(
         Column(
             "status",
             "VARCHAR",
-            "order; enough; or, with no quantity: not_in_stock_file, row_set_aside, unknown_item "
-            "or no_level.",
+            "order; with a quantity of 0: enough, wait or inactive; or, with no quantity: "
+            "not_in_stock_file, row_set_aside, unknown_item or no_level.",
         ),
         Column("order_quantity", "BIGINT", "Units to order now, after min_order and pack_size."),
         Column("value", "DOUBLE", "order_quantity × unit cost."),
@@ -71,6 +71,10 @@ ORDER_PROPOSALS = Table(
         Column("as_of", "DATE", "The day of the decision."),
         Column("plan_run_id", "BIGINT", "The run whose levels were used."),
         RUN_ID,
+        Column("supplier", "VARCHAR", "From the item file. Empty text if it names none."),
+        Column("added", "BIGINT", "Of order_quantity, the units added for the supplier's minimum."),
+        Column("stopped", "BOOLEAN", "Whether it has very probably stopped selling."),
+        Column("note", "VARCHAR", "Why units were added or held back, or what to check, in words."),
     ),
 )
 

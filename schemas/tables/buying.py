@@ -1,0 +1,139 @@
+"""Tables for a buyer: orders by supplier, the health of the stock, and the months ahead."""
+
+from schemas.tables.declaration import ITEM, ITEM_KEY, RUN_ID, Column, Table
+from schemas.tables.orders import ORDER_PROPOSALS
+
+_SKU, _LOCATION = ITEM
+_DESCRIPTION, _SUPPLIER, _AS_OF = ORDER_PROPOSALS.columns_named("description", "supplier", "as_of")
+
+PURCHASE_ORDERS = Table(
+    "purchase_orders",
+    "supplier and location with something to order, now or after waiting",
+    ("supplier", "location"),
+    (
+        _SUPPLIER,
+        _LOCATION,
+        Column(
+            "status",
+            "VARCHAR",
+            "order; topped_up to the minimum; wait, as it is short and nothing is urgent; "
+            "below_minimum, and urgent, but a year's demand won't reach it; or value_unknown, if "
+            "it may be short but a line has no unit cost.",
+        ),
+        Column("lines", "BIGINT", "Items to order now. 0 while it waits."),
+        Column("units", "BIGINT", "Their units."),
+        Column("value", "DOUBLE", "The value of the lines that have a unit cost."),
+        Column("lines_without_cost", "BIGINT", "Lines that value leaves out."),
+        Column("min_order_value", "DOUBLE", "The supplier's minimum, for each location."),
+        Column("needed_value", "DOUBLE", "Its value before any top-up or wait."),
+        Column("added_lines", "BIGINT", "Items that were given more, to reach the minimum."),
+        Column("added_units", "BIGINT", "The units added."),
+        Column("added_value", "DOUBLE", "Their value."),
+        Column("urgent_lines", "BIGINT", "Items that need an order and are out or at_risk."),
+        Column("risk", "DOUBLE", "The highest risk among the items that need an order."),
+        Column("run_out_date", "DATE", "Their earliest run_out_date."),
+        Column("reason", "VARCHAR", "What was done about the minimum, and why, in words."),
+        Column("rank", "BIGINT", "From 1: the orders to place by falling risk, then the others."),
+        _AS_OF,
+        RUN_ID,
+    ),
+)
+
+STOCK_HEALTH = Table(
+    "stock_health",
+    "item whose stock is known from the last stock file",
+    ITEM_KEY,
+    (
+        *ITEM,
+        _DESCRIPTION,
+        _SUPPLIER,
+        Column(
+            "state",
+            "VARCHAR",
+            "The first that fits: dead (has stock, but is inactive, has stopped selling or has no "
+            "demand); out (no free stock); at_risk (risk is over twice what its target allows, or "
+            "a half); excess; ok.",
+        ),
+        *ORDER_PROPOSALS.columns_named("on_hand", "on_order", "position"),
+        Column("stock_value", "DOUBLE", "on_hand × unit cost, and 0 if on_hand is negative."),
+        Column(
+            "periods_of_cover",
+            "DOUBLE",
+            "The periods of expected demand that on_hand − reserved − backorders covers. Null if "
+            "it is not expected ever to be used up.",
+        ),
+        *ORDER_PROPOSALS.columns_named("risk", "run_out_date"),
+        Column(
+            "shortage_units",
+            "DOUBLE",
+            "Units owed, and expected demand, that the position doesn't cover until an order "
+            "placed now could arrive. Approximate: it ignores due dates and chance.",
+        ),
+        Column("shortage_value", "DOUBLE", "shortage_units × unit cost."),
+        Column(
+            "excess_units",
+            "DOUBLE",
+            "The position beyond the most that the policy orders up to, with packs and minimums, "
+            "and the demand of the busiest coming quarter. All of it, for a dead item.",
+        ),
+        Column("excess_value", "DOUBLE", "excess_units × unit cost."),
+        Column("cancellable_units", "DOUBLE", "Of the excess, the units in `cancellations`."),
+        Column("cancellable_value", "DOUBLE", "cancellable_units × unit cost."),
+        Column("reason", "VARCHAR", "Why it is dead, in words."),
+        _AS_OF,
+        RUN_ID,
+    ),
+)
+
+CANCELLATIONS = Table(
+    "cancellations",
+    "item and due date of the open orders that would only add to an excess",
+    (),
+    (
+        *ITEM,
+        _DESCRIPTION,
+        _SUPPLIER,
+        Column("due_date", "DATE", "When the order is due. Null if it has no date."),
+        Column("on_order", "DOUBLE", "Units due on that day."),
+        Column("quantity", "DOUBLE", "Units to cancel: all, or whole packs. The latest go first."),
+        Column("value", "DOUBLE", "quantity × unit cost."),
+        RUN_ID,
+    ),
+)
+
+TRANSFERS = Table(
+    "transfers",
+    "code, location with an excess on the shelf, and location that needs it",
+    ("sku", "from_location", "to_location"),
+    (
+        _SKU,
+        _DESCRIPTION,
+        Column("from_location", "VARCHAR", "Where the excess is."),
+        Column("to_location", "VARCHAR", "Where it is needed. Its proposal is not reduced."),
+        Column("quantity", "BIGINT", "Units to move. No unit is in two rows."),
+        Column("value", "DOUBLE", "quantity × the unit cost where it is needed."),
+        RUN_ID,
+    ),
+)
+
+ORDER_PLAN = Table(
+    "order_plan",
+    "item and coming review, if the last orders were asked for a --plan",
+    (*ITEM_KEY, "review_date"),
+    (
+        *ITEM,
+        _SUPPLIER,
+        Column("review_no", "INTEGER", "1 for the day of the decision."),
+        Column("review_date", "DATE", "The day of the review."),
+        Column("expected_order", "DOUBLE", "Mean units ordered then. The first is the proposal."),
+        Column("expected_spend", "DOUBLE", "expected_order × unit cost."),
+        Column("expected_demand", "DOUBLE", "Mean units asked for, until the next review."),
+        Column("expected_shortage", "DOUBLE", "Of those, the mean units not served at once."),
+        Column("expected_on_hand", "DOUBLE", "Mean units on the shelf just before the next."),
+        Column("expected_stock_value", "DOUBLE", "expected_on_hand × unit cost."),
+        Column("calculation", "VARCHAR", "approximate: these are means over simulated futures."),
+        RUN_ID,
+    ),
+)
+
+TABLES = (PURCHASE_ORDERS, STOCK_HEALTH, CANCELLATIONS, TRANSFERS, ORDER_PLAN)
