@@ -13,7 +13,7 @@ from pathlib import Path
 
 from flows import commands
 from flows.commands import run
-from flows.options import config_file
+from flows.options import arrange_help, config_file
 from schemas.errors import OnhandError, UsageError
 
 _INTERRUPTED = 130
@@ -76,5 +76,6 @@ def build_parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         module.configure(subparser)
+        arrange_help(subparser)
         subparser.set_defaults(execute=module.execute)
     return parser

@@ -27,6 +27,30 @@ from schemas.settings.running import RunSettings
 
 # For commands that work on a warehouse, and always do their work.
 RUNNING_FLAGS = RunSettings.model_fields.keys() - {"force", "settle"}
+# `--help` lists these first, in this order. Any other flag stays in the group of its kind.
+_EVERYDAY = (
+    *("items", "suppliers", "stock", "open_orders", "as_of", "warehouse", "config"),
+    *("period", "review", "lead_time", "target", "measure", "shortage", "policy", "help"),
+)
+
+
+def arrange_help(parser: argparse.ArgumentParser) -> None:
+    """Of a command that takes settings, list its own flags and the everyday ones first."""
+    # argparse has no public way to move a flag between groups.
+    flags = {action.dest: action for action in parser._actions}
+    if "config" not in flags:
+        return
+    everyday = [flags[name] for name in _EVERYDAY if name in flags]
+    for group in parser._action_groups:
+        group._group_actions[:] = [flag for flag in group._group_actions if flag not in everyday]
+    positionals, first, *_ = parser._action_groups
+    first.title = "Everyday options"
+    first._group_actions += everyday
+    names = (
+        f"[{one.metavar} ...]" if one.nargs == "*" else str(one.metavar)
+        for one in positionals._group_actions
+    )
+    parser.usage = " ".join(["%(prog)s", *names, "[options]"])
 
 
 def add_inputs(parser: argparse.ArgumentParser, purpose: str) -> None:
@@ -41,9 +65,12 @@ def add_inputs(parser: argparse.ArgumentParser, purpose: str) -> None:
 
 
 def add_file_flags(parser: argparse.ArgumentParser, kinds: Iterable[InputKind]) -> None:
+    title = "More input files"
+    known = (group for group in parser._action_groups if group.title == title)
+    group = next(known, None) or parser.add_argument_group(title)
     for kind in kinds:
         text = kind.help.replace("%", "%%")
-        parser.add_argument(flag_of(kind.name), metavar="FILE", type=input_name, help=text)
+        group.add_argument(flag_of(kind.name), metavar="FILE", type=input_name, help=text)
 
 
 def input_name(text: str) -> str:
