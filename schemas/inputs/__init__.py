@@ -9,6 +9,7 @@ from schemas.inputs.items import ITEM_FILE
 from schemas.inputs.open_orders import OPEN_ORDERS_FILE
 from schemas.inputs.receipts import RECEIPTS_FILE
 from schemas.inputs.stock import STOCK_FILE
+from schemas.inputs.suppliers import SUPPLIERS_FILE
 
 __all__ = ["DEMAND_FILE", "IN_STOCK_FILE", "ITEM_FILE", "STOCK_FILE", "InputColumn", "InputKind"]
 
@@ -20,6 +21,7 @@ KINDS = (
     EVENTS_FILE,
     FORECAST_FILE,
     RECEIPTS_FILE,
+    SUPPLIERS_FILE,
     STOCK_FILE,
     OPEN_ORDERS_FILE,
 )

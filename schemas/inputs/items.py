@@ -26,6 +26,36 @@ SUPPLIER = InputColumn(
     supplier name, vendor name
     """,
 )
+REVIEW = InputColumn(
+    "review",
+    "duration",
+    "R: the time between reviews.",
+    """
+    review, review period, review interval, review time, review cycle, order cycle,
+    order interval, bestellzyklus, bestellintervall, bestellrhythmus, überprüfungsintervall,
+    revisión, periodo de revisión, période de révision, périodicité
+    """,
+    may_be_zero=False,
+)
+LEAD_TIME = InputColumn(
+    "lead_time",
+    "duration",
+    "L: the time from order to delivery.",
+    """
+    lead time, supplier lead time, vendor lead time, purchase lead time,
+    replenishment lead time, lt, delivery time, lieferzeit, wiederbeschaffungszeit, wbz,
+    plazo de entrega, plazo entrega, tiempo de entrega, plazo, délai de livraison,
+    délai livraison, délai d'approvisionnement, délai appro, délai, lead time calculation,
+    levertijd, tempo di consegna, tempi di consegna, prazo de entrega, ledtid
+    """,
+    headers_in_days="""
+    planned delivery time, planned deliv time, pl deliv time, plifz, planlieferzeit,
+    plazo de entrega previsto, plazo entrega prev, délai prévisionnel de livraison,
+    delivery lead time, vendors delivery lead time, seller ids delay, delay, del time,
+    deliv time, pl del time, plnd deliv time, planned del time, pdt, planlief zeit,
+    plz entrega prev, délai prév livrais, tempo di consegna pianificato, lead time days
+    """,
+)
 
 ITEM_FILE = InputKind(
     name="items",
@@ -47,36 +77,8 @@ ITEM_FILE = InputKind(
             """,
         ),
         CATEGORY,
-        InputColumn(
-            "review",
-            "duration",
-            "R: the time between reviews.",
-            """
-            review, review period, review interval, review time, review cycle, order cycle,
-            order interval, bestellzyklus, bestellintervall, bestellrhythmus, überprüfungsintervall,
-            revisión, periodo de revisión, période de révision, périodicité
-            """,
-            may_be_zero=False,
-        ),
-        InputColumn(
-            "lead_time",
-            "duration",
-            "L: the time from order to delivery.",
-            """
-            lead time, supplier lead time, vendor lead time, purchase lead time,
-            replenishment lead time, lt, delivery time, lieferzeit, wiederbeschaffungszeit, wbz,
-            plazo de entrega, plazo entrega, tiempo de entrega, plazo, délai de livraison,
-            délai livraison, délai d'approvisionnement, délai appro, délai, lead time calculation,
-            levertijd, tempo di consegna, tempi di consegna, prazo de entrega, ledtid
-            """,
-            headers_in_days="""
-            planned delivery time, planned deliv time, pl deliv time, plifz, planlieferzeit,
-            plazo de entrega previsto, plazo entrega prev, délai prévisionnel de livraison,
-            delivery lead time, vendors delivery lead time, seller ids delay, delay, del time,
-            deliv time, pl del time, plnd deliv time, planned del time, pdt, planlief zeit,
-            plz entrega prev, délai prév livrais, tempo di consegna pianificato, lead time days
-            """,
-        ),
+        REVIEW,
+        LEAD_TIME,
         InputColumn(
             "lead_time_sd",
             "duration",
@@ -206,6 +208,38 @@ ITEM_FILE = InputKind(
             fecha de lanzamiento, date de lancement
             """,
             may_be_distant=True,
+        ),
+        InputColumn(
+            "active",
+            "flag",
+            "Whether the item is still ordered.",
+            """
+            active, is active, active flag, enabled, is enabled, aktiv, activo, activa, actif,
+            attivo, actief, ativo
+            """,
+            may_be_named=True,
+        ),
+        InputColumn(
+            "replaced_by",
+            "code",
+            "The code of the item that takes its place.",
+            """
+            replaced by, superseded by, successor, successor item, successor sku, replacement,
+            replacement item, replacement sku, replacement part, supersession, follow up material,
+            follow up matl, nfmat, nachfolger, nachfolgeartikel, nachfolgematerial, ersetzt durch,
+            reemplazado por, sustituido por, material reemplazante, remplacé par,
+            article de remplacement, sostituito da, vervangen door, opvolger, substituído por
+            """,
+        ),
+        InputColumn(
+            "like",
+            "code",
+            "The code of an item whose demand stands in, until this one has its own.",
+            """
+            like, like item, like sku, sells like, similar to, forecast like, reference item,
+            reference material consumption, vrbmt, bezugsmaterial verbrauch, referenzartikel,
+            similar a, similaire à, simile a, lijkt op, semelhante a
+            """,
         ),
     ),
     unique=("sku", "location"),

@@ -19,6 +19,8 @@ _WORKED_OUT = (
     Column("order_quantity", "BIGINT", "Q for an (s, Q) policy, from the item file."),
     Column("current_level", "BIGINT", "The level in use today, from the item file."),
     Column("launch_date", "DATE", "Periods before this are left out of the fit."),
+    Column("active", "BOOLEAN", "False if the item file says so, or names a successor."),
+    Column("replaced_by", "VARCHAR", "The last in its chain of successors."),
 )
 # Any other column of the item file comes as it is, but for a duration, which is in periods.
 _AS_LISTED = tuple(
@@ -44,8 +46,10 @@ ITEMS = Table(
             "VARCHAR",
             "Each lead time in periods and its chance, such as `2:0.75 3:0.25`. Null if fixed.",
         ),
+        Column("min_order_value", "DOUBLE", "Its supplier's minimum for an order, in money."),
+        Column("stopped", "BOOLEAN", "Whether it has very probably stopped selling."),
         Column("in_item_file", "BOOLEAN", "Whether the item file has a row for it."),
-        Column("own_review", "INTEGER", "R, if the item file gives it.", published=False),
+        Column("own_review", "INTEGER", "R, if it or its supplier has one.", published=False),
         Column("own_lead_time", "INTEGER", "L, likewise.", published=False),
         Column("own_target", "DOUBLE", "The target, likewise.", published=False),
         Column("launch_period_no", "INTEGER", "The period of launch_date.", published=False),

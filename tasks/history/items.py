@@ -1,19 +1,20 @@
 """List the catalogue: every item that was sold or is in the item file, with its own settings."""
 
-from schemas.inputs import ITEM_FILE, InputColumn
+from schemas.inputs import ITEM_FILE, InputColumn, InputKind
+from schemas.inputs.suppliers import SUPPLIERS_FILE
 from schemas.tables.catalogue import ITEMS
 from schemas.units import DAYS_IN, Period, parse_duration
 from tasks.history.calendar import Calendar
 from tasks.runtime.step import Run
+from warehouse.store import Store
 
 
 def list_items(run: Run, calendar: Calendar) -> None:
     period, settings = calendar.period, run.settings
-    columns = ", ".join(_in_periods(column, period) for column in ITEM_FILE.columns)
-    run.store.run_text(
-        f"CREATE OR REPLACE TEMP VIEW listed_items AS SELECT {columns} FROM {ITEM_FILE.table} "
-        "WHERE load_id IN (SELECT load_id FROM loads WHERE status = 'active')"
-    )
+    _view(run.store, "listed_items", ITEM_FILE, period)
+    _view(run.store, "listed_suppliers", SUPPLIERS_FILE, period, "line")
+    run.store.execute("supplier_key")
+    run.store.execute("supplier_terms")
     run.store.rebuild(
         ITEMS,
         period=period,
@@ -25,8 +26,16 @@ def list_items(run: Run, calendar: Calendar) -> None:
     )
 
 
+def _view(store: Store, name: str, kind: InputKind, period: Period, *others: str) -> None:
+    columns = ", ".join([*others, *(_in_periods(column, period) for column in kind.columns)])
+    store.run_text(
+        f"CREATE OR REPLACE TEMP VIEW {name} AS SELECT {columns} FROM {kind.table} "
+        "WHERE load_id IN (SELECT load_id FROM loads WHERE status = 'active')"
+    )
+
+
 def _in_periods(column: InputColumn, period: Period) -> str:
-    """SQL for a column of the item file; a duration becomes a number of periods, not yet whole."""
+    """SQL for a column of a file; a duration becomes a number of periods, not yet whole."""
     if column.kind == "cost":
         return f'"{column.name}", "{column.name}_unit"'
     if column.kind != "duration":

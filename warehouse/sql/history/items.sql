@@ -35,9 +35,11 @@ own AS (
 )
 
 SELECT
-    * REPLACE (
-        greatest(coalesce(ceil(review), $review), 1) AS review,
-        coalesce(ceil(lead_time), $lead_time) AS lead_time,
+    * EXCLUDE (spelling, supplier_review, supplier_lead_time) REPLACE (
+        greatest(coalesce(ceil(review), ceil(supplier_review), $review), 1) AS review,
+        coalesce(ceil(lead_time), ceil(supplier_lead_time), $lead_time) AS lead_time,
+        spelling AS supplier,
+        coalesce(active, true) AND replaced_by IS NULL AS active,
         coalesce(target, $target) AS target,
         -- Exports write 0 for "none".
         nullif(ceil(min_order), 0) AS min_order,
@@ -46,8 +48,9 @@ SELECT
         ceil(current_level) AS current_level,
         in_item_file IS NOT NULL AS in_item_file
     ),
-    ceil(own.review) AS own_review,
-    ceil(own.lead_time) AS own_lead_time,
+    false AS stopped,
+    ceil(coalesce(own.review, supplier_review)) AS own_review,
+    ceil(coalesce(own.lead_time, supplier_lead_time)) AS own_lead_time,
     own.target AS own_target,
     $periods_per_year AS periods_per_year,
     CASE $period
@@ -57,4 +60,5 @@ SELECT
     row_number() OVER (ORDER BY sku, location) - 1 AS item_no
 FROM catalogue
 LEFT JOIN own USING (sku, location)
+LEFT JOIN supplier_terms USING (supplier)
 ORDER BY item_no

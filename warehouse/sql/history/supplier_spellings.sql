@@ -1,5 +1,4 @@
--- Case, spaces and the zeros that exports put around a number don't tell suppliers apart.
--- Each goes by the item file's spelling, if it has one.
+-- Each supplier goes by the item file's spelling, if it has one.
 CREATE OR REPLACE TEMP TABLE supplier_spellings AS
 WITH named AS (
     SELECT supplier, 1 AS preference FROM items
@@ -11,7 +10,7 @@ WITH named AS (
 SELECT DISTINCT
     supplier,
     first_value(supplier) OVER (
-        PARTITION BY regexp_replace(lower(supplier), '^0+|\.0+$|[\s\pZ]', '', 'g')
+        PARTITION BY supplier_key(supplier)
         ORDER BY preference, supplier
     ) AS spelling
 FROM named
