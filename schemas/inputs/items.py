@@ -214,8 +214,8 @@ ITEM_FILE = InputKind(
             "flag",
             "Whether the item is still ordered.",
             """
-            active, is active, active flag, enabled, is enabled, aktiv, activo, activa, actif,
-            attivo, actief, ativo
+            active, is active, active flag, active status, enabled, is enabled, aktiv, activo,
+            activa, actif, attivo, actief, ativo
             """,
             may_be_named=True,
         ),

@@ -16,6 +16,9 @@ class LoadSettings(SettingsGroup):
         "HEADER=A,B",
     )
     exclude: Pairs = setting((), "leave out the rows with these values. Repeatable", "HEADER=A,B")
+    inactive: Pairs = setting(
+        (), "values in the item file that stop an item being ordered. Repeatable", "HEADER=A,B"
+    )
     demand_sign: Literal["auto", "positive", "negative"] = setting(
         "auto",
         "negative flips a stock-movement export; auto goes by the movement types, and stops if "

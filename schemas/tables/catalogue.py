@@ -48,6 +48,7 @@ ITEMS = Table(
         ),
         Column("min_order_value", "DOUBLE", "Its supplier's minimum for an order, in money."),
         Column("stopped", "BOOLEAN", "Whether it has very probably stopped selling."),
+        Column("lent_periods", "INTEGER", "Periods of its like's demand in its fit, if any."),
         Column("in_item_file", "BOOLEAN", "Whether the item file has a row for it."),
         Column("own_review", "INTEGER", "R, if it or its supplier has one.", published=False),
         Column("own_lead_time", "INTEGER", "L, likewise.", published=False),
@@ -80,7 +81,8 @@ DEMAND = Table(
         Column(
             "quantity",
             "BIGINT",
-            "Whole units, net of returns, and scaled up if the period was partly out of stock.",
+            "Whole units, net of returns, and scaled up if the period was partly out of stock. "
+            "A successor has those of the items that it replaces.",
         ),
         Column(
             "in_fit",

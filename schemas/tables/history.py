@@ -1,7 +1,7 @@
 """Tables on the way from rows to demand per period. They are never published."""
 
 from schemas.tables.audit import LOAD_ID
-from schemas.tables.catalogue import PERIOD_NO
+from schemas.tables.catalogue import ITEMS, PERIOD_NO
 from schemas.tables.declaration import ITEM, ITEM_KEY, ITEM_NO, Column, Table
 from schemas.tables.storage import DEMAND_ROWS
 
@@ -37,4 +37,24 @@ PERIOD_DEMAND = Table(
     published=False,
 )
 
-TABLES = (SUPERSEDED_DAYS, PERIOD_DEMAND)
+LINKED_ITEMS = Table(
+    "linked_items",
+    "code that names a successor or a like, at each location that is known and at none",
+    ITEM_KEY,
+    (*ITEM, *ITEMS.columns_named("replaced_by", "like")),
+    published=False,
+)
+
+LENT_DEMAND = Table(
+    "lent_demand",
+    "new item and row of period_demand of the item that it is like",
+    PERIOD_DEMAND.key,
+    PERIOD_DEMAND.columns,
+    published=False,
+)
+
+STOPPED_ITEMS = Table(
+    "stopped_items", "item that has stopped selling", ("item_no",), (ITEM_NO,), published=False
+)
+
+TABLES = (SUPERSEDED_DAYS, PERIOD_DEMAND, LINKED_ITEMS, LENT_DEMAND, STOPPED_ITEMS)

@@ -35,10 +35,11 @@ POLICY = Table(
         Column(
             "status",
             "VARCHAR",
-            "ok; no_demand or no_history (level 0); single_period, single_sale or "
-            "constant_demand (planned, on little evidence of variation); optimised (level set for "
-            "the whole catalogue); order_quantity_raised (the target needs s at or above the given "
-            "Q, so the smallest Q that works is shown); unsolved (no level).",
+            "ok; no_demand or no_history (level 0); inactive or replaced (no longer ordered, so "
+            "level 0); like (planned partly on another item's demand); single_period, single_sale "
+            "or constant_demand (planned, on little evidence of variation); optimised (level set "
+            "for the whole catalogue); order_quantity_raised (the target needs s at or above the "
+            "given Q, so the smallest Q that works is shown); unsolved (no level).",
         ),
         Column("objective", "VARCHAR", "service (meet the target) or cost (the least expected)."),
         Column("holding_cost", "DOUBLE", "Money per unit on the shelf at the end of a period."),

@@ -21,7 +21,14 @@ from tasks.runtime.step import Run, step
 from warehouse.loads import Load, active_loads
 
 # Temporary tables that can be large, and would hold their memory for the rest of the run.
-_WORKING_TABLES = ("row_days", "contested_days", "sold_items", "listed_gaps", "gaps")
+_WORKING_TABLES = (
+    "row_days",
+    "contested_days",
+    "sold_items",
+    "listed_gaps",
+    "gaps",
+    "family_demand",
+)
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,11 @@ from pathlib import PurePath
 import polars as pl
 
 from schemas.inputs import ITEM_FILE
+from schemas.inputs.suppliers import SUPPLIERS_FILE
 from schemas.settings import flag_of
 from schemas.units import DAYS_IN, parse_duration
 from tasks.history.calendar import Calendar
-from tasks.runtime.findings import Finding, counted, item_name, listed
+from tasks.runtime.findings import Finding, counted, item_name, listed, quoted
 from tasks.runtime.step import Run
 from warehouse.loads import Load, active_loads
 from warehouse.store import Store
@@ -25,6 +26,8 @@ def item_findings(run: Run, calendar: Calendar) -> Iterator[Finding]:
     for load in active_loads(run.store, ITEM_FILE.name):
         yield _gives_nothing(run.store, load)
         yield _unlisted_items(run.store)
+    for load in active_loads(run.store, SUPPLIERS_FILE.name):
+        yield _unknown_suppliers(run.store, load)
     for name in ("lead_time", "review"):
         times = _times(run, name, calendar)
         yield _look_like_days(name, times, calendar)
@@ -44,7 +47,7 @@ def _gives_nothing(store: Store, load: Load) -> Finding:
 
 
 def _unlisted_items(store: Store) -> Finding:
-    missing = store.run_text("SELECT sku, location FROM items WHERE NOT in_item_file ORDER BY ALL")
+    missing = store.frame("unlisted_items")
     examples = [item_name(*key) for key in missing.head().iter_rows()]
     return Finding.of(
         "every item is in the item file",
@@ -55,13 +58,35 @@ def _unlisted_items(store: Store) -> Finding:
     )
 
 
+def _unknown_suppliers(store: Store, load: Load) -> Finding:
+    names = store.frame("unknown_suppliers")["supplier"].to_list()
+    known = store.run_text("SELECT min(supplier) FROM items").item()
+    remedy = (
+        f"The item file has suppliers such as {known!r}. Correct the names, or choose another "
+        "column with --column suppliers.supplier=HEADER"
+        if known
+        else "Give the item file a supplier column"
+    )
+    return Finding.of(
+        "suppliers have items",
+        len(names),
+        f"{PurePath(load['file']).name} has {counted(len(names), 'supplier')} that no item names: "
+        f"{quoted(names)}. {remedy}.",
+        "warning",
+    )
+
+
 def _times(run: Run, name: str, calendar: Calendar) -> pl.DataFrame:
-    """Each time in use, in periods before rounding: the item file's, then the setting's."""
+    """Each time in use, in periods before rounding, with its source."""
     amount, unit = parse_duration(getattr(run.settings, name))
-    times = run.store.run_text(
-        f"SELECT {name} AS amount, {name}_unit AS unit, false AS is_setting FROM {ITEM_FILE.table} "
+    in_files = (
+        f"SELECT {name} AS amount, {name}_unit AS unit, '{kind.noun}' AS source FROM {kind.table} "
         f"SEMI JOIN (FROM loads WHERE status = 'active') USING (load_id) WHERE {name} IS NOT NULL "
-        "UNION ALL SELECT $amount::DOUBLE, $unit::VARCHAR, true "
+        for kind in (ITEM_FILE, SUPPLIERS_FILE)
+    )
+    times = run.store.run_text(
+        f"{'UNION ALL '.join(in_files)} "
+        "UNION ALL SELECT $amount::DOUBLE, $unit::VARCHAR, 'setting' "
         f"WHERE EXISTS (FROM items WHERE own_{name} IS NULL)",
         amount=amount,
         unit=unit,
@@ -74,8 +99,8 @@ def _times(run: Run, name: str, calendar: Calendar) -> pl.DataFrame:
 def _look_like_days(name: str, times: pl.DataFrame, calendar: Calendar) -> Finding:
     check, period = f"bare {name} numbers are periods", calendar.period
     bare = times.filter(pl.col("unit").is_null(), pl.col("amount") > 0)
-    for is_setting in (False, True):
-        amounts = bare.filter(is_setting=is_setting)["amount"].sort()
+    for given_by in ("item", "supplier", "setting"):
+        amounts = bare.filter(source=given_by)["amount"].sort()
         if period == "day" or amounts.is_empty() or amounts[-1] < _FORTNIGHT:
             continue
         typical, most = amounts[amounts.len() // 2], amounts[-1]
@@ -83,8 +108,8 @@ def _look_like_days(name: str, times: pl.DataFrame, calendar: Calendar) -> Findi
         if are_round or typical >= _SELDOM_PERIODS[period] or typical > calendar.whole_periods:
             source, remedy = (
                 (flag_of(name), f"write {flag_of(name)} '{most:g} days'")
-                if is_setting
-                else (f"The item file's {name}", f"head the column {name}_days")
+                if given_by == "setting"
+                else (f"The {given_by} file's {name}", f"head the column {name}_days")
             )
             return Finding.of(
                 check,

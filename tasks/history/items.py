@@ -5,6 +5,7 @@ from schemas.inputs.suppliers import SUPPLIERS_FILE
 from schemas.tables.catalogue import ITEMS
 from schemas.units import DAYS_IN, Period, parse_duration
 from tasks.history.calendar import Calendar
+from tasks.history.successors import link_items
 from tasks.runtime.step import Run
 from warehouse.store import Store
 
@@ -15,6 +16,7 @@ def list_items(run: Run, calendar: Calendar) -> None:
     _view(run.store, "listed_suppliers", SUPPLIERS_FILE, period, "line")
     run.store.execute("supplier_key")
     run.store.execute("supplier_terms")
+    link_items(run.store)
     run.store.rebuild(
         ITEMS,
         period=period,

@@ -12,6 +12,7 @@ from tasks.history.returns import match_returns
 from tasks.history.rounding import round_fractions
 from tasks.history.silences import find_silences
 from tasks.history.span import Span
+from tasks.history.successors import lend_demand, pass_on_history, successor_findings
 from tasks.runtime.findings import Finding
 from tasks.runtime.step import Run
 from warehouse.store import Store
@@ -43,10 +44,12 @@ def sum_periods(run: Run, calendar: Calendar, span: Span) -> list[Finding]:
     if needed["promotions"]:
         trading = calendar.trading_steps(span.sale_dates)
         store.execute("mark_promotions", trading=trading, periods=periods)
+    pass_on_history(store, calendar)
     if _has_rows(store, "items WHERE launch_period_no > 0"):
         store.execute("before_launch")
     has_fractions = needed["fractions"] or has_gaps
-    return findings + round_fractions(store, period, run.settings.fractions, needed=has_fractions)
+    findings += round_fractions(store, period, run.settings.fractions, needed=has_fractions)
+    return [*findings, *successor_findings(store), *lend_demand(store, calendar)]
 
 
 def _has_rows(store: Store, source: str) -> bool:

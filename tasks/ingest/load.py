@@ -157,7 +157,8 @@ def _options(run: Run, kind: InputKind) -> dict[str, object]:
     names = {
         *ReadSettings.model_fields,
         *(LoadSettings.model_fields if kind.is_history else ("include", "exclude")),
-    }
+    } - {"inactive"}
+    names |= {"inactive"} if kind is ITEM_FILE else set()
     return run.settings.model_dump(
         mode="json", include=names - {"max_rejected"}, exclude_defaults=True
     )

@@ -59,6 +59,9 @@ def plan_batch(batch: Batch, settings: Settings, run_id: int) -> dict[str, pl.Da
     terms = terms_of(items, settings)
     columns = terms.policy.plan(laws, terms)
     columns["status"] = np.where(columns["status"] == "ok", _evidence(items), columns["status"])
+    if not items["active"].all():
+        why = np.where(items["replaced_by"].is_null().to_numpy(), "inactive", "replaced")
+        columns["status"] = np.where(items["active"].to_numpy(), columns["status"], why)
     rows = batch.keyed(
         {"policy": settings.policy, "measure": settings.measure, "shortage": settings.shortage}
         | {"run_id": run_id, **columns}
@@ -83,6 +86,7 @@ def _evidence(profile: pl.DataFrame) -> np.ndarray:
     cases = {
         "no_history": idle & (periods == 0),
         "no_demand": idle,
+        "like": profile["lent_periods"].is_not_null().to_numpy(),
         "ok": sales == 0,
         "single_period": periods == 1,
         "single_sale": sales == 1,

@@ -12,6 +12,7 @@ from schemas.errors import UsageError
 from tasks.present import explain_tables
 from tasks.present.explain_costs import cost_lines
 from tasks.present.explain_forecast import history_and_forecast
+from tasks.present.explain_life import life_lines
 from tasks.present.explain_supply import supply_lines
 from tasks.present.figures import amount, money, percent
 from tasks.present.item_details import ItemDetails
@@ -37,6 +38,7 @@ def explain(published: Path, sku: str, location: str | None) -> str:
         item, period = details.rows.row(0, named=True), run["period"]
         lines = [
             *_level(details.terms, item, period),
+            *life_lines(database, details, period),
             *_service(item),
             *cost_lines(details, period),
             *supply_lines(database, details, period),
@@ -100,7 +102,7 @@ def _level(terms: Terms, item: Item, period: str) -> Iterator[Line]:
         f"{why} Demand over the {span} averages {amount(cover * item['distribution_mean'])}, "
         f"which leaves {amount(item['safety_stock'])} as safety stock. Unmet demand {shortage}.",
     )
-    if item["status"] in STATUSES:
+    if item["status"] in STATUSES and item["status"] != "like":
         yield "Caution", f"It {STATUSES[item['status']]}."
     if item["thin_history"]:
         yield "Caution", "Its history is too thin to promise this service."

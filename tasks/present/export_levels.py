@@ -51,7 +51,8 @@ def export_levels(
     if "location" not in headers.values() and items["sku"].is_duplicated().any():
         raise UsageError("Some items are held in several places. Add --column location=HEADER.")
 
-    solved = items.drop_nulls("level")
+    active = items.filter("active")
+    solved = active.drop_nulls("level")
     kept = solved.filter("moved") if threshold else solved
     rows = pl.DataFrame({header: kept[field] for header, field in headers.items()})
     codes = [header for header, field in headers.items() if field in _CODES]
@@ -62,7 +63,8 @@ def export_levels(
     for label, count, noun, text in (
         ("Approximate", (kept["calculation"] == "approximate").sum(), "item", "of those"),
         ("Left out", solved.height - kept.height, "item", "that moved by no more than --moved-by"),
-        ("Left out", items.height - solved.height, "item", "with no level (see status in policy)"),
+        ("Left out", items.height - active.height, "item", "no longer active"),
+        ("Left out", active.height - solved.height, "item", "with no level (see status in policy)"),
         ("Warning", formulas, "code", "that a spreadsheet would run as a formula, unlike in .xlsx"),
     ):
         if count:

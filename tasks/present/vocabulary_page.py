@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from schemas.inputs import KINDS
 from schemas.inputs.stock import AVAILABLE
-from tasks.ingest.meaning import row_words, unit_words
+from tasks.ingest.meaning import item_words, row_words, unit_words
 from tasks.ingest.meaning.headers import HEADERS
 from tasks.ingest.read.vocabulary import FALSE, MONTHS, TRUE
 
@@ -45,6 +45,7 @@ def vocabulary_page() -> str:
         _table("### Document and movement types", "Meaning", types),
         _table("### Types that count only among movements, or beside a sale", "Meaning", doubtful),
         _table("### Codes", "Sort of column, and meaning", codes),
+        _table("### Items' statuses", "Meaning", item_words.ITEM_STATUSES),
         _table("### Units", "Unit", units | unit_words.PACKS),
         _table("### Other words", "Meaning", others),
     ]

@@ -36,6 +36,9 @@ PATTERNS = {
 STATUSES = {
     "no_demand": "had no demand, so nothing is held",
     "no_history": "had no observed period, so nothing is held",
+    "inactive": "went out of use, by the item file, so nothing is held",
+    "replaced": "passed all history and stock to a successor, so nothing is held",
+    "like": "had too little history, so another item's demand stands in",
     "single_period": "had only one observed period, which says little of how demand varies",
     "single_sale": "sold only once, which says little of how demand varies",
     "constant_demand": "sold the same amount every period, so the level allows for little else",

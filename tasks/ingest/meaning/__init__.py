@@ -1,14 +1,14 @@
 """What rows mean: the columns beside the quantity that say "cancelled", "box" or "reserved".
 
 An interpreter takes the reader's chunks of one file, and gives them back ready to be checked.
-`headers`, `row_words` and `unit_words` are its vocabulary. Nothing here needs Prefect.
+`headers` and the `*_words` modules are its vocabulary. Nothing here needs Prefect.
 """
 
 from schemas.inputs import DEMAND_FILE, ITEM_FILE, STOCK_FILE, InputKind
 from schemas.settings import Settings
 from tasks.ingest.meaning.demand import DemandInterpreter
 from tasks.ingest.meaning.interpreter import Interpreter
-from tasks.ingest.meaning.packs import ItemInterpreter
+from tasks.ingest.meaning.items import ItemInterpreter
 from tasks.ingest.meaning.stock import StockInterpreter
 
 __all__ = ["VERSION", "Interpreter", "interpreter"]

@@ -1,5 +1,7 @@
 """The usual headers of the columns that qualify a row. Case, accents and spaces don't count."""
 
+from tasks.ingest.meaning.item_words import ITEM_HEADERS
+
 HEADERS = {
     # Of demand: what happened to the line.
     "status": """
@@ -171,6 +173,7 @@ HEADERS = {
         price, unit price, sales price, price each, preis, einzelpreis, stückpreis, precio,
         precio unitario, prix, prix unitaire, prezzo, prezzo unitario, prijs, preço, preço unitário
         """,
+    **ITEM_HEADERS,
     # Of stock.
     "lot": """
         lot, lot no, lot number, lot id, lot code, lot serial number, lot serial no, batch,

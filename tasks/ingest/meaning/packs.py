@@ -14,7 +14,7 @@ _CHECK = holds(
 )
 
 
-class ItemInterpreter(Interpreter):
+class PackInterpreter(Interpreter):
     def apply(self, chunk: Chunk) -> Chunk:
         chunk = super().apply(chunk)
         packs = chunk.values["pack_size"]

@@ -49,6 +49,6 @@ TOTAL = (
 FRENCH = r"\b(qte|quantite|magasin|date (de )?c(om)?pt\w*|utilisation)\b"
 PAGE = r"(page|seite|p[aá]gina|pag)\b\.?:? ?\d"
 
-TRUE = "true t yes y x ja j wahr si sí s verdadero oui o vrai"
-FALSE = "false f no n nein falsch falso non faux"
+TRUE = "true t yes y x ja j wahr si sí s verdadero oui o vrai sì vero sim verdadeiro waar"
+FALSE = "false f no n nein falsch falso non faux não nao nee onwaar"
 MISSING = ("na", "n/a", "n.a.", "nan", "null", "none", "<na>", "\\n", "nat")

@@ -1,26 +1,62 @@
 -- listed_items is the item file, with its times in periods. Each of its columns reaches the result.
-WITH sold AS (
+-- A successor that it lacks takes the settings of the last item that it replaces.
+WITH listed AS (
+    SELECT *, true AS in_item_file FROM listed_items
+    UNION ALL BY NAME
+    SELECT
+        linked_items.replaced_by AS sku,
+        listed_items.* EXCLUDE (
+            sku, description, active, replaced_by, "like", launch_date, current_level,
+            current_reorder_point
+        ),
+        false AS in_item_file
+    FROM listed_items
+    JOIN linked_items USING (sku, location)
+    WHERE linked_items.replaced_by IS NOT NULL
+        AND linked_items.replaced_by NOT IN (SELECT sku FROM listed_items)
+    QUALIFY 1 = row_number() OVER (
+        PARTITION BY linked_items.replaced_by, location
+        ORDER BY listed_items.replaced_by <> linked_items.replaced_by, listed_items.sku
+    )
+),
+
+-- A successor is held wherever the old item sold. So is a new one where its like sells, unless the
+-- item file says where.
+sold AS (
     SELECT sku, location FROM sold_items
+    UNION ALL
+    SELECT replaced_by, location
+    FROM linked_items
+    SEMI JOIN sold_items USING (sku, location)
+    WHERE replaced_by IS NOT NULL
+),
+
+held AS (
+    FROM sold
+    UNION ALL
+    SELECT new.sku, sold.location
+    FROM linked_items AS new
+    JOIN sold ON sold.sku = new."like"
+    WHERE new.location = '' AND new.replaced_by IS NULL
+        AND new.sku NOT IN (SELECT sku FROM listed WHERE location <> '')
 ),
 
 -- A row with no location stands for that code at every location, unless nobody has sold it.
 catalogue AS (
-    SELECT sku, location FROM sold
+    FROM held
     UNION
-    SELECT sku, location FROM listed_items WHERE location <> ''
+    SELECT sku, location FROM listed WHERE location <> ''
     UNION
-    SELECT sku, location FROM listed_items
-    WHERE sku NOT IN (
-        SELECT sku FROM sold UNION ALL SELECT sku FROM listed_items WHERE location <> ''
-    )
+    SELECT sku, location FROM listed
+    WHERE sku NOT IN (SELECT sku FROM held UNION ALL SELECT sku FROM listed WHERE location <> '')
 ),
 
 applicable AS (
-    SELECT *, 1 AS preference FROM listed_items WHERE location <> ''
+    SELECT *, 1 AS preference FROM listed WHERE location <> ''
     UNION ALL BY NAME
     SELECT catalogue.location, anywhere.* EXCLUDE (location), 2 AS preference
     FROM catalogue
-    JOIN (FROM listed_items WHERE location = '') AS anywhere USING (sku)
+    JOIN (FROM listed WHERE location = '') AS anywhere USING (sku)
 ),
 
 -- arg_min passes over nulls, so a blank in an item's own row takes the value for every location.
@@ -28,10 +64,19 @@ own AS (
     SELECT
         sku,
         location,
-        arg_min(COLUMNS(* EXCLUDE (sku, location, preference)), preference),
-        true AS in_item_file
+        arg_min(COLUMNS(* EXCLUDE (sku, location, preference, replaced_by, "like")), preference)
     FROM applicable
     GROUP BY sku, location
+),
+
+links AS (
+    FROM linked_items WHERE location <> ''
+    UNION ALL BY NAME
+    SELECT catalogue.location, anywhere.* EXCLUDE (location)
+    FROM catalogue
+    JOIN (FROM linked_items WHERE location = '') AS anywhere USING (sku)
+    ANTI JOIN (FROM linked_items WHERE location <> '') AS here
+        ON here.sku = catalogue.sku AND here.location = catalogue.location
 )
 
 SELECT
@@ -46,7 +91,7 @@ SELECT
         nullif(ceil(pack_size), 0) AS pack_size,
         nullif(ceil(order_quantity), 0) AS order_quantity,
         ceil(current_level) AS current_level,
-        in_item_file IS NOT NULL AS in_item_file
+        coalesce(in_item_file, false) AS in_item_file
     ),
     false AS stopped,
     ceil(coalesce(own.review, supplier_review)) AS own_review,
@@ -60,5 +105,6 @@ SELECT
     row_number() OVER (ORDER BY sku, location) - 1 AS item_no
 FROM catalogue
 LEFT JOIN own USING (sku, location)
+LEFT JOIN links USING (sku, location)
 LEFT JOIN supplier_terms USING (supplier)
 ORDER BY item_no

@@ -4,7 +4,8 @@ WITH planned AS (
         item_no, policy.status, policy.measure, policy.target, csl, fill_rate, expected_on_hand,
         coalesce(order_up_to, reorder_point) AS level,
         policy.status IS DISTINCT FROM 'unsolved' AS solved,
-        distribution_mean IS DISTINCT FROM 0 AS has_demand
+        distribution_mean IS DISTINCT FROM 0 AND policy.status NOT IN ('inactive', 'replaced')
+            AS has_demand
     FROM policy
     LEFT JOIN demand_profile USING (item_no)
     WHERE item_no >= $start AND item_no < $stop

@@ -1,18 +1,36 @@
--- One bad row makes an item's stock unknown, even if another row for it is good.
-WITH shelves AS (
+-- All that a replaced item has, is due and owes counts for its successor, if that is held there.
+WITH successions AS (
+    SELECT sku, location, replaced_by FROM items WHERE replaced_by IS NOT NULL
+    UNION
+    SELECT anywhere.sku, new.location, coalesce(new.replaced_by, new.sku)
+    FROM (FROM linked_items WHERE location = '') AS anywhere
+    JOIN items AS new ON new.sku = anywhere.replaced_by
+    ANTI JOIN items AS old ON old.sku = anywhere.sku AND old.location = new.location
+),
+
+moves AS (
+    FROM successions
+    SEMI JOIN items ON items.sku = successions.replaced_by AND items.location = successions.location
+),
+
+shelves AS (
     SELECT
-        sku,
+        coalesce(replaced_by, sku) AS sku,
         location,
         sum(on_hand) AS on_hand,
         coalesce(sum(reserved), 0) AS reserved,
         coalesce(sum(backorders), 0) AS backorders
     FROM stock_rows
+    LEFT JOIN moves USING (sku, location)
     WHERE sku IS NOT NULL
     GROUP BY ALL
+    UNION ALL
+    SELECT sku, location, 0, 0, 0 FROM moves SEMI JOIN items USING (sku, location)
 ),
 
+-- One bad row makes an item's stock unknown, even if another row for it is good.
 problems AS (
-    SELECT sku, location, min(problem) AS problem
+    SELECT coalesce(replaced_by, sku) AS sku, location, min(problem) AS problem
     FROM (
         SELECT sku, location, 'A stock row for it was set aside: ' || problem AS problem
         FROM stock_rows
@@ -20,13 +38,14 @@ problems AS (
         SELECT sku, location, 'An open order for it was set aside: ' || problem
         FROM open_order_rows
     )
+    LEFT JOIN moves USING (sku, location)
     WHERE sku IS NOT NULL AND problem IS NOT NULL
     GROUP BY ALL
 ),
 
 on_their_way AS (
     SELECT
-        sku,
+        coalesce(replaced_by, sku) AS sku,
         location,
         sum(quantity) FILTER (counted) AS on_order,
         sum(quantity) FILTER (due_date IS NULL) AS undated,
@@ -34,6 +53,7 @@ on_their_way AS (
         list({'due': periods_away, 'units': quantity}) FILTER (counted AND due_date IS NOT NULL)
             AS dated
     FROM deliveries
+    LEFT JOIN moves USING (sku, location)
     GROUP BY ALL
 ),
 

@@ -1,8 +1,21 @@
 -- What the events do to each item in `wanted`, in each period that any touches.
 -- Two joins on equality keep a long list of one-item events from meeting every item.
-WITH matched AS (
-    SELECT item_no, wanted.location AS place, wanted.category AS kind, event_periods.*
-    FROM wanted JOIN event_periods USING (sku)
+WITH codes AS (
+    SELECT item_no, sku, location, category, NULL::INTEGER AS ends_before FROM wanted
+    -- Demand that is inherited or lent comes with its events.
+    UNION ALL
+    SELECT item_no, old_sku, location, category, NULL
+    FROM wanted
+    JOIN (SELECT sku AS old_sku, replaced_by AS sku, location FROM linked_items)
+        USING (sku, location)
+    UNION ALL
+    SELECT item_no, "like", location, category, launch_period_no FROM wanted WHERE lent_periods > 0
+),
+
+matched AS (
+    SELECT item_no, codes.location AS place, codes.category AS kind, event_periods.*
+    FROM codes JOIN event_periods USING (sku)
+    WHERE coalesce(period_no < ends_before, true)
     UNION ALL
     SELECT item_no, wanted.location, wanted.category, event_periods.*
     FROM wanted JOIN event_periods ON event_periods.sku IS NULL

@@ -1,0 +1,38 @@
+"""Flag the items that have very probably stopped selling."""
+
+import numpy as np
+import polars as pl
+
+from onhand.informed import InformedHistory
+from onhand.life import has_stopped
+from onhand.models import History
+from schemas.tables.audit import VALIDATION_RESULTS
+from schemas.tables.history import STOPPED_ITEMS
+from tasks.runtime.batch import Batch
+from tasks.runtime.findings import Finding, counted, findings_frame, item_name, listed
+from warehouse.store import Store
+
+
+def stopped_rows(history: History, batch: Batch) -> dict[str, pl.DataFrame]:
+    """A period in which the item was closed, or nothing at all sold, says nothing."""
+    units = history.units.copy()
+    units[:, batch.knowledge.closed_periods] = np.nan
+    if isinstance(history, InformedHistory):
+        is_closed = history.uplift[:, : history.periods] == 0
+        units[:, : is_closed.shape[1]][is_closed] = np.nan
+    stopped = has_stopped(units, batch.items["periods_per_year"][0])
+    return {STOPPED_ITEMS.name: batch.items.filter(stopped).select("item_no")}
+
+
+def flag_stopped(store: Store) -> None:
+    """Call it once `stopped_items` is filled."""
+    store.run_text("UPDATE items SET stopped = true WHERE item_no IN (FROM stopped_items)")
+    items = store.frame("stopped_but_active")
+    names = [item_name(*key) for key in items.head().iter_rows()]
+    message = (
+        f"{counted(items.height, 'item')} very probably stopped selling: "
+        f"{listed(names, items.height)}. See stopped in items. Such an item is still planned, "
+        "until the item file says that it is not active."
+    )
+    finding = Finding.of("active items still sell", items.height, message, "warning")
+    store.append(VALIDATION_RESULTS, findings_frame([finding]))

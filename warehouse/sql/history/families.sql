@@ -1,0 +1,24 @@
+-- Each successor, and the items that it replaces at its location, with the span of their sales.
+CREATE OR REPLACE TEMP TABLE families AS
+WITH replaced AS (
+    SELECT old.item_no, new.item_no AS successor_no
+    FROM items AS old
+    JOIN items AS new ON new.sku = old.replaced_by AND new.location = old.location
+),
+
+members AS (
+    FROM replaced UNION SELECT successor_no, successor_no FROM replaced
+),
+
+spans AS (
+    SELECT item_no, min(period_no) AS first_sale, max(period_no) AS last_sale, count(*) AS sales
+    FROM period_demand
+    SEMI JOIN members USING (item_no)
+    WHERE net > 0
+    GROUP BY item_no
+)
+
+SELECT item_no, successor_no, launch_period_no, first_sale, last_sale, sales
+FROM members
+JOIN items USING (item_no)
+LEFT JOIN spans USING (item_no)

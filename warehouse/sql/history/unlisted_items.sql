@@ -1,0 +1,6 @@
+-- A successor has the settings of the item that it replaces.
+SELECT sku, location
+FROM items
+WHERE NOT in_item_file
+    AND sku NOT IN (SELECT replaced_by FROM linked_items WHERE replaced_by IS NOT NULL)
+ORDER BY sku, location
