@@ -27,7 +27,7 @@ def levels_with_service(
     """Those levels, and the CSL and fill rate that `plan` gives for them: items × 3 × targets."""
     shortage = "lost-sales" if method.endswith("lost_sales") else "backorder"
     found = _solve(laws, targets, review, lead_time, method, true_measures(shortage)[:2])
-    columns = np.column_stack((found.level, found.values))
+    columns = np.column_stack((found.level.astype(np.float64), found.values))
     return columns.reshape(len(laws), targets.shape[-1], 3).swapaxes(1, 2)
 
 

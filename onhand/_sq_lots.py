@@ -35,8 +35,10 @@ def service_between_lots(
     lots = in_lots(laws, unit, (middle + quantity + 3) * unit).take(item)
     values = np.zeros((len(item), kernel.COLUMNS))
     kernel.answer_sq(lots._arrays, nodes, CSL, backorder, 0, _NO_FUZZY_WORK, values)
+    if not backorder:  # of the cycles that use up their last lot, about half needed more
+        values[:, CSL] -= half_lot[item] * (values[:, CSL] + values[:, kernel.LEFT_EMPTY] - 1)
     below, at, above = values[:, : MEAN_STOCK + 1].reshape(-1, 3, 3).swapaxes(0, 1)
-    offset = (point - middle)[:, np.newaxis] - np.outer(half_lot, [1, 0, 0])
+    offset = (point - middle)[:, np.newaxis] - np.outer(half_lot, [backorder, 0, 0])
     slope, bend = (above - below) / 2, (above + below) / 2 - at
     found = np.maximum(at + offset * (slope + offset * bend), 0)
     found[:, : FILL_RATE + 1] = np.minimum(found[:, : FILL_RATE + 1], 1).round(12)

@@ -21,7 +21,7 @@ from onhand.methods import choice, is_backorder
 MAX_UNITS, MAX_POINT, _MAX_RENEWAL_WORK, _MAX_LEAD_WORK = 2**18, 2000, 1e8, 2e6
 # In a catalogue, a large s spans this many lots, or more if a lot would pass this share of the
 # deviation. Backorders cost less, so single units go further, by the last factor.
-_POINT_LOTS, _LOT_SHARE, _BACKORDER_REACH = 100, 1 / 8, 4
+_POINT_LOTS, _LOT_SHARE, _BACKORDER_REACH = 150, 1 / 8, 4
 _MEASURES = {"csl": kernel.CSL, "fill-rate": kernel.FILL_RATE}
 
 
@@ -108,6 +108,7 @@ def solve_sq(laws: Laws, policies: Policies, rules: Rules) -> Solution:
 def _refine(laws: Laws, policies: Policies, rules: Rules, left: Ints, found: Solution) -> None:
     """Bring the items in `left` from whole lots to single units."""
     point, quantity, values, steps = found.point, found.quantity, found.values, 0
+    last_point, last_service = np.full((2, len(laws)), np.nan)
     while len(left):
         own, target = laws.take(left), policies.target[left]
         given = Policies(policies.lead_time[left], 0 * target, point[left], quantity[left])
@@ -116,7 +117,12 @@ def _refine(laws: Laws, policies: Policies, rules: Rules, left: Ints, found: Sol
         fill_rate = service[:, kernel.FILL_RATE]
         values[left, kernel.FUZZY_FILL_RATE] += fill_rate - values[left, kernel.FILL_RATE]
         values[left, : kernel.MEAN_STOCK + 1] = service
-        step = newton_step(target - service[:, rules.measure], rise[:, rules.measure], unit, steps)
+        # Where Q rises with s, service rises faster than with s alone, as the last step shows.
+        measured, moved_by = service[:, rules.measure], point[left] - last_point[left]
+        secant = (measured - last_service[left]) / moved_by
+        slope = np.where(secant > 0, secant, rise[:, rules.measure])
+        last_point[left], last_service[left] = point[left], measured
+        step = newton_step(target - measured, slope, unit, steps)
         moved = (target > 0) & (step != 0) & (point[left] + step >= 0) & (steps < 50)
         left, steps = left[moved], steps + 1
         point[left] += step[moved].astype(np.int64)

@@ -205,13 +205,13 @@ def compare_methods(
     measures = [*dict.fromkeys(truths), true_measures(shortage)[-1]]
     answers, _ = solve(problem, questions, measures)
     level, values = answers.level.reshape(shape), answers.values.reshape(*shape, len(measures))
-    exact, truth = answers.exact.reshape(shape), [METHODS.index(name) for name in truths]
+    is_exact, truth = answers.exact.reshape(shape), [METHODS.index(name) for name in truths]
     return Comparison(
         order_up_to=level,
         deviation=level - level[:, :, truth],
         service=values[:, :, np.arange(len(METHODS)), [measures.index(name) for name in truths]],
         on_hand=values[:, :, :, -1].copy(),
-        exact=exact & exact[:, :, truth],
+        exact=is_exact & is_exact[:, :, truth],
     )
 
 

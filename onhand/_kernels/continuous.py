@@ -25,7 +25,8 @@ from onhand._kernels.tables import CYCLE, LEAD, ON_HAND, REST, ROWS, SPARE, fill
 
 # Columns of the result. A target applies to one of the first two.
 CSL, FILL_RATE, MEAN_STOCK, SETTLED, FUZZY_FILL_RATE, FUZZY_ITERATIONS, FUZZY_WIDTH = range(7)
-COLUMNS = 7
+LEFT_EMPTY = 7  # under lost sales, the chance that a cycle ends with nothing on the shelf
+COLUMNS = 8
 # Rows of `states`, each indexed by the stock left over from the last cycle.
 OPENING, LOWER, UPPER, MEMBERSHIP, _NEXT, _SERVED, _ASKED, _LOST, _HELD = range(9)
 _STATE_ROWS = 9
@@ -142,7 +143,7 @@ def _under_lost_sales(
         out[FILL_RATE] = quantity / (quantity + _average(opening, states[_LOST]))
         if change < 1e-12 or (target > 0.0 and change < 1e-3 * abs(out[measure] - target)):
             break
-    out[SETTLED] = change < 1e-12
+    out[SETTLED], out[LEFT_EMPTY] = change < 1e-12, opening[0]
     out[MEAN_STOCK] = _average(opening, states[_HELD]) * mean / _average(opening, states[_ASKED])
 
 

@@ -13,7 +13,7 @@ from onhand.terms import COSTS, RULES, Terms
 from schemas.costs import parse_cost
 from schemas.errors import UsageError
 from schemas.settings import Settings, flag_of
-from tasks.runtime.costs import require_periodic
+from tasks.runtime.objective import require_periodic
 
 
 @dataclass(frozen=True)

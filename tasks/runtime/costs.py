@@ -8,6 +8,7 @@ from schemas.costs import parse_cost
 from schemas.errors import UsageError
 from schemas.settings import Settings, flag_of
 from tasks.runtime.findings import counted, item_name, listed
+from tasks.runtime.objective import require_periodic
 from warehouse.database import Database
 
 _COLUMNS = (*COSTS, *(f"{name}_unit" for name in COSTS), "unit_cost", "periods_per_year")
@@ -38,14 +39,6 @@ def has_costs(database: Database, settings: Settings) -> bool:
     """Whether any item has both a holding and a shortage cost."""
     items = _read_costs(database, settings)
     return (items["holding_cost_in_money"] + items["shortage_cost_in_money"]).count() > 0
-
-
-def require_periodic(settings: Settings) -> None:
-    if settings.objective == "cost" and policy_named(settings.policy).continuous:
-        raise UsageError(
-            f"--objective cost is for the periodic policies, and --policy {settings.policy} checks "
-            "stock every period. Use --policy min-max with --review 1, or give a target."
-        )
 
 
 def require_costs(database: Database, settings: Settings) -> None:
