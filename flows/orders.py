@@ -1,15 +1,26 @@
-"""The flow behind `onhand orders`."""
+"""The flow behind `onhand orders`, and the same steps after a refresh."""
 
 from pathlib import Path
 
 from prefect import flow
 
 from flows.recording import recorded_run
+from schemas.errors import UsageError
+from schemas.inputs import STOCK_FILE
+from schemas.inputs.open_orders import OPEN_ORDERS_FILE
 from schemas.settings import Settings
-from tasks.planning.orders import load_stock, propose_orders
-from tasks.present.export import export
+from schemas.settings.reading import ReadSettings
+from schemas.tables.orders import WORKING_TABLES
+from tasks.ingest.todays import newest
+from tasks.planning.needs import find_needs
+from tasks.planning.order_plan import plan_ahead
+from tasks.planning.orders import judge_stock, propose_orders
+from tasks.planning.positions import Positions, load_stock
+from tasks.present.order_files import orders_destination, write_orders
 from tasks.present.orders_text import summarise_orders
+from tasks.present.status import REFRESH_ORDERS
 from tasks.publish import publish
+from tasks.runtime.step import Run
 
 
 @flow(name="onhand-orders", persist_result=False)
@@ -18,10 +29,33 @@ def orders(
 ) -> str:
     """Propose what to order now, publish it and write it to a file. Returns the summary."""
     with recorded_run(warehouse, "orders", settings) as run:
-        found = load_stock(run, stock, open_orders)
-        proposed = propose_orders(run, found)
-        with run.timing("Writing the orders"):
-            export(run.store, "FROM order_proposals ORDER BY rank", Path(output), "Orders")
-        publish(run, proposed)
-        run.summary = summarise_orders(run.store, found.findings, Path(output))
-        return run.summary
+        return _order(run, load_stock(run, stock, open_orders), Path(output))
+
+
+def order_after_refresh(warehouse: str, settings: Settings, inbox: str | None) -> str:
+    """From the files that the refresh's settings name, for today."""
+    stock, open_orders = (
+        newest(settings, kind, settled=bool(inbox)) for kind in (STOCK_FILE, OPEN_ORDERS_FILE)
+    )
+    assert stock is not None
+    # How the demand file was written says little of these, but for the key's headers.
+    own = ReadSettings().model_dump(exclude={"sku_column", "location_column", "column"})
+    with recorded_run(warehouse, REFRESH_ORDERS, settings.model_copy(update=own)) as run:
+        output = orders_destination(settings, run.store.layout.root)
+        if inbox and output.parent.resolve() == Path(inbox).resolve():
+            raise UsageError(
+                f"{output} is in the inbox, where it would be read as demand. "
+                "Name another file with --orders-output."
+            )
+        return _order(run, load_stock(run, stock, open_orders, for_today=True), output)
+
+
+def _order(run: Run, positions: Positions, output: Path) -> str:
+    proposed = propose_orders(run, find_needs(run, positions))
+    judged, planned = judge_stock(run, proposed), plan_ahead(run, proposed)
+    run.store.empty(*WORKING_TABLES)
+    with run.timing("Writing the orders"):
+        write_orders(run.store, output)
+    publish(run, judged, planned)
+    run.summary = summarise_orders(run.store, planned, output)
+    return run.summary

@@ -5,7 +5,10 @@ from typing import Any
 
 from prefect import flow
 
+from flows.orders import order_after_refresh
 from flows.recording import recorded_run
+from schemas.errors import OnhandError
+from schemas.inputs import STOCK_FILE
 from schemas.settings import DEFAULT_WAREHOUSE, resolve_settings
 from tasks.forecast.categorise import rank_by_volume
 from tasks.forecast.fit import fit
@@ -14,6 +17,7 @@ from tasks.history.aggregate import aggregate
 from tasks.history.lead_times import set_lead_times
 from tasks.ingest.inbox import settled_files
 from tasks.ingest.load import Loaded, load_inputs
+from tasks.ingest.todays import todays_files
 from tasks.planning.changes import forgotten_settings, is_up_to_date, record_changes
 from tasks.planning.checks import check_results
 from tasks.planning.current_levels import compare_current_levels
@@ -36,16 +40,25 @@ def refresh(
     """Load what is new, plan every item and publish. Returns the summary.
 
     `settings` beat the `config` file, which is read anew on every run. A refused file
-    stops the run, unless it is in the `inbox` folder.
+    stops the run, unless it is in the `inbox` folder. If they name a stock file, orders are then
+    proposed in a run of their own, so that a bad stock file can't cost the plan.
     """
     with recorded_run(warehouse, "run", lambda: resolve_settings(settings, config)) as run:
         dropped = settled_files(Path(inbox), run.settings.settle) if inbox else []
+        todays = todays_files(run.settings)
+        dropped = [name for name in dropped if Path(name).resolve() not in todays]
         loaded = load_inputs(run, files or [], items, dropped)
-        if not is_up_to_date(run):
-            return replan(run, loaded)
-        publish_elsewhere(run)
-        run.summary = summarise(run.store.layout.published, run.inputs, skipped=True)
+        if is_up_to_date(run):
+            publish_elsewhere(run)
+            run.summary = summarise(run.store.layout.published, run.inputs, skipped=True)
+        else:
+            replan(run, loaded)
+    if not run.settings.files_of(STOCK_FILE):
         return run.summary
+    try:
+        return f"{run.summary}\n\n{order_after_refresh(warehouse, run.settings, inbox)}"
+    except OnhandError as error:
+        raise OnhandError(f"The plan is published, but not today's orders. {error}") from None
 
 
 def replan(run: Run, loaded: Loaded | None = None) -> str:

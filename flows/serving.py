@@ -28,6 +28,7 @@ from flows.watcher import Watcher
 from schemas.errors import OnhandError
 from schemas.inputs import KEPT_KINDS
 from schemas.settings import resolve_settings
+from tasks.ingest.todays import todays_files
 from tasks.present.status import describe_failure, describe_run
 from warehouse.failure import note_unless_recorded, read_failure
 from warehouse.journal import read_journal
@@ -178,7 +179,7 @@ class _Service:
         config = parameters["config"]
         with suppress(OnhandError):  # the run that a bad config file starts says what is wrong
             settings = resolve_settings(parameters["settings"], config)
-            self._in_settings = settings.files_of(*KEPT_KINDS)
+            self._in_settings = [*settings.files_of(*KEPT_KINDS), *map(str, todays_files(settings))]
         return [*parameters["files"], *self._in_settings, *([config] if config else [])]
 
     def _watch(self) -> None:

@@ -14,11 +14,12 @@ from flows.progress import run_flow
 from schemas.errors import UsageError
 from schemas.inputs import FRESH_KINDS, STOCK_FILE
 from schemas.inputs.open_orders import OPEN_ORDERS_FILE
+from schemas.settings.ordering import DEFAULT_OUTPUT
 
-_DEFAULT_OUTPUT = "orders.csv"
 _SETTINGS = (
     *("sku_column", "location_column", "sheet", "decimal", "encoding"),
     *("column", "include", "exclude", "max_rejected", "as_of"),
+    *("plan", "top_up_stopped", "max_stock_age"),
     *RUNNING_FLAGS,
 )
 
@@ -29,23 +30,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--output",
         metavar="FILE",
         type=lambda text: Path(text).expanduser().absolute(),
-        help=f"a .csv or .xlsx file to write (default: {_DEFAULT_OUTPUT} in the warehouse folder)",
+        help=f"a .csv or .xlsx file to write (default: {DEFAULT_OUTPUT} in the warehouse folder)",
     )
     add_warehouse(parser)
     add_settings(parser, _SETTINGS, inherited=True)
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    from tasks.present.export import check_destination
+    from tasks.present.order_files import orders_destination
 
     settings = inherited_settings(arguments, with_files=True)
     if not (stock := settings.files_of(STOCK_FILE)):
         raise UsageError("Name today's stock with --stock FILE, or as stock in the config file.")
-    output = arguments.output or arguments.warehouse / _DEFAULT_OUTPUT
-    check_destination(output, ".csv", ".xlsx")
-    for kind in FRESH_KINDS:
-        if output.resolve() in [Path(n).expanduser().resolve() for n in settings.files_of(kind)]:
-            raise UsageError(f"{output} is the {kind.name} file. Name another file with --output.")
+    output = orders_destination(settings, arguments.warehouse, arguments.output)
     parameters = {
         "stock": stock[0],
         "output": str(output),

@@ -1,22 +1,42 @@
-"""Load what is new, then plan every item and publish."""
+"""Load what is new, then plan every item and publish. With --stock, propose orders too."""
 
 import argparse
+from typing import Any
 
-from flows.options import add_inputs, add_settings, add_warehouse, refresh_parameters
+from flows.options import (
+    add_file_flags,
+    add_inputs,
+    add_settings,
+    add_warehouse,
+    refresh_parameters,
+)
 from flows.progress import run_flow
-from schemas.settings import resolve_settings
+from schemas.errors import UsageError
+from schemas.inputs import FRESH_KINDS, STOCK_FILE
+from schemas.settings import Settings, flag_of, resolve_settings
+from schemas.settings.ordering import OrderSettings
 from warehouse.layout import Layout
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_inputs(parser, "demand history (with none, what is stored is planned)")
+    add_file_flags(parser, FRESH_KINDS)
     add_warehouse(parser)
     add_settings(parser)
 
 
+def checked_settings(parameters: dict[str, Any]) -> Settings:
+    """Fail before a server starts."""
+    settings = resolve_settings(parameters["settings"], parameters["config"])
+    for name in ("open_orders", *OrderSettings.model_fields):
+        if parameters["settings"].get(name) and not settings.files_of(STOCK_FILE):
+            raise UsageError(f"{flag_of(name)} is for orders, which need --stock FILE as well.")
+    return settings
+
+
 def execute(arguments: argparse.Namespace) -> None:
     parameters = refresh_parameters(arguments) | {"files": arguments.files}
-    resolve_settings(parameters["settings"], parameters["config"])  # fails before a server starts
+    checked_settings(parameters)
     # A later run may have nothing to do, and then checks nothing.
     is_first = not Layout(arguments.warehouse).published.exists()
     imports = ["great_expectations"] if is_first else []

@@ -9,16 +9,25 @@ import re
 from pathlib import Path
 from typing import Any
 
-from flows.options import add_inputs, add_settings, add_warehouse, refresh_parameters
+from flows.commands.run import checked_settings
+from flows.options import (
+    add_file_flags,
+    add_inputs,
+    add_settings,
+    add_warehouse,
+    refresh_parameters,
+)
 from flows.server import prefect_server
 from schemas.errors import UsageError
-from schemas.settings import flag_of, resolve_settings
+from schemas.inputs import FRESH_KINDS
+from schemas.settings import flag_of
 from schemas.settings.files import located
 from schemas.settings.running import NEVER_INHERITED
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_inputs(parser, "demand to read again on every refresh")
+    add_file_flags(parser, FRESH_KINDS)
     add_warehouse(parser)
     add = parser.add_argument
     add("--inbox", metavar="DIR", help="the folder to watch (default: inbox, in the warehouse)")
@@ -37,7 +46,7 @@ def execute(arguments: argparse.Namespace) -> None:
         "files": [located(name, Path.cwd()) for name in arguments.files],
         "inbox": str(inbox),
     }
-    settings = resolve_settings(parameters["settings"], parameters["config"])
+    settings = checked_settings(parameters)
     for setting in NEVER_INHERITED:
         if getattr(settings, setting):
             raise UsageError(

@@ -14,13 +14,18 @@ from schemas.settings.files import FileSettings, located
 from schemas.settings.history import HistorySettings
 from schemas.settings.loading import LoadSettings
 from schemas.settings.optimising import OptimiseSettings
+from schemas.settings.ordering import OrderSettings
 from schemas.settings.pairs import merged_pairs
 from schemas.settings.planning import PlanSettings, with_floor
 from schemas.settings.reading import ReadSettings
 from schemas.settings.running import NEVER_INHERITED, RunSettings
 from schemas.units import is_unclear_share
 
-GROUPS = (PlanSettings, OptimiseSettings, HistorySettings, LoadSettings, ReadSettings, RunSettings)
+GROUPS = (
+    PlanSettings, OptimiseSettings, OrderSettings, HistorySettings, LoadSettings, ReadSettings,
+    RunSettings,
+)  # fmt: skip
+_PATHS = (*FileSettings.model_fields, "orders_output")
 DEFAULT_CONFIG = "onhand.toml"
 DEFAULT_WAREHOUSE = "onhand-data"
 
@@ -31,6 +36,7 @@ class Settings(
     ReadSettings,
     LoadSettings,
     HistorySettings,
+    OrderSettings,
     OptimiseSettings,
     PlanSettings,
 ):
@@ -59,7 +65,7 @@ def resolve_settings(
     given = {**sources[1], **flags}
     values = with_floor({**sources[0], **given}, given)
     # Pair by pair, so that one flag leaves the others as they are.
-    for name in values.keys() & {"column", "include", "exclude"}:
+    for name in values.keys() & {"column", "include", "exclude", "inactive"}:
         values[name] = merged_pairs(*(source.get(name, ()) for source in sources))
 
     def place_of(name: str) -> str:
@@ -95,9 +101,9 @@ def resolve_settings(
 
 
 def files_in(config: str | Path) -> dict[str, Any]:
-    """Only those settings of a config file that name inputs."""
+    """Only those settings of a config file that name files."""
     values = _read_config(Path(config))
-    return {name: values[name] for name in FileSettings.model_fields if name in values}
+    return {name: values[name] for name in _PATHS if name in values}
 
 
 def flag_of(name: str) -> str:
@@ -130,4 +136,4 @@ def _read_config(path: Path) -> dict[str, Any]:
             return [from_here(name) for name in value]
         return located(value, folder) if isinstance(value, str) else value
 
-    return values | {n: from_here(values[n]) for n in FileSettings.model_fields if n in values}
+    return values | {name: from_here(values[name]) for name in _PATHS if name in values}

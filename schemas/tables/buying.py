@@ -66,8 +66,8 @@ STOCK_HEALTH = Table(
         Column(
             "shortage_units",
             "DOUBLE",
-            "Units owed, and expected demand, that the position doesn't cover until an order "
-            "placed now could arrive. Approximate: it ignores due dates and chance.",
+            "If it is out or at_risk: about the units that will not be served at once within "
+            "review + lead_time periods, if nothing is ordered now.",
         ),
         Column("shortage_value", "DOUBLE", "shortage_units × unit cost."),
         Column(

@@ -1,6 +1,7 @@
 """Tables for acting on the plan."""
 
 from schemas.inputs import FRESH_KINDS, STOCK_FILE
+from schemas.tables.audit import VALIDATION_RESULTS
 from schemas.tables.catalogue import ITEMS
 from schemas.tables.declaration import ITEM, ITEM_KEY, ITEM_NO, RUN_ID, Column, Table
 from schemas.tables.inputs import rejects_table, rows_table
@@ -49,7 +50,11 @@ ORDER_PROPOSALS = Table(
             "order; with a quantity of 0: enough, wait or inactive; or, with no quantity: "
             "not_in_stock_file, row_set_aside, unknown_item or no_level.",
         ),
-        Column("order_quantity", "BIGINT", "Units to order now, after min_order and pack_size."),
+        Column(
+            "order_quantity",
+            "BIGINT",
+            "Units to order now, after min_order and pack_size, and with any `added`.",
+        ),
         Column("value", "DOUBLE", "order_quantity × unit cost."),
         _RISK,
         Column(
@@ -94,6 +99,13 @@ OVERDUE_ORDERS = Table(
         ),
         RUN_ID,
     ),
+)
+
+ORDER_CHECKS = Table(
+    "order_checks",
+    "check of the files and the day behind the last order proposals",
+    (),
+    VALIDATION_RESULTS.columns[1:],
 )
 
 REJECTED_STOCK_ROWS = rejects_table(STOCK_FILE)
@@ -150,13 +162,68 @@ STOCK_POSITIONS = Table(
     ),
     published=False,
 )
+ITEM_NEEDS = Table(
+    "item_needs",
+    "item with a known position",
+    ("item_no",),
+    (
+        ITEM_NO,
+        _RISK,
+        Column("run_out_period", "INTEGER", "When it is likely to run out, from 0."),
+        Column("exact", "BOOLEAN", "False if the risk or the quantity is approximate."),
+        Column("units_needed", "BIGINT", "Units that the policy asks for."),
+        Column("units_ordered", "BIGINT", "The same after min_order and pack_size, or 0 if held."),
+        Column("is_short", "BOOLEAN", "Whether it is out of stock or at risk."),
+        Column("is_urgent", "BOOLEAN", "Whether that is a reason not to wait."),
+        Column("is_dead", "BOOLEAN", "Whether no more of it should be needed."),
+        Column("cover", "DOUBLE", "The periods that the free stock lasts."),
+        Column("shortage", "DOUBLE", "The units that it is expected to be short by."),
+        Column("most_useful", "DOUBLE", "The position beyond which stock is in excess."),
+    ),
+    published=False,
+)
+SUPPLIER_NEEDS = Table(
+    "supplier_needs",
+    "supplier and location with an item to order",
+    ("supplier", "location"),
+    (
+        Column("supplier", "VARCHAR", "Empty text for the items that have none."),
+        ITEM[1],
+        Column("min_order_value", "DOUBLE", "The supplier's minimum."),
+        Column("needed_value", "DOUBLE", "The value of the lines that have a unit cost."),
+        Column("urgent_lines", "BIGINT", "Lines that can't wait."),
+        Column("verdict", "VARCHAR", "order, value_unknown, wait or top_up."),
+    ),
+    published=False,
+)
+TOP_UPS = Table(
+    "top_ups",
+    "item that is given more, to reach its supplier's minimum",
+    ("item_no",),
+    (
+        ITEM_NO,
+        Column("added", "BIGINT", "Units."),
+        Column("first_needed", "DOUBLE", "The periods until the first would have been ordered."),
+        Column("last_needed", "DOUBLE", "The same for the last."),
+    ),
+    published=False,
+)
+FIRST_ORDERS = Table(
+    "first_orders",
+    "item",
+    ("item_no",),
+    (ITEM_NO, Column("first_order", "BIGINT", "Its proposal, from which order_plan starts.")),
+    published=False,
+)
+WORKING_TABLES = (
+    *FRESH_ROWS, DELIVERIES, STOCK_POSITIONS, ITEM_NEEDS, SUPPLIER_NEEDS, TOP_UPS, FIRST_ORDERS,
+)  # fmt: skip
 
 TABLES = (
     ORDER_PROPOSALS,
     OVERDUE_ORDERS,
+    ORDER_CHECKS,
     *map(rejects_table, FRESH_KINDS),
     CURRENT_LEVELS,
-    *FRESH_ROWS,
-    DELIVERIES,
-    STOCK_POSITIONS,
+    *WORKING_TABLES,
 )

@@ -8,6 +8,7 @@ from importlib.metadata import version
 
 from schemas.settings import Settings
 from schemas.settings.loading import LoadSettings
+from schemas.settings.ordering import OrderSettings
 from schemas.settings.reading import ReadSettings
 from schemas.settings.running import RunSettings
 from schemas.tables import ALL_TABLES
@@ -19,7 +20,9 @@ from warehouse.runs import last_plan
 
 # These reach a plan through the loads, or not at all.
 _NOT_IN_THE_PLAN = {
-    name for group in (ReadSettings, LoadSettings, RunSettings) for name in group.model_fields
+    name
+    for group in (ReadSettings, LoadSettings, OrderSettings, RunSettings)
+    for name in group.model_fields
 }
 _MOVE_NO_LEVEL = {"title", "comparison_targets", "fuzzy_tolerance"}
 _NEXT_DATED_ROW = "SELECT min(date) FROM demand_rows WHERE date > $today"

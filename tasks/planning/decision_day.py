@@ -11,6 +11,7 @@ from tasks.runtime.step import Run
 
 # A plan is stale once this many whole periods, and at least a week, are missing from its history.
 _STALE_PERIODS, _STALE_DAYS = 2, 7
+QUARTER_DAYS, YEAR_DAYS = 91, 365
 
 
 @dataclass(frozen=True)
@@ -20,9 +21,15 @@ class DecisionDay:
     periods_passed: int  # since the first period that the plan forecasts
     findings: tuple[Finding, ...]
 
+    def periods_in(self, days: float) -> int:
+        return round(days / DAYS_IN[self.period])
 
-def decision_day(run: Run, today: date) -> DecisionDay:
-    """`--as-of`, or else the first day after the history."""
+
+def decision_day(run: Run, today: date, *, for_today: bool = False) -> DecisionDay:
+    """`--as-of`, or else the first day after the history.
+
+    A refresh decides `for_today`, unless its history is stale: then its stock may be as old.
+    """
     plan, as_of = require_plan(run), run.settings.as_of
     period, planned_on = plan["period"], plan["settings"].get("as_of")
     last = run.store.run_text("SELECT max(period_start) FROM periods WHERE in_fit").item()
@@ -33,9 +40,10 @@ def decision_day(run: Run, today: date) -> DecisionDay:
     stop = min(then, date.fromisoformat(planned_on) if planned_on else today)
     latest = run.store.run_text(query, start=forecast_from, stop=stop).item()
     after = latest + timedelta(1) if latest else forecast_from
-    day = as_of or after
+    stale = _if_stale(after, as_of, today, period)
+    day = as_of or (max(today, after) if for_today and not stale else after)
     passed = max(round((day - forecast_from).days / DAYS_IN[period]), 0)
-    return DecisionDay(day, period, passed, _if_stale(after, as_of, today, period))
+    return DecisionDay(day, period, passed, stale)
 
 
 def _if_stale(after: date, as_of: date | None, today: date, period: Period) -> tuple[Finding, ...]:

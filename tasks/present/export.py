@@ -1,10 +1,11 @@
 """Published tables as files for people: CSV, or a workbook."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain, count
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -46,28 +47,37 @@ def replacing(path: Path) -> Iterator[Path]:
         ) from None
 
 
-def export(database: Database, query: str, path: Path, sheet: str) -> None:
-    """Write the rows of an SQL text, in the format that the path ends in."""
-    reader = database.connection.sql(query).to_arrow_reader(_BATCH_ROWS)
-    empty = pl.DataFrame(reader.schema.empty_table())
-    batches = (pl.DataFrame(batch) for batch in reader)
-    with replacing(path) as draft:
-        if path.suffix.lower() == ".xlsx":
-            _write_workbook(draft, empty, batches, sheet)
-        else:
-            _write_csv(draft, empty, batches)
+class Sheet(NamedTuple):
+    name: str
+    columns: pl.DataFrame  # with no rows
+    batches: Iterable[pl.DataFrame]
+
+    @classmethod
+    def of(cls, name: str, rows: pl.DataFrame) -> "Sheet":
+        return cls(name, rows.clear(), rows.iter_slices(_BATCH_ROWS))
+
+    @classmethod
+    def of_query(cls, name: str, database: Database, query: str) -> "Sheet":
+        """It must be written before the database is asked anything else."""
+        reader = database.connection.sql(query).to_arrow_reader(_BATCH_ROWS)
+        return cls(name, pl.DataFrame(reader.schema.empty_table()), map(pl.DataFrame, reader))
+
+
+def export(
+    database: Database, query: str, path: Path, sheet: str, more: Iterable[Sheet] = ()
+) -> None:
+    """Write the rows of an SQL text, in the format that the path ends in.
+
+    A workbook gets `more` sheets after them.
+    """
+    _write(path, Sheet.of_query(sheet, database, query), more)
 
 
 def write_table(
     rows: pl.DataFrame, path: Path, sheet: str, delimiter: str, verbatim: Sequence[str]
 ) -> None:
     """Text in the `verbatim` columns is written as it is, even if it looks like a formula."""
-    batches = rows.iter_slices(_BATCH_ROWS)
-    with replacing(path) as draft:
-        if path.suffix.lower() == ".xlsx":
-            _write_workbook(draft, rows.clear(), batches, sheet)
-        else:
-            _write_csv(draft, rows.clear(), batches, delimiter, verbatim)
+    _write(path, Sheet.of(sheet, rows), (), delimiter, verbatim)
 
 
 def export_policies(published: Path, path: Path) -> None:
@@ -75,53 +85,66 @@ def export_policies(published: Path, path: Path) -> None:
         export(database, sql("policy_sheet"), path, "Policies")
 
 
-def _write_csv(
+def _write(
     path: Path,
-    empty: pl.DataFrame,
-    batches: Iterator[pl.DataFrame],
+    first: Sheet,
+    more: Iterable[Sheet],
     delimiter: str = ",",
     verbatim: Sequence[str] = (),
 ) -> None:
+    with replacing(path) as draft:
+        if path.suffix.lower() == ".xlsx":
+            _write_workbook(draft, chain([first], more))
+        else:
+            _write_csv(draft, first, delimiter, verbatim)
+
+
+def _write_csv(path: Path, sheet: Sheet, delimiter: str, verbatim: Sequence[str]) -> None:
     as_text = pl.col(pl.String).exclude(verbatim).str.replace(FORMULA, "'$1")
     with path.open("wb") as file:
-        empty.write_csv(file, separator=delimiter)
-        for batch in batches:
+        sheet.columns.write_csv(file, separator=delimiter)
+        for batch in sheet.batches:
             batch.with_columns(as_text).with_columns(pl.col(pl.String).replace("", None)).write_csv(
                 file, include_header=False, separator=delimiter, float_scientific=False
             )
 
 
-def _write_workbook(
-    path: Path, empty: pl.DataFrame, batches: Iterator[pl.DataFrame], name: str
-) -> None:
+def _write_workbook(path: Path, sheets: Iterable[Sheet]) -> None:
     from xlsxwriter import Workbook
     from xlsxwriter.exceptions import FileCreateError
 
-    book = Workbook(path, {"constant_memory": True, "use_zip64": True})
-    sheet, line = None, SHEET_ROWS
-    for batch in batches:
-        for row in batch.iter_rows():
-            if line == SHEET_ROWS:
-                sheet, line = _add_sheet(book, name, batch), 1
-            assert sheet is not None
-            for column, value in enumerate(row):
-                # `write` would turn text into formulas and links.
-                write = sheet.write_string if isinstance(value, str) else sheet.write
-                if value is not None and value != "":
-                    write(line, column, value)
-            line += 1
-    if sheet is None:
-        _add_sheet(book, name, empty)
+    options = {"constant_memory": True, "use_zip64": True, "default_date_format": "yyyy-mm-dd"}
+    book = Workbook(path, options)
+    for sheet in sheets:
+        _write_sheet(book, sheet)
     try:
         book.close()
     except FileCreateError as error:
         raise error.args[0] from None
 
 
+def _write_sheet(book: Any, sheet: Sheet) -> None:
+    """Rows that don't fit go on in sheets that are numbered from 2."""
+    names = chain([sheet.name], (f"{sheet.name[:27]} {number}" for number in count(2)))
+    page, line = None, SHEET_ROWS
+    for batch in sheet.batches:
+        for row in batch.iter_rows():
+            if line == SHEET_ROWS:
+                page, line = _add_sheet(book, next(names), batch), 1
+            assert page is not None
+            for column, value in enumerate(row):
+                # `write` would turn text into formulas and links.
+                write = page.write_string if isinstance(value, str) else page.write
+                if value is not None and value != "":
+                    write(line, column, value)
+            line += 1
+    if page is None:
+        _add_sheet(book, sheet.name, sheet.columns)
+
+
 def _add_sheet(book: Any, name: str, sample: pl.DataFrame) -> Any:
     """A sheet with its headings, and columns as wide as the sample needs."""
-    number = len(book.worksheets()) + 1
-    sheet = book.add_worksheet(name if number == 1 else f"{name} {number}")
+    sheet = book.add_worksheet(name)
     heading = book.add_format({"bold": True, "bottom": 1})
     for place, column in enumerate(sample):
         width = len(column.name) + 3

@@ -1,69 +1,164 @@
-"""The few lines that end `onhand orders`."""
+"""A buyer's morning, in the few lines that end `onhand orders`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from schemas.units import DAYS_IN
+from tasks.planning.decision_day import QUARTER_DAYS
+from tasks.planning.order_plan import PlannedAhead
 from tasks.present.figures import money, percent
+from tasks.present.order_files import NO_SUPPLIER
 from tasks.present.terminal import OUTCOME_LABELS, Line, labelled, shown, text_table
-from tasks.runtime.findings import Finding, counted, item_name, listed, units
+from tasks.runtime.findings import counted, item_name, listed, units
 from warehouse.database import Database
 
-_MOST_SHOWN = 10
+Row = dict[str, Any]
+
+_MOST_SHOWN, _LONGEST_NAME = 10, 28
+_WITH_NO_ORDER = {"enough": "with enough", "wait": "waiting", "inactive": "inactive"}
 _LEFT_OUT = {
     "not_in_stock_file": ("Missing", "not in the stock file, so given no proposal"),
     "row_set_aside": ("Unclear", "with a stock row or open order set aside, so given no proposal"),
     "unknown_item": ("Unknown", "in the stock or open orders but not in the plan"),
     "no_level": ("No level", "that the plan could not solve"),
 }
+_STATES = {"out": "Out", "at_risk": "At risk", "excess": "Excess", "dead": "Dead"}
+_MOVES = {
+    "cancellations": ("Cancel", "on order would only add to an excess"),
+    "transfers": ("Transfer", "could come from another location's excess, in place of an order"),
+}
 
 
-def summarise_orders(database: Database, findings: Sequence[Finding], output: Path) -> str:
+def summarise_orders(database: Database, ahead: PlannedAhead | None, output: Path) -> str:
     totals = {row["status"]: row for row in database.frame("order_totals").to_dicts()}
-    lines = [
-        *_orders(totals.get("order")),
+    pipeline = database.row("pipeline_totals")
+    checks = database.run_text(
+        "SELECT outcome, message FROM order_checks WHERE outcome <> 'passed'"
+    )
+    opening = [
+        *((OUTCOME_LABELS[x], text) for x, text in checks.iter_rows() if x == "warning"),
+        *_orders(totals.get("order"), pipeline["as_of"]),
+    ]
+    closing = [
+        *_health(database),
+        *_doubts(database, pipeline),
         *_others(totals),
-        *_pipeline(database),
-        *((OUTCOME_LABELS[x.outcome], x.message or "") for x in findings if x.outcome != "passed"),
+        *((OUTCOME_LABELS[x], text) for x, text in checks.iter_rows() if x != "warning"),
+        *(_months_ahead(database, ahead) if ahead else ()),
         ("Written", shown(output)),
     ]
-    text = labelled(lines)
-    return f"{text}\n\nMost urgent\n{_most_urgent(database)}" if "order" in totals else text
+    parts = labelled(opening), _by_supplier(database), _most_urgent(database), labelled(closing)
+    return "\n\n".join(filter(None, parts))
 
 
-def _orders(total: dict[str, Any] | None) -> Iterator[Line]:
+def _worth(total: Row) -> str:
+    if total["value"] is None:
+        return ""
+    gaps = total["items_without_cost"]
+    return f", worth {money(total['value'])}" + (
+        f" (no cost for {counted(gaps, 'item')})" if gaps else ""
+    )
+
+
+def _named(examples: list[Row], total: int) -> str:
+    return listed([item_name(**item) for item in examples], total)
+
+
+def _orders(total: Row | None, day: object) -> Iterator[Line]:
     if total is None:
-        yield "Order", "nothing"
+        yield "Order", f"nothing, as of {day}"
         return
-
-    def worth(value: float | None) -> str:
-        return "" if value is None else f", worth {money(value)}"
-
-    text = f"{units(total['units'])} of {counted(total['items'], 'item')}{worth(total['value'])}"
-    if total["value"] is not None and total["items_without_cost"]:
-        text += f" (no cost for {counted(total['items_without_cost'], 'item')})"
+    text = (
+        f"{units(total['units'])} of {counted(total['items'], 'item')}{_worth(total)}, as of {day}"
+    )
     if total["approximate_items"]:
         text += f"; approximate for {counted(total['approximate_items'], 'item')}"
     yield "Order", text
     if total["excess"]:
-        excess = units(total["excess"]) + worth(total["excess_value"])
-        yield "Rounding", f"minimum orders and packs account for {excess}"
+        worth = "" if total["excess_value"] is None else f", worth {money(total['excess_value'])}"
+        yield "Rounding", f"minimum orders and packs account for {units(total['excess'])}{worth}"
 
 
-def _others(totals: dict[str, dict[str, Any]]) -> Iterator[Line]:
-    if "enough" in totals:
-        yield "Enough", counted(totals["enough"]["items"], "item")
-    for status, (label, why) in _LEFT_OUT.items():
-        if total := totals.get(status):
-            names = listed([item_name(**item) for item in total["examples"]], total["items"])
-            yield label, f"{counted(total['items'], 'item')} {why}: {names}"
+def _by_supplier(database: Database) -> str:
+    orders = database.run_text("FROM purchase_orders ORDER BY rank")
+    if (orders["supplier"] == "").all():
+        return ""
+    rows = [
+        {
+            "Supplier": item_name(_cut(row["supplier"] or NO_SUPPLIER), row["location"]),
+            "Lines": row["lines"],
+            "Urgent": row["urgent_lines"],
+            "Value": money(row["value"]),
+            "": _about_the_minimum(row),
+        }
+        for row in orders.head(2 * _MOST_SHOWN).to_dicts()
+    ]
+    text = text_table(rows)
+    if (rest := orders.slice(len(rows))).height:
+        tally = rest["status"].value_counts().sort("status").iter_rows()
+        kinds = ", ".join(f"{count:,} {status.replace('_', ' ')}" for status, count in tally)
+        text += f"\n  and {rest.height:,} more in purchase_orders: {kinds}"
+    return f"By supplier, most urgent first\n{text}"
 
 
-def _pipeline(database: Database) -> Iterator[Line]:
-    total = database.row("pipeline_totals")
+def _cut(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+
+
+def _about_the_minimum(order: Row) -> str:
+    minimum = f"the minimum of {money(order['min_order_value'])}"
+    uncosted = f"no cost for {counted(order['lines_without_cost'], 'line')}"
+    return {
+        "order": uncosted if order["lines_without_cost"] and order["value"] is not None else "",
+        "topped_up": f"{money(order['added_value'])} added to reach {minimum}",
+        "wait": f"wait: {money(order['needed_value'])} is below {minimum}",
+        "below_minimum": f"can't reach {minimum}: ask the supplier",
+        "value_unknown": f"{uncosted}: check {minimum}",
+    }[order["status"]]
+
+
+def _most_urgent(database: Database) -> str:
+    rows = [
+        {
+            "Item": item_name(row["sku"], row["location"]),
+            "Risk": percent(row["risk"]),
+            "Runs out by": row["run_out_date"],
+            "Position": f"{row['position']:,.12g}",
+            "Order": row["order_quantity"],
+            "Value": money(row["value"]),
+            "": _cut(row["supplier"]) + " (approximate)" * (row["calculation"] == "approximate"),
+        }
+        for row in database.frame("urgent_orders", most=_MOST_SHOWN).to_dicts()
+    ]
+    return f"Most urgent\n{text_table(rows)}" if rows else ""
+
+
+def _health(database: Database) -> Iterator[Line]:
+    totals = {row["state"]: row for row in database.frame("health_totals").to_dicts()}
+    for state, label in _STATES.items():
+        if total := totals.get(state):
+            size = f"with {units(total['units'])}{_worth(total)}"
+            if state in ("out", "at_risk"):
+                size = f"about {units(round(total['units'], 1))} short{_worth(total)}"
+            names = _named(total["examples"], total["items"])
+            yield label, f"{counted(total['items'], 'item')}, {size}: {names}"
+    for total in database.frame("move_totals").to_dicts():
+        label, what = _MOVES[total["move"]]
+        size = f"{units(total['units'])} of {counted(total['items'], 'item')}{_worth(total)}"
+        yield label, f"{size}, {what}. See {total['move']}."
+
+
+def _doubts(database: Database, total: Row) -> Iterator[Line]:
     if items := total["exposed_items"]:
-        names = listed([item_name(**item) for item in total["exposed_examples"]], items)
-        yield "At risk", f"{counted(items, 'item')} likely to run out, yet given no order: {names}"
+        names = _named(total["exposed_examples"], items)
+        yield "Chase", f"{counted(items, 'item')} likely to run out, yet given no order: {names}"
+    if items := total["stopped_items"]:
+        names = _named(total["stopped_examples"], items)
+        yield (
+            "Check",
+            f"{counted(items, 'item')} to order, but very probably no longer selling: {names}",
+        )
     for late in database.frame("overdue_totals").to_dicts():
         named = [f"{item_name(x['sku'], x['location'])} (due {x['due']})" for x in late["examples"]]
         fate = "counted on, as if as late again" if late["counted"] else "not counted on"
@@ -80,20 +175,34 @@ def _pipeline(database: Database) -> Iterator[Line]:
         )
 
 
-def _most_urgent(database: Database) -> str:
-    proposals = database.frame("urgent_orders", most=_MOST_SHOWN)
-    rows = [
-        {
-            "Item": item_name(row["sku"], row["location"]),
-            "Risk": percent(row["risk"]),
-            "Runs out by": row["run_out_date"],
-            "Position": f"{row['position']:,.12g}",
-            "Level": row["reorder_point"] if row["order_up_to"] is None else row["order_up_to"],
-            "Order": row["order_quantity"],
-            "Excess": row["excess"],
-            "Value": money(row["value"]),
-            "": "approximate" if row["calculation"] == "approximate" else "",
-        }
-        for row in proposals.to_dicts()
-    ]
-    return text_table(rows)
+def _others(totals: dict[str, Row]) -> Iterator[Line]:
+    if kinds := [
+        f"{counted(totals[status]['items'], 'item')} {what}"
+        for status, what in _WITH_NO_ORDER.items()
+        if status in totals
+    ]:
+        yield "No order", ", ".join(kinds)
+    for status, (label, why) in _LEFT_OUT.items():
+        if total := totals.get(status):
+            names = _named(total["examples"], total["items"])
+            yield label, f"{counted(total['items'], 'item')} {why}: {names}"
+
+
+def _months_ahead(database: Database, ahead: PlannedAhead) -> Iterator[Line]:
+    when = ahead.when
+    spans = sorted({min(when.periods_in(QUARTER_DAYS), ahead.periods), ahead.periods})
+    for periods in spans:
+        # Half a period short of the next review, as months differ in length.
+        days = round((periods - 0.5) * DAYS_IN[when.period] + 0.25)
+        total = database.row("plan_totals", as_of=when.day, days=days)
+        text = f"the next {counted(periods, when.period)}, today included: orders of about "
+        text += units(round(total["units"])) + _worth(total)
+        if total["fill_rate"] is not None:
+            text += f"; {percent(total['fill_rate'])} of demand served"
+        if total["stock_value"] is not None:
+            text += f"; {money(total['stock_value'])} in stock at the end"
+        yield "Ahead" if periods == spans[0] else "", f"In {text}."
+    method = f"These are approximate: means over {ahead.futures:,} futures. See order_plan."
+    if ahead.forecast < ahead.periods:
+        method += f" After {counted(ahead.forecast, when.period)}, they follow no season or event."
+    yield "", method

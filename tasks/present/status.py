@@ -11,6 +11,7 @@ from warehouse.layout import Layout
 from warehouse.publishing import is_whole
 from warehouse.runs import now
 
+REFRESH_ORDERS = "run --stock"  # the command on record for the orders that follow a refresh
 _RUNS_SHOWN = 8
 _LOADS_SHOWN = 12
 _HOUR = timedelta(hours=1)
@@ -39,6 +40,7 @@ def health(layout: Layout, max_age: float | None, max_data_age: float | None) ->
             problems += [
                 f"{file} was refused: mend it, or take it out of the inbox." for file in refused
             ]
+    problems += _of_orders(journal["runs"], refreshes[0]["run_id"] if refreshes else 0)
     if max_age is not None and hours is not None and hours > max_age:
         problems.append(f"The last good refresh was {hours:.1f} hours ago (--max-age {max_age:g}).")
     if max_data_age is not None and days is not None and days > max_data_age:
@@ -51,6 +53,19 @@ def health(layout: Layout, max_age: float | None, max_data_age: float | None) ->
         "hours_since_refresh": hours,
         **journal,
     }
+
+
+def _of_orders(runs: list[dict[str, Any]], refresh_id: int) -> list[str]:
+    """What is wrong with the last refresh's orders, unless someone has made good ones since."""
+    for run in (run for run in runs if run["run_id"] > refresh_id):
+        is_published = run["status"] == "published" and not run["message"]
+        if run["command"] in ("orders", REFRESH_ORDERS) and is_published and not run["warning"]:
+            break
+        if run["command"] == REFRESH_ORDERS and is_published:
+            return [f"The orders of run {run['run_id']} are in doubt. {run['warning']}"]
+        if run["command"] == REFRESH_ORDERS and run["status"] != "running":
+            return [f"The orders are not up to date. Run {describe_run(run)}"]
+    return []
 
 
 def describe_health(state: dict[str, Any]) -> str:

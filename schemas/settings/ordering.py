@@ -1,0 +1,42 @@
+"""Settings for proposing orders. None of them changes the plan."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator
+
+from schemas.settings.fields import SettingsGroup, setting
+from schemas.settings.planning import Time
+from schemas.units import parse_duration
+
+DEFAULT_OUTPUT = "orders.csv"
+
+
+def _unless_none(value: Any) -> Any:
+    return None if value is None or value == "none" or not parse_duration(value).amount else value
+
+
+def _table_file(name: str) -> str:
+    if Path(name).suffix.lower() not in (".csv", ".xlsx"):
+        raise ValueError("give a name ending in .csv or .xlsx")
+    return str(Path(name).expanduser().absolute())
+
+
+class OrderSettings(SettingsGroup):
+    """Orders, if there is a stock file"""
+
+    plan: Annotated[Time | None, BeforeValidator(_unless_none)] = setting(
+        None, "also publish order_plan for so many periods, a time such as '6 months', or none", "T"
+    )
+    top_up_stopped: bool = setting(
+        False, "let minimums add to the orders of items that have very probably stopped selling"
+    )
+    max_stock_age: float | None = setting(
+        None,
+        "warn of a stock or open orders file older than this (default: a period + 2)",
+        "DAYS",
+        gt=0,
+    )
+    orders_output: Annotated[str, AfterValidator(_table_file)] | None = setting(
+        None, f"a .csv or .xlsx file for them (default: {DEFAULT_OUTPUT} in the warehouse)", "FILE"
+    )

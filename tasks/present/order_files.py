@@ -1,0 +1,83 @@
+"""The orders as a file: every proposal, and in a workbook the buyer's sheets after them."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import count
+from pathlib import Path
+
+import polars as pl
+
+from schemas.errors import UsageError
+from schemas.inputs import FRESH_KINDS
+from schemas.settings import Settings
+from schemas.settings.ordering import DEFAULT_OUTPUT
+from tasks.present.export import Sheet, check_destination, export
+from warehouse.database import Database, sql
+
+NO_SUPPLIER = "No supplier"
+MOST_SUPPLIER_SHEETS = 100  # each holds a file open, and nobody could find one among more
+_FIRST, _SUMMARY, _OTHERS = "Orders", "Summary", "Other suppliers"
+_IF_ANY = {
+    "Stock health": sql("health_sheet"),
+    "Cancellations": "SELECT * EXCLUDE (run_id) FROM cancellations",
+    "Transfers": "SELECT * EXCLUDE (run_id) FROM transfers",
+    "Plan (approximate)": sql("plan_sheet"),
+}
+_NAME_UNITS = 31  # of UTF-16
+_FORBIDDEN = re.compile(r"[\[\]:*?/\\\x00-\x1f\ufffe\uffff]")
+
+
+def orders_destination(settings: Settings, warehouse: Path, given: Path | None = None) -> Path:
+    output = given or Path(settings.orders_output or warehouse / DEFAULT_OUTPUT)
+    check_destination(output, ".csv", ".xlsx")
+    for kind in FRESH_KINDS:
+        if output.resolve() in [Path(n).expanduser().resolve() for n in settings.files_of(kind)]:
+            raise UsageError(f"{output} is the {kind.name} file. Name another file for the orders.")
+    return output
+
+
+def write_orders(database: Database, path: Path) -> None:
+    export(database, "FROM order_proposals ORDER BY rank", path, _FIRST, _buyers_sheets(database))
+
+
+def _buyers_sheets(database: Database) -> Iterator[Sheet]:
+    lines = database.frame("supplier_lines")
+    suppliers = lines["supplier"].unique(maintain_order=True)
+    own = suppliers.head(MOST_SUPPLIER_SHEETS).to_list()
+    names = dict(zip(own, sheet_names(name or NO_SUPPLIER for name in own), strict=True))
+    sheet = pl.col("supplier").replace_strict(names, default=_OTHERS, return_dtype=pl.String)
+    summary = database.run_text(
+        "SELECT * EXCLUDE (rank, run_id) FROM purchase_orders ORDER BY rank"
+    )
+    yield Sheet.of(
+        _SUMMARY, summary.insert_column(2, pl.when(pl.col("lines") > 0).then(sheet).alias("sheet"))
+    )
+    for (name,), rows in lines.group_by(sheet.alias("sheet"), maintain_order=True):
+        yield Sheet.of(str(name), rows)
+    for name, query in _IF_ANY.items():
+        if database.run_text(f"FROM ({query}) LIMIT 1").height:
+            yield Sheet.of_query(name, database, query)
+
+
+def sheet_names(suppliers: Iterable[str]) -> Iterator[str]:
+    """Names that a workbook takes, and that differ from each other and from its own sheets'.
+
+    >>> list(sheet_names(["A/B", "a:b", "History"]))
+    ['A B', 'a b (2)', 'History (2)']
+    """
+    own = (_FIRST, _SUMMARY, _OTHERS, "History", *_IF_ANY)  # Excel keeps History for itself
+    taken = {
+        f"{name}{page}".casefold()
+        for name in own
+        for page in ("", *(f" {n}" for n in range(2, 10)))
+    }
+    for supplier in suppliers:
+        whole = " ".join(_FORBIDDEN.sub(" ", supplier).split()).strip("' ") or "Supplier"
+        for number in count(1):
+            ending = f" ({number})" if number > 1 else ""
+            units = whole.encode("utf-16-le")[: 2 * (_NAME_UNITS - len(ending))]
+            name = units.decode("utf-16-le", "ignore").rstrip("' ") + ending
+            if name.casefold() not in taken:
+                break
+        taken.add(name.casefold())
+        yield name
