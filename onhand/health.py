@@ -10,14 +10,16 @@ from onhand.policies import Parameters
 from onhand.stock import Stock
 from onhand.terms import Terms
 
+_ALLOWANCES = 4
+
 
 def is_at_risk(risk: Floats, planned_csl: Floats, terms: Terms) -> Bools:
-    """Whether a shortage is twice as likely as the plan allows, or as likely as not.
+    """Whether a shortage is four times as likely as the plan allows, or as likely as not.
 
     Any item that needs an order is a little over its allowance, so that alone says nothing.
     """
     asked = terms.target if terms.measure == "csl" else np.nan
-    return risk >= np.fmin(2 * (1 - np.fmin(planned_csl, asked)), 0.5).clip(min=1e-9)
+    return risk >= np.fmin(_ALLOWANCES * (1 - np.fmin(planned_csl, asked)), 0.5).clip(min=1e-9)
 
 
 def most_useful(planned: Parameters, demand: ExpectedDemand, terms: Terms, span: int) -> Floats:

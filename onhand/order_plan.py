@@ -18,7 +18,7 @@ from onhand.terms import Terms
 _MOST_CELLS = 4_000_000  # items × futures × periods, at a time
 _FEWEST_FUTURES, _MOST_FUTURES = 16, 1000
 # Items × futures × periods in all. A decision that looks ahead costs far more than the rest.
-_WORK, _WORK_LOOKING_AHEAD = 30_000_000, 2_000_000
+_WORK, _WORK_LOOKING_AHEAD = 8_000_000, 1_000_000
 
 
 class OrderPlan(NamedTuple):

@@ -51,7 +51,7 @@ STOCK_HEALTH = Table(
             "state",
             "VARCHAR",
             "The first that fits: dead (has stock, but is inactive, has stopped selling or has no "
-            "demand); out (no free stock); at_risk (risk is over twice what its target allows, or "
+            "demand); out (no free stock); at_risk (risk is four times what its target allows, or "
             "a half); excess; ok.",
         ),
         *ORDER_PROPOSALS.columns_named("on_hand", "on_order", "position"),

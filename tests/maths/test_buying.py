@@ -180,7 +180,7 @@ def test_the_order_plan_matches_futures_that_are_followed_one_by_one(case):
 @pytest.mark.parametrize("case", CASES[:4])
 def test_the_order_plan_settles_at_what_the_simulator_gives(case):
     planned, _, terms, life = setting(1, *case)
-    demand = np.random.default_rng(1).negative_binomial(5, 0.5, (1, 200_000)).astype(float)
+    demand = np.random.default_rng(1).negative_binomial(5, 0.5, (1, 1_000_000)).astype(float)
     schedule = [np.full(demand.shape, planned[name][0]) for name in terms.policy.parameters]
     rounding = Terms(**vars(terms) | {"rounds_orders": True})
     simulated = terms.policy.simulate(demand, np.array(schedule), rounding, np.array([0]))

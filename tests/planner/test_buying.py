@@ -12,8 +12,8 @@ from flows.refresh import refresh
 from tasks.present import order_files
 from tests.support import weekly
 
-# Mean 2 and variance 2, so the moments model fits Poisson(2), whose level is 8.
-POISSON, LEVEL = [0, 2, 4, 2, 2], 8
+# Mean 2 and variance 2, so the moments model fits Poisson(2), whose level is 7.
+POISSON, LEVEL = [0, 2, 4, 2, 2], 7
 MOMENTS = ("--demand-model", "moments")
 HOSTILE = '=HYPERLINK("x") <b>[a/b]: a name far too long for a sheet'
 
@@ -41,7 +41,7 @@ def test_each_supplier_is_ordered_from_topped_up_or_waited_for(onhand, monkeypat
         ("owed", None, 3, None, False, -2),
     ]
     items = table("sku,supplier,unit_cost,pack_size,active,on_hand", items)
-    minimums = [("Top", 135), ("Wait", 50), ("Far", 500), ("Vague", 50), (HOSTILE, 800)]
+    minimums = [("Top", 135), ("Wait", 50), ("Far", 500), ("Vague", 50), (HOSTILE, 700)]
     onhand(
         "run",
         onhand.write("demand.csv", weekly(dict.fromkeys(items["sku"], POISSON))),
@@ -57,32 +57,32 @@ def test_each_supplier_is_ordered_from_topped_up_or_waited_for(onhand, monkeypat
 
     figures = "status", "lines", "value", "needed_value", "added_value", "lines_without_cost"
     assert rows_of(onhand, "purchase_orders", "supplier", *figures) == {
-        "Top": ("topped_up", 2, 140, 80, 60, 0),
+        "Top": ("topped_up", 2, 140, 70, 70, 0),
         "Wait": ("wait", 0, 0, 10, 0, 0),
-        "Far": ("below_minimum", 1, 8, 8, 0, 0),
+        "Far": ("below_minimum", 1, 7, 7, 0, 0),
         "Vague": ("value_unknown", 2, 1, 1, 0, 1),
-        HOSTILE: ("order", 1, 800, 800, 0, 0),
+        HOSTILE: ("order", 1, 700, 700, 0, 0),
         "": ("order", 1, 6, 6, 0, 0),
     }
     reasons = rows_of(onhand, "purchase_orders", "supplier", "reason")
-    assert "80.00 is 55.00 short of the minimum of 135.00" in reasons["Top"][0]
+    assert "70.00 is 65.00 short of the minimum of 135.00" in reasons["Top"][0]
     assert "1 line has no unit cost" in reasons["Vague"][0]
     lines = rows_of(onhand, "order_proposals", "sku", "status", "needed", "added", "order_quantity")
     assert lines == {
-        "empty": ("order", 8, 2, 10),
+        "empty": ("order", 7, 3, 10),
         "next": ("order", 0, 4, 4),
         "later": ("enough", 0, 0, 0),
         "unpriced": ("enough", 0, 0, 0),
         "gone": ("inactive", 0, 0, 0),
         "nearly": ("wait", 1, 0, 0),
-        "tiny": ("order", 8, 0, 8),
+        "tiny": ("order", 7, 0, 7),
         "priced": ("order", 1, 0, 1),
         "vague": ("order", 1, 0, 1),
-        "plenty": ("order", 8, 0, 8),
+        "plenty": ("order", 7, 0, 7),
         "owed": ("order", 2, 0, 2),
     }
     assert set(onhand.table("order_proposals")["excess"]) == {0}
-    assert "60.00 added to reach the minimum of 135.00" in result.text
+    assert "70.00 added to reach the minimum of 135.00" in result.text
     assert "wait: 10.00 is below the minimum of 50.00" in result.text
 
     plan = onhand.table("order_plan")
@@ -166,16 +166,16 @@ def test_stock_health_finds_the_excess_and_what_to_do_with_it(onhand):
     health = onhand.table("stock_health").with_columns(item=pl.concat_str("sku", "location"))
     figures = "item", "state", "periods_of_cover", "excess_units", "excess_value"
     assert {row[0]: row[1:] for row in health.select(figures).rows()} == {
-        "XN": ("excess", 20.5, 7, 14),
-        "XE": ("excess", 18.5, 3, 6),
+        "XN": ("excess", 20, 7, 14),
+        "XE": ("excess", 18, 3, 6),
         "XS": ("out", 0, 0, 0),
         "XW": ("at_risk", 1, 0, 0),
-        "fullN": ("ok", 17, 0, None),
-        "packedN": ("ok", 66.5, 0, 0),
-        "comingN": ("excess", 14.5, 20, 20),
+        "fullN": ("ok", 16.5, 0, None),
+        "packedN": ("ok", 66, 0, 0),
+        "comingN": ("excess", 14, 20, 20),
         "idleN": ("dead", None, 5, 15),
         "noneN": ("ok", 0, 0, None),
-        "eventN": ("ok", 14, 0, None),
+        "eventN": ("ok", 13.5, 0, None),
         "strayN": ("dead", None, 4, None),
     }
     assert health.filter(item="XS")["shortage_value"].item() == pytest.approx(2 * 4)

@@ -1,6 +1,6 @@
 -- The latest deliveries go first, and those with no date are taken as the latest.
 WITH surplus AS (
-    SELECT sku, location, position - most_useful AS units
+    SELECT sku AS holder, location, position - most_useful AS units
     FROM stock_positions
     JOIN item_needs USING (item_no)
     WHERE position > most_useful AND on_order > 0 AND units_ordered = 0
@@ -8,23 +8,20 @@ WITH surplus AS (
 
 lines AS (
     SELECT
-        sku, location, due_date, quantity AS on_order,
-        units + quantity - sum(quantity) OVER (
-            PARTITION BY sku, location ORDER BY due_date DESC NULLS FIRST ROWS UNBOUNDED PRECEDING
-        ) AS spare
-    FROM deliveries
-    JOIN surplus USING (sku, location)
-    WHERE counted
-),
-
-sized AS (
-    SELECT
-        lines.*, description, supplier, unit_cost,
+        sku, items.location, description, supplier, unit_cost, due_date,
+        quantity AS on_order,
+        units + quantity - sum(quantity) OVER latest_first AS spare,
         coalesce(pack_size, 1) AS pack,
         -- What is left of an order must still meet the item's minimum.
         floor(least(spare, on_order - coalesce(min_order, 0)) / pack + 1e-9) * pack AS part
-    FROM lines
+    FROM deliveries
     JOIN items USING (sku, location)
+    JOIN surplus ON holder = coalesce(replaced_by, sku) AND surplus.location = items.location
+    WHERE counted
+    WINDOW latest_first AS (
+        PARTITION BY holder, items.location
+        ORDER BY due_date DESC NULLS FIRST, sku ROWS UNBOUNDED PRECEDING
+    )
 )
 
 SELECT
@@ -33,6 +30,6 @@ SELECT
     if(spare >= on_order - 1e-6, on_order, part) AS quantity,
     round(quantity * unit_cost, 6) AS value,
     $run_id AS run_id
-FROM sized
+FROM lines
 WHERE quantity > 0
 ORDER BY value DESC NULLS LAST, sku, location, due_date

@@ -1,5 +1,8 @@
 WITH cancellable AS (
-    SELECT sku, location, sum(quantity) AS units FROM cancellations GROUP BY ALL
+    SELECT coalesce(replaced_by, sku) AS sku, location, sum(quantity) AS units
+    FROM cancellations
+    JOIN items USING (sku, location)
+    GROUP BY ALL
 ),
 
 known AS (
