@@ -145,7 +145,7 @@ def test_a_stopped_item_is_flagged_and_topped_up_only_when_asked(onhand):
 def test_stock_health_finds_the_excess_and_what_to_do_with_it(onhand):
     useful = LEVEL + 13 * 2
     shelves = [
-        *(("X", "N", useful + 7), ("X", "E", useful + 3), ("X", "S", 0), ("X", "W", 2)),
+        *(("X", "N", useful + 6), ("X", "E", useful + 3), ("X", "S", 0), ("X", "W", 2)),
         *(("full", "N", useful), ("packed", "N", useful + 99), ("coming", "N", useful - 5)),
         *(("idle", "N", 5), ("none", "N", 0), ("event", "N", useful + 30)),
     ]
@@ -166,7 +166,7 @@ def test_stock_health_finds_the_excess_and_what_to_do_with_it(onhand):
     health = onhand.table("stock_health").with_columns(item=pl.concat_str("sku", "location"))
     figures = "item", "state", "periods_of_cover", "excess_units", "excess_value"
     assert {row[0]: row[1:] for row in health.select(figures).rows()} == {
-        "XN": ("excess", 20, 7, 14),
+        "XN": ("excess", 19.5, 6, 12),
         "XE": ("excess", 18, 3, 6),
         "XS": ("out", 0, 0, 0),
         "XW": ("at_risk", 1, 0, 0),
@@ -182,8 +182,8 @@ def test_stock_health_finds_the_excess_and_what_to_do_with_it(onhand):
     cancelled = onhand.table("cancellations").select("due_date", "quantity").rows()
     assert cancelled == [(date(2024, 2, 12), 12), (date(2024, 3, 4), 8)]
     moves = onhand.table("transfers").select("from_location", "to_location", "quantity").rows()
-    assert moves == [("E", "S", 1), ("E", "W", 2), ("N", "S", 7)]
-    assert "10 units of 2 items, worth 20.00, could come from" in result.text
+    assert moves == [("E", "S", 1), ("E", "W", 2), ("N", "S", 6)]
+    assert "9 units of 2 items, worth 18.00, could come from" in result.text
     assert onhand.table("order_plan").is_empty()
 
 
