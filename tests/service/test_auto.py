@@ -191,7 +191,9 @@ def test_no_one_item_moves_the_stock_of_the_rest_far(items, most):
 
 
 @pytest.mark.parametrize(
-    "law", [stats.nbinom(0.1, 0.05), stats.poisson(0.3), stats.binom(9, 0.5)], ids=str
+    "law",
+    [stats.nbinom(0.1, 0.05), stats.poisson(0.3), stats.binom(9, 0.5)],
+    ids=lambda law: law.dist.name,
 )
 def test_the_mean_surprise_of_the_true_law_is_one(law):
     units = np.arange(1.0, 600)

@@ -15,7 +15,6 @@ from onhand.laws import Laws
 from onhand.models import MOST_COMING, DemandModel, Forecast, Forecaster, History
 from onhand.models.auto.baseline import Baseline, demand_of, idle_periods
 from onhand.models.auto.lesson import Lesson, learn_lesson
-from onhand.models.auto.tails import widened
 from onhand.models.auto.tuning import AUTO
 from onhand.terms import Terms
 
@@ -53,7 +52,10 @@ class Auto(DemandModel):
         if corrected := lesson.trees.corrected():
             parts.append(f"boosted trees for the {' and the '.join(corrected)}")
         if not parts:
-            return ""
+            return (
+                "The forecast uses each item's own averages alone: the history shows no season, "
+                "weekday or other pattern that is sure enough to use."
+            )
         return f"Beside each item's own averages, the forecast uses {'; '.join(parts)}."
 
     def warnings(self) -> Iterator[str]:
@@ -90,8 +92,7 @@ class Auto(DemandModel):
                 np.arange(within.max(initial=1)) < within[:, np.newaxis],
             )
             correction, mean, variance = trees.apply(cases)
-            variance = widened(mean, variance, factor)
-            laws = Laws.from_moments(mean / within, variance / within, poisson_band=0.01)
+            laws = Laws.from_moments(mean / within, factor * variance / within, poisson_band=0.01)
             details = {"variance_factor": np.full(len(items), factor), "correction": correction}
             if not baseline.effects:
                 return Forecast(laws, details)

@@ -125,7 +125,7 @@ class Baseline:
             own[averages.LAST_SIZE] / size,
             own[averages.PEAK] / size,
             own[averages.AGE] / np.maximum(origins, 1),
-            own[averages.SALES],
+            np.minimum(own[averages.SALES], AUTO.many_sales),
             own[averages.IDLE] * rate,
             own[averages.FAST_ERROR]
             / (own[averages.FAST_COUNT] + _TINY)

@@ -51,7 +51,9 @@ def learn_lesson(
     trees, finished = Trees(), past.take(past.ends <= known)
     if np.count_nonzero(finished.units) >= AUTO.fewest_cases:
         split = np.quantile(finished.origins, 1 - AUTO.held_out, method="lower")
-        trees = learn_trees(finished.cases, finished.units, finished.origins < split)
+        trees = learn_trees(
+            finished.cases, finished.units, finished.origins, finished.origins < split
+        )
         # Trees look better than they are on the cases that they were fitted to.
         past = past.take(past.origins >= split)
     past = past.take(past.units > 0)

@@ -38,17 +38,12 @@ def _at_least(units: Floats, mean: Floats, variance: Floats) -> Floats:
     return np.where(other > 0, betainc(units, np.maximum(other, 1e-300), chance), 0.0)
 
 
-def widened(mean: Floats, variance: Floats, factor: Floats | float) -> Floats:
-    """The variance × the factor, which never makes a law narrower than Poisson that wasn't."""
-    return np.maximum(variance * factor, np.minimum(variance, mean))
-
-
 def variance_factors(
     units: Floats, mean: Floats, variance: Floats, items: Ints, ends: Ints, origins: list[int]
 ) -> list[float]:
     """For each origin, the factor at which the outcomes known by then have a mean surprise of 1."""
     trials = np.array(AUTO.factors)
-    surprises = np.array([surprise(units, mean, widened(mean, variance, one)) for one in trials])
+    surprises = np.array([surprise(units, mean, variance * one) for one in trials])
     # The prior is that the laws are right. A surprise then falls about as fast as this.
     prior = AUTO.prior_cases * trials**-0.7
     factors = []
@@ -57,14 +52,12 @@ def variance_factors(
         age = origin - ends[known]
         span = age.max(initial=0) + 1
         # A small catalogue needs a longer memory, to hold enough outcomes.
-        memory = max(
-            AUTO.memory * origin,
-            AUTO.enough_cases * span / max(len(age), 1),
-        )
-        weights = np.exp(-age / memory)
-        found = ((surprises[:, known] * weights).sum(axis=1) + prior) / (
-            weights.sum() + AUTO.prior_cases
-        )
+        memory = max(AUTO.memory * origin, AUTO.enough_cases * span / max(len(age), 1))
+        weights, whose = np.exp(-age / memory), items[known]
+        # An item that surprises again and again says little of the others.
+        most = AUTO.most_mean_surprise * np.bincount(whose, weights) + AUTO.freak_surprise
+        by_item = [np.bincount(whose, one[known] * weights) for one in surprises]
+        found = (np.minimum(by_item, most).sum(axis=1) + prior) / (weights.sum() + AUTO.prior_cases)
         falling = np.minimum.accumulate(np.log(found))
         factors.append(float(np.exp(np.interp(0.0, -falling, np.log(trials)))))
     return factors

@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from onhand._kernels.jit import Bools, Floats
+from onhand._kernels.jit import Bools, Floats, Ints
 from onhand.models.auto.baseline import Cases, scaled
-from onhand.models.auto.tails import widened
 from onhand.models.auto.tuning import AUTO
 
 
@@ -75,11 +74,12 @@ class Trees:
         mean, variance = scaled(cases.mean, cases.variance, cases.power, correction)
         if self.variance:
             features = np.column_stack((cases.features, correction))
-            variance = widened(mean, variance, self.variance(features))
+            # They never make a law narrower than Poisson that wasn't.
+            variance = np.maximum(variance * self.variance(features), np.minimum(variance, mean))
         return correction, mean, variance
 
 
-def learn_trees(cases: Cases, units: Floats, earlier: Bools) -> Trees:
+def learn_trees(cases: Cases, units: Floats, origins: Ints, earlier: Bools) -> Trees:
     """Fit to the earlier cases, and keep what does better on the later ones."""
     if min(np.count_nonzero(units[earlier]), np.count_nonzero(~earlier)) < AUTO.cases_per_leaf:
         return Trees()
@@ -87,12 +87,24 @@ def learn_trees(cases: Cases, units: Floats, earlier: Bools) -> Trees:
     weights = 1 / (cases.variance / cases.mean**2 + 1 / AUTO.most_precision)
     ratios = np.minimum(units / cases.mean, AUTO.most_ratio)
     ratios = np.minimum(ratios, 1 + np.sqrt(AUTO.most_ratio / weights) * 2)
+    ratios /= _common_shocks(ratios, weights, origins)
     mean = _earned(cases.features, ratios, weights / weights.mean(), earlier, "poisson")
 
     correction, expected, variance = Trees(mean).apply(cases)
     errors = np.clip((units - expected) ** 2 / (variance + 1e-9), 1e-3, AUTO.most_ratio)
     features = np.column_stack((cases.features, correction))
     return Trees(mean, _earned(features, errors, None, earlier, "gamma"))
+
+
+def _common_shocks(ratios: Floats, weights: Floats, origins: Ints) -> Floats:
+    """How far all the cases of each case's origin were off together, beside the usual.
+
+    A fall across the catalogue is one event. Left in, it would pass for thousands of cases that
+    agree, and the trees would expect it again.
+    """
+    found = np.bincount(origins, weights * ratios) / np.average(ratios, weights=weights)
+    prior = AUTO.shock_precision
+    return ((found + prior) / (np.bincount(origins, weights) + prior))[origins]
 
 
 def _earned(

@@ -35,6 +35,8 @@ class AutoTuning:
     fewest_cases: int = 4_000  # with demand; below it there are no trees
     held_out: float = 0.2  # the latest share of the cases, which judges the trees
     longest_window: float = 0.25  # of the history; a longer R + L is learned at this length
+    many_sales: int = 12  # counted further, they would tell the trees the date
+    shock_precision: float = 20.0  # the weight of the prior that an origin had no common shock
     trees: int = 22
     leaves: int = 10
     bins: int = 32
@@ -46,7 +48,11 @@ class AutoTuning:
 
     # The calibration looks at outcomes between these two chances of being exceeded.
     tail: tuple[float, float] = (0.2, 0.005)
-    factors: tuple[float, ...] = (0.4, 1.0, 2.5, 6.0, 15.0)  # on the variance; those tried
+    # The factors on the variance that are tried. None narrows: a calm spell is no promise of more.
+    factors: tuple[float, ...] = (1.0, 2.5, 6.0, 15.0)
+    # One item's surprises count up to this mean, and this total more: about one freak order's.
+    most_mean_surprise: float = 2.0
+    freak_surprise: float = 40.0
     memory: float = 0.15  # an outcome's weight falls by e over this share of the history
     enough_cases: float = 1_000.0  # that the memory must hold
     prior_cases: float = 40.0  # the weight of the prior, a factor of 1
