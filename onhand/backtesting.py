@@ -239,11 +239,9 @@ def _by_parameters(forecast: Forecast, terms: Terms, asked: _Asked) -> Floats:
         figures += [np.nan_to_num(planned[name], nan=1) for name in ("csl", "fill_rate")]
         plans.append(np.column_stack(figures)[:, :, np.newaxis])
     if targets.size:
-        found = 1.0 * policy.for_targets(
-            forecast.laws, replace(terms, objective="service"), targets
+        plans.append(
+            policy.for_targets(forecast.laws, replace(terms, objective="service"), targets)
         )
-        missing = len(policy.parameters) + 2 - found.shape[1]
-        plans.append(np.pad(found, ((0, 0), (0, missing), (0, 0)), constant_values=np.nan))
     return np.concatenate(plans, axis=2)
 
 

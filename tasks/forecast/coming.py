@@ -13,25 +13,33 @@ from schemas.tables.profile import EFFECTS, MOST_FORECAST_ROWS, PERIODS_AHEAD
 from tasks.runtime.batch import Batch, read_calendar
 from warehouse.store import Store
 
+_YEAR = {"day": 365, "week": 53, "month": 12}
+_MOST_KEPT = 3_000_000  # means, over all items
+
 
 class Ahead(NamedTuple):
     """The periods that `forecast` has for an item: its R + L, kept between these two."""
 
     usual: int
     most: int
+    kept: int  # in `coming_means`: a year, so that orders are planned through a season
 
 
 def periods_ahead(store: Store) -> Ahead:
     calendar = read_calendar(store)
-    most = int(np.clip(MOST_FORECAST_ROWS // max(store.count(ITEMS), 1), 1, MOST_COMING))
-    return Ahead(min(PERIODS_AHEAD[calendar.period] if calendar else 1, most), most)
+    items = max(store.count(ITEMS), 1)
+    most = int(np.clip(MOST_FORECAST_ROWS // items, 1, MOST_COMING))
+    if calendar is None:
+        return Ahead(1, most, 1)
+    usual = min(PERIODS_AHEAD[calendar.period], most)
+    return Ahead(usual, most, max(usual, min(_YEAR[calendar.period], _MOST_KEPT // items)))
 
 
 def coming_means(forecast: Forecast, terms: Terms, ahead: Ahead) -> pl.Series:
     """A list for each item, which is empty if every period has the mean of its law."""
     mean = forecast.laws.mean[:, np.newaxis]
     means = mean if forecast.means is None else forecast.means
-    kept = np.arange(means.shape[1]) < np.maximum(terms.horizon, ahead.usual)[:, np.newaxis]
+    kept = np.arange(means.shape[1]) < np.maximum(terms.horizon, ahead.kept)[:, np.newaxis]
     kept &= np.any(kept & (means != mean), axis=1, keepdims=True)
     offsets = np.concatenate(([0], np.cumsum(kept.sum(axis=1))))
     return pl.Series("coming_means", pa.LargeListArray.from_arrays(offsets, means[kept]))

@@ -58,7 +58,7 @@ def fit(run: Run, ranked: Ranked, placed: Placed | None = None) -> Fitted:
 def fit_batch(
     batch: Batch, settings: Settings, model: DemandModel, ahead: Ahead
 ) -> dict[str, pl.DataFrame]:
-    history, terms = known_history(batch, ahead.usual), terms_of(batch.items, settings)
+    history, terms = known_history(batch, ahead.kept), terms_of(batch.items, settings)
     forecast = informed_forecaster(model, history)(history.periods, np.arange(len(history)), terms)
     columns = pattern_columns(history.units) | law_columns(forecast.laws) | dict(forecast.details)
     if "fit_distance" not in columns:
