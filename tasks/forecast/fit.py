@@ -11,6 +11,7 @@ from onhand.models import DemandModel
 from onhand.registry import model_named
 from schemas.settings import Settings
 from schemas.tables.audit import VALIDATION_RESULTS
+from schemas.tables.history import STOPPED_ITEMS
 from schemas.tables.profile import DEMAND_PROFILE, FEWEST_PERIODS, FEWEST_SALES, FORECAST
 from schemas.tables.storage import VOLUME_CLASSES
 from tasks.forecast.categorise import Ranked, pattern_columns
@@ -19,6 +20,8 @@ from tasks.forecast.knowledge import Placed
 from tasks.forecast.known import known_history
 from tasks.forecast.laws import law_columns
 from tasks.forecast.learn import learned_model, read_sample
+from tasks.forecast.lent import storable, with_lent_demand
+from tasks.forecast.stopped import flag_stopped, stopped_rows
 from tasks.runtime.batch import Batch
 from tasks.runtime.findings import Finding, findings_frame
 from tasks.runtime.parallel import map_batches, store_batches
@@ -50,7 +53,8 @@ def fit(run: Run, ranked: Ranked, placed: Placed | None = None) -> Fitted:
     results = map_batches(
         run, fit_batch, run.settings, model, ahead, joined=(VOLUME_CLASSES,), history=True
     )
-    store_batches(run, (DEMAND_PROFILE, FORECAST), results)
+    store_batches(run, (DEMAND_PROFILE, FORECAST, STOPPED_ITEMS), results)
+    flag_stopped(store)
     return Fitted(name)
 
 
@@ -59,8 +63,10 @@ def fit_batch(
     batch: Batch, settings: Settings, model: DemandModel, ahead: Ahead
 ) -> dict[str, pl.DataFrame]:
     history, terms = known_history(batch, ahead.kept), terms_of(batch.items, settings)
-    forecast = informed_forecaster(model, history)(history.periods, np.arange(len(history)), terms)
-    columns = pattern_columns(history.units) | law_columns(forecast.laws) | dict(forecast.details)
+    forecaster = informed_forecaster(model, with_lent_demand(history, batch))
+    forecast = forecaster(history.periods, np.arange(len(history)), terms)
+    laws = law_columns(storable(forecast.laws, batch))
+    columns = pattern_columns(history.units) | laws | dict(forecast.details)
     if "fit_distance" not in columns:
         columns["fit_distance"] = fit_distance(forecast.laws, history.units)
     periods, sales = columns["periods"], columns["demand_periods"]
@@ -71,4 +77,4 @@ def fit_batch(
     }
     profile = batch.keyed(columns).with_columns(coming_means(forecast, terms, ahead))
     rows = forecast_rows(batch, forecast, terms, history.periods, ahead)
-    return {DEMAND_PROFILE.name: profile, FORECAST.name: rows}
+    return {DEMAND_PROFILE.name: profile, FORECAST.name: rows, **stopped_rows(history, batch)}

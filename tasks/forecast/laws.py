@@ -22,10 +22,18 @@ def law_columns(laws: onhand.Laws) -> dict[str, Any]:
 
 
 def stored_laws(profile: pl.DataFrame, history: Callable[[], NDArray[np.float64]]) -> onhand.Laws:
-    """The laws that rows of `demand_profile` stand for.
+    """The laws to plan rows of `demand_profile` by. An inactive item's has no demand.
 
     `history` gives the same items' observed periods, in any order. Only empirical laws need it.
     """
+    laws = _fitted_laws(profile, history)
+    if "active" not in profile.columns or profile["active"].all():
+        return laws
+    both = onhand.Laws.concatenate([laws, onhand.Laws.from_moments(0.0, 0.0)])
+    return both.take(np.where(profile["active"].to_numpy(), np.arange(len(laws)), len(laws)))
+
+
+def _fitted_laws(profile: pl.DataFrame, history: Callable[[], NDArray[np.float64]]) -> onhand.Laws:
     mean, variance = profile["distribution_mean"], profile["distribution_variance"]
     laws = onhand.Laws.from_moments(mean.to_numpy(), variance.to_numpy(), poisson_band=0.0)
     empirical = (profile["distribution"] == "empirical").to_numpy()
@@ -37,7 +45,7 @@ def stored_laws(profile: pl.DataFrame, history: Callable[[], NDArray[np.float64]
 
 def coming_laws(batch: Batch, periods: int) -> list[onhand.Laws]:
     """Each item's stored law for each coming period. The batch is joined to `demand_profile`."""
-    laws, lists = stored_laws(batch.items, batch.history), batch.items["coming_means"]
+    laws, lists = _fitted_laws(batch.items, batch.history), batch.items["coming_means"]
     counts = lists.list.len().fill_null(0).to_numpy()
     if not counts.any():
         return [laws] * periods
