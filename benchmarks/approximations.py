@@ -12,6 +12,7 @@ import polars as pl
 import onhand
 from benchmarks.timing import ONHAND, measure
 
+SETS = ("carparts", "hospital", "man", "online_retail", "raf", "uci_weekly")
 PATTERNS = ("smooth", "erratic", "intermittent", "lumpy")
 TARGETS = (0.95, 0.75)
 FLAGS = "--review 2 --lead-time 1 --shortage lost-sales --demand-model moments --target 0.95"
@@ -21,8 +22,8 @@ def deviations(data: Path) -> pl.DataFrame:
     tables = []
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        for file in sorted(data.glob("*.parquet")):
-            name = file.stem
+        for name in SETS:
+            file = data / f"{name}.parquet"
             period = ["--period", "week"] if name == "online_retail" else []
             measure([ONHAND, "run", file, *FLAGS.split(), *period, "--warehouse", name], folder)
             tables.append(pl.read_parquet(folder / name / "published/method_deviations.parquet"))

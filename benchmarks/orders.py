@@ -5,7 +5,6 @@ python -m benchmarks.orders [--items 1000000] [RUN FLAGS...]
 
 import argparse
 import json
-import resource
 import tempfile
 from datetime import date
 from pathlib import Path
@@ -14,7 +13,7 @@ import numpy as np
 import polars as pl
 
 from benchmarks.scale import write_catalogue
-from benchmarks.timing import ONHAND, measure
+from benchmarks.timing import ONHAND, against, measure
 
 _DAY_AFTER = date(2024, 12, 30)  # of that catalogue's history
 
@@ -49,22 +48,23 @@ def main() -> None:
         "run": ["demand.parquet", "--items", "items.parquet", "--policy", "projected", *flags],
         "orders": ["--stock", "stock.parquet", "--open-orders", "open.parquet"],
     }
+    seconds = {}
     with tempfile.TemporaryDirectory() as scratch:
         for items in (200, arguments.items):  # the first compiles
             folder = Path(scratch) / str(items)
             folder.mkdir()
             write_inputs(folder, items)
             for name, words in commands.items():
-                before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-                cost = measure([ONHAND, name, *words], folder)
-                busy = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+                cost = measure([ONHAND, name, *words], folder, memory=True)
                 runs = json.loads((folder / "onhand-data" / "journal.json").read_text())["runs"]
                 steps = max(runs, key=lambda run: run["run_id"])["timings"]
                 print(
-                    f"{name}, {items:,} items: {cost.seconds:.0f} s, {busy:.0f} s of CPU, "
-                    f"{cost.peak_bytes / 1e9:.1f} GB; {steps}",
+                    f"{name}, {items:,} items: {cost.seconds:.0f} s, {cost.cpu_seconds:.0f} s of "
+                    f"CPU, {cost.peak_bytes / 1e9:.1f} GB; {steps}",
                     flush=True,
                 )
+                seconds[name] = cost.seconds
+    print(f"orders ÷ run: {against(seconds['orders'] / seconds['run'], 1)}")
 
 
 if __name__ == "__main__":

@@ -17,22 +17,15 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from benchmarks.timing import ONHAND, measure
+from benchmarks.data_sets import DataSet
 from onhand._kernels.jit import Floats, Ints
-from onhand.backtesting import Replay, backtest, has_earlier_demand, mean_cost, replay_start
+from onhand.backtesting import Replay, backtest, mean_cost
 from onhand.curves import stock_for
-from onhand.models import DemandModel, History
+from onhand.models import History
 from onhand.registry import policy_named
 from onhand.simulation import Simulation
 from onhand.terms import Terms
-from schemas.settings import Settings
-from schemas.tables.catalogue import ITEMS
-from tasks.forecast.known import known_history
-from tasks.forecast.learn import learned_model, read_sample
 from tasks.present.figures import NOTHING
-from tasks.runtime.batch import read_batch, whole_periods
-from warehouse.layout import Layout
-from warehouse.store import open_store
 
 _SETS = (
     *("carparts", "raf", "man", "uci_weekly", "hospital", "online_retail_2", "vn2"),
@@ -40,30 +33,6 @@ _SETS = (
 )
 _TARGETS = (0.8, 0.9, 0.95, 0.98, 0.995)
 _SCORED_WEEKS = 52
-
-
-class DataSet:
-    def __init__(self, data: Path, name: str, scratch: Path) -> None:
-        folder = scratch / name
-        flags: list[object] = ["--demand-model", "moments", "--comparison-targets", "none"]
-        if (listed := data / f"{name}_items.csv").exists():
-            items = pl.read_csv(listed, infer_schema=False)
-            items = items.select(c for c in ("sku", "location", "category") if c in items.columns)
-            items.write_csv(scratch / "items.csv")
-            flags += ["--items", "items.csv"]
-        measure([ONHAND, "run", data / f"{name}.parquet", *flags, "--warehouse", folder], scratch)
-        with open_store(Layout(folder), wait=0, threads=1) as store:
-            batch = read_batch(store, range(store.count(ITEMS)), history=True)
-            self._sample = read_sample(store, replay_start(whole_periods(store)))
-        self.history = known_history(batch)
-
-    def learned(self, replay: Replay, targets: list[float]) -> dict[str, DemandModel]:
-        """The default model, taught as `onhand backtest` teaches it."""
-        times = {"review": replay.terms.review[0], "lead_time": replay.terms.lead_time[0]}
-        self._sample.items = self._sample.items.with_columns(**times)
-        settings, origins = Settings(), [period for period, _ in replay.reviews()]
-        name = settings.demand_model
-        return {name: learned_model(name, self._sample, settings, targets, origins)}
 
 
 class LastYear(Replay):
@@ -109,8 +78,8 @@ def vn2(data: DataSet) -> None:
 
 def savings(data: DataSet, most_items: int) -> list[str]:
     """For each measure and lead time, against (R, S) planned for 95%."""
-    rows = np.flatnonzero(has_earlier_demand(data.history.units))
-    history = data.history.take(np.sort(np.random.default_rng(0).permutation(rows)[:most_items]))
+    rows = np.random.default_rng(0).permutation(data.replayed)[:most_items]
+    history = data.history.take(np.sort(rows))
     targets, cells = np.tile(_TARGETS, (len(history), 1)), {}
     for lead_time in (1, 4):
         terms = Terms.of(len(history), review=1, lead_time=lead_time)

@@ -1,6 +1,6 @@
 """Time `run` and `backtest` on every demand set in a folder, against an empty Prefect flow.
 
-python -m benchmarks.real_sets DATA_FOLDER [SET...]
+python -m benchmarks.real_sets DATA_FOLDER [SET...] [--policy NAME]
 
 A set is NAME.parquet with sku, date and quantity. NAME_items.csv is its item file, if there is one.
 """
@@ -30,6 +30,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=lambda name: Path(name).absolute())
     parser.add_argument("sets", nargs="*")
+    parser.add_argument("--policy", default="rs")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
@@ -39,7 +40,8 @@ def main() -> None:
         for name in arguments.sets or demand_sets(arguments.data):
             items = arguments.data / f"{name}_items.csv"
             inputs = [arguments.data / f"{name}.parquet", *["--items", items] * items.exists()]
-            run = onhand_seconds(folder, "run", *inputs, *USUAL_TERMS, anew=True)
+            terms = (*USUAL_TERMS, "--policy", arguments.policy)
+            run = onhand_seconds(folder, "run", *inputs, *terms, anew=True)
             backtest = onhand_seconds(folder, "backtest")
             count = pl.read_parquet(folder / "onhand-data/published/policy.parquet").height
             ratios = against(run / empty, 1.5), against(backtest / empty, 5)

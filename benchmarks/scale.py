@@ -26,6 +26,7 @@ _CASES = {
     "moments": (*USUAL_TERMS, *_MOMENTS),
     "release-moments": (*USUAL_TERMS, *_MOMENTS),
     "lead-times": ("--review", 1, "--items", "items.parquet", *_MOMENTS),
+    "min-max": (*USUAL_TERMS, *_MOMENTS, "--policy", "min-max", "--items", "packs.parquet"),
     "default": USUAL_TERMS,
     "release-default": USUAL_TERMS,
 }
@@ -34,6 +35,7 @@ _LIMITS = (
     (_TIME, "moments", "release-moments", 0.5),
     (_MEMORY, "moments", "release-moments", 1),
     (_TIME, "lead-times", "moments", 2),
+    (_TIME, "min-max", "moments", 2),
     (_TIME, "default", "release-default", 0.7),
 )
 
@@ -61,11 +63,15 @@ def write_catalogue(path: Path, items: int, *, zeros: bool) -> int:
 
 
 def write_inputs(folder: Path, items: int, *, zeros: bool) -> int:
-    """Demand, and an item file with lead times of 1 to 12 weeks. Returns the rows of demand."""
+    """Demand, and item files with lead times of 1 to 12 weeks or packs. Returns demand's rows."""
     folder.mkdir()
-    lead_times = np.random.default_rng(2).integers(1, 13, items)
+    random = np.random.default_rng(2)
+    lead_times = random.integers(1, 13, items)
     skus = [f"P{number:07d}" for number in range(items)]
     pl.DataFrame({"sku": skus, "lead_time": lead_times}).write_parquet(folder / "items.parquet")
+    packs = {"pack_size": [1, 6, 12], "min_order": [0, 10, 50]}
+    drawn = {name: random.choice(sizes, items) for name, sizes in packs.items()}
+    pl.DataFrame({"sku": skus, **drawn}).write_parquet(folder / "packs.parquet")
     return write_catalogue(folder / "demand.parquet", items, zeros=zeros)
 
 

@@ -43,19 +43,22 @@ def test_a_kill_at_any_step_harms_no_reader_and_needs_no_repair(onhand, start):
     log = onhand.folder / "seen.log"
     reader = start(victims.keep_reading, onhand.folder / "onhand-data/published", start.stop, log)
     files = ["00.csv"]
-    for number, point in enumerate(steps + INSIDE_PUBLISHING, 1):
+    # In each round a run dies at every point, each on what the last one left.
+    rounds = [steps, *([point] for point in INSIDE_PUBLISHING)]
+    for number, points in enumerate(rounds, 1):
         files.append(onhand.write(f"{number:02}.csv", weekly({str(number): [1, 2, 3]})).name)
-        victim = start(victims.run_until, point, onhand.folder, ["run", files[-1]])
-        assert ended(victim) == -signal.SIGKILL, point
-        assert "interrupted" in onhand("status", status=1).text
-        assert onhand.table("policy").height == number + (point == "switch_to"), point
+        for point in points:
+            victim = start(victims.run_until, point, onhand.folder, ["run", files[-1]])
+            assert ended(victim) == -signal.SIGKILL, point
+            assert "interrupted" in onhand("status", status=1).text
+            assert onhand.table("policy").height == number + (point == "switch_to"), point
         onhand("run", files[-1])
-        assert onhand.table("policy").height == number + 1, point
+        assert onhand.table("policy").height == number + 1, points
     start.stop.set()
     assert ended(reader) == 0
 
     seen = [json.loads(line) for line in log.read_text().splitlines()]
-    assert len(seen) > len(steps) / 2
+    assert len(seen) > len(rounds) / 2
     for last_run, planned_by, items, units in seen:
         assert (planned_by, units) == ([last_run], 6 * items)
     onhand("run", *files, "--warehouse", "fresh")

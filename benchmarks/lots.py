@@ -1,6 +1,6 @@
 """What an item costs to plan at each volume, and the error of counting it in lots.
 
-python -m benchmarks.volume
+python -m benchmarks.lots
 """
 
 import time

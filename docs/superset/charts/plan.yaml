@@ -1,0 +1,14 @@
+slice_name: The plan, by volume class
+viz_type: table
+params:
+  viz_type: table
+  groupby: [volume_class]
+  metrics: [Items, Stock value, Fill rate, Approximate items]
+  timeseries_limit_metric: Stock value
+  order_desc: true
+  query_mode: aggregate
+  show_cell_bars: false
+  allow_render_html: false
+uuid: bf208a38-b737-5fd5-bedc-a9fdd0f27642
+dataset_uuid: bf208a38-b737-5fd5-bedc-a9fdd0f27642
+version: 1.0.0
