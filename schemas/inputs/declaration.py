@@ -21,6 +21,8 @@ class InputColumn:
     may_be_blank: bool = False  # though the column is required
     # A pattern for a word that shows what a header holds, though the header is not listed.
     telling_word: str | None = None
+    # Headers with other senses, such as "Done", which count only if nothing else does.
+    last_resorts: str = ""
     # Of a number: a pattern for the headers of its parts, which add up.
     summed_word: str | None = None
     # Of a duration: headers that are in days though they don't say so.

@@ -7,16 +7,16 @@ from schemas.inputs.open_orders import DUE_DATE
 # On hand less what is reserved. It stands for on_hand only in a file that has nothing better.
 AVAILABLE = """
     available, qty available, quantity available, available qty, available quantity,
-    available stock, stock available, location available, available physical, available to sell,
-    available to promise, atp, free to use, free to use quantity, free qty, free stock, verfügbar,
-    verfügbarer bestand, verfügbare menge, freier bestand, disponible, disponibles,
-    stock disponible, cantidad disponible, quantité disponible, qté disponible, disponibile,
-    disponibilità, quantità disponibile, beschikbaar, beschikbare voorraad, vrije voorraad,
-    disponível, estoque disponível, quantidade disponível
+    available stock, stock available, location available, available physical, total available,
+    available to sell, available to promise, atp, free to use, free to use quantity, free qty,
+    free stock, verfügbar, verfügbarer bestand, verfügbare menge, freier bestand, disponible,
+    disponibles, stock disponible, cantidad disponible, quantité disponible, qté disponible,
+    disponibile, disponibilità, quantità disponibile, beschikbaar, beschikbare voorraad,
+    vrije voorraad, disponível, estoque disponível, quantidade disponível
     """
 # A header with one of these words is about an amount, and is not a part of it.
 _NO_AMOUNT = (
-    r"^(?!.*(date|\beta\b|time|days|cost|price|val|amount|location|status|code|\b(no|id|uom|out)\b"
+    r"^(?!.*(date|\beta\b|time|days|cost|price|val|amount|location$|status|code|\b(no|id|uom|out)\b"
     r"|datum|wert|zeit|fecha|importe|data|waarde))"
 )
 
@@ -53,6 +53,7 @@ STOCK_FILE = InputKind(
             utilisation libre, utilizzo libero, giacenza, esistenza, vrij beschikbaar, voorraad,
             fysieke voorraad, op voorraad, utilização livre, estoque, estoque atual,
             saldo em estoque, quantidade em estoque, quantidade em mãos, existências, current stock,
+            inventoried quantity, auf lager, a la mano, stock réel, huidige voorraad, saldo atual,
             stock quantity, stock qty, stock level, stock, inventory, in stock, en stock,
             inventario, stocks, quantity, qty, menge, cantidad, quantité, qté, quantità, qtà,
             aantal, quantidade, qtd
@@ -66,23 +67,23 @@ STOCK_FILE = InputKind(
             "number",
             "Units ordered and not yet delivered.",
             """
-            on order, quantity on order, qty on order, on order quantity, on order qty,
-            location on order, ordered, ordered qty, ordered quantity, qty ordered,
+            ordered in total, on order, quantity on order, qty on order, on order quantity,
+            on order qty, location on order, ordered, ordered qty, ordered quantity, qty ordered,
             quantity ordered, on po, qty on po, quantity on po, on purchase order,
             qty on purchase order, purchase orders, inbound, incoming quantity, due in, open po,
             open po quantity, open po qty, open purchase orders, incoming, incoming qty,
             on order stock, bestellbestand, offene bestellungen, bestellt, en pedido,
-            pendiente de recibir, en commande, bestellte menge, menge in bestellung, im zulauf,
-            zulauf, eingehend, pedido, cantidad pedida, stock en pedido, stock en curso,
-            cant en pedidos compra, cantidad en pedidos compra, por recibir, entrante, entrantes,
-            commandé, quantité commandée, qté commandée, qté sur commande achat, à recevoir,
-            entrant, ordinato, in ordine, quantità ordinata, ordinato a fornitore, in arrivo,
-            in entrata, qtà in ordine acquisto, besteld, in bestelling, aantal in inkooporder,
-            inkomend, te ontvangen, em pedido, encomendado, a receber, pedidos de compra,
-            in transit, en tránsito
+            pendiente de recibir, pte recibir, pendiente recibir, en commande, bestellte menge,
+            menge in bestellung, im zulauf, zulauf, eingehend, pedido, cantidad pedida,
+            stock en pedido, stock en curso, cant en pedidos compra, cantidad en pedidos compra,
+            por recibir, entrante, entrantes, commandé, quantité commandée, qté commandée,
+            qté sur commande achat, à recevoir, entrant, ordinato, in ordine, quantità ordinata,
+            ordinato a fornitore, in arrivo, in entrata, qtà in ordine acquisto, besteld,
+            in bestelling, aantal in inkooporder, inkomend, te ontvangen, em pedido, encomendado,
+            a receber, pedidos de compra, in transit, en tránsito
             """,
             summed_word=_NO_AMOUNT
-            + r".*(transit|unterwegs|onderweg|in viaggio|\bon (purch|prod|assembly) order"
+            + r".*(transit|^umlme$|unterwegs|onderweg|in viaggio|\bon (purch|prod|assembly) order"
             r"|\b(due|on order|incoming|inbound|arriving|open po) (in )?(week|wk|w|month|m)? ?\d"
             r"|\btotal (on order|incoming|inbound))",
         ),
@@ -103,7 +104,8 @@ STOCK_FILE = InputKind(
             quantidade reservada, estoque reservado, empenhado
             """,
             summed_word=_NO_AMOUNT
-            + r"(reserved (qty |quantity )?for |unavailable|(sales orders|kundenauftrage)$)",
+            + r"(reserved (qty |quantity )?for |unavailable|(sales orders|kundenauftrage)$"
+            r"|^(ordered reserved|empenho|reserva)$)",
         ),
         InputColumn(
             "backorders",
@@ -113,14 +115,14 @@ STOCK_FILE = InputKind(
             backorders, backorder, backordered, backorder quantity, backorder qty, qty backordered,
             quantity backordered, backordered qty, backordered quantity, location back ordered,
             on backorder, qty on backorder, backlog, rückstand, rückstände, lieferrückstand,
-            pendiente de servir, pedidos atrasados, reliquat, reliquats, auftragsrückstand,
-            pendiente de entregar, arretrati, ordini arretrati, inevaso, nalevering, naleveringen,
-            pedidos em atraso
+            pendiente de servir, pte servir, pendiente servir, pedidos atrasados, reliquat,
+            reliquats, auftragsrückstand, pendiente de entregar, arretrati, ordini arretrati,
+            inevaso, nalevering, naleveringen, pedidos em atraso
             """,
         ),
         DUE_DATE.optional(),
     ),
     unique=("sku", "location", "bin"),
-    roles=("available", "unit"),
+    roles=("available", "position", "unit"),
     sheet_setting="sheet",
 )

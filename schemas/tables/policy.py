@@ -56,19 +56,4 @@ POLICY = Table(
     ),
 )
 
-ORDER_NEEDS = Table(
-    "order_needs",
-    "item with a known position, while orders are worked out",
-    ("item_no",),
-    (
-        ITEM_NO,
-        Column("risk", "DOUBLE", "The chance of running out before the next order could arrive."),
-        Column("run_out_period", "INTEGER", "When it is likely to run out, from 0."),
-        Column("exact", "BOOLEAN", "False if the risk or the quantity is approximate."),
-        Column("units_needed", "BIGINT", "Units that the policy asks for."),
-        Column("units_ordered", "BIGINT", "The same after min_order and pack_size."),
-    ),
-    published=False,
-)
-
-TABLES = (POLICY, ORDER_NEEDS)
+TABLES = (POLICY,)

@@ -17,6 +17,7 @@ from schemas.tables.storage import LOAD_CHECKS, LOAD_REJECTS
 from tasks.ingest import meaning
 from tasks.ingest.intake import Intake
 from tasks.ingest.read import Source, find_source, find_sources
+from tasks.ingest.todays import todays_files
 from tasks.runtime.findings import Finding, findings_frame
 from tasks.runtime.step import RETRY_PASSING_FAULTS, Run, step
 from warehouse import loads
@@ -70,7 +71,12 @@ def load_inputs(run: Run, files: Sequence[str], items: str | None, inbox: Sequen
         for one in others
         if names[one.kind] not in files and one.source.path.resolve() not in named_as_demand
     }
-    inputs = [one for one in inputs if one.source.name not in taken]
+    todays = todays_files(run.settings) - named_as_demand
+    inputs = [
+        one
+        for one in inputs
+        if one.source.name not in taken and one.source.path.resolve() not in todays
+    ]
     outdated = {(one.source.name, one.kind.name): one.content_hash for one in inputs}
     for one in inputs + others:
         load_id = loads.next_load_id(run.store)

@@ -57,7 +57,7 @@ def _fields() -> Iterator[str]:
     for kind in KINDS:
         name, rows = kind.name.replace("_", "-"), {}
         for column in kind.columns:
-            headers = _tidy([column.headers, column.headers_in_days])
+            headers = _tidy([column.headers, column.headers_in_days, column.last_resorts])
             earlier = first_in.setdefault(headers, f"As for {name} `{column.name}`")
             is_new = earlier == f"As for {name} `{column.name}`" or not headers
             rows[f"`{column.name}`"] = headers if is_new else earlier

@@ -94,6 +94,7 @@ KNOWN = {
         5,
     ),
     "a part cancelled": ("Qty Ordered,Qty Canceled; 9,2; 4,0; 0,0", 11),
+    "a part cancelled, under a flag's header": ("Qtde,Cancelado; 5,0; 10,3", 12),
     "a part not shipped": ("Qty Shipped,Qty Canceled; 7,2; 4,0", 11),
     "only returns marked": ("qty,is_return; 9,0; 4,0; 2,1", 11),
     "a till's receipts": ("qty,Document type; 9,Invoice; 4,Receipt", 13),
@@ -119,7 +120,7 @@ def test_known_words_need_no_option(meaning, text, total):
         "qty,Status; 1,Not cancelled; 14,Partially cancelled",
         "qty,State; 1,IN; 2,OR; 12,OK",
         "qty,Unit; 1,North; 14,South",
-        "qty,Cancelled; 5,0; 10,3",
+        "qty,Cancelled; 5,0; 10,30",
         "qty,From,To; 5,Leeds,York; 10,York,Leeds",
     ],
 )

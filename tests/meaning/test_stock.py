@@ -79,7 +79,7 @@ def test_numbers_that_may_belong_to_the_position_are_a_warning(meaning):
     assert "under 'At sea'." in said
     settled = meaning(text, STOCK_FILE, column="on_order=At sea")
     assert (settled.positions, settled.said("warning")) == ({"A": 35}, "")
-    odd = meaning(stock("on_hand,Projected Qty; 5,35"), STOCK_FILE)
+    odd = meaning(stock("on_hand,on_order,Projected Qty; 5,0,35"), STOCK_FILE)
     assert "'Projected Qty' does not follow" in odd.said("warning")
 
 

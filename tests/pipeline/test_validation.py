@@ -77,7 +77,7 @@ def test_an_expectation_that_crashes_is_not_taken_for_a_pass(onhand, monkeypatch
     ("content", "said"),
     [
         ("sku,date,quantity\n", "no rows"),
-        ("sku,date,colour\nA,2024-01-01,x\n", "--quantity-column"),
+        ("sku,date,colour\nA,2024-01-01,x\n", "no column for the quantity"),
     ],
 )
 def test_an_unusable_file_is_refused_by_name(onhand, content, said):

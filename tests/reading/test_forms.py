@@ -10,6 +10,7 @@ import polars as pl
 import pytest
 
 from tests.reading.files import HEADER, delimited, excel_xml, html, ods, wide, xls, xlsx
+from warehouse import loads
 
 CODES = ["00123", "1E5", "NA", "85123a", "85123A", 'Tür, 6" groß']
 MONTHS = [date(2023 + month // 12, month % 12 + 1, 1) for month in range(14)]
@@ -38,10 +39,11 @@ def parquet(frame):
 
 
 def invoice_lines():
+    """No line is of the size of a return, which would then be taken to reverse it."""
     lines = [
         (536365, sku, "Ring, brass\n2 mm", part, datetime.combine(day, time(8 + half, 26)), 2.55)
         for sku, day, quantity in ROWS
-        for half, part in enumerate((quantity - 1, 1))
+        for half, part in enumerate((quantity - 0.25, 0.25) if quantity > 0 else (quantity, 0))
     ]
     header = ["InvoiceNo", "StockCode", "Description", "Quantity", "InvoiceDate", "UnitPrice"]
     return delimited([header, *lines])
@@ -137,18 +139,19 @@ def test_every_form_reads_as_the_clean_rows(reader, name):
     assert sorted(summed.rows()) == sorted(ROWS)
 
 
-def test_forms_publish_the_same_demand_as_the_clean_file(onhand):
-    onhand("run", onhand.write("clean.csv", CLEAN))
-    clean = onhand.table("demand")
+def test_forms_give_the_same_demand_as_the_clean_file(summed):
+    def demand(name, content):
+        path = summed.folder / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        rows = summed(path).store.frame("demand")
+        assert summed.sql("FROM rejected_rows").is_empty(), name
+        loads.delete(summed.store, loads.active_loads(summed.store)[0]["load_id"])
+        return rows
+
+    clean = demand("clean.csv", CLEAN)
     assert set(clean["sku"]) == set(CODES)
-    for number, name in enumerate(END_TO_END):
-        content = FORMS[name]()
-        (onhand.folder / name).write_bytes(
-            content.encode() if isinstance(content, str) else content
-        )
-        onhand("run", name, "--warehouse", number)
-        assert onhand.table("demand", str(number)).equals(clean), name
-        assert onhand.table("rejected_rows", str(number)).is_empty(), name
+    for name in END_TO_END:
+        assert demand(name, FORMS[name]()).equals(clean), name
 
 
 def test_invoice_lines_give_one_policy_as_parquet_as_monthly_files_and_as_a_workbook(onhand):

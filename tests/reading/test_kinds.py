@@ -21,7 +21,7 @@ from tests.reading.kinds import STRIKES
 
 for registry in ("KINDS", "KEPT_KINDS", "LATEST_KINDS"):
     setattr(inputs, registry, (*getattr(inputs, registry), STRIKES))
-added = InputColumn("like", "code", "A similar item."), InputColumn("life", "duration", "Shelf.")
+added = InputColumn("twin", "code", "A similar item."), InputColumn("life", "duration", "Shelf.")
 object.__setattr__(inputs.ITEM_FILE, "columns", inputs.ITEM_FILE.columns + added)
 
 import duckdb
@@ -41,7 +41,7 @@ run("unload", "new.csv")
 
 def test_a_new_kind_is_loaded_replaced_and_taken_back(onhand):
     onhand.write("site/demand.csv", random_catalogue(items=2, weeks=8))
-    onhand.write("site/items.csv", "sku,like,life\nP0000,P0001,10.5 days\n")
+    onhand.write("site/items.csv", "sku,twin,life\nP0000,P0001,10.5 days\n")
     onhand.write("site/old.csv", "Harbour,From,To\nBrest,2024-01-01,2024-01-05\n")
     onhand.write("new.csv", "port,start,end\nCork,2024-02-01,2024-02-02\n")
     config = 'demand = "demand.csv"\nitems = "items.csv"\nstrike-days = "old.csv"\n'
@@ -52,7 +52,7 @@ def test_a_new_kind_is_loaded_replaced_and_taken_back(onhand):
     ports = [line for line in done.stdout.splitlines() if line.startswith("ports:")]
     assert ports == [f"ports: [('{port}',)]" for port in ("Brest", "Cork", "Brest")]
     items = published_table("onhand-data", "items")
-    assert items.select("like", "life").rows() == [("P0001", 1.5), (None, None)]
+    assert items.select("twin", "life").rows() == [("P0001", 1.5), (None, None)]
 
 
 def test_a_kind_with_no_sku_gets_its_declared_checks(tmp_path):

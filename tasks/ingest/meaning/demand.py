@@ -8,20 +8,20 @@ from schemas import limits
 from schemas.errors import RefusedDataError
 from schemas.inputs import InputKind
 from schemas.settings import Settings
-from tasks.ingest.meaning.columns import option
+from tasks.ingest.meaning.columns import is_header, option
 from tasks.ingest.meaning.doubts import doubt_quantity
 from tasks.ingest.meaning.interpreter import Interpreter
-from tasks.ingest.meaning.labels import find_labels
+from tasks.ingest.meaning.labels import find_labels, overlooked
 from tasks.ingest.meaning.promotions import promoted
 from tasks.ingest.meaning.row_types import RowTypes
 from tasks.ingest.meaning.row_words import LEFT_OUT
 from tasks.ingest.meaning.signs import Signs
+from tasks.ingest.meaning.takebacks import share_not_cancelled, units_returned
+from tasks.ingest.meaning.unit_words import AS_ENTERED
 from tasks.ingest.meaning.units import UNIT_CHECK, Units
 from tasks.ingest.read import Chunk
 from tasks.ingest.read.names import split_words
 from tasks.runtime.findings import Finding, quoted
-
-_FULFILLED = r"ship|deliver|invoic|bill|sold|done|\bnet|liefer|fakt|entreg|factur|livr|vend|consegn"
 
 
 class DemandInterpreter(Interpreter):
@@ -40,17 +40,28 @@ class DemandInterpreter(Interpreter):
         chunk.values = chunk.values.with_columns(
             promotion=promoted(chunk), left_out=pl.lit(None, pl.String)
         )
+        header = chunk.headers.get("quantity", [""])[0]
+        if is_header(header, "issues"):
+            chunk.values = chunk.values.with_columns(pl.col("quantity").fill_null(0))
         whole, chunk = chunk, self._counted_rows(chunk)
         self._rows_kept += chunk.values.height
         converted = self._units.convert(chunk) if chunk.values.height else None
+        if is_first:
+            self._say_overlooked(whole)
+            if is_header(header, "issues") or re.search(AS_ENTERED, split_words(header)):
+                self._signs.heed_ledger(chunk.values["quantity"])
         has_units = "unit" in self.roles.values()
         if is_first and (doubt := doubt_quantity(self.file, whole, has_units=has_units)):
             self._say(doubt)
-        kept = self._share_not_cancelled(chunk)
+        kept, returned = self._taken_back(chunk)
         if converted:
+            if returned is not None:
+                returned *= (converted[0] / chunk.values["quantity"]).fill_nan(1)
             chunk.values = chunk.values.with_columns(quantity=converted[0])
         if kept is not None:
             chunk.values = chunk.values.with_columns((pl.col("quantity") * kept).round(9))
+        if returned is not None:
+            chunk.values = chunk.values.with_columns((pl.col("quantity") - returned).round(9))
         if converted or self.checks:
             fits = converted[1] if converted else pl.repeat(True, chunk.values.height, eager=True)
             self._check(chunk, UNIT_CHECK, fits)
@@ -83,6 +94,12 @@ class DemandInterpreter(Interpreter):
                 f"{quoted(list(label.meanings))}. Export the sales or goods issues. If these are "
                 f"sales, add {option('include', label.header, label.meanings)}."
             )
+        if self.settings.demand_sign == "auto" and (found := types.unknown_beside_receipts()):
+            raise RefusedDataError(
+                f"{self.file} seems to hold only receipts: all that {found[0]!r} has besides is "
+                f"{quoted(found[1])}, which onhand doesn't know. Export the sales or goods issues. "
+                f"If those rows are demand, add {option('include', *found)}."
+            )
         has_no_sale = types.sign and not self._has_demand
         if has_no_sale and self.settings.demand_sign == "auto" and not corrects_others:
             raise RefusedDataError(
@@ -112,21 +129,22 @@ class DemandInterpreter(Interpreter):
         types = self._types.findings() if self._types else ()
         return [*super().findings(), *types, *self._signs.findings()]
 
-    def _share_not_cancelled(self, chunk: Chunk) -> pl.Series | None:
-        """A quantity that was shipped or billed is net of cancellations already."""
-        headers = self.columns.find(chunk, "cancelled quantity")
-        own = split_words(chunk.headers.get("quantity", [""])[0])
-        is_off = self.columns.is_named("cancelled") and not self.columns.find(chunk, "cancelled")
-        if not headers or is_off or re.search(_FULFILLED, own):
-            return None
-        ordered, cancelled = chunk.values["quantity"], chunk.numbers(headers[0])
-        if cancelled is None or (cancelled > ordered.abs()).any():
-            return None
-        self.columns.use(chunk, headers[0], "cancelled quantity")
-        cancelled = cancelled.fill_null(0).abs()
-        rule = f"cancelled in part or whole, and taken off, by {headers[0]!r}"
-        self.tally.add(rule, int((cancelled > 0).sum()), float(cancelled.sum()))
-        return (1 - cancelled / ordered.abs()).fill_nan(1)
+    def _taken_back(self, chunk: Chunk) -> tuple[pl.Series | None, pl.Series | None]:
+        """Each row's share that was not cancelled, and its units returned."""
+        assert self._types
+        amounts = [label.header for label in self._types.labels if label.holds_amounts]
+        kept = share_not_cancelled(chunk, self.columns, self.tally, amounts)
+        is_netted = self.settings.returns != "ignore" and self.settings.demand_sign != "negative"
+        return kept, units_returned(chunk, self.columns, self.tally) if is_netted else None
+
+    def _say_overlooked(self, chunk: Chunk) -> None:
+        assert self._types
+        for header, role, value in overlooked(chunk, self.columns, self._types.labels):
+            message = (
+                f"{header!r} has values such as {value!r}, whose rows count as demand. If it is "
+                f"the {role} of each row, add {option('column', role, [header])}."
+            )
+            self._say(Finding(f"{header} is no {role}", "warning", message, 1))
 
     def _counted_rows(self, chunk: Chunk) -> Chunk:
         if self._types is None:

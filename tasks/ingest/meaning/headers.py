@@ -9,13 +9,13 @@ HEADERS = {
         delivery status, shipment status, shipping status, fulfillment status, fulfilment status,
         financial status, payment status, transaction status, order state, line state,
         order line status, order item status, item status, lineitem fulfillment status,
-        parent state, workflow state, auftragsstatus, belegstatus, bestellstatus, positionsstatus,
-        lieferstatus, rechnungsstatus, zahlungsstatus, estado del pedido, estado de pedido,
-        estado pedido, estado de la orden, estado del documento, estado de la venta,
-        estado de la factura, statut de la commande, statut commande, statut de commande,
-        état de la commande, état commande, statut du document, stato ordine, stato dell'ordine,
-        stato documento, stato riga, status do pedido, situação do pedido, estado da encomenda,
-        status da venda, situação da venda, bestelstatus
+        parent state, overall status, workflow state, auftragsstatus, belegstatus, bestellstatus,
+        positionsstatus, lieferstatus, rechnungsstatus, zahlungsstatus, estado del pedido,
+        estado de pedido, estado pedido, estado de la orden, estado del documento,
+        estado de la venta, estado de la factura, statut de la commande, statut commande,
+        statut de commande, état de la commande, état commande, statut du document, stato ordine,
+        stato dell'ordine, stato documento, stato riga, status do pedido, situação do pedido,
+        estado da encomenda, status da venda, situação da venda, bestelstatus
         """,
     # These may as well be about the product, the customer or the address.
     "any status": "status, state, estado, estatus, situación, statut, état, stato, situação",
@@ -25,7 +25,7 @@ HEADERS = {
         canceled on, cancelled date, canceled date, date cancelled, date canceled,
         cancellation date, cancel reason, cancellation reason, cancelled flag, cancel flag, void,
         voided, is void, is voided, deleted, is deleted, deleted at, deletion indicator, loekz,
-        reason for rejection, rejection reason, abgru, fksto, storniert, storniert am, storno,
+        reason for rejection, rejection reason, abgru, rj, fksto, storniert, storniert am, storno,
         stornodatum, stornokennzeichen, absagegrund, löschkennzeichen, anulado, anulada, cancelado,
         cancelada, fecha de anulación, fecha de cancelación, motivo de rechazo, annulé, annulée,
         annulé le, annulée le, date d'annulation, motif de refus, annullato, annullata, stornato,
@@ -37,6 +37,17 @@ HEADERS = {
         qty canceled, quantity cancelled, quantity canceled, stornierte menge, stornomenge,
         cantidad cancelada, cantidad anulada, quantité annulée, qté annulée, quantità annullata,
         geannuleerd aantal, quantidade cancelada
+        """,
+    "returned quantity": """
+        returned qty, returned quantity, qty returned, quantity returned, return qty,
+        return quantity, units returned, returned units, returned item quantity, qty refunded,
+        refunded qty, retourenmenge, retournierte menge, cantidad devuelta, unidades devueltas,
+        quantité retournée, qté retournée, quantità resa, aantal retour, quantidade devolvida
+        """,
+    # A ledger's column of issues alone: their sign says nothing, and a blank is none.
+    "issues": """
+        out qty, qty out, quantity out, outward, abgang, ausgang, salidas, salida, sorties, sortie,
+        scarico, uscite, saídas, saída
         """,
     "return flag": "is return, return flag, is refund, retourenposition, es devolución",
     # Of demand: what kind of line it is. These are surely about stock movements.
@@ -72,8 +83,8 @@ HEADERS = {
         """,
     "any type": """
         type, kind, line type, order type, sale type, transaction, operation, purpose, art, typ,
-        vorgang, tipo, tipo de pedido, operación, nature, type de commande, opération, tipo ordine,
-        operazione, operação, soort, ordersoort, ordertype
+        vorgang, tipo, tipo de pedido, concepto, operación, nature, type de commande, opération,
+        tipo ordine, operazione, operação, soort, ordersoort, ordertype
         """,
     # Heeded only where no other column says what the row is.
     "direction": """
@@ -199,15 +210,19 @@ HEADERS = {
         ausgehend, menge in auftrag, saliente, salientes, cant en pedidos venta,
         cantidad en pedidos venta, sortant, qté sur commande vente, in uscita,
         qtà in ordini vendita, qtà in ordine vendita, uitgaand, aantal in verkooporder,
-        aantal op verkooporder
+        aantal op verkooporder, te leveren, pedido vendas, qtd pedido vendas
         """,
     # On hand, plus all that is to come, less all that is to go.
-    "projected": """
-        projected, projected qty, projected quantity, projected available balance, forecasted,
-        forecasted quantity, forecast quantity, virtual available, inventory position,
-        stock position, position, economic stock, prognostiziert, prognostizierte menge,
-        pronosticado, cantidad pronosticada, cantidad prevista, stock virtual, prévu,
-        quantité prévue, stock à terme, stock virtuel, previsto, quantità prevista,
-        economische voorraad, virtuele voorraad, quantidade prevista
+    "position": """
+        projected qty, projected available balance, forecasted quantity, virtual available,
+        inventory position, economic stock, prognostizierte menge, cantidad pronosticada,
+        stock virtual, stock à terme, stock virtuel, economische voorraad, virtuele voorraad,
+        verwachte voorraad
+        """,
+    # These may as well be a forecast of demand, or a place, so they are only a check.
+    "any position": """
+        projected, projected quantity, forecasted, forecast quantity, stock position, position,
+        prognostiziert, pronosticado, cantidad prevista, prévu, quantité prévue, previsto,
+        quantità prevista, quantidade prevista
         """,
 }

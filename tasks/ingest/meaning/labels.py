@@ -8,12 +8,22 @@ from functools import cache
 import polars as pl
 
 from tasks.ingest.meaning import row_words as words
-from tasks.ingest.meaning.columns import WHOLE_NUMBER, Columns, is_header, text_of, word_set
+from tasks.ingest.meaning.columns import (
+    WHOLE_NUMBER,
+    Columns,
+    is_header,
+    numbers_of,
+    text_of,
+    word_set,
+)
+from tasks.ingest.meaning.phrases import phrase_meaning
 from tasks.ingest.read import Chunk, vocabulary
 from tasks.ingest.read.names import compact, plain_words
 
 _MOST_VALUES = 300  # a column with more is free text
 _SAMPLE_ROWS = 1000
+_FEW_VALUES, _MOSTLY = 30, 0.5  # of a column that is told by its values alone
+_NOT_DEMAND = (*words.LEFT_OUT, "return", "returned", "reversal")
 _STATUSES = ("status", "any status", "docstatus")
 _TYPES = ("movement", "document", "sales document", "any type", "direction")
 _FLAGS = {"cancelled": "cancelled", "return flag": "return"}
@@ -41,6 +51,8 @@ class Label:
     is_of_movements: bool = False  # the user has said so of the file
     is_named: bool = False  # by --column
     meanings: dict[str, str | None] = field(default_factory=dict)  # of each value seen so far
+    by_words: set[str] = field(default_factory=set)  # the values that were not known whole
+    holds_amounts: bool = False  # a flag's header, over the units cancelled
 
     @property
     def is_type(self) -> bool:
@@ -65,7 +77,7 @@ class Label:
         elif self.origin:
             text = _routes(text_of(chunk, self.origin), text)
         elif self.is_flag:
-            return self._flags(text)
+            return self._flags(text, chunk)
         values = text.drop_nulls().unique()
         if values.len() > _MOST_VALUES:
             return text.clear(text.len())
@@ -76,14 +88,18 @@ class Label:
             self.meanings |= dict.fromkeys(returns)
         return text
 
-    def _flags(self, text: pl.Series) -> pl.Series:
+    def _flags(self, text: pl.Series, chunk: Chunk) -> pl.Series:
         """Any date or reason means yes. Under "Cancelled", 3 may be a part of the quantity."""
         values = text.drop_nulls().unique()
         lower = values.str.to_lowercase()
         given = values.filter(~(lower.is_in(_NO) | lower.str.contains(words.NOT_SET)))
         is_bare = bool(re.fullmatch(words.CANCELLED, plain_words(self.header)))
         amounts = given.filter(given.str.contains(r"^\d{1,4}([.,]\d+)?$"))
-        if is_bare and not amounts.str.contains(r"^1([.,]0+)?$").all():
+        if self.holds_amounts or (is_bare and not amounts.str.contains(r"^1([.,]0+)?$").all()):
+            fits = numbers_of(chunk, self.header) <= chunk.values["quantity"].abs()
+            self.holds_amounts = fits.all() and amounts.len() == given.len()
+            if self.holds_amounts:
+                return text.clear(text.len())
             self.meanings |= dict.fromkeys(given)
             return pl.select(pl.when(text.is_in(given.implode())).then(text)).to_series()
         self.meanings["set"] = _FLAGS[self.sort]
@@ -97,6 +113,8 @@ class Label:
         is_sure = self.is_of_movements or self.is_last_resort or self.sort == "movement"
         if self.is_type and (is_sure or clear & _ANCHORS):
             found |= {value: doubtful_meaning(value) for value in values if not found[value]}
+        if self.is_type and not self.is_last_resort:
+            found |= self._by_words([value for value in values if not found[value]], clear)
         if "listed" in clear and not clear & {"cancelled", "counts"}:
             found = {value: "listed" if meaning else None for value, meaning in found.items()}
         spelt = {compact(value) for value in values}
@@ -106,6 +124,15 @@ class Label:
             if spelt & word_set(others) and not (meaning == "sale" and moves_goods):
                 found[value] = meaning
         self.meanings = found
+
+    def _by_words(self, values: list[str], clear: set[str | None]) -> dict[str, str | None]:
+        """Under a bare "Type", phrases may be kinds of product. So there must be a plain sale."""
+        is_movement = self.is_of_movements or self.sort == "movement"
+        if self.sort == "any type" and not (is_movement or clear & set(words.SALES)):
+            return {}
+        found = {one: phrase_meaning(one, _look_up, is_movement=is_movement) for one in values}
+        self.by_words = {value for value in values if found[value]}
+        return found
 
     def _clear_meaning(self, value: str) -> str | None:
         plain = plain_words(value)
@@ -138,10 +165,44 @@ def _other_types(chunk: Chunk, columns: Columns) -> Iterator[Label]:
         sample = text_of(chunk, header).head(_SAMPLE_ROWS)
         if 2 * sample.str.contains(words.REFERENCE).sum() > sample.len():
             yield Label(header, "reference")
+        elif _share_known(sample, "type") > _MOSTLY:  # Dynamics 365 has the type here
+            yield Label(header, "movement")
     origins = [header for header in chunk.all_headers if is_header(header, "origin")]
     ends = [header for header in chunk.all_headers if is_header(header, "destination")]
     if origins and ends and _has_partners(text_of(chunk, origins[0]), text_of(chunk, ends[0])):
         yield Label(ends[0], "movement", origins[0])
+
+
+def overlooked(chunk: Chunk, columns: Columns, labels: list[Label]) -> Iterator[tuple[str, ...]]:
+    """Columns that look like a status or a type, under a header that says neither.
+
+    Gives the header, the role, and a value that would not be demand.
+    """
+    headers = [one for one in columns.spare(chunk) if one not in {label.header for label in labels}]
+    if headers:
+        chunk = chunk.filter(pl.int_range(chunk.values.height, eager=True) < 20 * _SAMPLE_ROWS)
+    for header in (header for header in headers if header not in columns.roles):
+        sample = text_of(chunk, header)
+        for role in (role for role in ("status", "type") if not columns.is_named(role)):
+            if _share_known(sample, role) > _MOSTLY:
+                values = sample.drop_nulls().unique().sort()
+                others = [value for value in values if _known(value, role) in _NOT_DEMAND]
+                if 0 < len(others) < len(values):
+                    yield header, role, others[0]
+                    break
+
+
+def _known(value: str, table: str) -> str | None:
+    if re.search(words.CANCELLED, plain_words(value)):
+        return "cancelled"
+    return _look_up(value, table) or (doubtful_meaning(value) if table == "type" else None)
+
+
+def _share_known(cells: pl.Series, table: str) -> float:
+    if not cells.count() or cells.n_unique() > _FEW_VALUES:
+        return 0.0
+    counts = cells.drop_nulls().value_counts().iter_rows()
+    return sum(rows for value, rows in counts if _known(value, table)) / cells.len()
 
 
 def _has_partners(*places: pl.Series) -> bool:

@@ -19,10 +19,14 @@ from tasks.ingest.meaning.row_words import LEFT_OUT, SALES, STAGES
 from tasks.ingest.meaning.selection import BLANK, Selection
 from tasks.ingest.meaning.unknown import UnknownValues
 from tasks.ingest.read import Chunk
-from tasks.runtime.findings import Finding, quoted
+from tasks.runtime.findings import Finding, listed, quoted
 
 # Where a row's columns disagree, the first of these wins. "kept" is named by --include.
 _PRECEDENCE = (*LEFT_OUT, "return undone", "reversal", "return", "returned", *SALES, "kept")
+_MAY_MEAN_PAID = (
+    "Most rows are left out as cancelled. If 'Cancelado' means paid here, list the statuses that "
+    "count with --include, or add --column cancelled=none if it heads a column."
+)
 
 
 class Verdict(NamedTuple):
@@ -60,6 +64,7 @@ class RowTypes:
         self.has_sales = False
         self.left_out: dict[str, dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
         self._stage: str | None = None
+        self._rows = Counter[str | None]()  # by why they are left out
         self._unknown = UnknownValues()
         self._warnings: dict[str, str] = {}
 
@@ -99,10 +104,28 @@ class RowTypes:
                 return label
         return None
 
+    def unknown_beside_receipts(self) -> tuple[str, list[str]] | None:
+        """A header and its unknown values, if they are all that is left of a list of receipts."""
+        for header in () if self.sign else self.left_out.get("receipt", ()):
+            units = self._unknown.units.get(header, {})
+            if units and sum(units.values()) >= self._unknown.all_units - 1e-9:
+                return header, sorted(units)
+        return None
+
     def findings(self) -> Iterator[Finding]:
         for check, message in self._warnings.items():
             yield Finding(check, "warning", message, 1)
+        for label in (label for label in self.labels if label.by_words):
+            read = [f"{value!r} as {label.meanings[value]}" for value in sorted(label.by_words)]
+            message = f"Read by their words, under {label.header!r}: {listed(read, most=8)}."
+            yield Finding("types are known whole", "note", message, len(read))
+        if self._rows["cancelled"] > self._rows[None] and "cancelado" in self._spellings():
+            yield Finding("few lines are cancelled", "warning", _MAY_MEAN_PAID, 1)
         yield from self._unknown.findings(self.labels)
+
+    def _spellings(self) -> set[str]:
+        names = (name for label in self.labels for name in (label.header, *label.meanings))
+        return {name.lower().replace("cancelada", "cancelado") for name in names}
 
     def _paired(self, chunk: Chunk, labels: pl.DataFrame, quantity: pl.Series) -> pl.Series:
         unknown = any(None in label.meanings.values() for label in self.labels if label.is_type)
@@ -234,6 +257,7 @@ class RowTypes:
     def _count(self, group: _Group, verdict: Verdict) -> None:
         if verdict.rule:
             self._tally.add(verdict.rule, group.rows, group.units)
+        self._rows[verdict.left_out] += group.rows
         if verdict.left_out:
             return
         self._unknown.all_units += group.units

@@ -19,6 +19,11 @@ CANCELLED = (
     r"|geannuleerd)\b"
 )
 IN_PART = r"\b(not|non|no|nicht|niet|nao|part\w*|par[cz]ial\w*|teil\w*|deels|gedeeltelijk)\b"
+# Within a type, these show that the other party is a supplier.
+SUPPLY = (
+    r"\b(suppliers?|vendors?|purchasing|lieferant\w*|einkauf\w*|proveedor(es)?|fournisseurs?"
+    r"|fornitor[ei]|leveranciers?|inkoop\w*|fornecedor(es)?)\b"
+)
 
 STATUSES = {
     "cancelled": """
@@ -32,7 +37,8 @@ STATUSES = {
         draft, checkout draft, quote, quoted, quotation, quotation sent, estimate, pro forma, cart,
         entwurf, angebot, angebot gesendet, borrador, presupuesto, presupuesto enviado, cotización,
         cotización enviada, brouillon, devis, devis envoyé, bozza, preventivo, preventivo inviato,
-        concept, offerte, offerte verzonden, rascunho, orçamento, cotação, cotação enviada
+        concept, offerte, offerte verzonden, rascunho, orçamento, em digitação, cotação,
+        cotação enviada
         """,
     "returned": """
         returned, return, refunded, fully refunded, retourniert, retoure, erstattet, rückerstattet,
@@ -54,19 +60,20 @@ STATUSES = {
         packed, ready, assigned, waiting, available, accepted, success, resolved, in transit,
         unshipped, to deliver, to bill, to deliver and bill, to invoice, fully invoiced,
         nothing to invoice, not paid, in payment, pending fulfillment, pending billing,
-        pending approval, pending prepayment, pending payment, paid in full, deposited,
-        credit note issued, return issued, offen, geliefert, versendet, versandt, abgeschlossen,
-        erledigt, bestätigt, freigegeben, gebucht, bezahlt, fakturiert, berechnet, in bearbeitung,
-        teilgeliefert, verkaufsauftrag, auftrag, gesperrt, abierto, entregado, entregada, enviado,
-        enviada, completado, confirmado, facturado, facturada, pagado, pagada, pendiente, cerrado,
-        servido, hecho, lanzado, publicado, en proceso, pedido de venta, orden de venta, ouvert,
-        livré, livrée, expédié, expédiée, terminé, terminée, confirmé, confirmée, validé, validée,
-        facturé, facturée, payé, payée, en cours, en attente, fait, clôturé, comptabilisé,
-        bon de commande, aperto, consegnato, spedito, evaso, completato, confermato, fatturato,
-        pagato, chiuso, in lavorazione, in attesa, ordine di vendita, geleverd, verzonden, voltooid,
-        afgerond, bevestigd, gefactureerd, betaald, gereed, vrijgegeven, in behandeling,
-        verkooporder, aberto, em aberto, entregue, concluído, faturado, pago, aprovado, pendente,
-        atendido, finalizado, pedido de venda
+        pending approval, pending prepayment, pending payment, paid in full, awaiting payment,
+        fully applied, open order, deposited, credit note issued, return issued, offen, geliefert,
+        versendet, versandt, abgeschlossen, erledigt, bestätigt, freigegeben, gebucht, bezahlt,
+        fakturiert, berechnet, in bearbeitung, teilgeliefert, verkaufsauftrag, auftrag, gesperrt,
+        abierto, entregado, entregada, enviado, enviada, completado, confirmado, facturado,
+        facturada, pagado, pagada, pendiente, vigente, cerrado, servido, hecho, lanzado, publicado,
+        en proceso, pedido de venta, orden de venta, ouvert, livré, livrée, expédié, expédiée,
+        terminé, terminée, confirmé, confirmée, validé, validée, facturé, facturée, payé, payée,
+        en cours, en attente, fait, clôturé, comptabilisé, bon de commande, aperto, consegnato,
+        spedito, evaso, completato, confermato, fatturato, pagato, chiuso, in lavorazione,
+        in attesa, ordine di vendita, geleverd, verzonden, voltooid, afgerond, bevestigd,
+        gefactureerd, betaald, gereed, volledig, vrijgegeven, in behandeling, verkooporder, aberto,
+        em aberto, entregue, concluído, faturado, pago, aprovado, pendente, atendido, finalizado,
+        pedido de venda
         """,
 }
 
@@ -75,12 +82,13 @@ TYPES = {
         sale, sales, sold, cash sale, sales receipt, pos invoice, issue, goods issue, stock issue,
         material issue, consumption, assembly consumption, usage, out, outgoing, outbound,
         stock out, delivery, delivery order, delivery orders, pos orders, shipment, sales shipment,
-        service shipment, material consumption for manufacture, verkauf, verbrauch, warenausgang,
-        abgang, ausgang, entnahme, lieferung, lieferaufträge, verkaufslieferung, montageverbrauch,
-        venta, ventas, salida, consumo, entrega, órdenes de entrega, albarán venta, vente, ventes,
-        sortie, consommation, livraison, livraisons, bons de livraison, expédition vente, vendita,
-        vendite, uscita, scarico, consegna, spedizione vendita, verkoop, verbruik, uitgifte, uit,
-        levering, verkoopverzending, venda, vendas, saída
+        service shipment, material consumption for manufacture, production line, verkauf, verbrauch,
+        warenausgang, abgang, ausgang, entnahme, lieferung, lieferaufträge, verkaufslieferung,
+        barverkauf, montageverbrauch, venta, ventas, salida, consumo, entrega, órdenes de entrega,
+        albarán venta, vente, ventes, sortie, consommation, livraison, livraisons,
+        bons de livraison, expédition vente, vendita, vendite, uscita, scarico, consegna,
+        spedizione vendita, verkoop, verbruik, uitgifte, uit, levering, verkoopverzending, venda,
+        vendas, saída
         """,
     "order": "order, auftrag, pedido, commande, ordine, encomenda",
     "sales order": """
@@ -101,11 +109,12 @@ TYPES = {
         return, returns, sales return, customer return, return order, sales return receipt, refund,
         cash refund, refund receipt, credit memo, credit note, sales credit memo, out refund,
         customer credit note, retoure, retouren, kundenretoure, rückgabe, rücksendung, reklamation,
-        gutschrift, verkaufsgutschrift, verkaufsrücksendung, devolución, devoluciones,
-        devolución de venta, devolución de cliente, abono, abono venta, nota de crédito, retour,
-        retours, retour client, avoir, avoir vente, remboursement, reso, resi, reso cliente,
-        reso da cliente, nota di credito, nota credito, creditnota, creditfactuur, retourorder,
-        verkoopretour, devolução, devolução de venda, devolução de cliente
+        gutschrift, verkaufsgutschrift, rechnungskorrektur, verkaufsrücksendung, devolución,
+        devoluciones, devolución de venta, devolución de cliente, abono, abono venta,
+        nota de crédito, retour, retours, retour client, avoir, avoir vente, remboursement, reso,
+        resi, reso cliente, reso da cliente, nota di credito, nota credito, creditnota,
+        creditfactuur, retourorder, verkoopretour, devolução, devolução de venda,
+        devolução de cliente
         """,
     "reversal": """
         reversal, cancellation, storno, stornierung, stornorechnung, anulación, annulation,
@@ -130,9 +139,9 @@ TYPES = {
         assembly output, stock in, goods in, wareneingang, einkaufslieferung, einkaufsrechnung,
         eingangsrechnung, lieferantenretoure, istmeldung, entrada de mercancías, albarán compra,
         factura de compra, devolución a proveedor, devolución de compra, entrée de marchandises,
-        réception achat, retour fournisseur, entrata merci, carico acquisto, reso a fornitore,
-        reso fornitore, goederenontvangst, inkoopontvangst, inkooporder, entrada de mercadorias,
-        devolução de compra, devolução a fornecedor
+        réception achat, retour fournisseur, entrata merci, arrivo merce, carico acquisto,
+        reso a fornitore, reso fornitore, goederenontvangst, inkoopontvangst, inkooporder,
+        entrada de mercadorias, devolução de compra, devolução a fornecedor
         """,
     "transfer": """
         stock transfer, inventory transfer, internal transfer, internal transfers, transfer order,
@@ -147,11 +156,12 @@ TYPES = {
         positive adjmt, negative adjmt, positive adjustment, negative adjustment,
         stock reconciliation, inventory worksheet, physical inventory, inventory count, stock count,
         cycle count, stocktake, opening stock, opening balance, inventory starting value, write off,
-        shrinkage, inventur, inventurdifferenz, bestandskorrektur, anfangsbestand, verschrottung,
-        schwund, ajuste de inventario, ajuste positivo, ajuste negativo, merma, positif ajust,
-        négatif ajust, ajustement positif, ajustement négatif, mise au rebut, rettifica positiva,
-        rettifica negativa, rettifica inventariale, voorraadcorrectie, positieve correctie,
-        negatieve correctie, ajuste de estoque
+        shrinkage, inventur, inventurdifferenz, inventurkorrektur, bestandskorrektur,
+        anfangsbestand, verschrottung, schwund, ajuste de inventario, ajuste positivo,
+        ajuste negativo, merma, positif ajust, négatif ajust, ajustement positif,
+        ajustement négatif, mise au rebut, rettifica positiva, rettifica negativa,
+        rettifica inventariale, voorraadcorrectie, positieve correctie, negatieve correctie,
+        neg correctie, pos correctie, ajuste de estoque
         """,
     # Says nothing, but shows that the column tells goods from other lines.
     "goods": "item, artikel, producto, article, articolo, artigo, produto",
@@ -174,9 +184,9 @@ DOUBTFUL_TYPES = {
         overboeking
         """,
     "adjustment": """
-        adjustment, adjust, correction, count, scrap, waste, damaged, korrektur, ausschuss, ajuste,
-        regularización, inventario, desecho, ajustement, inventaire, rebut, casse, rettifica,
-        scarto, correctie, telling, afschrijving, perda, sucata
+        adjustment, adjust, correction, count, counting, scrap, waste, damaged, korrektur,
+        ausschuss, ajuste, regularización, inventario, desecho, ajustement, inventaire, rebut,
+        casse, rettifica, scarto, correctie, telling, afschrijving, perda, sucata
         """,
 }
 
@@ -218,11 +228,19 @@ CODES = {
 }
 
 # A word that means something else beside certain others, as (its meaning then, those others).
-BESIDE = {
+BESIDE: dict[str, tuple[str | None, str]] = {
     "sent": ("quote", "sale"),  # Odoo's state of a quotation
     "abgang": ("adjustment", "verkauf, verbrauch"),  # Business Central's negative adjustment
     "salida": ("receipt", "ajuste positivo, ajuste negativo"),  # and its output
     "receipt": ("sale", "invoice"),  # from the till, unless goods move too
+    "cancelado": (None, "anulado"),  # paid, in much of Latin America
+    "cancelada": (None, "anulada"),
+    # Sage 50: goods, adjustments, damages and assemblies, in and out.
+    "go": ("sale", "gi, gr, ai, ao"),
+    "mo": ("sale", "go"),
+    "gr": ("return", "go"),
+    **dict.fromkeys(("gi", "mi"), ("receipt", "go")),
+    **dict.fromkeys(("ai", "ao", "di", "do", "wo"), ("adjustment", "go")),
 }
 
 # The kind of move, in a reference such as Odoo's WH/OUT/00012.

@@ -9,6 +9,8 @@ from schemas.limits import MAX_QUANTITY
 from schemas.settings.loading import LoadSettings
 from tasks.runtime.findings import Finding, counted, units
 
+_MANY_RETURNS, _USUAL_RETURNS = 3, 0.5  # rows, and their share of the sales' rows
+
 
 class Signs:
     """Applies one file's rules to its rows, chunk by chunk, and keeps count."""
@@ -18,8 +20,14 @@ class Signs:
         self._sign = settings.demand_sign
         self._flipped = self._sign == "negative"
         self._netted = settings.returns == "net" if settings.returns else not self._flipped
+        self._is_asked_to_net = settings.returns == "net"
         self._sales = self._returns = 0
         self._returned_units = 0.0
+
+    def heed_ledger(self, quantity: pl.Series) -> None:
+        """In a ledger's column, the first rows are issues if none is positive."""
+        if self._sign == "auto" and (quantity < 0).any() and not (quantity > 0).any():
+            self._flipped, self._netted = True, self._is_asked_to_net
 
     def apply(self, rows: pl.DataFrame) -> pl.DataFrame:
         quantity = -rows["quantity"] if self._flipped else rows["quantity"]
@@ -49,6 +57,14 @@ class Signs:
             )
 
     def findings(self) -> Iterator[Finding]:
+        if not self._flipped and self._sign == "auto" and self._returns >= _MANY_RETURNS:
+            many = self._returns * (self._returns > _USUAL_RETURNS * self._sales)
+            message = (
+                f"{counted(many, 'negative row')} against {self._sales:,} positive are many for "
+                "returns. If this is a stock ledger, in which they are the issues, add "
+                "--demand-sign negative. If they are returns, --demand-sign positive says so."
+            )
+            yield Finding.of("negative rows are few", many, message, "warning")
         if self._flipped and self._sales:
             message = f"{counted(self._sales, 'negative row')} taken as demand."
             yield Finding.of("demand is positive", self._sales, message)

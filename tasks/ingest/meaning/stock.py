@@ -22,7 +22,8 @@ _HARMLESS = (
     r"|min|max|minimum|maximum|reorder|re order|safety|target|level|moq|lead|pack|factor|sold|usage"
     r"|average|avg|shortage|opening|new|abc|class|category|group|supplier|vendor|company|phone"
     r"|precio|coste?o?|valor|importe|peso|minim[oa]|maxim[oa]|seguridad|codigo|prix|cout|valeur"
-    r"|montant|poids|securite|prezzo|valore|preco|custo|per|pct|percent)\b"
+    r"|montant|poids|securite|prezzo|valore|preco|custo|per|pct|percent"
+    r"|val|account|blocked|speme|gesperrt|bloqueado|bloque|damaged)\b"
     r"|preis|wert|kosten|gewicht|nummer|datum|mindest|melde|sicherheits|hochst|prijs|waarde"
 )
 _ONE_UNIT = holds(

@@ -8,10 +8,10 @@ import re
 import polars as pl
 
 from schemas.inputs.stock import AVAILABLE
-from tasks.ingest.meaning.columns import Columns, numbers_of, option, word_set
+from tasks.ingest.meaning.columns import Columns, is_header, numbers_of, option, word_set
 from tasks.ingest.meaning.interpreter import Tally
 from tasks.ingest.read import Chunk
-from tasks.ingest.read.names import compact
+from tasks.ingest.read.names import compact, without_quantity
 from tasks.runtime.findings import Finding, counted, quoted
 
 _ON_HAND, _ON_ORDER, _RESERVED, _BACKORDERS = (
@@ -84,11 +84,13 @@ class Totals:
             if self._columns.is_named("available")
             else [header for header in self._columns.spare(chunk) if _is_available(header)]
         )
-        for header in headers[:1]:
+        for header in headers:
+            self._columns.use(chunk, header, "available")
+        # Of two such totals, the one that takes the most parts in.
+        for header in sorted(headers, key=lambda header: "total" not in header.lower())[:1]:
             available = numbers_of(chunk, header)
             is_flag = available.drop_nulls().is_in([0.0, 1.0]).all()
             is_flag &= ((available == 1) & (chunk.values["on_hand"] > 1)).any()
-            self._columns.use(chunk, header, "available")
             if not available.count() or is_flag:
                 return
             total = pl.lit(available)
@@ -101,6 +103,8 @@ class Totals:
                 return
             if self._columns.is_named("reserved"):
                 return
+            if self._are_customers_orders(chunk, header):
+                return
             # Some systems count what is on order as available, and some take backorders off.
             has_orders = (available > chunk.values["on_hand"].clip(lower_bound=0)).any()
             gap = _ON_HAND + _ON_ORDER * int(has_orders) - total
@@ -108,6 +112,22 @@ class Totals:
             reserved = (gap - _BACKORDERS * has_backorders).clip(lower_bound=0)
             self._reserve(chunk, reserved, f"reserved, as on hand but not in {header!r}")
             self._compare(chunk, header)
+
+    def _are_customers_orders(self, chunk: Chunk, header: str) -> bool:
+        """Whether on_order is what customers have ordered: it is just what isn't available."""
+        gap = _ON_HAND - pl.lit(numbers_of(chunk, header))
+        rows = chunk.values.filter((_ON_ORDER > 0) | (gap != 0))
+        fits = chunk.values.select(((gap - _ON_ORDER).abs() < _NEAR).all()).item()
+        if not fits or rows.height < 2 or chunk.is_named_by_user("on_order"):
+            return False
+        chunk.values = chunk.values.with_columns(reserved="on_order", on_order=0.0)
+        ordered = chunk.headers["on_order"]
+        message = (
+            f"{header!r} is the stock less {quoted(ordered)} on every row, so those are taken as "
+            f"customers' orders. If not, add {option('column', 'on_order', ordered[:1])}."
+        )
+        self._findings.append(Finding("on_order is coming in", "warning", message, rows.height))
+        return True
 
     def _reserve(self, chunk: Chunk, reserved: pl.Expr, rule: str) -> None:
         before = chunk.values["reserved"].fill_null(0)
@@ -117,9 +137,27 @@ class Totals:
         self._tally.add(rule, int((added > 0).sum()), float(added.sum()))
 
     def _compare_with_projected(self, chunk: Chunk) -> None:
-        for header in self._columns.find(chunk, "projected")[:1]:
+        for header in self._columns.find(chunk, "position", "position", "any position")[:1]:
             self._columns.use(chunk, header, "a check on the position")
+            if is_header(header, "position") or self._columns.is_named("position"):
+                self._fill_from_position(chunk, header)
             self._compare(chunk, header, is_position=True)
+
+    def _fill_from_position(self, chunk: Chunk, header: str) -> None:
+        """The system's own position gives a part that the file has no column for."""
+        given = {*chunk.headers, *self._columns.roles.values()}
+        gap = pl.lit(numbers_of(chunk, header)) - (_ON_HAND + _ON_ORDER - _RESERVED - _BACKORDERS)
+        for name, part in (("on_order", gap), ("reserved", -gap)):
+            units = chunk.values.select(part.clip(lower_bound=0).round(6)).to_series()
+            if name in given or self._columns.is_named(name) or not (units > _NEAR).any():
+                continue
+            chunk.values = chunk.values.with_columns(units.alias(name))
+            self._columns.use(chunk, header, "position")
+            message = (
+                f"{header!r} is taken as the position, which makes {units.sum():,.10g} units "
+                f"{name}. If it is something else, add --column position=none."
+            )
+            self._findings.append(Finding(f"{name} is given", "warning", message, 1))
 
     def _compare(self, chunk: Chunk, header: str, *, is_position: bool = False) -> None:
         """Warn if a total of the file's own follows from no usual sum of the parts."""
@@ -143,4 +181,5 @@ class Totals:
 
 
 def _is_available(header: str) -> bool:
-    return compact(re.sub(r"[(\[].*", "", header)) in word_set(AVAILABLE)
+    bare = re.sub(r"[(\[].*", "", header)
+    return bool({compact(bare), compact(without_quantity(bare))} & word_set(AVAILABLE))

@@ -4,6 +4,7 @@ from schemas.settings.reading import ReadSettings
 from tasks.ingest.read import vocabulary
 from tasks.ingest.read.grid import Grid
 from tasks.ingest.read.layout import HeaderMap, option_for
+from tasks.ingest.read.names import matches, without_quantity
 from tasks.ingest.read.numbered import numbered
 from tasks.ingest.read.sample import Sample
 from tasks.ingest.read.shapes import by_item
@@ -79,7 +80,8 @@ def _candidates(layout: HeaderMap, sample: Sample, field: str) -> list[int]:
         others = [vocabulary.IDENTIFIER, vocabulary.ORDER]
         others += [vocabulary.MONEY] * (field in ("quantity", "on_hand"))
         numbers = [n for n in found if sample.has_numbers(n) and not sample.is_headed(n, *others)]
-        return sorted(numbers, key=lambda n: sample.filled(n).str.len_chars().quantile(0.5) or 0)
+        numbers.sort(key=lambda n: sample.filled(n).str.len_chars().quantile(0.5) or 0)
+        return sorted(numbers, key=lambda n: not _has_word_for(field, layout, n))
 
     def doubts(position: int) -> tuple[bool, ...]:
         return (
@@ -93,6 +95,11 @@ def _candidates(layout: HeaderMap, sample: Sample, field: str) -> list[int]:
     is_time = r"^\d\d?:\d\d|^\d+[-./]\d+[-./]\d{4}|^\d{4}-\d\d-\d\d"
     found = [n for n in found if not sample.filled(n).str.contains(is_time).all()]
     return sorted(found, key=doubts)
+
+
+def _has_word_for(field: str, layout: HeaderMap, position: int) -> bool:
+    words = without_quantity(layout.title(position)).split()
+    return any(field in matches(word, layout.kind) for word in words)
 
 
 def _counts_periods(sample: Sample, position: int) -> bool:

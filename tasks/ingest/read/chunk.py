@@ -40,15 +40,15 @@ class Chunk:
     def headers(self) -> dict[str, list[str]]:
         """The header taken for each field that has one; several, if they are summed."""
         layout = self._layout
-        return {name: list(map(layout.title, layout.positions(name))) for name in layout.columns}
+        return {name: list(map(layout.label, layout.positions(name))) for name in layout.columns}
 
     @property
     def unused(self) -> list[str]:
-        return [self._layout.title(position) for position in self._layout.unused]
+        return [self._layout.label(position) for position in self._layout.unused]
 
     @property
     def all_headers(self) -> list[str]:
-        return [self._layout.title(position) for position in range(len(self._layout.header.cells))]
+        return [self._layout.label(position) for position in range(len(self._layout.header.cells))]
 
     def is_named_by_user(self, field: str) -> bool:
         return field in self._layout.named_by and self._layout.named_by[field].rank < 0

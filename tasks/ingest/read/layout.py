@@ -79,6 +79,12 @@ class HeaderMap:
     def title(self, position: int) -> str:
         return self.header.cells[position] or f"column {position + 1}"
 
+    def label(self, position: int) -> str:
+        """The title, with its place if an earlier column has the same."""
+        title = self.title(position)
+        is_repeat = title in self.header.cells[:position]
+        return f"{title} (column {position + 1})" if is_repeat else title
+
     def name_of(self, position: int) -> str:
         """What to call a column in an option."""
         is_clear = positions_named(self.title(position), self.header.cells) == [position]
@@ -97,10 +103,19 @@ def ranked(row: Row, name: str, kind: InputKind, settings: ReadSettings) -> list
                 for n in positions
             ]
     found = [(matches(cell, kind)[name], n) for n, cell in cells if name in matches(cell, kind)]
-    # In French, SAP's plant is a Division. In English, that is a line of products.
-    if name == "location" and re.search(vocabulary.FRENCH, plain_words(" ".join(row.cells))):
-        found += [(matches("plant", kind)[name], n) for n, cell in cells if cell == "Division"]
+    for field_name, header, others in vocabulary.BESIDE:
+        if field_name == name and re.search(others, plain_words(" ".join(row.cells))):
+            found += [
+                (_by_neighbours(name, kind), n)
+                for n, cell in cells
+                if re.fullmatch(header, plain_words(cell))
+            ]
     return sorted(found, key=lambda pair: pair[0].rank)
+
+
+def _by_neighbours(name: str, kind: InputKind) -> Match:
+    """A plant beats a storage location, but any usual header for the item beats "No."."""
+    return matches("plant" if name == "location" else "item name", kind).get(name, GUESSED)
 
 
 def map_header(

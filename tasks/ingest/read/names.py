@@ -17,7 +17,7 @@ _BY_ONE_WORD = 1000  # ranks after every listed name
 
 
 class Match(NamedTuple):
-    rank: int  # lower is better
+    rank: float  # lower is better
     unit: str | None = None  # a period, or "working day"
     unknown_unit: str | None = None
 
@@ -51,6 +51,8 @@ def _index(kind: InputKind) -> dict[str, dict[str, Match]]:
         index.setdefault(compact(column.name), {}).setdefault(column.name, Match(0))
         for rank, name in enumerate(_listed(column.headers_in_days), 1):
             index.setdefault(name, {})[column.name] = Match(rank, "day")
+        for rank, name in enumerate(_listed(column.last_resorts), _BY_ONE_WORD + 1):
+            index.setdefault(name, {}).setdefault(column.name, Match(rank))
     others = (column for other in _COMMON_KINDS for column in other.columns)
     # A due date may well be the day of the demand.
     for column in (column for column in others if column.name != "due_date"):
@@ -87,11 +89,19 @@ def matches(header: str, kind: InputKind) -> dict[str, Match]:
             column: Match(match.rank + 1, None, remark if column in durations else None)
             for column, match in index[compact(bare)].items()
         }
+    if kind is STOCK_FILE and (found := index.get(compact(without_quantity(header)))):
+        amounts = kind.names_of("number")
+        return {name: Match(match.rank + 0.5) for name, match in found.items() if name in amounts}
     return {
         column.name: GUESSED
         for column in kind.columns
         if column.telling_word and re.search(column.telling_word, words)
     }
+
+
+def without_quantity(header: str) -> str:
+    """A header such as "Quantity in stock" says no more than its other words."""
+    return re.sub(rf"^({vocabulary.QUANTITY}) | ({vocabulary.QUANTITY})$", "", split_words(header))
 
 
 def positions_named(wanted: str, headers: Sequence[str]) -> list[int]:
@@ -101,8 +111,8 @@ def positions_named(wanted: str, headers: Sequence[str]) -> list[int]:
         return found
     if short := compact(wanted):
         found = [n for n, header in enumerate(headers) if compact(header) == short]
-    # Messages call a column with no header by its number.
-    number = re.fullmatch(r"column([1-9]\d{0,4})", short)
+    # Messages call a column with no header, or a repeated one, by its number.
+    number = re.fullmatch(r"column([1-9]\d{0,4})", compact(wanted.rpartition(" (")[2]))
     return found or [n for n in range(len(headers)) if number and n + 1 == int(number[1])]
 
 

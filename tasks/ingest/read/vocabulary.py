@@ -18,7 +18,7 @@ MONEY = (
 IDENTIFIER = r"id|no|num|number|code|ref|key|\w*(nr|nummer)|numero|codigo|codice|cle"
 ORDER = (
     r"order|invoice|document|doc|transaction|receipt|ticket|voucher|num|(beleg|auftrag|rechnung)\w*"
-    r"|bon|pedido|factura|documento|commande|facture|ordine|fattura|scontrino"
+    r"|bon|folio|pedido|factura|documento|commande|facture|ordine|fattura|scontrino"
 )
 NOT_AN_ITEM = (
     r"type|memo|notes?|comments?|remarks?|description|name|customer|client|class|rep|status|time"
@@ -46,7 +46,23 @@ TOTAL = (
     r"|somme|(gesamt|zwischen|end)?(summe|ergebnis)|(ins)?gesamt|(overall )?result|resultado|\*+"
 )
 
-FRENCH = r"\b(qte|quantite|magasin|date (de )?c(om)?pt\w*|utilisation)\b"
+# Headers that stand for a field only beside certain others: (field, header, a pattern for those).
+BESIDE = (
+    # In French, SAP's plant is a Division. In English, that is a line of products.
+    ("location", "division", r"\b(qte|quantite|magasin|date (de )?c(om)?pt\w*|utilisation)\b"),
+    # Business Central's item, where another system would have the row's number.
+    (
+        "sku",
+        "no|nr|n",
+        r"unit of measure code|base unit of measure|on purch order|sell to customer|einheitencode"
+        r"|menge in bestellung|cod unidad medida|unidad medida base|code unite|unite de base",
+    ),
+    ("sku", "name", r"display name"),  # NetSuite
+    ("backorders", "on order", r"ordered in total"),  # Dynamics 365: customers' orders
+    ("reserved", "bestatigt", r"auf lager .*bestellt"),  # SAP Business One
+)
+# Words that only say that a column is a quantity, as in "Qty in stock".
+QUANTITY = r"qty|quantity|units|menge|cant(idad)?|quanti(te|ta|dade)|qte|q ?ta|aantal|qtde?"
 PAGE = r"(page|seite|p[aá]gina|pag)\b\.?:? ?\d"
 
 TRUE = "true t yes y x ja j wahr si sí s verdadero oui o vrai sì vero sim verdadeiro waar"
