@@ -47,11 +47,10 @@ def _quantiles(laws: Laws, shift: Floats, count: int) -> Floats:
     for units in range(_MOST_UNITS):
         place = first_above(item, within)
         rises[item, place] += 1
-        item, slope, base, chance, within = (
-            values[place < count] for values in (item, slope, base, chance, within)
-        )
-        chance = chance * np.maximum(base + slope * units, 0) / (units + 1)
-        within = within + chance
+        left = place < count
+        item, slope, base = item[left], slope[left], base[left]
+        chance = chance[left] * np.maximum(base + slope * units, 0) / (units + 1)
+        within = within[left] + chance
     found = np.cumsum(rises[:, :-1], axis=1)
 
     row, place = np.nonzero(found[item] == _MOST_UNITS)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from onhand._arrays import owners
 from onhand._kernels.jit import Floats, Ints
@@ -99,7 +100,7 @@ def _follow(
     np.add.at(arriving, (due, owners(stock.offsets)), stock.units[:, np.newaxis])
     net = np.repeat(stock.on_hand[:, np.newaxis], futures, axis=1)
     position = np.repeat(stock.position[:, np.newaxis], futures, axis=1)
-    row, column = np.indices(net.shape, sparse=True)
+    row, column = np.arange(count)[:, np.newaxis], np.arange(futures)
     # One copy of each item for each future, for a policy that reads the position alone.
     copies = items.between(0, 1).take(np.repeat(np.arange(count), futures))
     means = np.zeros((4, length, count))
@@ -137,7 +138,9 @@ def _looking_ahead(items: _Items, reviewed: Ints, net: Floats, arriving: Floats)
     """The reviewed items' orders in each future. Futures in the same state share a decision."""
     futures = net.shape[1]
     columns = np.repeat(reviewed, futures), net[reviewed].ravel()
-    states = np.column_stack((*columns, arriving[:, reviewed].reshape(len(arriving), -1).T))
+    states: NDArray = np.column_stack(
+        (*columns, arriving[:, reviewed].reshape(len(arriving), -1).T)
+    )
     as_bytes = np.ascontiguousarray(states).view(f"V{states.itemsize * states.shape[1]}").ravel()
     _, first, same = np.unique(as_bytes, return_index=True, return_inverse=True)
     stock = Stock.with_pipeline(states[first, 1], states[first, 2:])
