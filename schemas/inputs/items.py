@@ -23,7 +23,7 @@ SUPPLIER = InputColumn(
     supplier, supplier code, supplier id, supplier number, supplier no, vendor, vendor code,
     vendor id, vendor number, vendor no, preferred vendor, main supplier, lifnr, lieferant,
     lieferantennummer, kreditor, proveedor, código proveedor, fournisseur, code fournisseur,
-    supplier name, vendor name
+    fornitore, codice fornitore, leverancier, fornecedor, supplier name, vendor name
     """,
 )
 REVIEW = InputColumn(

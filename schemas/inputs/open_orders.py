@@ -14,7 +14,8 @@ DUE_DATE = InputColumn(
     expected receipt date, expected arrival, confirmed delivery date, promised date,
     promised receipt date, promise date, planned receipt date, delivery date, arrival date,
     scheduled date, schedule date, date planned, required by, eindt, liefertermin, lieferdatum,
-    fecha de entrega, fecha prevista, date de livraison, date prévue, échéance
+    fecha de entrega, fecha prevista, date de livraison, date prévue, échéance, data consegna,
+    data di consegna, leverdatum, data de entrega
     """,
     may_be_distant=True,
 )
@@ -35,13 +36,14 @@ OPEN_ORDERS_FILE = InputKind(
             open quantity, open qty, outstanding quantity, outstanding qty, outstanding,
             remaining quantity, remaining qty, pending quantity, pending qty, qty to receive,
             still to be delivered, offene menge, restmenge, cantidad pendiente, quantité restante,
-            reste à livrer, on order, quantity, qty, units, order quantity, order qty,
-            ordered quantity, ordered qty, quantity ordered, qty ordered, menge, bestellmenge,
-            cantidad, quantité, qté
+            reste à livrer, quantità residua, te ontvangen, quantidade pendente, on order, quantity,
+            qty, units, order quantity, order qty, ordered quantity, ordered qty, quantity ordered,
+            qty ordered, menge, bestellmenge, cantidad, quantité, qté, quantità, aantal, quantidade
             """,
             required=True,
         ),
         replace(DUE_DATE, headers=f"{DUE_DATE.headers}, date", required=True, may_be_blank=True),
     ),
     noun="order",
+    roles=("status", "cancelled", "received"),
 )

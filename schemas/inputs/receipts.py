@@ -16,9 +16,9 @@ RECEIPTS_FILE = InputKind(
             "The day on which the order was placed.",
             """
             order date, po date, purchase order date, date ordered, ordered, ordered on,
-            order placed, date order, purchase date, document date, bedat, bestelldatum,
-            belegdatum, fecha de pedido, fecha pedido, fecha del pedido, date de commande,
-            date commande
+            order placed, date order, purchase date, document date, bedat, bestelldatum, belegdatum,
+            fecha de pedido, fecha pedido, fecha del pedido, date de commande, date commande,
+            data ordine, orderdatum, data do pedido
             """,
             required=True,
         ),
@@ -30,9 +30,9 @@ RECEIPTS_FILE = InputKind(
             receipt date, goods receipt date, gr date, date received, received date, received,
             received on, actual delivery date, delivered date, date delivered, delivered,
             delivered on, effective date, wareneingangsdatum, wareneingang, eingangsdatum,
-            fecha de recepción, fecha recepción, date de réception, date réception, arrival date,
-            posting date, budat, buchungsdatum, delivery date, lieferdatum, fecha de entrega,
-            date de livraison
+            fecha de recepción, fecha recepción, date de réception, date réception,
+            data ricevimento, ontvangstdatum, data de recebimento, arrival date, posting date,
+            budat, buchungsdatum, delivery date, lieferdatum, fecha de entrega, date de livraison
             """,
             required=True,
             may_be_blank=True,
@@ -52,6 +52,7 @@ RECEIPTS_FILE = InputKind(
         ),
     ),
     noun="receipt",
+    roles=("status", "cancelled"),
     one_of=("sku", "supplier"),
     in_order=(("order_date", "receipt_date"),),
 )

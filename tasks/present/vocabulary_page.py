@@ -32,6 +32,7 @@ def vocabulary_page() -> str:
     units = {f"{size:,.10g} {unit}": names for (unit, size), names in unit_words.MEASURES.items()}
     others = {
         "stock that is not on hand": row_words.UNUSABLE_STOCK,
+        "a purchase order that is closed": row_words.CLOSED_ORDER,
         "true": TRUE.replace(" ", ","),
         "false": FALSE.replace(" ", ","),
         "months": ",".join(MONTHS).replace(" ", ","),

@@ -91,11 +91,12 @@ def test_a_new_item_borrows_where_its_like_sells_until_it_has_its_own(summed):
 
 def test_a_suppliers_terms_hold_where_the_item_has_none(summed):
     suppliers = "Vendor;Lead Time (days);Order cycle;Min. value\n0042;21;2;500\nNone Ltd;7;;"
-    items = "sku,supplier,lead_time\nA,42,\nB,42.0,5\nC,Other,"
+    suppliers += "\nSU\u0308D LTD.;;;90"
+    items = "sku,supplier,lead_time\nA,42,\nB,42.0,5\nC,Süd Ltd,"
     demand = weekly({sku: [3] * 8 for sku in "ABC"})
     load(summed, demand, items, suppliers=summed.write("suppliers.csv", suppliers))
     terms = summed.sql("SELECT supplier, lead_time, review, min_order_value FROM items").rows()
-    assert terms == [("42", 3, 2, 500), ("42", 5, 2, 500), ("Other", 1, 1, None)]
+    assert terms == [("42", 3, 2, 500), ("42", 5, 2, 500), ("Süd Ltd", 1, 1, 90)]
     assert "1 supplier that no item names: 'None Ltd'" in summed.said("warning")
     load(summed, demand, items, suppliers=summed.write("bare.csv", "supplier,lead time\n42,30"))
     assert "The supplier file's lead_time has no unit" in summed.said("warning")

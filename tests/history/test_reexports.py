@@ -82,7 +82,10 @@ def test_rows_after_today_are_a_warning(summed):
 
 def test_a_late_store_keeps_its_level(onhand):
     assert "went silent" in onhand("run", CASES / "late_store.csv").text
-    assert onhand.table("policy")["order_up_to"].to_list() == pytest.approx([22] * 9, abs=1)
+    levels = onhand.table("policy").pivot("location", index="sku", values="order_up_to")
+    assert levels["LAGS"].to_list() == levels["OLD"].to_list() == pytest.approx([22] * 3, abs=1)
+    # A store with three weeks of history has the same mean, known less well.
+    assert (levels["OPENED"] / levels["OLD"]).is_between(1, 1.15).all()
 
 
 def test_only_an_unlikely_silence_is_unobserved(summed):

@@ -5,10 +5,13 @@ An interpreter takes the reader's chunks of one file, and gives them back ready 
 """
 
 from schemas.inputs import DEMAND_FILE, ITEM_FILE, STOCK_FILE, InputKind
+from schemas.inputs.open_orders import OPEN_ORDERS_FILE
+from schemas.inputs.receipts import RECEIPTS_FILE
 from schemas.settings import Settings
 from tasks.ingest.meaning.demand import DemandInterpreter
 from tasks.ingest.meaning.interpreter import Interpreter
 from tasks.ingest.meaning.items import ItemInterpreter
+from tasks.ingest.meaning.purchases import OpenOrderInterpreter, ReceiptInterpreter
 from tasks.ingest.meaning.stock import StockInterpreter
 
 __all__ = ["VERSION", "Interpreter", "interpreter"]
@@ -20,6 +23,8 @@ _OF_KIND = {
     DEMAND_FILE.name: DemandInterpreter,
     ITEM_FILE.name: ItemInterpreter,
     STOCK_FILE.name: StockInterpreter,
+    RECEIPTS_FILE.name: ReceiptInterpreter,
+    OPEN_ORDERS_FILE.name: OpenOrderInterpreter,
 }
 
 

@@ -9,13 +9,13 @@ HEADERS = {
         delivery status, shipment status, shipping status, fulfillment status, fulfilment status,
         financial status, payment status, transaction status, order state, line state,
         order line status, order item status, item status, lineitem fulfillment status,
-        parent state, overall status, workflow state, auftragsstatus, belegstatus, bestellstatus,
-        positionsstatus, lieferstatus, rechnungsstatus, zahlungsstatus, estado del pedido,
-        estado de pedido, estado pedido, estado de la orden, estado del documento,
-        estado de la venta, estado de la factura, statut de la commande, statut commande,
-        statut de commande, état de la commande, état commande, statut du document, stato ordine,
-        stato dell'ordine, stato documento, stato riga, status do pedido, situação do pedido,
-        estado da encomenda, status da venda, situação da venda, bestelstatus
+        parent state, overall status, po status, purchase order status, workflow state,
+        auftragsstatus, belegstatus, bestellstatus, positionsstatus, lieferstatus, rechnungsstatus,
+        zahlungsstatus, estado del pedido, estado de pedido, estado pedido, estado de la orden,
+        estado del documento, estado de la venta, estado de la factura, statut de la commande,
+        statut commande, statut de commande, état de la commande, état commande, statut du document,
+        stato ordine, stato dell'ordine, stato documento, stato riga, status do pedido,
+        situação do pedido, estado da encomenda, status da venda, situação da venda, bestelstatus
         """,
     # These may as well be about the product, the customer or the address.
     "any status": "status, state, estado, estatus, situación, statut, état, stato, situação",
@@ -185,6 +185,15 @@ HEADERS = {
         precio unitario, prix, prix unitaire, prezzo, prezzo unitario, prijs, preço, preço unitário
         """,
     **ITEM_HEADERS,
+    # Of a purchase order's line.
+    "received": """
+        received, received qty, received quantity, qty received, quantity received, delivered,
+        delivered qty, delivered quantity, qty delivered, quantity delivered, gr quantity, wemng,
+        quantity fulfilled received, geliefert, gelieferte menge, menge geliefert,
+        bereits gelief menge, recibido, cantidad recibida, reçu, quantité reçue, qté reçue,
+        qté livrée, quantité livrée, ricevuto, quantità ricevuta, ontvangen, ontvangen aantal,
+        recebido, quantidade recebida
+        """,
     # Of stock.
     "lot": """
         lot, lot no, lot number, lot id, lot code, lot serial number, lot serial no, batch,

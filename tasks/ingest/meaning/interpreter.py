@@ -44,6 +44,7 @@ class Interpreter:
 
     def __init__(self, file: str, kind: InputKind, settings: Settings) -> None:
         self.file = file
+        self.kind = kind
         self.settings = settings
         self.columns = Columns(file, kind, settings)
         self.selection = Selection(file, kind, settings, self.columns)

@@ -34,11 +34,11 @@ STATUSES = {
         rejeitado, recusado, estornado, estornada, excluído
         """,
     "quote": """
-        draft, checkout draft, quote, quoted, quotation, quotation sent, estimate, pro forma, cart,
-        entwurf, angebot, angebot gesendet, borrador, presupuesto, presupuesto enviado, cotización,
-        cotización enviada, brouillon, devis, devis envoyé, bozza, preventivo, preventivo inviato,
-        concept, offerte, offerte verzonden, rascunho, orçamento, em digitação, cotação,
-        cotação enviada
+        draft, checkout draft, rfq, rfq sent, quote, quoted, quotation, quotation sent, estimate,
+        pro forma, cart, entwurf, angebot, angebot gesendet, borrador, presupuesto,
+        presupuesto enviado, cotización, cotización enviada, brouillon, devis, devis envoyé, bozza,
+        preventivo, preventivo inviato, concept, offerte, offerte verzonden, rascunho, orçamento,
+        em digitação, cotação, cotação enviada
         """,
     "returned": """
         returned, return, refunded, fully refunded, retourniert, retoure, erstattet, rückerstattet,
@@ -61,7 +61,9 @@ STATUSES = {
         unshipped, to deliver, to bill, to deliver and bill, to invoice, fully invoiced,
         nothing to invoice, not paid, in payment, pending fulfillment, pending billing,
         pending approval, pending prepayment, pending payment, paid in full, awaiting payment,
-        fully applied, open order, deposited, credit note issued, return issued, offen, geliefert,
+        fully applied, open order, ordered, issued, purchase, purchase order, to receive,
+        to receive and bill, pending receipt, received, partially received, fully received,
+        fully billed, bestellt, deposited, credit note issued, return issued, offen, geliefert,
         versendet, versandt, abgeschlossen, erledigt, bestätigt, freigegeben, gebucht, bezahlt,
         fakturiert, berechnet, in bearbeitung, teilgeliefert, verkaufsauftrag, auftrag, gesperrt,
         abierto, entregado, entregada, enviado, enviada, completado, confirmado, facturado,
@@ -260,6 +262,13 @@ PLACES = {
 NOT_SET = (
     r"^(0[0.,:/\s-]*|(0001|1753|1900|1970)-01-01.*|0?1[./]0?1[./](0001|1753|1900).*|-+|nee|não)$"
 )
+
+# Statuses of a purchase order of which nothing more will come.
+CLOSED_ORDER = """
+    closed, received, fully received, delivered, complete, completed, fully billed, abgeschlossen,
+    erledigt, geliefert, cerrado, recibido, clôturé, soldé, soldée, reçu, chiuso, evaso, ricevuto,
+    afgerond, ontvangen, volledig, encerrado, recebido
+    """
 
 UNUSABLE_STOCK = """
     blocked, blocked stock, quarantine, quarantined, damaged, defective, expired, scrap, rejected,

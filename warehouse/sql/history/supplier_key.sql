@@ -1,3 +1,4 @@
--- Case, spaces and the zeros that exports put around a number don't tell suppliers apart.
+-- Case, accents, spaces, a last stop and the zeros that exports put around a number don't tell
+-- suppliers apart.
 CREATE OR REPLACE TEMP MACRO supplier_key(supplier) AS
-regexp_replace(lower(supplier), '^0+|\.0+$|[\s\pZ]', '', 'g')
+regexp_replace(strip_accents(lower(supplier)), '^0+|\.0+$|[\s\pZ]|\.$', '', 'g')

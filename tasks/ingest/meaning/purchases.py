@@ -1,0 +1,64 @@
+"""Lists of purchase orders, which often have cancelled, closed and part-delivered lines too."""
+
+import re
+
+import polars as pl
+
+from tasks.ingest.meaning.columns import numbers_of, option, word_set
+from tasks.ingest.meaning.interpreter import Interpreter
+from tasks.ingest.meaning.labels import find_labels
+from tasks.ingest.meaning.row_words import CLOSED_ORDER, LEFT_OUT
+from tasks.ingest.read import Chunk
+from tasks.ingest.read.names import compact, split_words
+from tasks.runtime.findings import Finding, quoted
+
+_STILL_OPEN = r"open|outstand|remain|pend|to receive|still|offen|rest|on order|resid|ontvangen"
+
+
+class ReceiptInterpreter(Interpreter):
+    """An order that was cancelled, or never placed, is not still on its way."""
+
+    _closed: frozenset[str] = frozenset()
+
+    def apply(self, chunk: Chunk) -> Chunk:
+        chunk = super().apply(chunk)
+        for label in find_labels(chunk, self.columns, is_of_movements=False):
+            if label.is_type or self.selection.includes(label.header):
+                continue
+            text = label.read(chunk)
+            reasons = {
+                value: "closed" if compact(value) in self._closed else LEFT_OUT.get(meaning or "")
+                for value, meaning in label.meanings.items()
+            }
+            for reason in sorted(set(filter(None, reasons.values()))):
+                dropped = text.is_in([v for v in reasons if reasons[v] == reason]).fill_null(False)
+                self.columns.use(chunk, label.header, "cancelled" if label.is_flag else "status")
+                self.tally.add(f"left out as {reason}, by {label.header!r}", int(dropped.sum()))
+                chunk, text = chunk.filter(~dropped), text.filter(~dropped)
+            if unknown := [v for v in reasons if not (reasons[v] or label.meanings[v])]:
+                message = (
+                    f"{label.header!r} has values that onhand doesn't know, whose orders count: "
+                    f"{quoted(unknown)}. Leave out any that won't come, as in "
+                    f"{option('exclude', f'{self.kind.name}.{label.header}', unknown[-1:])}."
+                )
+                self._say(Finding(f"{label.header} is known", "warning", message, len(unknown)))
+        return chunk
+
+
+class OpenOrderInterpreter(ReceiptInterpreter):
+    _closed = word_set(CLOSED_ORDER)
+
+    def apply(self, chunk: Chunk) -> Chunk:
+        chunk = super().apply(chunk)
+        if re.search(_STILL_OPEN, split_words(chunk.headers["quantity"][0])):
+            return chunk
+        for header in self.columns.find(chunk, "received")[:1]:
+            received = numbers_of(chunk, header).fill_null(0).abs()
+            self.columns.use(chunk, header, "received")
+            left = (pl.col("quantity") - received).clip(lower_bound=0).round(9)
+            chunk.values = chunk.values.with_columns(
+                quantity=pl.when(received > 0).then(left).otherwise("quantity")
+            )
+            rule = f"already received in part or whole, and taken off, by {header!r}"
+            self.tally.add(rule, int((received > 0).sum()), float(received.sum()))
+        return chunk

@@ -1,0 +1,39 @@
+import pytest
+
+from schemas.inputs.open_orders import OPEN_ORDERS_FILE
+from schemas.inputs.receipts import RECEIPTS_FILE
+
+
+def orders(text):
+    header, *lines = text.split("; ")
+    return "\n".join([f"sku,due_date,{header}", *(f"A,2025-01-06,{line}" for line in lines)])
+
+
+@pytest.mark.parametrize(
+    ("text", "coming"),
+    [
+        ("Quantity,Received Qty; 10,4; 5,0; 3,4", 11),
+        ("Quantity,Quantity Received,Outstanding Quantity; 10,4,6", 6),
+        ("Bestellmenge,Gelieferte Menge; 10,4", 6),
+        ("Quantity,Status; 5,Purchase Order; 70,RFQ; 900,Cancelled", 5),
+        ("Quantity,Status; 5,Pending Receipt; 70,Closed; 900,Fully Received", 5),
+        ("Quantità,Stato; 5,Aperto; 70,Evaso; 900,Annullato", 5),
+        ("Quantity,Deletion indicator; 5,; 70,L", 5),
+    ],
+)
+def test_only_what_is_still_to_come_is_on_order(meaning, text, coming):
+    read = meaning(orders(text), OPEN_ORDERS_FILE)
+    assert (read.total, read.said("warning")) == (coming, "")
+
+
+def test_an_orders_status_is_the_users_to_settle(meaning):
+    text = orders("Quantity,Status; 5,Open; 70,Parked; 900,Draft")
+    assert "--exclude open_orders.Status=Parked" in meaning(text, OPEN_ORDERS_FILE).said("warning")
+    assert meaning(text, OPEN_ORDERS_FILE, exclude="open_orders.Status=Parked").total == 5
+    assert meaning(text, OPEN_ORDERS_FILE, include="open_orders.Status=Open,Draft").total == 905
+
+
+def test_a_cancelled_order_is_no_late_delivery(meaning):
+    lines = ["A,2024-01-01,2024-01-09,Received", "A,2024-02-01,,Cancelled", "A,2024-03-01,,Open"]
+    read = meaning("\n".join(["sku,order date,receipt date,Status", *lines]), RECEIPTS_FILE)
+    assert (read.rows["line"].to_list(), read.said("warning")) == ([2, 4], "")
