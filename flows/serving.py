@@ -192,7 +192,7 @@ class _Service:
             for run in reversed(read_journal(self._layout)["runs"]):
                 if run["run_id"] > told and run["status"] != "running":
                     told = run["run_id"]
-                    _say(f"Run {describe_run(run)}")
+                    _say(" ".join(filter(None, ("Run", describe_run(run), run.get("warning")))))
             if (failure := read_failure(self._layout)) and failure != told_failure:
                 told_failure = failure
                 _say(describe_failure(failure))

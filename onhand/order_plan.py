@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from onhand._arrays import owners
+from onhand._arrays import owners, ratio
 from onhand._kernels.jit import Floats, Ints
 from onhand._strata import stratified
 from onhand.buying import Life, propose
+from onhand.expected_demand import ExpectedDemand
 from onhand.laws import Laws
 from onhand.methods import is_backorder
 from onhand.policies import Parameters
@@ -39,8 +40,44 @@ def futures_for(items: int, periods: int, looks_ahead: bool) -> int:
     return int(np.clip(work // max(items * periods, 1), _FEWEST_FUTURES, _MOST_FUTURES))
 
 
+def levels_ahead(
+    planned: Parameters, laws: Laws, coming: Sequence[Laws], terms: Terms, periods: int
+) -> list[Parameters]:
+    """The parameters in each coming period, as later plans would move them with the season.
+
+    `laws` are those that were planned for. Each parameter moves as far as it does for the item's
+    target, so one that was set by cost or for the whole catalogue keeps its distance from that.
+    """
+    policy = terms.policy
+    if policy.looks_ahead or len(set(coming)) == 1:
+        return [planned]
+    demand = ExpectedDemand.of(np.column_stack([one.mean for one in coming]))
+    ends = np.array(
+        [demand.until(now + terms.horizon) - demand.until(now) for now in range(periods)]
+    )
+    means = ends / terms.horizon
+    is_review = np.arange(periods)[:, np.newaxis] % terms.check_every == 0
+    period, item = np.nonzero(is_review & ~np.isclose(means, laws.mean))
+    if not len(item):
+        return [planned]
+
+    def for_target(items: Ints, means: Floats) -> Floats:
+        dispersion, own = ratio(laws.variance[items], laws.mean[items]), terms.take(items)
+        moved = Laws.from_moments(means, means * dispersion, poisson_band=1e-9)
+        return policy.for_targets(moved, own, own.target[:, np.newaxis])[:, :, 0]
+
+    moving, place = np.unique(item, return_inverse=True)
+    then = for_target(item, means[period, item].clip(min=0))
+    change = np.nan_to_num(then - for_target(moving, laws.mean[moving])[place])
+    ahead = {name: np.tile(values, (periods, 1)).astype(float) for name, values in planned.items()}
+    for row, name in enumerate(policy.parameters):
+        moved = planned[name][item] + change[:, row]
+        ahead[name][period, item] = np.maximum(moved, np.fmin(then[:, row], 0))
+    return [{name: values[now] for name, values in ahead.items()} for now in range(periods)]
+
+
 def plan_orders(
-    planned: Parameters,
+    planned: Sequence[Parameters],
     stock: Stock,
     coming: Sequence[Laws],
     terms: Terms,
@@ -52,8 +89,8 @@ def plan_orders(
 ) -> OrderPlan:
     """For the reviews in the next `periods`. The first is now, and orders `first_order`.
 
-    The last of the `coming` laws stands for all later periods. An item's draws follow from its
-    `terms.stream`, so no other item changes its figures.
+    The last of `planned` and of `coming` stands for all later periods. An item's draws follow from
+    its `terms.stream`, so no other item changes its figures.
     """
     length = periods + int(terms.check_every.max(initial=1)) + terms.periods_needed
     size = max(_MOST_CELLS // (futures * length), 1)
@@ -67,24 +104,30 @@ def plan_orders(
 
 
 class _Items(NamedTuple):
-    planned: Parameters
+    planned: Sequence[Parameters]
     coming: Sequence[Laws]
     terms: Terms
     life: Life
 
     def take(self, items: Ints) -> "_Items":
-        planned = {name: values[items] for name, values in self.planned.items()}
+        planned = [_taken(parameters, items) for parameters in self.planned]
         taken = {laws: laws.take(items) for laws in set(self.coming)}
         coming = [taken[laws] for laws in self.coming]
         return _Items(planned, coming, self.terms.take(items), self.life.take(items))
 
     def between(self, start: int, stop: int) -> "_Items":
-        return self._replace(coming=self.coming[min(start, len(self.coming) - 1) : stop])
+        planned = [self.planned[min(start, len(self.planned) - 1)]]
+        coming = self.coming[min(start, len(self.coming) - 1) : stop]
+        return self._replace(planned=planned, coming=coming)
 
     def order(self, stock: Stock) -> Floats:
         return np.nan_to_num(
-            propose(self.planned, stock, self.coming, self.terms, self.life).ordered
+            propose(self.planned[0], stock, self.coming, self.terms, self.life).ordered
         )
+
+
+def _taken(planned: Parameters, items: Ints) -> Parameters:
+    return {name: values[items] for name, values in planned.items()}
 
 
 def _follow(
@@ -102,20 +145,21 @@ def _follow(
     position = np.repeat(stock.position[:, np.newaxis], futures, axis=1)
     row, column = np.arange(count)[:, np.newaxis], np.arange(futures)
     # One copy of each item for each future, for a policy that reads the position alone.
-    copies = items.between(0, 1).take(np.repeat(np.arange(count), futures))
+    each = np.repeat(np.arange(count), futures)
+    copies = items.between(0, 1).take(each)
     means = np.zeros((4, length, count))
     for period in range(length):
         reviewed = (period % every == 0) & (period < periods)
-        orders = np.zeros_like(net)
+        orders, from_now = np.zeros_like(net), items.between(period, period + ahead)
         if period == 0:
             orders += first_order[:, np.newaxis]
         elif reviewed.any() and terms.policy.looks_ahead:
-            from_now = items.between(period, period + ahead)
             orders[reviewed] = _looking_ahead(
                 from_now, np.flatnonzero(reviewed), net, arriving[period : period + ahead + 1]
             )
         elif reviewed.any():
             shelf = Stock.with_pipeline(position.ravel(), np.zeros((position.size, 0)))
+            copies = copies._replace(planned=[_taken(from_now.planned[0], each)])
             orders[reviewed] = copies.order(shelf).reshape(net.shape)[reviewed]
         wait = terms.lead_time[:, np.newaxis]
         if terms.lead_times is not None:

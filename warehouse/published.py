@@ -8,6 +8,7 @@ from typing import Any
 import duckdb
 
 from schemas.errors import OnhandError
+from schemas.settings.ordering import OrderSettings
 from schemas.settings.reading import ReadSettings
 from schemas.settings.running import NEVER_INHERITED
 from schemas.tables import PUBLISHED_TABLES
@@ -63,5 +64,5 @@ def last_settings(warehouse: Path) -> dict[str, Any]:
     assert run is not None
     # How the demand file was written says little of any other file, but for the key's headers.
     dropped = set(ReadSettings.model_fields) - {"sku_column", "location_column", "column"}
-    dropped |= NEVER_INHERITED
+    dropped |= NEVER_INHERITED | set(OrderSettings.model_fields)
     return {name: value for name, value in run["settings"].items() if name not in dropped}

@@ -101,9 +101,10 @@ def resolve_settings(
 
 
 def files_in(config: str | Path) -> dict[str, Any]:
-    """Only those settings of a config file that name files."""
+    """Only those settings of a config file that no command inherits: its files, and orders'."""
     values = _read_config(Path(config))
-    return {name: values[name] for name in _PATHS if name in values}
+    names = (*FileSettings.model_fields, *OrderSettings.model_fields)
+    return {name: values[name] for name in names if name in values}
 
 
 def flag_of(name: str) -> str:

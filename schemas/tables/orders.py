@@ -105,7 +105,7 @@ ORDER_CHECKS = Table(
     "order_checks",
     "check of the files and the day behind the last order proposals",
     (),
-    VALIDATION_RESULTS.columns[1:],
+    (Column("file", "VARCHAR", "The input checked, if one was."), *VALIDATION_RESULTS.columns[1:]),
 )
 
 REJECTED_STOCK_ROWS = rejects_table(STOCK_FILE)
@@ -212,7 +212,11 @@ FIRST_ORDERS = Table(
     "first_orders",
     "item",
     ("item_no",),
-    (ITEM_NO, Column("first_order", "BIGINT", "Its proposal, from which order_plan starts.")),
+    (
+        ITEM_NO,
+        Column("first_order", "BIGINT", "Its proposal, from which order_plan starts."),
+        Column("own_order_quantity", "BIGINT", "The item file's Q, which later plans will keep."),
+    ),
     published=False,
 )
 WORKING_TABLES = (

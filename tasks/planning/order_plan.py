@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from onhand.models import MOST_COMING
-from onhand.order_plan import futures_for, plan_orders
+from onhand.order_plan import futures_for, levels_ahead, plan_orders
 from onhand.registry import policy_named
 from schemas.errors import UsageError
 from schemas.settings import Settings
@@ -15,6 +15,7 @@ from schemas.tables.catalogue import ITEMS
 from schemas.tables.orders import FIRST_ORDERS
 from schemas.units import parse_duration
 from tasks.forecast.coming import periods_ahead
+from tasks.forecast.laws import stored_laws
 from tasks.planning.decision_day import DecisionDay
 from tasks.planning.needs import WITH_STOCK, laws_from_today, life_of
 from tasks.planning.orders import Proposed
@@ -54,7 +55,7 @@ def _simulate(run: Run, proposed: Proposed) -> PlannedAhead:
             f"--plan can't be {settings.plan}: the most is {MOST_COMING} {when.period}s."
         )
     futures = futures_for(store.count(ITEMS), periods, policy_named(settings.policy).looks_ahead)
-    forecast = max(periods_ahead(store).usual - when.periods_passed, 0)
+    forecast = max(periods_ahead(store).kept - when.periods_passed, 0)
     ahead = PlannedAhead(when, periods, forecast, futures)
     store.rebuild(FIRST_ORDERS)
     rows = map_batches(run, plan_batch, settings, ahead, run.id, joined=(*WITH_STOCK, FIRST_ORDERS))
@@ -70,11 +71,13 @@ def plan_batch(
     if not known.any():
         return {}
     items, when = batch.items.filter(known), ahead.when
-    terms = terms_of(items, settings)
+    terms = terms_of(items.with_columns(order_quantity="own_order_quantity"), settings)
+    laws = stored_laws(batch.items, batch.history).take(known)
+    coming = laws_from_today(batch, known, when, ahead.periods + terms.periods_needed)
     found = plan_orders(
-        parameters_of(items),
+        levels_ahead(parameters_of(items), laws, coming, terms, ahead.periods),
         stock_of(items, terms),
-        laws_from_today(batch, known, when, ahead.periods + terms.periods_needed),
+        coming,
         terms,
         life_of(items, settings),
         first_order=items["first_order"].to_numpy(),

@@ -43,12 +43,12 @@ def load_stock(
     store, stock = run.store, read_fresh(run, STOCK_FILE, name)
     _require_a_match(run, stock, STOCK_FILE.table)
     when = decision_day(run, date.today(), for_today=for_today)
-    findings, stale = [*stock.findings], [*_if_old(run, stock)]
+    files, findings = [stock], list[Finding]()
     if open_orders:
         lines = read_fresh(run, OPEN_ORDERS_FILE, open_orders, may_be_empty=True)
         _require_a_match(run, lines, OPEN_ORDERS_FILE.table)
-        findings += [*lines.findings, *_other_totals(run, stock, lines)]
-        stale += _if_old(run, lines)
+        files.append(lines)
+        findings += _other_totals(run, stock, lines)
     else:
         store.empty(rows_table(OPEN_ORDERS_FILE), rejects_table(OPEN_ORDERS_FILE))
     store.rebuild(
@@ -56,10 +56,13 @@ def load_stock(
     )
     store.rebuild(OVERDUE_ORDERS, run_id=run.id)
     store.rebuild(STOCK_POSITIONS)
-    stale += when.findings
+    stale = [*(old for file in files for old in _if_old(run, file)), *when.findings]
     run.facts["warning"] = " ".join(str(finding.message) for finding in stale) or None
     store.empty(ORDER_CHECKS)
     store.append(ORDER_CHECKS, findings_frame([*stale, *findings]))
+    for file in files:
+        rows = findings_frame(file.findings).with_columns(file=pl.lit(file.file))
+        store.append(ORDER_CHECKS, rows)
     return Positions(when)
 
 

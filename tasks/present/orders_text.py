@@ -25,7 +25,7 @@ _LEFT_OUT = {
 }
 _STATES = {"out": "Out", "at_risk": "At risk", "excess": "Excess", "dead": "Dead"}
 _MOVES = {
-    "cancellations": ("Cancel", "on order would only add to an excess"),
+    "cancellations": ("Cancel", "on order but not needed"),
     "transfers": ("Transfer", "could come from another location's excess, in place of an order"),
 }
 
@@ -33,23 +33,27 @@ _MOVES = {
 def summarise_orders(database: Database, ahead: PlannedAhead | None, output: Path) -> str:
     totals = {row["status"]: row for row in database.frame("order_totals").to_dicts()}
     pipeline = database.row("pipeline_totals")
-    checks = database.run_text(
-        "SELECT outcome, message FROM order_checks WHERE outcome <> 'passed'"
-    )
     opening = [
-        *((OUTCOME_LABELS[x], text) for x, text in checks.iter_rows() if x == "warning"),
+        *_checks(database, "warning"),
         *_orders(totals.get("order"), pipeline["as_of"]),
     ]
     closing = [
         *_health(database),
         *_doubts(database, pipeline),
         *_others(totals),
-        *((OUTCOME_LABELS[x], text) for x, text in checks.iter_rows() if x != "warning"),
+        *_checks(database, "set_aside", "note"),
         *(_months_ahead(database, ahead) if ahead else ()),
         ("Written", shown(output)),
     ]
     parts = labelled(opening), _by_supplier(database), _most_urgent(database), labelled(closing)
     return "\n\n".join(filter(None, parts))
+
+
+def _checks(database: Database, *outcomes: str) -> Iterator[Line]:
+    checks = database.run_text("SELECT file, outcome, message FROM order_checks")
+    for file, outcome, message in checks.iter_rows():
+        if outcome in outcomes:
+            yield OUTCOME_LABELS[outcome], f"{Path(file).name}: {message}" if file else message
 
 
 def _worth(total: Row) -> str:
@@ -140,7 +144,7 @@ def _health(database: Database) -> Iterator[Line]:
         if total := totals.get(state):
             size = f"with {units(total['units'])}{_worth(total)}"
             if state in ("out", "at_risk"):
-                size = f"about {units(round(total['units'], 1))} short{_worth(total)}"
+                size = f"about {units(max(round(total['units']), 1))} short{_worth(total)}"
             names = _named(total["examples"], total["items"])
             yield label, f"{counted(total['items'], 'item')}, {size}: {names}"
     for total in database.frame("move_totals").to_dicts():

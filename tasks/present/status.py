@@ -59,7 +59,7 @@ def _of_orders(runs: list[dict[str, Any]], refresh_id: int) -> list[str]:
     """What is wrong with the last refresh's orders, unless someone has made good ones since."""
     for run in (run for run in runs if run["run_id"] > refresh_id):
         is_published = run["status"] == "published" and not run["message"]
-        if run["command"] in ("orders", REFRESH_ORDERS) and is_published and not run["warning"]:
+        if run["command"] in ("orders", REFRESH_ORDERS) and is_published and not run.get("warning"):
             break
         if run["command"] == REFRESH_ORDERS and is_published:
             return [f"The orders of run {run['run_id']} are in doubt. {run['warning']}"]

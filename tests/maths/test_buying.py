@@ -8,7 +8,7 @@ from onhand.buying import Life, propose, top_up
 from onhand.expected_demand import ExpectedDemand
 from onhand.health import expected_shortage
 from onhand.laws import Laws
-from onhand.order_plan import plan_orders
+from onhand.order_plan import levels_ahead, plan_orders
 from onhand.stock import Stock
 from onhand.terms import Terms
 
@@ -164,7 +164,7 @@ def test_the_order_plan_matches_futures_that_are_followed_one_by_one(case):
     planned, coming, terms, life = setting(1, *case)
     stock = Stock.with_pipeline(np.array([7.0]), np.array([[0, 5]]))
     plan = plan_orders(
-        planned, stock, coming, terms, life, first_order=orders[0, :1], periods=10, futures=4000
+        [planned], stock, coming, terms, life, first_order=orders[0, :1], periods=10, futures=4000
     )
     assert plan.period.tolist() == list(range(0, periods, review))
     assert plan.demand == pytest.approx(means.reshape(-1, review).sum(axis=1))
@@ -186,7 +186,7 @@ def test_the_order_plan_settles_at_what_the_simulator_gives(case):
     simulated = terms.policy.simulate(demand, np.array(schedule), rounding, np.array([0]))
     stock, laws = Stock.with_pipeline(np.array([20.0]), np.zeros((1, 0))), Laws.from_moments(5, 10)
     plan = plan_orders(
-        planned, stock, [laws], terms, life, first_order=np.zeros(1), periods=120, futures=1000
+        [planned], stock, [laws], terms, life, first_order=np.zeros(1), periods=120, futures=1000
     )
     late = plan.period >= 20
     served = simulated.fill_rate.item()
@@ -208,9 +208,29 @@ def test_an_items_plan_depends_on_no_other_item():
     stock, life = Stock.with_pipeline(level, np.zeros((3, 0))), Life(*np.zeros((2, 3), bool))
 
     def plan(items):
-        own = {"order_up_to": level[items]}, stock.take(items), [laws.take(items)]
+        own = [{"order_up_to": level[items]}], stock.take(items), [laws.take(items)]
         options = {"first_order": np.zeros(len(items)), "periods": 7, "futures": 50}
         found = plan_orders(*own, terms.take(items), life.take(items), **options)
         return [np.array(found[1:])[:, found.item == place].tolist() for place in range(len(items))]
 
     assert plan(np.array([2, 0, 1])) == [plan(np.array([item]))[0] for item in (2, 0, 1)]
+
+
+@pytest.mark.parametrize("policy", ["rs", "min-max", "sq"])
+def test_levels_follow_the_season_as_later_plans_would_set_them(policy):
+    terms = Terms.of(2, review=1, lead_time=1, policy=policy)
+    coming = [Laws.from_moments([mean, 2], [2 * mean, 4]) for mean in (2, 2, 2, 8, 8, 8, 2, 2)]
+    planned = terms.policy.plan(coming[0], terms)
+    planned = {name: planned[name] for name in terms.policy.parameters}
+    ahead = levels_ahead(planned, coming[0], coming, terms, periods=7)
+    for parameters, mean in zip(ahead, (2, 2, 5, 8, 8, 5, 2), strict=True):
+        then = terms.policy.plan(Laws.from_moments([mean, 2], [2 * mean, 4]), terms)
+        assert all(parameters[name].tolist() == then[name].tolist() for name in planned)
+
+    stock = Stock.with_pipeline(np.full(2, 9.0), np.zeros((2, 0)))
+    rest = stock, coming, terms, Life(*np.zeros((2, 2), bool))
+    moving, fixed = (
+        plan_orders(levels, *rest, first_order=np.zeros(2), periods=7, futures=500).shortage[:7]
+        for levels in (ahead, [planned])
+    )
+    assert moving.sum() < fixed.sum() / 3

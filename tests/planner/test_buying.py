@@ -210,13 +210,28 @@ def test_a_refresh_proposes_orders_and_a_bad_or_stale_stock_file_shows_in_status
     assert len(json.loads(onhand("status", "--json").out)["loads"]) == 1
 
     onhand.write("inbox/stock-3.csv", "sku,colour\nA,red\n")
-    failed = onhand("run", "--target", 99, status=1).text
+    failed = onhand("run", "--target", 99, "--plan", 4, status=1).text
     assert "The plan is published, but not today's orders" in failed
     assert onhand.by_sku("policy", "order_up_to")["A"] > LEVEL
     assert onhand.by_sku("order_proposals", "order_quantity") == {"A": LEVEL - 1}
     assert "The orders are not up to date" in onhand("status", status=1).text
     onhand("orders", "--stock", "inbox/stock-2.csv")
+    assert onhand.table("order_plan").is_empty()  # the run's --plan was for that run
     onhand("status")
+
+
+@pytest.mark.parametrize("policy", ["sq", "projected"])
+def test_the_plan_orders_ahead_of_an_event_months_away(onhand, policy):
+    demand = onhand.write("demand.csv", weekly({"A": POISSON, "idle": [0] * 5}))
+    events = onhand.write("events.csv", "start,end,uplift\n2024-06-03,2024-06-30,500%\n")
+    stock = onhand.write("stock.csv", "sku,on_hand\nA,7\nidle,0\n")
+    flags = "--events", events, "--stock", stock, "--plan", "6 months", "--policy", policy
+    onhand("run", demand, *flags, *MOMENTS)
+    plan = onhand.table("order_plan").filter(sku="A")
+    june = plan.filter(pl.col("review_date").dt.month() == 6)
+    assert june["expected_demand"].min() >= 10
+    assert june["expected_shortage"].sum() < 0.05 * june["expected_demand"].sum()
+    assert plan.filter(review_date=date(2024, 5, 27))["expected_order"].item() > 8
 
 
 def test_a_flag_for_orders_needs_a_stock_file(onhand):
