@@ -7,6 +7,11 @@ import polars as pl
 from onhand.curves import stock_for
 from onhand.rivals import RIVALS
 
+WHAT_RIVALS_DO = (
+    "The ERP's rule is exponential smoothing, with safety stock from its own errors. The textbook "
+    "takes the mean and deviation of the whole history. Neither knows of seasons or promotions."
+)
+
 
 def against_rival(rival: dict[str, Any], curve: pl.DataFrame, service: str) -> str | None:
     """Words such as `about 5% less in units (interpolated)`, if the curve delivers as much.

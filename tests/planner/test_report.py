@@ -37,8 +37,23 @@ def plan_with_costs(onhand, *flags, count=40):
     onhand("run", *files, *flags)
 
 
-def test_the_page_gives_the_published_figures_and_its_table_works(onhand):
+def rebuild_from_the_published_tables_alone_and_with_no_prefect(onhand):
+    original = report_file(onhand).read_bytes()
+    report_file(onhand).unlink()
+    (onhand.folder / "onhand-data" / "work.duckdb").unlink()
+    script = (
+        "import sys; from flows.cli import main\n"
+        "assert main(['explain', 'P0001']) == main(['report', '--xlsx']) == 0\n"
+        "assert not {'prefect', 'great_expectations', 'bokeh.models'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
+    assert report_file(onhand).read_bytes() == original
+    assert (onhand.folder / "onhand-data" / "policies.xlsx").exists()
+
+
+def test_the_page_gives_the_published_figures_when_rebuilt_too_and_its_table_works(onhand):
     plan_with_costs(onhand, "--title", "Northern depot")
+    rebuild_from_the_published_tables_alone_and_with_no_prefect(onhand)
     total = onhand.table("service_summary").filter(grouped_by="all").row(0, named=True)
     policy = onhand.table("policy")
     with opened_report(onhand) as page:
@@ -55,6 +70,7 @@ def test_the_page_gives_the_published_figures_and_its_table_works(onhand):
         too_low = (normal["deviation"] < 0).mean()
         assert f"too low a level for {too_low:.1%}" in text_of(page, "#patterns")
         assert "onhand backtest" in text_of(page, "#evidence")
+        assert "onhand orders --stock" in text_of(page, "#plan")
         assert "approximate" not in text_of(page)
         assert charts_drawn(page) == [True, True]
 
@@ -84,6 +100,8 @@ def test_a_backtest_and_an_optimisation_are_drawn_and_dated_once_the_plan_moves_
     delivered = dict(rows.select("model", "delivered_csl").iter_rows())
     fresh = report_file(onhand).read_text(encoding="utf-8")
     assert "older than the plan" not in fresh
+    assert f'class="figure">{delivered["auto"]:.1%}' in fresh
+    assert "not been backtested" not in fresh
     onhand(*re.search("<code>onhand (optimise.*?)</code>", fresh)[1].split())
     chosen = onhand.table("optimisation_curve").filter(point="chosen").row(0, named=True)
     onhand("run", "--review", 2)
@@ -91,11 +109,12 @@ def test_a_backtest_and_an_optimisation_are_drawn_and_dated_once_the_plan_moves_
         evidence = text_of(page, "#evidence")
         assert f"onhand delivered {delivered['auto']:.1%}" in evidence
         assert f"textbook formula delivered {delivered['normal']:.1%}" in evidence
+        assert f"ERP's rule delivered {delivered['erp']:.1%}" in evidence
         assert "from run 2, which is older than the plan (run 4)" in evidence
         assert f"95.0% by volume with stock worth {money(chosen['stock_value'])}" in evidence
         assert "The plan does not use these levels" in evidence
         assert "Unlike the plan, it ran with --review 1" in evidence
-        assert "replayed" not in text_of(page, "#plan")
+        assert "This plan has not been backtested, so" in text_of(page, "#plan")
         assert charts_drawn(page) == [True] * 5
 
 
@@ -168,7 +187,7 @@ def test_an_emptied_warehouse_says_so(onhand):
 
 
 def test_a_large_catalogue_embeds_only_its_leading_items(onhand):
-    plan_with_costs(onhand, count=1500)
+    plan_with_costs(onhand, count=1100)
     items = embedded_items(onhand)
     assert len(items["sku"]) == 1000
     assert report_file(onhand).stat().st_size < 2_500_000
@@ -183,21 +202,6 @@ def test_a_large_catalogue_embeds_only_its_leading_items(onhand):
             at_level = curve["csl"][curve["level"].index(planned[sku]["order_up_to"])]
             assert at_level == pytest.approx(planned[sku]["csl"], abs=1e-4)
             assert np.all(np.diff(curve["fill_rate"]) >= 0)
-
-
-def test_the_report_is_rebuilt_from_the_published_tables_alone_and_with_no_prefect(onhand):
-    plan_with_costs(onhand)
-    original = report_file(onhand).read_bytes()
-    report_file(onhand).unlink()
-    (onhand.folder / "onhand-data" / "work.duckdb").unlink()
-    script = (
-        "import sys; from flows.cli import main\n"
-        "assert main(['explain', 'P0001']) == main(['report', '--xlsx']) == 0\n"
-        "assert not {'prefect', 'great_expectations', 'bokeh.models'} & set(sys.modules)"
-    )
-    subprocess.run([sys.executable, "-c", script], check=True)
-    assert report_file(onhand).read_bytes() == original
-    assert (onhand.folder / "onhand-data" / "policies.xlsx").exists()
 
 
 def test_the_workbook_keeps_codes_as_text_and_runs_on_to_more_sheets(onhand, monkeypatch):

@@ -5,14 +5,14 @@ from typing import Any
 import polars as pl
 
 from onhand.registry import policy_named
-from tasks.present.report.evidence import backtest_results, optimisation_results
+from tasks.present.report.evidence import backtest_results, optimisation_results, with_defaults
 from tasks.present.report.items import item_table
+from tasks.present.report.today import todays_work
 from tasks.present.wording import PATTERNS, methods_by_measure
 from warehouse.database import Database
 from warehouse.runs import last_plan
 
 _MOST_NAMED = 8
-_MOST_ORDERS = 4
 _MOST_FINDINGS = 30
 _MOST_LOCATIONS = 12
 _PLANS_BEFORE = "FROM runs WHERE status = 'published' AND run_id < $run_id"
@@ -25,6 +25,7 @@ def gather(database: Database) -> Content:
     """The templates' variables. `data` is the part that goes to the page's scripts."""
     run = last_plan(database)
     assert run is not None
+    run["settings"] = with_defaults(run["settings"])
     totals = database.row("catalogue_totals")
     policy = policy_named(run["settings"]["policy"])
     content = {"run": run, "settings": run["settings"], "totals": totals, "policy": policy}
@@ -33,11 +34,13 @@ def gather(database: Database) -> Content:
     database.execute("report_items")
     periods = database.run_text("FROM periods ORDER BY period_start")
     named = {
-        name: database.frame(f"report_{name}", most=_MOST_NAMED)
+        name: database.frame(f"report_{name}", most=_MOST_NAMED).to_dicts()
         for name in ("changes", "current_gaps", "thin_history")
     }
-    named["urgent_orders"] = database.frame("urgent_orders", most=_MOST_ORDERS)
-    keys = pl.concat(rows.select("sku", "location") for rows in named.values())
+    today = todays_work(database)
+    listed = [*named.values(), *(today["lists"].values() if today else ())]
+    pairs = [(row["sku"], row["location"]) for rows in listed for row in rows]
+    keys = pl.DataFrame(pairs, {"sku": pl.String, "location": pl.String}, orient="row")
     backtest, optimisation = backtest_results(database, run), optimisation_results(database)
     items = item_table(database, keys, policy, run["period"])
     data = {
@@ -53,11 +56,11 @@ def gather(database: Database) -> Content:
         "items": items,
     }
     return content | {
-        **{name: rows.to_dicts() for name, rows in named.items()},
+        **named,
         "periods": periods.filter("in_fit")["period_start"].to_list(),
         "groups": _groups(database),
         "current": database.row("report_current_totals"),
-        "orders": {row["status"]: row for row in database.frame("order_totals").to_dicts()},
+        "today": today,
         "findings": _findings(database),
         "statuses": dict(database.frame("items_by_status").iter_rows()),
         "first_plan": database.run_text(_PLANS_BEFORE, run_id=run["run_id"]).is_empty(),

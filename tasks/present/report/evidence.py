@@ -5,13 +5,18 @@ from typing import Any
 
 import polars as pl
 
-from schemas.settings import flag_of
-from tasks.present.equal_service import against_rivals
+from schemas.settings import Settings, flag_of
+from tasks.present.equal_service import WHAT_RIVALS_DO, against_rivals
 from tasks.present.wording import MEASURES, PATTERNS
 from warehouse.database import Database
 
 _MOST_CURVE_POINTS = 300
 _REPLAYED_SETTINGS = ("policy", "review", "lead_time", "target", "measure", "shortage", "objective")
+
+
+def with_defaults(stored: dict[str, Any]) -> dict[str, Any]:
+    """An older release stored fewer settings, and worked as the defaults of the others do."""
+    return Settings().model_dump(mode="json") | stored
 
 
 def backtest_results(database: Database, plan: dict[str, Any]) -> dict[str, Any] | None:
@@ -25,20 +30,24 @@ def backtest_results(database: Database, plan: dict[str, Any]) -> dict[str, Any]
         stock="mean_stock_value" if in_money else "mean_on_hand",
     )
     results = {(x["model"], x["segment"]): x for x in rows.filter("is_run_target").to_dicts()}
-    points = rows.filter(segment="all").drop_nulls(["delivered", "stock"])
+    rivals = [name for name in ("erp", "normal") if (name, "all") in results]
+    points = rows.filter(pl.col("model").is_in([model, *rivals]), segment="all")
+    points = points.drop_nulls(["delivered", "stock"])
     query = "SELECT settings FROM runs WHERE run_id = $run_id"
-    settings = json.loads(database.run_text(query, run_id=rows["run_id"][0]).item())
+    settings = with_defaults(json.loads(database.run_text(query, run_id=rows["run_id"][0]).item()))
     return {
         "measure": measure,
         "model": model,
-        "by_cost": settings.get("objective") == "cost",
+        "by_cost": settings["objective"] == "cost",
         "results": results,
+        "rivals": rivals,
+        "what_rivals_do": WHAT_RIVALS_DO,
         "patterns": [name for name in PATTERNS if (model, name) in results],
         "at_equal_service": against_rivals(rows, model),
         "other_settings": [
             f"{flag_of(name)} {settings[name]}"
             for name in _REPLAYED_SETTINGS
-            if name in settings and settings[name] != plan["settings"].get(name, settings[name])
+            if settings[name] != plan["settings"][name]
         ],
         "chart": {
             "model": model,

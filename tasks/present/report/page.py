@@ -19,6 +19,7 @@ from tasks.runtime.findings import counted, item_name
 _HERE = Path(__file__).parent
 _LIBRARY = ("bokeh.min.js", "bokeh-api.min.js")
 _SCRIPTS = ("figures.js", "charts.js", "overview.js", "items.js")
+_LONGEST_NAME = 80
 
 
 def render(content: dict[str, Any]) -> str:
@@ -57,6 +58,7 @@ def _template() -> Template:
         counted=counted,
         units=lambda number: f"{figures.amount(number)} unit{'' if number == 1 else 's'}",
         day=_day,
+        cut=lambda text: text if len(text) <= _LONGEST_NAME else text[:_LONGEST_NAME] + "…",
         file_name=lambda name: PurePath(name).name,
     )
     paths = [
@@ -74,5 +76,9 @@ def _template() -> Template:
     return environment.get_template("report.html")
 
 
-def _day(moment: date) -> str:
-    return f"{moment.day} {moment:%b %Y}"
+def _day(moment: date | None, today: date | None = None) -> str:
+    """The year is left out if it is that of `today`."""
+    if moment is None:
+        return figures.NOTHING
+    year = "" if today and today.year == moment.year else f" {moment.year}"
+    return f"{moment.day} {moment:%b}{year}"

@@ -149,8 +149,9 @@ function demandChart(container, units, leftOut, height, coming = []) {
   if (coming.length) {
     chart.band(coming, COLOURS.vermilion);
     chart.line(coming, COLOURS.vermilion);
-    chart.dots(coming.map((point) => ({ ...point, size: 4 })), COLOURS.vermilion);
-    chart.key(`Forecast; demand is in the band about ${DATA.items.band}`, COLOURS.vermilion, "line");
+    chart.dots(coming, COLOURS.vermilion, "circle", { alpha: 0 }); // for their tips
+    chart.key("Forecast", COLOURS.vermilion, "line");
+    chart.key(`Demand, about ${DATA.items.band}`, `${COLOURS.vermilion}40`);
   }
   return chart.show();
 }

@@ -1,6 +1,7 @@
 // The table of items: search, sorting, and each item's details.
 
 const ROWS_AT_A_TIME = 20;
+const [NARROW_PIXELS, PERIODS_WHEN_NARROW] = [500, 56];
 const ITEMS = DATA.items.columns.sku.map((_, place) => {
   const item = Object.fromEntries(Object.entries(DATA.items.columns).map(([name, values]) => [name, values[place]]));
   item.name = item.location ? `${item.sku} at ${item.location}` : item.sku;
@@ -77,7 +78,7 @@ function closeDetails() {
 
 function openDetails(item, row) {
   closeDetails();
-  const figures = element("div", { className: "pair" });
+  const figures = element("div", { className: "pair uneven" });
   const panel = element("div", { className: "panel" }, ...story(item).map((text) => element("p", {}, text)), figures);
   const colSpan = [...row.cells].filter((cell) => cell.offsetParent).length;
   const details = element("tr", { className: "detail" }, element("td", { colSpan }, panel));
@@ -89,9 +90,12 @@ function openDetails(item, row) {
     figures.append(element("figure", {}, element("figcaption", {}, caption), container));
     return container;
   };
-  const cut = item.history.length < DATA.periods.period_start.length;
-  const heading = cut ? `The last ${counted(item.history.length, DATA.period)}, and the forecast` : "History and forecast";
-  const charts = [demandChart(place(heading), item.history, item.left_out, 240, forecastOf(item))];
+  // On a phone, a long history would squeeze the forecast into a sliver.
+  const history = item.history.slice(figures.offsetWidth < NARROW_PIXELS ? -PERIODS_WHEN_NARROW : 0);
+  const leftOut = item.left_out.map((at) => at - item.history.length + history.length).filter((at) => at >= 0);
+  const cut = history.length < DATA.periods.period_start.length;
+  const heading = cut ? `The last ${counted(history.length, DATA.period)}, and the forecast` : "History and forecast";
+  const charts = [demandChart(place(heading), history, leftOut, 240, forecastOf(item))];
   if (item.curve.level.length) {
     charts.push(curveChart(place(`Service at other levels${item.curve.exact ? "" : " (approximate)"}`), item));
   }

@@ -6,12 +6,6 @@ const PATTERN_LOOKS = {
   intermittent: [COLOURS.blue, "circle"],
   lumpy: [COLOURS.vermilion, "triangle"],
 };
-const MODEL_NAMES = {
-  auto: "Automatic fit",
-  erp: "A good ERP's rule",
-  moments: "Plain mean and variance",
-  empirical: "Observed frequencies",
-};
 const [ADI_LIMIT, CV2_LIMIT] = [1.32, 0.49];
 
 function stockAxis(inMoney, range) {
@@ -23,15 +17,13 @@ function totalDemandChart(container) {
   return demandChart(container, quantity, in_fit.flatMap((used, place) => (used ? [] : [place])), 200);
 }
 
-// One line a model, with the plan's own and the textbook's in colour.
 function drawModels(chart, points, x) {
   const { model: ours, inMoney } = DATA.backtest;
-  const others = [...new Set(points.map((point) => point.model))].filter((name) => name !== ours && name !== "normal");
   const looks = [
     [ours, "onhand", COLOURS.blue, "circle"],
-    ["normal", "Textbook formula", COLOURS.vermilion, "square"],
-    ...others.map((name, place) => [name, MODEL_NAMES[name] ?? capitalised(name), COLOURS.grey, ["triangle", "diamond"][place % 2]]),
-  ];
+    ["erp", "A good ERP's rule", COLOURS.vermilion, "square"],
+    ["normal", "Textbook formula", COLOURS.grey, "triangle"],
+  ].filter(([name]) => points.some(({ model }) => model === name));
   for (const [, name, colour, marker] of looks) chart.key(name, colour, marker);
   for (const [model, name, colour, marker] of looks.reverse()) {
     const own = points
@@ -39,21 +31,21 @@ function drawModels(chart, points, x) {
       .map((point) => ({
         x: point[x],
         y: point.delivered,
-        size: point.is_run_target && colour !== COLOURS.grey ? 12 : 6,
+        size: point.is_run_target ? 12 : 6,
         target: point.target,
         tip:
           `${name}: asked ${point.target == null ? "each item's own target" : percent(point.target)}, ` +
           `delivered ${percent(point.delivered)}, stock ${inMoney ? money(point.stock) : amount(point.stock)}`,
       }));
-    chart.line(own.filter((point) => point.target != null), colour, { line_width: colour === COLOURS.grey ? 1 : 2 });
+    chart.line(own.filter((point) => point.target != null), colour);
     chart.dots(own, colour, marker);
   }
   return chart.show();
 }
 
-function deliveredAxis() {
+function deliveredAxis(alsoShown = []) {
   const { points, measure } = DATA.backtest;
-  const range = padded(points.flatMap((point) => [point.delivered, point.target ?? point.delivered]), 0.005);
+  const range = padded([...points.map((point) => point.delivered), ...alsoShown], 0.005);
   return { label: `Delivered ${measure}`, kind: "percent", range };
 }
 
@@ -61,7 +53,7 @@ function promiseChart(container) {
   const points = DATA.backtest.points.filter((point) => point.target != null);
   const range = padded(points.map((point) => point.target), 0.005);
   const x = { label: `Promised ${DATA.backtest.measure}`, kind: "percent", range };
-  const chart = new Chart(container, x, deliveredAxis());
+  const chart = new Chart(container, x, deliveredAxis(points.map((point) => point.target)));
   chart.line([0, 1].map((x) => ({ x, y: x })), COLOURS.ink, { line_dash: "dashed", line_width: 1 });
   return drawModels(chart, points, "target");
 }

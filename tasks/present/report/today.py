@@ -1,0 +1,38 @@
+"""What the report says of the last orders and the stock that they were made from."""
+
+from typing import Any
+
+from warehouse.database import Database
+
+_MOST_PURCHASES = 16
+_MOST_LINES = 8
+_MOST_MONTHS = 18
+_WARNINGS = "FROM order_checks WHERE outcome IN ('warning', 'set_aside') ORDER BY message"
+
+
+def todays_work(database: Database) -> dict[str, Any] | None:
+    """`lists` are those that name items. The first release's orders fill only `totals`."""
+    totals = {row["status"]: row for row in database.frame("order_totals").to_dicts()}
+    if not totals:
+        return None
+    query = "SELECT as_of, plan_run_id, run_id FROM order_proposals LIMIT 1"
+    made = database.run_text(query).row(0, named=True)
+    query = "SELECT finished_at FROM runs WHERE run_id = $run_id"
+    lists = {
+        state: database.frame("report_shortages", state=state, most=_MOST_LINES)
+        for state in ("out", "at_risk")
+    }
+    for name in ("excess", "transfers", "cancellations"):
+        lists[name] = database.frame(f"report_{name}", most=_MOST_LINES)
+    return made | {
+        "made_at": database.run_text(query, run_id=made["run_id"]).item(),
+        "totals": totals,
+        "purchases": database.frame("report_purchases", most=_MOST_PURCHASES).to_dicts(),
+        "health": database.row("report_health"),
+        "pipeline": database.row("pipeline_totals"),
+        "forecast_end": database.run_text("SELECT max(period_start) FROM forecast").item(),
+        "overdue": database.frame("overdue_totals").to_dicts(),
+        "lists": {name: rows.to_dicts() for name, rows in lists.items()},
+        "months": database.frame("report_months", most=_MOST_MONTHS).to_dicts(),
+        "warnings": database.run_text(_WARNINGS)["message"].to_list(),
+    }

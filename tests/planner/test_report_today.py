@@ -1,0 +1,80 @@
+"""The part of the report that a stock file brings."""
+
+import polars as pl
+
+from tasks.present.figures import amount, money
+from tests.planner.browser import PHONE, listed_items, opened_report, text_of
+from tests.support import weekly
+
+SCRIPT, SUM = "</script><img src=x>", '=1+1 "{{ 7 * 7 }}' + "w" * 90
+NORTH, SOUTH = "<b>North", "South & Co"
+STEADY = [9, 11, 10, 12, 8, 10] * 2
+EMPTY = [f"OUT{number}" for number in range(10)]
+# Code, location, supplier, on hand and on order.
+SHELVES = [
+    *((code, NORTH, SCRIPT, 0, 0) for code in EMPTY),
+    ("<i>LOW", NORTH, SCRIPT, 12, 0),
+    ("<i>LOW", SOUTH, SCRIPT, 900, 0),
+    ("FULL", SOUTH, SCRIPT, 400, 50),
+    ("NEARLY", SOUTH, SUM, 23, 0),
+]
+
+
+def column_of(page, panel, place):
+    return page.locator(f"#{panel} tbody tr > :nth-child({place})").all_inner_texts()
+
+
+def test_the_page_opens_with_the_published_orders_and_names_stay_text(onhand):
+    columns = ["sku", "location", "supplier", "on_hand", "on_order"]
+    shelves = pl.DataFrame(SHELVES, columns, orient="row")
+    demand = shelves.select("sku", "location").join(weekly({"": STEADY}).drop("sku"), how="cross")
+    items = shelves.select(columns[:3]).with_columns(
+        description=pl.lit("<u>Part"), unit_cost=2.5, review=pl.when(sku="FULL").then(9)
+    )
+    suppliers = pl.DataFrame({"supplier": [SCRIPT, SUM], "min_order_value": [1500, 500]})
+    onhand(
+        *("run", onhand.write("demand.csv", demand), "--items", onhand.write("items.csv", items)),
+        *("--suppliers", onhand.write("suppliers.csv", suppliers), "--target", 99),
+        *("--demand-model", "moments", "--plan", "13 weeks", "--as-of", "2024-04-15"),
+        *("--stock", onhand.write("stock.csv", shelves.drop("supplier"))),
+    )
+    purchases = onhand.table("purchase_orders").sort("rank")
+    assert purchases["status"].to_list() == ["topped_up", "wait"]
+    health, plan = onhand.table("stock_health"), onhand.table("order_plan")
+    with opened_report(onhand, PHONE) as page:
+        assert page.locator("h2").first.inner_text() == "What to do on Monday 15 Apr 2024"
+        assert "The plan is stale" in text_of(page, "#orders")
+        assert "older than this plan" not in text_of(page, "#orders")
+        assert page.locator("#orders .figure").all_inner_texts() == [
+            f"{money(purchases['value'].sum())} at cost",
+            "11 of 14 items",
+            f"{money(health['excess_value'].sum())} at cost",
+            f"{money(2.5 * shelves['on_hand'].sum())} at cost",
+        ]
+        assert page.locator("#orders :is(img, u, script), #orders th :is(b, i)").count() == 0
+        first, why, second, why_not = column_of(page, "purchases", 1)
+        assert [*map(str.strip, first.split("\n"))] == [SCRIPT, f"for {NORTH}"]
+        assert second.startswith(SUM[:80])
+        assert column_of(page, "purchases", 4) == [money(purchases["value"][0]), "Wait"]
+        assert [why, why_not] == purchases["reason"].to_list()
+
+        assert len(column_of(page, "out", 1)) == 8
+        assert "2 more in stock_health" in text_of(page, "#out")
+        day = health.filter(state="at_risk")["run_out_date"].item()
+        assert column_of(page, "at-risk", 3) == [f"{day.day} {day:%b}"]
+        excess = health.filter(state="excess").sort("excess_value", descending=True)
+        assert column_of(page, "excess", 4) == [money(value) for value in excess["excess_value"]]
+        assert column_of(page, "transfers", 2) == [SOUTH]
+        assert column_of(page, "cancellations", 3) == ["50"]
+
+        assert "approximate" in text_of(page, "#months h3")
+        months = plan.group_by(month=pl.col("review_date").dt.month()).agg(pl.sum("expected_spend"))
+        assert column_of(page, "months", 2) == list(map(amount, months.sort("month")[:, 1]))
+        # FULL has no review in May, and its stock still counts then.
+        by_may = plan.filter(pl.col("review_date").dt.month() <= 5).sort("review_date")
+        latest = by_may.unique(["sku", "location"], keep="last")
+        assert column_of(page, "months", 3)[1] == amount(latest["expected_stock_value"].sum())
+
+        page.click("#at-risk a")
+        assert listed_items(page)[0] == f"<i>LOW at {NORTH}"
+        assert page.is_visible(".detail")

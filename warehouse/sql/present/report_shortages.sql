@@ -1,0 +1,13 @@
+-- The items in one state: the soonest to run out, and of those the dearest shortage.
+SELECT
+    health.sku, health.location, health.description, health.on_hand, health.on_order, health.risk,
+    health.run_out_date, order_quantity, calculation,
+    -- Below an even risk, the date lies beyond review + lead_time.
+    calculation = 'approximate' OR health.risk < 0.5 AS is_date_approximate
+FROM stock_health AS health
+JOIN order_proposals USING (sku, location)
+WHERE state = $state
+ORDER BY
+    if(state = 'out', NULL, health.run_out_date), shortage_value DESC NULLS LAST,
+    shortage_units DESC, health.risk DESC, sku, location
+LIMIT $most
