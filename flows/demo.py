@@ -1,35 +1,47 @@
 """The flow behind `onhand demo`."""
 
+import re
 from pathlib import Path
 
 from prefect import flow
 
 from flows.backtest import backtest
+from flows.orders import orders
 from flows.refresh import refresh
 from schemas.errors import OnhandError, UsageError
+from schemas.inputs import FRESH_KINDS
+from schemas.settings import resolve_settings
 from tasks.ingest.demo import write_demo_files
+from tasks.present.backtest_text import backtest_in_brief
 from tasks.present.terminal import labelled, shown
 from warehouse.layout import REPORT_NAME, Layout
 
-_SETTINGS = {"title": "Demo: synthetic data, not real demand", "review": 2, "lead_time": 1}
+# How the demo's own files were read is of no interest.
+_NOTES = re.compile(r"^Note .*\n(?: .*\n)*", re.MULTILINE)
 
 
 @flow(name="onhand-demo", persist_result=False)
 def demo(warehouse: str) -> str:
-    """Make a synthetic catalogue inside the warehouse folder, plan it and backtest it."""
-    inputs = Path(warehouse) / "demo-files"
-    if Layout(Path(warehouse)).working_file.exists() and not inputs.exists():
+    """Make a synthetic shop's files in the warehouse folder, then plan, backtest and order."""
+    folder = Path(warehouse)
+    inputs, layout = folder / "demo-files", Layout(folder)
+    if layout.working_file.exists() and not inputs.exists():
         raise UsageError(
             f"{warehouse} holds your own data, and the demo would mix with it. "
             "Name another folder with --warehouse."
         )
     try:
-        demand, items = write_demo_files(inputs)
+        demand, config = write_demo_files(inputs)
     except OSError as error:
         raise OnhandError(
             f"{inputs} can't be written: {error.strerror}. Name another folder with --warehouse."
         ) from None
-    planned = refresh([str(demand)], str(items), warehouse, settings=_SETTINGS)
-    replayed = backtest(warehouse)
-    report = shown(Layout(Path(warehouse)).published / REPORT_NAME)
-    return "\n\n".join([planned, replayed, labelled([("Report", f"Open {report} in a browser.")])])
+    settings = resolve_settings(config=config)
+    stock, open_orders = settings.files_of(*FRESH_KINDS)
+    no_orders = {kind.name: None for kind in FRESH_KINDS}
+    planned = refresh([str(demand)], None, warehouse, str(config), no_orders)
+    backtest(warehouse)
+    ordered = orders(stock, str(folder / "orders.xlsx"), warehouse, settings, open_orders)
+    report = labelled([("Report", f"Open {shown(layout.published / REPORT_NAME)} in a browser.")])
+    replayed = backtest_in_brief(layout.published, settings.demand_model)
+    return _NOTES.sub("", "\n\n".join([planned, ordered, replayed, report]))

@@ -1,4 +1,4 @@
-"""Try onhand on a synthetic catalogue of 6,643 spare parts."""
+"""Try onhand on a synthetic garden shop: a plan, its backtest and the orders."""
 
 import argparse
 

@@ -1,6 +1,7 @@
 """The lines that end a backtest."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -10,12 +11,14 @@ from onhand.registry import policy_named
 from onhand.rivals import RIVALS
 from schemas.tables.backtest import BACKTEST_OPTIMISATION, BACKTEST_POLICIES, BACKTEST_SUMMARY
 from tasks.backtest.replay import Replayed
-from tasks.present.equal_service import against_rival, against_rivals
+from tasks.present.equal_service import WHAT_RIVALS_DO, against_rival, against_rivals
 from tasks.present.figures import amount, money, percent
 from tasks.present.terminal import labelled, shown, text_table
+from tasks.present.wording import RIVALS as RIVALS_IN_WORDS
 from tasks.runtime.findings import counted
 from tasks.runtime.planned import require_plan
 from tasks.runtime.step import Run
+from warehouse.published import open_published
 
 FILL_RATES = {"volume": "delivered_fill_rate", "value": "delivered_value_fill_rate"}
 _LEFT_OUT = {
@@ -69,6 +72,29 @@ def describe_backtest(run: Run, replayed: Replayed) -> str:
         ("Results", shown(run.store.layout.published)),
     ]
     return "\n\n".join([labelled(head), *tables, labelled(tail)])
+
+
+def backtest_in_brief(published: Path, model: str) -> str:
+    """The model beside each rival, at one CSL target and at equal service, whichever did better."""
+    with open_published(published) as database:
+        summary = database.run_text("FROM backtest_summary WHERE segment = 'all'")
+    rows = {row["model"]: row for row in summary.filter("is_run_target").to_dicts()}
+    ours, names = rows[model], {name: RIVALS_IN_WORDS[name] for name in ("erp", "normal")}
+    head = (
+        f"{counted(ours['items'], 'item')} replayed from {ours['first_period']}, "
+        f"each asked for a CSL of {_asked(ours['target'])}"
+    )
+    columns = ("CSL", "Fill rate", "Units on hand", "Stock value")
+    table = [
+        {"Planned by": words} | {column: _figures(rows[name])[column] for column in columns}
+        for name, words in ({model: "onhand"} | names).items()
+    ]
+    tail, found = [], against_rivals(summary, model)
+    for name, words in names.items():
+        held = found[name][1] if name in found else "an amount outside the range that was tried"
+        tail.append(("Stock", f"For the same CSL as {words}, onhand would hold {held}."))
+    tail.append(("Rivals", WHAT_RIVALS_DO))
+    return "\n\n".join([labelled([("Backtest", head)]), text_table(table), labelled(tail)])
 
 
 def _left_out(run: Run) -> list[tuple[str, str]]:

@@ -1,6 +1,7 @@
 """The command as a new user meets it: a process of its own, with no Prefect set up."""
 
 import os
+import re
 import subprocess
 import sys
 import uuid
@@ -33,11 +34,23 @@ def test_the_demo_needs_no_set_up_and_leaves_nothing_running(tmp_path, proxy):
     assert published_table(tmp_path / "onhand-demo", "backtest_summary").height > 0
     assert "Flow run" not in result.text
     assert processes_marked(mark) == []
-    patterns = published_table(tmp_path / "onhand-demo", "demand_profile")["pattern"]
-    assert patterns.len() == 6643
-    shares = dict(patterns.value_counts(normalize=True).iter_rows())
-    expected = {"intermittent": 0.88, "smooth": 0.06, "lumpy": 0.04, "erratic": 0.02}
-    assert shares == pytest.approx(expected, abs=0.005)
+
+    def table(name):
+        return published_table(tmp_path / "onhand-demo", name)
+
+    assert "stale" not in result.text
+    assert table("rejected_rows").is_empty()
+    assert set(table("order_checks")["outcome"]) <= {"passed", "note"}
+    proposals = table("order_proposals")
+    assert proposals["order_quantity"].null_count() == 0
+    ordered = dict(proposals.filter(location="North").select("sku", "order_quantity").iter_rows())
+    assert ordered["DEMO-0002"] == ordered["DEMO-0005"] == 0 < ordered["DEMO-0004"]
+    assert table("purchase_orders")["supplier"].n_unique() > 4
+    assert table("order_plan").height > 0
+    ending = result.out[result.out.index("\nBacktest") :]
+    erp = table("backtest_summary").filter("is_run_target", model="erp", segment="all")
+    assert re.search(rf"ERP's rule +{erp['delivered_csl'].item():.1%}", ending)
+    assert "For the same CSL as a good ERP's rule, onhand would hold about" in ending
 
 
 def test_the_wheel_holds_every_file_of_the_five_packages(tmp_path):
