@@ -5,9 +5,11 @@ then on. With a supply of S_t and an order of q, the stock is S_t + q − Y_t. Y
 q, so one table of E[y − Y_t]⁺ for each period answers for every quantity. Each table is a row,
 and each measure a weighted sum over the rows.
 
-A lead time that varies gives a mixture of such cycles, in which no order overtakes another.
+A lead time that varies gives a mixture of such cycles. In them the order overtakes no open order
+that is due within the mean lead time. One that is due later counts only from its own date.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -83,6 +85,15 @@ def longest_lead(pipeline: Pipeline, item: int) -> int:
 
 
 @subroutine
+def usual_lead(pipeline: Pipeline, item: int) -> int:
+    """The mean lead time, rounded up."""
+    mean = 0.0
+    for point in range(pipeline.lead_offsets[item], pipeline.lead_offsets[item + 1]):
+        mean += pipeline.lead_times[point] * pipeline.lead_chances[point]
+    return math.ceil(mean - 1e-9)
+
+
+@subroutine
 def _add_row(
     tables: Tables,
     count: int,
@@ -136,7 +147,8 @@ def project(
                 taken = mean_of(before, window) * grid.lot
             period += 1
 
-        supply, mean = supply_by(pipeline, item, longest), taken
+        opens = max(lead, usual_lead(pipeline, item))
+        supply, mean = supply_by(pipeline, item, opens), taken
         idle = chance_of_none(coming, item, lead, lead + review)
         busy += weight * (1.0 - idle)
         demand += weight * totals(coming, item, lead, lead + review)[0]
@@ -151,7 +163,7 @@ def project(
             later = add_period(after, later, laws, law, grid, work)
             mean += laws.mean[law]
             is_last = step == review - 1
-            following = supply if is_last else supply_by(pipeline, item, longest + step + 1)
+            following = supply if is_last else supply_by(pipeline, item, opens + step + 1)
             closing = weight if is_last or following > supply else 0.0
             if priced or closing:
                 figures = (mean, supply, closing, closing, weight)

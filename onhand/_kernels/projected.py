@@ -16,6 +16,7 @@ from onhand._kernels.cycle import (
     service,
     supply_by,
     tables_for,
+    usual_lead,
 )
 from onhand._kernels.jit import Floats, Ints, kernel, subroutine
 from onhand._kernels.window import Coming, Grid, chance_of_none, grid_for, totals, work_for
@@ -24,6 +25,7 @@ NEEDED, ORDERED, CSL, FILL_RATE, EXACT = range(5)
 
 _ROUNDING = 1e-10  # a service this close to the target meets it
 _RUN_SCALE = 0.85  # fitted by simulation, over means of 0.15 to 20 and lead times of 1 to 12
+_LARGEST_ORDER = 2.0**52  # past this, a bisection in floats may never end
 _STEPS = 128  # of the grid on which a batch is followed as it runs down
 
 
@@ -217,14 +219,14 @@ def projected_orders(
         item, result = items[place], results[place]
         review, lead = pipeline.review[item], longest_lead(pipeline, item)
         holding, shortage, ordering = goals.holding[item], goals.shortage[item], 0.0
-        supply = supply_by(pipeline, item, lead)
+        supply = supply_by(pipeline, item, usual_lead(pipeline, item))
         enough = _surely_enough(coming, pipeline, item, goals)
         if supply >= enough and not goals.judged:
             result[NEEDED] = result[ORDERED] = 0.0
             continue
 
         mean = totals(coming, item, lead, lead + review)[0]
-        most = largest = max(enough - supply, 0.0)
+        most = largest = min(max(enough - supply, 0.0), _LARGEST_ORDER)
         if goals.by_cost and goals.ordering[item] > 0.0:
             ordering = goals.ordering[item]
             largest += np.ceil(mean + math.sqrt(4.0 * ordering * mean / (holding * review)))

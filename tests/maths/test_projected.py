@@ -157,6 +157,20 @@ def test_a_lead_time_that_varies_is_a_mixture_of_cycles():
     assert csl(order) >= 0.9 > csl(order - 1)
 
 
+@pytest.mark.parametrize("shortage", SHORTAGES)
+def test_a_rare_long_lead_time_does_not_bring_a_distant_delivery_forward(shortage):
+    asked = {"on_hand": 0, "target": 0.9, "shortage": shortage}
+    asked["lead_time"] = Discrete([0.999, 0.001], units=[2, 12])
+    alone = projected_order(Poisson(5), **asked)
+    assert projected_order(Poisson(5), arriving=[0] * 9 + [100], **asked) == alone > 0
+    assert projected_order(Poisson(5), arriving=[0, 0, 100], **asked) == 0
+
+
+def test_extreme_debts_and_costs_still_give_an_order():
+    assert projected_order(Poisson(5), on_hand=-1e17, target=0.9, shortage="backorder") >= 1e17
+    assert 20 < projected_order(Poisson(5), on_hand=0, holding_cost=1e-300, shortage_cost=1e12) < 99
+
+
 def test_the_risk_and_the_likely_period_match_the_enumeration():
     for seed in range(40):
         _, laws, on_hand, arriving, review = random_case(seed)
