@@ -1,5 +1,7 @@
 """Checking arguments, and lists of different lengths kept as one array plus offsets."""
 
+import reprlib
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -17,7 +19,10 @@ def require(holds: ArrayLike, name: str, rule: str, values: ArrayLike) -> None:
 
 def per_item(values: ArrayLike, name: str, count: int) -> Floats:
     """One number for all items, or one for each, as an array of `count`."""
-    array = np.asarray(values, dtype=np.float64)
+    try:
+        array = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be a number, not {reprlib.repr(values)}") from None
     if array.ndim == 0:
         return np.full(count, array)
     if array.shape != (count,):
