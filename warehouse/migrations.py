@@ -16,7 +16,12 @@ from schemas.tables import STORED_TABLES
 # STEPS[0] holds the statements that take format 1 to 2, and so on. They run before anything is
 # added. A release that changes any table starts a new format, so that older ones refuse the file.
 STEPS: list[list[str]] = [
-    ["DROP TABLE stock_risks", "ALTER TABLE stock_positions DROP COLUMN horizon"],
+    [
+        "DROP TABLE stock_risks",
+        "ALTER TABLE stock_positions DROP COLUMN horizon",
+        "ALTER TABLE items ADD COLUMN active BOOLEAN DEFAULT true",
+        "ALTER TABLE items ADD COLUMN stopped BOOLEAN DEFAULT false",
+    ],
 ]
 
 

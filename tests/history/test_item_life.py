@@ -5,6 +5,7 @@ import pytest
 
 from schemas.errors import RefusedDataError
 from tests.history.conftest import CASES
+from tests.operations.test_formats import RELEASED, unpack
 from tests.support import MONDAY, weekly
 
 _ = 0
@@ -161,3 +162,11 @@ def test_lent_and_inherited_demand_come_with_their_events_and_are_not_scored(onh
     assert level["OFF"] == 0 < level["NEW"]
     onhand("backtest")
     assert onhand.by_sku("backtest_items", "status")["NEW"] == "no_earlier_demand"
+
+
+def test_the_items_of_an_older_releases_plan_are_active(onhand):
+    unpack(RELEASED[0], onhand.folder)
+    assert "Inactive" not in onhand("explain", "P0003").text
+    assert "12 items written" in onhand("export", "levels.csv").text
+    onhand("orders", "--stock", onhand.write("stock.csv", "sku,on_hand\nP0003,9000"))
+    assert onhand.by_sku("order_proposals", "status")["P0003"] == "enough"

@@ -89,7 +89,7 @@ def matches(header: str, kind: InputKind) -> dict[str, Match]:
             column: Match(match.rank + 1, None, remark if column in durations else None)
             for column, match in index[compact(bare)].items()
         }
-    if kind is STOCK_FILE and (found := index.get(compact(without_quantity(header)))):
+    if kind is STOCK_FILE and (found := index.get(compact(without_quantity(header)), {})):
         amounts = kind.names_of("number")
         return {name: Match(match.rank + 0.5) for name, match in found.items() if name in amounts}
     return {
