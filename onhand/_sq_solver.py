@@ -153,8 +153,7 @@ def _in_lots(laws: Laws, policies: Policies, unit: Floats, rules: Rules) -> Solu
     coarse, least = unit > 1, np.maximum(policies.order_quantity // unit, 1).astype(np.int64)
     unit = np.maximum(unit, policies.order_quantity / least)
     if coarse.any():
-        both = Laws.concatenate([laws, in_units(laws.take(coarse), unit[coarse])])
-        laws = both.take(np.where(coarse, len(laws) + np.cumsum(coarse) - 1, np.arange(len(laws))))
+        laws = laws.replacing(coarse, in_units(laws.take(coarse), unit[coarse]))
     point = np.minimum(policies.reorder_point / unit + 1e-9, rules.highest).astype(np.int64)
     if not rules.backorder:  # rounding must not bring a given s up to Q
         least = np.maximum(least, np.where(policies.target > 0, 0, point + 1))

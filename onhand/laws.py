@@ -15,7 +15,7 @@ from onhand._kernels.demand import (
     POISSON,
     LawArrays,
 )
-from onhand._kernels.jit import Floats, Ints
+from onhand._kernels.jit import Bools, Floats, Ints
 from onhand._kernels.lot_laws import fill_in_lots
 from onhand.law import Binomial, Discrete, Law, NegativeBinomial, Poisson
 
@@ -86,6 +86,11 @@ class Laws:
         columns = family[chosen], mean[chosen], variance[chosen], size[chosen]
         return Laws(LawArrays(*columns, offsets, units[points], weights[points]))
 
+    def replacing(self, where: Bools, others: "Laws") -> "Laws":
+        """These laws, with one of `others`, in order, for each item that the mask marks."""
+        places = np.where(where, len(self) + np.cumsum(where) - 1, np.arange(len(self)))
+        return Laws.concatenate([self, others]).take(places)
+
     @classmethod
     def concatenate(cls, parts: Iterable["Laws"]) -> "Laws":
         """Several sets of laws, one after another."""
@@ -141,7 +146,7 @@ class Laws:
         require((given >= 0) & np.isfinite(given), "weights", "finite and 0 or more", given)
         item, column = np.nonzero(values > 0)
         # Zeros are most of the data, so they are added up before anything is sorted.
-        return _from_points(
+        return from_points(
             len(values),
             np.concatenate((np.arange(len(values)), item)),
             np.concatenate((np.zeros(len(values)), values[item, column])),
@@ -160,14 +165,14 @@ def in_units(laws: Laws, unit: Floats) -> Laws:
     scores = np.linspace(-7, 7, 513)
     bell = mean[narrow, None] + np.sqrt(np.maximum(variance[narrow, None] - 1 / 6, 0)) * scores
     kept = listed[item]
-    by_points = _from_points(
+    by_points = from_points(
         count,
         np.concatenate((item[kept], np.repeat(np.flatnonzero(narrow), len(scores)))),
         np.concatenate(((arrays.units / unit[item])[kept], bell.ravel())),
         np.concatenate((arrays.weights[kept], np.tile(np.exp(-(scores**2) / 2), len(bell)))),
     )
-    both = Laws.concatenate([Laws.from_moments(mean, variance, poisson_band=1e-6), by_points])
-    return both.take(np.arange(count) + (listed | narrow) * count)
+    by_moments = Laws.from_moments(mean, variance, poisson_band=1e-6)
+    return by_moments.replacing(listed | narrow, by_points.take(listed | narrow))
 
 
 def in_lots(laws: Laws, unit: Floats, resolved: Floats) -> Laws:
@@ -180,8 +185,8 @@ def in_lots(laws: Laws, unit: Floats, resolved: Floats) -> Laws:
     # Sharing a quantity between two lots adds to the variance, so a bell is narrowed beforehand.
     bell = ~listed & (2 * np.sqrt(laws.variance) < laws.mean)
     variance = laws.variance - bell * (unit**2 - 1) / 6
-    both = Laws.concatenate([laws, Laws.from_moments(laws.mean, variance, poisson_band=0.0)])
-    arrays, room = both.take(np.arange(count) + bell * count)._arrays, 512 * count
+    narrowed = Laws.from_moments(laws.mean[bell], variance[bell], poisson_band=0.0)
+    arrays, room = laws.replacing(bell, narrowed)._arrays, 512 * count
     while True:
         (mean, variance, size), (units, weights) = np.empty((3, count)), np.empty((2, room))
         family, offsets = np.full(count, EMPIRICAL), np.zeros(count + 1, np.int64)
@@ -211,7 +216,8 @@ def _read_only(array: NDArray) -> NDArray:
     return view
 
 
-def _from_points(count: int, item: Ints, units: Floats, weights: Floats) -> Laws:
+def from_points(count: int, item: Ints, units: Floats, weights: Floats) -> Laws:
+    """Empirical laws from weighted quantities, each of which belongs to one of `count` items."""
     whole = np.floor(units)
     above = weights * (units - whole)
     item, units = np.tile(item, 2), np.concatenate((whole, whole + 1))

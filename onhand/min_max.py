@@ -19,6 +19,7 @@ from onhand._kernels.jit import Bools, Floats
 from onhand._kernels.minmax_lanes import fixed_shuffle
 from onhand._kernels.minmax_tables import EXACT
 from onhand._kernels.twins import first_twins
+from onhand._rare import in_longer_periods
 from onhand._solver import MAX_PERIODS, MAX_STATES, TOO_LARGE
 from onhand.law import Discrete, Law
 from onhand.laws import Laws, in_units
@@ -75,8 +76,8 @@ def evaluate_min_max(
     """
     many = evaluate_min_max_many(
         Laws.of([demand]),
-        reorder_point,
-        order_up_to,
+        per_item(reorder_point, "reorder_point", 1),
+        per_item(order_up_to, "order_up_to", 1),
         review,
         lead_time,
         pack_size=pack_size,
@@ -127,8 +128,8 @@ def plan_min_max(
     shortage: str = "lost-sales",
     pack_size: ArrayLike = 1,
     min_order: ArrayLike = 0,
-    holding_cost: ArrayLike = 0,
-    shortage_cost: ArrayLike = 0,
+    holding_cost: ArrayLike = np.nan,
+    shortage_cost: ArrayLike = np.nan,
     order_cost: ArrayLike = 0,
     gap: int | None = None,
     max_states: int = CATALOGUE_STATES,
@@ -159,7 +160,8 @@ def plan_min_max(
     sells = laws.mean > 0
     if np.any(sells & (costs[0] == 0) & costs.any(axis=0)):
         raise ValueError("a shortage_cost or an order_cost needs a holding_cost above 0")
-    if np.any(sells & (costs[0] == 0) & (targets == 0).any(axis=1)):
+    unpriced = (costs[0] == 0) | np.isnan(per_item(shortage_cost, "shortage_cost", count))
+    if np.any(sells & unpriced & (targets == 0).any(axis=1)):
         raise ValueError("give a target, or a holding_cost and a shortage_cost")
     unknown = np.full(targets.shape, np.nan)
     spans = (
@@ -189,10 +191,9 @@ def least_gap(pack_size: Floats, min_order: Floats) -> Floats:
 
 
 def _by_item(values: ArrayLike, name: str, count: int) -> Floats:
-    array = np.array(values, dtype=np.float64)
-    if array.ndim == 2 and len(array) == count:
-        return array
-    return per_item(array, name, count)[:, np.newaxis]
+    if np.ndim(values) == 2 and np.shape(values)[0] == count:
+        return np.array(values, dtype=np.float64)
+    return per_item(values, name, count)[:, np.newaxis]
 
 
 def _amounts(values: ArrayLike, name: str, count: int) -> Floats:
@@ -242,20 +243,20 @@ def _solve(
     options: minmax.Options,
 ) -> Floats:
     """Items × questions × the kernel's columns. Items that pose one problem are solved once."""
-    count, law = len(laws), laws._arrays
-    every, lead = (
-        whole_numbers(review, "review", count, least=1),
-        _lead_times(lead_time, count)._arrays,
-    )
-    periods, sells = every + lead.units[lead.offsets[1:] - 1], laws.mean > 0
+    count, sells = len(laws), laws.mean > 0
+    every, leads = whole_numbers(review, "review", count, least=1), _lead_times(lead_time, count)
+    periods = every + leads._arrays.size
     burst = np.divide(laws.variance, laws.mean, out=np.zeros(count), where=sells)
-    burst = np.where(laws.family == EMPIRICAL, law.size, 4 * burst)
+    burst = np.where(laws.family == EMPIRICAL, laws._arrays.size, 4 * burst)
     reach = periods * laws.mean + 4 * np.sqrt(periods * laws.variance) + burst + 1
     solvable = sells & (periods <= MAX_PERIODS) & (reach <= LARGEST_WHOLE / 8)
     lot = np.where(solvable, np.ceil(reach / options.max_reach), 1)
     large = lot > 1
-    in_lots = Laws.concatenate([laws, in_units(laws.take(large), lot[large])])
-    in_lots = in_lots.take(np.where(large, count + np.cumsum(large) - 1, np.arange(count)))
+    laws, every, leads, length, wait = in_longer_periods(laws, every, leads, large)
+    per_shortage = wait if options.backorder else np.ones(count)
+    costs = costs * [length, per_shortage, np.ones(count)]
+    law, lead = laws._arrays, leads._arrays
+    in_lots = laws.replacing(large, in_units(laws.take(large), lot[large]))
 
     questions = minmax.Questions._make(np.ascontiguousarray(part) for part in questions)
     twins = first_twins(
@@ -277,7 +278,12 @@ def _solve(
     point, level = (np.nan_to_num(part[~sells]) for part in (questions.point, questions.span))
     level = np.where(np.isnan(questions.point[~sells]), 0, level + point)
     out[~sells] = np.stack(np.broadcast_arrays(point, level, 1, 1, level, 0, 0, EXACT), axis=-1)
-    return out[twins]
+    out = out[twins]
+    out[..., minmax.ORDERS] /= length[:, np.newaxis]
+    # Below −1, a debt waits for further sales, and not just for a review and a delivery.
+    owed = np.where(out[..., minmax.POINT] < -1, 1, (wait / length)[:, np.newaxis])
+    out[..., minmax.BACKLOG] *= owed
+    return out
 
 
 def _named(found: Floats) -> MinMax[Floats, Bools]:

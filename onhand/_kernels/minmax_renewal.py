@@ -44,6 +44,9 @@ _PLAIN_STEPS = 12  # later ones go part of the way, which damps a nearly periodi
 # Overlapping orders are ignored while their chance × that of any demand in L is below this. It
 # comes from comparing with long simulations.
 _RARE_OVERLAP = 0.008
+# With packs, a few sale sizes can take hundreds of orders to settle. Where a sale is less likely
+# than this, a simulation would see too few, so the chain gets more steps and has the last word.
+_SELDOM, _PATIENT_STEPS = 0.05, 3000
 
 
 @subroutine
@@ -55,6 +58,16 @@ def move_towards(following: Floats, chances: Floats, step: int) -> bool:
         chances[state] += stride * move
         change += abs(move)
     return change < _TOLERANCE
+
+
+@subroutine
+def _sells_seldom(item: Item) -> bool:
+    return chance_of_demand(item.demand, 1.0) < _SELDOM
+
+
+@subroutine
+def _steps_for(item: Item, max_steps: int) -> int:
+    return max(max_steps, _PATIENT_STEPS) if _sells_seldom(item) else max_steps
 
 
 @subroutine
@@ -94,8 +107,8 @@ def _fill_positions(
     clear(entered)
     entered[levels.span - 1] = 1.0
     if levels.pack > 1 or levels.least > levels.span:
-        notes[SETTLED], near = 0.0, positions[: min(width, stop)]
-        for step in range(max_steps):
+        notes[SETTLED], near = 0.5 * _sells_seldom(item), positions[: min(width, stop)]
+        for step in range(_steps_for(item, max_steps)):
             _visit(entered, table[VISITS], near)
             clear(undershoots)
             for place in range(len(near)):
@@ -181,7 +194,7 @@ def with_one_order(
     reviewed[point + levels.span] = 1.0
     clear(shelves)
     settled, overlap = False, 0.0
-    for step in range(max_steps):
+    for step in range(_steps_for(item, max_steps)):
         _visit(reviewed[point + 1 :], table[VISITS], near)
         copy(reviewed[: point + 1], following)
         emptied = 1.0
@@ -226,6 +239,8 @@ def with_one_order(
     quality = EXACT if overlap < 1e-12 else CLOSE if overlap * in_lead < _RARE_OVERLAP else FAILED
     if review > 1 and len(item.lead_times) > 1:
         quality = min(quality, CLOSE if _cycles_are_plain(item) else FAILED)
+    if not settled:
+        quality = min(quality, CLOSE if _sells_seldom(item) else FAILED)
     periods = reviews * review
     return Outcome(
         served / (reviews * chance_of_demand(item.demand, review)),
@@ -233,5 +248,5 @@ def with_one_order(
         held / periods,
         0.0,
         1.0 / periods,
-        quality if settled else FAILED,
+        quality,
     )

@@ -140,6 +140,27 @@ def test_approximations_are_marked_and_close(law, review, lead_time, pack, minim
 
 
 @pytest.mark.parametrize("shortage", ["lost-sales", "backorder"])
+@pytest.mark.parametrize(
+    ("law", "lead_time", "pack"),
+    [
+        (NegativeBinomial(1e-4, 0.025), 1, 1),
+        (Discrete([0.99999, 8e-6, 1.7e-6, 3e-7], [0, 10, 300, 500]), 40, 1),
+        (Discrete([0.999, 8e-5, 9e-4, 2e-5], [0, 4, 52, 126]), 0, 50),
+    ],
+)
+def test_demand_that_is_too_rare_to_simulate_still_gets_its_service(law, lead_time, pack, shortage):
+    rules = {"review": 1, "lead_time": lead_time, "pack_size": pack, "shortage": shortage}
+    found = plan_min_max(Laws.of([law]), target=0.95, **rules)
+    true = evaluate_min_max(law, found.reorder_point[0], found.order_up_to[0], **rules)
+    assert found.csl >= 0.95
+    assert np.ravel(figures(found)[:2]) == pytest.approx(figures(true)[:2], abs=0.005)
+    assert found.on_hand == pytest.approx(true.on_hand, rel=0.02)
+    assert found.orders_per_period == pytest.approx(true.orders_per_period, rel=0.02)
+    # It rests on the few largest sales, so it is noisy. Unscaled, it would be ten times too high.
+    assert found.backlog == pytest.approx(true.backlog, rel=0.2)
+
+
+@pytest.mark.parametrize("shortage", ["lost-sales", "backorder"])
 @pytest.mark.parametrize(("target", "shortage_cost"), [(0.9, 0), (0, 6), (0.97, 6)])
 def test_no_other_levels_meet_the_target_for_less(shortage, target, shortage_cost):
     laws = Laws.from_moments([0.4, 1.5, 3], [0.9, 1.5, 8])
@@ -181,6 +202,11 @@ def test_a_varying_lead_time_mixes_the_demand_that_it_covers():
     assert found.csl == pytest.approx(stats.poisson.cdf(75, [60, 80]) @ [0.8, 0.2], abs=1e-8)
 
 
+def test_a_missing_shortage_cost_is_not_taken_as_zero():
+    with pytest.raises(ValueError, match="give a target, or a holding_cost and a shortage_cost"):
+        plan_min_max(Laws.of([Poisson(5)]), review=1, lead_time=1, holding_cost=1)
+
+
 def test_what_is_not_worth_stocking_has_levels_of_zero_and_what_is_too_large_has_none():
     laws = Laws.from_moments([0, 0.01, 1e17], np.nan)
     found = plan_min_max(laws, review=1, lead_time=1, holding_cost=1, shortage_cost=2)
@@ -193,6 +219,8 @@ def test_what_is_not_worth_stocking_has_levels_of_zero_and_what_is_too_large_has
         ({"reorder_point": 9}, "reorder_point must be a whole number, and at most order_up_to"),
         ({"pack_size": 0}, "pack_size must be a whole number, 1 or more"),
         ({"lead_time": 10**5}, "beyond the limits"),
+        ({"lead_time": Poisson(2)}, "lead_time must be a number, not Poisson"),
+        ({"order_up_to": [[5, 6]]}, "order_up_to must be one number"),
     ],
 )
 def test_bad_arguments_are_named(changed, message):
