@@ -19,7 +19,8 @@ from tasks.runtime.step import R, Run, log
 from warehouse.store import ROW_GROUP
 
 _MOST_CELLS = 4_000_000
-_FEWEST_ITEMS = 250
+# Smaller batches cost more than they save, but for the sake of using every thread.
+_FEWEST_ITEMS, _FEWEST_FOR_A_THREAD = 250, 50
 # Items differ a thousandfold in cost, so a thread gets several batches to even that out.
 _BATCHES_PER_THREAD = 4
 
@@ -39,10 +40,11 @@ def map_batches(
     # In Prefect's graph, each batch follows the step that started it.
     started_by = {"batch": {TaskRunResult(id=task_run.id)}} if task_run.id else None
     with batch_runner(run.settings) as (runner, threads):
+        fewest = min(max(math.ceil(count / threads), _FEWEST_FOR_A_THREAD), _FEWEST_ITEMS)
         size = min(
             run.settings.batch_size,
             _MOST_CELLS // whole_periods(run.store),
-            max(math.ceil(count / (threads * _BATCHES_PER_THREAD)), _FEWEST_ITEMS),
+            max(math.ceil(count / (threads * _BATCHES_PER_THREAD)), fewest),
         )
         submit: Callable[..., Any] = runner.submit
         starts = deque(range(0, count, size))
