@@ -91,7 +91,11 @@ RUNS = Table(
         Column("timings", "VARCHAR", "Seconds per step, as JSON."),
         Column("version", "VARCHAR", "The version of onhand."),
         Column("flow_run_id", "VARCHAR", "The id of the flow run in Prefect."),
-        Column("warning", "VARCHAR", "Set if total stock moved far more than demand did."),
+        Column(
+            "warning",
+            "VARCHAR",
+            "Set if total stock moved far more than demand did, or orders used a stale file.",
+        ),
         Column("fingerprint", "VARCHAR", "Hash of all that the plan depends on.", published=False),
     ),
 )

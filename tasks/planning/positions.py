@@ -56,10 +56,10 @@ def load_stock(
     )
     store.rebuild(OVERDUE_ORDERS, run_id=run.id)
     store.rebuild(STOCK_POSITIONS)
-    stale = [*(old for file in files for old in _if_old(run, file)), *when.findings]
+    stale = [old for file in files for old in _if_old(run, file)]
     run.facts["warning"] = " ".join(str(finding.message) for finding in stale) or None
     store.empty(ORDER_CHECKS)
-    store.append(ORDER_CHECKS, findings_frame([*stale, *findings]))
+    store.append(ORDER_CHECKS, findings_frame([*stale, *when.findings, *findings]))
     for file in files:
         rows = findings_frame(file.findings).with_columns(file=pl.lit(file.file))
         store.append(ORDER_CHECKS, rows)

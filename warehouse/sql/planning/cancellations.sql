@@ -3,6 +3,7 @@ WITH surplus AS (
     SELECT sku AS holder, location, position - most_useful AS units
     FROM stock_positions
     JOIN item_needs USING (item_no)
+    ANTI JOIN top_ups USING (item_no)
     WHERE position > most_useful AND on_order > 0 AND units_ordered = 0
 ),
 

@@ -3,6 +3,7 @@ WITH spare AS (
     SELECT sku, location, floor(on_hand - reserved - backorders - most_useful + 1e-6) AS units
     FROM stock_positions
     JOIN item_needs USING (item_no)
+    ANTI JOIN top_ups USING (item_no)
     WHERE location <> '' AND units > 0 AND units_needed = 0
 ),
 
