@@ -40,7 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         ("--order-quantity", "Q", 1, "units in one order; implies --policy sq"),
         ("--pack-size", "UNITS", 1, "under min-max, orders are a multiple of this"),
         ("--min-order", "UNITS", 0, "under min-max, the fewest units in an order"),
-        ("--max-states", "N", 0, "largest exact chain when L > R (default: 20000)"),
+        ("--max-states", "N", 0, "largest exact chain when L > R (default: 20000; costs: 100000)"),
     ):
         policy.add_argument(flag, type=_whole(least, 10**15), metavar=name, help=text)
     add_settings(parser, _SETTINGS)

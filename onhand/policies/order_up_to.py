@@ -17,6 +17,9 @@ from onhand.policies import Columns, Outcomes, Parameters, Policy, calculation, 
 from onhand.simulation import Simulation, simulate
 from onhand.terms import Terms
 
+# For one item's cost, in which the shortage cost multiplies any error in the fill rate.
+_COST_STATES = 100_000
+
 
 class OrderUpTo(Policy):
     parameters: tuple[str, ...] = ("order_up_to",)
@@ -124,6 +127,8 @@ class OrderUpTo(Policy):
             for place, name in enumerate(METHODS)
         }
         least = methods[exact_method(terms.measure, shortage)]["order_up_to"]
+        if terms.by_cost and max_states is None:
+            asked["max_states"] = _COST_STATES
         if terms.by_cost and not given:
             least = least_cost_levels(
                 laws, terms, max_states=asked["max_states"], exact=True
