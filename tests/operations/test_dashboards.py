@@ -6,6 +6,7 @@ import sys
 import duckdb
 import polars as pl
 import pytest
+import yaml
 
 from schemas.dictionary import data_dictionary
 from schemas.tables import PUBLISHED_TABLES
@@ -37,6 +38,23 @@ def test_the_documented_queries_run_in_duckdb_and_postgres(onhand, published, po
             assert ours
             for one, other in zip(ours, theirs, strict=True):
                 assert [str(value)[:12] for value in one] == [str(value)[:12] for value in other]
+
+
+def test_the_superset_datasets_run_in_duckdb_and_postgres(onhand, published, postgres_url):
+    onhand("run", "--target", 80, "--publish-to", postgres_url)
+    files = list((REPOSITORY / "docs/superset/datasets").rglob("*.yaml"))
+    assert files
+    with duckdb.connect(published, read_only=True) as connection:
+        for file in files:
+            dataset = yaml.safe_load(file.read_text())
+            source = f"({dataset['sql']}) AS rows" if "sql" in dataset else dataset["table_name"]
+            columns = ", ".join(column["column_name"] for column in dataset["columns"])
+            metrics = ", ".join(
+                f'{metric["expression"]} AS "{metric["metric_name"]}"'
+                for metric in dataset["metrics"]
+            )
+            query = f"SELECT {columns}, {metrics} FROM {source} GROUP BY {columns}"
+            assert execute(postgres_url, query).shape == connection.sql(query).pl().shape, file.name
 
 
 def test_every_key_is_unique(onhand, published):

@@ -9,6 +9,6 @@ params:
   query_mode: aggregate
   show_cell_bars: false
   allow_render_html: false
-uuid: bf208a38-b737-5fd5-bedc-a9fdd0f27642
+uuid: 7d1c52e4-90ab-5c3e-8f47-2b6a0c9e31d5
 dataset_uuid: bf208a38-b737-5fd5-bedc-a9fdd0f27642
 version: 1.0.0

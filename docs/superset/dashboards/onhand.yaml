@@ -65,7 +65,7 @@ position:
     id: CHART-plan
     type: CHART
     children: []
-    meta: {chartId: 7, uuid: bf208a38-b737-5fd5-bedc-a9fdd0f27642, width: 6, height: 32}
+    meta: {chartId: 7, uuid: 7d1c52e4-90ab-5c3e-8f47-2b6a0c9e31d5, width: 6, height: 32}
   CHART-backtest:
     id: CHART-backtest
     type: CHART
