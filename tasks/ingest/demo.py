@@ -134,7 +134,7 @@ def _codes(random: np.random.Generator) -> pl.DataFrame:
         code_no=code_no,
         range_no=range_no,
         sku=pl.format("DEMO-{}", (code_no + 1).cast(pl.String).str.zfill(4)),
-        goods=pl.col("goods").str.split(",").list.get(pl.Series(kind)),
+        goods=pl.col("goods").str.split(",").list.get(pl.lit(pl.Series(kind))),
         rate=pl.col("weekly_units") * popularity,
         unit_cost=cost.round(2),
         first=first,

@@ -34,7 +34,8 @@ class _Past(NamedTuple):
     ends: Ints  # the first origin at which the outcome was known
 
     def take(self, kept: Bools) -> "_Past":
-        return _Past(self.cases.take(kept), *(column[kept] for column in self[1:]))
+        cases, units, items, origins, ends = self
+        return _Past(cases.take(kept), units[kept], items[kept], origins[kept], ends[kept])
 
 
 def learn_lesson(
