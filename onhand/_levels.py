@@ -12,12 +12,14 @@ from onhand.methods import code_of, true_measures
 from onhand.periodic import CATALOGUE_STATES
 
 
-def levels_for(laws: Laws, targets: Floats, review: Ints, lead_time: Ints, method: str) -> Ints:
+def levels_for(
+    laws: Laws, targets: Floats, review: Ints, lead_time: Ints, method: str, *, quick: bool = True
+) -> Ints:
     """The levels of `plan`, as items × targets. `targets` is one list, or a row per item.
 
-    These serve replays, by the thousand, so a large empirical law is treated as a smooth one.
+    `quick` serves replays, by the thousand: a large empirical law is treated as a smooth one.
     """
-    found = _solve(laws, targets, review, lead_time, method, [])
+    found = _solve(laws, targets, review, lead_time, method, [], quick=quick)
     return found.level.reshape(len(laws), targets.shape[-1])
 
 
@@ -32,10 +34,17 @@ def levels_with_service(
 
 
 def _solve(
-    laws: Laws, targets: Floats, review: Ints, lead_time: Ints, method: str, measures: list[str]
+    laws: Laws,
+    targets: Floats,
+    review: Ints,
+    lead_time: Ints,
+    method: str,
+    measures: list[str],
+    *,
+    quick: bool = True,
 ) -> Answers:
     goals = np.broadcast_to(targets, (len(laws), targets.shape[-1]))
     offsets = np.arange(len(laws) + 1) * goals.shape[1]
     questions = Questions(offsets, np.full(goals.size, code_of(method)), goals.flatten())
-    problem = replace(Problem.checked(laws, review, lead_time, CATALOGUE_STATES), quick=True)
+    problem = replace(Problem.checked(laws, review, lead_time, CATALOGUE_STATES), quick=quick)
     return solve(problem, questions, measures)[0]

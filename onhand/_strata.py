@@ -10,6 +10,7 @@ from onhand._sampling import draws
 from onhand.laws import Laws
 
 _MOST_UNITS = 128  # a higher quantile is that of the gamma law with the same moments
+_LEAST_LOG = -700.0  # of a number that keeps all its digits
 _BELL_SHAPE = 4.0  # from here on, Wilson and Hilferty's cube is close to a gamma law
 
 
@@ -43,7 +44,10 @@ def _quantiles(laws: Laws, shift: Floats, count: int) -> Floats:
     mean, variance = law.mean[item], law.variance[item]
     slope, base = 1 - mean / variance, mean**2 / variance
     per_base = np.divide(np.log1p(-slope), slope, out=-np.ones_like(slope), where=slope != 0)
-    chance = within = np.exp(base * per_base)
+    chance = within = np.exp(np.where(base * per_base > _LEAST_LOG, base * per_base, -np.inf))
+    # Where the chance of no demand underflows, the recursion says nothing of any quantile.
+    least = np.zeros(len(laws))
+    least[item] = _MOST_UNITS * (chance > 0)
     for units in range(_MOST_UNITS):
         place = first_above(item, within)
         rises[item, place] += 1
@@ -60,5 +64,5 @@ def _quantiles(laws: Laws, shift: Floats, count: int) -> Floats:
     scaled = shape * (1 - 1 / (9 * shape) + ndtri(share) / (3 * np.sqrt(shape))) ** 3
     skewed = shape < _BELL_SHAPE
     scaled[skewed] = gammaincinv(shape[skewed], share[skewed])
-    found[item, place] = np.maximum(np.rint(scaled * law.mean[item] / shape), _MOST_UNITS)
+    found[item, place] = np.maximum(np.rint(scaled * law.mean[item] / shape), least[item])
     return found

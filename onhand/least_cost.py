@@ -46,7 +46,9 @@ def least_cost_levels(laws: Laws, terms: Terms, **precision: Any) -> Ints:
     if (floored := terms.least_service > 0).any():
         own, method = terms.take(floored), exact_method(terms.measure, terms.shortage)
         targets = own.least_service[:, np.newaxis]
-        found = levels_for(laws.take(floored), targets, own.review, own.lead_time, method)
+        found = levels_for(
+            laws.take(floored), targets, own.review, own.lead_time, method, quick=False
+        )
         floor[floored] = found[:, 0]
     low, high = np.maximum(_bracket(laws, terms), floor)
     best, cost = low.copy(), np.zeros(len(laws))
@@ -86,7 +88,7 @@ def _bracket(laws: Laws, terms: Terms) -> Ints:
     holding, horizon = terms.holding_cost, terms.horizon
     tail = holding / (terms.shortage_cost + holding * horizon)
     tails = np.column_stack((tail * (horizon + terms.review), tail)).clip(1e-12, 0.99)
-    return levels_for(laws, 1 - tails, terms.review, terms.lead_time, "csl_classic").T
+    return levels_for(laws, 1 - tails, terms.review, terms.lead_time, "csl_classic", quick=False).T
 
 
 def _costs(laws: Laws, terms: Terms, levels: Ints, precision: dict[str, Any]) -> Floats:

@@ -157,7 +157,7 @@ def service_curves(
             problem, int(whole_numbers(points, "points", 1, 8)[0])
         )
     elif offsets is None:
-        levels = np.broadcast_to(levels, (len(laws), np.shape(levels)[-1]))
+        levels = np.broadcast_to(levels, (len(laws), np.atleast_1d(levels).shape[-1]))
         offsets, levels = np.arange(len(laws) + 1) * levels.shape[1], levels.ravel()
     starts = whole_numbers(offsets, "offsets", len(laws) + 1)
     if starts[0] != 0 or np.any(np.diff(starts) < 0):
@@ -220,7 +220,7 @@ def levels_along_curves(problem: Problem, points: int) -> tuple[Ints, Ints]:
     the odds of backorder service, which finds the steep part of a steady item's curve."""
     count = len(problem.laws)
 
-    def levels_for(items: Ints, targets: Floats) -> Ints:
+    def backorder_levels(items: Ints, targets: Floats) -> Ints:
         methods = np.repeat([code_of("csl_pi"), code_of("fill_rate_teunter")], len(targets))
         offsets = np.arange(len(items) + 1) * len(methods)
         questions = Questions(
@@ -228,10 +228,10 @@ def levels_along_curves(problem: Problem, points: int) -> tuple[Ints, Ints]:
         )
         return solve(problem.take(items), questions, [])[0].level.reshape(-1, len(methods))
 
-    top = levels_for(np.arange(count), np.array([0.9999])).max(axis=1)
+    top = backorder_levels(np.arange(count), np.array([0.9999])).max(axis=1)
     grid = np.minimum(np.arange(points), top[:, np.newaxis])
     long = np.flatnonzero(top >= points)
-    by_service = levels_for(long, 1 / (1 + np.geomspace(10, 2e-4, points // 4)))
+    by_service = backorder_levels(long, 1 / (1 + np.geomspace(10, 2e-4, points // 4)))
     by_units = top[long, np.newaxis] * np.linspace(0, 1, points - by_service.shape[1])
     grid[long] = np.sort(np.hstack((by_service, np.rint(by_units))))
     distinct = np.diff(grid, prepend=-1) > 0

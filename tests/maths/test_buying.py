@@ -116,6 +116,11 @@ def test_stratified_draws_follow_each_law():
         assert shares == pytest.approx(law.cdf(points), abs=0.003)
 
 
+def test_draws_of_nearly_constant_demand_stay_near_it():
+    drawn = stratified(Laws.from_moments([99.98], [0.02]), np.arange(1), 500, seed=1)
+    assert drawn.min() >= 99 and drawn.max() <= 101
+
+
 def test_demand_too_rare_for_any_one_sample_still_has_its_mean():
     laws = Laws.from_moments(np.full(20_000, 0.01), 0.01)
     assert stratified(laws, np.arange(20_000), 16, seed=0).mean() == pytest.approx(0.01, rel=0.05)

@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 from benchmarks.lost_sales_costs import CASES, best_level_cost, projected_cost
-from onhand import Laws, NegativeBinomial, Poisson, sample, service_curves, simulate
+from onhand import Discrete, Laws, NegativeBinomial, Poisson, sample, service_curves, simulate
 from onhand.backtesting import mean_cost
 from onhand.least_cost import implied_shortage_costs, price
 from onhand.projected import projected_order
@@ -89,3 +89,12 @@ def test_a_pack_is_bought_if_it_repays_its_whole_stay_and_a_floor_overrules_the_
     assert projected_order(Poisson(1), **asked, min_order=500) == 0
     assert projected_order(Poisson(1), **asked, min_order=500, target=0.5) == 500
     assert projected_order(Poisson(1), **asked, target=0.999) == 5  # P(D > 5 | D > 0) = 0.00094
+
+
+def test_a_floor_holds_for_demand_that_comes_in_thousands():
+    laws = Laws.of([Discrete([0.5, 0.4, 0.1], [0, 1000, 2000])])
+    costs = {"objective": "cost", "holding_cost": 1, "shortage_cost": 0.5, "service_floor": 0.9}
+    terms = Terms.of(1, review=1, lead_time=0, **costs)
+    planned = terms.policy.plan(laws, terms)
+    assert planned["order_up_to"] == pytest.approx(2000, rel=0.005)
+    assert planned["csl"] >= 0.9

@@ -98,10 +98,11 @@ def test_a_shop_that_closes_at_weekends_expects_nothing_then():
         assert total == pytest.approx(3 * getattr(found.laws, moment), rel=0.05)
 
 
-def test_a_week_with_no_trade_at_all_is_not_a_fall_in_demand():
+@pytest.mark.parametrize("weeks", [1, 3])
+def test_weeks_with_no_trade_at_all_are_not_a_fall_in_demand(weeks):
     units = poisson(np.full((40, 30), 20))
     closed, unseen = units.copy(), units.copy()
-    closed[:, -1], unseen[:, -1] = 0, np.nan
+    closed[:, -weeks:], unseen[:, -weeks:] = 0, np.nan
     assert same(forecast_of(History(closed))[1], forecast_of(History(unseen))[1])
 
 

@@ -16,10 +16,11 @@ _TINY = 1e-9
 
 
 def idle_periods(sample: History) -> Bools:
-    """The periods in which nothing sold, though much did a period before (for days, a week)."""
+    """The periods in which nothing sold, though much did lately (for days, on that weekday)."""
     sellers = (sample.units > 0).sum(axis=0)
     lag = 7 if sample.calendar and sample.calendar.period == "day" else 1
-    before = np.concatenate((np.zeros(lag), sellers))[: len(sellers)]
+    backs = range(lag, lag * AUTO.longest_closure + 1, lag)
+    before = np.max([np.pad(sellers, (back, 0))[: len(sellers)] for back in backs], axis=0)
     return (sellers == 0) & (before >= AUTO.fewest_sellers)
 
 

@@ -15,6 +15,7 @@ class AutoTuning:
 
     # A period with no sale at all was closed, if this many items sold in the one like it before.
     fewest_sellers: int = 20
+    longest_closure: int = 6  # periods (for days, weeks); after that, no trade is no demand
     # What a period still weighs after one more, in the mean that fills a stock-out.
     stockout_discount: float = 0.9
 
