@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple, get_args
 
 Period = Literal["day", "week", "month"]
 DAYS_IN: dict[Period, float] = {"day": 1.0, "week": 7.0, "month": 365.25 / 12}
+INTERVAL: dict[Period, str] = {"day": "1d", "week": "1w", "month": "1mo"}  # as Polars writes it
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 

@@ -37,6 +37,11 @@ class HistorySettings(SettingsGroup):
         "DATE",
     )
 
+    @property
+    def last_day(self) -> date:
+        """The last day that can be history."""
+        return self.as_of or date.today()
+
     @field_validator("as_of", mode="before")
     @classmethod
     def _iso_date(cls, value: Any) -> date | None:

@@ -2,7 +2,7 @@
 
 from schemas.inputs import DEMAND_FILE, KEPT_KINDS
 from schemas.tables.audit import LOAD_ID, REJECTED_ROWS, VALIDATION_RESULTS
-from schemas.tables.declaration import ITEM_NO, Table
+from schemas.tables.declaration import ITEM_NO, Column, Table
 from schemas.tables.inputs import rows_table
 from schemas.tables.profile import DEMAND_PROFILE
 
@@ -14,6 +14,13 @@ LOAD_REJECTS = Table(
 )
 LOAD_CHECKS = Table(
     "load_checks", "check of a load", (), (LOAD_ID, *VALIDATION_RESULTS.columns), False
+)
+LOAD_UNITS = Table(
+    "load_units",
+    "code whose unit a load of demand names",
+    ("load_id", "sku"),
+    (LOAD_ID, *DEMAND_ROWS.columns_named("sku"), Column("unit", "VARCHAR", "Of its quantities.")),
+    published=False,
 )
 
 VOLUME_CLASSES = Table(
@@ -28,5 +35,6 @@ TABLES = (
     *LOADED_ROWS,
     LOAD_REJECTS,
     LOAD_CHECKS,
+    LOAD_UNITS,
     VOLUME_CLASSES,
 )

@@ -10,9 +10,8 @@ import polars as pl
 from schemas.errors import RefusedDataError
 from schemas.limits import MAX_PERIODS
 from schemas.settings.history import HistorySettings
-from schemas.units import DAYS_IN, WEEKDAYS, Period
+from schemas.units import DAYS_IN, INTERVAL, WEEKDAYS, Period
 
-_LENGTH: dict[Period, str] = {"day": "1d", "week": "1w", "month": "1mo"}
 # A stray date lies beyond a silence this long, in days and in usual gaps between dates...
 _SHORTEST_SILENCE, _SILENCE_IN_GAPS = 120, 12
 # ...with at most this share of the rows, or this many.
@@ -97,12 +96,12 @@ def usual_weekday(dates: pl.Series) -> int:
 def starts_of(dates: pl.Series, period: Period, first_weekday: int) -> pl.Series:
     """The first day of the period that each date is in."""
     shift = timedelta(days=first_weekday if period == "week" else 0)
-    return (dates - shift).dt.truncate(_LENGTH[period]) + shift
+    return (dates - shift).dt.truncate(INTERVAL[period]) + shift
 
 
 def days_of(starts: pl.Series, period: Period) -> pl.Series:
     """For each start, the list of the days of its period."""
-    ends = starts.dt.offset_by(_LENGTH[period])
+    ends = starts.dt.offset_by(INTERVAL[period])
     return pl.date_ranges(starts, ends, closed="left", eager=True)
 
 
@@ -111,7 +110,7 @@ def make_calendar(dates: pl.Series, settings: HistorySettings) -> Calendar:
     finest = finest_period(dates)
     period = settings.period or finest
     step = min(finest, period, key=DAYS_IN.__getitem__)
-    length = _LENGTH[period]
+    length = INTERVAL[period]
     first_weekday = usual_weekday(dates) if finest == "week" else 0
     if settings.week_start and period == "week":
         first_weekday = WEEKDAYS.index(settings.week_start)
@@ -127,14 +126,14 @@ def make_calendar(dates: pl.Series, settings: HistorySettings) -> Calendar:
         ends = every_start.dt.offset_by(length)
         for edge in (0, -1) if step != period else ():
             whole[edge] = _is_covered(dates, every_start[edge], ends[edge])
-        if settings.as_of and step == period:  # its one row holds days that are yet to come
-            whole[-1] = ends[-1] <= settings.as_of + timedelta(days=1)
+        if step == period:  # its one row holds days that are yet to come
+            whole[-1] = ends[-1] <= settings.last_day + timedelta(days=1)
         whole |= not whole.any()  # a little history is better than none
     periods = pl.DataFrame({"period_start": every_start, "in_fit": whole}).with_columns(
         period_no=pl.int_range(pl.len(), dtype=pl.Int32) - int(whole.argmax())
     )
     first, last = starts_of(dates[[0, -1]], step, first_weekday)
-    step_starts = pl.date_range(first, last, _LENGTH[step], eager=True)
+    step_starts = pl.date_range(first, last, INTERVAL[step], eager=True)
 
     def period_of(days: pl.Series) -> pl.Series:
         # A week may begin before the first month does.

@@ -46,7 +46,10 @@ def list_gaps(store: Store, calendar: Calendar) -> list[Finding]:
 def _cover(dates: pl.DataFrame, calendar: Calendar) -> pl.DataFrame:
     """The share of each step of the history that each date of the file stands for."""
     listed_dates = dates["date"]
-    grain = finest_period(listed_dates) if dates.height > 2 else calendar.step
+    grain = finest_period(listed_dates)
+    if dates.height <= 2:  # too few to show what each stands for
+        are_steps = listed_dates.is_in(calendar.steps["step_start"].implode()).all()
+        grain = calendar.step if are_steps else "day"
     # A file of stock-outs alone has only some of its dates, which may be a week apart by chance.
     is_full = dates["any_in_stock"].any()
     cover = dates.select("date", day="date", share=pl.lit(1.0))

@@ -28,6 +28,7 @@ def item_findings(run: Run, calendar: Calendar) -> Iterator[Finding]:
         yield _unlisted_items(run.store)
     for load in active_loads(run.store, SUPPLIERS_FILE.name):
         yield _unknown_suppliers(run.store, load)
+    yield _mixed_units(run.store)
     for name in ("lead_time", "review"):
         times = _times(run, name, calendar)
         yield _look_like_days(name, times, calendar)
@@ -54,6 +55,19 @@ def _unlisted_items(store: Store) -> Finding:
         missing.height,
         f"{counted(missing.height, 'item')} missing from the item file, and planned with the "
         f"run's settings: {listed(examples, missing.height)}.",
+        "warning",
+    )
+
+
+def _mixed_units(store: Store) -> Finding:
+    mixed = store.frame("mixed_units")
+    examples = [f"{sku} ({units})" for sku, units in mixed.head().iter_rows()]
+    return Finding.of(
+        "files agree on each item's unit",
+        mixed.height,
+        f"{counted(mixed.height, 'item')} in different units in different files, and added up as "
+        f"they are: {listed(examples, mixed.height)}. Export the base quantity or a conversion "
+        "factor too, or all the rows in one file.",
         "warning",
     )
 

@@ -74,9 +74,9 @@ def repeated_span(dates: pl.DataFrame, *, starts_within: bool, ends_within: bool
     One backdated line must not stretch the span over weeks that the file leaves out.
     """
     if starts_within:
-        dates = _without_thin_start(dates)
+        dates = without_thin_start(dates)
     if ends_within:
-        dates = _without_thin_start(dates.reverse()).reverse()
+        dates = without_thin_start(dates.reverse()).reverse()
     held, unchanged = int(dates["of_its_items"].sum()), int(dates["unchanged"].sum())
     if unchanged >= max(_UNCHANGED_SHARE * held, _LEAST_UNCHANGED):
         return dates
@@ -88,7 +88,7 @@ def _is_complete(dates: pl.DataFrame) -> bool:
     return int(dates["repeated"].sum()) >= _NEARLY_ALL * int(dates["item_days"].sum())
 
 
-def _without_thin_start(dates: pl.DataFrame) -> pl.DataFrame:
+def without_thin_start(dates: pl.DataFrame) -> pl.DataFrame:
     lacking = np.cumsum((dates["of_its_items"] - 2 * dates["repeated"]).to_numpy())
     if not lacking.size or lacking.max() < _MOST_LACKING:
         return dates

@@ -1,7 +1,6 @@
 """Decide which dates are history: not those to come, nor strays."""
 
 from dataclasses import dataclass
-from datetime import date
 
 import polars as pl
 
@@ -20,18 +19,13 @@ class Span:
     findings: tuple[Finding, ...]
 
 
-def last_day(settings: HistorySettings) -> date:
-    """The last day that can be history."""
-    return settings.as_of or date.today()
-
-
 def find_span(store: Store, settings: HistorySettings) -> Span:
     days = store.frame("rows_by_date")
     if days.is_empty():
         raise RefusedDataError(
             "No row of the demand files counts as demand. `onhand inspect FILE` shows why."
         )
-    is_past = pl.col("date") <= last_day(settings)
+    is_past = pl.col("date") <= settings.last_day
     past, future = days.filter(is_past), days.filter(~is_past)
     limit = f"--as-of {settings.as_of}" if settings.as_of else "today"
     if past.is_empty():

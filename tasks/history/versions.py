@@ -1,6 +1,7 @@
 """Notice when a changed file holds less history than its last version, and keep the older rows."""
 
 from collections.abc import Iterator
+from datetime import date
 from pathlib import PurePath
 
 import polars as pl
@@ -8,7 +9,7 @@ import polars as pl
 from schemas.settings.history import HistorySettings
 from schemas.tables.storage import DEMAND_ROWS
 from tasks.history.calendar import without_strays
-from tasks.history.span import last_day
+from tasks.history.reexports import without_thin_start
 from tasks.runtime.findings import Finding, counted
 from warehouse.loads import Load
 from warehouse.store import Store
@@ -21,12 +22,12 @@ def keep_older_rows(store: Store, loads: list[Load]) -> None:
     """Copy them into the new version, so that the next one can keep them in its turn."""
     for load in loads:
         if load["replaces"] is not None:
+            versions = {"old": load["replaces"], "new": load["load_id"]}
+            # One backdated line is not where the new version begins.
+            dates = without_thin_start(store.frame("version_dates", **versions))
+            start = dates["date"][0] if dates.height else date.max
             store.append_query(
-                DEMAND_ROWS,
-                "keep_older_rows",
-                old=load["replaces"],
-                new=load["load_id"],
-                overlap=load["overlap"],
+                DEMAND_ROWS, "keep_older_rows", **versions, start=start, overlap=load["overlap"]
             )
 
 
@@ -47,7 +48,7 @@ def version_findings(
 def _shrinkage(store: Store, settings: HistorySettings, load: Load, dates: pl.Series) -> str | None:
     """What the file's last version covered that its new one, and the other files, do not."""
     old, new = (
-        without_strays(store.frame("dates_of_load", load=number, last_day=last_day(settings)))
+        without_strays(store.frame("dates_of_load", load=number, last_day=settings.last_day))
         for number in (load["replaces"], load["load_id"])
     )
     if old.is_empty() or new.is_empty():

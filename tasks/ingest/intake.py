@@ -50,5 +50,8 @@ class Intake:
         if not may_be_empty:
             self._meaning.require_plausible(corrects_others=corrects_others)
 
+    def item_units(self) -> pl.DataFrame | None:
+        return self._meaning.item_units()
+
     def findings(self) -> list[Finding]:
         return [*self._reading.findings, *self._validation.findings(), *self._meaning.findings()]

@@ -13,7 +13,7 @@ from schemas.inputs import DEMAND_FILE, ITEM_FILE, LATEST_KINDS, InputKind
 from schemas.settings.loading import LoadSettings
 from schemas.settings.reading import ReadSettings
 from schemas.tables.inputs import rows_table
-from schemas.tables.storage import LOAD_CHECKS, LOAD_REJECTS
+from schemas.tables.storage import LOAD_CHECKS, LOAD_REJECTS, LOAD_UNITS
 from tasks.ingest import meaning
 from tasks.ingest.intake import Intake
 from tasks.ingest.read import Source, find_source, find_sources
@@ -36,8 +36,6 @@ class _Input:
 class Loaded:
     """What became of a run's inputs."""
 
-    changed: tuple[str, ...]  # loaded for the first time, or in place of an earlier version
-    unchanged: tuple[str, ...]
     refusals: tuple[Finding, ...]  # of inbox files, which the run goes on without
 
 
@@ -88,11 +86,7 @@ def load_inputs(run: Run, files: Sequence[str], items: str | None, inbox: Sequen
             if not one.optional:
                 raise
             loads.delete(run.store, load_id)
-
-    def named(*outcomes: str) -> tuple[str, ...]:
-        return tuple(one["file"] for one in run.inputs if one["outcome"] in outcomes)
-
-    return Loaded(named("loaded", "replaced"), named("unchanged"), tuple(run.refusals))
+    return Loaded(tuple(run.refusals))
 
 
 @step("Finding the inputs", **RETRY_PASSING_FAULTS)
@@ -180,4 +174,6 @@ def _store_rows(run: Run, one: _Input, load_id: int, *, has_others: bool) -> tup
     intake.require_usable(corrects_others=has_others)
     findings = findings_frame(intake.findings())
     run.store.append(LOAD_CHECKS, findings.with_columns(label, file=pl.lit(one.source.name)))
+    if (units := intake.item_units()) is not None:
+        run.store.append(LOAD_UNITS, units.with_columns(label))
     return intake.rows, intake.rejected

@@ -128,3 +128,25 @@ def test_a_line_cancelled_since_the_last_export_no_longer_counts(summed):
     later = pl.concat([later, orders.tail(1)])
     summed(summed.write("1.csv", orders), summed.write("2.csv", later))
     assert summed.histories() == {"A": [3, 0, 3]}
+
+
+def test_a_backdated_line_does_not_cost_the_older_rows(summed):
+    file = summed.write("d.csv", weekly({"A": [3] * 12, "B": [2] * 12}))
+    summed(file, older_rows="keep")
+    rolled = weekly({"A": [3] * 6, "B": [2] * 6}, week(8))
+    summed.write("d.csv", pl.concat([lines(("A", 1, 4)), rolled]))
+    assert summed(file, older_rows="keep").histories() == {"A": [3, 4] + [3] * 12, "B": [2] * 14}
+
+
+def test_the_week_that_is_running_is_not_fitted_as_a_whole_one(summed):
+    start = date.today() - timedelta(weeks=4, days=2)
+    assert summed(summed.write("d.csv", weekly({"A": [7] * 4 + [2]}, start))).histories() == {
+        "A": [7] * 4
+    }
+
+
+def test_files_that_count_an_item_in_different_units_are_a_warning(summed):
+    pieces = summed.write("1.csv", lines(("A", 0, 24)).with_columns(unit=pl.lit("pcs")))
+    boxes = summed.write("2.csv", lines(("A", 1, 2)).with_columns(unit=pl.lit("Box of 12")))
+    assert "different units" not in summed(pieces).said("warning")
+    assert "A (piece in 1.csv, 12 × piece in 2.csv)" in summed(boxes).said("warning")

@@ -101,3 +101,9 @@ def test_promotions_are_kept_even_where_nothing_sold(summed):
     summed(summed.write("d.csv", demand), period="week")
     found = summed.sql("SELECT quantity, promotion_share * 7 FROM period_demand ORDER BY period_no")
     assert found.rows() == [(7, pytest.approx(2)), (0, pytest.approx(1))]
+
+
+def test_one_listed_day_out_of_stock_is_not_the_whole_week(summed):
+    out = summed.write("s.csv", f"sku,date,in_stock\nA,{MONDAY + timedelta(days=9)},false\n")
+    summed(summed.write("d.csv", weekly({"A": [14, 12, 14]})), in_stock=out)
+    assert summed.histories() == {"A": [14, 14, 14]}

@@ -14,6 +14,8 @@ def orders(text):
     [
         ("Quantity,Received Qty; 10,4; 5,0; 3,4", 11),
         ("Quantity,Quantity Received,Outstanding Quantity; 10,4,6", 6),
+        ("Quantity,Received Qty,Cancelled Qty; 10,4,3; 5,0,0", 8),
+        ("Quantity,Cancelled; 10,3; 5,0", 12),
         ("Bestellmenge,Gelieferte Menge; 10,4", 6),
         ("Quantity,Status; 5,Purchase Order; 70,RFQ; 900,Cancelled", 5),
         ("Quantity,Status; 5,Pending Receipt; 70,Closed; 900,Fully Received", 5),
@@ -37,3 +39,13 @@ def test_a_cancelled_order_is_no_late_delivery(meaning):
     lines = ["A,2024-01-01,2024-01-09,Received", "A,2024-02-01,,Cancelled", "A,2024-03-01,,Open"]
     read = meaning("\n".join(["sku,order date,receipt date,Status", *lines]), RECEIPTS_FILE)
     assert (read.rows["line"].to_list(), read.said("warning")) == ([2, 4], "")
+
+
+def test_a_number_under_cancelled_does_not_stop_a_list_of_receipts(meaning):
+    text = "sku,order date,receipt date,Cancelled\nA,2024-01-01,2024-01-09,3\n"
+    assert "'Cancelled' has values" in meaning(text, RECEIPTS_FILE).said("warning")
+
+
+def test_a_choice_meant_for_the_demand_file_leaves_the_rules_of_others_on(meaning):
+    text = orders("Quantity,Status; 5,Open; 900,Cancelled")
+    assert meaning(text, OPEN_ORDERS_FILE, include="Status=Shipped").total == 5

@@ -27,6 +27,7 @@ CONVERTED = {
     "the stock on hand": ("qty,UOM,Stock Qty; 2,Nos,40; 5,Nos,35", [2, 5]),
     "a pack's size": ("Cantidad,Unidad,Unidades por caja; 5,Ud,6; 2,Caja,6", [5, 12]),
     "names that give a size": ("qty,UoM; 5,Units; 2,Dozens; 1,Box of 6; 1,10-pack", [5, 24, 6, 10]),
+    "areas": ("qty,UoM; 2,m2; 3,M2; 4,m²", [2, 3, 4]),
     "weights": ("Qté,Unité; 2,kg; 3,KG; 500,g", [2, 3, 0.5]),
     "spellings of one unit": ("qty,UOM; 1,EA; 2,pcs; 3,; 4,Each", [1, 2, 3, 4]),
     "always in boxes": ("qty,UOM; 1,Box; 2,BX", [1, 2]),
@@ -84,3 +85,27 @@ def test_fractional_packs_are_bought_so_as_to_make_whole_units(meaning):
     rows = meaning("sku,pack_size\nA,2.5\nB,0.5\nC,4\nD,\nE,22.68\n", ITEM_FILE).rows
     assert rows["pack_size"].to_list()[:4] == [5, 1, 4, None]
     assert rows["pack_fits"].to_list() == [True] * 4 + [False]
+
+
+@pytest.mark.parametrize("settings", [{}, {"decimal": "comma"}])
+def test_a_factor_has_the_decimal_mark_of_its_file(meaning, settings):
+    text = "Artikel;Datum;Menge;Einheit;Umrechnungsfaktor\n"
+    text += "A;15.01.2024;5;Stk;1,000\nA;16.01.2024;2;Karton;12,000\n"
+    assert meaning(text, **settings).total == 29
+
+
+def test_square_metres_are_not_added_to_metres(meaning):
+    assert not meaning(dated("qty,UoM", "2,m", "3,m", "1,m2")).rows["unit_fits"][2]
+
+
+@pytest.mark.parametrize(
+    ("header", "usual", "stray", "total"),
+    [
+        ("Ordered Qty,Cancelled Qty", "5,1", "2,3", 80),
+        ("Quantity,Returned Qty", "5,1", "-1,0", 79),
+        ("Quantity,Status", "5,Refunded", "-1,Paid", 99),
+    ],
+)
+def test_one_stray_row_turns_no_rule_off(meaning, header, usual, stray, total):
+    paid = ["5,Paid"] * 20 * ("Status" in header)
+    assert meaning(dated(header, *[usual] * 20, *paid, stray)).total == total

@@ -47,6 +47,10 @@ POSITIONS = {
     "available as a flag": ("On hand,Available; 40,1", 40),
     "weeks of arrivals": ("on_hand,due_week_1,due_week_2,Transit days; 3,1,2,9", 6),
     "a total of arrivals": ("on_hand,In transit 1,In transit 2,Total in transit; 3,1,2,3", 6),
+    "a blocked lot that is not available": (
+        "Lot,Stock status,On hand,Available; L1,Available,30,25; L2,Blocked,10,0",
+        25,
+    ),
     "lots": ("Charge,Bestand; L1,5; L2,7", 12),
     "blocked lots": ("Lot,Status,Qty; L1,OK,5; L2,Quarantine,7", 5),
     "storage locations": ("Plant,Storage Location,Unrestricted; P,1,5; P,2,7", 12),

@@ -82,6 +82,9 @@ class DemandInterpreter(Interpreter):
             pl.all_horizontal(lengths <= limits.MAX_CODE_LENGTH),
         )
 
+    def item_units(self) -> pl.DataFrame | None:
+        return self._units.of_items()
+
     def require_plausible(self, *, corrects_others: bool = False) -> None:
         """With `corrects_others`, a file may hold nothing but cancellations."""
         super().require_plausible()
@@ -132,8 +135,7 @@ class DemandInterpreter(Interpreter):
     def _taken_back(self, chunk: Chunk) -> tuple[pl.Series | None, pl.Series | None]:
         """Each row's share that was not cancelled, and its units returned."""
         assert self._types
-        amounts = [label.header for label in self._types.labels if label.holds_amounts]
-        kept = share_not_cancelled(chunk, self.columns, self.tally, amounts)
+        kept = share_not_cancelled(chunk, self.columns, self.tally, self._types.labels)
         is_netted = self.settings.returns != "ignore" and self.settings.demand_sign != "negative"
         return kept, units_returned(chunk, self.columns, self.tally) if is_netted else None
 

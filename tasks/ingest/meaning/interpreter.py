@@ -73,6 +73,10 @@ class Interpreter:
         """Rows of the last chunk that are stored though they don't count."""
         return None
 
+    def item_units(self) -> pl.DataFrame | None:
+        """The `unit` of each `sku`, which other files of the same kind must share."""
+        return None
+
     def require_plausible(self, *, corrects_others: bool = False) -> None:
         """Refuse a file that can't mean what it was given for."""
         self.selection.require_some_rows()

@@ -96,8 +96,9 @@ class Label:
         is_bare = bool(re.fullmatch(words.CANCELLED, plain_words(self.header)))
         amounts = given.filter(given.str.contains(r"^\d{1,4}([.,]\d+)?$"))
         if self.holds_amounts or (is_bare and not amounts.str.contains(r"^1([.,]0+)?$").all()):
-            fits = numbers_of(chunk, self.header) <= chunk.values["quantity"].abs()
-            self.holds_amounts = fits.all() and amounts.len() == given.len()
+            ordered = chunk.values.get_column("quantity", default=None)
+            fits = ordered is not None and (numbers_of(chunk, self.header) <= ordered.abs()).all()
+            self.holds_amounts = fits and amounts.len() == given.len()
             if self.holds_amounts:
                 return text.clear(text.len())
             self.meanings |= dict.fromkeys(given)
@@ -135,8 +136,7 @@ class Label:
         return found
 
     def _clear_meaning(self, value: str) -> str | None:
-        plain = plain_words(value)
-        if re.search(words.CANCELLED, plain) and not re.search(words.IN_PART, plain):
+        if _says_cancelled(value):
             return "cancelled"
         return _look_up(value, self.sort) or _look_up(value, "type" if self.is_type else "status")
 
@@ -192,8 +192,13 @@ def overlooked(chunk: Chunk, columns: Columns, labels: list[Label]) -> Iterator[
                     break
 
 
+def _says_cancelled(value: str) -> bool:
+    plain = plain_words(value)
+    return bool(re.search(words.CANCELLED, plain)) and not re.search(words.IN_PART, plain)
+
+
 def _known(value: str, table: str) -> str | None:
-    if re.search(words.CANCELLED, plain_words(value)):
+    if _says_cancelled(value):
         return "cancelled"
     return _look_up(value, table) or (doubtful_meaning(value) if table == "type" else None)
 

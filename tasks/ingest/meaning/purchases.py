@@ -8,6 +8,7 @@ from tasks.ingest.meaning.columns import numbers_of, option, word_set
 from tasks.ingest.meaning.interpreter import Interpreter
 from tasks.ingest.meaning.labels import find_labels
 from tasks.ingest.meaning.row_words import CLOSED_ORDER, LEFT_OUT
+from tasks.ingest.meaning.takebacks import share_not_cancelled
 from tasks.ingest.read import Chunk
 from tasks.ingest.read.names import compact, split_words
 from tasks.runtime.findings import Finding, quoted
@@ -22,7 +23,8 @@ class ReceiptInterpreter(Interpreter):
 
     def apply(self, chunk: Chunk) -> Chunk:
         chunk = super().apply(chunk)
-        for label in find_labels(chunk, self.columns, is_of_movements=False):
+        self._labels = find_labels(chunk, self.columns, is_of_movements=False)
+        for label in self._labels:
             if label.is_type or self.selection.includes(label.header):
                 continue
             text = label.read(chunk)
@@ -52,6 +54,9 @@ class OpenOrderInterpreter(ReceiptInterpreter):
         chunk = super().apply(chunk)
         if re.search(_STILL_OPEN, split_words(chunk.headers["quantity"][0])):
             return chunk
+        kept = share_not_cancelled(chunk, self.columns, self.tally, self._labels)
+        if kept is not None:
+            chunk.values = chunk.values.with_columns((pl.col("quantity") * kept).round(9))
         for header in self.columns.find(chunk, "received")[:1]:
             received = numbers_of(chunk, header).fill_null(0).abs()
             self.columns.use(chunk, header, "received")

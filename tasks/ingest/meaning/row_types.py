@@ -17,6 +17,7 @@ from tasks.ingest.meaning.interpreter import Tally
 from tasks.ingest.meaning.labels import Label, doubtful_meaning
 from tasks.ingest.meaning.row_words import LEFT_OUT, SALES, STAGES
 from tasks.ingest.meaning.selection import BLANK, Selection
+from tasks.ingest.meaning.takebacks import are_own_rows
 from tasks.ingest.meaning.unknown import UnknownValues
 from tasks.ingest.read import Chunk
 from tasks.runtime.findings import Finding, listed, quoted
@@ -187,9 +188,11 @@ class RowTypes:
         ):
             for group in cancelled:
                 group.meanings["reversal"] = group.meanings.pop("cancelled")
-        has_own_rows = having("return") or any(
-            group.sign == -sale for group in having("returned", None, *SALES)
-        )
+        own_rows = having("return") + [
+            group for group in having("returned", None, *SALES) if group.sign == -sale
+        ]
+        marked = [group for group in having("returned") if group.sign == sale]
+        has_own_rows = are_own_rows(*(sum(g.units for g in rows) for rows in (own_rows, marked)))
         if has_own_rows or self._settings.returns == "ignore":
             for group in having("returned"):
                 del group.meanings["returned"]

@@ -59,7 +59,8 @@ class Selection:
     def includes(self, header: str) -> bool:
         """Whether the user has listed the values of this column that count."""
         return any(
-            one.flag == "include" and positions_named(one.header, [header]) for one in self._filters
+            one.applied and one.flag == "include" and positions_named(one.header, [header])
+            for one in self._filters
         )
 
     def reasons(self, chunk: Chunk) -> pl.Series | None:

@@ -110,7 +110,11 @@ class StockInterpreter(Interpreter):
                 rule = f"not counted as on hand, since {header!r} is {quoted(sorted(values))}"
                 self.tally.add(rule, int(unusable.sum()), units)
                 usable = pl.when(unusable).then(0.0).otherwise("on_hand")
-                chunk.values = chunk.values.with_columns(on_hand=usable)
+                reserved = pl.col("reserved")
+                if "reserved" not in {*chunk.headers, *self.roles.values()}:
+                    # Those units were taken for reserved, as they are not available.
+                    reserved = (reserved - pl.col("on_hand") + usable).clip(lower_bound=0)
+                chunk.values = chunk.values.with_columns(on_hand=usable, reserved=reserved)
 
     def _warn_of_unused(self, chunk: Chunk) -> None:
         doubtful = []

@@ -20,6 +20,7 @@ UNIT_CHECK = holds(
     "unit_fits",
 )
 _MOSTLY = 0.9
+_AREA_OR_VOLUME = r"([mcdk]?m|ft|in|yd)[23]"
 
 
 class Units:
@@ -31,6 +32,15 @@ class Units:
         self._own = pl.DataFrame(
             schema={"sku": pl.String, "own": pl.String, "own_size": pl.Float64}
         )
+
+    def of_items(self) -> pl.DataFrame:
+        """The `unit` that each `sku` was brought to, where the file names one."""
+        size = (
+            pl.when(pl.col("own_size") != 1)
+            .then(pl.format("{} × ", "own_size"))
+            .otherwise(pl.lit(""))
+        )
+        return self._own.select("sku", unit=size.str.replace(r"\.0 ", " ") + pl.col("own"))
 
     def convert(self, chunk: Chunk) -> tuple[pl.Series, pl.Series] | None:
         """The quantities, and which of them are in their item's unit. None if nothing changes."""
@@ -192,6 +202,8 @@ def measure_of(unit: str) -> tuple[str, float]:
     index = _index()
     if compact(unit) in index:
         return index[compact(unit)]
+    if re.fullmatch(_AREA_OR_VOLUME, compact(unit)):
+        return compact(unit), 1.0
     numbers = re.findall(r"\d+", unit)
     names = [
         index.get(compact(word), ("", 1.0))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from schemas.settings.reading import DecimalMark
 from tasks.ingest.read.grid import TRUE_NUMBER, as_text, key
 from tasks.ingest.read.layout import HeaderMap
 from tasks.ingest.read.names import positions_named
@@ -19,15 +20,18 @@ class Chunk:
     too many or too few cells, `line_readable` is false, and so is every other `_readable`.
     """
 
-    def __init__(self, values: pl.DataFrame, cells: pl.DataFrame, layout: HeaderMap) -> None:
+    def __init__(
+        self, values: pl.DataFrame, cells: pl.DataFrame, layout: HeaderMap, mark: DecimalMark | None
+    ) -> None:
         self.values = values
+        self._mark = mark
         self._cells = cells
         self._layout = layout
         self._kept: pl.Series | None = None  # of the rows as read, once some are dropped
 
     def filter(self, keep: pl.Series) -> "Chunk":
         """Only some rows of `values`, which may have been changed but not reordered."""
-        chunk = Chunk(self.values.filter(keep), self._cells, self._layout)
+        chunk = Chunk(self.values.filter(keep), self._cells, self._layout, self._mark)
         chunk._kept = keep.arg_true() if self._kept is None else self._kept.filter(keep)
         return chunk
 
@@ -62,9 +66,9 @@ class Chunk:
         return None if cells is None else self._repeated(as_text(cells))
 
     def numbers(self, header: str) -> pl.Series | None:
-        """The same as numbers, null where a cell isn't one. 1.234 is a guess if nothing shows."""
+        """The same as numbers, null where a cell isn't one. 1.234 follows the rest of the file."""
         cells = self._column(header)
-        return None if cells is None else self._repeated(guessed_numbers(cells))
+        return None if cells is None else self._repeated(guessed_numbers(cells, self._mark))
 
     def _column(self, header: str) -> pl.Series | None:
         found = positions_named(header, self._layout.header.cells)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from schemas.inputs import InputColumn
-from schemas.settings.reading import ReadSettings
+from schemas.settings.reading import DecimalMark, ReadSettings
 from tasks.ingest.read import values
 from tasks.ingest.read.date_forms import MONTH_NUMBERS, is_spare_week
 from tasks.ingest.read.dates import DateColumn
@@ -111,6 +111,12 @@ class Converter:
         if whole.all():
             return rows
         return rows.with_columns(pl.col("^.*_readable$") & pl.col("line_readable"))
+
+    @property
+    def decimal_mark(self) -> DecimalMark | None:
+        """That of the file as a whole, if anything shows it."""
+        used = (one.mark_in_use for one in self._readers.values() if isinstance(one, NumberColumn))
+        return next(filter(None, (*used, self._settings.decimal, self._hints.mark)), None)
 
     def formats(self) -> dict[str, str]:
         """The date format and decimal mark, as settings, where the file has need of them."""

@@ -172,11 +172,16 @@ class CostColumn(NumberColumn):
         return super()._tidy(as_text(cells, keep_mark=True).str.replace(r"(\d)\s*[%％]$", "$1"))
 
 
-def guessed_numbers(cells: pl.Series) -> pl.Series:
-    """For a column that is only looked at, so that a doubtful mark is no reason to stop."""
+def guessed_numbers(cells: pl.Series, mark: DecimalMark | None = "point") -> pl.Series:
+    """For a column that is only looked at, so that a doubtful mark is no reason to stop.
+
+    `mark` settles a doubt. With none, 12,000 is 12: a side column seldom has thousands.
+    """
     if not cells.dtype.is_numeric() and cells.dtype != pl.String:
         return pl.repeat(None, cells.len(), dtype=pl.Float64, eager=True)
-    column = NumberColumn("unit_cost", None, Hints("point"), is_history=False)
+    if mark is None and cells.dtype == pl.String:
+        mark = "comma" if cells.str.contains(",", literal=True).any() else "point"
+    column = NumberColumn("unit_cost", None, Hints(mark), is_history=False)
     if column.needs_survey(cells.dtype):
         column.survey(cells, pl.int_range(cells.len(), eager=True))
         with suppress(UnclearError):

@@ -99,7 +99,7 @@ def _chunks(
         for piece in table.pieces(frame):
             values = table.convert(piece)
             oddities.note(values.head(piece.height))
-            chunk = Chunk(values.drop("exists", strict=False), piece, layout)
+            chunk = Chunk(values.drop("exists", strict=False), piece, layout, table.decimal_mark)
             yield chunk.filter(values["exists"]) if "exists" in values else chunk
     reading.findings += [describe(grid, layout), *grid.findings, *table.findings()]
     reading.findings += [*clutter.findings(), *carry.findings(), *oddities.findings()]

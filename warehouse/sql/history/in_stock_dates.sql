@@ -1,4 +1,4 @@
-SELECT date, coalesce(bool_or(in_stock), false) AS any_in_stock
+SELECT date, bool_or(coalesce(in_stock, true)) AS any_in_stock
 FROM in_stock_rows
 WHERE load_id = $load
 GROUP BY date

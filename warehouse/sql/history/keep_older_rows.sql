@@ -2,7 +2,7 @@
 WITH corrected AS (
     SELECT sku, location, date
     FROM demand_rows
-    WHERE load_id IN (
+    WHERE load_id = $new OR load_id IN (
         SELECT load_id
         FROM loads
         WHERE status = 'active' AND overlap = 'replace' AND $overlap = 'replace'
@@ -14,7 +14,7 @@ SELECT * REPLACE ($new AS load_id, NULL AS line)
 FROM demand_rows
 ANTI JOIN corrected USING (sku, location, date)
 WHERE load_id = $old
-    AND date < (SELECT min(date) FROM demand_rows WHERE load_id = $new AND line IS NOT NULL)
+    AND date < $start
     AND NOT EXISTS (FROM demand_rows WHERE load_id = $new AND line IS NULL)
     -- The same content read another way brings no older rows, but for those that it had kept.
     AND (
