@@ -37,17 +37,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
+    from tasks.ingest.todays import newest
     from tasks.present.order_files import orders_destination
 
     settings = inherited_settings(arguments, with_files=True)
-    if not (stock := settings.files_of(STOCK_FILE)):
+    if not (stock := newest(settings, STOCK_FILE, settled=False)):
         raise UsageError("Name today's stock with --stock FILE, or as stock in the config file.")
     output = orders_destination(settings, arguments.warehouse, arguments.output)
     parameters = {
-        "stock": stock[0],
+        "stock": stock,
         "output": str(output),
         "warehouse": str(arguments.warehouse),
         "settings": settings,
-        "open_orders": next(iter(settings.files_of(OPEN_ORDERS_FILE)), None),
+        "open_orders": newest(settings, OPEN_ORDERS_FILE, settled=False),
     }
     print(run_flow("flows.orders.orders", parameters, ["great_expectations"]))

@@ -138,3 +138,8 @@ def _read_config(path: Path) -> dict[str, Any]:
         return located(value, folder) if isinstance(value, str) else value
 
     return values | {name: from_here(values[name]) for name in _PATHS if name in values}
+
+
+def with_defaults(stored: dict[str, Any]) -> dict[str, Any]:
+    """An older release stored fewer settings, and worked as the defaults of the others do."""
+    return Settings().model_dump(mode="json") | stored

@@ -116,3 +116,7 @@ class ReadSettings(SettingsGroup):
             headers = (header.strip(),)
         first = next((k for k in KINDS if field in _fields_of(k)), kind)
         return Choice(headers, kind.is_history or kind is first) if headers else None
+
+
+# How the demand file was written says little of any other file, but for the key's headers.
+DEMAND_FILES_OWN = set(ReadSettings.model_fields) - {"sku_column", "location_column", "column"}

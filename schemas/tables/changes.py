@@ -42,9 +42,10 @@ POLICY_CHANGES = Table(
             "changed_input",
             "VARCHAR",
             "What differs, comma-separated: demand, period, review, lead_time, target, measure, "
-            "shortage, policy, demand_model, order_quantity or catalogue_target; or new_item, "
-            "removed_item, other_items (only the demand that its fit borrows from), or "
-            "calculation if no input does.",
+            "shortage, policy, demand_model, order_quantity, active or catalogue_target; or "
+            "new_item or removed_item. Failing those, other_items if its law moved (by the demand "
+            "that its fit borrows from, events or a forecast), and else calculation (costs, packs "
+            "or the spread of its lead time).",
         ),
         Column("old_mean", "DOUBLE", "Expected units per period then."),
         Column("new_mean", "DOUBLE", "Expected units per period now."),

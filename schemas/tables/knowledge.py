@@ -12,8 +12,11 @@ EVENT_PERIODS = Table(
             Column(name, "VARCHAR", "The event is for these items only. Null for any.")
             for name in ("sku", "location", "category")
         ),
+        Column("name", "VARCHAR", "It tells two events with the same uplift apart."),
         PERIOD_NO,
-        Column("share", "DOUBLE", "The share of the period that it covers."),
+        Column("first_day", "INTEGER", "The first of the period's days that it covers, from 0."),
+        Column("last_day", "INTEGER", "The last."),
+        Column("period_days", "INTEGER", "The days in the period."),
         Column("factor", "DOUBLE", "Demand as a multiple of the usual. Null if it is not given."),
     ),
     published=False,

@@ -1,6 +1,6 @@
 """Tables for acting on the plan."""
 
-from schemas.inputs import FRESH_KINDS, STOCK_FILE
+from schemas.inputs import FRESH_KINDS
 from schemas.tables.audit import VALIDATION_RESULTS
 from schemas.tables.catalogue import ITEMS
 from schemas.tables.declaration import ITEM, ITEM_KEY, ITEM_NO, RUN_ID, Column, Table
@@ -108,7 +108,6 @@ ORDER_CHECKS = Table(
     (Column("file", "VARCHAR", "The input checked, if one was."), *VALIDATION_RESULTS.columns[1:]),
 )
 
-REJECTED_STOCK_ROWS = rejects_table(STOCK_FILE)
 
 CURRENT_LEVELS = Table(
     "current_levels",

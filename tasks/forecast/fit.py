@@ -37,7 +37,7 @@ class Fitted:
 
 
 @step("Fitting")
-def fit(run: Run, ranked: Ranked, placed: Placed | None = None) -> Fitted:
+def fit(run: Run, ranked: Ranked, placed: Placed) -> Fitted:
     store, name = run.store, run.settings.demand_model
     model = model_named(name)
     if model.learns:

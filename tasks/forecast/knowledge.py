@@ -12,7 +12,7 @@ from schemas.inputs.forecast import FORECAST_FILE
 from schemas.tables.audit import VALIDATION_RESULTS
 from schemas.tables.catalogue import PERIODS
 from schemas.tables.knowledge import EVENT_PERIODS, OWN_FORECASTS
-from schemas.units import DAYS_IN, Period
+from schemas.units import DAYS_IN, INTERVAL, Period
 from tasks.forecast.uplifts import event_factor
 from tasks.history.aggregate import History
 from tasks.history.calendar import finest_period
@@ -21,8 +21,8 @@ from tasks.runtime.step import Run, step
 from warehouse.loads import Load, active_loads
 from warehouse.store import Store
 
-_LENGTH = {"day": "1d", "week": "1w", "month": "1mo"}
 _YEARS_AHEAD = 3
+_WORKING_DAYS = 5
 
 
 @dataclass(frozen=True)
@@ -45,14 +45,16 @@ def place_knowledge(run: Run, history: History) -> Placed:
 
 
 def _days(store: Store, history: History) -> pl.DataFrame:
-    """Each `date` from the first whole period on, with its `period_no` and `period_days`."""
+    """Each `date` from the first whole period on, with `period_no`, `day_no`, `period_days`."""
     first = store.read(PERIODS).filter(period_no=0)["period_start"].item()
     last = history.last_date + timedelta(days=366 * _YEARS_AHEAD)
-    starts = pl.date_range(first, last, _LENGTH[history.period], eager=True)
+    starts = pl.date_range(first, last, INTERVAL[history.period], eager=True)
     dates = pl.date_range(first, starts[-1], closed="left", eager=True)
     numbers = starts.search_sorted(dates, "right").cast(pl.Int32) - 1
     days = pl.DataFrame({"date": dates, "period_no": numbers})
-    return days.with_columns(period_days=pl.len().over("period_no"))
+    return days.with_columns(
+        day_no=pl.int_range(pl.len()).over("period_no"), period_days=pl.len().over("period_no")
+    )
 
 
 def _place_events(
@@ -134,8 +136,11 @@ def _spread(dates: pl.Series, step: Period, period: Period, days: pl.DataFrame) 
     if DAYS_IN[step] == DAYS_IN[period]:
         return days.filter(pl.col("date").is_in(dates.implode())).with_columns(weight=1.0)
     starts = dates.dt.month_start() if step == "month" else dates
-    ends = starts.dt.offset_by(_LENGTH[step])
-    covered = pl.col("date").is_between(starts[0], ends[-1], "left").mean().over("period_no")
+    ends = starts.dt.offset_by(INTERVAL[step])
+    covered = pl.col("date").is_between(starts[0], ends[-1], "left")
+    if step == "day" and dates.len() >= _WORKING_DAYS:  # a week may end on Friday
+        covered = covered.filter(pl.col("date").dt.weekday().is_in(dates.dt.weekday().implode()))
+    covered = covered.mean().over("period_no")
     return (
         pl.DataFrame({"date": dates, "start": starts, "end": ends})
         .select("date", day=pl.date_ranges("start", "end", closed="left"))

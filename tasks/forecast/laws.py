@@ -45,10 +45,21 @@ def _fitted_laws(profile: pl.DataFrame, history: Callable[[], NDArray[np.float64
 
 def coming_laws(batch: Batch, periods: int) -> list[onhand.Laws]:
     """Each item's stored law for each coming period. The batch is joined to `demand_profile`."""
-    laws, lists = _fitted_laws(batch.items, batch.history), batch.items["coming_means"]
-    counts = lists.list.len().fill_null(0).to_numpy()
-    if not counts.any():
+    laws, means = _fitted_laws(batch.items, batch.history), means_ahead(batch.items)
+    if means.shape[1] == 1:
         return [laws] * periods
-    means = np.repeat(laws.mean[:, np.newaxis], counts.max(), axis=1)
-    means[np.arange(counts.max()) < counts[:, np.newaxis]] = lists.explode().drop_nulls().to_numpy()
-    return Forecast(laws, means=means).coming(periods)
+    own = Forecast(laws, means=means).coming(min(periods, means.shape[1]))
+    return own + own[-1:] * (periods - len(own))
+
+
+def means_ahead(profile: pl.DataFrame) -> NDArray[np.float64]:
+    """Items × coming periods. The last column stands for all later ones.
+
+    Those get the mean of all that were forecast: that of the law may hold a passing event.
+    """
+    lists = profile["coming_means"]
+    counts = lists.list.len().fill_null(0).to_numpy()
+    later = lists.list.mean().fill_null(profile["distribution_mean"]).fill_null(0).to_numpy()
+    means = np.repeat(later[:, np.newaxis], counts.max() + 1, axis=1)
+    means[np.arange(counts.max() + 1) < counts[:, np.newaxis]] = lists.explode().drop_nulls()
+    return means

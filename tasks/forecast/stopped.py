@@ -14,13 +14,19 @@ from warehouse.store import Store
 
 
 def stopped_rows(history: History, batch: Batch) -> dict[str, pl.DataFrame]:
-    """A period in which the item was closed, or nothing at all sold, says nothing."""
+    """A period in which the item was closed, or nothing at all sold, says nothing.
+
+    An item for which the user forecasts demand has not stopped.
+    """
     units = history.units.copy()
     units[:, batch.knowledge.closed_periods] = np.nan
     if isinstance(history, InformedHistory):
         is_closed = history.uplift[:, : history.periods] == 0
         units[:, : is_closed.shape[1]][is_closed] = np.nan
     stopped = has_stopped(units, batch.items["periods_per_year"][0])
+    if isinstance(history, InformedHistory) and (own := history.own):
+        expected = own.row[(own.period >= history.periods) & (own.quantity > 0)]
+        stopped &= ~np.isin(history.rows, expected)
     return {STOPPED_ITEMS.name: batch.items.filter(stopped).select("item_no")}
 
 

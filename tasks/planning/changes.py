@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from importlib.metadata import version
 
-from schemas.settings import Settings
+from schemas.settings import with_defaults
 from schemas.settings.loading import LoadSettings
 from schemas.settings.ordering import OrderSettings
 from schemas.settings.reading import ReadSettings
@@ -57,8 +57,7 @@ def changed_settings(run: Run) -> dict[str, object]:
     last = last_plan(run.store)
     if last is None:
         return {}
-    # A setting that is newer than the last plan was at its default.
-    before = Settings().model_dump(mode="json") | last["settings"]
+    before = with_defaults(last["settings"])
     current = run.settings.model_dump(mode="json", exclude=_NOT_IN_THE_PLAN | _MOVE_NO_LEVEL)
     return {name: before[name] for name, value in current.items() if before[name] != value}
 

@@ -37,9 +37,10 @@ def decision_day(run: Run, today: date, *, for_today: bool = False) -> DecisionD
     # The history may go on into a period that is only part covered.
     query = "SELECT max(date) FROM demand_rows SEMI JOIN (FROM loads WHERE status = 'active') "
     query += "USING (load_id) WHERE date >= $start AND date < $stop"
-    stop = min(then, date.fromisoformat(planned_on) if planned_on else today)
-    latest = run.store.run_text(query, start=forecast_from, stop=stop).item()
-    after = latest + timedelta(1) if latest else forecast_from
+    last_day = date.fromisoformat(planned_on) if planned_on else today
+    latest = run.store.run_text(query, start=forecast_from, stop=min(then, last_day)).item()
+    # With --partial-periods keep, the last period of the fit may still be running.
+    after = latest + timedelta(1) if latest else min(forecast_from, last_day + timedelta(1))
     stale = _if_stale(after, as_of, today, period)
     day = as_of or (max(today, after) if for_today and not stale else after)
     passed = max(round((day - forecast_from).days / DAYS_IN[period]), 0)

@@ -14,7 +14,7 @@ from schemas.settings import Settings
 from schemas.tables.orders import ITEM_NEEDS, STOCK_POSITIONS
 from schemas.tables.policy import POLICY
 from schemas.tables.profile import DEMAND_PROFILE, FEWEST_PERIODS
-from tasks.forecast.laws import coming_laws
+from tasks.forecast.laws import coming_laws, means_ahead
 from tasks.planning.decision_day import QUARTER_DAYS, DecisionDay
 from tasks.planning.positions import Positions, stock_of
 from tasks.runtime.batch import Batch
@@ -107,9 +107,5 @@ def laws_from_today(
 
 def expected_demand_of(items: pl.DataFrame, when: DecisionDay) -> ExpectedDemand:
     """From rows of `demand_profile`."""
-    lists = items["coming_means"].list.slice(when.periods_passed)
-    counts = lists.list.len().fill_null(0).to_numpy()
-    usual = items["distribution_mean"].fill_null(0).to_numpy()
-    means = np.repeat(usual[:, np.newaxis], counts.max() + 1, axis=1)
-    means[np.arange(counts.max() + 1) < counts[:, np.newaxis]] = lists.explode().drop_nulls()
-    return ExpectedDemand.of(means)
+    means = means_ahead(items)
+    return ExpectedDemand.of(means[:, min(when.periods_passed, means.shape[1] - 1) :])

@@ -98,7 +98,7 @@ def backtest_in_brief(published: Path, model: str) -> str:
 
 
 def _left_out(run: Run) -> list[tuple[str, str]]:
-    counts = dict(run.store.frame("backtest_statuses").iter_rows())
+    counts = dict(run.store.frame("backtest_statuses", model=run.settings.demand_model).iter_rows())
     parts = [f"{counted(counts[s], 'item')} {why}" for s, why in _LEFT_OUT.items() if s in counts]
     return [("Left out", "; ".join(parts))] if parts else []
 

@@ -32,7 +32,9 @@ def what_moved(outlook: pl.DataFrame, horizons: pl.Series) -> list[str]:
     sentences = [""] * len(horizons)
     for row in effects.to_dicts():
         if parts := [f"{_CAUSES[name]} ({change})" for name, change in changes(row).items()]:
-            sentences[row["place"]] = f"Until the next order, it is moved by {', '.join(parts)}."
+            sentences[row["place"]] = (
+                f"Over the review period and lead time, it is moved by {', '.join(parts)}."
+            )
     return sentences
 
 

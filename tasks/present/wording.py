@@ -34,7 +34,7 @@ PATTERNS = {
 
 # Each follows "it" or "N items".
 STATUSES = {
-    "no_demand": "had no demand, so nothing is held",
+    "no_demand": "had no demand, or none is expected, so nothing is held",
     "no_history": "had no observed period, so nothing is held",
     "inactive": "went out of use, by the item file, so nothing is held",
     "replaced": "passed all history and stock to a successor, so nothing is held",

@@ -11,6 +11,7 @@ import onhand as library
 from onhand.informed import InformedHistory, OwnForecasts, informed_forecaster
 from onhand.registry import model_named
 from onhand.terms import Terms
+from tasks.forecast.laws import means_ahead
 from tasks.forecast.uplifts import event_factor
 from tests.support import MONDAY, weekly
 
@@ -93,9 +94,6 @@ def test_an_unclear_uplift_is_not_guessed(text, said):
 
 
 def test_events_and_forecasts_reach_the_items_that_they_name(onhand):
-    def week(number, day=0):
-        return MONDAY + timedelta(weeks=number, days=day)
-
     histories = dict.fromkeys(("plain", "toy", "shut", "own"), USUAL) | {"was": [*USUAL[:-1], 80]}
     onhand.write("items.csv", "sku,Warengruppe\ntoy,Toys\nlaunch,\n")
     onhand.write(
@@ -125,3 +123,40 @@ def test_events_and_forecasts_reach_the_items_that_they_name(onhand):
     onhand.write("events.csv", f"start,end,uplift\n{date(2024, 3, 1)},{date(2024, 3, 2)},0.3\n")
     assert "events.csv, line 2: uplift can't be '0.3'" in onhand("run", *files, status=1).text
     assert onhand.by_sku("policy", "order_up_to") == levels
+
+
+def week(number, day=0):
+    return MONDAY + timedelta(weeks=number, days=day)
+
+
+def coming(onhand, number):
+    return dict(onhand.table("forecast").filter(period_start=week(number))["sku", "mean"].rows())
+
+
+def test_events_and_forecasts_are_put_together_day_by_day(onhand):
+    events = [f"shut,{week(24, day)},,Closed," for day in range(7)]
+    events += [f"both,{week(24)},{week(24, 6)},{name},+50%" for name in ("Fair", "Flyer", "Flyer")]
+    events += [f"halves,{week(24)},{week(24, 2)},,x2", f"halves,{week(24, 3)},{week(24, 6)},,x2"]
+    onhand.write("events.csv", "\n".join(["sku,start,end,name,uplift", *events]))
+    days = [week(number, day) for number in (24, 25) for day in range(5)]
+    rows = [("own", day, week(20), 2.0) for day in days]
+    rows += [("own", day, week(23), 5.0) for day in days[3:5]]
+    rows += [("revived", day, week(20), 2.0) for day in days]
+    onhand.write(
+        "plan.csv", pl.DataFrame(rows, ["sku", "date", "made_on", "forecast"], orient="row")
+    )
+    histories = dict.fromkeys(("shut", "both", "halves", "own"), USUAL)
+    histories |= dict.fromkeys(("revived", "gone"), [10] * 4 + [0] * 20)
+    files = "--events", "events.csv", "--forecast", "plan.csv"
+    onhand("run", onhand.write("d.csv", weekly(histories)), *files, "--demand-model", "moments")
+    found = coming(onhand, 24)
+    expected = {"shut": 0, "both": 22.5, "halves": 20, "own": 16}
+    assert {sku: found[sku] for sku in expected} == pytest.approx(expected)
+    assert coming(onhand, 25)["own"] == pytest.approx(10)
+    assert not onhand.by_sku("items", "stopped")["revived"]
+
+
+def test_a_passing_event_does_not_set_the_mean_of_later_periods():
+    lists = pl.Series([[30.0] + [10.0] * 19, []], dtype=pl.List(pl.Float64))
+    profile = pl.DataFrame({"distribution_mean": [20.0, 4.0], "coming_means": lists})
+    assert means_ahead(profile)[:, -1].tolist() == [11, 4]

@@ -5,7 +5,8 @@ from typing import Any
 import polars as pl
 
 from onhand.registry import policy_named
-from tasks.present.report.evidence import backtest_results, optimisation_results, with_defaults
+from schemas.settings import with_defaults
+from tasks.present.report.evidence import backtest_results, optimisation_results
 from tasks.present.report.items import item_table
 from tasks.present.report.today import todays_work
 from tasks.present.wording import PATTERNS, methods_by_measure

@@ -5,25 +5,33 @@ from typing import Any
 
 import polars as pl
 
-from schemas.settings import Settings, flag_of
+from schemas.settings import flag_of, with_defaults
 from tasks.present.equal_service import WHAT_RIVALS_DO, against_rivals
 from tasks.present.wording import MEASURES, PATTERNS
 from warehouse.database import Database
 
 _MOST_CURVE_POINTS = 300
-_REPLAYED_SETTINGS = ("policy", "review", "lead_time", "target", "measure", "shortage", "objective")
-
-
-def with_defaults(stored: dict[str, Any]) -> dict[str, Any]:
-    """An older release stored fewer settings, and worked as the defaults of the others do."""
-    return Settings().model_dump(mode="json") | stored
+_REPLAYED_SETTINGS = (
+    "policy",
+    "review",
+    "lead_time",
+    "target",
+    "measure",
+    "shortage",
+    "objective",
+    "holding_cost",
+    "shortage_cost",
+    "order_cost",
+    "service_floor",
+)
 
 
 def backtest_results(database: Database, plan: dict[str, Any]) -> dict[str, Any] | None:
     rows = database.run_text("FROM backtest_summary ORDER BY model, target")
-    if rows.is_empty():
+    model = plan["settings"]["demand_model"]
+    if model not in rows["model"]:  # an older release replayed fewer models
         return None
-    measure, model = rows["measure"][0], plan["settings"]["demand_model"]
+    measure = rows["measure"][0]
     in_money = bool(rows["mean_stock_value"].sum())
     rows = rows.with_columns(
         delivered=f"delivered_{measure.replace('-', '_')}",

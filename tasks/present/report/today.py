@@ -30,7 +30,6 @@ def todays_work(database: Database) -> dict[str, Any] | None:
         "purchases": database.frame("report_purchases", most=_MOST_PURCHASES).to_dicts(),
         "health": database.row("report_health"),
         "pipeline": database.row("pipeline_totals"),
-        "forecast_end": database.run_text("SELECT max(period_start) FROM forecast").item(),
         "overdue": database.frame("overdue_totals").to_dicts(),
         "lists": {name: rows.to_dicts() for name, rows in lists.items()},
         "months": database.frame("report_months", most=_MOST_MONTHS).to_dicts(),

@@ -3,10 +3,13 @@ SELECT
     sku,
     nullif(location, '') AS location,
     category,
+    name,
     period_no,
-    count(*) / any_value(period_days) AS share,
+    min(day_no) AS first_day,
+    max(day_no) AS last_day,
+    period_days,
     factor
 FROM events
 JOIN days ON days.date BETWEEN start AND coalesce("end", start)
-GROUP BY line, sku, location, category, period_no, factor
+GROUP BY line, sku, location, category, name, period_no, period_days, factor
 ORDER BY line, period_no

@@ -1,5 +1,9 @@
 WITH levels AS NOT MATERIALIZED (
-    SELECT *, coalesce(order_up_to, reorder_point) AS level FROM policy_history
+    SELECT
+        *,
+        coalesce(order_up_to, reorder_point) AS level,
+        status NOT IN ('inactive', 'replaced') AS is_active
+    FROM policy_history
 )
 
 SELECT
@@ -23,11 +27,12 @@ SELECT
                 if(old.demand_model <> new.demand_model, 'demand_model', NULL),
                 if(old.review <> new.review, 'review', NULL),
                 if(old.lead_time <> new.lead_time, 'lead_time', NULL),
-                if(old.target <> new.target, 'target', NULL),
+                if(old.target IS DISTINCT FROM new.target, 'target', NULL),
                 if(old.measure <> new.measure, 'measure', NULL),
                 if(old.shortage <> new.shortage, 'shortage', NULL),
                 if(old.policy <> new.policy, 'policy', NULL),
                 if(old.order_quantity <> new.order_quantity, 'order_quantity', NULL),
+                if(old.is_active <> new.is_active, 'active', NULL),
                 if('optimised' IN (old.status, new.status), 'catalogue_target', NULL)
             ), ''),
             if(
@@ -46,5 +51,6 @@ SELECT
     $new_run AS run_id
 FROM (FROM levels WHERE run_id = $old_run) AS old
 FULL JOIN (FROM levels WHERE run_id = $new_run) AS new USING (sku, location)
-WHERE old.level IS DISTINCT FROM new.level OR old.order_quantity IS DISTINCT FROM new.order_quantity
+WHERE (old.level, old.reorder_point, old.order_quantity)
+    IS DISTINCT FROM (new.level, new.reorder_point, new.order_quantity)
 ORDER BY sku, location

@@ -1,1 +1,1 @@
-SELECT status, count(*) AS items FROM backtest_items WHERE model = 'auto' GROUP BY status
+SELECT status, count(*) AS items FROM backtest_items WHERE model = $model GROUP BY status

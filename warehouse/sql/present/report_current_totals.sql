@@ -9,8 +9,10 @@ SELECT
     sum(understock_value) AS understock_value,
     avg(today.csl) AS csl,
     avg(planned.csl) AS our_csl,
-    sum(today.fill_rate * distribution_mean) / nullif(sum(distribution_mean), 0) AS fill_rate,
-    sum(planned.fill_rate * distribution_mean) / nullif(sum(distribution_mean), 0) AS our_fill_rate,
+    sum(today.fill_rate * distribution_mean)
+        / nullif(sum(distribution_mean) FILTER (today.fill_rate IS NOT NULL), 0) AS fill_rate,
+    sum(planned.fill_rate * distribution_mean)
+        / nullif(sum(distribution_mean) FILTER (planned.fill_rate IS NOT NULL), 0) AS our_fill_rate,
     sum(today.expected_on_hand) AS on_hand,
     sum(planned.expected_on_hand) AS our_on_hand,
     sum(today.expected_on_hand * unit_cost) AS stock_value,

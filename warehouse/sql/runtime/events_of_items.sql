@@ -21,17 +21,30 @@ matched AS (
     FROM wanted JOIN event_periods ON event_periods.sku IS NULL
 ),
 
--- A row that is given twice counts once.
-distinct_events AS (
-    SELECT DISTINCT item_no, period_no, share, factor
+-- An event that is given twice counts once on each of its days.
+event_days AS (
+    SELECT DISTINCT
+        item_no, period_no, period_days, name, factor,
+        unnest(generate_series(first_day, last_day)) AS day_no
     FROM matched
     WHERE coalesce(location = place, true) AND (category IS NULL OR category = kind)
+),
+
+days AS (
+    SELECT
+        item_no,
+        period_no,
+        period_days,
+        list_product(list_sort(list(coalesce(factor, 1)))) AS factor,
+        bool_or(factor IS NULL) AS is_unstated
+    FROM event_days
+    GROUP BY item_no, period_no, period_days, day_no
 )
 
 SELECT
     item_no,
     period_no,
-    list_product(list_sort(list(1 + share * (coalesce(factor, 1) - 1)))) AS uplift,
-    least(list_sum(list_sort(list(if(factor IS NULL, share, 0)))), 1) AS promotion
-FROM distinct_events
-GROUP BY ALL
+    1 + list_sum(list_sort(list(factor - 1))) / period_days AS uplift,
+    count(*) FILTER (is_unstated) / period_days AS promotion
+FROM days
+GROUP BY item_no, period_no, period_days
