@@ -7,7 +7,7 @@ from onhand._kernels.continuous import CSL, FILL_RATE, MEAN_STOCK, Policies
 from onhand._kernels.jit import Floats
 from onhand.laws import Laws, in_lots
 
-_NO_FUZZY_WORK = 0.999
+NO_FUZZY_WORK = 0.999  # a tolerance that the fuzzy method meets at once
 _FREE_STEPS = 4
 
 
@@ -34,7 +34,7 @@ def service_between_lots(
     )
     lots = in_lots(laws, unit, (middle + quantity + 3) * unit).take(item)
     values = np.zeros((len(item), kernel.COLUMNS))
-    kernel.answer_sq(lots._arrays, nodes, CSL, backorder, 0, _NO_FUZZY_WORK, values)
+    kernel.answer_sq(lots._arrays, nodes, CSL, backorder, 0, NO_FUZZY_WORK, values)
     if not backorder:  # of the cycles that use up their last lot, about half needed more
         values[:, CSL] -= half_lot[item] * (values[:, CSL] + values[:, kernel.LEFT_EMPTY] - 1)
     below, at, above = values[:, : MEAN_STOCK + 1].reshape(-1, 3, 3).swapaxes(0, 1)

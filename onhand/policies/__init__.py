@@ -114,7 +114,7 @@ class Policy(ABC):
 
     @abstractmethod
     def for_targets(self, laws: Laws, terms: Terms, targets: Floats) -> NDArray:
-        """Just the parameters, as items × parameters × targets, for a backtest."""
+        """For a backtest: the parameters, then CSL and fill rate, as items × those × targets."""
 
     @abstractmethod
     def from_level(self, level: Floats, mean: Floats, terms: Terms) -> NDArray:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from onhand._kernels.jit import Floats, Ints
+from onhand._sq_lots import NO_FUZZY_WORK
 from onhand._sq_solver import MAX_POINT
 from onhand.continuous import SqPlan, evaluate_sq_many, plan_sq
 from onhand.laws import Laws
@@ -15,7 +16,6 @@ from onhand.policies import Columns, Outcomes, Parameters, Policy, calculation, 
 from onhand.simulation import Simulation, simulate_sq
 from onhand.terms import Terms
 
-_NO_FUZZY_WORK = 0.99  # a tolerance that the fuzzy method meets at once
 _BACKTEST_POINT = 100  # a higher s is found in lots
 
 
@@ -61,7 +61,7 @@ class ReorderPoint(Policy):
             quantity,
             terms.lead_time[item],
             shortage=terms.shortage,
-            tolerance=_NO_FUZZY_WORK,
+            tolerance=NO_FUZZY_WORK,
         )
         return Outcomes(found.csl, found.fill_rate, found.on_hand, found.exact, quantity)
 
@@ -74,7 +74,7 @@ class ReorderPoint(Policy):
 
     def for_targets(self, laws: Laws, terms: Terms, targets: Floats) -> NDArray:
         plans = [
-            _search(laws, terms, target, tolerance=_NO_FUZZY_WORK, max_point=_BACKTEST_POINT)
+            _search(laws, terms, target, tolerance=NO_FUZZY_WORK, max_point=_BACKTEST_POINT)
             for target in targets.T
         ]
         return np.transpose(

@@ -93,7 +93,7 @@ def _findings(
     yield Finding.of(
         "listed lead times are near the real ones",
         far.height,
-        f"The item file's lead time is far from the receipts' for {counted(far.height, 'item')}: "
+        f"The listed lead time is far from the receipts' for {counted(far.height, 'item')}: "
         f"{listed(examples, far.height)}. The plan follows the receipts. See lead_times.",
         "warning",
     )

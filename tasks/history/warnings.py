@@ -47,7 +47,8 @@ def _silent_periods(periods: pl.DataFrame, period: Period) -> Finding:
         "something sold in every period",
         0 if ordinary and len(silent) < periods.height else len(silent),
         f"Nothing at all sold in {counted(len(silent), period)}, which count as zero demand "
-        f"unless auto takes them for a closure: {listed(silent)}. {remedy or 'Check for a missing export.'}",
+        f"unless auto takes them for a closure: {listed(silent)}. "
+        f"{remedy or 'Check for a missing export.'}",
         "warning",
     )
 

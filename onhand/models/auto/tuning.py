@@ -13,7 +13,7 @@ class AutoTuning:
     # A backtest learns again when the history has grown by this factor.
     relearn_growth: float = 1.12
 
-    # A period with no sale at all was closed, if this many items sold in the one like it before.
+    # A period with no sale at all was closed, if this many items sold in one like it lately.
     fewest_sellers: int = 20
     longest_closure: int = 6  # periods (for days, weeks); after that, no trade is no demand
     # What a period still weighs after one more, in the mean that fills a stock-out.

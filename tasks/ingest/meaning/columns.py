@@ -15,6 +15,7 @@ from tasks.ingest.read import Chunk
 from tasks.ingest.read.names import compact, positions_named
 from tasks.runtime.findings import quoted
 
+MOST_VALUES = 300  # a column with more is free text
 WHOLE_NUMBER = r"^(\d+)[.,]0{1,2}$"  # a code that was saved as 261.0
 
 

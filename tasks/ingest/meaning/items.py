@@ -9,7 +9,14 @@ from schemas.errors import RefusedDataError
 from schemas.inputs import InputKind
 from schemas.settings import Settings
 from schemas.settings.pairs import split_pair
-from tasks.ingest.meaning.columns import WHOLE_NUMBER, is_header, option, text_of, word_set
+from tasks.ingest.meaning.columns import (
+    MOST_VALUES,
+    WHOLE_NUMBER,
+    is_header,
+    option,
+    text_of,
+    word_set,
+)
 from tasks.ingest.meaning.item_words import ITEM_STATUSES
 from tasks.ingest.meaning.packs import PackInterpreter
 from tasks.ingest.meaning.selection import BLANK
@@ -20,7 +27,6 @@ from tasks.runtime.findings import Finding, Outcome, counted, listed, quoted
 _YES = {*vocabulary.TRUE.split(), "1", "-1", "✓", "✔"}
 _NO = {*vocabulary.FALSE.split(), "0"}
 _NOTHING = {*vocabulary.MISSING, "-", "--", "0", "#n/a"}
-_MOST_VALUES = 300  # a column with more is free text
 _SHOWN = 5
 
 
@@ -68,7 +74,7 @@ class ItemInterpreter(PackInterpreter):
         is_own = header in chunk.headers.get("active", ())
         is_status = is_header(header, "item status", "any status")
         is_read = is_own or not self.columns.is_named("active")
-        if len(counts) > _MOST_VALUES and not is_own and header not in self._named:
+        if len(counts) > MOST_VALUES and not is_own and header not in self._named:
             return pl.Series(dtype=pl.Boolean).clear(text.len())
         # What a yes says. Under "Status", 1 and 2 may mean anything.
         yes = False if is_header(header, "inactive") else True if is_own else None

@@ -9,6 +9,7 @@ import polars as pl
 
 from tasks.ingest.meaning import row_words as words
 from tasks.ingest.meaning.columns import (
+    MOST_VALUES,
     WHOLE_NUMBER,
     Columns,
     is_header,
@@ -20,7 +21,6 @@ from tasks.ingest.meaning.phrases import phrase_meaning
 from tasks.ingest.read import Chunk, vocabulary
 from tasks.ingest.read.names import compact, plain_words
 
-_MOST_VALUES = 300  # a column with more is free text
 _SAMPLE_ROWS = 1000
 _FEW_VALUES, _MOSTLY = 30, 0.5  # of a column that is told by its values alone
 _NOT_DEMAND = (*words.LEFT_OUT, "return", "returned", "reversal")
@@ -79,7 +79,7 @@ class Label:
         elif self.is_flag:
             return self._flags(text, chunk)
         values = text.drop_nulls().unique()
-        if values.len() > _MOST_VALUES:
+        if values.len() > MOST_VALUES:
             return text.clear(text.len())
         self._learn([*self.meanings, *values.sort()])
         returns = [value for value, meaning in self.meanings.items() if meaning == "return"]

@@ -30,7 +30,7 @@ def share_not_cancelled(
     if cancelled is None:
         return None
     # More cancelled than ordered shows a net quantity, unless it is a stray slip.
-    if (cancelled > ordered.abs()).sum() > _STRAY_SHARE * (cancelled > 0).sum():
+    if (cancelled > ordered.abs()).sum() > _STRAY_SHARE * int((cancelled > 0).sum()):
         rule = f"not reduced by {headers[0]!r}, which exceeds some quantities: they are net already"
         tally.add(rule, int((cancelled > 0).sum()))
         return None

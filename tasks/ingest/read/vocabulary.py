@@ -1,4 +1,4 @@
-"""The words that exports use in their cells, in English, Spanish, German and French.
+"""The words that exports use in their cells, in several languages.
 
 The usual headers of each column are declared with it, in `schemas.inputs`.
 """
