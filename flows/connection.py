@@ -34,8 +34,10 @@ _FLUSH_ROUNDS = 20
 @contextmanager
 def connection_to(url: str) -> Iterator[None]:
     """Go round any proxy to a server on this machine, and leave nothing waiting to be sent."""
-    before, is_loud = os.environ.get("no_proxy"), logging.raiseExceptions
-    if _host_of(url) in _LOOPBACK:
+    before = os.environ.get("no_proxy") or os.environ.get("NO_PROXY", "")
+    is_loud = logging.raiseExceptions
+    host = _host_of(url)
+    if host in _LOOPBACK:
         os.environ["no_proxy"] = "*"
     logging.raiseExceptions = False  # or Prefect prints each log that it fails to send
     try:
@@ -43,8 +45,10 @@ def connection_to(url: str) -> Iterator[None]:
     finally:
         flush()
         logging.raiseExceptions = is_loud
-        os.environ.pop("no_proxy", None)
-        os.environ.update({} if before is None else {"no_proxy": before})
+        if host in _LOOPBACK:  # Prefect's threads may still be trying to reach it
+            os.environ["no_proxy"] = ",".join(
+                filter(None, dict.fromkeys([*before.split(","), host]))
+            )
 
 
 @contextmanager

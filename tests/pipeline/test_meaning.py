@@ -135,7 +135,7 @@ def test_a_real_stretch_of_history_is_not_stray():
 
 
 def test_a_clean_history_gets_no_warning(onhand):
-    onhand("run", onhand.write("d.csv", random_catalogue(weeks=60)))
+    onhand("run", onhand.write("d.csv", random_catalogue(weeks=60, seed=1)))
     assert warnings_of(onhand) == {}
 
 

@@ -101,4 +101,4 @@ def test_prefect_sees_each_step_follow_the_last_and_both_views_compare_one_model
     said = onhand("backtest", "--targets", "50,99.9").text
     words = re.search(r"moments would hold (about .*? \(interpolated\))", said)[1]
     page = (onhand.folder / "onhand-data" / "published" / "report.html").read_text("utf-8")
-    assert f"would hold {words}" in page
+    assert f"would hold <b>{words}</b>" in page

@@ -197,21 +197,29 @@ def _best_step(
         other_gap, other_weight = _elsewhere(gap, expected, cycle, width)
         for prior in AUTO.prior_precisions:
             signal = other_gap / (other_weight + prior)
-            trust, gain = _trust(signal[:, : gap.shape[1]], gap, expected, cycle.name != "event")
+            trust, gain = _trust(
+                signal[:, : gap.shape[1]],
+                gap,
+                expected,
+                cycle.name != "event",
+                AUTO.most_trust if width else 1.0,
+            )
             if gain > most:
                 gaps = trust * signal[: len(names)]
                 best, most = Step(cycle.name, scope, trust, prior, width, names, gaps), gain
     return best
 
 
-def _trust(signal: Floats, gap: Floats, expected: Floats, doubted: bool) -> tuple[float, float]:
-    """The slope of gap on signal × expected, up to 1, and the squared error that it saves."""
+def _trust(
+    signal: Floats, gap: Floats, expected: Floats, doubted: bool, most: float
+) -> tuple[float, float]:
+    """The slope of gap on signal × expected, up to `most`, and the squared error that it saves."""
     agreements = np.einsum("ij,ij->j", signal, gap)
     strengths = np.einsum("ij,ij,ij->j", signal, signal, expected)
     agreement, strength = agreements.sum(), strengths.sum()
     if agreement <= _TINY:
         return 0.0, 0.0
-    trust = min(agreement / strength, 1.0)
+    trust = min(agreement / strength, most)
     if doubted:
         # Items share their shocks, so the slope's variance is clustered by slot.
         variance = ((agreements - agreement / strength * strengths) ** 2).sum()

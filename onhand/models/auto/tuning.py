@@ -23,6 +23,7 @@ class AutoTuning:
     prior_precisions: tuple[float, ...] = (0.3, 2.0, 12.0, 70.0)  # those that are tried
     most_precision: float = 10.0  # of one item in one period
     season_widths: tuple[int, ...] = (0, 2, 5)  # weeks on each side that share their evidence
+    most_trust: float = 1.15  # in a season so shared, whose peaks that has flattened
     yearly_discount: float = 0.75  # what evidence weighs a year away
     least_t_squared: float = 10.0  # each pair of like slots counts twice, so this is t = 2.2
     least_effect: float = 0.03  # the root mean square of one that is worth keeping
