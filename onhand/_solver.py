@@ -17,6 +17,7 @@ from onhand._kernels.periodic import GIVEN, Answers, Questions, Settings, answer
 from onhand._kernels.twins import first_twins
 from onhand._lots import grids_for, likely_range, may_be_large
 from onhand.laws import Laws
+from onhand.threads import in_parts
 
 MAX_PERIODS, MAX_STATES = 10_000, 2_000_000
 TOO_LARGE = (
@@ -94,15 +95,20 @@ def solve(problem: Problem, questions: Questions, measures: list[str]) -> tuple[
     small = first & active
     large = np.flatnonzero(small & may_be_large(laws, review, lead_time, high, problem.quick))
     small[large] = False
-    if small.any():
-        answer(laws._arrays, settings, questions, np.flatnonzero(small), *asked)
-    if len(large):
+
+    def answer_in_lots(items: Ints) -> None:
         grids = grids_for(
-            laws.take(large), review[large], lead_time[large], problem.exact, problem.quick
+            laws.take(items), review[items], lead_time[items], problem.exact, problem.quick
         )
-        blur = (grids.margin + review[large] + lead_time[large]) * (grids.largest_unit - 1)
-        upper_bound[large] += blur.astype(np.int64)
-        answer_large(laws._arrays, settings, grids, questions, large, *asked)
+        blur = (grids.margin + review[items] + lead_time[items]) * (grids.largest_unit - 1)
+        upper_bound[items] += blur.astype(np.int64)
+        answer_large(laws._arrays, settings, grids, questions, items, *asked)
+
+    in_parts(
+        np.flatnonzero(small),
+        lambda items: answer(laws._arrays, settings, questions, items, *asked),
+    )
+    in_parts(large, answer_in_lots)
 
     if not first.all():
         _, source = take_lists(questions.offsets, twins)

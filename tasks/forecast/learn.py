@@ -8,9 +8,11 @@ from onhand.calibration import SAMPLE_ITEMS
 from onhand.informed import baseline
 from onhand.models import DemandModel
 from onhand.registry import model_named
+from onhand.threads import solving_on
 from schemas.settings import Settings
 from tasks.forecast.known import known_history
 from tasks.runtime.batch import Batch, batch_with_history, whole_periods
+from tasks.runtime.step import thread_count
 from tasks.runtime.terms import terms_of
 from warehouse.store import Store
 
@@ -33,5 +35,6 @@ def learned_model(
     terms = terms_of(sample.items, settings)
     if terms.by_cost:
         targets = [*targets, *np.unique(terms.target)]
-    model.learn(baseline(model, known_history(sample)), terms, np.array(list(targets)), origins)
+    with solving_on(thread_count(settings)):
+        model.learn(baseline(model, known_history(sample)), terms, np.array(list(targets)), origins)
     return model

@@ -6,6 +6,7 @@ from scipy import stats
 
 import onhand
 from onhand import Binomial, Discrete, Laws, NegativeBinomial, Poisson
+from onhand.threads import solving_on
 from tests.maths.naive import assert_smallest, random_catalogue
 
 
@@ -130,3 +131,13 @@ def test_an_empty_catalogue_gives_an_empty_plan():
 def test_a_wrong_setting_is_named(wrong, message):
     with pytest.raises(ValueError, match=message):
         onhand.plan(Laws.of([Poisson(1)]), **{"target": 0.9, "review": 1, "lead_time": 1} | wrong)
+
+
+def test_sharing_a_call_among_threads_changes_no_figure():
+    mean = np.random.default_rng(0).lognormal(4, 3, 400)
+    laws = onhand.Laws.from_moments(mean, mean + mean**2 / 4)
+    alone = onhand.plan(laws, target=0.95, review=2, lead_time=1)
+    with solving_on(3):
+        shared = onhand.plan(laws, target=0.95, review=2, lead_time=1)
+    for name, values in vars(alone).items():
+        assert np.array_equal(values, getattr(shared, name)), name
