@@ -18,6 +18,7 @@ from onhand._kernels.minmax_tables import (
     Levels,
     Outcome,
     chance_of_demand,
+    cycle_divisor,
     extend_tables,
     failure,
     order_size,
@@ -60,7 +61,7 @@ def _shortened(item: Item, levels: Levels, room: int) -> Levels:
     point, span, pack, least = levels
     size = order_size(levels, 0)
     if pack > room:
-        smaller = room + (pack - room) % min(item.divisor, room)
+        smaller = room + (pack - room) % min(cycle_divisor(item), room)
         return Levels(point, smaller - min(size - span, smaller - 1), smaller, smaller)
     step = pack * item.divisor * item.review if pack * item.divisor <= room // item.review else pack
     cut = max(size - room, 0) // step * step

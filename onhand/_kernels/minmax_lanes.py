@@ -22,6 +22,7 @@ from onhand._kernels.minmax_tables import (
     Levels,
     Outcome,
     chance_of_demand,
+    cycle_divisor,
     order_size,
     width_of,
 )
@@ -220,8 +221,7 @@ def _run(item: Item, levels: Levels, start: int, stop: int, seed: int, lanes: La
 @subroutine
 def _open(item: Item, levels: Levels, grain: float, lanes: Lanes) -> None:
     """Spread the shelves over an order's length, among the positions that S can lead to."""
-    divisor = item.divisor * (item.review if item.demand.family == CONSTANT else 1)
-    spacing, size = max(np.rint(divisor / grain), 1.0), order_size(levels, 0)
+    spacing, size = max(np.rint(cycle_divisor(item) / grain), 1.0), order_size(levels, 0)
     ring = int(item.lead_times[-1]) + 1
     for place in range(len(lanes.shelves)):
         lanes.shelves[place] = 0.0

@@ -13,6 +13,8 @@ import numpy as np
 from onhand._kernels.convolution import clear, copy
 from onhand._kernels.jit import Floats, Ints, kernel, subroutine
 from onhand._kernels.minmax_tables import (
+    CLOSE,
+    CYCLE,
     EXACT,
     GAP,
     HELD,
@@ -117,6 +119,25 @@ def _list_states(item: Item, levels: Levels, table: Floats, graph: Graph) -> int
 
 
 @subroutine
+def _has_one_long_run(graph: Graph, visits: Floats, leads_there: Floats) -> bool:
+    """Whether every state leads to the most visited one."""
+    likeliest = 0
+    for state in range(len(visits)):
+        likeliest = state if visits[state] > visits[likeliest] else likeliest
+    clear(leads_there)
+    leads_there[likeliest], found, before = 1.0, 1, 0
+    while before < found < len(visits):
+        before = found
+        for state in range(len(visits) - 1, -1, -1):
+            for edge in range(graph.offsets[state], graph.offsets[state + 1]):
+                if leads_there[state]:
+                    break
+                leads_there[state] = leads_there[graph.ends[edge]]
+                found += leads_there[state] > 0.0
+    return found == len(visits)
+
+
+@subroutine
 def with_several_orders(
     item: Item, levels: Levels, max_sweeps: int, table: Floats, graph: Graph
 ) -> Outcome:
@@ -158,5 +179,9 @@ def with_several_orders(
                 orders += visits[state] * values[_ORDERS, state]
             review = item.review
             csl, asked = served / chance_of_demand(item.demand, review), review * item.demand.mean
-            return Outcome(csl, sold / asked, held / review, 0.0, orders / review, EXACT)
+            # If every cycle has demand, a shelf that keeps selling out can lock into one of several
+            # patterns of orders, and the sweeps don't weigh those by their chances.
+            is_exact = table[CYCLE, 0] > _NEVER or _has_one_long_run(graph, visits, last)
+            quality = EXACT if is_exact else CLOSE
+            return Outcome(csl, sold / asked, held / review, 0.0, orders / review, quality)
     return failure()

@@ -34,6 +34,7 @@ from onhand._kernels.minmax_tables import (
     Outcome,
     add_scaled,
     chance_of_demand,
+    cycle_divisor,
     order_size,
     take_away,
     width_of,
@@ -100,7 +101,7 @@ def _fill_positions(
     notes[SETTLED] = 1.0
     if levels.span == 1 and levels.least == levels.pack:
         # (R, s, nQ): uniform over the positions that can be reached (Hadley and Whitin 1963).
-        spacing = math.gcd(item.divisor if item.lot == 1 else 1, levels.pack)
+        spacing = math.gcd(cycle_divisor(item) if item.lot == 1 else 1, levels.pack)
         for place in range(width):
             positions[place] = spacing / width if place % spacing == 0 else 0.0
         return

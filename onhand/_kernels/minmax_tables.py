@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from onhand._kernels.convolution import clear, mirrored_dot, support
-from onhand._kernels.demand import Demand, log_transform, pmf_over
+from onhand._kernels.demand import CONSTANT, Demand, log_transform, pmf_over
 from onhand._kernels.jit import Floats, subroutine
 
 # Rows of the table, by units. First pmfs: of demand over R, over L, from the last review before a
@@ -76,6 +76,18 @@ def order_size(levels: Levels, undershoot: int) -> int:
 def width_of(levels: Levels) -> int:
     """How far above s the position can be."""
     return max(levels.span + levels.pack - 1, levels.least)
+
+
+@subroutine
+def cycle_divisor(item: Item) -> int:
+    """Of every review period's demand. Two periods that each sell 1 or 3 sell an even number."""
+    units = item.demand.units
+    if item.demand.family == CONSTANT:
+        return item.review * item.divisor
+    divisor = item.review * int(units[0]) if len(units) else 1
+    for point in range(1, len(units)):
+        divisor = math.gcd(divisor, int(units[point] - units[0]))
+    return divisor
 
 
 @subroutine

@@ -93,6 +93,23 @@ def test_exact_results_match_a_chain_of_periods(seed):
     assert found.exact and figures(found) == pytest.approx(expected, abs=1e-8)
 
 
+@pytest.mark.parametrize("shortage", ["lost-sales", "backorder"])
+@pytest.mark.parametrize("pmf", [[0, 1], [0, 0, 1], [0, 0.5, 0, 0.5], [0, 0.4, 0, 0, 0.6]], ids=str)
+def test_packs_leave_only_the_positions_that_a_review_periods_demand_can_reach(pmf, shortage):
+    for review, pack in itertools.product((2, 3), (2, 3, 4, 6)):
+        found = evaluate_min_max(Discrete(pmf), 6, 7, review, 1, pack_size=pack, shortage=shortage)
+        expected = by_periods(pmf, 6, 7, review, {1: 1.0}, pack, 0, shortage)
+        assert found.exact and figures(found) == pytest.approx(expected, abs=1e-8)
+
+
+def test_a_shelf_that_can_lock_into_several_patterns_of_orders_is_not_exact():
+    pmf = [0, 0, 0.4, 0, 0.6]
+    assert not evaluate_min_max(Discrete(pmf), 6, 7, 2, 4, min_order=3).exact
+    found = evaluate_min_max(Discrete(pmf), 17, 18, 2, 4, min_order=3)
+    expected = by_periods(pmf, 17, 18, 2, {4: 1.0}, 1, 3, "lost-sales")
+    assert found.exact and figures(found) == pytest.approx(expected, abs=1e-8)
+
+
 @pytest.mark.parametrize("law", [Poisson(0.6), NegativeBinomial(1.2, 5), Binomial(2, 1)], ids=str)
 @pytest.mark.parametrize(("review", "lead_time"), [(1, 0), (3, 1), (2, 2), (1, 3), (3, 5)])
 def test_with_no_gap_it_is_order_up_to(law, review, lead_time):
