@@ -97,3 +97,10 @@ class Discrete:
 
 
 Law = Poisson | NegativeBinomial | Binomial | Discrete
+
+
+def require_law(demand: object) -> None:
+    if not isinstance(demand, Law):
+        raise TypeError(
+            f"demand must be a Poisson, NegativeBinomial, Binomial or Discrete law, not {demand!r}"
+        )

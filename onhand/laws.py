@@ -17,7 +17,7 @@ from onhand._kernels.demand import (
 )
 from onhand._kernels.jit import Bools, Floats, Ints
 from onhand._kernels.lot_laws import fill_in_lots
-from onhand.law import Binomial, Discrete, Law, NegativeBinomial, Poisson
+from onhand.law import Binomial, Discrete, Law, NegativeBinomial, Poisson, require_law
 
 _NAMES = np.array(["poisson", "negative_binomial", "binomial", "constant", "empirical"])
 _POISSON_BAND = 0.1
@@ -242,10 +242,7 @@ def from_points(count: int, item: Ints, units: Floats, weights: Floats) -> Laws:
 
 
 def _as_laws(law: Law) -> Laws:
+    require_law(law)
     if isinstance(law, Discrete):
         return Laws.from_samples([law.units], [law.pmf])
-    if not isinstance(law, Law):
-        raise TypeError(
-            f"demand must be a Poisson, NegativeBinomial, Binomial or Discrete law, not {law!r}"
-        )
     return Laws.from_moments(law.mean, law.variance, poisson_band=0.0)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from onhand._arrays import require, whole_numbers
+from onhand._arrays import per_item, require, whole_numbers
 from onhand._kernels import projected as kernel
 from onhand._pipeline import (
     CATALOGUE_CELLS,
@@ -96,7 +96,8 @@ def projected_order(
     if pipeline.ndim != 1:
         raise ValueError("arriving must be a list, with the units for each coming period")
     require(np.isfinite(pipeline) & (pipeline >= 0), "arriving", "finite and 0 or more", pipeline)
-    require(np.isfinite(on_hand), "on_hand", "finite", on_hand)
+    shelf = per_item(on_hand, "on_hand", 1)
+    require(np.isfinite(shelf), "on_hand", "finite", shelf)
     lead = len(pipeline) if lead_time is None else lead_time
     by_cost = holding_cost is not None or shortage_cost is not None or bool(order_cost)
     if target is None and not by_cost:
@@ -119,7 +120,7 @@ def projected_order(
     )
     if by_cost:
         terms.require_costs()
-    stock = Stock.with_pipeline(np.array([on_hand]), pipeline[np.newaxis])
+    stock = Stock.with_pipeline(shelf, pipeline[np.newaxis])
     found = projected_orders(_coming(demand, terms), stock, terms, cells=ONE_ITEM_CELLS)
     if np.isnan(found.ordered[0]):
         raise ValueError(TOO_LARGE)

@@ -20,7 +20,7 @@ from numpy.typing import ArrayLike
 from onhand._arrays import owners, per_item, quantities, ratio, require, whole_numbers
 from onhand._kernels import replay
 from onhand._kernels.jit import Floats, Ints
-from onhand.law import Binomial, Discrete, Law, NegativeBinomial
+from onhand.law import Binomial, Discrete, Law, NegativeBinomial, require_law
 from onhand.laws import Laws
 from onhand.methods import is_backorder
 
@@ -50,7 +50,8 @@ class Simulation:
 
 def sample(demand: Law, periods: int, seed: int) -> Floats:
     """Draw one item's demand for `periods`."""
-    random = np.random.default_rng(seed)
+    require_law(demand)
+    random, periods = np.random.default_rng(seed), whole_numbers(periods, "periods", 1).item()
     if isinstance(demand, Discrete):
         units = random.choice(demand.units, periods, p=demand.pmf)
     elif isinstance(demand, Binomial):

@@ -56,7 +56,7 @@ def for_targets(
     usual = for_fixed(laws.take(~varies), fixed, targets[~varies])
     found = for_backtest(laws.take(varies), varying, targets[varies], gap=1)
     rows = np.stack((found.order_up_to, found.csl, found.fill_rate), axis=1)
-    return _merged(varies, usual, np.nan_to_num(rows[:, : usual.shape[1]]))
+    return _merged(varies, usual, np.nan_to_num(rows))
 
 
 def _split(terms: Terms) -> tuple[Bools, Terms, Terms]:

@@ -119,3 +119,10 @@ def test_orders_overtake_each_other():
     late = onhand.Laws.of([Discrete([0.5, 0.5], [0, 4])])
     found = onhand.simulate(np.ones(50_000), 4, 1, 2, shortage="backorder", lead_times=late)
     assert found.csl == pytest.approx(1 - 0.5**4, abs=0.006)
+
+
+def test_only_one_items_law_is_sampled_and_for_whole_periods():
+    with pytest.raises(TypeError, match="demand must be a Poisson"):
+        onhand.sample(onhand.Laws.from_moments(1, 5), periods=10, seed=0)
+    with pytest.raises(ValueError, match="periods must be a whole number"):
+        onhand.sample(onhand.Poisson(1), periods=2.5, seed=0)
