@@ -15,13 +15,11 @@ SHORTAGES = ("lost-sales", "backorder")
 
 
 def test_the_best_level_and_projected_ordering_reach_zipkins_costs():
-    cases = pl.read_csv(CASES).filter(pl.col("p").is_in([4, 39]), pl.col("lead_time") % 2 == 0)
     gaps = []
-    for *case, optimal, best_level in cases.iter_rows():
-        if case[2] == 2 or case[0] == "poisson":
-            assert best_level_cost(*case) == pytest.approx(best_level, abs=0.015)
+    for *case, optimal, best_level in pl.read_csv(CASES).iter_rows():
+        assert best_level_cost(*case) == pytest.approx(best_level, abs=0.015), case
         gaps.append(projected_cost(*case, shelves=150)[0] / optimal - 1)
-    assert np.mean(gaps) < 0.01 and max(gaps) < 0.02
+    assert len(gaps) == 32 and np.mean(gaps) < 0.01 and max(gaps) < 0.02
 
 
 @pytest.mark.parametrize("shortage", SHORTAGES)
