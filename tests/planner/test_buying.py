@@ -142,6 +142,21 @@ def test_a_stopped_item_is_flagged_and_topped_up_only_when_asked(onhand):
     assert ordered["old"] > ordered["a"]
 
 
+@pytest.mark.parametrize("policy", ["rs", "projected", "min-max"])
+def test_an_item_that_is_not_worth_stocking_is_never_added(onhand, policy):
+    items = "sku,supplier,unit_cost,shortage_cost\nkept,S,1,9\nunstocked,S,1,0.01\n"
+    onhand(
+        "run",
+        onhand.write("demand.csv", weekly({"kept": POISSON, "unstocked": POISSON})),
+        *("--items", onhand.write("items.csv", items), *MOMENTS, "--policy", policy),
+        *("--suppliers", onhand.write("suppliers.csv", "supplier,min_order_value\nS,30\n")),
+        *("--stock", onhand.write("stock.csv", "sku,on_hand\nkept,0\nunstocked,0\n")),
+        *("--objective", "cost", "--holding-cost", 1),
+    )
+    assert onhand.by_sku("policy", "order_up_to")["unstocked"] == 0
+    assert onhand.by_sku("order_proposals", "order_quantity") == {"kept": 30, "unstocked": 0}
+
+
 def test_stock_health_finds_the_excess_and_what_to_do_with_it(onhand):
     useful = LEVEL + 13 * 2
     shelves = [

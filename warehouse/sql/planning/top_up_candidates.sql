@@ -13,4 +13,6 @@ JOIN policy USING (item_no)
 JOIN demand_profile USING (item_no)
 WHERE verdict = 'top_up' AND unit_cost > 0 AND above_safety IS NOT NULL
     AND (NOT is_dead OR ($with_stopped AND stopped AND active))
+    -- A level of 0 in spite of demand means that the item is not worth stocking.
+    AND (order_up_to IS DISTINCT FROM 0 OR distribution_mean = 0)
 ORDER BY order_no, item_no
