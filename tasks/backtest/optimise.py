@@ -14,7 +14,6 @@ from tasks.planning.goal import floors_of, median_cost, with_costs, with_kept_go
 from tasks.runtime.batch import Batch
 from tasks.runtime.parallel import map_batches
 from tasks.runtime.step import Run, plain_task, step
-from tasks.runtime.terms import terms_of
 
 _MOST_CELLS = 250_000  # of history at once: each price has a schedule half that size
 
@@ -46,7 +45,7 @@ def frontier_batch(
 def _frontier(
     items: pl.DataFrame, history: History, trial: Trial, settings: Settings, median: float | None
 ) -> pl.DataFrame:
-    terms = terms_of(items, settings)
+    terms = trial.terms_of(items)
     points = replay_frontier(
         Replay(history, terms),
         trial.models[settings.demand_model],

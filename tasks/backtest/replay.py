@@ -72,6 +72,10 @@ class Trial:
             target=pl.col("own_target").fill_null(self.settings.target),
         )
 
+    def terms_of(self, items: pl.DataFrame) -> Terms:
+        """Where policies are compared, every replay rounds its orders, so that all are alike."""
+        return replace(terms_of(items, self.settings), rounds_orders=bool(self.compared))
+
 
 @dataclass(frozen=True)
 class Replayed:
@@ -94,7 +98,7 @@ def prepare_trial(run: Run, period: Period, targets: list[float]) -> Trial:
     trial.apply_settings(sample)
     timings = Batch(run.store.frame("item_timings"), None, periods)
     trial.apply_settings(timings)
-    origins = [due for due, _ in review_periods(periods, terms_of(timings.items, run.settings))]
+    origins = [due for due, _ in review_periods(periods, trial.terms_of(timings.items))]
     asked = [*trial.own_targets, *trial.other_targets]
     for name in DEMAND_MODELS:
         trial.models[name] = learned_model(name, sample, run.settings, asked, origins)
@@ -133,7 +137,7 @@ def replay_batch(batch: Batch, trial: Trial) -> dict[str, pl.DataFrame]:
     pattern = onhand.profile(history.units[:, : replay_start(history.periods)]).pattern
     is_new, included = ~has_earlier_demand(history.units), np.any(history.units > 0, axis=1)
     items = batch.items.with_columns(pattern=pl.Series(pattern), is_new=is_new, run_id=trial.run_id)
-    terms = replace(terms_of(items, trial.settings), rounds_orders=bool(trial.compared))
+    terms = trial.terms_of(items)
     if terms.by_cost:
         items = items.with_columns(target=pl.Series(terms.service_floor, nan_to_null=True))
     left_out = items.filter(~included).with_columns(status=pl.lit("no_earlier_demand"))

@@ -41,19 +41,29 @@ def decision_day(run: Run, today: date, *, for_today: bool = False) -> DecisionD
     latest = run.store.run_text(query, start=forecast_from, stop=min(then, last_day)).item()
     # With --partial-periods keep, the last period of the fit may still be running.
     after = latest + timedelta(1) if latest else min(forecast_from, last_day + timedelta(1))
-    stale = _if_stale(after, as_of, today, period)
-    day = as_of or (max(today, after) if for_today and not stale else after)
+    doubts = _if_far_apart(after, as_of, today, period)
+    day = as_of or (max(today, after) if for_today and not doubts else after)
     passed = max(round((day - forecast_from).days / DAYS_IN[period]), 0)
-    return DecisionDay(day, period, passed, stale)
+    return DecisionDay(day, period, passed, doubts)
 
 
-def _if_stale(after: date, as_of: date | None, today: date, period: Period) -> tuple[Finding, ...]:
+def _if_far_apart(
+    after: date, as_of: date | None, today: date, period: Period
+) -> tuple[Finding, ...]:
     missing = ((as_of or today) - after).days
-    if missing < max(_STALE_PERIODS * DAYS_IN[period] - 2 * (period == "month"), _STALE_DAYS):
+    too_far = max(_STALE_PERIODS * DAYS_IN[period] - 2 * (period == "month"), _STALE_DAYS)
+    end, gap = after - timedelta(1), counted(round(abs(missing) / DAYS_IN[period]), period)
+    if as_of and missing <= -too_far:
+        message = (
+            f"--as-of {as_of} is {gap} before the end of the history, {end}. Open orders are timed "
+            "from that day, but the forecast is for later ones. Check the date, or give it to "
+            "`onhand run` as well."
+        )
+        return (Finding("the decision follows the history", "warning", message, 1),)
+    if missing < too_far:
         return ()
     message = (
-        f"The plan is stale: its history ends on {after - timedelta(1)}, "
-        f"{counted(round(missing / DAYS_IN[period]), period)} before "
+        f"The plan is stale: its history ends on {end}, {gap} before "
         f"{f'--as-of {as_of}' if as_of else 'today'}. Load the demand since then with `onhand run`."
     )
     if not as_of:
