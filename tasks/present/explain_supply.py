@@ -42,7 +42,8 @@ def _lead_time(database: Database, details: ItemDetails, period: str) -> Iterato
     sku, location = details.rows["sku", "location"].row(0)
     query = "FROM lead_times WHERE sku = $sku AND location = $location"
     for row in database.run_text(query, sku=sku, location=location).to_dicts():
-        text = f"{amount(row['mean'])} {period}s on average, with a deviation of "
+        mean = amount(row["mean"])
+        text = f"{mean} {period}{'s' * (mean != '1')} on average, with a deviation of "
         text += amount(row["deviation"])
         if row["source"] in _WHOSE:
             text += f", from {_WHOSE[row['source']]} receipts: {counted(row['receipts'], 'order')}"
