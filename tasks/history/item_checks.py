@@ -26,6 +26,7 @@ def item_findings(run: Run, calendar: Calendar) -> Iterator[Finding]:
     for load in active_loads(run.store, ITEM_FILE.name):
         yield _gives_nothing(run.store, load)
         yield _unlisted_items(run.store)
+        yield _bare_deviations(run.store, load, calendar)
     for load in active_loads(run.store, SUPPLIERS_FILE.name):
         yield _unknown_suppliers(run.store, load)
     yield _mixed_units(run.store)
@@ -55,6 +56,22 @@ def _unlisted_items(store: Store) -> Finding:
         missing.height,
         f"{counted(missing.height, 'item')} missing from the item file, and planned with the "
         f"run's settings: {listed(examples, missing.height)}.",
+        "warning",
+    )
+
+
+def _bare_deviations(store: Store, load: Load, calendar: Calendar) -> Finding:
+    rows, unit = store.run_text(
+        "SELECT count(*), min(lead_time_unit) FROM item_rows WHERE load_id = $load "
+        "AND lead_time_sd > 0 AND lead_time_sd_unit IS NULL AND lead_time_unit <> $period",
+        load=load["load_id"],
+        period=calendar.period,
+    ).row(0)
+    return Finding.of(
+        "a lead time and its deviation share a unit",
+        rows,
+        f"On {counted(rows, 'row')}, lead_time is in {unit}s, but lead_time_sd has no unit, and so "
+        f"is in {calendar.period}s. If it is in {unit}s too, head it lead_time_sd_{unit}s.",
         "warning",
     )
 

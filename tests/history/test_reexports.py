@@ -73,6 +73,12 @@ def test_the_future_is_not_history(summed):
         summed(as_of="2020-01-01")
 
 
+def test_an_order_for_the_future_lowers_no_level(onhand):
+    onhand("run", CASES / "future_lines.csv", "--as-of", "2026-12-20")
+    levels = onhand.table("policy")["order_up_to"].to_list()
+    assert levels == pytest.approx([22] * 3, abs=1)
+
+
 def test_rows_after_today_are_a_warning(summed):
     days = [date.today() + timedelta(days=n) for n in (-2, -1, 0, 30)]
     text = "Material;Lieferdatum;Menge\n" + "".join(f"A;{day:%Y%m%d};2\n" for day in days)
