@@ -5,9 +5,7 @@ import unicodedata
 from typing import Literal, NamedTuple
 
 from schemas.limits import MAX_MONEY
-
-# Three digits after a comma may as well be thousands, so that form is refused.
-_COST = r"((?:\d+(?:\.\d*)?|\.\d+|\d+,(?!\d{3}(?!\d))\d+|0,\d+)(?:e[-+]?\d+)?)\s*(%?)"
+from schemas.units import NUMBER
 
 
 class Cost(NamedTuple):
@@ -17,7 +15,8 @@ class Cost(NamedTuple):
 
 def parse_cost(value: object) -> Cost:
     """Read `0.2` as money, and `25%` as a percentage."""
-    found = re.fullmatch(_COST, unicodedata.normalize("NFKC", str(value)).strip().lower())
+    text = unicodedata.normalize("NFKC", str(value)).strip().lower()
+    found = re.fullmatch(rf"{NUMBER}\s*(%?)", text)
     if not found:
         raise ValueError("give money, such as 0.2, or a percentage of unit_cost, such as 25%")
     amount = float(found[1].replace(",", "."))

@@ -33,7 +33,7 @@ _CALENDAR_DAYS = (
 )
 _DAYS_PER_WORKING_DAY = 7 / 5
 # Three digits after a comma may as well be thousands, so that form is refused.
-_NUMBER = r"((?:\d+(?:\.\d*)?|\.\d+|\d+,(?!\d{3}(?!\d))\d+|0,\d+)(?:e[-+]?\d+)?)"
+NUMBER = r"((?:\d+(?:\.\d*)?|\.\d+|\d+,(?!\d{3}(?!\d))\d+|0,\d+)(?:e[-+]?\d+)?)"
 _MOST_TARGETS = 12
 
 
@@ -51,7 +51,7 @@ class Duration(NamedTuple):
 
 def parse_duration(value: object) -> Duration:
     """Read `3`, `10 days`, `2w` or `5 working days`, which is 7 days."""
-    found = re.fullmatch(rf"{_NUMBER}\s*((?:[^\W\d]+[\s-]*)*+)\.?", _tidy(value))
+    found = re.fullmatch(rf"{NUMBER}\s*((?:[^\W\d]+[\s-]*)*+)\.?", _tidy(value))
     word = " ".join(found[2].split()) if found else ""
     bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", word))
     working = re.fullmatch(WORKING_DAYS, bare)
@@ -67,7 +67,7 @@ def parse_duration(value: object) -> Duration:
 
 def parse_share(value: object) -> float:
     """Read `0.95`, `95` or `95%` as 0.95."""
-    found = re.fullmatch(rf"{_NUMBER}\s*(%?)", _tidy(value))
+    found = re.fullmatch(rf"{NUMBER}\s*(%?)", _tidy(value))
     if found:
         number = float(found[1].replace(",", "."))
         share = round(number / 100, 12) if found[2] or number > 1 else number
@@ -87,7 +87,7 @@ def parse_target(value: object) -> float:
 
 def is_unclear_share(value: object) -> bool:
     """A bare 1 is read as 100%, but stands where 0.99 is 99% and 2 is 2%."""
-    found = re.fullmatch(_NUMBER, _tidy(value))
+    found = re.fullmatch(NUMBER, _tidy(value))
     return found is not None and float(found[1].replace(",", ".")) == 1
 
 

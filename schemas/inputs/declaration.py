@@ -36,6 +36,10 @@ class InputColumn:
     # Of a flag: whether any other word, such as a promotion's name, means true.
     may_be_named: bool = False
 
+    @property
+    def counts_units(self) -> bool:
+        return self.kind == "number" and not self.name.endswith(("_cost", "_value"))
+
     def optional(self) -> "InputColumn":
         return replace(self, required=False)
 
@@ -62,6 +66,8 @@ class InputKind:
     in_order: tuple[tuple[str, str], ...] = ()  # pairs, whose second is never below its first
     roles: tuple[str, ...] = ()  # of columns that qualify a row, and are not stored
     wide: str | None = None  # the column that a sheet may spread over a column for each `date`
+    # A pattern for the word that marks its own periods among others, as in "Jan 2025 Forecast".
+    wide_word: str | None = None
     # The setting that names its sheet. With none, its columns and then `name` choose the sheet.
     sheet_setting: str | None = None
 

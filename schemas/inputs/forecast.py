@@ -29,18 +29,26 @@ FORECAST_FILE = InputKind(
         replace(
             _DATE,
             description="A day of the period that is forecast.",
-            headers="forecast date," + _DATE.headers.replace("created on,", ""),
+            headers="""
+            target date, target period, target week, target month, forecast period, forecast week,
+            forecast month, forecast date,
+            """
+            + _DATE.headers.replace("created on,", ""),
         ),
         replace(
             _QUANTITY,
             description="The units expected. Null if there is no forecast.",
             headers="""
-            forecast, forecast quantity, forecast qty, expected demand, yhat, prognose,
-            prognosemenge, planmenge, previsión, pronóstico, prévision,
+            forecast, forecast quantity, forecast qty, forecast units, forecasted quantity,
+            forecasted qty, forecast demand, forecast sales, demand forecast, sales forecast, fcst,
+            fcst qty, expected demand, planned quantity, planned qty, prediction, predicted, yhat,
+            prognose, prognosemenge, absatzprognose, planmenge, previsión, pronóstico, prévision,
+            prévisions, previsione, previsão,
             """
             + _QUANTITY.headers,
             may_be_negative=False,
         ),
     ),
     wide="quantity",
+    wide_word="forecast|fcst|prognose|previsi[oó]ne?|pron[oó]stico|prévisions?|previsão",
 )

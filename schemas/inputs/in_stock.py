@@ -28,7 +28,8 @@ IN_STOCK_FILE = InputKind(
             verfügbarkeit, lieferbar, vorrätig, disponible, disponibilidad, disponibilité,
             disponibile, disponível, em estoque, op voorraad, on hand, quantity on hand,
             qty on hand, stock on hand, closing stock, stock level, stock, inventory, lagerbestand,
-            bestand, existencias, giacenza, voorraad, estoque
+            bestand, existencias, giacenza, voorraad, estoque, out of stock, is out of stock,
+            stockout, oos, sold out, ausverkauft, agotado, rupture
             """,
             required=True,
             may_be_blank=True,

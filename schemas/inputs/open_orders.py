@@ -33,6 +33,7 @@ OPEN_ORDERS_FILE = InputKind(
             "number",
             "Units still to be delivered.",
             """
+            outstanding qty base, outstanding quantity base,
             open quantity, open qty, outstanding quantity, outstanding qty, outstanding,
             remaining quantity, remaining qty, pending quantity, pending qty, qty to receive,
             still to be delivered, offene menge, restmenge, cantidad pendiente, quantité restante,
@@ -45,5 +46,5 @@ OPEN_ORDERS_FILE = InputKind(
         replace(DUE_DATE, headers=f"{DUE_DATE.headers}, date", required=True, may_be_blank=True),
     ),
     noun="order",
-    roles=("status", "cancelled", "received"),
+    roles=("status", "type", "cancelled", "received", "unit", "factor", "base_quantity"),
 )

@@ -52,7 +52,7 @@ RECEIPTS_FILE = InputKind(
         ),
     ),
     noun="receipt",
-    roles=("status", "cancelled"),
+    roles=("status", "type", "cancelled"),
     one_of=("sku", "supplier"),
     in_order=(("order_date", "receipt_date"),),
 )

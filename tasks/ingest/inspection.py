@@ -14,6 +14,7 @@ from schemas.settings.reading import ReadSettings
 from schemas.suites import Rule, rules_for
 from tasks.ingest.meaning import interpreter
 from tasks.ingest.meaning.interpreter import Tally, Total
+from tasks.ingest.measures import with_measures
 from tasks.ingest.read import Reading, Source, read
 from tasks.ingest.read.layout import HeaderMap
 from tasks.runtime.findings import Finding, counted
@@ -41,7 +42,7 @@ def inspect(source: Source, kind: InputKind, settings: Settings, rows: int | Non
     before, after, kept = Tally(), Tally(), []
     for chunk in reading.chunks:
         before.add("read", chunk.values.height, _amount(chunk.values))
-        values = meaning.apply(chunk).values
+        values = with_measures(meaning.apply(chunk).values, kind)
         values = values.with_columns(reason=_reason(values, [*rules_for(kind), *meaning.checks]))
         for (reason,), part in values.group_by("reason", maintain_order=True):
             after.add(f"set aside: {reason}" if reason else "used", part.height, _amount(part))

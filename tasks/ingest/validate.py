@@ -9,6 +9,7 @@ import polars as pl
 from schemas.errors import RefusedDataError
 from schemas.inputs import InputKind
 from schemas.suites import rules_for
+from tasks.ingest.measures import with_measures
 from tasks.ingest.read import Chunk
 from tasks.runtime.expectations import failing_rows
 from tasks.runtime.findings import Finding, counted
@@ -88,18 +89,8 @@ class Validation:
         """Add what the rules measure but a file does not hold."""
         # Great Expectations compares int64, float64 and nanoseconds at once; others, one by one.
         kind = self.kind
-        measures = {
-            f"{name}_length": pl.col(name).str.len_chars().fill_null(0).cast(pl.Int64)
-            for name in kind.names_of("code")
-        }
-        for first, second in kind.in_order:
-            follows = pl.col(second) >= pl.col(first)
-            measures[f"{second}_follows_{first}"] = follows.fill_null(True)
-        if kind.one_of:
-            given = pl.col(kind.one_of).cast(pl.String).fill_null("") != ""
-            measures["one_is_given"] = pl.any_horizontal(given)
-        values = values.with_columns(
-            pl.col(pl.Date).clip(*_NANOSECOND_RANGE).cast(pl.Datetime("ns")), **measures
+        values = with_measures(values, kind).with_columns(
+            pl.col(pl.Date).clip(*_NANOSECOND_RANGE).cast(pl.Datetime("ns"))
         )
         if not kind.unique:
             return values

@@ -50,3 +50,9 @@ def test_stock_files_give_the_right_orders(onhand):
         found, needed = (onhand.by_sku("order_proposals", c) for c in ("position", "needed"))
         assert [found[sku] for sku in "ABC"] == positions, case
         assert [needed[sku] for sku in "ABC"] == [max(22 - p, 0) for p in positions], case
+
+    onhand("orders", "--stock", CASES / "stock_overdue.csv", "--as-of", "2024-05-20")
+    assert onhand.table("overdue_orders")["sku"].to_list() == ["A"]
+    assert onhand.by_sku("order_proposals", "needed")["A"] == 22
+    assert onhand.by_sku("stock_health", "state")["A"] == "out"
+    assert onhand.by_sku("order_proposals", "risk")["A"] > 0.99

@@ -21,11 +21,27 @@ def orders(text):
         ("Quantity,Status; 5,Pending Receipt; 70,Closed; 900,Fully Received", 5),
         ("Quantità,Stato; 5,Aperto; 70,Evaso; 900,Annullato", 5),
         ("Quantity,Deletion indicator; 5,; 70,L", 5),
+        ("Quantity,Received; 10 EA,4 EA", 6),
+        ("Qty,UOM,Conversion Factor,Received Qty; 5,Box,12,1; 2,Nos,1,0", 50),
+        ("Menge,Einheit,Basismenge; 2,Karton,24", 24),
+        ("Outstanding Quantity,Quantity (Base),Qty. per Unit of Measure; 2,60,12", 24),
+        ("Outstanding Quantity,Outstanding Qty. (Base),Qty. per Unit of Measure; 2,24,12", 24),
+        (
+            "Quantity,Document Type,Type; 5,Order,Item; 70,Quote,Item; 900,Return Order,Item; "
+            "30,Order,G/L Account",
+            5,
+        ),
+        ("Quantity,Order type; 5,Purchase Order; 2,Transfer Order; 1,NB", 8),
     ],
 )
 def test_only_what_is_still_to_come_is_on_order(meaning, text, coming):
     read = meaning(orders(text), OPEN_ORDERS_FILE)
     assert (read.total, read.said("warning")) == (coming, "")
+
+
+def test_orders_in_boxes_are_not_added_to_pieces(meaning):
+    rows = meaning(orders("Quantity,UOM; 5,pcs; 2,Box"), OPEN_ORDERS_FILE).rows
+    assert rows["unit_fits"].to_list() == [True, False]
 
 
 def test_an_orders_status_is_the_users_to_settle(meaning):

@@ -51,6 +51,8 @@ POSITIONS = {
         "Lot,Stock status,On hand,Available; L1,Available,30,25; L2,Blocked,10,0",
         25,
     ),
+    "money is not units": ("Qty,Stock (€),In transit,In transit USD; 5,120,2,48", 7),
+    "nor is cover": ("Menge,Bestand (Tage),Stock %; 5,120,12", 5),
     "lots": ("Charge,Bestand; L1,5; L2,7", 12),
     "blocked lots": ("Lot,Status,Qty; L1,OK,5; L2,Quarantine,7", 5),
     "storage locations": ("Plant,Storage Location,Unrestricted; P,1,5; P,2,7", 12),

@@ -85,6 +85,11 @@ def test_the_config_lines_do_the_work_of_the_flags(inspect, tmp_path, file, flag
     assert again == first.partition("\nTo pin")[0]
 
 
+def test_it_applies_the_checks_that_compare_a_rows_cells(inspect):
+    said = inspect("start,end\n2025-01-06,2025-01-01", "--kind", "events", status=1)
+    assert "end is before start" in said
+
+
 def test_a_long_file_is_cut_short_and_says_so(inspect, monkeypatch):
     monkeypatch.setattr(command, "_FIRST_ROWS", 2)
     file = "sku,date,qty\n" + "A,2024-01-01,1\n" * 3

@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 from schemas.errors import RefusedDataError
-from schemas.inputs import DEMAND_FILE, ITEM_FILE, STOCK_FILE
+from schemas.inputs import DEMAND_FILE, KINDS
 from tasks.ingest.read.date_forms import readings, without_time
 from tasks.ingest.read.dates import DateColumn
 from tasks.ingest.read.grid import UnclearError
@@ -222,7 +222,7 @@ def test_any_file_is_read_or_refused_by_name(reader, seed):
             file, settings = exported(pick, *history(pick), pick.choice([None] * 4 + list(SHAPES)))
             file = damaged(pick, file)
         try:
-            reader(file, pick.choice([DEMAND_FILE, DEMAND_FILE, ITEM_FILE, STOCK_FILE]), **settings)
+            reader(file, pick.choice([DEMAND_FILE, pick.choice(KINDS)]), **settings)
             outcomes.add("read")
         except RefusedDataError as error:
             assert "file.csv" in str(error)

@@ -158,8 +158,7 @@ class DemandInterpreter(Interpreter):
         verdicts = self._types.apply(chunk, unchosen)
         for label in self._types.labels:
             if any(label.meanings.values()):
-                role = "type" if label.is_type else "cancelled" if label.is_flag else "status"
-                self.columns.use(chunk, label.header, role)
+                self.columns.use(chunk, label.header, label.role)
         counts = verdicts["left_out"].is_null()
         chunk.values = chunk.values.with_columns(
             # Adding 0 turns -0.0 into 0.

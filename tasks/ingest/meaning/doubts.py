@@ -9,9 +9,9 @@ from schemas.errors import RefusedDataError
 from tasks.ingest.meaning.columns import is_header
 from tasks.ingest.read import Chunk
 from tasks.ingest.read.names import split_words
+from tasks.ingest.read.vocabulary import CURRENCY
 from tasks.runtime.findings import Finding
 
-_CURRENCY = r"[$€£¥₹]|\b(USD|EUR|GBP|CHF|BRL|MXN|CAD|AUD|INR)\b"
 _RECEIVED = (
     r"\b(received|receipts?|purchased|gr|recibidas?|recue?s?|ricevut[ae]|ontvangen|recebidas?)\b"
     r"|eingang|^we menge$"
@@ -37,7 +37,7 @@ def doubt_quantity(file: str, chunk: Chunk, *, has_units: bool) -> Finding | Non
         return None
     if re.search(_RECEIVED, split_words(header)):
         raise RefusedDataError(f"{file}: {header!r} looks like goods received. {remedy}")
-    if not (is_header(header, "sales or money", "money") or re.search(_CURRENCY, header)):
+    if not (is_header(header, "sales or money", "money") or re.search(CURRENCY, header)):
         return None
     sign, is_plain = _sign_of_money(chunk, header, has_units)
     if is_plain:
@@ -50,7 +50,7 @@ def _sign_of_money(chunk: Chunk, header: str, has_units: bool) -> tuple[str | No
     """What speaks for money, and whether it leaves no doubt."""
     chunk = chunk.filter(pl.int_range(chunk.values.height, eager=True) < _SAMPLE_ROWS)
     text = chunk.text(header)
-    if re.search(_CURRENCY, header) or (text is not None and text.str.contains(_CURRENCY).any()):
+    if re.search(CURRENCY, header) or (text is not None and text.str.contains(CURRENCY).any()):
         return "it has a currency", True
     chunk = chunk.filter((chunk.values["quantity"] != 0).fill_null(False))
     amounts = chunk.values["quantity"].abs()

@@ -67,6 +67,10 @@ class Label:
     def is_flag(self) -> bool:
         return self.sort in _FLAGS
 
+    @property
+    def role(self) -> str:
+        return "type" if self.is_type else "cancelled" if self.is_flag else "status"
+
     def read(self, chunk: Chunk) -> pl.Series:
         """The column's values, whose meanings are then known."""
         text = text_of(chunk, self.header)

@@ -4,16 +4,24 @@ import re
 
 import polars as pl
 
+from schemas.inputs import InputKind
+from schemas.settings import Settings
 from tasks.ingest.meaning.columns import numbers_of, option, word_set
 from tasks.ingest.meaning.interpreter import Interpreter
 from tasks.ingest.meaning.labels import find_labels
 from tasks.ingest.meaning.row_words import CLOSED_ORDER, LEFT_OUT
 from tasks.ingest.meaning.takebacks import share_not_cancelled
+from tasks.ingest.meaning.units import UNIT_CHECK, Units
 from tasks.ingest.read import Chunk
 from tasks.ingest.read.names import compact, split_words
 from tasks.runtime.findings import Finding, quoted
 
 _STILL_OPEN = r"open|outstand|remain|pend|to receive|still|offen|rest|on order|resid|ontvangen"
+# The types of line that bring no goods in. A purchase or a transfer does.
+_NO_DELIVERY = {
+    **{meaning: LEFT_OUT[meaning] for meaning in ("cancelled", "quote", "not goods")},
+    "return": "returns",
+}
 
 
 class ReceiptInterpreter(Interpreter):
@@ -25,19 +33,21 @@ class ReceiptInterpreter(Interpreter):
         chunk = super().apply(chunk)
         self._labels = find_labels(chunk, self.columns, is_of_movements=False)
         for label in self._labels:
-            if label.is_type or self.selection.includes(label.header):
+            if label.is_last_resort or self.selection.includes(label.header):
                 continue
             text = label.read(chunk)
+            closed, words = ((), _NO_DELIVERY) if label.is_type else (self._closed, LEFT_OUT)
             reasons = {
-                value: "closed" if compact(value) in self._closed else LEFT_OUT.get(meaning or "")
+                value: "closed" if compact(value) in closed else words.get(meaning or "")
                 for value, meaning in label.meanings.items()
             }
             for reason in sorted(set(filter(None, reasons.values()))):
                 dropped = text.is_in([v for v in reasons if reasons[v] == reason]).fill_null(False)
-                self.columns.use(chunk, label.header, "cancelled" if label.is_flag else "status")
+                self.columns.use(chunk, label.header, label.role)
                 self.tally.add(f"left out as {reason}, by {label.header!r}", int(dropped.sum()))
                 chunk, text = chunk.filter(~dropped), text.filter(~dropped)
-            if unknown := [v for v in reasons if not (reasons[v] or label.meanings[v])]:
+            unknown = [v for v in reasons if not (reasons[v] or label.meanings[v])]
+            if unknown and not label.is_type:
                 message = (
                     f"{label.header!r} has values that onhand doesn't know, whose orders count: "
                     f"{quoted(unknown)}. Leave out any that won't come, as in "
@@ -50,10 +60,26 @@ class ReceiptInterpreter(Interpreter):
 class OpenOrderInterpreter(ReceiptInterpreter):
     _closed = word_set(CLOSED_ORDER)
 
+    def __init__(self, file: str, kind: InputKind, settings: Settings) -> None:
+        super().__init__(file, kind, settings)
+        self._units = Units(self.columns, self.tally)
+
     def apply(self, chunk: Chunk) -> Chunk:
         chunk = super().apply(chunk)
-        if re.search(_STILL_OPEN, split_words(chunk.headers["quantity"][0])):
-            return chunk
+        is_rest = bool(re.search(_STILL_OPEN, split_words(chunk.headers["quantity"][0])))
+        given = chunk.values["quantity"]
+        converted = self._units.convert(chunk, is_rest=is_rest) if given.len() else None
+        if not is_rest:
+            self._take_off_what_is_settled(chunk)
+        if converted:
+            ratio = (converted[0] / given).fill_nan(1)
+            chunk.values = chunk.values.with_columns((pl.col("quantity") * ratio).round(9))
+            self._check(chunk, UNIT_CHECK, converted[1])
+        elif self.checks:
+            self._check(chunk, UNIT_CHECK, pl.repeat(True, given.len(), eager=True))
+        return chunk
+
+    def _take_off_what_is_settled(self, chunk: Chunk) -> None:
         kept = share_not_cancelled(chunk, self.columns, self.tally, self._labels)
         if kept is not None:
             chunk.values = chunk.values.with_columns((pl.col("quantity") * kept).round(9))
@@ -66,4 +92,3 @@ class OpenOrderInterpreter(ReceiptInterpreter):
             )
             rule = f"already received in part or whole, and taken off, by {header!r}"
             self.tally.add(rule, int((received > 0).sum()), float(received.sum()))
-        return chunk

@@ -12,7 +12,7 @@ from tasks.ingest.meaning.row_words import UNUSABLE_STOCK
 from tasks.ingest.meaning.stock_totals import Totals
 from tasks.ingest.meaning.units import measure_of
 from tasks.ingest.read import Chunk
-from tasks.ingest.read.names import compact, matches, split_words
+from tasks.ingest.read.names import compact, is_other_measure, matches, split_words
 from tasks.runtime.findings import Finding, quoted
 
 # Words in the header of a number that can't be a part of the position.
@@ -125,7 +125,8 @@ class StockInterpreter(Interpreter):
                 for column in STOCK_FILE.columns
                 if not self.columns.is_named(column.name)
             )
-            if header in self.roles or is_in_a_total or re.search(_HARMLESS, words):
+            is_harmless = re.search(_HARMLESS, words) or is_other_measure(header)
+            if header in self.roles or is_in_a_total or is_harmless:
                 continue
             numbers, text = numbers_of(chunk, header), text_of(chunk, header)
             is_copy = numbers.equals(chunk.values["on_hand"]) or "sku" in matches(

@@ -42,9 +42,14 @@ class Units:
         )
         return self._own.select("sku", unit=size.str.replace(r"\.0 ", " ") + pl.col("own"))
 
-    def convert(self, chunk: Chunk) -> tuple[pl.Series, pl.Series] | None:
-        """The quantities, and which of them are in their item's unit. None if nothing changes."""
+    def convert(self, chunk: Chunk, *, is_rest: bool = False) -> tuple[pl.Series, pl.Series] | None:
+        """The quantities, and which of them are in their item's unit. None if nothing changes.
+
+        `is_rest` says that each is what is left of a line, whose base quantity is that of it all.
+        """
         found = self._find(chunk)
+        if is_rest and not self._columns.is_named("base_quantity"):
+            found.pop("base_quantity", None)
         if not found.keys() & {"unit", "factor", "base_quantity"}:
             return None
         rows = self._rows(chunk, found)
@@ -91,7 +96,8 @@ class Units:
             if role != "unit" or self._holds_units(chunk, header)
         }
         is_base = is_header(headers[0], "any base quantity") or any(
-            compact(header) in _base_headers() for header in headers
+            compact(header) in _base_headers() or plain_words(header).endswith(" base")
+            for header in headers
         )
         is_off = columns.is_named("unit") and "unit" not in found
         if is_base or is_off or self._is_item_ledger(chunk, found):

@@ -4,7 +4,7 @@ from schemas.settings.reading import ReadSettings
 from tasks.ingest.read import vocabulary
 from tasks.ingest.read.grid import Grid
 from tasks.ingest.read.layout import HeaderMap, option_for
-from tasks.ingest.read.names import matches, without_quantity
+from tasks.ingest.read.names import is_other_measure, matches, without_quantity
 from tasks.ingest.read.numbered import numbered
 from tasks.ingest.read.sample import Sample
 from tasks.ingest.read.shapes import by_item
@@ -80,6 +80,8 @@ def _candidates(layout: HeaderMap, sample: Sample, field: str) -> list[int]:
         others = [vocabulary.IDENTIFIER, vocabulary.ORDER]
         others += [vocabulary.MONEY] * (field in ("quantity", "on_hand"))
         numbers = [n for n in found if sample.has_numbers(n) and not sample.is_headed(n, *others)]
+        if column.counts_units:
+            numbers = [n for n in numbers if not is_other_measure(layout.title(n))]
         numbers.sort(key=lambda n: sample.filled(n).str.len_chars().quantile(0.5) or 0)
         return sorted(numbers, key=lambda n: not _has_word_for(field, layout, n))
 

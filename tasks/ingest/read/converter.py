@@ -9,12 +9,19 @@ from schemas.inputs import InputColumn
 from schemas.settings.reading import DecimalMark, ReadSettings
 from tasks.ingest.read import values
 from tasks.ingest.read.date_forms import MONTH_NUMBERS, is_spare_week
-from tasks.ingest.read.dates import DateColumn
+from tasks.ingest.read.dates import DateColumn, share_order
 from tasks.ingest.read.grid import CHUNK_ROWS, Grid, as_text, key, trimmed
 from tasks.ingest.read.layout import HeaderMap
 from tasks.ingest.read.names import period_named, plain_words
 from tasks.ingest.read.numbered import in_sequence
-from tasks.ingest.read.numbers import CostColumn, Hints, NumberColumn, mark_shown_by
+from tasks.ingest.read.numbers import (
+    CURRENCY,
+    PIECES,
+    CostColumn,
+    Hints,
+    NumberColumn,
+    mark_shown_by,
+)
 from tasks.runtime.findings import Finding, counted
 
 _DOTTED_DATE = re.compile(r"\d\d\.\d\d\.\d{4}\b")
@@ -73,6 +80,9 @@ class Converter:
             )
 
     def settle(self) -> None:
+        dates = [one for one in self._readers.values() if isinstance(one, DateColumn)]
+        if len(dates) > 1:
+            share_order(dates)
         for name in self.surveyed:
             self._findings += self._readers[name].settle()
 
@@ -246,29 +256,31 @@ class Converter:
         layout, settings = self._layout, self._settings
         is_history = layout.kind.is_history
         position = layout.columns.get(column.name)
+        header = "" if position is None else layout.title(position)
         match column.kind:
             case "code":
                 return values.CodeColumn(self._grid.guessed_encoding)
             case "text":
                 return values.TextColumn()
             case "date":
-                named = None if position is None else period_named(layout.title(position))
                 return DateColumn(
                     settings.date_format,
-                    named,
+                    period_named(header),
                     is_history=is_history,
                     may_be_numbered=bool(layout.kind.wide),
                     first_date=settings.first_date,
                 )
             case "number":
+                unit = PIECES if column.counts_units else CURRENCY
                 return NumberColumn(
-                    column.name, settings.decimal, self._hints, is_history=is_history
+                    column.name, settings.decimal, self._hints, is_history=is_history, unit=unit
                 )
             case "cost":
-                header = "" if position is None else layout.title(position)
                 return CostColumn(column.name, settings.decimal, self._hints, header)
-            case "flag":
+            case "flag" if column.may_be_named:
                 return values.flag_column()
+            case "flag":
+                return values.availability_column(header)
             case "target":
                 return values.TargetColumn()
             case "duration":

@@ -66,6 +66,15 @@ def decide_order(values: list[Written], named: Period | None, timed: bool) -> De
     raise _either(both, "day-first", "month-first")
 
 
+def proven_order(values: list[Written]) -> DateFormat | None:
+    """The order that some date of a column fits alone, if nothing speaks against it."""
+    try:
+        order = decide_order(values, None, timed=False).format
+    except UnclearError:
+        return None
+    return order if order == "year-first" or _only(values, order) else None
+
+
 def decide_numbered(values: list[Written], named: Period | None) -> Decision:
     """For dates such as 202405: the fifth month, or the fifth week."""
     if named in ("week", "month"):

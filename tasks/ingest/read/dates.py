@@ -1,5 +1,6 @@
 """A column of dates: surveyed whole, then converted."""
 
+import re
 from collections.abc import Callable
 from datetime import date
 
@@ -15,6 +16,7 @@ from tasks.ingest.read.date_format import (
     Written,
     decide_numbered,
     decide_order,
+    proven_order,
     require_unswapped,
     require_years,
 )
@@ -46,6 +48,7 @@ class DateColumn:
         self._is_history = is_history
         self._values: dict[str, Written] = {}
         self._timed = False
+        self._proven: DateFormat | None = None  # by this column or another of its file
         self.formats: list[DateFormat] = []  # those decided on, where the dates needed one
         self._days: dict[str, date] = {}
 
@@ -74,7 +77,11 @@ class DateColumn:
         if ordered := self._written_as(*ORDERS):
             if self._is_history and not self._chosen:
                 require_unswapped(self._written_as("day"), ordered)
-            order = self._decide(ORDERS, lambda: decide_order(ordered, self._named, self._timed))
+            order = (
+                Decision(self._proven)
+                if self._proven
+                else self._decide(ORDERS, lambda: decide_order(ordered, self._named, self._timed))
+            )
             decisions.append((order, ordered))
         if yearly := self._written_as(*NUMBERED):
             period = self._decide(NUMBERED, lambda: decide_numbered(yearly, self._named))
@@ -134,6 +141,18 @@ class DateColumn:
         within = sum(self._values[text].rows for text, day in self._days.items() if day.day != 1)
         if within > sum(months.values()):
             self._days = {text: day for text, day in self._days.items() if text not in months}
+
+
+def share_order(columns: list[DateColumn]) -> None:
+    """An end date of 16/02/2025 settles a start date of 03/02/2025, which is written alike."""
+    found = [
+        (column, re.sub(r"\d", "", values[0].text), proven_order(values))
+        for column in columns
+        if (values := column._written_as(*ORDERS))
+    ]
+    for column, marks, own in found:
+        orders = {order for _, others, order in found if order and others == marks}
+        column._proven = own or (orders.pop() if len(orders) == 1 else None)
 
 
 def _told(decision: Decision, values: list[Written]) -> Finding:

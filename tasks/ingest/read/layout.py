@@ -13,6 +13,7 @@ from tasks.ingest.read.grid import Row
 from tasks.ingest.read.names import (
     GUESSED,
     Match,
+    is_other_measure,
     matches,
     named_match,
     period_named,
@@ -125,7 +126,7 @@ def map_header(
     layout = HeaderMap(kind, row)
     choices = {column.name: settings.choice(kind, column.name) for column in kind.columns}
     if kind.wide and may_be_wide:
-        periods, has_years = find_periods(row.cells)
+        periods, has_years = find_periods(row.cells, kind.wide_word)
         found = {name: ranked(row, name, kind, settings) for name in ("sku", "date", kind.wide)}
         is_long = bool(found["date"] and found[kind.wide])
         is_bound = any(choice and choice.binds for choice in (choices["date"], choices[kind.wide]))
@@ -136,7 +137,8 @@ def map_header(
         elif not has_years and not is_long and (are_parts or not found["date"]):
             layout.periods = periods
             layout.numbers = [period for period in map(numbered, periods.values()) if period]
-    wanted = [c for c in kind.columns if not layout.periods or c.kind == "code"]
+    of_rows = set(kind.names_of("code", "date")) - {"date"}
+    wanted = [c for c in kind.columns if not layout.periods or c.name in of_rows]
     for column in sorted(wanted, key=lambda column: not choices[column.name]):
         name, choice = column.name, choices[column.name]
         free = [pair for pair in ranked(row, name, kind, settings) if pair[1] not in layout.taken]
@@ -188,6 +190,7 @@ def _add_parts(layout: HeaderMap, column: InputColumn) -> None:
     own = layout.positions(column.name)
     words = {n: split_words(layout.header.cells[n]) for n in sorted([*own, *layout.unused])}
     parts = [n for n in words if re.search(pattern, words[n])]
+    parts = [n for n in parts if not is_other_measure(layout.title(n))]
     totals = [n for n in parts if re.search(rf"\b({vocabulary.TOTAL})\b", words[n])]
     if positions := [*(n for n in own if n not in parts), *(totals[:1] or parts)]:
         layout.columns[column.name], *layout.added[column.name] = positions

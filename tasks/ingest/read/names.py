@@ -71,6 +71,20 @@ _UNITS = {plain_words(name): unit for name, unit in UNITS.items()}
 @lru_cache(maxsize=4096)
 def matches(header: str, kind: InputKind) -> dict[str, Match]:
     """The columns that a header may stand for."""
+    found = _matches(header, kind)
+    # The demand's quantity is taken even so, to be refused with the reason.
+    if kind.is_history or not is_other_measure(header):
+        return found
+    counts = {column.name for column in kind.columns if column.counts_units}
+    return {name: match for name, match in found.items() if name not in counts}
+
+
+def is_other_measure(header: str) -> bool:
+    """Whether a header says that it holds money, a share or a time, and not units."""
+    return bool(re.search(vocabulary.NOT_UNITS, header.replace("_", " ")))
+
+
+def _matches(header: str, kind: InputKind) -> dict[str, Match]:
     if len(header) > 80:
         return {}
     # Odoo puts the path from the exported record in front.

@@ -16,8 +16,8 @@ from tasks.runtime.findings import Finding, counted
 # What a value shows: a mark, that it fits both marks, or that thousands are not set apart.
 Evidence = DecimalMark | Literal["either", "ungrouped", "missing"]
 
-_PIECES = r"(?i)\s*(pcs?|pce|pieces?|pièces?|ea|each|units?|un|uds?|unidades|st|stk|stück)\.?$"
-_CURRENCY = r"\p{Sc}|\b(EUR|USD|GBP|CHF|CAD|AUD|MXN|SEK|NOK|DKK|PLN|INR|JPY|CNY|R\$|US\$)"
+PIECES = r"(?i)\s*(pcs?|pce|pieces?|pièces?|ea|each|units?|un|uds?|unidades|st|stk|stück)\.?$"
+CURRENCY = r"\p{Sc}|\b(EUR|USD|GBP|CHF|CAD|AUD|MXN|SEK|NOK|DKK|PLN|INR|JPY|CNY|R\$|US\$)"
 _PERCENT = r"(?i)%|pct|per ?cent|prozent|porcent|pourcent"
 _DASHES = ("-", "–", "—")
 _STRAY_SHARE = 0.1  # of the values that show a mark
@@ -43,9 +43,17 @@ class Hints(NamedTuple):
 
 class NumberColumn:
     def __init__(
-        self, name: str, chosen: DecimalMark | None, hints: Hints, *, is_history: bool
+        self,
+        name: str,
+        chosen: DecimalMark | None,
+        hints: Hints,
+        *,
+        is_history: bool,
+        unit: str = PIECES,
     ) -> None:
+        """`unit` is a pattern for what may stand beside a number."""
         self._name = name
+        self._unit = unit
         self._chosen = chosen
         self._hints = hints
         self._is_history = is_history
@@ -141,8 +149,7 @@ class NumberColumn:
     def _tidy(self, cells: pl.Series) -> pl.Series:
         """With a leading minus for every kind of negative, and no unit or currency."""
         text = as_text(cells, keep_mark=True).str.normalize("NFKC")
-        unit = _CURRENCY if self._name.endswith(("_cost", "_value")) else _PIECES
-        bare = text.str.replace(unit, "").str.strip_chars(" ")
+        bare = text.str.replace(self._unit, "").str.strip_chars(" ")
         return (
             text.zip_with(bare == "", bare)
             .str.replace(r'^="(.*)"$', "$1")
@@ -154,7 +161,7 @@ class CostColumn(NumberColumn):
     """Money, or a percentage. The cell says which, or else the header."""
 
     def __init__(self, name: str, chosen: DecimalMark | None, hints: Hints, header: str) -> None:
-        super().__init__(name, chosen, hints, is_history=False)
+        super().__init__(name, chosen, hints, is_history=False, unit=CURRENCY)
         self._usual = "percent" if re.search(_PERCENT, header) else "money"
 
     def convert(self, cells: pl.Series) -> dict[str, pl.Series]:
@@ -162,7 +169,7 @@ class CostColumn(NumberColumn):
         unit = (
             pl.when(text.str.contains("%", literal=True))
             .then(pl.lit("percent"))
-            .when(text.str.contains(_CURRENCY))
+            .when(text.str.contains(CURRENCY))
             .then(pl.lit("money"))
             .otherwise(pl.lit(self._usual))
         )
@@ -181,7 +188,7 @@ def guessed_numbers(cells: pl.Series, mark: DecimalMark | None = "point") -> pl.
         return pl.repeat(None, cells.len(), dtype=pl.Float64, eager=True)
     if mark is None and cells.dtype == pl.String:
         mark = "comma" if cells.str.contains(",", literal=True).any() else "point"
-    column = NumberColumn("unit_cost", None, Hints(mark), is_history=False)
+    column = NumberColumn("", None, Hints(mark), is_history=False, unit=f"{CURRENCY}|{PIECES}")
     if column.needs_survey(cells.dtype):
         column.survey(cells, pl.int_range(cells.len(), eager=True))
         with suppress(UnclearError):

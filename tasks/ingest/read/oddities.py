@@ -17,8 +17,8 @@ _MESSAGES = {
     "Export the codes as text.",
     "blank locations": "has no location, though other rows have one. If the cells were merged, "
     "fill them in.",
-    "repeated items": "is on more than one row of the sheet, and the rows are added up. Remove any "
-    "that are not demand, such as forecasts.",
+    "repeated items": "is on more than one row for a period, and the rows are added up. Remove "
+    "any that hold another figure or version.",
 }
 
 
@@ -31,14 +31,16 @@ class Oddities:
         """`values` has each row of the file once."""
         if "sku" not in values:
             return
-        sku, location = pl.col("sku"), pl.col("location")
+        kind, sku, location = self._layout.kind, pl.col("sku"), pl.col("location")
         tests = {"totals as items": sku.is_in(_TOTALS)}
         if run_starts(values["sku"]).str.contains("E+", literal=True).any():
             tests["rounded codes"] = sku.str.contains(r"^\d([.,]\d+)?E\+\d\d$")
-        if self._layout.kind.is_history and "location" in self._layout.columns:
+        if kind.is_history and "location" in self._layout.columns:
             tests["blank locations"] = location.is_null() & location.is_not_null().any()
-        if self._layout.periods and self._layout.kind.is_history:
-            tests["repeated items"] = ~pl.struct(sku, location, "date").is_first_distinct()
+        # Only a list of sales has reason to repeat an item and date.
+        if kind.wide == "quantity" and (self._layout.periods or not kind.is_history):
+            keys = pl.struct(kind.names_of("code", "date"))
+            tests["repeated items"] = ~keys.is_first_distinct()
         for check, test in tests.items():
             rows = values.filter(test).filter("line_readable").drop_nulls("sku")
             if rows.height:

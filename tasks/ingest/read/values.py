@@ -1,5 +1,7 @@
 """How each kind of column is read."""
 
+import re
+import unicodedata
 from collections.abc import Callable
 from typing import Any, Protocol
 
@@ -8,11 +10,14 @@ import polars as pl
 from schemas.units import Period, is_unclear_share, parse_duration, parse_target
 from tasks.ingest.read import vocabulary
 from tasks.ingest.read.grid import UnclearError, as_text, run_starts
+from tasks.ingest.read.names import plain_words, split_words
 from tasks.runtime.findings import Finding, listed
 
 _FLAGS = dict.fromkeys(vocabulary.TRUE.split(), True) | dict.fromkeys(
     vocabulary.FALSE.split(), False
 )
+# Only its sign matters, so either decimal mark will do.
+_AMOUNT = re.compile(r"([-−–(]?) ?(\d+(?:[.,'’ ]\d{3})*(?:[.,]\d+)?) ?([-−)]?)")
 
 
 class Column(Protocol):
@@ -106,12 +111,30 @@ class WordColumn(_Unsurveyed):
 
 
 def flag_column() -> WordColumn:
+    return WordColumn(lambda word: (_flag(word),), {"": pl.Boolean})
+
+
+def availability_column(header: str) -> WordColumn:
+    """Yes or no, words such as "sold out", or the units in stock."""
+    # "In stock (0 = sold out)" is not the opposite.
+    rest, says_out = re.subn(rf"\b({vocabulary.OUT_OF_STOCK})\b", "", split_words(header))
+    is_opposite = bool(says_out) and not re.search(rf"{vocabulary.IN_STOCK}|stock|on hand", rest)
+
     def parse(word: str) -> tuple[bool]:
-        known = _FLAGS.get(word.lower())
-        # A number may be 1 or 0, or the units in stock.
-        return (float(word.replace(",", ".")) > 0 if known is None else known,)
+        if amount := _AMOUNT.fullmatch(unicodedata.normalize("NFKC", word)):
+            is_positive = not (amount[1] or amount[3]) and bool(re.search("[1-9]", amount[2]))
+            return (is_positive != is_opposite,)
+        for pattern, is_in in ((vocabulary.IN_STOCK, True), (vocabulary.OUT_OF_STOCK, False)):
+            if re.fullmatch(pattern, plain_words(word)):
+                return (is_in,)
+        return (_flag(word) != is_opposite,)
 
     return WordColumn(parse, {"": pl.Boolean})
+
+
+def _flag(word: str) -> bool:
+    known = _FLAGS.get(word.lower())
+    return float(word.replace(",", ".")) > 0 if known is None else known
 
 
 class TargetColumn(WordColumn):

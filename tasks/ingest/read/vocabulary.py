@@ -58,11 +58,25 @@ BESIDE = (
         r"|menge in bestellung|cod unidad medida|unidad medida base|code unite|unite de base",
     ),
     ("sku", "name", r"display name"),  # NetSuite
+    ("made_on", "forecast date", r"target (date|period|week|month)|forecast (period|week|month)"),
     ("backorders", "on order", r"ordered in total"),  # Dynamics 365: customers' orders
     ("reserved", "bestatigt", r"auf lager .*bestellt"),  # SAP Business One
 )
 # Words that only say that a column is a quantity, as in "Qty in stock".
 QUANTITY = r"qty|quantity|units|menge|cant(idad)?|quanti(te|ta|dade)|qte|q ?ta|aantal|qtde?"
+CURRENCY = r"[$€£¥₹]|\b(USD|EUR|GBP|CHF|BRL|MXN|CAD|AUD|INR)\b"
+# In a header, as in "Stock (days)", these show that its numbers don't count units.
+NOT_UNITS = (
+    rf"(?i){CURRENCY}|%|\b(pct|percent)$|[(\[](in )?(value|wert|valor|valeur|days|weeks|months"
+    r"|tagen?|wochen|monaten?|d[ií]as|semanas|meses|jours|semaines|giorni|dagen|weken)[)\]]"
+)
+# A header or a cell that says the opposite of "in stock", in plain words.
+OUT_OF_STOCK = (
+    r"(is )?(out ?of ?stock|stock ?outs?|oos|sold ?out|not in stock|unavailable|not available)"
+    r"|nicht (auf lager|verfugbar|lieferbar)|ausverkauft|(en )?rupture( de stock)?"
+    r"|agotado|sin stock|esaurito|uitverkocht|esgotado"
+)
+IN_STOCK = r"in ?stock|available|auf lager|verfugbar|lieferbar|(en|con) stock|disponible"
 PAGE = r"(page|seite|p[aá]gina|pag)\b\.?:? ?\d"
 
 TRUE = "true t yes y x ja j wahr si sí s verdadero oui o vrai sì vero sim verdadeiro waar"

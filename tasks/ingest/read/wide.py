@@ -16,8 +16,16 @@ _DEMAND = rf"(?i)\b({vocabulary.UNITS}|{vocabulary.DEMAND})\b\.?"
 _SUM = re.compile(rf"(?i)\b({vocabulary.TOTAL})\b|\b[qh][1-4]\b|^(fy ?)?\d{{2,4}}$|ytd")
 
 
-def find_periods(cells: Sequence[str]) -> tuple[dict[int, str], bool]:
-    """The text of each cell that is a period, and whether those have years."""
+def find_periods(cells: Sequence[str], own_word: str | None) -> tuple[dict[int, str], bool]:
+    """The text of each cell that is a period, and whether those have years.
+
+    If some periods have `own_word` in their headers, only those count.
+    """
+    if own_word:
+        marked = [re.subn(rf"(?i)\b({own_word})\b", "", cell.replace("_", " ")) for cell in cells]
+        own = find_periods([text.strip(" -()") if found else "" for text, found in marked], None)
+        if own[0]:
+            return own
     if not any(re.search(r"\d", cell) or numbered(cell.partition(" ")[0]) for cell in cells):
         return {}, False
     headers = pl.Series(cells, dtype=pl.String).str.replace_all("_", " ")
