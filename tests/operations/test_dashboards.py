@@ -23,7 +23,8 @@ OLD_DUCKDB = REPOSITORY / ".venv" / "duckdb-1.1"
 def published(onhand):
     demand = random_catalogue()
     onhand.write("demand.csv", demand.write_csv() + "P0001,never,1\n")
-    onhand.write("items.csv", demand.select(pl.col("sku").unique(), unit_cost=2.5))
+    items = demand.select(pl.col("sku").unique(), unit_cost=2.5)
+    onhand.write("items.csv", items.with_columns(active=pl.col("sku") != "P0002"))
     onhand("run", "demand.csv", "--items", "items.csv")
     onhand("run", "--target", 80)
     return str(onhand.folder / "onhand-data/published/onhand.duckdb")
@@ -38,6 +39,9 @@ def test_the_documented_queries_run_in_duckdb_and_postgres(onhand, published, po
             assert ours
             for one, other in zip(ours, theirs, strict=True):
                 assert [str(value)[:12] for value in one] == [str(value)[:12] for value in other]
+        by_class = connection.sql(QUERIES[0]).pl()
+    summary = onhand.table("service_summary").filter(grouped_by="volume_class").sort("segment")
+    assert by_class["fill_rate"].to_list() == pytest.approx(summary["volume_fill_rate"].to_list())
 
 
 def test_the_superset_datasets_run_in_duckdb_and_postgres(onhand, published, postgres_url):
@@ -47,7 +51,7 @@ def test_the_superset_datasets_run_in_duckdb_and_postgres(onhand, published, pos
     with duckdb.connect(published, read_only=True) as connection:
         for file in files:
             dataset = yaml.safe_load(file.read_text())
-            source = f"({dataset['sql']}) AS rows" if "sql" in dataset else dataset["table_name"]
+            source = dataset["table_name"]
             columns = ", ".join(column["column_name"] for column in dataset["columns"])
             metrics = ", ".join(
                 f'{metric["expression"]} AS "{metric["metric_name"]}"'
@@ -55,6 +59,10 @@ def test_the_superset_datasets_run_in_duckdb_and_postgres(onhand, published, pos
             )
             query = f"SELECT {columns}, {metrics} FROM {source} GROUP BY {columns}"
             assert execute(postgres_url, query).shape == connection.sql(query).pl().shape, file.name
+            # With no stock file or backtest, a zero would be taken for an answer.
+            if onhand.table(source).is_empty():
+                (totals,) = connection.sql(f"SELECT {metrics} FROM {source}").fetchall()
+                assert set(totals) == {None}, file.name
 
 
 def test_every_key_is_unique(onhand, published):

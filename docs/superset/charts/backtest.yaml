@@ -1,4 +1,4 @@
-slice_name: The backtest, at the plan's target
+slice_name: The last backtest
 viz_type: table
 params:
   viz_type: table
@@ -6,6 +6,8 @@ params:
   metrics: [Promised CSL, Delivered CSL, Fill rate, Stock value]
   adhoc_filters:
   - {clause: WHERE, expressionType: SQL, sqlExpression: segment = 'all' AND is_run_target}
+  timeseries_limit_metric: Delivered CSL
+  order_desc: true
   query_mode: aggregate
   show_cell_bars: false
   allow_render_html: false

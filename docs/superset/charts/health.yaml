@@ -1,4 +1,4 @@
-slice_name: Stock value by state
+slice_name: Stock value, by the state of its item
 viz_type: echarts_timeseries_bar
 params:
   viz_type: echarts_timeseries_bar

@@ -3,7 +3,7 @@ viz_type: table
 params:
   viz_type: table
   query_mode: raw
-  all_columns: [supplier, location, status, lines, value, min_order_value, run_out_date, as_of]
+  all_columns: [supplier, location, status, lines, urgent_lines, value, min_order_value, run_out_date, as_of]
   order_by_cols: ['["rank", true]']
   row_limit: 1000
   table_timestamp_format: '%Y-%m-%d'

@@ -2,8 +2,10 @@ slice_name: The plan, by volume class
 viz_type: table
 params:
   viz_type: table
-  groupby: [volume_class]
+  groupby: [segment]
   metrics: [Items, Stock value, Fill rate, Approximate items]
+  adhoc_filters:
+  - {clause: WHERE, expressionType: SQL, sqlExpression: grouped_by = 'volume_class'}
   timeseries_limit_metric: Stock value
   order_desc: true
   query_mode: aggregate

@@ -40,7 +40,7 @@ position:
     id: CHART-orders
     type: CHART
     children: []
-    meta: {chartId: 4, uuid: 5297cddf-e8d0-5de1-a85f-4fc5c2fff91f, width: 12, height: 50}
+    meta: {chartId: 4, uuid: 5297cddf-e8d0-5de1-a85f-4fc5c2fff91f, width: 12, height: 72}
   ROW-3:
     id: ROW-3
     type: ROW
@@ -65,12 +65,12 @@ position:
     id: CHART-plan
     type: CHART
     children: []
-    meta: {chartId: 7, uuid: 7d1c52e4-90ab-5c3e-8f47-2b6a0c9e31d5, width: 6, height: 32}
+    meta: {chartId: 7, uuid: 7d1c52e4-90ab-5c3e-8f47-2b6a0c9e31d5, width: 6, height: 38}
   CHART-backtest:
     id: CHART-backtest
     type: CHART
     children: []
-    meta: {chartId: 8, uuid: 66e67b1f-eb76-55de-bd52-e38d32120b20, width: 6, height: 32}
+    meta: {chartId: 8, uuid: 66e67b1f-eb76-55de-bd52-e38d32120b20, width: 6, height: 38}
 metadata: {cross_filters_enabled: false}
 uuid: 6c42fd5d-3a6e-5856-ae18-b1cb7ad1647d
 version: 1.0.0

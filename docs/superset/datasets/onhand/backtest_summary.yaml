@@ -1,6 +1,6 @@
 table_name: backtest_summary
 columns:
-- {column_name: model, type: VARCHAR}
+- {column_name: model, verbose_name: Model, type: VARCHAR}
 - {column_name: segment, type: VARCHAR}
 - {column_name: is_run_target, type: BOOLEAN}
 metrics:
