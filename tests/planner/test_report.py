@@ -65,7 +65,7 @@ def test_the_page_gives_the_published_figures_when_rebuilt_too_and_its_table_wor
             f"{total['volume_fill_rate']:.1%}",
         ]
         too_high = (policy["order_up_to"] < 6).sum()
-        assert f"too high for {too_high} items" in text_of(page, "#today")
+        assert f"too high for {too_high} items" in text_of(page, "#current")
         normal = onhand.table("service_metrics").filter(method="csl_normal").drop_nulls("value")
         too_low = (normal["deviation"] < 0).mean()
         assert f"too low a level for {too_low:.1%}" in text_of(page, "#patterns")
@@ -102,6 +102,8 @@ def test_a_backtest_and_an_optimisation_are_drawn_and_dated_once_the_plan_moves_
     assert "older than the plan" not in fresh
     assert f'class="figure">{delivered["auto"]:.1%}' in fresh
     assert "not been backtested" not in fresh
+    held = rows.filter(model="auto").row(0, named=True)
+    assert f"units on average, worth {money(held['mean_stock_value'])}." in fresh
     onhand(*re.search("<code>onhand (optimise.*?)</code>", fresh)[1].split())
     chosen = onhand.table("optimisation_curve").filter(point="chosen").row(0, named=True)
     onhand("run", "--review", 2)

@@ -44,6 +44,7 @@ def test_the_page_opens_with_the_published_orders_and_names_stay_text(onhand):
     with opened_report(onhand, PHONE) as page:
         assert page.locator("h2").first.inner_text() == "What to do on Monday 15 Apr 2024"
         assert "The plan is stale" in text_of(page, "#orders")
+        assert text_of(page, "#orders .stale code") == "onhand run"
         assert "older than this plan" not in text_of(page, "#orders")
         assert page.locator("#orders .figure").all_inner_texts() == [
             f"{money(purchases['value'].sum())} at cost",
@@ -55,7 +56,7 @@ def test_the_page_opens_with_the_published_orders_and_names_stay_text(onhand):
         first, why, second, why_not = column_of(page, "purchases", 1)
         assert [*map(str.strip, first.split("\n"))] == [SCRIPT, f"for {NORTH}"]
         assert second.startswith(SUM[:80])
-        assert column_of(page, "purchases", 4) == [money(purchases["value"][0]), "Wait"]
+        assert column_of(page, "purchases", 4) == [f"{purchases['value'][0]:,.2f}", "Wait"]
         assert [why, why_not] == purchases["reason"].to_list()
 
         assert len(column_of(page, "out", 1)) == 8
@@ -63,13 +64,14 @@ def test_the_page_opens_with_the_published_orders_and_names_stay_text(onhand):
         day = health.filter(state="at_risk")["run_out_date"].item()
         assert column_of(page, "at-risk", 3) == [f"{day.day} {day:%b}"]
         excess = health.filter(state="excess").sort("excess_value", descending=True)
-        assert column_of(page, "excess", 4) == [money(value) for value in excess["excess_value"]]
+        assert column_of(page, "excess", 4) == [f"{x:,.2f}" for x in excess["excess_value"]]
         assert column_of(page, "transfers", 2) == [SOUTH]
         assert column_of(page, "cancellations", 3) == ["50"]
 
         assert "approximate" in text_of(page, "#months h3")
         months = plan.group_by(month=pl.col("review_date").dt.month()).agg(pl.sum("expected_spend"))
         assert column_of(page, "months", 2) == list(map(amount, months.sort("month")[:, 1]))
+        assert column_of(page, "months", 1)[-2:] == ["Jun 2024", "Jul 2024\nto 8 Jul"]
         # FULL has no review in May, and its stock still counts then.
         by_may = plan.filter(pl.col("review_date").dt.month() <= 5).sort("review_date")
         latest = by_may.unique(["sku", "location"], keep="last")
@@ -78,3 +80,19 @@ def test_the_page_opens_with_the_published_orders_and_names_stay_text(onhand):
         page.click("#at-risk a")
         assert listed_items(page)[0] == f"<i>LOW at {NORTH}"
         assert page.is_visible(".detail")
+
+
+def test_the_page_names_stopped_items_and_says_what_an_orders_value_leaves_out(onhand):
+    histories = {"<b>GONE": STEADY * 2 + [0] * 12, "FREE": STEADY * 3, "PAID": STEADY * 3}
+    items = "sku,supplier,unit_cost,like\n<b>GONE,A,1,\nFREE,A,,\nPAID,A,1,\nNEW,A,1,PAID\n"
+    stock = pl.DataFrame({"sku": [*histories, "NEW"], "on_hand": 0})
+    onhand(
+        *("run", onhand.write("demand.csv", weekly(histories)), "--demand-model", "moments"),
+        *("--items", onhand.write("items.csv", items), "--stock", onhand.write("s.csv", stock)),
+    )
+    assert onhand.by_sku("demand_profile", "pattern")["NEW"] == "no_demand"
+    with opened_report(onhand, PHONE) as page:
+        assert "The value leaves out 1 line with no cost." in text_of(page, "#purchases")
+        assert "demand" not in text_of(page, "#formulas thead")
+        page.click("#orders .stale a")
+        assert listed_items(page) == ["<b>GONE"]

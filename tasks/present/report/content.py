@@ -17,7 +17,7 @@ _MOST_NAMED = 8
 _MOST_FINDINGS = 30
 _MOST_LOCATIONS = 12
 _PLANS_BEFORE = "FROM runs WHERE status = 'published' AND run_id < $run_id"
-_CLASSES = ("AA", "A", "B", "C")
+_CLASSES = {"AA": "first 40%", "A": "next 40%", "B": "next 15%", "C": "last 5%"}
 
 Content = dict[str, Any]
 
@@ -38,7 +38,7 @@ def gather(database: Database) -> Content:
         name: database.frame(f"report_{name}", most=_MOST_NAMED).to_dicts()
         for name in ("changes", "current_gaps", "thin_history")
     }
-    today = todays_work(database)
+    today = todays_work(database, run["period"])
     listed = [*named.values(), *(today["lists"].values() if today else ())]
     pairs = [(row["sku"], row["location"]) for rows in listed for row in rows]
     keys = pl.DataFrame(pairs, {"sku": pl.String, "location": pl.String}, orient="row")
@@ -60,6 +60,7 @@ def gather(database: Database) -> Content:
         **named,
         "periods": periods.filter("in_fit")["period_start"].to_list(),
         "groups": _groups(database),
+        "classes": _CLASSES,
         "current": database.row("report_current_totals"),
         "today": today,
         "findings": _findings(database),
@@ -108,7 +109,8 @@ def _formulas(database: Database, settings: Content) -> list[Content]:
     if not rows:
         return []
     cells = {(row["method"], row["pattern"]): row for row in rows}
-    patterns = [name for name in ("all", *PATTERNS) if (rows[0]["method"], name) in cells]
+    found = {row["pattern"] for row in rows} - {"no_demand"}
+    patterns = [name for name in ("all", *PATTERNS) if name in found]
     measures = methods_by_measure(settings["measure"], settings["shortage"])
     return [
         {"measure": measure, "methods": methods, "patterns": patterns, "cells": cells}

@@ -16,8 +16,8 @@ _LEVELS_BELOW, _LEVELS_ABOVE = 10, 5
 _LONGEST_TEXT = 200
 _COLUMNS = (
     *("sku", "location", "description", "pattern", "volume_class", "status", "thin_history"),
-    *("level", "order_quantity", "review", "lead_time", "target", "calculation"),
-    *("csl", "fill_rate", "expected_on_hand", "stock_value", "safety_stock"),
+    *("level", "order_quantity", "lead_time", "target", "calculation"),
+    *("csl", "fill_rate", "expected_on_hand", "stock_value"),
     *("periods", "demand_periods", "distribution_mean"),
     *("current_level", "current_csl", "current_fill_rate", "current_calculation"),
 )

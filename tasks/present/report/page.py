@@ -54,6 +54,8 @@ def _template() -> Template:
     environment.filters.update(
         amount=figures.amount,
         money=figures.money,
+        # In a column, 975.50 would look larger than 1,983.
+        to_the_cent=lambda value: figures.NOTHING if value is None else f"{value:,.2f}",
         percent=figures.percent,
         counted=counted,
         units=lambda number: f"{figures.amount(number)} unit{'' if number == 1 else 's'}",

@@ -10,7 +10,7 @@ _MOST_MONTHS = 18
 _WARNINGS = "FROM order_checks WHERE outcome IN ('warning', 'set_aside') ORDER BY message"
 
 
-def todays_work(database: Database) -> dict[str, Any] | None:
+def todays_work(database: Database, period: str) -> dict[str, Any] | None:
     """`lists` are those that name items. The first release's orders fill only `totals`."""
     totals = {row["status"]: row for row in database.frame("order_totals").to_dicts()}
     if not totals:
@@ -24,14 +24,16 @@ def todays_work(database: Database) -> dict[str, Any] | None:
     }
     for name in ("excess", "transfers", "cancellations"):
         lists[name] = database.frame(f"report_{name}", most=_MOST_LINES)
+    pipeline = database.row("pipeline_totals")
+    named = {name: rows.to_dicts() for name, rows in lists.items()}
     return made | {
         "made_at": database.run_text(query, run_id=made["run_id"]).item(),
         "totals": totals,
         "purchases": database.frame("report_purchases", most=_MOST_PURCHASES).to_dicts(),
         "health": database.row("report_health"),
-        "pipeline": database.row("pipeline_totals"),
+        "pipeline": pipeline,
         "overdue": database.frame("overdue_totals").to_dicts(),
-        "lists": {name: rows.to_dicts() for name, rows in lists.items()},
-        "months": database.frame("report_months", most=_MOST_MONTHS).to_dicts(),
+        "lists": named | {"stopped": pipeline["stopped_examples"] or []},
+        "months": database.frame("report_months", period=period, most=_MOST_MONTHS).to_dicts(),
         "warnings": database.run_text(_WARNINGS)["message"].to_list(),
     }

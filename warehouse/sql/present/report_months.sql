@@ -27,7 +27,13 @@ SELECT
     round(1 - fsum(shortage) / nullif(fsum(demand), 0), 6) AS fill_rate,
     round(sum(fsum(more_on_hand)) OVER (ORDER BY month), 2) AS on_hand,
     round(sum(fsum(more_value)) OVER (ORDER BY month), 2) AS stock_value,
-    max(max(last_review)) OVER () AS last_review,
+    -- The plan may end before its last month does.
+    if(
+        month = max(month) OVER ()
+            AND date_trunc('month', max(last_review) + ('1 ' || $period)::INTERVAL) = month,
+        max(last_review),
+        NULL
+    ) AS cut_short_on,
     count(*) OVER () AS months
 FROM changes
 GROUP BY month

@@ -14,7 +14,7 @@ function decimals(number, digits) {
   return number.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits });
 }
 
-// These three write figures as tasks/figures.py does.
+// These three write figures as tasks/present/figures.py does.
 function percent(share) {
   if (share == null) return NOTHING;
   return share >= 0.9995 && share < 1 ? ">99.9%" : `${decimals(100 * share, 1)}%`;

@@ -1,7 +1,7 @@
 // The table of items: search, sorting, and each item's details.
 
 const ROWS_AT_A_TIME = 20;
-const [NARROW_PIXELS, PERIODS_WHEN_NARROW] = [500, 56];
+const [NARROW_PIXELS, PERIODS_WHEN_NARROW] = [500, 104];
 const ITEMS = DATA.items.columns.sku.map((_, place) => {
   const item = Object.fromEntries(Object.entries(DATA.items.columns).map(([name, values]) => [name, values[place]]));
   item.name = item.location ? `${item.sku} at ${item.location}` : item.sku;

@@ -110,6 +110,7 @@ function mapChart(container) {
         size: 5 + Math.min(16, 6 * Math.sqrt(largest)) * Math.sqrt(items / largest),
         tip: `${counted(items, `${pattern} item`)} near ADI ${amount(adi)}, CV² ${amount(cv2)}`,
       }));
+    if (!dots.length) continue;
     chart.dots(dots, colour, marker, { fill_alpha: 0.65, line_color: null });
     chart.key(capitalised(pattern), colour, marker);
   }
