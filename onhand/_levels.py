@@ -13,13 +13,13 @@ from onhand.periodic import CATALOGUE_STATES
 
 
 def levels_for(
-    laws: Laws, targets: Floats, review: Ints, lead_time: Ints, method: str, *, quick: bool = True
+    laws: Laws, targets: Floats, review: Ints, lead_time: Ints, method: str, **counting: bool
 ) -> Ints:
     """The levels of `plan`, as items × targets. `targets` is one list, or a row per item.
 
-    `quick` serves replays, by the thousand: a large empirical law is treated as a smooth one.
+    `counting` sets those of `Problem`'s flags. These serve replays, so `quick` is on by default.
     """
-    found = _solve(laws, targets, review, lead_time, method, [], quick=quick)
+    found = _solve(laws, targets, review, lead_time, method, [], **counting)
     return found.level.reshape(len(laws), targets.shape[-1])
 
 
@@ -42,9 +42,10 @@ def _solve(
     measures: list[str],
     *,
     quick: bool = True,
+    bounded: bool = False,
 ) -> Answers:
     goals = np.broadcast_to(targets, (len(laws), targets.shape[-1]))
     offsets = np.arange(len(laws) + 1) * goals.shape[1]
     questions = Questions(offsets, np.full(goals.size, code_of(method)), goals.flatten())
-    problem = replace(Problem.checked(laws, review, lead_time, CATALOGUE_STATES), quick=quick)
-    return solve(problem, questions, measures)[0]
+    problem = Problem.checked(laws, review, lead_time, CATALOGUE_STATES)
+    return solve(replace(problem, quick=quick, bounded=bounded), questions, measures)[0]

@@ -43,6 +43,7 @@ class Problem:
     max_states: int
     exact: bool = False  # count single units for as long as memory allows
     quick: bool = False  # for a replay: lots start sooner, and an empirical law gets no finer ones
+    bounded: bool = False  # the caller has kept every level small, so no item needs lots
 
     @classmethod
     def checked(
@@ -93,7 +94,8 @@ def solve(problem: Problem, questions: Questions, measures: list[str]) -> tuple[
     whole = bool(_NEEDS_WHOLE_TABLE[columns].any() or _NEEDS_WHOLE_TABLE[questions.method].any())
     asked = columns, whole, problem.max_states, answers
     small = first & active
-    large = np.flatnonzero(small & may_be_large(laws, review, lead_time, high, problem.quick))
+    in_lots = not problem.bounded and may_be_large(laws, review, lead_time, high, problem.quick)
+    large = np.flatnonzero(small & in_lots)
     small[large] = False
 
     def answer_in_lots(items: Ints) -> None:

@@ -187,7 +187,7 @@ class Calibrator:
         lot = np.maximum(rough_level / _LARGEST_LEVEL, 1.0)
         method = exact_method(self._measure, "backorder")
         laws = _laws(mean / lot, variance / lot**2)
-        levels = levels_for(laws, self._targets, review, lead_time, method)
+        levels = levels_for(laws, self._targets, review, lead_time, method, bounded=True)
         # Rounding up adds half a lot on average, where whole units would add half a unit.
         supply = (levels - 0.5) * lot[:, np.newaxis] + 0.5 + earlier_demand[:, np.newaxis]
         for end, part in zip(new, np.split(supply, len(new)), strict=True):

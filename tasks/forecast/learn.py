@@ -12,6 +12,7 @@ from onhand.threads import solving_on
 from schemas.settings import Settings
 from tasks.forecast.known import known_history
 from tasks.runtime.batch import Batch, batch_with_history, whole_periods
+from tasks.runtime.imports import trimming
 from tasks.runtime.step import thread_count
 from tasks.runtime.terms import terms_of
 from warehouse.store import Store
@@ -35,6 +36,6 @@ def learned_model(
     terms = terms_of(sample.items, settings)
     if terms.by_cost:
         targets = [*targets, *np.unique(terms.target)]
-    with solving_on(thread_count(settings)):
+    with solving_on(thread_count(settings)), trimming("sklearn"):
         model.learn(baseline(model, known_history(sample)), terms, np.array(list(targets)), origins)
     return model

@@ -2,14 +2,17 @@
 
 import gc
 import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
+from functools import partial
 from importlib import import_module
 from types import ModuleType
 from typing import Any
 
 # What a library imports at once, for parts of it that onhand never calls.
-_SELDOM_USED = {"great_expectations": ("altair", "scipy.stats")}
+_SELDOM_USED = {"great_expectations": ("altair", "scipy.stats"), "sklearn": ("scipy.stats",)}
+# What it takes from those by name, only to call later.
+_CALLED_LATER = {"sklearn": ("chi2", "gmean", "rankdata")}
 # What it imports if it can, and otherwise does without.
 _OPTIONAL = {"great_expectations": ("sqlalchemy",)}
 
@@ -26,11 +29,17 @@ def load(name: str) -> Any:
     """`import_module`, in about half the time."""
     if name in sys.modules:
         return import_module(name)
-    stand_ins: dict[str, Any] = {other: _Postponed(other) for other in _SELDOM_USED.get(name, ())}
+    with _collection_paused(), trimming(name):
+        return import_module(name)
+
+
+def trimming(name: str) -> AbstractContextManager[None]:
+    """If the library is first imported inside this block, it leaves out what onhand never uses."""
+    calls = _CALLED_LATER.get(name, ()) if _is_own_process else ()
+    stand_ins: dict[str, Any] = {one: _Postponed(one, calls) for one in _SELDOM_USED.get(name, ())}
     if _is_own_process:
         stand_ins |= dict.fromkeys(_OPTIONAL.get(name, ()))  # None makes an import fail
-    with _collection_paused(), _in_place_of_modules(stand_ins):
-        return import_module(name)
+    return _in_place_of_modules(stand_ins)
 
 
 @contextmanager
@@ -48,7 +57,14 @@ def _collection_paused() -> Iterator[None]:
 
 
 class _Postponed(ModuleType):
-    """Imports the real module when one of its names is first asked for."""
+    """Imports the real module when one of its names is first asked for, or for `calls`, called."""
+
+    def __init__(self, name: str, calls: Iterable[str]) -> None:
+        super().__init__(name)
+        vars(self).update({call: partial(self._call, call) for call in calls})
+
+    def _call(self, name: str, /, *args: Any, **kwargs: Any) -> Any:
+        return self.__getattr__(name)(*args, **kwargs)
 
     def __getattr__(self, name: str) -> Any:
         _withdraw(self.__name__, self)

@@ -3,6 +3,7 @@
 import logging
 import math
 import sys
+from importlib import import_module
 
 import numba
 import polars as pl
@@ -21,6 +22,19 @@ def test_a_postponed_module_is_imported_when_it_is_used(tmp_path, monkeypatch):
     library = imports.load("large_library")
     assert "seldom_used" not in sys.modules
     assert library.seldom_used.ANSWER == sys.modules["seldom_used"].ANSWER == 42
+
+
+def test_a_function_taken_by_name_imports_its_module_when_it_is_called(tmp_path, monkeypatch):
+    (tmp_path / "eager_library.py").write_text("from seldom_called import double")
+    (tmp_path / "seldom_called.py").write_text("def double(x): return 2 * x")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setitem(imports._SELDOM_USED, "eager_library", ("seldom_called",))
+    monkeypatch.setitem(imports._CALLED_LATER, "eager_library", ("double",))
+    monkeypatch.setattr(imports, "_is_own_process", True)
+    with imports.trimming("eager_library"):
+        library = import_module("eager_library")
+    assert "seldom_called" not in sys.modules
+    assert library.double(21) == 42
 
 
 def test_judging_bounds_and_distinct_values_finds_every_bad_row_each_time():
