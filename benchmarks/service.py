@@ -34,7 +34,7 @@ _SETS = (
     *("hospital", "online_retail_2", "iowa_liquor", "german_bakery", "freshretail"),
 )
 _OWN_LEAD_TIMES = ("raf", "man")
-_TARGETS, _USUAL = (0.85, 0.9, 0.95, 0.98, 0.999), 2
+_TARGETS, _USUAL = (0.7, 0.85, 0.9, 0.95, 0.98, 0.999), 3
 _RIVAL_TARGETS = tuple(ndtr(np.arange(0, 7, 0.5)))  # the formula needs these to deliver 93%
 _FEWEST_CYCLES = 1_000
 _OPTIMISED_CELLS = 20_000  # items × periods of the seeded sample that is optimised

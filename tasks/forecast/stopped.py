@@ -37,8 +37,8 @@ def flag_stopped(store: Store) -> None:
     names = [item_name(*key) for key in items.head().iter_rows()]
     message = (
         f"{counted(items.height, 'item')} very probably stopped selling: "
-        f"{listed(names, items.height)}. See stopped in items. Such an item is still planned, "
-        "until the item file says that it is not active."
+        f"{listed(names, items.height)}. The table items marks them as stopped. "
+        "Such an item is still planned, until the item file says that it is not active."
     )
     finding = Finding.of("active items still sell", items.height, message, "warning")
     store.append(VALIDATION_RESULTS, findings_frame([finding]))
