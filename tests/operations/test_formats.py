@@ -23,7 +23,7 @@ from warehouse.published import open_published
 from warehouse.store import open_store
 
 # Written once by the release that brought in each format. Never make these again.
-RELEASED_FORMATS = [1]
+RELEASED_FORMATS = [1, 2]
 RELEASED = [Path(__file__).parent / "warehouses" / f"format-{n}.tar.xz" for n in RELEASED_FORMATS]
 
 
@@ -54,7 +54,7 @@ def test_a_released_warehouse_opens_whole(onhand, archive):
         left_over = columns_by_table(store.connection).keys() - {t.name for t in STORED_TABLES}
         assert left_over == {"warehouse_format"}, "a table has gone: add a migration"
 
-    onhand("run", "--force", "--review", 2)
+    onhand("run", "--force", "--review", before["policy"]["review"][0])
     for name, old in before.items():
         assert set(old.schema.items()) <= set(onhand.table(name).schema.items()), name
     for name in ("demand", "items", "loads", "rejected_rows", "backtest_summary"):
