@@ -2,10 +2,11 @@
 
 import gc
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 from importlib import import_module
+from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
@@ -59,9 +60,12 @@ def _collection_paused() -> Iterator[None]:
 class _Postponed(ModuleType):
     """Imports the real module when one of its names is first asked for, or for `calls`, called."""
 
-    def __init__(self, name: str, calls: Iterable[str]) -> None:
+    def __init__(self, name: str, calls: Sequence[str]) -> None:
         super().__init__(name)
         vars(self).update({call: partial(self._call, call) for call in calls})
+        if calls and (spec := find_spec(name)):
+            # `from … import` asks for this before any name, which would set off the real import.
+            self.__path__ = list(spec.submodule_search_locations or ())
 
     def _call(self, name: str, /, *args: Any, **kwargs: Any) -> Any:
         return self.__getattr__(name)(*args, **kwargs)

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import subprocess
 import sys
 from importlib import import_module
 
@@ -26,7 +27,8 @@ def test_a_postponed_module_is_imported_when_it_is_used(tmp_path, monkeypatch):
 
 def test_a_function_taken_by_name_imports_its_module_when_it_is_called(tmp_path, monkeypatch):
     (tmp_path / "eager_library.py").write_text("from seldom_called import double")
-    (tmp_path / "seldom_called.py").write_text("def double(x): return 2 * x")
+    (tmp_path / "seldom_called").mkdir()
+    (tmp_path / "seldom_called/__init__.py").write_text("def double(x): return 2 * x")
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setitem(imports._SELDOM_USED, "eager_library", ("seldom_called",))
     monkeypatch.setitem(imports._CALLED_LATER, "eager_library", ("double",))
@@ -35,6 +37,16 @@ def test_a_function_taken_by_name_imports_its_module_when_it_is_called(tmp_path,
         library = import_module("eager_library")
     assert "seldom_called" not in sys.modules
     assert library.double(21) == 42
+
+
+def test_the_trees_library_loads_without_scipy_stats():
+    program = (
+        "import sys; from tasks.runtime import imports; imports.take_over_process()\n"
+        "imports.load('flows.refresh')\n"
+        "with imports.trimming('sklearn'): import sklearn.ensemble\n"
+        "print('scipy.stats' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "False"
 
 
 def test_judging_bounds_and_distinct_values_finds_every_bad_row_each_time():
