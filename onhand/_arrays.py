@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from onhand._kernels.jit import Bools, Floats, Ints
 
 LARGEST_WHOLE = 2.0**53  # past this a float no longer counts single units
+_CELLS_IN_CACHE = 65_536  # several passes over a block this small cost less than one over memory
 
 
 def require(holds: ArrayLike, name: str, rule: str, values: ArrayLike) -> None:
@@ -77,6 +78,16 @@ def take_lists(offsets: Ints, indices: Ints) -> tuple[Ints, Ints]:
 
 def moments(values: Floats, counted: Bools) -> tuple[Ints, Floats, Floats, Floats]:
     """The count, sum, mean and sample variance of each row's counted values."""
+    rows = max(_CELLS_IN_CACHE // max(values.shape[1], 1), 1)
+    blocks = [
+        _block_moments(values[first : first + rows], counted[first : first + rows])
+        for first in range(0, max(len(values), 1), rows)
+    ]
+    count, total, mean, variance = map(np.concatenate, zip(*blocks, strict=True))
+    return count, total, mean, variance
+
+
+def _block_moments(values: Floats, counted: Bools) -> tuple[Ints, Floats, Floats, Floats]:
     count = np.count_nonzero(counted, axis=1)
     kept = np.where(counted, values, 0.0)
     total = kept.sum(axis=1)

@@ -114,7 +114,7 @@ def solve(problem: Problem, questions: Questions, measures: list[str]) -> tuple[
 
     if not first.all():
         _, source = take_lists(questions.offsets, twins)
-        answers = Answers(answers.level[source], answers.values[source], answers.exact[source])
+        answers = Answers(*(column.take(source, axis=0) for column in answers))
     if not active.all():
         item = owners(questions.offsets)
         answers.exact[~solved[item]] = False

@@ -114,6 +114,8 @@ def _write_database(folder: Path, layout: Layout, tables: list[Table]) -> None:
         )
         # Trying FSST on every text column takes a tenth of the time, and saves next to no space.
         connection.execute("SET disabled_compression_methods = 'fsst'")
+        # Merging row groups that are not full would compress most tables a second time.
+        connection.execute("SET max_vacuum_tasks = 0")
         connection.begin()
         for number, table in enumerate(map(Table.as_published, tables), 1):
             _log.debug("%s in %s, table %s of %s", table.name, DATABASE_NAME, number, len(tables))

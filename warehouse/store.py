@@ -19,7 +19,9 @@ from warehouse.lock import writer_lock
 from warehouse.migrations import migrate, stamp
 
 # More than other connections get: summing rows to periods is much slower if it has to spill.
-_MEMORY_LIMIT = "1800MB"
+_MEMORY_LIMIT = "1600MB"
+# Merging row groups compresses them again. A few in each run is enough to free deleted rows.
+_MOST_VACUUM_TASKS = 4
 # DuckDB compresses this many rows at a time, each lot on one thread.
 ROW_GROUP = 122_880
 _WRITTEN_TO = re.compile(
@@ -73,7 +75,7 @@ class Store(Database):
             start=items.start,
             stop=items.stop,
         )
-        return rows.sort("item_no", maintain_order=True)
+        return rows if rows["item_no"].is_sorted() else rows.sort("item_no", maintain_order=True)
 
     def count(self, table: Table) -> int:
         return self.run_text(f"SELECT count(*) FROM {table.name}").item()
@@ -95,6 +97,7 @@ def open_store(layout: Layout, *, wait: float, threads: int) -> Iterator[Store]:
                     "threads": threads,
                     "temp_directory": str(layout.scratch / "spill"),
                     "memory_limit": _MEMORY_LIMIT,
+                    "max_vacuum_tasks": _MOST_VACUUM_TASKS,
                 }
                 with closing(connect(layout.working_file, **options)) as connection:
                     migrate(connection, layout.working_file)

@@ -37,8 +37,7 @@ class Batch:
         launch = self.items["launch_period_no"].fill_null(0).to_numpy()
         history[np.arange(self._periods) < launch[:, np.newaxis]] = np.nan
         demand = self._demand.filter(pl.col("period_no").is_between(0, self._periods - 1))
-        row = np.searchsorted(self.items["item_no"].to_numpy(), demand["item_no"].to_numpy())
-        history[row, demand["period_no"].to_numpy()] = np.where(
+        history[self._rows_of(demand), demand["period_no"].to_numpy()] = np.where(
             demand["in_fit"].to_numpy(), demand["quantity"].to_numpy(), np.nan
         )
         return history
@@ -66,17 +65,30 @@ class Batch:
             return None
         period = rows["period_no"].to_numpy()
         cells = np.full((self.items.height, max(self._periods, period.max() + 1)), rest)
-        row = np.searchsorted(self.items["item_no"].to_numpy(), rows["item_no"].to_numpy())
-        cells[row, period] = rows[column].to_numpy()
+        cells[self._rows_of(rows), period] = rows[column].to_numpy()
         return cells
+
+    def _rows_of(self, demand: pl.DataFrame) -> NDArray[np.intp]:
+        """An item's periods mostly lie together, so each stretch of them is looked up once."""
+        stretches = demand["item_no"].rle().struct.unnest()
+        rows = np.searchsorted(self.items["item_no"].to_numpy(), stretches["value"].to_numpy())
+        return np.repeat(rows, stretches["len"].to_numpy())
 
     def keyed(self, columns: dict[str, object]) -> pl.DataFrame:
         """One row per item: its key, then arrays or single values. NaN becomes null."""
-        added = {
-            name: pl.Series(values) if isinstance(values, np.ndarray) else pl.lit(values)
-            for name, values in columns.items()
-        }
+        added = {name: _column(values) for name, values in columns.items()}
         return self.items.select("sku", "location", "item_no", **added).fill_nan(None)
+
+
+def _column(values: object) -> pl.Series | pl.Expr:
+    if not isinstance(values, np.ndarray):
+        return pl.lit(values)
+    # Polars takes text five times as fast from a list.
+    return (
+        pl.Series(values.tolist(), dtype=pl.String)
+        if values.dtype.kind == "U"
+        else pl.Series(values)
+    )
 
 
 def whole_periods(store: Store) -> int:

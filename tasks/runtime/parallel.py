@@ -1,5 +1,6 @@
 """Run a task over the whole catalogue, a few batches at a time."""
 
+import gc
 import math
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -23,6 +24,8 @@ _MOST_CELLS = 4_000_000
 _FEWEST_ITEMS, _FEWEST_FOR_A_THREAD = 250, 50
 # Items differ a thousandfold in cost, so a thread gets several batches to even that out.
 _BATCHES_PER_THREAD = 4
+# Prefect keeps a finished task's batch and result in reference cycles, which Python seldom seeks.
+_ITEMS_PER_COLLECTION = 50_000
 
 
 def map_batches(
@@ -58,6 +61,8 @@ def map_batches(
                 under_way.append((items, future))
             items, future = under_way.popleft()
             yield future.result()
+            if items.start // _ITEMS_PER_COLLECTION < items.stop // _ITEMS_PER_COLLECTION:
+                gc.collect()
             log.debug("%s of %s items", f"{items.stop:,}", f"{count:,}")
 
 
