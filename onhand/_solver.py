@@ -114,7 +114,8 @@ def solve(problem: Problem, questions: Questions, measures: list[str]) -> tuple[
 
     if not first.all():
         _, source = take_lists(questions.offsets, twins)
-        answers = Answers(*(column.take(source, axis=0) for column in answers))
+        values = answers.values.take(source, axis=0)  # faster than indexing, for rows
+        answers = Answers(answers.level[source], values, answers.exact[source])
     if not active.all():
         item = owners(questions.offsets)
         answers.exact[~solved[item]] = False
