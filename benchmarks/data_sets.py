@@ -8,14 +8,14 @@ import numpy as np
 import polars as pl
 
 from benchmarks.timing import ONHAND, measure
-from onhand.backtesting import Replay, has_earlier_demand, replay_start
-from onhand.models import DemandModel
-from onhand.terms import Terms
+from onhand.backtest.replay import Replay, has_earlier_demand, replay_start
+from onhand.forecast.model import DemandModel
+from onhand.policies.terms import Terms
 from schemas.settings import Settings
 from schemas.tables.catalogue import ITEMS
 from schemas.tables.storage import VOLUME_CLASSES
-from tasks.forecast.known import known_history
 from tasks.forecast.learn import learned_model, read_sample
+from tasks.forecast.model_inputs import known_history
 from tasks.runtime.batch import read_batch, whole_periods
 from warehouse.layout import Layout
 from warehouse.store import open_store

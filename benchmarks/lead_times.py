@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 import onhand
-from onhand.min_max import plan_min_max
+from onhand.policies.min_max.solver import plan_min_max
 from tasks.history.receipts import learned_laws
 from tasks.runtime.lead_times import lead_times_of
 

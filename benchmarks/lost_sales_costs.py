@@ -10,9 +10,9 @@ import polars as pl
 from scipy import stats
 
 from onhand import Laws
-from onhand.projected import projected_orders
-from onhand.stock import Stock
-from onhand.terms import Terms
+from onhand.policies.projected.orders import projected_orders
+from onhand.policies.terms import Terms
+from onhand.stock.state import Stock
 
 CASES = Path(__file__).parents[1] / "tests" / "maths" / "reference" / "lost_sales_costs.csv"
 MEAN = 5

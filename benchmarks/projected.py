@@ -18,13 +18,13 @@ import numpy as np
 import polars as pl
 
 from benchmarks.data_sets import DataSet
-from onhand._kernels.jit import Floats, Ints
-from onhand.backtesting import Replay, backtest, mean_cost
-from onhand.curves import stock_for
-from onhand.models import History
+from onhand._compiler import Floats, Ints
+from onhand.backtest.replay import Replay, backtest, mean_cost
+from onhand.forecast.model import History
+from onhand.optimise.curves import stock_for
+from onhand.policies.terms import Terms
 from onhand.registry import policy_named
-from onhand.simulation import Simulation
-from onhand.terms import Terms
+from onhand.stock.simulation import Simulation
 from tasks.present.figures import NOTHING
 
 _SETS = (

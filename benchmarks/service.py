@@ -20,11 +20,11 @@ from scipy.special import logit, ndtr
 import onhand
 from benchmarks.data_sets import DataSet
 from benchmarks.timing import print_header, print_row
-from onhand._kernels.jit import Bools, Floats, Ints
-from onhand.backtesting import Delivered, Replay, backtest, decisions
-from onhand.curves import stock_for
-from onhand.frontier import replay_frontier
-from onhand.models import DemandModel
+from onhand._compiler import Bools, Floats, Ints
+from onhand.backtest.frontier import replay_frontier
+from onhand.backtest.replay import Delivered, Replay, backtest, decisions
+from onhand.forecast.model import DemandModel
+from onhand.optimise.curves import stock_for
 from tasks.present.figures import NOTHING
 
 # The last five played no part in the design of `auto`.

@@ -12,10 +12,10 @@ from schemas.settings import Settings
 from schemas.settings.reading import DEMAND_FILES_OWN, ReadSettings
 from schemas.tables.orders import WORKING_TABLES
 from tasks.ingest.todays import newest
-from tasks.planning.needs import find_needs
-from tasks.planning.order_plan import plan_ahead
-from tasks.planning.orders import judge_stock, propose_orders
-from tasks.planning.positions import Positions, load_stock
+from tasks.ordering.needs import find_needs
+from tasks.ordering.order_plan import plan_ahead
+from tasks.ordering.positions import Positions, load_stock
+from tasks.ordering.proposals import judge_stock, propose_orders
 from tasks.present.order_files import orders_destination, write_orders
 from tasks.present.orders_text import summarise_orders
 from tasks.present.status import REFRESH_ORDERS

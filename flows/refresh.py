@@ -12,7 +12,7 @@ from schemas.inputs import STOCK_FILE
 from schemas.settings import DEFAULT_WAREHOUSE, resolve_settings
 from tasks.forecast.categorise import rank_by_volume
 from tasks.forecast.fit import fit
-from tasks.forecast.knowledge import place_knowledge
+from tasks.forecast.place_events import place_knowledge
 from tasks.history.aggregate import aggregate
 from tasks.history.lead_times import set_lead_times
 from tasks.ingest.inbox import settled_files

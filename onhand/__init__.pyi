@@ -1,12 +1,9 @@
-from .continuous import SqPlan, evaluate_sq_many, plan_sq
-from .history import Profile, fit, fit_many, profile
-from .law import Binomial, Discrete, Law, NegativeBinomial, Poisson
-from .laws import Laws
+from .forecast.history import Profile, fit, fit_many, profile
+from .laws.catalogue import Laws
+from .laws.one_item import Binomial, Discrete, Law, NegativeBinomial, Poisson
 from .methods import METHODS, exact_method, measure_of
-from .min_max import MinMax, evaluate_min_max, evaluate_min_max_many, plan_min_max
-from .one_item import evaluate, order_up_to
-from .one_item_sq import SqEvaluation, evaluate_sq, reorder_point
-from .periodic import (
+from .policies.min_max.solver import MinMax, evaluate_min_max, evaluate_min_max_many, plan_min_max
+from .policies.order_up_to.catalogue import (
     Comparison,
     Evaluation,
     Plan,
@@ -16,8 +13,11 @@ from .periodic import (
     plan,
     service_curves,
 )
-from .projected import projected_order
-from .simulation import Simulation, sample, simulate, simulate_min_max, simulate_sq
+from .policies.order_up_to.one_item import evaluate, order_up_to
+from .policies.projected.orders import projected_order
+from .policies.reorder_point.catalogue import SqPlan, evaluate_sq_many, plan_sq
+from .policies.reorder_point.one_item import SqEvaluation, evaluate_sq, reorder_point
+from .stock.simulation import Simulation, sample, simulate, simulate_min_max, simulate_sq
 
 __all__ = [
     "METHODS",

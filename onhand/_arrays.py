@@ -5,7 +5,7 @@ import reprlib
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from onhand._kernels.jit import Bools, Floats, Ints
+from onhand._compiler import Bools, Floats, Ints
 
 LARGEST_WHOLE = 2.0**53  # past this a float no longer counts single units
 _CELLS_IN_CACHE = 65_536  # several passes over a block this small cost less than one over memory

@@ -1,7 +1,5 @@
 """The names of the service measures."""
 
-from onhand._kernels.measures import MEASURES
-
 #: Every way to measure service, and so to set a level.
 METHODS = (
     "csl_lost_sales",
@@ -57,10 +55,6 @@ def choice(value: str, name: str, options: tuple[str, ...]) -> str:
     if value not in options:
         raise ValueError(f"{name} must be one of {', '.join(options)}; not {value!r}")
     return value
-
-
-def code_of(method: str) -> int:
-    return MEASURES.index(choice(method, "method", METHODS))
 
 
 def true_measures(shortage: str) -> list[str]:

@@ -4,29 +4,35 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from onhand.models import DemandModel
-    from onhand.policies import Policy
+    from onhand.forecast.model import DemandModel
+    from onhand.policies.policy import Policy
 
 # Each name has its class, and the words that `--help` and the data dictionary give it.
 DEMAND_MODELS = {
     "moments": ("moments:Moments", "the history's mean and variance"),
     "empirical": ("empirical:Empirical", "the history's frequencies"),
-    "smoothing": ("smoothing:Smoothing", "running averages, calibrated to meet the target"),
-    "auto": ("auto:Auto", "a forecast with seasons and promotions, learned from the catalogue"),
+    "smoothing": ("smoothing.model:Smoothing", "running averages, calibrated to meet the target"),
+    "auto": (
+        "auto.model:Auto",
+        "a forecast with seasons and promotions, learned from the catalogue",
+    ),
 }
 POLICIES = {
-    "rs": ("order_up_to:OrderUpTo", "order up to S every R periods"),
+    "rs": ("order_up_to.policy:OrderUpTo", "order up to S every R periods"),
     "projected": (
-        "projected:Projected",
+        "projected.policy:Projected",
         "every R periods, order from the stock projected for when the order arrives",
     ),
-    "sq": ("reorder_point:ReorderPoint", "order Q whenever stock falls to s"),
-    "min-max": ("min_max:MinMaxLevels", "every R periods, at or below s, order packs up to S"),
+    "sq": ("reorder_point.policy:ReorderPoint", "order Q whenever stock falls to s"),
+    "min-max": (
+        "min_max.policy:MinMaxLevels",
+        "every R periods, at or below s, order packs up to S",
+    ),
 }
 
 
 def model_named(name: str) -> "DemandModel":
-    return resolve_name(f"onhand.models.{DEMAND_MODELS[name][0]}")()
+    return resolve_name(f"onhand.forecast.{DEMAND_MODELS[name][0]}")()
 
 
 def policy_named(name: str) -> "Policy":

@@ -3,13 +3,13 @@
 import numpy as np
 import polars as pl
 
-from onhand.backtesting import Replay, has_earlier_demand
-from onhand.frontier import replay_frontier
-from onhand.models import History
+from onhand.backtest.frontier import replay_frontier
+from onhand.backtest.replay import Replay, has_earlier_demand
+from onhand.forecast.model import History
 from schemas.settings import Settings
 from schemas.tables.backtest import BACKTEST_OPTIMISATION
 from tasks.backtest.replay import Replayed, Trial, delivered, totals
-from tasks.forecast.known import known_history
+from tasks.forecast.model_inputs import known_history
 from tasks.planning.goal import floors_of, median_cost, with_costs, with_kept_goal
 from tasks.runtime.batch import Batch
 from tasks.runtime.parallel import map_batches

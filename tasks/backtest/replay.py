@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 
 import onhand
-from onhand._kernels.jit import Floats
-from onhand.backtesting import (
+from onhand._compiler import Floats
+from onhand.backtest.replay import (
     MODELS,
     Replay,
     backtest,
@@ -17,9 +17,9 @@ from onhand.backtesting import (
     replay_start,
     review_periods,
 )
-from onhand.models import DemandModel
+from onhand.forecast.model import DemandModel
+from onhand.policies.terms import Terms
 from onhand.registry import DEMAND_MODELS, POLICIES, policy_named
-from onhand.terms import Terms
 from schemas.errors import OnhandError
 from schemas.tables.backtest import (
     BACKTEST_ITEMS,
@@ -30,8 +30,8 @@ from schemas.tables.backtest import (
 )
 from schemas.tables.storage import VOLUME_CLASSES
 from schemas.units import Period, parse_duration
-from tasks.forecast.known import known_history
 from tasks.forecast.learn import learned_model, read_sample
+from tasks.forecast.model_inputs import known_history
 from tasks.runtime.batch import Batch, whole_periods
 from tasks.runtime.costs import has_costs, require_costs
 from tasks.runtime.findings import counted

@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from onhand.models import MOST_COMING, Forecast
-from onhand.terms import Terms
+from onhand.forecast.model import MOST_COMING, Forecast
+from onhand.policies.terms import Terms
 from schemas.tables.catalogue import ITEMS
 from schemas.tables.profile import EFFECTS, MOST_FORECAST_ROWS, PERIODS_AHEAD
 from tasks.runtime.batch import Batch, read_calendar

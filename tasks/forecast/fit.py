@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from onhand.goodness import fit_distance
-from onhand.informed import informed_forecaster
-from onhand.models import DemandModel
+from onhand.forecast.events import informed_forecaster
+from onhand.forecast.model import DemandModel
+from onhand.laws.goodness_of_fit import fit_distance
 from onhand.registry import model_named
 from schemas.settings import Settings
 from schemas.tables.audit import VALIDATION_RESULTS
@@ -16,11 +16,11 @@ from schemas.tables.profile import DEMAND_PROFILE, FEWEST_PERIODS, FEWEST_SALES,
 from schemas.tables.storage import VOLUME_CLASSES
 from tasks.forecast.categorise import Ranked, pattern_columns
 from tasks.forecast.coming import Ahead, coming_means, forecast_rows, periods_ahead
-from tasks.forecast.knowledge import Placed
-from tasks.forecast.known import known_history
 from tasks.forecast.laws import law_columns
 from tasks.forecast.learn import learned_model, read_sample
-from tasks.forecast.lent import storable, with_lent_demand
+from tasks.forecast.model_inputs import known_history
+from tasks.forecast.place_events import Placed
+from tasks.forecast.similar_items import storable, with_lent_demand
 from tasks.forecast.stopped import flag_stopped, stopped_rows
 from tasks.runtime.batch import Batch
 from tasks.runtime.findings import Finding, findings_frame

@@ -8,7 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 import onhand
-from onhand.models import Forecast
+from onhand.forecast.model import Forecast
 from tasks.runtime.batch import Batch
 
 

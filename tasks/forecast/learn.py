@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from onhand.calibration import SAMPLE_ITEMS
-from onhand.informed import baseline
-from onhand.models import DemandModel
+from onhand.forecast.events import baseline
+from onhand.forecast.model import DemandModel
+from onhand.forecast.smoothing.calibration import SAMPLE_ITEMS
+from onhand.policies.threads import solving_on
 from onhand.registry import model_named
-from onhand.threads import solving_on
 from schemas.settings import Settings
-from tasks.forecast.known import known_history
+from tasks.forecast.model_inputs import known_history
 from tasks.runtime.batch import Batch, batch_with_history, whole_periods
 from tasks.runtime.imports import trimming
 from tasks.runtime.step import thread_count

@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from onhand.informed import InformedHistory
-from onhand.life import has_stopped
-from onhand.models import History
+from onhand.forecast.events import InformedHistory
+from onhand.forecast.life_cycle import has_stopped
+from onhand.forecast.model import History
 from schemas.tables.audit import VALIDATION_RESULTS
 from schemas.tables.history import STOPPED_ITEMS
 from tasks.runtime.batch import Batch

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import polars as pl
 
-from onhand.lead_times import from_deviation
+from onhand.laws.lead_times import from_deviation
 from onhand.registry import policy_named
 from schemas.tables.audit import VALIDATION_RESULTS
 from schemas.tables.lead_times import LEAD_TIMES

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from onhand.laws import Laws
-from onhand.lead_times import TOWARDS_ALL, TOWARDS_SUPPLIER, Orders, as_laws, learn
+from onhand.laws.catalogue import Laws
+from onhand.laws.lead_times import TOWARDS_ALL, TOWARDS_SUPPLIER, Orders, as_laws, learn
 from tasks.runtime.lead_times import as_text
 
 _CELLS = 2_000_000  # of groups × periods, at one time

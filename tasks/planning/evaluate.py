@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 import onhand
-from onhand.policies import PARAMETERS
+from onhand.policies.policy import PARAMETERS
+from onhand.policies.terms import COSTS, RULES, Terms
 from onhand.registry import POLICIES, policy_named
-from onhand.terms import COSTS, RULES, Terms
 from schemas.costs import parse_cost
 from schemas.errors import UsageError
 from schemas.settings import Settings, flag_of

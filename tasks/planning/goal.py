@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from onhand.marginal import Floors
+from onhand.optimise.marginal import Floors
 from onhand.registry import policy_named
 from schemas.errors import UsageError
 from schemas.settings import Settings

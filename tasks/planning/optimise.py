@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from onhand.laws import Laws
-from onhand.marginal import Options, allowed_levels, cycles_with_demand, envelope, refine
+from onhand.laws.catalogue import Laws
+from onhand.optimise.marginal import Options, allowed_levels, cycles_with_demand, envelope, refine
 from schemas.errors import OnhandError
 from schemas.settings import Settings
 from schemas.tables.optimisation import (

@@ -6,9 +6,9 @@ from typing import Any
 
 import polars as pl
 
-from onhand.backtesting import MODELS
+from onhand.backtest.replay import MODELS
+from onhand.backtest.rivals import RIVALS
 from onhand.registry import policy_named
-from onhand.rivals import RIVALS
 from schemas.tables.backtest import BACKTEST_OPTIMISATION, BACKTEST_POLICIES, BACKTEST_SUMMARY
 from tasks.backtest.replay import Replayed
 from tasks.present.equal_service import WHAT_RIVALS_DO, against_rival, against_rivals

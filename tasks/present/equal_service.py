@@ -4,8 +4,8 @@ from typing import Any
 
 import polars as pl
 
-from onhand.curves import stock_for
-from onhand.rivals import RIVALS
+from onhand.backtest.rivals import RIVALS
+from onhand.optimise.curves import stock_for
 
 WHAT_RIVALS_DO = (
     "The ERP's rule is exponential smoothing, with safety stock from its own errors. The textbook "

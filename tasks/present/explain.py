@@ -6,8 +6,8 @@ from typing import Any
 
 import polars as pl
 
+from onhand.policies.terms import Terms
 from onhand.registry import model_named
-from onhand.terms import Terms
 from schemas.errors import UsageError
 from tasks.present import explain_tables
 from tasks.present.explain_costs import cost_lines

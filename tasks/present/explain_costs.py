@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from onhand.least_cost import implied_shortage_costs
+from onhand.policies.order_up_to.least_cost import implied_shortage_costs
 from tasks.present.figures import amount
 from tasks.present.item_details import ItemDetails
 from tasks.present.terminal import Line

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from onhand.stock_parts import stock_parts
+from onhand.policies.stock_parts import stock_parts
 from tasks.present.figures import amount
 from tasks.present.item_details import ItemDetails
 from tasks.present.terminal import Line

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from onhand.lead_times import shifted
+from onhand.laws.lead_times import shifted
 from onhand.registry import model_named
 from tasks.present.figures import NOTHING, amount, money, percent
 from tasks.present.item_details import ItemDetails

@@ -4,8 +4,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from onhand.curves import levels_around
-from onhand.policies import Outcomes
+from onhand.optimise.curves import levels_around
+from onhand.policies.policy import Outcomes
 from schemas.settings import Settings
 from tasks.forecast.laws import stored_laws
 from tasks.present.outlook import read_outlook, what_moved

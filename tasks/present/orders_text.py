@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from schemas.units import DAYS_IN
-from tasks.planning.decision_day import QUARTER_DAYS
-from tasks.planning.order_plan import PlannedAhead
+from tasks.ordering.decision_day import QUARTER_DAYS
+from tasks.ordering.order_plan import PlannedAhead
 from tasks.present.figures import money, percent
 from tasks.present.order_files import NO_SUPPLIER
 from tasks.present.terminal import OUTCOME_LABELS, Line, labelled, shown, text_table

@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from onhand.band import likely_band
-from onhand.laws import Laws
+from onhand.forecast.interval import likely_band
+from onhand.laws.catalogue import Laws
 from warehouse.database import Database
 
 BAND = "8 times in 10"

@@ -3,7 +3,7 @@
 from typing import Any
 
 import onhand
-from onhand.policies import Policy
+from onhand.policies.policy import Policy
 from tasks.runtime.findings import counted, units
 
 MEASURES = {"csl": "cycle service level", "fill-rate": "fill rate"}

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from onhand.models import Calendar
+from onhand.forecast.model import Calendar
 from schemas.tables.catalogue import ITEMS, PERIODS
 from schemas.tables.declaration import Table
 from schemas.tables.history import PERIOD_DEMAND

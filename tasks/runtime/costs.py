@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from onhand.policies.terms import COSTS
 from onhand.registry import policy_named
-from onhand.terms import COSTS
 from schemas.costs import parse_cost
 from schemas.errors import UsageError
 from schemas.settings import Settings, flag_of

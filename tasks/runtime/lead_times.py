@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from onhand.laws import Laws
+from onhand.laws.catalogue import Laws
 
 
 def as_text(laws: Laws) -> pl.Series:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from onhand.policies import PARAMETERS, Parameters
-from onhand.terms import PER_ITEM, RULES, Terms
+from onhand.policies.policy import PARAMETERS, Parameters
+from onhand.policies.terms import PER_ITEM, RULES, Terms
 from schemas.settings import Settings
 from tasks.runtime.costs import costs_in_money
 from tasks.runtime.lead_times import lead_times_of

@@ -3,14 +3,14 @@ import pytest
 from scipy import stats
 
 from onhand import Binomial, Discrete, NegativeBinomial, Poisson
-from onhand._strata import stratified
-from onhand.buying import Life, propose, top_up
-from onhand.expected_demand import ExpectedDemand
-from onhand.health import expected_shortage
-from onhand.laws import Laws
-from onhand.order_plan import levels_ahead, plan_orders
-from onhand.stock import Stock
-from onhand.terms import Terms
+from onhand.buying.health import expected_shortage
+from onhand.buying.order_plan import levels_ahead, plan_orders
+from onhand.buying.proposal import Life, propose, top_up
+from onhand.laws.catalogue import Laws
+from onhand.laws.expected_demand import ExpectedDemand
+from onhand.laws.sampling import stratified
+from onhand.policies.terms import Terms
+from onhand.stock.state import Stock
 
 YEAR = 30
 

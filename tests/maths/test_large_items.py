@@ -5,7 +5,7 @@ import pytest
 
 import onhand
 from onhand import Discrete, Laws
-from onhand._levels import levels_with_service
+from onhand.policies.order_up_to.levels import levels_with_service
 
 # The deviation as a multiple of the mean, from nearly constant to very lumpy.
 SHAPES = [(0.01, 0.1), (0.1, 0.7), (0.7, 2), (2, 5), (5, 20)]

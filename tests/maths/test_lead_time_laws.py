@@ -6,10 +6,10 @@ from scipy import stats
 
 import onhand
 from onhand import Discrete, Laws, Poisson
-from onhand.lead_times import TOWARDS_SUPPLIER, Orders, as_laws, from_deviation, learn
-from onhand.marginal import allowed_levels
-from onhand.stock_parts import stock_parts
-from onhand.terms import Terms
+from onhand.laws.lead_times import TOWARDS_SUPPLIER, Orders, as_laws, from_deviation, learn
+from onhand.optimise.marginal import allowed_levels
+from onhand.policies.stock_parts import stock_parts
+from onhand.policies.terms import Terms
 
 
 def test_open_orders_count_as_in_kaplan_and_meier():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import betabinom
 
-from onhand.life import chance_of_no_sale, has_stopped, with_loan
+from onhand.forecast.life_cycle import chance_of_no_sale, has_stopped, with_loan
 
 WEEKS = 365.25 / 7
 NAN = np.nan

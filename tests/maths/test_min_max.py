@@ -6,8 +6,8 @@ from scipy import sparse, stats
 
 import onhand
 from onhand import Binomial, Discrete, Laws, NegativeBinomial, Poisson
-from onhand.min_max import evaluate_min_max, evaluate_min_max_many, plan_min_max
-from onhand.simulation import simulate_min_max
+from onhand.policies.min_max.solver import evaluate_min_max, evaluate_min_max_many, plan_min_max
+from onhand.stock.simulation import simulate_min_max
 
 FIGURES = ("csl", "fill_rate", "on_hand", "backlog", "orders_per_period")
 

@@ -6,7 +6,7 @@ from scipy import stats
 
 import onhand
 from onhand import Binomial, Discrete, Laws, NegativeBinomial, Poisson
-from onhand.threads import solving_on
+from onhand.policies.threads import solving_on
 from tests.maths.naive import assert_smallest, random_catalogue
 
 

@@ -9,11 +9,11 @@ import pytest
 from scipy import stats
 
 from onhand import Binomial, Discrete, Laws, NegativeBinomial, Poisson
-from onhand._pipeline import ONE_ITEM_CELLS
-from onhand.projected import projected_order, projected_orders
-from onhand.risk import run_out
-from onhand.stock import Stock
-from onhand.terms import Terms
+from onhand.policies.projected.kernel_inputs import ONE_ITEM_CELLS
+from onhand.policies.projected.orders import projected_order, projected_orders
+from onhand.policies.projected.run_out import run_out
+from onhand.policies.terms import Terms
+from onhand.stock.state import Stock
 
 SHORTAGES = ("lost-sales", "backorder")
 
@@ -216,7 +216,7 @@ def test_counting_in_lots_is_marked_and_close(measure, shortage, monkeypatch):
             assert true.ordered[0] == rough.ordered[0]
             assert getattr(true, service) == pytest.approx(getattr(best, service), abs=0.002)
         with monkeypatch.context() as patch:
-            patch.setattr("onhand.risk.CATALOGUE_CELLS", ONE_ITEM_CELLS)
+            patch.setattr("onhand.policies.projected.run_out.CATALOGUE_CELLS", ONE_ITEM_CELLS)
             slack = 0.02 * item[1].position * (law is lumpy)
             shelves = (replace(item[1], on_hand=item[1].on_hand + s) for s in (slack, -slack))
             low, high = (run_out(item[0], shelf, item[2], within=0).risk for shelf in shelves)

@@ -3,7 +3,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import onhand as library
-from onhand.terms import Terms
+from onhand.policies.terms import Terms
 from tests.support import random_catalogue, weekly
 
 DEMAND = pl.concat([random_catalogue(items=24), weekly({"idle": [0] * 30})])

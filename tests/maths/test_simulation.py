@@ -3,7 +3,7 @@ import pytest
 
 import onhand
 from onhand import Binomial, Discrete, NegativeBinomial, Poisson
-from onhand.simulation import lead_time_draws, simulate_min_max
+from onhand.stock.simulation import lead_time_draws, simulate_min_max
 
 LAWS = [
     Poisson(0.6),

@@ -7,7 +7,7 @@ import onhand
 PROGRAM = """
 import sys
 import onhand
-from onhand._kernels.periodic import answer
+from onhand.policies.order_up_to.kernels.periodic import answer
 
 onhand.order_up_to(onhand.Poisson(1), 0.9, 2, 1)
 onhand.evaluate(onhand.Discrete([0.5, 0.5]), 3, 2, 1)

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from onhand import Laws
+from onhand.policies.terms import Terms
 from onhand.registry import DEMAND_MODELS, POLICIES
-from onhand.terms import Terms
 from tests.service.catalogues import catalogue, learned, replay_of
 from tests.support import MONDAY, REPOSITORY, random_catalogue, wait_for, weekly
 

@@ -8,9 +8,9 @@ import pytest
 from scipy import stats
 
 import onhand as library
-from onhand.backtesting import backtest
-from onhand.projected import projected_order
-from onhand.stock import Stock
+from onhand.backtest.replay import backtest
+from onhand.policies.projected.orders import projected_order
+from onhand.stock.state import Stock
 from schemas.settings import Settings, resolve_settings
 from tests.service.catalogues import learned, replay_of
 from tests.support import MONDAY, weekly

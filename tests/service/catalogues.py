@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from onhand.backtesting import Replay, backtest, has_earlier_demand
-from onhand.models import History
+from onhand.backtest.replay import Replay, backtest, has_earlier_demand
+from onhand.forecast.model import History
+from onhand.policies.terms import Terms
 from onhand.registry import DEMAND_MODELS, model_named
-from onhand.terms import Terms
 
 
 def catalogue(kind, items=600, periods=48, seed=0):

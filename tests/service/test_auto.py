@@ -13,11 +13,11 @@ from scipy import stats
 from threadpoolctl import threadpool_limits
 
 import onhand as library
-from onhand.backtesting import Replay, backtest
-from onhand.models import Calendar, History
-from onhand.models.auto import Auto
-from onhand.models.auto.tails import surprise
-from onhand.terms import Terms
+from onhand.backtest.replay import Replay, backtest
+from onhand.forecast.auto.model import Auto
+from onhand.forecast.auto.tails import surprise
+from onhand.forecast.model import Calendar, History
+from onhand.policies.terms import Terms
 from tests.service.catalogues import catalogue, learned
 from tests.service.test_smoothing import ODD_ITEMS, slow_items
 from tests.support import REPOSITORY, weekly

@@ -6,11 +6,11 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import onhand as library
-from onhand.backtesting import MODELS, Replay, backtest, decisions
-from onhand.models import History
+from onhand.backtest.replay import MODELS, Replay, backtest, decisions
+from onhand.backtest.rivals import RIVALS
+from onhand.forecast.model import History
+from onhand.policies.terms import Terms
 from onhand.registry import POLICIES
-from onhand.rivals import RIVALS
-from onhand.terms import Terms
 from tests.service.catalogues import catalogue, learned, replay_of
 from tests.support import weekly
 

@@ -8,9 +8,9 @@ import polars as pl
 import pytest
 
 import onhand as library
-from onhand.informed import InformedHistory, OwnForecasts, informed_forecaster
+from onhand.forecast.events import InformedHistory, OwnForecasts, informed_forecaster
+from onhand.policies.terms import Terms
 from onhand.registry import model_named
-from onhand.terms import Terms
 from tasks.forecast.laws import means_ahead
 from tasks.forecast.uplifts import event_factor
 from tests.support import MONDAY, weekly

@@ -6,7 +6,7 @@ from polars.testing import assert_frame_equal
 from scipy.spatial import ConvexHull
 
 import onhand as library
-from onhand.marginal import envelope, options_of, refine
+from onhand.optimise.marginal import envelope, options_of, refine
 from tests.support import random_catalogue, weekly
 
 HISTORIES = {

@@ -7,11 +7,11 @@ from polars.testing import assert_frame_equal
 from scipy import stats
 
 import onhand as library
-from onhand._forecast import Tracker
-from onhand._influence import robust_fill_rate
-from onhand._sampling import sample_rows
-from onhand.calibration import SAMPLE_ITEMS, Calibrator
-from onhand.goodness import fit_distance
+from onhand._hashing import sample_rows
+from onhand.forecast.smoothing.calibration import SAMPLE_ITEMS, Calibrator
+from onhand.forecast.smoothing.estimates import Tracker
+from onhand.forecast.smoothing.robust_fill_rate import robust_fill_rate
+from onhand.laws.goodness_of_fit import fit_distance
 from onhand.methods import exact_method
 from tests.service.catalogues import catalogue, learned, pooled, replay_of
 from tests.support import random_catalogue, weekly

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from onhand.policies import Policy
+from onhand.policies.policy import Policy
 from tasks.present.item_details import ItemDetails
 from tasks.present.outlook import BAND
 from tasks.present.wording import PATTERNS, STATUSES, rule_of

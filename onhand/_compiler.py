@@ -1,0 +1,62 @@
+"""How every kernel is compiled and cached."""
+
+import hashlib
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_ROOT = Path(__file__).parents[1]
+_IMPORTED = re.compile(r"^from (onhand\.[\w.]+) import", re.MULTILINE)
+
+# Sums may be reordered so that they vectorise; infinities and NaN keep their meaning.
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract", "nsz"},
+    "no_cfunc_wrapper": True,
+}
+
+# Numba compiles a function again for each literal that it is passed, unless it is wrapped in this.
+variable = cast(Callable[[int], int], np.int64)
+
+
+@cache
+def _digest(module: str) -> str:
+    """A digest of a kernel module's source, and of those that it imports from.
+
+    Numba notices a change to a kernel's own file but not to the files of what it calls. Putting
+    this in each cache entry's name keeps an upgrade from running stale code.
+    """
+    source = (_ROOT / f"{module.replace('.', '/')}.py").read_text(encoding="utf-8")
+    parts = [source, *map(_digest, _IMPORTED.findall(source))]
+    return hashlib.sha256("".join(parts).encode()).hexdigest()[:8]
+
+
+def kernel(function: Function) -> Function:
+    """Compile an entry point that Python calls. It releases the GIL and is cached on disk."""
+    function.__qualname__ += f"_{_digest(function.__module__)}"
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # no folder is writable, so each process compiles for itself
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def subroutine(function: Function) -> Function:
+    """Compile a function that only kernels call.
+
+    It may neither allocate nor return an array. In return it counts no references to the arrays
+    it is passed, which would otherwise cost more than the arithmetic of a slow-moving item.
+    """
+    options: dict[str, Any] = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(**options)(function))

@@ -1,0 +1,1 @@
+"""What a buyer orders today, and what that means for the months ahead."""

@@ -1,0 +1,1 @@
+"""Demand models: from an item's history to the distribution of its future demand."""

@@ -1,0 +1,1 @@
+"""The `auto` demand model, which is the default."""

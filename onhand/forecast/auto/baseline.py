@@ -1,0 +1,160 @@
+"""Each item's demand with the effects taken out, and what its own averages say is coming."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from onhand._compiler import Bools, Floats, Ints
+from onhand.forecast.auto.effects import Step, factors, promoted_shares
+from onhand.forecast.auto.tuning import AUTO
+from onhand.forecast.kernels import averages
+from onhand.forecast.kernels.tracking import Evidence
+from onhand.forecast.model import History
+from onhand.forecast.smoothing.estimates import Prior, Tracker, forecast
+
+_TINY = 1e-9
+
+
+def idle_periods(sample: History) -> Bools:
+    """The periods in which nothing sold, though much did lately (for days, on that weekday)."""
+    sellers = (sample.units > 0).sum(axis=0)
+    lag = 7 if sample.calendar and sample.calendar.period == "day" else 1
+    backs = range(lag, lag * AUTO.longest_closure + 1, lag)
+    before = np.max([np.pad(sellers, (back, 0))[: len(sellers)] for back in backs], axis=0)
+    return (sellers == 0) & (before >= AUTO.fewest_sellers)
+
+
+def demand_of(history: History, idle: Bools) -> Floats:
+    """Items × periods, with stock-outs filled in and closed periods unobserved."""
+    units = np.array(history.units, order="C")
+    if history.at_least is not None:
+        bounds = np.require(history.at_least, np.float64, ["C", "W"])
+        averages.fill_stockouts(units, bounds, AUTO.stockout_discount)
+    for period in np.flatnonzero(idle[: history.periods]):
+        units[units[:, period] == 0, period] = np.nan
+    return units
+
+
+class Cases(NamedTuple):
+    """Items as they stood at some origin, each with the window of periods that follows."""
+
+    level: Floats  # the mean of a period with no effects
+    mean: Floats  # of the window's total
+    variance: Floats
+    power: Floats  # the variance grows as the mean to this power
+    features: Floats  # cases × features; no columns unless they were asked for
+
+    def take(self, cases: Ints | Bools) -> "Cases":
+        return Cases(*(column[cases] for column in self))
+
+
+class Baseline:
+    """Reads a history from its start, with the effects that were learned before `known`."""
+
+    def __init__(
+        self, history: History, demand: Floats, steps: list[Step], known: int, periods: int
+    ) -> None:
+        past = demand.shape[1]
+        self.effects = factors(history, demand[:, :known], periods, steps)
+        self.index = np.ones((len(history), periods))
+        for factor in self.effects.values():
+            self.index *= factor
+        self._promotion = None
+        if history.promotion is not None or "event" in self.effects:
+            self._promotion = promoted_shares(history, periods)
+        self._units = demand
+        if self.effects or self._promotion is not None:
+            left_out = self.index[:, :past] < AUTO.least_index
+            if self._promotion is not None:
+                promoted = self._promotion[:, :past] > 0
+                usual = np.cumsum(~promoted & ~np.isnan(demand), axis=1)
+                count = np.cumsum(promoted, axis=1)
+                left_out |= promoted & (count <= AUTO.rare_promotions * (count + usual))
+            # The first sale always counts, or an item that has sold could be left with no law.
+            left_out[np.arange(len(demand)), np.argmax(demand > 0, axis=1)] = False
+            self._units = demand / np.maximum(self.index[:, :past], AUTO.least_index)
+            self._units[left_out] = np.nan
+        self._tracker, self._read = Tracker(self._units), 0
+        self._averages = np.zeros((len(history), averages.SUMS + 2 * len(AUTO.discounts)))
+
+    def prior(self, origin: int) -> Prior:
+        return Prior.of(Tracker(self._units).before(origin))
+
+    def state(self, origin: int, items: Ints, featured: bool) -> Floats:
+        """Columns × items, from the periods before the origin, which may not go back."""
+        rows = [column[items] for column in self._tracker.before(origin)]
+        if featured:
+            speeds = np.array(AUTO.discounts)
+            averages.advance_averages(
+                self._units, self.index, self._read, origin, self._averages, speeds
+            )
+            self._read = origin
+            rows.extend(self._averages[items].T)
+        return np.array(rows)
+
+    def cases(
+        self, state: Floats, prior: Prior, items: Ints, origins: Ints, horizon: Ints, counted: Bools
+    ) -> Cases:
+        """`counted` is cases × periods from the origin: those that belong to the window."""
+        evidence = Evidence(*state[: len(Evidence._fields)])
+        mean, variance = forecast(evidence, prior, horizon)
+        rate = evidence.slow_sales / np.maximum(evidence.slow_periods, 1)
+        # Poisson noise and rare sales grow with the mean, and the rest with its square.
+        power = 1 + rate * (1 - mean / np.maximum(variance, mean + _TINY))
+        periods = counted.sum(axis=1)
+
+        def ahead(values: Floats) -> Floats:
+            within = window(values, items, origins, counted.shape[1])
+            return _row_sums(within * counted) / np.maximum(periods, _TINY)
+
+        index = ahead(self.index)
+        total, spread = scaled(mean * periods, variance * periods, power, index)
+        if len(state) == len(evidence):
+            return Cases(mean, total, spread, power, np.zeros((len(items), 0)))
+
+        own, level = state[len(evidence) :], mean + _TINY
+        size = evidence.slow_size + _TINY
+        sums = own[averages.SUMS :]
+        columns = [
+            *(sums[::2] / (sums[1::2] + _TINY) / level),
+            total,
+            spread / (total + _TINY),
+            variance / level**2,
+            rate,
+            evidence.fast_sales / np.maximum(evidence.fast_periods, 1) / (rate + _TINY),
+            evidence.fast_size / size,
+            own[averages.LAST_SIZE] / size,
+            own[averages.PEAK] / size,
+            own[averages.AGE] / np.maximum(origins, 1),
+            np.minimum(own[averages.SALES], AUTO.many_sales),
+            own[averages.IDLE] * rate,
+            own[averages.FAST_ERROR]
+            / (own[averages.FAST_COUNT] + _TINY)
+            / np.sqrt(variance + _TINY),
+            own[averages.SLOW_ERROR]
+            / (own[averages.SLOW_COUNT] + _TINY)
+            / np.sqrt(variance + _TINY),
+            horizon,
+        ]
+        last = np.maximum(origins - 1, 0)
+        for factor in self.effects.values():
+            columns += [ahead(factor), factor[items, last]]
+        if "event" in self.effects and self._promotion is not None:
+            columns += [ahead(self._promotion), self._promotion[items, last]]
+        return Cases(mean, total, spread, power, np.array(columns).T)
+
+
+def scaled(mean: Floats, variance: Floats, power: Floats, factor: Floats) -> tuple[Floats, Floats]:
+    """The moments when the mean is multiplied. A law that was as wide as Poisson stays so."""
+    return mean * factor, np.maximum(variance * factor**power, np.minimum(variance, mean) * factor)
+
+
+def window(values: Floats, items: Ints, origins: Ints, periods: int) -> Floats:
+    """Cases × the periods from each origin. Past the end, the last period is repeated."""
+    at = np.minimum(origins[:, np.newaxis] + np.arange(periods), values.shape[1] - 1)
+    return values[items[:, np.newaxis], at]
+
+
+def _row_sums(values: Floats) -> Floats:
+    """Added in order, so that columns of zeros, which depend on the batch, change no digit."""
+    return np.cumsum(values, axis=1)[:, -1]

@@ -1,0 +1,231 @@
+"""Promotions, weekdays and seasons, as factors on an item's baseline.
+
+One mechanism serves all three. Demand is compared with a moving average around it, and the gaps
+are summed over the catalogue, then over each category, location and code, then for the item alone.
+With A the demand and M the expectation in the *other* years, weeks or promotions, each step gives
+
+    factor = 1 + trust × (A − M) ÷ (M + prior precision)
+
+So no period explains itself, and `trust` is the slope with which those gaps really came back.
+A step whose slope can't be told from 0 is dropped.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from onhand._compiler import Floats, Ints
+from onhand.forecast.auto.tuning import AUTO
+from onhand.forecast.kernels.recurring import sum_other_cycles
+from onhand.forecast.model import History
+
+SCOPES = ("catalogue", "category", "location", "code", "item")
+_PER_YEAR = {"day": 365, "week": 52, "month": 12}
+_TINY = 1e-12
+_MOST_CELLS = 100_000  # at once, which keeps the working arrays in the cache
+
+
+class _Cycle(NamedTuple):
+    """How an effect recurs. Periods fall into slots, and a slot is like those `length` away."""
+
+    name: str
+    slots: Ints  # of each period, past and to come
+    length: int
+    discount: float  # for each cycle away
+    window: int  # the periods of the moving average
+    widths: tuple[int, ...] = (0,)
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    effect: str
+    scope: str
+    trust: float
+    prior: float
+    width: int
+    groups: Ints  # in order; empty for the item's own step
+    gaps: Floats  # groups × slots: factor − 1
+
+
+def learn_steps(history: History, units: Floats) -> list[Step]:
+    """The steps that earn their place in `units`, which are the history's earlier periods."""
+    steps: list[Step] = []
+    _factors(history, units, units.shape[1], steps, learning=True)
+    return steps
+
+
+def factors(history: History, units: Floats, periods: int, steps: list[Step]) -> dict[str, Floats]:
+    """Each effect as items × `periods`, from the same earlier periods that `steps` came from."""
+    found = {step.effect: np.empty((len(units), periods)) for step in steps}
+    size = max(_MOST_CELLS // periods, 1)
+    for start in range(0, len(units) if steps else 0, size):
+        rows = np.arange(start, min(start + size, len(units)))
+        part = _factors(history.take(rows), units[rows], periods, steps, learning=False)
+        for effect, factor in part.items():
+            found[effect][rows] = factor
+    return found
+
+
+def promoted_shares(history: History, periods: int) -> Floats:
+    shares = np.zeros((len(history), 0)) if history.promotion is None else history.promotion
+    return np.pad(shares[:, :periods], ((0, 0), (0, max(periods - shares.shape[1], 0))))
+
+
+def _factors(
+    history: History, units: Floats, periods: int, steps: list[Step], learning: bool
+) -> dict[str, Floats]:
+    known, found = units.shape[1], dict[str, Floats]()
+    for cycle in _cycles(history, known, periods):
+        own = {step.scope: step for step in steps if step.effect == cycle.name}
+        if not (learning or own):
+            continue
+        share = promoted_shares(history, periods) if cycle.name == "event" else None
+        if learning and share is not None and not share[:, :known].any():
+            continue
+        if learning or "item" in own:
+            demand, expected = _evidence(units, found, share, cycle.window)
+        # Slots more than a cycle ahead repeat the first cycle ahead.
+        ahead = cycle.slots[known - 1] + 1
+        slots = np.minimum(cycle.slots, ahead + (cycle.slots - ahead) % cycle.length)
+        factor = np.ones((len(units), ahead + cycle.length))
+        for scope, groups in _scopes(history):
+            step = own.get(scope)
+            if learning or (step and groups is None):
+                sums = _by_slot(demand, slots), _by_slot(expected, slots) * factor[:, :ahead]
+            if learning and (step := _best_step(cycle, scope, groups, *sums)):
+                steps.append(step)
+            if step and groups is None:
+                gap, weight = _elsewhere(sums[0] - sums[1], sums[1], cycle, step.width)
+                factor *= 1 + step.trust * gap / (weight + step.prior)
+            elif step and groups is not None:
+                at = np.searchsorted(step.groups, groups).clip(max=len(step.groups) - 1)
+                factor *= 1 + step.gaps[at] * (step.groups[at] == groups)[:, np.newaxis]
+        factor = np.maximum(factor, 0.0)[:, slots]
+        found[cycle.name] = factor if share is None else 1 + share * (factor - 1)
+    return found
+
+
+def _cycles(history: History, known: int, periods: int) -> Iterator[_Cycle]:
+    calendar, every = history.calendar, np.arange(periods)
+    year = _PER_YEAR[calendar.period if calendar else "week"]
+    if known:
+        yield _Cycle("event", every, 1, AUTO.yearly_discount ** (1 / year), max(year // 2, 12))
+    if calendar and calendar.period == "day" and known >= 14:
+        yield _Cycle("weekday", every, 7, AUTO.yearly_discount ** (7 / year), 21)
+    if calendar and known > year:
+        length = min(year, _PER_YEAR["week"])
+        widths = tuple(sorted({round(w * length / _PER_YEAR["week"]) for w in AUTO.season_widths}))
+        # Days fall into 52nds of a year, so that a season keeps its date.
+        slots = (every * length / 365.25).astype(np.int64) if calendar.period == "day" else every
+        yield _Cycle("season", slots, length, AUTO.yearly_discount, year, widths)
+
+
+def _scopes(history: History) -> Iterator[tuple[str, Ints | None]]:
+    yield SCOPES[0], np.ones(len(history), np.int64)
+    if history.groups is not None:
+        yield from zip(SCOPES[1:-1], history.groups.T, strict=True)
+    yield SCOPES[-1], None
+
+
+def _evidence(
+    units: Floats, earlier: dict[str, Floats], share: Floats | None, window: int
+) -> tuple[Floats, Floats]:
+    """Demand and its expectation, each over the item's dispersion, so that none can dominate."""
+    known = units.shape[1]
+    index = (np.logical_or.accumulate(units > 0, axis=1) & ~np.isnan(units)).astype(np.float64)
+    for factor in earlier.values():
+        index *= factor[:, :known]
+    demand = np.where(index > 0, units, 0.0)
+    usual = 1.0 if share is None else 1 - share[:, :known]
+    exposure = _moving_sum(index * usual, window)
+    level = _moving_sum(demand * usual, window) / np.maximum(exposure, _TINY)
+    expected = level * index
+    dispersion = ((demand - expected) ** 2).sum(axis=1) / (expected.sum(axis=1) + _TINY)
+    weight = (level > _TINY) & (exposure >= 2)
+    weight = weight / np.maximum(dispersion[:, np.newaxis], level / AUTO.most_precision + _TINY)
+    if share is not None:
+        weight *= share[:, :known]
+    return demand * weight, expected * weight
+
+
+def _moving_sum(values: Floats, window: int) -> Floats:
+    """Centred, but moved inwards at the ends so that it keeps its length."""
+    periods = values.shape[1]
+    window = min(window, periods)
+    totals = np.zeros((len(values), periods + 1))
+    np.cumsum(values, axis=1, out=totals[:, 1:])
+    sums = totals[:, window:] - totals[:, :-window]
+    return np.pad(sums, ((0, 0), (window // 2, (window - 1) // 2)), mode="edge")
+
+
+def _by_slot(values: Floats, slots: Ints) -> Floats:
+    starts = np.flatnonzero(np.diff(slots[: values.shape[1]], prepend=-1))
+    return values if len(starts) == values.shape[1] else np.add.reduceat(values, starts, axis=1)
+
+
+def _elsewhere(gap: Floats, weight: Floats, cycle: _Cycle, width: int) -> tuple[Floats, Floats]:
+    """For each slot, and a cycle more, the discounted sums over the like slots of other cycles."""
+    gap, weight = (
+        sum_other_cycles(np.ascontiguousarray(values), cycle.length, cycle.discount, width)
+        for values in (gap, weight)
+    )
+    return gap, weight
+
+
+def _best_step(
+    cycle: _Cycle, scope: str, groups: Ints | None, demand: Floats, expected: Floats
+) -> Step | None:
+    names, gap = np.zeros(0, np.int64), demand - expected
+    if groups is not None:
+        order = np.argsort(groups, kind="stable")
+        names, starts, counts = np.unique(groups[order], return_index=True, return_counts=True)
+        # A group of one is the item itself, and a group of all is the catalogue.
+        kept = (names != 0) & ((counts > 1) & (counts < len(groups)) | (scope == SCOPES[0]))
+        if not kept.any():
+            return None
+        gap, expected = (np.add.reduceat(one[order], starts)[kept] for one in (gap, expected))
+        names = names[kept]
+    if (cycle.name, scope) == ("event", SCOPES[0]) and np.count_nonzero(expected) == 1:
+        # A single promotion can't be checked against another, and is the best guide there is.
+        other_gap, other_weight = _elsewhere(gap, expected, cycle, 0)
+        prior = AUTO.prior_precisions[1]
+        return Step(cycle.name, scope, 1.0, prior, 0, names, other_gap / (other_weight + prior))
+    best, most = None, 0.0
+    for width in cycle.widths:
+        other_gap, other_weight = _elsewhere(gap, expected, cycle, width)
+        for prior in AUTO.prior_precisions:
+            signal = other_gap / (other_weight + prior)
+            trust, gain = _trust(
+                signal[:, : gap.shape[1]],
+                gap,
+                expected,
+                cycle.name != "event",
+                AUTO.most_trust if width else 1.0,
+            )
+            if gain > most:
+                gaps = trust * signal[: len(names)]
+                best, most = Step(cycle.name, scope, trust, prior, width, names, gaps), gain
+    return best
+
+
+def _trust(
+    signal: Floats, gap: Floats, expected: Floats, doubted: bool, most: float
+) -> tuple[float, float]:
+    """The slope of gap on signal × expected, up to `most`, and the squared error that it saves."""
+    agreements = np.einsum("ij,ij->j", signal, gap)
+    strengths = np.einsum("ij,ij,ij->j", signal, signal, expected)
+    agreement, strength = agreements.sum(), strengths.sum()
+    if agreement <= _TINY:
+        return 0.0, 0.0
+    trust = min(agreement / strength, most)
+    if doubted:
+        # Items share their shocks, so the slope's variance is clustered by slot.
+        variance = ((agreements - agreement / strength * strengths) ** 2).sum()
+        trust *= np.clip(
+            2 - 2 * AUTO.least_t_squared * max(variance, strength) / agreement**2, 0, 1
+        )
+    if trust**2 * strength < AUTO.least_effect**2 * expected.sum():
+        return 0.0, 0.0
+    return float(trust), float(trust * (2 * agreement - trust * strength))

@@ -1,0 +1,93 @@
+"""What `auto` learns from a sample of the catalogue, by forecasting its past again."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from onhand._compiler import Bools, Floats, Ints
+from onhand._hashing import draws
+from onhand.forecast.auto.baseline import Baseline, Cases, window
+from onhand.forecast.auto.effects import Step, learn_steps
+from onhand.forecast.auto.tails import variance_factors
+from onhand.forecast.auto.trees import Trees, learn_trees
+from onhand.forecast.auto.tuning import AUTO
+from onhand.forecast.model import MOST_COMING, History
+from onhand.forecast.smoothing.estimates import Prior
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    known: int  # it comes from this many periods
+    steps: list[Step]
+    prior: Prior
+    trees: Trees
+
+
+class _Past(NamedTuple):
+    """Forecasts that could have been made, in order of origin, and what came of them."""
+
+    cases: Cases
+    units: Floats
+    items: Ints
+    origins: Ints
+    ends: Ints  # the first origin at which the outcome was known
+
+    def take(self, kept: Bools) -> "_Past":
+        cases, units, items, origins, ends = self
+        return _Past(cases.take(kept), units[kept], items[kept], origins[kept], ends[kept])
+
+
+def learn_lesson(
+    sample: History, demand: Floats, horizon: Ints, origins: list[int]
+) -> tuple[Lesson, list[float]]:
+    """A lesson from the periods before the first origin, and a variance factor for each origin."""
+    known = origins[0]
+    steps = learn_steps(sample, demand[:, :known])
+    baseline = Baseline(sample, demand, steps, known, sample.periods + 1)
+    prior = baseline.prior(known)
+    horizon = np.minimum(horizon, np.clip(int(known * AUTO.longest_window), 1, MOST_COMING))
+    past = _past(sample, demand, baseline, prior, horizon, known, origins[-1])
+
+    trees, finished = Trees(), past.take(past.ends <= known)
+    if np.count_nonzero(finished.units) >= AUTO.fewest_cases:
+        split = np.quantile(finished.origins, 1 - AUTO.held_out, method="lower")
+        trees = learn_trees(
+            finished.cases, finished.units, finished.origins, finished.origins < split
+        )
+        # Trees look better than they are on the cases that they were fitted to.
+        past = past.take(past.origins >= split)
+    past = past.take(past.units > 0)
+    _, mean, variance = trees.apply(past.cases)
+    factors = variance_factors(past.units, mean, variance, past.items, past.ends, origins)
+    return Lesson(known, steps, prior, trees), factors
+
+
+def _past(
+    sample: History,
+    demand: Floats,
+    baseline: Baseline,
+    prior: Prior,
+    horizon: Ints,
+    known: int,
+    stop: int,
+) -> _Past:
+    """Cases are drawn by item and origin, so that next week's run sees nearly the same ones."""
+    keys = np.arange(len(sample)) if sample.groups is None else sample.groups[:, 1:].sum(axis=1)
+    first_sale = np.pad(demand > 0, ((0, 0), (0, 1)), constant_values=True).argmax(axis=1)
+    every = np.arange(1, stop)
+    chosen = every[draws(every, 0) * known < AUTO.most_origins]
+    available = (first_sale[:, np.newaxis] < chosen[chosen < known]).sum()
+    share = AUTO.most_cases / max(available, 1)
+    picks = [np.zeros(0, np.int64)]
+    states = [baseline.state(0, picks[0], featured=True)]
+    for origin in chosen:
+        picks.append(np.flatnonzero((first_sale < origin) & (draws(keys, origin) < share)))
+        states.append(baseline.state(origin, picks[-1], featured=True))
+    items, origins = np.concatenate(picks), np.repeat(chosen, [len(one) for one in picks[1:]])
+    units = window(demand, items, origins, horizon.max(initial=1))
+    counted = ~np.isnan(units) & (np.arange(units.shape[1]) < horizon[items, np.newaxis])
+    cases = baseline.cases(np.hstack(states), prior, items, origins, horizon[items], counted)
+    ends = origins + horizon[items]
+    past = _Past(cases, np.where(counted, units, 0.0).sum(axis=1), items, origins, ends)
+    return past.take((ends <= stop) & (cases.mean > 1e-6))

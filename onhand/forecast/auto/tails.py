@@ -1,0 +1,63 @@
+"""How far outcomes fell into the upper tail of their laws, and the variance that mends that."""
+
+import numpy as np
+from scipy.special import betainc
+
+from onhand._compiler import Floats, Ints
+from onhand.forecast.auto.tuning import AUTO
+
+
+def surprise(units: Floats, mean: Floats, variance: Floats) -> Floats:
+    """A score for each outcome above 0, whose mean is 1 if the laws are right.
+
+    With v the chance of more demand, given some, it is log(0.2 ÷ v) for v from 0.2 down to 0.005,
+    and flat outside. So it counts the stock-outs at every target from 80% to 99.5% at once, and a
+    freak order counts no more than a large one. Whole units make v a range, over which it is
+    averaged: rounding up is then no reason to narrow a law.
+    """
+    units = np.maximum(np.rint(units), 1)
+    any_demand = np.maximum(_at_least(np.ones_like(units), mean, variance), 1e-300)
+    low, high = (_at_least(units + more, mean, variance) / any_demand for more in (1, 0))
+    high = np.maximum(high, low + 1e-9)
+    start, end = AUTO.tail
+
+    def integral(chance: Floats) -> Floats:
+        within = np.clip(chance, end, start)
+        return np.minimum(chance, start) * np.log(start / within) + within - end
+
+    return np.maximum(integral(high) - integral(low), 0) / (high - low) / (start - end)
+
+
+def _at_least(units: Floats, mean: Floats, variance: Floats) -> Floats:
+    """P(D ≥ units) for the negative binomial or binomial with these moments."""
+    ratio = variance / mean
+    ratio = np.where(np.abs(ratio - 1) < 1e-3, 1 + 1e-3, ratio)
+    size, bursty = mean / np.abs(ratio - 1), ratio > 1
+    other = np.where(bursty, size, size - units + 1)
+    chance = np.where(bursty, 1 - 1 / np.maximum(ratio, 1), 1 - ratio)
+    return np.where(other > 0, betainc(units, np.maximum(other, 1e-300), chance), 0.0)
+
+
+def variance_factors(
+    units: Floats, mean: Floats, variance: Floats, items: Ints, ends: Ints, origins: list[int]
+) -> list[float]:
+    """For each origin, the factor at which the outcomes known by then have a mean surprise of 1."""
+    trials = np.array(AUTO.factors)
+    surprises = np.array([surprise(units, mean, variance * one) for one in trials])
+    # The prior is that the laws are right. A surprise then falls about as fast as this.
+    prior = AUTO.prior_cases * trials**-0.7
+    factors = []
+    for origin in origins:
+        known = ends <= origin
+        age = origin - ends[known]
+        span = age.max(initial=0) + 1
+        # A small catalogue needs a longer memory, to hold enough outcomes.
+        memory = max(AUTO.memory * origin, AUTO.enough_cases * span / max(len(age), 1))
+        weights, whose = np.exp(-age / memory), items[known]
+        # An item that surprises again and again says little of the others.
+        most = AUTO.most_mean_surprise * np.bincount(whose, weights) + AUTO.freak_surprise
+        by_item = [np.bincount(whose, one[known] * weights) for one in surprises]
+        found = (np.minimum(by_item, most).sum(axis=1) + prior) / (weights.sum() + AUTO.prior_cases)
+        falling = np.minimum.accumulate(np.log(found))
+        factors.append(float(np.exp(np.interp(0.0, -falling, np.log(trials)))))
+    return factors

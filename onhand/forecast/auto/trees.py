@@ -1,0 +1,122 @@
+"""Boosted trees that correct each item's own forecast by what the whole catalogue has shown."""
+
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from onhand._compiler import Bools, Floats, Ints
+from onhand.forecast.auto.baseline import Cases, scaled
+from onhand.forecast.auto.tuning import AUTO
+
+
+@cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def _one_thread() -> AbstractContextManager:
+    """Sums over threads would be rounded differently on each machine. Batches use the cores."""
+    return _thread_pools().limit(limits=1, user_api="openmp")
+
+
+class _Ratio:
+    """A learned factor on a forecast, blended with 1 in logs."""
+
+    def __init__(self, features: Floats, ratios: Floats, weights: Floats | None, loss: str) -> None:
+        # The import takes a second, which a small catalogue never pays.
+        from sklearn.ensemble import HistGradientBoostingRegressor
+
+        # The library's own binning, with weights, would take longer than the fit.
+        cuts = np.linspace(0, 1, AUTO.bins + 1)[1:-1]
+        self._edges = [np.unique(one) for one in np.quantile(features[::4], cuts, axis=0).T]
+        self._model = HistGradientBoostingRegressor(
+            loss=loss,
+            learning_rate=AUTO.learning_rate,
+            max_iter=AUTO.trees,
+            max_leaf_nodes=AUTO.leaves,
+            min_samples_leaf=AUTO.cases_per_leaf,
+            early_stopping=False,
+            random_state=0,
+        )
+        with _one_thread():
+            self._model.fit(self._binned(features), ratios, sample_weight=weights)
+
+    def _binned(self, features: Floats) -> Floats:
+        columns = zip(self._edges, features.T, strict=True)
+        return np.array([np.searchsorted(*pair) for pair in columns], np.float64).T
+
+    def __call__(self, features: Floats) -> Floats:
+        if not len(features):
+            return np.ones(0)
+        with _one_thread():
+            ratios = self._model.predict(self._binned(features))
+        return np.clip(ratios, 1 / AUTO.most_correction, AUTO.most_correction) ** AUTO.blend
+
+
+@dataclass(frozen=True)
+class Trees:
+    """None where the trees did not earn their place."""
+
+    mean: _Ratio | None = None
+    variance: _Ratio | None = None
+
+    def corrected(self) -> list[str]:
+        return [name for name in ("mean", "variance") if getattr(self, name)]
+
+    def apply(self, cases: Cases) -> tuple[Floats, Floats, Floats]:
+        """The factor on each mean, and then the mean and variance."""
+        correction = self.mean(cases.features) if self.mean else np.ones_like(cases.mean)
+        mean, variance = scaled(cases.mean, cases.variance, cases.power, correction)
+        if self.variance:
+            features = np.column_stack((cases.features, correction))
+            # They never make a law narrower than Poisson that wasn't.
+            variance = np.maximum(variance * self.variance(features), np.minimum(variance, mean))
+        return correction, mean, variance
+
+
+def learn_trees(cases: Cases, units: Floats, origins: Ints, earlier: Bools) -> Trees:
+    """Fit to the earlier cases, and keep what does better on the later ones."""
+    if min(np.count_nonzero(units[earlier]), np.count_nonzero(~earlier)) < AUTO.cases_per_leaf:
+        return Trees()
+    # A case weighs as its precision, up to a limit, and a freak order counts as a large one.
+    weights = 1 / (cases.variance / cases.mean**2 + 1 / AUTO.most_precision)
+    ratios = np.minimum(units / cases.mean, AUTO.most_ratio)
+    ratios = np.minimum(ratios, 1 + np.sqrt(AUTO.most_ratio / weights) * 2)
+    ratios /= _common_shocks(ratios, weights, origins)
+    mean = _earned(cases.features, ratios, weights / weights.mean(), earlier, "poisson")
+
+    correction, expected, variance = Trees(mean).apply(cases)
+    errors = np.clip((units - expected) ** 2 / (variance + 1e-9), 1e-3, AUTO.most_ratio)
+    features = np.column_stack((cases.features, correction))
+    return Trees(mean, _earned(features, errors, None, earlier, "gamma"))
+
+
+def _common_shocks(ratios: Floats, weights: Floats, origins: Ints) -> Floats:
+    """How far all the cases of each case's origin were off together, beside the usual.
+
+    A fall across the catalogue is one event. Left in, it would pass for thousands of cases that
+    agree, and the trees would expect it again.
+    """
+    found = np.bincount(origins, weights * ratios) / np.average(ratios, weights=weights)
+    prior = AUTO.shock_precision
+    return ((found + prior) / (np.bincount(origins, weights) + prior))[origins]
+
+
+def _earned(
+    features: Floats, ratios: Floats, weights: Floats | None, earlier: Bools, loss: str
+) -> _Ratio | None:
+    learned = _Ratio(
+        features[earlier], ratios[earlier], None if weights is None else weights[earlier], loss
+    )
+    outcome, predicted = ratios[~earlier], learned(features[~earlier])
+    weight = None if weights is None else weights[~earlier]
+
+    # The gain in Poisson log likelihood. Both sides get their best constant factor, as a shock to
+    # the whole catalogue in these few periods would otherwise decide.
+    relative = predicted / np.average(predicted, weights=weight)
+    return learned if np.average(outcome * np.log(relative), weights=weight) > 0 else None

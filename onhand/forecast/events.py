@@ -1,0 +1,175 @@
+"""What the planner knows, laid over any demand model: events, and a forecast of their own."""
+
+from dataclasses import dataclass, fields, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from onhand._compiler import Bools, Floats, Ints
+from onhand.forecast.model import DemandModel, Forecast, Forecaster, History
+from onhand.laws.catalogue import Laws
+from onhand.policies.terms import Terms
+
+_UNSEEN_CV = 0.5  # of a forecast's total over the horizon, for an item that has never sold
+_PRIOR_WINDOWS = 2.0  # the model's own dispersion counts as this many horizons of past errors
+_LEAST_DISPERSION = 0.1  # no forecast is trusted to be exact
+
+
+class OwnForecasts(NamedTuple):
+    """The user's expected demand, in order of `known_from`, so that later versions come last."""
+
+    items: int
+    row: Ints
+    period: Ints
+    known_from: Ints  # the first origin that could use it
+    quantity: Floats
+
+    def table(self, kept: Bools, first: int, stop: int) -> Floats:
+        """Items × these periods: the latest of the versions kept, or NaN."""
+        kept = kept & (self.period >= first) & (self.period < stop)
+        cells = (self.row[kept] * (stop - first) + self.period[kept] - first)[::-1]
+        cells, latest = np.unique(cells, return_index=True)
+        table = np.full((self.items, stop - first), np.nan)
+        table.flat[cells] = self.quantity[kept][::-1][latest]
+        return table
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class InformedHistory(History):
+    """The two arrays of events may have any number of columns. Past those, nothing happens."""
+
+    uplift: Floats  # demand as a multiple of the usual, where an event says so
+    unstated: Floats  # the share of the period in an event that doesn't
+    own: OwnForecasts | None
+    rows: Ints  # each item's row in `own`
+
+
+def baseline(model: DemandModel, history: History) -> History:
+    """The history with its events taken out, or for a model that can learn them, marked."""
+    if not isinstance(history, InformedHistory):
+        return history
+    plain = History(**{field.name: getattr(history, field.name) for field in fields(History)})
+    uplift = _columns(history.uplift, 0, history.periods, 1.0)
+    unusual = uplift != 1
+    if not model.learns_events:
+        unusual |= _columns(history.unstated, 0, history.periods, 0.0) > 0
+    elif history.unstated.any():
+        marked = history.unstated if history.promotion is None else history.promotion
+        width = max(marked.shape[1], history.unstated.shape[1])
+        both = (_columns(shares, 0, width, 0.0) for shares in (marked, history.unstated))
+        plain = replace(plain, promotion=np.maximum(*both))
+    # An uplift is only a guess, so its periods are left out. Once they outnumber the rest, that
+    # would leave too little, and they are divided by it.
+    dropped = unusual & (np.cumsum(unusual, axis=1) <= np.cumsum(~unusual, axis=1)) | (uplift == 0)
+    scale = np.divide(1.0, uplift, out=np.full(uplift.shape, np.nan), where=~dropped)
+    at_least = None if plain.at_least is None else plain.at_least * scale
+    return replace(plain, units=plain.units * scale, at_least=at_least)
+
+
+def informed_forecaster(model: DemandModel, history: History) -> Forecaster:
+    """The model's forecaster, with stated uplifts applied, and then the user's own figures."""
+    usual = baseline(model, history)
+    forecast = model.forecaster(usual)
+    if not isinstance(history, InformedHistory):
+        return forecast
+    altered = (usual.units != history.units) & ~np.isnan(history.units)
+
+    def informed(origin: int, items: Ints, terms: Terms) -> Forecast:
+        base = forecast(origin, items, terms)
+        width = max(terms.horizon.max(initial=1), history.ahead)
+        width = max(width, 0 if base.means is None else base.means.shape[1])
+
+        def widened(values: Floats | None, otherwise: Floats | float) -> Floats:
+            return _columns(
+                np.zeros((len(items), 0)) if values is None else values, 0, width, otherwise
+            )
+
+        usual_means = widened(base.means, base.laws.mean[:, np.newaxis])
+        uplift = _columns(history.uplift[items], origin, origin + width, 1.0)
+        effects = {name: widened(factors, 1.0) for name, factors in base.effects.items()}
+        effects["event"] = effects.get("event", 1.0) * uplift
+        means = usual_means * uplift
+        own = np.full(means.shape, np.nan)
+        if history.own is not None:
+            known = history.own.known_from <= origin
+            own = history.own.table(known, origin, origin + width)[history.rows[items]]
+            with np.errstate(divide="ignore", invalid="ignore"):
+                effects["user"] = np.where(
+                    np.isnan(own), 1.0, np.where(means > 0, own / means, np.nan)
+                )
+            means = np.where(np.isnan(own), means, own)
+
+        within = np.arange(width) < terms.horizon[:, np.newaxis]
+        mean = np.sum(means * within, axis=1) / terms.horizon
+        dispersion = _dispersion(base.laws, mean, terms.horizon)
+        given = within & ~np.isnan(own)
+        if given.any():
+            share = np.sum(means * given, axis=1) / np.maximum(mean * terms.horizon, 1e-300)
+            measured = _own_dispersion(history, origin, items, terms, dispersion)
+            dispersion += share * (measured - dispersion)
+        moved = np.any(given | (within & (uplift != 1)), axis=1)
+        mean = np.where(moved, mean, base.laws.mean)
+        variance = np.where(moved, mean * dispersion, base.laws.variance)
+        # An empirical law stands for the history as it is, so an altered one needs moments too.
+        moved |= altered[items, :origin].any(axis=1)
+        both = Laws.concatenate([base.laws, Laws.from_moments(mean, variance, poisson_band=1e-9)])
+        laws = both.take(np.arange(len(items)) + moved * len(items))
+        return replace(base, laws=laws, means=means, effects=effects)
+
+    return informed
+
+
+def _dispersion(usual: Laws, mean: Floats, horizon: Ints) -> Floats:
+    """Variance ÷ mean, when the mean is moved.
+
+    A lower mean keeps the ratio. With a higher one, the part of the variance above Poisson's grows
+    with its square, as an uncertain rate's would.
+    """
+    sold = usual.mean > 0
+    ratio = np.divide(usual.variance, usual.mean, out=np.ones_like(mean), where=sold)
+    growth = np.divide(mean, usual.mean, out=np.ones_like(mean), where=sold)
+    # A forecast far above a history of rare sales is judged as a new item's would be.
+    unseen = np.maximum(ratio, 1) + horizon * mean * _UNSEEN_CV**2
+    moved = ratio + np.maximum(ratio - 1, 0) * np.maximum(growth - 1, 0)
+    return np.where(sold, np.minimum(moved, unseen), unseen)
+
+
+def _own_dispersion(
+    history: InformedHistory, origin: int, items: Ints, terms: Terms, prior: Floats
+) -> Floats:
+    """Σ (demand − forecast)² ÷ Σ forecast, over past horizons, drawn towards the prior in logs.
+
+    Each period is judged by the last version that was made a lead time before it, if there is one.
+    """
+    own, rows = history.own, history.rows[items]
+    assert own is not None
+    lead_time = np.zeros(own.items, np.int64)
+    lead_time[rows] = terms.lead_time
+    early, late = (
+        own.table(own.known_from <= own.period - lead, 0, origin)[rows]
+        for lead in (lead_time[own.row], 0)
+    )
+    expected = np.where(np.isnan(early), late, early)
+    error = history.units[items, :origin] - expected
+    judged = ~np.isnan(error)
+
+    def over_horizon(values: Floats) -> Floats:
+        totals = np.pad(np.cumsum(np.where(judged, values, 0.0), axis=1), ((0, 0), (1, 0)))
+        starts = np.maximum(np.arange(1, origin + 1) - terms.horizon[:, np.newaxis], 0)
+        return judged * (totals[:, 1:] - np.take_along_axis(totals, starts, axis=1))
+
+    squares, total = (over_horizon(error) ** 2).sum(axis=1), over_horizon(expected).sum(axis=1)
+    measured = np.maximum(squares / np.maximum(total, 1e-9), _LEAST_DISPERSION)
+    # A horizon in which less than a unit was expected says little.
+    windows = np.minimum(judged.sum(axis=1), total) / terms.horizon
+    weight = windows / (windows + _PRIOR_WINDOWS)
+    return measured**weight * np.maximum(prior, _LEAST_DISPERSION) ** (1 - weight)
+
+
+def _columns(values: Floats, first: int, stop: int, otherwise: Floats | float) -> Floats:
+    """These columns, with `otherwise` in any that the array lacks."""
+    columns = np.empty((len(values), stop - first))
+    present = values[:, first:stop]
+    columns[:] = otherwise
+    columns[:, : present.shape[1]] = present
+    return columns

@@ -1,0 +1,127 @@
+"""Demand models: from the history before a period to each item's law for the periods to come."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from onhand._compiler import Bools, Floats, Ints
+from onhand.laws.catalogue import Laws
+from onhand.policies.terms import Terms
+
+MOST_COMING = 400  # periods that are forecast one by one
+
+
+@dataclass(frozen=True)
+class Calendar:
+    first_day: date  # of period 0
+    period: Literal["day", "week", "month"]
+
+    def starts(self, count: int) -> NDArray[np.datetime64]:
+        """The first day of each period from 0."""
+        if self.period == "month":
+            return (np.datetime64(self.first_day, "M") + np.arange(count)).astype("datetime64[D]")
+        return np.datetime64(self.first_day) + np.arange(count) * (1 if self.period == "day" else 7)
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """What is known of some items. Every array has a row for each, and None means not given."""
+
+    units: Floats  # items × periods, NaN where a period was not observed
+    calendar: Calendar | None = None
+    #: Items × kinds of group (category, location, code). Equal numbers share a group; 0 is none.
+    groups: Ints | None = None
+    #: Items × periods: the units sold in a period that ran out of stock, else NaN.
+    at_least: Floats | None = None
+    #: The share of each period on promotion. That is known in advance, so it may have more columns
+    #: than `units`. Past its last column it is 0.
+    promotion: Floats | None = None
+    #: How many coming periods to forecast one by one, if that is more than an item's horizon.
+    ahead: int = 0
+
+    def __len__(self) -> int:
+        return len(self.units)
+
+    @property
+    def periods(self) -> int:
+        return self.units.shape[1]
+
+    def take(self, items: Ints | Bools) -> "History":
+        arrays: dict[str, Any] = {
+            name: value[items]
+            for name, value in vars(self).items()
+            if isinstance(value, np.ndarray)
+        }
+        return replace(self, **arrays)
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    laws: Laws  # of one period, on average over the horizon
+    details: Mapping[str, Floats] = field(default_factory=dict)  # columns of `demand_profile`
+    #: Items × coming periods: each one's mean. Past the last column, or with none, that of `laws`.
+    means: Floats | None = None
+    #: What moved those means, as factors of the same shape: season, weekday, event, user.
+    effects: Mapping[str, Floats] = field(default_factory=dict)
+
+    def coming(self, periods: int) -> list[Laws]:
+        """The laws of each of the next periods.
+
+        They share one ratio of variance to mean, so those of the horizon add up to the same law
+        as that many of `laws` do.
+        """
+        if self.means is None:
+            return [self.laws] * periods
+        mean = self.laws.mean
+        ratio = np.divide(self.laws.variance, mean, out=np.ones_like(mean), where=mean > 0)
+        own = []
+        for means in self.means.T[:periods]:
+            # An item whose mean is the usual one keeps its law, which may be an empirical one.
+            moved = Laws.from_moments(means, means * ratio, poisson_band=1e-9)
+            both = Laws.concatenate([self.laws, moved])
+            own.append(both.take(np.arange(len(mean)) + (means != mean) * len(mean)))
+        return own + [self.laws] * (periods - len(own))
+
+
+#: (origin, rows of the history, those items' terms). It reads only periods before the origin.
+Forecaster = Callable[[int, Ints, Terms], Forecast]
+
+
+class DemandModel(ABC):
+    """One object serves the plan and the backtest, so what is replayed is what is planned."""
+
+    #: Whether `learn` must be called first.
+    learns = False
+    #: Whether it reads `History.promotion`.
+    learns_events = False
+    #: Whether an item's law depends on its review period and lead time.
+    depends_on_terms = False
+    #: Whether it also depends on the target and the measure.
+    depends_on_target = False
+    #: A sentence for `onhand explain`.
+    explanation = ""
+
+    def learn(  # noqa: B027
+        self, sample: History, terms: Terms, targets: Floats, origins: Iterable[int]
+    ) -> None:
+        """Learn what a sample of the catalogue shows before each origin, in order of time."""
+
+    def summary(self) -> str:
+        """What it found worth using, in a sentence, if that depends on the catalogue."""
+        return ""
+
+    def warnings(self) -> Iterator[str]:
+        """Anything learned that the user should doubt."""
+        return iter(())
+
+    @abstractmethod
+    def forecaster(self, history: History) -> Forecaster:
+        """For any of the catalogue's items. Origins may not go back in time.
+
+        No item's forecast depends on another row of `history`, so batches leave no trace.
+        """

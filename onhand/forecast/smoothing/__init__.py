@@ -1,0 +1,1 @@
+"""The `smoothing` demand model."""

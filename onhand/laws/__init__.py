@@ -1,0 +1,1 @@
+"""Probability distributions of demand and of lead times."""

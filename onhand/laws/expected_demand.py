@@ -1,0 +1,52 @@
+"""Each item's expected demand from now until any later time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from onhand._compiler import Bools, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class ExpectedDemand:
+    """Time is in periods from now, and a period's demand is spread evenly over it.
+
+    >>> demand = ExpectedDemand.of(np.array([[4.0, 10.0, 2.0]]))
+    >>> demand.until(3.5).item(), demand.time_to(9).item(), demand.busiest(2).item()
+    (17.0, 1.5, 14.0)
+    """
+
+    means: Floats  # items × periods. The last stands for all later ones
+    before: Floats  # the sum of the means before each period
+
+    @classmethod
+    def of(cls, means: Floats) -> "ExpectedDemand":
+        before = np.zeros_like(means)
+        np.cumsum(means[:, :-1], axis=1, out=before[:, 1:])
+        return cls(means, before)
+
+    def take(self, items: Ints | Bools) -> "ExpectedDemand":
+        return ExpectedDemand(self.means[items], self.before[items])
+
+    def until(self, time: ArrayLike) -> Floats:
+        count, periods = self.means.shape
+        time = np.maximum(time, 0)
+        cell = np.arange(count), np.minimum(time, periods - 1).astype(np.int64)
+        return self.before[cell] + (time - cell[1]) * self.means[cell]
+
+    def time_to(self, units: ArrayLike) -> Floats:
+        """The last time at which no more than `units` have been asked for. It may be infinite."""
+        units = np.broadcast_to(np.maximum(units, 0), len(self.means))
+        period = np.count_nonzero(self.before <= units[:, np.newaxis], axis=1) - 1
+        cell = np.arange(len(units)), period
+        rate, never = self.means[cell], np.full(len(units), np.inf)
+        return period + np.divide(units - self.before[cell], rate, out=never, where=rate > 0)
+
+    def busiest(self, span: int) -> Floats:
+        """The most that is expected in any `span` periods on end."""
+        periods = self.means.shape[1]
+        stop = np.arange(periods) + span
+        last = np.minimum(stop, periods - 1)
+        by_then = self.before[:, last] + (stop - last) * self.means[:, last]
+        return (by_then - self.before).max(axis=1)

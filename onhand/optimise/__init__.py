@@ -1,0 +1,1 @@
+"""One service target, or one budget, for a whole catalogue."""

@@ -1,0 +1,1 @@
+"""The (R, S) policy: every R periods, order up to S."""

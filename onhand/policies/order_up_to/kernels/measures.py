@@ -1,0 +1,175 @@
+"""Each measure of an (R, S) policy at one level, read off an item's table."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from onhand._compiler import Floats, Ints, kernel, subroutine, variable
+from onhand.laws.kernels.convolution import copy, fft_space, mirrored_dot, rounded
+from onhand.policies.order_up_to.kernels.long_lead import (
+    DRAWS,
+    LIST_ROWS,
+    STATUS,
+    approximate_deficit,
+)
+from onhand.policies.order_up_to.kernels.multi_order import multi_order_deficit, state_count
+from onhand.policies.order_up_to.kernels.single_order import single_order_deficit
+from onhand.policies.order_up_to.kernels.tables import (
+    CSL,
+    CYCLE,
+    CYCLE_FILL_RATE,
+    DEFICIT,
+    FILL_RATE,
+    LAST_SALES,
+    LEAD,
+    LEAD_SHORT,
+    LEAD_TAIL,
+    ON_HAND,
+    Item,
+    Windows,
+)
+
+# A measure's code is its place here. The first eight are the table's first four rows, averaged
+# over the opening stock under lost sales and then under backorders.
+MEASURES = (
+    "csl_lost_sales",
+    "fill_rate_lost_sales",
+    "cycle_fill_rate_lost_sales",
+    "on_hand_lost_sales",
+    "csl_pi",
+    "fill_rate_teunter",
+    "cycle_fill_rate_backorder",
+    "on_hand_backorder",
+    "csl_pii",
+    "csl_classic",
+    "csl_normal",
+    "fill_rate_traditional",
+    "fill_rate_silver",
+    "fill_rate_johnson",
+    "fill_rate_silver_bischak",
+)
+BACKORDER = 4  # what to add to a lost-sales code to get its backorder twin
+PII, CLASSIC, NORMAL, TRADITIONAL, SILVER, JOHNSON, SILVER_BISCHAK = range(8, 15)
+
+# A memo row holds the four lost-sales measures at one level, then these.
+EXACT, LEVEL, OWNER = range(4, 7)
+MEMO_SHAPE = (512, 7)
+
+
+class Scratch(NamedTuple):
+    """Working memory that lasts from item to item."""
+
+    space: Floats  # for convolutions
+    memo: Floats
+    vectors: Floats  # this and the next serve L > R
+    lists: Ints
+
+
+@kernel
+def new_scratch(cells: int, max_states: int) -> Scratch:
+    lists = np.empty((LIST_ROWS, max(max_states, DRAWS)), np.int64)
+    lists[STATUS, 0] = 0
+    return Scratch(fft_space(cells), np.zeros(MEMO_SHAPE), np.empty((2, max_states)), lists)
+
+
+@subroutine
+def normal_csl(level: int, item: Item) -> float:
+    periods = item.review + item.lead_time
+    excess = level - periods * item.mean
+    if item.variance == 0.0:
+        return 1.0 if excess >= 0.0 else 0.0
+    return rounded(0.5 * math.erfc(-excess / math.sqrt(2.0 * periods * item.variance)))
+
+
+@subroutine
+def _under_backorders(row: int, level: int, windows: Windows, table: Floats) -> float:
+    start = min(windows.lead_start, level + 1)
+    return mirrored_dot(table[LEAD, start : windows.lead_stop], table[row, : level + 1 - start])
+
+
+@subroutine
+def _lead_short(units: float, table: Floats) -> float:
+    """E[D_L − units]⁺, which is linear between whole numbers."""
+    if units <= 0.0:
+        return table[LEAD_SHORT, 0] - units
+    whole = int(units)
+    return table[LEAD_SHORT, whole] - (units - whole) * table[LEAD_TAIL, whole + 1]
+
+
+@subroutine
+def formula(code: int, level: int, item: Item, windows: Windows, table: Floats) -> float:
+    """Any measure that needs no chain."""
+    cycle_mean = item.review * item.mean
+    if code == NORMAL:
+        return normal_csl(level, item)
+    if code == SILVER_BISCHAK:
+        short = _lead_short(level - item.order_size, table) - table[LEAD_SHORT, level]
+        return rounded(1.0 - short / cycle_mean)
+
+    row = code - BACKORDER
+    if code >= PII:
+        row = CSL if code <= CLASSIC else LAST_SALES if code == JOHNSON else FILL_RATE
+    value = _under_backorders(row, level, windows, table)
+    if row == ON_HAND:
+        return value
+    if row == CSL and code >= PII:
+        beyond = table[LEAD_TAIL, level + 1] + item.straddle * table[LEAD, level]
+        value -= (1.0 - item.busy) * beyond / item.busy
+        if code == CLASSIC:
+            value = 1.0 - item.busy * (1.0 - value)
+    elif code == JOHNSON:
+        value = 1.0 - (item.mean - value) / cycle_mean
+    elif code >= TRADITIONAL:
+        value -= table[LEAD_SHORT, level] / cycle_mean
+        if code == SILVER:  # give back the shortage beyond level + Q, which is E[D_R+L − S − Q]⁺
+            whole = int(level + cycle_mean)
+            part = level + cycle_mean - whole
+            value += 1.0 + _lead_short(level + cycle_mean, table) / cycle_mean
+            value -= (1.0 - part) * _under_backorders(row, whole, windows, table)
+            value -= part * _under_backorders(row, whole + 1, windows, table)
+    return rounded(value)
+
+
+@subroutine
+def solve_lost_sales(
+    level: int, item: Item, windows: Windows, table: Floats, scratch: Scratch, out: Floats
+) -> None:
+    """Write the four lost-sales measures at `level`, and whether they are exact, to a memo row."""
+    states, exact = level + 1, False
+    if item.orders <= 1:
+        states, exact = single_order_deficit(item, windows, level, table, scratch.space)
+    elif _under_backorders(variable(CSL), level, windows, table) > 1.0 - 1e-12:
+        # With no shortage to speak of, the rule for shortages makes no difference.
+        copy(table[LEAD, :states], table[DEFICIT])
+        exact = True
+    elif state_count(level, item) <= item.max_states:
+        exact = multi_order_deficit(level, item, table, scratch.vectors, scratch.lists)
+
+    # When all demands share a divisor, each remainder is a shelf of its own, holding the level
+    # rounded down or up to a multiple. The approximation is better at those two levels.
+    approximating = item.orders > 1 and not exact
+    loose = level % item.divisor if approximating else 0
+    for row in range(BACKORDER):
+        out[row] = 0.0
+    for upper in range(2 if loose else 1):
+        multiple = level - loose + upper * item.divisor
+        share = loose / item.divisor if upper else 1.0 - loose / item.divisor
+        if approximating:
+            approximate_deficit(multiple, item, table, scratch.lists)
+            states = multiple + 1
+        for row in range(BACKORDER):
+            value = max(mirrored_dot(table[DEFICIT, :states], table[row, : multiple + 1]), 0.0)
+            if not exact:  # backorders give a proven lower bound
+                value = max(value, _under_backorders(row, multiple, windows, table))
+            # A cycle is served in full only if the shorter shelves serve it.
+            out[row] += value * (1.0 - upper if row == CSL else share)
+    if item.straddle and states > level and table[CYCLE, 0] > 1e-9:
+        # A cycle that opens with less than a lot has what D_R would give it, which may be nothing.
+        emptied = table[DEFICIT, level] / table[CYCLE, 0] - table[LEAD, level]
+        unserved = max(emptied, 0.0) * (1.0 - item.busy) * table[CSL, 0]
+        out[CSL] -= unserved
+        out[CYCLE_FILL_RATE] -= unserved
+    for row in range(ON_HAND):
+        out[row] = rounded(out[row])
+    out[EXACT] = exact

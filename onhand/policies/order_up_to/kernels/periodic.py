@@ -1,0 +1,246 @@
+"""The one entry point for (R, S): it answers a list of questions about each item.
+
+A question is a level, or a measure and a target whose smallest level is wanted. An item's questions
+share its pmfs and every chain that has been solved for it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from onhand._compiler import Bools, Floats, Ints, kernel, subroutine, variable
+from onhand.laws.kernels.convolution import fft_space
+from onhand.laws.kernels.demand import (
+    EMPIRICAL,
+    Demand,
+    LawArrays,
+    common_divisor,
+    demand_of,
+    log_transform,
+)
+from onhand.policies.order_up_to.kernels.measures import (
+    BACKORDER,
+    EXACT,
+    LEVEL,
+    MEASURES,
+    OWNER,
+    Scratch,
+    formula,
+    new_scratch,
+    solve_lost_sales,
+)
+from onhand.policies.order_up_to.kernels.single_order import upper_bound_of
+from onhand.policies.order_up_to.kernels.tables import ON_HAND, ROWS, Item, Windows, fill_table
+
+GIVEN = -1  # in place of a measure's code: the question gives its level
+_KNOWN_LEVELS = 64
+_LARGEST_DIVISOR = 2**18  # the table must extend one divisor past the level
+
+
+class Settings(NamedTuple):
+    """One entry per item."""
+
+    review: Ints
+    lead_time: Ints
+    order_size: Floats
+    upper_bound: Ints  # a level that demand over R + L practically never passes
+
+
+class Questions(NamedTuple):
+    """Item i asks `offsets[i]:offsets[i + 1]`."""
+
+    offsets: Ints
+    method: Ints
+    goal: Floats  # the target, or the level if that is GIVEN
+
+
+class Answers(NamedTuple):
+    """One entry per question; `values` has a column for each measure asked for."""
+
+    level: Ints
+    values: Floats
+    exact: Bools
+
+
+@subroutine
+def _smallest_by_formula(
+    code: int, target: float, fails: int, meets: int,
+    owner: int, item: Item, windows: Windows, table: Floats, known: Floats,
+) -> int:  # fmt: skip
+    """`known` keeps each formula's values at low levels, beside the item that they belong to."""
+    while meets - fails > 1:
+        middle = (fails + meets) // 2
+        if middle < _KNOWN_LEVELS and known[code, middle, 0] == owner:
+            value = known[code, middle, 1]
+        else:
+            value = formula(code, middle, item, windows, table)
+            if middle < _KNOWN_LEVELS:
+                known[code, middle, 0], known[code, middle, 1] = owner, value
+        fails, meets = (fails, middle) if value >= target else (middle, meets)
+    return meets
+
+
+@subroutine
+def _remembered(
+    owner: int, level: int, item: Item, windows: Windows, table: Floats, scratch: Scratch
+) -> int:
+    """The memo row with the lost-sales measures at `level`, solving the chain if none has."""
+    memo = scratch.memo
+    slot = level & (len(memo) - 1)
+    if memo[slot, OWNER] != owner or memo[slot, LEVEL] != level:
+        solve_lost_sales(level, item, windows, table, scratch, memo[slot])
+        memo[slot, OWNER], memo[slot, LEVEL] = owner, level
+    return slot
+
+
+@subroutine
+def _smallest_under_lost_sales(
+    code: int,
+    target: float,
+    bound: int,
+    owner: int,
+    item: Item,
+    windows: Windows,
+    table: Floats,
+    scratch: Scratch,
+    known: Floats,
+) -> int:
+    """Search down from the backorder level, which always serves at least as well under lost sales.
+
+    Lost-sales service is nearly a straight line in backorder service, even where both rise in
+    steps, so a secant on that line finds the level in a few solves.
+    """
+    twin, fails, meets, level = code + BACKORDER, variable(0), bound, bound - 1
+    last_value, last_twin_value, probes = 1.0, 1.0, 0
+    if item.orders <= 1:  # a bound rules out nearly every level that fails, with no chain
+        possible, stride = meets, 1
+        while possible - fails > 1:
+            level = max(possible - stride, (fails + possible) // 2)
+            if upper_bound_of(code, level, item, table) < target - 1e-9:
+                fails = level
+            else:
+                possible, stride = level, 2 * stride
+        level = min(possible + (meets - possible) // 4, meets - 1)
+    while meets - fails > 1:
+        value = scratch.memo[_remembered(owner, level, item, windows, table, scratch), code]
+        if value >= target:
+            meets = level
+        else:
+            fails = level
+        if meets - fails <= 1:
+            break
+        probes += 1
+        twin_value = formula(twin, level, item, windows, table)
+        slope = (value - last_value) / (twin_value - last_twin_value)
+        if 0.0 < slope < 1e6 and (probes < 6 or probes % 2 == 1):
+            aim = twin_value + (target - value) / slope
+            level = _smallest_by_formula(
+                twin, aim, fails, meets - 1, owner, item, windows, table, known
+            )
+        else:
+            level = (fails + meets) // 2
+        last_value, last_twin_value = value, twin_value
+    return meets
+
+
+@subroutine
+def _first_top(item: Item, method: Ints, goal: Floats) -> float:
+    """A level that is likely to be above every answer, and not far above."""
+    top, target = 0.0, 0.0
+    for question in range(len(method)):
+        if method[question] == GIVEN:
+            top = max(top, goal[question])
+        else:
+            target = max(target, goal[question])
+    if target == 0.0:
+        return top
+    periods, rarity = item.review + item.lead_time, -math.log(1.0 - target)
+    safety = math.sqrt(1.5 * rarity * periods * item.variance)
+    safety += 0.7 * rarity * item.variance / item.mean
+    return max(top, periods * item.mean + min(safety, 150_000.0) + 1.0)
+
+
+@subroutine
+def item_of(
+    demand: Demand, log_none: float, settings: Settings, index: int, max_states: int
+) -> Item:
+    review, lead_time = settings.review[index], settings.lead_time[index]
+    orders = -(-lead_time // review)
+    return Item(
+        demand.mean,
+        demand.variance,
+        review,
+        lead_time,
+        orders,
+        demand.family == EMPIRICAL,
+        common_divisor(demand) if orders > 1 and demand.size <= _LARGEST_DIVISOR else 1,
+        settings.order_size[index],
+        -math.expm1(review * log_none),
+        0.0,
+        max_states,
+    )
+
+
+@kernel
+def answer(
+    laws: LawArrays,
+    settings: Settings,
+    questions: Questions,
+    items: Ints,
+    columns: Ints,
+    every_measure: bool,
+    max_states: int,
+    out: Answers,
+) -> None:
+    """Answer the questions of `items`, each of which has some demand."""
+    table, scratch = np.zeros((ROWS, 72)), new_scratch(variable(72), max_states)
+    memo, known = scratch.memo, np.zeros((len(MEASURES), _KNOWN_LEVELS, 2))
+    for index in items:
+        demand, owner = demand_of(laws, index), index + 1
+        upper_bound, log_none = settings.upper_bound[index], log_transform(demand, math.inf)
+        item = item_of(demand, log_none, settings, index, max_states)
+        question, stop = questions.offsets[index], questions.offsets[index + 1]
+        wanted = _first_top(item, questions.method[question:stop], questions.goal[question:stop])
+        while question < stop:
+            top = int(min(wanted, float(upper_bound)))
+            wanted = 1.6 * top + 2.0  # in case this table turns out too short
+            cells = top + item.divisor + 1
+            cells += int(item.review * item.mean) + 1 if every_measure else 0
+            if 2 * cells > table.shape[1]:
+                table = np.zeros((ROWS, 3 * cells))
+                scratch = Scratch(fft_space(3 * cells), memo, scratch.vectors, scratch.lists)
+            windows = fill_table(demand, item, log_none, every_measure, cells, table, scratch.space)
+
+            while question < stop:
+                code, goal = questions.method[question], questions.goal[question]
+                if code == GIVEN:
+                    level = int(goal)
+                else:
+                    bound = code + BACKORDER if code < BACKORDER else code
+                    level = _smallest_by_formula(
+                        bound, goal, variable(-1), top + 1, owner, item, windows, table, known
+                    )
+                    if level > top and top < upper_bound:
+                        break
+                    level = min(level, top)
+                    if code < BACKORDER:
+                        level = _smallest_under_lost_sales(
+                            code, goal, level, owner, item, windows, table, scratch, known
+                        )
+                out.level[question] = level
+                surplus = max(level - top, 0)  # stock beyond all demand just sits there
+                level -= surplus
+                for column in range(-1, len(columns)):
+                    measure = code if column < 0 else columns[column]
+                    value = 0.0
+                    if 0 <= measure < BACKORDER:
+                        slot = _remembered(owner, level, item, windows, table, scratch)
+                        value = memo[slot, measure]
+                        out.exact[question] &= memo[slot, EXACT] > 0.0
+                    elif column >= 0:
+                        value = formula(measure, level, item, windows, table)
+                    if column >= 0:
+                        is_stock = measure == ON_HAND or measure == ON_HAND + BACKORDER
+                        out.values[question, column] = value + (surplus if is_stock else 0)
+                question += 1

@@ -1,0 +1,110 @@
+"""What an (R, S) level costs, and the level that costs least."""
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from onhand._compiler import Bools, Floats, Ints
+from onhand.laws.catalogue import Laws, chance_of_demand
+from onhand.methods import exact_method, is_backorder
+from onhand.policies.order_up_to.catalogue import service_curves
+from onhand.policies.order_up_to.levels import levels_for
+from onhand.policies.terms import Terms
+
+if TYPE_CHECKING:
+    from onhand.policies.policy import Outcomes
+
+_POINTS = 7  # levels tried in each round of a search
+
+
+class Priced(NamedTuple):
+    cost: Floats  # per period
+    exact: Bools  # false where the number of orders matters, and is only bounded
+
+
+def price(laws: Laws, terms: Terms, level: Floats, fill_rate: Floats, on_hand: Floats) -> Priced:
+    """The cost of levels whose fill rate and mean stock are known."""
+    orders = chance_of_demand(laws, terms.review) / terms.review
+    if is_backorder(terms.shortage):
+        net_stock = level - laws.mean * (terms.lead_time + (terms.review + 1) / 2)
+        owed = np.maximum(on_hand - net_stock, 0)
+        return Priced(terms.cost(on_hand, owed, orders), np.ones(len(laws), np.bool_))
+    # A review orders only if something was sold. With S = 1 each sale is one order.
+    sold = laws.mean * np.where(laws.mean > 0, fill_rate, 0)
+    cost = terms.cost(on_hand, laws.mean - sold, np.minimum(orders, sold))
+    return Priced(cost, ~(terms.order_cost > 0) | (level <= 1) | (terms.lead_time == 0))
+
+
+def least_cost_levels(laws: Laws, terms: Terms, **precision: Any) -> Ints:
+    """Each item's cheapest S, among those that meet any floor.
+
+    The cost is convex in S (Janakiraman and Roundy 2004, for lost sales), so a bracket is narrowed.
+    `precision` is the `max_states` and `exact` of `service_curves`.
+    """
+    terms.require_costs()
+    floor = np.zeros(len(laws), np.int64)
+    if (floored := terms.least_service > 0).any():
+        own, method = terms.take(floored), exact_method(terms.measure, terms.shortage)
+        targets = own.least_service[:, np.newaxis]
+        found = levels_for(
+            laws.take(floored), targets, own.review, own.lead_time, method, quick=False
+        )
+        floor[floored] = found[:, 0]
+    low, high = np.maximum(_bracket(laws, terms), floor)
+    best, cost = low.copy(), np.zeros(len(laws))
+    todo = np.arange(len(laws))
+    while len(todo):
+        spans = (high - low)[todo, np.newaxis]
+        steps = np.minimum(np.arange(_POINTS) * np.maximum(spans / (_POINTS - 1), 1), spans)
+        levels = low[todo, np.newaxis] + np.rint(steps).astype(np.int64)
+        costs = _costs(laws.take(todo), terms.take(todo), levels, precision)
+        rows, place = np.arange(len(todo)), costs.argmin(axis=1)
+        best[todo], cost[todo] = levels[rows, place], costs[rows, place]
+        # The first lower end is only a guess, so a best level there moves it down.
+        further = np.maximum(low[todo] - np.maximum(2 * spans[:, 0], _POINTS - 2), floor[todo])
+        low[todo] = np.where(place > 0, levels[rows, place - 1], further)
+        high[todo] = levels[rows, np.minimum(place + 1, _POINTS - 1)]
+        is_inside = (place > 0) | (best[todo] == floor[todo])
+        floor[todo] = np.where(place > 0, low[todo], floor[todo])
+        todo = todo[~(is_inside & (spans[:, 0] < _POINTS)) & np.isfinite(cost[todo])]
+    if is_backorder(terms.shortage):
+        return best
+    # An order cost is saved only by stocking nothing at all, which is outside the convex part.
+    return np.where(~floored & (terms.shortage_cost * laws.mean <= cost), 0, best)
+
+
+def implied_shortage_costs(laws: Laws, terms: Terms, levels: Ints, found: "Outcomes") -> Floats:
+    """What a shortage must cost, in holding costs, for each step between `levels` to pay."""
+    if is_backorder(terms.shortage):
+        saved = np.diff(levels - found.on_hand)
+    else:
+        saved = np.diff(found.fill_rate) * laws.mean[:, np.newaxis]
+    never = np.where(np.diff(levels) > 0, np.inf, 0.0)
+    return np.divide(np.diff(found.on_hand), saved, out=never, where=saved > 1e-12)
+
+
+def _bracket(laws: Laws, terms: Terms) -> Ints:
+    """Two quantiles of demand over R + L. The cheapest level is never above the second."""
+    holding, horizon = terms.holding_cost, terms.horizon
+    tail = holding / (terms.shortage_cost + holding * horizon)
+    tails = np.column_stack((tail * (horizon + terms.review), tail)).clip(1e-12, 0.99)
+    return levels_for(laws, 1 - tails, terms.review, terms.lead_time, "csl_classic", quick=False).T
+
+
+def _costs(laws: Laws, terms: Terms, levels: Ints, precision: dict[str, Any]) -> Floats:
+    """Items × levels, which rise along a row. A repeated or unsolved level has no finite cost."""
+    distinct = np.diff(levels, prepend=-1) > 0
+    item = np.nonzero(distinct)[0]
+    found = service_curves(
+        laws,
+        review=terms.review,
+        lead_time=terms.lead_time,
+        shortage=terms.shortage,
+        levels=levels[distinct],
+        offsets=np.concatenate(([0], distinct.sum(axis=1).cumsum())),
+        **precision,
+    )
+    figures = levels[distinct].astype(np.float64), found.fill_rate, found.on_hand
+    costs = np.full(levels.shape, np.inf)
+    costs[distinct] = price(laws.take(item), terms.take(item), *figures).cost
+    return np.where(np.isnan(costs), np.inf, costs)

@@ -1,0 +1,51 @@
+"""Levels for several targets at once, which share each item's pmfs."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from onhand._compiler import Floats, Ints
+from onhand.laws.catalogue import Laws
+from onhand.methods import true_measures
+from onhand.policies.order_up_to.catalogue import CATALOGUE_STATES
+from onhand.policies.order_up_to.kernels.periodic import Answers, Questions
+from onhand.policies.order_up_to.solver import Problem, code_of, solve
+
+
+def levels_for(
+    laws: Laws, targets: Floats, review: Ints, lead_time: Ints, method: str, **counting: bool
+) -> Ints:
+    """The levels of `plan`, as items × targets. `targets` is one list, or a row per item.
+
+    `counting` sets those of `Problem`'s flags. These serve replays, so `quick` is on by default.
+    """
+    found = _solve(laws, targets, review, lead_time, method, [], **counting)
+    return found.level.reshape(len(laws), targets.shape[-1])
+
+
+def levels_with_service(
+    laws: Laws, targets: Floats, review: Ints, lead_time: Ints, method: str
+) -> Floats:
+    """Those levels, and the CSL and fill rate that `plan` gives for them: items × 3 × targets."""
+    shortage = "lost-sales" if method.endswith("lost_sales") else "backorder"
+    found = _solve(laws, targets, review, lead_time, method, true_measures(shortage)[:2])
+    columns = np.column_stack((found.level.astype(np.float64), found.values))
+    return columns.reshape(len(laws), targets.shape[-1], 3).swapaxes(1, 2)
+
+
+def _solve(
+    laws: Laws,
+    targets: Floats,
+    review: Ints,
+    lead_time: Ints,
+    method: str,
+    measures: list[str],
+    *,
+    quick: bool = True,
+    bounded: bool = False,
+) -> Answers:
+    goals = np.broadcast_to(targets, (len(laws), targets.shape[-1]))
+    offsets = np.arange(len(laws) + 1) * goals.shape[1]
+    questions = Questions(offsets, np.full(goals.size, code_of(method)), goals.flatten())
+    problem = Problem.checked(laws, review, lead_time, CATALOGUE_STATES)
+    return solve(replace(problem, quick=quick, bounded=bounded), questions, measures)[0]

@@ -1,0 +1,140 @@
+"""Policies: how to set an item's parameters, what they give, and what to order from a position."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from onhand._compiler import Bools, Floats, Ints
+from onhand.laws.catalogue import Laws
+from onhand.policies.terms import COSTS, Terms
+from onhand.stock.simulation import Simulation
+from onhand.stock.state import Orders, Stock
+
+#: Every parameter that a policy may have.
+PARAMETERS = ("order_up_to", "reorder_point", "order_quantity")
+
+Parameters = Mapping[str, Floats]
+Columns = dict[str, NDArray]
+
+
+class Outcomes(NamedTuple):
+    """Items × levels. Service is NaN for an item with no demand or beyond the limits."""
+
+    csl: Floats
+    fill_rate: Floats
+    on_hand: Floats
+    exact: Bools
+    order_quantity: Floats  # NaN unless the policy has one
+
+
+class Policy(ABC):
+    """It holds no state. Its first parameter is "the level", on which service mostly depends."""
+
+    parameters: tuple[str, ...]
+    #: Whether the shelf is checked every period, whatever the review period.
+    continuous = False
+    #: Whether an order depends on when stock arrives and on each coming period's law.
+    looks_ahead = False
+    #: Whether its plan allows for packs, minimum orders and the cost of an order.
+    sizes_orders = False
+    #: Whether `Terms.chosen_level` is followed, which one goal for the whole catalogue needs.
+    optimisable = False
+    #: Whether the formulas in `onhand.METHODS` can be compared at its level.
+    compares_methods = False
+    #: How many items' service curves are quick to work out.
+    quick_curves = 1000
+
+    # Its words. The last three are filled in with the parameters, and `review` or `every`.
+    symbol: str
+    level_name: str
+    brief: str
+    rule: str
+    habit: str
+
+    def plan(self, laws: Laws, terms: Terms) -> Columns:
+        """Each item's columns of `policy`, and any that the policy adds. NaN stands for null."""
+        columns = {
+            **dict.fromkeys(
+                (*PARAMETERS, "expected_cost", "orders_per_period"), np.full(len(laws), np.nan)
+            ),
+            "review": terms.check_every,
+            "lead_time": terms.lead_time,
+            "objective": np.full(len(laws), terms.objective),
+            "target": terms.service_floor if terms.by_cost else terms.target,
+            **{name: getattr(terms, name) for name in COSTS},
+            **self._plan(laws, terms),
+        }
+        columns["calculation"] = calculation(columns.pop("exact"))
+        columns["safety_stock"] = columns[self.parameters[0]] - laws.mean * self.covers(terms)
+        return columns | {name: if_demand(laws, columns[name]) for name in ("csl", "fill_rate")}
+
+    def covers(self, terms: Terms) -> Ints:
+        """The periods whose mean demand the level holds before any safety stock."""
+        return terms.lead_time if self.continuous else terms.horizon
+
+    def at_levels(self, laws: Laws, terms: Terms, planned: Parameters, levels: Ints) -> Outcomes:
+        """What other levels would give. `levels` has a row for each item."""
+        flat = self._at_levels(laws, terms, planned, levels)
+        found = Outcomes._make(np.reshape(column, levels.shape) for column in flat)
+        csl, fill_rate = (if_demand(laws, service.T).T for service in (found.csl, found.fill_rate))
+        return found._replace(csl=csl, fill_rate=fill_rate)
+
+    def order(
+        self,
+        planned: Parameters,
+        stock: Stock,
+        coming: Sequence[Laws],
+        terms: Terms,
+        judged: bool = False,
+    ) -> Orders:
+        """What to order now. `coming` has each coming period's laws, the last for all later ones.
+
+        A policy that looks ahead also gives the service of the order's cycle, if it is `judged`.
+        """
+        need, unknown = self.need(planned, stock.position), np.full(len(stock), np.nan)
+        return Orders(need, terms.as_ordered(need), np.ones(len(stock), np.bool_), unknown, unknown)
+
+    @abstractmethod
+    def _plan(self, laws: Laws, terms: Terms) -> Columns:
+        """Its parameters, `csl`, `fill_rate`, `expected_on_hand`, `exact` and `status`.
+
+        A periodic policy follows `terms.objective`, and adds `expected_cost`, per period.
+        """
+
+    @abstractmethod
+    def _at_levels(self, laws: Laws, terms: Terms, planned: Parameters, levels: Ints) -> Outcomes:
+        """In the order of `levels`, in any shape."""
+
+    @abstractmethod
+    def need(self, planned: Parameters, position: Floats) -> Floats:
+        """The units to order at this stock position, before packs and minimum orders."""
+
+    @abstractmethod
+    def for_targets(self, laws: Laws, terms: Terms, targets: Floats) -> NDArray:
+        """For a backtest: the parameters, then CSL and fill rate, as items × those × targets."""
+
+    @abstractmethod
+    def from_level(self, level: Floats, mean: Floats, terms: Terms) -> NDArray:
+        """The same, around levels (items × targets) set by some other formula."""
+
+    @abstractmethod
+    def simulate(self, demand: Floats, schedule: Floats, terms: Terms, warm_up: Ints) -> Simulation:
+        """Follow a schedule of parameters × items × periods, as `onhand.simulate` does."""
+
+    @abstractmethod
+    def answer(
+        self, laws: Laws, terms: Terms, given: Mapping[str, int], max_states: int | None
+    ) -> dict[str, Any]:
+        """All about one item, exactly, at the parameters given or the least for its target."""
+
+
+def calculation(exact: Bools | bool) -> NDArray[np.str_]:
+    return np.where(exact, "exact", "approximate")
+
+
+def if_demand(laws: Laws, service: Floats) -> Floats:
+    """An item with no demand has no service to speak of."""
+    return np.where(laws.mean > 0, service, np.nan)

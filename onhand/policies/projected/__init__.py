@@ -1,0 +1,1 @@
+"""Projected ordering: order from the stock that is expected when the order arrives."""

@@ -1,0 +1,43 @@
+"""Between the functions that start from today's stock and their kernels."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from onhand._arrays import LARGEST_WHOLE
+from onhand._compiler import Ints
+from onhand.laws.catalogue import Laws
+from onhand.policies.limits import MAX_PERIODS
+from onhand.policies.projected.kernels.cycle import Pipeline
+from onhand.policies.projected.kernels.window import Coming
+from onhand.policies.terms import Terms
+from onhand.stock.state import Stock
+
+# The most cells of a law that is counted in single units. A wider one is counted in lots.
+CATALOGUE_CELLS, ONE_ITEM_CELLS = 1024, 2**16
+
+
+def coming_of(periods: Sequence[Laws]) -> Coming:
+    """Periods that are given the same object share its arrays and its pmfs."""
+    distinct = {id(laws): laws for laws in periods}
+    places = {key: place * len(periods[0]) for place, key in enumerate(distinct)}
+    starts = np.array([places[id(laws)] for laws in periods], np.int64)
+    return Coming(Laws.concatenate(distinct.values())._arrays, starts)
+
+
+def pipeline_of(stock: Stock, terms: Terms) -> Pipeline:
+    if terms.lead_times is None:
+        leads = np.arange(len(terms) + 1), terms.lead_time, np.ones(len(terms))
+    else:
+        law = terms.lead_times._arrays
+        leads = law.offsets, law.units.astype(np.int64), law.weights
+    arrays = (stock.on_hand, stock.offsets, stock.due, stock.units, terms.check_every, *leads)
+    # Any other layout would be compiled anew.
+    return Pipeline._make(np.require(array, requirements=["C", "W"]) for array in arrays)
+
+
+def within_limits(coming: Coming, terms: Terms) -> Ints:
+    """The items that the kernels can count."""
+    periods, laws = terms.longest_horizon, coming.laws
+    high = (laws.mean + 10 * np.sqrt(laws.variance)).reshape(-1, len(terms)).max(axis=0)
+    return np.flatnonzero((periods <= MAX_PERIODS) & (periods * high <= LARGEST_WHOLE / 2))

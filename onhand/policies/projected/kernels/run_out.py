@@ -1,0 +1,93 @@
+"""When the stock runs out, if nothing more is ordered."""
+
+import math
+
+import numpy as np
+
+from onhand._compiler import Floats, Ints, kernel, subroutine, variable
+from onhand.policies.projected.kernels.cycle import Pipeline, longest_lead, supply_by
+from onhand.policies.projected.kernels.window import (
+    Coming,
+    Window,
+    add_period,
+    grid_for,
+    law_at,
+    log_of_none,
+    work_for,
+)
+
+RISK, PERIOD, EXACT = range(3)
+_MOST_TERMS = 100
+
+
+@subroutine
+def _is_likely_above(mean: float, variance: float, units: float) -> bool:
+    """Whether demand with these moments is above `units` at least half the time."""
+    if mean < units or mean == 0.0:
+        return False
+    if variance == 0.0:
+        return mean > units
+    if units > _MOST_TERMS or variance < mean:
+        # Wilson and Hilferty's median of a gamma law.
+        return mean * (1.0 - variance / (9.0 * mean * mean)) ** 3 >= units + 0.5
+    slope, base = (variance - mean) / variance, mean * mean / variance
+    chance = within = math.exp(log_of_none(mean, variance))
+    for count in range(int(units)):
+        chance *= (base + slope * count) / (count + 1.0)
+        within += chance
+    return within <= 0.5
+
+
+@subroutine
+def _later_period(coming: Coming, pipeline: Pipeline, item: int, start: int, stop: int) -> float:
+    """The first likely shortage from `start` on, by the moments of the demand until then."""
+    mean = variance = 0.0
+    supply, last = 0.0, pipeline.offsets[item + 1] - 1
+    settled = pipeline.due[last] if last >= pipeline.offsets[item] else 0
+    for period in range(stop):
+        law = law_at(coming, item, period)
+        mean += coming.laws.mean[law]
+        variance += coming.laws.variance[law]
+        if period >= start:
+            if period == start or period <= settled:
+                supply = supply_by(pipeline, item, period)
+            if _is_likely_above(mean, variance, supply):
+                return float(period)
+    return math.nan
+
+
+@kernel
+def run_outs(coming: Coming, pipeline: Pipeline, items: Ints, within: int, cells: int) -> Floats:
+    """For each of `items`, the chance of a shortage in R + L periods, and the first period by
+    whose end one is as likely as not: NaN if that is neither among those nor `within`."""
+    results, work = np.zeros((len(items), 3)), work_for(cells)
+    served = np.empty(len(work.pmf))  # the law of demand so far, where none was short
+    for place in range(len(items)):
+        item, result = items[place], results[place]
+        review, point = pipeline.review[item], pipeline.lead_offsets[item]
+        horizon = review + longest_lead(pipeline, item)
+        grid = grid_for(coming, item, horizon, supply_by(pipeline, item, horizon - 1), cells)
+        served[0], result[PERIOD] = 1.0, math.nan
+        window, supply = Window(variable(0), variable(1)), supply_by(pipeline, item, variable(0))
+        for period in range(horizon):
+            law = law_at(coming, item, period)
+            window = add_period(served, window, coming.laws, law, grid, work)
+            # A cell stands for the half lot on either side of it.
+            edge = (supply + 0.5) / grid.lot + 0.5 - window.first if supply >= 0.0 else 0.0
+            whole = int(min(max(edge, 0.0), window.cells))
+            part = max(edge - whole, 0.0) * served[whole] if whole < window.cells else 0.0
+            safe = served[:whole].sum() + part
+            if safe <= 0.5 + 1e-12 and math.isnan(result[PERIOD]):
+                result[PERIOD] = period
+            if period + 1 == review + pipeline.lead_times[point]:
+                result[RISK] += pipeline.lead_chances[point] * (1.0 - safe)
+                point += 1
+            following = supply_by(pipeline, item, period + 1)
+            if following > supply and whole < window.cells:
+                served[whole] = part
+                window = Window(window.first, whole + 1)
+            supply = following
+        if math.isnan(result[PERIOD]):
+            result[PERIOD] = _later_period(coming, pipeline, item, horizon, within)
+        result[EXACT] = grid.lot == 1.0
+    return results

@@ -1,0 +1,1 @@
+"""The (s, Q) policy: whenever stock falls to s, order Q."""

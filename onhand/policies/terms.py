@@ -1,0 +1,140 @@
+"""How items are stocked, and what is asked of them."""
+
+from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from onhand._arrays import per_item, ratio, require, shares, whole_numbers
+from onhand._compiler import Bools, Floats, Ints
+from onhand.laws.catalogue import Laws
+from onhand.policies.limits import FUZZY_TOLERANCE, MAX_PERIODS
+from onhand.registry import policy_named
+
+if TYPE_CHECKING:
+    from onhand.policies.policy import Policy
+
+COSTS = ("holding_cost", "shortage_cost", "order_cost")
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """An array has an entry for each item. In the optional ones, NaN means not given."""
+
+    review: Ints
+    lead_time: Ints
+    target: Floats
+    min_order: Floats
+    pack_size: Floats
+    order_quantity: Floats
+    chosen_level: Floats  # takes the place of the search for the target
+    holding_cost: Floats  # of a unit on the shelf at the end of a period
+    shortage_cost: Floats  # of a unit lost, or of one owed at the end of a period
+    order_cost: Floats  # of placing an order
+    service_floor: Floats  # a target that the least cost must also meet
+    stream: Floats  # names the item's own random draws, so that they don't depend on its batch
+    policy: "Policy"
+    objective: str = "service"  # or "cost", under which `target` only guides the demand model
+    measure: str = "csl"
+    shortage: str = "lost-sales"
+    fuzzy_tolerance: float = FUZZY_TOLERANCE
+    #: Whether a replay rounds up to packs and minimum orders even where the plan leaves them out.
+    rounds_orders: bool = False
+    #: Each item's law of the lead time, in periods, if any varies. `lead_time` is then its mean.
+    lead_times: Laws | None = None
+
+    @classmethod
+    def of(
+        cls,
+        count: int,
+        *,
+        review: ArrayLike,
+        lead_time: ArrayLike,
+        target: ArrayLike = 0.95,
+        policy: str = "rs",
+        **others: Any,
+    ) -> "Terms":
+        """The terms of `count` items, from one number for them all or one for each."""
+        others |= {name: per_item(others.get(name, np.nan), name, count) for name in OPTIONAL}
+        return cls(
+            review=whole_numbers(review, "review", count, least=1),
+            lead_time=whole_numbers(lead_time, "lead_time", count),
+            target=shares(target, "target", count),
+            policy=policy_named(policy),
+            **others,
+        )
+
+    def __len__(self) -> int:
+        return len(self.review)
+
+    def take(self, items: Ints | Bools) -> "Terms":
+        own = {name: getattr(self, name)[items] for name in PER_ITEM}
+        lead_times = None if self.lead_times is None else self.lead_times.take(items)
+        return replace(self, **own, lead_times=lead_times)
+
+    @property
+    def by_cost(self) -> bool:
+        return self.objective == "cost"
+
+    @property
+    def least_service(self) -> Floats:
+        """The service that a decision must reach: the target, or the floor under the least cost."""
+        return np.nan_to_num(self.service_floor) if self.by_cost else self.target
+
+    @property
+    def implied_target(self) -> Floats:
+        """The newsvendor's critical ratio, or any higher floor: about the least cost's service."""
+        held = self.holding_cost * (1 if self.shortage == "backorder" else self.review)
+        critical = ratio(self.shortage_cost, self.shortage_cost + held).clip(0.01, 0.9999)
+        return np.fmax(np.where(np.isnan(critical), self.target, critical), self.service_floor)
+
+    def require_costs(self) -> None:
+        """Raise a ValueError unless every item has what the least cost needs."""
+        held, short, placed = self.holding_cost, self.shortage_cost, np.nan_to_num(self.order_cost)
+        for name, costs in (("holding_cost", held), ("shortage_cost", short)):
+            if np.isnan(costs).any():
+                raise ValueError(f"the least cost needs a {name}")
+        require(np.isfinite(held) & (held > 0), "holding_cost", "finite and above 0", held)
+        for name, costs in (("shortage_cost", short), ("order_cost", placed)):
+            require((costs < 1e300) & (costs >= 0), name, "finite and 0 or more", costs)
+
+    def cost(self, held: Floats, short: Floats, orders: Floats) -> Floats:
+        """Of units held, units lost or owed, and orders placed. The last axis is the items.
+
+        NaN without a holding and a shortage cost. With no order cost, ordering is free.
+        """
+        ordering = np.nan_to_num(self.order_cost) * orders
+        return self.holding_cost * held + self.shortage_cost * short + ordering
+
+    @property
+    def check_every(self) -> Ints:
+        """The periods between looks at the shelf."""
+        return np.ones_like(self.review) if self.policy.continuous else self.review
+
+    @property
+    def horizon(self) -> Ints:
+        """The periods that a decision must cover: until an order at the next look would arrive."""
+        return self.check_every + self.lead_time
+
+    @property
+    def longest_horizon(self) -> Ints:
+        """The same, with the longest lead time that each item may have."""
+        if self.lead_times is None:
+            return self.horizon
+        return self.check_every + self.lead_times._arrays.size.astype(np.int64)
+
+    @property
+    def periods_needed(self) -> int:
+        """How many coming periods' laws the items within the limits need."""
+        return int(self.longest_horizon.max(initial=1, where=self.longest_horizon <= MAX_PERIODS))
+
+    def as_ordered(self, need: Floats) -> Floats:
+        """The fewest whole packs that hold both the need and the minimum order; 0 for no need."""
+        pack = np.fmax(self.pack_size, 1)
+        return np.where(need > 0, np.ceil(np.fmax(need, self.min_order) / pack) * pack, need)
+
+
+PER_ITEM = tuple(field.name for field in fields(Terms) if field.type in (Ints, Floats))
+RULES = tuple(field.name for field in fields(Terms) if field.name not in (*PER_ITEM, "lead_times"))
+OPTIONAL = tuple(name for name in PER_ITEM if name not in ("review", "lead_time", "target"))

@@ -1,0 +1,1 @@
+"""From today's stock and the plan to the orders to place."""
