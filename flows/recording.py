@@ -10,6 +10,7 @@ import httpx
 from prefect.artifacts import create_markdown_artifact
 from prefect.runtime import deployment, flow_run
 
+from flows.executor import PrefectExecutor
 from schemas.errors import OnhandError, RefusedDataError
 from schemas.settings import Settings
 from tasks.publish import record_end
@@ -69,7 +70,7 @@ def _open(store: Store, command: str, settings: Settings) -> Run:
         version=version("onhand"),
         flow_run_id=flow_run.id,
     )
-    run = Run(run_id, store, settings)
+    run = Run(run_id, store, settings, PrefectExecutor())
     write_journal(store)
     store.connection.begin()
     return run

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from schemas.errors import OnhandError
 from tasks.present.report import write_report
-from tasks.runtime.step import RETRY_PASSING_FAULTS, Run, step
+from tasks.runtime.step import Run, step
 from warehouse import publishing
 from warehouse.mirror import mirror_to_postgres
 from warehouse.runs import last_published_id, now, update_run
@@ -45,7 +45,7 @@ def publish_elsewhere(run: Run) -> None:
             ) from None
 
 
-@step("Copying to PostgreSQL", **RETRY_PASSING_FAULTS)
+@step("Copying to PostgreSQL", retry=True)
 def _copy_to_postgres(run: Run, url: str) -> None:
     schema, take_over = run.settings.publish_schema, run.settings.take_over_schema
     mirror_to_postgres(run.store.layout, url, schema, take_over=take_over)

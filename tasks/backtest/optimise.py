@@ -13,7 +13,7 @@ from tasks.forecast.model_inputs import known_history
 from tasks.planning.goal import floors_of, median_cost, with_costs, with_kept_goal
 from tasks.runtime.batch import Batch
 from tasks.runtime.parallel import map_batches
-from tasks.runtime.step import Run, plain_task, step
+from tasks.runtime.step import Run, step
 
 _MOST_CELLS = 250_000  # of history at once: each price has a schedule half that size
 
@@ -27,7 +27,6 @@ def replay_optimisation(run: Run, trial: Trial, replayed: Replayed) -> Replayed:
     return Replayed(replayed.period)
 
 
-@plain_task
 def frontier_batch(
     batch: Batch, trial: Trial, settings: Settings, median: float | None
 ) -> list[pl.DataFrame]:

@@ -36,7 +36,7 @@ from tasks.runtime.batch import Batch, whole_periods
 from tasks.runtime.costs import has_costs, require_costs
 from tasks.runtime.findings import counted
 from tasks.runtime.parallel import map_batches, store_batches
-from tasks.runtime.step import Run, plain_task, step
+from tasks.runtime.step import Run, step
 from tasks.runtime.terms import terms_of
 
 _PROMISED = {"promised_csl": "cycles", "promised_fill_rate": "units_asked"}  # and their weights
@@ -130,7 +130,6 @@ def replay_models(run: Run, trial: Trial) -> Replayed:
     return Replayed(trial.period)
 
 
-@plain_task
 def replay_batch(batch: Batch, trial: Trial) -> dict[str, pl.DataFrame]:
     trial.apply_settings(batch)
     history = known_history(batch)

@@ -25,7 +25,7 @@ from tasks.forecast.stopped import flag_stopped, stopped_rows
 from tasks.runtime.batch import Batch
 from tasks.runtime.findings import Finding, findings_frame
 from tasks.runtime.parallel import map_batches, store_batches
-from tasks.runtime.step import Run, plain_task, step
+from tasks.runtime.step import Run, step
 from tasks.runtime.terms import terms_of
 
 
@@ -58,7 +58,6 @@ def fit(run: Run, ranked: Ranked, placed: Placed) -> Fitted:
     return Fitted(name)
 
 
-@plain_task
 def fit_batch(
     batch: Batch, settings: Settings, model: DemandModel, ahead: Ahead
 ) -> dict[str, pl.DataFrame]:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
-from prefect import get_run_logger
 
 from schemas.errors import RefusedDataError
 from schemas.inputs import DEMAND_FILE, ITEM_FILE, LATEST_KINDS, InputKind
@@ -19,7 +18,7 @@ from tasks.ingest.intake import Intake
 from tasks.ingest.read import Source, find_source, find_sources
 from tasks.ingest.todays import todays_files
 from tasks.runtime.findings import Finding, findings_frame
-from tasks.runtime.step import RETRY_PASSING_FAULTS, Run, step
+from tasks.runtime.step import Run, step
 from warehouse import loads
 from warehouse.runs import now
 
@@ -46,7 +45,7 @@ def load_inputs(run: Run, files: Sequence[str], items: str | None, inbox: Sequen
     A refused file stops the run, unless it was merely dropped in the inbox.
     """
     for warning in run.settings.warnings:
-        get_run_logger().warning(warning)
+        run.executor.warn(warning)
     files = files or run.settings.files_of(DEMAND_FILE)
     names = {kind: name for kind in LATEST_KINDS for name in run.settings.files_of(kind)}
     names |= {ITEM_FILE: items} if items else {}
@@ -89,7 +88,7 @@ def load_inputs(run: Run, files: Sequence[str], items: str | None, inbox: Sequen
     return Loaded(tuple(run.refusals))
 
 
-@step("Finding the inputs", **RETRY_PASSING_FAULTS)
+@step("Finding the inputs", retry=True)
 def _find(run: Run, names: Sequence[str], kind: InputKind, *, optional: bool) -> list[_Input]:
     scratch = run.store.layout.scratch
     sources = (

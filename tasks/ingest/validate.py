@@ -106,11 +106,11 @@ def with_blank_locations(values: pl.DataFrame) -> pl.DataFrame:
 
 def validate(run: Run, validation: Validation, chunk: Chunk) -> tuple[pl.DataFrame, pl.DataFrame]:
     """`Validation.split`, as a task whose rows no step holds on to."""
-    parts = run.at_flow_level(_split, run, validation, chunk)
+    parts = _split(run, validation, chunk)
     log.debug("%s of %s", counted(validation.rows, "row"), validation.file)
     return parts
 
 
-@step("Validating")
+@step("Validating", large=True)
 def _split(run: Run, validation: Validation, chunk: Chunk) -> tuple[pl.DataFrame, pl.DataFrame]:
     return validation.split(chunk)

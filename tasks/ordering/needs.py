@@ -20,7 +20,7 @@ from tasks.ordering.positions import Positions, stock_of
 from tasks.runtime.batch import Batch
 from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.planned import as_planned
-from tasks.runtime.step import Run, plain_task, step
+from tasks.runtime.step import Run, step
 from tasks.runtime.terms import parameters_of, terms_of
 
 _RUN_OUT_DAYS = 731  # how far ahead a run-out date is sought
@@ -41,7 +41,6 @@ def find_needs(run: Run, positions: Positions) -> Needs:
     return Needs(positions.when)
 
 
-@plain_task
 def order_batch(batch: Batch, settings: Settings, when: DecisionDay) -> dict[str, pl.DataFrame]:
     known = batch.items["position"].is_not_null().to_numpy()
     if not known.any():

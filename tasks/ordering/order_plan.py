@@ -23,7 +23,7 @@ from tasks.ordering.proposals import Proposed
 from tasks.runtime.batch import Batch
 from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.planned import as_planned
-from tasks.runtime.step import Run, plain_task, step
+from tasks.runtime.step import Run, step
 from tasks.runtime.terms import parameters_of, terms_of
 
 _STEPS = {"day": "d", "week": "w", "month": "mo"}
@@ -63,7 +63,6 @@ def _simulate(run: Run, proposed: Proposed) -> PlannedAhead:
     return ahead
 
 
-@plain_task
 def plan_batch(
     batch: Batch, settings: Settings, ahead: PlannedAhead, run_id: int
 ) -> dict[str, pl.DataFrame]:

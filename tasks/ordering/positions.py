@@ -22,7 +22,7 @@ from tasks.ingest.fresh import FreshInput, read_fresh
 from tasks.ordering.decision_day import DecisionDay, decision_day
 from tasks.runtime.findings import Finding, counted, findings_frame, item_name
 from tasks.runtime.planned import require_plan
-from tasks.runtime.step import RETRY_PASSING_FAULTS, Run, step
+from tasks.runtime.step import Run, step
 
 _WEEKEND_DAYS = 2
 
@@ -34,7 +34,7 @@ class Positions:
     when: DecisionDay
 
 
-@step("Reading the stock", **RETRY_PASSING_FAULTS)
+@step("Reading the stock", retry=True)
 def load_stock(
     run: Run, name: str, open_orders: str | None = None, *, for_today: bool = False
 ) -> Positions:

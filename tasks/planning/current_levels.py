@@ -12,7 +12,7 @@ from tasks.forecast.laws import stored_laws
 from tasks.planning.plan import Planned
 from tasks.runtime.batch import Batch
 from tasks.runtime.parallel import map_batches, store_batches
-from tasks.runtime.step import Run, plain_task, step
+from tasks.runtime.step import Run, step
 from tasks.runtime.terms import parameters_of, terms_of
 
 
@@ -31,7 +31,6 @@ def compare_current_levels(run: Run, planned: Planned) -> Compared:
     return Compared(count)
 
 
-@plain_task
 def current_level_batch(batch: Batch, settings: Settings) -> dict[str, pl.DataFrame]:
     given = batch.items["current_level"].is_not_null().to_numpy()
     if not given.any():

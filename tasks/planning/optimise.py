@@ -29,7 +29,7 @@ from tasks.planning.goal import (
 )
 from tasks.runtime.batch import Batch, whole_periods
 from tasks.runtime.parallel import map_batches, store_batches
-from tasks.runtime.step import Run, plain_task, step
+from tasks.runtime.step import Run, step
 from tasks.runtime.terms import terms_of
 
 _POINTS = 48  # levels tried for each item
@@ -79,7 +79,6 @@ def optimise_levels(run: Run, settings: Settings, fitted: Fitted | None = None) 
     return Optimised(bool(asked["volume"]))
 
 
-@plain_task
 def step_batch(batch: Batch, settings: Settings, median: float | None) -> dict[str, pl.DataFrame]:
     items = with_costs(batch.items, median)
     laws = stored_laws(items, batch.history)
@@ -153,7 +152,6 @@ def _take_steps(run: Run, settings: Settings, median: float | None, asked: float
     store.rebuild(CHOSEN_LEVELS, rank=last["rank"], refined=refined)
 
 
-@plain_task
 def level_batch(
     batch: Batch, settings: Settings, median: float | None, run_id: int
 ) -> dict[str, pl.DataFrame]:

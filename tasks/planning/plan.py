@@ -24,7 +24,7 @@ from tasks.planning.packs import warn_of_packs
 from tasks.runtime.batch import Batch
 from tasks.runtime.costs import require_costs
 from tasks.runtime.parallel import map_batches, store_batches
-from tasks.runtime.step import Run, plain_task, step
+from tasks.runtime.step import Run, step
 from tasks.runtime.terms import terms_of
 
 # Each gets a row for every item, if the policy gives its columns.
@@ -52,7 +52,6 @@ def plan(run: Run, fitted: Fitted, optimised: Optimised | None) -> Planned:
     return Planned(chosen)
 
 
-@plain_task
 def plan_batch(batch: Batch, settings: Settings, run_id: int) -> dict[str, pl.DataFrame]:
     items = batch.items
     laws = stored_laws(items, batch.history)

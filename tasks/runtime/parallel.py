@@ -1,4 +1,4 @@
-"""Run a task over the whole catalogue, a few batches at a time."""
+"""Run a function over the whole catalogue, a few batches at a time."""
 
 import gc
 import math
@@ -7,15 +7,10 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import polars as pl
-from prefect import Task
-from prefect.client.schemas.objects import TaskRunResult
-from prefect.runtime import task_run
-from prefect.utilities.callables import get_call_parameters
 
 from schemas.tables.catalogue import ITEMS
 from schemas.tables.declaration import Table
 from tasks.runtime.batch import read_batch, whole_periods
-from tasks.runtime.runners import batch_runner
 from tasks.runtime.step import R, Run, log
 from warehouse.store import ROW_GROUP
 
@@ -30,35 +25,30 @@ _ITEMS_PER_COLLECTION = 50_000
 
 def map_batches(
     run: Run,
-    task: Task[..., R],
+    work: Callable[..., R],
     *arguments: Any,
     joined: tuple[Table, ...] = (),
     history: bool = False,
 ) -> Iterator[R]:
-    """Yield `task(batch, *arguments)` in catalogue order.
+    """Yield `work(batch, *arguments)` in catalogue order.
 
     Only this thread touches the warehouse, and few batches are in memory at once.
     """
     count = run.store.count(ITEMS)
-    # In Prefect's graph, each batch follows the step that started it.
-    started_by = {"batch": {TaskRunResult(id=task_run.id)}} if task_run.id else None
-    with batch_runner(run.settings) as (runner, threads):
+    with run.executor.workers(run.settings) as (submit, threads):
         fewest = min(max(math.ceil(count / threads), _FEWEST_FOR_A_THREAD), _FEWEST_ITEMS)
         size = min(
             run.settings.batch_size,
             _MOST_CELLS // whole_periods(run.store),
             max(math.ceil(count / (threads * _BATCHES_PER_THREAD)), fewest),
         )
-        submit: Callable[..., Any] = runner.submit
         starts = deque(range(0, count, size))
         under_way: deque[tuple[range, Any]] = deque()
         while starts or under_way:
             while starts and len(under_way) <= 2 * threads:
                 items = range(starts[0], min(starts.popleft() + size, count))
                 batch = read_batch(run.store, items, *joined, history=history)
-                parameters = get_call_parameters(task.fn, (batch, *arguments), {})
-                future = run.at_flow_level(submit, task, parameters, dependencies=started_by)
-                under_way.append((items, future))
+                under_way.append((items, submit(work, batch, *arguments)))
             items, future = under_way.popleft()
             yield future.result()
             if items.start // _ITEMS_PER_COLLECTION < items.stop // _ITEMS_PER_COLLECTION:

@@ -1,19 +1,19 @@
-"""What the steps of one run share, and how a function becomes a Prefect task."""
+"""A run and its steps. A step is a plain function, and the run's executor decides how it is called.
+
+The default executor calls it directly. A flow gives the run one that makes it a Prefect task.
+"""
 
 import logging
 import os
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from contextvars import copy_context
+from dataclasses import dataclass
 from functools import wraps
-from typing import Any, Concatenate, ParamSpec, TypeVar
+from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 
-from prefect import State, Task
-from prefect.cache_policies import NO_CACHE
-
-from schemas.errors import PassingError
 from schemas.settings import Settings
 from tasks.runtime.findings import Finding
 from warehouse.store import Store
@@ -24,43 +24,59 @@ R = TypeVar("R")
 log = logging.getLogger("onhand")
 
 
-def _may_pass(task: object, task_run: object, state: State) -> bool:
-    return isinstance(state.data, PassingError)
+@dataclass(frozen=True)
+class StepOptions:
+    label: str
+    #: Whether it is safe to call again after a `PassingError`. Bad data is never tried again.
+    retry: bool = False
+    #: Whether its arguments or its result are large, so that no enclosing step may keep them.
+    large: bool = False
 
 
-# Options for a step that is safe to repeat. Bad data is never tried again.
-RETRY_PASSING_FAULTS: dict[str, Any] = {
-    "retries": 3,
-    "retry_delay_seconds": [1, 3, 10],
-    "retry_condition_fn": _may_pass,
-}
+class Workers(NamedTuple):
+    """Where batches run. `submit(function, *arguments)` returns something with a `result()`."""
+
+    submit: Callable[..., Any]
+    threads: int
+
+
+class Executor:
+    """Calls steps directly, and runs batches on this machine's threads."""
+
+    def call(
+        self, options: StepOptions, function: Callable[..., R], /, *args: Any, **kwargs: Any
+    ) -> R:
+        return function(*args, **kwargs)
+
+    @contextmanager
+    def workers(self, settings: Settings) -> Iterator[Workers]:
+        threads = thread_count(settings)
+        with ThreadPoolExecutor(threads) as pool:
+            yield Workers(pool.submit, threads)
+
+    def warn(self, message: str) -> None:
+        """Add a warning to the scheduler's log of the run, if there is one."""
 
 
 class Run:
     """One run's open warehouse, settings and record.
 
-    Not a dataclass: Prefect walks through those, field by field, on every task call.
+    It is not a dataclass, because Prefect inspects every field of those on every task call.
     """
 
-    def __init__(self, run_id: int, store: Store, settings: Settings) -> None:
+    def __init__(
+        self, run_id: int, store: Store, settings: Settings, executor: Executor | None = None
+    ) -> None:
         self.id = run_id
         self.store = store
         self.settings = settings
+        self.executor = executor or Executor()
         self.facts: dict[str, Any] = {}  # columns of its row in `runs`
         self.inputs: list[dict[str, str]] = []
-        self.refusals: list[Finding] = []  # inputs that were passed over so that the rest could run
+        self.refusals: list[Finding] = []  # inputs that were skipped so that the rest could run
         self.summary = ""
         self.timings: dict[str, float] = defaultdict(float)
         self._under_way: list[str] = []
-        self._flow_context = copy_context()
-
-    def at_flow_level(self, function: Callable[P, R], /, *args: P.args, **kwargs: P.kwargs) -> R:
-        """Call a function as the flow would, so that any task it starts is no child of a step.
-
-        A step would hold its children's arguments and results until it ends, which for a whole
-        catalogue is gigabytes, and would send its own arguments to Dask with each of them.
-        """
-        return self._flow_context.copy().run(function, *args, **kwargs)
 
     @contextmanager
     def timing(self, label: str) -> Iterator[None]:
@@ -84,23 +100,18 @@ def thread_count(settings: Settings) -> int:
     return settings.threads or cores or 1
 
 
-def plain_task(function: Callable[P, R], **options: Any) -> Task[P, R]:
-    """A task that Prefect neither caches nor stores the result of: both would hash whole arrays."""
-    return Task(function, cache_policy=NO_CACHE, persist_result=False, **options)
-
-
 def step(
-    label: str, **options: Any
+    label: str, *, retry: bool = False, large: bool = False
 ) -> Callable[[Callable[Concatenate[Run, P], R]], Callable[Concatenate[Run, P], R]]:
-    """Make a function of the run a task that is timed, and shown as progress, under `label`."""
+    """Mark a function of the run as a step, which is timed and shown as progress under `label`."""
+    options = StepOptions(label, retry, large)
 
     def decorate(function: Callable[Concatenate[Run, P], R]) -> Callable[Concatenate[Run, P], R]:
         @wraps(function)
-        def timed(run: Run, /, *args: P.args, **kwargs: P.kwargs) -> R:
+        def as_step(run: Run, /, *args: P.args, **kwargs: P.kwargs) -> R:
             with run.timing(label):
-                return function(run, *args, **kwargs)
+                return run.executor.call(options, function, run, *args, **kwargs)
 
-        task: Any = plain_task(timed, name=label, **options)
-        return task
+        return as_step
 
     return decorate

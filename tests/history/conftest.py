@@ -58,11 +58,7 @@ class Summed:
 
 
 @pytest.fixture
-def summed(tmp_path, monkeypatch):
-    """Steps are called as plain functions, since a flow costs seconds."""
-    from prefect import Task
-
-    monkeypatch.setattr(Task, "__call__", lambda task, *args, **named: task.fn(*args, **named))
+def summed(tmp_path):
     with open_store(Layout(tmp_path / "warehouse"), wait=0, threads=1) as store:
         store.connection.begin()
         yield Summed(tmp_path, store)

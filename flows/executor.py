@@ -1,0 +1,119 @@
+"""Run a flow's steps as Prefect tasks, and its batches on threads or on a Dask cluster."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager
+from contextvars import copy_context
+from functools import cache
+from typing import Any
+
+from prefect import State, Task, get_run_logger
+from prefect.cache_policies import NO_CACHE
+from prefect.client.schemas.objects import TaskRunResult
+from prefect.runtime import task_run
+from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
+from prefect.utilities.callables import get_call_parameters
+
+from schemas.errors import OnhandError, PassingError
+from schemas.settings import Settings
+from tasks.runtime.step import Executor, R, StepOptions, Workers, thread_count
+
+_WAIT_SECONDS = 20
+_RETRY_SECONDS: list[float] = [1, 3, 10]
+
+
+class PrefectExecutor(Executor):
+    """Make it inside the flow whose tasks it is to start."""
+
+    def __init__(self) -> None:
+        self._flow_context = copy_context()
+
+    def call(
+        self, options: StepOptions, function: Callable[..., R], /, *args: Any, **kwargs: Any
+    ) -> R:
+        task = _as_task(function, options.label, options.retry)
+        return (
+            self._at_flow_level(task, *args, **kwargs) if options.large else task(*args, **kwargs)
+        )
+
+    @contextmanager
+    def workers(self, settings: Settings) -> Iterator[Workers]:
+        # In Prefect's graph, each batch follows the step that started it.
+        started_by = {"batch": {TaskRunResult(id=task_run.id)}} if task_run.id else None
+        with _task_runner(settings) as (runner, threads):
+
+            def submit(function: Callable[..., Any], *arguments: Any) -> Any:
+                task = _as_task(function, function.__name__, retry=False)
+                parameters = get_call_parameters(function, arguments, {})
+                return self._at_flow_level(runner.submit, task, parameters, dependencies=started_by)
+
+            yield Workers(submit, threads)
+
+    def warn(self, message: str) -> None:
+        get_run_logger().warning(message)
+
+    def _at_flow_level(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
+        """Call a function as the flow would, so that any task it starts is not a child of a step.
+
+        A step would hold its children's arguments and results until it ends, which for a whole
+        catalogue is gigabytes, and would send its own arguments to Dask with each of them.
+        """
+        return self._flow_context.copy().run(function, *args, **kwargs)
+
+
+@cache
+def _as_task(function: Callable[..., Any], name: str, retry: bool) -> Any:
+    """Prefect neither caches the task nor stores its result, as both would hash whole arrays."""
+    task = Task(function, name=name, cache_policy=NO_CACHE, persist_result=False)
+    if not retry:
+        return task
+    return task.with_options(
+        retries=len(_RETRY_SECONDS),
+        retry_delay_seconds=_RETRY_SECONDS,
+        retry_condition_fn=_is_temporary,
+    )
+
+
+def _is_temporary(task: object, task_run: object, state: State) -> bool:
+    return isinstance(state.data, PassingError)
+
+
+@contextmanager
+def _task_runner(settings: Settings) -> Iterator[tuple[TaskRunner, int]]:
+    """A task runner, and how many tasks it can work on at once."""
+    if settings.dask_address:
+        with _dask_runner(settings.dask_address) as started:
+            yield started
+    else:
+        threads = thread_count(settings)
+        with ThreadPoolTaskRunner[Any](max_workers=threads) as runner:
+            yield runner, threads
+
+
+@contextmanager
+def _dask_runner(address: str) -> Iterator[tuple[TaskRunner, int]]:
+    try:
+        from distributed import KilledWorker
+        from prefect_dask import DaskTaskRunner
+    except ImportError:
+        raise OnhandError(
+            '--dask-address needs prefect-dask. In the onhand folder: pip install ".[dask]"'
+        ) from None
+    with ExitStack() as stack:
+        try:
+            runner = stack.enter_context(
+                DaskTaskRunner(address=address, client_kwargs={"timeout": _WAIT_SECONDS})
+            )
+            runner.client.wait_for_workers(1, timeout=_WAIT_SECONDS)
+        except (OSError, ValueError) as error:
+            raise OnhandError(
+                f"The Dask cluster at {address} can't be used: {error}\n"
+                "Start a scheduler with at least one worker, or leave out --dask-address."
+            ) from None
+        try:
+            yield runner, sum(runner.client.nthreads().values())
+        except (KilledWorker, CancelledError) as error:
+            raise OnhandError(
+                f"The Dask cluster at {address} lost a task for good: {error}\n"
+                "See the workers' logs. If they ran out of memory, lower --batch-size."
+            ) from None
