@@ -1,13 +1,45 @@
-"""A sample of a table's rows that depends on what they hold, and not on their order."""
+"""Stable hashes, from which every random draw and every sample is made.
+
+They depend on no library's own hash or generator, so the same input always gives the same answer.
+"""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from onhand._compiler import Floats, Ints
+from onhand._compiler import Floats, Ints, subroutine
 
-Hashes = NDArray[np.uint64]
+
+def mix(bits: Any) -> Any:
+    """One step of SplitMix64 (Steele, Lea and Flood 2014), on unsigned 64-bit numbers."""
+    bits = bits + np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+#: The same function for kernels, which give it one number at a time.
+mix_in_kernel = subroutine(mix)
+
+
+def text_keys(utf8: NDArray[np.uint8], lengths: Ints) -> Ints:
+    """A key for each text, given their bytes end to end. It has 53 bits, so a float can hold it.
+
+    >>> text_keys(np.frombuffer(b"ABBA", np.uint8), np.array([2, 2])).tolist()
+    [276795398471114, 1625065803067074]
+    """
+    ends = np.cumsum(lengths)
+    places = np.arange(len(utf8)) - np.repeat(ends - lengths, lengths)
+    totals = np.zeros(len(utf8) + 1, np.uint64)
+    np.cumsum(mix((places << 8 | utf8).astype(np.uint64)), out=totals[1:])
+    return (mix(totals[ends] - totals[ends - lengths]) >> np.uint64(11)).astype(np.int64)
+
+
+def draws(keys: Ints, seed: ArrayLike) -> Floats:
+    """A number from 0 to 1 for each key and seed, which looks random and depends on no other."""
+    return mix(mix(keys.astype(np.uint64)) + np.asarray(seed).astype(np.uint64)) / 2.0**64
 
 
 def sample_rows(columns: Iterable[Floats | Ints], eligible: Ints, most: int) -> Ints:
@@ -19,22 +51,9 @@ def sample_rows(columns: Iterable[Floats | Ints], eligible: Ints, most: int) -> 
     for column in columns:
         values = column[eligible] + 0.0  # −0 becomes 0
         values[np.isnan(values)] = np.nan  # NaN has many bit patterns
-        hashes = _mixed(hashes ^ values.view(np.uint64))
+        hashes = mix(hashes ^ values.view(np.uint64))
     order = np.argsort(hashes)
     hashes = hashes[order]
     # Equal rows are numbered and hashed again, or they would be all in or all out.
     repeat = np.arange(len(hashes)) - np.searchsorted(hashes, hashes)
-    return eligible[order[np.argsort(_mixed(hashes + repeat.astype(np.uint64)))[:most]]]
-
-
-def draws(keys: Ints, seed: int) -> Floats:
-    """A number from 0 to 1 for each key, which looks random and depends on no other key."""
-    return _mixed(_mixed(keys.astype(np.uint64)) + np.uint64(seed)) / 2.0**64
-
-
-def _mixed(bits: Hashes) -> Hashes:
-    """One step of the SplitMix64 generator, which maps 64 bits to 64 bits one to one."""
-    bits = bits + np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return bits ^ (bits >> np.uint64(31))
+    return eligible[order[np.argsort(mix(hashes + repeat.astype(np.uint64)))[:most]]]

@@ -19,6 +19,7 @@ from numpy.typing import ArrayLike
 
 from onhand._arrays import owners, per_item, quantities, ratio, require, whole_numbers
 from onhand._compiler import Floats, Ints
+from onhand._hashing import draws
 from onhand.laws.catalogue import Laws
 from onhand.laws.one_item import Binomial, Discrete, Law, NegativeBinomial, require_law
 from onhand.methods import is_backorder
@@ -71,12 +72,7 @@ def lead_time_draws(lead_times: Laws, streams: ArrayLike | None, periods: int) -
         raise ValueError("lead_times must list their values: build them from Discrete laws")
     given = per_item(np.nan if streams is None else streams, "streams", count)
     stream = whole_numbers(np.where(np.isnan(given), np.arange(count), given), "streams", count)
-    # SplitMix64 (Steele, Lea and Flood 2014), so that a draw depends on its item and period alone.
-    bits = (stream[:, np.newaxis] << 32 | np.arange(1, periods + 2)).astype(np.uint64)
-    bits *= np.uint64(0x9E3779B97F4A7C15)
-    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
-        bits = (bits ^ bits >> np.uint64(shift)) * np.uint64(factor)
-    shares = (bits >> np.uint64(40)).astype(np.int64)
+    shares = (draws(stream[:, np.newaxis], np.arange(periods + 1)) * 2**24).astype(np.int64)
     # Item i's cumulative chances are laid between i and i + 1, in steps of 2^-24.
     item, steps = owners(law.offsets), np.rint(law.weights * 2**24).astype(np.int64)
     below = np.cumsum(steps) - steps

@@ -10,6 +10,7 @@ from onhand.policies.policy import PARAMETERS, Parameters
 from onhand.policies.terms import PER_ITEM, RULES, Terms
 from schemas.settings import Settings
 from tasks.runtime.costs import costs_in_money
+from tasks.runtime.keys import item_keys
 from tasks.runtime.lead_times import lead_times_of
 
 
@@ -23,8 +24,8 @@ def terms_of(items: pl.DataFrame, settings: Settings) -> Terms:
         items = items.with_columns(service_floor=pl.col("own_target").fill_null(floor))
         if "unit_cost" in items.columns:
             items = items.with_columns(**costs_in_money(settings))
-    if "item_no" in items.columns:
-        items = items.with_columns(stream="item_no")
+    if "sku" in items.columns:
+        items = items.with_columns(stream=item_keys(items))
     own: dict[str, Any] = {n: _floats(items, n) for n in PER_ITEM if n in items.columns}
     own["target"] = np.nan_to_num(own.get("target", np.nan), nan=settings.target)
     own["lead_times"] = lead_times_of(items)
