@@ -10,19 +10,11 @@ from flows.recording import recorded_run
 from schemas.errors import OnhandError
 from schemas.inputs import STOCK_FILE
 from schemas.settings import DEFAULT_WAREHOUSE, resolve_settings
-from tasks.forecast.categorise import rank_by_volume
-from tasks.forecast.fit import fit
-from tasks.forecast.place_events import place_knowledge
-from tasks.history.aggregate import aggregate
-from tasks.history.lead_times import set_lead_times
 from tasks.ingest.inbox import settled_files
 from tasks.ingest.load import Loaded, load_inputs
 from tasks.ingest.todays import todays_files
 from tasks.planning.changes import forgotten_settings, is_up_to_date, record_changes
-from tasks.planning.checks import check_results
-from tasks.planning.current_levels import compare_current_levels
-from tasks.planning.optimise import choose_levels
-from tasks.planning.plan import plan
+from tasks.planning.sequence import plan_stored_demand
 from tasks.present.summary import summarise
 from tasks.publish import publish, publish_elsewhere
 from tasks.runtime.step import Run
@@ -64,13 +56,7 @@ def refresh(
 def replan(run: Run, loaded: Loaded | None = None) -> str:
     """Plan the stored demand with the run's settings, and publish. Returns the summary."""
     forgotten = forgotten_settings(run)
-    history = aggregate(run, loaded)
-    set_lead_times(run, history)
-    placed = place_knowledge(run, history)
-    fitted = fit(run, rank_by_volume(run, history), placed)
-    planned = plan(run, fitted, choose_levels(run, fitted))
-    compared = compare_current_levels(run, planned)
-    checked = check_results(run, planned)
+    compared, checked = plan_stored_demand(run, loaded)
     publish(run, compared, record_changes(run, checked))
     run.summary = summarise(run.store.layout.published, run.inputs, forgotten)
     return run.summary
