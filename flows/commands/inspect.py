@@ -25,9 +25,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
+    from tasks.ingest.formats import find_sources
     from tasks.ingest.inspection import inspect, not_yet_in
-    from tasks.ingest.read import find_sources
-    from tasks.ingest.read.kinds import likeliest_kind
+    from tasks.ingest.table.guess_kind import likeliest_kind
     from tasks.present.inspect_text import inspection_text
 
     settings = resolve_settings(given_settings(arguments), config_file(arguments))

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from tasks.ingest.read import looks_like_input
+from tasks.ingest.formats import looks_like_input
 
 
 class Arrival(NamedTuple):

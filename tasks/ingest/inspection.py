@@ -12,11 +12,12 @@ from schemas.settings.loading import LoadSettings
 from schemas.settings.pairs import split_pair
 from schemas.settings.reading import ReadSettings
 from schemas.suites import Rule, rules_for
+from tasks.ingest.formats import Source
 from tasks.ingest.meaning import interpreter
 from tasks.ingest.meaning.interpreter import Tally, Total
 from tasks.ingest.measures import with_measures
-from tasks.ingest.read import Reading, Source, read
-from tasks.ingest.read.layout import HeaderMap
+from tasks.ingest.table import Reading, read
+from tasks.ingest.table.header_map import HeaderMap
 from tasks.runtime.findings import Finding, counted
 
 _FIRST_ROWS = 5

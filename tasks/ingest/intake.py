@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import polars as pl
 
 from schemas.inputs import InputKind
+from tasks.ingest.formats import Source
 from tasks.ingest.meaning import interpreter
-from tasks.ingest.read import Source, read
+from tasks.ingest.table import read
 from tasks.ingest.validate import Validation, validate, with_blank_locations
 from tasks.runtime.findings import Finding
 from tasks.runtime.step import Run

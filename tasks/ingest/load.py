@@ -14,8 +14,8 @@ from schemas.settings.reading import ReadSettings
 from schemas.tables.inputs import rows_table
 from schemas.tables.storage import LOAD_CHECKS, LOAD_REJECTS, LOAD_UNITS
 from tasks.ingest import meaning
+from tasks.ingest.formats import Source, find_source, find_sources
 from tasks.ingest.intake import Intake
-from tasks.ingest.read import Source, find_source, find_sources
 from tasks.ingest.todays import todays_files
 from tasks.runtime.findings import Finding, findings_frame
 from tasks.runtime.step import Run, step

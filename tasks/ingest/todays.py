@@ -7,8 +7,8 @@ from pathlib import Path
 
 from schemas.inputs import FRESH_KINDS, InputKind
 from schemas.settings import Settings
+from tasks.ingest.formats import looks_like_input
 from tasks.ingest.inbox import arrivals
-from tasks.ingest.read import looks_like_input
 
 _LONGEST_WAIT = 12  # settling times
 

@@ -10,7 +10,7 @@ from schemas.errors import RefusedDataError
 from schemas.inputs import InputKind
 from schemas.suites import rules_for
 from tasks.ingest.measures import with_measures
-from tasks.ingest.read import Chunk
+from tasks.ingest.table import Chunk
 from tasks.runtime.expectations import failing_rows
 from tasks.runtime.findings import Finding, counted
 from tasks.runtime.step import Run, log, step

@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterator
 
 from schemas.inputs import KINDS
+from tasks.ingest.header_names import is_listed, matches
 from tasks.ingest.inspection import Inspection
-from tasks.ingest.read.layout import HeaderMap
-from tasks.ingest.read.names import is_listed, matches
+from tasks.ingest.table.header_map import HeaderMap
 from tasks.present.terminal import OUTCOME_LABELS, labelled, printable, text_table
 from tasks.runtime.findings import counted
 

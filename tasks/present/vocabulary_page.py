@@ -7,7 +7,7 @@ from schemas.inputs import KINDS
 from schemas.inputs.stock import AVAILABLE
 from tasks.ingest.meaning import item_words, row_words, unit_words
 from tasks.ingest.meaning.headers import HEADERS
-from tasks.ingest.read.vocabulary import FALSE, MONTHS, TRUE
+from tasks.ingest.vocabulary import FALSE, MONTHS, TRUE
 
 _INTRODUCTION = """# Vocabulary
 

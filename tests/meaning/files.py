@@ -9,8 +9,9 @@ import pytest
 from schemas.errors import RefusedDataError
 from schemas.inputs import DEMAND_FILE
 from schemas.settings import Settings
+from tasks.ingest.formats import find_sources
 from tasks.ingest.meaning import interpreter
-from tasks.ingest.read import find_sources, read
+from tasks.ingest.table import read
 
 CASES = Path(__file__).parent / "cases"
 

@@ -14,7 +14,8 @@ import pytest
 from schemas.errors import RefusedDataError
 from schemas.inputs import DEMAND_FILE
 from schemas.settings.reading import ReadSettings
-from tasks.ingest.read import find_sources, read
+from tasks.ingest.formats import find_sources
+from tasks.ingest.table import read
 
 HEADER = ["sku", "date", "quantity"]
 

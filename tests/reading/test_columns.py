@@ -12,7 +12,8 @@ from schemas.inputs import DEMAND_FILE, ITEM_FILE, STOCK_FILE, InputColumn, Inpu
 from schemas.inputs.keys import SKU
 from schemas.settings import resolve_settings
 from schemas.settings.reading import ReadSettings
-from tasks.ingest.read import find_sources, read
+from tasks.ingest.formats import find_sources
+from tasks.ingest.table import read
 
 
 def test_several_headers_for_one_amount_are_summed(reader):

@@ -6,7 +6,8 @@ from datetime import date
 
 from schemas.inputs import STOCK_FILE
 from schemas.settings.reading import ReadSettings
-from tasks.ingest.read import find_sources, read
+from tasks.ingest.formats import find_sources
+from tasks.ingest.table import read
 from tasks.ingest.validate import Validation
 from tests.reading.kinds import ON_DISPLAY, STRIKES
 from tests.support import REPOSITORY, published_table, random_catalogue

@@ -12,7 +12,8 @@ import pytest
 from schemas.errors import RefusedDataError
 from schemas.inputs import DEMAND_FILE, ITEM_FILE
 from schemas.settings.reading import ReadSettings
-from tasks.ingest.read import find_sources, read
+from tasks.ingest.formats import find_sources
+from tasks.ingest.table import read
 from tasks.ingest.validate import Validation
 from tests.postgres import Postgres, execute, find_programs
 from tests.reading.files import read_source

@@ -10,10 +10,10 @@ import pytest
 
 from schemas.errors import RefusedDataError
 from schemas.inputs import DEMAND_FILE, KINDS
-from tasks.ingest.read.date_forms import readings, without_time
-from tasks.ingest.read.dates import DateColumn
-from tasks.ingest.read.grid import UnclearError
-from tasks.ingest.read.numbers import Hints, NumberColumn
+from tasks.ingest.formats.grid import UnclearError
+from tasks.ingest.values.date_parsing import readings, without_time
+from tasks.ingest.values.dates import DateColumn
+from tasks.ingest.values.numbers import Hints, NumberColumn
 from tests.reading.files import HEADER, delimited, excel_xml, html, ods, wide, xls, xlsx, zipped
 from tests.reading.shapes import SHAPES, Words
 

@@ -7,7 +7,7 @@ from flows.options import refresh_parameters
 from schemas.errors import UsageError
 from schemas.inputs import DEMAND_FILE, ITEM_FILE
 from schemas.settings import resolve_settings
-from tasks.ingest.read import find_sources
+from tasks.ingest.formats import find_sources
 from tests.support import random_catalogue
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from schemas.inputs import ITEM_FILE, STOCK_FILE
 from schemas.inputs.in_stock import IN_STOCK_FILE
-from tasks.ingest.read import delimited
+from tasks.ingest.formats import delimited
 from tests.reading.files import read_file
 
 CASES = Path(__file__).parent / "cases"

@@ -13,7 +13,7 @@ import pytest
 from schemas import limits
 from schemas.errors import OnhandError, RefusedDataError
 from schemas.inputs import ITEM_FILE
-from tasks.ingest.read import find_sources, looks_like_input
+from tasks.ingest.formats import find_sources, looks_like_input
 from tests.postgres import PASSWORD, execute
 from tests.reading.files import HEADER, ods, read_source, xls, xlsx
 from tests.support import random_catalogue

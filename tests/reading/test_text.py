@@ -5,8 +5,9 @@ from datetime import date
 import polars as pl
 import pytest
 
-from tasks.ingest.read import converter, formats, reading
-from tasks.ingest.read import delimited as delimited_module
+from tasks.ingest.formats import delimited as delimited_module
+from tasks.ingest.formats import detect as formats
+from tasks.ingest.table import converter, reading
 from tests.reading.files import HEADER, delimited, ods, wide, xls, xlsx
 
 DAY = date(2024, 1, 1)

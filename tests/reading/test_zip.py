@@ -9,7 +9,7 @@ import pytest
 from schemas import limits
 from schemas.errors import RefusedDataError
 from schemas.inputs import ITEM_FILE
-from tasks.ingest.read import find_source, find_sources
+from tasks.ingest.formats import find_source, find_sources
 from tests.reading.files import HEADER, read_file, xlsx, zipped
 
 CLEAN = "sku,date,quantity\nA,2024-01-01,3\n"

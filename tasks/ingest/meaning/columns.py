@@ -10,9 +10,9 @@ import polars as pl
 from schemas.errors import RefusedDataError
 from schemas.inputs import DEMAND_FILE, InputKind
 from schemas.settings import Settings
+from tasks.ingest.header_names import compact, positions_named
 from tasks.ingest.meaning.headers import HEADERS
-from tasks.ingest.read import Chunk
-from tasks.ingest.read.names import compact, positions_named
+from tasks.ingest.table import Chunk
 from tasks.runtime.findings import quoted
 
 MOST_VALUES = 300  # a column with more is free text

@@ -8,6 +8,7 @@ from schemas import limits
 from schemas.errors import RefusedDataError
 from schemas.inputs import InputKind
 from schemas.settings import Settings
+from tasks.ingest.header_names import split_words
 from tasks.ingest.meaning.columns import is_header, option
 from tasks.ingest.meaning.doubts import doubt_quantity
 from tasks.ingest.meaning.interpreter import Interpreter
@@ -19,8 +20,7 @@ from tasks.ingest.meaning.signs import Signs
 from tasks.ingest.meaning.takebacks import share_not_cancelled, units_returned
 from tasks.ingest.meaning.unit_words import AS_ENTERED
 from tasks.ingest.meaning.units import UNIT_CHECK, Units
-from tasks.ingest.read import Chunk
-from tasks.ingest.read.names import split_words
+from tasks.ingest.table import Chunk
 from tasks.runtime.findings import Finding, quoted
 
 

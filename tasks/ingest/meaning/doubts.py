@@ -6,10 +6,10 @@ import shlex
 import polars as pl
 
 from schemas.errors import RefusedDataError
+from tasks.ingest.header_names import split_words
 from tasks.ingest.meaning.columns import is_header
-from tasks.ingest.read import Chunk
-from tasks.ingest.read.names import split_words
-from tasks.ingest.read.vocabulary import CURRENCY
+from tasks.ingest.table import Chunk
+from tasks.ingest.vocabulary import CURRENCY
 from tasks.runtime.findings import Finding
 
 _RECEIVED = (

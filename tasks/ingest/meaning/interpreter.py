@@ -9,7 +9,7 @@ from schemas.settings import Settings
 from schemas.suites import Rule
 from tasks.ingest.meaning.columns import Columns
 from tasks.ingest.meaning.selection import Selection
-from tasks.ingest.read import Chunk
+from tasks.ingest.table import Chunk
 from tasks.runtime.findings import Finding, counted, units
 
 

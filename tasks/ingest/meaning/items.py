@@ -9,6 +9,8 @@ from schemas.errors import RefusedDataError
 from schemas.inputs import InputKind
 from schemas.settings import Settings
 from schemas.settings.pairs import split_pair
+from tasks.ingest import vocabulary
+from tasks.ingest.header_names import compact, positions_named
 from tasks.ingest.meaning.columns import (
     MOST_VALUES,
     WHOLE_NUMBER,
@@ -20,8 +22,7 @@ from tasks.ingest.meaning.columns import (
 from tasks.ingest.meaning.item_words import ITEM_STATUSES
 from tasks.ingest.meaning.packs import PackInterpreter
 from tasks.ingest.meaning.selection import BLANK
-from tasks.ingest.read import Chunk, vocabulary
-from tasks.ingest.read.names import compact, positions_named
+from tasks.ingest.table import Chunk
 from tasks.runtime.findings import Finding, Outcome, counted, listed, quoted
 
 _YES = {*vocabulary.TRUE.split(), "1", "-1", "✓", "✔"}

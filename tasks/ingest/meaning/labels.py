@@ -7,6 +7,8 @@ from functools import cache
 
 import polars as pl
 
+from tasks.ingest import vocabulary
+from tasks.ingest.header_names import compact, plain_words
 from tasks.ingest.meaning import row_words as words
 from tasks.ingest.meaning.columns import (
     MOST_VALUES,
@@ -18,8 +20,7 @@ from tasks.ingest.meaning.columns import (
     word_set,
 )
 from tasks.ingest.meaning.phrases import phrase_meaning
-from tasks.ingest.read import Chunk, vocabulary
-from tasks.ingest.read.names import compact, plain_words
+from tasks.ingest.table import Chunk
 
 _SAMPLE_ROWS = 1000
 _FEW_VALUES, _MOSTLY = 30, 0.5  # of a column that is told by its values alone

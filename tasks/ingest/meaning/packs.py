@@ -4,7 +4,7 @@ import polars as pl
 
 from schemas.suites import holds
 from tasks.ingest.meaning.interpreter import Interpreter
-from tasks.ingest.read import Chunk
+from tasks.ingest.table import Chunk
 
 _MOST_PACKS = 20
 _CHECK = holds(

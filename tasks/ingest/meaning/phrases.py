@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable
 
+from tasks.ingest.header_names import plain_words
 from tasks.ingest.meaning import row_words as words
-from tasks.ingest.read.names import plain_words
 
 # Of two meanings in one phrase, the earlier holds: a transfer's shipment is a transfer.
 _ORDER = ("transfer", "adjustment", "quote", "receipt", "return", "reversal", *words.STAGES, "sale")

@@ -4,8 +4,8 @@ import re
 
 import polars as pl
 
-from tasks.ingest.read import Chunk
-from tasks.ingest.read.names import plain_words
+from tasks.ingest.header_names import plain_words
+from tasks.ingest.table import Chunk
 
 _NO_PROMOTION = (
     r"(no|not|non|none|without|kein|keine|ohne|sin|ningun[ao]?|sans|aucune?|hors|senza|nessun[ao]"

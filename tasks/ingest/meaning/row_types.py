@@ -19,7 +19,7 @@ from tasks.ingest.meaning.row_words import LEFT_OUT, SALES, STAGES
 from tasks.ingest.meaning.selection import BLANK, Selection
 from tasks.ingest.meaning.takebacks import are_own_rows
 from tasks.ingest.meaning.unknown import UnknownValues
-from tasks.ingest.read import Chunk
+from tasks.ingest.table import Chunk
 from tasks.runtime.findings import Finding, listed, quoted
 
 # Where a row's columns disagree, the first of these wins. "kept" is named by --include.

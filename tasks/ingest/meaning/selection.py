@@ -9,9 +9,9 @@ from schemas.errors import RefusedDataError
 from schemas.inputs import KINDS, InputKind
 from schemas.settings import Settings
 from schemas.settings.pairs import split_pair
+from tasks.ingest.header_names import positions_named
 from tasks.ingest.meaning.columns import WHOLE_NUMBER, Columns, option
-from tasks.ingest.read import Chunk
-from tasks.ingest.read.names import positions_named
+from tasks.ingest.table import Chunk
 from tasks.runtime.findings import Finding, quoted
 
 BLANK = "(blank)"

@@ -6,13 +6,13 @@ import polars as pl
 
 from schemas.inputs import STOCK_FILE
 from schemas.suites import holds
+from tasks.ingest.header_names import compact, is_other_measure, matches, split_words
 from tasks.ingest.meaning.columns import is_header, numbers_of, option, text_of, word_set
 from tasks.ingest.meaning.interpreter import Interpreter
 from tasks.ingest.meaning.row_words import UNUSABLE_STOCK
 from tasks.ingest.meaning.stock_totals import Totals
 from tasks.ingest.meaning.units import measure_of
-from tasks.ingest.read import Chunk
-from tasks.ingest.read.names import compact, is_other_measure, matches, split_words
+from tasks.ingest.table import Chunk
 from tasks.runtime.findings import Finding, quoted
 
 # Words in the header of a number that can't be a part of the position.

@@ -8,10 +8,10 @@ import re
 import polars as pl
 
 from schemas.inputs.stock import AVAILABLE
+from tasks.ingest.header_names import compact, without_quantity
 from tasks.ingest.meaning.columns import Columns, is_header, numbers_of, option, word_set
 from tasks.ingest.meaning.interpreter import Tally
-from tasks.ingest.read import Chunk
-from tasks.ingest.read.names import compact, without_quantity
+from tasks.ingest.table import Chunk
 from tasks.runtime.findings import Finding, counted, quoted
 
 _ON_HAND, _ON_ORDER, _RESERVED, _BACKORDERS = (

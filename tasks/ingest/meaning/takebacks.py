@@ -4,11 +4,11 @@ import re
 
 import polars as pl
 
+from tasks.ingest.header_names import split_words
 from tasks.ingest.meaning.columns import Columns
 from tasks.ingest.meaning.interpreter import Tally
 from tasks.ingest.meaning.labels import Label
-from tasks.ingest.read import Chunk
-from tasks.ingest.read.names import split_words
+from tasks.ingest.table import Chunk
 
 _STRAY_SHARE = 0.1
 _FULFILLED = r"ship|deliver|invoic|bill|sold|done|\bnet|liefer|fakt|entreg|factur|livr|vend|consegn"

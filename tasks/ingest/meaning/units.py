@@ -6,12 +6,12 @@ from functools import cache, lru_cache
 import polars as pl
 
 from schemas.suites import holds
+from tasks.ingest.header_names import compact, plain_words
 from tasks.ingest.meaning.columns import Columns, is_header, word_set
 from tasks.ingest.meaning.headers import HEADERS
 from tasks.ingest.meaning.interpreter import Tally
 from tasks.ingest.meaning.unit_words import AS_ENTERED, MEASURES, PACKS, PIECE
-from tasks.ingest.read import Chunk
-from tasks.ingest.read.names import compact, plain_words
+from tasks.ingest.table import Chunk
 
 UNIT_CHECK = holds(
     "each item has one unit",

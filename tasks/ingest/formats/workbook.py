@@ -1,0 +1,149 @@
+"""The sheets of an xlsx, xlsb, xls or ods workbook."""
+
+import io
+import re
+import subprocess
+import sys
+import zipfile
+from typing import IO, Any
+
+import polars as pl
+
+from schemas import limits
+from schemas.errors import RefusedDataError
+from tasks.ingest.formats.archives import is_workbook
+from tasks.ingest.formats.content import require_workbook_size, whole_content
+from tasks.ingest.formats.grid import TRUE_NUMBER, Grid, sheet_grid
+from tasks.ingest.formats.percent_cells import percent_cells
+from tasks.ingest.formats.sources import Source
+
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+_DIMENSION = re.compile(rb'dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')
+_BYTES_A_CELL = 40
+_TRIAL = """
+import contextlib, sys, fastexcel
+with contextlib.suppress(ImportError, ValueError):  # not every system can limit memory
+    import resource
+    resource.setrlimit(resource.RLIMIT_AS, (int(sys.argv[1]),) * 2)
+with contextlib.suppress(fastexcel.FastExcelError):  # these are explained by the caller
+    book = fastexcel.read_excel(sys.stdin.buffer.read())
+    for name in book.sheet_names:
+        book.load_sheet(name, header_row=None, dtypes="string")
+"""
+_FRACTION = r"^-?\d+\.\d+$"
+
+
+def workbook_grids(source: Source, wanted: str | None) -> list[Grid]:
+    """The visible sheets, and the one wanted even if it is hidden."""
+    import fastexcel
+
+    content = whole_content(source)
+    try:
+        if not (content.startswith(b"PK") and _is_checked_xlsx(source, content)):
+            _try_apart(source, content)
+        book = fastexcel.read_excel(content)
+        grids, percentages = [], percent_cells(content)
+        for name in book.sheet_names:
+            sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
+            if sheet.visible == "visible" or name.casefold() == (wanted or "").casefold():
+                cells = _as_shown(_cells(book, sheet), sheet, percentages.get(name, []))
+                grids.append(sheet_grid(source.name, name, cells))
+    except (fastexcel.FastExcelError, zipfile.BadZipFile, RuntimeError, ValueError) as error:
+        raise RefusedDataError(
+            f"{source.name} can't be opened as a workbook: {str(error).partition(chr(10))[0]}. "
+            "If it has a password, save it without one; otherwise export it again."
+        ) from None
+    return grids
+
+
+def _cells(book: Any, sheet: Any) -> pl.DataFrame:
+    """Every cell as text, so that a column of mixed types loses nothing."""
+    if not sheet.width or not sheet.height:
+        return pl.DataFrame()
+    batch, errors = sheet.to_arrow_with_errors()
+    columns = pl.DataFrame(batch).get_columns()
+    # A formula's error would otherwise pass for a blank.
+    failed: dict[int, list[int]] = {}
+    for error in errors.errors if errors else ():
+        row, position = error.offset_position
+        failed.setdefault(position, []).append(row)
+    for position, rows in failed.items():
+        columns[position] = columns[position].scatter(rows, "#ERROR")
+    cells = pl.DataFrame(columns)
+    fractional = [column.name for column in columns if column.str.contains(_FRACTION).any()]
+    if not fractional:
+        return cells
+    # Number cells can be read as moments and text cells can't, which tells 1.234 from "1.234".
+    moments = book.load_sheet(sheet.name, header_row=None, skip_rows=0, dtypes="datetime")
+    numeric = moments.to_polars()
+    return cells.with_columns(
+        pl.when(pl.col(name).str.contains(_FRACTION) & numeric[name].is_not_null())
+        .then(TRUE_NUMBER + pl.col(name))
+        .otherwise(name)
+        .alias(name)
+        for name in fractional
+    )
+
+
+def _as_shown(cells: pl.DataFrame, sheet: Any, percentages: list[tuple[str, int]]) -> pl.DataFrame:
+    """A holding cost of 25% is not one of 0.25."""
+    rows: dict[int, list[int]] = {}
+    for letters, row in percentages:
+        rows.setdefault(_column_number(letters.encode()) - 1, []).append(row - 1)
+    for name, column in zip(cells.columns, sheet.selected_columns, strict=False):
+        if column.absolute_index in rows:
+            number = pl.col(name).str.strip_prefix(TRUE_NUMBER).cast(pl.Float64, strict=False)
+            shown = TRUE_NUMBER + (number * 100).round(9).cast(pl.String) + "%"
+            is_one = pl.int_range(pl.len()).is_in(rows[column.absolute_index])
+            cells = cells.with_columns(pl.coalesce(pl.when(is_one).then(shown), name).alias(name))
+    return cells
+
+
+def _try_apart(source: Source, content: bytes) -> None:
+    """The library that opens workbooks ends the whole process if one asks for endless memory."""
+    command = [sys.executable, "-P", "-c", _TRIAL, str(limits.MAX_SHEET_CELLS * _BYTES_A_CELL)]
+    if subprocess.run(command, input=content, capture_output=True).returncode:
+        raise RefusedDataError(
+            f"{source.name} can't be opened as a workbook: it is damaged, or has far too many "
+            "cells. Export it again, or save the table as CSV."
+        )
+
+
+def _is_checked_xlsx(source: Source, content: bytes) -> bool:
+    """Refuses an archive past the limits. False if its sheets are of a kind not checked here."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        names = archive.namelist()
+        if not is_workbook(names):
+            raise RefusedDataError(
+                f"{source.name} is a zip file within a packed file. Unzip it, and give its files."
+            )
+        require_workbook_size(source, sum(member.file_size for member in archive.infolist()))
+        sheets = [name for name in names if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name)]
+        for name in sheets:
+            with archive.open(name) as sheet:
+                _check_extent(source, sheet)
+    return bool(sheets)
+
+
+def _check_extent(source: Source, sheet: IO[bytes]) -> None:
+    """One stray cell far from the table would have the whole rectangle held in memory."""
+    block = sheet.read(1 << 16)
+    stated = _DIMENSION.search(block)
+    if stated and _column_number(stated[1]) * int(stated[2]) <= limits.MAX_SHEET_CELLS:
+        return
+    width = height = 0
+    while block:
+        if cells := _FILLED_CELL.findall(block):
+            width = max(width, *map(_column_number, {letters for letters, _ in cells}))
+            height = max(height, int(cells[-1][1]))
+        if width * height > limits.MAX_SHEET_CELLS:
+            raise RefusedDataError(
+                f"{source.name} has a sheet of {height:,} rows by {width:,} columns, and the limit "
+                f"is {limits.MAX_SHEET_CELLS:,} cells. Delete any stray cells, or save it as CSV."
+            )
+        following = sheet.read(1 << 22)
+        block = following and block[-200:] + following
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))

@@ -1,0 +1,192 @@
+"""What a header says that its column holds."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from functools import cache, lru_cache
+from typing import Literal, NamedTuple
+
+from schemas.inputs import DEMAND_FILE, ITEM_FILE, KINDS, STOCK_FILE, InputKind
+from schemas.units import UNITS, WORKING_DAYS, Period
+from tasks.ingest import vocabulary
+
+# One export often serves as several of these. So their headers are never guessed to be something
+# else: "Quantity on hand" is not demand.
+_COMMON_KINDS = (DEMAND_FILE, ITEM_FILE, STOCK_FILE)
+_BY_ONE_WORD = 1000  # ranks after every listed name
+
+
+class Match(NamedTuple):
+    rank: float  # lower is better
+    unit: str | None = None  # a period, or "working day"
+    unknown_unit: str | None = None
+
+
+GUESSED = Match(_BY_ONE_WORD)
+
+
+def plain_words(text: str) -> str:
+    """Lower case with no accents, and single spaces for all punctuation."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return " ".join(re.findall(r"[^\W_]+", bare))
+
+
+def split_words(header: str) -> str:
+    """`plain_words`, with NetQty as two words."""
+    return plain_words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
+
+
+def compact(text: str) -> str:
+    """What two spellings of one header have in common."""
+    return re.sub(r"(?<=[aou])e", "", plain_words(text.replace("#", "no"))).replace(" ", "")
+
+
+@cache
+def _index(kind: InputKind) -> dict[str, dict[str, Match]]:
+    index: dict[str, dict[str, Match]] = {}
+    for column in kind.columns:
+        for rank, name in enumerate(_listed(column.headers)):
+            index.setdefault(name, {}).setdefault(column.name, Match(rank))
+        index.setdefault(compact(column.name), {}).setdefault(column.name, Match(0))
+        for rank, name in enumerate(_listed(column.headers_in_days), 1):
+            index.setdefault(name, {})[column.name] = Match(rank, "day")
+        for rank, name in enumerate(_listed(column.last_resorts), _BY_ONE_WORD + 1):
+            index.setdefault(name, {}).setdefault(column.name, Match(rank))
+    others = (column for other in _COMMON_KINDS for column in other.columns)
+    # A due date may well be the day of the demand.
+    for column in (column for column in others if column.name != "due_date"):
+        for name in _listed(f"{column.headers},{column.headers_in_days}"):
+            index.setdefault(name, {})
+    return index
+
+
+def _listed(headers: str) -> list[str]:
+    return [compact(name) for name in headers.split(",") if name.strip()]
+
+
+_UNITS = {plain_words(name): unit for name, unit in UNITS.items()}
+
+
+@lru_cache(maxsize=4096)
+def matches(header: str, kind: InputKind) -> dict[str, Match]:
+    """The columns that a header may stand for."""
+    found = _matches(header, kind)
+    # The demand's quantity is taken even so, to be refused with the reason.
+    if kind.is_history or not is_other_measure(header):
+        return found
+    counts = {column.name for column in kind.columns if column.counts_units}
+    return {name: match for name, match in found.items() if name not in counts}
+
+
+def is_other_measure(header: str) -> bool:
+    """Whether a header says that it holds money, a share or a time, and not units."""
+    return bool(re.search(vocabulary.NOT_UNITS, header.replace("_", " ")))
+
+
+def _matches(header: str, kind: InputKind) -> dict[str, Match]:
+    if len(header) > 80:
+        return {}
+    # Odoo puts the path from the exported record in front.
+    header = re.sub(r"(?i)^(order|invoice|move)[ _]?lines?(_ids)?/", "", header)
+    index, durations = _index(kind), kind.names_of("duration")
+    if compact(header) in index:
+        return index[compact(header)]
+    words = split_words(header)
+    if found := _duration(words, kind):
+        return found
+    bare = re.sub(r"(?i)([(\[].*[)\]]\W*|[ _](in )?(%|pct|percent))$", "", header)
+    if compact(bare) in index:
+        # "Quantity (pcs)" is the quantity, but "Lead time (hours)" is not in periods.
+        remark = header[len(bare) :]
+        return {
+            column: Match(match.rank + 1, None, remark if column in durations else None)
+            for column, match in index[compact(bare)].items()
+        }
+    if kind is STOCK_FILE and (found := index.get(compact(without_quantity(header)), {})):
+        amounts = kind.names_of("number")
+        return {name: Match(match.rank + 0.5) for name, match in found.items() if name in amounts}
+    return {
+        column.name: GUESSED
+        for column in kind.columns
+        if column.telling_word and re.search(column.telling_word, words)
+    }
+
+
+def without_quantity(header: str) -> str:
+    """A header such as "Quantity in stock" says no more than its other words."""
+    return re.sub(rf"^({vocabulary.QUANTITY}) | ({vocabulary.QUANTITY})$", "", split_words(header))
+
+
+def positions_named(wanted: str, headers: Sequence[str]) -> list[int]:
+    """The headers that the user means by a name: spelt just so, or else much like it."""
+    wanted = wanted.strip()
+    if found := [n for n, header in enumerate(headers) if header and header == wanted]:
+        return found
+    if short := compact(wanted):
+        found = [n for n, header in enumerate(headers) if compact(header) == short]
+    # Messages call a column with no header, or a repeated one, by its number.
+    number = re.fullmatch(r"column([1-9]\d{0,4})", compact(wanted.rpartition(" (")[2]))
+    return found or [n for n in range(len(headers)) if number and n + 1 == int(number[1])]
+
+
+def named_match(header: str, name: str, kind: InputKind) -> Match:
+    """Of a header that the user named for a field. It may still give a duration's unit."""
+    if name not in kind.names_of("duration"):
+        return Match(0)
+    found = matches(header, kind).get(name)
+    word = re.search(rf"\b({WORKING_DAYS}|\w+)$", split_words(header))
+    return found or matches(f"{name} {word[0] if word else ''}", kind).get(name, Match(0))
+
+
+def is_listed(match: Match | None) -> bool:
+    """Whether a header is a usual one or the user's own choice, and not a guess from one word."""
+    return match is not None and match.rank < _BY_ONE_WORD
+
+
+def known_name_count(cells: Iterable[str]) -> int:
+    return sum(
+        any(is_listed(match) for kind in KINDS for match in matches(cell, kind).values())
+        for cell in cells
+    )
+
+
+def _duration(words: str, kind: InputKind) -> dict[str, Match]:
+    """A duration's name with a unit: `lead_time_days`, `Lieferzeit in Tagen`."""
+    found = re.fullmatch(rf"(.+?) (?:in |en |em )?(?:calendar )?({WORKING_DAYS}|\w+)", words)
+    if not found:
+        return {}
+    name, word = found.groups()
+    unit = "working day" if re.fullmatch(WORKING_DAYS, word) else _UNITS.get(word)
+    unknown = re.fullmatch(r"hours|hrs|years|stunden|horas|heures", word)
+    if not (unknown or unit or word == "periods"):
+        return {}
+    return {
+        column: Match(match.rank, unit, word if unknown else None)
+        for column, match in _index(kind).get(compact(name), {}).items()
+        if column in kind.names_of("duration")
+    }
+
+
+def period_part(header: str) -> Period | Literal["year"] | None:
+    """The part of a date that a column holds, as in "Year", "order_month" or "Day of month"."""
+    words = re.sub(r" (of|del?|du|im) .*", "", split_words(header))
+    parts: set[Period | Literal["year"] | None] = {
+        "year" if re.fullmatch(vocabulary.YEAR, word) else period_named(word)
+        for word in words.split()
+    }
+    parts.discard(None)
+    is_weekday = re.search(r"weekday|wochentag|(day|dia|jour) .*(week|sema)", split_words(header))
+    if len(parts) != 1 or is_weekday or len(words.split()) > 3 or re.search(r"\d", words):
+        return None
+    return parts.pop()
+
+
+def period_named(header: str) -> Period | None:
+    """The period that a date column's header speaks of."""
+    words = plain_words(header)
+    if re.search(r"week|woche|semana|semaine|settimana|\b(wk|kw|cw)\b", words):
+        return "week"
+    if re.search(r"month|monat|spmon|\b(mes|mois|mese|maand)\b", words):
+        return "month"
+    return "day" if re.search(r"\b(day|tag|dia|jour|giorno|dag)\b", words) else None

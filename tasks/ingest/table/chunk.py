@@ -1,0 +1,110 @@
+"""Rows as the reader hands them on, with the cells that they came from."""
+
+import json
+from collections.abc import Sequence
+
+import polars as pl
+
+from schemas.settings.reading import DecimalMark
+from tasks.ingest.formats.grid import TRUE_NUMBER, as_text, key
+from tasks.ingest.header_names import positions_named
+from tasks.ingest.table.header_map import HeaderMap
+from tasks.ingest.values.numbers import guessed_numbers
+
+
+class Chunk:
+    """Some rows of a source.
+
+    `values` has `line`, and each column of the input kind: null where blank or unreadable, with
+    `<name>_readable` false where unreadable, and `<name>_unit` beside a duration. Where a line has
+    too many or too few cells, `line_readable` is false, and so is every other `_readable`.
+    """
+
+    def __init__(
+        self, values: pl.DataFrame, cells: pl.DataFrame, layout: HeaderMap, mark: DecimalMark | None
+    ) -> None:
+        self.values = values
+        self._mark = mark
+        self._cells = cells
+        self._layout = layout
+        self._kept: pl.Series | None = None  # of the rows as read, once some are dropped
+
+    def filter(self, keep: pl.Series) -> "Chunk":
+        """Only some rows of `values`, which may have been changed but not reordered."""
+        chunk = Chunk(self.values.filter(keep), self._cells, self._layout, self._mark)
+        chunk._kept = keep.arg_true() if self._kept is None else self._kept.filter(keep)
+        return chunk
+
+    def use(self, header: str, role: str) -> None:
+        """Tell the reader that a later step took a column, so that it isn't listed as unused."""
+        for position in positions_named(header, self._layout.header.cells)[:1]:
+            self._layout.used_later[position] = role
+
+    @property
+    def headers(self) -> dict[str, list[str]]:
+        """The header taken for each field that has one; several, if they are summed."""
+        layout = self._layout
+        return {name: list(map(layout.label, layout.positions(name))) for name in layout.columns}
+
+    @property
+    def unused(self) -> list[str]:
+        return [self._layout.label(position) for position in self._layout.unused]
+
+    @property
+    def all_headers(self) -> list[str]:
+        return [self._layout.label(position) for position in range(len(self._layout.header.cells))]
+
+    def is_named_by_user(self, field: str) -> bool:
+        return field in self._layout.named_by and self._layout.named_by[field].rank < 0
+
+    def text(self, header: str) -> pl.Series | None:
+        """Any column as trimmed text, null where blank, with a row for each of `values`.
+
+        The header may be spelt as loosely as in an option. None if there is no such column.
+        """
+        cells = self._column(header)
+        return None if cells is None else self._repeated(as_text(cells))
+
+    def numbers(self, header: str) -> pl.Series | None:
+        """The same as numbers, null where a cell isn't one. 1.234 follows the rest of the file."""
+        cells = self._column(header)
+        return None if cells is None else self._repeated(guessed_numbers(cells, self._mark))
+
+    def _column(self, header: str) -> pl.Series | None:
+        found = positions_named(header, self._layout.header.cells)
+        cells = self._cells[key(found[0])] if found else None
+        return None if cells is None or cells.dtype.is_nested() else cells
+
+    def _repeated(self, cells: pl.Series) -> pl.Series:
+        cells = pl.concat([cells] * max(len(self._layout.spread), 1))
+        return cells if self._kept is None else cells.gather(self._kept)
+
+    def as_read(self, positions: Sequence[int]) -> list[str]:
+        """Each row as JSON; of a wide sheet, only the item and the one period."""
+        layout, height = self._layout, self._cells.height
+        if self._kept is not None:
+            positions = self._kept.gather(list(positions)).to_list() if positions else []
+        titles = _distinct_titles(layout)
+        spread = list(layout.spread)
+        keys = [*layout.columns.values(), *layout.companions.get("date", ())]
+        rows = self._cells[[position % height for position in positions]]
+        # Through text, since Python has no date for some that a file can hold.
+        rows = rows.with_columns(
+            (pl.selectors.date() | pl.selectors.datetime()).cast(pl.String),
+            pl.col(pl.String).str.strip_prefix(TRUE_NUMBER),
+        )
+        found = []
+        for position, row in zip(positions, rows.iter_rows(named=True), strict=True):
+            shown = [*keys, spread[position // height]] if spread else titles
+            cells = {titles[column]: row[key(column)] for column in shown}
+            cells = {"line": row["ragged"]} if row["ragged"] else cells
+            found.append(json.dumps(cells, default=str, ensure_ascii=False))
+        return found
+
+
+def _distinct_titles(layout: HeaderMap) -> dict[int, str]:
+    positions: dict[str, int] = {}
+    for position in range(len(layout.header.cells)):
+        title = layout.title(position)
+        positions[f"{title} ({position + 1})" if title in positions else title] = position
+    return {position: title for title, position in positions.items()}

@@ -1,0 +1,301 @@
+"""A laid-out grid as the columns of its kind of input, whether it is long or wide."""
+
+import re
+from collections.abc import Iterator
+
+import polars as pl
+
+from schemas.inputs import InputColumn
+from schemas.settings.reading import DecimalMark, ReadSettings
+from tasks.ingest.formats.grid import CHUNK_ROWS, Grid, as_text, key, trimmed
+from tasks.ingest.header_names import period_named, plain_words
+from tasks.ingest.table.header_map import HeaderMap
+from tasks.ingest.values import column_readers
+from tasks.ingest.values.date_parsing import MONTH_NUMBERS, is_spare_week
+from tasks.ingest.values.dates import DateColumn, share_order
+from tasks.ingest.values.numbered_periods import in_sequence
+from tasks.ingest.values.numbers import (
+    CURRENCY,
+    PIECES,
+    CostColumn,
+    Hints,
+    NumberColumn,
+    mark_shown_by,
+)
+from tasks.runtime.findings import Finding, counted
+
+_DOTTED_DATE = re.compile(r"\d\d\.\d\d\.\d{4}\b")
+
+
+def _summed(read: dict[str, pl.Series], height: int) -> dict[str, pl.Series]:
+    """Blank only where every part is, and unreadable where any part is."""
+
+    def parts(cells: pl.Series) -> pl.DataFrame:
+        return pl.DataFrame({key(n): cells.slice(n, height) for n in range(0, len(cells), height)})
+
+    given = pl.any_horizontal(pl.all().is_not_null())
+    totals = {"": pl.when(given).then(pl.sum_horizontal(pl.all()))}
+    return {
+        suffix: parts(cells).select(totals.get(suffix, pl.all_horizontal(pl.all()))).to_series()
+        for suffix, cells in read.items()
+    }
+
+
+def _whole(cells: pl.Series) -> pl.Series:
+    """As text, with a year of 2024.0 as 2024."""
+    return as_text(cells).str.replace(r"^(\d+)[.,]0$", "$1")
+
+
+class Converter:
+    """Shown every row with `survey`, and then settled, it can `convert` them."""
+
+    def __init__(self, grid: Grid, layout: HeaderMap, settings: ReadSettings) -> None:
+        self._grid = grid
+        self._layout = layout
+        self._settings = settings
+        self._wide = layout.kind.wide
+        self._hints = self._find_hints()
+        self._readers = {column.name: self._reader(column) for column in layout.kind.columns}
+        self._findings: list[Finding] = []
+        self._blanks = 0
+        self._width = max(len(layout.spread), 1)  # rows made of each row of the grid
+        self._is_dated_by_row = bool(layout.periods) and "date" in layout.companions
+        self._headers = self._read_headers()
+        self.surveyed = [
+            name
+            for name in self._readers
+            if any(self._readers[name].needs_survey(dtype) for dtype in self._types(name))
+        ]
+
+    def pieces(self, frame: pl.DataFrame) -> Iterator[pl.DataFrame]:
+        """Slices that each make one chunk."""
+        return frame.iter_slices(max(CHUNK_ROWS // self._width, 1))
+
+    def survey(self, frame: pl.DataFrame) -> None:
+        frame = frame.filter(pl.col("ragged").is_null())
+        for name in self.surveyed:
+            copies = len(self._positions(name))
+            self._readers[name].survey(
+                self._cells(frame, name), pl.concat([frame["line"]] * copies)
+            )
+
+    def settle(self) -> None:
+        dates = [one for one in self._readers.values() if isinstance(one, DateColumn)]
+        if len(dates) > 1:
+            share_order(dates)
+        for name in self.surveyed:
+            self._findings += self._readers[name].settle()
+
+    def convert(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """The rows of a wide sheet come once for each period, a period at a time.
+
+        `exists`, if it is there, is false for rows to drop.
+        """
+        layout, whole = self._layout, frame["ragged"].is_null()
+        per_row = {"line": frame["line"], "line_readable": whole}
+        per_cell: dict[str, pl.Series] = {}
+        for column in layout.kind.columns:
+            name = column.name
+            if name == layout.across and not self._is_dated_by_row:
+                columns = pl.int_range(self._width * frame.height, eager=True) // frame.height
+                read = {"": self._headers.gather(columns)}
+            elif name == "quantity" and layout.has_row_per_unit:
+                read = {"": pl.repeat(1.0, frame.height, eager=True)}
+            elif self._types(name):
+                read = self._readers[name].convert(self._cells(frame, name))
+                if self._layout.added.get(name):
+                    read = _summed(read, frame.height)
+            else:
+                one = self._readers[name].convert(pl.Series([None], dtype=pl.String))
+                read = {
+                    suffix: cells.new_from_index(0, frame.height) for suffix, cells in one.items()
+                }
+            if column.kind not in ("code", "text") and "_readable" not in read:
+                read["_readable"] = pl.repeat(True, read[""].len(), eager=True)
+            target = per_cell if layout.spread and name in (layout.across, self._wide) else per_row
+            target |= {name + suffix: cells for suffix, cells in read.items()}
+        rows = pl.DataFrame(per_row)
+        if layout.spread:
+            rows = pl.concat([rows] * self._width, rechunk=True).with_columns(**per_cell)
+            rows = self._fill_blanks(rows, frame)
+        if whole.all():
+            return rows
+        return rows.with_columns(pl.col("^.*_readable$") & pl.col("line_readable"))
+
+    @property
+    def decimal_mark(self) -> DecimalMark | None:
+        """That of the file as a whole, if anything shows it."""
+        used = (one.mark_in_use for one in self._readers.values() if isinstance(one, NumberColumn))
+        return next(filter(None, (*used, self._settings.decimal, self._hints.mark)), None)
+
+    def formats(self) -> dict[str, str]:
+        """The date format and decimal mark, as settings, where the file has need of them."""
+        dates, amounts = self._readers["date"], self._readers["quantity"]
+        assert isinstance(dates, DateColumn)
+        assert isinstance(amounts, NumberColumn)
+        formats = {"date_format": next(iter(dates.formats), None), "decimal": amounts.mark_in_use}
+        return {name: value for name, value in formats.items() if value}
+
+    def findings(self) -> list[Finding]:
+        if not self._blanks:
+            return self._findings
+        zero = self._settings.blank_cells == "zero"
+        meaning = "zero; --blank-cells unobserved leaves them out" if zero else "not observed"
+        message = f"{counted(self._blanks, 'blank cell')} taken as {meaning}."
+        return [*self._findings, Finding("blank cells", "note", message, self._blanks)]
+
+    def _fill_blanks(self, rows: pl.DataFrame, frame: pl.DataFrame) -> pl.DataFrame:
+        assert self._wide
+        cells = self._cells(frame, self._wide)
+        text = cells.dtype == pl.String
+        blank = pl.select(trimmed(pl.lit(cells))).to_series() if text else rows[self._wide]
+        blank = blank.is_null() & rows["line_readable"]
+        if self._is_dated_by_row:
+            # Such a sheet has cells for 30 February, and for the rest of this year.
+            days = pl.col("date").filter(~blank)
+            span = pl.col("date").is_between(days.min(), days.max())
+            within = rows.select(span.fill_null(False)).to_series()
+            rows, blank = rows.with_columns(exists=~blank | within), blank & within
+        if not self._layout.kind.is_history:
+            return rows
+        self._blanks += int(blank.sum())
+        if self._settings.blank_cells == "zero":
+            return rows.with_columns(quantity=rows["quantity"].set(blank, 0.0))
+        return rows
+
+    def _positions(self, name: str) -> list[int]:
+        """The grid's columns that hold this one. Empty if none does."""
+        spread = list(self._layout.spread) if self._is_spread(name) else []
+        return spread or self._layout.positions(name)
+
+    def _is_spread(self, name: str) -> bool:
+        return name == self._wide or (name == "date" and self._is_dated_by_row)
+
+    def _types(self, name: str) -> list[pl.DataType]:
+        positions = self._positions(name)
+        types = [self._grid.types.get(key(position), pl.String()) for position in positions]
+        for position, dtype in zip(positions, types, strict=True):
+            if dtype.is_nested():
+                raise self._grid.refusal(
+                    f"column {self._layout.title(position)!r} holds lists or records, not single "
+                    "values. Flatten it, or name another column."
+                )
+        return types
+
+    def _cells(self, frame: pl.DataFrame, name: str) -> pl.Series:
+        """Where several columns hold the field, they follow one another."""
+        if name == "date" and self._is_dated_by_row:
+            return self._dates_by_row(frame)
+        if name not in self._layout.columns or self._layout.added.get(name):
+            columns = [frame[key(position)] for position in self._positions(name)]
+            dtype = pl.Float64 if all(cells.dtype.is_numeric() for cells in columns) else pl.String
+            return pl.concat([cells.cast(dtype) for cells in columns], rechunk=True)
+        position = self._layout.columns[name]
+        cells = frame[key(position)]
+        if name not in self._layout.companions or cells.dtype.is_temporal():
+            return cells.cast(pl.String) if cells.dtype == pl.Binary else cells
+        own, other = (
+            _whole(cells) if name == "date" else as_text(cells),
+            self._companions(frame, name),
+        )
+        if name != "date":
+            return (own + " " + other).zip_with(own.str.contains(r"\d$") & other.is_not_null(), own)
+        # Only a bare month or week takes the year beside it.
+        bare = own.str.contains(r"^(\p{L}+\.?|\p{L}*\s?\d{1,2})$") & ~own.str.contains(
+            r"^\p{L}{3}\s?\d\d$"
+        )
+        return (other + " " + own).zip_with(bare.fill_null(False), own)
+
+    def _dates_by_row(self, frame: pl.DataFrame) -> pl.Series:
+        """Of a wide sheet whose rows have the year, and whose headers have the rest."""
+        known = self._companions(frame, "date")
+        letters = {"week": "w", "month": "m"}
+        rests = (
+            f" {letters.get(unit or '', '')} {number}" for unit, number in self._layout.numbers
+        )
+        return pl.concat([known + rest for rest in rests], rechunk=True)
+
+    def _companions(self, frame: pl.DataFrame, name: str) -> pl.Series:
+        parts = [_whole(frame[key(position)]) for position in self._layout.companions[name]]
+        return pl.select(pl.concat_str(parts, separator=" ")).to_series()
+
+    def _read_headers(self) -> pl.Series:
+        """The item or the date of each column of a wide sheet."""
+        layout, line = self._layout, self._layout.header.line
+        texts = list(layout.spread.values())
+        if not layout.across or self._is_dated_by_row:
+            return pl.Series(dtype=pl.String)
+        reader, text = (
+            self._readers[layout.across],
+            pl.Series(in_sequence(texts) if layout.numbers else texts),
+        )
+        if reader.needs_survey(text.dtype):
+            reader.survey(text, pl.repeat(line, text.len(), eager=True))
+            self._findings += reader.settle()
+        found = reader.convert(text)[""]
+        titles: dict[object, str] = {}
+        for (position, written), value in zip(layout.spread.items(), found, strict=True):
+            title, month = layout.title(position), MONTH_NUMBERS.get(plain_words(written))
+            if value is None:
+                fault = f"{title!r} is not written like the other periods"
+            elif layout.numbers and month not in (None, value.month):
+                message = f"by --first-date, {title!r} would start on {value}. Correct that option."
+                raise self._grid.refusal(message, line)
+            elif layout.periods and is_spare_week(written, value):
+                continue
+            elif value in titles:
+                noun = "item" if layout.items else "period"
+                fault = f"{titles[value]!r} and {title!r} are the same {noun}"
+            else:
+                titles[value] = title
+                continue
+            raise self._grid.refusal(f"{fault}. Correct that header, or remove the column.", line)
+        return found
+
+    def _reader(self, column: InputColumn) -> column_readers.Column:
+        layout, settings = self._layout, self._settings
+        is_history = layout.kind.is_history
+        position = layout.columns.get(column.name)
+        header = "" if position is None else layout.title(position)
+        match column.kind:
+            case "code":
+                return column_readers.CodeColumn(self._grid.guessed_encoding)
+            case "text":
+                return column_readers.TextColumn()
+            case "date":
+                return DateColumn(
+                    settings.date_format,
+                    period_named(header),
+                    is_history=is_history,
+                    may_be_numbered=bool(layout.kind.wide),
+                    first_date=settings.first_date,
+                )
+            case "number":
+                unit = PIECES if column.counts_units else CURRENCY
+                return NumberColumn(
+                    column.name, settings.decimal, self._hints, is_history=is_history, unit=unit
+                )
+            case "cost":
+                return CostColumn(column.name, settings.decimal, self._hints, header)
+            case "flag" if column.may_be_named:
+                return column_readers.flag_column()
+            case "flag":
+                return column_readers.availability_column(header)
+            case "target":
+                return column_readers.TargetColumn()
+            case "duration":
+                match = layout.named_by.get(column.name)
+                return column_readers.duration_column(match.unit if match else None)
+
+    def _find_hints(self) -> Hints:
+        """From the first rows: the mark of their prices, or else of the file's format."""
+        layout = self._layout
+        labels = {
+            layout.columns.get(name) for name in ("date", *layout.kind.names_of("code", "text"))
+        }
+        rows = [row.cells for row in self._grid.head if row.line > layout.header.line]
+        cells = (cell for row in rows for n, cell in enumerate(row[:50]) if n not in labels)
+        # A workbook's number cells have a point whatever its text cells have.
+        shown = None if self._grid.sheet else mark_shown_by(cells)
+        dotted = any(_DOTTED_DATE.match(cell) for row in rows for cell in row[:50])
+        return Hints(shown or ("point" if self._grid.decimal_point_is_usual else None), dotted)

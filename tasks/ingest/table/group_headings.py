@@ -1,0 +1,232 @@
+"""A grouped report, in which a heading names the item, place or date of the rows under it."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from schemas.settings.reading import ReadSettings
+from tasks.ingest import vocabulary
+from tasks.ingest.formats.grid import Grid, Row, key, trim, trimmed
+from tasks.ingest.header_names import Match, is_listed, matches
+from tasks.ingest.table.header_map import HeaderMap, option_for
+from tasks.ingest.table.period_columns import is_period
+from tasks.ingest.table.sample import Sample
+from tasks.runtime.findings import Finding, counted, quoted
+
+_FIELDS = ("sku", "location", "date")
+_MOST_CELLS = 4
+_TOTAL = re.compile(
+    rf"(?i)^(?:{vocabulary.TOTAL})(?::?\s+(?:for |de |für |pour |per )?|:?$)"
+    rf"|\s+(?:{vocabulary.TOTAL}):?$"
+)
+_NOTE = re.compile(rf"(?i)^(#\s|{vocabulary.PAGE})|^[\W_]+$")
+_CONTINUED = re.compile(r"(?i)\s*[(-]\s*(cont(inued|inuación|'?d|\.)?|forts(etzung|\.)|suite)\)?$")
+# [W-1] Widget, W-1 (Widget), W-1 - Widget
+_CODE = re.compile(r"\[(.+?)\] .+|([A-Z._/-]*\d[A-Z\d._/-]*):? .+|(.+?) \(.*\)")
+
+
+@dataclass
+class _Heading:
+    line: int
+    text: str
+    field: str | None  # None for a heading of something that isn't read, such as a customer
+    is_labelled: bool = False
+    is_total: bool = False
+
+
+def with_headings(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> tuple[Grid, HeaderMap]:
+    """Give the grid a column for each field that its headings hold, and drop their rows."""
+    kind = layout.kind
+    fields = [
+        column.name
+        for column in kind.columns
+        if column.name in _FIELDS
+        and column.name not in (*layout.columns, layout.across)
+        and not ((choice := settings.choice(kind, column.name)) and _rules_out(choice))
+    ]
+    head = [row for row in grid.head if 0 < row.filled <= _MOST_CELLS]
+    labelled = (_heading(row, layout, fields) for row in head)
+    is_needed = set(layout.missing) & set(fields) and set(layout.missing) <= set(fields)
+    if grid.types or layout.is_data or not layout.taken:
+        return grid, layout
+    if not (is_needed or any(one and one.is_labelled and one.field for one in labelled)):
+        return grid, layout
+    headings, first_data = _find(grid, layout, fields)
+    starts = {field: _starts(headings, field, first_data, layout) for field in fields}
+    starts = {field: found for field, found in starts.items() if found}
+    if not starts:
+        return grid, layout
+    dropped = [h.line for h in headings if h.line > layout.header.line and not h.is_total]
+    positions = {field: n for n, field in enumerate(starts, len(layout.header.cells))}
+
+    def body(_: Row) -> Iterator[pl.DataFrame]:
+        for frame in grid.body(layout.header):
+            frame = frame.filter(~pl.col("line").is_in(dropped))
+            for field, values in starts.items():
+                latest = pl.Series(list(values), dtype=pl.Int64).search_sorted(frame["line"])
+                cells = pl.Series([None, *values.values()], dtype=pl.String).gather(latest)
+                frame = frame.with_columns(cells.alias(key(positions[field])))
+            yield frame
+
+    findings = [*grid.findings, _told(starts, len(dropped))]
+    if "sku" in starts and not any(h.is_labelled for h in headings if h.field == "sku"):
+        findings += _doubts(grid, layout)
+    titles = [f"{field} heading" for field in starts]
+    return replace(grid, body=body, findings=findings), replace(
+        layout,
+        header=layout.header._replace(cells=[*layout.header.cells, *titles]),
+        columns=layout.columns | positions,
+        named_by=layout.named_by | dict.fromkeys(starts, Match(0)),
+        from_headings=list(positions.values()),
+        missing=[name for name in layout.missing if name not in starts],
+    )
+
+
+def _rules_out(choice: tuple[tuple[str, ...], bool]) -> bool:
+    headers, binds = choice
+    return binds or headers[0].lower() == "none"
+
+
+def _find(grid: Grid, layout: HeaderMap, fields: list[str]) -> tuple[list[_Heading], int]:
+    """Every heading and total above the last row of data, and the first line of data."""
+    titles = [row for row in grid.head if row.line < layout.header.first_line and row.filled]
+    rows: list[Row] = []
+    repeats: list[int] = []
+    first = last = 0
+    for frame in grid.body(layout.header):
+        names = [key(position) for position in range(len(layout.header.cells))]
+        frame = frame.with_columns(trimmed(pl.col(names))).filter(pl.coalesce(names).is_not_null())
+        is_header = pl.all_horizontal(
+            pl.col(key(n)).eq_missing(layout.header.cells[n]) for n in layout.taken
+        )
+        repeats += frame.filter(is_header)["line"].to_list()
+        frame, is_other = frame.filter(~is_header), _is_not_data(layout, names)
+        rows += [
+            Row(line, list(map(trim, cells)))
+            for line, *cells in frame.filter(is_other).select("line", *names).iter_rows()
+        ]
+        if (lines := frame.filter(~is_other)["line"]).len():
+            first, last = first or lines[0], lines[-1]
+    printed = {tuple(filter(None, row.cells)) for row in titles}
+    found = [_heading(row, layout, fields) for row in (*titles, *rows) if row.line < last]
+    headings = [one for one in found if one]
+    # Where each group has its own header, the first heading is the last of the titles.
+    is_first_above = bool(titles and repeats) and not any(
+        layout.header.line < one.line < first for one in headings
+    )
+    plain_titles = {cells[0] for cells in printed}
+    plain_titles -= set(filter(None, titles[-1].cells)) if is_first_above else set()
+    headings = [h for h in headings if h.is_labelled or h.text not in plain_titles]
+    after = [_heading(row, layout, fields) for row in rows if row.line > last]
+    return [*headings, *(one for one in after if one and one.is_total)], first
+
+
+def _is_not_data(layout: HeaderMap, names: list[str]) -> pl.Expr:
+    """A short row with no amount, or one with no date, on which a heading may have its total."""
+    amounts = [*layout.spread, *layout.positions("quantity"), *layout.positions("on_hand")]
+    filled = pl.sum_horizontal(pl.col(names).is_not_null())
+    numbers = (
+        pl.col(map(key, amounts)).str.contains(r"^[-+(\d][\d\s.,'()-]*\w{0,5}$")
+        if amounts
+        else None
+    )
+    bare = filled <= 2 if numbers is None else ~pl.any_horizontal(numbers.fill_null(False))
+    if layout.kind.wide not in (None, "quantity"):  # flags, which are not numbers
+        bare &= filled <= 2
+    is_total = pl.coalesce(names).str.contains(_TOTAL.pattern)
+    if "date" not in layout.columns:
+        named = [key(n) for n in layout.positions("sku") if layout.spread]
+        is_item = pl.coalesce(named).str.contains("^[^:]+$") if named else pl.lit(False)
+        return (bare & (filled <= _MOST_CELLS) & ~is_item.fill_null(False)) | is_total
+    day = pl.col(key(layout.columns["date"]))
+    dated = day.str.contains(r"^\d+[-./ ]\w+[-./ ]\d").fill_null(False)
+    dated |= day.str.contains(r"\d").fill_null(False) & (filled > 1) & (day != pl.coalesce(names))
+    # A heading with an amount must stand in a column of its own, left of the date.
+    in_margin = pl.lit(False)
+    if margin := [key(n) for n in range(layout.columns["date"]) if n in layout.unused]:
+        is_free = (
+            pl.col(name).filter(dated).is_null().all() & pl.col(name).is_not_null()
+            for name in margin
+        )
+        in_margin = pl.any_horizontal(is_free) & day.is_null()
+    return ~dated & ((bare & (filled <= _MOST_CELLS)) | is_total | in_margin)
+
+
+def _heading(row: Row, layout: HeaderMap, fields: list[str]) -> _Heading | None:
+    first, *others = filter(None, row.cells)
+    first = _CONTINUED.sub("", first)
+    if _NOTE.search(first):
+        return None
+    # Without an amount, "Total Care" is a product.
+    if _TOTAL.search(first) and (others or not _TOTAL.sub("", first)):
+        return _Heading(row.line, _TOTAL.sub("", first), None, is_total=True)
+    label, colon, value = map(trim, first.partition(":"))
+    value = value or next(iter(others), "")
+    known = [name for name, match in matches(label, layout.kind).items() if is_listed(match)]
+    if value and (known or (colon and first[len(label) :].lstrip()[1:2] in ("", " "))):
+        return _Heading(row.line, value, next((f for f in fields if f in known), None), True)
+    needed = [field for field in fields if field in layout.missing]
+    field = "date" if "date" in needed and is_period(first) else "sku"
+    return _Heading(row.line, first, field) if field in needed else None
+
+
+def _starts(
+    headings: list[_Heading], field: str, first_data: int, layout: HeaderMap
+) -> dict[int, str | None]:
+    """The line at which each of a field's values starts. A group's total ends it."""
+    own = [heading for heading in headings if heading.field == field]
+    own = [heading for heading in own if heading.is_labelled] or own
+    is_in_body = any(heading.line > layout.header.line for heading in own)
+    if not own or own[0].line > first_data or not (is_in_body or field in layout.missing):
+        return {}
+    texts = {heading.text for heading in own}
+    codes = {text: text if field == "date" else _code(text) for text in texts}
+    # "Shirt (red)" and "Shirt (blue)" are two items.
+    shared = Counter(codes.values())
+    codes = {text: code if shared[code] == 1 else text for text, code in codes.items()}
+    starts: dict[int, str | None] = {}
+    current = ""
+    for heading in headings:
+        if heading.field == field and heading.is_labelled == own[0].is_labelled:
+            # Of headings in a row, such as a group's and its first item's, the last counts.
+            starts.pop(heading.line - 1, None)
+            current = heading.text
+            starts[heading.line] = codes[current]
+        elif heading.is_total and current and heading.text in (current, codes[current]):
+            starts[heading.line] = None
+    return starts
+
+
+def _code(text: str) -> str:
+    found = _CODE.fullmatch(text)
+    return found[found.lastindex or 0] if found else text
+
+
+def _told(starts: dict[str, dict[int, str | None]], count: int) -> Finding:
+    parts = (
+        f"the {field} ({quoted(list(dict.fromkeys(filter(None, values.values()))), 3)})"
+        for field, values in starts.items()
+    )
+    message = f"The rows are grouped under headings, which give {' and '.join(parts)}."
+    return Finding("headings", "note", f"{message} Left out: {counted(count, 'heading')}.", count)
+
+
+def _doubts(grid: Grid, layout: HeaderMap) -> list[Finding]:
+    """Headings may as well be categories, above items whose column is not known."""
+    sample = Sample(grid, layout)
+    others = vocabulary.NOT_AN_ITEM, vocabulary.MONEY, vocabulary.ORDER
+    rivals = [
+        layout.title(position)
+        for position in layout.unused
+        if layout.header.cells[position]
+        and not sample.is_headed(position, *others)
+        and sample.filled(position).n_unique() > 1
+    ]
+    message = (
+        f"The headings are taken for the items. If the items are in {quoted(rivals, 3)}, "
+        f"name that column with {option_for('sku', layout.kind)}."
+    )
+    return [Finding("headings are items", "warning", message)] if rivals else []

@@ -1,0 +1,123 @@
+"""Read a source in two passes: one to decide each column's format, and one to convert it."""
+
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+import polars as pl
+
+from schemas.errors import RefusedDataError
+from schemas.inputs import InputKind
+from schemas.settings.reading import ReadSettings
+from tasks.ingest.formats.grid import Grid, Row, UnclearError
+from tasks.ingest.formats.sources import Source
+from tasks.ingest.table.chunk import Chunk
+from tasks.ingest.table.converter import Converter
+from tasks.ingest.table.describe import describe
+from tasks.ingest.table.fill_down import Carry
+from tasks.ingest.table.header_map import HeaderMap
+from tasks.ingest.table.non_data_rows import Clutter
+from tasks.ingest.table.sheets import find_table
+from tasks.ingest.table.suspect_rows import Oddities
+from tasks.runtime.findings import Finding, quoted
+
+_KEPT_BYTES = 100_000_000  # a file smaller than this is split into cells only once
+_DAMAGE = (OSError, EOFError, zlib.error, pl.exceptions.PolarsError, pl.exceptions.PanicException)
+
+
+@dataclass
+class Reading:
+    """All but `chunks` is complete once they are used up."""
+
+    chunks: Iterator[Chunk]
+    findings: list[Finding] = field(default_factory=list)  # what the reader decided or left out
+    layout: HeaderMap | None = None
+    settled: dict[str, str] = field(default_factory=dict)  # settings that would decide the same
+    is_whole: bool = True
+
+
+def read(
+    source: Source, kind: InputKind, settings: ReadSettings, most_rows: int | None = None
+) -> Reading:
+    """Nothing is read, or refused, until the first chunk is asked for."""
+
+    def chunks() -> Iterator[Chunk]:
+        with damage_refused(source):
+            grid, reading.layout = find_table(source, kind, settings)
+            grid = _cut_short(grid, most_rows, reading) if most_rows else grid
+            yield from _chunks(grid, reading.layout, settings, reading)
+        if others := source.passed_over:
+            message = f"Passed over in the same folder: {quoted(others)}."
+            reading.findings.append(Finding("other files", "note", message, len(others)))
+
+    reading = Reading(chunks())
+    return reading
+
+
+@contextmanager
+def damage_refused(source: Source) -> Iterator[None]:
+    try:
+        yield
+    except _DAMAGE as error:
+        cause = str(error).partition("\n")[0].rstrip(".")
+        raise RefusedDataError(
+            f"{source.name} can't be read: {cause}. It may be damaged or half written: "
+            "export it again."
+        ) from None
+
+
+def _cut_short(grid: Grid, most_rows: int, reading: Reading) -> Grid:
+    def body(header: Row) -> Iterator[pl.DataFrame]:
+        assert reading.layout
+        left = max(most_rows // max(len(reading.layout.spread), 1), 1)
+        for frame in grid.body(header):
+            yield frame.head(left)
+            left -= frame.height
+            if left < 0:
+                reading.is_whole = False
+                return
+
+    return replace(grid, body=body)
+
+
+def _chunks(
+    grid: Grid, layout: HeaderMap, settings: ReadSettings, reading: Reading
+) -> Iterator[Chunk]:
+    clutter, carry, kept = Clutter(grid, layout), Carry(grid, layout), None
+    try:
+        table = Converter(grid, layout, settings)
+        if table.surveyed:
+            kept = _survey(table, carry.filled(clutter.data_rows()))
+            table.settle()
+    except UnclearError as error:
+        raise grid.refusal(str(error), error.line) from None
+    if kept is None:
+        clutter, carry = Clutter(grid, layout), Carry(grid, layout)
+    oddities = Oddities(layout)
+    for frame in carry.filled(clutter.data_rows()) if kept is None else kept:
+        for piece in table.pieces(frame):
+            values = table.convert(piece)
+            oddities.note(values.head(piece.height))
+            chunk = Chunk(values.drop("exists", strict=False), piece, layout, table.decimal_mark)
+            yield chunk.filter(values["exists"]) if "exists" in values else chunk
+    reading.findings += [describe(grid, layout), *grid.findings, *table.findings()]
+    reading.findings += [*clutter.findings(), *carry.findings(), *oddities.findings()]
+    if grid.sheet and layout.kind.sheet_setting and layout.kind.use != "fresh":
+        reading.settled[layout.kind.sheet_setting] = grid.sheet
+    # These settings bind the demand file, so no other file's choices are offered for them.
+    if layout.kind.is_history:
+        reading.settled |= table.formats()
+        reading.settled |= {"shape": "column-per-item"} if layout.items else {}
+
+
+def _survey(table: Converter, frames: Iterator[pl.DataFrame]) -> list[pl.DataFrame] | None:
+    """Returns the frames, if they are small enough to keep."""
+    kept: list[pl.DataFrame] = []
+    size = 0.0
+    for frame in frames:
+        for piece in table.pieces(frame):
+            table.survey(piece)
+        size += frame.estimated_size()
+        kept = [*kept, frame] if size <= _KEPT_BYTES else []
+    return kept if size <= _KEPT_BYTES else None

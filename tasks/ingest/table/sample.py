@@ -1,0 +1,51 @@
+"""What the first rows show of each column, where the headers alone don't settle it."""
+
+import re
+
+import polars as pl
+
+from tasks.ingest import vocabulary
+from tasks.ingest.formats.grid import Grid, as_text, key
+from tasks.ingest.header_names import split_words
+from tasks.ingest.table.header_map import HeaderMap
+from tasks.ingest.table.period_columns import is_period
+from tasks.ingest.values.date_parsing import without_time
+from tasks.ingest.values.numbers import guessed_numbers
+
+_ROWS = 2000
+_NEARLY_ALL = 0.8
+
+
+class Sample:
+    def __init__(self, grid: Grid, layout: HeaderMap) -> None:
+        self._layout = layout
+        first = next(grid.body(layout.header), pl.DataFrame())
+        self._rows = first.head(_ROWS)
+
+    def text(self, position: int) -> pl.Series:
+        cells = self._rows.get_column(key(position), default=pl.Series(dtype=pl.String))
+        if cells.dtype.is_nested() or cells.dtype == pl.Binary:
+            return pl.repeat(None, cells.len(), dtype=pl.String, eager=True)
+        return as_text(cells)
+
+    def filled(self, position: int) -> pl.Series:
+        """Without blanks and repeats of the header."""
+        cells = self.text(position).drop_nulls()
+        is_missing = cells.str.to_lowercase().is_in([*vocabulary.MISSING, "-"])
+        return cells.filter((cells != self._layout.header.cells[position]) & ~is_missing)
+
+    def has_numbers(self, position: int) -> bool:
+        cells = self.filled(position)
+        return guessed_numbers(cells).count() > _NEARLY_ALL * cells.len()
+
+    def has_flags(self, position: int) -> bool:
+        cells, words = self.filled(position), f"{vocabulary.TRUE} {vocabulary.FALSE}".split()
+        return cells.str.to_lowercase().is_in(words).sum() > _NEARLY_ALL * cells.len()
+
+    def has_dates(self, position: int) -> bool:
+        cells = without_time(self.filled(position).head(50))
+        return sum(map(is_period, cells)) > cells.len() / 2
+
+    def is_headed(self, position: int, *patterns: str) -> bool:
+        words = split_words(self._layout.header.cells[position].replace("#", " no "))
+        return any(re.search(rf"\b({pattern})\b", words) for pattern in patterns)

@@ -1,0 +1,92 @@
+"""Choose the sheet that holds the table."""
+
+from schemas.errors import RefusedDataError
+from schemas.inputs import DEMAND_FILE, InputKind
+from schemas.settings import flag_of
+from schemas.settings.reading import ReadSettings
+from tasks.ingest.formats.detect import open_grids
+from tasks.ingest.formats.grid import Grid
+from tasks.ingest.formats.sources import Source
+from tasks.ingest.header_names import compact
+from tasks.ingest.table.find_header import find_layout
+from tasks.ingest.table.group_headings import with_headings
+from tasks.ingest.table.header_map import HeaderMap
+from tasks.ingest.table.missing_columns import require_usable
+from tasks.ingest.table.shapes import reshaped
+from tasks.runtime.findings import quoted
+
+Candidate = tuple[Grid, HeaderMap]
+
+
+def find_table(source: Source, kind: InputKind, settings: ReadSettings) -> Candidate:
+    wanted = getattr(settings, kind.sheet_setting) if kind.sheet_setting else None
+    grids = open_grids(source, wanted, settings.encoding)
+    if not grids:
+        raise RefusedDataError(f"{source.name} has no visible sheet. Name one with --sheet.")
+    tables = [(grid, find_layout(grid, kind, settings)) for grid in grids]
+    # A summary beside a plain table is not read in some rarer shape, unless it is asked for.
+    is_plain = not (wanted or settings.shape) and any(not layout.missing for _, layout in tables)
+    tables = [
+        (grid, layout) if is_plain and layout.missing else shaped(grid, layout, settings)
+        for grid, layout in tables
+    ]
+    if grids[0].sheet is not None:
+        tables = _candidates(tables, wanted, settings)
+    if len(tables) > 1:
+        remedy = f"Name the right one {kind.name!r}"
+        if kind.sheet_setting:
+            remedy = f"Choose one with {flag_of(kind.sheet_setting)}"
+        raise RefusedDataError(
+            f"{source.name} has several sheets that could be the {kind.name}: {_names(tables)}. "
+            f"{remedy}."
+        )
+    require_usable(*tables[0], settings)
+    return tables[0]
+
+
+def shaped(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> Candidate:
+    return with_headings(grid, reshaped(grid, layout, settings), settings)
+
+
+def _candidates(
+    tables: list[Candidate], wanted: str | None, settings: ReadSettings
+) -> list[Candidate]:
+    grid, layout = tables[0]
+    if wanted:
+        if named := _named(tables, wanted):
+            return named
+        # One --sheet serves a whole command, so a stock file need not have the demand's sheet.
+        if layout.kind.use != "fresh":
+            raise RefusedDataError(
+                f"{grid.file} has no sheet {wanted!r}. Choose one of {_names(tables)}."
+            )
+    usable = [table for table in tables if not table[1].missing and not table[1].is_data]
+    if not usable:
+        return [max(tables, key=lambda table: (len(table[1].taken), any(table[1].header.cells)))]
+    if layout.kind.is_history:
+        return usable
+    if not layout.kind.sheet_setting:
+        own = [t for t in usable if compact(t[0].sheet or "") == compact(layout.kind.name)]
+        return own or usable
+    usable = [t for t in usable if find_layout(t[0], DEMAND_FILE, settings).missing] or usable
+    usable = [table for table in usable if _facts(table)] or usable
+    if settings.sheet and (named := _named(usable, settings.sheet)):
+        return named
+    most = max(map(_facts, usable))
+    return [table for table in usable if _facts(table) == most]
+
+
+def _facts(table: Candidate) -> int:
+    """How many columns say something about an item, beyond which item it is."""
+    return len(set(table[1].columns) - {"sku", "location", "description"})
+
+
+def _named(tables: list[Candidate], wanted: str) -> list[Candidate]:
+    """By its name in any case, or else by its number from 1."""
+    wanted = wanted.strip().casefold()
+    by_name = [table for table in tables if (table[0].sheet or "").strip().casefold() == wanted]
+    return by_name[:1] or [table for n, table in enumerate(tables, 1) if str(n) == wanted]
+
+
+def _names(tables: list[Candidate]) -> str:
+    return quoted([grid.sheet for grid, _ in tables], 12)

@@ -1,0 +1,237 @@
+"""A column of numbers: surveyed whole for its decimal mark, then converted."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Literal, NamedTuple
+
+import polars as pl
+
+from schemas.settings.reading import DecimalMark
+from tasks.ingest import vocabulary
+from tasks.ingest.formats.grid import TRUE_NUMBER, UnclearError, as_text
+from tasks.runtime.findings import Finding, counted
+
+# What a value shows: a mark, that it fits both marks, or that thousands are not set apart.
+Evidence = DecimalMark | Literal["either", "ungrouped", "missing"]
+
+PIECES = r"(?i)\s*(pcs?|pce|pieces?|pièces?|ea|each|units?|un|uds?|unidades|st|stk|stück)\.?$"
+CURRENCY = r"\p{Sc}|\b(EUR|USD|GBP|CHF|CAD|AUD|MXN|SEK|NOK|DKK|PLN|INR|JPY|CNY|R\$|US\$)"
+_PERCENT = r"(?i)%|pct|per ?cent|prozent|porcent|pourcent"
+_DASHES = ("-", "–", "—")
+_STRAY_SHARE = 0.1  # of the values that show a mark
+
+
+def _pattern(decimal: str, thousands: str) -> str:
+    gap = f"[{thousands} '’]"
+    whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:{gap}[0-9]{{3}})+"
+    if thousands == ",":
+        whole += r"|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"  # lakhs and crores
+    return rf"^[-+]?(?:(?:{whole})(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][-+]?[0-9]+)?$"
+
+
+_PATTERNS: dict[DecimalMark, str] = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
+
+
+class Hints(NamedTuple):
+    """What the rest of a file suggests about its numbers."""
+
+    mark: DecimalMark | None = None
+    dotted_dates: bool = False  # where dates are 31.01.2024, commas don't set thousands apart
+
+
+class NumberColumn:
+    def __init__(
+        self,
+        name: str,
+        chosen: DecimalMark | None,
+        hints: Hints,
+        *,
+        is_history: bool,
+        unit: str = PIECES,
+    ) -> None:
+        """`unit` is a pattern for what may stand beside a number."""
+        self._name = name
+        self._unit = unit
+        self._chosen = chosen
+        self._hints = hints
+        self._is_history = is_history
+        self._rows: Counter[Evidence] = Counter()
+        self._first: dict[Evidence, tuple[int, str]] = {}
+        self._mark: DecimalMark = "point"
+
+    @property
+    def mark_in_use(self) -> DecimalMark | None:
+        return self._mark if any(self._rows[one] for one in ("point", "comma", "either")) else None
+
+    def needs_survey(self, dtype: pl.DataType) -> bool:
+        return not dtype.is_numeric()
+
+    def survey(self, cells: pl.Series, lines: pl.Series) -> None:
+        seen = pl.DataFrame({"cell": cells, "line": lines})
+        seen = seen.group_by("cell").agg(pl.min("line"), rows=pl.len())
+        text = self._tidy(seen["cell"])
+        seen = seen.with_columns(text=text, shows=_evidence(text)).drop_nulls("shows")
+        tally = seen.sort("line", "text").group_by("shows")
+        for shows, line, first, rows in tally.agg(
+            pl.first("line", "text"), pl.sum("rows")
+        ).iter_rows():
+            self._rows[shows] += rows
+            self._first.setdefault(shows, (line, first))
+
+    def settle(self) -> list[Finding]:
+        findings = []
+        if missing := self._rows["missing"] * self._is_history:
+            said = f"{counted(missing, 'cell')} such as {self._first['missing'][1]!r}"
+            findings.append(Finding("missing values", "note", f"Not observed: {said}.", missing))
+        points, commas = self._rows["point"], self._rows["comma"]
+        self._mark = "comma" if commas > points else "point"
+        proven = min(points, commas) < _STRAY_SHARE * max(points, commas)
+        # The option may have been meant for the demand file, so an item file's own proof wins.
+        if self._chosen and (self._is_history or not proven):
+            self._mark = self._chosen
+        elif self._rows["either"] and not proven:
+            findings.append(self._settle_doubt(conflicting=points > 0))
+        elif self._rows["either"] > 10 * max(points, commas) and max(points, commas) < 3:
+            findings.append(self._told())  # one slip could have decided it
+        return findings
+
+    def convert(self, cells: pl.Series) -> dict[str, pl.Series]:
+        if cells.dtype.is_numeric():
+            return {"": cells.cast(pl.Float64).fill_nan(None)}
+        if cells.dtype == pl.String:
+            whole = cells.cast(pl.Int64, strict=False)
+            if whole.null_count() == cells.null_count():
+                return {"": whole.cast(pl.Float64)}
+        distinct = cells.unique().drop_nulls()
+        text = self._tidy(distinct)
+        numbers = _parsed(text, self._mark)
+        dash = text.is_in(_DASHES).fill_null(False)
+        if self._name in ("quantity", "on_hand"):  # accountants write zero so
+            numbers = numbers.set(dash, 0.0)
+        blank = text.is_null() | dash | _is_missing(text)
+        unreadable = distinct.filter(numbers.is_null() & ~blank)
+        return {
+            "": cells.replace_strict(distinct, numbers, default=None, return_dtype=pl.Float64),
+            "_readable": ~cells.is_in(unreadable.implode()).fill_null(False),
+        }
+
+    def _settle_doubt(self, *, conflicting: bool) -> Finding:
+        """The column has values such as 1.234, and nothing in it proves a mark."""
+        line, text = self._first["either"]
+        usual: DecimalMark | None = "comma" if self._hints.dotted_dates and "," in text else None
+        if (usual := self._hints.mark or usual) and not conflicting:
+            self._mark = usual
+        elif self._rows["ungrouped"] > self._rows["either"] and not conflicting:
+            self._mark = "point" if "." in text else "comma"
+        else:
+            small, large = sorted((self._value(text, mark) for mark in _PATTERNS), key=abs)
+            raise UnclearError(
+                f"{self._name} {text!r} may be about {small:.0f} or {large:.0f}, and the other "
+                "values don't show which. Set --decimal point or --decimal comma.",
+                line,
+            )
+        return self._told()
+
+    def _told(self) -> Finding:
+        line, text = self._first["either"]
+        message = (
+            f"Numbers are read with a decimal {self._mark}, so {self._name} {text!r} on line "
+            f"{line} is about {self._value(text, self._mark):.0f}. If not, set --decimal."
+        )
+        return Finding("decimal mark", "warning", message, self._rows["either"])
+
+    @staticmethod
+    def _value(text: str, mark: DecimalMark) -> float:
+        return float(_parsed(pl.Series([text]), mark).item())
+
+    def _tidy(self, cells: pl.Series) -> pl.Series:
+        """With a leading minus for every kind of negative, and no unit or currency."""
+        text = as_text(cells, keep_mark=True).str.normalize("NFKC")
+        bare = text.str.replace(self._unit, "").str.strip_chars(" ")
+        return (
+            text.zip_with(bare == "", bare)
+            .str.replace(r'^="(.*)"$', "$1")
+            .str.replace(r"^[-−–] *(.+)$|^\( *(.+?) *\)$|^(.+?) *[-−]$", "-$1$2$3")
+        )
+
+
+class CostColumn(NumberColumn):
+    """Money, or a percentage. The cell says which, or else the header."""
+
+    def __init__(self, name: str, chosen: DecimalMark | None, hints: Hints, header: str) -> None:
+        super().__init__(name, chosen, hints, is_history=False, unit=CURRENCY)
+        self._usual = "percent" if re.search(_PERCENT, header) else "money"
+
+    def convert(self, cells: pl.Series) -> dict[str, pl.Series]:
+        read, text = super().convert(cells), as_text(cells).str.normalize("NFKC")
+        unit = (
+            pl.when(text.str.contains("%", literal=True))
+            .then(pl.lit("percent"))
+            .when(text.str.contains(CURRENCY))
+            .then(pl.lit("money"))
+            .otherwise(pl.lit(self._usual))
+        )
+        return read | {"_unit": pl.select(pl.when(read[""].is_not_null()).then(unit)).to_series()}
+
+    def _tidy(self, cells: pl.Series) -> pl.Series:
+        return super()._tidy(as_text(cells, keep_mark=True).str.replace(r"(\d)\s*[%％]$", "$1"))
+
+
+def guessed_numbers(cells: pl.Series, mark: DecimalMark | None = "point") -> pl.Series:
+    """For a column that is only looked at, so that a doubtful mark is no reason to stop.
+
+    `mark` settles a doubt. With none, 12,000 is 12: a side column seldom has thousands.
+    """
+    if not cells.dtype.is_numeric() and cells.dtype != pl.String:
+        return pl.repeat(None, cells.len(), dtype=pl.Float64, eager=True)
+    if mark is None and cells.dtype == pl.String:
+        mark = "comma" if cells.str.contains(",", literal=True).any() else "point"
+    column = NumberColumn("", None, Hints(mark), is_history=False, unit=f"{CURRENCY}|{PIECES}")
+    if column.needs_survey(cells.dtype):
+        column.survey(cells, pl.int_range(cells.len(), eager=True))
+        with suppress(UnclearError):
+            column.settle()
+    return column.convert(cells)[""]
+
+
+def mark_shown_by(cells: Iterable[str]) -> DecimalMark | None:
+    """The mark of the prices among some cells, if they agree."""
+    text = pl.Series(list(cells), dtype=pl.String)
+    prices = text.filter(text.str.contains(r"^-?[0-9.,]+[.,][0-9]{2}$"))
+    shown = set(_evidence(prices) if prices.len() else ()) & set(_PATTERNS)
+    return shown.pop() if len(shown) == 1 else None
+
+
+def _is_missing(text: pl.Series) -> pl.Series:
+    return text.str.strip_prefix(TRUE_NUMBER).str.to_lowercase().is_in(vocabulary.MISSING)
+
+
+def _evidence(text: pl.Series) -> pl.Series:
+    point, comma = (text.str.contains(pattern) for pattern in _PATTERNS.values())
+    return pl.select(
+        pl.when(point & ~comma)
+        .then(pl.lit("point"))
+        .when(comma & ~point)
+        .then(pl.lit("comma"))
+        .when(point & text.str.contains("[.,]"))
+        .then(pl.lit("either"))
+        .when(text.str.contains("^-?[1-9][0-9]{3,}$"))
+        .then(pl.lit("ungrouped"))
+        .when(_is_missing(text))
+        .then(pl.lit("missing"))
+    ).to_series()
+
+
+def _parsed(text: pl.Series, mark: DecimalMark) -> pl.Series:
+    thousands = "[, '’]" if mark == "point" else "[. '’]"
+    digits = text.str.replace_all(thousands, "").str.replace(",", ".", literal=True)
+    return pl.select(
+        pl.when(text.str.starts_with(TRUE_NUMBER))
+        .then(text.str.strip_prefix(TRUE_NUMBER))
+        .when(text.str.contains(_PATTERNS[mark]))
+        .then(digits)
+        .cast(pl.Float64, strict=False)
+        .fill_nan(None)
+    ).to_series()
