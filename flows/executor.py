@@ -14,7 +14,7 @@ from prefect.runtime import task_run
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from prefect.utilities.callables import get_call_parameters
 
-from schemas.errors import OnhandError, PassingError
+from schemas.errors import OnhandError, TransientError
 from schemas.settings import Settings
 from tasks.runtime.step import Executor, R, StepOptions, Workers, thread_count
 
@@ -75,7 +75,7 @@ def _as_task(function: Callable[..., Any], name: str, retry: bool) -> Any:
 
 
 def _is_temporary(task: object, task_run: object, state: State) -> bool:
-    return isinstance(state.data, PassingError)
+    return isinstance(state.data, TransientError)
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from schemas.errors import UsageError
 from schemas.inputs import STOCK_FILE
 from schemas.inputs.open_orders import OPEN_ORDERS_FILE
 from schemas.settings import Settings
-from schemas.settings.reading import DEMAND_FILES_OWN, ReadSettings
+from schemas.settings.reading import DEMAND_FILE_ONLY, ReadSettings
 from schemas.tables.orders import WORKING_TABLES
 from tasks.ingest.todays import newest
 from tasks.ordering.needs import find_needs
@@ -38,7 +38,7 @@ def order_after_refresh(warehouse: str, settings: Settings, inbox: str | None) -
         newest(settings, kind, settled=bool(inbox)) for kind in (STOCK_FILE, OPEN_ORDERS_FILE)
     )
     assert stock is not None
-    own = ReadSettings().model_dump(include=DEMAND_FILES_OWN)
+    own = ReadSettings().model_dump(include=DEMAND_FILE_ONLY)
     with recorded_run(warehouse, REFRESH_ORDERS, settings.model_copy(update=own)) as run:
         output = orders_destination(settings, run.store.layout.root)
         if inbox and output.parent.resolve() == Path(inbox).resolve():

@@ -17,5 +17,5 @@ class RefusedDataError(OnhandError):
     """An input can't be used as it is. Trying again would not help."""
 
 
-class PassingError(OnhandError):
-    """Something outside onhand failed in a way that may pass, so the step is tried again."""
+class TransientError(OnhandError):
+    """Something outside onhand failed, perhaps only briefly, so the step is tried again."""

@@ -1,4 +1,4 @@
-"""Bounds on the data, well above real use. Past them a value is a mistake, not demand."""
+"""Bounds on the data, set well above real use. A value beyond them is taken to be a mistake."""
 
 from datetime import date, timedelta
 
@@ -12,7 +12,8 @@ MAX_FILE_BYTES = 20_000_000_000  # also for what a gzip file unpacks to
 MAX_WORKBOOK_BYTES = 1_000_000_000  # unpacked; a workbook is read whole
 MAX_SHEET_CELLS = 50_000_000
 MAX_LINE_CHARACTERS = 1_000_000
-# Tables pack to between a fifth and a fiftieth. A gzip file may always unpack to ANY_GZIP_BYTES.
+# Real tables compress by a factor of 5 to 50. The ratio is not checked for a gzip file that unpacks
+# to ANY_GZIP_BYTES or less.
 MAX_GZIP_RATIO = 200
 ANY_GZIP_BYTES = 200_000_000
 

@@ -1,7 +1,8 @@
 """Keep database passwords out of settings, logs, tables and Prefect parameters.
 
-A password is taken out of its URL at the door and held in this process's environment, which
-served flow runs inherit. Only the code that connects puts it back.
+A password is removed from its URL as soon as the URL is given, and is held in this process's
+environment, which the flow runs of `onhand serve` inherit. Only the code that connects puts it
+back.
 """
 
 import hashlib
@@ -42,7 +43,7 @@ def password_for(url: str) -> str | None:
 
 
 def scrub(message: str) -> str:
-    """A driver's message, less any password that it quotes."""
+    """A driver's message, with any password that it quotes replaced by asterisks."""
     for name, password in os.environ.items():
         if password and (name.startswith(_PREFIX) or name == "PGPASSWORD"):
             message = re.sub(rf"(?<!\w){re.escape(password)}(?!\w)", "***", message)

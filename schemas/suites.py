@@ -1,5 +1,6 @@
-"""The Great Expectations suites: what every row of each kind of input must satisfy."""
+"""The Great Expectations suites: the rules for each row of an input, and for a finished plan."""
 
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, time
@@ -97,3 +98,46 @@ def _column_rules(column: InputColumn) -> Iterator[Rule]:
             yield between(low, high, f"between {low:,.0f} and {high:,.0f}")
         else:
             yield between(0, high, f"above 0 and at most {high:,.0f}", strict_min=True)
+
+
+# Allows for rounding error only, since the search for a level uses the figures that are published.
+_TOLERANCE = 1e-9
+
+
+def _between(check: str, reason: str, column: str, low: float, high: float) -> Rule:
+    """A rule that a column lies between two bounds. Null values pass."""
+    arguments: dict[str, Any] = {"column": column, "min_value": low, "max_value": high}
+    return Rule(check, reason, "ExpectColumnValuesToBeBetween", arguments)
+
+
+# A plan must pass these to be published. The columns are those of the query `results_to_check`.
+RESULT_RULES = [
+    _between("every item has one policy", "no policy, or more than one", "policies", 1, 1),
+    _between(
+        "every solved item has its figures",
+        "no level, stock or service, and no status that says why",
+        "missing_figures",
+        0,
+        0,
+    ),
+    *(
+        _between(
+            f"{name} is from 0 to 1", f"a {name} outside 0 to 1", name, -_TOLERANCE, 1 + _TOLERANCE
+        )
+        for name in ("csl", "fill_rate")
+    ),
+    _between(
+        "expected stock is finite and not negative",
+        "negative or infinite stock",
+        "expected_on_hand",
+        -_TOLERANCE,
+        sys.float_info.max,
+    ),
+    _between(
+        "every level meets its target",
+        "a level that misses the target",
+        "above_target",
+        -_TOLERANCE,
+        1,
+    ),
+]

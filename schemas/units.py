@@ -1,9 +1,11 @@
-"""Service targets and lengths of time, as people type them."""
+"""Service targets, lengths of time and costs, as people type them."""
 
 import math
 import re
 import unicodedata
 from typing import Literal, NamedTuple, get_args
+
+from schemas.limits import MAX_MONEY
 
 Period = Literal["day", "week", "month"]
 DAYS_IN: dict[Period, float] = {"day": 1.0, "week": 7.0, "month": 365.25 / 12}
@@ -32,7 +34,7 @@ _CALENDAR_DAYS = (
     r"|jours? calendaires?|giorni (?:solari|di calendario)|kalenderdag(?:en)?"
 )
 _DAYS_PER_WORKING_DAY = 7 / 5
-# Three digits after a comma may as well be thousands, so that form is refused.
+# A comma followed by three digits could be a thousands separator, so that form is refused.
 NUMBER = r"((?:\d+(?:\.\d*)?|\.\d+|\d+,(?!\d{3}(?!\d))\d+|0,\d+)(?:e[-+]?\d+)?)"
 _MOST_TARGETS = 12
 
@@ -51,7 +53,7 @@ class Duration(NamedTuple):
 
 def parse_duration(value: object) -> Duration:
     """Read `3`, `10 days`, `2w` or `5 working days`, which is 7 days."""
-    found = re.fullmatch(rf"{NUMBER}\s*((?:[^\W\d]+[\s-]*)*+)\.?", _tidy(value))
+    found = re.fullmatch(rf"{NUMBER}\s*((?:[^\W\d]+[\s-]*)*+)\.?", _normalise(value))
     word = " ".join(found[2].split()) if found else ""
     bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", word))
     working = re.fullmatch(WORKING_DAYS, bare)
@@ -67,7 +69,7 @@ def parse_duration(value: object) -> Duration:
 
 def parse_share(value: object) -> float:
     """Read `0.95`, `95` or `95%` as 0.95."""
-    found = re.fullmatch(rf"{NUMBER}\s*(%?)", _tidy(value))
+    found = re.fullmatch(rf"{NUMBER}\s*(%?)", _normalise(value))
     if found:
         number = float(found[1].replace(",", "."))
         share = round(number / 100, 12) if found[2] or number > 1 else number
@@ -77,7 +79,7 @@ def parse_share(value: object) -> float:
 
 
 def parse_target(value: object) -> float:
-    """A share strictly between 0 and 100%: none needs no stock, and all needs endless stock."""
+    """A share above 0 and below 100%, since 0 needs no stock and 100% needs unlimited stock."""
     share = parse_share(value)
     if not 0 < share < 1:
         hint = " (1 means 100%)" if is_unclear_share(value) else ""
@@ -86,12 +88,12 @@ def parse_target(value: object) -> float:
 
 
 def is_unclear_share(value: object) -> bool:
-    """A bare 1 is read as 100%, but stands where 0.99 is 99% and 2 is 2%."""
-    found = re.fullmatch(NUMBER, _tidy(value))
+    """Whether it is a bare 1, which could mean 1% or 100%. It is read as 100%."""
+    found = re.fullmatch(NUMBER, _normalise(value))
     return found is not None and float(found[1].replace(",", ".")) == 1
 
 
-def _tidy(value: object) -> str:
+def _normalise(value: object) -> str:
     return unicodedata.normalize("NFKC", str(value)).strip().lower()
 
 
@@ -102,3 +104,19 @@ def parse_targets(value: object) -> tuple[float, ...]:
     if len(parts) > _MOST_TARGETS:
         raise ValueError(f"give at most {_MOST_TARGETS}")
     return tuple(map(parse_target, parts))
+
+
+class Cost(NamedTuple):
+    amount: float
+    unit: Literal["money", "percent"]
+
+
+def parse_cost(value: object) -> Cost:
+    """Read `0.2` as money, and `25%` as a percentage."""
+    found = re.fullmatch(rf"{NUMBER}\s*(%?)", _normalise(value))
+    if not found:
+        raise ValueError("give money, such as 0.2, or a percentage of unit_cost, such as 25%")
+    amount = float(found[1].replace(",", "."))
+    if amount > MAX_MONEY:
+        raise ValueError(f"the most is {MAX_MONEY:,.0f}")
+    return Cost(amount, "percent" if found[2] else "money")

@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 from urllib.parse import quote
 
-from schemas.errors import OnhandError, PassingError
+from schemas.errors import OnhandError, TransientError
 from schemas.secrets import password_for, scrub
 
 # SQLSTATE classes: connection, deadlock, out of resources, a lock not given, shutting down.
@@ -18,7 +18,7 @@ _PASSING_WORDS = ("connect", "server closed", "timeout")
 def postgres_connection(url: str) -> Iterator[Any]:
     """Connect to a URL from `hide_password`. Work that is not committed is rolled back.
 
-    Driver errors become PassingError if another try may help, and otherwise OnhandError.
+    Driver errors become TransientError if another try may help, and otherwise OnhandError.
     """
     try:
         from adbc_driver_postgresql import dbapi
@@ -50,7 +50,7 @@ def _explained(url: str, error: Any) -> OnhandError:
         passing = any(word in words for word in _PASSING_WORDS)
         passing &= not any(word in words for word in _LASTING_WORDS)
     if passing:
-        return PassingError(f"{url}: {cause}\nCheck that the server is up, and run again.")
+        return TransientError(f"{url}: {cause}\nCheck that the server is up, and run again.")
     return OnhandError(
         f"{url}: {cause}\nCheck the address, the password (PGPASSWORD) and the user's rights."
     )

@@ -9,7 +9,7 @@ import duckdb
 
 from schemas.errors import OnhandError
 from schemas.settings.ordering import OrderSettings
-from schemas.settings.reading import DEMAND_FILES_OWN
+from schemas.settings.reading import DEMAND_FILE_ONLY
 from schemas.settings.running import NEVER_INHERITED
 from schemas.tables import PUBLISHED_TABLES
 from warehouse.database import Database, connect, literal, require_usable_path
@@ -62,5 +62,5 @@ def last_settings(warehouse: Path) -> dict[str, Any]:
     with open_published(Layout(warehouse).published) as database:
         run = last_plan(database)
     assert run is not None
-    dropped = DEMAND_FILES_OWN | NEVER_INHERITED | set(OrderSettings.model_fields)
+    dropped = DEMAND_FILE_ONLY | NEVER_INHERITED | set(OrderSettings.model_fields)
     return {name: value for name, value in run["settings"].items() if name not in dropped}

@@ -1,4 +1,4 @@
-"""Every setting, and the order in which its sources count."""
+"""Every setting, and the precedence of flags, the config file and defaults."""
 
 import difflib
 import tomllib
@@ -47,7 +47,7 @@ class Settings(
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Of values that were accepted, but may not mean what the user meant."""
+        """Warnings about values that were accepted, but may not mean what the user meant."""
         return self._warnings
 
 
@@ -59,12 +59,12 @@ def resolve_settings(
     config: str | Path | None = None,
     defaults: Mapping[str, Any] | None = None,
 ) -> Settings:
-    """A flag beats the config file, which beats `defaults`."""
+    """A flag overrides the config file, which overrides `defaults`."""
     flags = flags or {}
     sources = defaults or {}, _read_config(Path(config)) if config else {}, flags
     given = {**sources[1], **flags}
     values = with_floor({**sources[0], **given}, given)
-    # Pair by pair, so that one flag leaves the others as they are.
+    # Merged by name, so that a flag for one name keeps the config file's pairs for other names.
     for name in values.keys() & {"column", "include", "exclude", "inactive"}:
         values[name] = merged_pairs(*(source.get(name, ()) for source in sources))
 
@@ -101,7 +101,7 @@ def resolve_settings(
 
 
 def files_in(config: str | Path) -> dict[str, Any]:
-    """Only those settings of a config file that no command inherits: its files, and orders'."""
+    """The settings of a config file that no later command inherits: input files and ordering."""
     values = _read_config(Path(config))
     names = (*FileSettings.model_fields, *OrderSettings.model_fields)
     return {name: values[name] for name in names if name in values}
@@ -141,5 +141,5 @@ def _read_config(path: Path) -> dict[str, Any]:
 
 
 def with_defaults(stored: dict[str, Any]) -> dict[str, Any]:
-    """An older release stored fewer settings, and worked as the defaults of the others do."""
+    """Add the settings that an older release did not store. The defaults match its behaviour."""
     return Settings().model_dump(mode="json") | stored

@@ -13,14 +13,14 @@ from schemas.settings.fields import SettingsGroup, setting
 
 
 def source_name(text: str) -> str:
-    """A path, or a PostgreSQL URL less its password, which must not become a flow parameter."""
+    """A path, or a PostgreSQL URL without its password, which must not become a flow parameter."""
     if re.match(r"[\w+]+://", text) and not is_postgres_url(text):
         raise ValueError("give a path or a postgresql:// URL; no other is read")
     return hide_password(text)
 
 
 def located(name: str, folder: Path) -> str:
-    """The name of a source that was given from `folder`, such that it holds in any other."""
+    """Make a path or pattern relative to `folder` absolute. A URL is returned unchanged."""
     if not name or "://" in name:
         return name
     given = Path(name).expanduser()
@@ -46,7 +46,8 @@ class _Files(SettingsGroup):
         return [name for kind in kinds for name in _as_list(getattr(self, kind.name)) if name]
 
 
-# Left out of every dump: a plan depends on what is loaded, and no later command inherits a file.
+# File names are not stored with a run's settings, because a plan depends on what was loaded and no
+# later command should inherit them.
 _FIELDS: dict[str, Any] = {
     kind.name: (
         (_Names if kind.is_history else _Name) | None,

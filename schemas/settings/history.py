@@ -13,27 +13,31 @@ class HistorySettings(SettingsGroup):
     """From rows to periods"""
 
     period: Period | None = setting(
-        None, "sum demand to this (default: the finest that the dates allow)"
+        None, "the period to sum demand by (default: the shortest that the dates allow)"
     )
     week_start: Weekday | None = setting(
         None, "the first day of a week (default: that of weekly data, or else monday)"
     )
     fractions: Literal["carry", "up", "nearest"] = setting(
-        "carry", "how a period's sum becomes whole units; carry keeps each item's total"
+        "carry",
+        "how to round a period's demand to whole units; carry moves the remainder to the next "
+        "period, which keeps each item's total",
     )
     partial_periods: Literal["drop", "keep"] = setting(
-        "drop", "whether a part-covered first or last period counts in the fit"
+        "drop", "whether to use a first or last period that the data covers only in part"
     )
     stray_dates: Literal["drop", "keep"] = setting(
-        "drop", "whether a few rows dated far from all the others count"
+        "drop", "whether to use a few rows that are dated far from all the others"
     )
     older_rows: Literal["drop", "keep"] = setting(
-        "drop", "whether a changed file keeps its last version's rows from before its first date"
+        "drop",
+        "when a changed file starts later than its previous version, whether to keep the "
+        "earlier rows",
     )
     as_of: date | None = setting(
         None,
-        "the day of the decision; later rows are not history (default: the first day after the "
-        "history, which ends today at the latest)",
+        "the day of the decision; later rows are left out of the history (default: the first "
+        "day after the history, which ends today at the latest)",
         "DATE",
     )
 

@@ -11,8 +11,8 @@ class LoadSettings(SettingsGroup):
 
     include: Pairs = setting(
         (),
-        "keep only the rows with these values, whatever onhand takes them to mean; stock.HEADER "
-        "is for one kind of file. Repeatable",
+        "keep only the rows with these values, even if onhand would leave them out; write "
+        "stock.HEADER to apply it to one kind of file. Repeatable",
         "HEADER=A,B",
     )
     exclude: Pairs = setting((), "leave out the rows with these values. Repeatable", "HEADER=A,B")
@@ -21,16 +21,18 @@ class LoadSettings(SettingsGroup):
     )
     demand_sign: Literal["auto", "positive", "negative"] = setting(
         "auto",
-        "negative flips a stock-movement export; auto goes by the movement types, and stops if "
-        "a file with none looks like one",
+        "the sign of demand in the file; use negative for an export of stock movements. auto "
+        "uses the movement types, and stops if a file without them looks like such an export",
     )
     returns: Literal["net", "ignore"] | None = setting(
         None,
-        "what to do with rows of the other sign (default: net, but ignore in stock movements, "
-        "where they are receipts)",
+        "whether to subtract rows of the opposite sign from demand (default: net, but ignore "
+        "for stock movements, where such rows are receipts)",
     )
     overlap: Literal["replace", "add"] = setting(
-        "replace", "for an item and day that another file has too: win, or add, as a sales channel"
+        "replace",
+        "when another file has the same item and day: replace its rows, or add to them, as "
+        "for a second sales channel",
     )
     max_rejected: Share = setting(
         0.05, "refuse a file if more than this share of its rows is bad", "SHARE"

@@ -17,19 +17,25 @@ class OptimiseSettings(SettingsGroup):
         None, "reach this fill rate over all items together, with the least stock value", "SHARE"
     )
     catalogue_csl: Target | None = setting(
-        None, "or this share of all their cycles with demand served in full", "SHARE"
+        None,
+        "reach this cycle service level (CSL) over all items together, with the least stock value",
+        "SHARE",
     )
     stock_budget: float | None = setting(
-        None, "or reach the best fill rate with this mean value of stock on hand", "MONEY", ge=0
+        None, "reach the best fill rate with this average value of stock on hand", "MONEY", ge=0
     )
     weighting: Literal["volume", "value"] = setting(
-        "volume", "whether that fill rate counts units, or their cost"
+        "volume", "whether the catalogue's fill rate counts units or their cost"
     )
     min_fill_rate: Target | None = setting(
-        None, "under any of these, the least fill rate that any item may be given", "SHARE"
+        None,
+        "with a catalogue target or budget, the lowest fill rate that any item may be given",
+        "SHARE",
     )
     min_csl: Target | None = setting(
-        None, "under any of these, the least CSL that any item may be given", "SHARE"
+        None,
+        "with a catalogue target or budget, the lowest CSL that any item may be given",
+        "SHARE",
     )
 
     @model_validator(mode="after")

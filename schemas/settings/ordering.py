@@ -26,17 +26,23 @@ class OrderSettings(SettingsGroup):
     """Orders, if there is a stock file"""
 
     plan: Annotated[Time | None, BeforeValidator(_unless_none)] = setting(
-        None, "also publish order_plan for so many periods, a time such as '6 months', or none", "T"
+        None,
+        "also publish order_plan, the orders expected over a number of periods or a time such "
+        "as '6 months'; or none",
+        "T",
     )
     top_up_stopped: bool = setting(
-        False, "let minimums add to the orders of items that have very probably stopped selling"
+        False,
+        "let a supplier's minimum add to orders of items that have very probably stopped selling",
     )
     max_stock_age: float | None = setting(
         None,
-        "warn of a stock or open orders file older than this (default: a period + 2)",
+        "warn of a stock or open orders file older than this (default: one period and 2 days)",
         "DAYS",
         gt=0,
     )
     orders_output: Annotated[str, AfterValidator(_table_file)] | None = setting(
-        None, f"a .csv or .xlsx file for them (default: {DEFAULT_OUTPUT} in the warehouse)", "FILE"
+        None,
+        f"the .csv or .xlsx file for the orders (default: {DEFAULT_OUTPUT} in the warehouse)",
+        "FILE",
     )

@@ -35,13 +35,13 @@ def split_pair(pair: str) -> tuple[str, str]:
 
 
 def merged_pairs(*layers: Any) -> Any:
-    """A later layer replaces the pairs that have its names, and leaves the rest."""
+    """Merge lists of pairs. Those of a later list replace earlier pairs with the same name."""
     merged: list[str] = []
     for layer in layers:
         try:
             pairs = _as_pairs(layer)
         except ValueError:
-            return layer  # for the settings to refuse, saying where it was given
+            return layer  # `Settings` will refuse it, and say where it was given
         names = {split_pair(pair)[0] for pair in pairs}
         merged = [*(pair for pair in merged if split_pair(pair)[0] not in names), *pairs]
     return tuple(merged)

@@ -44,7 +44,9 @@ class Choice(NamedTuple):
     """The headers that the user named for a field."""
 
     headers: tuple[str, ...]
-    binds: bool  # if not, it may be meant for another file, and this one may use its usual names
+    # Whether this file must have them. If not, they may be meant for another kind of file, and this
+    # one may fall back on its usual headers.
+    binds: bool
 
 
 def _fields_of(kind: InputKind) -> list[str]:
@@ -56,8 +58,8 @@ class ReadSettings(SettingsGroup):
 
     column: Pairs = setting(
         (),
-        "the header that holds a field, or none; stock.FIELD is for one kind of file. "
-        "Repeatable: several headers for one amount are summed",
+        "the header of the column that holds a field, or none; write stock.FIELD to apply it "
+        "to one kind of file. Repeatable: several columns for one amount are summed",
         "FIELD=HEADER",
     )
     sku_column: str | None = setting(None, "the column with the item code", "C")
@@ -75,11 +77,13 @@ class ReadSettings(SettingsGroup):
     sheet: str | None = setting(None, "the sheet of a workbook, by name or number", "NAME")
     item_sheet: str | None = setting(None, "the sheet of the item file", "NAME")
     date_format: DateFormat | None = setting(
-        None, "how to read dates such as 01/02/2024 or 202405 (default: from all the dates)"
+        None, "how to read dates such as 01/02/2024 or 202405 (default: inferred from the file)"
     )
-    decimal: DecimalMark | None = setting(None, "the decimal mark (default: from all the numbers)")
+    decimal: DecimalMark | None = setting(
+        None, "the decimal mark (default: inferred from the file)"
+    )
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = setting(
-        None, "the code page of text that is not Unicode, such as cp1250", "NAME"
+        None, "the encoding of a text file that is not Unicode, such as cp1250", "NAME"
     )
     blank_cells: Literal["zero", "unobserved"] = setting(
         "zero", "what a blank means in a sheet with a column per period"
@@ -107,7 +111,11 @@ class ReadSettings(SettingsGroup):
         return tuple(f"{name}={header}" for name, header in named)
 
     def choice(self, kind: InputKind, field: str) -> Choice | None:
-        """A field that several kinds have binds the first of them, unless a kind is named."""
+        """The headers that the user named for a field in this kind of file, if any.
+
+        If several kinds have the field and the user named none of them, only demand and the first
+        such kind must have the headers.
+        """
         pairs = [split_pair(pair) for pair in self.column]
         if own := tuple(header for name, header in pairs if name == f"{kind.name}.{field}"):
             return Choice(own, binds=True)
@@ -118,5 +126,6 @@ class ReadSettings(SettingsGroup):
         return Choice(headers, kind.is_history or kind is first) if headers else None
 
 
-# How the demand file was written says little of any other file, but for the key's headers.
-DEMAND_FILES_OWN = set(ReadSettings.model_fields) - {"sku_column", "location_column", "column"}
+# Settings that describe the demand file only. Other files share its item and location headers, but
+# are often written in another format.
+DEMAND_FILE_ONLY = set(ReadSettings.model_fields) - {"sku_column", "location_column", "column"}

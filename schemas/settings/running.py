@@ -5,15 +5,17 @@ from pydantic import field_validator
 from schemas.secrets import hide_password, is_postgres_url
 from schemas.settings.fields import SettingsGroup, Share, setting
 
-# Permission for one command, which later ones don't take from the last run's settings.
+# These give permission for one command only, so later commands don't inherit them.
 NEVER_INHERITED = {"take_over_schema"}
 
 
 class RunSettings(SettingsGroup):
     """Running"""
 
-    threads: int | None = setting(None, "threads to use (default: one a core)", "N", ge=1, le=1024)
-    batch_size: int = setting(20_000, "most items in one task", "N", ge=1)
+    threads: int | None = setting(
+        None, "threads to use (default: one per core)", "N", ge=1, le=1024
+    )
+    batch_size: int = setting(20_000, "the largest number of items in one task", "N", ge=1)
     lock_wait: float = setting(
         600, "how long to wait for another run on this warehouse", "SECONDS", ge=0
     )
@@ -28,9 +30,9 @@ class RunSettings(SettingsGroup):
         None, "fit and plan on the Dask cluster whose scheduler is here", "ADDRESS"
     )
     max_stock_change: Share = setting(
-        0.25, "warn if total stock moves by this share more than demand did", "SHARE"
+        0.25, "warn if total planned stock changes by this share more than demand did", "SHARE"
     )
-    hold_stock_change: bool = setting(False, "publish nothing after such a move")
+    hold_stock_change: bool = setting(False, "publish nothing if --max-stock-change is exceeded")
     publish_to: str | None = setting(
         None, "also publish to this PostgreSQL database, or none", "URL"
     )
@@ -38,7 +40,9 @@ class RunSettings(SettingsGroup):
         None, "the schema to publish in (default: the user's own, usually public)", "NAME"
     )
     take_over_schema: bool = setting(
-        False, "this once, replace tables there that are newer or another warehouse's"
+        False,
+        "for this command only, replace PostgreSQL tables that are newer or that belong to "
+        "another warehouse",
     )
 
     @field_validator("publish_to")

@@ -7,7 +7,6 @@ from schemas.tables import (
     catalogue,
     changes,
     history,
-    knowledge,
     lead_times,
     measures,
     optimisation,
@@ -19,7 +18,7 @@ from schemas.tables import (
 
 _MODULES = (
     policy, profile, catalogue, measures, changes, backtest, optimisation, orders, buying, audit,
-    storage, history, knowledge, lead_times,
+    storage, history, lead_times,
 )  # fmt: skip
 
 ALL_TABLES = tuple(table for module in _MODULES for table in module.TABLES)

@@ -16,11 +16,16 @@ LOADS = Table(
         Column(
             "status",
             "VARCHAR",
-            "active, or replaced: the version before the active one, kept so that it can return.",
+            "active, or replaced: the previous version of a file, kept so that it can be restored.",
         ),
         Column("replaces", "INTEGER", "The load that this one replaced."),
         Column("precedence", "INTEGER", "Where files overlap, the higher number wins."),
-        Column("overlap", "VARCHAR", "replace, or add if the file always counts in full."),
+        Column(
+            "overlap",
+            "VARCHAR",
+            "replace if its rows replace other files' rows for the same item and day; add if they "
+            "add to them.",
+        ),
         Column("row_count", "BIGINT", "Rows read."),
         Column("rejected_count", "BIGINT", "Rows set aside when it was read."),
         Column("content_hash", "VARCHAR", "SHA-256 of the content."),
@@ -28,8 +33,8 @@ LOADS = Table(
         Column(
             "reader_version",
             "INTEGER",
-            "The rules that it was read by; null for the first release's. A file that was read "
-            "by older rules is read again when it is next named.",
+            "The version of the rules that it was read by; null for the first release. A file "
+            "that was read by older rules is read again the next time it is given.",
         ),
         Column("loaded_at", "TIMESTAMP", "When it was loaded, in UTC."),
         Column("run_id", "BIGINT", "The run that loaded it."),
@@ -62,7 +67,9 @@ VALIDATION_RESULTS = Table(
             "passed; set_aside (rows are in rejected_rows); warning (needs a look); "
             "or note (a rule was applied).",
         ),
-        Column("checked", "BIGINT", "How many rows were checked, where rows were."),
+        Column(
+            "checked", "BIGINT", "How many rows were checked. Null if the check is not about rows."
+        ),
         Column("found", "BIGINT", "How many rows, items or periods the check found."),
         Column("message", "VARCHAR", "What was found, in words."),
     ),

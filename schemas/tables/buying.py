@@ -16,24 +16,29 @@ PURCHASE_ORDERS = Table(
         Column(
             "status",
             "VARCHAR",
-            "order; topped_up to the minimum; wait, as it is short and nothing is urgent; "
-            "below_minimum, and urgent, but a year's demand won't reach it; or value_unknown, if "
-            "it may be short but a line has no unit cost.",
+            "order; topped_up (units were added to reach the supplier's minimum); wait (it is "
+            "below the minimum and nothing is urgent); below_minimum (it is urgent, but even a "
+            "year's demand would not reach the minimum); or value_unknown (it may be below the "
+            "minimum, but a line has no unit cost).",
         ),
         Column("lines", "BIGINT", "Items to order now. 0 while it waits."),
-        Column("units", "BIGINT", "Their units."),
+        Column("units", "BIGINT", "Total units of those items."),
         Column("value", "DOUBLE", "The value of the lines that have a unit cost."),
         Column("lines_without_cost", "BIGINT", "Lines that value leaves out."),
         Column("min_order_value", "DOUBLE", "The supplier's minimum, for each location."),
-        Column("needed_value", "DOUBLE", "Its value before any top-up or wait."),
+        Column("needed_value", "DOUBLE", "The order's value before any top-up or wait."),
         Column("added_lines", "BIGINT", "Items that were given more, to reach the minimum."),
         Column("added_units", "BIGINT", "The units added."),
-        Column("added_value", "DOUBLE", "Their value."),
+        Column("added_value", "DOUBLE", "The value of the units added."),
         Column("urgent_lines", "BIGINT", "Items that need an order and are out or at_risk."),
         Column("risk", "DOUBLE", "The highest risk among the items that need an order."),
-        Column("run_out_date", "DATE", "Their earliest run_out_date."),
+        Column("run_out_date", "DATE", "The earliest run_out_date among those items."),
         Column("reason", "VARCHAR", "What was done about the minimum, and why, in words."),
-        Column("rank", "BIGINT", "From 1: the orders to place by falling risk, then the others."),
+        Column(
+            "rank",
+            "BIGINT",
+            "Position from 1: first the orders to place, highest risk first, and then the others.",
+        ),
         _AS_OF,
         RUN_ID,
     ),
@@ -50,9 +55,9 @@ STOCK_HEALTH = Table(
         Column(
             "state",
             "VARCHAR",
-            "The first that fits: dead (has stock, but is inactive, has stopped selling or has no "
-            "demand); out (no free stock); at_risk (risk is four times what its target allows, or "
-            "a half); excess; ok.",
+            "The first of these that applies: dead (it has stock, but is inactive, has stopped "
+            "selling or has no demand); out (no free stock); at_risk (the risk of a shortage is "
+            "at least four times what its target allows, or at least 50%); excess; ok.",
         ),
         *ORDER_PROPOSALS.columns_named("on_hand", "on_order", "position"),
         Column("stock_value", "DOUBLE", "on_hand × unit cost, and 0 if on_hand is negative."),
@@ -66,15 +71,16 @@ STOCK_HEALTH = Table(
         Column(
             "shortage_units",
             "DOUBLE",
-            "If it is out or at_risk: about the units that will not be served at once within "
-            "review + lead_time periods, if nothing is ordered now.",
+            "For an item that is out or at_risk, the approximate number of units that will not be "
+            "served from stock within review + lead_time periods, if nothing is ordered now.",
         ),
         Column("shortage_value", "DOUBLE", "shortage_units × unit cost."),
         Column(
             "excess_units",
             "DOUBLE",
-            "The position beyond the most that the policy orders up to, with packs and minimums, "
-            "and the demand of the busiest coming quarter. All of it, for a dead item.",
+            "How far the stock position exceeds the sum of the highest level that the policy "
+            "orders up to (allowing for packs and minimums) and the demand of the busiest coming "
+            "quarter. For a dead item, the whole position.",
         ),
         Column("excess_value", "DOUBLE", "excess_units × unit cost."),
         Column("cancellable_units", "DOUBLE", "Of the excess, the units in `cancellations`."),
@@ -95,7 +101,12 @@ CANCELLATIONS = Table(
         _SUPPLIER,
         Column("due_date", "DATE", "When the order is due. Null if it has no date."),
         Column("on_order", "DOUBLE", "Units due on that day."),
-        Column("quantity", "DOUBLE", "Units to cancel: all, or whole packs. The latest go first."),
+        Column(
+            "quantity",
+            "DOUBLE",
+            "Units to cancel: the whole order, or whole packs. The orders due last are cancelled "
+            "first.",
+        ),
         Column("value", "DOUBLE", "quantity × unit cost."),
         RUN_ID,
     ),
@@ -125,13 +136,27 @@ ORDER_PLAN = Table(
         _SUPPLIER,
         Column("review_no", "INTEGER", "1 for the day of the decision."),
         Column("review_date", "DATE", "The day of the review."),
-        Column("expected_order", "DOUBLE", "Mean units ordered then. The first is the proposal."),
+        Column(
+            "expected_order",
+            "DOUBLE",
+            "Average units ordered at this review. At the first review, it is the proposed order.",
+        ),
         Column("expected_spend", "DOUBLE", "expected_order × unit cost."),
-        Column("expected_demand", "DOUBLE", "Mean units asked for, until the next review."),
-        Column("expected_shortage", "DOUBLE", "Of those, the mean units not served at once."),
-        Column("expected_on_hand", "DOUBLE", "Mean units on the shelf just before the next."),
+        Column("expected_demand", "DOUBLE", "Average demand until the next review."),
+        Column(
+            "expected_shortage",
+            "DOUBLE",
+            "Average units of that demand that are not served from stock.",
+        ),
+        Column(
+            "expected_on_hand", "DOUBLE", "Average units on the shelf just before the next review."
+        ),
         Column("expected_stock_value", "DOUBLE", "expected_on_hand × unit cost."),
-        Column("calculation", "VARCHAR", "approximate: these are means over simulated futures."),
+        Column(
+            "calculation",
+            "VARCHAR",
+            "Always approximate, since the figures are averages of simulations.",
+        ),
         RUN_ID,
     ),
 )

@@ -7,7 +7,7 @@ from schemas.tables.inputs import stored_column
 PERIOD_NO = Column("period_no", "INTEGER", "0 for the first whole period.", published=False)
 _PERIOD_START = Column("period_start", "DATE", "First day of the period.")
 
-_WORKED_OUT = (
+_DERIVED = (
     *ITEM,
     Column("description", "VARCHAR", "From the item file."),
     Column("review", "INTEGER", "R: periods between reviews."),
@@ -20,13 +20,17 @@ _WORKED_OUT = (
     Column("current_level", "BIGINT", "The level in use today, from the item file."),
     Column("launch_date", "DATE", "Periods before this are left out of the fit."),
     Column("active", "BOOLEAN", "False if the item file says so, or names a successor."),
-    Column("replaced_by", "VARCHAR", "The last in its chain of successors."),
+    Column(
+        "replaced_by",
+        "VARCHAR",
+        "The item that replaces it. If that was replaced too, the last successor.",
+    ),
 )
-# Any other column of the item file comes as it is, but for a duration, which is in periods.
-_AS_LISTED = tuple(
+# The item file's other columns are copied unchanged, except that durations become periods.
+_COPIED = tuple(
     stored_column(column)
     for column in ITEM_FILE.columns
-    if column.name not in {known.name for known in _WORKED_OUT}
+    if column.name not in {known.name for known in _DERIVED}
 )
 
 ITEMS = Table(
@@ -34,8 +38,8 @@ ITEMS = Table(
     "item in the demand history or the item file",
     ITEM_KEY,
     (
-        *_WORKED_OUT,
-        *_AS_LISTED,
+        *_DERIVED,
+        *_COPIED,
         *(
             Column(f"{name}_unit", "VARCHAR", f"What {name} is in: money or percent.")
             for name in ITEM_FILE.names_of("cost")
@@ -44,15 +48,21 @@ ITEMS = Table(
         Column(
             "lead_time_law",
             "VARCHAR",
-            "Each lead time in periods and its chance, such as `2:0.75 3:0.25`. Null if fixed.",
+            "The lead-time distribution: each lead time in periods with its probability, such as "
+            "`2:0.75 3:0.25`. Null if the lead time is fixed.",
         ),
         Column("min_order_value", "DOUBLE", "Its supplier's minimum for an order, in money."),
         Column("stopped", "BOOLEAN", "Whether it has very probably stopped selling."),
-        Column("lent_periods", "INTEGER", "Periods of its like's demand in its fit, if any."),
+        Column(
+            "lent_periods",
+            "INTEGER",
+            "For a new item, the number of periods of the similar item's demand (see like) that "
+            "its fit uses.",
+        ),
         Column("in_item_file", "BOOLEAN", "Whether the item file has a row for it."),
         Column("own_review", "INTEGER", "R, if it or its supplier has one.", published=False),
-        Column("own_lead_time", "INTEGER", "L, likewise.", published=False),
-        Column("own_target", "DOUBLE", "The target, likewise.", published=False),
+        Column("own_lead_time", "INTEGER", "L, if it or its supplier has one.", published=False),
+        Column("own_target", "DOUBLE", "The item's own target, if it has one.", published=False),
         Column("launch_period_no", "INTEGER", "The period of launch_date.", published=False),
         ITEM_NO,
     ),
@@ -66,7 +76,11 @@ PERIODS = Table(
         _PERIOD_START,
         Column("quantity", "BIGINT", "Units over all items."),
         Column("items", "BIGINT", "Items with demand."),
-        Column("in_fit", "BOOLEAN", "False for a first or last period that is only part covered."),
+        Column(
+            "in_fit",
+            "BOOLEAN",
+            "False for a first or last period that the data covers only in part.",
+        ),
         PERIOD_NO,
     ),
 )
@@ -81,13 +95,13 @@ DEMAND = Table(
         Column(
             "quantity",
             "BIGINT",
-            "Whole units, net of returns, and scaled up if the period was partly out of stock. "
-            "A successor has those of the items that it replaces.",
+            "Whole units, net of returns, and scaled up if the item was out of stock for part of "
+            "the period. A successor includes the demand of the items that it replaces.",
         ),
         Column(
             "in_fit",
             "BOOLEAN",
-            "False if the period is only part covered, not observed or before the launch.",
+            "False if the period is only partly covered, was not observed or is before the launch.",
         ),
     ),
     stored=False,

@@ -30,25 +30,34 @@ POLICY_HISTORY = Table(
 
 POLICY_CHANGES = Table(
     "policy_changes",
-    "item whose level moved since the plan before",
+    "item whose level changed since the previous plan",
     ITEM_KEY,
     (
         *ITEM,
-        Column("old_level", "BIGINT", "S, or s of an (s, Q) policy. Null for a new item."),
-        Column("new_level", "BIGINT", "The same, now. Null for an item that has left the data."),
-        Column("old_order_quantity", "BIGINT", "Q of an (s, Q) policy."),
-        Column("new_order_quantity", "BIGINT", "The same, now."),
+        Column(
+            "old_level",
+            "BIGINT",
+            "The previous plan's S, or s of an (s, Q) policy. Null for a new item.",
+        ),
+        Column(
+            "new_level",
+            "BIGINT",
+            "The level in this plan. Null for an item that is no longer in the data.",
+        ),
+        Column("old_order_quantity", "BIGINT", "Q of an (s, Q) policy in the previous plan."),
+        Column("new_order_quantity", "BIGINT", "Q in this plan."),
         Column(
             "changed_input",
             "VARCHAR",
-            "What differs, comma-separated: demand, period, review, lead_time, target, measure, "
-            "shortage, policy, demand_model, order_quantity, active or catalogue_target; or "
-            "new_item or removed_item. Failing those, other_items if its law moved (by the demand "
-            "that its fit borrows from, events or a forecast), and else calculation (costs, packs "
-            "or the spread of its lead time).",
+            "The inputs that changed, separated by commas: demand, period, review, lead_time, "
+            "target, measure, shortage, policy, demand_model, order_quantity, active or "
+            "catalogue_target; or new_item or removed_item. If none of those did, it is "
+            "other_items when the demand distribution changed (through other items' demand, "
+            "events or a forecast), and otherwise calculation (costs, packs or the variation of "
+            "the lead time).",
         ),
-        Column("old_mean", "DOUBLE", "Expected units per period then."),
-        Column("new_mean", "DOUBLE", "Expected units per period now."),
+        Column("old_mean", "DOUBLE", "Expected units per period in the previous plan."),
+        Column("new_mean", "DOUBLE", "Expected units per period in this plan."),
         Column("calculation", "VARCHAR", "approximate if either level is, else exact."),
         Column("old_run_id", "BIGINT", "The run compared with."),
         RUN_ID,

@@ -44,7 +44,9 @@ class Table:
 ITEM_KEY = ("sku", "location")
 ITEM = (
     Column("sku", "VARCHAR", "Item code, as given."),
-    Column("location", "VARCHAR", "Where the item is held. Empty text if the data names no place."),
+    Column(
+        "location", "VARCHAR", "Where the item is held. Empty text if the data has no locations."
+    ),
 )
-ITEM_NO = Column("item_no", "INTEGER", "Place in the catalogue by key, from 0.", published=False)
+ITEM_NO = Column("item_no", "INTEGER", "The item's position in key order, from 0.", published=False)
 RUN_ID = Column("run_id", "BIGINT", "The run that computed this row.")

@@ -1,4 +1,4 @@
-"""Tables on the way from rows to demand per period. They are never published."""
+"""Working tables of demand, events and the user's forecasts by period. None is published."""
 
 from schemas.tables.audit import LOAD_ID
 from schemas.tables.catalogue import ITEMS, PERIOD_NO
@@ -26,12 +26,22 @@ PERIOD_DEMAND = Table(
     (
         ITEM_NO,
         PERIOD_NO,
-        Column("quantity", "BIGINT", "Demand in whole units: net, but not below zero, plus lost."),
+        Column(
+            "quantity",
+            "BIGINT",
+            "Demand in whole units: net sales (at least 0) plus the estimated lost demand.",
+        ),
         Column("in_fit", "BOOLEAN", "Whether the period counts in the item's history."),
         Column("net", "DOUBLE", "Units really sold, less returns, before any rounding."),
         Column("observed", "BOOLEAN", "False if its sales say too little of its demand."),
-        Column("lost", "DOUBLE", "Estimated demand that went unseen. Null for none."),
-        Column("in_stock_share", "DOUBLE", "Share of its days in stock and seen. Null for all."),
+        Column(
+            "lost", "DOUBLE", "Estimated demand that sales did not show. Null if there is none."
+        ),
+        Column(
+            "in_stock_share",
+            "DOUBLE",
+            "Share of the period's days on which the item was in stock and observed. Null if all.",
+        ),
         Column("promotion_share", "DOUBLE", "Share of its days on promotion. Null for none."),
     ),
     published=False,
@@ -39,7 +49,7 @@ PERIOD_DEMAND = Table(
 
 LINKED_ITEMS = Table(
     "linked_items",
-    "code that names a successor or a like, at each location that is known and at none",
+    "code that names a successor or a similar item, at each known location and with no location",
     ITEM_KEY,
     (*ITEM, *ITEMS.columns_named("replaced_by", "like")),
     published=False,
@@ -47,7 +57,7 @@ LINKED_ITEMS = Table(
 
 LENT_DEMAND = Table(
     "lent_demand",
-    "new item and row of period_demand of the item that it is like",
+    "new item and period in which it uses its similar item's demand",
     PERIOD_DEMAND.key,
     PERIOD_DEMAND.columns,
     published=False,
@@ -57,4 +67,44 @@ STOPPED_ITEMS = Table(
     "stopped_items", "item that has stopped selling", ("item_no",), (ITEM_NO,), published=False
 )
 
-TABLES = (SUPERSEDED_DAYS, PERIOD_DEMAND, LINKED_ITEMS, LENT_DEMAND, STOPPED_ITEMS)
+
+EVENT_PERIODS = Table(
+    "event_periods",
+    "event and period that it touches",
+    (),
+    (
+        *(
+            Column(
+                name,
+                "VARCHAR",
+                "The event applies only to items with this value. Null for all items.",
+            )
+            for name in ("sku", "location", "category")
+        ),
+        Column("name", "VARCHAR", "The name, which distinguishes events with equal uplift."),
+        PERIOD_NO,
+        Column("first_day", "INTEGER", "The first day that the event covers, counted from 0."),
+        Column("last_day", "INTEGER", "The last of the period's days that the event covers."),
+        Column("period_days", "INTEGER", "The days in the period."),
+        Column("factor", "DOUBLE", "Demand as a multiple of the usual. Null if it is not given."),
+    ),
+    published=False,
+)
+
+OWN_FORECASTS = Table(
+    "own_forecasts",
+    "item, period and version of the user's forecast",
+    ("item_no", "period_no", "known_from"),
+    (
+        ITEM_NO,
+        PERIOD_NO,
+        Column("known_from", "INTEGER", "The first period whose plan could have used it."),
+        Column("quantity", "DOUBLE", "The units expected."),
+    ),
+    published=False,
+)
+
+TABLES = (
+    SUPERSEDED_DAYS, PERIOD_DEMAND, LINKED_ITEMS, LENT_DEMAND, STOPPED_ITEMS,
+    EVENT_PERIODS, OWN_FORECASTS,
+)  # fmt: skip

@@ -18,7 +18,11 @@ def stored_column(column: InputColumn) -> Column:
 
 
 def rows_table(kind: InputKind) -> Table:
-    """A kept kind's accepted rows, by load; or every row of a fresh one, with its `problem`."""
+    """The table for the rows of one kind of input.
+
+    A kind that is kept between runs stores the accepted rows of each load. A kind that `orders`
+    reads afresh stores every row, with the reason in `problem` if it was set aside.
+    """
     columns = tuple(_columns(kind))
     if kind.use == "fresh":
         return Table(kind.table, f"row of the {kind.name} file", (), (*columns, PROBLEM), False)
@@ -29,7 +33,7 @@ def rows_table(kind: InputKind) -> Table:
 
 
 def rejects_table(kind: InputKind) -> Table:
-    """For a fresh kind. The others' rows are in `rejected_rows`."""
+    """The rows set aside from a file that `orders` reads. Other kinds use `rejected_rows`."""
     grain = f"row of the last {kind.name.replace('_', ' ')} file that was set aside"
     return Table(f"rejected_{kind.table}", grain, (), REJECTED_ROWS.columns)
 

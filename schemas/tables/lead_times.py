@@ -1,4 +1,4 @@
-"""The table of lead-time laws."""
+"""The table of lead-time distributions."""
 
 from schemas.tables.catalogue import ITEMS
 from schemas.tables.declaration import ITEM, ITEM_KEY, ITEM_NO, RUN_ID, Column, Table
@@ -10,21 +10,26 @@ LEAD_TIMES = Table(
     (
         *ITEM,
         Column("supplier", "VARCHAR", "From the item file, or else from its latest receipt."),
-        Column("mean", "DOUBLE", "Of the lead time in periods, each delivery rounded up."),
+        Column(
+            "mean",
+            "DOUBLE",
+            "The mean lead time in periods, with each delivery rounded up to whole periods.",
+        ),
         Column("deviation", "DOUBLE", "Its standard deviation, in periods."),
-        Column("receipts", "BIGINT", "The delivered orders behind them, each counted once."),
-        Column("open_orders", "BIGINT", "The orders behind them that have not yet come."),
+        Column("receipts", "BIGINT", "The number of delivered orders that the estimate uses."),
+        Column("open_orders", "BIGINT", "The number of open orders that the estimate uses."),
         Column(
             "source",
             "VARCHAR",
-            "Whose receipts mostly decide: item, supplier or all. Or given: the lead time of the "
-            "item file or the settings, with any lead_time_sd.",
+            "Whose receipts have most weight in the estimate: item, supplier or all. It is given "
+            "if the lead time comes from the item file or the settings, with any lead_time_sd.",
         ),
         Column("listed_lead_time", "INTEGER", "The item file's lead time, in periods."),
         Column(
             "far_from_listed",
             "BOOLEAN",
-            "Whether the real mean is off that by a period, a quarter and two standard errors.",
+            "Whether the observed mean differs from listed_lead_time by at least one period, 25% "
+            "and two standard errors.",
         ),
         *ITEMS.columns_named("lead_time_law"),
         RUN_ID,

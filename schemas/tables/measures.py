@@ -8,7 +8,7 @@ _METHOD = Column("method", "VARCHAR", "The formula, such as csl_classic or fill_
 _DEVIATION = Column(
     "deviation",
     "BIGINT",
-    "The method's level less the exact level for the same measure, under the run's shortage rule.",
+    "The method's level minus the exact level for the same measure, under the run's shortage rule.",
 )
 _APPROXIMATE_ITEMS = Column("approximate_items", "BIGINT", "Items whose figures are approximate.")
 
@@ -22,8 +22,8 @@ SERVICE_METRICS = Table(
         Column(
             "value",
             "DOUBLE",
-            "What the method says at the recommended level. csl_pii and fill_rate_traditional can "
-            "be negative. Null for an item with no demand.",
+            "The service that the method estimates at the recommended level. csl_pii and "
+            "fill_rate_traditional can be negative. Null for an item with no demand.",
         ),
         Column("order_up_to", "BIGINT", "The level that it would set for the item's target."),
         _DEVIATION,
@@ -52,15 +52,16 @@ METHOD_DEVIATIONS = Table(
         Column(
             "extra_stock",
             "DOUBLE",
-            "Their mean units on hand at the method's levels, less that at the exact levels: "
-            "stock wasted if above 0.",
+            "Their average units on hand at the method's levels, minus that at the exact levels. "
+            "Above 0, the method holds more stock than is needed.",
         ),
         Column("extra_stock_value", "DOUBLE", "The same in money, over the items with a cost."),
         Column("true_service", "DOUBLE", "What the method's levels really give: mean over items."),
         Column(
             "service_change",
             "DOUBLE",
-            "true_service less that of the exact levels: service lost if below 0.",
+            "true_service minus the service of the exact levels. Below 0, the method loses "
+            "service.",
         ),
         _APPROXIMATE_ITEMS,
     ),
@@ -112,17 +113,27 @@ SQ_METRICS = Table(
         Column(
             "given_order_quantity",
             "BIGINT",
-            "Q in the item file. If order_quantity is larger, no s below this one met the target.",
+            "Q in the item file. If order_quantity is larger, no reorder point below the given Q "
+            "met the target.",
         ),
         *POLICY.columns_named("csl", "fill_rate"),
         Column("fuzzy_fill_rate", "DOUBLE", "The fuzzy method's estimate. Null under backorders."),
-        Column("fuzzy_error", "DOUBLE", "fuzzy_fill_rate less fill_rate."),
-        Column("fuzzy_tolerance", "DOUBLE", "The method stops when every interval is narrower."),
-        Column("fuzzy_iterations", "INTEGER", "Powers of the transition matrix that it took."),
+        Column("fuzzy_error", "DOUBLE", "fuzzy_fill_rate minus fill_rate."),
+        Column(
+            "fuzzy_tolerance",
+            "DOUBLE",
+            "The fuzzy method stops when every interval is narrower than this.",
+        ),
+        Column(
+            "fuzzy_iterations",
+            "INTEGER",
+            "The number of powers of the transition matrix that the fuzzy method computed.",
+        ),
         Column(
             "fuzzy_width",
             "DOUBLE",
-            "Its widest interval. At or above the tolerance, it gave up, as on constant demand.",
+            "The fuzzy method's widest interval. If it is not below the tolerance, the method did "
+            "not converge, as happens with constant demand.",
         ),
         *POLICY.columns_named("calculation"),
         ITEM_NO,

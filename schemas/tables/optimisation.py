@@ -17,11 +17,13 @@ OPTIMISED_LEVELS = Table(
         Column(
             "cost_source",
             "VARCHAR",
-            "item_file; median (its cost is missing or 0, so the catalogue's median stands in); "
-            "or none (no item has a cost, so every unit counts as 1).",
+            "item_file; median (the item's cost is missing or 0, so the catalogue's median is "
+            "used); or none (no item has a cost, so every unit counts as 1).",
         ),
         Column("own_target_level", "BIGINT", "S under the item's own target, for comparison."),
-        Column("calculation", "VARCHAR", "exact or approximate, given the fitted law."),
+        Column(
+            "calculation", "VARCHAR", "exact or approximate, given the fitted demand distribution."
+        ),
         RUN_ID,
         *(
             Column(name, "DOUBLE", description, published=False)
@@ -30,7 +32,7 @@ OPTIMISED_LEVELS = Table(
                 ("cycles", "Cycles with demand per period."),
                 ("own_csl", "The CSL at own_target_level."),
                 ("own_fill_rate", "The fill rate at own_target_level."),
-                ("own_on_hand", "The mean stock there."),
+                ("own_on_hand", "The mean stock at own_target_level."),
             )
         ),
     ),
@@ -94,12 +96,16 @@ _STEP = (
 )
 LEVEL_STEPS = Table(
     "level_steps",
-    "step up an item's curve and what it adds, while an optimisation runs",
+    "step from one candidate level of an item to the next, with the stock and service that it adds",
     ("item_no", "level"),
     (
         *_STEP,
         *(
-            Column(f"{name}_asked", "DOUBLE", "The item's, per period, on its first step. Else 0.")
+            Column(
+                f"{name}_asked",
+                "DOUBLE",
+                "The item's demand per period, on its first step only. Otherwise 0.",
+            )
             for name in ("volume", "value", "cycles")
         ),
     ),

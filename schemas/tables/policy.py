@@ -15,12 +15,17 @@ POLICY = Table(
         Column(
             "target",
             "DOUBLE",
-            "The service asked for, from 0 to 1. Under the cost objective, any floor on it.",
+            "The service asked for, from 0 to 1. Under the cost objective, the minimum service, "
+            "if there is one.",
         ),
         Column("measure", "VARCHAR", "What the target counts: csl or fill-rate."),
         Column("shortage", "VARCHAR", "lost-sales or backorder."),
-        Column("order_up_to", "BIGINT", "S: the level for the objective, in units."),
-        Column("reorder_point", "BIGINT", "s: at or below this, order. Under sq and min-max."),
+        Column("order_up_to", "BIGINT", "S: the order-up-to level, in units."),
+        Column(
+            "reorder_point",
+            "BIGINT",
+            "s: order when the stock position is at or below this. Set under sq and min-max.",
+        ),
         Column("order_quantity", "BIGINT", "Q of an (s, Q) policy, in units."),
         Column("csl", "DOUBLE", "Share of the cycles with demand that are served in full."),
         Column("fill_rate", "DOUBLE", "Share of the units asked for that are served from stock."),
@@ -28,10 +33,12 @@ POLICY = Table(
         Column(
             "safety_stock",
             "DOUBLE",
-            "S less the mean demand of R + L periods, in units. Under min-max, s + 1 in place of "
-            "S; under sq, s less the demand of L.",
+            "S minus the mean demand of R + L periods, in units. Under min-max, s + 1 takes the "
+            "place of S. Under sq, it is s minus the mean demand of L periods.",
         ),
-        Column("calculation", "VARCHAR", "exact or approximate, given the fitted law."),
+        Column(
+            "calculation", "VARCHAR", "exact or approximate, given the fitted demand distribution."
+        ),
         Column(
             "status",
             "VARCHAR",
@@ -41,16 +48,25 @@ POLICY = Table(
             "for the whole catalogue); order_quantity_raised (the target needs s at or above the "
             "given Q, so the smallest Q that works is shown); unsolved (no level).",
         ),
-        Column("objective", "VARCHAR", "service (meet the target) or cost (the least expected)."),
+        Column(
+            "objective",
+            "VARCHAR",
+            "service (meet the target) or cost (minimise the expected cost).",
+        ),
         Column("holding_cost", "DOUBLE", "Money per unit on the shelf at the end of a period."),
-        Column("shortage_cost", "DOUBLE", "Money per unit lost, or per unit owed and period."),
+        Column(
+            "shortage_cost", "DOUBLE", "Money per unit lost, or per unit backordered per period."
+        ),
         Column("order_cost", "DOUBLE", "Money per order placed."),
         Column(
             "expected_cost",
             "DOUBLE",
-            "Those three per period, on average. Null without a holding and a shortage cost.",
+            "The average holding, shortage and order cost per period. Null unless a holding cost "
+            "and a shortage cost are given.",
         ),
-        Column("orders_per_period", "DOUBLE", "Orders placed, on average, under min-max."),
+        Column(
+            "orders_per_period", "DOUBLE", "The average number of orders per period, under min-max."
+        ),
         RUN_ID,
         ITEM_NO,
     ),

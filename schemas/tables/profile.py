@@ -1,4 +1,4 @@
-"""The table of each item's class and fitted law."""
+"""The table of each item's class and fitted demand distribution."""
 
 from schemas.tables.declaration import ITEM, ITEM_KEY, ITEM_NO, Column, Table
 
@@ -6,9 +6,10 @@ FEWEST_SALES, FEWEST_PERIODS = 3, 8
 PERIODS_AHEAD = {"day": 28, "week": 13, "month": 12}
 MOST_FORECAST_ROWS = 1_000_000
 EFFECTS = {
-    "season": "The factor in mean for the time of year. 1 is none.",
-    "weekday": "The factor for the day of the week, likewise.",
-    "event": "The factor for promotions, other events and closures, likewise.",
+    "season": "The seasonal factor included in mean. 1 means no effect.",
+    "weekday": "The day-of-week factor included in mean. 1 means no effect.",
+    "event": "The factor for promotions, other events and closures included in mean. 1 means no "
+    "effect.",
     "user": "The user's own forecast ÷ the model's. Null where the model expected no demand.",
 }
 
@@ -29,38 +30,42 @@ DEMAND_PROFILE = Table(
         Column(
             "volume_class",
             "VARCHAR",
-            "By falling units: AA until 40% of all units, A to 80%, B to 95%, then C.",
+            "With items ranked by units sold: AA for the first 40% of all units, A up to 80%, B "
+            "up to 95%, and C for the rest.",
         ),
-        Column("demand_model", "VARCHAR", "The model that made the law."),
+        Column("demand_model", "VARCHAR", "The model that fitted the distribution."),
         Column(
             "distribution",
             "VARCHAR",
-            "The law of one period's demand: poisson, negative_binomial, binomial, constant or "
-            "empirical.",
+            "The distribution of one period's demand: poisson, negative_binomial, binomial, "
+            "constant or empirical.",
         ),
-        Column("distribution_mean", "DOUBLE", "Mean of the law, in units per period."),
-        Column("distribution_variance", "DOUBLE", "Variance of the law."),
+        Column("distribution_mean", "DOUBLE", "Mean of the distribution, in units per period."),
+        Column("distribution_variance", "DOUBLE", "Variance of the distribution."),
         Column("size", "DOUBLE", "n of the binomial or negative binomial, as SciPy takes it."),
-        Column("probability", "DOUBLE", "p of the binomial or negative binomial, likewise."),
+        Column(
+            "probability", "DOUBLE", "p of the binomial or negative binomial, as SciPy takes it."
+        ),
         Column(
             "variance_factor",
             "DOUBLE",
-            "The factor in distribution_variance. Under auto, it makes the laws' upper tails "
-            "match the catalogue's recent demand. Under smoothing, it made recent cycles deliver "
-            "this item's target. Otherwise null.",
+            "The calibration factor included in distribution_variance. Under auto, it makes the "
+            "upper tails of the distributions match the catalogue's recent demand. Under "
+            "smoothing, it is the factor at which recent cycles would have met this item's "
+            "target. Otherwise null.",
         ),
         Column(
             "correction",
             "DOUBLE",
-            "Under auto, the factor in distribution_mean that the boosted trees put on the item's "
-            "own averages. 1 is none.",
+            "Under auto, the factor by which the boosted trees adjusted the item's own averages "
+            "to give distribution_mean. 1 means no adjustment.",
         ),
         Column(
             "fit_distance",
             "DOUBLE",
-            "Goodness of fit: the widest gap between the law's CDF and that of the observed "
-            "periods, from 0 (the same) to 1. Under auto, a large gap often means that demand "
-            "has moved.",
+            "Goodness of fit: the largest gap between the fitted and the observed cumulative "
+            "distributions, from 0 (identical) to 1. Under auto, a large gap often means that the "
+            "level of demand has changed.",
         ),
         Column(
             "thin_history",
@@ -93,8 +98,9 @@ FORECAST = Table(
         Column(
             "variance",
             "DOUBLE",
-            "Its variance, with a share of the error that the periods have in common: those of "
-            "the next R + L add up to the variance of their total.",
+            "The variance of demand. It includes a share of the forecast error that the periods "
+            "have in common, so that the variances of the next R + L periods add up to the "
+            "variance of their total.",
         ),
         *(Column(name, "DOUBLE", description) for name, description in EFFECTS.items()),
         ITEM_NO,

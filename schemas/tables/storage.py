@@ -17,9 +17,9 @@ LOAD_CHECKS = Table(
 )
 LOAD_UNITS = Table(
     "load_units",
-    "code whose unit a load of demand names",
+    "item code and load of demand that gives its unit of measure",
     ("load_id", "sku"),
-    (LOAD_ID, *DEMAND_ROWS.columns_named("sku"), Column("unit", "VARCHAR", "Of its quantities.")),
+    (LOAD_ID, *DEMAND_ROWS.columns_named("sku"), Column("unit", "VARCHAR", "Its unit of measure.")),
     published=False,
 )
 

@@ -11,7 +11,7 @@ from schemas.inputs.events import EVENTS_FILE
 from schemas.inputs.forecast import FORECAST_FILE
 from schemas.tables.audit import VALIDATION_RESULTS
 from schemas.tables.catalogue import PERIODS
-from schemas.tables.knowledge import EVENT_PERIODS, OWN_FORECASTS
+from schemas.tables.history import EVENT_PERIODS, OWN_FORECASTS
 from schemas.units import DAYS_IN, INTERVAL, Period
 from tasks.forecast.uplifts import event_factor
 from tasks.history.aggregate import History

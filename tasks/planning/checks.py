@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import polars as pl
 
 from schemas.errors import OnhandError, RefusedDataError
-from schemas.result_suite import RESULT_RULES
 from schemas.settings import flag_of
+from schemas.suites import RESULT_RULES
 from schemas.tables.audit import VALIDATION_RESULTS
 from schemas.tables.catalogue import ITEMS
 from schemas.units import DAYS_IN

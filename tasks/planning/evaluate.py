@@ -10,9 +10,9 @@ import onhand
 from onhand.policies.policy import PARAMETERS
 from onhand.policies.terms import COSTS, RULES, Terms
 from onhand.registry import POLICIES, policy_named
-from schemas.costs import parse_cost
 from schemas.errors import UsageError
 from schemas.settings import Settings, flag_of
+from schemas.units import parse_cost
 from tasks.runtime.objective import require_periodic
 
 

@@ -1,4 +1,4 @@
-"""Stock against a rival formula's at the same service, for the terminal and the report."""
+"""Compare onhand's stock with a rival formula's at the same delivered service."""
 
 from typing import Any
 
@@ -8,15 +8,17 @@ from onhand.backtest.rivals import RIVALS
 from onhand.optimise.curves import stock_for
 
 WHAT_RIVALS_DO = (
-    "The ERP's rule is exponential smoothing, with safety stock from its own errors. The textbook "
-    "takes the mean and deviation of the whole history. Neither knows of seasons or promotions."
+    "The ERP's rule is exponential smoothing, with safety stock set from its forecast "
+    "errors. The textbook formula uses the mean and standard deviation of the whole "
+    "history. Neither allows for seasons or promotions."
 )
 
 
 def against_rival(rival: dict[str, Any], curve: pl.DataFrame, service: str) -> str | None:
-    """Words such as `about 5% less in units (interpolated)`, if the curve delivers as much.
+    """Words such as `about 5% less in units (interpolated)`.
 
-    `rival` is a row of `backtest_summary`, and `service` the column to hold equal.
+    `rival` is a row of `backtest_summary`, and `service` is the column to hold equal. Returns None
+    if `curve` does not reach the rival's service.
     """
     parts = []
     for stock, name in (("mean_on_hand", "units"), ("mean_stock_value", "value")):
@@ -31,7 +33,7 @@ def against_rival(rival: dict[str, Any], curve: pl.DataFrame, service: str) -> s
 
 
 def against_rivals(summary: pl.DataFrame, model: str) -> dict[str, tuple[float, str]]:
-    """For each rival, the service that it delivered at the run's target, and the model's words."""
+    """For each rival, its service at the run's target and how the model's stock compares."""
     service = f"delivered_{summary['measure'][0].replace('-', '_')}"
     whole = summary.filter(segment="all")
     curve = whole.filter(model=model).drop_nulls("target")

@@ -9,11 +9,12 @@ _MOST_STATES = 15
 
 
 def as_text(answer: dict[str, Any]) -> str:
-    law = answer["distribution"].replace("_", " ")
+    distribution = answer["distribution"].replace("_", " ")
     policy = policy_named(answer["policy"]).brief.format(**answer)
     return "\n".join(
         [
-            f"Demand   {law}, mean {answer['mean']:g} and variance {answer['variance']:g} a period",
+            f"Demand   {distribution}, mean {answer['mean']:g} and "
+            f"variance {answer['variance']:g} a period",
             f"Policy   {policy}, lead time {answer['lead_time']}, "
             + answer["shortage"].replace("-", " "),
             f"Service  CSL {answer['csl']:.2%}, fill rate {answer['fill_rate']:.2%}, "
@@ -37,13 +38,13 @@ def _method_lines(answer: dict[str, Any]) -> Iterator[str]:
     at, level = f"At S = {answer['order_up_to']:,}", f"S for {answer['target'] * 100:g}%"
     yield f"{'Method':<26} {at:>14} {level:>14} {'Deviation':>10} {'Really gives':>13}"
     for name, row in answer["methods"].items():
-        rough = row["calculation"] == "approximate" or (
+        is_approximate = row["calculation"] == "approximate" or (
             answer["calculation"] == "approximate" and name.endswith("lost_sales")
         )
         deviation = f"{row['deviation']:+,}" if row["deviation"] else "0"
         yield (
             f"{name:<26} {answer[name]:>14.2%} {row['order_up_to']:>14,} {deviation:>10} "
-            f"{row['true_service']:>13.2%}{'  approximate' if rough else ''}"
+            f"{row['true_service']:>13.2%}{'  approximate' if is_approximate else ''}"
         )
 
 

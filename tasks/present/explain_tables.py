@@ -1,4 +1,4 @@
-"""The tables of `onhand explain`: what other levels, formulas and settings would give."""
+"""The tables of `onhand explain`: the forecast, and other levels, formulas and settings."""
 
 from dataclasses import replace
 from itertools import product
@@ -9,7 +9,7 @@ import numpy as np
 from onhand.laws.lead_times import shifted
 from onhand.registry import model_named
 from tasks.present.figures import NOTHING, amount, money, percent
-from tasks.present.item_details import ItemDetails
+from tasks.present.item_details import BAND, ItemDetails, large_effects
 from tasks.present.terminal import text_table
 from tasks.present.wording import MEASURES, METHODS, methods_by_measure
 from tasks.runtime.findings import counted
@@ -17,6 +17,7 @@ from warehouse.database import Database
 
 _TARGETS = (0.8, 0.9, 0.95, 0.98, 0.99)
 _APPROXIMATE = "~"
+_PAST_PERIODS, _COMING_PERIODS, _CHART_WIDTH = 6, 8, 32
 
 
 def nearby_levels(details: ItemDetails) -> str:
@@ -58,7 +59,7 @@ def other_formulas(database: Database, details: ItemDetails) -> str:
         fuzzy = next((row["fuzzy_fill_rate"] for row in own_rows("sq_metrics")), None)
         return "" if fuzzy is None else f"The fuzzy method puts the fill rate at {percent(fuzzy)}."
     if details.terms.lead_times is not None:
-        return "The other formulas are not shown: they take the lead time as fixed."
+        return "The other formulas are not shown: they assume a fixed lead time."
     by_method = {row["method"]: row for row in own_rows("service_metrics")}
     parts = []
     for measure, methods in methods_by_measure(item["measure"], item["shortage"]).items():
@@ -93,17 +94,47 @@ def what_if(details: ItemDetails, period: str) -> str:
         terms = replace(terms, lead_times=shifted(terms.lead_times, lead_time - own))
     found = terms.policy.plan(details.laws.take(same), terms)
     levels = found[terms.policy.parameters[0]]
-    rough = found["calculation"] == "approximate"
+    approximate = found["calculation"] == "approximate"
     rows: dict[int, dict[str, str]] = {x: {"Lead time": counted(x, period)} for x in lead_times}
-    for case, level, is_rough in zip(cases, levels, rough, strict=True):
-        text = NOTHING if np.isnan(level) else f"{_APPROXIMATE * int(is_rough)}{level:,.0f}"
+    for case, level, is_approximate in zip(cases, levels, approximate, strict=True):
+        text = NOTHING if np.isnan(level) else f"{_APPROXIMATE * int(is_approximate)}{level:,.0f}"
         is_own = case == (own, own_target)
         rows[case[0]][f"{case[1] * 100:g}%"] = f"[{text}]" if is_own else text
-    key = "[ ]: the item's own" + (f"; {_APPROXIMATE}: approximate" if rough.any() else "")
-    heading = f"The level for other targets and lead times, with the same law ({key})"
+    key = "[ ]: the item's own" + (f"; {_APPROXIMATE}: approximate" if approximate.any() else "")
+    heading = f"The level for other targets and lead times, with the same demand ({key})"
     text = f"{heading}\n{text_table(list(rows.values()))}"
     model = model_named(name := item["demand_model"])
     if model.depends_on_terms:
         each = "target and lead time" if model.depends_on_target else "lead time"
-        text += f"\nThe others are approximate: {name} fits the law anew to each {each}."
+        text += f"\nThe others are approximate: {name} refits the demand for each {each}."
     return text
+
+
+def history_and_forecast(details: ItemDetails, period: str) -> str:
+    coming = details.forecasts.head(_COMING_PERIODS).to_dicts()
+    if not coming:
+        return ""
+    past = details.history(_PAST_PERIODS)[0][0].tolist()
+    scale = _CHART_WIDTH / max(*past, *(max(row["high"], row["mean"]) for row in coming), 1)
+    heading, starts = f"{period.capitalize()} of", details.periods["period_start"][-len(past) :]
+    rows = [
+        {heading: start, "Units": units, "Band": "", "": "#" * round(units * scale)}
+        for start, units in zip(starts, past, strict=True)
+    ]
+    for row in coming:
+        low, mean, high = (round(row[name] * scale) for name in ("low", "mean", "high"))
+        marks = "".join(
+            "o" if place == mean else "-" if low <= place <= high else " "
+            for place in range(_CHART_WIDTH + 1)
+        )
+        causes = ", ".join(f"{name} {change}" for name, change in large_effects(row).items())
+        rows.append(
+            {
+                heading: row["period_start"],
+                "Units": amount(row["mean"]),
+                "Band": f"{row['low']:,} to {row['high']:,}",
+                "": f"{marks}  {causes}",
+            }
+        )
+    key = f"History (#) and forecast (o), with the band that holds demand about {BAND}"
+    return f"{key}\n{text_table(rows)}"

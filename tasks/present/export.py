@@ -22,7 +22,7 @@ FORMULA = r"^(\s*[=+\-@]|[\t\r])"
 
 
 def check_destination(path: Path, *suffixes: str) -> None:
-    """Fail before the work, not after it."""
+    """Check that the file can be written, so that a bad name fails before any work is done."""
     if path.suffix.lower() not in suffixes:
         raise UsageError(f"{path} can't be written: give a name ending in {' or '.join(suffixes)}.")
     if not path.parent.is_dir():
@@ -58,7 +58,7 @@ class Sheet(NamedTuple):
 
     @classmethod
     def of_query(cls, name: str, database: Database, query: str) -> "Sheet":
-        """It must be written before the database is asked anything else."""
+        """The rows are streamed, so write the sheet before running another query."""
         reader = database.connection.sql(query).to_arrow_reader(_BATCH_ROWS)
         return cls(name, pl.DataFrame(reader.schema.empty_table()), map(pl.DataFrame, reader))
 
@@ -124,7 +124,7 @@ def _write_workbook(path: Path, sheets: Iterable[Sheet]) -> None:
 
 
 def _write_sheet(book: Any, sheet: Sheet) -> None:
-    """Rows that don't fit go on in sheets that are numbered from 2."""
+    """Rows that don't fit continue in further sheets, numbered from 2."""
     names = chain([sheet.name], (f"{sheet.name[:27]} {number}" for number in count(2)))
     page, line = None, SHEET_ROWS
     for batch in sheet.batches:

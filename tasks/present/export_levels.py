@@ -29,7 +29,11 @@ def export_levels(
     threshold: tuple[float, float] | None,
     delimiter: str | None,
 ) -> str:
-    """`columns` are FIELD=HEADER, and `threshold` is units and a share. Returns what to print."""
+    """Write the levels, and return the summary to print.
+
+    Each of `columns` is FIELD=HEADER. `threshold` is the change, as units and as a share of the old
+    level, that a level must exceed to be written.
+    """
     check_destination(path, ".csv", ".txt", ".xlsx")
     is_workbook = path.suffix.lower() == ".xlsx"
     if is_workbook and delimiter:
@@ -73,7 +77,7 @@ def export_levels(
 
 
 def _headers(columns: Sequence[str], levels: list[str]) -> dict[str, str]:
-    """From each header to its field."""
+    """Map each header of the file to the field that it holds."""
     fields, headers = (*_CODES, *levels, *_OTHERS), {}
     for column in columns:
         field, _, header = (part.strip() for part in column.partition("="))

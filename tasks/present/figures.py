@@ -12,14 +12,14 @@ def percent(share: float | None, decimals: int = 1) -> str:
 
 
 def amount(number: float | None) -> str:
-    """Whole from 100 up, and otherwise to three figures."""
+    """A whole number from 100 upwards, and otherwise three significant figures."""
     if number is None or number != number:
         return NOTHING
     return f"{number:,.0f}" if abs(number) >= 100 else f"{round(number, 4) + 0:.3g}"
 
 
 def money(value: float | None) -> str:
-    """With no currency, which the item file does not name."""
+    """An amount with no currency symbol, since the item file names no currency."""
     if value is None or value != value:
         return NOTHING
     return f"{value:,.0f}" if abs(value) >= 1000 or value == 0 else f"{value:,.2f}"

@@ -50,7 +50,7 @@ def _goal(settings: Settings) -> str:
         text = f"the least stock for a {fill_rate} of {settings.catalogue_fill_rate * 100:g}%"
     floors = {"fill rate": settings.min_fill_rate, "CSL": settings.min_csl}
     least = [f"; each item's {name} at least {v * 100:g}%" for name, v in floors.items() if v]
-    return "".join([text, *least, "; if demand follows the fitted laws"])
+    return "".join([text, *least, "; if demand behaves as forecast"])
 
 
 def _figures(point: dict[str, Any]) -> dict[str, str]:

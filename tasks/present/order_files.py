@@ -15,15 +15,15 @@ from tasks.present.export import Sheet, check_destination, export
 from warehouse.database import Database, sql
 
 NO_SUPPLIER = "No supplier"
-MOST_SUPPLIER_SHEETS = 100  # each holds a file open, and nobody could find one among more
+MOST_SUPPLIER_SHEETS = 100  # each sheet keeps a file open, and more would be hard to navigate
 _FIRST, _SUMMARY, _OTHERS = "Orders", "Summary", "Other suppliers"
-_IF_ANY = {
+_OPTIONAL_SHEETS = {
     "Stock health": sql("health_sheet"),
     "Cancellations": "SELECT * EXCLUDE (run_id) FROM cancellations",
     "Transfers": "SELECT * EXCLUDE (run_id) FROM transfers",
     "Plan (approximate)": sql("plan_sheet"),
 }
-_NAME_UNITS = 31  # of UTF-16
+_LONGEST_NAME = 31  # Excel's limit for a sheet's name, in UTF-16 code units
 _FORBIDDEN = re.compile(r"[\[\]:*?/\\\x00-\x1f\ufffe\uffff]")
 
 
@@ -54,18 +54,18 @@ def _buyers_sheets(database: Database) -> Iterator[Sheet]:
     )
     for (name,), rows in lines.group_by(sheet.alias("sheet"), maintain_order=True):
         yield Sheet.of(str(name), rows)
-    for name, query in _IF_ANY.items():
+    for name, query in _OPTIONAL_SHEETS.items():
         if database.run_text(f"FROM ({query}) LIMIT 1").height:
             yield Sheet.of_query(name, database, query)
 
 
 def sheet_names(suppliers: Iterable[str]) -> Iterator[str]:
-    """Names that a workbook takes, and that differ from each other and from its own sheets'.
+    """Valid sheet names that differ from each other and from the workbook's fixed sheets.
 
     >>> list(sheet_names(["A/B", "a:b", "History"]))
     ['A B', 'a b (2)', 'History (2)']
     """
-    own = (_FIRST, _SUMMARY, _OTHERS, "History", *_IF_ANY)  # Excel keeps History for itself
+    own = (_FIRST, _SUMMARY, _OTHERS, "History", *_OPTIONAL_SHEETS)  # Excel reserves "History"
     taken = {
         f"{name}{page}".casefold()
         for name in own
@@ -75,7 +75,7 @@ def sheet_names(suppliers: Iterable[str]) -> Iterator[str]:
         whole = " ".join(_FORBIDDEN.sub(" ", supplier).split()).strip("' ") or "Supplier"
         for number in count(1):
             ending = f" ({number})" if number > 1 else ""
-            units = whole.encode("utf-16-le")[: 2 * (_NAME_UNITS - len(ending))]
+            units = whole.encode("utf-16-le")[: 2 * (_LONGEST_NAME - len(ending))]
             name = units.decode("utf-16-le", "ignore").rstrip("' ") + ending
             if name.casefold() not in taken:
                 break

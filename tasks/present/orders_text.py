@@ -1,4 +1,4 @@
-"""A buyer's morning, in the few lines that end `onhand orders`."""
+"""The summary that `onhand orders` prints."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -39,7 +39,7 @@ def summarise_orders(database: Database, ahead: PlannedAhead | None, output: Pat
     ]
     closing = [
         *_health(database),
-        *_doubts(database, pipeline),
+        *_things_to_check(database, pipeline),
         *_others(totals),
         *_checks(database, "set_aside", "note"),
         *(_months_ahead(database, ahead) if ahead else ()),
@@ -90,7 +90,7 @@ def _by_supplier(database: Database) -> str:
         return ""
     rows = [
         {
-            "Supplier": item_name(_cut(row["supplier"] or NO_SUPPLIER), row["location"]),
+            "Supplier": item_name(_shorten(row["supplier"] or NO_SUPPLIER), row["location"]),
             "Lines": row["lines"],
             "Urgent": row["urgent_lines"],
             "Value": money(row["value"]),
@@ -106,7 +106,7 @@ def _by_supplier(database: Database) -> str:
     return f"By supplier, most urgent first\n{text}"
 
 
-def _cut(name: str) -> str:
+def _shorten(name: str) -> str:
     return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
 
 
@@ -131,7 +131,8 @@ def _most_urgent(database: Database) -> str:
             "Position": f"{row['position']:,.12g}",
             "Order": row["order_quantity"],
             "Value": money(row["value"]),
-            "": _cut(row["supplier"]) + " (approximate)" * (row["calculation"] == "approximate"),
+            "": _shorten(row["supplier"])
+            + " (approximate)" * (row["calculation"] == "approximate"),
         }
         for row in database.frame("urgent_orders", most=_MOST_SHOWN).to_dicts()
     ]
@@ -153,7 +154,7 @@ def _health(database: Database) -> Iterator[Line]:
         yield label, f"{size}, {what}. See {total['move']}."
 
 
-def _doubts(database: Database, total: Row) -> Iterator[Line]:
+def _things_to_check(database: Database, total: Row) -> Iterator[Line]:
     if items := total["exposed_items"]:
         names = _named(total["exposed_examples"], items)
         yield "Chase", f"{counted(items, 'item')} likely to run out, yet given no order: {names}"
@@ -165,11 +166,12 @@ def _doubts(database: Database, total: Row) -> Iterator[Line]:
         )
     for late in database.frame("overdue_totals").to_dicts():
         named = [f"{item_name(x['sku'], x['location'])} (due {x['due']})" for x in late["examples"]]
-        fate = "counted on, as if as late again" if late["counted"] else "not counted on"
+        outcome = "still expected" if late["counted"] else "no longer expected"
+        rule = "An order that is n periods overdue is expected in n more. " * late["counted"]
         yield (
             "Overdue",
-            f"{counted(late['orders'], 'order')} of {units(late['units'])}, {fate}: "
-            f"{listed(named, late['orders'])}. See overdue_orders.",
+            f"{counted(late['orders'], 'order')} of {units(late['units'])}, {outcome}: "
+            f"{listed(named, late['orders'])}. {rule}See overdue_orders.",
         )
     if items := total["undated_items"]:
         yield (
@@ -196,7 +198,7 @@ def _months_ahead(database: Database, ahead: PlannedAhead) -> Iterator[Line]:
     when = ahead.when
     spans = sorted({min(when.periods_in(QUARTER_DAYS), ahead.periods), ahead.periods})
     for periods in spans:
-        # Half a period short of the next review, as months differ in length.
+        # Stop half a period before the next review, because months differ in length.
         days = round((periods - 0.5) * DAYS_IN[when.period] + 0.25)
         total = database.row("plan_totals", as_of=when.day, days=days)
         text = f"the next {counted(periods, when.period)}, today included: orders of about "
@@ -206,7 +208,7 @@ def _months_ahead(database: Database, ahead: PlannedAhead) -> Iterator[Line]:
         if total["stock_value"] is not None:
             text += f"; {money(total['stock_value'])} in stock at the end"
         yield "Ahead" if periods == spans[0] else "", f"In {text}."
-    method = f"These are approximate: means over {ahead.futures:,} futures. See order_plan."
+    method = f"These are approximate: averages of {ahead.futures:,} simulations. See order_plan."
     if ahead.forecast < ahead.periods:
-        method += f" After {counted(ahead.forecast, when.period)}, they follow no season or event."
+        method += f" After {counted(ahead.forecast, when.period)}, they ignore seasons and events."
     yield "", method

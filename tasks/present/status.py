@@ -18,9 +18,9 @@ _HOUR = timedelta(hours=1)
 
 
 def health(layout: Layout, max_age: float | None, max_data_age: float | None) -> dict[str, Any]:
-    """The journal, the ages, and `problems`: empty if all is well."""
+    """The journal, the age of the data and of the last refresh, and a list of any `problems`."""
     journal = read_journal(layout)
-    # A planner's mistyped stock file is no reason to wake anyone: only refreshes count.
+    # Only refreshes count, so that a mistake in a command run by hand raises no alert.
     refreshes = [r for r in journal["runs"] if r["command"] == "run" and r["status"] != "running"]
     good = next((r for r in refreshes if r["status"] in ("published", "unchanged")), None)
     plans = (r for r in journal["runs"] if r["status"] == "published" and r["items"] is not None)
@@ -38,9 +38,9 @@ def health(layout: Layout, max_age: float | None, max_data_age: float | None) ->
         else:
             refused = (one["file"] for one in last["inputs"] if one["outcome"] == "refused")
             problems += [
-                f"{file} was refused: mend it, or take it out of the inbox." for file in refused
+                f"{file} was refused: correct it, or take it out of the inbox." for file in refused
             ]
-    problems += _of_orders(journal["runs"], refreshes[0]["run_id"] if refreshes else 0)
+    problems += _order_problems(journal["runs"], refreshes[0]["run_id"] if refreshes else 0)
     if max_age is not None and hours is not None and hours > max_age:
         problems.append(f"The last good refresh was {hours:.1f} hours ago (--max-age {max_age:g}).")
     if max_data_age is not None and days is not None and days > max_data_age:
@@ -55,7 +55,7 @@ def health(layout: Layout, max_age: float | None, max_data_age: float | None) ->
     }
 
 
-def _of_orders(runs: list[dict[str, Any]], refresh_id: int) -> list[str]:
+def _order_problems(runs: list[dict[str, Any]], refresh_id: int) -> list[str]:
     """What is wrong with the last refresh's orders, unless someone has made good ones since."""
     for run in (run for run in runs if run["run_id"] > refresh_id):
         is_published = run["status"] == "published" and not run["message"]

@@ -10,6 +10,7 @@ import polars as pl
 
 from schemas.settings import DEFAULT_CONFIG, flag_of
 from tasks.present.terminal import OUTCOME_LABELS, Line, labelled, printable, shown
+from tasks.present.wording import describe_changes
 from tasks.runtime.findings import counted, listed
 from warehouse.database import Database
 from warehouse.layout import REPORT_NAME
@@ -26,20 +27,18 @@ def summarise(
     *,
     skipped: bool = False,
 ) -> str:
-    """`forgotten` has the last run's values for settings that this one left at their default."""
+    """`forgotten` holds the previous run's values of settings that this run left at the default."""
     with open_published(published) as database:
         run = last_plan(database)
         assert run is not None
         lines = [*_inputs(inputs), *_catalogue(database, run)]
-        changes = (
-            pl.DataFrame([database.row("change_totals")]).unpivot().filter(pl.col("value") > 0)
-        )
-        if changes.height and not skipped:
-            lines.append(("Levels", f"{_tally(changes)} (see policy_changes)"))
+        changes = describe_changes(database.row("change_totals"))
+        if changes and not skipped:
+            lines.append(("Levels", f"{changes} (see policy_changes)"))
         lines += _findings(database)
     if forgotten:
         flags = " ".join(f"{flag_of(name)} {_as_typed(value)}" for name, value in forgotten.items())
-        remedy = f"This run did not, so it used the defaults. {DEFAULT_CONFIG} keeps settings."
+        remedy = f"This run did not, so it used the defaults. Keep settings in {DEFAULT_CONFIG}."
         lines.append(("Warning", f"The run before had {flags}. {remedy}"))
     results = f"{shown(published)}: open {REPORT_NAME}"
     headings = [printable(title)] if (title := run["settings"]["title"]) else []
@@ -102,7 +101,7 @@ def _catalogue(database: Database, run: dict[str, Any]) -> Iterator[Line]:
         yield (
             "Service",
             f"CSL {totals['csl']:.1%} (mean over items), fill rate {totals['fill_rate']:.1%} "
-            f"(of units), if demand follows the fitted laws{caveat}",
+            f"(of units), if demand behaves as forecast{caveat}",
         )
     yield "Status", _tally(statuses)
 

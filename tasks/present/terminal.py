@@ -35,12 +35,12 @@ def shown(path: Path) -> str:
 
 
 def printable(text: str) -> str:
-    """Spell out control characters, which a terminal would obey."""
+    """Escape control characters, so that a terminal shows them and does not act on them."""
     return _CONTROL.sub(lambda match: repr(match.group())[1:-1], text)
 
 
 def text_table(rows: Sequence[Mapping[str, object]]) -> str:
-    """Indented columns: the first and any with no heading to the left, the rest to the right."""
+    """An indented table. The first column and any without a heading are aligned left."""
     headings = list(rows[0])
     cells = [headings, *([_cell(row[heading]) for heading in headings] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]

@@ -32,28 +32,42 @@ PATTERNS = {
     "no_demand": "has not sold",
 }
 
+# For the columns of the query `change_totals`. Each follows a number of items.
+LEVEL_CHANGES = {
+    "up": "up",
+    "down": "down",
+    "same_level": "with another minimum or order quantity",
+    "new": "new",
+    "gone": "gone",
+}
+
 # Each follows "it" or "N items".
 STATUSES = {
     "no_demand": "had no demand, or none is expected, so nothing is held",
     "no_history": "had no observed period, so nothing is held",
-    "inactive": "went out of use, by the item file, so nothing is held",
+    "inactive": "became inactive in the item file, so nothing is held",
     "replaced": "passed all history and stock to a successor, so nothing is held",
-    "like": "had too little history, so another item's demand stands in",
+    "like": "had too little history, so a similar item's demand is used",
     "single_period": "had only one observed period, which says little of how demand varies",
     "single_sale": "sold only once, which says little of how demand varies",
-    "constant_demand": "sold the same amount every period, so the level allows for little else",
+    "constant_demand": "sold the same amount every period, so the level assumes little variation",
     "order_quantity_raised": "needed a larger order quantity than the item file gives",
     "unsolved": "could not be given a level: demand or lead time is beyond the limits",
 }
 
 
 def methods_by_measure(first: str, shortage: str) -> dict[str, list[str]]:
-    """In the order to show them: the plan's own measure first, and in each the exact method."""
+    """The methods in display order: the plan's measure first, each led by its exact method."""
     ordered = {}
     for measure in dict.fromkeys((first, *MEASURES)):
         own = (name for name in onhand.METHODS if onhand.measure_of(name) == measure)
         ordered[measure] = list(dict.fromkeys((onhand.exact_method(measure, shortage), *own)))
     return ordered
+
+
+def describe_changes(totals: dict[str, int]) -> str:
+    """The row of `change_totals` in words such as `3 up, 1 new`. Empty if no level changed."""
+    return ", ".join(f"{count:,} {LEVEL_CHANGES[name]}" for name, count in totals.items() if count)
 
 
 def rule_of(policy: Policy, item: dict[str, Any], period: str) -> str | None:

@@ -4,9 +4,9 @@ import polars as pl
 
 from onhand.policies.terms import COSTS
 from onhand.registry import policy_named
-from schemas.costs import parse_cost
 from schemas.errors import UsageError
 from schemas.settings import Settings, flag_of
+from schemas.units import parse_cost
 from tasks.runtime.findings import counted, item_name, listed
 from tasks.runtime.objective import require_periodic
 from warehouse.database import Database

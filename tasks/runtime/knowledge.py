@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from schemas.tables.knowledge import EVENT_PERIODS, OWN_FORECASTS
+from schemas.tables.history import EVENT_PERIODS, OWN_FORECASTS
 from warehouse.store import Store
 
 

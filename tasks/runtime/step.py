@@ -27,7 +27,7 @@ log = logging.getLogger("onhand")
 @dataclass(frozen=True)
 class StepOptions:
     label: str
-    #: Whether it is safe to call again after a `PassingError`. Bad data is never tried again.
+    #: Whether it is safe to call again after a `TransientError`. Bad data is never tried again.
     retry: bool = False
     #: Whether its arguments or its result are large, so that no enclosing step may keep them.
     large: bool = False

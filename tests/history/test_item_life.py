@@ -136,7 +136,7 @@ def test_items_come_and_go(onhand):
         "DEAD26": "Only what is owed",
         "OLD": "By NEW4",
         "NEW4": "OLD, whose history and stock",
-        "NOHIST": "STEADY, whose demand stands in for the 52 weeks",
+        "NOHIST": "STEADY, whose demand is used for the 52 weeks",
         "OUT6": "very probably stopped selling: it last sold in the week of 2024-11-11",
     }.items():
         assert words in onhand("explain", sku).text

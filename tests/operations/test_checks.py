@@ -3,7 +3,7 @@
 import pytest
 
 from schemas.errors import OnhandError
-from schemas.result_suite import RESULT_RULES
+from schemas.suites import RESULT_RULES
 from tasks.planning import checks
 from tasks.planning.checks import STOCK_CHECK, check_policies, is_explained
 from tests.support import random_catalogue, weekly
@@ -19,7 +19,7 @@ DAMAGE = [
     ("UPDATE policy SET csl = 1.001", "csl outside"),
     ("UPDATE policy SET fill_rate = -0.1", "fill_rate outside"),
     ("UPDATE policy SET expected_on_hand = -1", "negative"),
-    ("UPDATE policy SET expected_on_hand = 'inf'", "endless"),
+    ("UPDATE policy SET expected_on_hand = 'inf'", "infinite"),
     ("UPDATE policy SET csl = 0.94999", "misses the target"),
     ("UPDATE policy SET measure = 'fill-rate', fill_rate = 0.9", "misses the target"),
     ("UPDATE policy SET fill_rate = 0.9", None),

@@ -52,7 +52,7 @@ def test_projected_orders_and_risks_follow_each_open_orders_date(onhand):
     assert (rows["lost"]["position"], rows["lost"]["overdue"]) == (1, 9)
     assert rows["stranger"]["status"] == "unknown_item"
     assert onhand.by_sku("overdue_orders", "counted") == {"late": True, "lost": False}
-    assert "not counted on: lost" in said and "evenly over the lead time" in said
+    assert "no longer expected: lost" in said and "evenly over the lead time" in said
     # The run's --as-of is not inherited, so the history is compared with today.
     assert "The plan is stale" in said and "before today" in said
 

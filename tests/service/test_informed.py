@@ -117,7 +117,7 @@ def test_events_and_forecasts_reach_the_items_that_they_name(onhand):
     assert "not planned: unknown" in said
     assert "nothing is held" not in onhand("explain", "launch").text
     toy = onhand("explain", "toy").text
-    assert "moved by promotions and closures (+50%)" in toy
+    assert "changed by promotions and closures (+50%)" in toy
     assert re.search(rf"{week(24)} 15 \d+ to \d+ -+o-+ event \+50%", toy)
 
     onhand.write("events.csv", f"start,end,uplift\n{date(2024, 3, 1)},{date(2024, 3, 2)},0.3\n")

@@ -8,7 +8,7 @@ from urllib.parse import unquote, unquote_plus
 
 import polars as pl
 
-from schemas.errors import PassingError, RefusedDataError, UsageError
+from schemas.errors import RefusedDataError, TransientError, UsageError
 from schemas.secrets import scrub
 from schemas.units import DAYS_IN
 from tasks.ingest.formats.grid import TRUE_NUMBER
@@ -72,7 +72,7 @@ def copy_to_parquet(url: str, scratch: Path) -> tuple[Path, str]:
             # Once rows are flowing, the driver's faults arrive as Arrow's.
             cause = " ".join(scrub(str(error)).split())
             if re.search("connect|server closed", cause):
-                raise PassingError(f"{url}: {cause}\nCheck the server, and run again.") from None
+                raise TransientError(f"{url}: {cause}\nCheck the server, and run again.") from None
             raise RefusedDataError(f"{url}: {cause}\nCheck the query.") from None
     return path, hashlib.sha256(repr((names, rows, total)).encode()).hexdigest()
 

@@ -1,4 +1,4 @@
-"""The planner's report: one page that needs nothing but itself."""
+"""The planner's report: one self-contained HTML page."""
 
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from warehouse.published import open_published
 
 def write_report(folder: Path) -> Path:
     """Write the report into a folder of published tables, from those tables alone."""
-    # A run may publish meanwhile, and its folder must not get this report.
+    # Resolve the link once, so that a run that publishes meanwhile doesn't get this older report.
     version = folder.resolve() if folder.exists() else folder
     with open_published(version) as database:
         page = render(gather(database))

@@ -16,7 +16,7 @@ from warehouse.runs import last_plan
 _MOST_NAMED = 8
 _MOST_FINDINGS = 30
 _MOST_LOCATIONS = 12
-_PLANS_BEFORE = "FROM runs WHERE status = 'published' AND run_id < $run_id"
+_EARLIER_PLANS = "FROM runs WHERE status = 'published' AND run_id < $run_id"
 _CLASSES = {"AA": "first 40%", "A": "next 40%", "B": "next 15%", "C": "last 5%"}
 
 Content = dict[str, Any]
@@ -65,7 +65,7 @@ def gather(database: Database) -> Content:
         "today": today,
         "findings": _findings(database),
         "statuses": dict(database.frame("items_by_status").iter_rows()),
-        "first_plan": database.run_text(_PLANS_BEFORE, run_id=run["run_id"]).is_empty(),
+        "first_plan": database.run_text(_EARLIER_PLANS, run_id=run["run_id"]).is_empty(),
         "change_totals": database.row("change_totals"),
         "backtest": backtest,
         "optimisation": optimisation,

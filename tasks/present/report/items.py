@@ -6,8 +6,7 @@ import numpy as np
 import polars as pl
 
 from onhand.policies.policy import Policy
-from tasks.present.item_details import ItemDetails
-from tasks.present.outlook import BAND
+from tasks.present.item_details import BAND, ItemDetails
 from tasks.present.wording import PATTERNS, STATUSES, rule_of
 from warehouse.database import Database
 
@@ -39,10 +38,10 @@ def item_table(
         "history": units.tolist(),
         "left_out": [np.flatnonzero(row).tolist() for row in left_out],
         "forecast": _forecasts(details),
-        "moved": details.moved,
+        "effects": details.effects,
         "curve": _curves(details),
     }
-    starts = details.outlook.filter(place=0)["period_start"].drop_nulls().cast(pl.String)
+    starts = details.forecasts.filter(place=0)["period_start"].drop_nulls().cast(pl.String)
     return {
         "columns": columns,
         "coming": starts.to_list(),
@@ -53,10 +52,10 @@ def item_table(
 
 
 def _forecasts(details: ItemDetails) -> list[dict[str, Any]]:
-    """A forecast that never changes has one period."""
+    """Each item's forecast. A constant one is cut to one period, to keep the page small."""
     columns = pl.col("mean").round_sig_figs(3), pl.col("low"), pl.col("high")
     shown = pl.when(pl.col("mean").n_unique() > 1).then(pl.len()).otherwise(1)
-    lists = details.outlook.group_by("place").agg(column.head(shown) for column in columns)
+    lists = details.forecasts.group_by("place").agg(column.head(shown) for column in columns)
     return lists.sort("place").drop("place").to_dicts() or [{}] * details.rows.height
 
 

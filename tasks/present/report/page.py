@@ -27,7 +27,10 @@ def render(content: dict[str, Any]) -> str:
 
 
 class _CompiledTemplates(FileSystemBytecodeCache):
-    """Compiling the templates takes longer than filling them in. The cache may be unusable."""
+    """A cache of compiled templates that carries on if its folder can't be read or written.
+
+    Compiling the templates takes longer than filling them in.
+    """
 
     def load_bytecode(self, bucket: Bucket) -> None:
         with suppress(OSError, EOFError):
@@ -41,7 +44,7 @@ class _CompiledTemplates(FileSystemBytecodeCache):
 
 @cache
 def _template() -> Template:
-    from bokeh.settings import settings as bokeh_settings  # late: some runs write no report
+    from bokeh.settings import settings as bokeh_settings  # slow, and only a report needs it
 
     compiled = user_cache_path("onhand") / f"templates-{version('onhand')}-{version('jinja2')}"
     environment = Environment(
@@ -54,7 +57,7 @@ def _template() -> Template:
     environment.filters.update(
         amount=figures.amount,
         money=figures.money,
-        # In a column, 975.50 would look larger than 1,983.
+        # Always two decimals, since in a column 975.50 would look larger than 1,983.
         to_the_cent=lambda value: figures.NOTHING if value is None else f"{value:,.2f}",
         percent=figures.percent,
         counted=counted,

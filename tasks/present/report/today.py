@@ -11,7 +11,10 @@ _WARNINGS = "FROM order_checks WHERE outcome IN ('warning', 'set_aside') ORDER B
 
 
 def todays_work(database: Database, period: str) -> dict[str, Any] | None:
-    """`lists` are those that name items. The first release's orders fill only `totals`."""
+    """The variables of the Today section, or None if no orders have been proposed.
+
+    `lists` holds the lists that name items. Orders written by the first release fill only `totals`.
+    """
     totals = {row["status"]: row for row in database.frame("order_totals").to_dicts()}
     if not totals:
         return None

@@ -1,4 +1,5 @@
--- Each item's levels, and those that it moves from: the item file's, or else the plan before's.
+-- Each item's levels, and whether they differ enough from its old levels to export. The old levels
+-- are those in the item file, or else those of the previous plan.
 WITH before AS (
     FROM policy_history
     WHERE run_id = (
@@ -15,7 +16,7 @@ compared AS (
         policy.calculation,
         coalesce(policy.order_up_to, policy.reorder_point) AS level,
         coalesce(current_level, before.order_up_to, before.reorder_point) AS old_level,
-        -- The policy's second figure, if it has one.
+        -- The policy's second parameter, if any: Q under (s, Q), or s under min-max.
         if(policy.order_up_to IS NULL, policy.order_quantity, policy.reorder_point) AS other,
         CASE
             WHEN policy.order_up_to IS NULL

@@ -1,4 +1,5 @@
--- Take turns between the most stock value and the most demand.
+-- The items to list: those that the page names, then alternately those with the most stock value
+-- and those with the most demand.
 WITH by_value AS (
     FROM planned WHERE stock_value > 0 ORDER BY stock_value DESC, sku, location LIMIT $most
 ),

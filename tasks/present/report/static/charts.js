@@ -1,4 +1,4 @@
-// One look for every chart, on top of Bokeh.
+// A thin layer over Bokeh that gives every chart the same style.
 
 const PAGE_STYLE = getComputedStyle(document.body);
 const COLOURS = Object.fromEntries(
@@ -149,7 +149,7 @@ function demandChart(container, units, leftOut, height, coming = []) {
   if (coming.length) {
     chart.band(coming, COLOURS.vermilion);
     chart.line(coming, COLOURS.vermilion);
-    chart.dots(coming, COLOURS.vermilion, "circle", { alpha: 0 }); // for their tips
+    chart.dots(coming, COLOURS.vermilion, "circle", { alpha: 0 }); // invisible, but they show tooltips
     chart.key("Forecast", COLOURS.vermilion, "line");
     chart.key(`Demand, about ${DATA.items.band}`, `${COLOURS.vermilion}40`);
   }

@@ -56,8 +56,8 @@ function redraw() {
 function itemRow(item) {
   const description = item.description && element("small", { className: "block" }, item.description);
   const cells = COLUMNS.slice(1).map(({ name, show, wide, planned }) => {
-    const rough = planned && item.calculation === "approximate" && item[name] != null;
-    const mark = rough && element("abbr", { title: "approximate" }, "≈");
+    const isApproximate = planned && item.calculation === "approximate" && item[name] != null;
+    const mark = isApproximate && element("abbr", { title: "approximate" }, "≈");
     return element("td", { className: wide ? "wide" : "" }, mark, show(item[name]));
   });
   const button = element("button", { type: "button", ariaExpanded: "false" }, item.name);
@@ -79,7 +79,7 @@ function closeDetails() {
 function openDetails(item, row) {
   closeDetails();
   const figures = element("div", { className: "pair uneven" });
-  const panel = element("div", { className: "panel" }, ...story(item).map((text) => element("p", {}, text)), figures);
+  const panel = element("div", { className: "panel" }, ...describeItem(item).map((text) => element("p", {}, text)), figures);
   const colSpan = [...row.cells].filter((cell) => cell.offsetParent).length;
   const details = element("tr", { className: "detail" }, element("td", { colSpan }, panel));
   row.after(details);
@@ -111,7 +111,7 @@ function forecastOf({ forecast: { mean, low, high } }) {
   });
 }
 
-function story(item) {
+function describeItem(item) {
   const caveat = (calculation) => (calculation === "approximate" ? " (approximate)" : "");
   const periods = (number) => counted(number, DATA.period);
   const plan = [
@@ -126,8 +126,8 @@ function story(item) {
     item.demand_periods > 1 &&
       `It ${DATA.items.patterns[item.pattern]}: in ${amount(item.demand_periods)} of ${periods(item.periods)}.`,
     item.status in DATA.items.statuses && `It ${DATA.items.statuses[item.status]}.`,
-    item.moved,
-    item.thin_history && item.csl != null && "Its history is too thin to promise this service.",
+    item.effects,
+    item.thin_history && item.csl != null && "Its history is too thin for a reliable estimate of this service.",
   ];
   return [plan, history].map((sentences) => sentences.filter(Boolean).join(" ")).filter(Boolean);
 }

@@ -1,6 +1,6 @@
 // The charts of the whole catalogue.
 
-const PATTERN_LOOKS = {
+const PATTERN_STYLES = {
   smooth: [COLOURS.green, "square"],
   erratic: [COLOURS.pink, "diamond"],
   intermittent: [COLOURS.blue, "circle"],
@@ -19,13 +19,13 @@ function totalDemandChart(container) {
 
 function drawModels(chart, points, x) {
   const { model: ours, inMoney } = DATA.backtest;
-  const looks = [
+  const styles = [
     [ours, "onhand", COLOURS.blue, "circle"],
     ["erp", "A good ERP's rule", COLOURS.vermilion, "square"],
     ["normal", "Textbook formula", COLOURS.grey, "triangle"],
   ].filter(([name]) => points.some(({ model }) => model === name));
-  for (const [, name, colour, marker] of looks) chart.key(name, colour, marker);
-  for (const [model, name, colour, marker] of looks.reverse()) {
+  for (const [, name, colour, marker] of styles) chart.key(name, colour, marker);
+  for (const [model, name, colour, marker] of styles.reverse()) {
     const own = points
       .filter((point) => point.model === model)
       .map((point) => ({
@@ -86,7 +86,7 @@ function optimisationChart(container) {
   return chart.show();
 }
 
-// ADI is on a log scale and CV² on a square-root scale, since most items crowd near their least.
+// ADI is on a log scale and CV² on a square-root scale, since most items lie near the low end of both.
 function mapChart(container) {
   const most = (name) => Math.max(...DATA.map.map((dot) => dot[name]));
   const axis = (label, scale, values, [low, high]) => ({
@@ -97,11 +97,11 @@ function mapChart(container) {
   const chart = new Chart(
     container,
     axis(`ADI: ${DATA.period}s from one sale to the next`, Math.log, [1, 2, 5, 10, 20, 50, 100, 500, 2000], [1, Math.max(most("adi"), 3)]),
-    axis("CV²: how uneven the amounts are", Math.sqrt, [0, CV2_LIMIT, 2, 5, 10, 20, 50, 100, 200, 500], [0, Math.max(most("cv2"), 2)]),
+    axis("CV²: how much the amounts vary", Math.sqrt, [0, CV2_LIMIT, 2, 5, 10, 20, 50, 100, 200, 500], [0, Math.max(most("cv2"), 2)]),
     330,
   );
   const largest = most("items");
-  for (const [pattern, [colour, marker]] of Object.entries(PATTERN_LOOKS)) {
+  for (const [pattern, [colour, marker]] of Object.entries(PATTERN_STYLES)) {
     const dots = DATA.map
       .filter((dot) => dot.pattern === pattern)
       .map(({ adi, cv2, items }) => ({
