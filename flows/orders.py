@@ -11,7 +11,7 @@ from schemas.inputs.open_orders import OPEN_ORDERS_FILE
 from schemas.settings import Settings
 from schemas.settings.reading import DEMAND_FILE_ONLY, ReadSettings
 from schemas.tables.orders import WORKING_TABLES
-from tasks.ingest.todays import newest
+from tasks.ingest.inbox import newest
 from tasks.ordering.needs import find_needs
 from tasks.ordering.order_plan import plan_ahead
 from tasks.ordering.positions import Positions, load_stock

@@ -10,9 +10,8 @@ from flows.recording import recorded_run
 from schemas.errors import OnhandError
 from schemas.inputs import STOCK_FILE
 from schemas.settings import DEFAULT_WAREHOUSE, resolve_settings
-from tasks.ingest.inbox import settled_files
+from tasks.ingest.inbox import settled_files, todays_files
 from tasks.ingest.load import Loaded, load_inputs
-from tasks.ingest.todays import todays_files
 from tasks.planning.changes import forgotten_settings, is_up_to_date, record_changes
 from tasks.planning.sequence import plan_stored_demand
 from tasks.present.summary import summarise

@@ -28,7 +28,7 @@ from flows.watcher import Watcher
 from schemas.errors import OnhandError
 from schemas.inputs import KEPT_KINDS
 from schemas.settings import resolve_settings
-from tasks.ingest.todays import todays_files
+from tasks.ingest.inbox import todays_files
 from tasks.present.status import describe_failure, describe_run
 from warehouse.failure import note_unless_recorded, read_failure
 from warehouse.journal import read_journal

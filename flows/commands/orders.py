@@ -37,7 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    from tasks.ingest.todays import newest
+    from tasks.ingest.inbox import newest
     from tasks.present.order_files import orders_destination
 
     settings = inherited_settings(arguments, with_files=True)

@@ -7,8 +7,8 @@ import polars as pl
 from schemas.inputs import InputKind
 from schemas.tables.inputs import rejects_table, rows_table
 from tasks.ingest.formats import find_source
-from tasks.ingest.intake import Intake
 from tasks.ingest.meaning.columns import option
+from tasks.ingest.validated_input import Intake
 from tasks.runtime.findings import Finding, quoted
 from tasks.runtime.step import Run
 

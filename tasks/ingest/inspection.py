@@ -15,9 +15,9 @@ from schemas.suites import Rule, rules_for
 from tasks.ingest.formats import Source
 from tasks.ingest.meaning import interpreter
 from tasks.ingest.meaning.interpreter import Tally, Total
-from tasks.ingest.measures import with_measures
 from tasks.ingest.table import Reading, read
 from tasks.ingest.table.header_map import HeaderMap
+from tasks.ingest.validate import with_measures
 from tasks.runtime.findings import Finding, counted
 
 _FIRST_ROWS = 5

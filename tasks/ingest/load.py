@@ -15,8 +15,8 @@ from schemas.tables.inputs import rows_table
 from schemas.tables.storage import LOAD_CHECKS, LOAD_REJECTS, LOAD_UNITS
 from tasks.ingest import meaning
 from tasks.ingest.formats import Source, find_source, find_sources
-from tasks.ingest.intake import Intake
-from tasks.ingest.todays import todays_files
+from tasks.ingest.inbox import todays_files
+from tasks.ingest.validated_input import Intake
 from tasks.runtime.findings import Finding, findings_frame
 from tasks.runtime.step import Run, step
 from warehouse import loads

@@ -9,7 +9,6 @@ import polars as pl
 from schemas.errors import RefusedDataError
 from schemas.inputs import InputKind
 from schemas.suites import rules_for
-from tasks.ingest.measures import with_measures
 from tasks.ingest.table import Chunk
 from tasks.runtime.expectations import failing_rows
 from tasks.runtime.findings import Finding, counted
@@ -114,3 +113,17 @@ def validate(run: Run, validation: Validation, chunk: Chunk) -> tuple[pl.DataFra
 @step("Validating", large=True)
 def _split(run: Run, validation: Validation, chunk: Chunk) -> tuple[pl.DataFrame, pl.DataFrame]:
     return validation.split(chunk)
+
+
+def with_measures(values: pl.DataFrame, kind: InputKind) -> pl.DataFrame:
+    measures = {
+        f"{name}_length": pl.col(name).str.len_chars().fill_null(0).cast(pl.Int64)
+        for name in kind.names_of("code")
+    }
+    for first, second in kind.in_order:
+        follows = pl.col(second) >= pl.col(first)
+        measures[f"{second}_follows_{first}"] = follows.fill_null(True)
+    if kind.one_of:
+        given = pl.col(kind.one_of).cast(pl.String).fill_null("") != ""
+        measures["one_is_given"] = pl.any_horizontal(given)
+    return values.with_columns(**measures)

@@ -8,20 +8,25 @@ from schemas import limits
 from schemas.errors import RefusedDataError
 from schemas.inputs import InputKind
 from schemas.settings import Settings
-from tasks.ingest.header_names import split_words
+from tasks.ingest.header_names import plain_words, split_words
+from tasks.ingest.meaning.cancelled_and_returned import share_not_cancelled, units_returned
 from tasks.ingest.meaning.columns import is_header, option
-from tasks.ingest.meaning.doubts import doubt_quantity
 from tasks.ingest.meaning.interpreter import Interpreter
-from tasks.ingest.meaning.labels import find_labels, overlooked
-from tasks.ingest.meaning.promotions import promoted
+from tasks.ingest.meaning.label_columns import find_labels, overlooked
+from tasks.ingest.meaning.quantity_check import doubt_quantity
 from tasks.ingest.meaning.row_types import RowTypes
 from tasks.ingest.meaning.row_words import LEFT_OUT
 from tasks.ingest.meaning.signs import Signs
-from tasks.ingest.meaning.takebacks import share_not_cancelled, units_returned
 from tasks.ingest.meaning.unit_words import AS_ENTERED
 from tasks.ingest.meaning.units import UNIT_CHECK, Units
 from tasks.ingest.table import Chunk
 from tasks.runtime.findings import Finding, quoted
+
+_NO_PROMOTION = (
+    r"(no|not|non|none|without|kein|keine|ohne|sin|ningun[ao]?|sans|aucune?|hors|senza|nessun[ao]"
+    r"|geen|nee|niet|sem|nao|nenhuma?)( .*)?|nopromo\w*|(regular|normal|standard|full)( price)?"
+    r"|base|baseline|off|[0 ]*"
+)
 
 
 class DemandInterpreter(Interpreter):
@@ -172,3 +177,17 @@ class DemandInterpreter(Interpreter):
             in_stock=unknown, promotion=unknown
         )
         return chunk.filter(counts)
+
+
+def promoted(chunk: Chunk) -> pl.Series:
+    flags, is_flag = chunk.values["promotion"], chunk.values["promotion_readable"]
+    if "promotion" not in chunk.headers or (is_flag.all() and flags.any()):
+        return flags
+    text = chunk.text(chunk.headers["promotion"][0])
+    # A discount may be written as a negative number.
+    if text is None or (is_flag.all() and not text.str.starts_with("-").any()):
+        return flags
+    is_other = ~is_flag | text.str.contains(r"^-\d").fill_null(False)
+    names = text.filter(is_other).drop_nulls().unique()
+    on = [name for name in names if not re.fullmatch(_NO_PROMOTION, plain_words(name))]
+    return text.is_in(on).zip_with(is_other, flags)

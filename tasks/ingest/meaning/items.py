@@ -9,6 +9,7 @@ from schemas.errors import RefusedDataError
 from schemas.inputs import InputKind
 from schemas.settings import Settings
 from schemas.settings.pairs import split_pair
+from schemas.suites import holds
 from tasks.ingest import vocabulary
 from tasks.ingest.header_names import compact, positions_named
 from tasks.ingest.meaning.columns import (
@@ -19,8 +20,8 @@ from tasks.ingest.meaning.columns import (
     text_of,
     word_set,
 )
+from tasks.ingest.meaning.interpreter import Interpreter
 from tasks.ingest.meaning.item_words import ITEM_STATUSES
-from tasks.ingest.meaning.packs import PackInterpreter
 from tasks.ingest.meaning.selection import BLANK
 from tasks.ingest.table import Chunk
 from tasks.runtime.findings import Finding, Outcome, counted, listed, quoted
@@ -29,6 +30,40 @@ _YES = {*vocabulary.TRUE.split(), "1", "-1", "✓", "✔"}
 _NO = {*vocabulary.FALSE.split(), "0"}
 _NOTHING = {*vocabulary.MISSING, "-", "--", "0", "#n/a"}
 _SHOWN = 5
+_MOST_PACKS = 20
+_CHECK = holds(
+    "packs make whole units",
+    f"pack_size is a fraction, and no {_MOST_PACKS} packs or fewer make a whole number of units",
+    "pack_fits",
+)
+
+
+class PackInterpreter(Interpreter):
+    def apply(self, chunk: Chunk) -> Chunk:
+        chunk = super().apply(chunk)
+        packs = chunk.values["pack_size"]
+        fractions = packs.filter((packs > 0) & packs.is_finite() & (packs != packs.round()))
+        whole = {pack: _whole_multiple(pack) for pack in fractions.unique(maintain_order=True)}
+        unfit = [pack for pack, units in whole.items() if units is None]
+        self._check(chunk, _CHECK, ~packs.is_in(unfit).fill_null(False))
+        if fitted := {pack: units for pack, units in whole.items() if units}:
+            chunk.values = chunk.values.with_columns(pl.col("pack_size").replace(fitted))
+            pack, units = next(iter(fitted.items()))
+            self.tally.add(
+                "with a fraction in pack_size: orders are whole packs that make whole units, "
+                f"so packs of {pack:g} come in multiples of {units:g}",
+                int(packs.is_in(list(fitted)).sum()),
+            )
+        return chunk
+
+
+def _whole_multiple(pack: float) -> float | None:
+    """The fewest whole units that whole packs make. A third may be written 0.333."""
+    for count in range(1, _MOST_PACKS + 1):
+        units = round(pack * count)
+        if units and abs(pack - units / count) < 5e-4:
+            return float(units)
+    return None
 
 
 class ItemInterpreter(PackInterpreter):

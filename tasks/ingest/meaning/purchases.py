@@ -7,11 +7,11 @@ import polars as pl
 from schemas.inputs import InputKind
 from schemas.settings import Settings
 from tasks.ingest.header_names import compact, split_words
+from tasks.ingest.meaning.cancelled_and_returned import share_not_cancelled
 from tasks.ingest.meaning.columns import numbers_of, option, word_set
 from tasks.ingest.meaning.interpreter import Interpreter
-from tasks.ingest.meaning.labels import find_labels
+from tasks.ingest.meaning.label_columns import find_labels
 from tasks.ingest.meaning.row_words import CLOSED_ORDER, LEFT_OUT
-from tasks.ingest.meaning.takebacks import share_not_cancelled
 from tasks.ingest.meaning.units import UNIT_CHECK, Units
 from tasks.ingest.table import Chunk
 from tasks.runtime.findings import Finding, quoted

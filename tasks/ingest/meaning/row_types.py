@@ -12,15 +12,14 @@ from typing import NamedTuple
 import polars as pl
 
 from schemas.settings import Settings
+from tasks.ingest.meaning.cancelled_and_returned import are_own_rows
 from tasks.ingest.meaning.columns import option
 from tasks.ingest.meaning.interpreter import Tally
-from tasks.ingest.meaning.labels import Label, doubtful_meaning
+from tasks.ingest.meaning.label_columns import Label, doubtful_meaning
 from tasks.ingest.meaning.row_words import LEFT_OUT, SALES, STAGES
 from tasks.ingest.meaning.selection import BLANK, Selection
-from tasks.ingest.meaning.takebacks import are_own_rows
-from tasks.ingest.meaning.unknown import UnknownValues
 from tasks.ingest.table import Chunk
-from tasks.runtime.findings import Finding, listed, quoted
+from tasks.runtime.findings import Finding, Outcome, listed, quoted
 
 # Where a row's columns disagree, the first of these wins. "kept" is named by --include.
 _PRECEDENCE = (*LEFT_OUT, "return undone", "reversal", "return", "returned", *SALES, "kept")
@@ -28,6 +27,8 @@ _MAY_MEAN_PAID = (
     "Most rows are left out as cancelled. If 'Cancelado' means paid here, list the statuses that "
     "count with --include, or add --column cancelled=none if it heads a column."
 )
+_FEW_VALUES = 8
+_SHOWN = 5
 
 
 class Verdict(NamedTuple):
@@ -273,3 +274,32 @@ class RowTypes:
             )
             if value and not label.meanings.get(value) and not is_settled:
                 self._unknown.units[label.header][value] += group.units
+
+
+class UnknownValues:
+    def __init__(self) -> None:
+        self.units: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+        self.all_units = 0.0
+
+    def findings(self, labels: list[Label]) -> Iterator[Finding]:
+        """A column that may well be about something else gets a note, or nothing."""
+        for label in labels:
+            units = self.units.get(label.header, {})
+            values = sorted(units, key=lambda value: (-units[value], value))
+            suspects = [value for value in values if label.is_type and doubtful_meaning(value)]
+            matters = not label.sort.startswith("any") or any(label.meanings.values()) or suspects
+            if not values or not (matters or 1 < len(values) <= _FEW_VALUES):
+                continue
+            shares = [f"{value[:40]!r} ({self._share(units[value])})" for value in values[:_SHOWN]]
+            message = (
+                f"{label.header!r} has values that onhand doesn't know, which count as demand: "
+                f"{listed(shares, len(values), _SHOWN)} of the units. Leave out any that aren't, "
+                f"as in {option('exclude', label.header, suspects or values[-1:])}, or list all "
+                "that count with --include."
+            )
+            outcome: Outcome = "warning" if matters else "note"
+            yield Finding("statuses and types are known", outcome, message, len(values))
+
+    def _share(self, units: float) -> str:
+        share = units / self.all_units if self.all_units else 0
+        return "under 1%" if 0 < share < 0.005 else f"{share:.0%}"

@@ -7,7 +7,7 @@ import polars as pl
 from tasks.ingest.header_names import split_words
 from tasks.ingest.meaning.columns import Columns
 from tasks.ingest.meaning.interpreter import Tally
-from tasks.ingest.meaning.labels import Label
+from tasks.ingest.meaning.label_columns import Label
 from tasks.ingest.table import Chunk
 
 _STRAY_SHARE = 0.1

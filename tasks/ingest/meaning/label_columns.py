@@ -1,7 +1,7 @@
 """The status and type columns of a demand file, and the meaning of each of their values."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -19,7 +19,6 @@ from tasks.ingest.meaning.columns import (
     text_of,
     word_set,
 )
-from tasks.ingest.meaning.phrases import phrase_meaning
 from tasks.ingest.table import Chunk
 
 _SAMPLE_ROWS = 1000
@@ -40,6 +39,12 @@ _ROUTES = (
     ("origin", "loss", "adjustment"),
     ("destination", "loss", "adjustment"),
 )
+# Of two meanings in one phrase, the earlier holds: a transfer's shipment is a transfer.
+_ORDER = ("transfer", "adjustment", "quote", "receipt", "return", "reversal", *words.STAGES, "sale")
+_LONGEST = 3  # words in a listed type
+_SHORTEST = 4  # letters: "in" and "out" say little within a phrase
+
+LookUp = Callable[[str, str], str | None]
 
 
 @dataclass
@@ -248,3 +253,26 @@ def _index(table: str) -> dict[str, str]:
     tables = {"status": words.STATUSES, "type": words.TYPES, "doubtful": words.DOUBTFUL_TYPES}
     lists = (tables | words.CODES).get(table, {})
     return {word: meaning for meaning, listed in lists.items() for word in word_set(listed)}
+
+
+def phrase_meaning(value: str, look_up: LookUp, *, is_movement: bool) -> str | None:
+    """`is_movement` says that the column is surely of stock movements."""
+    plain = plain_words(value)
+    parts = plain.split()
+    if len(parts) < 2 or re.search(words.IN_PART, plain):
+        return None
+    if re.search(words.SUPPLY, plain):
+        return "receipt"
+    runs = (parts[n : n + size] for size in range(1, _LONGEST + 1) for n in range(len(parts)))
+    phrases = [phrase for phrase in map("".join, runs) if len(phrase) >= _SHORTEST]
+    clear, doubtful = (
+        {look_up(phrase, table) for phrase in phrases} & set(_ORDER)
+        for table in ("type", "doubtful")
+    )
+    if "return" in clear:
+        doubtful -= {"receipt"}  # a return comes in too
+        if "reversal" in clear:
+            return "return undone"
+    if doubtful - clear and clear and not is_movement:
+        return None  # such as a sale that was paid by transfer
+    return next((meaning for meaning in _ORDER if meaning in clear | doubtful), None)
