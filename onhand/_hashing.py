@@ -37,23 +37,34 @@ def text_keys(utf8: NDArray[np.uint8], lengths: Ints) -> Ints:
     return (mix(totals[ends] - totals[ends - lengths]) >> np.uint64(11)).astype(np.int64)
 
 
-def draws(keys: Ints, seed: ArrayLike) -> Floats:
+def draws(keys: NDArray[np.integer], seed: ArrayLike) -> Floats:
     """A number from 0 to 1 for each key and seed, which looks random and depends on no other."""
     return mix(mix(keys.astype(np.uint64)) + np.asarray(seed).astype(np.uint64)) / 2.0**64
 
 
-def sample_rows(columns: Iterable[Floats | Ints], eligible: Ints, most: int) -> Ints:
-    """The eligible rows with the smallest hashes, in order of hash.
+def shuffled(count: int, seed: int) -> Ints:
+    """The numbers from 0 to `count` − 1, in an order that looks random and is fixed by the seed."""
+    return np.argsort(draws(np.arange(count), seed), kind="stable")
 
-    That order fixes the rounding of any sum over them. A change to one row swaps at most one.
-    """
-    hashes = np.zeros(len(eligible), np.uint64)
+
+def row_keys(columns: Iterable[Floats | Ints], rows: Ints) -> NDArray[np.uint64]:
+    """A key for each of these rows, made from its values, for items that have no code."""
+    hashes = np.zeros(len(rows), np.uint64)
     for column in columns:
-        values = column[eligible] + 0.0  # −0 becomes 0
+        values = column[rows] + 0.0  # −0 becomes 0
         values[np.isnan(values)] = np.nan  # NaN has many bit patterns
         hashes = mix(hashes ^ values.view(np.uint64))
-    order = np.argsort(hashes)
-    hashes = hashes[order]
-    # Equal rows are numbered and hashed again, or they would be all in or all out.
-    repeat = np.arange(len(hashes)) - np.searchsorted(hashes, hashes)
-    return eligible[order[np.argsort(mix(hashes + repeat.astype(np.uint64)))[:most]]]
+    # Equal rows are numbered and hashed again. Otherwise a sample would take all of them or none.
+    order = np.argsort(hashes, kind="stable")
+    repeat = np.arange(len(rows)) - np.searchsorted(hashes[order], hashes[order])
+    hashes[order] += repeat.astype(np.uint64)
+    return mix(hashes)
+
+
+def sample_rows(columns: Iterable[Floats | Ints], eligible: Ints, most: int) -> Ints:
+    """Up to `most` of the eligible rows: those with the smallest keys, in order of key.
+
+    Because of that order, a sum over the sample is rounded the same way however the rows were
+    sorted. A change to one row replaces at most one member of the sample.
+    """
+    return eligible[np.argsort(row_keys(columns, eligible))[:most]]

@@ -43,6 +43,8 @@ class History:
     promotion: Floats | None = None
     #: How many coming periods to forecast one by one, if that is more than an item's horizon.
     ahead: int = 0
+    #: A stable key for each item, from its code and location. It seeds the item's random draws.
+    keys: Ints | None = None
 
     def __len__(self) -> int:
         return len(self.units)

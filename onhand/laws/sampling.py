@@ -5,7 +5,7 @@ from scipy.special import gammaincinv, ndtri
 
 from onhand._arrays import owners
 from onhand._compiler import Floats, Ints
-from onhand._hashing import draws
+from onhand._hashing import draws, shuffled
 from onhand.laws.catalogue import Laws
 from onhand.laws.kernels.demand import EMPIRICAL
 
@@ -20,8 +20,7 @@ def stratified(laws: Laws, streams: Ints, count: int, seed: int) -> Floats:
     A row depends on its own law and stream alone. Different seeds give independent samples.
     """
     shift, turn = draws(streams, 2 * seed), draws(streams, 2 * seed + 1)
-    shuffled = np.random.default_rng(seed).permutation(count)
-    places = (shuffled + (turn * count).astype(np.int64)[:, np.newaxis]) % count
+    places = (shuffled(count, seed) + (turn * count).astype(np.int64)[:, np.newaxis]) % count
     return np.take_along_axis(_quantiles(laws, shift, count), places, axis=1)
 
 

@@ -3,15 +3,13 @@
 import numpy as np
 
 from onhand._compiler import Floats, Ints, kernel, subroutine
+from onhand._hashing import mix_in_kernel
 
 
 @subroutine
-def _mix(digest: np.uint64, numbers: Floats) -> np.uint64:
+def _add_to_hash(digest: np.uint64, numbers: Floats) -> np.uint64:
     for index in range(len(numbers)):
-        digest = (digest ^ np.float64(numbers[index]).view(np.uint64)) * np.uint64(
-            0x9E3779B97F4A7C15
-        )
-        digest ^= digest >> np.uint64(32)
+        digest = mix_in_kernel(digest ^ np.float64(numbers[index]).view(np.uint64))
     return digest
 
 
@@ -37,7 +35,8 @@ def first_twins(
     for item in range(len(keys)):
         own_points = points[point_offsets[item] : point_offsets[item + 1]]
         own_goals = goals[goal_offsets[item] : goal_offsets[item + 1]]
-        digest = _mix(_mix(_mix(np.uint64(1), keys[item]), own_points), own_goals)
+        digest = _add_to_hash(np.uint64(1), keys[item])
+        digest = _add_to_hash(_add_to_hash(digest, own_points), own_goals)
         slot = np.int64(digest >> np.uint64(1)) & (size - 1)
         while seen[slot] > 0:
             other = seen[slot] - 1

@@ -3,22 +3,27 @@
 import numpy as np
 import polars as pl
 
+from onhand._compiler import Ints
 from onhand.forecast.model import History
 from tasks.forecast.event_arrays import with_knowledge
 from tasks.runtime.batch import Batch
+from tasks.runtime.keys import item_keys, keys_of
 
 
 def known_history(batch: Batch, ahead: int = 0) -> History:
-    groups = batch.items.select(
-        pl.when(pl.col(name) != "").then(pl.col(name).hash() // 2).otherwise(0).alias(name)
-        for name in ("category", "location", "sku")
-    )
+    groups = [_group_keys(batch.items[name]) for name in ("category", "location", "sku")]
     history = History(
         batch.history(),
         batch.calendar,
-        groups.to_numpy().astype(np.int64),
+        np.column_stack(groups),
         batch.lower_bounds(),
         batch.promotions(),
         ahead,
+        item_keys(batch.items),
     )
     return with_knowledge(history, batch.items, batch.knowledge)
+
+
+def _group_keys(names: pl.Series) -> Ints:
+    """A key for each name. A blank gets 0, which means that the item is in no group."""
+    return np.where((names.fill_null("") == "").to_numpy(), 0, keys_of(names))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from onhand._compiler import Bools, Floats, Ints
-from onhand._hashing import draws
+from onhand._hashing import draws, row_keys
 from onhand.forecast.auto.baseline import Baseline, Cases, window
 from onhand.forecast.auto.effects import Step, learn_steps
 from onhand.forecast.auto.tails import variance_factors
@@ -73,7 +73,8 @@ def _past(
     stop: int,
 ) -> _Past:
     """Cases are drawn by item and origin, so that next week's run sees nearly the same ones."""
-    keys = np.arange(len(sample)) if sample.groups is None else sample.groups[:, 1:].sum(axis=1)
+    rows = np.arange(len(sample))
+    keys = row_keys(demand[:, :known].T, rows) if sample.keys is None else sample.keys
     first_sale = np.pad(demand > 0, ((0, 0), (0, 1)), constant_values=True).argmax(axis=1)
     every = np.arange(1, stop)
     chosen = every[draws(every, 0) * known < AUTO.most_origins]

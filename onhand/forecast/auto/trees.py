@@ -32,8 +32,8 @@ class _Ratio:
         from sklearn.ensemble import HistGradientBoostingRegressor
 
         # The library's own binning, with weights, would take longer than the fit.
-        cuts = np.linspace(0, 1, AUTO.bins + 1)[1:-1]
-        self._edges = [np.unique(one) for one in np.quantile(features[::4], cuts, axis=0).T]
+        cuts = np.arange(1, AUTO.bins) * len(features) // AUTO.bins
+        self._edges = [np.unique(np.sort(column)[cuts]) for column in features.T]
         self._model = HistGradientBoostingRegressor(
             loss=loss,
             learning_rate=AUTO.learning_rate,

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from onhand._compiler import Floats, Ints, kernel, subroutine
+from onhand._hashing import mix_in_kernel
 from onhand.laws.kernels.convolution import clear, copy
 from onhand.policies.min_max.kernels.tables import (
     CLOSE,
@@ -100,8 +101,7 @@ def _list_states(item: Item, levels: Levels, table: Floats, graph: Graph) -> int
             key = pipeline - arriving + stock
             if reviewed[stock] < _NEVER or key == keys[state]:
                 continue
-            mixed = (np.uint64(key) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(40)
-            slot = int(np.int64(mixed)) & mask
+            slot = int(np.int64(mix_in_kernel(np.uint64(key)))) & mask
             while slots[slot] and keys[slots[slot] - 1] != key:
                 slot = (slot + 1) & mask
             if edge == len(ends) or (count == len(keys) and not slots[slot]):

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from onhand._compiler import Bools, Floats, Ints, kernel, subroutine
+from onhand._hashing import mix_in_kernel, shuffled
 from onhand.laws.kernels.demand import CONSTANT, EMPIRICAL, Demand
 from onhand.policies.min_max.kernels.tables import (
     NODES,
@@ -66,9 +67,7 @@ def empty_lanes(shuffle: Ints, longest_lead_time: int) -> Lanes:
 
 @cache
 def fixed_shuffle() -> Ints:
-    # NumPy promises never to change this generator's stream.
-    random = np.random.RandomState(0)
-    return np.concatenate([random.permutation(size) for size in (_POOL, _STEPS)], dtype=np.int64)
+    return np.concatenate([shuffled(_POOL, seed=0), shuffled(_STEPS, seed=1)], dtype=np.int64)
 
 
 @subroutine
@@ -188,10 +187,9 @@ def _collect(shelves: Singles, tally: int) -> float:
 
 
 @subroutine
-def _scramble(number: int) -> int:
-    bits = np.uint64(number) * np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    return int(np.int64(bits >> np.uint64(32)))
+def _random_bits(number: int) -> int:
+    """32 bits that look random, and are fixed by the number."""
+    return int(np.int64(mix_in_kernel(np.uint64(number)) >> np.uint64(32)))
 
 
 @subroutine
@@ -202,13 +200,13 @@ def _run(item: Item, levels: Levels, start: int, stop: int, seed: int, lanes: La
     now, phase, reviews = start % ring, start % review, start // review
     lead_time = ring - 1
     for period in range(start, stop):
-        bits = _scramble(seed + (period >> 9))
+        bits = _random_bits(seed + (period >> 9))
         row = ((bits | 1) * period + (bits >> 9)) & (_STEPS - 1)
         _sell(shelves, lanes.pool[row * _LANES + (bits >> 18) % _LANES :], item.backorder)
         now, phase = now + 1 if now + 1 < ring else 0, phase + 1 if phase + 1 < review else 0
         if phase == 0:
             if varies:
-                bits = _scramble(-1 - seed - (reviews >> 9))
+                bits = _random_bits(-1 - seed - (reviews >> 9))
                 lead_time = lanes.lead_times[((bits | 1) * reviews + (bits >> 9)) & (_STEPS - 1)]
             slot, reviews = now + lead_time - (ring if now + lead_time >= ring else 0), reviews + 1
             _order(shelves, arriving[slot * _LANES :], levels)

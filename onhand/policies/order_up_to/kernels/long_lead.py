@@ -9,6 +9,7 @@ simulation is precise.
 import numpy as np
 
 from onhand._compiler import Floats, Ints, subroutine
+from onhand._hashing import mix_in_kernel
 from onhand.laws.kernels.convolution import clear, mirrored_dot
 from onhand.policies.order_up_to.kernels.tables import (
     CSL,
@@ -71,8 +72,8 @@ def _by_formula(level: int, item: Item, table: Floats) -> bool:
 def _shuffle(order: Ints, seed: np.uint64) -> None:
     """The same shuffle every time, so that results repeat and rise steadily with the level."""
     for index in range(len(order)):
-        seed = seed * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-        other = np.int64(seed >> np.uint64(33)) % (index + 1)
+        bits = mix_in_kernel(mix_in_kernel(seed) + np.uint64(index))
+        other = np.int64(bits >> np.uint64(33)) % (index + 1)
         order[index] = order[other]
         order[other] = index
 
