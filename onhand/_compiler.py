@@ -1,4 +1,8 @@
-"""How every kernel is compiled and cached."""
+"""How every kernel is compiled and cached.
+
+A kernel is an inner loop that numba compiles to machine code. Python calls a `kernel`, and kernels
+call `subroutine`s.
+"""
 
 import hashlib
 import re
@@ -27,16 +31,17 @@ _OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
 }
 
-# Numba compiles a function again for each literal that it is passed, unless it is wrapped in this.
+# Numba compiles a function again for each constant that it is passed. Writing `variable(1)` for `1`
+# hides the constant, so that one compiled version serves every call.
 variable = cast(Callable[[int], int], np.int64)
 
 
 @cache
 def _digest(module: str) -> str:
-    """A digest of a kernel module's source, and of those that it imports from.
+    """A hash of a kernel module's source, and of the source of the modules that it imports.
 
-    Numba notices a change to a kernel's own file but not to the files of what it calls. Putting
-    this in each cache entry's name keeps an upgrade from running stale code.
+    Numba notices a change to a kernel's own file, but not to the files of the functions that it
+    calls. This hash is part of each cache entry's name, so an upgrade never runs stale code.
     """
     source = (_ROOT / f"{module.replace('.', '/')}.py").read_text(encoding="utf-8")
     parts = [source, *map(_digest, _IMPORTED.findall(source))]
@@ -55,8 +60,8 @@ def kernel(function: Function) -> Function:
 def subroutine(function: Function) -> Function:
     """Compile a function that only kernels call.
 
-    It may neither allocate nor return an array. In return it counts no references to the arrays
-    it is passed, which would otherwise cost more than the arithmetic of a slow-moving item.
+    It may neither allocate nor return an array. That lets numba skip reference counting for the
+    arrays that it is passed, which would cost more than all the arithmetic of a slow-moving item.
     """
     options: dict[str, Any] = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
     return cast(Function, numba.njit(**options)(function))

@@ -38,7 +38,7 @@ def text_keys(utf8: NDArray[np.uint8], lengths: Ints) -> Ints:
 
 
 def draws(keys: NDArray[np.integer], seed: ArrayLike) -> Floats:
-    """A number from 0 to 1 for each key and seed, which looks random and depends on no other."""
+    """A number from 0 to 1 for each key. It looks random, but is fixed by that key and the seed."""
     return mix(mix(keys.astype(np.uint64)) + np.asarray(seed).astype(np.uint64)) / 2.0**64
 
 

@@ -24,14 +24,18 @@ def _same(first: Floats, second: Floats) -> bool:
 
 
 @kernel
-def first_twins(
+def first_duplicates(
     keys: Floats, point_offsets: Ints, points: Floats, goal_offsets: Ints, goals: Floats
 ) -> Ints:
-    """For each item, the first one with the same row of `keys`, the same points and goals."""
+    """For each item, the position of the first item that is identical to it, which may be itself.
+
+    Two items are identical if they have the same row of `keys`, the same `points` and the same
+    `goals`. The last two are lists of any length, laid end to end.
+    """
     size = 2
     while size < 2 * len(keys):
         size *= 2
-    seen, twins = np.zeros(size, np.int64), np.zeros(len(keys), np.int64)
+    seen, originals = np.zeros(size, np.int64), np.zeros(len(keys), np.int64)
     for item in range(len(keys)):
         own_points = points[point_offsets[item] : point_offsets[item + 1]]
         own_goals = goals[goal_offsets[item] : goal_offsets[item + 1]]
@@ -49,5 +53,5 @@ def first_twins(
             slot = (slot + 1) & (size - 1)
         if seen[slot] == 0:
             seen[slot] = item + 1
-        twins[item] = seen[slot] - 1
-    return twins
+        originals[item] = seen[slot] - 1
+    return originals

@@ -1,10 +1,12 @@
-"""Running averages at several speeds, and demand that a stock-out hid."""
+"""Running averages with several discount factors, and estimates of demand during stock-outs."""
 
 import math
 
 from onhand._compiler import Floats, kernel
 
-# An item's row holds these, and then a sum of units and a sum of exposure for each speed.
+# The columns of an item's state: the periods since its first sale and since its last, the number of
+# sales, the last size, a decaying maximum, and two discounted sums of absolute errors with their
+# counts. From SUMS on, each discount factor has a sum of units and a sum of weights.
 AGE, IDLE, SALES, LAST_SIZE, PEAK, FAST_ERROR, SLOW_ERROR, FAST_COUNT, SLOW_COUNT, SUMS = range(10)
 
 
@@ -12,9 +14,10 @@ AGE, IDLE, SALES, LAST_SIZE, PEAK, FAST_ERROR, SLOW_ERROR, FAST_COUNT, SLOW_COUN
 def advance_averages(
     baseline: Floats, index: Floats, start: int, stop: int, state: Floats, discounts: Floats
 ) -> None:
-    """Add the periods from `start` up to `stop`, from each item's first sale on.
+    """Add the periods from `start` up to `stop` to the averages, from each item's first sale on.
 
-    A period weighs as much as its index. Errors are those of the middle speed.
+    A period's weight is its `index`, the product of its seasonal and other effects. Forecast errors
+    are those of the average with the middle discount factor.
     """
     middle = len(discounts) // 2
     fast, slow = discounts[middle], discounts[-2]
@@ -45,9 +48,10 @@ def advance_averages(
 
 @kernel
 def fill_stockouts(units: Floats, at_least: Floats, keep: float) -> None:
-    """Replace each period that sold out by E[D | D ≥ sales].
+    """Replace the sales of each period that sold out by its expected demand, E[D | D ≥ sales].
 
-    D is normal, with the running mean and variance of the periods before it.
+    D is taken to be normal, with the running mean and variance of the periods before it. `keep` is
+    their discount factor.
     """
     for item in range(len(units)):
         count = mean = squares = 0.0

@@ -7,9 +7,11 @@ from onhand._compiler import Floats, kernel
 
 @kernel
 def sum_other_cycles(values: Floats, length: int, discount: float, width: int) -> Floats:
-    """For each slot, and `length` more: Σ discount^(|k| − 1) × values[slot + k length], k ≠ 0.
+    """For each slot, the discounted sum of the values at the same point of all other cycles.
 
-    Each value is first shared with `width` neighbours on each side, by triangular weights.
+    That is Σ discount^(|k| − 1) × values[slot + k × length] over k ≠ 0. It is also given for one
+    cycle of `length` slots after the last. Each value is first shared with `width` neighbours on
+    each side, by triangular weights.
     """
     rows, slots = values.shape
     found = np.zeros((rows, slots + length))

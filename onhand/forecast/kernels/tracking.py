@@ -7,7 +7,7 @@ from onhand._compiler import Floats, kernel
 
 
 class Discounts(NamedTuple):
-    """What an observation still weighs after one more period (rates) or sale (sizes)."""
+    """Discount factors: an observation's weight after one more period (rates) or sale (sizes)."""
 
     slow_rate: float
     fast_rate: float
@@ -58,7 +58,7 @@ def advance(
                 continue
             sold = 1.0 if units > 0.0 else 0.0
             if sums.slow_size_count[item] == 0.0:
-                # Of the zeros before the first sale one counts: the item may not have existed.
+                # Only one zero before the first sale counts, as the item may not have existed.
                 periods = 1.0 + sold * sums.slow_periods[item]
                 sums.slow_periods[item] = sums.fast_periods[item] = periods
                 sums.slow_sales[item] = sums.fast_sales[item] = sold
@@ -79,7 +79,7 @@ def advance(
             if units == 0.0:
                 continue
 
-            # Symmetric relative errors, 2(a − b) ÷ (a + b), lie within ±2, so one freak order
+            # Symmetric relative errors, 2(a − b) ÷ (a + b), lie within ±2, so one very large order
             # can't dominate the sums.
             slow, fast = sums.slow_size[item], sums.fast_size[item]
             error, gap = 2.0 * (units - slow) / (units + slow), 2.0 * (fast - slow) / (fast + slow)

@@ -13,7 +13,7 @@ _FFT_COST = 14
 
 @kernel
 def fft_space(cells: int) -> Floats:
-    """Room to convolve arrays of up to `cells`: two spectra and the roots of unity."""
+    """Working memory to convolve arrays of up to `cells`: two spectra and the roots of unity."""
     space = np.empty((3, 4 * cells + 8))
     space[2, 0] = 1.0  # the first root that is not yet known
     return space
@@ -44,7 +44,10 @@ def support(array: Floats) -> tuple[int, int]:
 
 @subroutine
 def _extend_roots(roots: Floats, count: int) -> None:
-    """Roots as a heap of (cos, sin): node j splits x^2h − r_j² into x^h − r_j and x^h + r_j."""
+    """Compute the roots of unity up to `count`, as a binary heap of (cos, sin) pairs.
+
+    Node j holds the root r_j that splits x^2h − r_j² into x^h − r_j and x^h + r_j.
+    """
     for node in range(int(roots[0]), count):
         turn, path, weight = 0.0, node, 0.5
         while path > 1:
@@ -59,7 +62,10 @@ def _extend_roots(roots: Floats, count: int) -> None:
 
 @subroutine
 def _forward(signal: Floats, data: Floats, roots: Floats) -> None:
-    """Transform a real polynomial modulo x^n − i: its halves are the real and imaginary parts."""
+    """The FFT of a real signal, taken as a polynomial modulo x^n − i.
+
+    The two halves of `data` hold the real and the imaginary parts.
+    """
     copy(signal, data)
     clear(data[len(signal) :])
     size = np.uint64(len(data) // 2)
@@ -141,8 +147,8 @@ def convolve(signal: Floats, weights: Floats, out: Floats, space: Floats, repeat
 
 
 @subroutine
-def add_laws(first: Floats, second: Floats, out: Floats, space: Floats) -> None:
-    """The pmf of the sum of two independent counts, as far as `out` goes."""
+def pmf_of_sum(first: Floats, second: Floats, out: Floats, space: Floats) -> None:
+    """Fill `out` with the first terms of the pmf of the sum of two independent counts."""
     first_start, first_stop = support(first)
     second_start, second_stop = support(second)
     start = min(first_start + second_start, len(out))
@@ -167,5 +173,5 @@ def mirrored_dot(weights: Floats, values: Floats) -> float:
 
 @subroutine
 def rounded(share: float) -> float:
-    """Twelve decimals, so that a service of exactly 0.95 is not refused for rounding noise."""
+    """Round to twelve decimals, so that rounding noise can't make a service miss its target."""
     return min(np.rint(share * 1e12) / 1e12, 1.0)

@@ -1,10 +1,14 @@
-"""Demand over several periods, for each family of law."""
+"""The probability mass function (pmf) of demand over several periods, for each family.
+
+Throughout the kernels D is demand, D_t is the demand of t periods, R is the review period and L is
+the lead time. `log_no_demand` is the log of P(D = 0) for one period.
+"""
 
 import math
 from typing import NamedTuple
 
 from onhand._compiler import Floats, Ints, kernel, subroutine
-from onhand.laws.kernels.convolution import add_laws, clear, copy
+from onhand.laws.kernels.convolution import clear, copy, pmf_of_sum
 
 POISSON, NEGATIVE_BINOMIAL, BINOMIAL, CONSTANT, EMPIRICAL = range(5)
 
@@ -12,7 +16,10 @@ _CUT = 1e-40  # a probability below this, far out in a tail, is left at zero
 
 
 class LawArrays(NamedTuple):
-    """Many laws. Item i's empirical points are `offsets[i]:offsets[i + 1]` of the last two."""
+    """The distributions of many items.
+
+    Item i's empirical points are the entries `offsets[i]:offsets[i + 1]` of `units` and `weights`.
+    """
 
     family: Ints
     mean: Floats
@@ -58,7 +65,7 @@ def common_divisor(demand: Demand) -> int:
 
 @subroutine
 def log_transform(demand: Demand, rate: float) -> float:
-    """log E[exp(−rate · D)]. An infinite rate gives log P(D = 0)."""
+    """The log of the Laplace transform, E[exp(−rate · D)]. An infinite rate gives log P(D = 0)."""
     if demand.family == EMPIRICAL:
         drop = 0.0
         for point in range(len(demand.units)):
@@ -74,17 +81,17 @@ def log_transform(demand: Demand, rate: float) -> float:
 
 
 @subroutine
-def mean_reciprocal(demand: Demand, periods: int, log_none: float) -> float:
+def mean_reciprocal(demand: Demand, periods: int, log_no_demand: float) -> float:
     """E[1 / D; D > 0] over `periods`, without walking a tail that may be very long.
 
     It is the integral of E[exp(−rate · D); D > 0] over all rates, taken by the trapezoid rule
     after a double-exponential change of variable, which is good to about twelve digits.
     """
-    none = math.exp(periods * log_none)
+    none = math.exp(periods * log_no_demand)
     scale = periods * demand.mean + demand.variance / demand.mean
     if demand.family == EMPIRICAL:
         scale += demand.size
-    elif scale < 16.0 and demand.family <= NEGATIVE_BINOMIAL:  # the tail is short after all
+    elif scale < 16.0 and demand.family <= NEGATIVE_BINOMIAL:  # a short tail is summed directly
         slope, base = 1.0 - demand.mean / demand.variance, demand.mean**2 / demand.variance
         total, chance, units = 0.0, none, 0.0
         while units < scale or chance > 1e-15 * total:
@@ -104,7 +111,11 @@ def mean_reciprocal(demand: Demand, periods: int, log_none: float) -> float:
 
 @subroutine
 def _from_mode(base: float, slope: float, mode: int, out: Floats) -> None:
-    """Walk f(k + 1) = f(k) · (base + slope · k) / (k + 1) both ways, then scale to sum to 1."""
+    """Fill the pmf from its mode outwards, where P(D = 0) is too small to start from.
+
+    The recursion f(k + 1) = f(k) · (base + slope · k) / (k + 1) is followed in both directions, and
+    the result is scaled to sum to 1.
+    """
     total, chance, units = 0.0, 1.0, mode
     while chance > _CUT:
         if units < len(out):
@@ -124,7 +135,7 @@ def _from_mode(base: float, slope: float, mode: int, out: Floats) -> None:
 
 
 @subroutine
-def closed_form_pmf(demand: Demand, periods: int, log_none: float, out: Floats) -> None:
+def closed_form_pmf(demand: Demand, periods: int, log_no_demand: float, out: Floats) -> None:
     """The first terms of the pmf over `periods`, for every family but the empirical one."""
     clear(out)
     mean = periods * demand.mean
@@ -139,8 +150,8 @@ def closed_form_pmf(demand: Demand, periods: int, log_none: float, out: Floats) 
     if demand.family == BINOMIAL:
         stop = int(min(float(stop), periods * demand.size + 1.0))
         base = -slope * periods * demand.size
-    if periods * log_none > -80.0:
-        chance = math.exp(periods * log_none)
+    if periods * log_no_demand > -80.0:
+        chance = math.exp(periods * log_no_demand)
         for units in range(stop):
             out[units] = chance
             chance *= (base + slope * units) / (units + 1.0)
@@ -152,11 +163,11 @@ def closed_form_pmf(demand: Demand, periods: int, log_none: float, out: Floats) 
 
 @subroutine
 def pmf_over(
-    demand: Demand, periods: int, log_none: float, out: Floats, spare: Floats, space: Floats
+    demand: Demand, periods: int, log_no_demand: float, out: Floats, spare: Floats, space: Floats
 ) -> None:
     """The first terms of the pmf over `periods`. `spare` has two rows as long as `out`."""
     if demand.family != EMPIRICAL or periods == 0:
-        closed_form_pmf(demand, periods, log_none, out)
+        closed_form_pmf(demand, periods, log_no_demand, out)
         return
     single, previous = spare[0, : len(out)], spare[1, : len(out)]
     clear(single)
@@ -167,10 +178,10 @@ def pmf_over(
     bit = 1
     while 2 * bit <= periods:
         bit *= 2
-    while bit > 1:  # square and multiply
+    while bit > 1:  # exponentiation by squaring, with convolution as the product
         bit //= 2
         copy(out, previous)
-        add_laws(previous, previous, out, space)
+        pmf_of_sum(previous, previous, out, space)
         if periods & bit:
             copy(out, previous)
-            add_laws(previous, single, out, space)
+            pmf_of_sum(previous, single, out, space)

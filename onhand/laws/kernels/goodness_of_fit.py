@@ -1,4 +1,4 @@
-"""The Kolmogorov–Smirnov distance between each item's law and its history."""
+"""The Kolmogorov–Smirnov distance between each item's distribution and its history."""
 
 import math
 
@@ -10,7 +10,10 @@ from onhand.laws.kernels.demand import LawArrays, closed_form_pmf, demand_of, lo
 
 @kernel
 def widest_gaps(laws: LawArrays, history: Floats, lot: Floats, most_lots: int) -> Floats:
-    """`laws` count in lots, of which no period holds more than `most_lots`. None is empirical."""
+    """The largest difference between each item's fitted CDF and its observed one.
+
+    `laws` are counted in lots, and none is empirical. No period has more than `most_lots` lots.
+    """
     gaps = np.full(len(history), np.nan)
     chances, counts = np.zeros(most_lots + 1), np.zeros(most_lots + 1)
     for item in range(len(history)):

@@ -18,7 +18,7 @@ from onhand.laws.catalogue import Laws, in_units
 from onhand.laws.kernels.demand import EMPIRICAL
 from onhand.laws.one_item import Discrete, Law
 from onhand.methods import choice, is_backorder
-from onhand.policies.duplicates import first_twins
+from onhand.policies.duplicates import first_duplicates
 from onhand.policies.limits import MAX_PERIODS, MAX_STATES, ONE_ITEM_STATES, TOO_LARGE
 from onhand.policies.min_max.kernels import search as minmax
 from onhand.policies.min_max.kernels.simulation import fixed_shuffle
@@ -247,9 +247,9 @@ def _solve(
     periods = every + leads._arrays.size
     burst = np.divide(laws.variance, laws.mean, out=np.zeros(count), where=sells)
     burst = np.where(laws.family == EMPIRICAL, laws._arrays.size, 4 * burst)
-    reach = periods * laws.mean + 4 * np.sqrt(periods * laws.variance) + burst + 1
-    solvable = sells & (periods <= MAX_PERIODS) & (reach <= LARGEST_WHOLE / 8)
-    lot = np.where(solvable, np.ceil(reach / options.max_reach), 1)
+    demand_upper_bound = periods * laws.mean + 4 * np.sqrt(periods * laws.variance) + burst + 1
+    solvable = sells & (periods <= MAX_PERIODS) & (demand_upper_bound <= LARGEST_WHOLE / 8)
+    lot = np.where(solvable, np.ceil(demand_upper_bound / options.max_single_units), 1)
     large = lot > 1
     laws, every, leads, length, wait = in_longer_periods(laws, every, leads, large)
     per_shortage = wait if options.backorder else np.ones(count)
@@ -258,7 +258,7 @@ def _solve(
     in_lots = laws.replacing(large, in_units(laws.take(large), lot[large]))
 
     questions = minmax.Questions._make(np.ascontiguousarray(part) for part in questions)
-    twins = first_twins(
+    originals = first_duplicates(
         np.nan_to_num(np.column_stack((*law[:3], every, *packs, *costs, *questions))),
         2 * law.offsets,
         np.column_stack((law.units, law.weights)).ravel(),
@@ -267,8 +267,8 @@ def _solve(
     )
     out = np.full((*questions.target.shape, minmax.COLUMNS), np.nan)
     pack, least = packs.astype(np.int64)
-    terms = minmax.Terms(every, pack, least, lot.astype(np.int64), reach, *costs)
-    first = np.flatnonzero(solvable & (twins == np.arange(count)))
+    terms = minmax.Terms(every, pack, least, lot.astype(np.int64), demand_upper_bound, *costs)
+    first = np.flatnonzero(solvable & (originals == np.arange(count)))
     minmax.answer(
         law, in_lots._arrays, lead, terms, questions, first, options, fixed_shuffle(), out
     )
@@ -277,7 +277,7 @@ def _solve(
     point, level = (np.nan_to_num(part[~sells]) for part in (questions.point, questions.span))
     level = np.where(np.isnan(questions.point[~sells]), 0, level + point)
     out[~sells] = np.stack(np.broadcast_arrays(point, level, 1, 1, level, 0, 0, EXACT), axis=-1)
-    out = out[twins]
+    out = out[originals]
     out[..., minmax.ORDERS] /= length[:, np.newaxis]
     # Below −1, a debt waits for further sales, and not just for a review and a delivery.
     owed = np.where(out[..., minmax.POINT] < -1, 1, (wait / length)[:, np.newaxis])

@@ -13,7 +13,7 @@ from onhand._arrays import LARGEST_WHOLE, owners, require, take_lists, whole_num
 from onhand._compiler import Bools, Floats, Ints
 from onhand.laws.catalogue import Laws
 from onhand.methods import METHODS, choice
-from onhand.policies.duplicates import first_twins
+from onhand.policies.duplicates import first_duplicates
 from onhand.policies.limits import MAX_PERIODS, MAX_STATES
 from onhand.policies.order_up_to.kernels.large import answer_large
 from onhand.policies.order_up_to.kernels.measures import MEASURES
@@ -80,8 +80,8 @@ def solve(problem: Problem, questions: Questions, measures: list[str]) -> tuple[
     idle = laws.mean == 0
     solved = idle | ((review + lead_time <= MAX_PERIODS) & (high <= LARGEST_WHOLE))
     active = solved & ~idle
-    twins = _twins(problem, questions)
-    first = twins == np.arange(len(twins))
+    originals = _first_duplicates(problem, questions)
+    first = originals == np.arange(len(originals))
 
     count = len(questions.goal)
     answers = Answers(
@@ -113,7 +113,7 @@ def solve(problem: Problem, questions: Questions, measures: list[str]) -> tuple[
     in_parts(large, answer_in_lots)
 
     if not first.all():
-        _, source = take_lists(questions.offsets, twins)
+        _, source = take_lists(questions.offsets, originals)
         values = answers.values.take(source, axis=0)  # faster than indexing, for rows
         answers = Answers(answers.level[source], values, answers.exact[source])
     if not active.all():
@@ -124,10 +124,10 @@ def solve(problem: Problem, questions: Questions, measures: list[str]) -> tuple[
     return answers, solved
 
 
-def _twins(problem: Problem, questions: Questions) -> Ints:
+def _first_duplicates(problem: Problem, questions: Questions) -> Ints:
     laws = problem.laws._arrays
     keys = laws.family, laws.mean, laws.variance, problem.review, problem.lead_time
-    return first_twins(
+    return first_duplicates(
         np.column_stack((*keys, problem.order_size)),
         2 * laws.offsets,
         np.column_stack((laws.units, laws.weights)).ravel(),

@@ -1,9 +1,9 @@
-"""The (s, Q) policy: at or below s, checked every period, order Q.
+"""The (s, Q) policy: stock is checked every period, and at or below s an order of Q is placed.
 
-Under lost sales, with s < Q, a cycle opens with Q + j units, where j ≤ s was left from the last.
-Its demand is a renewal process stopped at the reorder point, plus the demand of the lead time. The
-law of that total for one opening stock follows from the law for one unit less, so the whole
-transition matrix costs about 2·s·Q operations.
+Under lost sales, with s < Q, a cycle opens with Q + j units, where j ≤ s were left from the last
+cycle. Its demand is a renewal process that stops at the reorder point, plus the demand of the lead
+time. The distribution of that total for one opening stock follows from the distribution for one
+unit less, so the whole transition matrix costs about 2·s·Q operations.
 """
 
 import math
@@ -38,7 +38,7 @@ COLUMNS = 8
 # Rows of `states`, each indexed by the stock left over from the last cycle.
 OPENING, LOWER, UPPER, MEMBERSHIP, _NEXT, _SERVED, _ASKED, _LOST, _HELD = range(9)
 _STATE_ROWS = 9
-# Rows of the table that (R, S) has other uses for.
+# This policy reuses the table of (R, S), and gives these rows another meaning.
 _SINGLE, _VISITS, _TOTAL, _STOCKED, _TOTAL_STEP = range(REST, REST + 5)
 
 _MAX_WORK = 5e8
@@ -46,7 +46,7 @@ _MAX_FUZZY_ITERATIONS = 100
 
 
 class Policies(NamedTuple):
-    """One entry per item. Where a target is above 0, s is to be found, and Q raised if need be."""
+    """One entry per item. Where the target is above 0, s is to be found, and Q may be raised."""
 
     lead_time: Ints
     target: Floats
@@ -62,10 +62,10 @@ def _add_scaled(weight: float, values: Floats, out: Floats) -> None:
 
 @subroutine
 def _fill_cycles(
-    point: int, quantity: int, lead_mean: float, mean: float, busy: float,
+    point: int, quantity: int, lead_mean: float, mean: float, demand_chance: float,
     table: Floats, matrix: Floats, states: Floats,
 ) -> None:  # fmt: skip
-    """Fill the transition matrix, and what a cycle asks, loses and holds from each opening."""
+    """Fill the transition matrix, and a cycle's demand, losses and stock for each opening stock."""
     cells, first = point + quantity + 1, quantity - point
     single, visits = table[_SINGLE, :cells], table[_VISITS, :quantity]
     total, stocked = table[_TOTAL, :cells], table[_STOCKED, :cells]
@@ -73,7 +73,8 @@ def _fill_cycles(
     _, single_stop = support(single)
     for units in range(cells):
         total[units] = table[LEAD, units]  # P(the cycle's demand = units)
-        stocked[units] = table[ON_HAND, units] - longer[units]  # the same over the wait's periods
+        # The same, summed over the periods of the lead time.
+        stocked[units] = table[ON_HAND, units] - longer[units]
         total_step[units] = longer[units] - total[units]
     stop = max(support(longer)[1], support(table[LEAD, :cells])[1])
 
@@ -81,7 +82,7 @@ def _fill_cycles(
     for used in range(quantity):
         # The expected number of periods that start with exactly `used` units sold.
         arrivals = mirrored_dot(single[1:single_stop], visits[:used]) if used else 1.0
-        visits[used] = visit = arrivals / busy
+        visits[used] = visit = arrivals / demand_chance
         periods += visit
         spent += visit * used
         start = max(used + 1, first)
@@ -137,7 +138,10 @@ def _under_lost_sales(
     states: Floats,
     out: Floats,
 ) -> None:
-    """The long-run average from a full shelf. With a target, only until it is clearly decided."""
+    """Iterate the chain from a full shelf to its long-run average.
+
+    With a target, it stops as soon as the service is clearly above or below it.
+    """
     opening, following = states[OPENING, : point + 1], states[_NEXT, : point + 1]
     clear(opening)
     opening[point], change = 1.0, 1.0
@@ -188,7 +192,11 @@ def _fuzzy(
 def _under_backorders(
     point: int, quantity: int, demand: Demand, table: Floats, out: Floats
 ) -> None:
-    """Multiples of Q lift the position above s, so it is uniform on those that demand can reach."""
+    """The service and stock under backorders.
+
+    Multiples of Q are ordered until the position is above s. So it is uniform over the positions
+    from s + 1 to s + Q that demand can lead to.
+    """
     stride = math.gcd(quantity, common_divisor(demand))
     single_below, lead_below = table[_VISITS], table[_TOTAL]
     single = lead = longer = before = after = sales = held = 0.0
@@ -228,7 +236,7 @@ def answer_sq(
     matrices, states = np.zeros((2, 1, 1)), np.zeros((_STATE_ROWS, 1))
     for item in range(len(out)):
         demand, result = demand_of(laws, item), out[item]
-        log_none = log_transform(demand, math.inf)
+        log_no_demand = log_transform(demand, math.inf)
         lead_time, target = policies.lead_time[item], policies.target[item]
         point, least_quantity = policies.reorder_point[item], policies.order_quantity[item]
         # The search closes in on the s between `fails` and `meets`, and then evaluates it in full.
@@ -240,19 +248,21 @@ def answer_sq(
             if cells > table.shape[1]:
                 table, space = np.zeros((ROWS, 2 * cells)), fft_space(2 * cells)
             spare = table[SPARE:]
-            pmf_over(demand, variable(1), log_none, table[_SINGLE, :cells], spare, space)
+            pmf_over(demand, variable(1), log_no_demand, table[_SINGLE, :cells], spare, space)
             if backorder:
-                pmf_over(demand, lead_time, log_none, table[LEAD, :cells], spare, space)
-                pmf_over(demand, lead_time + 1, log_none, table[CYCLE, :cells], spare, space)
+                pmf_over(demand, lead_time, log_no_demand, table[LEAD, :cells], spare, space)
+                pmf_over(demand, lead_time + 1, log_no_demand, table[CYCLE, :cells], spare, space)
                 _under_backorders(point, quantity, demand, table, result)
             else:
                 if point >= states.shape[1]:
                     room = point + point // 2 + 8
                     matrices, states = np.zeros((2, room, room)), np.zeros((_STATE_ROWS, room))
-                fill_pmfs(demand, lead_time + 1, lead_time, log_none, cells, table, space)
-                lead_mean, busy = lead_time * demand.mean, -math.expm1(log_none)
+                fill_pmfs(demand, lead_time + 1, lead_time, log_no_demand, cells, table, space)
+                lead_mean, demand_chance = lead_time * demand.mean, -math.expm1(log_no_demand)
                 matrix = matrices[0]
-                _fill_cycles(point, quantity, lead_mean, demand.mean, busy, table, matrix, states)
+                _fill_cycles(
+                    point, quantity, lead_mean, demand.mean, demand_chance, table, matrix, states
+                )
                 goal = target if searching else 0.0
                 _under_lost_sales(
                     point, quantity, demand.mean, measure, goal, matrix, states, result
@@ -275,7 +285,7 @@ def answer_sq(
             elif meets > highest:
                 point = -1
                 break
-            elif meets >= least_quantity and not backorder:  # with a larger Q, a lower s may do
+            elif meets >= least_quantity and not backorder:  # a larger Q may allow a lower s
                 least_quantity, fails, point, last_point = meets + 1, -1, meets - 1, meets
                 last_odds, probes = math.log(1.0 - target), 0
             else:

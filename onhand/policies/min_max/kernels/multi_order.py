@@ -1,8 +1,8 @@
-"""The exact lost-sales chain of min-max with several orders outstanding (L > R).
+"""The exact lost-sales Markov chain of min-max with several orders outstanding (L > R).
 
-A state is the shelf at a review and the m − 1 orders on their way, where m = ⌈L / R⌉, written as
-the digits of one number. Only states that can be reached are listed, which with packs or a wide
-gap between s and S is a small share of them all.
+A state is the stock on hand at a review and the m − 1 open orders, where m = ⌈L / R⌉, written as
+the digits of one number. Only states that can be reached are listed. With packs, or a wide gap
+between s and S, those are a small share of all states.
 """
 
 import math
@@ -14,11 +14,11 @@ from onhand._compiler import Floats, Ints, kernel, subroutine
 from onhand._hashing import mix_in_kernel
 from onhand.laws.kernels.convolution import clear, copy
 from onhand.policies.min_max.kernels.tables import (
-    CLOSE,
     CYCLE,
     EXACT,
     GAP,
     HELD,
+    NEARLY_EXACT,
     REST,
     SERVED,
     SOLD,
@@ -29,21 +29,23 @@ from onhand.policies.min_max.kernels.tables import (
     chance_of_demand,
     failure,
     order_size,
-    take_away,
+    subtract_demand,
     width_of,
 )
 
 _EDGES_PER_STATE = 48
-_TOLERANCE, _NEVER = 1e-12, 1e-15
-_PLAIN_SWEEPS = 30
-# What each state gives in one cycle, then its chance of leading elsewhere, and the sweep's vectors.
+_TOLERANCE, _NEGLIGIBLE = 1e-12, 1e-15
+_UNDAMPED_SWEEPS = 30
+# Rows of `Graph.values`. The first four are what a state gives in one cycle: cycles served, units
+# sold, units held and orders. Then come its chance of moving to another state, and the solver's
+# vectors.
 _ORDERS, _LEAVES, _MASS, _VISITS, _LAST_VISITS = range(3, 8)
 
 
 class Graph(NamedTuple):
     keys: Ints  # each state's digits
     slots: Ints  # a hash table of 1 + the number of each state
-    offsets: Ints  # of each state's transitions
+    offsets: Ints  # where each state's transitions start in the next two arrays
     ends: Ints
     chances: Floats
     values: Floats  # rows × states
@@ -66,7 +68,7 @@ def empty_graph(max_states: int) -> Graph:
 
 @subroutine
 def _list_states(item: Item, levels: Levels, table: Floats, graph: Graph) -> int:
-    """List all that can be reached from a shelf of S. Returns how many, or 0 for too many."""
+    """List the states reachable from a stock of S. Return their number, or 0 if too many."""
     keys, slots, offsets, ends, chances, values = graph
     orders, base = math.ceil(item.lead_times[0] / item.review), levels.point + width_of(levels) + 1
     if orders * math.log2(base) > 62 or len(keys) == 0:
@@ -86,7 +88,7 @@ def _list_states(item: Item, levels: Levels, table: Floats, graph: Graph) -> int
         arriving = pipeline % base
         clear(opening)
         clear(reviewed)
-        take_away(1.0, shelf, table[REST], opening[arriving:])
+        subtract_demand(1.0, shelf, table[REST], opening[arriving:])
         for row in range(_LEAVES + 1):
             values[row, state] = 0.0
         values[_ORDERS, state] = size > 0
@@ -96,10 +98,10 @@ def _list_states(item: Item, levels: Levels, table: Floats, graph: Graph) -> int
             if table[GAP, 0] == 1.0:
                 reviewed[stock] = opening[stock]
             else:
-                take_away(opening[stock], stock, table[GAP], reviewed)
+                subtract_demand(opening[stock], stock, table[GAP], reviewed)
         for stock in range(arriving + shelf, -1, -1):
             key = pipeline - arriving + stock
-            if reviewed[stock] < _NEVER or key == keys[state]:
+            if reviewed[stock] < _NEGLIGIBLE or key == keys[state]:
                 continue
             slot = int(np.int64(mix_in_kernel(np.uint64(key)))) & mask
             while slots[slot] and keys[slots[slot] - 1] != key:
@@ -119,8 +121,8 @@ def _list_states(item: Item, levels: Levels, table: Floats, graph: Graph) -> int
 
 
 @subroutine
-def _has_one_long_run(graph: Graph, visits: Floats, leads_there: Floats) -> bool:
-    """Whether every state leads to the most visited one."""
+def _has_unique_steady_state(graph: Graph, visits: Floats, leads_there: Floats) -> bool:
+    """Whether every state leads to the most visited one, so that the steady state is unique."""
     likeliest = 0
     for state in range(len(visits)):
         likeliest = state if visits[state] > visits[likeliest] else likeliest
@@ -141,7 +143,10 @@ def _has_one_long_run(graph: Graph, visits: Floats, leads_there: Floats) -> bool
 def with_several_orders(
     item: Item, levels: Levels, max_sweeps: int, table: Floats, graph: Graph
 ) -> Outcome:
-    """Gauss–Seidel sweeps: each state in turn passes on all the mass that has reached it."""
+    """Find the steady state by Gauss–Seidel sweeps, and return the outcome that it gives.
+
+    In a sweep, each state in turn passes on all the probability that has reached it.
+    """
     count = _list_states(item, levels, table, graph)
     if count == 0:
         return failure()
@@ -155,12 +160,12 @@ def with_several_orders(
     clear(last)
     mass[0] = 1.0
     for sweep in range(max_sweeps):
-        # Holding some back damps the swings of a nearly periodic chain.
-        share, total, change = 1.0 if sweep < _PLAIN_SWEEPS else 0.8, 0.0, 0.0
+        # Passing on only part of the probability damps the oscillation of a nearly periodic chain.
+        share, total, change = 1.0 if sweep < _UNDAMPED_SWEEPS else 0.8, 0.0, 0.0
         for state in range(count):
-            # Constant demand can come to rest in one state, which then keeps all that reaches it.
+            # With constant demand a state can be absorbing: it keeps all that reaches it.
             leaves = values[_LEAVES, state]
-            moved = share * mass[state] / max(leaves, _NEVER)
+            moved = share * mass[state] / max(leaves, _NEGLIGIBLE)
             mass[state] -= moved * leaves
             for edge in range(graph.offsets[state], graph.offsets[state + 1]):
                 mass[np.uint64(ends[np.uint64(edge)])] += moved * chances[np.uint64(edge)]
@@ -181,7 +186,9 @@ def with_several_orders(
             csl, asked = served / chance_of_demand(item.demand, review), review * item.demand.mean
             # If every cycle has demand, a shelf that keeps selling out can lock into one of several
             # patterns of orders, and the sweeps don't weigh those by their chances.
-            is_exact = table[CYCLE, 0] > _NEVER or _has_one_long_run(graph, visits, last)
-            quality = EXACT if is_exact else CLOSE
+            is_exact = table[CYCLE, 0] > _NEGLIGIBLE or _has_unique_steady_state(
+                graph, visits, last
+            )
+            quality = EXACT if is_exact else NEARLY_EXACT
             return Outcome(csl, sold / asked, held / review, 0.0, orders / review, quality)
     return failure()

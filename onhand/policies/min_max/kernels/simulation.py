@@ -1,8 +1,9 @@
-"""Min-max by simulation, where no chain is small enough. The cost does not depend on volume.
+"""Min-max by simulation, where no Markov chain is small enough. The cost is the same at any volume.
 
-64 shelves run side by side, so that the processor's vector units do the work. Their demand comes
-from a pool of evenly spaced quantiles, and every pass uses each once, in a new order. That leaves
-only the noise of how demands combine. Passes go on until the standard error is small enough.
+64 copies of the item, called lanes, run side by side, so that the processor's vector units do the
+work. Their demand comes from a pool of evenly spaced quantiles, and every pass uses each quantile
+once, in a new order. So the only noise left is in the order of the demands. Passes go on until the
+standard error is small enough.
 """
 
 import math
@@ -17,7 +18,7 @@ from onhand._hashing import mix_in_kernel, shuffled
 from onhand.laws.kernels.demand import CONSTANT, EMPIRICAL, Demand
 from onhand.policies.min_max.kernels.tables import (
     NODES,
-    ROUGH,
+    SHORT_SIMULATION,
     SIMULATED,
     Item,
     Levels,
@@ -28,27 +29,30 @@ from onhand.policies.min_max.kernels.tables import (
     width_of,
 )
 
-Singles = NDArray[np.float32]
+Floats32 = NDArray[np.float32]
 
 _LANES, _STEPS = 64, 512
 _POOL = _LANES * _STEPS
 _STANDARD_ERROR = 0.0013
 _FEWEST_BLOCKS, _MOST_PASSES = 8, 512
-_FEW_SALES = 256  # a pool with fewer is drawn anew for each block, to reach into the law's tail
+# A pool with fewer sales is drawn again for each block, so that the distribution's tail is sampled.
+_FEW_SALES = 256
 _MOST_NODES = 4096
+# Where each quantity starts in `Lanes.shelves`, which has one entry for each lane.
 _NET, _POSITION, _MISSED, _SHORT, _FAILED, _HELD, _OWED, _ORDERS = range(0, 8 * _LANES, _LANES)
-_GRAIN = 0  # where `Lanes.drawn` notes the unit of the pool
+_UNIT_SIZE = 0  # the entry of `Lanes.drawn` that holds the unit in which the pool is counted
 
 
 class Lanes(NamedTuple):
     shuffle: Ints  # where each quantile lies in the pool of demands, then in that of lead times
-    pool: Singles
+    pool: Floats32
     drawn: Floats
-    nodes: Floats  # the law in steps: each one's first quantity, its length, and P(D ≤ its last)
-    lead_times: Ints  # a pool of these too, which all lanes share
-    shelves: Singles
-    arriving: Singles  # a ring of periods × lanes
-    due: Bools  # whether each of those periods opens on some review's delivery date
+    # The CDF in steps: each step's first quantity, its length, and P(D ≤ its last quantity).
+    nodes: Floats
+    lead_times: Ints  # a pool of lead times, which all lanes share
+    shelves: Floats32
+    arriving: Floats32  # the deliveries, in a ring buffer of periods × lanes
+    due: Bools  # whether a review's order is due in each of those periods
 
 
 @kernel
@@ -72,7 +76,7 @@ def fixed_shuffle() -> Ints:
 
 @subroutine
 def _list_nodes(demand: Demand, nodes: Floats) -> int:
-    """Walk the pmf in strides of up to 1/32 of its scale. Returns the number of steps."""
+    """Tabulate the CDF in steps of up to 1/32 of its scale, and return the number of steps."""
     first, length, below = nodes[0], nodes[1], nodes[2]
     count, highest = 0, 0.0
     if demand.family == CONSTANT:
@@ -107,8 +111,8 @@ def _list_nodes(demand: Demand, nodes: Floats) -> int:
 
 
 @subroutine
-def _fill_pool(lanes: Lanes, count: int, zeros: int, offset: float, grain: float) -> None:
-    """Quantile k is taken at (k + offset) / size. The first `zeros` are known to be 0."""
+def _fill_pool(lanes: Lanes, count: int, zeros: int, offset: float, unit_size: float) -> None:
+    """Fill the pool with quantile k at (k + offset) / size. The first `zeros` are known to be 0."""
     pool, shuffle, nodes = lanes.pool, lanes.shuffle, lanes.nodes
     done, before = zeros, 0.0
     for node in range(count):
@@ -119,7 +123,7 @@ def _fill_pool(lanes: Lanes, count: int, zeros: int, offset: float, grain: float
         start = before * _POOL - offset
         for quantile in range(done, stop):
             within = min(np.floor((quantile - start) * per_quantile), nodes[1, node] - 1.0)
-            units = np.ceil((nodes[0, node] + max(within, 0.0)) / grain)
+            units = np.ceil((nodes[0, node] + max(within, 0.0)) / unit_size)
             pool[np.uint64(shuffle[np.uint64(quantile)])] = units
         done, before = max(done, stop), nodes[2, node]
     for lane in range(_LANES):
@@ -137,7 +141,7 @@ def _fill_lead_times(item: Item, lanes: Lanes, offset: float) -> None:
 
 
 @subroutine
-def _sell(shelves: Singles, demand: Singles, backorder: bool) -> None:
+def _sell(shelves: Floats32, demand: Floats32, backorder: bool) -> None:
     none = np.float32(0.0)
     for lane in range(_LANES):
         net, units = shelves[_NET + lane], demand[lane]
@@ -151,14 +155,14 @@ def _sell(shelves: Singles, demand: Singles, backorder: bool) -> None:
 
 
 @subroutine
-def _order(shelves: Singles, arriving: Singles, levels: Levels) -> None:
+def _order(shelves: Floats32, arriving: Floats32, levels: Levels) -> None:
     none, point, pack = np.float32(0.0), np.float32(levels.point), np.float32(levels.pack)
     # Half a unit less keeps rounding from adding a pack.
-    level, least = np.float32(levels.point + levels.span - 0.5), np.float32(levels.least)
+    level, min_order = np.float32(levels.point + levels.span - 0.5), np.float32(levels.min_order)
     per_pack = np.float32(1.0 / levels.pack)
     for lane in range(_LANES):
         position = shelves[_POSITION + lane]
-        size = max(np.ceil((level - position) * per_pack) * pack, least)
+        size = max(np.ceil((level - position) * per_pack) * pack, min_order)
         size = size if position <= point else none
         shelves[_POSITION + lane] = position + size
         shelves[_ORDERS + lane] += min(size, np.float32(1.0))
@@ -166,7 +170,7 @@ def _order(shelves: Singles, arriving: Singles, levels: Levels) -> None:
 
 
 @subroutine
-def _deliver(shelves: Singles, arriving: Singles) -> None:
+def _deliver(shelves: Floats32, arriving: Floats32) -> None:
     for lane in range(_LANES):
         missed = shelves[_MISSED + lane]
         shelves[_SHORT + lane] += missed
@@ -177,8 +181,8 @@ def _deliver(shelves: Singles, arriving: Singles) -> None:
 
 
 @subroutine
-def _collect(shelves: Singles, tally: int) -> float:
-    """The mean over the lanes, which then starts again from 0."""
+def _collect(shelves: Floats32, tally: int) -> float:
+    """Return a counter's mean over the lanes, and reset it to 0."""
     total = 0.0
     for lane in range(_LANES):
         total += shelves[tally + lane]
@@ -194,7 +198,10 @@ def _random_bits(number: int) -> int:
 
 @subroutine
 def _run(item: Item, levels: Levels, start: int, stop: int, seed: int, lanes: Lanes) -> None:
-    """Follow these periods. A pass visits the pool's rows in steps of its own odd length."""
+    """Simulate the periods from `start` up to `stop`.
+
+    Each pass steps through the pool's rows by a random odd stride, and so visits each row once.
+    """
     shelves, arriving, due, review = lanes.shelves, lanes.arriving, lanes.due, item.review
     ring, varies = int(item.lead_times[-1]) + 1, len(item.lead_times) > 1
     now, phase, reviews = start % ring, start % review, start // review
@@ -217,9 +224,9 @@ def _run(item: Item, levels: Levels, start: int, stop: int, seed: int, lanes: La
 
 
 @subroutine
-def _open(item: Item, levels: Levels, grain: float, lanes: Lanes) -> None:
-    """Spread the shelves over an order's length, among the positions that S can lead to."""
-    spacing, size = max(np.rint(cycle_divisor(item) / grain), 1.0), order_size(levels, 0)
+def _set_opening_stock(item: Item, levels: Levels, unit_size: float, lanes: Lanes) -> None:
+    """Start the lanes at positions spread over one order cycle, among those that S can lead to."""
+    spacing, size = max(np.rint(cycle_divisor(item) / unit_size), 1.0), order_size(levels, 0)
     ring = int(item.lead_times[-1]) + 1
     for place in range(len(lanes.shelves)):
         lanes.shelves[place] = 0.0
@@ -240,7 +247,7 @@ def _standard_error(total: float, squares: float, count: int) -> float:
 
 @subroutine
 def _is_precise(error: float, missed: float) -> bool:
-    """Less is asked of a service that is well below 0.9."""
+    """Whether the standard error is small enough. Up to twice as much is allowed below 0.9."""
     return error <= _STANDARD_ERROR * max(1.0, missed / 0.11) ** 2 and error <= 2 * _STANDARD_ERROR
 
 
@@ -253,39 +260,43 @@ def by_simulation(
     by_fill_rate: bool,
     seed: int,
     lanes: Lanes,
-    notes: Floats,
+    cache_state: Floats,
 ) -> Outcome:
-    """Run so many blocks; or, for 0, until service is precise or plainly one side of any target."""
+    """Simulate this many `blocks` of periods.
+
+    If `blocks` is 0, go on until the service is precise, or is clearly above or below `target`. A
+    target of 0 asks for full precision.
+    """
     # Single precision counts whole numbers up to 2^24, so larger items count in powers of two.
-    largest = max(abs(given.point) + width_of(given), item.reach)
-    grain = 2.0 ** max(math.ceil(math.log2(largest)) - 21, 0)
-    pack = max(round(given.pack / grain), 1)
+    largest = max(abs(given.point) + width_of(given), item.demand_upper_bound)
+    unit_size = 2.0 ** max(math.ceil(math.log2(largest)) - 21, 0)
+    pack = max(round(given.pack / unit_size), 1)
     levels = Levels(
-        math.floor(given.point / grain),
-        max(round(given.span / grain), 1),
+        math.floor(given.point / unit_size),
+        max(round(given.span / unit_size), 1),
         pack,
-        max(round(given.least / grain / pack), 1) * pack,
+        max(round(given.min_order / unit_size / pack), 1) * pack,
     )
     zeros = max(int((1.0 - chance_of_demand(item.demand, 1.0)) * _POOL) - 2, 0)
     redraws = zeros > _POOL - _FEW_SALES
-    if notes[NODES] == 0:
-        notes[NODES], lanes.drawn[_GRAIN] = _list_nodes(item.demand, lanes.nodes), 0.0
+    if cache_state[NODES] == 0:
+        cache_state[NODES], lanes.drawn[_UNIT_SIZE] = _list_nodes(item.demand, lanes.nodes), 0.0
         for place in range(len(lanes.pool)):
             lanes.pool[place] = 0.0
 
     review, horizon = item.review, item.review + int(item.lead_times[-1])
     length = -(-_STEPS * (1 + 8 * horizon // _STEPS) // review) * review
     cycles = length / review * chance_of_demand(item.demand, review)
-    asked = length * item.demand.mean / grain
-    _open(item, levels, grain, lanes)
+    asked = length * item.demand.mean / unit_size
+    _set_opening_stock(item, levels, unit_size, lanes)
     start = _STEPS * (1 + horizon // 64)
     failed = short = held = owed = orders = failed_squares = short_squares = 0.0
-    block, quality = -1, ROUGH  # the first is a warm-up
+    block, quality = -1, SHORT_SIMULATION  # the first block is a warm-up
     while True:
         offset = (0.5 + 0.6180339887498949 * max(block, 0)) % 1.0
-        if redraws or lanes.drawn[_GRAIN] != grain:
-            _fill_pool(lanes, int(notes[NODES]), zeros, offset if redraws else 0.5, grain)
-            lanes.drawn[_GRAIN] = grain
+        if redraws or lanes.drawn[_UNIT_SIZE] != unit_size:
+            _fill_pool(lanes, int(cache_state[NODES]), zeros, offset if redraws else 0.5, unit_size)
+            lanes.drawn[_UNIT_SIZE] = unit_size
         if len(item.lead_times) > 1 and block != 0:
             _fill_lead_times(item, lanes, offset)
         first = start + block * length if block >= 0 else start - 24 - 4 * horizon
@@ -315,8 +326,8 @@ def by_simulation(
     return Outcome(
         max(1.0 - failed / block, 0.0),
         max(1.0 - short / block, 0.0),
-        held * grain / periods,
-        owed * grain / periods,
+        held * unit_size / periods,
+        owed * unit_size / periods,
         orders / periods,
         quality,
     )

@@ -7,33 +7,38 @@ from onhand._compiler import Floats, subroutine
 from onhand.laws.kernels.convolution import clear, mirrored_dot, support
 from onhand.laws.kernels.demand import CONSTANT, Demand, log_transform, pmf_over
 
-# Rows of the table, by units. First pmfs: of demand over R, over L, from the last review before a
-# delivery to that delivery, and from there to the next review.
+# The rows of the table, each of which is indexed by units. The first four are pmfs of demand: over
+# R, over L, from the last review before a delivery to that delivery, and from a delivery to the
+# next review.
 CYCLE, LEAD, REST, GAP = range(4)
 VISITS = 4  # u(k): the expected number of reviews at which demand so far is k
 WAIT = 5  # Σ u(j), j ≤ k
 # What a cycle gives when it opens with z units: P(0 < D_R ≤ z), units sold, unit-periods held.
 SERVED, SOLD, HELD = range(6, 9)
-FROM_POSITION = 3  # added to one of those: the same under backorders, from a position of z
-IN_ALL = 6  # added to one of those: its sum over all cycles, if nothing more were to arrive
+# Add this to one of those three rows for the same under backorders, from a position of z.
+FROM_POSITION = 3
+IN_ALL = 6  # add this to one of them for its sum over all cycles, if nothing more arrives
 POSITIONS = 15  # under backorders, P(position after a review = s + 1 + k)
 SPARE = 16  # this row and those after it are scratch
 ROWS = 22
 
-# `notes` says what is ready. All are 0 when an item begins.
-CELLS, CYCLE_STOP, SPAN, PACK, LEAST, SETTLED, NODES, TOO_MANY_STATES = range(8)
-GUESS_ERROR = 8  # how far the last s that was found lay from its guess
-NOTES = 9
+# The entries of `cache_state`, which record what has been computed for the current item and start
+# at 0. They are the cells filled, the end of the CYCLE row, the three levels for which POSITIONS
+# was filled and whether it converged, the steps of the simulation's CDF, and the size at which the
+# exact chain was too large.
+CELLS, CYCLE_STOP, SPAN, PACK, MIN_ORDER, CONVERGED, NODES, TOO_MANY_STATES = range(8)
+ESTIMATE_ERROR = 8  # how far the last s that was found lay from its backorder estimate
+CACHE_STATE_SIZE = 9
 
 
 class Item(NamedTuple):
     demand: Demand
-    in_lots: Demand  # what the tables count
+    in_lots: Demand  # the same demand counted in lots, as the tables are
     lot: int
-    reach: float  # a figure that demand over R + L seldom passes
-    divisor: int  # of every demand
+    demand_upper_bound: float  # demand over R + L seldom exceeds this
+    divisor: int  # the greatest common divisor of all possible demands
     review: int
-    lead_times: Floats  # rising
+    lead_times: Floats  # the possible lead times in rising order, with their `chances`
     chances: Floats
     mean_lead_time: float
     backorder: bool
@@ -43,11 +48,11 @@ class Levels(NamedTuple):
     point: int  # s
     span: int  # S − s
     pack: int
-    least: int  # the minimum order, in whole packs
+    min_order: int  # the minimum order, in whole packs
 
 
 class Outcome(NamedTuple):
-    """The long run. Stock and backlog are at the ends of periods, and orders are per period."""
+    """Long-run averages per period. Stock and backlog are counted at the end of a period."""
 
     csl: float
     fill_rate: float
@@ -57,8 +62,9 @@ class Outcome(NamedTuple):
     quality: int
 
 
-# An outcome's quality: none, a short simulation, a full one, a chain that nearly holds, or exact.
-FAILED, ROUGH, SIMULATED, CLOSE, EXACT = range(5)
+# An outcome's quality, from worst to best: no result, a short simulation, a full simulation, a
+# Markov chain whose assumptions nearly hold, and an exact result.
+FAILED, SHORT_SIMULATION, SIMULATED, NEARLY_EXACT, EXACT = range(5)
 
 
 @subroutine
@@ -69,18 +75,21 @@ def failure() -> Outcome:
 @subroutine
 def order_size(levels: Levels, undershoot: int) -> int:
     """What is ordered at a position of s − undershoot."""
-    return max(-(-(levels.span + undershoot) // levels.pack) * levels.pack, levels.least)
+    return max(-(-(levels.span + undershoot) // levels.pack) * levels.pack, levels.min_order)
 
 
 @subroutine
 def width_of(levels: Levels) -> int:
     """How far above s the position can be."""
-    return max(levels.span + levels.pack - 1, levels.least)
+    return max(levels.span + levels.pack - 1, levels.min_order)
 
 
 @subroutine
 def cycle_divisor(item: Item) -> int:
-    """Of every review period's demand. Two periods that each sell 1 or 3 sell an even number."""
+    """The greatest common divisor of a review period's possible demands.
+
+    It can exceed that of one period: two periods that each sell 1 or 3 always sell an even number.
+    """
     units = item.demand.units
     if item.demand.family == CONSTANT:
         return item.review * item.divisor
@@ -102,8 +111,8 @@ def add_scaled(factor: float, source: Floats, out: Floats) -> None:
 
 
 @subroutine
-def take_away(chance: float, stock: int, pmf: Floats, out: Floats) -> None:
-    """Add `chance` × the law of [stock − D]⁺ to `out`."""
+def subtract_demand(chance: float, stock: int, pmf: Floats, out: Floats) -> None:
+    """Add `chance` × the pmf of the stock left after demand, max(stock − D, 0), to `out`."""
     left = 1.0
     for units in range(stock):
         out[stock - units] += chance * pmf[units]
@@ -112,24 +121,24 @@ def take_away(chance: float, stock: int, pmf: Floats, out: Floats) -> None:
 
 
 @subroutine
-def extend_tables(item: Item, top: int, table: Floats, space: Floats, notes: Floats) -> None:
+def extend_tables(item: Item, top: int, table: Floats, space: Floats, cache_state: Floats) -> None:
     """Fill the rows as far as `top`, which must be within the table, unless they already are."""
-    done = int(notes[CELLS])
+    done = int(cache_state[CELLS])
     if top < done:
         return
     cells = min(top + top // 4 + 8, table.shape[1])
     demand, review, leads = item.in_lots, item.review, len(item.lead_times)
-    log_none, gap = log_transform(demand, math.inf), -round(item.mean_lead_time) % review
+    log_no_demand, gap = log_transform(demand, math.inf), -round(item.mean_lead_time) % review
     # Where packs or a minimum decide what is left over after an order, the whole tail matters.
     if done == 0:
-        pmf_over(demand, review, log_none, table[CYCLE], table[SPARE + 1 :], space)
-        notes[CYCLE_STOP] = max(support(table[CYCLE])[1], 2)
+        pmf_over(demand, review, log_no_demand, table[CYCLE], table[SPARE + 1 :], space)
+        cache_state[CYCLE_STOP] = max(support(table[CYCLE])[1], 2)
     for row in (LEAD, REST, GAP, HELD):
         clear(table[row, :cells])
     pmf = table[SPARE, :cells]
     for term in range(leads + review + 1):
         periods = int(item.lead_times[term]) if term < leads else term - leads
-        pmf_over(demand, periods, log_none, pmf, table[SPARE + 1 :], space)
+        pmf_over(demand, periods, log_no_demand, pmf, table[SPARE + 1 :], space)
         if term < leads:
             add_scaled(item.chances[term], pmf, table[LEAD])
             continue
@@ -140,24 +149,24 @@ def extend_tables(item: Item, top: int, table: Floats, space: Floats, notes: Flo
         if periods == review - gap:
             add_scaled(1.0, pmf, table[REST])
 
-    busy = chance_of_demand(demand, float(review))
+    demand_chance = chance_of_demand(demand, float(review))
     served = sold = held = below = 0.0
     for stock in range(cells):
         served += table[CYCLE, stock] if stock else 0.0
         below += table[HELD, stock]
         table[SERVED, stock], table[SOLD, stock], table[HELD, stock] = served, sold, held
-        sold += busy - served
+        sold += demand_chance - served
         held += below
 
-    sale = table[CYCLE, 1 : int(notes[CYCLE_STOP])]
+    sale = table[CYCLE, 1 : int(cache_state[CYCLE_STOP])]
     lead = table[LEAD, : support(table[LEAD, :cells])[1]]
     for stock in range(done, cells):
-        visits = (mirrored_dot(sale, table[VISITS, :stock]) if stock else 1.0) / busy
+        visits = (mirrored_dot(sale, table[VISITS, :stock]) if stock else 1.0) / demand_chance
         table[VISITS, stock] = visits
         table[WAIT, stock] = visits + (table[WAIT, stock - 1] if stock else 0.0)
         for row in range(SERVED, HELD + 1):
             table[row + FROM_POSITION, stock] = mirrored_dot(lead, table[row, : stock + 1])
             if row != SOLD and not item.backorder:
                 later = mirrored_dot(sale, table[row + IN_ALL, :stock])
-                table[row + IN_ALL, stock] = (table[row, stock] + later) / busy
-    notes[CELLS] = cells
+                table[row + IN_ALL, stock] = (table[row, stock] + later) / demand_chance
+    cache_state[CELLS] = cells

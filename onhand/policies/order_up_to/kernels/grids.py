@@ -1,8 +1,9 @@
-"""A large item's measures at any level, from a few levels solved in lots.
+"""A large item's measures at any level, interpolated from a few levels that are solved in lots.
 
-The lot follows the level, so a table has about as many cells whatever the volume. Lots of h units
-give an error that is proportional to h² − 1, so solving in lots of h and of 2h, and extrapolating
-to single units, cancels it (Richardson). A cubic joins the levels so solved, which are the nodes.
+The lot size grows with the level, so a table has about the same number of cells at any volume. Lots
+of h units give an error that is proportional to h² − 1. Solving in lots of h and of 2h and
+extrapolating to single units cancels that error (Richardson extrapolation). The levels solved in
+this way are called nodes, and a cubic interpolates between them.
 """
 
 import math
@@ -39,7 +40,7 @@ CELLS_WANTED, APPROXIMATE = range(2)  # the entries of `status`
 
 
 class Grid(NamedTuple):
-    """How one item is counted. See `onhand._lots.grids_for`."""
+    """The lots in which one item is counted. `order_up_to.lots.grids_for` explains the fields."""
 
     owner: int
     exact_up_to: int
@@ -55,15 +56,16 @@ class Store(NamedTuple):
 
     tables: Floats
     marks: Ints
-    means: Floats  # of each table's law
+    means: Floats  # the mean of each table's distribution
     points: Floats
     nodes: Floats
-    solved: Floats  # a memo row of `measures`
+    solved: Floats  # the lost-sales measures last solved, laid out as a row of `Scratch.memo`
     status: Ints
 
 
 @subroutine
 def unit_at(level: float, grid: Grid) -> int:
+    """The lot size in which this level is counted."""
     if level <= grid.exact_up_to:
         return variable(1)
     unit = grid.largest_unit
@@ -75,18 +77,27 @@ def unit_at(level: float, grid: Grid) -> int:
 @subroutine
 def _add_node(
     code: int, level: int, unit: int, weight: float, row: Floats,
-    demand: Demand, whole: Item, grid: Grid, store: Store, scratch: Scratch,
+    demand: Demand, in_units: Item, grid: Grid, store: Store, scratch: Scratch,
 ) -> None:  # fmt: skip
-    """Add a measure at `level` lots to a row of `nodes`; under lost sales, all four."""
+    """Add `weight` × a measure at `level` lots to a row of `nodes`.
+
+    The four lost-sales measures come from one chain, so asking for one adds them all.
+    """
     slot = variable(0) if unit == 1 else 1 + math.frexp(float(unit))[1] % (TABLES - 1)
-    marks, table, divisor = store.marks[slot], store.tables[slot], whole.divisor if unit == 1 else 1
+    marks, table, divisor = (
+        store.marks[slot],
+        store.tables[slot],
+        in_units.divisor if unit == 1 else 1,
+    )
     cells = level + divisor + 2
     stale = marks[_TABLE_OWNER] != grid.owner or marks[_TABLE_UNIT] != unit or marks[6] < cells
     if stale:
-        periods = whole.review + whole.lead_time
-        likely = (periods * whole.mean + 3.5 * math.sqrt(periods * whole.variance)) / unit
-        reach = 2.0 * grid.least_cells if unit > 1 and unit < grid.largest_unit else 2.0 * cells
-        cells = max(cells + cells // 4, int(min(likely, reach))) + 6
+        periods = in_units.review + in_units.lead_time
+        likely = (periods * in_units.mean + 3.5 * math.sqrt(periods * in_units.variance)) / unit
+        most_cells = (
+            2.0 * grid.least_cells if unit > 1 and unit < grid.largest_unit else 2.0 * cells
+        )
+        cells = max(cells + cells // 4, int(min(likely, most_cells))) + 6
         if cells > table.shape[1]:
             store.status[CELLS_WANTED] = max(store.status[CELLS_WANTED], cells)
             return
@@ -96,20 +107,22 @@ def _add_node(
         store.means[slot] = demand.mean
     item = Item(
         store.means[slot],
-        whole.variance / unit / unit,
-        whole.review,
-        whole.lead_time,
-        whole.orders,
-        whole.empirical,
+        in_units.variance / unit / unit,
+        in_units.review,
+        in_units.lead_time,
+        in_units.orders,
+        in_units.empirical,
         divisor,
-        whole.order_size / unit,
-        whole.busy,
+        in_units.order_size / unit,
+        in_units.demand_chance,
         0.5 - 0.5 / unit,
-        whole.max_states if unit == 1 else 0,
+        in_units.max_states if unit == 1 else 0,
     )
     if stale:
-        log_none = log_transform(demand, math.inf)
-        filled = fill_table(demand, item, log_none, grid.every_measure, cells, table, scratch.space)
+        log_no_demand = log_transform(demand, math.inf)
+        filled = fill_table(
+            demand, item, log_no_demand, grid.every_measure, cells, table, scratch.space
+        )
         marks[_TABLE_OWNER], marks[_TABLE_UNIT] = grid.owner, unit
         marks[2], marks[3], marks[4], marks[5], marks[6] = filled
     windows = Windows(marks[2], marks[3], marks[4], marks[5], marks[6])
@@ -126,13 +139,17 @@ def _add_node(
 
 
 @subroutine
-def read(
+def measure_at(
     code: int, level: float, unit: int,
     demand: Demand, item: Item, grid: Grid, store: Store, scratch: Scratch,
 ) -> float:  # fmt: skip
-    """A measure at a level in single units. It means nothing if a longer table is now wanted."""
-    twice = unit > 1 and grid.smooth
-    step = 2 if twice else 1  # from node to node, in lots
+    """A measure at a level that is given in single units.
+
+    If a table turns out too short, this sets `status[CELLS_WANTED]` and the result is meaningless.
+    The caller must then enlarge the tables and ask again.
+    """
+    extrapolates = unit > 1 and grid.smooth
+    step = 2 if extrapolates else 1  # from node to node, in lots
     spaced = code < BACKORDER and grid.spacing >= 2 * step * unit
     if spaced and (unit > 1 or state_count(int(level), item) > item.max_states):
         widest = grid.least_cells / 2 if 1 < unit < grid.largest_unit else math.inf
@@ -144,7 +161,8 @@ def read(
     elif step > 1:
         first, count = max(first - 1, 0), 4
     value = 0.0
-    for index in range(count - 1, -1, -1):  # the highest first, so that one table does for all
+    # The highest node first, so that one table serves them all.
+    for index in range(count - 1, -1, -1):
         node = (first + index) * step
         row = store.nodes[(first + index + 37 * unit) & (len(store.nodes) - 1)]
         if row[_OWNER] != grid.owner or row[_UNIT] != unit or row[_NODE] != node:
@@ -154,8 +172,8 @@ def read(
         if math.isnan(row[code]):
             for column in range(0 if code < BACKORDER else code, max(code + 1, BACKORDER)):
                 row[column] = 0.0
-            excess = (1.0 - 1.0 / unit / unit) / 3.0 if twice else 0.0
-            for size in range(1, 3 if twice else 2):
+            excess = (1.0 - 1.0 / unit / unit) / 3.0 if extrapolates else 0.0
+            for size in range(1, 3 if extrapolates else 2):
                 weight = 1.0 + excess if size == 1 else -excess
                 _add_node(
                     code, node // size, unit * size, weight, row, demand, item, grid, store, scratch

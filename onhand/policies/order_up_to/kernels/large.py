@@ -1,4 +1,7 @@
-"""The entry point for (R, S) items that may be counted in lots. It answers as `periodic` does."""
+"""The entry point for (R, S) items that may be counted in lots.
+
+It takes the same questions and gives the same answers as `periodic.answer`.
+"""
 
 import math
 from typing import NamedTuple
@@ -8,7 +11,7 @@ import numpy as np
 from onhand._compiler import Bools, Floats, Ints, kernel, subroutine, variable
 from onhand.laws.kernels.convolution import fft_space, rounded
 from onhand.laws.kernels.demand import Demand, LawArrays, demand_of, log_transform
-from onhand.laws.kernels.lots import ROOM
+from onhand.laws.kernels.lots import MAX_POINTS
 from onhand.policies.order_up_to.kernels.grids import (
     APPROXIMATE,
     CELLS_WANTED,
@@ -18,7 +21,7 @@ from onhand.policies.order_up_to.kernels.grids import (
     TABLES,
     Grid,
     Store,
-    read,
+    measure_at,
     unit_at,
 )
 from onhand.policies.order_up_to.kernels.measures import (
@@ -45,7 +48,7 @@ from onhand.policies.order_up_to.kernels.tables import CSL, ON_HAND, ROWS, Item
 
 
 class Grids(NamedTuple):
-    """One entry for each of `items`. See `onhand._lots.grids_for`."""
+    """The lots in which each item is counted. `order_up_to.lots.grids_for` explains the fields."""
 
     exact_up_to: Ints
     largest_unit: Ints
@@ -66,7 +69,7 @@ def _measure(
     at, shift = float(level), 0.0
     if unit > 1 and (code == CSL or code == CSL + BACKORDER or PII <= code <= CLASSIC):
         at = max(at - margin * unit, 0.0)
-    # Silver's fill rates are each 1 + one curve at the level − the same curve some way off.
+    # Each of Silver's two fill rates is 1 + a curve at the level − that curve at a shifted level.
     paired = code in (SILVER, SILVER_BISCHAK)
     if paired:
         shift = cycle_mean if code == SILVER else -item.order_size
@@ -80,7 +83,7 @@ def _measure(
         if at < 0.0:
             found = (item.lead_time * item.mean - at) / cycle_mean
         else:
-            found = read(code, at, unit, demand, item, grid, store, scratch)
+            found = measure_at(code, at, unit, demand, item, grid, store, scratch)
         value += -found if side else found
     if code < PII:
         value = max(value, 0.0)
@@ -89,7 +92,7 @@ def _measure(
 
 @subroutine
 def _next_probe(level: int, odds: float, slope: float, probes: int, fails: int, meets: int) -> int:
-    """A secant step on the log of the chance of falling short, or else a halving."""
+    """The next level to try: a secant step on the log of 1 − service, or else a bisection."""
     aim = 0.5 * (fails + meets)
     if slope < 0.0 and (probes < 8 or probes % 2 == 0):
         aim = level - odds / slope
@@ -113,7 +116,7 @@ def answer_large(
     scratch, status = new_scratch(variable(400), max_states), np.zeros(2, np.int64)
     tables, marks = np.empty((TABLES, ROWS, 400)), np.zeros((TABLES, MARKS), np.int64)
     means, nodes, solved = np.zeros(TABLES), np.zeros(NODES_SHAPE), np.zeros(MEMO_SHAPE[1])
-    points = np.empty((2, ROOM))
+    points = np.empty((2, MAX_POINTS))
     store = Store(tables, marks, means, points, nodes, solved, status)
     for place, index in enumerate(items):
         demand = demand_of(laws, index)
@@ -135,7 +138,7 @@ def answer_large(
             if status[CELLS_WANTED] or 2 * len(demand.units) > points.shape[1]:
                 cells = max(tables.shape[2], 3 * status[CELLS_WANTED] // 2)
                 tables, marks = np.empty((TABLES, ROWS, cells)), np.zeros((TABLES, MARKS), np.int64)
-                points = np.empty((2, ROOM + 2 * len(demand.units)))
+                points = np.empty((2, MAX_POINTS + 2 * len(demand.units)))
                 store = Store(tables, marks, means, points, nodes, solved, status)
                 scratch = Scratch(fft_space(cells), scratch.memo, scratch.vectors, scratch.lists)
                 status[CELLS_WANTED] = 0
@@ -165,7 +168,7 @@ def answer_large(
                     level = max(level - 1, 0)
 
             status[APPROXIMATE] = 0
-            surplus = max(level - upper_bound, 0)  # stock beyond all demand just sits there
+            surplus = max(level - upper_bound, 0)  # stock above any possible demand is never used
             for column in range(-1, len(columns)):
                 measure = code if column < 0 else columns[column]
                 if measure != GIVEN and not status[CELLS_WANTED]:

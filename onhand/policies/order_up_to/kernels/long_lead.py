@@ -1,9 +1,11 @@
 """Two approximations to the lost-sales chain for L > R, each good where the other is weak.
 
-Sales over R + L periods can't pass S. The formula takes them to follow the demand law below S,
-with some extra weight at S, and sets that weight by Little's law. That suits slow and lumpy items,
-for which a simulation is noisy. It fails for a steady item that often runs out, and there a short
-simulation is precise.
+Both estimate the distribution of the deficit, which is S less the stock that opens a cycle.
+
+Sales over R + L periods can't exceed S. The formula assumes that they follow the distribution of
+demand below S, with some extra probability at S, and sets that probability by Little's law. That
+suits slow and lumpy items, for which a simulation is noisy. It fails for a steady item that often
+runs out, and there a short simulation is precise.
 """
 
 import numpy as np
@@ -27,14 +29,16 @@ from onhand.policies.order_up_to.kernels.tables import (
 
 DRAWS = 2**15
 _WARM_UP = 2**12
-# Rows of `lists`, after the three that the exact chain uses. STATUS: whether they are shuffled.
+# Rows of `lists`, after the three that the exact chain uses. The first entry of STATUS says whether
+# the two rows from _SHUFFLES on have been filled.
 _GAP_DRAWS, _REST_DRAWS, _ON_ITS_WAY, STATUS, _SHUFFLES = range(3, 8)
 LIST_ROWS = _SHUFFLES + 2
 
 
 @subroutine
 def _by_formula(level: int, item: Item, table: Floats) -> bool:
-    # Two laws for the deficit: given that the cycle ends with stock, and that it ends with none.
+    """Fill the DEFICIT row by the formula. Return False if the formula has no solution."""
+    # The deficit has one distribution if the cycle ends with stock, and another if it ends empty.
     stocked, empty = table[SPARE, : level + 1], table[DEFICIT, : level + 1]
     lead, below, cycle = table[LEAD], table[CYCLE_BELOW], table[CYCLE]
     for units in range(level + 1):
@@ -50,7 +54,8 @@ def _by_formula(level: int, item: Item, table: Floats) -> bool:
             empty[units] += oldest * lead[units] * larger
             empty[units] += (1.0 - oldest) * cycle[stock] * cut_short[units]
 
-    # Each has a mean deficit that is out of step with its own sales. One mixture is in step.
+    # By Little's law the mean deficit equals the mean sales of L periods. Neither
+    # distribution satisfies that alone, so take the mixture that does.
     on_order = table[ON_ORDER]
     stocked_mass = stocked_excess = empty_mass = empty_excess = 0.0
     for units in range(level + 1):
@@ -70,7 +75,10 @@ def _by_formula(level: int, item: Item, table: Floats) -> bool:
 
 @subroutine
 def _shuffle(order: Ints, seed: np.uint64) -> None:
-    """The same shuffle every time, so that results repeat and rise steadily with the level."""
+    """A Fisher–Yates shuffle that is fixed by the seed.
+
+    With the same draws every time, results repeat, and service rises steadily with the level.
+    """
     for index in range(len(order)):
         bits = mix_in_kernel(mix_in_kernel(seed) + np.uint64(index))
         other = np.int64(bits >> np.uint64(33)) % (index + 1)
@@ -121,9 +129,9 @@ def _by_simulation(level: int, item: Item, table: Floats, lists: Ints) -> None:
 
 @subroutine
 def approximate_deficit(level: int, item: Item, table: Floats, lists: Ints) -> None:
-    """Fill the DEFICIT row."""
-    # The limits come from comparing both ways with long simulations. A law of scattered points
-    # strains the formula sooner than a smooth one.
+    """Fill the DEFICIT row, by the formula where it is reliable and otherwise by simulation."""
+    # The limits were chosen by comparing both methods with long simulations. The formula fails
+    # sooner for an empirical distribution than for a smooth one.
     steady_below, trusted_from = (2.0, 0.99) if item.empirical else (0.5, 0.87)
     steady = item.variance < steady_below * item.review * item.mean**2
     if _by_formula(level, item, table):

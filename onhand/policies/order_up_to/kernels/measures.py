@@ -49,20 +49,21 @@ MEASURES = (
     "fill_rate_johnson",
     "fill_rate_silver_bischak",
 )
-BACKORDER = 4  # what to add to a lost-sales code to get its backorder twin
+BACKORDER = 4  # add this to a lost-sales code for the same measure under backorders
 PII, CLASSIC, NORMAL, TRADITIONAL, SILVER, JOHNSON, SILVER_BISCHAK = range(8, 15)
 
-# A memo row holds the four lost-sales measures at one level, then these.
+# A row of `Scratch.memo` caches the four lost-sales measures at one level. Then come whether they
+# are exact, the level, and the item to which they belong.
 EXACT, LEVEL, OWNER = range(4, 7)
 MEMO_SHAPE = (512, 7)
 
 
 class Scratch(NamedTuple):
-    """Working memory that lasts from item to item."""
+    """Working memory that is reused from item to item."""
 
     space: Floats  # for convolutions
     memo: Floats
-    vectors: Floats  # this and the next serve L > R
+    vectors: Floats  # this and `lists` are used only when L > R
     lists: Ints
 
 
@@ -99,7 +100,7 @@ def _lead_short(units: float, table: Floats) -> float:
 
 @subroutine
 def formula(code: int, level: int, item: Item, windows: Windows, table: Floats) -> float:
-    """Any measure that needs no chain."""
+    """Any measure that has a formula, which is every one but the four under lost sales."""
     cycle_mean = item.review * item.mean
     if code == NORMAL:
         return normal_csl(level, item)
@@ -115,9 +116,9 @@ def formula(code: int, level: int, item: Item, windows: Windows, table: Floats) 
         return value
     if row == CSL and code >= PII:
         beyond = table[LEAD_TAIL, level + 1] + item.straddle * table[LEAD, level]
-        value -= (1.0 - item.busy) * beyond / item.busy
+        value -= (1.0 - item.demand_chance) * beyond / item.demand_chance
         if code == CLASSIC:
-            value = 1.0 - item.busy * (1.0 - value)
+            value = 1.0 - item.demand_chance * (1.0 - value)
     elif code == JOHNSON:
         value = 1.0 - (item.mean - value) / cycle_mean
     elif code >= TRADITIONAL:
@@ -140,21 +141,22 @@ def solve_lost_sales(
     if item.orders <= 1:
         states, exact = single_order_deficit(item, windows, level, table, scratch.space)
     elif _under_backorders(variable(CSL), level, windows, table) > 1.0 - 1e-12:
-        # With no shortage to speak of, the rule for shortages makes no difference.
+        # If shortages are negligible, lost sales and backorders give the same result.
         copy(table[LEAD, :states], table[DEFICIT])
         exact = True
     elif state_count(level, item) <= item.max_states:
         exact = multi_order_deficit(level, item, table, scratch.vectors, scratch.lists)
 
-    # When all demands share a divisor, each remainder is a shelf of its own, holding the level
-    # rounded down or up to a multiple. The approximation is better at those two levels.
+    # If every demand is a multiple of some divisor, the stock behaves like that many separate
+    # stocks, each with the level rounded down or up to a multiple. The approximation is more
+    # accurate at those two levels, so it is taken there and averaged.
     approximating = item.orders > 1 and not exact
-    loose = level % item.divisor if approximating else 0
+    remainder = level % item.divisor if approximating else 0
     for row in range(BACKORDER):
         out[row] = 0.0
-    for upper in range(2 if loose else 1):
-        multiple = level - loose + upper * item.divisor
-        share = loose / item.divisor if upper else 1.0 - loose / item.divisor
+    for upper in range(2 if remainder else 1):
+        multiple = level - remainder + upper * item.divisor
+        share = remainder / item.divisor if upper else 1.0 - remainder / item.divisor
         if approximating:
             approximate_deficit(multiple, item, table, scratch.lists)
             states = multiple + 1
@@ -162,12 +164,13 @@ def solve_lost_sales(
             value = max(mirrored_dot(table[DEFICIT, :states], table[row, : multiple + 1]), 0.0)
             if not exact:  # backorders give a proven lower bound
                 value = max(value, _under_backorders(row, multiple, windows, table))
-            # A cycle is served in full only if the shorter shelves serve it.
+            # A cycle is served in full only if the level that was rounded down serves it.
             out[row] += value * (1.0 - upper if row == CSL else share)
     if item.straddle and states > level and table[CYCLE, 0] > 1e-9:
-        # A cycle that opens with less than a lot has what D_R would give it, which may be nothing.
+        # In lots, the table credits a cycle that opens with less than one lot with some service.
+        # Take that back for the cycles that really open empty.
         emptied = table[DEFICIT, level] / table[CYCLE, 0] - table[LEAD, level]
-        unserved = max(emptied, 0.0) * (1.0 - item.busy) * table[CSL, 0]
+        unserved = max(emptied, 0.0) * (1.0 - item.demand_chance) * table[CSL, 0]
         out[CSL] -= unserved
         out[CYCLE_FILL_RATE] -= unserved
     for row in range(ON_HAND):

@@ -1,8 +1,9 @@
-"""The exact lost-sales chain when several orders are outstanding (L > R).
+"""The exact lost-sales Markov chain when several orders are outstanding (L > R).
 
-Just after a delivery, the S units are split between m − 1 orders on their way, the sales since the
-last review and the shelf, where m = ⌈L / R⌉. Each such split is a state. They are kept in
-dictionary order, so those that differ only in recent sales lie side by side, in a run.
+Just after a delivery, the S units are split between m − 1 open orders, the sales since the last
+review and the stock on hand, where m = ⌈L / R⌉. Each such split is a state. States are kept in
+lexicographic order, so those that differ only in recent sales lie side by side. Such a group is
+called a run.
 """
 
 import numpy as np
@@ -21,13 +22,13 @@ from onhand.policies.order_up_to.kernels.tables import (
 )
 
 _TOLERANCE = 1e-10
-_PLAIN_SWEEPS = 400
+_UNDAMPED_SWEEPS = 400
 _MAX_STEPS, _MAX_WORK = 20_000, 3e9
 
 
 @subroutine
 def state_count(level: int, item: Item) -> float:
-    """C(S + m, m), or any figure above `item.max_states` if it is above that."""
+    """The number of states, C(S + m, m). Counting stops once it is above `item.max_states`."""
     count = 1.0
     for index in range(1, min(level, item.orders) + 1):
         count = count * (max(level, item.orders) + index) / index
@@ -40,7 +41,7 @@ def state_count(level: int, item: Item) -> float:
 def _list_states(
     level: int, orders: int, shelf: Ints, sold: Ints, source: Ints, at: Floats
 ) -> None:
-    """Each state's shelf and recent sales, and the state that a delivery rotates into it."""
+    """Fill in each state's stock and recent sales, and the state that a delivery turns into it."""
     shelf[0], count = level, 1
     for _ in range(orders):  # split what is left in every way, in place from the back
         end = 0
@@ -53,8 +54,8 @@ def _list_states(
             for units in range(left + 1):
                 shelf[end + units], sold[end + units] = left - units, units
         count = grown
-    # Rotation moves the oldest order from the first place to the last. Dictionary order holds
-    # among the rest, so sorting by the last place finds where each state came from.
+    # A delivery rotates a state: the oldest order moves from the first place to the last. The other
+    # places keep their order, so sorting by the last place finds where each state came from.
     clear(at[: level + 2])
     for state in range(count):
         at[shelf[state] + 1] += 1.0
@@ -67,7 +68,10 @@ def _list_states(
 
 @subroutine
 def _review(chance: Floats, table: Floats, out: Floats) -> None:
-    """Sales up to the review join the order that it places, which keeps a state in its run."""
+    """Apply the demand from a delivery to the next review, to one run of states.
+
+    Those sales join the order that the review places, so a state stays within its run.
+    """
     clear(out)
     for state in range(len(chance)):
         weight, run = chance[state], out[state:]
@@ -80,11 +84,11 @@ def _review(chance: Floats, table: Floats, out: Floats) -> None:
 def multi_order_deficit(
     level: int, item: Item, table: Floats, vectors: Floats, lists: Ints
 ) -> bool:
-    """Fill the DEFICIT row with the long-run average from a full shelf, if the chain settles.
+    """Fill the DEFICIT row with the long-run average from a full shelf. Return True if solved.
 
-    If a cycle can pass without demand, the start makes no difference, and each run's new chances
-    are used at once (Gauss–Seidel). Until an order arrives a state only moves up the dictionary,
-    so one sweep then does the work of many cycles.
+    If a cycle can pass without demand, the starting state makes no difference, and each run's new
+    probabilities are used at once (Gauss–Seidel). Until an order arrives, a state only moves later
+    in the order of states, so one sweep then does the work of many cycles.
     """
     states = int(state_count(level, item) + 0.5)
     shelf, sold, source = lists[0, :states], lists[1, :states], lists[2, :states]
@@ -97,14 +101,14 @@ def multi_order_deficit(
     clear(reviewed)
     chance[0] = 1.0
     for steps in range(min(_MAX_STEPS, int(_MAX_WORK / work))):
-        # Going only part of the way damps the swings of a nearly periodic chain.
-        stride = 1.0 if steps < (_PLAIN_SWEEPS if at_once else 3 * item.orders) else 0.75
+        # Taking only part of each step damps the oscillation of a nearly periodic chain.
+        stride = 1.0 if steps < (_UNDAMPED_SWEEPS if at_once else 3 * item.orders) else 0.75
         change = total = more_stock = 0.0
         if at_once and steps > 0:  # the full shelf stays so until there is demand
             refilled = reviewed[source[0]]
             for other in range(1, level):
                 refilled += reviewed[source[other]] * rest[0]
-            change = stride * (refilled / item.busy - chance[0])
+            change = stride * (refilled / item.demand_chance - chance[0])
             chance[0] += change
             change = abs(change)
         if has_gap:

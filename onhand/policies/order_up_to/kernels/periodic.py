@@ -1,7 +1,8 @@
-"""The one entry point for (R, S): it answers a list of questions about each item.
+"""The entry point for (R, S) in single units: it answers a list of questions about each item.
 
-A question is a level, or a measure and a target whose smallest level is wanted. An item's questions
-share its pmfs and every chain that has been solved for it.
+A question gives either a level to evaluate, or a measure and a target for which the smallest level
+is wanted. An item's questions share its pmfs and every Markov chain solved for it. Those cached
+results are tagged with an `owner`, which is the item's position plus 1.
 """
 
 import math
@@ -44,11 +45,11 @@ class Settings(NamedTuple):
     review: Ints
     lead_time: Ints
     order_size: Floats
-    upper_bound: Ints  # a level that demand over R + L practically never passes
+    upper_bound: Ints  # demand over R + L practically never exceeds this
 
 
 class Questions(NamedTuple):
-    """Item i asks `offsets[i]:offsets[i + 1]`."""
+    """Item i's questions are the entries `offsets[i]:offsets[i + 1]` of the other two arrays."""
 
     offsets: Ints
     method: Ints
@@ -68,7 +69,11 @@ def _smallest_by_formula(
     code: int, target: float, fails: int, meets: int,
     owner: int, item: Item, windows: Windows, table: Floats, known: Floats,
 ) -> int:  # fmt: skip
-    """`known` keeps each formula's values at low levels, beside the item that they belong to."""
+    """The smallest level at which a formula reaches the target, by bisection.
+
+    It is above `fails` and at most `meets`. `known` caches each formula's values at low levels,
+    with the item to which they belong.
+    """
     while meets - fails > 1:
         middle = (fails + meets) // 2
         if middle < _KNOWN_LEVELS and known[code, middle, 0] == owner:
@@ -82,10 +87,10 @@ def _smallest_by_formula(
 
 
 @subroutine
-def _remembered(
+def _cached_lost_sales(
     owner: int, level: int, item: Item, windows: Windows, table: Floats, scratch: Scratch
 ) -> int:
-    """The memo row with the lost-sales measures at `level`, solving the chain if none has."""
+    """The row of the cache with the lost-sales measures at `level`, which are solved if needed."""
     memo = scratch.memo
     slot = level & (len(memo) - 1)
     if memo[slot, OWNER] != owner or memo[slot, LEVEL] != level:
@@ -106,14 +111,16 @@ def _smallest_under_lost_sales(
     scratch: Scratch,
     known: Floats,
 ) -> int:
-    """Search down from the backorder level, which always serves at least as well under lost sales.
+    """The smallest level that reaches the target under lost sales.
 
-    Lost-sales service is nearly a straight line in backorder service, even where both rise in
-    steps, so a secant on that line finds the level in a few solves.
+    The search goes down from `bound`, the level under backorders, because a level always gives at
+    least as much service under lost sales. Lost-sales service is nearly a straight line in
+    backorder service, even where both rise in steps. So a secant on that line finds the level after
+    solving only a few chains.
     """
-    twin, fails, meets, level = code + BACKORDER, variable(0), bound, bound - 1
-    last_value, last_twin_value, probes = 1.0, 1.0, 0
-    if item.orders <= 1:  # a bound rules out nearly every level that fails, with no chain
+    backorder_code, fails, meets, level = code + BACKORDER, variable(0), bound, bound - 1
+    last_value, last_backorder_value, probes = 1.0, 1.0, 0
+    if item.orders <= 1:  # a cheap bound rules out most levels that fail, without a chain
         possible, stride = meets, 1
         while possible - fails > 1:
             level = max(possible - stride, (fails + possible) // 2)
@@ -123,7 +130,7 @@ def _smallest_under_lost_sales(
                 possible, stride = level, 2 * stride
         level = min(possible + (meets - possible) // 4, meets - 1)
     while meets - fails > 1:
-        value = scratch.memo[_remembered(owner, level, item, windows, table, scratch), code]
+        value = scratch.memo[_cached_lost_sales(owner, level, item, windows, table, scratch), code]
         if value >= target:
             meets = level
         else:
@@ -131,22 +138,22 @@ def _smallest_under_lost_sales(
         if meets - fails <= 1:
             break
         probes += 1
-        twin_value = formula(twin, level, item, windows, table)
-        slope = (value - last_value) / (twin_value - last_twin_value)
+        backorder_value = formula(backorder_code, level, item, windows, table)
+        slope = (value - last_value) / (backorder_value - last_backorder_value)
         if 0.0 < slope < 1e6 and (probes < 6 or probes % 2 == 1):
-            aim = twin_value + (target - value) / slope
+            aim = backorder_value + (target - value) / slope
             level = _smallest_by_formula(
-                twin, aim, fails, meets - 1, owner, item, windows, table, known
+                backorder_code, aim, fails, meets - 1, owner, item, windows, table, known
             )
         else:
             level = (fails + meets) // 2
-        last_value, last_twin_value = value, twin_value
+        last_value, last_backorder_value = value, backorder_value
     return meets
 
 
 @subroutine
-def _first_top(item: Item, method: Ints, goal: Floats) -> float:
-    """A level that is likely to be above every answer, and not far above."""
+def _initial_table_top(item: Item, method: Ints, goal: Floats) -> float:
+    """How far to fill the table at first: probably above every answer, but not far above."""
     top, target = 0.0, 0.0
     for question in range(len(method)):
         if method[question] == GIVEN:
@@ -163,7 +170,7 @@ def _first_top(item: Item, method: Ints, goal: Floats) -> float:
 
 @subroutine
 def item_of(
-    demand: Demand, log_none: float, settings: Settings, index: int, max_states: int
+    demand: Demand, log_no_demand: float, settings: Settings, index: int, max_states: int
 ) -> Item:
     review, lead_time = settings.review[index], settings.lead_time[index]
     orders = -(-lead_time // review)
@@ -176,7 +183,7 @@ def item_of(
         demand.family == EMPIRICAL,
         common_divisor(demand) if orders > 1 and demand.size <= _LARGEST_DIVISOR else 1,
         settings.order_size[index],
-        -math.expm1(review * log_none),
+        -math.expm1(review * log_no_demand),
         0.0,
         max_states,
     )
@@ -198,10 +205,12 @@ def answer(
     memo, known = scratch.memo, np.zeros((len(MEASURES), _KNOWN_LEVELS, 2))
     for index in items:
         demand, owner = demand_of(laws, index), index + 1
-        upper_bound, log_none = settings.upper_bound[index], log_transform(demand, math.inf)
-        item = item_of(demand, log_none, settings, index, max_states)
+        upper_bound, log_no_demand = settings.upper_bound[index], log_transform(demand, math.inf)
+        item = item_of(demand, log_no_demand, settings, index, max_states)
         question, stop = questions.offsets[index], questions.offsets[index + 1]
-        wanted = _first_top(item, questions.method[question:stop], questions.goal[question:stop])
+        wanted = _initial_table_top(
+            item, questions.method[question:stop], questions.goal[question:stop]
+        )
         while question < stop:
             top = int(min(wanted, float(upper_bound)))
             wanted = 1.6 * top + 2.0  # in case this table turns out too short
@@ -210,7 +219,9 @@ def answer(
             if 2 * cells > table.shape[1]:
                 table = np.zeros((ROWS, 3 * cells))
                 scratch = Scratch(fft_space(3 * cells), memo, scratch.vectors, scratch.lists)
-            windows = fill_table(demand, item, log_none, every_measure, cells, table, scratch.space)
+            windows = fill_table(
+                demand, item, log_no_demand, every_measure, cells, table, scratch.space
+            )
 
             while question < stop:
                 code, goal = questions.method[question], questions.goal[question]
@@ -229,13 +240,13 @@ def answer(
                             code, goal, level, owner, item, windows, table, scratch, known
                         )
                 out.level[question] = level
-                surplus = max(level - top, 0)  # stock beyond all demand just sits there
+                surplus = max(level - top, 0)  # stock above any possible demand is never used
                 level -= surplus
                 for column in range(-1, len(columns)):
                     measure = code if column < 0 else columns[column]
                     value = 0.0
                     if 0 <= measure < BACKORDER:
-                        slot = _remembered(owner, level, item, windows, table, scratch)
+                        slot = _cached_lost_sales(owner, level, item, windows, table, scratch)
                         value = memo[slot, measure]
                         out.exact[question] &= memo[slot, EXACT] > 0.0
                     elif column >= 0:

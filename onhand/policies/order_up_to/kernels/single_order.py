@@ -6,7 +6,7 @@ delivery to the next review. In the long run its tail T(k) = P(X ≥ k) therefor
     T(k) / P(D_L ≥ k) + Σ_j P(G = S + 1 − k − j) · T(j) = P(G ≤ S − k).
 
 That system is symmetric and positive semi-definite, so conjugate gradients solve it with one
-convolution a step, even where the chain is nearly periodic and plain iteration crawls. Where it is
+convolution a step, even where the chain is nearly periodic and plain iteration is slow. Where it is
 singular (constant demand, say), starting from T = 0 gives the long-run average from a full shelf.
 """
 
@@ -65,6 +65,7 @@ def _hankel_product(entries: Floats, start: int, stop: int, vector: Floats, out:
 def _solve(
     level: int, in_lots: bool, windows: Windows, tail: Floats, table: Floats, space: Floats
 ) -> bool:
+    """Solve for `tail` by conjugate gradients, and return whether they converged."""
     last = len(tail) - 1
     # Deficits below `first` never meet another in the sum, so their equations stand alone.
     first = min(max(1, level + 2 - last - windows.gap_stop), last + 1)
@@ -127,7 +128,7 @@ def _solve(
 
 @subroutine
 def upper_bound_of(row: int, level: int, item: Item, table: Floats) -> float:
-    """What a row's service cannot pass at this level.
+    """An upper bound on the lost-sales service in one row of the table, at this level.
 
     X is at most D_L, and D_L + G is demand over R, so T(k) ≥ P(D_L ≥ k) · P(D_R ≤ S − k).
     """
@@ -135,7 +136,7 @@ def upper_bound_of(row: int, level: int, item: Item, table: Floats) -> float:
     for below in range(np.uint64(level)):
         tail = table[LEAD_TAIL, np.uint64(level) - below]
         rise = table[row, below + np.uint64(1)] - table[row, below]
-        shortfall += tail * (1.0 - item.busy * (1.0 - table[CSL, below])) * rise
+        shortfall += tail * (1.0 - item.demand_chance * (1.0 - table[CSL, below])) * rise
     return table[row, level] - shortfall
 
 

@@ -1,17 +1,18 @@
-"""What one item's measures share, whatever the level: its pmfs and its service by opening stock.
+"""The table that all of an item's levels share: its pmfs, and its service by opening stock.
 
-Every row of the table is indexed by units, from 0 to the highest level that may be asked about.
-No measure needs the tail beyond that, because the law's mean is known.
+Every row is indexed by units, from 0 to the highest level that may be asked about. No measure needs
+the tail above that, because the distribution's mean is known.
 """
 
 import math
 from typing import NamedTuple
 
 from onhand._compiler import Floats, subroutine
-from onhand.laws.kernels.convolution import add_laws, clear, copy, support
+from onhand.laws.kernels.convolution import clear, copy, pmf_of_sum, support
 from onhand.laws.kernels.demand import EMPIRICAL, Demand, mean_reciprocal, pmf_over
 
-# What a cycle gives when it opens with z units. The first four are what a shortage rule averages.
+# What a cycle gives when it opens with z units. A published measure is one of the first four rows,
+# averaged over the opening stock that lost sales or backorders lead to.
 CSL, FILL_RATE, CYCLE_FILL_RATE, ON_HAND = range(4)
 LAST_SALES = 4  # expected sales in the cycle's last period
 LEAD = 5  # P(D_L = k)
@@ -25,7 +26,9 @@ REST = 11  # P(D = k) from a review to the next delivery
 REST_TAIL, GAP_TAIL = 12, 13  # P(D ≥ k) for those two stretches
 CYCLE_BELOW = 14  # P(D_R < k)
 ON_ORDER = 15  # the mean deficit, if every cycle were to open with k units
-CUT_SHORT = 16  # for an empirical law, the weight of k sales in L periods with one cycle cut short
+# For empirical demand, the weight of selling k units in L periods if one cycle's sale is cut short
+# by a stock-out.
+CUT_SHORT = 16
 SPARE = 17  # this row and those after it are scratch
 ROWS = 23
 
@@ -37,11 +40,11 @@ class Item(NamedTuple):
     variance: float
     review: int
     lead_time: int
-    orders: int  # ⌈L / R⌉
+    orders: int  # the most orders that can be open at once, ⌈L / R⌉
     empirical: bool
     divisor: int  # if L > R, a number of which every demand is a multiple; otherwise 1
     order_size: float  # for the Silver–Bischak fill rate
-    busy: float  # P(D_R > 0)
+    demand_chance: float  # P(D_R > 0)
     straddle: float  # in lots of h, (h − 1) / 2h: the share of a cell that lies above its middle
     max_states: int
 
@@ -57,9 +60,9 @@ class Windows(NamedTuple):
 
 
 @subroutine
-def _expected_sales(pmf: Floats, busy: float, out: Floats) -> None:
+def _expected_sales(pmf: Floats, demand_chance: float, out: Floats) -> None:
     """out[z] = E min(z, D), given P(D > 0)."""
-    sales, above = 0.0, busy
+    sales, above = 0.0, demand_chance
     out[0] = 0.0
     for stock in range(1, len(pmf)):
         sales += above
@@ -72,12 +75,16 @@ def fill_pmfs(
     demand: Demand,
     review: int,
     lead_time: int,
-    log_none: float,
+    log_no_demand: float,
     cells: int,
     table: Floats,
     space: Floats,
 ) -> None:
-    """Fill the rows of pmfs. Leave Σ P(D_j = k), j = 1 … R, in ON_HAND and D_R−1 in LAST_SALES."""
+    """Fill the rows that hold pmfs.
+
+    Two other rows are left with input for `fill_table`: ON_HAND has Σ P(D_j = k) for j = 1 … R, and
+    LAST_SALES has the pmf of D_R−1.
+    """
     cycle, before, summed = table[CYCLE, :cells], table[LAST_SALES, :cells], table[ON_HAND, :cells]
     spare, gap = table[SPARE:], -lead_time % review
     clear(summed)
@@ -87,9 +94,9 @@ def fill_pmfs(
         if periods > 0:
             copy(cycle, before)
             if demand.family == EMPIRICAL and periods > 1:
-                add_laws(before, spare[0, :cells], cycle, space)  # pmf_over left one period there
+                pmf_of_sum(before, spare[0, :cells], cycle, space)  # pmf_over left one period there
             else:
-                pmf_over(demand, periods, log_none, cycle, spare, space)
+                pmf_over(demand, periods, log_no_demand, cycle, spare, space)
             for units in range(cells):
                 summed[units] += cycle[units]
         if periods == lead_time:
@@ -101,10 +108,10 @@ def fill_pmfs(
     if lead_time > review:
         lead, shorter = table[LEAD, :cells], table[CUT_SHORT, :cells]
         if demand.family == EMPIRICAL:
-            pmf_over(demand, lead_time - review, log_none, shorter, spare, space)
-            add_laws(shorter, cycle, lead, space)
+            pmf_over(demand, lead_time - review, log_no_demand, shorter, spare, space)
+            pmf_of_sum(shorter, cycle, lead, space)
         else:
-            pmf_over(demand, lead_time, log_none, lead, spare, space)
+            pmf_over(demand, lead_time, log_no_demand, lead, spare, space)
 
 
 @subroutine
@@ -131,27 +138,33 @@ def _fill_long_lead(item: Item, cells: int, table: Floats) -> None:
 def fill_table(
     demand: Demand,
     item: Item,
-    log_none: float,
+    log_no_demand: float,
     every_measure: bool,
     cells: int,
     table: Floats,
     space: Floats,
 ) -> Windows:
-    """Fill the first `cells` of each row; those that few measures need, only on request.
+    """Fill the first `cells` of each row. Rarely needed rows are filled only if `every_measure`.
 
-    In lots a cell stands for a range of quantities, so about half of it counts as met, and
-    `item.busy` is still that of the law in whole units.
+    In lots, a cell stands for a range of quantities, so about half of it counts as served.
+    `item.demand_chance` is still that of the distribution in single units.
     """
-    fill_pmfs(demand, item.review, item.lead_time, log_none, cells, table, space)
+    fill_pmfs(demand, item.review, item.lead_time, log_no_demand, cells, table, space)
     cycle, review = table[CYCLE, :cells], item.review
     cycle_mean = review * item.mean
-    busy = -math.expm1(review * log_none)
-    lead_above = -math.expm1(item.lead_time * log_none) if item.lead_time > 0 else 0.0
+    demand_chance = -math.expm1(review * log_no_demand)
+    lead_above = -math.expm1(item.lead_time * log_no_demand) if item.lead_time > 0 else 0.0
     lead_short = item.lead_time * item.mean
-    above, sales, held, below = busy, 0.0, 0.0, table[ON_HAND, 0]
-    per_busy, per_unit, per_period = 1.0 / item.busy, 1.0 / cycle_mean, 1.0 / review
+    above, sales, held, below = demand_chance, 0.0, 0.0, table[ON_HAND, 0]
+    per_demand_chance, per_unit, per_period = (
+        1.0 / item.demand_chance,
+        1.0 / cycle_mean,
+        1.0 / review,
+    )
     straddle = item.straddle
-    table[CSL, 0] = (1.0 - straddle) * max(1.0 - busy * per_busy, 0.0) if straddle else 0.0
+    table[CSL, 0] = (
+        (1.0 - straddle) * max(1.0 - demand_chance * per_demand_chance, 0.0) if straddle else 0.0
+    )
     table[FILL_RATE, 0] = table[ON_HAND, 0] = 0.0
     table[LEAD_TAIL, 0], table[LEAD_SHORT, 0] = 1.0, lead_short
     for stock in range(1, cells):
@@ -160,7 +173,7 @@ def fill_table(
         held += below
         below += table[ON_HAND, stock]
         lead_short -= lead_above
-        table[CSL, stock] = 1.0 - (above + straddle * cycle[stock]) * per_busy
+        table[CSL, stock] = 1.0 - (above + straddle * cycle[stock]) * per_demand_chance
         table[FILL_RATE, stock] = sales * per_unit
         table[ON_HAND, stock] = held * per_period
         table[LEAD_TAIL, stock] = max(lead_above, 0.0)
@@ -169,15 +182,15 @@ def fill_table(
 
     if every_measure:
         earlier_sales = table[SPARE, :cells]
-        earlier_busy = -math.expm1((review - 1) * log_none) if review > 1 else 0.0
-        _expected_sales(table[LAST_SALES, :cells], earlier_busy, earlier_sales)
-        above, reciprocal = busy, mean_reciprocal(demand, review, log_none)
+        earlier_demand_chance = -math.expm1((review - 1) * log_no_demand) if review > 1 else 0.0
+        _expected_sales(table[LAST_SALES, :cells], earlier_demand_chance, earlier_sales)
+        above, reciprocal = demand_chance, mean_reciprocal(demand, review, log_no_demand)
         table[CYCLE_FILL_RATE, 0], table[LAST_SALES, 0] = table[CSL, 0], 0.0
         for stock in range(1, cells):
             above -= cycle[stock]
             reciprocal -= cycle[stock] / stock
             unmet = min(max(above - stock * reciprocal, 0.0), above)
-            table[CYCLE_FILL_RATE, stock] = 1.0 - unmet * per_busy
+            table[CYCLE_FILL_RATE, stock] = 1.0 - unmet * per_demand_chance
             table[LAST_SALES, stock] = table[FILL_RATE, stock] * cycle_mean - earlier_sales[stock]
 
     if item.orders > 1:

@@ -1,12 +1,13 @@
-"""The cycle that an order placed now would open: its service and cost, for any quantity.
+"""The service and cost of the cycle that an order placed now would open, for any quantity.
 
-Y_t is the units taken by the end of period t: sales until the order arrives, and demand from
-then on. With a supply of S_t and an order of q, the stock is S_t + q − Y_t. Y doesn't depend on
-q, so one table of E[y − Y_t]⁺ for each period answers for every quantity. Each table is a row,
-and each measure a weighted sum over the rows.
+Y_t is the units taken by the end of period t: sales until the order arrives, and demand from then
+on. With a supply of S_t and an order of q, the stock is S_t + q − Y_t. Y doesn't depend on q, so
+one table of E[y − Y_t]⁺ for each period serves every quantity. Each table has a row in
+`Tables.rows`, and each measure is a weighted sum over those rows.
 
-A lead time that varies gives a mixture of such cycles. In them the order overtakes no open order
-that is due within the mean lead time. One that is due later counts only from its own date.
+A lead time that varies gives a mixture of such cycles. The new order is assumed not to overtake any
+open order that is due within the mean lead time. An open order that is due later counts only from
+its own date.
 """
 
 import math
@@ -23,7 +24,7 @@ from onhand.policies.projected.kernels.window import (
     Work,
     add_period,
     cap,
-    chance_of_none,
+    chance_of_no_demand,
     law_at,
     mean_of,
     totals,
@@ -34,7 +35,11 @@ _PLACE, _FIRST, _CELLS, _MEAN, _SUPPLY, _MISSED, _SHORT, _HELD = range(8)
 
 
 class Pipeline(NamedTuple):
-    """Item i has the entries `offsets[i]:offsets[i + 1]` of deliveries and of lead times."""
+    """Each item's stock on hand, open orders, review period and possible lead times.
+
+    Item i's open orders are the entries `offsets[i]:offsets[i + 1]` of `due` and `units`.
+    `lead_offsets` divides up the last two arrays in the same way.
+    """
 
     on_hand: Floats
     offsets: Ints
@@ -49,16 +54,16 @@ class Pipeline(NamedTuple):
 class Tables(NamedTuple):
     rows: Floats
     pool: Floats
-    before: Floats  # the law of Y until the order arrives
+    before: Floats  # the distribution of Y until the order arrives
     after: Floats
 
 
 class Cycle(NamedTuple):
-    """The first `rows` describe it, and the next its own demand."""
+    """A projected cycle. The first `rows` tables describe it, and the next holds its own demand."""
 
     rows: int
     lot: float
-    busy: float  # the chance of any demand in it
+    demand_chance: float  # the chance of any demand in it
     demand: float
     exact: bool
 
@@ -70,7 +75,7 @@ def tables_for(rows: int, room: int) -> Tables:
 
 @subroutine
 def supply_by(pipeline: Pipeline, item: int, period: int) -> float:
-    """The whole units that have been on the shelf once `period` periods have passed."""
+    """The stock on hand now plus all that arrives within `period` periods, in whole units."""
     supply = pipeline.on_hand[item]
     for entry in range(pipeline.offsets[item], pipeline.offsets[item + 1]):
         if pipeline.due[entry] > period:
@@ -101,7 +106,10 @@ def _add_row(
     window: Window,
     figures: tuple[float, float, float, float, float],
 ) -> int:
-    """`figures` are the row's columns from the mean on."""
+    """Add a table of E[y − Y]⁺ for this pmf, and return the new number of tables.
+
+    `figures` are the columns of its row from `_MEAN` on.
+    """
     rows = tables.rows
     place = int(rows[count - 1, _PLACE] + rows[count - 1, _CELLS]) + 1 if count else 0
     rows[count, _PLACE], rows[count, _FIRST] = place, window.first
@@ -128,14 +136,14 @@ def project(
     tables: Tables,
     work: Work,
 ) -> Cycle:
-    """Fill the tables. Those that only a cost needs are left out unless it is `priced`."""
+    """Fill the tables for one item. Those that only costs need are left out unless `priced`."""
     laws, before, after = coming.laws, tables.before, tables.after
     review, longest = pipeline.review[item], longest_lead(pipeline, item)
     points = range(pipeline.lead_offsets[item], pipeline.lead_offsets[item + 1])
     exact = grid.lot == 1.0 and len(points) == 1
     before[0] = 1.0
     window, taken, period, count = Window(variable(0), variable(1)), 0.0, variable(0), variable(0)
-    busy = demand = 0.0
+    demand_chance = demand = 0.0
     for point in points:
         lead, weight = pipeline.lead_times[point], pipeline.lead_chances[point]
         while period < lead:
@@ -149,11 +157,12 @@ def project(
 
         opens = max(lead, usual_lead(pipeline, item))
         supply, mean = supply_by(pipeline, item, opens), taken
-        idle = chance_of_none(coming, item, lead, lead + review)
-        busy += weight * (1.0 - idle)
+        idle = chance_of_no_demand(coming, item, lead, lead + review)
+        demand_chance += weight * (1.0 - idle)
         demand += weight * totals(coming, item, lead, lead + review)[0]
         if backorder or supply < 0.0:
-            # What is owed already is no shortage of this cycle, nor is a cycle with no demand.
+            # Units that are already owed don't count as this cycle's shortage, and neither does a
+            # cycle with no demand.
             figures = (mean, supply, -weight * idle, -weight, 0.0)
             count = _add_row(tables, count, before, window, figures)
         copy(before[: window.cells], after)
@@ -181,7 +190,7 @@ def project(
         for step in range(review):
             own = add_period(after, own, laws, law_at(coming, item, longest + step), grid, work)
         _add_row(tables, count, after, own, (demand, 0.0, 0.0, 0.0, 0.0))
-    return Cycle(count, grid.lot, busy, demand, exact)
+    return Cycle(count, grid.lot, demand_chance, demand, exact)
 
 
 @subroutine
@@ -221,7 +230,7 @@ def service(tables: Tables, cycle: Cycle, order: float, by_fill_rate: bool) -> f
             failed += rows[row, _SHORT] * short
         elif rows[row, _MISSED] and not by_fill_rate:
             failed += rows[row, _MISSED] * _chance_above(tables, row, cycle.lot, stock)
-    whole = cycle.demand if by_fill_rate else cycle.busy
+    whole = cycle.demand if by_fill_rate else cycle.demand_chance
     return 1.0 - failed / whole if whole > 0.0 else 1.0
 
 
@@ -229,7 +238,7 @@ def service(tables: Tables, cycle: Cycle, order: float, by_fill_rate: bool) -> f
 def cost(
     tables: Tables, cycle: Cycle, order: float, holding: float, shortage: float, backorder: bool
 ) -> float:
-    """Of the stock at the end of each of the cycle's periods, and of the units lost or owed."""
+    """The cost of the stock at the end of each period, and of the units lost or owed."""
     rows, total = tables.rows, 0.0
     for row in range(cycle.rows):
         stock = rows[row, _SUPPLY] + order

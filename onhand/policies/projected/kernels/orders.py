@@ -22,7 +22,7 @@ from onhand.policies.projected.kernels.cycle import (
 from onhand.policies.projected.kernels.window import (
     Coming,
     Grid,
-    chance_of_none,
+    chance_of_no_demand,
     grid_for,
     totals,
     work_for,
@@ -33,7 +33,7 @@ NEEDED, ORDERED, CSL, FILL_RATE, EXACT = range(5)
 _ROUNDING = 1e-10  # a service this close to the target meets it
 _RUN_SCALE = 0.85  # fitted by simulation, over means of 0.15 to 20 and lead times of 1 to 12
 _LARGEST_ORDER = 2.0**52  # past this, a bisection in floats may never end
-_STEPS = 128  # of the grid on which a batch is followed as it runs down
+_STEPS = 128  # the steps of the grid on which a batch is followed as it is used up
 
 
 class Goals(NamedTuple):
@@ -46,7 +46,7 @@ class Goals(NamedTuple):
     by_cost: bool
     by_fill_rate: bool
     backorder: bool
-    judged: bool  # whether the cycle's service is wanted even if stock is plainly enough
+    judged: bool  # whether to compute the service even if the stock is clearly enough
 
 
 class _Prices(NamedTuple):
@@ -59,7 +59,8 @@ class _Prices(NamedTuple):
 
 
 @subroutine
-def _allowed(need: float, prices: _Prices) -> float:
+def _round_up_order(need: float, prices: _Prices) -> float:
+    """Round a need up to the minimum order and to whole packs."""
     return np.ceil(max(need, prices.least) / prices.pack) * prices.pack if need > 0.0 else 0.0
 
 
@@ -69,8 +70,11 @@ def _cost(tables: Tables, cycle: Cycle, order: float, prices: _Prices) -> float:
 
 
 @subroutine
-def _surely_enough(coming: Coming, pipeline: Pipeline, item: int, goals: Goals) -> float:
-    """A supply that is enough for any laws with these moments, by Cantelli's and Scarf's bounds."""
+def _supply_upper_bound(coming: Coming, pipeline: Pipeline, item: int, goals: Goals) -> float:
+    """A supply that is enough for any demand with this mean and variance.
+
+    It comes from Cantelli's bound for CSL, and from Scarf's for the fill rate.
+    """
     review, enough = pipeline.review[item], 0.0
     for point in range(pipeline.lead_offsets[item], pipeline.lead_offsets[item + 1]):
         lead = pipeline.lead_times[point]
@@ -79,7 +83,7 @@ def _surely_enough(coming: Coming, pipeline: Pipeline, item: int, goals: Goals) 
         if goals.by_fill_rate:
             risk *= totals(coming, item, lead, lead + review)[0]
         else:
-            risk *= 1.0 - chance_of_none(coming, item, lead, lead + review)
+            risk *= 1.0 - chance_of_no_demand(coming, item, lead, lead + review)
         if goals.target[item] > 0.0 and risk > 0.0:
             safety = variance / (4.0 * risk) if goals.by_fill_rate else math.sqrt(variance / risk)
         if goals.by_cost:
@@ -89,7 +93,10 @@ def _surely_enough(coming: Coming, pipeline: Pipeline, item: int, goals: Goals) 
 
 
 @subroutine
-def _least_for(tables: Tables, cycle: Cycle, target: float, by_fill: bool, most: float) -> float:
+def _smallest_order_for(
+    tables: Tables, cycle: Cycle, target: float, by_fill: bool, most: float
+) -> float:
+    """The smallest order, up to `most`, whose service reaches the target."""
     low, high = 0.0, most
     while low < high:
         middle = np.floor((low + high) / 2.0)
@@ -102,7 +109,7 @@ def _least_for(tables: Tables, cycle: Cycle, target: float, by_fill: bool, most:
 
 @subroutine
 def _cheapest(tables: Tables, cycle: Cycle, prices: _Prices, most: float) -> float:
-    """The smallest order with the least cost for the one cycle, which is convex."""
+    """The smallest order that minimises the cost of this one cycle. That cost is convex."""
     low, high, tie = 0.0, most, _ROUNDING * (prices.holding + prices.shortage)
     stride = np.ceil(cycle.lot / 16.0)  # one unit in billions would be lost in the rounding
     while low < high:
@@ -116,14 +123,15 @@ def _cheapest(tables: Tables, cycle: Cycle, prices: _Prices, most: float) -> flo
 
 
 @subroutine
-def _run_length(cycle: Cycle, prices: _Prices, review: int, lead: int) -> float:
-    """The mean cycles in a run of shortages, by which the cost of a lost sale is divided.
+def _shortage_run_length(cycle: Cycle, prices: _Prices, review: int, lead: int) -> float:
+    """The mean number of cycles in a run of shortages. The cost of a lost sale is divided by it.
 
-    One more unit stays on the shelf until the next shortage, where it saves one sale. The one
-    cycle's optimum waits for that as if shortages came singly, and so orders too much. They come
-    in runs, as the n orders under way were placed before any was seen. A random walk's runs last
-    about √(1 + n) cycles. They are shorter where many cycles have no demand, and stop growing
-    once the best policy is all but a constant order. docs/orders.md gives the measured gap.
+    One more unit stays on the shelf until the next shortage, where it saves one sale. The optimum
+    for a single cycle assumes that shortages come one at a time, and so orders too much. They
+    really come in runs, because the n open orders were placed before any of them was seen. The runs
+    of a random walk last about √(1 + n) cycles. They are shorter if many cycles have no demand, and
+    they stop growing once the best policy is nearly a constant order. docs/orders.md gives the
+    measured distance from the optimum.
     """
     if cycle.demand == 0.0:
         return 1.0
@@ -133,12 +141,16 @@ def _run_length(cycle: Cycle, prices: _Prices, review: int, lead: int) -> float:
     )
     longest = math.sqrt(1.0 + 2.0 * prices.shortage / (prices.holding * review))
     extra = min(math.sqrt(1.0 + lead / between), longest) - 1.0
-    return 1.0 + _RUN_SCALE * math.sqrt(cycle.busy) * extra
+    return 1.0 + _RUN_SCALE * math.sqrt(cycle.demand_chance) * extra
 
 
 @subroutine
-def _run_down(values: Floats, drops: Floats, place: float, own: float) -> float:
-    """The sum of a figure over the cycles until the next order, from a place on the grid."""
+def _total_until_next_order(values: Floats, drops: Floats, place: float, own: float) -> float:
+    """The expected total of a figure until the next order, starting from a place on the grid.
+
+    `own` is the figure for the first cycle, and `drops` is the pmf of a cycle's demand in grid
+    steps.
+    """
     total, step, part = own, int(place), place - int(place)
     for drop in range(1, min(step + 1, len(drops))):
         total += drops[drop] * values[step - drop] * (1.0 - part)
@@ -148,33 +160,34 @@ def _run_down(values: Floats, drops: Floats, place: float, own: float) -> float:
 
 
 @subroutine
-def _batch(
+def _best_batch(
     tables: Tables,
     cycle: Cycle,
     prices: _Prices,
     bounds: tuple[float, float, float],
     room: Floats,
 ) -> float:
-    """The order with the least cost per cycle until the next one, or 0 if waiting costs less.
+    """The order with the least cost per cycle until the next order, or 0 if waiting costs less.
 
-    This is the renewal formula for (s, S) of Veinott and Wagner, on this cycle's costs. From a
-    mean cost g, the next order comes when a cycle would cost more than g; that gives a lower g,
-    until it settles. `bounds` are the least order, the one cycle's best, and the most.
+    This is Veinott and Wagner's renewal formula for (s, S), applied to this cycle's costs. Given a
+    mean cost g, the next order is placed when a cycle would cost more than g. That rule gives a
+    lower g, and so on until g stops falling. `bounds` are the smallest order allowed, the best
+    order for a single cycle, and the largest order to try.
     """
     least, single, most = bounds
     stride = np.ceil(most / _STEPS)
     steps, own = int(np.ceil(most / stride)) + 1, cycle.rows
     costs, drops, spent, lasted = room[0], room[1], room[2], room[3]
-    reach = 1
+    drop_count = 1
     for step in range(steps):
         units = step * stride
         costs[step] = _cost(tables, cycle, units, prices)
         curve = left_over(tables, own, cycle.lot, units + stride)
         curve += left_over(tables, own, cycle.lot, units - stride)
         drops[step] = (curve - 2.0 * left_over(tables, own, cycle.lot, units)) / stride
-        reach = step + 1 if drops[step] > 1e-9 else reach
-    drops = drops[:reach]
-    best = _allowed(least, prices)
+        drop_count = step + 1 if drops[step] > 1e-9 else drop_count
+    drops = drops[:drop_count]
+    best = _round_up_order(least, prices)
     if drops[0] > 1.0 - 1e-12:
         return best
     mean_cost = _cost(tables, cycle, best, prices) + (prices.ordering if best else 0.0)
@@ -184,19 +197,25 @@ def _batch(
             start += 1
         for step in range(steps):
             inside = step >= start
-            spent[step] = _run_down(spent, drops, float(step), costs[step]) if inside else 0.0
-            lasted[step] = _run_down(lasted, drops, float(step), 1.0) if inside else 0.0
+            spent[step] = (
+                _total_until_next_order(spent, drops, float(step), costs[step]) if inside else 0.0
+            )
+            lasted[step] = (
+                _total_until_next_order(lasted, drops, float(step), 1.0) if inside else 0.0
+            )
         before, last = mean_cost, 0.0
         for step in range(steps):
-            order = _allowed(max(step * stride if step else single, least), prices)
+            order = _round_up_order(max(step * stride if step else single, least), prices)
             if order == last or order == 0.0 or order > most:
                 continue
             place, last = order / stride, order
             if place == int(place) and place >= start:
                 total, cycles = spent[int(place)], lasted[int(place)]
             else:
-                total = _run_down(spent, drops, place, _cost(tables, cycle, order, prices))
-                cycles = _run_down(lasted, drops, place, 1.0)
+                total = _total_until_next_order(
+                    spent, drops, place, _cost(tables, cycle, order, prices)
+                )
+                cycles = _total_until_next_order(lasted, drops, place, 1.0)
             if (prices.ordering + total) / cycles < mean_cost * (1.0 - 1e-9):
                 mean_cost, best = (prices.ordering + total) / cycles, order
         if mean_cost == before:
@@ -206,8 +225,8 @@ def _batch(
 
 @subroutine
 def _in_packs(tables: Tables, cycle: Cycle, prices: _Prices, least: float, single: float) -> float:
-    """The cheaper of the allowed orders on either side of the one cycle's best."""
-    above = _allowed(max(single, least), prices)
+    """The cheaper of the two allowed orders on either side of the best for a single cycle."""
+    above = _round_up_order(max(single, least), prices)
     below = above - prices.pack if above - prices.pack >= prices.least else 0.0
     if above == 0.0 or below < least:
         return above
@@ -227,7 +246,7 @@ def projected_orders(
         review, lead = pipeline.review[item], longest_lead(pipeline, item)
         holding, shortage, ordering = goals.holding[item], goals.shortage[item], 0.0
         supply = supply_by(pipeline, item, usual_lead(pipeline, item))
-        enough = _surely_enough(coming, pipeline, item, goals)
+        enough = _supply_upper_bound(coming, pipeline, item, goals)
         if supply >= enough and not goals.judged:
             result[NEEDED] = result[ORDERED] = 0.0
             continue
@@ -239,7 +258,7 @@ def projected_orders(
             largest += np.ceil(mean + math.sqrt(4.0 * ordering * mean / (holding * review)))
         least, pack = goals.least[item], goals.pack[item]
         prices = _Prices(holding, shortage, ordering, least, pack, goals.backorder)
-        largest = _allowed(largest, prices) if goals.by_cost or goals.judged else largest
+        largest = _round_up_order(largest, prices) if goals.by_cost or goals.judged else largest
         top = max(supply_by(pipeline, item, lead + review - 1), 0.0) + largest * (1 + 3 / _STEPS)
         grid = grid_for(coming, item, lead + review, top, cells)
         grid = Grid(grid.lot, grid.top + 1)
@@ -248,21 +267,23 @@ def projected_orders(
         need = max(-supply, 0.0)  # what is owed is always made up
         if goals.target[item] > 0.0:
             need = max(
-                need, _least_for(tables, cycle, goals.target[item], goals.by_fill_rate, most)
+                need,
+                _smallest_order_for(tables, cycle, goals.target[item], goals.by_fill_rate, most),
             )
-        order = _allowed(need, prices)
+        order = _round_up_order(need, prices)
         if goals.by_cost and most > 0.0:
             if not goals.backorder:
-                shortage /= _run_length(cycle, prices, review, lead)
+                shortage /= _shortage_run_length(cycle, prices, review, lead)
                 prices = _Prices(holding, shortage, ordering, least, pack, goals.backorder)
             single = _cheapest(tables, cycle, prices, most)
-            # A shelf that loses its sales gets no emptier, so one cycle may never repay a pack.
+            # Under lost sales the stock never falls below 0, so waiting never raises the need, and
+            # a single cycle may never justify a whole pack.
             if ordering > 0.0 or (max(least, pack) > max(mean, 1.0) and not goals.backorder):
-                order = _batch(tables, cycle, prices, (need, single, largest), room)
+                order = _best_batch(tables, cycle, prices, (need, single, largest), room)
             else:
                 order = _in_packs(tables, cycle, prices, need, single)
-            is_free = ordering > 0.0 and order > _allowed(1.0, prices)
-            need = order if is_free else min(max(need, single, 1.0), order)
+            is_economic_batch = ordering > 0.0 and order > _round_up_order(1.0, prices)
+            need = order if is_economic_batch else min(max(need, single, 1.0), order)
         result[NEEDED], result[ORDERED], result[EXACT] = need, order, cycle.exact
         if goals.judged:
             result[CSL] = service(tables, cycle, order, False)

@@ -12,7 +12,7 @@ from onhand.policies.projected.kernels.window import (
     add_period,
     grid_for,
     law_at,
-    log_of_none,
+    log_of_no_demand,
     work_for,
 )
 
@@ -28,10 +28,10 @@ def _is_likely_above(mean: float, variance: float, units: float) -> bool:
     if variance == 0.0:
         return mean > units
     if units > _MOST_TERMS or variance < mean:
-        # Wilson and Hilferty's median of a gamma law.
+        # Wilson and Hilferty's median of a gamma distribution.
         return mean * (1.0 - variance / (9.0 * mean * mean)) ** 3 >= units + 0.5
     slope, base = (variance - mean) / variance, mean * mean / variance
-    chance = within = math.exp(log_of_none(mean, variance))
+    chance = within = math.exp(log_of_no_demand(mean, variance))
     for count in range(int(units)):
         chance *= (base + slope * count) / (count + 1.0)
         within += chance
@@ -40,16 +40,19 @@ def _is_likely_above(mean: float, variance: float, units: float) -> bool:
 
 @subroutine
 def _later_period(coming: Coming, pipeline: Pipeline, item: int, start: int, stop: int) -> float:
-    """The first likely shortage from `start` on, by the moments of the demand until then."""
+    """The first period from `start` on by which a shortage is as likely as not, or NaN.
+
+    It uses only the mean and variance of the demand until then.
+    """
     mean = variance = 0.0
     supply, last = 0.0, pipeline.offsets[item + 1] - 1
-    settled = pipeline.due[last] if last >= pipeline.offsets[item] else 0
+    last_due = pipeline.due[last] if last >= pipeline.offsets[item] else 0
     for period in range(stop):
         law = law_at(coming, item, period)
         mean += coming.laws.mean[law]
         variance += coming.laws.variance[law]
         if period >= start:
-            if period == start or period <= settled:
+            if period == start or period <= last_due:
                 supply = supply_by(pipeline, item, period)
             if _is_likely_above(mean, variance, supply):
                 return float(period)
@@ -58,10 +61,14 @@ def _later_period(coming: Coming, pipeline: Pipeline, item: int, start: int, sto
 
 @kernel
 def run_outs(coming: Coming, pipeline: Pipeline, items: Ints, within: int, cells: int) -> Floats:
-    """For each of `items`, the chance of a shortage in R + L periods, and the first period by
-    whose end one is as likely as not: NaN if that is neither among those nor `within`."""
+    """The risk and the likely period of a shortage, for each of `items`.
+
+    The risk is the chance of a shortage within R + L periods. The period is the first by whose end
+    a shortage is as likely as not. It is NaN if there is none within R + L periods, nor in the
+    first `within`.
+    """
     results, work = np.zeros((len(items), 3)), work_for(cells)
-    served = np.empty(len(work.pmf))  # the law of demand so far, where none was short
+    served = np.empty(len(work.pmf))  # the pmf of demand so far, on the paths with no shortage
     for place in range(len(items)):
         item, result = items[place], results[place]
         review, point = pipeline.review[item], pipeline.lead_offsets[item]

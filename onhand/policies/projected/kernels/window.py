@@ -1,7 +1,8 @@
-"""The law of the units taken since today, built up one period at a time.
+"""The distribution of the units taken since today, built up one period at a time.
 
-A law is a window of an array: cell k holds the chance of `first + k` lots. A lot is one unit
-unless that would take too many cells, so the work for an item doesn't grow with its volume.
+A distribution is stored as a window of an array: cell k holds the chance of `first + k` lots. A lot
+is one unit unless that would take too many cells, so the work for an item doesn't grow with its
+volume.
 """
 
 import math
@@ -10,15 +11,20 @@ from typing import NamedTuple
 import numpy as np
 
 from onhand._compiler import Floats, Ints, kernel, subroutine, variable
-from onhand.laws.kernels.convolution import add_laws, clear, copy, fft_space
+from onhand.laws.kernels.convolution import clear, copy, fft_space, pmf_of_sum
 from onhand.laws.kernels.demand import CONSTANT, EMPIRICAL, LawArrays
 
-_NEVER = 1e-16
-_DEVIATIONS, _JUMPS = 7.0, 30.0  # how far from its mean demand is taken to reach
+_NEGLIGIBLE = 1e-16
+# Demand is assumed to stay within this many standard deviations, plus this many large sales, of its
+# mean.
+_DEVIATIONS, _JUMPS = 7.0, 30.0
 
 
 class Coming(NamedTuple):
-    """Item i's law in period t is `laws[starts[t] + i]`. The last period stands for later ones."""
+    """The demand of each coming period. The last period stands for all later ones.
+
+    Item i's distribution in period t is entry `starts[t] + i` of `laws`.
+    """
 
     laws: LawArrays
     starts: Ints
@@ -36,7 +42,7 @@ class Window(NamedTuple):
 
 class Work(NamedTuple):
     pmf: Floats  # of one period
-    known: Ints  # the law that `pmf` holds, and its window
+    known: Ints  # the distribution that `pmf` holds, and its window
     spare: Floats
     space: Floats
 
@@ -54,7 +60,7 @@ def law_at(coming: Coming, item: int, period: int) -> int:
 
 @subroutine
 def totals(coming: Coming, item: int, start: int, stop: int) -> tuple[float, float, float]:
-    """The mean and variance of demand over some periods, and the scale of its rare jumps."""
+    """The mean and variance of demand over some periods, and the size of its rare large sales."""
     laws, mean, variance, jump = coming.laws, 0.0, 0.0, 0.0
     for period in range(start, stop):
         law = law_at(coming, item, period)
@@ -68,21 +74,23 @@ def totals(coming: Coming, item: int, start: int, stop: int) -> tuple[float, flo
 
 
 @subroutine
-def chance_of_none(coming: Coming, item: int, start: int, stop: int) -> float:
-    laws, log_none = coming.laws, 0.0
+def chance_of_no_demand(coming: Coming, item: int, start: int, stop: int) -> float:
+    laws, log_no_demand = coming.laws, 0.0
     for period in range(start, stop):
         law = law_at(coming, item, period)
         if laws.family[law] == EMPIRICAL:
             point = laws.offsets[law]
-            log_none += math.log(laws.weights[point]) if laws.units[point] == 0.0 else -math.inf
+            log_no_demand += (
+                math.log(laws.weights[point]) if laws.units[point] == 0.0 else -math.inf
+            )
         else:
-            log_none += log_of_none(laws.mean[law], laws.variance[law])
-    return math.exp(log_none)
+            log_no_demand += log_of_no_demand(laws.mean[law], laws.variance[law])
+    return math.exp(log_no_demand)
 
 
 @subroutine
-def log_of_none(mean: float, variance: float) -> float:
-    """log P(D = 0) for the Poisson, negative binomial or binomial law with these moments."""
+def log_of_no_demand(mean: float, variance: float) -> float:
+    """log P(D = 0) for the Poisson, negative binomial or binomial with this mean and variance."""
     if variance == mean or mean == 0.0:
         return -mean
     excess = (variance - mean) / mean
@@ -91,19 +99,19 @@ def log_of_none(mean: float, variance: float) -> float:
 
 @subroutine
 def grid_for(coming: Coming, item: int, periods: int, top: float, cells: int) -> Grid:
-    """Single units if `cells` hold the likely demand over `periods`, as far as `top` units."""
+    """The lot size for an item: one unit, if `cells` can hold the likely demand up to `top`."""
     mean, variance, jump = totals(coming, item, 0, periods)
     deviation = math.sqrt(variance)
-    reach = _DEVIATIONS * deviation + _JUMPS * jump
+    half_range = _DEVIATIONS * deviation + _JUMPS * jump
     # The second term bounds the walk along a pmf that lies mostly above the top.
-    width = max(min(top, reach + min(mean, reach)), deviation / 4.0)
+    width = max(min(top, half_range + min(mean, half_range)), deviation / 4.0)
     lot = 1.0 if width <= cells else np.ceil(2.0 * width / cells)
     return Grid(lot, int(min(max(top, 0.0) / lot, 2.0**62)) + 2)
 
 
 @subroutine
-def _listed_pmf(laws: LawArrays, law: int, grid: Grid, out: Floats) -> Window:
-    """A quantity between two lots is shared between them, which keeps the mean."""
+def _empirical_pmf(laws: LawArrays, law: int, grid: Grid, out: Floats) -> Window:
+    """An empirical pmf in lots. A quantity is shared between two lots, which keeps the mean."""
     start, stop = laws.offsets[law], laws.offsets[law + 1]
     first = int(laws.units[start] / grid.lot)
     cells = max(min(min(int(laws.size[law] / grid.lot) + 1, grid.top) - first + 1, len(out)), 0)
@@ -119,23 +127,26 @@ def _listed_pmf(laws: LawArrays, law: int, grid: Grid, out: Floats) -> Window:
 
 
 @subroutine
-def _walked_pmf(mean: float, variance: float, top: int, out: Floats) -> Window:
-    """By f(k + 1) = f(k) · (base + slope · k) / (k + 1), which all three families follow."""
+def _recursive_pmf(mean: float, variance: float, top: int, out: Floats) -> Window:
+    """The pmf by the recursion f(k + 1) = f(k) · (base + slope · k) / (k + 1).
+
+    The Poisson, the binomial and the negative binomial all follow it (Panjer's recursion).
+    """
     slope, base = (variance - mean) / variance, mean * mean / variance
-    log_none = log_of_none(mean, variance)
-    from_zero = log_none > -600.0 and slope >= 0.0
-    first, chance = 0, math.exp(log_none)
+    log_no_demand = log_of_no_demand(mean, variance)
+    from_zero = log_no_demand > -600.0 and slope >= 0.0
+    first, chance = 0, math.exp(log_no_demand)
     if not from_zero:
         first, chance = int(mean), 1.0
-        while first > 0 and chance > _NEVER / 100.0:
+        while first > 0 and chance > _NEGLIGIBLE / 100.0:
             first -= 1
             chance *= (first + 1.0) / (base + slope * first)
-    while from_zero and chance < _NEVER / 100.0 and first <= top:
+    while from_zero and chance < _NEGLIGIBLE / 100.0 and first <= top:
         chance *= (base + slope * first) / (first + 1.0)
         first += 1
     room = max(min(top - first + 1, len(out)), 0)
     total, cells = 0.0, 0
-    while chance > _NEVER / 100.0 or first + cells < mean:
+    while chance > _NEGLIGIBLE / 100.0 or first + cells < mean:
         if cells < room:
             out[cells] = chance
         elif from_zero:
@@ -153,10 +164,10 @@ def _walked_pmf(mean: float, variance: float, top: int, out: Floats) -> Window:
 @subroutine
 def _period_pmf(laws: LawArrays, law: int, grid: Grid, out: Floats) -> Window:
     if laws.family[law] == EMPIRICAL:
-        return _listed_pmf(laws, law, grid, out)
+        return _empirical_pmf(laws, law, grid, out)
     mean, variance, shift = laws.mean[law] / grid.lot, laws.variance[law] / grid.lot**2, 0
     if grid.lot > 1.0 and laws.family[law] != CONSTANT:
-        # Whole lots are split off as certain, so that the rest has the right skewness too.
+        # Some whole lots are treated as certain, so that the rest also has the right skewness.
         dispersion = max(0.5 + (laws.variance[law] / laws.mean[law] - 0.5) / grid.lot, 0.5)
         shift = int(max(mean - variance / dispersion, 0.0))
         mean -= shift
@@ -166,7 +177,7 @@ def _period_pmf(laws: LawArrays, law: int, grid: Grid, out: Floats) -> Window:
     if variance <= 0.0:
         out[0], out[1] = 1.0 - (mean - int(mean)), mean - int(mean)
         return Window(shift + int(mean), 2)
-    found = _walked_pmf(mean, variance, grid.top - shift, out)
+    found = _recursive_pmf(mean, variance, grid.top - shift, out)
     return Window(found.first + shift, found.cells)
 
 
@@ -186,11 +197,11 @@ def add_period(
     if stop <= 0 or known[2] == 0:
         return Window(grid.top + 1, variable(0))
     summed = work.spare[:stop]
-    add_laws(chances[: window.cells], work.pmf[: known[2]], summed, work.space)
+    pmf_of_sum(chances[: window.cells], work.pmf[: known[2]], summed, work.space)
     start = 0
-    while stop > 0 and summed[stop - 1] < _NEVER:
+    while stop > 0 and summed[stop - 1] < _NEGLIGIBLE:
         stop -= 1
-    while start < stop and summed[start] < _NEVER:
+    while start < stop and summed[start] < _NEGLIGIBLE:
         start += 1
     copy(summed[start:stop], chances)
     return Window(first + start, stop - start)
@@ -198,7 +209,7 @@ def add_period(
 
 @subroutine
 def cap(chances: Floats, window: Window, most: float) -> Window:
-    """The law of min(X, most), in place: no more can be sold than was supplied."""
+    """Turn the pmf of X into that of min(X, most), since no more can be sold than was supplied."""
     whole = int(most)
     below = max(min(whole - window.first + 1, window.cells), 0)
     above = 1.0 - chances[:below].sum()
