@@ -1,4 +1,7 @@
-"""Checking arguments, and lists of different lengths kept as one array plus offsets."""
+"""Checks on arguments, and helpers for lists of different lengths.
+
+Such lists are laid end to end in one array. List i is its entries `offsets[i]:offsets[i + 1]`.
+"""
 
 import reprlib
 
@@ -7,19 +10,19 @@ from numpy.typing import ArrayLike, NDArray
 
 from onhand._compiler import Bools, Floats, Ints
 
-LARGEST_WHOLE = 2.0**53  # past this a float no longer counts single units
-_CELLS_IN_CACHE = 65_536  # several passes over a block this small cost less than one over memory
+LARGEST_WHOLE = 2.0**53  # above this, a float can't hold every whole number
+_CELLS_IN_CACHE = 65_536  # a block this small stays in the processor's cache between passes
 
 
 def require(holds: ArrayLike, name: str, rule: str, values: ArrayLike) -> None:
-    """Raise a ValueError that quotes the first value for which the rule fails."""
+    """Raise a ValueError that quotes the first value that breaks the rule."""
     if not np.all(holds):
         wrong = np.broadcast_to(values, np.shape(holds))[np.logical_not(holds)].flat[0]
         raise ValueError(f"{name} must be {rule}, not {wrong:g}")
 
 
 def per_item(values: ArrayLike, name: str, count: int) -> Floats:
-    """One number for all items, or one for each, as an array of `count`."""
+    """An array with a number for each of `count` items, from one number for all or one for each."""
     try:
         array = np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError):
@@ -54,7 +57,7 @@ def quantities(values: ArrayLike, name: str) -> Floats:
 
 
 def ratio(numerator: NDArray, denominator: NDArray) -> Floats:
-    """NaN where the denominator is not above 0."""
+    """The quotient, or NaN where the denominator is not above 0."""
     out = np.full(len(numerator), np.nan)
     return np.divide(numerator, denominator, out=out, where=denominator > 0)
 
@@ -64,7 +67,7 @@ def offsets_of(counts: ArrayLike) -> Ints:
 
 
 def owners(offsets: Ints) -> Ints:
-    """The list that each entry belongs to."""
+    """For each entry, the number of the list that it belongs to."""
     return np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
 
 
@@ -91,8 +94,9 @@ def _block_moments(values: Floats, counted: Bools) -> tuple[Ints, Floats, Floats
     count = np.count_nonzero(counted, axis=1)
     kept = np.where(counted, values, 0.0)
     total = kept.sum(axis=1)
-    # Measuring from a whole number near the mean keeps the sums exact for whole quantities, so the
-    # same quantities in any order give the very same law, which is then solved only once.
+    # Measuring from a whole number near the mean keeps the sums exact for whole quantities. The
+    # same quantities in any order then give exactly the same distribution, which is solved only
+    # once.
     centre = np.rint(total / np.maximum(count, 1))
     kept -= centre[:, np.newaxis]
     kept *= counted

@@ -58,6 +58,6 @@ def choice(value: str, name: str, options: tuple[str, ...]) -> str:
 
 
 def true_measures(shortage: str) -> list[str]:
-    """The CSL, fill rate and stock on hand under a shortage rule."""
+    """The names of the exact CSL, fill rate and stock on hand under a shortage rule."""
     service = [exact_method(measure, shortage) for measure in ("csl", "fill-rate")]
     return [*service, f"on_hand_{shortage.replace('-', '_')}"]

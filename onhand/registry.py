@@ -7,10 +7,10 @@ if TYPE_CHECKING:
     from onhand.forecast.model import DemandModel
     from onhand.policies.policy import Policy
 
-# Each name has its class, and the words that `--help` and the data dictionary give it.
+# Each name maps to its class, and to its description in `--help` and the data dictionary.
 DEMAND_MODELS = {
-    "moments": ("moments:Moments", "the history's mean and variance"),
-    "empirical": ("empirical:Empirical", "the history's frequencies"),
+    "moments": ("simple_models:Moments", "the history's mean and variance"),
+    "empirical": ("simple_models:Empirical", "the history's frequencies"),
     "smoothing": ("smoothing.model:Smoothing", "running averages, calibrated to meet the target"),
     "auto": (
         "auto.model:Auto",

@@ -1,4 +1,4 @@
-"""What the planner knows, laid over any demand model: events, and a forecast of their own."""
+"""Applying what the planner knows to any demand model: events, and their own forecast."""
 
 from dataclasses import dataclass, fields, replace
 from typing import NamedTuple
@@ -10,9 +10,10 @@ from onhand.forecast.model import DemandModel, Forecast, Forecaster, History
 from onhand.laws.catalogue import Laws
 from onhand.policies.terms import Terms
 
-_UNSEEN_CV = 0.5  # of a forecast's total over the horizon, for an item that has never sold
+# The coefficient of variation of demand over the horizon, for an item that has never sold.
+_NEW_ITEM_CV = 0.5
 _PRIOR_WINDOWS = 2.0  # the model's own dispersion counts as this many horizons of past errors
-_LEAST_DISPERSION = 0.1  # no forecast is trusted to be exact
+_LEAST_DISPERSION = 0.1  # the least variance ÷ mean, as no forecast is exact
 
 
 class OwnForecasts(NamedTuple):
@@ -25,7 +26,7 @@ class OwnForecasts(NamedTuple):
     quantity: Floats
 
     def table(self, kept: Bools, first: int, stop: int) -> Floats:
-        """Items × these periods: the latest of the versions kept, or NaN."""
+        """Items × the periods `first:stop`: the latest version among those `kept`, or NaN."""
         kept = kept & (self.period >= first) & (self.period < stop)
         cells = (self.row[kept] * (stop - first) + self.period[kept] - first)[::-1]
         cells, latest = np.unique(cells, return_index=True)
@@ -36,16 +37,19 @@ class OwnForecasts(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class InformedHistory(History):
-    """The two arrays of events may have any number of columns. Past those, nothing happens."""
+    """A history with the planner's events and forecasts.
 
-    uplift: Floats  # demand as a multiple of the usual, where an event says so
-    unstated: Floats  # the share of the period in an event that doesn't
+    The two arrays of events may have any number of columns. Later periods have no events.
+    """
+
+    uplift: Floats  # demand as a multiple of the usual, where an event states its uplift
+    unstated: Floats  # the share of the period that is in an event with no stated uplift
     own: OwnForecasts | None
     rows: Ints  # each item's row in `own`
 
 
 def baseline(model: DemandModel, history: History) -> History:
-    """The history with its events taken out, or for a model that can learn them, marked."""
+    """The history with its events taken out. For a model that learns events, they are marked."""
     if not isinstance(history, InformedHistory):
         return history
     plain = History(**{field.name: getattr(history, field.name) for field in fields(History)})
@@ -58,8 +62,8 @@ def baseline(model: DemandModel, history: History) -> History:
         width = max(marked.shape[1], history.unstated.shape[1])
         both = (_columns(shares, 0, width, 0.0) for shares in (marked, history.unstated))
         plain = replace(plain, promotion=np.maximum(*both))
-    # An uplift is only a guess, so its periods are left out. Once they outnumber the rest, that
-    # would leave too little, and they are divided by it.
+    # A stated uplift is only an estimate, so its periods are left out. If they outnumber the
+    # others, that would leave too little history, and they are divided by the uplift instead.
     dropped = unusual & (np.cumsum(unusual, axis=1) <= np.cumsum(~unusual, axis=1)) | (uplift == 0)
     scale = np.divide(1.0, uplift, out=np.full(uplift.shape, np.nan), where=~dropped)
     at_least = None if plain.at_least is None else plain.at_least * scale
@@ -110,7 +114,9 @@ def informed_forecaster(model: DemandModel, history: History) -> Forecaster:
         moved = np.any(given | (within & (uplift != 1)), axis=1)
         mean = np.where(moved, mean, base.laws.mean)
         variance = np.where(moved, mean * dispersion, base.laws.variance)
-        # An empirical law stands for the history as it is, so an altered one needs moments too.
+        # An empirical distribution is stored as the item's unchanged history. If events have
+        # altered that history, the item gets a distribution with the same mean and variance
+        # instead.
         moved |= altered[items, :origin].any(axis=1)
         both = Laws.concatenate([base.laws, Laws.from_moments(mean, variance, poisson_band=1e-9)])
         laws = both.take(np.arange(len(items)) + moved * len(items))
@@ -120,26 +126,27 @@ def informed_forecaster(model: DemandModel, history: History) -> Forecaster:
 
 
 def _dispersion(usual: Laws, mean: Floats, horizon: Ints) -> Floats:
-    """Variance ÷ mean, when the mean is moved.
+    """Variance ÷ mean, after the mean has been changed.
 
-    A lower mean keeps the ratio. With a higher one, the part of the variance above Poisson's grows
-    with its square, as an uncertain rate's would.
+    A lower mean keeps the ratio. With a higher mean, the part of the variance above Poisson's grows
+    with its square, as it would if the rate of demand were uncertain.
     """
     sold = usual.mean > 0
     ratio = np.divide(usual.variance, usual.mean, out=np.ones_like(mean), where=sold)
     growth = np.divide(mean, usual.mean, out=np.ones_like(mean), where=sold)
-    # A forecast far above a history of rare sales is judged as a new item's would be.
-    unseen = np.maximum(ratio, 1) + horizon * mean * _UNSEEN_CV**2
+    # A forecast far above a history of rare sales gets no more variance than a new item would.
+    as_new_item = np.maximum(ratio, 1) + horizon * mean * _NEW_ITEM_CV**2
     moved = ratio + np.maximum(ratio - 1, 0) * np.maximum(growth - 1, 0)
-    return np.where(sold, np.minimum(moved, unseen), unseen)
+    return np.where(sold, np.minimum(moved, as_new_item), as_new_item)
 
 
 def _own_dispersion(
     history: InformedHistory, origin: int, items: Ints, terms: Terms, prior: Floats
 ) -> Floats:
-    """Σ (demand − forecast)² ÷ Σ forecast, over past horizons, drawn towards the prior in logs.
+    """Variance ÷ mean of the user's forecast, measured from its errors over past horizons.
 
-    Each period is judged by the last version that was made a lead time before it, if there is one.
+    That is Σ (demand − forecast)² ÷ Σ forecast, shrunk towards the prior in logs. Each period is
+    compared with the last version that was made a lead time before it, if there is one.
     """
     own, rows = history.own, history.rows[items]
     assert own is not None

@@ -1,4 +1,4 @@
-"""From demand history to a description of each item, and to a law.
+"""From demand history to a description of each item, and to a distribution.
 
 A history is an array of items × periods, in which NaN marks a period that was not observed.
 """
@@ -51,7 +51,7 @@ def profile(history: ArrayLike) -> Profile:
     demand_periods, _, mean_size, size_variance = moments(values, values > 0)
     adi = ratio(periods, demand_periods)
     cv2 = np.where(demand_periods == 1, 0.0, size_variance / mean_size**2)
-    # The slack keeps a value exactly on the cut-off below it, whatever the rounding.
+    # The small margin keeps a value that is exactly on the cut-off below it, despite rounding.
     kind = np.where(demand_periods == 0, 4, (cv2 > _CV2_LIMIT + 1e-12) + 2 * (adi > _ADI_LIMIT))
     return Profile(periods, demand_periods, total, mean, variance, adi, cv2, _PATTERNS[kind])
 
@@ -66,7 +66,7 @@ def fit_many(
     measure: str = "csl",
     period: str | None = None,
 ) -> Laws:
-    """Fit a law to each item.
+    """Fit a distribution to each item.
 
     "moments" matches its sample mean and variance, and "empirical" its observed frequencies.
     "auto" and "smoothing" predict the next `review` + `lead_time` periods, learning from all the
@@ -98,7 +98,7 @@ def fit(
     target: float = 0.95,
     measure: str = "csl",
 ) -> Law:
-    """Fit a law to one item's demand per period, as `fit_many` does.
+    """Fit a distribution to one item's demand per period, as `fit_many` does.
 
     >>> fit([0, 0, 4, 0, 1])
     NegativeBinomial(mean=1.0, variance=3.0)

@@ -8,7 +8,7 @@ from onhand.policies.order_up_to.levels import levels_for
 
 
 def likely_band(laws: Laws, share: float) -> tuple[Ints, Ints]:
-    """The quantiles that leave equal chances either side of this share.
+    """The central range that holds this share of each item's demand, as its two quantiles.
 
     >>> [end.item() for end in likely_band(Laws.from_moments([10], [10]), 0.8)]
     [6, 14]

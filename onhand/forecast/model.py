@@ -1,4 +1,8 @@
-"""Demand models: from the history before a period to each item's law for the periods to come."""
+"""What every demand model takes and returns: an item's history, and its forecast.
+
+An origin is the first period that a forecast covers. An item's horizon is its review period plus
+its lead time.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -13,7 +17,7 @@ from onhand._compiler import Bools, Floats, Ints
 from onhand.laws.catalogue import Laws
 from onhand.policies.terms import Terms
 
-MOST_COMING = 400  # periods that are forecast one by one
+MOST_COMING = 400  # the most periods that are forecast one by one
 
 
 @dataclass(frozen=True)
@@ -64,18 +68,19 @@ class History:
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    laws: Laws  # of one period, on average over the horizon
+    laws: Laws  # the demand of one period, on average over the horizon
     details: Mapping[str, Floats] = field(default_factory=dict)  # columns of `demand_profile`
-    #: Items × coming periods: each one's mean. Past the last column, or with none, that of `laws`.
+    #: Items × coming periods: the mean of each. Later periods, or all of them if this is None, have
+    #: the mean of `laws`.
     means: Floats | None = None
     #: What moved those means, as factors of the same shape: season, weekday, event, user.
     effects: Mapping[str, Floats] = field(default_factory=dict)
 
     def coming(self, periods: int) -> list[Laws]:
-        """The laws of each of the next periods.
+        """The distribution of demand in each of the next periods.
 
-        They share one ratio of variance to mean, so those of the horizon add up to the same law
-        as that many of `laws` do.
+        They share one ratio of variance to mean. So their sum over the horizon has the same
+        distribution as the sum of that many periods of `laws`.
         """
         if self.means is None:
             return [self.laws] * periods
@@ -83,25 +88,27 @@ class Forecast:
         ratio = np.divide(self.laws.variance, mean, out=np.ones_like(mean), where=mean > 0)
         own = []
         for means in self.means.T[:periods]:
-            # An item whose mean is the usual one keeps its law, which may be an empirical one.
+            # An item whose mean is the usual one keeps its distribution, which may be an empirical
+            # one.
             moved = Laws.from_moments(means, means * ratio, poisson_band=1e-9)
             both = Laws.concatenate([self.laws, moved])
             own.append(both.take(np.arange(len(mean)) + (means != mean) * len(mean)))
         return own + [self.laws] * (periods - len(own))
 
 
-#: (origin, rows of the history, those items' terms). It reads only periods before the origin.
+#: Takes an origin, rows of the history and those items' terms. It reads only the periods before the
+#: origin.
 Forecaster = Callable[[int, Ints, Terms], Forecast]
 
 
 class DemandModel(ABC):
-    """One object serves the plan and the backtest, so what is replayed is what is planned."""
+    """One object serves both the plan and the backtest, so the backtest tests what is planned."""
 
     #: Whether `learn` must be called first.
     learns = False
     #: Whether it reads `History.promotion`.
     learns_events = False
-    #: Whether an item's law depends on its review period and lead time.
+    #: Whether an item's distribution depends on its review period and lead time.
     depends_on_terms = False
     #: Whether it also depends on the target and the measure.
     depends_on_target = False
@@ -114,16 +121,17 @@ class DemandModel(ABC):
         """Learn what a sample of the catalogue shows before each origin, in order of time."""
 
     def summary(self) -> str:
-        """What it found worth using, in a sentence, if that depends on the catalogue."""
+        """A sentence on which parts of the model are used, if that depends on the catalogue."""
         return ""
 
     def warnings(self) -> Iterator[str]:
-        """Anything learned that the user should doubt."""
+        """Reasons for the user to doubt what was learned."""
         return iter(())
 
     @abstractmethod
     def forecaster(self, history: History) -> Forecaster:
-        """For any of the catalogue's items. Origins may not go back in time.
+        """A function that forecasts these items. It must be given origins in rising order.
 
-        No item's forecast depends on another row of `history`, so batches leave no trace.
+        No item's forecast depends on another row of `history`, so the split into batches changes
+        nothing.
         """

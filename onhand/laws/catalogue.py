@@ -1,4 +1,4 @@
-"""The demand laws of many items, as arrays."""
+"""The demand distributions of many items, stored as arrays."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -25,7 +25,9 @@ _POISSON_BAND = 0.1
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Laws:
-    """One period's demand for each of many items. Build it with a class method or `fit_many`.
+    """The distribution of one period's demand, for each of many items.
+
+    Build it with one of the class methods, or with `fit_many`.
 
     >>> laws = Laws.from_moments(mean=[1.0, 1.0, 4.0, 0.0], variance=[1.05, 5.0, 2.0, 0.0])
     >>> laws.names().tolist()
@@ -34,7 +36,7 @@ class Laws:
     Binomial(size=8, probability=0.5)
     """
 
-    # `size` is the family's own parameter, and for an empirical law its largest quantity.
+    # `size` is the family's own parameter, and for an empirical distribution its largest quantity.
     _arrays: LawArrays
 
     @property
@@ -43,7 +45,7 @@ class Laws:
 
     @property
     def variance(self) -> Floats:
-        """The variance of the law, which a fit may have moved from that of the sample."""
+        """The distribution's variance, which can differ from that of the item's history."""
         return _read_only(self._arrays.variance)
 
     @property
@@ -78,7 +80,7 @@ class Laws:
         return Binomial(int(size), mean / size if size else 1.0)
 
     def take(self, indices: ArrayLike) -> "Laws":
-        """The laws at these positions, or where a mask is true."""
+        """The distributions at these positions, or where a mask is true."""
         chosen = np.asarray(indices)
         chosen = np.flatnonzero(chosen) if chosen.dtype == np.bool_ else chosen.astype(np.int64)
         family, mean, variance, size, offsets, units, weights = self._arrays
@@ -87,13 +89,13 @@ class Laws:
         return Laws(LawArrays(*columns, offsets, units[points], weights[points]))
 
     def replacing(self, where: Bools, others: "Laws") -> "Laws":
-        """These laws, with one of `others`, in order, for each item that the mask marks."""
+        """A copy in which the items that `where` marks take those of `others`, in order."""
         places = np.where(where, len(self) + np.cumsum(where) - 1, np.arange(len(self)))
         return Laws.concatenate([self, others]).take(places)
 
     @classmethod
     def concatenate(cls, parts: Iterable["Laws"]) -> "Laws":
-        """Several sets of laws, one after another."""
+        """Several sets of distributions, one after another."""
         arrays = [part._arrays for part in (cls.from_moments([], []), *parts)]
         joined = LawArrays(*(np.concatenate(column) for column in zip(*arrays, strict=True)))
         counts = np.concatenate([np.diff(part.offsets) for part in arrays])
@@ -101,18 +103,18 @@ class Laws:
 
     @classmethod
     def of(cls, laws: Iterable[Law]) -> "Laws":
-        """Gather one-item laws."""
+        """Combine the distributions of single items."""
         return cls.concatenate(_as_laws(law) for law in laws)
 
     @classmethod
     def from_moments(
         cls, mean: ArrayLike, variance: ArrayLike, *, poisson_band: float = _POISSON_BAND
     ) -> "Laws":
-        """Choose each item's family by its variance.
+        """Choose each item's family of distribution by its mean and variance.
 
-        Poisson if that is within `poisson_band` × mean of the mean, or unknown (NaN); negative
-        binomial if larger; if smaller, the closest binomial with the same mean, or a constant.
-        A mean of 0 or NaN gives no demand.
+        It is Poisson if the variance is within `poisson_band` × mean of the mean, or is unknown
+        (NaN). A larger variance gives a negative binomial. A smaller one gives the closest binomial
+        with the same mean, or a constant. A mean of 0 or NaN gives no demand.
         """
         means = per_item(np.atleast_1d(mean), "mean", np.size(mean))
         variances = per_item(variance, "variance", len(means))
@@ -136,10 +138,10 @@ class Laws:
 
     @classmethod
     def from_samples(cls, samples: ArrayLike, weights: ArrayLike | None = None) -> "Laws":
-        """Empirical laws from an array of items × observations, in which NaN is skipped.
+        """Empirical distributions from an array of items × observations. NaN is skipped.
 
         `weights` has the same shape, or one entry per column. A fractional quantity is shared
-        between the whole numbers beside it, which keeps the mean. An empty row gives no demand.
+        between the two nearest whole numbers, which keeps the mean. An empty row gives no demand.
         """
         values = quantities(samples, "samples")
         given = np.broadcast_to(np.asarray(1.0 if weights is None else weights), values.shape)
@@ -155,16 +157,16 @@ class Laws:
 
 
 def in_units(laws: Laws, unit: Floats) -> Laws:
-    """The same laws counted in lots of `unit`, with the same mean and nearly the same variance."""
+    """The distributions in lots of `unit`, with the same mean and nearly the same variance."""
     arrays, count = laws._arrays, len(laws)
     mean, variance = laws.mean / unit, laws.variance / unit**2
-    item, listed = owners(arrays.offsets), arrays.family == EMPIRICAL
-    # A law that spans only a few lots, far from zero, is all but normal, and a binomial in its
-    # place would be skewed. Rounding to whole lots adds a sixth to the variance.
-    narrow = ~listed & (variance < 900) & (mean > 8 * np.sqrt(variance)) & (variance < mean)
+    item, is_empirical = owners(arrays.offsets), arrays.family == EMPIRICAL
+    # A distribution that spans only a few lots, far from zero, is nearly normal, and a binomial in
+    # its place would be skewed. Rounding to whole lots adds 1/6 to the variance.
+    narrow = ~is_empirical & (variance < 900) & (mean > 8 * np.sqrt(variance)) & (variance < mean)
     scores = np.linspace(-7, 7, 513)
     bell = mean[narrow, None] + np.sqrt(np.maximum(variance[narrow, None] - 1 / 6, 0)) * scores
-    kept = listed[item]
+    kept = is_empirical[item]
     by_points = from_points(
         count,
         np.concatenate((item[kept], np.repeat(np.flatnonzero(narrow), len(scores)))),
@@ -172,18 +174,19 @@ def in_units(laws: Laws, unit: Floats) -> Laws:
         np.concatenate((arrays.weights[kept], np.tile(np.exp(-(scores**2) / 2), len(bell)))),
     )
     by_moments = Laws.from_moments(mean, variance, poisson_band=1e-6)
-    return by_moments.replacing(listed | narrow, by_points.take(listed | narrow))
+    return by_moments.replacing(is_empirical | narrow, by_points.take(is_empirical | narrow))
 
 
 def in_lots(laws: Laws, unit: Floats, resolved: Floats) -> Laws:
-    """Empirical laws in lots of `unit` (2 or more), with a point for each lot up to `resolved`.
+    """Empirical distributions in lots of `unit` (2 or more), with a point per lot up to `resolved`.
 
-    They follow each law's whole shape, where `in_units` matches two moments. Each must have a
-    deviation of a lot or more.
+    They keep each distribution's whole shape, whereas `in_units` keeps only its mean and variance.
+    Each must have a standard deviation of at least one lot.
     """
-    count, listed = len(laws), laws.family == EMPIRICAL
-    # Sharing a quantity between two lots adds to the variance, so a bell is narrowed beforehand.
-    bell = ~listed & (2 * np.sqrt(laws.variance) < laws.mean)
+    count, is_empirical = len(laws), laws.family == EMPIRICAL
+    # Sharing a quantity between two lots adds to the variance, so the variance of a bell-shaped
+    # distribution is reduced by that much first.
+    bell = ~is_empirical & (2 * np.sqrt(laws.variance) < laws.mean)
     variance = laws.variance - bell * (unit**2 - 1) / 6
     narrowed = Laws.from_moments(laws.mean[bell], variance[bell], poisson_band=0.0)
     arrays, room = laws.replacing(bell, narrowed)._arrays, 512 * count
@@ -200,11 +203,11 @@ def in_lots(laws: Laws, unit: Floats, resolved: Floats) -> Laws:
 def chance_of_demand(laws: Laws, periods: Ints) -> Floats:
     """P(any demand in `periods`)."""
     family, mean, _, size, offsets, units, weights = laws._arrays
-    listed = np.bincount(owners(offsets), weights * (units > 0), len(laws))
+    is_empirical = np.bincount(owners(offsets), weights * (units > 0), len(laws))
     with np.errstate(divide="ignore", invalid="ignore"):
         log_none = np.select(
             [(family == POISSON) | (mean == 0), family == NEGATIVE_BINOMIAL, family == EMPIRICAL],
-            [-mean, -size * np.log1p(mean / size), np.log1p(-np.minimum(listed, 1))],
+            [-mean, -size * np.log1p(mean / size), np.log1p(-np.minimum(is_empirical, 1))],
             size * np.log1p(-mean / size),
         )
     return -np.expm1(periods * log_none)
@@ -217,7 +220,7 @@ def _read_only(array: NDArray) -> NDArray:
 
 
 def from_points(count: int, item: Ints, units: Floats, weights: Floats) -> Laws:
-    """Empirical laws from weighted quantities, each of which belongs to one of `count` items."""
+    """Empirical distributions for `count` items, from quantities with their weights and items."""
     whole = np.floor(units)
     above = weights * (units - whole)
     item, units = np.tile(item, 2), np.concatenate((whole, whole + 1))

@@ -17,7 +17,7 @@ class ExpectedDemand:
     (17.0, 1.5, 14.0)
     """
 
-    means: Floats  # items × periods. The last stands for all later ones
+    means: Floats  # items × periods. The last period stands for all later ones
     before: Floats  # the sum of the means before each period
 
     @classmethod
@@ -36,7 +36,7 @@ class ExpectedDemand:
         return self.before[cell] + (time - cell[1]) * self.means[cell]
 
     def time_to(self, units: ArrayLike) -> Floats:
-        """The last time at which no more than `units` have been asked for. It may be infinite."""
+        """The last time at which expected demand so far is at most `units`. It may be infinite."""
         units = np.broadcast_to(np.maximum(units, 0), len(self.means))
         period = np.count_nonzero(self.before <= units[:, np.newaxis], axis=1) - 1
         cell = np.arange(len(units)), period
@@ -44,7 +44,7 @@ class ExpectedDemand:
         return period + np.divide(units - self.before[cell], rate, out=never, where=rate > 0)
 
     def busiest(self, span: int) -> Floats:
-        """The most that is expected in any `span` periods on end."""
+        """The highest expected demand of any `span` consecutive periods."""
         periods = self.means.shape[1]
         stop = np.arange(periods) + span
         last = np.minimum(stop, periods - 1)

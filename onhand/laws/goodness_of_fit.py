@@ -1,4 +1,4 @@
-"""How well a law describes the history that it was fitted to."""
+"""How well a distribution describes the history that it was fitted to."""
 
 import numpy as np
 
@@ -10,9 +10,9 @@ _MOST_LOTS = 16_384
 
 
 def fit_distance(laws: Laws, history: Floats) -> Floats:
-    """The widest gap between each law's CDF and its item's observed one; NaN with no history.
+    """The largest difference between each item's fitted and observed CDF; NaN with no history.
 
-    The laws are those that their mean and variance define, so not empirical ones.
+    The distributions are taken from their mean and variance, so none may be empirical.
 
     >>> fit_distance(Laws.from_moments([0.5], [0.25]), np.array([[0.0, 1, 1, 1]])).tolist()
     [0.25]

@@ -1,6 +1,6 @@
-"""Laws of the lead time, in whole periods: from past deliveries, or from a mean and a deviation.
+"""Lead-time distributions in whole periods, from past orders or from a mean and a deviation.
 
-Here a law is a row of chances over a rising grid of periods that all rows share.
+Here a distribution is a row of probabilities. All rows share one rising grid of lead times.
 """
 
 from typing import NamedTuple
@@ -11,12 +11,14 @@ from scipy.special import gammaincinv
 from onhand._compiler import Floats, Ints
 from onhand.laws.catalogue import Laws
 
-#: With this many orders a law is wholly its own. Each order short of it gives the wider law the
-#: weight of so many orders. An item is more like its supplier than a supplier is like the rest.
+#: A group with this many orders uses only its own. A smaller one also uses the distribution of a
+#: wider group, and for each order that it lacks, that counts as one of the two weights below. The
+#: first is larger, because an item is more like its supplier's other items than a supplier is like
+#: other suppliers.
 ENOUGH_ORDERS = 30
 TOWARDS_SUPPLIER, TOWARDS_ALL = 1 / 6, 1 / 20
 _MOST_POINTS = 32
-_FAR_TAIL = 0.002  # so much of a law's end becomes one point, at its mean
+_FAR_TAIL = 0.002  # this share of the upper tail is merged into one point, at its mean
 _QUANTILES = 400
 
 
@@ -32,28 +34,31 @@ class Orders(NamedTuple):
 
 
 def learn(orders: Orders, wider: Floats | None = None, pull: float = 0.0) -> Floats:
-    """Each group's law, by Kaplan and Meier's estimate drawn towards its row of `wider`.
+    """Each group's distribution: the Kaplan–Meier estimate, shrunk towards its row of `wider`.
 
-    An open order takes at least its age. With a prior weight w, the chance of arriving at k, having
-    not arrived before, is (delivered at k + w P(k)) ÷ (known to be out until k + w P(k or later)),
-    which is Susarla and Van Ryzin's estimate. What never arrives is put at the greatest age.
+    An open order is known to take at least its age. With a prior P of weight w, the chance that an
+    order arrives at k, if it has not arrived before, is Susarla and Van Ryzin's estimate:
+
+        (delivered at k + w P(k)) ÷ (known to be open until k + w P(k or later))
+
+    Any probability that is left over is put at the greatest age.
 
     >>> learn(Orders(np.array([[1.0, 1, 0]]), np.array([[0.0, 0, 2]]))).tolist()
     [[0.25, 0.25, 0.5]]
     """
     arrived = orders.delivered
-    at_risk = _from_here(orders.delivered + orders.still_open) - orders.still_open
+    at_risk = _tail_sums(orders.delivered + orders.still_open) - orders.still_open
     if wider is not None:
         weight = np.maximum(pull * (ENOUGH_ORDERS - orders.total), 1e-9)[:, np.newaxis]
-        arrived, at_risk = arrived + weight * wider, at_risk + weight * _from_here(wider)
+        arrived, at_risk = arrived + weight * wider, at_risk + weight * _tail_sums(wider)
     hazard = np.divide(arrived, at_risk, out=np.ones_like(at_risk), where=at_risk > 1e-13)
     surviving = np.cumprod(1 - hazard.clip(max=1), axis=1)
     return 0.0 - np.diff(surviving, axis=1, prepend=1)
 
 
 def as_laws(grid: Ints | Floats, chances: Floats) -> Laws:
-    """At most about 32 points each, with finer steps towards the tail, where service is decided."""
-    later = (_from_here(chances) - chances / 2).clip(0, 1)
+    """The rows as `Laws` of at most about 32 points, closest in the tail, which decides service."""
+    later = (_tail_sums(chances) - chances / 2).clip(0, 1)
     by_quantile = (_MOST_POINTS * (1 - np.sqrt(later))).astype(np.int64).clip(max=_MOST_POINTS - 1)
     listed = chances > 1e-6
     place = np.cumsum(listed, axis=1).clip(1, _MOST_POINTS) - 1
@@ -69,7 +74,10 @@ def as_laws(grid: Ints | Floats, chances: Floats) -> Laws:
 
 
 def from_deviation(mean: Floats, deviation: Floats) -> Laws:
-    """A gamma law in whole periods, with this whole mean and deviation. Both are above 0."""
+    """A gamma distribution in whole periods, with this mean and standard deviation.
+
+    The mean is a whole number, and both are above 0.
+    """
     shape = (mean / deviation)[:, np.newaxis] ** 2
     spread = gammaincinv(shape.clip(0.02, 1e8), (np.arange(_QUANTILES) + 0.5) / _QUANTILES)
     spread = (spread / spread.mean(axis=1, keepdims=True) - 1) * mean[:, np.newaxis]
@@ -88,7 +96,7 @@ def from_deviation(mean: Floats, deviation: Floats) -> Laws:
 
 
 def shifted(laws: Laws, by: Ints) -> Laws:
-    """The same variation around lead times that are so many periods longer, or shorter."""
+    """The same distributions, moved by this many periods. No lead time falls below 0."""
     grid, chances = _as_rows(laws)
     return Laws.from_samples(np.maximum(grid + by[:, np.newaxis], 0), chances)
 
@@ -102,5 +110,6 @@ def _as_rows(laws: Laws) -> tuple[Floats, Floats]:
     return grid, chances
 
 
-def _from_here(values: Floats) -> Floats:
+def _tail_sums(values: Floats) -> Floats:
+    """For each column, the sum of that column and all later ones."""
     return np.cumsum(values[:, ::-1], axis=1)[:, ::-1]

@@ -42,7 +42,7 @@ class NegativeBinomial:
 
 @dataclass(frozen=True)
 class Binomial:
-    """Demand steadier than Poisson: each of `size` units is asked for with `probability`.
+    """Demand that is steadier than Poisson: each of `size` units is demanded with `probability`.
 
     A probability of 1 makes it constant.
     """
@@ -65,7 +65,7 @@ class Binomial:
 
 @dataclass(frozen=True, init=False)
 class Discrete:
-    """Any law: `pmf` gives the probabilities of 0, 1, 2, … units, or of those in `units`.
+    """Any distribution: `pmf` gives the probabilities of 0, 1, 2, … units, or of those in `units`.
 
     >>> Discrete([0.5, 0.3, 0.2]).mean
     0.7
@@ -102,5 +102,6 @@ Law = Poisson | NegativeBinomial | Binomial | Discrete
 def require_law(demand: object) -> None:
     if not isinstance(demand, Law):
         raise TypeError(
-            f"demand must be a Poisson, NegativeBinomial, Binomial or Discrete law, not {demand!r}"
+            "demand must be a Poisson, NegativeBinomial, Binomial or Discrete distribution, "
+            f"not {demand!r}"
         )

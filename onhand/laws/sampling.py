@@ -1,4 +1,4 @@
-"""Latin hypercube samples of many laws at once (McKay, Beckman and Conover 1979)."""
+"""Latin hypercube samples of many distributions at once (McKay, Beckman and Conover 1979)."""
 
 import numpy as np
 from scipy.special import gammaincinv, ndtri
@@ -9,15 +9,16 @@ from onhand._hashing import draws, shuffled
 from onhand.laws.catalogue import Laws
 from onhand.laws.kernels.demand import EMPIRICAL
 
-_MOST_UNITS = 128  # a higher quantile is that of the gamma law with the same moments
-_LEAST_LOG = -700.0  # of a number that keeps all its digits
-_BELL_SHAPE = 4.0  # from here on, Wilson and Hilferty's cube is close to a gamma law
+_MOST_UNITS = 128  # a higher quantile is taken from the gamma distribution with the same moments
+_LEAST_LOG = -700.0  # the log of the smallest probability that keeps its full precision
+_BELL_SHAPE = 4.0  # from this shape on, the Wilson–Hilferty formula is close to a gamma quantile
 
 
 def stratified(laws: Laws, streams: Ints, count: int, seed: int) -> Floats:
-    """Items × `count`: a draw from each of so many equally likely parts of each law, shuffled.
+    """`count` draws for each item, in random order: one from each of `count` equally likely ranges.
 
-    A row depends on its own law and stream alone. Different seeds give independent samples.
+    `streams` has each item's stable key. A row depends only on its own distribution and key, and
+    different seeds give independent samples.
     """
     shift, turn = draws(streams, 2 * seed), draws(streams, 2 * seed + 1)
     places = (shuffled(count, seed) + (turn * count).astype(np.int64)[:, np.newaxis]) % count
@@ -25,7 +26,7 @@ def stratified(laws: Laws, streams: Ints, count: int, seed: int) -> Floats:
 
 
 def _quantiles(laws: Laws, shift: Floats, count: int) -> Floats:
-    """At the chances (j + shift) / count."""
+    """Each item's quantiles at the probabilities (j + shift) / count, for j from 0 to count − 1."""
     law, rises = laws._arrays, np.zeros((len(laws), count + 1))
 
     def first_above(item: Ints, chance: Floats) -> Ints:

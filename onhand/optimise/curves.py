@@ -8,7 +8,7 @@ from onhand.laws.catalogue import Laws
 
 
 def stock_for(service: float, services: ArrayLike, stocks: ArrayLike) -> float | None:
-    """The stock at which a curve delivers this service; None if it never comes to that.
+    """The stock at which a curve delivers this service, or None if that is outside the curve.
 
     >>> stock_for(0.75, services=[1.0, 0.5], stocks=[30, 10])
     20.0

@@ -24,7 +24,7 @@ from onhand.policies.terms import Terms
 
 _MOST_STATES = 4_000
 
-#: Measures, each with the least of it that each item may be given, or NaN.
+#: Pairs of a measure and each item's minimum service in it, which is NaN if there is none.
 Floors = list[tuple[str, Floats]]
 
 
@@ -34,10 +34,10 @@ class Options:
 
     item: Ints
     level: Ints
-    served: Floats  # whichever of the last two the goal counts
+    served: Floats  # `units_served` or `cycles_served`, whichever the goal counts
     on_hand: Floats
     units_served: Floats  # per period
-    cycles_served: Floats  # in full, per period
+    cycles_served: Floats  # cycles served in full, per period
 
     @property
     def first(self) -> Bools:
@@ -48,7 +48,7 @@ class Options:
         return Options(*(column[kept] for column in vars(self).values()))
 
     def rise(self, values: Floats) -> Floats:
-        """The change from the item's level before, or from nothing."""
+        """The change from the item's previous level. At its lowest level, the value itself."""
         return np.where(self.first, values, np.diff(values, prepend=0.0))
 
     @property
@@ -59,7 +59,7 @@ class Options:
 
 
 def cycles_with_demand(laws: Laws, review: Ints) -> Floats:
-    """Per period. This is an item's weight in the CSL of a catalogue."""
+    """The cycles with demand per period, which is an item's weight in a catalogue's CSL."""
     return chance_of_demand(laws, review) / review
 
 
@@ -73,7 +73,7 @@ def allowed_levels(
 ) -> Options:
     """Each item's options, from the least level that meets its floors."""
     if terms.lead_times is not None:
-        options = _with_lead_time_laws(laws, terms, floors, points, also)
+        options = _with_varying_lead_times(laws, terms, floors, points, also)
         return replace(options, served=options.cycles_served) if measure == "csl" else options
     least = np.zeros(len(laws), np.int64)
     for kind, floor in floors:
@@ -92,10 +92,14 @@ def allowed_levels(
     return replace(options, served=options.cycles_served) if measure == "csl" else options
 
 
-def _with_lead_time_laws(
+def _with_varying_lead_times(
     laws: Laws, terms: Terms, floors: Floors, points: int, also: Ints | None
 ) -> Options:
-    """Levels that would suit a long lead time, judged by the policy with each item's own law."""
+    """The options when lead times vary.
+
+    The levels are chosen as for a long fixed lead time. The policy then evaluates them with each
+    item's own distribution of lead times.
+    """
     assert terms.lead_times is not None
     least, none = np.zeros(len(laws), np.int64), np.full(len(laws), np.nan)
     for kind, floor in floors:
@@ -154,13 +158,15 @@ def options_of(
 def envelope(options: Options) -> Options:
     """The corners of each item's concave envelope: from one to the next, the price never falls."""
     while True:
-        futile = ~options.first & (options.rise(options.served) <= 0)
-        if not futile.any():
+        dominated = ~options.first & (options.rise(options.served) <= 0)
+        if not dominated.any():
             price = options.price
-            futile = np.append((price[:-1] > price[1:]) & ~options.first[1:], False)[: len(price)]
-        if not futile.any():
+            dominated = np.append((price[:-1] > price[1:]) & ~options.first[1:], False)[
+                : len(price)
+            ]
+        if not dominated.any():
             return options
-        options = options.where(~futile)
+        options = options.where(~dominated)
 
 
 def corners_at(corners: Options, price: Floats, limits: Floats) -> Ints:
@@ -187,7 +193,8 @@ def refine(
     margin. The answer is the best there is, unless over `_MOST_STATES` partial choices stay in
     contention; and it is never worse than `chosen`.
     """
-    # No better choice can stray further than this from what is best for each item at that price.
+    # An option's regret is how much worse it is than the item's best option at that price. A better
+    # choice can't have a total regret above `slack`.
     regret = stock - price * service
     regret -= np.minimum.reduceat(regret, np.flatnonzero(np.diff(item, prepend=-1)))[item]
     slack = (regret[chosen].sum() + (spare if budgeted else price * spare)) * (1 + 1e-9)

@@ -5,7 +5,7 @@ TOO_LARGE = (
     f"this item is beyond the limits: review + lead_time may be at most {MAX_PERIODS:,} periods, "
     "and demand over that time must stay below 2^53 units"
 )
-#: The most states of a Markov chain that is solved exactly, when only one item is asked about.
+#: The largest Markov chain, in states, that the one-item functions solve exactly by default.
 ONE_ITEM_STATES = 20_000
-#: The widest interval of probabilities at which the fuzzy (s, Q) method stops.
+#: The fuzzy (s, Q) method stops once every interval of probabilities is narrower than this.
 FUZZY_TOLERANCE = 0.1

@@ -13,16 +13,19 @@ from onhand.policies.terms import Terms
 
 
 class StockParts(NamedTuple):
-    """Mean units on hand. Each part is what it adds to those before it, for the same goal."""
+    """The mean units on hand, by cause. Each part is what it adds to the earlier ones."""
 
-    demand: Floats  # with a fixed lead time, and orders of any size at no cost
-    supplier: Floats
-    packs: Floats  # with minimum orders, and under min-max the order cost
+    demand: Floats  # the stock needed with a fixed lead time, and free orders of any size
+    supplier: Floats  # added by the variation in the lead time
+    packs: Floats  # added by packs and minimum orders, and under min-max by the order cost
     exact: Bools
 
 
 def stock_parts(laws: Laws, terms: Terms, level: Floats, on_hand: Floats) -> StockParts:
-    """Of a periodic policy's plan. Unless it sizes its orders, `packs` is on top of `on_hand`."""
+    """Split the stock of a periodic policy's plan by cause, keeping the goal the same.
+
+    If the policy's plan ignores packs, then `packs` is in addition to `on_hand`.
+    """
     policy, exact = terms.policy, np.ones(len(laws), np.bool_)
 
     def planned(changed: Terms) -> Floats:
@@ -33,12 +36,19 @@ def stock_parts(laws: Laws, terms: Terms, level: Floats, on_hand: Floats) -> Sto
     if policy.sizes_orders:
         none = np.full(len(laws), np.nan)
         terms = replace(terms, pack_size=none, min_order=none, order_cost=none)
-        loose, packed = planned(terms), on_hand
+        without_packs, with_packs = planned(terms), on_hand
     elif (np.fmax(terms.pack_size, terms.min_order) > 1).any():
         rounded = evaluate_min_max_many(laws, level, level, **rules_of(terms))
-        loose, packed = on_hand, rounded.on_hand
+        without_packs, with_packs = on_hand, rounded.on_hand
         exact &= rounded.exact
     else:
-        loose = packed = on_hand
-    punctual = loose if terms.lead_times is None else planned(replace(terms, lead_times=None))
-    return StockParts(punctual, loose - punctual, packed - loose, exact)
+        without_packs = with_packs = on_hand
+    with_fixed_lead_time = (
+        without_packs if terms.lead_times is None else planned(replace(terms, lead_times=None))
+    )
+    return StockParts(
+        with_fixed_lead_time,
+        without_packs - with_fixed_lead_time,
+        with_packs - without_packs,
+        exact,
+    )

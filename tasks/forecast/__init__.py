@@ -1,1 +1,1 @@
-"""From demand per period to each item's law: categorise, fit, calibrate."""
+"""From demand per period to each item's forecast: categorise, fit and calibrate."""

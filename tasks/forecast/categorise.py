@@ -14,7 +14,7 @@ from tasks.runtime.step import Run, step
 
 @dataclass(frozen=True)
 class Ranked:
-    """`volume_classes` is filled, from this many periods."""
+    """Shows that `volume_classes` has been filled, from this many periods."""
 
     periods: int
 

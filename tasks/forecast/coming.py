@@ -1,4 +1,4 @@
-"""Each item's coming periods, as rows of `forecast` and as the list that `demand_profile` keeps."""
+"""The forecast of each coming period, as rows of `forecast` and as lists in `demand_profile`."""
 
 from typing import NamedTuple
 
@@ -14,15 +14,15 @@ from tasks.runtime.batch import Batch, read_calendar
 from warehouse.store import Store
 
 _YEAR = {"day": 365, "week": 53, "month": 12}
-_MOST_KEPT = 3_000_000  # means, over all items
+_MOST_KEPT = 3_000_000  # the most means that are stored, over all items
 
 
 class Ahead(NamedTuple):
-    """The periods that `forecast` has for an item: its R + L, kept between these two."""
+    """How many periods are stored. `forecast` has an item's R + L, kept from `usual` to `most`."""
 
     usual: int
     most: int
-    kept: int  # in `coming_means`: a year, so that orders are planned through a season
+    kept: int  # `coming_means` has up to a year, so that orders can be planned through a season
 
 
 def periods_ahead(store: Store) -> Ahead:
@@ -36,7 +36,7 @@ def periods_ahead(store: Store) -> Ahead:
 
 
 def coming_means(forecast: Forecast, terms: Terms, ahead: Ahead) -> pl.Series:
-    """A list for each item, which is empty if every period has the mean of its law."""
+    """A list of means for each item. It is empty if every period has the item's usual mean."""
     mean = forecast.laws.mean[:, np.newaxis]
     means = mean if forecast.means is None else forecast.means
     kept = np.arange(means.shape[1]) < np.maximum(terms.horizon, ahead.kept)[:, np.newaxis]

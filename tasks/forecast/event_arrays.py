@@ -1,4 +1,4 @@
-"""A batch's events and own forecasts, as the arrays that the library takes."""
+"""A batch's events and the user's own forecasts, as the arrays that the demand models take."""
 
 import numpy as np
 import polars as pl

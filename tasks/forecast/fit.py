@@ -1,4 +1,4 @@
-"""Fit a demand law to each item."""
+"""Fit a demand distribution to each item."""
 
 from dataclasses import dataclass
 
@@ -20,7 +20,7 @@ from tasks.forecast.laws import law_columns
 from tasks.forecast.learn import learned_model, read_sample
 from tasks.forecast.model_inputs import known_history
 from tasks.forecast.place_events import Placed
-from tasks.forecast.similar_items import storable, with_lent_demand
+from tasks.forecast.similar_items import storable, with_similar_items
 from tasks.forecast.stopped import flag_stopped, stopped_rows
 from tasks.runtime.batch import Batch
 from tasks.runtime.findings import Finding, findings_frame
@@ -31,7 +31,7 @@ from tasks.runtime.terms import terms_of
 
 @dataclass(frozen=True)
 class Fitted:
-    """`demand_profile` holds each item's law."""
+    """Shows that `demand_profile` holds each item's distribution, fitted by this model."""
 
     model: str
 
@@ -44,11 +44,11 @@ def fit(run: Run, ranked: Ranked, placed: Placed) -> Fitted:
         targets = store.run_text("SELECT DISTINCT target FROM items")["target"]
         sample = read_sample(store, ranked.periods)
         model = learned_model(name, sample, run.settings, targets, [ranked.periods])
-    doubts = [Finding("the demand model fits", "warning", text, 1) for text in model.warnings()]
+    warnings = [Finding("the demand model fits", "warning", text, 1) for text in model.warnings()]
     notes = [
         Finding("the demand model's parts", "note", text) for text in [model.summary()] if text
     ]
-    store.append(VALIDATION_RESULTS, findings_frame([*notes, *doubts]))
+    store.append(VALIDATION_RESULTS, findings_frame([*notes, *warnings]))
     ahead = periods_ahead(store)
     results = map_batches(
         run, fit_batch, run.settings, model, ahead, joined=(VOLUME_CLASSES,), history=True
@@ -62,7 +62,7 @@ def fit_batch(
     batch: Batch, settings: Settings, model: DemandModel, ahead: Ahead
 ) -> dict[str, pl.DataFrame]:
     history, terms = known_history(batch, ahead.kept), terms_of(batch.items, settings)
-    forecaster = informed_forecaster(model, with_lent_demand(history, batch))
+    forecaster = informed_forecaster(model, with_similar_items(history, batch))
     forecast = forecaster(history.periods, np.arange(len(history)), terms)
     laws = law_columns(storable(forecast.laws, batch))
     columns = pattern_columns(history.units) | laws | dict(forecast.details)

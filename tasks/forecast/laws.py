@@ -1,4 +1,4 @@
-"""Demand laws to and from the columns of `demand_profile`."""
+"""Demand distributions to and from the columns of `demand_profile`."""
 
 from collections.abc import Callable
 from typing import Any
@@ -22,9 +22,10 @@ def law_columns(laws: onhand.Laws) -> dict[str, Any]:
 
 
 def stored_laws(profile: pl.DataFrame, history: Callable[[], NDArray[np.float64]]) -> onhand.Laws:
-    """The laws to plan rows of `demand_profile` by. An inactive item's has no demand.
+    """The distributions with which to plan rows of `demand_profile`. Inactive items get no demand.
 
-    `history` gives the same items' observed periods, in any order. Only empirical laws need it.
+    `history` gives the same items' observed periods, in any order. Only empirical distributions
+    need it.
     """
     laws = _fitted_laws(profile, history)
     if "active" not in profile.columns or profile["active"].all():
@@ -44,7 +45,7 @@ def _fitted_laws(profile: pl.DataFrame, history: Callable[[], NDArray[np.float64
 
 
 def coming_laws(batch: Batch, periods: int) -> list[onhand.Laws]:
-    """Each item's stored law for each coming period. The batch is joined to `demand_profile`."""
+    """Each item's distribution in each coming period. The batch must include `demand_profile`."""
     laws, means = _fitted_laws(batch.items, batch.history), means_ahead(batch.items)
     if means.shape[1] == 1:
         return [laws] * periods
@@ -53,9 +54,10 @@ def coming_laws(batch: Batch, periods: int) -> list[onhand.Laws]:
 
 
 def means_ahead(profile: pl.DataFrame) -> NDArray[np.float64]:
-    """Items × coming periods. The last column stands for all later ones.
+    """Mean demand as items × coming periods. The last column stands for all later periods.
 
-    Those get the mean of all that were forecast: that of the law may hold a passing event.
+    Those get the average of all the periods that were forecast. The stored distribution's mean
+    covers only the horizon, so a short event could distort it.
     """
     lists = profile["coming_means"]
     counts = lists.list.len().fill_null(0).to_numpy()

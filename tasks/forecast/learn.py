@@ -1,4 +1,4 @@
-"""Teach a demand model what a sample of the catalogue shows."""
+"""Fit the parts of a demand model that are shared by all items, on a sample of the catalogue."""
 
 from collections.abc import Iterable
 

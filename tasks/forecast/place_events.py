@@ -1,4 +1,4 @@
-"""Place the events and the user's own forecast in the history's periods, and those to come."""
+"""Assign the events and the user's own forecast to periods, both past and future."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ _WORKING_DAYS = 5
 
 @dataclass(frozen=True)
 class Placed:
-    """The rows in `event_periods` and in `own_forecasts`."""
+    """The number of rows in `event_periods` and in `own_forecasts`."""
 
     events: int
     forecasts: int
@@ -76,14 +76,14 @@ def _place_events(
         "events are understood",
         len(factors),
         f"{counted(closures, 'closure')}, {counted(len(factors) - closures - unstated, 'event')} "
-        f"with an uplift (a bare 2 is twice the usual) and {unstated:,} without. Past ones are "
-        "kept out of the baseline.",
+        f"with an uplift (a plain 2 means twice the usual demand) and {unstated:,} without. "
+        "Past events don't count towards an item's usual demand.",
     )
-    idle = store.frame("idle_events", events=events)["line"].to_list()
+    unmatched = store.frame("idle_events", events=events)["line"].to_list()
     yield Finding.of(
         "events are for known items",
-        len(idle),
-        f"{counted(len(idle), 'event')} for no item of the catalogue, on line {listed(idle)}. "
+        len(unmatched),
+        f"No item matches {counted(len(unmatched), 'event')}, on line {listed(unmatched)}. "
         "Check the sku, location and category.",
         "warning",
     )
@@ -100,7 +100,7 @@ def _place_forecast(
 
     dates = distinct("date")["date"]
     step_of_rows = finest_period(dates) if dates.len() > 1 else history.period
-    # A plan is made as its first period opens, and today's plan may use anything in the file.
+    # A plan is made at the start of its first period. Today's plan may use the whole file.
     opens = days.group_by("period_no").agg(pl.col("date").min())["date"].sort()
     made_on = distinct("made_on")["made_on"]
     known_from = opens.search_sorted(made_on.fill_null(opens[0])).clip(0, history.whole_periods)
@@ -129,9 +129,9 @@ def _place_forecast(
 
 
 def _spread(dates: pl.Series, step: Period, period: Period, days: pl.DataFrame) -> pl.DataFrame:
-    """Each `date`'s `weight` in each `period_no`.
+    """The `weight` of each `date`'s row in each `period_no`.
 
-    A row is spread evenly over its days. A period that the file covers in part is scaled up.
+    A row is spread evenly over its days. A period that the file covers only in part is scaled up.
     """
     if DAYS_IN[step] == DAYS_IN[period]:
         return days.filter(pl.col("date").is_in(dates.implode())).with_columns(weight=1.0)

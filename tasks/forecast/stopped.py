@@ -14,9 +14,10 @@ from warehouse.store import Store
 
 
 def stopped_rows(history: History, batch: Batch) -> dict[str, pl.DataFrame]:
-    """A period in which the item was closed, or nothing at all sold, says nothing.
+    """The batch's rows of `stopped_items`.
 
-    An item for which the user forecasts demand has not stopped.
+    Periods in which the item was closed, or in which nothing at all sold, are ignored. An item for
+    which the user forecasts demand has not stopped.
     """
     units = history.units.copy()
     units[:, batch.knowledge.closed_periods] = np.nan
@@ -31,14 +32,14 @@ def stopped_rows(history: History, batch: Batch) -> dict[str, pl.DataFrame]:
 
 
 def flag_stopped(store: Store) -> None:
-    """Call it once `stopped_items` is filled."""
+    """Mark the items in `stopped_items` as stopped, and warn of those that are still active."""
     store.run_text("UPDATE items SET stopped = true WHERE item_no IN (FROM stopped_items)")
     items = store.frame("stopped_but_active")
     names = [item_name(*key) for key in items.head().iter_rows()]
     message = (
         f"{counted(items.height, 'item')} very probably stopped selling: "
-        f"{listed(names, items.height)}. The table items marks them as stopped. "
-        "Such an item is still planned, until the item file says that it is not active."
+        f"{listed(names, items.height)}. They are marked `stopped` in the `items` table. "
+        "Such an item is still planned until the item file says that it is not active."
     )
     finding = Finding.of("active items still sell", items.height, message, "warning")
     store.append(VALIDATION_RESULTS, findings_frame([finding]))

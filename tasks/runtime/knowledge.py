@@ -1,4 +1,4 @@
-"""What is known of some items beside their own history: events, forecasts and lent demand."""
+"""What is known about items besides their history: events, forecasts and similar items' demand."""
 
 from dataclasses import dataclass, field
 
@@ -10,12 +10,13 @@ from warehouse.store import Store
 
 @dataclass(frozen=True)
 class Knowledge:
-    """None where the warehouse has no such file."""
+    """Each frame is None if the user has given no such input."""
 
     events: pl.DataFrame | None = None  # item_no, period_no, uplift, promotion
     forecasts: pl.DataFrame | None = None  # rows of `own_forecasts`
-    lent: pl.DataFrame | None = None  # rows of `lent_demand`
-    closed_periods: list[int] = field(default_factory=list)  # in which nothing at all sold
+    # Rows of `lent_demand`: the demand of the items that `like` names.
+    lent: pl.DataFrame | None = None
+    closed_periods: list[int] = field(default_factory=list)  # those in which nothing sold
 
 
 def read_knowledge(store: Store, items: pl.DataFrame) -> Knowledge:

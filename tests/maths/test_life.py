@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import betabinom
 
-from onhand.forecast.life_cycle import chance_of_no_sale, has_stopped, with_loan
+from onhand.forecast.life_cycle import chance_of_no_sale, has_stopped, with_similar_demand
 
 WEEKS = 365.25 / 7
 NAN = np.nan
@@ -13,7 +13,7 @@ def stopped(*parts, periods_per_year=WEEKS):
 
 
 def lent(own, lender):
-    return with_loan(np.array([own], float), np.array([lender], float), WEEKS)[0]
+    return with_similar_demand(np.array([own], float), np.array([lender], float), WEEKS)[0]
 
 
 def test_the_chance_of_a_run_is_beta_binomial():

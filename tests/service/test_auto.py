@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 import onhand as library
 from onhand.backtest.replay import Replay, backtest
 from onhand.forecast.auto.model import Auto
-from onhand.forecast.auto.tails import surprise
+from onhand.forecast.auto.tails import tail_score
 from onhand.forecast.model import Calendar, History
 from onhand.policies.terms import Terms
 from tests.service.catalogues import catalogue, learned
@@ -215,7 +215,7 @@ def test_no_one_item_moves_the_stock_of_the_rest_far(items, most):
 )
 def test_the_mean_surprise_of_the_true_law_is_one(law):
     units = np.arange(1.0, 600)
-    scores = surprise(units, np.full(599, law.mean()), np.full(599, law.var()))
+    scores = tail_score(units, np.full(599, law.mean()), np.full(599, law.var()))
     assert np.average(scores, weights=law.pmf(units)) == pytest.approx(1, abs=0.01)
 
 

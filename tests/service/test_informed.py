@@ -113,7 +113,7 @@ def test_events_and_forecasts_reach_the_items_that_they_name(onhand):
     assert onhand.by_sku("demand_profile", "distribution_mean") == pytest.approx(means)
     levels = onhand.by_sku("policy", "order_up_to")
     assert levels["shut"] == 0 < levels["plain"] < levels["toy"] < levels["own"] < levels["launch"]
-    assert "1 event for no item of the catalogue, on line 5" in said
+    assert "No item matches 1 event, on line 5" in said
     assert "not planned: unknown" in said
     assert "nothing is held" not in onhand("explain", "launch").text
     toy = onhand("explain", "toy").text

@@ -1,4 +1,7 @@
-"""Each item's demand with the effects taken out, and what its own averages say is coming."""
+"""Each item's baseline: its demand without seasons and other effects, and a forecast of that.
+
+An origin is the first period that a forecast covers. Only earlier periods are known to it.
+"""
 
 from typing import NamedTuple
 
@@ -15,8 +18,12 @@ from onhand.forecast.smoothing.estimates import Prior, Tracker, forecast
 _TINY = 1e-9
 
 
-def idle_periods(sample: History) -> Bools:
-    """The periods in which nothing sold, though much did lately (for days, on that weekday)."""
+def closed_periods(sample: History) -> Bools:
+    """The periods in which the business was probably closed.
+
+    In those nothing sold, although many items did in a recent period (for days, on the same
+    weekday).
+    """
     sellers = (sample.units > 0).sum(axis=0)
     lag = 7 if sample.calendar and sample.calendar.period == "day" else 1
     backs = range(lag, lag * AUTO.longest_closure + 1, lag)
@@ -24,22 +31,22 @@ def idle_periods(sample: History) -> Bools:
     return (sellers == 0) & (before >= AUTO.fewest_sellers)
 
 
-def demand_of(history: History, idle: Bools) -> Floats:
+def demand_of(history: History, closed: Bools) -> Floats:
     """Items × periods, with stock-outs filled in and closed periods unobserved."""
     units = np.array(history.units, order="C")
     if history.at_least is not None:
         bounds = np.require(history.at_least, np.float64, ["C", "W"])
         averages.fill_stockouts(units, bounds, AUTO.stockout_discount)
-    for period in np.flatnonzero(idle[: history.periods]):
+    for period in np.flatnonzero(closed[: history.periods]):
         units[units[:, period] == 0, period] = np.nan
     return units
 
 
 class Cases(NamedTuple):
-    """Items as they stood at some origin, each with the window of periods that follows."""
+    """Forecasts, each for one item from one origin, over the window of periods that follows."""
 
     level: Floats  # the mean of a period with no effects
-    mean: Floats  # of the window's total
+    mean: Floats  # the mean of total demand over the window
     variance: Floats
     power: Floats  # the variance grows as the mean to this power
     features: Floats  # cases × features; no columns unless they were asked for
@@ -49,7 +56,7 @@ class Cases(NamedTuple):
 
 
 class Baseline:
-    """Reads a history from its start, with the effects that were learned before `known`."""
+    """Reads a history forwards, removing the effects that were learned before period `known`."""
 
     def __init__(
         self, history: History, demand: Floats, steps: list[Step], known: int, periods: int
@@ -70,7 +77,7 @@ class Baseline:
                 usual = np.cumsum(~promoted & ~np.isnan(demand), axis=1)
                 count = np.cumsum(promoted, axis=1)
                 left_out |= promoted & (count <= AUTO.rare_promotions * (count + usual))
-            # The first sale always counts, or an item that has sold could be left with no law.
+            # The first sale is always kept. Otherwise an item that has sold could have no forecast.
             left_out[np.arange(len(demand)), np.argmax(demand > 0, axis=1)] = False
             self._units = demand / np.maximum(self.index[:, :past], AUTO.least_index)
             self._units[left_out] = np.nan
@@ -80,10 +87,14 @@ class Baseline:
     def prior(self, origin: int) -> Prior:
         return Prior.of(Tracker(self._units).before(origin))
 
-    def state(self, origin: int, items: Ints, featured: bool) -> Floats:
-        """Columns × items, from the periods before the origin, which may not go back."""
+    def state(self, origin: int, items: Ints, with_features: bool) -> Floats:
+        """The items' running averages before the origin, as columns × items.
+
+        Origins must be asked for in rising order. `with_features` adds the columns that the trees
+        need.
+        """
         rows = [column[items] for column in self._tracker.before(origin)]
-        if featured:
+        if with_features:
             speeds = np.array(AUTO.discounts)
             averages.advance_averages(
                 self._units, self.index, self._read, origin, self._averages, speeds
@@ -95,7 +106,7 @@ class Baseline:
     def cases(
         self, state: Floats, prior: Prior, items: Ints, origins: Ints, horizon: Ints, counted: Bools
     ) -> Cases:
-        """`counted` is cases × periods from the origin: those that belong to the window."""
+        """Forecast from these states. `counted` is cases × periods, and marks each window."""
         evidence = Evidence(*state[: len(Evidence._fields)])
         mean, variance = forecast(evidence, prior, horizon)
         rate = evidence.slow_sales / np.maximum(evidence.slow_periods, 1)
@@ -126,7 +137,7 @@ class Baseline:
             own[averages.LAST_SIZE] / size,
             own[averages.PEAK] / size,
             own[averages.AGE] / np.maximum(origins, 1),
-            np.minimum(own[averages.SALES], AUTO.many_sales),
+            np.minimum(own[averages.SALES], AUTO.most_sales_counted),
             own[averages.IDLE] * rate,
             own[averages.FAST_ERROR]
             / (own[averages.FAST_COUNT] + _TINY)
@@ -145,7 +156,10 @@ class Baseline:
 
 
 def scaled(mean: Floats, variance: Floats, power: Floats, factor: Floats) -> tuple[Floats, Floats]:
-    """The moments when the mean is multiplied. A law that was as wide as Poisson stays so."""
+    """The mean and variance when the mean is multiplied by `factor`.
+
+    A variance that was at least the mean, as Poisson's is, stays at least the mean.
+    """
     return mean * factor, np.maximum(variance * factor**power, np.minimum(variance, mean) * factor)
 
 
@@ -156,5 +170,5 @@ def window(values: Floats, items: Ints, origins: Ints, periods: int) -> Floats:
 
 
 def _row_sums(values: Floats) -> Floats:
-    """Added in order, so that columns of zeros, which depend on the batch, change no digit."""
+    """Sum each row from left to right, so that padding with zeros can't change the rounding."""
     return np.cumsum(values, axis=1)[:, -1]

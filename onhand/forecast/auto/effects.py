@@ -1,13 +1,14 @@
 """Promotions, weekdays and seasons, as factors on an item's baseline.
 
-One mechanism serves all three. Demand is compared with a moving average around it, and the gaps
-are summed over the catalogue, then over each category, location and code, then for the item alone.
-With A the demand and M the expectation in the *other* years, weeks or promotions, each step gives
+One mechanism serves all three. Demand is compared with a moving average around it. The deviations
+are pooled in steps: over the catalogue, then over each category, location and item code, and last
+for the item alone. With A the actual and M the expected demand in the *other* years, weeks or
+promotions, each step gives
 
-    factor = 1 + trust × (A − M) ÷ (M + prior precision)
+    factor = 1 + slope × (A − M) ÷ (M + prior precision)
 
-So no period explains itself, and `trust` is the slope with which those gaps really came back.
-A step whose slope can't be told from 0 is dropped.
+So no period is used to explain itself. `slope` is a regression coefficient, which measures how much
+of the effect recurs. A step whose slope is not significantly above 0 is dropped.
 """
 
 from collections.abc import Iterator
@@ -28,21 +29,23 @@ _MOST_CELLS = 100_000  # at once, which keeps the working arrays in the cache
 
 
 class _Cycle(NamedTuple):
-    """How an effect recurs. Periods fall into slots, and a slot is like those `length` away."""
+    """How an effect recurs. Periods fall into slots, which repeat every `length` slots."""
 
     name: str
-    slots: Ints  # of each period, past and to come
+    slots: Ints  # the slot of each period, past and future
     length: int
-    discount: float  # for each cycle away
+    discount: float  # the weight of evidence is multiplied by this for each cycle of distance
     window: int  # the periods of the moving average
-    widths: tuple[int, ...] = (0,)
+    widths: tuple[int, ...] = (0,)  # the numbers of neighbouring slots to try smoothing over
 
 
 @dataclass(frozen=True, eq=False)
 class Step:
+    """One effect, as learned at one scope, such as the season of each category."""
+
     effect: str
     scope: str
-    trust: float
+    slope: float
     prior: float
     width: int
     groups: Ints  # in order; empty for the item's own step
@@ -50,7 +53,7 @@ class Step:
 
 
 def learn_steps(history: History, units: Floats) -> list[Step]:
-    """The steps that earn their place in `units`, which are the history's earlier periods."""
+    """The steps that improve the fit to `units`, which are the history's earlier periods."""
     steps: list[Step] = []
     _factors(history, units, units.shape[1], steps, learning=True)
     return steps
@@ -97,8 +100,8 @@ def _factors(
             if learning and (step := _best_step(cycle, scope, groups, *sums)):
                 steps.append(step)
             if step and groups is None:
-                gap, weight = _elsewhere(sums[0] - sums[1], sums[1], cycle, step.width)
-                factor *= 1 + step.trust * gap / (weight + step.prior)
+                gap, weight = _in_other_cycles(sums[0] - sums[1], sums[1], cycle, step.width)
+                factor *= 1 + step.slope * gap / (weight + step.prior)
             elif step and groups is not None:
                 at = np.searchsorted(step.groups, groups).clip(max=len(step.groups) - 1)
                 factor *= 1 + step.gaps[at] * (step.groups[at] == groups)[:, np.newaxis]
@@ -132,7 +135,7 @@ def _scopes(history: History) -> Iterator[tuple[str, Ints | None]]:
 def _evidence(
     units: Floats, earlier: dict[str, Floats], share: Floats | None, window: int
 ) -> tuple[Floats, Floats]:
-    """Demand and its expectation, each over the item's dispersion, so that none can dominate."""
+    """Actual and expected demand, each divided by the item's dispersion so that none dominates."""
     known = units.shape[1]
     index = (np.logical_or.accumulate(units > 0, axis=1) & ~np.isnan(units)).astype(np.float64)
     for factor in earlier.values():
@@ -151,7 +154,7 @@ def _evidence(
 
 
 def _moving_sum(values: Floats, window: int) -> Floats:
-    """Centred, but moved inwards at the ends so that it keeps its length."""
+    """A centred moving sum. At the ends the window moves inwards, so that it keeps its length."""
     periods = values.shape[1]
     window = min(window, periods)
     totals = np.zeros((len(values), periods + 1))
@@ -165,8 +168,10 @@ def _by_slot(values: Floats, slots: Ints) -> Floats:
     return values if len(starts) == values.shape[1] else np.add.reduceat(values, starts, axis=1)
 
 
-def _elsewhere(gap: Floats, weight: Floats, cycle: _Cycle, width: int) -> tuple[Floats, Floats]:
-    """For each slot, and a cycle more, the discounted sums over the like slots of other cycles."""
+def _in_other_cycles(
+    gap: Floats, weight: Floats, cycle: _Cycle, width: int
+) -> tuple[Floats, Floats]:
+    """For each slot and one further cycle, the discounted sums over that slot in other cycles."""
     gap, weight = (
         sum_other_cycles(np.ascontiguousarray(values), cycle.length, cycle.discount, width)
         for values in (gap, weight)
@@ -188,44 +193,47 @@ def _best_step(
         gap, expected = (np.add.reduceat(one[order], starts)[kept] for one in (gap, expected))
         names = names[kept]
     if (cycle.name, scope) == ("event", SCOPES[0]) and np.count_nonzero(expected) == 1:
-        # A single promotion can't be checked against another, and is the best guide there is.
-        other_gap, other_weight = _elsewhere(gap, expected, cycle, 0)
+        # A single promotion can't be checked against another, so it is used as it is.
+        other_gap, other_weight = _in_other_cycles(gap, expected, cycle, 0)
         prior = AUTO.prior_precisions[1]
         return Step(cycle.name, scope, 1.0, prior, 0, names, other_gap / (other_weight + prior))
     best, most = None, 0.0
     for width in cycle.widths:
-        other_gap, other_weight = _elsewhere(gap, expected, cycle, width)
+        other_gap, other_weight = _in_other_cycles(gap, expected, cycle, width)
         for prior in AUTO.prior_precisions:
             signal = other_gap / (other_weight + prior)
-            trust, gain = _trust(
+            slope, gain = _fit_slope(
                 signal[:, : gap.shape[1]],
                 gap,
                 expected,
                 cycle.name != "event",
-                AUTO.most_trust if width else 1.0,
+                AUTO.most_slope if width else 1.0,
             )
             if gain > most:
-                gaps = trust * signal[: len(names)]
-                best, most = Step(cycle.name, scope, trust, prior, width, names, gaps), gain
+                gaps = slope * signal[: len(names)]
+                best, most = Step(cycle.name, scope, slope, prior, width, names, gaps), gain
     return best
 
 
-def _trust(
-    signal: Floats, gap: Floats, expected: Floats, doubted: bool, most: float
+def _fit_slope(
+    signal: Floats, gap: Floats, expected: Floats, test_significance: bool, most: float
 ) -> tuple[float, float]:
-    """The slope of gap on signal × expected, up to `most`, and the squared error that it saves."""
+    """Regress `gap` on signal × expected. Return the slope, up to `most`, and the error it saves.
+
+    With `test_significance`, the slope is shrunk towards 0 unless it is clearly significant.
+    """
     agreements = np.einsum("ij,ij->j", signal, gap)
     strengths = np.einsum("ij,ij,ij->j", signal, signal, expected)
     agreement, strength = agreements.sum(), strengths.sum()
     if agreement <= _TINY:
         return 0.0, 0.0
-    trust = min(agreement / strength, most)
-    if doubted:
-        # Items share their shocks, so the slope's variance is clustered by slot.
+    slope = min(agreement / strength, most)
+    if test_significance:
+        # Items are hit by the same shocks, so the slope's variance is clustered by slot.
         variance = ((agreements - agreement / strength * strengths) ** 2).sum()
-        trust *= np.clip(
+        slope *= np.clip(
             2 - 2 * AUTO.least_t_squared * max(variance, strength) / agreement**2, 0, 1
         )
-    if trust**2 * strength < AUTO.least_effect**2 * expected.sum():
+    if slope**2 * strength < AUTO.least_effect**2 * expected.sum():
         return 0.0, 0.0
-    return float(trust), float(trust * (2 * agreement - trust * strength))
+    return float(slope), float(slope * (2 * agreement - slope * strength))

@@ -1,4 +1,4 @@
-"""What `auto` learns from a sample of the catalogue, by forecasting its past again."""
+"""Fitting `auto` to a sample of the catalogue, by forecasting its past and comparing."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -17,15 +17,17 @@ from onhand.forecast.smoothing.estimates import Prior
 
 
 @dataclass(frozen=True, eq=False)
-class Lesson:
-    known: int  # it comes from this many periods
+class FittedModel:
+    """What was learned from the catalogue, which is then applied to every item."""
+
+    known: int  # the number of periods that it was fitted to
     steps: list[Step]
     prior: Prior
     trees: Trees
 
 
 class _Past(NamedTuple):
-    """Forecasts that could have been made, in order of origin, and what came of them."""
+    """Forecasts that could have been made, in order of origin, with the demand that followed."""
 
     cases: Cases
     units: Floats
@@ -38,10 +40,10 @@ class _Past(NamedTuple):
         return _Past(cases.take(kept), units[kept], items[kept], origins[kept], ends[kept])
 
 
-def learn_lesson(
+def fit_model(
     sample: History, demand: Floats, horizon: Ints, origins: list[int]
-) -> tuple[Lesson, list[float]]:
-    """A lesson from the periods before the first origin, and a variance factor for each origin."""
+) -> tuple[FittedModel, list[float]]:
+    """Fit to the periods before the first origin, and find a variance factor for each origin."""
     known = origins[0]
     steps = learn_steps(sample, demand[:, :known])
     baseline = Baseline(sample, demand, steps, known, sample.periods + 1)
@@ -55,12 +57,12 @@ def learn_lesson(
         trees = learn_trees(
             finished.cases, finished.units, finished.origins, finished.origins < split
         )
-        # Trees look better than they are on the cases that they were fitted to.
+        # Calibrate on the holdout only, as the trees' errors on their training cases are too small.
         past = past.take(past.origins >= split)
     past = past.take(past.units > 0)
     _, mean, variance = trees.apply(past.cases)
     factors = variance_factors(past.units, mean, variance, past.items, past.ends, origins)
-    return Lesson(known, steps, prior, trees), factors
+    return FittedModel(known, steps, prior, trees), factors
 
 
 def _past(
@@ -72,7 +74,10 @@ def _past(
     known: int,
     stop: int,
 ) -> _Past:
-    """Cases are drawn by item and origin, so that next week's run sees nearly the same ones."""
+    """Draw the training cases: forecasts from past origins, with their outcomes.
+
+    Each draw is keyed by the item and the origin, so next week's run sees nearly the same cases.
+    """
     rows = np.arange(len(sample))
     keys = row_keys(demand[:, :known].T, rows) if sample.keys is None else sample.keys
     first_sale = np.pad(demand > 0, ((0, 0), (0, 1)), constant_values=True).argmax(axis=1)
@@ -81,10 +86,10 @@ def _past(
     available = (first_sale[:, np.newaxis] < chosen[chosen < known]).sum()
     share = AUTO.most_cases / max(available, 1)
     picks = [np.zeros(0, np.int64)]
-    states = [baseline.state(0, picks[0], featured=True)]
+    states = [baseline.state(0, picks[0], with_features=True)]
     for origin in chosen:
         picks.append(np.flatnonzero((first_sale < origin) & (draws(keys, origin) < share)))
-        states.append(baseline.state(origin, picks[-1], featured=True))
+        states.append(baseline.state(origin, picks[-1], with_features=True))
     items, origins = np.concatenate(picks), np.repeat(chosen, [len(one) for one in picks[1:]])
     units = window(demand, items, origins, horizon.max(initial=1))
     counted = ~np.isnan(units) & (np.arange(units.shape[1]) < horizon[items, np.newaxis])

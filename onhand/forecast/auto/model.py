@@ -1,9 +1,9 @@
-"""The default demand model: each item's own averages, and what the whole catalogue teaches.
+"""The default demand model: each item's own averages, corrected by what the catalogue shows.
 
-effects   promotions, weekdays and seasons, pooled over items
-baseline  the item's averages, with those taken out
-trees     one boosted model for the catalogue, which corrects the mean and the variance
-tails     one factor on the variance, so that the upper tail is what has been happening
+It has four parts, each in its own module. `effects` learns promotions, weekdays and seasons, pooled
+over items. `baseline` takes the item's averages with those effects removed. `trees` corrects the
+mean and the variance with one boosted model for the whole catalogue. `tails` multiplies the
+variance by one factor, so that high demand is forecast as often as it has occurred.
 """
 
 from collections.abc import Iterable, Iterator
@@ -11,8 +11,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from onhand._compiler import Floats, Ints
-from onhand.forecast.auto.baseline import Baseline, demand_of, idle_periods
-from onhand.forecast.auto.fitted_model import Lesson, learn_lesson
+from onhand.forecast.auto.baseline import Baseline, closed_periods, demand_of
+from onhand.forecast.auto.fitted_model import FittedModel, fit_model
 from onhand.forecast.auto.tuning import AUTO
 from onhand.forecast.model import MOST_COMING, DemandModel, Forecast, Forecaster, History
 from onhand.laws.catalogue import Laws
@@ -26,66 +26,67 @@ class Auto(DemandModel):
     explanation = "This model weighs recent periods more, and allows for its own error."
 
     def __init__(self) -> None:
-        self._learned: dict[int, tuple[Lesson, float]] = {}  # by origin, with the variance factor
-        self._idle = np.zeros(0, np.bool_)
+        # For each origin, the fitted model and the variance factor.
+        self._learned: dict[int, tuple[FittedModel, float]] = {}
+        self._closed = np.zeros(0, np.bool_)
         self._promoted = False
 
     def learn(self, sample: History, terms: Terms, targets: Floats, origins: Iterable[int]) -> None:
-        self._idle = idle_periods(sample)
-        demand, spells = demand_of(sample, self._idle), list[list[int]]()
+        self._closed = closed_periods(sample)
+        demand, origin_groups = demand_of(sample, self._closed), list[list[int]]()
         for origin in origins:
-            if not spells or origin >= spells[-1][0] * AUTO.relearn_growth:
-                spells.append([])
-            spells[-1].append(origin)
-        for spell in spells:
-            lesson, factors = learn_lesson(sample, demand, terms.horizon, spell)
-            self._learned |= {o: (lesson, f) for o, f in zip(spell, factors, strict=True)}
+            if not origin_groups or origin >= origin_groups[-1][0] * AUTO.relearn_growth:
+                origin_groups.append([])
+            origin_groups[-1].append(origin)
+        for origin_group in origin_groups:
+            fitted, factors = fit_model(sample, demand, terms.horizon, origin_group)
+            self._learned |= {o: (fitted, f) for o, f in zip(origin_group, factors, strict=True)}
         if sample.promotion is not None:
             self._promoted = bool(sample.promotion[:, sample.periods :].any())
 
     def summary(self) -> str:
-        lesson, _ = self._learned[max(self._learned)]
+        fitted, _ = self._learned[max(self._learned)]
         parts = []
         for effect, name in _NAMES.items():
-            if scopes := [step.scope for step in lesson.steps if step.effect == effect]:
+            if scopes := [step.scope for step in fitted.steps if step.effect == effect]:
                 parts.append(f"{name} (by {', '.join(scopes)})")
-        if corrected := lesson.trees.corrected():
+        if corrected := fitted.trees.corrected():
             parts.append(f"boosted trees for the {' and the '.join(corrected)}")
         if not parts:
             return (
                 "The forecast uses each item's own averages alone: the history shows no season, "
-                "weekday or other pattern that is sure enough to use."
+                "weekday or other pattern that is reliable enough to use."
             )
-        return f"Beside each item's own averages, the forecast uses {'; '.join(parts)}."
+        return f"Besides each item's own averages, the forecast uses {'; '.join(parts)}."
 
     def warnings(self) -> Iterator[str]:
-        lesson, factor = self._learned[max(self._learned)]
+        fitted, factor = self._learned[max(self._learned)]
         if np.isclose(factor, AUTO.factors[-1]):
             yield (
-                "The calibration stopped at its bound: recent demand often exceeded even the "
-                "widest laws that it allows. Expect less service than is published."
+                "The calibration stopped at its bound: recent demand often exceeded the forecast, "
+                "even with the largest variance allowed. Expect less service than is published."
             )
-        if self._promoted and not any(step.effect == "event" for step in lesson.steps):
+        if self._promoted and not any(step.effect == "event" for step in fitted.steps):
             yield (
                 "Promotions are coming, but the history shows no effect of earlier ones, so the "
                 "forecast ignores them. Give them an uplift in --events."
             )
 
     def forecaster(self, history: History) -> Forecaster:
-        demand, kept = demand_of(history, self._idle), dict[Lesson, Baseline]()
+        demand, kept = demand_of(history, self._closed), dict[FittedModel, Baseline]()
 
         def forecast(origin: int, items: Ints, terms: Terms) -> Forecast:
-            lesson, factor = self._learned[origin]
+            fitted, factor = self._learned[origin]
             within = np.minimum(terms.horizon, MOST_COMING)
             width = max(within.max(initial=1), history.ahead)
-            if lesson not in kept or kept[lesson].index.shape[1] < origin + width:
+            if fitted not in kept or kept[fitted].index.shape[1] < origin + width:
                 kept.clear()
                 periods = history.periods + width
-                kept[lesson] = Baseline(history, demand, lesson.steps, lesson.known, periods)
-            baseline, trees = kept[lesson], lesson.trees
+                kept[fitted] = Baseline(history, demand, fitted.steps, fitted.known, periods)
+            baseline, trees = kept[fitted], fitted.trees
             cases = baseline.cases(
-                baseline.state(origin, items, featured=bool(trees.corrected())),
-                lesson.prior,
+                baseline.state(origin, items, with_features=bool(trees.corrected())),
+                fitted.prior,
                 items,
                 np.full(len(items), origin),
                 terms.horizon,

@@ -1,4 +1,4 @@
-"""How far outcomes fell into the upper tail of their laws, and the variance that mends that."""
+"""Calibrating the variance, so that outcomes fall in the upper tail as often as forecast."""
 
 import numpy as np
 from scipy.special import betainc
@@ -7,13 +7,16 @@ from onhand._compiler import Floats, Ints
 from onhand.forecast.auto.tuning import AUTO
 
 
-def surprise(units: Floats, mean: Floats, variance: Floats) -> Floats:
-    """A score for each outcome above 0, whose mean is 1 if the laws are right.
+def tail_score(units: Floats, mean: Floats, variance: Floats) -> Floats:
+    """How far into the upper tail each outcome above 0 fell. Its mean is 1 if forecasts are right.
 
-    With v the chance of more demand, given some, it is log(0.2 ÷ v) for v from 0.2 down to 0.005,
-    and flat outside. So it counts the stock-outs at every target from 80% to 99.5% at once, and a
-    freak order counts no more than a large one. Whole units make v a range, over which it is
-    averaged: rounding up is then no reason to narrow a law.
+    Let v be the chance of a higher demand, given that there is some. The score is proportional to
+    log(0.2 ÷ v) for v from 0.2 down to 0.005, and is flat outside that range. So it counts the
+    stock-outs at every target from 80% to 99.5% at once, and an extreme order counts no more than a
+    large one.
+
+    Demand comes in whole units, so v is a range, over which the score is averaged. That way the
+    service gained by rounding a level up is never a reason to lower the variance.
     """
     units = np.maximum(np.rint(units), 1)
     any_demand = np.maximum(_at_least(np.ones_like(units), mean, variance), 1e-300)
@@ -41,10 +44,11 @@ def _at_least(units: Floats, mean: Floats, variance: Floats) -> Floats:
 def variance_factors(
     units: Floats, mean: Floats, variance: Floats, items: Ints, ends: Ints, origins: list[int]
 ) -> list[float]:
-    """For each origin, the factor at which the outcomes known by then have a mean surprise of 1."""
+    """For each origin, the factor that gives the outcomes known by then a mean tail score of 1."""
     trials = np.array(AUTO.factors)
-    surprises = np.array([surprise(units, mean, variance * one) for one in trials])
-    # The prior is that the laws are right. A surprise then falls about as fast as this.
+    scores = np.array([tail_score(units, mean, variance * one) for one in trials])
+    # The prior is that the forecasts are right. The score then falls about this fast with the
+    # factor.
     prior = AUTO.prior_cases * trials**-0.7
     factors = []
     for origin in origins:
@@ -53,10 +57,12 @@ def variance_factors(
         span = age.max(initial=0) + 1
         # A small catalogue needs a longer memory, to hold enough outcomes.
         memory = max(AUTO.memory * origin, AUTO.enough_cases * span / max(len(age), 1))
-        weights, whose = np.exp(-age / memory), items[known]
-        # An item that surprises again and again says little of the others.
-        most = AUTO.most_mean_surprise * np.bincount(whose, weights) + AUTO.freak_surprise
-        by_item = [np.bincount(whose, one[known] * weights) for one in surprises]
+        weights, known_items = np.exp(-age / memory), items[known]
+        # Cap each item's total, as one that is always underforecast says little about the others.
+        most = (
+            AUTO.most_mean_tail_score * np.bincount(known_items, weights) + AUTO.outlier_allowance
+        )
+        by_item = [np.bincount(known_items, one[known] * weights) for one in scores]
         found = (np.minimum(by_item, most).sum(axis=1) + prior) / (weights.sum() + AUTO.prior_cases)
         falling = np.minimum.accumulate(np.log(found))
         factors.append(float(np.exp(np.interp(0.0, -falling, np.log(trials)))))

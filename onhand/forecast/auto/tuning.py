@@ -13,50 +13,57 @@ class AutoTuning:
     # A backtest learns again when the history has grown by this factor.
     relearn_growth: float = 1.12
 
-    # A period with no sale at all was closed, if this many items sold in one like it lately.
+    # A period with no sale at all counts as a closure, if at least this many items sold in a recent
+    # period (for days, on the same weekday).
     fewest_sellers: int = 20
-    longest_closure: int = 6  # periods (for days, weeks); after that, no trade is no demand
-    # What a period still weighs after one more, in the mean that fills a stock-out.
+    # The most periods that a closure lasts (for daily data, weeks). Later ones count as zero
+    # demand.
+    longest_closure: int = 6
+    # The discount factor per period, in the mean that estimates demand during a stock-out.
     stockout_discount: float = 0.9
 
     # Promotions, weekdays and seasons. Evidence is counted in units of precision, 1 ÷ CV².
-    prior_precisions: tuple[float, ...] = (0.3, 2.0, 12.0, 70.0)  # those that are tried
-    most_precision: float = 10.0  # of one item in one period
+    prior_precisions: tuple[float, ...] = (0.3, 2.0, 12.0, 70.0)  # the values that are tried
+    most_precision: float = 10.0  # the most that one item contributes in one period
     season_widths: tuple[int, ...] = (0, 2, 5)  # weeks on each side that share their evidence
-    most_trust: float = 1.15  # in a season so shared, whose peaks that has flattened
-    yearly_discount: float = 0.75  # what evidence weighs a year away
-    least_t_squared: float = 10.0  # each pair of like slots counts twice, so this is t = 2.2
-    least_effect: float = 0.03  # the root mean square of one that is worth keeping
-    least_index: float = 0.2  # a period expected to be quieter says too little of the baseline
-    rare_promotions: float = 0.25  # up to this share of periods, they are left out of the baseline
+    # The largest slope for such a season. It is above 1, because sharing flattens the peaks.
+    most_slope: float = 1.15
+    yearly_discount: float = 0.75  # the weight of evidence that is one year away
+    least_t_squared: float = 10.0  # each pair of matching slots counts twice, so this is t = 2.2
+    least_effect: float = 0.03  # an effect with a smaller root mean square is dropped
+    least_index: float = 0.2  # a period whose effects multiply to less is left out of the baseline
+    # Promotions are left out of the baseline if they cover at most this share of the periods.
+    rare_promotions: float = 0.25
 
     # The boosted trees.
-    discounts: tuple[float, ...] = (0.01, 0.5, 0.75, 0.87, 0.94, 0.97, 0.995)  # of the averages
+    # The discount factors of the running averages that the trees are given.
+    discounts: tuple[float, ...] = (0.01, 0.5, 0.75, 0.87, 0.94, 0.97, 0.995)
     most_cases: int = 40_000
     most_origins: int = 250
-    fewest_cases: int = 4_000  # with demand; below it there are no trees
-    held_out: float = 0.2  # the latest share of the cases, which judges the trees
-    longest_window: float = 0.25  # of the history; a longer R + L is learned at this length
-    many_sales: int = 12  # counted further, they would tell the trees the date
+    fewest_cases: int = 4_000  # with fewer cases that have demand, no trees are fitted
+    held_out: float = 0.2  # the share of the cases, the latest ones, that is the holdout
+    # As a share of the history. A longer R + L is learned at this length.
+    longest_window: float = 0.25
+    most_sales_counted: int = 12  # the count of sales is capped, so that it can't stand in for time
     shock_precision: float = 20.0  # the weight of the prior that an origin had no common shock
     trees: int = 22
     leaves: int = 10
     bins: int = 32
     learning_rate: float = 0.2
     cases_per_leaf: int = 250
-    most_ratio: float = 50.0  # of an outcome to its mean, or a squared error to its variance
+    most_ratio: float = 50.0  # the cap on outcome ÷ mean, and on squared error ÷ variance
     most_correction: float = 8.0
-    blend: float = 0.55  # the trees' weight, in logs, beside the item's own averages
+    blend: float = 0.55  # the trees' factor is raised to this power, which shrinks it towards 1
 
     # The calibration looks at outcomes between these two chances of being exceeded.
     tail: tuple[float, float] = (0.2, 0.005)
-    # The factors on the variance that are tried. None narrows: a calm spell is no promise of more.
+    # The factors on the variance that are tried. The variance is never reduced.
     factors: tuple[float, ...] = (1.0, 2.5, 6.0, 15.0)
-    # One item's surprises count up to this mean, and this total more: about one freak order's.
-    most_mean_surprise: float = 2.0
-    freak_surprise: float = 40.0
+    # One item's tail scores are capped at this mean, plus an allowance for about one extreme order.
+    most_mean_tail_score: float = 2.0
+    outlier_allowance: float = 40.0
     memory: float = 0.15  # an outcome's weight falls by e over this share of the history
-    enough_cases: float = 1_000.0  # that the memory must hold
+    enough_cases: float = 1_000.0  # the memory is lengthened until it holds this many cases
     prior_cases: float = 40.0  # the weight of the prior, a factor of 1
 
     def __post_init__(self) -> None:

@@ -1,7 +1,7 @@
-"""The `smoothing` demand model: forecasts whose variance is scaled to deliver the target.
+"""Calibration of `smoothing`: finding the factor on the variance that delivers the target.
 
-The calibration plans a catalogue's recent cycles again, each from what was known before it, with
-every variance multiplied by a trial factor. It keeps the factor that delivers the target.
+It plans a catalogue's recent cycles again, each from what was known before it, with every variance
+multiplied by a trial factor. It keeps the factor that delivers the target.
 """
 
 from dataclasses import dataclass, replace
@@ -50,8 +50,9 @@ class Calibration:
 class Calibrator:
     """Calibrates on a sample of a catalogue, as of any period. Later calls reuse earlier work.
 
-    The trials are planned as (R, S), whose whole units give more service than was asked, and a
-    factor below 1 takes that surplus back. A policy with no such surplus passes `may_narrow=False`.
+    The trials are planned as (R, S). Rounding its levels up to whole units gives more service than
+    was asked for, and a factor below 1 offsets that. For a policy that gains nothing from rounding,
+    pass `may_narrow=False`, and the variance is never reduced.
     """
 
     def __init__(
@@ -104,7 +105,7 @@ class Calibrator:
         demand = np.array([self._demand(end) for end in ends])
         factors = np.array([self._factor(at, ends, demand) for at in range(len(self._targets))])
         found = Calibration(Prior.of(self._tracker.before(period)), self._targets, factors)
-        # The smallest factor is no such bound: a search stops there with service above the target.
+        # The smallest factor needs no warning, because there the service is above the target.
         unmet = np.isclose(found.variance_factor(self._asked), _FACTORS[-1], rtol=1e-9)
         return replace(found, at_bound=tuple(self._asked[unmet].tolist()))
 
@@ -114,8 +115,8 @@ class Calibrator:
         if not demand.any():
             return 1.0
         cycles = np.count_nonzero(demand, axis=1)
-        # Cycle k back weighs δᵏ, so the weights hold stock-outs a cycle ÷ (1 − δ) in all. A small
-        # catalogue needs a δ near 1 to hold enough.
+        # The cycle k cycles ago has the weight δᵏ, so the weighted number of stock-outs is the
+        # number per cycle ÷ (1 − δ). A small catalogue needs a δ near 1 for that to be enough.
         stockouts = cycles[: TUNING.fewest_cycles].mean() * (1 - target)
         discount = max(TUNING.cycle_discount, 1 - stockouts / TUNING.enough_stockouts)
         weights = discount ** np.arange(len(ends))
@@ -144,7 +145,7 @@ class Calibrator:
         return float(_FACTORS[trial])
 
     def _at(self, table: Floats, end: int, earlier: Ints) -> Floats:
-        """Each item's entry from its own number of periods before the end."""
+        """Each item's entry of `table`, from its own number of periods before `end`."""
         return table[np.maximum(end - earlier, 0), np.arange(len(earlier))]
 
     def _demand(self, end: int) -> Floats:
@@ -169,10 +170,10 @@ class Calibrator:
         return np.array([self._served[trial, end][:, column] for end in ends])
 
     def _plan(self, trial: int, ends: Ints) -> None:
-        """Note each of these cycles' cumulative supply: demand before its review + its level S.
+        """Store each cycle's cumulative supply: the demand before its review + its level S.
 
-        Backorders stand in for lost sales. A law that is right for one is right for the other,
-        and backorder levels need no Markov chain.
+        Levels are set as under backorders even if sales are lost. A distribution that is right for
+        one is right for the other, and backorder levels need no Markov chain.
         """
         new = [end for end in ends if (trial, end) not in self._supply]
         if not new:

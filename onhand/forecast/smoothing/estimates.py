@@ -17,7 +17,7 @@ _TINY = 1e-9
 
 
 class Tracker:
-    """The evidence in a history, read from its start and never further than is asked."""
+    """Accumulates the evidence in a history, reading forwards only as far as is asked."""
 
     def __init__(self, history: Floats) -> None:
         self._history = np.require(history, requirements=["C", "W"])
@@ -25,7 +25,7 @@ class Tracker:
         self._read = 0
 
     def before(self, period: int) -> Evidence:
-        """Valid until the next call, which may not go back."""
+        """The evidence before this period. The next call overwrites it, and may not be earlier."""
         if period < self._read:
             raise ValueError(f"period {period} is before {self._read}, which was already read")
         constants = TUNING.discounts, TUNING.rate_variance_floor
@@ -36,7 +36,7 @@ class Tracker:
 
 @dataclass(frozen=True)
 class Prior:
-    """What an item borrows from the catalogue while its own history is thin (empirical Bayes)."""
+    """The catalogue's typical values, which an item with little history uses (empirical Bayes)."""
 
     rate_gain: float  # the weight of the fast average, from 0 to 1
     size_gain: float
@@ -90,8 +90,8 @@ def _shrinkage(size: Floats, error_variance: Floats, prior: Prior) -> Floats:
     """The factor on a size under a lognormal prior: exp(v (μ − log z) ÷ (v + τ²)).
 
     Here v is the error variance of log z, and μ and τ² are the prior's mean and variance. The
-    limit lets an item with many sales be unlike all the others. Small sizes are not raised: that
-    gave no better service, and they belong to the dearest items.
+    factor is limited, so that an item with many sales can differ from all the others. Small sizes
+    are not raised: that gave no better service, and they belong to the most expensive items.
     """
     distance = prior.log_size_mean - np.log(np.maximum(size, _TINY))
     pull = distance / (error_variance + prior.log_size_variance)

@@ -24,7 +24,7 @@ class Smoothing(DemandModel):
             lead_time=terms.lead_time,
             targets=targets,
             measure=terms.measure,
-            # Under continuous review every cycle runs the shelf low. Its CSL gains nothing from
+            # Under continuous review every cycle ends with low stock. Its CSL gains nothing from
             # rounding up, so the variance is never reduced.
             may_narrow=not (terms.policy.continuous and terms.measure == "csl"),
         )
@@ -34,8 +34,8 @@ class Smoothing(DemandModel):
         if targets := self._calibrations[max(self._calibrations)].at_bound:
             asked = ", ".join(f"{target * 100:.4g}%" for target in targets)
             yield (
-                f"The calibration stopped at its bound: even the widest laws that it allows would "
-                f"have missed {asked} in recent cycles. Expect less service than is published."
+                "The calibration stopped at its bound: even with the largest variance allowed, "
+                f"recent cycles would have missed {asked}. Expect less service than is published."
             )
 
     def forecaster(self, history: History) -> Forecaster:

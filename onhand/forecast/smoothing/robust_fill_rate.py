@@ -10,7 +10,7 @@ def robust_fill_rate(served: Floats, demand: Floats, target: float) -> float:
     """Σ w served ÷ Σ w demand over the items, with Huber's weights w = min(1, cap ÷ influence).
 
     An item's influence is its shortage, or the shortage that the target allows it if that is more:
-    max(demand − served, (1 − target) demand). So a freak order and a huge steady item are both
+    max(demand − served, (1 − target) demand). So an extreme order and a huge steady item are both
     capped. Where no item reaches the cap, this is the plain fill rate.
     """
     influence = np.maximum(demand - served, (1 - target) * demand)
@@ -20,9 +20,9 @@ def robust_fill_rate(served: Floats, demand: Floats, target: float) -> float:
 
 
 def _cap(descending: Floats) -> float:
-    """A multiple of a large item's influence, kept between two shares of the whole.
+    """The cap on influence: a multiple of a large item's, kept between two shares of the total.
 
-    A catalogue with many large items needs them counted to meet its target, so its cap is higher.
+    A catalogue with many large items must count them to meet its target, so its cap is higher.
     """
     count = len(descending)
     rank = max(TUNING.fewest_large_items, int(TUNING.large_item_share * count))

@@ -13,7 +13,7 @@ from onhand.forecast.kernels.tracking import Discounts
 class Tuning:
     """A prior weight is the amount of evidence that counts as much as the prior does."""
 
-    # The running averages: what an observation still weighs after one more.
+    # The discount factors of the running averages: an observation's weight after one more.
     discounts: Discounts = Discounts(  # noqa: RUF009 (a named tuple can't be changed)
         slow_rate=0.99, fast_rate=0.85, slow_size=0.98, fast_size=0.8, errors=0.96
     )
@@ -45,10 +45,12 @@ class Tuning:
     # Past cycles that are planned again, for the largest sample and for the smallest.
     fewest_cycles: int = 16
     most_cycles: int = 80
-    # The weight of a cycle beside the next. It rises until this many stock-outs are expected.
+    # A cycle's weight relative to the next one. It is raised if needed, until the weighted cycles
+    # are expected to hold `enough_stockouts`.
     cycle_discount: float = 0.83
     enough_stockouts: float = 50.0
-    # The prior, a factor of 1, weighs as much as the cycles that would hold this many.
+    # The prior is a factor of 1. Its weight is the number of cycles that would hold this many
+    # stock-outs.
     prior_stockouts: float = 2.0
     # Earlier plans whose stock may still be on the shelf.
     carried_plans: int = 3
@@ -58,11 +60,11 @@ class Tuning:
     outlier_multiple: float = 3.0
     large_item_share: float = 0.01
     fewest_large_items: int = 5
-    # The cap lies between these shares of all items' influence. A higher share serves a catalogue
-    # with a few large items better, and lets one freak order move the rest further.
+    # The cap lies between these shares of all items' influence. A higher share suits a catalogue
+    # with a few large items better, but lets one extreme order move the other items further.
     least_share: float = 0.015
     most_share: float = 0.05
-    # In a small catalogue the upper share rises to this many mean items', up to a limit.
+    # In a small catalogue, the upper share rises to that of this many average items, up to a limit.
     most_mean_influences: float = 6.0
     most_small_share: float = 0.25
 

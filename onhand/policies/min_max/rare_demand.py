@@ -1,7 +1,7 @@
 """Very rare demand, restated over longer periods so that a simulation sees enough sales.
 
-Service depends on the sizes of the sales, and on the chance that one comes before the last was
-replaced. Both are kept when k periods are merged into one, as long as a sale is still rare in it.
+Service depends on the sizes of the sales, and on the chance that a sale comes before the last one
+has been replaced. Merging k periods into one keeps both, as long as a sale is still rare in it.
 """
 
 from typing import NamedTuple
@@ -13,7 +13,8 @@ from onhand._compiler import Bools, Floats, Ints
 from onhand.laws.catalogue import Laws, chance_of_demand, from_points
 from onhand.laws.kernels.demand import EMPIRICAL
 
-# The chance of a sale in a period: below which periods are merged, and in a merged period.
+# Periods are merged if the chance of a sale in one is below the first figure. In a merged period
+# that chance is about the second figure.
 _RARE, _MERGED = 0.0005, 0.004
 
 
@@ -23,12 +24,12 @@ class Merged(NamedTuple):
     laws: Laws
     review: Ints
     lead_times: Laws
-    length: Floats  # of a new period, in old ones
-    wait: Floats  # the old periods for which a unit is owed, for each new one
+    length: Floats  # the number of original periods in a merged one
+    wait: Floats  # the original periods for which a unit is owed, for each merged one
 
 
 def in_longer_periods(laws: Laws, review: Ints, lead_times: Laws, simulated: Bools) -> Merged:
-    """Only `simulated` items with rare demand change. The others' periods have a length of 1."""
+    """Merge the periods of the `simulated` items that have rare demand. The rest are unchanged."""
     length, chance = np.ones(len(laws)), np.ones(len(laws))
     chance[simulated] = chance_of_demand(laws.take(simulated), np.ones(simulated.sum(), np.int64))
     rare = (chance > 0) & (chance < _RARE)

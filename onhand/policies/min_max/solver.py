@@ -2,7 +2,8 @@
 
 At a review with the position at or below s, the order is the fewest whole packs that lift it to S
 or more, and at least the minimum order. Each setting is one number for all items, or one for each.
-`lead_time` may also be a `Discrete` law of whole periods, or `Laws` with one for each item.
+`lead_time` may also be a `Discrete` distribution of whole periods, or `Laws` with one for each
+item.
 """
 
 import math
@@ -27,9 +28,9 @@ from onhand.policies.min_max.rare_demand import in_longer_periods
 
 CATALOGUE_STATES = 500
 _QUICK_STATES = 40
-# The most units of demand over R + L that are counted one by one: quickly, as a rule, and for a
-# `max_states` that asks for thorough work.
-_QUICK_REACH, _REACH, _THOROUGH_REACH = 48, 200, 1500
+# Demand over R + L is counted in single units up to these limits, and in lots above them. They
+# apply with `quick`, by default, and when `max_states` is above `CATALOGUE_STATES`.
+_QUICK_UNITS, _DEFAULT_UNITS, _THOROUGH_UNITS = 48, 200, 1500
 
 Number = TypeVar("Number")
 Flag = TypeVar("Flag")
@@ -38,9 +39,10 @@ LeadTime = ArrayLike | Discrete | Laws
 
 @dataclass(frozen=True, eq=False)
 class MinMax(Generic[Number, Flag]):
-    """Levels and what they give in the long run: numbers for one item, arrays for many.
+    """Levels, with their long-run service and stock: numbers for one item, arrays for many.
 
-    Both levels are 0 for an item that is not worth stocking. All are NaN beyond the limits.
+    Both levels are 0 for an item that is not worth stocking. Every figure is NaN for an item that
+    is beyond the limits on size.
     """
 
     reorder_point: Number
@@ -99,7 +101,7 @@ def evaluate_min_max_many(
     shortage: str = "lost-sales",
     max_states: int = CATALOGUE_STATES,
 ) -> MinMax[Floats, Bools]:
-    """The same for many items. The levels may also be arrays of items × levels."""
+    """`evaluate_min_max` for many items. The levels may also be arrays of items × levels."""
     point, level = (
         _by_item(values, name, len(laws))
         for values, name in ((reorder_point, "reorder_point"), (order_up_to, "order_up_to"))
@@ -108,7 +110,7 @@ def evaluate_min_max_many(
     whole_numbers(level.ravel(), "order_up_to", level.size)
     valid = (point == np.floor(point)) & (point <= level) & (point >= -LARGEST_WHOLE)
     require(valid, "reorder_point", "a whole number, and at most order_up_to", point)
-    # At S itself there is nothing to order.
+    # A position of S needs no order, so s = S means the same as s = S − 1.
     point = np.minimum(point, level - 1)
     questions = minmax.Questions(point, level - point, np.zeros(point.shape))
     packs = _packs(len(laws), pack_size, min_order)
@@ -134,12 +136,15 @@ def plan_min_max(
     max_states: int = CATALOGUE_STATES,
     quick: bool = False,
 ) -> MinMax[Floats, Bools]:
-    """Each item's cheapest levels that meet its target. It needs a target, or a `shortage_cost`.
+    """Each item's cheapest levels that meet its target. Give a target, a `shortage_cost` or both.
 
-    Costs are per unit held at a period's end, per unit lost (or owed at a period's end), and per
-    order. With no order cost, S is the least at which an order from s holds the minimum in whole
-    packs. A `gap` fixes S − s. `target` may be an array of items × targets. `quick` is for
-    backtests: its short simulations are right on average, but not to 0.005 for each item.
+    `holding_cost` is per unit held at a period's end, `shortage_cost` per unit lost (or owed at a
+    period's end), and `order_cost` per order. With no order cost, S is the lowest level at which an
+    order from s reaches the minimum order in whole packs. A `gap` fixes S − s. `target` may be an
+    array of items × targets.
+
+    `quick` is for backtests. Its simulations are short, so they are right on average, but one
+    item's service can be off by more than 0.005.
 
     >>> laws = Laws.from_moments(mean=10, variance=10)
     >>> costs = dict(holding_cost=1, shortage_cost=9, order_cost=64)
@@ -184,7 +189,7 @@ def only_item(many: MinMax[Floats, Bools]) -> MinMax[float, bool]:
 
 
 def least_gap(pack_size: Floats, min_order: Floats) -> Floats:
-    """The least S − s at which the packs that lift s to S hold the minimum order."""
+    """The smallest S − s at which the whole packs that lift s to S reach the minimum order."""
     pack, least = _packs(len(pack_size), pack_size, min_order)
     return least - pack + 1.0
 
@@ -196,7 +201,7 @@ def _by_item(values: ArrayLike, name: str, count: int) -> Floats:
 
 
 def _amounts(values: ArrayLike, name: str, count: int) -> Floats:
-    """NaN, for an amount that is not given, becomes 0."""
+    """Check a cost or a quantity. NaN means that it is not given, and becomes 0."""
     array = per_item(values, name, count)
     require(~((array < 0) | (array > LARGEST_WHOLE)), name, "from 0 to 2^53", array)
     return np.nan_to_num(array)
@@ -215,7 +220,7 @@ def _lead_times(lead_time: LeadTime, count: int) -> Laws:
     if not isinstance(lead_time, Laws):
         return Laws.from_samples(whole_numbers(lead_time, "lead_time", count)[:, np.newaxis])
     if len(lead_time) != count or not np.diff(lead_time._arrays.offsets).all():
-        raise ValueError(f"lead_time must have {count} laws, each built from a Discrete one")
+        raise ValueError(f"lead_time must have {count} distributions, each a Discrete one")
     return lead_time
 
 
@@ -226,7 +231,7 @@ def _options(shortage: str, measure: str, max_states: int, quick: bool) -> minma
         is_backorder(shortage),
         choice(measure, "measure", ("csl", "fill-rate")) == "fill-rate",
         min(int(max_states), _QUICK_STATES) if quick else int(max_states),
-        _QUICK_REACH if quick else _THOROUGH_REACH if thorough else _REACH,
+        _QUICK_UNITS if quick else _THOROUGH_UNITS if thorough else _DEFAULT_UNITS,
         thorough,
         quick,
     )
@@ -241,7 +246,7 @@ def _solve(
     questions: minmax.Questions,
     options: minmax.Options,
 ) -> Floats:
-    """Items × questions × the kernel's columns. Items that pose one problem are solved once."""
+    """The results as items × questions × the kernel's columns. Identical items are solved once."""
     count, sells = len(laws), laws.mean > 0
     every, leads = whole_numbers(review, "review", count, least=1), _lead_times(lead_time, count)
     periods = every + leads._arrays.size
@@ -279,7 +284,7 @@ def _solve(
     out[~sells] = np.stack(np.broadcast_arrays(point, level, 1, 1, level, 0, 0, EXACT), axis=-1)
     out = out[originals]
     out[..., minmax.ORDERS] /= length[:, np.newaxis]
-    # Below −1, a debt waits for further sales, and not just for a review and a delivery.
+    # With s below −1, a backorder waits for further sales as well as for a review and a delivery.
     owed = np.where(out[..., minmax.POINT] < -1, 1, (wait / length)[:, np.newaxis])
     out[..., minmax.BACKLOG] *= owed
     return out

@@ -3,8 +3,8 @@
 Every `review` periods, the stock position is raised to the level S. The order arrives `lead_time`
 periods later. Each setting is one number for all items, or one for each.
 
-A level past a few hundred units is counted in lots, so that cost does not grow with volume, and is
-marked as not exact. `exact=True` counts single units, as the one-item functions do.
+A level above a few hundred units is counted in lots, so that the computing time does not grow with
+volume, and is marked as not exact. `exact=True` counts single units, as the one-item functions do.
 """
 
 from dataclasses import dataclass, replace
@@ -140,11 +140,12 @@ def service_curves(
     max_states: int = CATALOGUE_STATES,
     exact: bool = False,
 ) -> ServiceCurves:
-    """True service at many levels of each item, which share its pmfs.
+    """The true service and stock of each item at many levels.
 
     `levels` is one list for all items, an array with a row per item, or a flat array with
-    `offsets`. Without it, each curve runs from 0 to where both measures pass 0.9999: over every
-    level if there are at most `points`, and otherwise over that many, spread to follow the curve.
+    `offsets`. Without it, each curve runs from 0 to where both CSL and fill rate pass 0.9999. It
+    then has every level if there are at most `points` of them, and otherwise `points` levels,
+    spread to follow the curve.
 
     >>> laws = Laws.from_moments(mean=1.0, variance=1.0)
     >>> curves = service_curves(laws, review=2, lead_time=1, levels=[2, 4, 6])
@@ -169,7 +170,7 @@ def service_curves(
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """What trusting each method would do. Arrays are items × targets × `METHODS`."""
+    """The result of setting levels by each method. Arrays are items × targets × `METHODS`."""
 
     order_up_to: Ints  # the level that the method would set
     deviation: Ints  # that level less the one set by the exact method for the same measure
@@ -216,8 +217,12 @@ def compare_methods(
 
 
 def levels_along_curves(problem: Problem, points: int) -> tuple[Ints, Ints]:
-    """Every level of a short curve. For a long one, half are evenly spaced in units and half in
-    the odds of backorder service, which finds the steep part of a steady item's curve."""
+    """The offsets and levels at which to evaluate each item's service curve.
+
+    A short curve gets every level. For a long one, half of the levels are evenly spaced in units,
+    and half in the log odds of backorder service, which finds the steep part of a steady item's
+    curve.
+    """
     count = len(problem.laws)
 
     def backorder_levels(items: Ints, targets: Floats) -> Ints:

@@ -19,7 +19,8 @@ _POINTS = 7  # levels tried in each round of a search
 
 class Priced(NamedTuple):
     cost: Floats  # per period
-    exact: Bools  # false where the number of orders matters, and is only bounded
+    # False where the cost depends on the number of orders, and only a bound on that is known.
+    exact: Bools
 
 
 def price(laws: Laws, terms: Terms, level: Floats, fill_rate: Floats, on_hand: Floats) -> Priced:
@@ -36,10 +37,10 @@ def price(laws: Laws, terms: Terms, level: Floats, fill_rate: Floats, on_hand: F
 
 
 def least_cost_levels(laws: Laws, terms: Terms, **precision: Any) -> Ints:
-    """Each item's cheapest S, among those that meet any floor.
+    """Each item's cheapest S, among those that give any minimum service that is set.
 
-    The cost is convex in S (Janakiraman and Roundy 2004, for lost sales), so a bracket is narrowed.
-    `precision` is the `max_states` and `exact` of `service_curves`.
+    The cost is convex in S (Janakiraman and Roundy 2004, for lost sales), so the search narrows a
+    range that holds the minimum. `precision` is the `max_states` and `exact` of `service_curves`.
     """
     terms.require_costs()
     floor = np.zeros(len(laws), np.int64)
@@ -60,7 +61,7 @@ def least_cost_levels(laws: Laws, terms: Terms, **precision: Any) -> Ints:
         costs = _costs(laws.take(todo), terms.take(todo), levels, precision)
         rows, place = np.arange(len(todo)), costs.argmin(axis=1)
         best[todo], cost[todo] = levels[rows, place], costs[rows, place]
-        # The first lower end is only a guess, so a best level there moves it down.
+        # The first lower bound is only a guess, so it moves down if the cheapest level lies on it.
         further = np.maximum(low[todo] - np.maximum(2 * spans[:, 0], _POINTS - 2), floor[todo])
         low[todo] = np.where(place > 0, levels[rows, place - 1], further)
         high[todo] = levels[rows, np.minimum(place + 1, _POINTS - 1)]
@@ -74,7 +75,7 @@ def least_cost_levels(laws: Laws, terms: Terms, **precision: Any) -> Ints:
 
 
 def implied_shortage_costs(laws: Laws, terms: Terms, levels: Ints, found: "Outcomes") -> Floats:
-    """What a shortage must cost, in holding costs, for each step between `levels` to pay."""
+    """The shortage cost ÷ holding cost at which each step between `levels` breaks even."""
     if is_backorder(terms.shortage):
         saved = np.diff(levels - found.on_hand)
     else:
@@ -92,7 +93,7 @@ def _bracket(laws: Laws, terms: Terms) -> Ints:
 
 
 def _costs(laws: Laws, terms: Terms, levels: Ints, precision: dict[str, Any]) -> Floats:
-    """Items × levels, which rise along a row. A repeated or unsolved level has no finite cost."""
+    """The costs of items × levels, which rise along a row. A repeated or unsolved level costs ∞."""
     distinct = np.diff(levels, prepend=-1) > 0
     item = np.nonzero(distinct)[0]
     found = service_curves(

@@ -15,9 +15,10 @@ from onhand.policies.order_up_to.solver import Problem, code_of, solve
 def levels_for(
     laws: Laws, targets: Floats, review: Ints, lead_time: Ints, method: str, **counting: bool
 ) -> Ints:
-    """The levels of `plan`, as items × targets. `targets` is one list, or a row per item.
+    """The levels that `plan` would set, as items × targets.
 
-    `counting` sets those of `Problem`'s flags. These serve replays, so `quick` is on by default.
+    `targets` is one list for all items, or has a row per item. `counting` sets the flags `quick`
+    and `bounded` of `Problem`. The main caller is the backtest, so `quick` is on by default.
     """
     found = _solve(laws, targets, review, lead_time, method, [], **counting)
     return found.level.reshape(len(laws), targets.shape[-1])
@@ -26,7 +27,7 @@ def levels_for(
 def levels_with_service(
     laws: Laws, targets: Floats, review: Ints, lead_time: Ints, method: str
 ) -> Floats:
-    """Those levels, and the CSL and fill rate that `plan` gives for them: items × 3 × targets."""
+    """The levels of `levels_for` with their CSL and fill rate, as items × 3 × targets."""
     shortage = "lost-sales" if method.endswith("lost_sales") else "backorder"
     found = _solve(laws, targets, review, lead_time, method, true_measures(shortage)[:2])
     columns = np.column_stack((found.level.astype(np.float64), found.values))

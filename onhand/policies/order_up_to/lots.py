@@ -8,15 +8,17 @@ from onhand.laws.catalogue import Laws
 from onhand.laws.kernels.demand import BINOMIAL, CONSTANT, EMPIRICAL, NEGATIVE_BINOMIAL
 from onhand.policies.order_up_to.kernels.large import Grids
 
-# A level up to this is counted in single units: in a catalogue, and for a fitted law in a replay.
+# A level is counted in single units up to the first figure. In a backtest, the second applies to
+# all but empirical distributions.
 CATALOGUE_UNITS, _QUICK_UNITS = 500, 200
-# On request, single units are counted while mean demand over R + L stays within the first figure,
-# and the level within the second of the least demand that is likely.
+# With `exact`, single units are counted as long as mean demand over R + L is at most the first
+# figure, and the level is within the second figure of the lowest likely demand.
 _MAX_MEAN, _MAX_SPREAD = 2**20, 2**18
 _RARITY = 40.0  # a chance of exp(−40) counts as never
-# The lots that a level spans: at least, in a replay, for a fitted law and for points; and at most.
+# The number of lots that a level must span: in a backtest, for a fitted distribution, and for an
+# empirical one. The last figure is the most that it may span.
 _QUICK_CELLS, _FITTED_CELLS, _SCATTERED_CELLS, _MOST_CELLS = 48, 80, 1500, 2**16
-_VISIBLE_STEP = 5e-4  # in CSL
+_VISIBLE_STEP = 5e-4  # a smaller jump in CSL is ignored
 
 
 def likely_range(laws: Laws, periods: Ints) -> tuple[Floats, Floats]:
@@ -49,18 +51,18 @@ def _in_single_units(family: Ints, quick: bool) -> Ints:
 
 
 def grids_for(laws: Laws, review: Ints, lead_time: Ints, exact: bool, quick: bool) -> Grids:
-    """How to count each item, which depends on nothing but the item. All have some demand.
+    """The lots in which to count each item. Every item has some demand, and none affects another.
 
-    A level above `exact_up_to` is counted in lots of `largest_unit`, halved until it spans
-    `least_cells` of them. A `smooth` law needs few, because its error can be extrapolated away.
-    If `quick`, scattered points are treated as smooth too.
+    A level above `exact_up_to` is counted in lots of `largest_unit`, which is halved until the
+    level spans `least_cells` lots. A `smooth` distribution needs few lots, because its error can be
+    removed by extrapolation. If `quick`, empirical distributions are treated as smooth too.
 
-    Any other law's CSL may rise in steps. Lots blur them, so it is read `margin` lots lower,
-    which keeps a level on the safe side of a step.
+    The CSL of any other distribution may rise in steps. Lots blur those steps, so the CSL is read
+    `margin` lots lower, which keeps a level on the safe side of a step.
     """
     periods, spread = review + lead_time, np.sqrt(laws.variance)
     mean, scattered = periods * laws.mean, (laws.family == EMPIRICAL) & (not quick)
-    # The pmf changes little over this many units, but for a lumpy law near zero.
+    # The pmf changes little over this many units, except near zero for lumpy demand.
     scale = np.maximum(spread, 0.5 * laws.variance / laws.mean)
     fine_enough = scale / np.where(scattered, 32, 3.5 + 5.5 / np.sqrt(periods))
     unit = np.maximum(fine_enough, mean / (_MAX_SPREAD if exact else _MOST_CELLS))
@@ -77,7 +79,8 @@ def grids_for(laws: Laws, review: Ints, lead_time: Ints, exact: bool, quick: boo
         limit = np.where(mean <= _MAX_MEAN, likely_range(laws, periods)[0] + _MAX_SPREAD, 0)
     else:
         limit = np.maximum(_in_single_units(laws.family, quick), 2 * cells)
-        # Such an item has no detail near zero, and its pmf there costs as much as the whole.
+        # A steady, high-volume item has almost no probability near zero, and computing its pmf
+        # there takes as long as computing all of it.
         limit[(laws.mean > limit) & (spread < laws.mean)] = 0
     steps = blurred | (scattered & (_largest_step(laws, periods) > _VISIBLE_STEP))
     return Grids(
@@ -91,18 +94,18 @@ def grids_for(laws: Laws, review: Ints, lead_time: Ints, exact: bool, quick: boo
 
 
 def _spacing(laws: Laws, review: Ints, lead_time: Ints) -> Floats:
-    """For a steady item with L > R, which may be simulated: the units between levels that are."""
+    """The units between simulated levels, for a steady item with L > R; otherwise 0."""
     spread = np.sqrt(laws.variance)
     steady = (spread < np.sqrt(0.5 * review) * laws.mean) & (laws.family != EMPIRICAL)
     return 0.45 * np.sqrt(review + lead_time) * spread * (steady & (lead_time > review))
 
 
 def _largest_step(laws: Laws, periods: Ints) -> Floats:
-    """Roughly, the chance of an empirical law's likeliest total over `periods`, given any."""
+    """Roughly, the chance of the likeliest total of empirical demand over `periods`, given any."""
     arrays = laws._arrays
     item, (likeliest, likeliest_sale) = owners(arrays.offsets), np.zeros((2, len(laws)))
     sales = arrays.weights * (arrays.units > 0)
     np.maximum.at(likeliest, item, arrays.weights)
     np.maximum.at(likeliest_sale, item, sales)
-    busy = np.maximum(np.bincount(item, sales, len(laws)), 1e-300)
-    return periods * likeliest_sale / busy * likeliest ** (periods - 1)
+    demand_chance = np.maximum(np.bincount(item, sales, len(laws)), 1e-300)
+    return periods * likeliest_sale / demand_chance * likeliest ** (periods - 1)

@@ -1,4 +1,4 @@
-"""Between the public (R, S) functions and their kernel.
+"""The layer between the public (R, S) functions and their kernels.
 
 This is where items without demand are answered, identical items are solved once, and items too
 large to count in single units are solved in lots.
@@ -42,7 +42,8 @@ class Problem:
     order_size: Floats
     max_states: int
     exact: bool = False  # count single units for as long as memory allows
-    quick: bool = False  # for a replay: lots start sooner, and an empirical law gets no finer ones
+    # For a backtest: lots are used sooner, and are no finer for empirical demand.
+    quick: bool = False
     bounded: bool = False  # the caller has kept every level small, so no item needs lots
 
     @classmethod
@@ -70,9 +71,9 @@ class Problem:
 
 
 def solve(problem: Problem, questions: Questions, measures: list[str]) -> tuple[Answers, Bools]:
-    """Answer every question, and say which items are within the limits at all.
+    """Answer every question, and return which items are within the limits on size.
 
-    The rest get NaN, and a level of 0 where one was to be found.
+    The others get NaN, and a level of 0 where one was to be found.
     """
     laws, review, lead_time = problem.laws, problem.review, problem.lead_time
     columns = np.array([MEASURES.index(name) for name in measures], dtype=np.int64)

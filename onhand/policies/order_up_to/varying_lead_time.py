@@ -1,6 +1,7 @@
-"""(R, S) for items whose lead time varies. It is min-max with s = S − 1 and no packs.
+"""(R, S) for items whose lead time varies, solved as min-max with s = S − 1 and no packs.
 
-Each function takes the method that serves items with a fixed lead time, and merges the two answers.
+Each function is given `for_fixed`, which answers for the items with a fixed lead time. It answers
+for the other items itself, and merges the two.
 """
 
 from collections.abc import Callable
@@ -60,7 +61,7 @@ def for_targets(
 
 
 def _split(terms: Terms) -> tuple[Bools, Terms, Terms]:
-    """Which items' lead times vary, and the terms of those that don't and of those that do."""
+    """Which items' lead times vary, the terms of the fixed ones, and the terms of the rest."""
     assert terms.lead_times is not None
     varies, none = terms.lead_times.variance > 0, np.full(len(terms), np.nan)
     varying = replace(terms, pack_size=none, min_order=none).take(varies)

@@ -1,4 +1,4 @@
-"""Between the functions that start from today's stock and their kernels."""
+"""Turning today's stock and the forecast into the arrays that the kernels take."""
 
 from collections.abc import Sequence
 
@@ -13,12 +13,12 @@ from onhand.policies.projected.kernels.window import Coming
 from onhand.policies.terms import Terms
 from onhand.stock.state import Stock
 
-# The most cells of a law that is counted in single units. A wider one is counted in lots.
+# The most cells of a distribution that is counted in single units. A wider one is counted in lots.
 CATALOGUE_CELLS, ONE_ITEM_CELLS = 1024, 2**16
 
 
 def coming_of(periods: Sequence[Laws]) -> Coming:
-    """Periods that are given the same object share its arrays and its pmfs."""
+    """The demand of each coming period. Periods that have the same `Laws` object share its pmfs."""
     distinct = {id(laws): laws for laws in periods}
     places = {key: place * len(periods[0]) for place, key in enumerate(distinct)}
     starts = np.array([places[id(laws)] for laws in periods], np.int64)
@@ -32,12 +32,12 @@ def pipeline_of(stock: Stock, terms: Terms) -> Pipeline:
         law = terms.lead_times._arrays
         leads = law.offsets, law.units.astype(np.int64), law.weights
     arrays = (stock.on_hand, stock.offsets, stock.due, stock.units, terms.check_every, *leads)
-    # Any other layout would be compiled anew.
+    # Numba would compile the kernel again for any other memory layout.
     return Pipeline._make(np.require(array, requirements=["C", "W"]) for array in arrays)
 
 
 def within_limits(coming: Coming, terms: Terms) -> Ints:
-    """The items that the kernels can count."""
+    """The positions of the items whose horizon and demand are small enough for the kernels."""
     periods, laws = terms.longest_horizon, coming.laws
     high = (laws.mean + 10 * np.sqrt(laws.variance)).reshape(-1, len(terms)).max(axis=0)
     return np.flatnonzero((periods <= MAX_PERIODS) & (periods * high <= LARGEST_WHOLE / 2))

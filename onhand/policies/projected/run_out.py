@@ -19,15 +19,17 @@ from onhand.stock.state import Stock
 
 
 class RunOut(NamedTuple):
-    """If nothing more is ordered. NaN for an item beyond the limits."""
+    """The outlook if nothing more is ordered. It is NaN for an item beyond the limits on size."""
 
-    risk: Floats  # the chance of a shortage before an order at the next look could arrive
-    period: Floats  # the first, from 0, by whose end one is as likely as not; NaN if none is
+    risk: Floats  # the chance of a shortage before an order at the next review could arrive
+    # The first period, counted from 0, by whose end a shortage is as likely as not. NaN if there is
+    # none.
+    period: Floats
     exact: Bools
 
 
 def run_out(coming: Sequence[Laws], stock: Stock, terms: Terms, within: int) -> RunOut:
-    """Each delivery counts from when it is due. A likely shortage is sought `within` periods."""
+    """When each item runs out, if deliveries arrive when due. It looks `within` periods ahead."""
     results = np.full((len(stock), 3), np.nan)
     if len(stock):
         laws = coming_of(coming)

@@ -1,7 +1,7 @@
 """The (s, Q) policy: stock is checked every period, and at or below s an order of Q is placed.
 
-Under lost sales s < Q, so that one order at most is outstanding. Under backorders the stock
-position is checked, and as many lots of Q are ordered as lift it above s.
+Under lost sales s < Q, so that at most one order is outstanding. Under backorders the stock
+position is checked, and the order is the smallest multiple of Q that lifts it above s.
 """
 
 from dataclasses import dataclass
@@ -37,7 +37,9 @@ class SqPlan:
     on_hand: Floats
     fuzzy_fill_rate: Floats  # these three are NaN or 0 under backorders
     fuzzy_iterations: Ints
-    fuzzy_width: Floats  # of the widest interval; at or above the tolerance if it never narrowed
+    # The width of the widest interval, which is at or above the tolerance if the method did not
+    # converge.
+    fuzzy_width: Floats
     exact: Bools
     solved: Bools  # false for an item beyond every limit: its figures are NaN
 

@@ -1,4 +1,4 @@
-"""(s, Q) between whole lots: the service at any s, and the steps towards a target."""
+"""For (s, Q) items counted in lots: the service at any s, and the search for a target."""
 
 import numpy as np
 
@@ -16,12 +16,13 @@ def service_between_lots(
 ) -> tuple[Floats, Floats]:
     """CSL, fill rate and mean stock, and how much each rises with one more unit of s.
 
-    Lots are stretched to fit Q, and a parabola joins the three whole lots nearest to s.
+    The lot size is adjusted so that Q is a whole number of lots. A parabola then interpolates
+    between the three whole lots nearest to s.
     """
     quantity = np.maximum(policies.order_quantity // unit, 3)
     unit = policies.order_quantity / quantity
-    # A whole lot stands for the half lot on each side of it, as does a whole unit. That moves the
-    # reorder point, and again the line between a cycle that is served and one that is not.
+    # A whole lot stands for the half lot on each side of it, as does a whole unit. That shifts both
+    # the reorder point and the boundary between a cycle that is served and one that is not.
     half_lot = 0.5 - 0.5 / unit
     point = policies.reorder_point / unit - half_lot
     middle = np.clip(np.rint(point), 1, np.inf if backorder else quantity - 2)
@@ -47,7 +48,7 @@ def service_between_lots(
 
 
 def newton_step(shortfall: Floats, rise: Floats, unit: Floats, steps: int) -> Floats:
-    """The units to add to s. After a few steps it may only rise, so it ends on the safe side."""
+    """The units to add to s. After a few steps s may only rise, so it ends on the safe side."""
     step = np.clip(np.ceil(shortfall / np.maximum(rise, 1e-300)), -8 * unit, 8 * unit)
     if steps < _FREE_STEPS:
         return step

@@ -44,7 +44,8 @@ class SqEvaluation:
     fuzzy_width: float
     fuzzy_tolerance: float
     exact: bool
-    # From Q up to s + Q; only at whole lots if it isn't exact, and none under backorders.
+    # The opening stocks from Q to s + Q. If the result is not exact, only whole lots are listed.
+    # Under backorders there are none.
     states: tuple[OpeningState, ...] = field(repr=False)
 
     @property

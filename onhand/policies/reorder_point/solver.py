@@ -1,4 +1,7 @@
-"""Between the public (s, Q) functions and their kernel: idle items, limits and lots."""
+"""The layer between the public (s, Q) functions and their kernel.
+
+It answers for items with no demand, applies the limits on size, and counts large items in lots.
+"""
 
 from typing import NamedTuple
 
@@ -16,12 +19,13 @@ from onhand.policies.reorder_point import kernel
 from onhand.policies.reorder_point.kernel import Policies
 from onhand.policies.reorder_point.lots import newton_step, service_between_lots
 
-# Past these an item is counted in lots. Lost sales need a matrix of s², Q × the widest demand of
-# one period in operations, and Q × L more; backorders need none of them.
+# Above any of these limits an item is counted in lots. Lost sales need a matrix of s² entries, and
+# about Q × the highest demand of a period + Q × L operations. Backorders need neither.
 MAX_UNITS, MAX_POINT, _MAX_RENEWAL_WORK, _MAX_LEAD_WORK = 2**18, 2000, 1e8, 2e6
-# In a catalogue, a large s spans this many lots, or more if a lot would pass this share of the
-# deviation. Backorders cost less, so single units go further, by the last factor.
-_POINT_LOTS, _LOT_SHARE, _BACKORDER_REACH = 150, 1 / 8, 4
+# In a catalogue, a large s spans `_POINT_LOTS` lots, or more if a lot would exceed `_LOT_SHARE` of
+# the standard deviation. Backorders are cheaper to solve, so they use single units up to an s that
+# is `_BACKORDER_FACTOR` times as high.
+_POINT_LOTS, _LOT_SHARE, _BACKORDER_FACTOR = 150, 1 / 8, 4
 _MEASURES = {"csl": kernel.CSL, "fill-rate": kernel.FILL_RATE}
 
 
@@ -30,7 +34,8 @@ class Rules(NamedTuple):
     backorder: bool
     highest: int  # the largest s, in lots
     tolerance: float
-    coarse_from: float  # past this s, a fitted law gets no more lots than it needs
+    # Above this s, a fitted distribution gets the largest lots that are accurate.
+    coarse_from: float
 
     @classmethod
     def checked(cls, measure: str, shortage: str, max_point: int, tolerance: float) -> "Rules":
@@ -40,8 +45,8 @@ class Rules(NamedTuple):
         )
         require(10 <= max_point <= MAX_POINT, "max_point", f"10 to {MAX_POINT}", max_point)
         highest = MAX_UNITS if backorder else int(max_point)
-        reach = int(max_point) * (_BACKORDER_REACH if backorder else 1)
-        coarse_from = np.inf if max_point == MAX_POINT else reach
+        single_units_up_to = int(max_point) * (_BACKORDER_FACTOR if backorder else 1)
+        coarse_from = np.inf if max_point == MAX_POINT else single_units_up_to
         return cls(
             column, backorder, highest, shares(tolerance, "tolerance", 1).item(), coarse_from
         )
@@ -86,7 +91,7 @@ def solve_sq(laws: Laws, policies: Policies, rules: Rules) -> Solution:
 
     unit, states = _lot_size(laws, policies, rules), np.zeros((0, 0))
     left = np.flatnonzero(solved & ~idle)
-    while len(left):  # an item whose s outgrows the limit goes round again in larger lots
+    while len(left):  # an item whose s exceeds the limit is solved again in larger lots
         own = Policies._make(setting[left] for setting in policies)
         found = _in_lots(laws.take(left), own, unit[left], rules)
         done, states = left[found.solved], found.states
@@ -99,14 +104,14 @@ def solve_sq(laws: Laws, policies: Policies, rules: Rules) -> Solution:
         left = left[solved[left]]
     solution = Solution(point, quantity, values, solved, states)
     spread = np.sqrt(laws.variance)
-    # Demand that is steadier than a lot has no smooth curve to refine along.
+    # If demand varies by less than a lot, service rises in steps and can't be interpolated.
     smooth = solved & ~idle & (unit > 1) & (spread >= 1.5 * unit) & (quantity >= 8 * unit)
     _refine(laws, policies, rules, np.flatnonzero(smooth & (point >= 4 * unit)), solution)
     return solution
 
 
 def _refine(laws: Laws, policies: Policies, rules: Rules, left: Ints, found: Solution) -> None:
-    """Bring the items in `left` from whole lots to single units."""
+    """Refine the answers of the items in `left` from whole lots to single units."""
     point, quantity, values, steps = found.point, found.quantity, found.values, 0
     last_point, last_service = np.full((2, len(laws)), np.nan)
     while len(left):
@@ -163,7 +168,7 @@ def _in_lots(laws: Laws, policies: Policies, unit: Floats, rules: Rules) -> Solu
     states = kernel.answer_sq(laws._arrays, lots, *rules[:4], values)
     blurred = coarse & (policies.target > 0) & (point >= 0) & (laws.variance < 1) & (laws.mean > 8)
     if blurred.any() and not rules.backorder:
-        values[blurred] = _play_safe(laws, lots, blurred, rules)
+        values[blurred] = _add_safety_margin(laws, lots, blurred, rules)
     values[:, kernel.MEAN_STOCK] *= unit
     values[coarse, kernel.SETTLED] = 0
     found, raised = (
@@ -173,8 +178,8 @@ def _in_lots(laws: Laws, policies: Policies, unit: Floats, rules: Rules) -> Solu
     return Solution(found, quantity, values, point >= 0, states[:, : point[-1] + 1])
 
 
-def _play_safe(laws: Laws, lots: Policies, blurred: Bools, rules: Rules) -> Floats:
-    """Raise s for demand steadier than a lot, whose service jumps at points that lots blur.
+def _add_safety_margin(laws: Laws, lots: Policies, blurred: Bools, rules: Rules) -> Floats:
+    """Raise s where demand varies by less than a lot, as lots then blur the steps in its service.
 
     Returns the kernel's columns at the new s.
     """
