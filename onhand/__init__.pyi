@@ -1,4 +1,5 @@
 from .forecast.history import Profile, fit, fit_many, profile
+from .frames import plan_frame
 from .laws.catalogue import Laws
 from .laws.one_item import Binomial, Discrete, Law, NegativeBinomial, Poisson
 from .methods import METHODS, exact_method, measure_of
@@ -49,6 +50,7 @@ __all__ = [
     "measure_of",
     "order_up_to",
     "plan",
+    "plan_frame",
     "plan_min_max",
     "plan_sq",
     "profile",

@@ -68,10 +68,22 @@ def share(package: str) -> None:
         sys.meta_path.insert(0, _finder)
 
 
-def claim() -> None:
-    """Import onhand's own four packages, whatever comes before them on the import path."""
+def require_own(packages: Sequence[str]) -> None:
+    """Raise if the program has already imported a package of its own under one of these names."""
+    for name in packages:
+        module = sys.modules.get(name)
+        if module and _ROOT / name not in map(Path, getattr(module, "__path__", ())):
+            raise ImportError(
+                f"onhand needs its own package named {name}, but this program has already imported "
+                f"another: {module!r}. Call onhand before that import or in a process of its own, "
+                f"or rename your {name}."
+            )
+
+
+def claim(packages: Sequence[str] = _PACKAGES) -> None:
+    """Import onhand's own packages, whatever comes before them on the import path."""
     _finder.ours_first = True
-    for name in _PACKAGES:
+    for name in packages:
         if name not in sys.modules:
             spec = PathFinder.find_spec(name, [str(_ROOT)])
             assert spec is not None and spec.loader is not None

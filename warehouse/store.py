@@ -1,4 +1,4 @@
-"""The private working file, open for writing."""
+"""The working database, open for writing: a warehouse's private file, or one in memory."""
 
 import re
 import shutil
@@ -34,10 +34,16 @@ _WRITTEN_TO = re.compile(
 class Store(Database):
     """Write through its methods, never its connection: only tables in `changed` are republished."""
 
-    def __init__(self, layout: Layout, connection: duckdb.DuckDBPyConnection) -> None:
+    def __init__(self, layout: Layout | None, connection: duckdb.DuckDBPyConnection) -> None:
         super().__init__(connection)
-        self.layout = layout
+        self._layout = layout
         self.changed: set[str] = set()
+
+    @property
+    def layout(self) -> Layout:
+        if self._layout is None:
+            raise RuntimeError("a store in memory has no warehouse folder")
+        return self._layout
 
     def run_text(self, text: str, /, **arguments: Any) -> pl.DataFrame:
         self.changed.update(name.lower() for name in _WRITTEN_TO.findall(text))
@@ -104,6 +110,18 @@ def open_store(layout: Layout, *, wait: float, threads: int) -> Iterator[Store]:
                     yield Store(layout, connection)
             finally:
                 shutil.rmtree(layout.scratch, ignore_errors=True)
+
+
+@contextmanager
+def open_in_memory(*, threads: int) -> Iterator[Store]:
+    """An empty store that writes no file, and is gone when the block ends."""
+    # With no temporary directory DuckDB can't spill to disk, so its memory is not capped either.
+    with closing(connect(threads=threads, temp_directory="")) as connection:
+        connection.execute("RESET memory_limit")
+        connection.begin()
+        store = Store(None, connection)
+        store.empty(*STORED_TABLES)
+        yield store
 
 
 def _create(layout: Layout) -> None:

@@ -1,7 +1,7 @@
 """Store the rows of each input that is new."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -86,6 +86,16 @@ def load_inputs(run: Run, files: Sequence[str], items: str | None, inbox: Sequen
                 raise
             loads.delete(run.store, load_id)
     return Loaded(tuple(run.refusals))
+
+
+def load_frames(run: Run, frames: Mapping[InputKind, pl.DataFrame]) -> Loaded:
+    """Load one data frame of each kind into an empty store, just as files are loaded."""
+    for kind, frame in frames.items():
+        source = Source(f"the {kind.name} frame", Path(), frame=frame)
+        # An empty store has no earlier load to compare the content with, so it needs no hash.
+        one = _Input(source, kind, content_hash="", optional=False)
+        _load(run, one, loads.next_load_id(run.store), {})
+    return Loaded(())
 
 
 @step("Finding the inputs", retry=True)

@@ -28,6 +28,8 @@ _CHUNK_CELLS = 5 * CHUNK_ROWS
 
 def open_grids(source: Source, sheet: str | None, chosen_encoding: str | None) -> list[Grid]:
     """A grid for each sheet of a workbook, or the one grid of any other file."""
+    if source.frame is not None:
+        return [_typed_grid(source, source.frame.lazy())]
     with open_content(source) as file:
         start = file.read(4096)
     if not start:
@@ -53,7 +55,10 @@ def open_grids(source: Source, sheet: str | None, chosen_encoding: str | None) -
 
 def _parquet_grid(source: Source) -> Grid:
     content = whole_content(source) if is_packed(source) else source.path
-    table = pl.scan_parquet(content, glob=False, hive_partitioning=False)
+    return _typed_grid(source, pl.scan_parquet(content, glob=False, hive_partitioning=False))
+
+
+def _typed_grid(source: Source, table: pl.LazyFrame) -> Grid:
     schema = table.collect_schema()
     table = table.select(
         _plain(pl.nth(position), dtype).alias(key(position))

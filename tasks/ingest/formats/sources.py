@@ -12,6 +12,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO
 
+import polars as pl
+
 from schemas import limits
 from schemas.errors import RefusedDataError
 from schemas.inputs import InputKind
@@ -36,6 +38,7 @@ class Source:
     passed_over: tuple[str, ...] = ()  # other files of its folder or pattern
     known_hash: str | None = None
     member: str | None = None  # its name in the zip file at `path`
+    frame: pl.DataFrame | None = None  # the rows themselves, if they come from no file
 
     def open(self) -> AbstractContextManager[IO[bytes]]:
         return self.path.open("rb") if self.member is None else open_member(self.path, self.member)
