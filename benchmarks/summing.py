@@ -1,23 +1,23 @@
 """CPU time of the summing step, against DuckDB alone summing the same stored rows.
 
-python -m benchmarks.summing [--items 100000] [--release FOLDER] [--untidy]
-
-FOLDER is a checkout of an earlier release, whose step is timed on the same file.
+python -m benchmarks.summing [--items 100000] [--untidy]
 """
 
 import argparse
-import json
-import os
-import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable
-from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 
 import polars as pl
+
+from benchmarks.scale import write_catalogue
+from schemas.settings import Settings
+from tasks.history.aggregate import aggregate
+from tasks.runtime.step import Run
+from warehouse.layout import Layout
+from warehouse.loads import add_load
+from warehouse.store import open_store
 
 _ALONE = """
 CREATE OR REPLACE TABLE alone AS
@@ -36,16 +36,7 @@ def _least_cpu(work: Callable[[], object]) -> float:
 
 
 def time_step(file: Path) -> dict[str, float]:
-    """Of whichever onhand is on the path. The rows are stored as they are, with no checks."""
-    from schemas.settings import Settings
-    from warehouse.layout import Layout
-    from warehouse.loads import add_load
-    from warehouse.store import open_store
-
-    names = ("tasks.history.aggregate", "tasks.runtime.step")
-    if not find_spec("tasks.history"):  # release 6511416 has no stages
-        names = ("tasks.aggregate", "tasks.step")
-    summing, steps = map(import_module, names)
+    """The rows are stored as they are, without the reader and its checks."""
     with (
         tempfile.TemporaryDirectory() as scratch,
         open_store(Layout(Path(scratch)), wait=0, threads=2) as store,
@@ -58,8 +49,8 @@ def time_step(file: Path) -> dict[str, float]:
         )
         load = {"load_id": 1, "file": file.name, "kind": "demand", "overlap": "replace"}
         add_load(store, load | {"precedence": 1, "row_count": 0})
-        run = steps.Run(1, store, Settings())
-        step = _least_cpu(lambda: summing.aggregate.fn(run))
+        run = Run(1, store, Settings())
+        step = _least_cpu(lambda: aggregate(run))
         return {"step": step, "alone": _least_cpu(lambda: store.run_text(_ALONE))}
 
 
@@ -75,32 +66,19 @@ def _make_untidy(file: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--items", type=int, default=100_000)
-    parser.add_argument("--release", type=Path)
     parser.add_argument(
         "--untidy", action="store_true", help="add returns, fractions and stock-outs"
     )
-    parser.add_argument("--time", type=Path, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
-    if arguments.time:
-        print(json.dumps(time_step(arguments.time)))
-        return
-    from benchmarks.scale import write_catalogue
-
     with tempfile.TemporaryDirectory() as scratch:
         file = Path(scratch) / "demand.parquet"
         print(f"{write_catalogue(file, arguments.items, zeros=False):,} rows; CPU seconds")
         if arguments.untidy:
             _make_untidy(file)
-        today = time_step(file)
-        seconds = {"Summing step": today["step"], "DuckDB alone": today["alone"]}
-        if arguments.release:
-            command = [sys.executable, "-P", __file__, "--time", str(file)]
-            printed = subprocess.check_output(
-                command, env=os.environ | {"PYTHONPATH": str(arguments.release)}
-            )
-            seconds["The release's step"] = json.loads(printed)["step"]
-    for name, taken in seconds.items():
-        print(f"{name:20}{taken:6.2f}   step ÷ this = {today['step'] / taken:.2f}")
+        seconds = time_step(file)
+    print(f"Summing step  {seconds['step']:6.2f}")
+    print(f"DuckDB alone  {seconds['alone']:6.2f}")
+    print(f"Ratio         {seconds['step'] / seconds['alone']:6.2f}")
 
 
 if __name__ == "__main__":

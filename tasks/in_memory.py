@@ -1,7 +1,10 @@
 """Plan from data frames in an in-memory database. This does the work of `onhand.plan_frame`."""
 
 import difflib
+import logging
+import warnings
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import polars as pl
@@ -41,7 +44,7 @@ def plan_in_memory(arguments: Mapping[str, Any]) -> tuple[Any, list[str]]:
     }
     try:
         settings = resolve_settings(given)
-        with open_in_memory(threads=thread_count(settings)) as store:
+        with _warnings_left_visible(), open_in_memory(threads=thread_count(settings)) as store:
             run = Run(1, store, settings)
             plan_stored_demand(run, load_frames(run, frames))
             policy = store.read(POLICY).sort("item_no").select(_published_names())
@@ -53,6 +56,17 @@ def plan_in_memory(arguments: Mapping[str, Any]) -> tuple[Any, list[str]]:
         raise ValueError(flags_as_arguments(str(error))) from None
     is_polars = isinstance(arguments[DEMAND_FILE.name], pl.DataFrame)
     return policy if is_polars else policy.to_pandas(), list(map(flags_as_arguments, messages))
+
+
+@contextmanager
+def _warnings_left_visible() -> Iterator[None]:
+    """Importing Great Expectations diverts every warning of the process to a silent logger."""
+    shown_by = warnings.showwarning
+    try:
+        yield
+    finally:
+        if warnings.showwarning is not shown_by:
+            logging.captureWarnings(False)
 
 
 def _require_known(arguments: Mapping[str, Any]) -> None:

@@ -1,4 +1,4 @@
-"""Commit a run and show its results, all at once."""
+"""Commit a run and publish its results, so that readers see all of them or none."""
 
 import json
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ class Publication:
 
 @step("Publishing")
 def publish(run: Run, *results: object) -> Publication:
-    """`results` are those of the steps that this one follows, for Prefect's graph."""
+    """`results` come from the earlier steps. They only show a scheduler the order of the steps."""
     store, last_id = run.store, last_published_id(run.store)
     record_end(run, "published")
     folder = publishing.write_tables(store, run.id, last_id)
@@ -52,7 +52,7 @@ def _copy_to_postgres(run: Run, url: str) -> None:
 
 
 def record_end(run: Run, status: str, message: str | None = None) -> None:
-    # A publication can't hold its own timing. That is recorded after it, and is in the next.
+    # The time taken to publish is known only afterwards, so it appears in the next publication.
     timings = {label: round(seconds, 3) for label, seconds in run.timings.items() if seconds}
     update_run(
         run.store,

@@ -50,7 +50,7 @@ def literal(text: object) -> str:
 
 
 class Database:
-    """Queries are named after their file. A data frame given as an argument is seen as a table."""
+    """Runs queries by the name of their file. A data frame argument can be queried as a table."""
 
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self.connection = connection

@@ -1,6 +1,7 @@
 """A note of a refresh that failed where `runs` could not record it, such as on a bad config file.
 
-It takes no lock and no database, either of which may be the cause. The next refresh clears it.
+Writing it needs neither the lock nor the database, since either may have caused the failure.
+The next refresh clears it.
 """
 
 import os
@@ -16,14 +17,14 @@ def note_failure(layout: Layout, message: str) -> None:
     note = _note(layout)
     with suppress(OSError):
         draft = note.with_suffix(f".{os.getpid()}")
-        # On a full disk the words don't fit, but an empty note still tells of the failure.
+        # On a full disk the message can't be written, but an empty note still shows the failure.
         with suppress(OSError):
             draft.write_text(message, encoding="utf-8", errors="backslashreplace")
         draft.replace(note)
 
 
 def note_unless_recorded(layout: Layout, message: str, started: float) -> None:
-    """For those who see a refresh fail from outside. Its own record, or a later one, says more."""
+    """Note a failure seen from outside the refresh, unless it or a later run is on record."""
     times = [run["started_at"] for run in read_journal(layout)["runs"] if run["command"] == "run"]
     if failure := read_failure(layout):
         times.append(failure["failed_at"])

@@ -23,7 +23,8 @@ def write_journal(store: Store) -> None:
 
 def read_journal(layout: Layout) -> dict[str, list[dict[str, Any]]]:
     """`runs`, newest first, and `loads`. Both are empty if nothing has run."""
-    # Asked on both sides of the read, so that a run that starts or ends meanwhile isn't dead.
+    # The lock is checked before and after the read, so that a run that starts or ends in between
+    # is not reported as interrupted.
     was_locked = is_locked(layout)
     try:
         journal = json.loads(layout.journal.read_text(encoding="utf-8"))

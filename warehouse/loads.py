@@ -25,7 +25,7 @@ def add_load(store: Store, load: Load) -> None:
 
 
 def retire(store: Store, load: Load) -> None:
-    """Keep a load as the version before its successor, and forget the one before that."""
+    """Mark a load as replaced, and delete the version before it: only one old version is kept."""
     delete(store, load["replaces"])
     store.run_text(
         "UPDATE loads SET status = 'replaced', replaces = NULL WHERE load_id = $id",
@@ -44,7 +44,7 @@ def take_back(store: Store, load: Load) -> bool:
 
 
 def remove(store: Store, load: Load) -> None:
-    """Forget a load, and the version before it."""
+    """Delete a load, and the version before it."""
     delete(store, load["replaces"])
     delete(store, load["load_id"])
 

@@ -33,7 +33,7 @@ def writer_lock(layout: Layout, wait: float) -> Iterator[None]:
 
 
 def is_locked(layout: Layout) -> bool:
-    """Whether a writer is at work. Someone who may not open the lock is told that one is."""
+    """Whether a writer holds the lock. Also true if this user may not open the lock file."""
     if not layout.lock_file.exists():
         return False
     try:

@@ -44,7 +44,7 @@ def stamp(connection: duckdb.DuckDBPyConnection) -> None:
 
 
 def columns_by_table(connection: duckdb.DuckDBPyConnection) -> dict[str, set[str]]:
-    """What the database in use holds."""
+    """The column names of each table in the current database."""
     query = """
         SELECT table_name, column_name FROM duckdb_columns()
         WHERE database_name = current_database() AND schema_name = 'main'

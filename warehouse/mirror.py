@@ -10,17 +10,18 @@ from schemas.errors import OnhandError
 from schemas.tables import PUBLISHED_TABLES
 from schemas.tables.declaration import Column, Table
 from warehouse.layout import Layout
-from warehouse.ownership import Holder, Place, objection
+from warehouse.ownership import SchemaContents, WarehouseIdentity, reason_to_refuse
 from warehouse.postgres import postgres_connection
 from warehouse.publishing import comment_statements, read_manifest
 
-# Lists the tables that onhand made, so that it never empties anyone else's, and who filled them.
+# This table lists the tables that onhand made and the warehouse that filled them, so that onhand
+# never empties anyone else's.
 _REGISTER = "onhand_publication"
 _REGISTER_COLUMNS = {
     "table_name": "text",
     "publication": "text",
     "run_id": "bigint",
-} | dict.fromkeys(Place._fields, "text")
+} | dict.fromkeys(WarehouseIdentity._fields, "text")
 _TYPES = {"VARCHAR": "text", "DOUBLE": "double precision"}
 
 
@@ -32,7 +33,7 @@ def mirror_to_postgres(
     The tables themselves stay, and so do their views and grants. DELETE, unlike TRUNCATE, neither
     blocks readers nor shows an empty table to a transaction that began earlier.
     """
-    folder, place = layout.published, Place.of(layout.root)
+    folder, place = layout.published, WarehouseIdentity.of(layout.root)
     manifest = read_manifest(folder)
     with postgres_connection(url) as connection, connection.cursor() as cursor:
         cursor.execute("SET LOCAL lock_timeout = '60s'")
@@ -48,12 +49,8 @@ def mirror_to_postgres(
                 f"{', '.join(theirs)}. Give onhand a schema of its own with --publish-schema."
             )
         filled = ours.keys() & present.keys()
-        if filled and not take_over and (why := objection(_holder(cursor, present), place, folder)):
-            raise OnhandError(
-                f"{url}: schema {schema} {why}.\nTo leave it alone, add --publish-to none or "
-                "another --publish-schema. To replace its tables with this warehouse's, add "
-                "--take-over-schema, once."
-            )
+        if filled and not take_over:
+            _require_own_schema(_schema_contents(cursor, present), place, folder, url, schema)
         for table in PUBLISHED_TABLES:
             written_by = manifest.get("written_by", {}).get(table.name, manifest["id"])
             if table.name in present and ours[table.name] == written_by:
@@ -69,6 +66,17 @@ def mirror_to_postgres(
         connection.commit()
 
 
+def _require_own_schema(
+    contents: SchemaContents, place: WarehouseIdentity, folder: Path, url: str, schema: str
+) -> None:
+    if why := reason_to_refuse(contents, place, folder):
+        raise OnhandError(
+            f"{url}: schema {schema} {why}.\nTo leave it alone, add --publish-to none or "
+            "another --publish-schema. To replace its tables with this warehouse's, add "
+            "--take-over-schema, once."
+        )
+
+
 def _make_register(cursor: Any, columns: set[str] | None) -> None:
     missing = [f"{n} {kind}" for n, kind in _REGISTER_COLUMNS.items() if n not in (columns or ())]
     if columns is None:
@@ -77,12 +85,14 @@ def _make_register(cursor: Any, columns: set[str] | None) -> None:
         cursor.execute(f"ALTER TABLE {_REGISTER} ADD {', ADD '.join(missing)}")
 
 
-def _holder(cursor: Any, present: dict[str, set[str]]) -> Holder:
+def _schema_contents(cursor: Any, present: dict[str, set[str]]) -> SchemaContents:
     query = f"SELECT run_id, host, path, inode FROM {_REGISTER} WHERE table_name = 'runs'"
     run_id, *place = next(iter(_rows(cursor, query)), (0, None))
     query = f"SELECT started_at FROM runs WHERE run_id = {run_id:d}"
     starts = _rows(cursor, query) if "started_at" in present.get("runs", ()) else []
-    return Holder(run_id, starts[0][0] if starts else None, Place(*place) if all(place) else None)
+    return SchemaContents(
+        run_id, starts[0][0] if starts else None, WarehouseIdentity(*place) if all(place) else None
+    )
 
 
 def _copy_rows(cursor: Any, folder: Path, table: str, schema: str) -> None:

@@ -1,4 +1,4 @@
-"""Whose a PostgreSQL schema is. It belongs to one warehouse, and never goes back in time."""
+"""A PostgreSQL schema belongs to one warehouse, and is never overwritten with older results."""
 
 import socket
 from datetime import datetime
@@ -8,42 +8,44 @@ from typing import NamedTuple
 import pyarrow.parquet as pq
 
 
-class Place(NamedTuple):
-    """Where a warehouse is: all that tells it from a fresh copy."""
+class WarehouseIdentity(NamedTuple):
+    """Where a warehouse is, which is the only thing that distinguishes it from a copy."""
 
     host: str
     path: str
     inode: str
 
     @classmethod
-    def of(cls, root: Path) -> "Place":
+    def of(cls, root: Path) -> "WarehouseIdentity":
         return cls(socket.gethostname(), str(root.resolve()), str(root.stat().st_ino))
 
-    def is_same(self, other: "Place") -> bool:
+    def is_same(self, other: "WarehouseIdentity") -> bool:
         # A folder keeps its inode when renamed or mounted in a container, and its path when
         # restored. A copy keeps neither.
         return self.inode == other.inode or (self.host, self.path) == (other.host, other.path)
 
 
-class Holder(NamedTuple):
-    """What a schema says of the publication that it holds."""
+class SchemaContents(NamedTuple):
+    """The run and the warehouse that a schema's tables came from."""
 
     run_id: int
     started_at: datetime | None
-    place: Place | None  # format 1 recorded none
+    place: WarehouseIdentity | None  # format 1 recorded none
 
 
-def objection(holder: Holder, place: Place, folder: Path) -> str | None:
-    """Why the tables in `folder`, of the warehouse at `place`, may not replace the holder's."""
-    if holder.place and not holder.place.is_same(place):
-        return f"belongs to the warehouse {holder.place.path} on {holder.place.host}"
-    # Run numbers repeat in a rebuilt or restored warehouse. A start, to the microsecond, does not.
+def reason_to_refuse(
+    contents: SchemaContents, place: WarehouseIdentity, folder: Path
+) -> str | None:
+    """Why the tables in `folder`, of the warehouse at `place`, may not replace the schema's."""
+    if contents.place and not contents.place.is_same(place):
+        return f"belongs to the warehouse {contents.place.path} on {contents.place.host}"
+    # Run numbers repeat in a rebuilt or restored warehouse. Start times do not.
     with (folder / "runs.parquet").open("rb") as file:
         runs = pq.ParquetFile(file).read(["run_id", "started_at"]).to_pylist()
-    if {"run_id": holder.run_id, "started_at": holder.started_at} in runs:
+    if {"run_id": contents.run_id, "started_at": contents.started_at} in runs:
         return None
-    when = f" of {holder.started_at:%Y-%m-%d %H:%M} UTC" if holder.started_at else ""
+    when = f" of {contents.started_at:%Y-%m-%d %H:%M} UTC" if contents.started_at else ""
     return (
-        f"holds run {holder.run_id}{when}, which is not in this warehouse's history: "
+        f"holds run {contents.run_id}{when}, which is not in this warehouse's history: "
         "this is an older copy, a restored backup or another warehouse"
     )

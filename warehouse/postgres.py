@@ -8,10 +8,10 @@ from urllib.parse import quote
 from schemas.errors import OnhandError, TransientError
 from schemas.secrets import password_for, scrub
 
-# SQLSTATE classes: connection, deadlock, out of resources, a lock not given, shutting down.
-_PASSING_STATES = ("08", "40", "53", "55P03", "57P")
-_LASTING_WORDS = ("password", "does not exist", "pg_hba", "invalid ", "permission denied")
-_PASSING_WORDS = ("connect", "server closed", "timeout")
+# SQLSTATE classes: connection, deadlock, out of resources, lock not available, shutting down.
+_TRANSIENT_STATES = ("08", "40", "53", "55P03", "57P")
+_PERMANENT_WORDS = ("password", "does not exist", "pg_hba", "invalid ", "permission denied")
+_TRANSIENT_WORDS = ("connect", "server closed", "timeout")
 
 
 @contextmanager
@@ -45,11 +45,11 @@ def _explained(url: str, error: Any) -> OnhandError:
     cause = " ".join(scrub(str(error)).split("Query was:")[0].split())
     words = cause.lower()
     if error.sqlstate:
-        passing = error.sqlstate.startswith(_PASSING_STATES)
+        is_transient = error.sqlstate.startswith(_TRANSIENT_STATES)
     else:
-        passing = any(word in words for word in _PASSING_WORDS)
-        passing &= not any(word in words for word in _LASTING_WORDS)
-    if passing:
+        is_transient = any(word in words for word in _TRANSIENT_WORDS)
+        is_transient &= not any(word in words for word in _PERMANENT_WORDS)
+    if is_transient:
         return TransientError(f"{url}: {cause}\nCheck that the server is up, and run again.")
     return OnhandError(
         f"{url}: {cause}\nCheck the address, the password (PGPASSWORD) and the user's rights."

@@ -21,7 +21,7 @@ from warehouse.runs import last_plan
 
 @contextmanager
 def open_published(folder: Path) -> Iterator[Database]:
-    """Open a folder of published tables, as it is now, whatever is published meanwhile."""
+    """Open a folder of published tables. Later publications do not change what it shows."""
     file = folder.resolve() / DATABASE_NAME
     if not (file.exists() and file.with_name(MANIFEST_NAME).exists()):
         raise OnhandError(

@@ -13,7 +13,7 @@ from typing import Any
 
 from schemas.tables import PUBLISHED_TABLES
 from schemas.tables.declaration import Table
-from warehouse.carrying import is_worth_copying, link_or_copy, seal, unchanged_tables
+from warehouse.carry_over import file_signatures, is_worth_copying, link_or_copy, unchanged_tables
 from warehouse.database import connect, literal, sql
 from warehouse.layout import DATABASE_NAME, MANIFEST_NAME, REPORT_NAME, Layout
 from warehouse.migrations import current_format
@@ -28,9 +28,9 @@ _STORAGE_VERSION = "v1.0.0"
 
 
 def write_tables(store: Store, run_id: int, last_id: int | None) -> Path:
-    """Put every published table, as the open transaction sees it, in a folder nobody reads.
+    """Put every published table, as the open transaction sees it, in a scratch folder.
 
-    Those that are as run `last_id` published them are carried over from its folder.
+    Tables that have not changed since run `last_id` are carried over from that run's folder.
     """
     folder = store.layout.scratch / "publication"
     folder.mkdir()
@@ -59,7 +59,7 @@ def write_tables(store: Store, run_id: int, last_id: int | None) -> Path:
         "format": current_format(),
         "tables": [table.name for table in PUBLISHED_TABLES],
         "written_by": {table.name: kept.get(table.name, publication) for table in PUBLISHED_TABLES},
-        **seal(folder),
+        **file_signatures(folder),
     }
     (folder / MANIFEST_NAME).write_text(json.dumps(manifest, indent=2) + "\n")
     return folder
@@ -112,7 +112,7 @@ def _write_database(folder: Path, layout: Layout, tables: list[Table]) -> None:
             f"ATTACH {literal(folder / DATABASE_NAME)} AS published "
             f"(STORAGE_VERSION '{_STORAGE_VERSION}'); USE published"
         )
-        # Trying FSST on every text column takes a tenth of the time, and saves next to no space.
+        # Trying FSST compression on every text column takes a tenth of the time, and saves little.
         connection.execute("SET disabled_compression_methods = 'fsst'")
         # Merging row groups that are not full would compress most tables a second time.
         connection.execute("SET max_vacuum_tasks = 0")
@@ -124,7 +124,7 @@ def _write_database(folder: Path, layout: Layout, tables: list[Table]) -> None:
             with_rows = (
                 f"INSERT INTO {table.name} FROM read_parquet($file, hive_partitioning = false)"
             )
-            connection.execute(with_rows, {"file": _unglobbed(folder / f"{table.name}.parquet")})
+            connection.execute(with_rows, {"file": _escaped_path(folder / f"{table.name}.parquet")})
         connection.commit()
         # Closing would do this too, but would not report a full disk.
         connection.execute("CHECKPOINT published")
@@ -136,6 +136,6 @@ def comment_statements(table: Table) -> Iterator[str]:
         yield f'COMMENT ON COLUMN {table.name}."{column.name}" IS {literal(column.description)}'
 
 
-def _unglobbed(path: Path) -> str:
+def _escaped_path(path: Path) -> str:
     """DuckDB reads `[`, `*` and `?` in a folder's name as a pattern."""
     return glob.escape(str(path))

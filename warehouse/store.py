@@ -18,11 +18,11 @@ from warehouse.layout import Layout
 from warehouse.lock import writer_lock
 from warehouse.migrations import migrate, stamp
 
-# More than other connections get: summing rows to periods is much slower if it has to spill.
+# Higher than for other connections, because summing is much slower if it spills to disk.
 _MEMORY_LIMIT = "1600MB"
 # Merging row groups compresses them again. A few in each run is enough to free deleted rows.
 _MOST_VACUUM_TASKS = 4
-# DuckDB compresses this many rows at a time, each lot on one thread.
+# DuckDB compresses this many rows at a time, each group on one thread.
 ROW_GROUP = 122_880
 _WRITTEN_TO = re.compile(
     r"\b(?:INTO|UPDATE|DELETE\s+FROM|TABLE(?:\s+IF\s+(?:NOT\s+)?EXISTS)?|TRUNCATE(?:\s+TABLE)?)"
@@ -57,7 +57,7 @@ class Store(Database):
     def append(self, table: Table, rows: pl.DataFrame) -> None:
         """Columns are matched by name; NaN is stored as null."""
         self.changed.add(table.name)
-        # DuckDB holds what is registered until the transaction ends. A spent stream holds no rows.
+        # DuckDB keeps a registered frame until the transaction ends. A stream is freed once read.
         arrow = rows.fill_nan(None).to_arrow()
         stream = pa.RecordBatchReader.from_batches(arrow.schema, iter(arrow.to_batches(ROW_GROUP)))
         self.connection.register("new_rows", stream)
@@ -68,7 +68,7 @@ class Store(Database):
         self.run_text(f"INSERT INTO {table.name} BY NAME (\n{sql(query)}\n)", **arguments)
 
     def rebuild(self, table: Table, /, **arguments: Any) -> None:
-        """Fill a table anew from the query of the same name."""
+        """Replace a table's rows with those of the query of the same name."""
         self.empty(table)
         self.append_query(table, table.name, **arguments)
 

@@ -1,1 +1,1 @@
-"""From rows to demand per period, and its warnings."""
+"""Turn the stored rows into demand per item and period, and check the result."""

@@ -8,13 +8,12 @@ from schemas.tables.audit import REJECTED_ROWS, VALIDATION_RESULTS
 from schemas.tables.catalogue import ITEMS, PERIODS
 from schemas.units import Period
 from tasks.history.calendar import make_calendar
+from tasks.history.demand_checks import demand_notes, demand_warnings
 from tasks.history.item_checks import item_findings
-from tasks.history.notes import notes
 from tasks.history.reexports import supersede
 from tasks.history.span import find_span
 from tasks.history.sums import sum_periods
 from tasks.history.versions import keep_older_rows, version_findings
-from tasks.history.warnings import warnings
 from tasks.ingest.load import Loaded
 from tasks.runtime.findings import Finding, findings_frame
 from tasks.runtime.step import Run, step
@@ -23,11 +22,11 @@ from warehouse.loads import Load, active_loads
 # Temporary tables that can be large, and would hold their memory for the rest of the run.
 _WORKING_TABLES = (
     "row_days",
-    "contested_days",
+    "overlapping_days",
     "sold_items",
     "listed_gaps",
     "gaps",
-    "family_demand",
+    "successor_demand",
 )
 
 
@@ -84,8 +83,8 @@ def build_history(run: Run, loads: list[Load]) -> tuple[History, list[Finding]]:
     findings += sum_periods(run, calendar, span)
     store.rebuild(PERIODS, calendar=calendar.periods)
     findings += item_findings(run, calendar)
-    findings += notes(store, settings, calendar)
-    findings += warnings(store, calendar.period, span.dates)
+    findings += demand_notes(store, settings, calendar)
+    findings += demand_warnings(store, calendar.period, span.dates)
     for table in _WORKING_TABLES:
         store.run_text(f"DROP TABLE IF EXISTS temp.{table}")
     items = store.count(ITEMS)

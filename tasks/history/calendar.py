@@ -12,11 +12,13 @@ from schemas.limits import MAX_PERIODS
 from schemas.settings.history import HistorySettings
 from schemas.units import DAYS_IN, INTERVAL, WEEKDAYS, Period
 
-# A stray date lies beyond a silence this long, in days and in usual gaps between dates...
-_SHORTEST_SILENCE, _SILENCE_IN_GAPS = 120, 12
-# ...with at most this share of the rows, or this many.
+# Dates are strays if a gap separates them from the rest that exceeds both this many days and this
+# many times the usual gap between dates.
+_STRAY_GAP_DAYS, _STRAY_GAP_MULTIPLE = 120, 12
+# Strays must also hold at most this share of the rows, or at most this many rows.
 _STRAY_SHARE, _STRAY_ROWS = 0.01, 3
-# A period is part covered if it lacks most of a trading day, and more than a holiday in a month.
+# A period is only partly covered if the data misses at least this many of its trading days and
+# this share of them. The share lets a month miss one holiday.
 _MISSED_DAYS, _MISSED_SHARE = 0.7, 0.05
 # A weekday is closed if it trades less than this share as often as the busiest one.
 _CLOSED_SHARE = 0.25
@@ -42,7 +44,7 @@ class Calendar:
         return self.periods.filter(period_no=0)["period_start"].item()
 
     def trading_steps(self, traded: pl.Series) -> pl.DataFrame:
-        """The steps that make up a period: all but the weekdays that `traded` dates pass over."""
+        """The steps on which trade is possible: all but weekdays that are rare in `traded`."""
         if self.step != "day" or self.period == "day":
             return self.steps
         weekday = pl.col("step_start").dt.weekday()
@@ -61,7 +63,7 @@ def finest_period(dates: pl.Series) -> Period:
     same_day = dates.dt.day().n_unique() == 1 or (dates == dates.dt.month_end()).all()
     same_weekday = dates.dt.weekday().n_unique() == 1
     one_a_month = dates.dt.month_start().is_unique().all()
-    # Such as the first or the last working day of each month.
+    # Monthly rows may be dated on the first or the last working day of each month.
     near_an_end = (dates.dt.day() <= 4).all() or (dates.dt.day() >= 26).all()
     if one_a_month and (same_day or (near_an_end and not same_weekday)):
         return "month"
@@ -71,15 +73,15 @@ def finest_period(dates: pl.Series) -> Period:
 
 
 def without_strays(days: pl.DataFrame) -> pl.DataFrame:
-    """Drop small groups of dates, at either end, that a long silence parts from all the rest.
+    """Drop small groups of dates, at either end, that a long gap separates from all the rest.
 
     `days` has `date` and `row_count`, in date order.
     """
     gaps = days["date"].diff().dt.total_days()
     if days.height < 3:
         return days
-    silence = max(_SHORTEST_SILENCE, _SILENCE_IN_GAPS * cast(float, gaps.median()))
-    days = days.with_columns(group=(gaps > silence).fill_null(False).cum_sum())
+    long_gap = max(_STRAY_GAP_DAYS, _STRAY_GAP_MULTIPLE * cast(float, gaps.median()))
+    days = days.with_columns(group=(gaps > long_gap).fill_null(False).cum_sum())
     rows, all_rows = pl.col("row_count").sum().over("group"), int(days["row_count"].sum())
     small = (rows <= _STRAY_SHARE * all_rows) | ((rows <= _STRAY_ROWS) & (4 * rows < all_rows))
     kept = days.filter(~small)["date"]
@@ -126,9 +128,9 @@ def make_calendar(dates: pl.Series, settings: HistorySettings) -> Calendar:
         ends = every_start.dt.offset_by(length)
         for edge in (0, -1) if step != period else ():
             whole[edge] = _is_covered(dates, every_start[edge], ends[edge])
-        if step == period:  # its one row holds days that are yet to come
+        if step == period:  # The last period's row is incomplete if that period is not over.
             whole[-1] = ends[-1] <= settings.last_day + timedelta(days=1)
-        whole |= not whole.any()  # a little history is better than none
+        whole |= not whole.any()  # If no period is whole, use them all.
     periods = pl.DataFrame({"period_start": every_start, "in_fit": whole}).with_columns(
         period_no=pl.int_range(pl.len(), dtype=pl.Int32) - int(whole.argmax())
     )
@@ -151,7 +153,7 @@ def _is_covered(dates: pl.Series, start: date, end: date) -> bool:
     """Whether the data spans a period's trading days: a week that ends on Friday may be whole."""
     span = pl.date_range(dates[0], dates[-1], eager=True)
     traded, passed = (np.bincount(d.dt.weekday(), minlength=8) for d in (dates, span))
-    # A weekday that the data never reaches is taken for a trading day.
+    # A weekday that the data never reaches is assumed to be a trading day.
     chance = np.divide(traded, passed, out=np.ones(8), where=passed > 0)
     days = pl.date_range(start, end, closed="left", eager=True)
     expected = chance[days.dt.weekday().to_numpy()]

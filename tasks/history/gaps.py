@@ -5,12 +5,17 @@ from typing import Any
 
 import polars as pl
 
+from schemas.units import DAYS_IN
 from tasks.history.calendar import Calendar
 from tasks.runtime.findings import Finding, counted, item_name, listed, units
 from warehouse.store import Store
 
 # A period that was in stock for at least this share is scaled by its own sales alone.
 _TRUSTED_SHARE = 0.25
+# A location is silent when it has no rows for so long that the probability of this is below
+# `chance`. At the end of the history that takes at least `least_days_at_end`. Earlier it takes
+# `least_days`, to rule out a holiday, and `least_rows` rows a step, to rule out one item's season.
+_SILENCE = {"chance": 1e-3, "least_days_at_end": 3, "least_days": 7, "least_rows": 3}
 
 
 def fill_gaps(
@@ -20,12 +25,13 @@ def fill_gaps(
     unseen = pl.DataFrame()
     if needed:
         store.execute("gaps", steps=calendar.steps)
-        # A weekday with no sales is no closed day if there was nothing to sell.
-        mostly_out = calendar.steps.join(store.frame("mostly_out_steps"), "step_no")["step_start"]
+        # A day on which most items were out of stock does not show that the shop was closed.
+        step_numbers = store.frame("mostly_unobserved_steps")
+        mostly_out = calendar.steps.join(step_numbers, "step_no")["step_start"]
         trading = calendar.trading_steps(pl.concat([sale_dates, mostly_out]))
         periods = calendar.whole_periods
         store.execute("fill_gaps", trading=trading, periods=periods, trusted_share=_TRUSTED_SHARE)
-        counts, unseen = store.row("gap_counts"), store.frame("unseen_items", periods=periods)
+        counts, unseen = store.row("gap_counts"), store.frame("unobserved_items", periods=periods)
     examples = [item_name(*key) for key in unseen.head().iter_rows()]
 
     def cases(name: str) -> str:
@@ -57,5 +63,35 @@ def fill_gaps(
             f"unobserved, so their demand is unknown, not zero: {listed(examples, unseen.height)}. "
             "Set their levels by hand.",
             "warning",
+        ),
+    ]
+
+
+def find_silences(store: Store, calendar: Calendar) -> list[Finding]:
+    """Fill the temporary table `silences`. Sending no rows is not the same as selling nothing."""
+    store.execute("silences", step_days=DAYS_IN[calendar.step], **_SILENCE)
+    silences = store.run_text(
+        "SELECT coalesce(nullif(location, ''), '(none)'), after_date, before_date "
+        "FROM silences ORDER BY ALL"
+    )
+    ongoing = pl.col("before_date").is_null()
+    late = [f"{place} (last row {after})" for place, after, _ in silences.filter(ongoing).rows()]
+    past = [
+        f"{place} between {after} and {before}" if after else f"{place} before {before}"
+        for place, after, before in silences.filter(~ongoing).rows()
+    ]
+    return [
+        Finding.of(
+            "no location has gone silent",
+            len(late),
+            f"{counted(len(late), 'location')} went silent while others still sent rows: "
+            f"{listed(late)}. The silence is left out of the fit, not taken as zero demand. Check "
+            "for a missing export; if a location has closed, leave it out with --exclude.",
+            "warning",
+        ),
+        Finding.of(
+            "locations sent rows throughout",
+            len(past),
+            f"A location's time with no rows is left out of the fit: {listed(past)}.",
         ),
     ]

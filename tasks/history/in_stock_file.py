@@ -1,4 +1,4 @@
-"""Lay the in-stock file over the history, whose rows may stand for a longer or a shorter time."""
+"""Match the in-stock file to the demand history. One may be daily and the other weekly."""
 
 from pathlib import PurePath
 
@@ -24,14 +24,14 @@ def list_gaps(store: Store, calendar: Calendar) -> list[Finding]:
     cover = _cover(store.frame("in_stock_dates", load=load), calendar)
     by_location = store.run_text("SELECT bool_or(location <> '') FROM items").item()
     store.execute("listed_gaps", load=load, by_location=by_location, cover=cover)
-    strangers = store.frame("in_stock_strangers", load=load, by_location=by_location)
-    examples = [item_name(*key) for key in strangers.head().iter_rows()]
+    unknown = store.frame("unknown_in_stock_items", load=load, by_location=by_location)
+    examples = [item_name(*key) for key in unknown.head().iter_rows()]
     return [
         Finding.of(
             "the in-stock file's items are known",
-            strangers.height,
-            f"{name} has {counted(strangers.height, 'item')} that no other file has: "
-            f"{listed(examples, strangers.height)}. Check its codes and locations.",
+            unknown.height,
+            f"{name} has {counted(unknown.height, 'item')} that no other file has: "
+            f"{listed(examples, unknown.height)}. Check its codes and locations.",
             "warning",
         ),
         Finding.of(
@@ -47,13 +47,13 @@ def _cover(dates: pl.DataFrame, calendar: Calendar) -> pl.DataFrame:
     """The share of each step of the history that each date of the file stands for."""
     listed_dates = dates["date"]
     grain = finest_period(listed_dates)
-    if dates.height <= 2:  # too few to show what each stands for
+    if dates.height <= 2:  # Two dates are too few to show whether each is a day or a week.
         are_steps = listed_dates.is_in(calendar.steps["step_start"].implode()).all()
         grain = calendar.step if are_steps else "day"
-    # A file of stock-outs alone has only some of its dates, which may be a week apart by chance.
-    is_full = dates["any_in_stock"].any()
+    # A file that lists only stock-outs skips dates, so they may be a week apart by chance.
+    lists_every_date = dates["any_in_stock"].any()
     cover = dates.select("date", day="date", share=pl.lit(1.0))
-    if DAYS_IN[grain] > DAYS_IN[calendar.step] and is_full:
+    if DAYS_IN[grain] > DAYS_IN[calendar.step] and lists_every_date:
         starts = starts_of(listed_dates, grain, usual_weekday(listed_dates))
         cover = cover.with_columns(day=days_of(starts, grain)).explode("day")
         grain = "day"
@@ -61,7 +61,7 @@ def _cover(dates: pl.DataFrame, calendar: Calendar) -> pl.DataFrame:
     if DAYS_IN[grain] >= DAYS_IN[calendar.step]:
         return cover
     # A file that lists every day but Sunday has weeks of six days.
-    weekdays = cover["day"].dt.weekday().unique() if is_full else pl.Series(range(1, 8))
+    weekdays = cover["day"].dt.weekday().unique() if lists_every_date else pl.Series(range(1, 8))
     if grain == "week":
         weekdays = pl.Series([usual_weekday(listed_dates) + 1])
     days = calendar.days.filter(pl.col("date").dt.weekday().is_in(weekdays.to_list()))

@@ -1,4 +1,4 @@
-"""Check what the item file and the settings gave each item, above all its times."""
+"""Check each item's settings, especially the units of its lead time and review period."""
 
 import math
 from collections.abc import Iterator
@@ -16,17 +16,18 @@ from tasks.runtime.step import Run
 from warehouse.loads import Load, active_loads
 from warehouse.store import Store
 
-# Bare numbers look like days if the typical one is this many periods...
-_SELDOM_PERIODS = {"day": math.inf, "week": 20, "month": 14}
-# ...or if they reach this, and all are round numbers of days or outlast the history.
-_FORTNIGHT = 14
+# Times with no unit are probably days if their median is at least this many periods.
+_IMPLAUSIBLE_PERIODS = {"day": math.inf, "week": 20, "month": 14}
+# They also are if all are multiples of 5 or 7, or if the median is longer than the history. None
+# of this applies unless the largest reaches this number.
+_SMALLEST_SUSPECT_TIME = 14
 
 
 def item_findings(run: Run, calendar: Calendar) -> Iterator[Finding]:
     for load in active_loads(run.store, ITEM_FILE.name):
-        yield _gives_nothing(run.store, load)
+        yield _item_file_has_no_settings(run.store, load)
         yield _unlisted_items(run.store)
-        yield _bare_deviations(run.store, load, calendar)
+        yield _deviations_without_unit(run.store, load, calendar)
     for load in active_loads(run.store, SUPPLIERS_FILE.name):
         yield _unknown_suppliers(run.store, load)
     yield _mixed_units(run.store)
@@ -36,7 +37,7 @@ def item_findings(run: Run, calendar: Calendar) -> Iterator[Finding]:
         yield _rounded_up(name, times, calendar)
 
 
-def _gives_nothing(store: Store, load: Load) -> Finding:
+def _item_file_has_no_settings(store: Store, load: Load) -> Finding:
     counts = store.run_text("SELECT count(COLUMNS(* EXCLUDE (sku, location))) FROM listed_items")
     given = {name for name, count in counts.row(0, named=True).items() if count}
     return Finding.of(
@@ -60,7 +61,7 @@ def _unlisted_items(store: Store) -> Finding:
     )
 
 
-def _bare_deviations(store: Store, load: Load, calendar: Calendar) -> Finding:
+def _deviations_without_unit(store: Store, load: Load, calendar: Calendar) -> Finding:
     rows, unit = store.run_text(
         "SELECT count(*), min(lead_time_unit) FROM item_rows WHERE load_id = $load "
         "AND lead_time_sd > 0 AND lead_time_sd_unit IS NULL AND lead_time_unit <> $period",
@@ -71,14 +72,17 @@ def _bare_deviations(store: Store, load: Load, calendar: Calendar) -> Finding:
         "a lead time and its deviation share a unit",
         rows,
         f"On {counted(rows, 'row')}, lead_time is in {unit}s, but lead_time_sd has no unit, and so "
-        f"is in {calendar.period}s. If it is in {unit}s too, head it lead_time_sd_{unit}s.",
+        f"is in {calendar.period}s. If it is in {unit}s too, name it lead_time_sd_{unit}s.",
         "warning",
     )
 
 
 def _mixed_units(store: Store) -> Finding:
     mixed = store.frame("mixed_units")
-    examples = [f"{sku} ({units})" for sku, units in mixed.head().iter_rows()]
+    examples = []
+    for sku, uses in mixed.head().iter_rows():
+        where = ", ".join(f"{use['unit']} in {use['file']}" for use in uses)
+        examples.append(f"{sku} ({where})")
     return Finding.of(
         "files agree on each item's unit",
         mixed.height,
@@ -129,18 +133,19 @@ def _times(run: Run, name: str, calendar: Calendar) -> pl.DataFrame:
 
 def _look_like_days(name: str, times: pl.DataFrame, calendar: Calendar) -> Finding:
     check, period = f"bare {name} numbers are periods", calendar.period
-    bare = times.filter(pl.col("unit").is_null(), pl.col("amount") > 0)
+    unitless = times.filter(pl.col("unit").is_null(), pl.col("amount") > 0)
     for given_by in ("item", "supplier", "setting"):
-        amounts = bare.filter(source=given_by)["amount"].sort()
-        if period == "day" or amounts.is_empty() or amounts[-1] < _FORTNIGHT:
+        amounts = unitless.filter(source=given_by)["amount"].sort()
+        if period == "day" or amounts.is_empty() or amounts[-1] < _SMALLEST_SUSPECT_TIME:
             continue
         typical, most = amounts[amounts.len() // 2], amounts[-1]
         are_round = amounts.n_unique() > 1 and ((amounts % 7 == 0) | (amounts % 5 == 0)).all()
-        if are_round or typical >= _SELDOM_PERIODS[period] or typical > calendar.whole_periods:
+        is_long = typical >= _IMPLAUSIBLE_PERIODS[period] or typical > calendar.whole_periods
+        if are_round or is_long:
             source, remedy = (
                 (flag_of(name), f"write {flag_of(name)} '{most:g} days'")
                 if given_by == "setting"
-                else (f"The {given_by} file's {name}", f"head the column {name}_days")
+                else (f"The {given_by} file's {name}", f"name the column {name}_days")
             )
             return Finding.of(
                 check,
@@ -159,7 +164,7 @@ def _rounded_up(name: str, times: pl.DataFrame, calendar: Calendar) -> Finding:
         given=pl.col("periods") * DAYS_IN[period], used=pl.col("periods").ceil() * DAYS_IN[period]
     )
     days = days.with_columns(added=pl.col("used") - pl.col("given")).sort("added", "given")
-    # 30 days is a month, near enough.
+    # Less than a day is not worth reporting, as when 30 days becomes one month.
     days = days.filter(pl.col("added") >= 1 - 1e-3)
     if days.is_empty():
         return Finding(check, "passed", found=0)

@@ -12,8 +12,8 @@ from warehouse.store import Store
 
 def list_items(run: Run, calendar: Calendar) -> None:
     period, settings = calendar.period, run.settings
-    _view(run.store, "listed_items", ITEM_FILE, period)
-    _view(run.store, "listed_suppliers", SUPPLIERS_FILE, period, "line")
+    _create_view(run.store, "listed_items", ITEM_FILE, period)
+    _create_view(run.store, "listed_suppliers", SUPPLIERS_FILE, period, "line")
     run.store.execute("supplier_key")
     run.store.execute("supplier_terms")
     link_items(run.store)
@@ -28,7 +28,7 @@ def list_items(run: Run, calendar: Calendar) -> None:
     )
 
 
-def _view(store: Store, name: str, kind: InputKind, period: Period, *others: str) -> None:
+def _create_view(store: Store, name: str, kind: InputKind, period: Period, *others: str) -> None:
     columns = ", ".join([*others, *(_in_periods(column, period) for column in kind.columns)])
     store.run_text(
         f"CREATE OR REPLACE TEMP VIEW {name} AS SELECT {columns} FROM {kind.table} "

@@ -1,4 +1,4 @@
-"""Give each item its lead-time law, from receipts or from a deviation in the item file."""
+"""Give each item a lead-time distribution, from receipts or from the item file's deviation."""
 
 from collections.abc import Iterator
 from datetime import timedelta
@@ -15,11 +15,11 @@ from tasks.history.receipts import described, learned_laws
 from tasks.runtime.findings import Finding, counted, findings_frame, item_name, listed
 from tasks.runtime.step import Run
 
-_PAIRS_AT_ONCE = 2_000
+_PAIRS_AT_ONCE = 2_000  # pairs of mean and deviation, to bound memory
 
 
 def set_lead_times(run: Run, history: History) -> None:
-    """Fill `lead_times`, and put each law and its mean in `items`."""
+    """Fill `lead_times`, and put each distribution and its mean in `items`."""
     store = run.store
     store.empty(LEAD_TIMES)
     as_of = run.settings.as_of or history.last_date + timedelta(days=1)
@@ -32,21 +32,21 @@ def set_lead_times(run: Run, history: History) -> None:
         "SELECT item_no, sku, location, spelling AS supplier, lead_time, lead_time_sd, "
         "own_lead_time AS listed_lead_time FROM items LEFT JOIN supplier_spellings USING (supplier)"
     )
-    rows, usable = _as_given(items), lines.filter(~pl.col("forgotten"))
+    rows, usable = _as_given(items), lines.filter(~pl.col("is_stale"))
     if not usable["is_open"].all():
         learned = learned_laws(items["item_no", "supplier"], usable, store.frame("item_receipts"))
         # The item file knows more about an item than other suppliers' deliveries do.
         is_listed = pl.col("listed_lead_time").is_not_null() | (pl.col("lead_time_sd") > 0)
-        silent = items.filter(~is_listed.fill_null(False))["item_no"].implode()
-        taken = (pl.col("source") != "all") | pl.col("item_no").is_in(silent)
+        unlisted = items.filter(~is_listed.fill_null(False))["item_no"].implode()
+        taken = (pl.col("source") != "all") | pl.col("item_no").is_in(unlisted)
         rows = rows.update(learned.filter(taken), on="item_no")
 
     gap, listed_time = (
         (pl.col("mean") - pl.col("listed_lead_time")).abs(),
         pl.col("listed_lead_time"),
     )
-    error = pl.col("deviation") / (pl.col("receipts") + pl.col("open_orders")).sqrt()
-    far = gap >= pl.max_horizontal(1, listed_time / 4, 2 * error) - 1e-9
+    standard_error = pl.col("deviation") / (pl.col("receipts") + pl.col("open_orders")).sqrt()
+    far = gap >= pl.max_horizontal(1, listed_time / 4, 2 * standard_error) - 1e-9
     rows = rows.with_columns(
         far_from_listed=pl.when(pl.col("source") != "given").then(far),
         lead_time_law=pl.when(pl.col("deviation") > 0).then("lead_time_law"),
@@ -72,11 +72,11 @@ def _as_given(items: pl.DataFrame) -> pl.DataFrame:
     )
     keys = ["lead_time", "lead_time_sd"]
     pairs = rows.select(keys).filter(pl.all_horizontal(pl.all() > 0)).unique()
-    laws = [
+    distributions = [
         part.hstack(described(from_deviation(*part.cast(pl.Float64).to_numpy().T)))
         for part in pairs.iter_slices(_PAIRS_AT_ONCE)
     ]
-    return rows.update(pl.concat(laws), on=keys) if laws else rows
+    return rows.update(pl.concat(distributions), on=keys) if distributions else rows
 
 
 def _findings(
@@ -112,17 +112,18 @@ def _findings(
         "the policy allows for lead times that vary",
         varying,
         f"The lead time varies for {counted(varying, 'item')}, but this policy takes its mean, "
-        "rounded up, so expect less service than is published. --policy min-max allows for it.",
+        "rounded up, so expect less service than is published. "
+        "To allow for it, use --policy min-max.",
         "warning",
     )
 
 
 def _about_receipts(rows: pl.DataFrame, lines: pl.DataFrame) -> Iterator[Finding]:
-    forgotten = lines.filter("forgotten")["order_no"].n_unique()
+    stale = lines.filter("is_stale")["order_no"].n_unique()
     yield Finding.of(
         "open orders are still expected",
-        forgotten,
-        f"Lead times leave out {counted(forgotten, 'order')} open for over a year, and for over "
+        stale,
+        f"Lead times leave out {counted(stale, 'order')} open for over a year, and for over "
         "twice as long as any delivery took. Close or remove such orders in the receipts.",
         "warning",
     )

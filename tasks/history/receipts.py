@@ -1,4 +1,4 @@
-"""Lead-time laws from the receipts: of all of them, of each supplier and of each item."""
+"""Estimate lead-time distributions from receipts: overall, per supplier and per item."""
 
 from collections.abc import Iterator
 
@@ -9,8 +9,9 @@ from onhand.laws.catalogue import Laws
 from onhand.laws.lead_times import TOWARDS_ALL, TOWARDS_SUPPLIER, Orders, as_laws, learn
 from tasks.runtime.lead_times import as_text
 
-_CELLS = 2_000_000  # of groups × periods, at one time
-_OWN_FROM = 5  # orders, at which an item's own outweigh its supplier's
+_CELLS = 2_000_000  # the most groups × periods that are held in memory at once
+# From this many orders on, an item's own receipts outweigh its supplier's.
+_ENOUGH_OWN_ORDERS = 5
 
 
 def learned_laws(items: pl.DataFrame, lines: pl.DataFrame, own: pl.DataFrame) -> pl.DataFrame:
@@ -21,15 +22,16 @@ def learned_laws(items: pl.DataFrame, lines: pl.DataFrame, own: pl.DataFrame) ->
     latest = own.drop_nulls("supplier").sort("order_date", "supplier")
     latest = latest.group_by("item_no").agg(last_supplier=pl.col("supplier").last())
     grid = lines["periods"].unique().sort().to_numpy()
-    everyone = _orders(lines.with_columns(group=0), 1, grid)
-    general = learn(everyone)
+    all_orders = _orders(lines.with_columns(group=0), 1, grid)
+    overall = learn(all_orders)
 
     named = lines.drop_nulls("supplier")
     suppliers = named.select(pl.col("supplier").unique().sort()).with_row_index("group")
-    theirs = _orders(named.join(suppliers, "supplier"), suppliers.height, grid)
-    wider = np.vstack((learn(theirs, general, TOWARDS_ALL), general))
-    shared = _described(
-        as_laws(grid, wider), Orders(*map(np.vstack, zip(theirs, everyone, strict=True)))
+    supplier_orders = _orders(named.join(suppliers, "supplier"), suppliers.height, grid)
+    # Each item's estimate is shrunk towards a prior: its supplier's, or else the overall one.
+    prior = np.vstack((learn(supplier_orders, overall, TOWARDS_ALL), overall))
+    shared = _described_with_counts(
+        as_laws(grid, prior), Orders(*map(np.vstack, zip(supplier_orders, all_orders, strict=True)))
     )
 
     items = (
@@ -40,34 +42,36 @@ def learned_laws(items: pl.DataFrame, lines: pl.DataFrame, own: pl.DataFrame) ->
             source=pl.when(pl.col("group").is_null())
             .then(pl.lit("all"))
             .otherwise(pl.lit("supplier")),
-            wider=pl.col("group").fill_null(suppliers.height),
+            prior=pl.col("group").fill_null(suppliers.height),
         )
         .drop("group")
     )
-    without = items.join(own, "item_no", "anti").join(shared.with_row_index("wider"), "wider")
-    with_own = _own_laws(items.join(own, "item_no", "semi"), own, grid, wider, shared)
-    return pl.concat([without, *with_own], how="diagonal_relaxed").drop("wider")
+    without = items.join(own, "item_no", "anti").join(shared.with_row_index("prior"), "prior")
+    with_own = _item_distributions(items.join(own, "item_no", "semi"), own, grid, prior, shared)
+    return pl.concat([without, *with_own], how="diagonal_relaxed").drop("prior")
 
 
-def _own_laws(
+def _item_distributions(
     items: pl.DataFrame,
     own: pl.DataFrame,
     grid: np.ndarray,
-    wider: np.ndarray,
+    prior: np.ndarray,
     shared: pl.DataFrame,
 ) -> Iterator[pl.DataFrame]:
     for (source,), alike in items.group_by("source"):
-        pull = TOWARDS_SUPPLIER if source == "supplier" else TOWARDS_ALL
+        prior_weight = TOWARDS_SUPPLIER if source == "supplier" else TOWARDS_ALL
         for part in alike.iter_slices(max(_CELLS // max(len(grid), 32), 1)):
             groups = part.select("item_no").with_row_index("group")
             orders = _orders(own.join(groups, "item_no"), part.height, grid)
-            chances = learn(orders, wider[part["wider"].to_numpy()], pull)
-            found = part.hstack(_described(as_laws(grid, chances), orders))
-            is_own = pl.Series(orders.total.round(6) >= (_OWN_FROM if source == "supplier" else 1))
-            behind = shared[part["wider"]]
+            chances = learn(orders, prior[part["prior"].to_numpy()], prior_weight)
+            found = part.hstack(_described_with_counts(as_laws(grid, chances), orders))
+            is_own = pl.Series(
+                orders.total.round(6) >= (_ENOUGH_OWN_ORDERS if source == "supplier" else 1)
+            )
+            of_prior = shared[part["prior"]]
             yield found.with_columns(
                 *(
-                    pl.when(is_own).then(n).otherwise(behind[n])
+                    pl.when(is_own).then(n).otherwise(of_prior[n])
                     for n in ("receipts", "open_orders")
                 ),
                 source=pl.when(is_own).then(pl.lit("item")).otherwise("source"),
@@ -83,7 +87,7 @@ def _orders(lines: pl.DataFrame, groups: int, grid: np.ndarray) -> Orders:
     return Orders(*counts.round(9))
 
 
-def _described(laws: Laws, orders: Orders) -> pl.DataFrame:
+def _described_with_counts(laws: Laws, orders: Orders) -> pl.DataFrame:
     delivered = np.rint(orders.delivered.sum(axis=1))
     counts = {"receipts": delivered, "open_orders": np.rint(orders.total) - delivered}
     return described(laws).with_columns(pl.Series(n, c).cast(pl.Int64) for n, c in counts.items())

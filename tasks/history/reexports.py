@@ -11,49 +11,54 @@ from schemas.tables.history import SUPERSEDED_DAYS
 from tasks.runtime.findings import Finding, counted, listed, units
 from warehouse.store import Store
 
-# A re-export repeats at least this share of its items' days unchanged, and this many...
+# An item-day is one item on one date. A newer file is a re-export, and not a file of corrections,
+# if it repeats unchanged at least this share and this number of the stored item-days of its items.
 _UNCHANGED_SHARE, _LEAST_UNCHANGED = 0.5, 2
-# ...or nearly all days of all items, changed or not, and this many. Corrections do neither.
+# It also is one if it repeats this share and number of all items' item-days, changed or not.
 _NEARLY_ALL, _LEAST_REPEATED = 0.8, 10
-# An end of the span is cut off if it lacks this many more item-days than it repeats.
+# Dates at either end of the newer file are outside the re-exported span if the file lacks this
+# many more of their item-days than it repeats.
 _MOST_LACKING = 2
-# An absent item counts as deleted if it had so few days in the span, and this share of all dates.
+# An item that the newer file lacks counts as deleted if it had at most `most_lines` days in the
+# span, and rows on at most `rare_share` of all dates.
 _RARE_ITEM = {"most_lines": 2, "rare_share": 0.25}
 
 
 def supersede(store: Store) -> list[Finding]:
     """Fill `superseded_days`. Loads that share no date and location with another cost nothing."""
     store.empty(SUPERSEDED_DAYS)
-    standing: list[dict[str, Any]] = []
+    still_counted: list[dict[str, Any]] = []
     for newer in store.frame("load_spans").to_dicts():
         locations = set(newer["locations"])
         older = [
             load
-            for load in standing
+            for load in still_counted
             if load["first"] <= newer["last"] and newer["first"] <= load["last"]
             if not locations.isdisjoint(load["locations"])
         ]
         if older:
-            _contest(store, newer, older)
+            _replace_overlap(store, newer, older)
             gone = dict(
                 store.run_text(
                     "SELECT load_id, sum(row_count) FROM superseded_days GROUP BY load_id"
                 ).iter_rows()
             )
-            standing = [x for x in standing if gone.get(x["load_id"], 0) < x["row_count"]]
-        standing.append(newer)
+            still_counted = [x for x in still_counted if gone.get(x["load_id"], 0) < x["row_count"]]
+        still_counted.append(newer)
     return list(_findings(store))
 
 
-def _contest(store: Store, newer: dict[str, Any], older: list[dict[str, Any]]) -> None:
+def _replace_overlap(store: Store, newer: dict[str, Any], older: list[dict[str, Any]]) -> None:
     ids, load = [load["load_id"] for load in older], newer["load_id"]
-    store.execute("contested_days", newer=load, older=ids, first=newer["first"], last=newer["last"])
-    # Rows that it kept from its own earlier versions were not exported again.
+    store.execute(
+        "overlapping_days", newer=load, older=ids, first=newer["first"], last=newer["last"]
+    )
+    # Rows that were kept from the file's earlier versions have no line, and were not re-exported.
     first = store.run_text(
         "SELECT min(date) FROM demand_rows WHERE load_id = $load AND line IS NOT NULL", load=load
     ).item()
     span = repeated_span(
-        store.frame("contested_dates").filter(pl.col("date") >= first),
+        store.frame("overlapping_dates").filter(pl.col("date") >= first),
         starts_within=first >= min(load["first"] for load in older),
         ends_within=newer["last"] <= max(load["last"] for load in older),
     )
@@ -69,14 +74,14 @@ def _contest(store: Store, newer: dict[str, Any], older: list[dict[str, Any]]) -
 
 
 def repeated_span(dates: pl.DataFrame, *, starts_within: bool, ends_within: bool) -> pl.DataFrame:
-    """Those rows of `contested_dates` that the newer file exports again; none, for corrections.
+    """The rows of `overlapping_dates` that the newer file re-exports. Corrections have none.
 
     One backdated line must not stretch the span over weeks that the file leaves out.
     """
     if starts_within:
-        dates = without_thin_start(dates)
+        dates = without_sparse_start(dates)
     if ends_within:
-        dates = without_thin_start(dates.reverse()).reverse()
+        dates = without_sparse_start(dates.reverse()).reverse()
     held, unchanged = int(dates["of_its_items"].sum()), int(dates["unchanged"].sum())
     if unchanged >= max(_UNCHANGED_SHARE * held, _LEAST_UNCHANGED):
         return dates
@@ -88,7 +93,8 @@ def _is_complete(dates: pl.DataFrame) -> bool:
     return int(dates["repeated"].sum()) >= _NEARLY_ALL * int(dates["item_days"].sum())
 
 
-def without_thin_start(dates: pl.DataFrame) -> pl.DataFrame:
+def without_sparse_start(dates: pl.DataFrame) -> pl.DataFrame:
+    """Drop the leading dates on which the newer file repeats few of the stored item-days."""
     lacking = np.cumsum((dates["of_its_items"] - 2 * dates["repeated"]).to_numpy())
     if not lacking.size or lacking.max() < _MOST_LACKING:
         return dates

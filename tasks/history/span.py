@@ -1,4 +1,4 @@
-"""Decide which dates are history: not those to come, nor strays."""
+"""Decide which dates are history, leaving out future dates and those far from all the others."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ from warehouse.store import Store
 
 @dataclass(frozen=True)
 class Span:
-    dates: pl.Series  # those with a row that counts, in order
+    dates: pl.Series  # the dates that have a row that counts as demand, in order
     sale_dates: pl.Series
     findings: tuple[Finding, ...]
 
@@ -36,14 +36,15 @@ def find_span(store: Store, settings: HistorySettings) -> Span:
     kept = without_strays(past) if settings.stray_dates == "drop" else past
     strays = past.join(kept, "date", "anti").sort("date")
     if strays.height:
-        store.append_query(REJECTED_ROWS, "stray_rows", strays=strays)
+        reason = "date is far from all the others"
+        store.append_query(REJECTED_ROWS, "stray_rows", strays=strays, reason=reason)
     stray_rows, future_rows = (int(rows["row_count"].sum()) for rows in (strays, future))
     findings = (
         Finding.of(
             "dates are near the others",
             stray_rows,
             f"{counted(stray_rows, 'row')} set aside, dated far from all the others: "
-            f"{listed(strays['date'].to_list())}. --stray-dates keep counts them.",
+            f"{listed(strays['date'].to_list())}. To count them, set --stray-dates keep.",
             "set_aside",
         ),
         Finding.of(

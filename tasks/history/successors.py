@@ -1,4 +1,4 @@
-"""Follow the item file's `replaced_by` and `like` to the items that they end at."""
+"""Give an item the history of the one that it replaces (`replaced_by`) or resembles (`like`)."""
 
 from collections.abc import Iterator
 
@@ -12,23 +12,27 @@ from tasks.history.calendar import Calendar
 from tasks.runtime.findings import Finding, counted, item_name, listed, quoted
 from warehouse.store import Store
 
-_OWN_DAYS = 91  # of history, and no fewer than FEWEST_PERIODS, after which nothing is lent
-_HANDOVER_DAYS = 183  # how long a successor that has not sold yet is waited for
-_HANDOVER_CHANCE = 0.01  # a pause less likely than this is put down to the handover
+# A new item uses a similar item's demand until it has this many days of its own history, and at
+# least FEWEST_PERIODS periods.
+_OWN_HISTORY_DAYS = 91
+# A pause in sales between an item and its successor is treated as unobserved if its probability is
+# below _HANDOVER_CHANCE. If the successor has not sold yet, the pause may last _HANDOVER_DAYS.
+_HANDOVER_CHANCE = 0.01
+_HANDOVER_DAYS = 183
 
 Links = dict[tuple[str, str], str]
 
 
 def link_items(store: Store) -> None:
-    """Fill `linked_items`. A row with no location holds wherever the code has no other."""
+    """Fill `linked_items`. A row with no location applies wherever the item has no own row."""
     store.empty(LINKED_ITEMS)
     rows = store.frame("listed_links")
     if rows.is_empty():
         return
     successors, likes = _links(rows, "replaced_by"), _links(rows, "like")
-    # A lender may itself be replaced, or have only a lender's demand.
+    # The similar item may itself have been replaced, or be new and like a third item.
     sold = set(rows.filter("has_sold")["sku"])
-    lenders = {key: code for key, code in likes.items() if key[0] not in sold} | successors
+    demand_sources = {key: code for key, code in likes.items() if key[0] not in sold} | successors
     linked = []
     for sku, place in rows["sku", "location"].iter_rows():
         chain = _chain(successors, sku, place)
@@ -40,7 +44,7 @@ def link_items(store: Store) -> None:
             )
         like = _next(likes, sku, place)
         successor = chain[-1] if chain[1:] else None
-        linked.append((sku, place, successor, like and _chain(lenders, like, place)[-1]))
+        linked.append((sku, place, successor, like and _chain(demand_sources, like, place)[-1]))
     schema = {column.name: pl.String for column in LINKED_ITEMS.columns}
     store.append(LINKED_ITEMS, pl.DataFrame(linked, schema, orient="row"))
 
@@ -49,38 +53,43 @@ def pass_on_history(store: Store, calendar: Calendar) -> None:
     """Move the rows of `period_demand` from replaced items to their successors."""
     if not _has_any(store, "replaced_by"):
         return
-    store.execute("families")
+    store.execute("successor_groups")
     store.execute(
-        "family_demand",
+        "successor_demand",
         periods=calendar.whole_periods,
         chance=_HANDOVER_CHANCE,
         longest_wait=_HANDOVER_DAYS / DAYS_IN[calendar.period],
     )
-    store.run_text("DELETE FROM period_demand WHERE item_no IN (SELECT item_no FROM families)")
-    store.run_text("INSERT INTO period_demand BY NAME FROM family_demand")
-    store.execute("family_launches")
+    store.run_text(
+        "DELETE FROM period_demand WHERE item_no IN (SELECT item_no FROM successor_groups)"
+    )
+    store.run_text("INSERT INTO period_demand BY NAME FROM successor_demand")
+    store.execute("successor_launches")
 
 
-def lend_demand(store: Store, calendar: Calendar) -> Iterator[Finding]:
+def use_similar_items(store: Store, calendar: Calendar) -> Iterator[Finding]:
+    """Fill `lent_demand` with the demand of the similar item that each new item names."""
     store.empty(LENT_DEMAND)
     if not _has_any(store, '"like"'):
         return
-    enough = max(round(_OWN_DAYS / DAYS_IN[calendar.period]), FEWEST_PERIODS)
-    store.execute("loans", periods=calendar.whole_periods, enough=enough)
-    store.execute("use_loans")
+    enough = max(round(_OWN_HISTORY_DAYS / DAYS_IN[calendar.period]), FEWEST_PERIODS)
+    store.execute("similar_item_matches", periods=calendar.whole_periods, enough=enough)
+    store.execute("use_similar_items")
     store.rebuild(LENT_DEMAND)
-    loans = store.run_text("FROM loans WHERE is_new ORDER BY item_no")
-    made, failed = loans.drop_nulls("lent_periods"), loans.filter(pl.col("lent_periods").is_null())
+    new_items = store.run_text("FROM similar_item_matches WHERE is_new ORDER BY item_no")
+    matched = new_items.drop_nulls("lent_periods")
+    unmatched = new_items.filter(pl.col("lent_periods").is_null())
     yield Finding.of(
         "new items have their own demand",
-        made.height,
-        f"{counted(made.height, 'new item')} planned partly on another's demand: {_pairs(made)}.",
+        matched.height,
+        f"{counted(matched.height, 'new item')} planned partly on a similar item's demand: "
+        f"{_pairs(matched)}.",
     )
     yield Finding.of(
         "like names an item that has sold",
-        failed.height,
-        f"Nothing is lent to {counted(failed.height, 'new item')}, since like names no item that "
-        f"sold earlier: {_pairs(failed)}. Check the code.",
+        unmatched.height,
+        f"For {counted(unmatched.height, 'new item')}, the like column names no item that sold "
+        f"earlier, so no similar item's demand is used: {_pairs(unmatched)}. Check the code.",
         "warning",
     )
 
@@ -88,21 +97,21 @@ def lend_demand(store: Store, calendar: Calendar) -> Iterator[Finding]:
 def successor_findings(store: Store) -> Iterator[Finding]:
     if not _has_any(store, "replaced_by"):
         return
-    strangers = store.frame("unknown_successors")["sku"].to_list()
+    unknown = store.frame("unknown_successors")["sku"].to_list()
     yield Finding.of(
         "successors are known",
-        len(strangers),
-        f"replaced_by names {counted(len(strangers), 'code')} in neither the demand nor the item "
-        f"file: {quoted(strangers)}. Each is planned with the history and the settings of the item "
+        len(unknown),
+        f"replaced_by names {counted(len(unknown), 'code')} in neither the demand nor the item "
+        f"file: {quoted(unknown)}. Each is planned with the history and the settings of the item "
         "that it replaces. Check the spelling.",
         "warning",
     )
 
 
-def _pairs(loans: pl.DataFrame) -> str:
-    rows = loans["sku", "location", "like"].head().iter_rows()
+def _pairs(new_items: pl.DataFrame) -> str:
+    rows = new_items["sku", "location", "like"].head().iter_rows()
     names = [f"{item_name(sku, place)} (like {like})" for sku, place, like in rows]
-    return listed(names, loans.height)
+    return listed(names, new_items.height)
 
 
 def _has_any(store: Store, column: str) -> bool:
@@ -119,7 +128,7 @@ def _next(links: Links, sku: str, place: str) -> str | None:
 
 
 def _chain(links: Links, sku: str, place: str) -> list[str]:
-    """From a code to the last that it leads to, or to the first that comes twice."""
+    """The codes reached by following the links from `sku`. In a loop, the last is a repeat."""
     chain = {sku: None}
     while (code := _next(links, sku, place)) and code not in chain:
         chain[sku := code] = None

@@ -1,21 +1,25 @@
-"""Fill `period_demand`: plain sums, then each rule that the rows call for."""
+"""Fill `period_demand`: sum the rows, then adjust for returns, stock-outs and fractions."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from schemas.tables.history import PERIOD_DEMAND
+from schemas.units import Period
 from tasks.history.calendar import Calendar
-from tasks.history.gaps import fill_gaps
+from tasks.history.gaps import fill_gaps, find_silences
 from tasks.history.in_stock_file import list_gaps
 from tasks.history.items import list_items
-from tasks.history.returns import match_returns
-from tasks.history.rounding import round_fractions
-from tasks.history.silences import find_silences
 from tasks.history.span import Span
-from tasks.history.successors import lend_demand, pass_on_history, successor_findings
-from tasks.runtime.findings import Finding
+from tasks.history.successors import pass_on_history, successor_findings, use_similar_items
+from tasks.runtime.findings import Finding, counted, units
 from tasks.runtime.step import Run
 from warehouse.store import Store
+
+_MOST_DAYS_TO_RETURN = 183
+# Rounding that adds more than this share to an item's demand gets a warning.
+_MOST_ADDED = 0.05
 
 
 def sum_periods(run: Run, calendar: Calendar, span: Span) -> list[Finding]:
@@ -37,7 +41,7 @@ def sum_periods(run: Run, calendar: Calendar, span: Span) -> list[Finding]:
         store.rebuild(PERIOD_DEMAND, periods=periods, repeats=repeats)
 
     needed = store.row("rules_needed")
-    findings = match_returns(store, period, needed=needed["returns"])
+    findings = _match_returns(store, period, needed=needed["returns"])
     findings += [*list_gaps(store, calendar), *find_silences(store, calendar)]
     has_gaps = needed["gaps"] or _has_rows(store, "listed_gaps") or _has_rows(store, "silences")
     findings += fill_gaps(store, calendar, span.sale_dates, needed=has_gaps)
@@ -48,8 +52,8 @@ def sum_periods(run: Run, calendar: Calendar, span: Span) -> list[Finding]:
     if _has_rows(store, "items WHERE launch_period_no > 0"):
         store.execute("before_launch")
     has_fractions = needed["fractions"] or has_gaps
-    findings += round_fractions(store, period, run.settings.fractions, needed=has_fractions)
-    return [*findings, *successor_findings(store), *lend_demand(store, calendar)]
+    findings += _round_fractions(store, period, run.settings.fractions, needed=has_fractions)
+    return [*findings, *successor_findings(store), *use_similar_items(store, calendar)]
 
 
 def _has_rows(store: Store, source: str) -> bool:
@@ -58,8 +62,54 @@ def _has_rows(store: Store, source: str) -> bool:
 
 @contextmanager
 def _joins_as_written(store: Store) -> Iterator[None]:
-    """DuckDB underestimates the filtered rows, and would hash them instead of the items."""
+    """DuckDB underestimates the row count, and would build its hash table on the larger side."""
     store.run_text("SET disabled_optimizers = 'join_order,build_side_probe_side'")
     yield
-    # Not after a failure, which ends the run and leaves a transaction that takes no statement.
+    # This is not in a `finally`, because a failed transaction accepts no further statement.
     store.run_text("RESET disabled_optimizers")
+
+
+def _match_returns(store: Store, period: Period, *, needed: bool) -> list[Finding]:
+    """Take a return off the sale that it reverses, and not off the period in which it came back."""
+    counts: dict[str, Any] = Counter()
+    if needed:
+        store.execute("reversed_sales", most_days=_MOST_DAYS_TO_RETURN)
+        store.execute("move_returns")
+        counts = store.row("return_counts")
+    return [
+        Finding.of(
+            "returns fall in the period of their sale",
+            counts["moved"],
+            f"{counted(counts['moved'], 'return')} ({units(counts['moved_units'])}) taken off the "
+            f"sale in an earlier {period} that each reverses.",
+        ),
+        Finding.of(
+            "returns don't exceed sales",
+            counts["below_zero"],
+            f"Returns exceeded sales in {counted(counts['below_zero'], f'item-{period}')}, which "
+            f"count as zero ({units(counts['unmatched_units'])} not netted).",
+        ),
+    ]
+
+
+def _round_fractions(store: Store, period: Period, rule: str, *, needed: bool) -> list[Finding]:
+    counts: dict[str, Any] = Counter()
+    if needed:
+        store.execute("round_fractions", rule=rule)
+        counts = store.row("rounding_counts", most_share=_MOST_ADDED)
+    cases = counted(counts["rounded"], f"item-{period}")
+    return [
+        Finding.of(
+            "sums are whole units",
+            counts["rounded"],
+            f"Fractions were rounded to whole units in {cases}, a change of "
+            f"{units(counts['units_added'])} (see --fractions).",
+        ),
+        Finding.of(
+            "rounding keeps each item's total",
+            counts["inflated"],
+            f"--fractions {rule} added more than {_MOST_ADDED:.0%} to the demand of "
+            f"{counted(counts['inflated'], 'item')}. To keep each total, set --fractions carry.",
+            "warning",
+        ),
+    ]

@@ -9,22 +9,22 @@ import polars as pl
 from schemas.settings.history import HistorySettings
 from schemas.tables.storage import DEMAND_ROWS
 from tasks.history.calendar import without_strays
-from tasks.history.reexports import without_thin_start
+from tasks.history.reexports import without_sparse_start
 from tasks.runtime.findings import Finding, counted
 from warehouse.loads import Load
 from warehouse.store import Store
 
-# A window that only rolls forward varies in length by less than both of these.
+# A rolling export varies a little in length, so the history must shrink by both of these.
 _SHRINK_SHARE, _SHRINK_DAYS = 0.05, 7
 
 
 def keep_older_rows(store: Store, loads: list[Load]) -> None:
-    """Copy them into the new version, so that the next one can keep them in its turn."""
+    """Copy the older rows into each file's new version, so that the next version keeps them too."""
     for load in loads:
         if load["replaces"] is not None:
             versions = {"old": load["replaces"], "new": load["load_id"]}
-            # One backdated line is not where the new version begins.
-            dates = without_thin_start(store.frame("version_dates", **versions))
+            # A single backdated line does not mark the start of the new version.
+            dates = without_sparse_start(store.frame("version_dates", **versions))
             start = dates["date"][0] if dates.height else date.max
             store.append_query(
                 DEMAND_ROWS, "keep_older_rows", **versions, start=start, overlap=load["overlap"]
@@ -53,7 +53,7 @@ def _shrinkage(store: Store, settings: HistorySettings, load: Load, dates: pl.Se
     )
     if old.is_empty() or new.is_empty():
         return None
-    # Another file makes up for it only at the same locations.
+    # Another file can make up for the lost dates only if it has the same locations.
     first, last = store.run_text(
         "SELECT min(date), max(date) FROM row_days WHERE date BETWEEN $first AND $last "
         "AND location IN (SELECT location FROM row_days WHERE load_id = $load)",

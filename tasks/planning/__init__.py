@@ -1,1 +1,1 @@
-"""From laws to levels, measures and orders."""
+"""Turn each item's demand distribution into stock levels and service measures, and check them."""

@@ -18,13 +18,13 @@ from warehouse.loads import active_loads
 from warehouse.publishing import is_whole
 from warehouse.runs import last_plan
 
-# These reach a plan through the loads, or not at all.
+# These settings affect a plan only through the loaded rows, or not at all.
 _NOT_IN_THE_PLAN = {
     name
     for group in (ReadSettings, LoadSettings, OrderSettings, RunSettings)
     for name in group.model_fields
 }
-_MOVE_NO_LEVEL = {"title", "comparison_targets", "fuzzy_tolerance"}
+_NO_EFFECT_ON_LEVELS = {"title", "comparison_targets", "fuzzy_tolerance"}
 _NEXT_DATED_ROW = "SELECT min(date) FROM demand_rows WHERE date > $today"
 
 
@@ -36,7 +36,7 @@ def fingerprint(run: Run) -> str:
         run.settings.model_dump(mode="json", exclude=_NOT_IN_THE_PLAN),
         [(x["load_id"], x["content_hash"], x["options"]) for x in active_loads(run.store)],
         [finding.message for finding in run.refusals],
-        # Rows dated after today are left out of the history until their day comes.
+        # Rows dated after today join the history when their date arrives.
         str(run.store.run_text(_NEXT_DATED_ROW, today=date.today()).item()),
     ]
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
@@ -58,7 +58,8 @@ def changed_settings(run: Run) -> dict[str, object]:
     if last is None:
         return {}
     before = with_defaults(last["settings"])
-    current = run.settings.model_dump(mode="json", exclude=_NOT_IN_THE_PLAN | _MOVE_NO_LEVEL)
+    ignored = _NOT_IN_THE_PLAN | _NO_EFFECT_ON_LEVELS
+    current = run.settings.model_dump(mode="json", exclude=ignored)
     return {name: before[name] for name, value in current.items() if before[name] != value}
 
 

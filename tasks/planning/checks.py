@@ -1,10 +1,11 @@
-"""Check a plan before it goes out: each item's results, and the move in total stock."""
+"""Check a plan before it is published: each item's results, and the catalogue's total stock."""
 
 from collections import defaultdict
 from dataclasses import dataclass
 
 import polars as pl
 
+from onhand.registry import policy_named
 from schemas.errors import OnhandError, RefusedDataError
 from schemas.settings import flag_of
 from schemas.suites import RESULT_RULES
@@ -20,8 +21,11 @@ from warehouse.store import Store
 
 STOCK_CHECK = "total stock moves with demand"
 _CHUNK = 500_000
-# Levels are whole units, so a tiny catalogue's stock moves in large shares.
+# Levels are whole units, so a few units can be a large share of a tiny catalogue's stock.
 _LEAST_MOVE = 10
+# Packs and minimum orders get a warning if they add this share to the catalogue's stock, or if
+# they double any one item's stock and add at least this many units to it.
+_PACK_SHARE, _PACK_UNITS = 0.1, 10
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,7 @@ class Checked:
 def check_results(run: Run, *results: object) -> Checked:
     """Raise if the plan may not be published. `results` are those of the steps that made it.
 
-    This comes before `record_changes`, which may forget the last plan's policies.
+    This must run before `record_changes`, which may delete the last plan's policies.
     """
     findings = check_policies(run.store)
     move = check_stock(run)
@@ -66,7 +70,7 @@ def check_policies(store: Store) -> list[Finding]:
         )
         raise OnhandError(
             f"The plan failed its checks, so nothing was loaded or published: {faults}.\n"
-            "The fault is onhand's, not your data's: please report it. Until it is mended, leave "
+            "This is a fault in onhand and not in your data: please report it. Until then, leave "
             "these items out or change their settings."
         )
     return [
@@ -82,7 +86,7 @@ def _named(store: Store, numbers: set[int]) -> str:
 
 
 def check_stock(run: Run) -> Finding:
-    """A move that demand does not explain is a warning, or a note if a change was asked for."""
+    """Warn of a change in stock that demand does not explain, unless the user asked for one."""
     passed = Finding(STOCK_CHECK, "passed", None, 0)
     last = last_plan(run.store)
     if last is None:
@@ -100,25 +104,48 @@ def check_stock(run: Run) -> Finding:
         f"Expected stock went from {old:,.0f} to {new:,.0f} units{share} since run "
         f"{last['run_id']}, while mean demand moved {growth - 1:+.0%}"
     )
-    if cause := _asked_for(run):
+    if cause := _requested_change(run):
         return Finding(STOCK_CHECK, "note", f"{move}, after {cause}.", 1)
     advice = "Check the new demand, the item file and any setting that was left out."
     return Finding(STOCK_CHECK, "warning", f"{move}. {advice}", 1)
 
 
 def is_explained(old_stock: float, new_stock: float, growth: float, allowed: float) -> bool:
-    """Stock may stay put, follow demand's `growth`, or pass either by the share `allowed`."""
+    """Stock may stay the same or follow demand's `growth`, give or take the share `allowed`."""
     low, high = sorted((old_stock, old_stock * growth))
     within = low / (1 + allowed) <= new_stock <= high * (1 + allowed)
     return within or abs(new_stock - old_stock) < _LEAST_MOVE
 
 
-def _asked_for(run: Run) -> str | None:
+def _requested_change(run: Run) -> str | None:
     command = run.store.run_text("SELECT command FROM runs WHERE run_id = $id", id=run.id).item()
     if command != "run":
         return f"`onhand {command}`"
     changed = changed_settings(run)
-    # A flag that was left out changes a setting too, but nobody may have meant it to.
+    # A flag that was left out changes a setting too, but perhaps by accident.
     if changed and not changed.keys() & forgotten_settings(run).keys():
         return f"a change of {', '.join(map(flag_of, changed))}"
     return None
+
+
+def warn_of_packs(run: Run) -> None:
+    """Warn if packs and minimum orders add much stock that the policy does not count."""
+    policy = policy_named(run.settings.policy)
+    if policy.sizes_orders or policy.continuous:
+        return
+    items = run.store.frame("stock_added_by_packs")
+    if items.is_empty():
+        return
+    stock = run.store.run_text("SELECT sum(expected_on_hand) FROM policy").item()
+    added = float(items["added"].sum())
+    doubled = items.filter(pl.col("added") >= pl.col("expected_on_hand").clip(_PACK_UNITS)).height
+    is_significant = doubled > 0 or added >= max(_PACK_SHARE * stock, 1)
+    names = [item_name(*key) for key in items["sku", "location"].head(3).iter_rows()]
+    message = (
+        f"Minimum orders and packs would add about {added:,.0f} units to the published stock of "
+        f"{stock:,.0f}, over {counted(items.height, 'item')}, most for {listed(names)}. "
+        "--policy min-max plans for them, and counts them in its stock and service."
+    )
+    check = "packs and minimum orders add little stock"
+    finding = Finding.of(check, items.height if is_significant else 0, message, "warning")
+    run.store.append(VALIDATION_RESULTS, findings_frame([finding]))

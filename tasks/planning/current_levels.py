@@ -44,13 +44,13 @@ def current_level_batch(batch: Batch, settings: Settings) -> dict[str, pl.DataFr
         reorder_point=pl.coalesce(pl.col("current_reorder_point").floor(), "reorder_point"),
     )
     found = terms.policy.at_levels(laws, terms, parameters_of(today), levels)
-    ours = pl.col(terms.policy.parameters[0])
-    gap = pl.col("current_level") - ours
+    recommended = pl.col(terms.policy.parameters[0])
+    gap = pl.col("current_level") - recommended
     gaps = {"overstock": gap.clip(0), "understock": (-gap).clip(0)}
     exact = (pl.col("calculation") == "exact") & pl.Series(found.exact[:, 0])
     rows = items.select(
         *("sku", "location", "current_level", "run_id"),
-        recommended_level=ours,
+        recommended_level=recommended,
         order_quantity=found.order_quantity[:, 0],
         csl=found.csl[:, 0],
         fill_rate=found.fill_rate[:, 0],

@@ -1,4 +1,4 @@
-"""Answer a question about one item, given its demand law. Needs no warehouse and no Prefect."""
+"""Answer a question about one item, given its demand distribution. This needs no warehouse."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -41,11 +41,11 @@ def implied_policy(given: Mapping[str, int]) -> str:
 def refuse_conflicts(name: str, given: Mapping[str, int], review_given: bool) -> None:
     policy = policy_named(name)
     if given.keys() - policy.parameters or (policy.continuous and review_given):
-        foreign = [flag_of(other) for other in PARAMETERS if other not in policy.parameters]
+        inapplicable = [flag_of(other) for other in PARAMETERS if other not in policy.parameters]
         checks = " checks stock every period and" if policy.continuous else ""
         raise UsageError(
             f"--policy {name}{checks} is set by {' and '.join(map(flag_of, policy.parameters))}. "
-            f"Leave {' and '.join(foreign + ['--review'] * policy.continuous)} out."
+            f"Leave {' and '.join(inapplicable + ['--review'] * policy.continuous)} out."
         )
 
 

@@ -18,7 +18,7 @@ def has_goal(settings: Settings) -> bool:
 
 
 def with_kept_goal(store: Store, settings: Settings) -> Settings:
-    """Unless the settings have a goal of their own, a kept one fills what they leave at default."""
+    """Add the goal that `optimise --keep` stored, unless the settings have a goal of their own."""
     kept = store.read(KEPT_OPTIMISATION).drop("run_id").to_dicts()
     if has_goal(settings) or not kept:
         return settings
@@ -27,7 +27,7 @@ def with_kept_goal(store: Store, settings: Settings) -> Settings:
 
 
 def keep_goal(run: Run, settings: Settings | None) -> None:
-    """Have later runs follow the goal of these settings, or with None, no goal."""
+    """Store the goal of these settings for later runs to follow. None removes the stored goal."""
     run.store.empty(KEPT_OPTIMISATION)
     if settings:
         goal = settings.model_dump(include=set(OptimiseSettings.model_fields))
@@ -55,15 +55,15 @@ def median_cost(store: Store) -> float | None:
 def with_costs(items: pl.DataFrame, median: float | None) -> pl.DataFrame:
     """Free stock would be held without limit, so a missing or zero cost counts as the median."""
     known = pl.col("unit_cost") > 0
-    stand_in = pl.lit("median" if median else "none")
+    fallback = pl.lit("median" if median else "none")
     return items.with_columns(
         cost_used=pl.when(known).then("unit_cost").otherwise(median or 1.0),
-        cost_source=pl.when(known).then(pl.lit("item_file")).otherwise(stand_in),
+        cost_source=pl.when(known).then(pl.lit("item_file")).otherwise(fallback),
     )
 
 
 def floors_of(items: pl.DataFrame, settings: Settings) -> Floors:
-    """The settings' floors, and any target that an item has of its own."""
+    """The least service allowed for each item: the settings' floors, and its own target if any."""
     floors = (
         ("csl", settings.min_csl),
         ("fill-rate", settings.min_fill_rate),

@@ -1,4 +1,4 @@
-"""What every formula says about each item, and what trusting it would cost."""
+"""Compare the service formulas: the level that each sets, and its true service and stock."""
 
 import numpy as np
 import polars as pl
@@ -7,14 +7,14 @@ import onhand
 from schemas.settings import Settings
 from schemas.tables.measures import DEVIATION_SUMS, MILLIONTHS, SERVICE_METRICS
 
-# Text is repeated on many rows, so it is built from codes.
+# An enum, because the same few names are repeated on many rows.
 _METHODS = pl.Series(onhand.METHODS, dtype=pl.Enum(onhand.METHODS))
 
 
 def compare_measures(
     laws: onhand.Laws, items: pl.DataFrame, levels: np.ndarray, settings: Settings
 ) -> dict[str, pl.DataFrame]:
-    """The items' rows of `service_metrics`, and their sums towards `method_deviations`.
+    """The items' rows of `service_metrics`, and their subtotals for `method_deviations`.
 
     `levels` are the recommended ones, NaN for an item that has none.
     """
@@ -47,7 +47,8 @@ def _metrics(
 
     item, method = np.indices(found.order_up_to[:, 0].shape).reshape(2, -1)
     values = np.column_stack([getattr(at_level, name) for name in onhand.METHODS])
-    # Only the lost-sales methods need a chain, so the rest are as exact as their own level.
+    # Only the lost-sales methods use a Markov chain, which may be approximate at the recommended
+    # level. For the other methods it only matters whether their own level is exact.
     by_chain = np.char.endswith(onhand.METHODS, "lost_sales")
     exact = found.exact[:, 0] & (at_level.exact[:, np.newaxis] | ~by_chain)
     return items.select(
@@ -80,7 +81,7 @@ def _sums(
     truth = [onhand.METHODS.index(name) for name in truths]
     service, extra = found.service[part], found.on_hand[part]
     extra -= extra.take(truth, axis=2)
-    # One whole number for the table's whole key, because grouping by it is several times faster.
+    # The key columns are packed into one integer, because grouping by it is several times faster.
     key = found.deviation[part].reshape(-1, per_item) * cells
     key += (segment.to_numpy().astype(np.int64) - 1) * per_item
     key += np.arange(per_item)

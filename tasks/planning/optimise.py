@@ -1,4 +1,7 @@
-"""Set every level for one target over the whole catalogue."""
+"""Set every level for one target over the whole catalogue, by marginal analysis.
+
+A step raises one item's level. Its price is the stock value that it adds per unit of service.
+"""
 
 from dataclasses import dataclass
 
@@ -33,9 +36,9 @@ from tasks.runtime.step import Run, step
 from tasks.runtime.terms import terms_of
 
 _POINTS = 48  # levels tried for each item
-_MARGINAL_ITEMS, _MARGINAL_POINTS = 64, 256  # the items searched in full, and their levels
+_MARGINAL_ITEMS, _MARGINAL_POINTS = 64, 256  # items in the final search, and the levels for each
 _CURVE_POINTS = 100
-# Keeps rounding in a long sum from putting the result a hair on the wrong side of the goal.
+# Keeps the rounding error of a long sum from leaving the result just short of the goal.
 _MARGIN = 1e-12
 
 
@@ -54,7 +57,7 @@ def choose_levels(run: Run, fitted: Fitted) -> Optimised | None:
 
 @step("Optimising")
 def optimise_levels(run: Run, settings: Settings, fitted: Fitted | None = None) -> Optimised:
-    """With no `fitted`, the laws are those of the last plan."""
+    """Without `fitted`, the demand distributions of the last plan are used."""
     require_order_up_to(settings)
     store, median = run.store, median_cost(run.store)
     steps = map_batches(run, step_batch, settings, median, joined=(DEMAND_PROFILE,))

@@ -1,4 +1,4 @@
-"""The planning step: each item's policy, and what every other formula would have said."""
+"""The planning step: set each item's policy, and compare it with those of other formulas."""
 
 from dataclasses import dataclass
 
@@ -18,16 +18,16 @@ from schemas.tables.policy import POLICY
 from schemas.tables.profile import DEMAND_PROFILE
 from tasks.forecast.fit import Fitted
 from tasks.forecast.laws import stored_laws
+from tasks.planning.checks import warn_of_packs
 from tasks.planning.measures import compare_measures
 from tasks.planning.optimise import Optimised
-from tasks.planning.packs import warn_of_packs
 from tasks.runtime.batch import Batch
 from tasks.runtime.costs import require_costs
 from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.step import Run, step
 from tasks.runtime.terms import terms_of
 
-# Each gets a row for every item, if the policy gives its columns.
+# Each of these tables gets a row per item, if the policy provides all of its columns.
 _PER_ITEM = (POLICY, SQ_METRICS)
 
 
@@ -57,7 +57,9 @@ def plan_batch(batch: Batch, settings: Settings, run_id: int) -> dict[str, pl.Da
     laws = stored_laws(items, batch.history)
     terms = terms_of(items, settings)
     columns = terms.policy.plan(laws, terms)
-    columns["status"] = np.where(columns["status"] == "ok", _evidence(items), columns["status"])
+    columns["status"] = np.where(
+        columns["status"] == "ok", _history_status(items), columns["status"]
+    )
     if not items["active"].all():
         why = np.where(items["replaced_by"].is_null().to_numpy(), "inactive", "replaced")
         columns["status"] = np.where(items["active"].to_numpy(), columns["status"], why)
@@ -77,14 +79,15 @@ def plan_batch(batch: Batch, settings: Settings, run_id: int) -> dict[str, pl.Da
     return results
 
 
-def _evidence(profile: pl.DataFrame) -> np.ndarray:
-    """How much each item's history has to say."""
+def _history_status(profile: pl.DataFrame) -> np.ndarray:
+    """Each item's status: `ok`, or the way in which its history is too thin to rely on."""
     periods, sales = profile["periods"].to_numpy(), profile["demand_periods"].to_numpy()
-    # The user's own forecast gives a law to an item that never sold, and a closure takes one away.
-    idle = profile["distribution_mean"].to_numpy() == 0
+    # This goes by the forecast and not by past sales: the user's own forecast can give demand to an
+    # item that never sold, and a closure can take it away.
+    expects_no_demand = profile["distribution_mean"].to_numpy() == 0
     cases = {
-        "no_history": idle & (periods == 0),
-        "no_demand": idle,
+        "no_history": expects_no_demand & (periods == 0),
+        "no_demand": expects_no_demand,
         "like": profile["lent_periods"].is_not_null().to_numpy(),
         "ok": sales == 0,
         "single_period": periods == 1,

@@ -5,10 +5,13 @@ from typing import Any, get_args
 
 from schemas.settings import Settings
 
-# A flag, and the shell word after it, without the punctuation of the sentence around it.
+# A flag and the word after it, which may be its value, as in `--column lead_time="Lead time"`.
 _FLAG_AND_NEXT_WORD = re.compile(
     r"""(?<![\w-])--(?P<flag>[a-z][a-z-]*[a-z])
-    (?:[ ](?!--)(?P<word>(?:'[^']*'|"[^"]*"|[^\s'",;:.()`]|[.,](?=\w))+))?""",
+    (?:[ ](?P<word>
+        (?:[\w.]+=)?
+        (?:'[^']*'|"[^"]*"|\w(?:[\w%-]|[.,](?=\w))*)
+    ))?""",
     re.VERBOSE,
 )
 

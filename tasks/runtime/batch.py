@@ -13,7 +13,7 @@ from warehouse.store import Store
 
 
 class Batch:
-    """Some items, in catalogue order. Not a dataclass, which Prefect would walk through."""
+    """Some items, in catalogue order. Not a dataclass, because Prefect inspects their fields."""
 
     def __init__(
         self,
@@ -69,7 +69,7 @@ class Batch:
         return cells
 
     def _rows_of(self, demand: pl.DataFrame) -> NDArray[np.intp]:
-        """An item's periods mostly lie together, so each stretch of them is looked up once."""
+        """The item's row for each demand row. Consecutive rows of one item share one look-up."""
         stretches = demand["item_no"].rle().struct.unnest()
         rows = np.searchsorted(self.items["item_no"].to_numpy(), stretches["value"].to_numpy())
         return np.repeat(rows, stretches["len"].to_numpy())
@@ -83,7 +83,7 @@ class Batch:
 def _column(values: object) -> pl.Series | pl.Expr:
     if not isinstance(values, np.ndarray):
         return pl.lit(values)
-    # Polars takes text five times as fast from a list.
+    # Polars converts text five times as fast from a list as from a NumPy array.
     return (
         pl.Series(values.tolist(), dtype=pl.String)
         if values.dtype.kind == "U"
@@ -108,8 +108,8 @@ def read_calendar(store: Store) -> Calendar | None:
 def read_batch(store: Store, items: range, *joined: Table, history: bool = False) -> Batch:
     """The rows of `items`, with the columns of any other tables that have one row per item.
 
-    Where two tables have a column of the same name, the later wins. An empirical law is
-    stored as its history, so that comes too if the rows name one.
+    Where two tables have a column of the same name, the later wins. An empirical distribution
+    is stored as the item's history, so the history is also read if any item has one.
     """
     rows = store.read(ITEMS, items)
     for table in joined:
@@ -122,6 +122,6 @@ def read_batch(store: Store, items: range, *joined: Table, history: bool = False
 
 
 def batch_with_history(store: Store, items: pl.DataFrame, demand: pl.DataFrame) -> Batch:
-    """All that a demand model is told about these items."""
+    """A batch with everything that a demand model needs to know about these items."""
     knowledge = read_knowledge(store, items)
     return Batch(items, demand, whole_periods(store), read_calendar(store), knowledge)

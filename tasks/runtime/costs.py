@@ -15,13 +15,13 @@ _COLUMNS = (*COSTS, *(f"{name}_unit" for name in COSTS), "unit_cost", "periods_p
 
 
 def costs_in_money(settings: Settings) -> dict[str, pl.Expr]:
-    """Over rows of `items`. A percentage is null for an item with no unit cost."""
+    """Expressions over `items`. A cost given as a percentage is null if there is no unit cost."""
     costs = {}
     for name in COSTS:
         given = getattr(settings, name)
-        usual = (None, None) if given is None else parse_cost(given)
-        amount = pl.col(name).fill_null(pl.lit(usual[0], pl.Float64))
-        unit = pl.col(f"{name}_unit").fill_null(pl.lit(usual[1], pl.String))
+        default = (None, None) if given is None else parse_cost(given)
+        amount = pl.col(name).fill_null(pl.lit(default[0], pl.Float64))
+        unit = pl.col(f"{name}_unit").fill_null(pl.lit(default[1], pl.String))
         share = pl.col("unit_cost") / 100
         if name == "holding_cost":
             share /= pl.col("periods_per_year")
@@ -30,7 +30,7 @@ def costs_in_money(settings: Settings) -> dict[str, pl.Expr]:
 
 
 def _read_costs(database: Database, settings: Settings) -> pl.DataFrame:
-    """The columns of `items` that price it, and each cost in money as `<name>_in_money`."""
+    """The cost columns of `items`, and each cost in money as `<name>_in_money`."""
     items = database.run_text(f"SELECT sku, location, {', '.join(_COLUMNS)} FROM items")
     return items.with_columns(**{f"{n}_in_money": c for n, c in costs_in_money(settings).items()})
 
@@ -64,7 +64,7 @@ def require_costs(database: Database, settings: Settings) -> None:
 
 
 def _require_holding_costs(items: pl.DataFrame, settings: Settings) -> None:
-    """For a target, the size of an order weighs its cost against that of holding."""
+    """Even with a service target, the order size balances the order cost against holding cost."""
     is_given = pl.col("order_cost").is_not_null() | (settings.order_cost is not None)
     placed, held = pl.col("order_cost_in_money"), pl.col("holding_cost_in_money").fill_null(0)
     unpriced = items.filter(is_given, placed.is_null() | ((placed > 0) & (held == 0)))
@@ -74,10 +74,10 @@ def _require_holding_costs(items: pl.DataFrame, settings: Settings) -> None:
     _refuse(unpriced, cause, remedy, f"--policy {settings.policy}")
 
 
-def _refuse(items: pl.DataFrame, cause: str, remedy: str, asker: str = "--objective cost") -> None:
+def _refuse(items: pl.DataFrame, cause: str, remedy: str, option: str = "--objective cost") -> None:
     if items.height:
         names = [item_name(*key) for key in items["sku", "location"].head(3).iter_rows()]
         raise UsageError(
-            f"{asker} can't price {counted(items.height, 'item')} with {cause}: "
+            f"{option} can't price {counted(items.height, 'item')} with {cause}: "
             f"{listed(names, items.height)}. {remedy}"
         )

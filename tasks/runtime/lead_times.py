@@ -1,4 +1,4 @@
-"""Lead-time laws as the warehouse holds them: text such as `2:0.75 3:0.25`, in periods."""
+"""Lead-time distributions as stored text: `2:0.75 3:0.25` pairs periods with probabilities."""
 
 import numpy as np
 import polars as pl

@@ -1,4 +1,7 @@
-"""Which policies can plan for the least cost. `evaluate` asks too, so this loads no database."""
+"""Which policies can plan for the least cost.
+
+This is apart from `costs.py` so that `onhand evaluate` need not import Polars or DuckDB.
+"""
 
 from onhand.registry import policy_named
 from schemas.errors import UsageError

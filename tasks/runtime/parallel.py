@@ -14,12 +14,13 @@ from tasks.runtime.batch import read_batch, whole_periods
 from tasks.runtime.step import R, Run, log
 from warehouse.store import ROW_GROUP
 
-_MOST_CELLS = 4_000_000
-# Smaller batches cost more than they save, but for the sake of using every thread.
+_MOST_CELLS = 4_000_000  # items × periods in one batch
+# Batches below the first size are inefficient. They shrink to the second only to use every thread.
 _FEWEST_ITEMS, _FEWEST_FOR_A_THREAD = 250, 50
-# Items differ a thousandfold in cost, so a thread gets several batches to even that out.
+# Some items take a thousand times as long as others, so each thread gets several batches.
 _BATCHES_PER_THREAD = 4
-# Prefect keeps a finished task's batch and result in reference cycles, which Python seldom seeks.
+# Prefect keeps a finished task's batch and result in reference cycles, which Python's garbage
+# collector would otherwise free too rarely.
 _ITEMS_PER_COLLECTION = 50_000
 
 
@@ -59,10 +60,10 @@ def map_batches(
 def store_batches(
     run: Run, tables: tuple[Table, ...], results: Iterator[dict[str, pl.DataFrame]]
 ) -> None:
-    """Fill tables anew from results that each give some rows, by table name."""
+    """Replace the tables' rows with those of the results, each a frame per table name."""
     by_name = {table.name: table for table in tables}
     run.store.empty(*tables)
-    # Only whole row groups are stored until the end: DuckDB would compress any other twice.
+    # Rows wait until they fill a row group, because DuckDB would compress a partial one twice.
     waiting: dict[str, pl.DataFrame] = {}
     for result in results:
         for name, rows in result.items():

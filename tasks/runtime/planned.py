@@ -20,6 +20,6 @@ def require_plan(run: Run) -> dict[str, Any]:
 
 
 def as_planned(run: Run) -> Settings:
-    """The run's settings, for work on the stored plan: those that made it beat a config file."""
+    """The run's settings, with the policy settings replaced by those of the stored plan."""
     planned = Settings(**require_plan(run)["settings"])
     return run.settings.model_copy(update=planned.model_dump(include={*PlanSettings.model_fields}))

@@ -68,7 +68,7 @@ def test_a_handover_is_no_fall_in_demand(summed):
     assert histories["NEXT"] == [7] * 11 + [None] * 3
 
 
-def test_a_new_item_borrows_where_its_like_sells_until_it_has_its_own(summed):
+def test_a_new_item_uses_a_similar_items_demand_until_it_has_its_own(summed):
     demand = at(
         N={"A": [5] * 20, "YOUNG": [_] * 18 + [4, 4], "GROWN": [_] * 7 + [1] * 13},
         S={"A": [2] * 20, "GONE": [3] * 20},
@@ -86,7 +86,7 @@ def test_a_new_item_borrows_where_its_like_sells_until_it_has_its_own(summed):
     }
     assert summed.histories()["GROWN@N"] == [None] * 7 + [1] * 13
     assert sum(summed.totals().values()) == demand["quantity"].sum()
-    assert "Nothing is lent to 1 new item" in summed.said("warning")
+    assert "For 1 new item, the like column names no item" in summed.said("warning")
     assert "LOST at N (like X)" in summed.said("warning")
 
 

@@ -41,7 +41,7 @@ def test_only_unlikely_numbers_look_like_days(summed):
 def test_a_bare_deviation_beside_days_is_a_warning_whose_advice_works(summed):
     summed(summed.write("d.csv", weekly({"A": [1] * 8})))
     summed(items=summed.write("i.csv", "sku,lead_time_days,lead_time_sd\nA,14,3\n"))
-    assert "head it lead_time_sd_days" in summed.said("warning")
+    assert "name it lead_time_sd_days" in summed.said("warning")
     summed(items=summed.write("i.csv", "sku,lead_time_days,lead_time_sd_days\nA,14,3\n"))
     assert summed.said("warning") == ""
 

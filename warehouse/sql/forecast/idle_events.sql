@@ -1,4 +1,4 @@
--- The lines of `events` that are for no item of the catalogue.
+-- The lines of `events` that match no item of the catalogue.
 SELECT line FROM events
 WHERE if(
     sku IS NULL,

@@ -1,4 +1,5 @@
--- `spread` gives each date's share in each period, and `versions` when each `made_on` was known.
+-- The user's own forecast for each item and period, as it stood after each revision. `spread` gives
+-- each date's share in each period, and `versions` says when each `made_on` became known.
 WITH by_version AS (
     SELECT item_no, period_no, date, known_from, rows.made_on, sum(quantity * weight) AS quantity
     FROM forecast_rows AS rows

@@ -1,3 +1,4 @@
+-- Items that seem to have stopped selling but are still ordered, the largest sellers first.
 SELECT sku, location
 FROM items
 JOIN demand_profile USING (item_no, sku, location)

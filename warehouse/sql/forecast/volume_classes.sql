@@ -1,3 +1,5 @@
+-- Items are ranked by units sold. AA covers the first 40% of all units, A up to 80% and B up to
+-- 95%.
 WITH totals AS (
     SELECT item_no, sum(quantity) AS units
     FROM period_demand

@@ -1,3 +1,4 @@
+-- Periods before an item's launch are left out of its fit.
 UPDATE period_demand
 SET in_fit = false
 FROM items

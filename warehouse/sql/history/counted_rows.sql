@@ -1,3 +1,4 @@
+-- The rows that count as demand, with their item, period and step numbers.
 CREATE OR REPLACE TEMP VIEW counted_rows AS
 SELECT item_no, period_no, step_no, date, active_rows.quantity, in_stock, active_rows.promotion
 FROM active_rows

@@ -1,5 +1,6 @@
--- A missed step is taken to have had the demand of the period's other steps, or its own sales if
--- they are more. `trading` is the steps that count.
+-- Estimate the demand that was missed in gaps. A step is the time that one row stands for, and
+-- `trading` lists the steps on which trade is possible. A missed step is given the average demand
+-- of the period's other steps, or its own sales if they are higher.
 WITH lengths AS (
     SELECT period_no, count(*) AS steps, sum(steps) OVER (ORDER BY period_no DESC) AS steps_to_end
     FROM trading
@@ -64,11 +65,11 @@ rates AS (
         lower_bounds,
         greatest(coalesce(net, 0), 0) AS sold,
         round(1 - missed / steps, 9) AS share,
-        -- A few days say little, so the item's usual rate is mixed in.
+        -- A rate from only a few days is unreliable, so it is blended with the item's usual rate.
         least(share / $trusted_share, 1) AS weight,
         weight * greatest(sold - sold_out, 0) / greatest(steps - missed, 1e-9)
             + (1 - weight) * usual_rate AS rate,
-        -- To drop the busy periods that sold out would leave only the quiet ones.
+        -- Busy periods that sold out are kept, because dropping them would bias demand downwards.
         share > 0 OR (sold > 0 AND sold >= round(usual_rate * steps, 6)) AS is_seen
     FROM by_period
     JOIN lengths USING (period_no)

@@ -1,4 +1,4 @@
--- The share of each step that an item's sales don't speak for.
+-- The share of each step in which an item's demand was not observed.
 CREATE OR REPLACE TEMP TABLE gaps AS
 WITH marked AS (
     SELECT item_no, step_no, 1 AS missed FROM counted_rows WHERE quantity IS NULL OR NOT in_stock

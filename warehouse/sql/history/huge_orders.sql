@@ -1,3 +1,4 @@
+-- Items whose largest period is far above their other periods with demand.
 WITH sizes AS (
     SELECT item_no, max(quantity) AS largest, sum(quantity) AS units, count(*) AS sales
     FROM period_demand
@@ -5,7 +6,7 @@ WITH sizes AS (
     GROUP BY item_no
 ),
 
--- An item with too few other sales to judge by is held against the whole catalogue.
+-- An item with too few other sales to judge by is compared with the whole catalogue.
 judged AS (
     SELECT
         item_no,

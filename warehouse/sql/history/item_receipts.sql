@@ -1,5 +1,5 @@
--- The receipts of each item. One that has changed its supplier leaves the old one's behind.
-WITH lines AS (FROM receipt_lines WHERE NOT forgotten)
+-- The receipts of each item. If it has changed supplier, the old supplier's are left out.
+WITH lines AS (FROM receipt_lines WHERE NOT is_stale)
 
 SELECT item_no, lines.supplier, order_date, order_no, periods, is_open
 FROM items

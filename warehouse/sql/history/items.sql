@@ -1,5 +1,6 @@
--- listed_items is the item file, with its times in periods. Each of its columns reaches the result.
--- A successor that it lacks takes the settings of the last item that it replaces.
+-- The catalogue, with each item's settings. `listed_items` is the item file with its times in
+-- periods, and every one of its columns reaches the result. A successor that is missing from the
+-- item file takes the settings of the last item that it replaces.
 WITH listed AS (
     SELECT *, true AS in_item_file FROM listed_items
     UNION ALL BY NAME
@@ -20,8 +21,8 @@ WITH listed AS (
     )
 ),
 
--- A successor is held wherever the old item sold. So is a new one where its like sells, unless the
--- item file says where.
+-- A successor is stocked wherever the old item sold. A new item is stocked wherever its similar
+-- item sells, unless the item file gives its locations.
 sold AS (
     SELECT sku, location FROM sold_items
     UNION ALL
@@ -59,7 +60,7 @@ applicable AS (
     JOIN (FROM listed WHERE location = '') AS anywhere USING (sku)
 ),
 
--- arg_min passes over nulls, so a blank in an item's own row takes the value for every location.
+-- arg_min skips nulls, so a blank in a location's row is filled from the row with no location.
 own AS (
     SELECT
         sku,

@@ -16,7 +16,7 @@ ANTI JOIN corrected USING (sku, location, date)
 WHERE load_id = $old
     AND date < $start
     AND NOT EXISTS (FROM demand_rows WHERE load_id = $new AND line IS NULL)
-    -- The same content read another way brings no older rows, but for those that it had kept.
+    -- If the same content is only read with other options, just the rows kept earlier are copied.
     AND (
         line IS NULL
         OR (SELECT count(DISTINCT content_hash) > 1 FROM loads WHERE load_id IN ($old, $new))

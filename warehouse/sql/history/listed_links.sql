@@ -1,4 +1,4 @@
--- The item file's rows for codes that name a successor or a like, and each place where they sold.
+-- The item file's rows for items with a `replaced_by` or `like`, and each location where they sold.
 WITH linked AS (
     SELECT DISTINCT sku FROM listed_items WHERE coalesce(replaced_by, "like") IS NOT NULL
 ),

@@ -1,3 +1,4 @@
+-- Record the share of each period's trading steps in which an item was on promotion.
 WITH lengths AS (
     SELECT period_no, count(*) AS steps FROM trading GROUP BY period_no
 ),

@@ -1,4 +1,5 @@
-SELECT sku, string_agg(unit || ' in ' || parse_filename(file), ', ' ORDER BY load_id) AS units
+-- Items whose unit differs between files, with each unit and the first file that uses it.
+SELECT sku, list({'unit': unit, 'file': parse_filename(file)} ORDER BY load_id) AS uses
 FROM (
     SELECT DISTINCT ON (sku, unit) sku, unit, file, load_id
     FROM load_units

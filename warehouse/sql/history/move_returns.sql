@@ -1,3 +1,4 @@
+-- Move each matched return from its own period to the period of its sale.
 UPDATE period_demand
 SET net = round(net + change, 6), quantity = greatest(round(net + change), 0)
 FROM (

@@ -1,7 +1,7 @@
--- Plain sums. The rules for returns, gaps and fractions then change only the rows that they concern.
--- Grouping is half the cost, and is skipped if no item has two rows in one period.
+-- Plain sums. The rules for returns, gaps and fractions later change only the rows they concern.
+-- Grouping is half the cost of this query, so it is skipped if no item has two rows in one period.
 WITH summed AS (
-    -- Rounded, so that float noise adds no unit.
+    -- Rounded, so that floating-point error can't add a unit.
     SELECT item_no, period_no, round(sum(quantity), 6) AS net
     FROM counted_rows
     WHERE quantity <> 0 AND $repeats

@@ -1,4 +1,4 @@
--- Each receipt's lead time in whole periods, or an open order's age, and the order that it is of.
+-- Each receipt's lead time, or an open order's age, in whole periods, with a number for its order.
 CREATE OR REPLACE TEMP TABLE receipt_lines AS
 WITH active AS (
     FROM receipt_rows WHERE load_id IN (SELECT load_id FROM loads WHERE status = 'active')
@@ -26,5 +26,6 @@ SELECT
     dense_rank() OVER (
         ORDER BY order_date, order_id, supplier, if(order_id IS NULL AND supplier IS NULL, sku, '')
     ) AS order_no,
-    is_open AND days > greatest(365, 2 * max(days) FILTER (NOT is_open) OVER ()) AS forgotten
+    -- An order that has been open for this long was probably never closed in the records.
+    is_open AND days > greatest(365, 2 * max(days) FILTER (NOT is_open) OVER ()) AS is_stale
 FROM timed

@@ -1,4 +1,4 @@
--- Each return that plainly reverses a sale of an earlier period.
+-- Each return that clearly reverses a sale of an earlier period.
 CREATE OR REPLACE TEMP TABLE reversed_sales AS
 WITH returns AS (
     SELECT item_no, period_no, date, -quantity AS size FROM counted_rows WHERE quantity < 0
@@ -11,7 +11,7 @@ sales AS (
     WHERE quantity >= smallest
 ),
 
--- Sales and returns of one size pair off like brackets: each return with the latest open sale.
+-- Each return is paired with the latest unpaired sale of the same size, as brackets are matched.
 nested AS (
     SELECT
         *,
@@ -63,4 +63,5 @@ not_yet_reversed AS (
 
 SELECT item_no, period_no, sale_period_no, size FROM paired WHERE sale_period_no < period_no
 UNION ALL
-SELECT item_no, period_no, sale_period_no, size FROM not_yet_reversed WHERE sale_period_no < period_no
+SELECT item_no, period_no, sale_period_no, size FROM not_yet_reversed
+WHERE sale_period_no < period_no

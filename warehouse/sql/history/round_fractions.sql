@@ -1,3 +1,4 @@
+-- Round each period's demand to whole units, by the rule that --fractions names.
 WITH fractional AS (
     SELECT
         item_no,

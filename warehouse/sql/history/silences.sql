@@ -1,4 +1,4 @@
--- Runs of steps in which a location has no row while others do, too long to be chance.
+-- Stretches in which a location has no rows while others do, and that are too long to be chance.
 CREATE OR REPLACE TEMP TABLE silences AS
 WITH active AS (
     SELECT
@@ -14,7 +14,7 @@ WITH active AS (
     GROUP BY location, step_no
 ),
 
-habits AS (
+activity AS (
     SELECT
         location,
         count(*) AS busy,
@@ -33,7 +33,7 @@ runs AS (
         lead(step_no) OVER in_order AS before_step,
         lead(first_date) OVER in_order AS before_date,
         coalesce(lead(place) OVER in_order, max(place) OVER () + 1) - place - 1 AS length
-    FROM (FROM active UNION ALL BY NAME SELECT location, 0 AS place FROM habits)
+    FROM (FROM active UNION ALL BY NAME SELECT location, 0 AS place FROM activity)
     WINDOW in_order AS (PARTITION BY location ORDER BY place)
 ),
 
@@ -49,7 +49,7 @@ judged AS (
             + lgamma(others + busy) - lgamma(others + busy + length)
         ) AS chance
     FROM runs
-    JOIN habits USING (location)
+    JOIN activity USING (location)
     WHERE length > 0
 )
 

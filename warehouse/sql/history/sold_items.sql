@@ -1,3 +1,4 @@
+-- Each item that has a demand row, and whether it has more than one in any period.
 CREATE OR REPLACE TEMP TABLE sold_items AS
 SELECT
     sku,

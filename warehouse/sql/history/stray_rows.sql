@@ -1,7 +1,8 @@
+-- The rows dated on one of the days in `strays`, as rows of `rejected_rows`.
 SELECT
     loads.file,
     active_rows.line,
-    'date is far from all the others' AS reason,
+    $reason AS reason,
     json_object('sku', sku, 'location', location, 'date', date, 'quantity', quantity)::VARCHAR
         AS row_as_read
 FROM active_rows

@@ -1,13 +1,14 @@
 -- $first and $last bound the span that the newer load exports again, and are null if there is none.
 WITH absent AS (
     SELECT sku, location
-    FROM contested_days
+    FROM overlapping_days
     WHERE $is_complete AND NOT item_in_newer AND date BETWEEN $first AND $last
     GROUP BY sku, location
     HAVING count(*) <= $most_lines
 ),
 
--- An item that rarely sells is absent because its line was deleted; a regular one was filtered out.
+-- If an item that rarely sells is absent, its line was probably deleted. If a regular seller is
+-- absent, the export was probably filtered, so its rows stay.
 rare AS (
     SELECT sku, location
     FROM demand_rows
@@ -20,6 +21,6 @@ rare AS (
 )
 
 SELECT load_id, sku, location, date, quantity, row_count, repeated
-FROM contested_days
+FROM overlapping_days
 LEFT JOIN rare USING (sku, location)
 WHERE repeated OR (date BETWEEN $first AND $last AND (item_in_newer OR rare.sku IS NOT NULL))

@@ -1,4 +1,4 @@
--- Each supplier goes by the item file's spelling, if it has one.
+-- One standard spelling for each supplier. The item file's is preferred to that of the receipts.
 CREATE OR REPLACE TEMP TABLE supplier_spellings AS
 WITH named AS (
     SELECT supplier, 1 AS preference FROM items

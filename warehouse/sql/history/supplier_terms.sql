@@ -1,11 +1,11 @@
--- Each supplier as the item file writes it, with the one spelling that it goes by, and its terms.
+-- Each supplier name in the item file, with its standard spelling and the supplier's terms.
 CREATE OR REPLACE TEMP TABLE supplier_terms AS
 WITH named AS (
     SELECT supplier, supplier_key(supplier) AS key
     FROM (SELECT DISTINCT supplier FROM listed_items WHERE supplier <> '')
 ),
 
--- Of two rows that spell one supplier differently, the first to give a value holds.
+-- If two rows spell one supplier differently, the first that gives a value is used.
 terms AS (
     SELECT
         supplier_key(supplier) AS key,

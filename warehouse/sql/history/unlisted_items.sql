@@ -1,4 +1,4 @@
--- A successor has the settings of the item that it replaces.
+-- Items missing from the item file, except successors, which inherit their settings.
 SELECT sku, location
 FROM items
 WHERE NOT in_item_file

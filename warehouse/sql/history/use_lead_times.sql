@@ -1,8 +1,9 @@
--- A policy that can't use a law takes its mean, rounded up.
+-- Copy the estimated lead times to `items`. A policy that can't use a distribution takes its mean,
+-- rounded up.
 UPDATE items
 SET
     lead_time = if($periodic, floor(mean + 0.5), ceil(round(mean, 2))),
-    -- A backtest's --lead-time stands in only where nothing else gives one.
+    -- A backtest's --lead-time applies only to items that have no lead time of their own.
     own_lead_time = CASE
         WHEN source = 'given' AND deviation = 0 THEN own_lead_time
         ELSE if($periodic, floor(mean + 0.5), ceil(round(mean, 2)))

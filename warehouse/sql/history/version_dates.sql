@@ -1,4 +1,5 @@
--- From a new version's first date on: the old one's item-days, and how many the new one repeats.
+-- For each date from the start of a file's new version: how many item-days the old version has, and
+-- how many of those the new version repeats.
 WITH new AS (
     SELECT DISTINCT sku, location, date FROM demand_rows WHERE load_id = $new AND line IS NOT NULL
 ),

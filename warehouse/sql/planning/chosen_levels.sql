@@ -1,3 +1,4 @@
+-- Each item's level once every step up to $rank is taken, or its level in `refined` if it has one.
 WITH reached AS (
     SELECT item_no, max(level) AS level FROM ranked_steps WHERE rank <= $rank GROUP BY item_no
 )

@@ -1,4 +1,5 @@
--- The first step that meets the need, or the last within the budget; failing that, the nearest.
+-- The first step that reaches the service goal, or the last within the budget. If there is none,
+-- the nearest step.
 WITH steps AS NOT MATERIALIZED (
     SELECT
         *,

@@ -1,3 +1,4 @@
+-- The items whose steps are ranked nearest to the last step taken.
 WITH nearest AS (
     SELECT item_no
     FROM ranked_steps

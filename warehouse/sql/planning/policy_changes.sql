@@ -1,3 +1,4 @@
+-- Items whose level differs between two runs, with the inputs that changed.
 WITH levels AS NOT MATERIALIZED (
     SELECT
         *,

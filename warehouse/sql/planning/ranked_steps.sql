@@ -1,3 +1,4 @@
+-- Every increase of an item's level, cheapest per unit of service first, with running totals.
 SELECT
     row_number() OVER cheapest_first AS rank,
     item_no,

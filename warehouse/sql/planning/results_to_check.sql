@@ -21,7 +21,7 @@ SELECT
     csl,
     fill_rate,
     expected_on_hand,
-    -- An optimised level answers to the catalogue's goal, not to the item's target.
+    -- An optimised level serves the catalogue's goal, so it may be below the item's target.
     CASE
         WHEN solved AND status IS DISTINCT FROM 'optimised'
             THEN if(measure = 'csl', csl, fill_rate) - planned.target

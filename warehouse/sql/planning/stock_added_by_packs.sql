@@ -1,5 +1,5 @@
--- About what rounding orders up adds to each item's stock: half a pack, and half of whatever the
--- minimum order holds beyond a usual order, for the share of the time that this lasts.
+-- An estimate of the stock that rounding orders up adds to each item: half a pack, plus half of the
+-- minimum order's excess over a usual order, weighted by the share of time that the excess lasts.
 WITH sized AS (
     SELECT
         items.sku, items.location, expected_on_hand,

@@ -1,4 +1,5 @@
--- Demand is what was observed, not what was fitted, so that a fit gone wrong can't excuse itself.
+-- Total stock and demand in the last plan and in this one. Demand is the observed mean and not the
+-- forecast, so that a bad forecast can't explain the change in stock that it caused.
 SELECT
     old.stock AS old_stock, old.demand AS old_demand, new.stock AS new_stock, new.demand AS new_demand
 FROM (

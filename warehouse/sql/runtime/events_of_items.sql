@@ -1,8 +1,8 @@
--- What the events do to each item in `wanted`, in each period that any touches.
--- Two joins on equality keep a long list of one-item events from meeting every item.
+-- The combined effect of the events on each item in `wanted`, for each period that has an event.
+-- Events for one item and for all items are joined separately, which avoids a cross join.
 WITH codes AS (
     SELECT item_no, sku, location, category, NULL::INTEGER AS ends_before FROM wanted
-    -- Demand that is inherited or lent comes with its events.
+    -- Demand that comes from a replaced or a similar item brings that item's events with it.
     UNION ALL
     SELECT item_no, old_sku, location, category, NULL
     FROM wanted

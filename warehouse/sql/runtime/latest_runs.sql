@@ -1,4 +1,4 @@
--- However many runs have failed or been skipped since, the last of each kind stays in view.
+-- The last 20 runs, and the last run of each command and status however old it is.
 SELECT * EXCLUDE (settings, fingerprint)
 FROM runs
 QUALIFY row_number() OVER (ORDER BY run_id DESC) <= 20

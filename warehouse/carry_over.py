@@ -16,7 +16,7 @@ from warehouse.database import sql
 from warehouse.layout import DATABASE_NAME, MANIFEST_NAME
 
 
-def seal(folder: Path) -> dict[str, Any]:
+def file_signatures(folder: Path) -> dict[str, Any]:
     """Entries for the manifest that show later whether the files are still as they were written."""
     declared = repr((version("onhand"), PUBLISHED_TABLES))
     files = [*folder.glob(f"{DATABASE_NAME}*"), *folder.glob("*.parquet")]
@@ -29,11 +29,11 @@ def seal(folder: Path) -> dict[str, Any]:
 def unchanged_tables(last: Path, changed: Collection[str]) -> dict[str, str]:
     """Tables that `last` holds as they are now, each with the publication that wrote it.
 
-    None, if anyone has touched its files or onhand has been upgraded since.
+    There are none if its files have been modified or onhand has been upgraded since.
     """
     try:
         manifest = json.loads((last / MANIFEST_NAME).read_text())
-        if any(manifest.get(name) != value for name, value in seal(last).items()):
+        if any(manifest.get(name) != value for name, value in file_signatures(last).items()):
             return {}
     except (OSError, ValueError):
         return {}
@@ -45,12 +45,12 @@ def unchanged_tables(last: Path, changed: Collection[str]) -> dict[str, str]:
 
 
 def _sources(table: Table) -> set[str]:
-    """The table itself, or every word of the query that it is made by."""
+    """The tables that a table may depend on: itself if stored, or else any word of its query."""
     return {table.name} if table.stored else set(re.findall(r"\w+", sql(table.name)))
 
 
 def is_worth_copying(last: Path, kept: Collection[str]) -> bool:
-    """Whether most of the last DuckDB file stays. What is replaced leaves a gap in the copy."""
+    """Whether most of the last DuckDB file is kept. Replaced tables waste space in a copy."""
     sizes = {file.stem: file.stat().st_size for file in last.glob("*.parquet")}
     return 2 * sum(sizes[name] for name in kept) > sum(sizes.values())
 

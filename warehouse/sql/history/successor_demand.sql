@@ -1,26 +1,26 @@
--- A family's demand is its members' sum. One being out of stock counts only while it was the one
--- on sale: from its first sale to its last, or to the next one's first.
-CREATE OR REPLACE TEMP TABLE family_demand AS
-WITH turns AS (
+-- A successor's demand is the sum over its group. A member's stock-outs count only while it was the
+-- item on sale: from its first sale until its last, or until the next member's first.
+CREATE OR REPLACE TEMP TABLE successor_demand AS
+WITH time_on_sale AS (
     SELECT
         *,
-        if(row_number() OVER in_order = 1, -1, first_sale) AS turn_start,
+        if(row_number() OVER in_order = 1, -1, first_sale) AS on_sale_from,
         lead(first_sale) OVER in_order AS next_start,
         if(item_no = successor_no, $periods, greatest(last_sale, coalesce(next_start - 1, $periods)))
-            AS turn_end,
+            AS on_sale_until,
         max(last_sale) OVER (in_order ROWS UNBOUNDED PRECEDING) AS sold_until,
         bool_or(item_no = successor_no AND sales IS NOT NULL) OVER (PARTITION BY successor_no)
             AS successor_has_sold
-    FROM families
+    FROM successor_groups
     WINDOW in_order AS (PARTITION BY successor_no ORDER BY first_sale NULLS LAST, item_no)
 ),
 
--- Between one's last sale and the next one's first, there may have been nothing to sell.
+-- Between one member's last sale and the next member's first, there may have been nothing to sell.
 handovers AS (
     SELECT
         successor_no,
         unnest(range(sold_until + 1, coalesce(next_start, $periods))) AS period_no
-    FROM turns
+    FROM time_on_sale
     WHERE (
         next_start IS NOT NULL OR (NOT successor_has_sold AND $periods - sold_until <= $longest_wait)
     ) AND pow(
@@ -32,8 +32,8 @@ handovers AS (
 parts AS (
     SELECT successor_no, period_demand.* EXCLUDE (item_no)
     FROM period_demand
-    JOIN turns USING (item_no)
-    WHERE net <> 0 OR period_no BETWEEN turn_start AND turn_end
+    JOIN time_on_sale USING (item_no)
+    WHERE net <> 0 OR period_no BETWEEN on_sale_from AND on_sale_until
     UNION ALL BY NAME
     SELECT *, false AS in_fit, 0 AS net, false AS observed FROM handovers
 )

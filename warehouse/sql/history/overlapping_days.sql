@@ -1,5 +1,5 @@
 -- The item-days of older loads that still count within a newer load's dates and locations.
-CREATE OR REPLACE TEMP TABLE contested_days AS
+CREATE OR REPLACE TEMP TABLE overlapping_days AS
 WITH older AS (
     SELECT load_id, sku, location, date, sum(quantity) AS quantity, count(*) AS row_count
     FROM demand_rows

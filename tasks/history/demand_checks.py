@@ -1,33 +1,38 @@
-"""Look for what would quietly spoil a plan."""
+"""Check the summed demand for what could spoil a plan, and note how its periods were chosen."""
+
+from collections.abc import Iterator
 
 import numpy as np
 import polars as pl
 
+from schemas.settings.history import HistorySettings
 from schemas.tables.catalogue import PERIODS
 from schemas.units import DAYS_IN, Period
-from tasks.history.calendar import finest_period
+from tasks.history.calendar import Calendar, finest_period
 from tasks.runtime.findings import Finding, counted, item_name, listed, units
 from warehouse.store import Store
 
+# Total demand has shifted if its median changes by this ratio between windows of so many periods.
 _STEP_RATIO, _STEP_PERIODS = 1.8, 4
+# A single period is a spike or a dip if it differs from its neighbours by this ratio.
 _SPIKE_RATIO = 3.0
-# A change must also be this many times the usual one, from one period to the next.
+# Either must also be this many times the usual change from one period to the next.
 _TIMES_USUAL = 4.0
 _LEAST_VOLUME = 10
 _HUGE_ORDER = {"times": 20, "times_catalogue": 100, "least": 50}
 
 
-def warnings(store: Store, period: Period, dates: pl.Series) -> list[Finding]:
+def demand_warnings(store: Store, period: Period, dates: pl.Series) -> list[Finding]:
     periods = store.read(PERIODS).filter("in_fit").sort("period_no")
     return [
-        _too_fine(period, dates),
-        _silent_periods(periods, period),
+        _period_too_short(period, dates),
+        _periods_without_sales(periods, period),
         _volume_change(periods, period),
         _huge_orders(store, period),
     ]
 
 
-def _too_fine(period: Period, dates: pl.Series) -> Finding:
+def _period_too_short(period: Period, dates: pl.Series) -> Finding:
     finest = finest_period(dates)
     return Finding.of(
         "the data is as fine as the period",
@@ -38,7 +43,7 @@ def _too_fine(period: Period, dates: pl.Series) -> Finding:
     )
 
 
-def _silent_periods(periods: pl.DataFrame, period: Period) -> Finding:
+def _periods_without_sales(periods: pl.DataFrame, period: Period) -> Finding:
     silent = periods.filter(quantity=0)["period_start"].to_list()
     # In a handful of slow movers, a period with no sale is ordinary.
     ordinary = periods["items"].sum() < 2 * periods.height and len(silent) > 0.1 * periods.height
@@ -47,16 +52,16 @@ def _silent_periods(periods: pl.DataFrame, period: Period) -> Finding:
         "something sold in every period",
         0 if ordinary and len(silent) < periods.height else len(silent),
         f"Nothing at all sold in {counted(len(silent), period)}, which count as zero demand "
-        f"unless auto takes them for a closure: {listed(silent)}. "
+        f"unless the auto model treats them as a closure: {listed(silent)}. "
         f"{remedy or 'Check for a missing export.'}",
         "warning",
     )
 
 
 def _volume_change(periods: pl.DataFrame, period: Period) -> Finding:
-    """The largest lasting step in total units or, failing that, the oddest single period."""
+    """The largest lasting shift in total units or, failing that, the most unusual period."""
     totals, starts = periods["quantity"].to_numpy(), periods["period_start"]
-    if period == "day":  # whole weeks, so that weekends don't show
+    if period == "day":  # Compare whole weeks, so that weekends don't look like dips.
         skipped, period = len(totals) % 7, "week"
         totals, starts = totals[skipped:].reshape(-1, 7).sum(axis=1), starts[skipped::7]
     totals, starts = totals[totals > 0], starts.filter(totals > 0)
@@ -100,4 +105,39 @@ def _huge_orders(store: Store, period: Period) -> Finding:
         f"{counted(huge.height, 'item')} had one huge order, a {period} far above the usual, which "
         f"raises the level: {listed(examples, huge.height)}. Remove any that won't recur.",
         "warning",
+    )
+
+
+def demand_notes(store: Store, settings: HistorySettings, calendar: Calendar) -> Iterator[Finding]:
+    period = calendar.period
+    partial = calendar.periods.filter(~pl.col("in_fit"))["period_start"].to_list()
+    yield Finding.of(
+        "first and last periods are whole",
+        len(partial),
+        f"{counted(len(partial), f'part-covered {period}')} left out of the fit: "
+        f"{listed(partial)}. To count them, set --partial-periods keep.",
+    )
+    yield Finding.of(
+        "weeks start on Monday",
+        int(period == "week" and not settings.week_start and calendar.origin.weekday() != 0),
+        f"Weeks start on {calendar.origin:%A}, as the dates do. If those are the weeks' last days, "
+        "name the first with --week-start.",
+    )
+    early = store.run_text(
+        "SELECT count(*) FROM period_demand JOIN (FROM items WHERE launch_period_no IS NOT NULL) "
+        "USING (item_no) WHERE quantity > 0 AND period_no < launch_period_no"
+    ).item()
+    yield Finding.of(
+        "demand follows the launch date",
+        early,
+        f"{counted(early, f'item-{period}')} with demand before launch_date left out of the fit.",
+    )
+    alike = [
+        f"{one} and {other}" for one, other in store.frame("codes_differing_in_case").iter_rows()
+    ]
+    yield Finding.of(
+        "codes differ in more than case",
+        len(alike),
+        f"{counted(len(alike), 'code')} also written in another case, and kept apart, such as "
+        f"{alike[0] if alike else ''}.",
     )

@@ -1,5 +1,5 @@
--- Each successor, and the items that it replaces at its location, with the span of their sales.
-CREATE OR REPLACE TEMP TABLE families AS
+-- Each successor, grouped with the items that it replaces at its location, and when each sold.
+CREATE OR REPLACE TEMP TABLE successor_groups AS
 WITH replaced AS (
     SELECT old.item_no, new.item_no AS successor_no
     FROM items AS old

@@ -3,7 +3,7 @@ UPDATE items
 SET launch_period_no = launch_no
 FROM (
     SELECT successor_no, nullif(min(coalesce(launch_period_no, 0)), 0) AS launch_no
-    FROM families
+    FROM successor_groups
     WHERE sales IS NOT NULL
     GROUP BY successor_no
 )
