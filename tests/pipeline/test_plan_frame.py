@@ -135,14 +135,15 @@ def test_it_needs_no_prefect_and_no_files_beside_a_projects_own_packages(tmp_pat
         "assert not {'tasks', 'polars', 'duckdb'} & sys.modules.keys()\n"
         "import polars as pl\n"
         "sales = pl.DataFrame({'sku': 'A', 'date': ['2024-01', '2024-03'], 'quantity': 5})\n"
-        "print(onhand.plan_frame(sales, demand_model='moments')['sku'].to_list())\n"
+        "items = pl.DataFrame({'sku': ['B'], 'lead_time': 1})\n"
+        "print(onhand.plan_frame(sales, items, demand_model='moments')['sku'].to_list())\n"
         "assert 'prefect' not in sys.modules\n"
         "import flows.cli, tasks.extract\n"
         "print(flows.cli.OWNER, tasks.extract.OWNER)",
     )
-    assert done.stdout == "['A']\nuser user\n", done.stderr
+    assert done.stdout == "['A', 'B']\nuser user\n", done.stderr
     # Only a fresh process shows that the first import of Great Expectations hides no warning.
-    assert "UserWarning: Nothing at all sold in 1 month" in done.stderr
+    assert "UserWarning: 1 item missing from the item file" in done.stderr
     assert set(tmp_path.rglob("*")) == files
 
 
