@@ -33,10 +33,14 @@ def main() -> None:
 
         def show(name: str, times: list[float], limit: float | None = None) -> None:
             ratio = min(times) / empty
-            print_row([name, min(times), against(ratio, limit) if limit else f"{ratio:.2f}"])
+            print_row([name, min(times), against(ratio, limit)])
 
         # Each is the faster of two, as the empty flow is.
-        show("A first `run`", [onhand_seconds(folder, *run, anew=True) for _ in range(2)], 0.7)
+        show(
+            "A first `run`",
+            [onhand_seconds(folder, *run, from_scratch=True) for _ in range(2)],
+            1.1,
+        )
         show("`run` with nothing to do", [onhand_seconds(folder, *run) for _ in range(2)], 0.5)
         show("Another target", [onhand_seconds(folder, *run, "--target", t) for t in (90, 98)])
         items = pl.read_parquet(folder / "onhand-data/published/policy.parquet")

@@ -17,7 +17,7 @@ REVIEW, LEAD_TIME, TARGET = 2, 1, 0.95
 
 
 def best_times(jobs: dict[str, Callable[[], object]]) -> dict[str, float]:
-    """Each job's shortest wall time. They take turns, so that other load hits them alike."""
+    """Each job's shortest wall time. They take turns, so other load affects them equally."""
     best = dict.fromkeys(jobs, float("inf"))
     for _ in range(REPEATS):
         for name, job in jobs.items():

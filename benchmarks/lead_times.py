@@ -1,4 +1,4 @@
-"""Plan with lead times learned from the first half of a file of receipts; deliver from the second.
+"""Learn lead times from the first half of a file of receipts, and test plans on the second.
 
 python -m benchmarks.lead_times RECEIPTS.parquet
 """
@@ -52,7 +52,10 @@ def delivered(receipts: pl.DataFrame, demand: onhand.Law) -> pl.DataFrame:
         onhand.Laws.from_samples([rows["periods"]], [rows["share"]]) for rows in later
     )
     mean = np.array(
-        [np.average(rows["periods"], weights=rows["share"]) for rows in _came(early, suppliers)]
+        [
+            np.average(rows["periods"], weights=rows["share"])
+            for rows in _deliveries(early, suppliers)
+        ]
     )
     laws, columns = onhand.Laws.of([demand] * len(later)), {}
     units = np.tile(onhand.sample(demand, _WEEKS, seed=1), (len(later), 1))
@@ -67,11 +70,11 @@ def delivered(receipts: pl.DataFrame, demand: onhand.Law) -> pl.DataFrame:
     return suppliers.with_columns(first=law.mean, second=real.mean, **columns)
 
 
-def _came(early: pl.DataFrame, suppliers: pl.DataFrame) -> list[pl.DataFrame]:
-    """Each supplier's deliveries, or everyone's for one that had made none."""
-    came = early.filter(~pl.col("is_open"))
-    own = (came.filter(supplier=name) for name in suppliers["supplier"])
-    return [rows if rows.height else came for rows in own]
+def _deliveries(early: pl.DataFrame, suppliers: pl.DataFrame) -> list[pl.DataFrame]:
+    """Each supplier's deliveries, or those of all suppliers if it has made none."""
+    delivered_orders = early.filter(~pl.col("is_open"))
+    own = (delivered_orders.filter(supplier=name) for name in suppliers["supplier"])
+    return [rows if rows.height else delivered_orders for rows in own]
 
 
 def main() -> None:
@@ -82,12 +85,12 @@ def main() -> None:
     for demand in _DEMANDS:
         found = delivered(pl.read_parquet(arguments.receipts), demand)
         print(f"\n{demand}, {found.height} suppliers, target {_TARGET:.0%}\n")
-        print("| Planned with | Mean CSL | Mean miss | Worst | Below 93% | Mean stock |")
+        print("| Planned with | Mean CSL | Mean error | Worst | Below 93% | Mean stock |")
         print("|---|---:|---:|---:|---:|---:|")
         for name, words in {
             "nearest": "The mean",
             "up": "The mean, rounded up",
-            "law": "The law",
+            "law": "The distribution",
         }.items():
             csl, stock = found[name].to_numpy(), found[f"{name}_stock"].to_numpy()
             print(
@@ -95,7 +98,8 @@ def main() -> None:
                 f"{csl.min():.1%} | {np.sum(csl < 0.93)} | {stock.mean():.1f} |"
             )
         print(
-            "\n| Supplier | Later orders | Weeks, first half | Second | Mean | Rounded up | Law |"
+            "\n| Supplier | Later orders | Weeks, first half | Second | Mean | Rounded up | "
+            "Distribution |"
         )
         print("|---|---:|---:|---:|---:|---:|---:|")
         for row in found.head(found.height if arguments.all else _SHOWN).to_dicts():

@@ -38,17 +38,20 @@ REPLAYS = 40
 def simulated(
     demand: np.ndarray, level: int, review: int, lead_time: int, known: onhand.Evaluation
 ) -> list[float]:
-    """Fill rate, its standard error and CSL. The known backorder figures take out some noise."""
+    """The simulated fill rate, its standard error and the CSL.
+
+    The backorder figures, whose true values are known, serve as control variates.
+    """
     lost, owed = (
         onhand.simulate(demand, level, review, lead_time, shortage=rule)
         for rule in ("lost-sales", "backorder")
     )
 
-    def steadied(values: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    def with_control(values: np.ndarray, noise: np.ndarray) -> np.ndarray:
         return values - noise * (np.polyfit(noise, values, 1)[0] if noise.std() > 1e-4 else 0)
 
-    fill_rate = steadied(lost.fill_rate, owed.fill_rate - known.fill_rate_teunter)
-    csl = steadied(lost.csl, owed.csl - known.csl_pi)
+    fill_rate = with_control(lost.fill_rate, owed.fill_rate - known.fill_rate_teunter)
+    csl = with_control(lost.csl, owed.csl - known.csl_pi)
     return [fill_rate.mean(), fill_rate.std(ddof=2) / REPLAYS**0.5, csl.mean()]
 
 
@@ -56,21 +59,21 @@ def errors(kind: str, law: onhand.Law) -> list[dict[str, object]]:
     periods = int(np.clip(12_000 * law.variance / law.mean**2, 30_000, 300_000))
     demand = onhand.sample(law, REPLAYS * periods, seed=0).reshape(REPLAYS, -1)
     rows: list[dict[str, object]] = []
-    for (review, lead_time), aim in itertools.product(TIMES, FILL_RATES):
+    for (review, lead_time), target in itertools.product(TIMES, FILL_RATES):
         times = review, lead_time
-        level = onhand.order_up_to(law, aim, *times, "fill_rate_lost_sales", max_states=0)
-        rough = onhand.evaluate(law, level, *times, max_states=0)
+        level = onhand.order_up_to(law, target, *times, "fill_rate_lost_sales", max_states=0)
+        approximate = onhand.evaluate(law, level, *times, max_states=0)
         chain = onhand.evaluate(law, level, *times)
         fill_rate, noise, csl = chain.fill_rate_lost_sales, 0.0, chain.csl_lost_sales
         if not chain.exact:
-            fill_rate, noise, csl = simulated(demand, level, *times, rough)
+            fill_rate, noise, csl = simulated(demand, level, *times, approximate)
         rows.append(
             {
                 "kind": kind,
                 "high": bool(fill_rate >= 0.9),
-                "fill_rate": abs(rough.fill_rate_lost_sales - fill_rate),
-                "csl": abs(rough.csl_lost_sales - csl),
-                "backorder": abs(rough.fill_rate_teunter - fill_rate),
+                "fill_rate": abs(approximate.fill_rate_lost_sales - fill_rate),
+                "csl": abs(approximate.csl_lost_sales - csl),
+                "backorder": abs(approximate.fill_rate_teunter - fill_rate),
                 "noise": noise,
             }
         )

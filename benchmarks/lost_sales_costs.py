@@ -29,7 +29,7 @@ def cost_terms(count: int, penalty: float, lead_time: int, **others: float) -> T
 def projected_cost(
     demand: str, penalty: float, lead_time: int, shelves: int = 1000, **others: float
 ) -> tuple[float, float]:
-    """The mean cost of a period over 100 periods of many shelves, and its standard error.
+    """The mean cost of a period over `shelves` simulations of 100 periods, and its standard error.
 
     Each period is charged its expected cost given its opening stock, which removes most noise.
     """
@@ -51,7 +51,7 @@ def projected_cost(
 
 
 def best_level_cost(demand: str, penalty: float, lead_time: int) -> float:
-    """As `onhand evaluate --objective cost` gives it."""
+    """The cost of the best order-up-to level, as `onhand evaluate --objective cost` gives it."""
     laws, terms = Laws.from_moments(MEAN, VARIANCES[demand]), cost_terms(1, penalty, lead_time)
     return terms.policy.answer(laws, terms, {}, None)["expected_cost"]
 

@@ -1,4 +1,4 @@
-"""What an item costs to plan at each volume, and the error of counting it in lots.
+"""The time to plan an item at each volume, and the error from counting its demand in lots.
 
 python -m benchmarks.lots
 """
@@ -11,7 +11,7 @@ import onhand
 from onhand import Laws
 
 TARGETS = [0.6, 0.8, 0.9, 0.95, 0.99, 0.999]
-# The deviation as a multiple of the mean.
+# The range of the standard deviation, as a multiple of the mean.
 SHAPES = {"Steady": (0.01, 0.1), "Usual": (0.1, 0.7), "Erratic": (0.7, 2), "Lumpy": (2, 20)}
 CASES = 100
 
@@ -27,7 +27,10 @@ def milliseconds(mean: float, spread: float, review: int, lead_time: int) -> flo
 
 
 def errors(laws: Laws, long: bool, random: np.random.Generator) -> list[float]:
-    """The largest errors against single units: in the level beyond one unit, CSL and fill rate."""
+    """The largest errors in level, CSL and fill rate, against counting in single units.
+
+    An error of one unit in the level is not counted.
+    """
     review, target = random.integers(1, 5, len(laws)), random.choice(TARGETS, len(laws))
     lead_time = review + random.integers(1, 9, len(laws)) if long else random.integers(review + 1)
     worst = []
@@ -47,7 +50,7 @@ def errors(laws: Laws, long: bool, random: np.random.Generator) -> list[float]:
 
 
 def main() -> None:
-    milliseconds(2, 0.5, 2, 1), milliseconds(2000, 0.5, 2, 1)  # compiles
+    milliseconds(2, 0.5, 2, 1), milliseconds(2000, 0.5, 2, 1)  # compiles the kernels
     means = (2, 20, 200, 20_000, 2_000_000)
     print(f"| ms an item at a mean of | {' | '.join(f'{mean:,}' for mean in means)} |")
     print(f"|---|{'---:|' * len(means)}")

@@ -1,4 +1,4 @@
-"""Min-max: the error of its approximations against long simulations, and its work per item.
+"""Min-max: the error of its approximations against long simulations, and its time per item.
 
 python -m benchmarks.min_max [--cases 300] [--periods 2000000]
 """
@@ -69,8 +69,8 @@ def errors(cases: int, periods: int) -> None:
         )
 
 
-def work() -> None:
-    """Slow movers as in `benchmarks.kernels`, for a CSL of 95% under lost sales."""
+def print_times() -> None:
+    """Time slow movers drawn as in `benchmarks.kernels`, for a CSL of 95% under lost sales."""
     random, count = np.random.default_rng(1), 1000
     mean = np.minimum(random.lognormal(-1, 1.4, count), 100)
     variance = mean * (1.11 + random.gamma(1.2, 1.2, count))
@@ -105,7 +105,7 @@ def main() -> None:
     parser.add_argument("--periods", type=int, default=2_000_000)
     arguments = parser.parse_args()
     errors(arguments.cases, arguments.periods)
-    work()
+    print_times()
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ import polars as pl
 from benchmarks.scale import write_catalogue
 from benchmarks.timing import ONHAND, against, measure
 
-_DAY_AFTER = date(2024, 12, 30)  # of that catalogue's history
+_DAY_AFTER = date(2024, 12, 30)  # the first day after the history that `write_catalogue` writes
 
 
 def write_inputs(folder: Path, items: int) -> None:
@@ -50,7 +50,7 @@ def main() -> None:
     }
     seconds = {}
     with tempfile.TemporaryDirectory() as scratch:
-        for items in (200, arguments.items):  # the first compiles
+        for items in (200, arguments.items):  # the small run compiles the kernels
             folder = Path(scratch) / str(items)
             folder.mkdir()
             write_inputs(folder, items)

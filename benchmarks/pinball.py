@@ -3,7 +3,7 @@
 python -m benchmarks.pinball DATA_FOLDER
 
 The complete series are fitted to 45 months and tested on 6. A series' score is its pinball loss
-over that of its own empirical quantile in the 45, and the table has the mean over series.
+divided by the loss of its own empirical quantile in those 45 months. The table gives the mean.
 """
 
 import sys
@@ -27,7 +27,7 @@ _PUBLISHED = {
 
 
 def complete_series(file: Path) -> NDArray[np.float64]:
-    """Those that were always observed, and sold in the months that are fitted."""
+    """The series that have no missing month, and some demand in the months that are fitted."""
     rows = pl.read_parquet(file)
     item, month = (rows[name].rank("dense").to_numpy() - 1 for name in ("sku", "date"))
     units = np.zeros((item.max() + 1, month.max() + 1))
@@ -36,7 +36,7 @@ def complete_series(file: Path) -> NDArray[np.float64]:
 
 
 def loss(units: NDArray[np.float64], quantiles: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Levels × series."""
+    """The pinball loss, as an array of quantile levels × series."""
     error, level = units - quantiles[:, :, np.newaxis], _LEVELS[:, np.newaxis, np.newaxis]
     return np.maximum(level * error, (level - 1) * error).mean(axis=2)
 

@@ -41,7 +41,7 @@ def main() -> None:
             items = arguments.data / f"{name}_items.csv"
             inputs = [arguments.data / f"{name}.parquet", *["--items", items] * items.exists()]
             terms = (*USUAL_TERMS, "--policy", arguments.policy)
-            run = onhand_seconds(folder, "run", *inputs, *terms, anew=True)
+            run = onhand_seconds(folder, "run", *inputs, *terms, from_scratch=True)
             backtest = onhand_seconds(folder, "backtest")
             count = pl.read_parquet(folder / "onhand-data/published/policy.parquet").height
             ratios = against(run / empty, 1.5), against(backtest / empty, 5)

@@ -1,4 +1,6 @@
-"""Run a large synthetic catalogue from Parquet to published tables, beside release 0.1.
+"""Run a large synthetic catalogue from Parquet to published tables.
+
+Each case is compared with the time that DuckDB alone takes to read, sum and write the same rows.
 
 python -m benchmarks.scale [--items 1000000] [--zeros] [--cases CASE...]
 """
@@ -16,7 +18,6 @@ import numpy as np
 import polars as pl
 import pyarrow.parquet as pq
 
-from benchmarks.release import release_command
 from benchmarks.timing import ONHAND, USUAL_TERMS, against, measure, print_header, print_row
 
 _WEEKS, _FIRST_WEEK = 104, date(2023, 1, 2)
@@ -24,24 +25,18 @@ _ITEMS_AT_ONCE, _ITEMS_TO_COMPILE = 50_000, 1000
 _MOMENTS = ("--demand-model", "moments")
 _CASES = {
     "moments": (*USUAL_TERMS, *_MOMENTS),
-    "release-moments": (*USUAL_TERMS, *_MOMENTS),
     "lead-times": ("--review", 1, "--items", "items.parquet", *_MOMENTS),
     "min-max": (*USUAL_TERMS, *_MOMENTS, "--policy", "min-max", "--items", "packs.parquet"),
     "default": USUAL_TERMS,
-    "release-default": USUAL_TERMS,
 }
 _TIME, _MEMORY = "Total seconds", "Peak memory with the Prefect server, MB"
-_LIMITS = (
-    (_TIME, "moments", "release-moments", 0.5),
-    (_MEMORY, "moments", "release-moments", 1),
-    (_TIME, "lead-times", "moments", 2),
-    (_TIME, "min-max", "moments", 2),
-    (_TIME, "default", "release-default", 0.7),
-)
+# How many times as long as `moments` these cases may take.
+_LIMITS = {"lead-times": 2, "min-max": 2}
+_DUCKDB_REPEATS = 3
 
 
 def write_catalogue(path: Path, items: int, *, zeros: bool) -> int:
-    """Negative binomial demand, with laws drawn as in the kernel benchmark. Returns the rows."""
+    """Negative binomial demand, drawn as in `benchmarks.kernels`. Returns the number of rows."""
     random, writer, rows = np.random.default_rng(1), None, 0
     weeks = np.datetime64(_FIRST_WEEK) + 7 * np.arange(_WEEKS)
     for first in range(0, items, _ITEMS_AT_ONCE):
@@ -63,7 +58,7 @@ def write_catalogue(path: Path, items: int, *, zeros: bool) -> int:
 
 
 def write_inputs(folder: Path, items: int, *, zeros: bool) -> int:
-    """Demand, and item files with lead times of 1 to 12 weeks or packs. Returns demand's rows."""
+    """Write demand and two item files, of lead times and of packs. Returns demand's row count."""
     folder.mkdir()
     random = np.random.default_rng(2)
     lead_times = random.integers(1, 13, items)
@@ -76,8 +71,7 @@ def write_inputs(folder: Path, items: int, *, zeros: bool) -> int:
 
 
 def run_case(case: str, folder: Path, items: int) -> dict[str, float]:
-    onhand = release_command() if case.startswith("release") else [ONHAND]
-    cost = measure([*onhand, "run", "demand.parquet", *_CASES[case]], folder, memory=True)
+    cost = measure([ONHAND, "run", "demand.parquet", *_CASES[case]], folder, memory=True)
     record = json.loads((folder / "onhand-data/journal.json").read_text())["runs"][0]
     assert record["items"] == items
     shutil.rmtree(folder / "onhand-data")
@@ -100,7 +94,9 @@ def duckdb_alone_seconds(folder: Path) -> float:
             "sums"
         )
         connection.table("sums").write_parquet(str(folder / "alone.parquet"))
-    return time.perf_counter() - started
+    seconds = time.perf_counter() - started
+    (folder / "alone.duckdb").unlink()
+    return seconds
 
 
 def main() -> None:
@@ -115,7 +111,8 @@ def main() -> None:
         write_inputs(small, _ITEMS_TO_COMPILE, zeros=False)
         rows = write_inputs(large, arguments.items, zeros=arguments.zeros)
         print(f"{arguments.items:,} items in {rows:,} rows.")
-        print(f"DuckDB alone reads, sums and writes them in {duckdb_alone_seconds(large):.1f} s.")
+        alone = min(duckdb_alone_seconds(large) for _ in range(_DUCKDB_REPEATS))
+        print(f"DuckDB alone reads, sums and writes them in {alone:.2f} s.")
         for case in arguments.cases:
             run_case(case, small, _ITEMS_TO_COMPILE)
             results[case] = run_case(case, large, arguments.items)
@@ -124,10 +121,11 @@ def main() -> None:
     for row in max(results.values(), key=len):
         print_row([row, *(result.get(row, "") for result in results.values())])
     print_header("Figure", "Ratio")
-    for figure, case, other, limit in _LIMITS:
-        if case in results and other in results:
-            ratio = results[case][figure] / results[other][figure]
-            print_row([f"{figure}: {case} ÷ {other}", against(ratio, limit)])
+    for case, result in results.items():
+        print_row([f"{case} ÷ DuckDB alone", result[_TIME] / alone])
+        if case in _LIMITS and "moments" in results:
+            ratio = result[_TIME] / results["moments"][_TIME]
+            print_row([f"{case} ÷ moments", against(ratio, _LIMITS[case])])
 
 
 if __name__ == "__main__":

@@ -31,7 +31,7 @@ class Cost(NamedTuple):
 
 def measure(command: Sequence[object], folder: Path, *, memory: bool = False) -> Cost:
     """Run a command with no Prefect server configured."""
-    unwanted = ("PREFECT_", "PYTHONDONTWRITEBYTECODE")  # an install has its bytecode
+    unwanted = ("PREFECT_", "PYTHONDONTWRITEBYTECODE")  # an installed package has bytecode
     env = {name: value for name, value in os.environ.items() if not name.startswith(unwanted)}
     env |= NO_TELEMETRY | {
         "PREFECT_HOME": str(folder / "prefect-home"),
@@ -50,10 +50,10 @@ def measure(command: Sequence[object], folder: Path, *, memory: bool = False) ->
         process.wait()
         seconds = time.perf_counter() - started
         output.seek(0)
-        said = output.read()
+        printed = output.read()
     if process.returncode:
-        sys.exit(f"{' '.join(words)}\n{said}")
-    return Cost(seconds, _cpu_of_children() - cpu, peak, COMPILING in said)
+        sys.exit(f"{' '.join(words)}\n{printed}")
+    return Cost(seconds, _cpu_of_children() - cpu, peak, COMPILING in printed)
 
 
 def _cpu_of_children() -> float:
@@ -61,10 +61,13 @@ def _cpu_of_children() -> float:
     return times.children_user + times.children_system
 
 
-def onhand_seconds(folder: Path, *arguments: object, anew: bool = False) -> float:
-    """Time a command on the folder's warehouse, or `anew` on none. Compiling is never counted."""
+def onhand_seconds(folder: Path, *arguments: object, from_scratch: bool = False) -> float:
+    """Time a command on the folder's warehouse, or with `from_scratch` on a new one.
+
+    A run that had to compile kernels is repeated, so that compiling is never counted.
+    """
     for _ in range(2):
-        if anew:
+        if from_scratch:
             shutil.rmtree(folder / "onhand-data", ignore_errors=True)
         cost = measure([ONHAND, *arguments], folder)
         if not cost.compiled:
@@ -79,7 +82,9 @@ def empty_flow_seconds(folder: Path) -> float:
     return min(measure([sys.executable, script], folder).seconds for _ in range(2))
 
 
-def against(ratio: float, limit: float) -> str:
+def against(ratio: float, limit: float | None) -> str:
+    if limit is None:
+        return f"{ratio:.2f}"
     return f"{ratio:.2f} ({'within' if ratio <= limit else 'OVER'} {limit:g})"
 
 

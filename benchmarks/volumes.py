@@ -1,4 +1,4 @@
-"""Time `onhand run` on 300 items, as they sell a hundred and ten thousand times as much.
+"""Time `onhand run` on 300 items, with a mean demand of 2, 200 and 20,000 a week.
 
 python -m benchmarks.volumes
 """
@@ -16,7 +16,7 @@ _MEANS = (2, 200, 20_000)
 
 
 def catalogue(mean: float) -> pl.DataFrame:
-    """Poisson demand, whose rate is gamma with a deviation of half the mean."""
+    """Poisson demand, whose rate is gamma with a standard deviation of half the mean."""
     random = np.random.default_rng(2)
     item, week = np.indices((_ITEMS, _WEEKS)).reshape(2, -1)
     quantity = random.poisson(random.gamma(4, mean / 4, item.size))
@@ -28,9 +28,11 @@ def main() -> None:
     best = dict.fromkeys(_MEANS, float("inf"))
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        for mean in _MEANS * 2:  # in turns, so that other load hits them alike
+        for mean in _MEANS * 2:  # in turns, so that other load affects them equally
             catalogue(mean).write_parquet(folder / "demand.parquet")
-            seconds = onhand_seconds(folder, "run", "demand.parquet", *USUAL_TERMS, anew=True)
+            seconds = onhand_seconds(
+                folder, "run", "demand.parquet", *USUAL_TERMS, from_scratch=True
+            )
             best[mean] = min(best[mean], seconds)
     print_header("Mean a week", "Seconds", f"× a mean of {_MEANS[0]}")
     for mean, seconds in best.items():
