@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: install demo test lint dictionary old-duckdb lock
+.PHONY: install demo test quick lint dictionary old-duckdb prefect-range lock
 
 install: $(INSTALLED)
 
@@ -19,15 +19,16 @@ demo: $(INSTALLED)
 test: $(INSTALLED)
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
+# The tests that need no server, browser or install. tests/conftest.py says how they are chosen.
+quick: $(INSTALLED)
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not server"
+
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/deptry .
-	@pin=$$(grep '^prefect==' requirements.lock); \
-	grep -qF "\"$$pin\"" pyproject.toml && grep -qxF "prefect-version: $${pin#*==}" prefect.yaml \
-		|| { echo "pyproject.toml and prefect.yaml must name $$pin, which the tests run on"; exit 1; }
 
 dictionary: $(INSTALLED)
 	$(BIN)/python -m schemas.dictionary > docs/data-dictionary.md
@@ -36,6 +37,24 @@ dictionary: $(INSTALLED)
 # The oldest client that must be able to open the published file.
 old-duckdb: $(INSTALLED)
 	$(BIN)/pip install --quiet --upgrade --no-deps --only-binary :all: --target .venv/duckdb-1.1 duckdb==1.1.3
+
+# Tests `run`, `orders` and `serve` on the oldest and the newest Prefect that pyproject.toml allows.
+# Each is installed with its own dependencies in a folder that goes first on the import path.
+PREFECT_RANGE = $(shell grep -o 'prefect>=[^"]*' pyproject.toml)
+PREFECT_OLDEST = $(shell echo '$(PREFECT_RANGE)' | sed 's/>=/==/; s/,.*//')
+PREFECT_FOLDER ?= $(CURDIR)/.venv/prefect
+PREFECT_TESTS ?= tests/operations/test_own_server.py tests/operations/test_outside_server.py \
+	tests/operations/test_serve.py
+
+prefect-range: $(INSTALLED)
+	set -e; for release in '$(PREFECT_OLDEST)' '$(PREFECT_RANGE)'; do \
+		rm -rf '$(PREFECT_FOLDER)'; \
+		$(BIN)/pip install --quiet --no-warn-conflicts --target '$(PREFECT_FOLDER)' "$$release"; \
+		export PYTHONPATH='$(PREFECT_FOLDER):$(CURDIR)'; \
+		$(BIN)/python -c 'import prefect; print("Prefect", prefect.__version__)'; \
+		$(BIN)/pytest $(PREFECT_TESTS); \
+		unset PYTHONPATH; \
+	done
 
 # Needs uv.
 lock:

@@ -1,7 +1,6 @@
 # The refresh flow for teams that use work pools: the same two deployments as `onhand serve`.
 # Install onhand where the worker runs, set the paths below, then: prefect deploy --all
 name: onhand
-prefect-version: 3.9.8
 
 # onhand is imported as an installed package, so there is no code to fetch.
 pull:

@@ -4,7 +4,7 @@ import os
 
 from onhand._packages import share
 
-# Prefect and Great Expectations read these when they are imported. onhand reports to nobody.
+# Prefect and Great Expectations read these when they are imported. onhand sends no telemetry.
 NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",
     "GX_ANALYTICS_ENABLED": "false",

@@ -13,7 +13,8 @@ from pathlib import Path
 
 from flows import commands
 from flows.commands import run
-from flows.options import arrange_help, config_file
+from flows.help import add_help
+from flows.options import config_file
 from schemas.errors import OnhandError, UsageError
 
 _INTERRUPTED = 130
@@ -35,25 +36,28 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OnhandError as error:
         print(f"onhand: {error}", file=sys.stderr)
         if arguments.execute is run.execute:
-            _tell_status(arguments, error, started)
+            _record_failure(arguments, error, started)
         return error.exit_status
     except KeyboardInterrupt:
-        print("onhand: interrupted. What is published is whole.", file=sys.stderr)
+        print("onhand: interrupted. The published results are intact.", file=sys.stderr)
         return _INTERRUPTED
     except BrokenPipeError:  # such as `onhand ... | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return status
 
 
-def _tell_status(arguments: argparse.Namespace, error: OnhandError, started: float) -> None:
-    """A refresh that cron starts may fail before its flow does. A mistyped flag doesn't count."""
+def _record_failure(arguments: argparse.Namespace, error: OnhandError, started: float) -> None:
+    """Let `onhand status` show a refresh that failed before its flow started, as under cron.
+
+    A mistyped flag is not recorded.
+    """
     from warehouse.failure import note_unless_recorded
     from warehouse.layout import Layout
     from warehouse.lock import is_locked
 
     config, layout = config_file(arguments), Layout(arguments.warehouse)
-    in_flags = isinstance(error, UsageError) and not (config and Path(config).name in str(error))
-    if layout.journal.exists() and not in_flags and not is_locked(layout):
+    is_bad_flag = isinstance(error, UsageError) and not (config and Path(config).name in str(error))
+    if layout.journal.exists() and not is_bad_flag and not is_locked(layout):
         note_unless_recorded(layout, str(error), started)
 
 
@@ -61,21 +65,25 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="onhand",
         description="How much of each item to hold, and what service that will really give.",
-        epilog="Exit status: 0 done, 1 data refused or the run failed, 2 wrong usage.",
+        epilog="`onhand COMMAND --help` shows a command's everyday options, and --help-all shows "
+        "every one. The exit status is 0 on success, 1 if data was refused or the run failed, "
+        "and 2 for wrong usage.",
     )
     parser.add_argument("--version", action="version", version=f"onhand {version('onhand')}")
+    parser.add_argument("--help-all", action="help", help=argparse.SUPPRESS)
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for found in pkgutil.iter_modules(commands.__path__):
         module = import_module(f"{commands.__name__}.{found.name}")
         description = module.__doc__ or ""
-        # Abbreviated flags would turn every new flag into a break for somebody's script.
+        # If flags could be abbreviated, any new flag might make a script's abbreviation ambiguous.
         subparser = subparsers.add_parser(
             found.name,
             help=description.splitlines()[0],
             description=description,
             allow_abbrev=False,
+            add_help=False,
         )
         module.configure(subparser)
-        arrange_help(subparser)
+        add_help(subparser, getattr(module, "EVERYDAY", ()))
         subparser.set_defaults(execute=module.execute)
     return parser

@@ -16,7 +16,7 @@ from tasks.present.backtest_text import backtest_in_brief
 from tasks.present.terminal import labelled, shown
 from warehouse.layout import REPORT_NAME, Layout
 
-# How the demo's own files were read is of no interest.
+# The notes on how the demo's own files were read are left out of its output.
 _NOTES = re.compile(r"^Note .*\n(?: .*\n)*", re.MULTILINE)
 
 

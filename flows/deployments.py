@@ -22,18 +22,19 @@ from prefect.runner import Runner
 from prefect.schedules import Cron, Schedule
 from prefect.types.entrypoint import EntrypointType
 
-from flows.connection import end_briefly, poll_quietly
+from flows.connection import report_uncaught_error
+from flows.prefect_internals import silence_failed_polls
 from flows.refresh import refresh
 from schemas.errors import UsageError
 
 NEW_DATA_EVENT = "onhand.demand.arrived"
 ENTRYPOINT = "onhand.launch.refresh"
-# A `serve` asks for runs every two seconds. One that has not asked for this long has stopped.
+# `onhand serve` polls for runs every two seconds. If it hasn't for this long, it has stopped.
 _LISTEN_SECONDS = 15
 
 
 def resource_of(name: str) -> dict[str, str]:
-    """What an event must be about, to refresh the warehouse served under `name`."""
+    """The resource that an event must name to refresh the warehouse served under `name`."""
     return {"prefect.resource.id": f"onhand.warehouse.{name}"}
 
 
@@ -56,14 +57,17 @@ def checked_schedule(cron: str, timezone: str) -> Schedule:
 def deployed_refresh() -> Flow:
     """The flow behind `ENTRYPOINT`."""
     if "PREFECT__FLOW_RUN_ID" in os.environ:  # Prefect has started this process to run it
-        sys.excepthook = end_briefly
-        logging.raiseExceptions = False  # or Prefect prints each log that it fails to send
-        poll_quietly()
+        sys.excepthook = report_uncaught_error
+        logging.raiseExceptions = False  # Otherwise Prefect prints each log that it fails to send.
+        silence_failed_polls()
     return refresh
 
 
 class Deployments:
-    """The two deployments of one `serve`. Prefect lets any other of the same name replace them."""
+    """The two deployments of one `onhand serve`.
+
+    Prefect lets any deployment replace another of the same name, so ownership is checked here.
+    """
 
     def __init__(self, name: str, parameters: dict[str, Any], schedule: Schedule) -> None:
         self.name, self.parameters, self.schedule = name, parameters, schedule
@@ -75,7 +79,7 @@ class Deployments:
         )
 
     async def require_free(self, client: PrefectClient) -> None:
-        """Refuse a name whose runs are being asked for. One that was left behind can be taken."""
+        """Refuse a name that another process is polling. An abandoned name can be taken over."""
         first = await self._read(client)
         if all(one.paused and self._has_our_warehouse(one) for one in first):
             return
@@ -87,7 +91,8 @@ class Deployments:
                 if one.last_polled not in polled:
                     raise self._name_taken(one)
         if not self._has_our_warehouse(first[0]):
-            print(f"The name last served {first[0].parameters.get('warehouse')}", flush=True)
+            previous = first[0].parameters.get("warehouse")
+            print(f"Taking over the name, which was last used for {previous}", flush=True)
 
     async def register(self, runner: Runner) -> None:
         trigger = DeploymentEventTrigger(expect={NEW_DATA_EVENT}, match={**resource_of(self.name)})
@@ -103,8 +108,8 @@ class Deployments:
             deployment.entrypoint = ENTRYPOINT
             await runner.aadd_deployment(deployment)
 
-    async def keep(self, client: PrefectClient, runner: Runner) -> None:
-        """Register again if the server has lost them, and refuse to work for another `serve`."""
+    async def keep_registered(self, client: PrefectClient, runner: Runner) -> None:
+        """Register again if the server has lost them. Fail if another `serve` has replaced them."""
         found = await self._read(client)
         for one in found:
             if one.description != self._description:
@@ -118,7 +123,7 @@ class Deployments:
                 await client.pause_deployment(one.id)
 
     async def _read(self, client: PrefectClient) -> list[DeploymentResponse]:
-        return await client.read_deployments(**named(self.names))
+        return await client.read_deployments(**filters_for(self.names))
 
     def _has_our_warehouse(self, deployment: DeploymentResponse) -> bool:
         return deployment.parameters.get("warehouse") == self.parameters["warehouse"]
@@ -131,7 +136,7 @@ class Deployments:
         )
 
 
-def named(names: list[str]) -> dict[str, Any]:
+def filters_for(names: list[str]) -> dict[str, Any]:
     """Filters that choose deployments of the refresh flow, or their runs."""
     return {
         "flow_filter": FlowFilter(name=FlowFilterName(any_=[refresh.name])),

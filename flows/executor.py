@@ -23,7 +23,7 @@ _RETRY_SECONDS: list[float] = [1, 3, 10]
 
 
 class PrefectExecutor(Executor):
-    """Make it inside the flow whose tasks it is to start."""
+    """Runs each step as a Prefect task. Create it inside the flow that the tasks belong to."""
 
     def __init__(self) -> None:
         self._flow_context = copy_context()
@@ -114,6 +114,6 @@ def _dask_runner(address: str) -> Iterator[tuple[TaskRunner, int]]:
             yield runner, sum(runner.client.nthreads().values())
         except (KilledWorker, CancelledError) as error:
             raise OnhandError(
-                f"The Dask cluster at {address} lost a task for good: {error}\n"
+                f"The Dask cluster at {address} lost a task and could not run it again: {error}\n"
                 "See the workers' logs. If they ran out of memory, lower --batch-size."
             ) from None

@@ -48,5 +48,5 @@ def drop(warehouse: str, settings: Settings) -> str:
 
 
 def _without_goal(settings: Settings) -> Settings:
-    """A kept goal lives in the warehouse, so that later runs need not repeat it."""
+    """The settings to record for the run. A kept goal is stored apart, for all later runs."""
     return Settings(**settings.model_dump(exclude=set(OptimiseSettings.model_fields)))

@@ -25,32 +25,8 @@ from schemas.settings.optimising import GOALS
 from schemas.settings.pairs import READ_AS_PAIRS, merged_pairs
 from schemas.settings.running import RunSettings
 
-# For commands that work on a warehouse, and always do their work.
+# For the commands that start from a warehouse. Unlike `run`, they never skip their work.
 RUNNING_FLAGS = RunSettings.model_fields.keys() - {"force", "settle"}
-# `--help` lists these first, in this order. Any other flag stays in the group of its kind.
-_EVERYDAY = (
-    *("items", "suppliers", "stock", "open_orders", "as_of", "warehouse", "config"),
-    *("period", "review", "lead_time", "target", "measure", "shortage", "policy", "help"),
-)
-
-
-def arrange_help(parser: argparse.ArgumentParser) -> None:
-    """Of a command that takes settings, list its own flags and the everyday ones first."""
-    # argparse has no public way to move a flag between groups.
-    flags = {action.dest: action for action in parser._actions}
-    if "config" not in flags:
-        return
-    everyday = [flags[name] for name in _EVERYDAY if name in flags]
-    for group in parser._action_groups:
-        group._group_actions[:] = [flag for flag in group._group_actions if flag not in everyday]
-    positionals, first, *_ = parser._action_groups
-    first.title = "Everyday options"
-    first._group_actions += everyday
-    names = (
-        f"[{one.metavar} ...]" if one.nargs == "*" else str(one.metavar)
-        for one in positionals._group_actions
-    )
-    parser.usage = " ".join(["%(prog)s", *names, "[options]"])
 
 
 def add_inputs(parser: argparse.ArgumentParser, purpose: str) -> None:
@@ -65,7 +41,7 @@ def add_inputs(parser: argparse.ArgumentParser, purpose: str) -> None:
 
 
 def add_file_flags(parser: argparse.ArgumentParser, kinds: Iterable[InputKind]) -> None:
-    title = "More input files"
+    title = "Other input files"
     known = (group for group in parser._action_groups if group.title == title)
     group = next(known, None) or parser.add_argument_group(title)
     for kind in kinds:
@@ -102,7 +78,7 @@ def add_settings(
         "--config", metavar="FILE", help=f"a TOML file of settings (default: {fallback})"
     )
     left = set(Settings.model_fields if names is None else names)
-    left -= set(FileSettings.model_fields)  # see add_file_flags
+    left -= set(FileSettings.model_fields)  # `add_file_flags` adds these.
     models: tuple[type[BaseModel], ...] = (*GROUPS, Settings)
     for model in models:
         group = parser.add_argument_group(model.__doc__)
@@ -115,7 +91,7 @@ def given_settings(arguments: argparse.Namespace) -> dict[str, Any]:
     """The settings given as flags."""
     given = {name: v for name, v in vars(arguments).items() if v is not None}
     flags = {name: value for name, value in given.items() if name in Settings.model_fields}
-    # One goal on the command line replaces either from anywhere else.
+    # The goals exclude each other, so one given as a flag clears any from a file or a past run.
     return dict.fromkeys(GOALS if flags.keys() & GOALS else ()) | flags
 
 
@@ -128,7 +104,7 @@ def refresh_parameters(arguments: argparse.Namespace) -> dict[str, Any]:
     config, flags = config_file(arguments), given_settings(arguments)
     settings = _with_warnings_shown(resolve_settings(flags, config))
     passed = settings.model_dump(mode="json", include=set(flags))
-    # A share goes as it was typed, since 100% would turn into the unclear 1.
+    # A share is passed on as it was typed: 100% would become 1, which could also mean 1%.
     passed |= {name: flags[name] for name in SHARES if name in flags}
     passed |= {n: located(flags[n], Path.cwd()) for n in FileSettings.model_fields if n in flags}
     return {
@@ -139,15 +115,15 @@ def refresh_parameters(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def inherited_settings(arguments: argparse.Namespace, *, with_files: bool = False) -> Settings:
-    """Flags over any --config file over the settings of the warehouse's last run.
+    """The settings of the warehouse's last run, overridden by any --config file, then by flags.
 
-    No run records the files that its config named, so `with_files` looks in the default one for
-    them, and for their columns.
+    A run doesn't record the files that its config file named. With `with_files`, those files and
+    their column names are taken from the config file, even if it is only the default one.
     """
     from warehouse.published import last_settings
 
     last = last_settings(arguments.warehouse)
-    if with_files:  # today's files are for today's decision, not for the day of the last run
+    if with_files:  # Today's files are for today's decision, not for the day of the last run.
         last.pop("as_of", None)
     if with_files and (config := config_file(arguments)):
         last |= files_in(config)

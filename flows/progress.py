@@ -15,7 +15,7 @@ from schemas.errors import OnhandError
 
 _log = logging.getLogger("onhand")
 _SECONDS_BETWEEN_LINES = 10
-COMPILING = "Compiling the maths. This is done once, and can take a minute or two"
+COMPILING = "Compiling the numerical code. This is done once, and can take a minute or two"
 
 
 def run_flow(entrypoint: str, parameters: dict[str, Any], imports: Sequence[str] = ()) -> Any:
@@ -28,10 +28,10 @@ def run_flow(entrypoint: str, parameters: dict[str, Any], imports: Sequence[str]
 
 
 def _call(flow: Any, parameters: dict[str, Any]) -> Any:
-    """The flow's own result or error, even if the server is no longer there to be told of it."""
+    """Return the flow's result or raise its error, even if the server went down meanwhile."""
     import httpx
 
-    from flows.connection import explain, patience
+    from flows.connection import explain, limited_retries
 
     # Plain lists, because Prefect sends the flow's function to Dask with each task.
     results: list[Any] = []
@@ -49,7 +49,7 @@ def _call(flow: Any, parameters: dict[str, Any]) -> Any:
     watched = copy(flow)
     watched.fn = keep_outcome
     try:
-        with patience(retries=2):
+        with limited_retries(2):
             return watched(**parameters)
     except httpx.HTTPError as error:
         if not results and all(isinstance(own, httpx.HTTPError) for own in errors):
@@ -63,16 +63,16 @@ def _call(flow: Any, parameters: dict[str, Any]) -> Any:
 
 @contextmanager
 def announcing_compilation() -> Iterator[None]:
-    """Say so, once, if a kernel is not in numba's cache."""
+    """Tell the user, once, if a kernel has to be compiled because it is not in numba's cache."""
     from numba.core import event
 
     class Announcer(event.Listener):
-        has_spoken = False
+        has_announced = False
 
         def on_start(self, compiling: Any) -> None:
             is_ours = compiling.data["dispatcher"].py_func.__module__.partition(".")[0] == "onhand"
-            if is_ours and not self.has_spoken:
-                self.has_spoken = True
+            if is_ours and not self.has_announced:
+                self.has_announced = True
                 _log.warning(COMPILING)
 
         def on_end(self, compiling: Any) -> None:
@@ -84,7 +84,7 @@ def announcing_compilation() -> Iterator[None]:
 
 @contextmanager
 def showing_progress() -> Iterator[None]:
-    """On a terminal, one line that changes; anywhere else, a line a step."""
+    """Show one updating line on a terminal, and a line for each step anywhere else."""
     handler = _StatusLine() if sys.stderr.isatty() else StepLines()
     _log.setLevel(logging.DEBUG)
     _log.addHandler(handler)
@@ -96,7 +96,7 @@ def showing_progress() -> Iterator[None]:
 
 
 class StepLines(logging.StreamHandler):
-    """For a log file. Debug says how far a step has come, and is shown only after a silence."""
+    """For a log file. Progress within a step (level DEBUG) is shown only after a silence."""
 
     def __init__(self, silence: float = _SECONDS_BETWEEN_LINES) -> None:
         super().__init__()
@@ -113,7 +113,7 @@ class StepLines(logging.StreamHandler):
 
 
 class _StatusLine(logging.Handler):
-    """Info names the step, debug says how far it has come, and a warning stays on screen."""
+    """For a terminal. INFO names the step, DEBUG gives its progress, and a warning stays shown."""
 
     def __init__(self) -> None:
         from rich.console import Console

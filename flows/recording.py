@@ -1,4 +1,4 @@
-"""The frame around every flow that writes: the lock, one transaction, and a row in `runs`."""
+"""What every flow that writes needs: the lock, one transaction, and a row in the `runs` table."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -30,7 +30,7 @@ def recorded_run(
 ) -> Iterator[Run]:
     """Nothing that the body stores is kept unless it calls `publish`.
 
-    Give `settings` as a function if finding them can fail, so that the failure is on record too.
+    If reading the settings can fail, pass a function, so that this failure is recorded too.
     """
     layout = Layout(Path(warehouse).expanduser().absolute())
     is_refresh = command == "run"
@@ -51,14 +51,15 @@ def recorded_run(
                 raise
             ending = _close(run, None)
     except Exception as error:
-        # Whoever started a run that gave way to another is told. A deployment has nobody to tell.
+        # A command that gave up on the lock shows its error, so it needs no record for `status`.
+        # Nobody watches a deployment's run, so its failure is always recorded.
         if is_refresh and ending is None and (deployment.id or not is_locked(layout)):
             note_failure(layout, _message_of(error))
         raise
     finally:
-        # After the lock is given up, as a server that has gone away is waited for.
+        # Done after releasing the lock, because a request to a server that is down is slow to fail.
         if run and ending:
-            _leave_artifact(run, *ending)
+            _create_summary_artifact(run, *ending)
 
 
 def _open(store: Store, command: str, settings: Settings) -> Run:
@@ -77,8 +78,8 @@ def _open(store: Store, command: str, settings: Settings) -> Run:
 
 
 def _close(run: Run, error: BaseException | None) -> tuple[str, str]:
-    """Returns the run's status, and what there is to say of it."""
-    with suppress(duckdb.TransactionException):  # `publish` has ended the transaction
+    """Record the end of the run. Returns its status, and its error message or summary."""
+    with suppress(duckdb.TransactionException):  # `publish` has already committed.
         run.store.connection.rollback()
     if last_published_id(run.store) == run.id:
         status = "published"
@@ -98,11 +99,11 @@ def _message_of(error: BaseException) -> str:
     return str(error) if isinstance(error, OnhandError) else repr(error)
 
 
-def _leave_artifact(run: Run, status: str, text: str) -> None:
+def _create_summary_artifact(run: Run, status: str, text: str) -> None:
     timings = ", ".join(f"{label} {seconds:.1f} s" for label, seconds in run.timings.items())
     # As a code block, so that item codes and file names are not read as Markdown.
     body = "".join(f"    {line}\n" for line in text.splitlines())
-    # The results matter more than their notice: a server that has gone away fails no run.
+    # The run is already recorded, so a server that is down must not fail the run.
     with suppress(httpx.HTTPError):
         create_markdown_artifact(
             f"## Run {run.id}: {status}\n\n{body}\n{timings}", key="onhand-summary"

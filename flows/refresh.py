@@ -30,9 +30,9 @@ def refresh(
 ) -> str:
     """Load what is new, plan every item and publish. Returns the summary.
 
-    `settings` beat the `config` file, which is read anew on every run. A refused file
-    stops the run, unless it is in the `inbox` folder. If they name a stock file, orders are then
-    proposed in a run of their own, so that a bad stock file can't cost the plan.
+    `settings` override the `config` file, which is read again on every run. A refused file stops
+    the run, unless it is in the `inbox` folder. If the settings name a stock file, orders are then
+    proposed in a separate run, so that the plan is published even if that file is bad.
     """
     with recorded_run(warehouse, "run", lambda: resolve_settings(settings, config)) as run:
         dropped = settled_files(Path(inbox), run.settings.settle) if inbox else []

@@ -1,5 +1,6 @@
 """Find the Prefect server to use, or start a local one for as long as it is needed."""
 
+import gc
 import os
 import socket
 import subprocess
@@ -7,11 +8,11 @@ import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from importlib import import_module
 from pathlib import Path
 
 from flows import NO_TELEMETRY
 from schemas.errors import OnhandError
-from tasks.runtime.imports import load
 
 PROGRAM = Path(__file__).with_name("server_process.py")
 
@@ -33,14 +34,15 @@ class LocalServer:
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("PREFECT_")}
         with listener:
             self._process = subprocess.Popen(
-                # By its path, as `flows` may be the user's own. -P keeps its folder off the path.
+                # Started by its path, because the name `flows` may belong to the user's project.
+                # -P keeps the program's own folder off the import path.
                 [sys.executable, "-P", PROGRAM, *arguments],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=self._log,
                 pass_fds=[listener.fileno()],
                 env=inherited | NO_TELEMETRY,
-                start_new_session=True,  # so that it can still record a run ended by Ctrl-C
+                start_new_session=True,  # It must survive Ctrl-C to record the end of the run.
             )
 
     def wait_until_ready(self) -> None:
@@ -65,15 +67,19 @@ class LocalServer:
 def prefect_server(
     imports: Sequence[str] = (), home: Path | None = None, port: int = 0
 ) -> Iterator[LocalServer | None]:
-    """Point Prefect at a server, and yield it if it is our own. `imports` load while it starts."""
+    """Point Prefect at the configured server and yield None, or start a local one and yield it.
+
+    The modules named in `imports` are imported while the server starts, which saves seconds.
+    """
     with ExitStack() as stack:
-        # A profile may name a server too, but finding out takes as long as starting one.
-        early = home is None and not os.environ.get("PREFECT_API_URL")
-        local = stack.enter_context(closing(LocalServer())) if early else None
-        load("flows.connection")
+        # A Prefect profile may name a server too, but only the slow import of Prefect can tell.
+        # So start a server now, and close it if it turns out not to be needed.
+        start_now = home is None and not os.environ.get("PREFECT_API_URL")
+        local = stack.enter_context(closing(LocalServer())) if start_now else None
+        _import_without_collecting("flows.connection")
         from prefect.settings import PREFECT_API_URL, temporary_settings
 
-        from flows.connection import connection_to, require_usable, throwaway_server_at
+        from flows.connection import connection_to, require_usable, temporary_server_at
 
         if url := PREFECT_API_URL.value():
             stack.close()
@@ -83,13 +89,28 @@ def prefect_server(
         else:
             local = local or stack.enter_context(closing(LocalServer(home, port)))
         for module in imports:
-            load(module)
+            _import_without_collecting(module)
         if local:
             local.wait_until_ready()
             stack.enter_context(
                 temporary_settings({PREFECT_API_URL: local.url})
                 if home
-                else throwaway_server_at(local.url)
+                else temporary_server_at(local.url)
             )
             stack.enter_context(connection_to(local.url))
         yield local
+
+
+def _import_without_collecting(module: str) -> None:
+    """Importing a large library makes many objects and little garbage, so don't look for any.
+
+    This affects the whole process, so it is for the command line only.
+    """
+    if module in sys.modules:
+        return
+    gc.disable()
+    try:
+        import_module(module)
+    finally:
+        gc.freeze()  # Later collections skip these objects too.
+        gc.enable()

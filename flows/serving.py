@@ -4,6 +4,7 @@ import asyncio
 import signal
 import tempfile
 import threading
+from collections.abc import Awaitable, Callable
 from contextlib import chdir, suppress
 from contextvars import copy_context
 from functools import partial
@@ -21,8 +22,9 @@ from prefect.runner import Runner
 from prefect.schedules import Schedule
 from prefect.settings import PREFECT_API_URL, PREFECT_UI_URL
 
-from flows.connection import explain, patience
-from flows.deployments import NEW_DATA_EVENT, Deployments, named, resource_of
+from flows.connection import explain, limited_retries
+from flows.deployments import NEW_DATA_EVENT, Deployments, filters_for, resource_of
+from flows.prefect_internals import started
 from flows.server import LocalServer
 from flows.watcher import Watcher
 from schemas.errors import OnhandError
@@ -34,33 +36,33 @@ from warehouse.failure import note_unless_recorded, read_failure
 from warehouse.journal import read_journal
 from warehouse.layout import Layout
 
-_LOOK_SECONDS = 1.0
+_WATCH_SECONDS = 1.0
 _POLL_SECONDS = 2
-_ANSWER_SECONDS = 30  # for one round of questions to the server
+_ROUND_TIMEOUT_SECONDS = 30  # For all the requests of one round of polling.
 _STOP_SECONDS = 20
 # While its websocket is down, the runner polls for cancellations, and stops for good after three
-# failures. At this pace, a run that has lost its server ends first.
+# failures. With so long an interval, a run that has lost its server finishes before that happens.
 _CANCEL_POLL_SECONDS = 300
-_AWAY = (httpx.HTTPError, TimeoutError)
-_say = partial(print, flush=True)
+_SERVER_DOWN = (httpx.HTTPError, TimeoutError)
+_print = partial(print, flush=True)
 
 
 def serve(
-    name: str, parameters: dict[str, Any], schedule: Schedule, own: LocalServer | None
+    name: str, parameters: dict[str, Any], schedule: Schedule, local_server: LocalServer | None
 ) -> None:
     """Run until interrupted. Every path in `parameters` must be absolute."""
-    service = _Service(Deployments(name, parameters, schedule), own)
+    service = _Service(Deployments(name, parameters, schedule), local_server)
     # Prefect puts a run's working folder on the import path, where a file could hide a library.
     with tempfile.TemporaryDirectory(prefix="onhand-") as empty, chdir(empty):
         try:
             asyncio.run(service.run())
-        except _AWAY as error:
+        except _SERVER_DOWN as error:
             raise OnhandError(explain(error)) from None
 
 
 class _Service:
-    def __init__(self, deployments: Deployments, own: LocalServer | None) -> None:
-        self._deployments, self._own = deployments, own
+    def __init__(self, deployments: Deployments, local_server: LocalServer | None) -> None:
+        self._deployments, self._local_server = deployments, local_server
         name, parameters = deployments.name, deployments.parameters
         self._inbox, self._layout = Path(parameters["inbox"]), Layout(Path(parameters["warehouse"]))
         self._runner = Runner(
@@ -68,18 +70,19 @@ class _Service:
             limit=1,
             query_seconds=_CANCEL_POLL_SECONDS,
             prefetch_seconds=_POLL_SECONDS,
-            pause_on_shutdown=False,  # it would pause them even if they had become another's
+            pause_on_shutdown=False,  # It would pause even deployments that were taken over.
         )
         self._watcher = Watcher(
             self._inbox,
             self._named_files,
             resolve_settings(parameters["settings"], parameters["config"]).settle,
             partial(_announce, name),
-            partial(_is_answered, deployments.names[1]),
+            partial(_has_run_since, deployments.names[1]),
         )
         self._stopped = threading.Event()
+        self._start_due_runs: Callable[[], Awaitable[object]]
         self._was_busy = False
-        self._in_settings: list[str] = []
+        self._files_in_settings: list[str] = []
 
     async def run(self) -> None:
         async with get_client() as client:
@@ -87,14 +90,16 @@ class _Service:
             self._make_inbox()
             await self._deployments.register(self._runner)
             problem = None
-            # A server that is away can't be told of the end, and is not waited for.
-            with suppress(*_AWAY):
-                async with asyncio.timeout(None) as limit, self._runner:
+            # If the server is down as we stop, don't wait for it.
+            with suppress(*_SERVER_DOWN):
+                async with (
+                    asyncio.timeout(None) as limit,
+                    started(self._runner, _POLL_SECONDS) as self._start_due_runs,
+                ):
                     problem = await self._serve_until_stopped(client)
                     limit.reschedule(asyncio.get_running_loop().time() + _STOP_SECONDS)
-                    with suppress(httpx.HTTPError), patience(retries=0):
+                    with suppress(httpx.HTTPError), limited_retries(0):
                         await self._deployments.pause(client)
-                    await self._runner.cancel_all()
             if problem:
                 raise problem
 
@@ -114,57 +119,57 @@ class _Service:
             asyncio.get_running_loop().add_signal_handler(number, polling.cancel)
         watching = threading.Thread(target=copy_context().run, args=(self._watch,), daemon=True)
         watching.start()
-        self._greet()
+        self._print_addresses()
         await asyncio.wait([polling])
         self._stopped.set()
-        watching.join(_LOOK_SECONDS)
+        watching.join(_WATCH_SECONDS)
         return None if polling.cancelled() else polling.exception()
 
-    def _greet(self) -> None:
+    def _print_addresses(self) -> None:
         name, schedule = self._deployments.name, self._deployments.schedule
         ui = PREFECT_UI_URL.value() or PREFECT_API_URL.value().removesuffix("/api")
-        _say(f"Prefect UI  {httpx.URL(ui).copy_with(userinfo=b'')}")
-        _say(f"Schedule    {schedule.cron} ({schedule.timezone})")
-        _say(f"Event       {NEW_DATA_EVENT} about {resource_of(name)['prefect.resource.id']}")
-        _say(f"Inbox       {self._inbox}")
-        _say("Serving. Press Ctrl-C to stop.")
+        _print(f"Prefect UI  {httpx.URL(ui).copy_with(userinfo=b'')}")
+        _print(f"Schedule    {schedule.cron} ({schedule.timezone})")
+        _print(f"Event       {NEW_DATA_EVENT} about {resource_of(name)['prefect.resource.id']}")
+        _print(f"Inbox       {self._inbox}")
+        _print("Serving. Press Ctrl-C to stop.")
 
     async def _keep_polling(self, client: PrefectClient) -> None:
-        """In place of `Runner.start`, which gives up after three failed polls."""
-        # Only the first question of a round is asked just once: runs keep Prefect's retries.
-        with patience(retries=0):
-            impatient = copy_context()
-        is_away = False
-        while not (self._own and self._own.has_ended()):
+        """Start the runs that are due, and wait for the server for as long as it is down."""
+        # Only the first request of a round has no retries. The runs keep Prefect's default.
+        with limited_retries(0):
+            without_retries = copy_context()
+        is_down = False
+        while not (self._local_server and self._local_server.has_ended()):
             try:
-                async with asyncio.timeout(_ANSWER_SECONDS):
-                    keep = self._deployments.keep(client, self._runner)
-                    await asyncio.create_task(keep, context=impatient)
+                async with asyncio.timeout(_ROUND_TIMEOUT_SECONDS):
+                    check = self._deployments.keep_registered(client, self._runner)
+                    await asyncio.create_task(check, context=without_retries)
                     await self._poll(client)
-            except _AWAY as error:
-                if not is_away:
-                    _say(f"{explain(error).splitlines()[0]}\nWaiting for it.")
-                is_away = True
+            except _SERVER_DOWN as error:
+                if not is_down:
+                    _print(f"{explain(error).splitlines()[0]}\nWaiting for it.")
+                is_down = True
             else:
-                if is_away:
-                    _say("The Prefect server is back.")
-                    self._watcher.call_again()
-                is_away = False
+                if is_down:
+                    _print("The Prefect server is back.")
+                    self._watcher.announce_again()
+                is_down = False
             await asyncio.sleep(_POLL_SECONDS)
         raise OnhandError("The local Prefect server has stopped. Start `onhand serve` again.")
 
     async def _poll(self, client: PrefectClient) -> None:
         if self._was_busy and self._runner.has_slots_available():
-            await self._note_silent_failure(client)
+            await self._record_unreported_failure(client)
             self._was_busy = False
-        await self._runner._get_and_submit_flow_runs()
+        await self._start_due_runs()
         self._was_busy |= not self._runner.has_slots_available()
 
-    async def _note_silent_failure(self, client: PrefectClient) -> None:
-        """A run whose process died, or whose parameters were refused, has recorded nothing."""
+    async def _record_unreported_failure(self, client: PrefectClient) -> None:
+        """Record a run that couldn't do so itself: its process died, or its parameters were bad."""
         ended = FlowRunFilterStateType(any_=[StateType.FAILED, StateType.CRASHED])
         for run in await client.read_flow_runs(
-            **named(self._deployments.names),
+            **filters_for(self._deployments.names),
             flow_run_filter=FlowRunFilter(state=FlowRunFilterState(type=ended)),
             sort=FlowRunSort.EXPECTED_START_TIME_DESC,
             limit=1,
@@ -177,35 +182,38 @@ class _Service:
     def _named_files(self) -> list[str]:
         parameters = self._deployments.parameters
         config = parameters["config"]
-        with suppress(OnhandError):  # the run that a bad config file starts says what is wrong
+        with suppress(OnhandError):  # A bad config file starts a run, which reports the error.
             settings = resolve_settings(parameters["settings"], config)
-            self._in_settings = [*settings.files_of(*KEPT_KINDS), *map(str, todays_files(settings))]
-        return [*parameters["files"], *self._in_settings, *([config] if config else [])]
+            self._files_in_settings = [
+                *settings.files_of(*KEPT_KINDS),
+                *map(str, todays_files(settings)),
+            ]
+        return [*parameters["files"], *self._files_in_settings, *([config] if config else [])]
 
     def _watch(self) -> None:
-        told = max((run["run_id"] for run in read_journal(self._layout)["runs"]), default=0)
-        told_failure = read_failure(self._layout)
-        while not self._stopped.wait(_LOOK_SECONDS):
-            # The server may be away for a while. The watcher asks again on its next look.
+        reported_run = max((run["run_id"] for run in read_journal(self._layout)["runs"]), default=0)
+        reported_failure = read_failure(self._layout)
+        while not self._stopped.wait(_WATCH_SECONDS):
+            # The server may be down for a while. The watcher tries again on its next check.
             with suppress(httpx.HTTPError, OSError):
-                self._watcher.look()
+                self._watcher.check()
             for run in reversed(read_journal(self._layout)["runs"]):
-                if run["run_id"] > told and run["status"] != "running":
-                    told = run["run_id"]
-                    _say(" ".join(filter(None, ("Run", describe_run(run), run.get("warning")))))
-            if (failure := read_failure(self._layout)) and failure != told_failure:
-                told_failure = failure
-                _say(describe_failure(failure))
+                if run["run_id"] > reported_run and run["status"] != "running":
+                    reported_run = run["run_id"]
+                    _print(" ".join(filter(None, ("Run", describe_run(run), run.get("warning")))))
+            if (failure := read_failure(self._layout)) and failure != reported_failure:
+                reported_failure = failure
+                _print(describe_failure(failure))
 
 
 def _announce(name: str) -> None:
     emit_event(NEW_DATA_EVENT, resource_of(name))
 
 
-def _is_answered(deployment: str, since: float) -> bool:
+def _has_run_since(deployment: str, since: float) -> bool:
     with get_client(sync_client=True) as client:
         latest = client.read_flow_runs(
-            **named([deployment]), sort=FlowRunSort.EXPECTED_START_TIME_DESC, limit=5
+            **filters_for([deployment]), sort=FlowRunSort.EXPECTED_START_TIME_DESC, limit=5
         )
     for run in latest:
         if run.state is None or run.state.is_crashed():

@@ -1,4 +1,4 @@
-"""The flow that takes a load back."""
+"""The flow behind `onhand unload`."""
 
 from prefect import flow
 

@@ -1,4 +1,4 @@
-"""Turn files that have stopped growing into events."""
+"""Watch for new and changed files, and announce them once they have stopped growing."""
 
 import time
 from collections.abc import Callable
@@ -6,49 +6,53 @@ from pathlib import Path
 
 from tasks.ingest.inbox import Arrival, arrivals
 
-# A steady trickle of files holds a refresh back for at most this many settling times.
+# If files keep arriving, a refresh is delayed by at most this multiple of `settle`.
 _LONGEST_WAIT = 12
-_ANSWER_SECONDS = 20
-_MOST_CALLS = 5
+_REPEAT_SECONDS = 20
+_MAX_ANNOUNCEMENTS = 5
 
 
 class Watcher:
-    """Calls `announce` once for a burst of files, and again if no run takes them up.
+    """Calls `announce` once for a burst of files, and again if no run follows.
 
-    `others()` names the files to watch outside the inbox.
-    `is_answered(since)` says whether a run that starts after that time is queued, going or done.
+    `other_files()` names the files to watch outside the inbox.
+    `has_run_since(time)` says whether a run is queued, or has started since that time.
     """
 
     def __init__(
         self,
         inbox: Path,
-        others: Callable[[], list[str]],
+        other_files: Callable[[], list[str]],
         settle: float,
         announce: Callable[[], None],
-        is_answered: Callable[[float], bool],
+        has_run_since: Callable[[float], bool],
     ) -> None:
-        self._inbox, self._others, self._settle = inbox, others, settle
-        self._announce, self._is_answered = announce, is_answered
-        self._seen: set[Arrival] = set()  # so files that came before the watcher count as new
-        self._wanted_since = self._called_at = 0.0
-        self._calls_left = 0
+        self._inbox, self._other_files, self._settle = inbox, other_files, settle
+        self._announce, self._has_run_since = announce, has_run_since
+        self._seen: set[Arrival] = set()  # Empty, so that files already there count as new.
+        self._wanted_since = self._announced_at = 0.0
+        self._announcements_left = 0
 
-    def call_again(self) -> None:
+    def announce_again(self) -> None:
         """Ask for one more run, as the last may have been lost with the server."""
         if self._wanted_since:
-            self._wanted_since, self._called_at, self._calls_left = time.time(), 0.0, _MOST_CALLS
+            self._request_run(time.time())
 
-    def look(self) -> None:
-        present = set(arrivals(self._inbox, *self._others()))
+    def check(self) -> None:
+        present = set(arrivals(self._inbox, *self._other_files()))
         new, now = present - self._seen, time.time()
         settled = {arrival for arrival in new if arrival.is_settled(self._settle)}
         overdue = any(arrival.is_settled(_LONGEST_WAIT * self._settle) for arrival in settled)
-        # A file that leaves counts too: it may be one that was refused.
+        # A removed file is a change too: removing a refused file clears the failure in `status`.
         if overdue or (settled == new and present != self._seen):
             self._seen = (self._seen & present) | settled
-            self._wanted_since, self._called_at, self._calls_left = now, 0.0, _MOST_CALLS
-        if self._calls_left and now - self._called_at >= _ANSWER_SECONDS:
-            if not self._is_answered(self._wanted_since):
+            self._request_run(now)
+        if self._announcements_left and now - self._announced_at >= _REPEAT_SECONDS:
+            if not self._has_run_since(self._wanted_since):
                 self._announce()
-                self._calls_left -= 1
-            self._called_at = now
+                self._announcements_left -= 1
+            self._announced_at = now
+
+    def _request_run(self, now: float) -> None:
+        self._wanted_since, self._announced_at = now, 0.0
+        self._announcements_left = _MAX_ANNOUNCEMENTS

@@ -1,8 +1,8 @@
 """Share the names `flows`, `tasks`, `schemas` and `warehouse` with a user's own project.
 
-Python gives a name to one package only, and prefers one with an `__init__.py`. So onhand's own
-processes `claim` the four names, and any other process that is handed one of onhand's packages
-still finds the user's modules in it.
+Python imports only one package of each name, and prefers one with an `__init__.py`. So onhand's
+own processes call `claim` to get onhand's four. Any other program may get one of onhand's packages
+by accident, and `share` lets it still import the user's modules through that package.
 """
 
 import os
@@ -16,8 +16,11 @@ _PACKAGES = ("flows", "tasks", "schemas", "warehouse")
 _ROOT = Path(__file__).parents[1]
 
 
-class _UsersModules:
-    """Finds `flows.x` in the user's `flows/`. Theirs wins a clash until one of ours is in use."""
+class _UserModuleFinder:
+    """An import finder that looks for a module such as `flows.x` in the user's own `flows/`.
+
+    If both have the module, the user's is chosen, unless one of onhand's is already in use.
+    """
 
     def __init__(self) -> None:
         self.ours_first = False
@@ -33,7 +36,8 @@ class _UsersModules:
         ours = PathFinder.find_spec(name, path)
         if ours and self.ours_first:
             return None
-        self.folders[package] = list(dict.fromkeys(self.folders[package] + _namesakes(package)))
+        folders = self.folders[package] + _user_folders(package)
+        self.folders[package] = list(dict.fromkeys(folders))
         theirs = PathFinder.find_spec(name, self.folders[package])
         if theirs and _holds_code(theirs):
             return theirs
@@ -41,8 +45,8 @@ class _UsersModules:
         return None
 
 
-def _namesakes(package: str) -> list[str]:
-    """Folders of this name on the import path, but for those of any copy of onhand."""
+def _user_folders(package: str) -> list[str]:
+    """The folders of this name on the import path, except those that belong to onhand."""
     places = (Path(entry).absolute() for entry in sys.path)
     return [
         str(place / package)
@@ -53,12 +57,12 @@ def _namesakes(package: str) -> list[str]:
 
 
 def _holds_code(spec: ModuleSpec) -> bool:
-    """Not so for a folder of data, such as `warehouse/published`."""
+    """Whether this is Python code, and not a folder of data such as `warehouse/published`."""
     folders = spec.submodule_search_locations or ()
     return spec.has_location or any(any(Path(folder).rglob("*.py")) for folder in folders)
 
 
-_finder = _UsersModules()
+_finder = _UserModuleFinder()
 
 
 def share(package: str) -> None:

@@ -1,6 +1,6 @@
-"""Ways into the pipeline that work even where a project has its own `flows` or `tasks`.
+"""Entry points that work even where the user's project has its own `flows` or `tasks` package.
 
-`main` is the `onhand` command, and `onhand.launch.refresh` the entrypoint for deployments.
+`main` is the `onhand` command, and `onhand.launch.refresh` is the entrypoint for deployments.
 """
 
 import gc
@@ -12,10 +12,8 @@ from onhand._packages import claim
 
 def main() -> int:
     claim()
-    imports = import_module("tasks.runtime.imports")
-    imports.take_over_process()
-    status = imports.load("flows.cli").main()
-    gc.freeze()  # or Python searches every object for garbage as it exits
+    status = import_module("flows.cli").main()
+    gc.freeze()  # Otherwise Python searches every object for garbage as it exits, which is slow.
     return status
 
 
@@ -23,4 +21,4 @@ def __getattr__(name: str) -> Any:
     if name != "refresh":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     claim()
-    return import_module("tasks.runtime.imports").load("flows.deployments").deployed_refresh()
+    return import_module("flows.deployments").deployed_refresh()

@@ -9,6 +9,19 @@ from tests.network import Proxy, Relay
 from tests.postgres import Postgres, find_programs
 from tests.support import Onhand
 
+_SERVER_FIXTURES = {"prefect_api", "postgres", "proxy"}
+
+
+@pytest.hookimpl(tryfirst=True)  # The marks must be there before `-m` selects by them.
+def pytest_collection_modifyitems(items):
+    """Mark each test that uses a server's fixture, directly or through another fixture.
+
+    A test that starts a server or installs something by itself needs `@pytest.mark.server`.
+    """
+    for item in items:
+        if _SERVER_FIXTURES & set(getattr(item, "fixturenames", ())):
+            item.add_marker("server")
+
 
 @pytest.fixture(scope="session")
 def prefect_api(tmp_path_factory):
@@ -32,7 +45,7 @@ def prefect_api(tmp_path_factory):
 
 @pytest.fixture
 def relay(prefect_api):
-    """Another address for that server, at which it can go away and come back."""
+    """Another address for that server, at which a test can cut and restore the connection."""
     with closing(Relay(prefect_api)) as relay:
         yield relay
 
@@ -46,7 +59,7 @@ def proxy():
 @pytest.fixture
 def onhand(prefect_api, request, tmp_path, monkeypatch, capsys):
     """The command line, run in this process in an empty folder."""
-    from flows.connection import without_events
+    from flows.prefect_internals import without_events
 
     monkeypatch.chdir(tmp_path)
     # Storing each task's events is most of the server's work, so only a test that asks gets them.

@@ -1,4 +1,5 @@
-"""One module a command, named after it, with `configure(parser)` and `execute(arguments)`.
+"""Each command is a module of its name, with `configure(parser)` and `execute(arguments)`.
 
-All are imported for `--help`, so each keeps its slow imports inside `execute`.
+A module may list in `EVERYDAY` further settings that its `--help` shows. All the modules are
+imported to build the parser, so each keeps its slow imports inside `execute`.
 """

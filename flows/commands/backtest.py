@@ -1,6 +1,6 @@
 """Replay your own history, to see the service that each model would have delivered.
 
-The later half of the history is replayed. Every review plans again from earlier periods only.
+The later half of the history is replayed. Each review is planned from earlier periods only.
 The published policies are left as they are. With costs, the periodic policies are compared too.
 """
 
@@ -22,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="A,B,...",
         type=_targets,
         default=BACKTEST_TARGETS,
-        help="more targets to try, or none "
+        help="further service targets to try, or 'none' "
         f"(default: {','.join(f'{target:g}' for target in BACKTEST_TARGETS)})",
     )
     parser.add_argument(

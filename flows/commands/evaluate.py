@@ -1,4 +1,4 @@
-"""Answer a question about one item, from a mean and variance or a pmf.
+"""Answer a question about one item, from the mean and variance or the distribution of its demand.
 
 Give a policy to see its service, or leave it out to get the one that meets the objective.
 """
@@ -19,32 +19,39 @@ _SETTINGS = (
     "review", "lead_time", "target", "measure", "shortage", "policy", "fuzzy_tolerance", "period",
     "objective", "holding_cost", "shortage_cost", "order_cost",
 )  # fmt: skip
-_SLOW = "Still working. The first use compiles the maths, which takes about half a minute."
+_MAX_STATES_HELP = (
+    "the most states of the Markov chain that is solved exactly when the lead time exceeds the "
+    "review period (default: 20000, or 100000 with costs)"
+)
+_SLOW = "Still working. The first use compiles the code, which takes about half a minute."
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     demand = parser.add_argument_group("Demand in one period")
-    law = demand.add_mutually_exclusive_group(required=True)
-    law.add_argument("--mean", type=_amount, metavar="UNITS", help="its mean")
-    law.add_argument("--pmf", type=_pmf, metavar="P0,P1,...", help="the chances of 0, 1, ... units")
+    distribution = demand.add_mutually_exclusive_group(required=True)
+    distribution.add_argument("--mean", type=_amount, metavar="UNITS", help="the mean demand")
+    distribution.add_argument(
+        "--pmf", type=_pmf, metavar="P0,P1,...", help="the probabilities of 0, 1, ... units"
+    )
     demand.add_argument(
         "--variance",
         type=_amount,
         metavar="V",
-        help="above the mean: negative binomial; below: binomial (default: the mean, Poisson)",
+        help="the variance of demand. Above the mean it gives a negative binomial distribution, "
+        "and below it a binomial (default: equal to the mean, which gives Poisson)",
     )
     policy = parser.add_argument_group("A policy to evaluate")
     for flag, name, least, text in (
-        ("--order-up-to", "S", 0, "the level to evaluate"),
-        ("--reorder-point", "s", 0, "the reorder point to evaluate; needs Q, or S for min-max"),
+        ("--order-up-to", "S", 0, "the order-up-to level to evaluate"),
+        ("--reorder-point", "s", 0, "the reorder point; needs Q, or S for min-max"),
         ("--order-quantity", "Q", 1, "units in one order; implies --policy sq"),
         ("--pack-size", "UNITS", 1, "under min-max, orders are a multiple of this"),
         ("--min-order", "UNITS", 0, "under min-max, the fewest units in an order"),
-        ("--max-states", "N", 0, "largest exact chain when L > R (default: 20000; costs: 100000)"),
+        ("--max-states", "N", 0, _MAX_STATES_HELP),
     ):
-        policy.add_argument(flag, type=_whole(least, 10**15), metavar=name, help=text)
+        policy.add_argument(flag, type=_whole_number(least, 10**15), metavar=name, help=text)
     add_settings(parser, _SETTINGS)
-    parser.add_argument("--json", action="store_true", help="print JSON, with every digit")
+    parser.add_argument("--json", action="store_true", help="print JSON, with unrounded numbers")
 
 
 def execute(arguments: argparse.Namespace) -> None:
@@ -99,7 +106,7 @@ def _pmf(text: str) -> list[float]:
     return [_amount(part) for part in text.replace(",", " ").split()]
 
 
-def _whole(least: int, most: int) -> Callable[[str], int]:
+def _whole_number(least: int, most: int) -> Callable[[str], int]:
     def parse(text: str) -> int:
         if text.isdecimal() and least <= int(text) <= most:
             return int(text)

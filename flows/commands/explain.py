@@ -1,4 +1,4 @@
-"""Show why an item got its level."""
+"""Show how an item's stock level was worked out."""
 
 import argparse
 
@@ -8,7 +8,7 @@ from flows.options import add_warehouse
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("sku", metavar="SKU", help="the item's code")
     parser.add_argument(
-        "--location", metavar="NAME", help="where it is held, if that is more than one place"
+        "--location", metavar="NAME", help="the item's location, if it is held at several"
     )
     add_warehouse(parser)
 

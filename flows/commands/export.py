@@ -25,13 +25,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--moved-by",
         metavar="AMOUNT",
         type=_threshold,
-        help="only levels that moved by more than so many units, or a share such as 10%%",
+        help="only levels that moved by more than this many units, or a share such as 10%%",
     )
     parser.add_argument(
         "--delimiter",
         choices=(",", ";", "|", "tab"),
         metavar="MARK",
-        help="between the fields of a text file: a comma (the default), ';', '|' or tab",
+        help="the field separator of a text file: a comma (the default), ';', '|' or tab",
     )
     add_warehouse(parser)
 
@@ -46,7 +46,7 @@ def execute(arguments: argparse.Namespace) -> None:
 
 
 def _threshold(text: str) -> tuple[float, float]:
-    """Units, and a share."""
+    """The threshold as (units, share). The one that was not given is zero."""
     if not (found := re.fullmatch(r"\s*(\d{1,15}(?:\.\d+)?)\s*(%?)\s*", text)):
         raise argparse.ArgumentTypeError(
             f"give units such as 5, or a share such as 10%, not {text!r}"

@@ -11,13 +11,16 @@ from schemas.settings import resolve_settings
 from schemas.settings.loading import LoadSettings
 from schemas.settings.reading import ReadSettings
 
+EVERYDAY = ("column", "sheet", "date_format", "decimal")
 _FIRST_ROWS = 200_000
 _KINDS = {kind.name.replace("_", "-"): kind for kind in KINDS}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", type=input_name, help="a file or a PostgreSQL URL")
-    parser.add_argument("--kind", choices=list(_KINDS), help="what it holds (default: guessed)")
+    parser.add_argument(
+        "--kind", choices=list(_KINDS), help="what the file holds (default: guessed)"
+    )
     parser.add_argument(
         "--whole", action="store_true", help=f"read more than the first {_FIRST_ROWS:,} rows"
     )
@@ -35,7 +38,7 @@ def execute(arguments: argparse.Namespace) -> None:
         source, *others = find_sources([arguments.file], Path(scratch))
         if others:
             raise UsageError(
-                f"{arguments.file} stands for {len(others) + 1} files. "
+                f"{arguments.file} matches {len(others) + 1} files. "
                 f"Name one of them, such as {source.name}."
             )
         in_config = (kind for kind in KINDS if source.name in settings.files_of(kind))

@@ -17,7 +17,8 @@ from flows.progress import run_flow
 from schemas.errors import UsageError
 from schemas.settings.optimising import OptimiseSettings
 
-_CHECKS = ["great_expectations"]  # of a new plan
+EVERYDAY = ("catalogue_fill_rate", "catalogue_csl", "stock_budget")
+_IMPORTS = ["great_expectations"]  # Needed to check a new plan.
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -36,10 +37,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> None:
     given = given_settings(arguments).keys()
     if arguments.drop and given & OptimiseSettings.model_fields.keys():
-        raise UsageError("--drop removes the catalogue's goal, so it takes no goal or floor.")
+        raise UsageError(
+            "--drop removes the catalogue's goal, so it takes no goal or minimum service level."
+        )
     parameters = {"warehouse": str(arguments.warehouse), "settings": inherited_settings(arguments)}
     if arguments.drop:
-        print(run_flow("flows.optimise.drop", parameters, _CHECKS))
+        print(run_flow("flows.optimise.drop", parameters, _IMPORTS))
     else:
         parameters["keep"] = arguments.keep
-        print(run_flow("flows.optimise.optimise", parameters, _CHECKS * arguments.keep))
+        print(run_flow("flows.optimise.optimise", parameters, _IMPORTS * arguments.keep))

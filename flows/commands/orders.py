@@ -16,6 +16,7 @@ from schemas.inputs import FRESH_KINDS, STOCK_FILE
 from schemas.inputs.open_orders import OPEN_ORDERS_FILE
 from schemas.settings.ordering import DEFAULT_OUTPUT
 
+EVERYDAY = ("plan",)
 _SETTINGS = (
     *("sku_column", "location_column", "sheet", "decimal", "encoding"),
     *("column", "include", "exclude", "max_rejected", "as_of"),

@@ -15,7 +15,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         const=True,
         type=lambda text: Path(text).expanduser().absolute(),
-        help=f"also write every policy here (default: {_DEFAULT_WORKBOOK} in the warehouse folder)",
+        help="also write every policy to this workbook "
+        f"(default: {_DEFAULT_WORKBOOK} in the warehouse folder)",
     )
     add_warehouse(parser)
 

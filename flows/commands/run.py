@@ -19,14 +19,14 @@ from warehouse.layout import Layout
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_inputs(parser, "demand history (with none, what is stored is planned)")
+    add_inputs(parser, "demand history (with none, the stored history is planned again)")
     add_file_flags(parser, FRESH_KINDS)
     add_warehouse(parser)
     add_settings(parser)
 
 
 def checked_settings(parameters: dict[str, Any]) -> Settings:
-    """Fail before a server starts."""
+    """Check the settings, so that a mistake is reported before a server is started."""
     settings = resolve_settings(parameters["settings"], parameters["config"])
     for name in ("open_orders", *OrderSettings.model_fields):
         if parameters["settings"].get(name) and not settings.files_of(STOCK_FILE):
@@ -37,7 +37,7 @@ def checked_settings(parameters: dict[str, Any]) -> Settings:
 def execute(arguments: argparse.Namespace) -> None:
     parameters = refresh_parameters(arguments) | {"files": arguments.files}
     checked_settings(parameters)
-    # A later run may have nothing to do, and then checks nothing.
+    # A later run may have nothing to do, and then has no need of Great Expectations.
     is_first = not Layout(arguments.warehouse).published.exists()
     imports = ["great_expectations"] if is_first else []
     print(run_flow("flows.refresh.refresh", parameters, imports))

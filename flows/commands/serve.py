@@ -31,10 +31,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_warehouse(parser)
     add = parser.add_argument
     add("--inbox", metavar="DIR", help="the folder to watch (default: inbox, in the warehouse)")
-    add("--cron", default="0 5 * * *", help="when to refresh (default: '0 5 * * *', daily at 5)")
-    add("--timezone", default="UTC", metavar="ZONE", help="such as Europe/Madrid (default: UTC)")
-    add("--port", type=int, default=4200, metavar="N", help="of a local server (default: 4200)")
-    add("--name", help="tells warehouses on one server apart (default: the folder's name)")
+    add(
+        "--cron", default="0 5 * * *", help="when to refresh (default: '0 5 * * *', daily at 05:00)"
+    )
+    add(
+        "--timezone",
+        default="UTC",
+        metavar="ZONE",
+        help="the schedule's time zone, such as Europe/Madrid (default: UTC)",
+    )
+    add(
+        "--port",
+        type=int,
+        default=4200,
+        metavar="N",
+        help="the local server's port (default: 4200)",
+    )
+    add("--name", help="this warehouse's name on the Prefect server (default: its folder's name)")
     add_settings(parser)
 
 
@@ -50,7 +63,7 @@ def execute(arguments: argparse.Namespace) -> None:
     for setting in NEVER_INHERITED:
         if getattr(settings, setting):
             raise UsageError(
-                f"{flag_of(setting)} is for one run, and `serve` would apply it to all. "
+                f"{flag_of(setting)} is for one run, and `serve` would apply it to every run. "
                 "Give it to `onhand run` once."
             )
     name = re.sub(r"[^\w.-]+", "-", arguments.name or arguments.warehouse.name)
@@ -62,7 +75,7 @@ def execute(arguments: argparse.Namespace) -> None:
     require_usable_path(arguments.warehouse)
     schedule = checked_schedule(arguments.cron, arguments.timezone)
     home = Layout(arguments.warehouse).prefect_home
-    with prefect_server(home=home, port=arguments.port) as own:
+    with prefect_server(home=home, port=arguments.port) as local_server:
         from flows.serving import serve
 
-        serve(name, parameters, schedule, own)
+        serve(name, parameters, schedule, local_server)

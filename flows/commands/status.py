@@ -1,6 +1,7 @@
 """Show the last runs, the loads and the data's age.
 
-Exits 1 if nothing is published, the last refresh went wrong, or a limit on age is passed.
+Exits 1 if nothing is published, the last refresh went wrong, or --max-age or --max-data-age is
+exceeded.
 """
 
 import argparse
@@ -13,10 +14,16 @@ from flows.options import add_warehouse
 def configure(parser: argparse.ArgumentParser) -> None:
     add_warehouse(parser)
     parser.add_argument(
-        "--max-age", type=float, metavar="HOURS", help="fail if no refresh has succeeded since"
+        "--max-age",
+        type=float,
+        metavar="HOURS",
+        help="fail if no refresh has succeeded for this many hours",
     )
     parser.add_argument(
-        "--max-data-age", type=float, metavar="DAYS", help="fail if the latest demand is older"
+        "--max-data-age",
+        type=float,
+        metavar="DAYS",
+        help="fail if the latest demand is more than this many days old",
     )
     parser.add_argument("--json", action="store_true", help="print JSON, for a monitor")
 

@@ -1,6 +1,6 @@
-"""Take a load back, and plan again without it.
+"""Remove the rows that a file loaded, and plan again without them.
 
-If the load replaced an earlier version of the same file, that version returns.
+If the load replaced an earlier version of the same file, that version is restored.
 """
 
 import argparse

@@ -84,7 +84,7 @@ def resolve_settings(
             place = place_of(name)
             if problem["type"] == "extra_forbidden":
                 near = difflib.get_close_matches(name, Settings.model_fields, 1)
-                remedy = f"Did you mean {near[0]}?" if near else "See `onhand run --help`."
+                remedy = f"Did you mean {near[0]}?" if near else "See `onhand run --help-all`."
                 lines.append(f"{place} is not a setting. {remedy}")
             else:
                 # A URL may hold a password.

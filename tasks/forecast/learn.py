@@ -12,7 +12,6 @@ from onhand.registry import model_named
 from schemas.settings import Settings
 from tasks.forecast.model_inputs import known_history
 from tasks.runtime.batch import Batch, batch_with_history, whole_periods
-from tasks.runtime.imports import trimming
 from tasks.runtime.keys import item_keys
 from tasks.runtime.step import thread_count
 from tasks.runtime.terms import terms_of
@@ -48,6 +47,6 @@ def learned_model(
     terms = terms_of(sample.items, settings)
     if terms.by_cost:
         targets = [*targets, *np.unique(terms.target)]
-    with solving_on(thread_count(settings)), trimming("sklearn"):
+    with solving_on(thread_count(settings)):
         model.learn(baseline(model, known_history(sample)), terms, np.array(list(targets)), origins)
     return model

@@ -9,11 +9,10 @@ import polars as pl
 
 from schemas.errors import OnhandError
 from schemas.suites import Rule
-from tasks.runtime.imports import load
 
-# Every value passes one of these if the least, the greatest and any null do.
-_OF_A_RANGE = ("ExpectColumnValuesToBeBetween", "ExpectColumnValuesToNotBeNull")
-# Short lists of values that a rule has passed. Most come again in every chunk of a file.
+# A whole column passes these expectations if its minimum, its maximum and any null pass.
+_DECIDED_BY_EXTREMES = ("ExpectColumnValuesToBeBetween", "ExpectColumnValuesToNotBeNull")
+# Remembers the short lists of values that passed a rule, since most recur in each chunk of a file.
 _passed: set[tuple[object, ...]] = set()
 
 
@@ -22,66 +21,74 @@ def failing_rows(
 ) -> Iterator[tuple[int, list[int]]]:
     """Each rule's number, with the positions of the rows that break it.
 
-    A rule judges one value at a time, so Great Expectations need not see every row. It is shown
-    the few values that decide whether any row fails, and only then each distinct value.
+    A rule judges one value at a time, so Great Expectations need not see every row. It first checks
+    the few values that decide whether any row fails. If one does, it checks each distinct value.
     """
     columns = {number: values[rule.arguments["column"]] for number, rule in enumerate(rules)}
     deciding = {number: _deciding_values(rules[number], cells) for number, cells in columns.items()}
-    asked = {number: (_question(rules[number], v), *v.head(4)) for number, v in deciding.items()}
-    new = {number: cells for number, cells in deciding.items() if asked[number] not in _passed}
-    doubted = _refused(name, rules, new)
-    _passed.update(asked[n] for n, cells in new.items() if n not in doubted and len(cells) < 4)
-    refused = _refused(name, rules, {number: columns[number].unique() for number in doubted})
+    keys = {number: (_rule_key(rules[number], v), *v.head(4)) for number, v in deciding.items()}
+    new = {number: cells for number, cells in deciding.items() if keys[number] not in _passed}
+    failing = _failing_values(name, rules, new)
+    _passed.update(keys[n] for n, cells in new.items() if n not in failing and len(cells) < 4)
+    bad_values = _failing_values(
+        name, rules, {number: columns[number].unique() for number in failing}
+    )
     for number, cells in columns.items():
-        if number in refused:
-            is_bad = cells.is_in(refused[number].implode(), nulls_equal=True)
+        if number in bad_values:
+            is_bad = cells.is_in(bad_values[number].implode(), nulls_equal=True)
             yield number, is_bad.arg_true().to_list()
         else:
             yield number, []
 
 
 def _deciding_values(rule: Rule, cells: pl.Series) -> pl.Series:
-    if rule.expectation not in _OF_A_RANGE or cells.is_empty():
+    if rule.expectation not in _DECIDED_BY_EXTREMES or cells.is_empty():
         return cells.unique()
     if cells.dtype.is_float():
-        cells = cells.fill_nan(None)  # as pandas takes it
+        cells = cells.fill_nan(None)  # pandas treats NaN as missing.
     column = pl.first()
     bounds = cells.to_frame().select(column.min().append(column.max())).to_series()
     return bounds.extend_constant(None, int(cells.has_nulls()))
 
 
-def _question(rule: Rule, cells: pl.Series) -> str:
+def _rule_key(rule: Rule, cells: pl.Series) -> str:
     """The same for any two rules that must give the same answers."""
     return repr((rule.expectation, rule.arguments | {"column": cells.dtype}))
 
 
-def _refused(name: str, rules: list[Rule], shown: Mapping[int, pl.Series]) -> dict[int, pl.Series]:
-    """For each rule that refuses any of the values that it is shown, those values."""
-    # An expectation takes longer to set up than to run, so rules that ask the same share one.
-    alike: dict[str, list[int]] = defaultdict(list)
-    for number, cells in shown.items():
+def _failing_values(
+    name: str, rules: list[Rule], values: Mapping[int, pl.Series]
+) -> dict[int, pl.Series]:
+    """The values that break each rule, by the rule's number. Rules that pass are left out."""
+    # An expectation takes longer to set up than to run, so equivalent rules share one.
+    equivalent: dict[str, list[int]] = defaultdict(list)
+    for number, cells in values.items():
         if not cells.is_empty():
-            alike[_question(rules[number], cells)].append(number)
-    if not alike:
+            equivalent[_rule_key(rules[number], cells)].append(number)
+    if not equivalent:
         return {}
-    groups = list(alike.values())
-    stacked = [pl.concat([shown[number].alias("") for number in group]) for group in groups]
-    refused = {}
-    for place, positions in _judge(name, [rules[group[0]] for group in groups], stacked):
+    groups = list(equivalent.values())
+    stacked = [pl.concat([values[number].alias("") for number in group]) for group in groups]
+    bad_values = {}
+    for place, positions in _validate(name, [rules[group[0]] for group in groups], stacked):
         is_bad, start = pl.int_range(len(stacked[place]), eager=True).is_in(positions), 0
         for number in groups[place]:
-            found = shown[number].filter(is_bad.slice(start, len(shown[number])))
-            start += len(shown[number])
+            found = values[number].filter(is_bad.slice(start, len(values[number])))
+            start += len(values[number])
             if not found.is_empty():
-                refused[number] = found
-    return refused
+                bad_values[number] = found
+    return bad_values
 
 
-def _judge(
+def _validate(
     name: str, rules: list[Rule], columns: list[pl.Series]
 ) -> Iterator[tuple[int, list[int]]]:
-    """Apply each rule to the column in the same place. Positions past its end mean nothing."""
-    gx = load("great_expectations")  # late: it takes seconds, and some runs check nothing
+    """Apply the first rule to the first column, and so on, and yield the positions that fail.
+
+    Shorter columns are repeated to fill the frame, so ignore positions past a column's own end.
+    """
+    import great_expectations as gx  # Imported late: it takes seconds, and some runs check nothing.
+
     batches = _batch_definition()
     expectations = [
         getattr(gx.expectations, rule.expectation)(**rule.arguments | {"column": str(place)})

@@ -14,7 +14,7 @@ from prefect.settings import (
 )
 
 from flows import NO_TELEMETRY
-from flows.connection import patience
+from flows.connection import limited_retries
 from flows.server import PROGRAM, prefect_server
 from tests.support import COMMAND, published_table, weekly, without_prefect
 
@@ -49,13 +49,13 @@ def test_a_missing_or_wrong_login_is_explained(onhand, tmp_path):
 
 def test_an_address_that_is_not_the_apis_is_explained(onhand, prefect_api):
     with temporary_settings({PREFECT_API_URL: prefect_api.removesuffix("/api")}):
-        assert "has its /api" in onhand("run", status=1).err
+        assert "ends in /api" in onhand("run", status=1).err
 
 
 def test_a_command_soon_gives_up_on_a_server_unless_the_user_says_otherwise():
-    with patience(retries=2):
+    with limited_retries(2):
         assert (PREFECT_CLIENT_MAX_RETRIES.value(), PREFECT_API_REQUEST_TIMEOUT.value()) == (2, 15)
-    with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 7}), patience(retries=2):
+    with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 7}), limited_retries(2):
         assert PREFECT_CLIENT_MAX_RETRIES.value() == 7
 
 

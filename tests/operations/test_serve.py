@@ -81,7 +81,8 @@ def test_dropped_files_and_outside_events_refresh_the_tables(tmp_path, proxy):
     inbox = tmp_path / "inbox"
     inbox.mkdir()
     weekly({"early": [1, 2, 3]}).write_csv(inbox / "while-down.csv")
-    env = without_prefect(tmp_path / "home") | proxy.env | {"PYTHONPATH": str(tmp_path)}
+    path = os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")]))
+    env = without_prefect(tmp_path / "home") | proxy.env | {"PYTHONPATH": path}
     with serving(tmp_path, env, "--port", "0", "--cron", NEVER, "--review", "3") as ui:
         assert ui.startswith("http://127.0.0.1:")
         assert "<html" in httpx.get(ui, follow_redirects=True).text
@@ -228,7 +229,7 @@ def test_the_watcher_waits_for_a_growing_file_and_calls_again_if_unanswered(tmp_
         clock[0] = file.stat().st_ctime + seconds
         with monkeypatch.context() as patch:
             patch.setattr("time.time", lambda: clock[0])
-            watcher.look()
+            watcher.check()
         return len(calls)
 
     file.write_text("sku,date")

@@ -1,10 +1,12 @@
 """Importing this does the slow part of a first run, so that forked processes need not."""
 
-import fastapi.encoders  # noqa: F401  Prefect imports it for a flow's parameters
+import flows  # First, because it turns off the telemetry of the libraries below.
+
+# isort: split
+import fastapi.encoders  # noqa: F401  Prefect imports it for a flow's parameters.
+import great_expectations  # noqa: F401
 from numba.core.registry import cpu_target
 
-from tasks.runtime.imports import load
+import flows.refresh  # noqa: F401
 
-load("flows.refresh")
-load("great_expectations")
 cpu_target.target_context.refresh()

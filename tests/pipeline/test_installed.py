@@ -53,6 +53,7 @@ def test_the_demo_needs_no_set_up_and_leaves_nothing_running(tmp_path, proxy):
     assert "For the same CSL as a good ERP's rule, onhand would hold about" in ending
 
 
+@pytest.mark.server
 def test_the_wheel_holds_every_file_of_the_five_packages(tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", str(tmp_path)]
     subprocess.run(build, cwd=REPOSITORY, check=True, capture_output=True)
