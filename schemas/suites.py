@@ -73,7 +73,7 @@ def _column_rules(column: InputColumn) -> Iterator[Rule]:
         arguments |= {"min_value": low, "max_value": high}
         return rule(f"is {span}", f"is not {span}", "ExpectColumnValuesToBeBetween", **arguments)
 
-    if column.kind in _UNREADABLE and not column.may_be_named:
+    if column.kind in _UNREADABLE and not column.any_text_is_true:
         yield rule(
             "can be read",
             _UNREADABLE[column.kind],

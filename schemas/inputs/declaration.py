@@ -1,4 +1,4 @@
-"""How a kind of input is declared. Its flag, checks and table are all made from this."""
+"""The declaration of a kind of input, from which its option, checks and table are all made."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -8,9 +8,11 @@ ValueKind = Literal["code", "text", "date", "number", "flag", "target", "duratio
 
 @dataclass(frozen=True)
 class InputColumn:
-    """`headers` are its usual names, between commas. Of two in one file, the earlier here is taken.
+    """One field of an input.
 
-    Case, accents, spaces and punctuation don't count in them, and `name` is always one.
+    `headers` lists its usual headers, separated by commas. If a file has two of them, the one
+    listed first is used. Case, accents, spaces and punctuation are ignored, and `name` always
+    counts as a header.
     """
 
     name: str
@@ -18,23 +20,23 @@ class InputColumn:
     description: str
     headers: str = ""
     required: bool = False
-    may_be_blank: bool = False  # though the column is required
-    # A pattern for a word that shows what a header holds, though the header is not listed.
-    telling_word: str | None = None
-    # Headers with other senses, such as "Done", which count only if nothing else does.
-    last_resorts: str = ""
-    # Of a number: a pattern for the headers of its parts, which add up.
-    summed_word: str | None = None
-    # Of a duration: headers that are in days though they don't say so.
+    may_be_blank: bool = False  # the column must exist, but its cells may be blank
+    # A pattern for a word that identifies the field in a header that is not listed.
+    keyword_pattern: str | None = None
+    # Ambiguous headers, such as "Done", which are used only if no other header matches.
+    fallback_headers: str = ""
+    # For a number: a pattern for the headers of columns that are added up to give it.
+    summed_headers_pattern: str | None = None
+    # For a duration: headers whose values are in days, though they don't say so.
     headers_in_days: str = ""
-    # Of a number or a duration: from 0 to `most`, which `limits` gives by default.
+    # For a number or a duration: the largest value allowed. The default comes from `limits`.
     most: float | None = None
     may_be_negative: bool = False
     may_be_zero: bool = True
-    # Of a date: whether it may be before 1971, or years ahead.
+    # For a date: whether it may be before 1971, or years ahead.
     may_be_distant: bool = False
-    # Of a flag: whether any other word, such as a promotion's name, means true.
-    may_be_named: bool = False
+    # For a flag: whether any other text, such as the name of a promotion, means true.
+    any_text_is_true: bool = False
 
     @property
     def counts_units(self) -> bool:
@@ -59,16 +61,21 @@ class InputKind:
     use: Literal["history", "latest", "fresh"]
     table: str  # the name of the table of its rows
     columns: tuple[InputColumn, ...]
-    # Columns whose values together may be on one row only, and the word for what they name.
+    # The columns whose values may appear together on only one row, and the word that messages use
+    # for what such a row describes.
     unique: tuple[str, ...] = ()
     noun: str = "item"
     one_of: tuple[str, ...] = ()  # optional columns, of which each row needs at least one
-    in_order: tuple[tuple[str, str], ...] = ()  # pairs, whose second is never below its first
-    roles: tuple[str, ...] = ()  # of columns that qualify a row, and are not stored
-    wide: str | None = None  # the column that a sheet may spread over a column for each `date`
-    # A pattern for the word that marks its own periods among others, as in "Jan 2025 Forecast".
-    wide_word: str | None = None
-    # The setting that names its sheet. With none, its columns and then `name` choose the sheet.
+    # Pairs of columns in which the second is never below the first.
+    in_order: tuple[tuple[str, str], ...] = ()
+    # The roles of columns that describe a row, such as "status", and aren't stored.
+    roles: tuple[str, ...] = ()
+    wide: str | None = None  # the field that a wide sheet spreads over a column for each date
+    # A pattern for the word that marks this kind's columns in a wide sheet, as in "Jan 2025
+    # Forecast".
+    period_marker_pattern: str | None = None
+    # The setting that names the sheet to read. If there is none, the sheet is chosen by its
+    # columns, and then by `name`.
     sheet_setting: str | None = None
 
     def __post_init__(self) -> None:

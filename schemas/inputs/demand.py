@@ -39,7 +39,7 @@ DEMAND_FILE = InputKind(
             created at, created on, erdat, time, physical date, purchase date
             """,
             required=True,
-            telling_word=r"\b(date|fecha)\b|datum\b|^data (d[aeio]|del)\b",
+            keyword_pattern=r"\b(date|fecha)\b|datum\b|^data (d[aeio]|del)\b",
         ),
         InputColumn(
             "quantity",
@@ -68,9 +68,9 @@ DEMAND_FILE = InputKind(
             required=True,
             may_be_blank=True,
             may_be_negative=True,
-            telling_word=r"\b(quantity|qty|cantidad|ctd|quantite|qte|quantita|qta|quantidade|qtd"
+            keyword_pattern=r"\b(quantity|qty|cantidad|ctd|quantite|qte|quantita|qta|quantidade|qtd"
             r"|aantal)\b|menge\b",
-            last_resorts="""
+            fallback_headers="""
             ordered, besteld, shipped, delivered, geleverd, geliefert, done, erledigt, hecho, fait,
             outward, abgang, ausgang, salidas, salida, sorties, sortie, scarico, uscite, saídas,
             saída
@@ -92,7 +92,7 @@ DEMAND_FILE = InputKind(
             werbeaktion, aktionskennzeichen, promoción, en promoción, en promotion, en promo,
             promozione, in promozione, promotie, in promotie, promoção, em promoção
             """,
-            may_be_named=True,
+            any_text_is_true=True,
         ),
     ),
     roles=("status", "type", "cancelled", "unit", "factor", "base_quantity"),

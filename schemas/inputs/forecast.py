@@ -50,5 +50,5 @@ FORECAST_FILE = InputKind(
         ),
     ),
     wide="quantity",
-    wide_word="forecast|fcst|prognose|previsi[oó]ne?|pron[oó]stico|prévisions?|previsão",
+    period_marker_pattern="forecast|fcst|prognose|previsi[oó]ne?|pron[oó]stico|prévisions?|previsão",
 )

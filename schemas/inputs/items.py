@@ -217,7 +217,7 @@ ITEM_FILE = InputKind(
             active, is active, active flag, active status, enabled, is enabled, aktiv, activo,
             activa, actif, attivo, actief, ativo
             """,
-            may_be_named=True,
+            any_text_is_true=True,
         ),
         InputColumn(
             "replaced_by",

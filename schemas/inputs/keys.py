@@ -26,8 +26,8 @@ SKU = InputColumn(
     code, réf, ean, gtin, upc, barcode, series id, item name, product name, lineitem name
     """,
     required=True,
-    telling_word=r"\bsku\b",
-    last_resorts="cod, codice",
+    keyword_pattern=r"\bsku\b",
+    fallback_headers="cod, codice",
 )
 LOCATION = InputColumn(
     "location",

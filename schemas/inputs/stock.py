@@ -4,7 +4,8 @@ from schemas.inputs.declaration import InputColumn, InputKind
 from schemas.inputs.keys import LOCATION, SKU
 from schemas.inputs.open_orders import DUE_DATE
 
-# On hand less what is reserved. It stands for on_hand only in a file that has nothing better.
+# Headers for the stock on hand less what is reserved. Such a column is used as on_hand only if the
+# file has nothing better.
 AVAILABLE = """
     available, qty available, quantity available, available qty, available quantity,
     available stock, stock available, location available, available physical, total available,
@@ -14,7 +15,8 @@ AVAILABLE = """
     disponibile, disponibilità, quantità disponibile, beschikbaar, beschikbare voorraad,
     vrije voorraad, disponível, estoque disponível, quantidade disponível
     """
-# A header with one of these words is about an amount, and is not a part of it.
+# A header with one of these words, such as "In transit date", describes an amount and doesn't hold
+# units.
 _NO_AMOUNT = (
     r"^(?!.*(date|\beta\b|time|days|cost|price|val|amount|location$|status|code|\b(no|id|uom|out)\b"
     r"|datum|wert|zeit|fecha|importe|data|waarde))"
@@ -82,7 +84,7 @@ STOCK_FILE = InputKind(
             in bestelling, aantal in inkooporder, inkomend, te ontvangen, em pedido, encomendado,
             a receber, pedidos de compra, in transit, en tránsito
             """,
-            summed_word=_NO_AMOUNT
+            summed_headers_pattern=_NO_AMOUNT
             + r".*(transit|^umlme$|unterwegs|onderweg|in viaggio|\bon (purch|prod|assembly) order"
             r"|\b(due|on order|incoming|inbound|arriving|open po) (in )?(week|wk|w|month|m)? ?\d"
             r"|\btotal (on order|incoming|inbound))",
@@ -103,7 +105,7 @@ STOCK_FILE = InputKind(
             prenotato, gereserveerd, gereserveerde voorraad, gereserveerd aantal, toegewezen,
             quantidade reservada, estoque reservado, empenhado
             """,
-            summed_word=_NO_AMOUNT
+            summed_headers_pattern=_NO_AMOUNT
             + r"(reserved (qty |quantity )?for |unavailable|(sales orders|kundenauftrage)$"
             r"|^(ordered reserved|empenho|reserva)$)",
         ),

@@ -12,7 +12,7 @@ SUPPLIERS_FILE = InputKind(
     use="latest",
     table="supplier_rows",
     columns=(
-        replace(SUPPLIER, required=True, last_resorts="code, no, nr, id, name"),
+        replace(SUPPLIER, required=True, fallback_headers="code, no, nr, id, name"),
         LEAD_TIME,
         REVIEW,
         InputColumn(

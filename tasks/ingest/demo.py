@@ -17,8 +17,8 @@ _TODAY, _WEEKS = date(2026, 3, 2), 156
 _FIRST_DAY = _TODAY - timedelta(weeks=_WEEKS)
 
 
-class _Range(NamedTuple):
-    """A category, its typical item and its supplier's terms. Times are in weeks."""
+class _Category(NamedTuple):
+    """A product category, its typical item and its supplier's terms. Times are in weeks."""
 
     category: str
     goods: str
@@ -27,8 +27,8 @@ class _Range(NamedTuple):
     cost: float
     pack: int
     peak_month: float
-    season: float  # the log of the peak over the middle of the year's range
-    trade_share: float  # of sales, which are for several units at once
+    season: float  # the amplitude of the yearly cycle, on a log scale
+    trade_share: float  # the share of customers who buy several units at once
     supplier: str
     lead_time: int
     review: int
@@ -36,38 +36,40 @@ class _Range(NamedTuple):
 
 
 # fmt: off
-_RANGES = (
-    _Range("Compost", "Compost,Bark,Lawn feed,Grit,Plant food",
+_CATEGORIES = (
+    _Category("Compost", "Compost,Bark,Lawn feed,Grit,Plant food",
            30, 8.0, 3.5, 6, 4.8, 0.9, 0.05, "Pretend Soils", 1, 1, 400),
-    _Range("Watering", "Hose,Sprinkler,Watering can,Connector,Timer",
+    _Category("Watering", "Hose,Sprinkler,Watering can,Connector,Timer",
            50, 1.5, 6.0, 4, 7.0, 1.2, 0.02, "Placeholder Plastics", 2, 2, 500),
-    _Range("Seeds", "Tomato seed,Bean seed,Herb seed,Flower seed,Grass seed",
+    _Category("Seeds", "Tomato seed,Bean seed,Herb seed,Flower seed,Grass seed",
            70, 2.5, 1.2, 10, 4.0, 1.1, 0.02, "Example Seeds", 1, 2, 150),
-    _Range("Tools", "Spade,Rake,Shears,Trowel,Saw",
+    _Category("Tools", "Spade,Rake,Shears,Trowel,Saw",
            60, 0.8, 12.0, 2, 5.5, 0.4, 0.02, "Sample Tools", 2, 2, 600),
-    _Range("Fixings", "Screws,Bolts,Hinge,Bracket,Wire",
+    _Category("Fixings", "Screws,Bolts,Hinge,Bracket,Wire",
            90, 2.0, 2.5, 5, 6.0, 0.1, 0.12, "Fictional Fasteners", 1, 1, 250),
-    _Range("Winter", "Firewood,Rock salt,Heater,Fleece,Bird food",
+    _Category("Winter", "Firewood,Rock salt,Heater,Fleece,Bird food",
            30, 2.0, 7.0, 4, 12.5, 1.3, 0.03, "Notional Heating", 2, 2, 500),
-    _Range("Mower spares", "Blade,Belt,Filter,Spark plug,Wheel",
+    _Category("Mower spares", "Blade,Belt,Filter,Spark plug,Wheel",
            90, 0.15, 16.0, 1, 6.0, 0.6, 0.02, "Make-Believe Mowers", 3, 1, 200),
-    _Range("Furniture", "Bench,Chair,Table,Parasol,Planter",
+    _Category("Furniture", "Bench,Chair,Table,Parasol,Planter",
            20, 0.6, 55.0, 2, 6.3, 1.1, 0.05, "Imaginary Imports", 8, 4, 2500),
 )
 # fmt: on
 # The first five codes are those that the manual names.
 _FAST, _OLD, _SUCCESSOR, _NEW, _DISCONTINUED = range(5)
 _CHANGEOVER = _WEEKS - 6
-_SOUTH_SIZE, _SOUTH_SHARE = 0.6, 0.5  # the smaller branch stocks the faster half of each range
+# The smaller branch stocks the faster-selling half of each category.
+_SOUTH_SIZE, _SOUTH_SHARE = 0.6, 0.5
 _LAUNCHED_SHARE, _ENDED_SHARE = 0.1, 0.03
-# Each year: name, category, the month and day after which it starts, weeks, and the true uplift.
+# The yearly sales: name, category, the month and day after which each starts, its length in weeks,
+# and its true uplift.
 _SALES = (
     ("Spring sale", "Compost", (3, 14), 2, 1.8),
     ("Summer sale", "Furniture", (7, 20), 3, 1.6),
     ("Tool week", "Tools", (10, 10), 1, 2.0),
 )
 _FLYER_EVERY, _FLYER_CODES, _FLYER_UPLIFT = 6, 6, 2.5
-_SPARE_WEEKS = 4  # of cover, in the rule of thumb that left today's stock
+_SAFETY_WEEKS = 4  # weeks of safety stock in the rule of thumb that produced today's stock
 
 
 def write_demo_files(folder: Path, seed: int = 1) -> tuple[Path, Path]:
@@ -84,13 +86,13 @@ def write_demo_files(folder: Path, seed: int = 1) -> tuple[Path, Path]:
             south.with_columns(location=pl.lit("South"), rate=pl.col("rate") * local),
         ]
     )
-    expected = _shapes(random, codes, events)[items["code_no"]] * _column(items, "rate")
+    expected = _demand_multipliers(random, codes, events)[items["code_no"]] * _column(items, "rate")
     units = _sales(random, expected, _column(items, "trade_share"))
-    on_hand, arriving = _shelves(items, units)
+    on_hand, arriving = _simulate_stock(items, units)
     tables = {
         "demand": _by_week(items, units, _FIRST_DAY, "date"),
         "items": _item_file(items),
-        "suppliers": pl.DataFrame(_RANGES).select(
+        "suppliers": pl.DataFrame(_CATEGORIES).select(
             "supplier", (pl.col("lead_time", "review") * 7).name.suffix("_days"), "min_order_value"
         ),
         "events": events.drop("true_uplift"),
@@ -111,12 +113,14 @@ def _column(rows: pl.DataFrame, name: str) -> NDArray[np.float64]:
 
 
 def _codes(random: np.random.Generator) -> pl.DataFrame:
-    """Each code's range, mean weekly demand at North, cost, and first and last week on sale."""
-    range_no = np.repeat(np.arange(len(_RANGES)), [one.codes for one in _RANGES])
-    codes, count = pl.DataFrame(_RANGES)[range_no], len(range_no)
+    """Each item code's category, mean weekly demand at North, cost, and first and last week on
+    sale.
+    """
+    range_no = np.repeat(np.arange(len(_CATEGORIES)), [one.codes for one in _CATEGORIES])
+    codes, count = pl.DataFrame(_CATEGORIES)[range_no], len(range_no)
     popularity = random.lognormal(0, 1.0, count)
     popularity[: _DISCONTINUED + 1] = 4.0, 2.0, 2.0, 4.0, 1.0
-    # Within a range, the slow movers tend to be the dear ones.
+    # Within a category, the slow movers tend to be the expensive ones.
     cost = codes["cost"].to_numpy() * random.lognormal(0, 0.5, count) * popularity**-0.25
     cost[_SUCCESSOR] = cost[_OLD]
     life = random.random(count)
@@ -144,7 +148,11 @@ def _codes(random: np.random.Generator) -> pl.DataFrame:
 
 
 def _events(random: np.random.Generator, codes: pl.DataFrame) -> pl.DataFrame:
-    """Yearly sales, and flyers of popular codes, up to a quarter ahead. No uplift is given away."""
+    """Yearly sales, and flyers for popular items, up to a quarter ahead.
+
+    `true_uplift` drives the simulation. It is not written to the events file, so onhand has to
+    estimate it.
+    """
     mondays = [_FIRST_DAY + timedelta(weeks=week) for week in range(_WEEKS + 13)]
     found: list[tuple[date, int, str | None, str | None, str, float]] = [
         (monday, weeks, None, category, name, uplift)
@@ -161,17 +169,19 @@ def _events(random: np.random.Generator, codes: pl.DataFrame) -> pl.DataFrame:
     return pl.DataFrame(rows, columns, orient="row").sort("start", maintain_order=True)
 
 
-def _shapes(
+def _demand_multipliers(
     random: np.random.Generator, codes: pl.DataFrame, events: pl.DataFrame
 ) -> NDArray[np.float64]:
-    """Codes × weeks: demand as a multiple of the code's usual."""
+    """Expected demand as a multiple of the item's usual rate, with a row per code and a column per
+    week.
+    """
     week, size = np.arange(_WEEKS), (codes.height, 1)
     month = 1 + (_FIRST_DAY.timetuple().tm_yday + 7 * week + 3) / 365.25 * 12
     peak = _column(codes, "peak_month") + random.normal(0, 0.6, size)
     strength = _column(codes, "season") * random.uniform(0.5, 1.3, size)
     season = np.exp(strength * np.cos((month - peak) * np.pi / 6)) / np.i0(strength)
-    # Weather moves a whole range for a few weeks, the more so the more seasonal it is.
-    shocks = random.normal(0, 0.1, (len(_RANGES), _WEEKS + 2))
+    # Weather shifts a whole category for a few weeks, and seasonal categories the most.
+    shocks = random.normal(0, 0.1, (len(_CATEGORIES), _WEEKS + 2))
     weather = (shocks[:, 2:] + shocks[:, 1:-1] + shocks[:, :-2])[codes["range_no"]] * strength
     drift = random.normal(0, 0.03, (codes.height, _WEEKS)).cumsum(axis=1)
     drift[_SUCCESSOR] = drift[_OLD]
@@ -192,17 +202,20 @@ def _sales(
     return customers + random.poisson(random.gamma(trade, 5.0))
 
 
-def _shelves(
+def _simulate_stock(
     items: pl.DataFrame, units: NDArray[np.int64]
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """Today's stock, and what is due in each coming week, after a year of ordering by rule of
-    thumb: top up to so many weeks of the last quarter's average demand."""
+    """Today's stock, and the units due in each coming week.
+
+    They result from a year of ordering by a rule of thumb: order up to a fixed number of weeks of
+    the last quarter's average demand.
+    """
     lead_time, review, pack = (items[name].to_numpy() for name in ("lead_time", "review", "pack"))
     arriving = np.zeros((items.height, _WEEKS + lead_time.max()), np.int64)
     on_hand = np.zeros(items.height, np.int64)
     for week in range(_WEEKS - 52, _WEEKS):
         on_hand += arriving[:, week]
-        level = units[:, week - 13 : week].mean(axis=1) * (lead_time + review + _SPARE_WEEKS)
+        level = units[:, week - 13 : week].mean(axis=1) * (lead_time + review + _SAFETY_WEEKS)
         position = on_hand + arriving[:, week + 1 :].sum(axis=1)
         packs = np.ceil(np.maximum(np.maximum(level, 1) - position, 0) / pack).astype(np.int64)
         is_due = ((_WEEKS - week) % review == 0) & (week >= items["first"].to_numpy())

@@ -1,4 +1,4 @@
-"""What a header says that its column holds."""
+"""Match a header to the fields that its column may hold."""
 
 import re
 import unicodedata
@@ -10,40 +10,43 @@ from schemas.inputs import DEMAND_FILE, ITEM_FILE, KINDS, STOCK_FILE, InputKind
 from schemas.units import UNITS, WORKING_DAYS, Period
 from tasks.ingest import vocabulary
 
-# One export often serves as several of these. So their headers are never guessed to be something
-# else: "Quantity on hand" is not demand.
+# One export often serves as several of these kinds. A header that is listed for one of them is
+# therefore never guessed to be something else: "Quantity on hand" is not demand.
 _COMMON_KINDS = (DEMAND_FILE, ITEM_FILE, STOCK_FILE)
-_BY_ONE_WORD = 1000  # ranks after every listed name
+_GUESSED_RANK = 1000  # worse than the rank of any listed header
 
 
 class Match(NamedTuple):
-    rank: float  # lower is better
+    """How well a header fits a field, and any unit of time that the header gives."""
+
+    rank: float  # lower is better; below 0, the user named the header
     unit: str | None = None  # a period, or "working day"
     unknown_unit: str | None = None
 
 
-GUESSED = Match(_BY_ONE_WORD)
+GUESSED = Match(_GUESSED_RANK)
 
 
 def plain_words(text: str) -> str:
-    """Lower case with no accents, and single spaces for all punctuation."""
+    """The text in lower case, without accents, and with single spaces in place of punctuation."""
     letters = unicodedata.normalize("NFKD", text.casefold())
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return " ".join(re.findall(r"[^\W_]+", bare))
 
 
 def split_words(header: str) -> str:
-    """`plain_words`, with NetQty as two words."""
+    """Like `plain_words`, but "NetQty" becomes two words."""
     return plain_words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
 
 
 def compact(text: str) -> str:
-    """What two spellings of one header have in common."""
+    """A form for comparing spellings, without case, accents, spaces or punctuation."""
     return re.sub(r"(?<=[aou])e", "", plain_words(text.replace("#", "no"))).replace(" ", "")
 
 
 @cache
 def _index(kind: InputKind) -> dict[str, dict[str, Match]]:
+    """For each listed header, in its `compact` form, the fields that it may name."""
     index: dict[str, dict[str, Match]] = {}
     for column in kind.columns:
         for rank, name in enumerate(_listed(column.headers)):
@@ -51,7 +54,7 @@ def _index(kind: InputKind) -> dict[str, dict[str, Match]]:
         index.setdefault(compact(column.name), {}).setdefault(column.name, Match(0))
         for rank, name in enumerate(_listed(column.headers_in_days), 1):
             index.setdefault(name, {})[column.name] = Match(rank, "day")
-        for rank, name in enumerate(_listed(column.last_resorts), _BY_ONE_WORD + 1):
+        for rank, name in enumerate(_listed(column.fallback_headers), _GUESSED_RANK + 1):
             index.setdefault(name, {}).setdefault(column.name, Match(rank))
     others = (column for other in _COMMON_KINDS for column in other.columns)
     # A due date may well be the day of the demand.
@@ -70,16 +73,17 @@ _UNITS = {plain_words(name): unit for name, unit in UNITS.items()}
 
 @lru_cache(maxsize=4096)
 def matches(header: str, kind: InputKind) -> dict[str, Match]:
-    """The columns that a header may stand for."""
+    """The fields that a header may stand for, each with how well it fits."""
     found = _matches(header, kind)
-    # The demand's quantity is taken even so, to be refused with the reason.
-    if kind.is_history or not is_other_measure(header):
+    # In a demand file such a column is matched anyway, so that a later check can refuse it and say
+    # why.
+    if kind.is_history or not is_not_in_units(header):
         return found
     counts = {column.name for column in kind.columns if column.counts_units}
     return {name: match for name, match in found.items() if name not in counts}
 
 
-def is_other_measure(header: str) -> bool:
+def is_not_in_units(header: str) -> bool:
     """Whether a header says that it holds money, a share or a time, and not units."""
     return bool(re.search(vocabulary.NOT_UNITS, header.replace("_", " ")))
 
@@ -109,17 +113,20 @@ def _matches(header: str, kind: InputKind) -> dict[str, Match]:
     return {
         column.name: GUESSED
         for column in kind.columns
-        if column.telling_word and re.search(column.telling_word, words)
+        if column.keyword_pattern and re.search(column.keyword_pattern, words)
     }
 
 
 def without_quantity(header: str) -> str:
-    """A header such as "Quantity in stock" says no more than its other words."""
+    """The header without a word that only means "quantity": "Qty in stock" gives "in stock"."""
     return re.sub(rf"^({vocabulary.QUANTITY}) | ({vocabulary.QUANTITY})$", "", split_words(header))
 
 
 def positions_named(wanted: str, headers: Sequence[str]) -> list[int]:
-    """The headers that the user means by a name: spelt just so, or else much like it."""
+    """The positions of the headers that the user means by a name.
+
+    An exact spelling is tried first, then a loose one, and then "column N".
+    """
     wanted = wanted.strip()
     if found := [n for n, header in enumerate(headers) if header and header == wanted]:
         return found
@@ -131,7 +138,7 @@ def positions_named(wanted: str, headers: Sequence[str]) -> list[int]:
 
 
 def named_match(header: str, name: str, kind: InputKind) -> Match:
-    """Of a header that the user named for a field. It may still give a duration's unit."""
+    """The match for a header that the user named, with any unit of time that it gives."""
     if name not in kind.names_of("duration"):
         return Match(0)
     found = matches(header, kind).get(name)
@@ -140,11 +147,12 @@ def named_match(header: str, name: str, kind: InputKind) -> Match:
 
 
 def is_listed(match: Match | None) -> bool:
-    """Whether a header is a usual one or the user's own choice, and not a guess from one word."""
-    return match is not None and match.rank < _BY_ONE_WORD
+    """Whether a header is in the vocabulary or was named by the user, and so is not a guess."""
+    return match is not None and match.rank < _GUESSED_RANK
 
 
 def known_name_count(cells: Iterable[str]) -> int:
+    """How many of the cells are listed headers of any kind of input."""
     return sum(
         any(is_listed(match) for kind in KINDS for match in matches(cell, kind).values())
         for cell in cells
@@ -152,7 +160,7 @@ def known_name_count(cells: Iterable[str]) -> int:
 
 
 def _duration(words: str, kind: InputKind) -> dict[str, Match]:
-    """A duration's name with a unit: `lead_time_days`, `Lieferzeit in Tagen`."""
+    """Match the name of a duration that is followed by a unit, as in "Lieferzeit in Tagen"."""
     found = re.fullmatch(rf"(.+?) (?:in |en |em )?(?:calendar )?({WORKING_DAYS}|\w+)", words)
     if not found:
         return {}
@@ -183,7 +191,7 @@ def period_part(header: str) -> Period | Literal["year"] | None:
 
 
 def period_named(header: str) -> Period | None:
-    """The period that a date column's header speaks of."""
+    """The period that the header of a date column mentions, if any."""
     words = plain_words(header)
     if re.search(r"week|woche|semana|semaine|settimana|\b(wk|kw|cw)\b", words):
         return "week"

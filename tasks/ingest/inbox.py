@@ -1,4 +1,7 @@
-"""The files in a watched folder."""
+"""Find the files that have arrived in a watched folder, and today's stock and open orders.
+
+A file has settled once it has not changed for a given time, and so is no longer being written.
+"""
 
 import glob
 import time
@@ -10,11 +13,11 @@ from schemas.inputs import FRESH_KINDS, InputKind
 from schemas.settings import Settings
 from tasks.ingest.formats import looks_like_input
 
-_LONGEST_WAIT = 12  # settling times
+_LONGEST_WAIT = 12  # in multiples of the `settle` setting
 
 
 class Arrival(NamedTuple):
-    """Sorts in order of arrival."""
+    """A file in a watched folder. These sort in order of arrival."""
 
     changed_at: float  # unlike the modification time, this isn't carried over by a copy
     name: str
@@ -45,14 +48,17 @@ def settled_files(folder: Path, seconds: float) -> list[str]:
 
 
 def todays_files(settings: Settings) -> set[Path]:
-    """Every file that is named, or matched by a pattern, as one of them."""
+    """Every file that the settings name, or match by a pattern, as a stock or open orders file.
+
+    These may lie among the demand files, and must not be loaded as demand.
+    """
     return {file.resolve() for name in settings.files_of(*FRESH_KINDS) for file in _matches(name)}
 
 
 def newest(settings: Settings, kind: InputKind, *, settled: bool) -> str | None:
-    """The last written of the files that a kind's name stands for, or else the name itself.
+    """The most recently written file that a kind's setting matches, or else the setting itself.
 
-    If it must be `settled`, one that is still being written is waited for.
+    With `settled`, wait for any file that is still being written.
     """
     if not (names := settings.files_of(kind)):
         return None
@@ -61,7 +67,7 @@ def newest(settings: Settings, kind: InputKind, *, settled: bool) -> str | None:
         if all(one.is_settled(settings.settle) for one in found):
             break
         time.sleep(settings.settle)
-    with suppress(OSError, ValueError):  # the reader says what is missing
+    with suppress(OSError, ValueError):  # the reader will report the missing file
         return str(max(_matches(names[0]), key=lambda file: (file.stat().st_mtime, file.name)))
     return names[0]
 

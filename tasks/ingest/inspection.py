@@ -1,4 +1,4 @@
-"""Read a file as a run would, to see how, and keep nothing. This needs no Prefect."""
+"""Read a file as a run would, and report how it was read, without storing anything."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -17,7 +17,7 @@ from tasks.ingest.meaning import interpreter
 from tasks.ingest.meaning.interpreter import Tally, Total
 from tasks.ingest.table import Reading, read
 from tasks.ingest.table.header_map import HeaderMap
-from tasks.ingest.validate import with_measures
+from tasks.ingest.validate import with_rule_columns
 from tasks.runtime.findings import Finding, counted
 
 _FIRST_ROWS = 5
@@ -43,7 +43,7 @@ def inspect(source: Source, kind: InputKind, settings: Settings, rows: int | Non
     before, after, kept = Tally(), Tally(), []
     for chunk in reading.chunks:
         before.add("read", chunk.values.height, _amount(chunk.values))
-        values = with_measures(meaning.apply(chunk).values, kind)
+        values = with_rule_columns(meaning.apply(chunk).values, kind)
         values = values.with_columns(reason=_reason(values, [*rules_for(kind), *meaning.checks]))
         for (reason,), part in values.group_by("reason", maintain_order=True):
             after.add(f"set aside: {reason}" if reason else "used", part.height, _amount(part))
@@ -63,7 +63,7 @@ def inspect(source: Source, kind: InputKind, settings: Settings, rows: int | Non
         good.select(keys).n_unique() if keys and good.height else 0,
         (good["date"].min(), good["date"].max()) if "date" in good and good.height else None,
         [*reading.findings, *meaning.findings()],
-        _pinned(reading, meaning.roles, settings),
+        _settings_to_repeat(reading, meaning.roles, settings),
     )
     bad = sum(total.rows for total in after.totals.values())
     try:
@@ -78,13 +78,13 @@ def inspect(source: Source, kind: InputKind, settings: Settings, rows: int | Non
     return inspection
 
 
-def not_yet_in(pins: dict[str, Any], config: Settings) -> dict[str, Any]:
-    """TOML refuses a name that is given twice, so what the config file says isn't offered again."""
-    said = config.model_dump(mode="json", exclude_unset=True)
+def not_yet_in(suggested: dict[str, Any], config: Settings) -> dict[str, Any]:
+    """The suggested settings that the config file doesn't have yet. TOML refuses a repeated key."""
+    configured = config.model_dump(mode="json", exclude_unset=True)
     for name, header in map(split_pair, config.column):
-        earlier = said.get(f"column.{name}")
-        said[f"column.{name}"] = header if earlier is None else [*_as_list(earlier), header]
-    return {name: value for name, value in pins.items() if said.get(name) != value}
+        earlier = configured.get(f"column.{name}")
+        configured[f"column.{name}"] = header if earlier is None else [*_as_list(earlier), header]
+    return {name: value for name, value in suggested.items() if configured.get(name) != value}
 
 
 def _as_list(headers: str | list[str]) -> list[str]:
@@ -96,9 +96,10 @@ def _amount(values: pl.DataFrame) -> float | None:
 
 
 def _reason(values: pl.DataFrame, rules: list[Rule]) -> pl.Expr:
-    """The first rule on a single value that each row breaks.
+    """The reason for the first rule that each row breaks, among the rules on a single value.
 
-    Great Expectations applies them in a run. It takes seconds to import, so not here.
+    A run applies these rules with Great Expectations. That takes seconds to import, so they are
+    evaluated directly here.
     """
     reasons = [pl.lit(None, pl.String)]
     for rule in (rule for rule in rules if rule.arguments["column"] in values):
@@ -114,7 +115,9 @@ def _reason(values: pl.DataFrame, rules: list[Rule]) -> pl.Expr:
     return pl.coalesce(reasons)
 
 
-def _pinned(reading: Reading, roles: dict[str, str], settings: Settings) -> dict[str, Any]:
+def _settings_to_repeat(
+    reading: Reading, roles: dict[str, str], settings: Settings
+) -> dict[str, Any]:
     """The settings that were given, and those that would make the same choices again."""
     layout = reading.layout
     assert layout is not None

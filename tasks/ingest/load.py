@@ -16,7 +16,7 @@ from schemas.tables.storage import LOAD_CHECKS, LOAD_REJECTS, LOAD_UNITS
 from tasks.ingest import meaning
 from tasks.ingest.formats import Source, find_source, find_sources
 from tasks.ingest.inbox import todays_files
-from tasks.ingest.validated_input import Intake
+from tasks.ingest.validated_input import ValidatedInput
 from tasks.runtime.findings import Finding, findings_frame
 from tasks.runtime.step import Run, step
 from warehouse import loads
@@ -40,9 +40,9 @@ class Loaded:
 
 @step("Loading")
 def load_inputs(run: Run, files: Sequence[str], items: str | None, inbox: Sequence[str]) -> Loaded:
-    """Load the files that the settings name; `files` and `items` beat those of their kinds.
+    """Load the files that the settings name. `files` and `items` override those settings.
 
-    A refused file stops the run, unless it was merely dropped in the inbox.
+    A refused file stops the run, unless it came from the inbox.
     """
     for warning in run.settings.warnings:
         run.executor.warn(warning)
@@ -60,8 +60,9 @@ def load_inputs(run: Run, files: Sequence[str], items: str | None, inbox: Sequen
         try:
             inputs += _find(run, [name], DEMAND_FILE, optional=True)
         except RefusedDataError as error:
-            _pass_over(run, name, error)
-    # Another kind's file may lie in a folder of demand files, but a workbook may be named as both.
+            _record_refusal(run, name, error)
+    # Skip a file of another kind that merely lies in a folder of demand files. A workbook that is
+    # named as both kinds is loaded as both.
     named_as_demand = {Path(name).expanduser().resolve() for name in files}
     taken = {
         one.source.name
@@ -74,14 +75,14 @@ def load_inputs(run: Run, files: Sequence[str], items: str | None, inbox: Sequen
         for one in inputs
         if one.source.name not in taken and one.source.path.resolve() not in todays
     ]
-    outdated = {(one.source.name, one.kind.name): one.content_hash for one in inputs}
+    current_hashes = {(one.source.name, one.kind.name): one.content_hash for one in inputs}
     for one in inputs + others:
         load_id = loads.next_load_id(run.store)
         try:
-            outcome = _load(run, one, load_id, outdated)
+            outcome = _load(run, one, load_id, current_hashes)
             run.inputs.append({"file": one.source.name, "outcome": outcome})
         except RefusedDataError as error:
-            _pass_over(run, one.source.name, error)
+            _record_refusal(run, one.source.name, error)
             if not one.optional:
                 raise
             loads.delete(run.store, load_id)
@@ -107,37 +108,39 @@ def _find(run: Run, names: Sequence[str], kind: InputKind, *, optional: bool) ->
     return [_Input(source, kind, source.content_hash(), optional) for source in sources]
 
 
-def _pass_over(run: Run, name: str, error: RefusedDataError) -> None:
+def _record_refusal(run: Run, name: str, error: RefusedDataError) -> None:
     run.inputs.append({"file": name, "outcome": "refused"})
     run.refusals.append(Finding("inbox files can be used", "warning", f"Not loaded: {error}", 1))
 
 
-def _load(run: Run, one: _Input, load_id: int, hashes_now: dict[tuple[str, str], str]) -> str:
+def _load(run: Run, one: _Input, load_id: int, current_hashes: dict[tuple[str, str], str]) -> str:
+    """Store a file's rows, unless they are already stored. Returns what happened, in a word."""
     store, name, options = run.store, one.source.name, _options(run, one.kind)
     active = loads.active_loads(store, one.kind.name)
     earlier = next((x for x in active if not one.kind.is_history or x["file"] == name), None)
-    # A copy of a file's old content is no twin of it, if that file changes in this very run.
-    twins = [
+    # Find the loads with the same content. A load doesn't count if its own file changes in this
+    # run, since its content is about to be replaced.
+    duplicates = [
         load
         for load in active
         if load["content_hash"] == one.content_hash
-        and hashes_now.get((load["file"], load["kind"]), one.content_hash) == one.content_hash
+        and current_hashes.get((load["file"], load["kind"]), one.content_hash) == one.content_hash
     ]
-    twin = earlier if earlier in twins else next(iter(twins), None)
+    duplicate = earlier if earlier in duplicates else next(iter(duplicates), None)
     if (
-        twin
-        and json.loads(twin["options"]) == options
-        and twin["reader_version"] == meaning.VERSION
+        duplicate
+        and json.loads(duplicate["options"]) == options
+        and duplicate["reader_version"] == meaning.VERSION
     ):
-        if earlier in (None, twin):
+        if earlier in (None, duplicate):
             return "unchanged"
         loads.remove(store, earlier)
         return "replaced"
-    has_others = any(load is not earlier and load is not twin for load in active)
+    has_others = any(load is not earlier and load is not duplicate for load in active)
     rows, rejected = _store_rows(run, one, load_id, has_others=has_others)
-    if twin and earlier and earlier is not twin:
+    if duplicate and earlier and earlier is not duplicate:
         loads.remove(store, earlier)
-    if replaced := twin or earlier:
+    if replaced := duplicate or earlier:
         loads.retire(store, replaced)
     loads.add_load(
         store,
@@ -147,7 +150,7 @@ def _load(run: Run, one: _Input, load_id: int, hashes_now: dict[tuple[str, str],
             "kind": one.kind.name,
             "replaces": replaced and replaced["load_id"],
             # Reading the same content another way doesn't make it newer.
-            "precedence": twin["precedence"] if twin else load_id,
+            "precedence": duplicate["precedence"] if duplicate else load_id,
             "overlap": run.settings.overlap,
             "row_count": rows,
             "rejected_count": rejected,
@@ -176,13 +179,13 @@ def _options(run: Run, kind: InputKind) -> dict[str, object]:
 def _store_rows(run: Run, one: _Input, load_id: int, *, has_others: bool) -> tuple[int, int]:
     """Returns how many rows were read, and how many set aside."""
     table, label = rows_table(one.kind), pl.lit(load_id).alias("load_id")
-    intake = Intake(run, one.source, one.kind)
-    for _, rows, rejects in intake.checked():
+    validated = ValidatedInput(run, one.source, one.kind)
+    for _, rows, rejects in validated.checked():
         run.store.append(table, rows.with_columns(label).select(c.name for c in table.columns))
         run.store.append(LOAD_REJECTS, rejects.with_columns(label))
-    intake.require_usable(corrects_others=has_others)
-    findings = findings_frame(intake.findings())
+    validated.require_usable(corrects_others=has_others)
+    findings = findings_frame(validated.findings())
     run.store.append(LOAD_CHECKS, findings.with_columns(label, file=pl.lit(one.source.name)))
-    if (units := intake.item_units()) is not None:
+    if (units := validated.item_units()) is not None:
         run.store.append(LOAD_UNITS, units.with_columns(label))
-    return intake.rows, intake.rejected
+    return validated.rows, validated.rejected

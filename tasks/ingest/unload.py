@@ -1,4 +1,4 @@
-"""Take a load back."""
+"""Undo the loading of a file."""
 
 import os
 from pathlib import Path, PurePath
@@ -16,7 +16,10 @@ _NEVER_EMPTIED = (LOADS, RUNS, POLICY_HISTORY)
 
 @step("Taking the load back")
 def take_back(run: Run, name: str) -> None:
-    """`name` is a load's number, its path, or its file name if no other load has that."""
+    """Remove a load, and restore the version of the file that it replaced, if there is one.
+
+    `name` is the load's number, its path, or its file name if no other load has that name.
+    """
     active = loads.active_loads(run.store)
     matches = (
         [
@@ -39,7 +42,7 @@ def take_back(run: Run, name: str) -> None:
 
 
 def clear_results(run: Run) -> None:
-    """With no demand left, nothing computed from it holds."""
+    """Empty the results, which no longer hold once all demand has been unloaded."""
     run.store.empty(*(t for t in STORED_TABLES if t.published and t not in _NEVER_EMPTIED))
     run.store.empty(PERIOD_DEMAND)
     run.facts["items"] = 0

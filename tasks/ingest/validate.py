@@ -15,7 +15,7 @@ from tasks.runtime.findings import Finding, counted
 from tasks.runtime.step import Run, log, step
 
 _EXAMPLES = 3
-# Dates are clipped to these, which no rule allows, so that they fit in nanoseconds.
+# Dates are clipped to this range so that they fit in nanoseconds. Both ends still fail the rules.
 _NANOSECOND_RANGE = pl.date(1700, 1, 1), pl.date(2260, 1, 1)
 
 
@@ -39,7 +39,7 @@ class Validation:
         """The rows that pass, and the others as rows of `rejected_rows`."""
         values = with_blank_locations(chunk.values)
         broken = np.full(values.height, -1, dtype=np.int16)
-        results = failing_rows(self.kind.name, self.rules, self._measurable(values))
+        results = failing_rows(self.kind.name, self.rules, self._frame_to_check(values))
         for number, positions in sorted(results, reverse=True):
             broken[positions] = number
         bad = np.flatnonzero(broken >= 0)
@@ -84,11 +84,12 @@ class Validation:
         remedy = ", or raise --max-rejected to set them aside" if self.rejected < self.rows else ""
         raise RefusedDataError("\n".join([*lines, f"Correct these rows{remedy}."]))
 
-    def _measurable(self, values: pl.DataFrame) -> pl.DataFrame:
-        """Add what the rules measure but a file does not hold."""
-        # Great Expectations compares int64, float64 and nanoseconds at once; others, one by one.
+    def _frame_to_check(self, values: pl.DataFrame) -> pl.DataFrame:
+        """The rows with every column that the rules check, in the types quickest to check."""
+        # Great Expectations checks int64, float64 and nanosecond columns as arrays, and other types
+        # row by row.
         kind = self.kind
-        values = with_measures(values, kind).with_columns(
+        values = with_rule_columns(values, kind).with_columns(
             pl.col(pl.Date).clip(*_NANOSECOND_RANGE).cast(pl.Datetime("ns"))
         )
         if not kind.unique:
@@ -99,12 +100,12 @@ class Validation:
 
 
 def with_blank_locations(values: pl.DataFrame) -> pl.DataFrame:
-    """No location is stored as empty text, so that it joins."""
+    """Store a missing location as empty text, because nulls don't match in a join."""
     return values.with_columns(pl.col("^location$").fill_null(""))
 
 
 def validate(run: Run, validation: Validation, chunk: Chunk) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """`Validation.split`, as a task whose rows no step holds on to."""
+    """Run `Validation.split` as a step, in such a way that no step keeps the rows in memory."""
     parts = _split(run, validation, chunk)
     log.debug("%s of %s", counted(validation.rows, "row"), validation.file)
     return parts
@@ -115,7 +116,8 @@ def _split(run: Run, validation: Validation, chunk: Chunk) -> tuple[pl.DataFrame
     return validation.split(chunk)
 
 
-def with_measures(values: pl.DataFrame, kind: InputKind) -> pl.DataFrame:
+def with_rule_columns(values: pl.DataFrame, kind: InputKind) -> pl.DataFrame:
+    """Add the derived columns that the rules on a single row check, such as a code's length."""
     measures = {
         f"{name}_length": pl.col(name).str.len_chars().fill_null(0).cast(pl.Int64)
         for name in kind.names_of("code")

@@ -1,4 +1,4 @@
-"""The way in for any file: read its rows, work out what they mean, and check them."""
+"""The steps that every input goes through: read its rows, interpret them, and validate them."""
 
 from collections.abc import Iterator
 
@@ -17,7 +17,9 @@ _NO_REJECTS = pl.DataFrame(
 )
 
 
-class Intake:
+class ValidatedInput:
+    """One file in those steps. Its counts are complete once `checked` is exhausted."""
+
     def __init__(self, run: Run, source: Source, kind: InputKind) -> None:
         self._run = run
         self._reading = read(source, kind, run.settings)

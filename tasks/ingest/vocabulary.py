@@ -7,7 +7,8 @@ YEAR = r"year|yr|jahr|ano|annee|anno|jaar|rok|gjahr|(iso|calendar|kalender)(year
 WEEK = r"w|wk|cw|kw|s|sem|week|woche|semana|semaine|settimana"
 PERIOD = r"p|t|per|period|periode|periodo"
 
-# Patterns for a word of a header, in lower case. The first two keep their accents.
+# Each of these patterns matches one lower-case word of a header. UNITS and DEMAND are matched with
+# their accents, and the others without.
 UNITS = r"qty|quantity|units|pcs|menge|stück|cantidad|unidades|uds|quantité|qté|quantità|aantal"
 DEMAND = r"demand|sales|sold|actuals?|usage|absatz|verbrauch|ist|ventas|real|ventes|réel|vendite"
 MONEY = (
@@ -46,8 +47,9 @@ TOTAL = (
     r"|somme|(gesamt|zwischen|end)?(summe|ergebnis)|(ins)?gesamt|(overall )?result|resultado|\*+"
 )
 
-# Headers that stand for a field only beside certain others: (field, header, a pattern for those).
-BESIDE = (
+# Headers that name a field only if certain other headers are present. Each entry is the field, a
+# pattern for the header, and a pattern for those other headers.
+CONTEXT_DEPENDENT = (
     # In French, SAP's plant is a Division. In English, that is a line of products.
     ("location", "division", r"\b(qte|quantite|magasin|date (de )?c(om)?pt\w*|utilisation)\b"),
     # Business Central's item, where another system would have the row's number.
@@ -70,7 +72,7 @@ NOT_UNITS = (
     rf"(?i){CURRENCY}|%|\b(pct|percent)$|[(\[](in )?(value|wert|valor|valeur|days|weeks|months"
     r"|tagen?|wochen|monaten?|d[ií]as|semanas|meses|jours|semaines|giorni|dagen|weken)[)\]]"
 )
-# A header or a cell that says the opposite of "in stock", in plain words.
+# Matches a header or a cell, as `plain_words` gives it, that says "out of stock".
 OUT_OF_STOCK = (
     r"(is )?(out ?of ?stock|stock ?outs?|oos|sold ?out|not in stock|unavailable|not available)"
     r"|nicht (auf lager|verfugbar|lieferbar)|ausverkauft|(en )?rupture( de stock)?"

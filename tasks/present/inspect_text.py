@@ -1,4 +1,4 @@
-"""How a file would be read, for the terminal."""
+"""The text of `onhand inspect`, which shows how a file would be read."""
 
 import json
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from tasks.present.terminal import OUTCOME_LABELS, labelled, printable, text_tab
 from tasks.runtime.findings import counted
 
 _SHOWN_ELSEWHERE = ("columns", "what rows mean")
-_WIDEST = 40
+_MAX_CELL_WIDTH = 40
 
 
 def inspection_text(file: str, found: Inspection, *, is_guess: bool) -> str:
@@ -31,7 +31,7 @@ def inspection_text(file: str, found: Inspection, *, is_guess: bool) -> str:
         for one in found.findings
         if one.message and (one.check_name not in _SHOWN_ELSEWHERE or one.outcome == "warning")
     ]
-    roles = [{"header": name[:_WIDEST], "": role} for name, role in _roles(layout)]
+    roles = [{"header": name[:_MAX_CELL_WIDTH], "": role} for name, role in _roles(layout)]
     totals = [
         {"": rule, "rows": rows, "units": None if amount is None else _number(amount)}
         for rule, rows, amount in found.totals
@@ -48,13 +48,16 @@ def inspection_text(file: str, found: Inspection, *, is_guess: bool) -> str:
         parts.append(f"First rows\n{text_table(rows)}")
     parts += [f"Totals\n{text_table(totals)}", labelled(notes)]
     if found.config:
-        pins = (f"  {name} = {_toml(value)}" for name, value in found.config.items())
-        title = "To pin these choices, add these lines, or replace their namesakes, in onhand.toml:"
-        parts.append("\n".join([title, *pins]))
+        settings = (f"  {name} = {_toml(value)}" for name, value in found.config.items())
+        title = (
+            "To keep these choices, add these lines to onhand.toml, replacing any of the same name:"
+        )
+        parts.append("\n".join([title, *settings]))
     return "\n\n".join(filter(None, parts))
 
 
 def _roles(layout: HeaderMap) -> Iterator[tuple[str, str]]:
+    """Each column's title, with what it is used for or why it is not used."""
     roles = {n: f"not used: {why}" for n, why in _unused(layout)} | layout.used_later
     for name in layout.columns:
         positions = layout.positions(name)
@@ -77,10 +80,13 @@ def _roles(layout: HeaderMap) -> Iterator[tuple[str, str]]:
 def _unused(layout: HeaderMap) -> Iterator[tuple[int, str]]:
     for position in layout.unused:
         header = layout.header.cells[position]
-        beaten = [name for name in layout.columns if name in matches(header, layout.kind)]
+        also_matched = [name for name in layout.columns if name in matches(header, layout.kind)]
         elsewhere = [kind for kind in KINDS if any(map(is_listed, matches(header, kind).values()))]
-        if beaten:
-            yield position, f"{layout.title(layout.columns[beaten[0]])!r} is the {beaten[0]}"
+        if also_matched:
+            yield (
+                position,
+                f"{layout.title(layout.columns[also_matched[0]])!r} is the {also_matched[0]}",
+            )
         elif layout.kind in elsewhere:
             yield position, "turned off by an option, or not read in a sheet of this shape"
         elif elsewhere:
@@ -92,7 +98,7 @@ def _unused(layout: HeaderMap) -> Iterator[tuple[int, str]]:
 def _cell(value: object) -> str | None:
     if isinstance(value, float):
         return _number(value)
-    return None if value is None else str(value)[:_WIDEST]
+    return None if value is None else str(value)[:_MAX_CELL_WIDTH]
 
 
 def _number(value: float) -> str:
@@ -100,6 +106,6 @@ def _number(value: float) -> str:
 
 
 def _toml(value: object) -> str:
-    """JSON's strings, numbers and lists are TOML's too."""
+    """A value as TOML, which writes strings, numbers and lists as JSON does."""
     text = json.dumps(value, ensure_ascii=False)
     return text if printable(text) == text else json.dumps(value).replace("\x7f", "\\u007f")

@@ -12,20 +12,24 @@ from tasks.ingest.vocabulary import FALSE, MONTHS, TRUE
 _INTRODUCTION = """# Vocabulary
 
 The headers and values that onhand knows, made from the code by `make dictionary`.
-Case, accents, spaces and punctuation don't count. [Input files](input-files.md) says what is done
+Case, accents, spaces and punctuation are ignored. [Input files](input-files.md) says what is done
 with them, and how to name others.
 
 ## Headers
 
-Of two headers for one field, the one listed first is taken. A field's own name always counts."""
+If a file has two headers for one field, the one listed first is used. A field's own name always
+counts as a header. A role that starts with "any" has ambiguous headers, whose columns are trusted
+only if their values fit."""
 
 
 def vocabulary_page() -> str:
-    statuses = row_words.STATUSES, row_words.TYPES, row_words.DOUBTFUL_TYPES
-    fates = dict.fromkeys(row_words.LEFT_OUT, "left out")
-    status, types, doubtful = ({_with(m, fates): v for m, v in one.items()} for one in statuses)
+    statuses = row_words.STATUSES, row_words.TYPES, row_words.AMBIGUOUS_TYPES
+    treatments = dict.fromkeys(row_words.LEFT_OUT, "left out")
+    status, types, doubtful = (
+        {_with_treatment(m, treatments): v for m, v in one.items()} for one in statuses
+    )
     codes = {
-        f"{header}: {_with(meaning, fates)}": values
+        f"{header}: {_with_treatment(meaning, treatments)}": values
         for header, meanings in row_words.CODES.items()
         for meaning, values in meanings.items()
     }
@@ -40,12 +44,14 @@ def vocabulary_page() -> str:
     parts = [
         _INTRODUCTION,
         *_fields(),
-        _table("### Columns that qualify a row", "Sort", {**HEADERS, "available": AVAILABLE}),
+        _table("### Columns that describe a row", "Role", {**HEADERS, "available": AVAILABLE}),
         "## Values",
         _table("### Statuses", "Meaning", status),
         _table("### Document and movement types", "Meaning", types),
-        _table("### Types that count only among movements, or beside a sale", "Meaning", doubtful),
-        _table("### Codes", "Sort of column, and meaning", codes),
+        _table(
+            "### Ambiguous types, read only in a column of movements or sales", "Meaning", doubtful
+        ),
+        _table("### Codes", "Role of the column, and meaning", codes),
         _table("### Items' statuses", "Meaning", item_words.ITEM_STATUSES),
         _table("### Units", "Unit", units | unit_words.PACKS),
         _table("### Other words", "Meaning", others),
@@ -58,23 +64,25 @@ def _fields() -> Iterator[str]:
     for kind in KINDS:
         name, rows = kind.name.replace("_", "-"), {}
         for column in kind.columns:
-            headers = _tidy([column.headers, column.headers_in_days, column.last_resorts])
+            headers = _comma_separated(
+                [column.headers, column.headers_in_days, column.fallback_headers]
+            )
             earlier = first_in.setdefault(headers, f"As for {name} `{column.name}`")
             is_new = earlier == f"As for {name} `{column.name}`" or not headers
             rows[f"`{column.name}`"] = headers if is_new else earlier
         yield _table(f"### The {name} file", "Field", rows)
 
 
-def _with(meaning: str, fates: Mapping[str, str]) -> str:
-    return f"{meaning} ({fates[meaning]})" if meaning in fates else meaning
+def _with_treatment(meaning: str, treatments: Mapping[str, str]) -> str:
+    return f"{meaning} ({treatments[meaning]})" if meaning in treatments else meaning
 
 
 def _table(title: str, label: str, rows: Mapping[str, str]) -> str:
-    lines = (f"| {name} | {_tidy([words])} |" for name, words in rows.items())
+    lines = (f"| {name} | {_comma_separated([words])} |" for name, words in rows.items())
     return "\n".join([title, "", f"| {label} | Words |", "|---|---|", *lines])
 
 
-def _tidy(lists: Iterable[str]) -> str:
+def _comma_separated(lists: Iterable[str]) -> str:
     words = (" ".join(word.split()) for word in ",".join(lists).split(","))
     return ", ".join(filter(None, words))
 

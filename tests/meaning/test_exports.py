@@ -82,7 +82,7 @@ def test_stock_needs_no_option(meaning, name, position):
         ("stock_pt", STOCK_FILE, "--column 'on_order=Qtd. Prevista'", "column", 26),
     ],
 )
-def test_what_has_two_senses_is_settled_by_the_warnings_advice(
+def test_following_a_warning_settles_an_ambiguous_column(
     meaning, name, kind, advice, settings, right
 ):
     assert advice in meaning(export(name), kind).said("warning")

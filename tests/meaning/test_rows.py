@@ -223,7 +223,7 @@ def test_a_promotion_is_a_flag_a_discount_or_a_name(meaning):
 
 
 def test_no_word_has_two_meanings():
-    types = [*row_words.TYPES.values(), *row_words.DOUBTFUL_TYPES.values()]
+    types = [*row_words.TYPES.values(), *row_words.AMBIGUOUS_TYPES.values()]
     for lists in (
         types,
         row_words.STATUSES.values(),

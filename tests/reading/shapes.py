@@ -25,7 +25,7 @@ def _amounts(rows, words):
     return days, [[sku, *(cell and words.number(cell) for cell in cells)] for sku, *cells in body]
 
 
-def stacked(pick, rows, words):
+def join_header_rows(pick, rows, words):
     days, body = _amounts(rows, words)
     if pick.random() < 0.5:
         money, units = pick.choice([("Value", "Qty"), ("Umsatz", "Menge"), ("Ventas", "Unidades")])
@@ -110,7 +110,7 @@ def date_parts(pick, rows, words):
 SHAPES = {
     shape.__name__.replace("_", " "): shape
     for shape in (
-        *(stacked, grouped, written_once, orders),
+        *(join_header_rows, grouped, written_once, orders),
         *(column_per_item, row_per_unit, numbered, date_parts),
     )
 }

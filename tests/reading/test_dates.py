@@ -95,7 +95,7 @@ def test_the_option_beats_the_pattern(reader):
     assert read["date"] == [date(2024, 1, day) for day in range(1, 13)]
 
 
-def test_an_item_files_own_proof_beats_an_option_meant_for_the_demand(reader):
+def test_an_item_files_clear_dates_override_an_option_meant_for_the_demand_file(reader):
     items = "sku,launch_date\nA,03/25/2024\nB,03/04/2024\n"
     read = reader(items, ITEM_FILE, date_format="day-first")
     assert read["launch_date"] == [date(2024, 3, 25), date(2024, 3, 4)]
@@ -142,7 +142,7 @@ def test_days_with_no_year_are_not_taken_for_months(reader, spelling):
     assert "no year" in reader.refusal(dated(day.strftime(spelling) for day in days))
 
 
-def test_a_typed_moment_keeps_the_day_of_its_own_zone(reader):
+def test_a_timestamp_keeps_the_day_of_its_own_zone(reader):
     moment = datetime(2024, 1, 29, 23, 30, tzinfo=ZoneInfo("America/Los_Angeles"))
     frame = pl.DataFrame({"sku": ["A"], "date": [moment], "quantity": [1]})
     assert iso(reader(frame)) == ["2024-01-29"]

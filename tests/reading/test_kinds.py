@@ -40,7 +40,7 @@ run("unload", "new.csv")
 """
 
 
-def test_a_new_kind_is_loaded_replaced_and_taken_back(onhand):
+def test_a_new_kind_is_loaded_replaced_and_unloaded(onhand):
     onhand.write("site/demand.csv", random_catalogue(items=2, weeks=8))
     onhand.write("site/items.csv", "sku,twin,life\nP0000,P0001,10.5 days\n")
     onhand.write("site/old.csv", "Harbour,From,To\nBrest,2024-01-01,2024-01-05\n")

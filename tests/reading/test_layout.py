@@ -52,7 +52,7 @@ def test_the_run_says_which_column_it_took_and_flags_override(reader):
         ("A,2024-01-01,45000\nB,2024-01-01,4", {}, "add a header row"),
         ("sku,Jan,Feb\nA,1,2", {}, "Give each period its year"),
         ("sku,2024-01,2024-02,Jan-24\nA,1,2,3", {}, "same period"),
-        ("sku,Jan-24,Fbe-24,Mar-24\nA,1,2,3", {}, "'Fbe-24' stands with the periods"),
+        ("sku,Jan-24,Fbe-24,Mar-24\nA,1,2,3", {}, "'Fbe-24' is among the periods"),
         ("sku,2024-W02,2024-W03,Jan 2024\nA,1,2,3", {}, "'Jan 2024' is not written like"),
         ("sku,2023-11,2023-12\nA,1,2\nsku,2024-01,2024-02\nA,3,4", {}, "line 3: a second table"),
         ("sku,date,qty\nA,2024-01-01,3\nqty,date,sku\n3,2024-01-01,7", {}, "a second table"),

@@ -151,7 +151,7 @@ def test_headings_may_give_the_location_of_any_kind_of_file(reader):
     assert reader("Plant: 1000\nsku,date,qty\nA,2024-01-01,1")["location"] == [None]
 
 
-def test_headings_that_differ_stay_apart_and_those_that_may_be_categories_are_doubted(reader):
+def test_headings_that_differ_stay_apart_and_those_that_may_be_categories_get_a_warning(reader):
     file = "date,Thing,qty\nShirt (red)\n2024-01-01,S,1\nShirt (blue)\n2024-01-01,M,2"
     read = reader(file)
     assert totals(read) == {"Shirt (red)": 1, "Shirt (blue)": 2}

@@ -1,4 +1,4 @@
-"""The tables in a zip file."""
+"""List and open the files in a zip file, within the limits on unpacked size."""
 
 import zipfile
 import zlib
@@ -10,12 +10,18 @@ from typing import IO
 from schemas import limits
 from schemas.errors import RefusedDataError
 
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeDecodeError)
-# Other methods unpack a whole block at once, however large it turns out to be.
+_DAMAGED_FILE_ERRORS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    NotImplementedError,
+    UnicodeDecodeError,
+)
+# Other compression methods unpack a whole block at once, however large it turns out to be.
 _SAFE_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 
 
-def most_unpacked_bytes(path: Path) -> int:
+def max_unpacked_bytes(path: Path) -> int:
     in_proportion = limits.MAX_GZIP_RATIO * path.stat().st_size
     return min(limits.MAX_FILE_BYTES, max(limits.ANY_GZIP_BYTES, in_proportion))
 
@@ -39,22 +45,27 @@ def members_of(path: Path) -> list[str] | None:
     try:
         with zipfile.ZipFile(path) as archive:
             files = [member for member in archive.infolist() if not member.is_dir()]
-    except (*_DAMAGE, ValueError, IndexError) as error:
+    except (*_DAMAGED_FILE_ERRORS, ValueError, IndexError) as error:
         if path.suffix.lower() == ".zip":
             raise _damaged(path, error) from None
         return None
     names = [member.filename for member in files]
     if is_workbook(names):
         return None
-    # No member is ever read past the size that it states.
-    if sum(member.file_size for member in files) > (limit := most_unpacked_bytes(path)):
+    # The stated sizes can be trusted, because no member is read past the size that it states.
+    if sum(member.file_size for member in files) > (limit := max_unpacked_bytes(path)):
         raise too_large(path, limit, "zip")
     if any(member.flag_bits & 1 for member in files):
         raise RefusedDataError(f"{path} has a password. Unzip it, and give its files.")
     if any(member.compress_type not in _SAFE_METHODS for member in files):
-        raise RefusedDataError(f"{path} is packed in a rare way. Unzip it, and give its files.")
+        raise RefusedDataError(
+            f"{path} uses a compression method that onhand can't read. "
+            "Unzip it, and give its files."
+        )
     if len(set(names)) < len(names):
-        raise RefusedDataError(f"{path} has two files of one name. Unzip it, and give its files.")
+        raise RefusedDataError(
+            f"{path} has two files with the same name. Unzip it, and give its files."
+        )
     return names
 
 

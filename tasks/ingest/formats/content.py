@@ -8,7 +8,7 @@ from typing import IO, Any
 
 from schemas import limits
 from schemas.errors import RefusedDataError
-from tasks.ingest.formats.archives import most_unpacked_bytes, too_large
+from tasks.ingest.formats.archives import max_unpacked_bytes, too_large
 from tasks.ingest.formats.sources import Source
 
 
@@ -26,13 +26,13 @@ def open_content(source: Source) -> Iterator[IO[bytes]]:
     with source.open() as file:
         if _is_gzipped(source):
             with gzip.GzipFile(fileobj=file) as packed:
-                yield io.BufferedReader(_Unpacking(source, packed), 1 << 20)
+                yield io.BufferedReader(_SizeLimitedGzip(source, packed), 1 << 20)
         else:
             yield file
 
 
 def whole_content(source: Source) -> bytes:
-    """For the formats that can't be streamed."""
+    """All of a file's bytes, for the formats that can't be read as a stream."""
     with open_content(source) as file:
         blocks, size = [], 0
         while block := file.read(1 << 24):
@@ -50,13 +50,13 @@ def require_workbook_size(source: Source, size: int) -> None:
         )
 
 
-class _Unpacking(io.RawIOBase):
-    """Stops a small file from unpacking without end."""
+class _SizeLimitedGzip(io.RawIOBase):
+    """A gzip stream that stops at the size limit, so that a small file can't fill the memory."""
 
     def __init__(self, source: Source, packed: gzip.GzipFile) -> None:
         self._source = source
         self._packed = packed
-        self._limit = most_unpacked_bytes(source.path)
+        self._limit = max_unpacked_bytes(source.path)
 
     def readable(self) -> bool:
         return True

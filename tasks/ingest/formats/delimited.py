@@ -1,6 +1,6 @@
-"""CSV and its relatives, a block at a time, with the true line number of every row.
+"""Read CSV and other delimited text in blocks, keeping the file's line number for every row.
 
-Polars splits the lines that are plainly well formed. The rest go through the csv module.
+Polars splits the lines that are clearly well formed. The csv module splits the rest.
 """
 
 import csv
@@ -35,7 +35,7 @@ def delimited_grid(source: Source, encoding: Encoding) -> Grid:
         separator: list(_rows(lines.__getitem__, len(lines), range(len(lines)), separator))
         for separator in (declared[1] if declared else _SEPARATORS)
     }
-    separator = max(heads, key=lambda separator: _tidiness(heads[separator]))
+    separator = max(heads, key=lambda separator: _separator_score(heads[separator]))
     head = [Row(first + 1, cells) for first, _, cells in heads[separator]][bool(declared) :]
     ends = {first + 1: last + 1 for first, last, _ in heads[separator]}
 
@@ -56,8 +56,8 @@ def _checked(source: Source, line: str) -> str:
     return line
 
 
-def _tidiness(rows: list[tuple[int, int, list[str]]]) -> tuple[int, int, int]:
-    """How well a separator suits the file: by the headers it shows, then by even rows."""
+def _separator_score(rows: list[tuple[int, int, list[str]]]) -> tuple[int, int, int]:
+    """Score a separator: by the known headers that it reveals, then by rows of equal width."""
     widths = Counter(len(cells) for _, _, cells in rows if len(cells) > 1)
     width, count = max(widths.items(), key=lambda pair: pair[::-1], default=(0, 0))
     split = (cells for _, _, cells in rows if len(cells) > 1 and len(cells) >= width - 1)
@@ -101,41 +101,41 @@ def _split_quoted(text: str, separator: str) -> list[str]:
 
 
 class _Splitter:
-    """Splits lines into the cells of one header."""
+    """Splits lines into as many cells as the header has."""
 
     def __init__(self, separator: str, header: Row, usual_width: int) -> None:
         self.separator = separator
         self.width = len(header.cells)
-        self.least = max((n for n, cell in enumerate(header.cells, 1) if cell), default=1)
+        self.min_cells = max((n for n, cell in enumerate(header.cells, 1) if cell), default=1)
         # Some programs end every row but the header with a separator.
-        self.most = max(self.width, usual_width)
+        self.max_cells = max(self.width, usual_width)
         self.schema = dict.fromkeys(map(key, range(self.width)), pl.String)
 
     def split(self, lines: pl.Series, count: int) -> tuple[pl.DataFrame, int]:
         """The rows that start in the first `count` lines, and the number of lines that they take.
 
-        `line` counts from 0.
+        The `line` column counts from 0.
         """
-        plain = self._are_plain(lines.head(count))
+        plain = self._are_well_formed(lines.head(count))
         rows, used = [], count
-        inner: list[int] = []  # the later lines of rows that have several
+        continuations: list[int] = []  # the continuation lines of rows that span several lines
         starts = (~plain).arg_true().to_list()
         line_at = lines.to_list().__getitem__ if len(starts) > count / 20 else lines.item
         for first, last, cells in _rows(line_at, lines.len(), starts, self.separator):
-            fits = self.least <= len(cells) <= self.most and not any(cells[self.width :])
+            fits = self.min_cells <= len(cells) <= self.max_cells and not any(cells[self.width :])
             ragged = None if fits or not any(cells) else line_at(first)
             rows.append((*cells[: self.width], *[None] * (self.width - len(cells)), first, ragged))
-            inner += range(first + 1, min(last + 1, count))
+            continuations += range(first + 1, min(last + 1, count))
             used = max(used, last + 1)
-        plain = plain.scatter(inner, False) if inner else plain
-        frame = self._split_plain(lines.head(count).filter(plain)).with_columns(
+        plain = plain.scatter(continuations, False) if continuations else plain
+        frame = self._split_well_formed(lines.head(count).filter(plain)).with_columns(
             line=plain.arg_true().cast(pl.Int64), ragged=pl.lit(None, pl.String)
         )
         if rows:
             frame = pl.concat([frame, pl.DataFrame(rows, frame.schema, orient="row")]).sort("line")
         return frame, used
 
-    def _are_plain(self, lines: pl.Series) -> pl.Series:
+    def _are_well_formed(self, lines: pl.Series) -> pl.Series:
         line = bare = pl.col("text")
         plain = line != ""
         if lines.str.contains('"', literal=True).any():
@@ -143,17 +143,17 @@ class _Splitter:
             cell = f'(?:"(?:[^"]|"")*"|[^"{mark}]*)'
             plain &= line.str.contains(f"^{cell}(?:{mark}{cell})*$")
             bare = line.str.replace_all('"[^"]*"', "")
-        plain &= bare.str.count_matches(self.separator, literal=True) == self.most - 1
-        if self.most > self.width:
-            plain &= line.str.ends_with(self.separator * (self.most - self.width))
+        plain &= bare.str.count_matches(self.separator, literal=True) == self.max_cells - 1
+        if self.max_cells > self.width:
+            plain &= line.str.ends_with(self.separator * (self.max_cells - self.width))
         return lines.to_frame("text").lazy().select(plain).collect().to_series()
 
-    def _split_plain(self, lines: pl.Series) -> pl.DataFrame:
+    def _split_well_formed(self, lines: pl.Series) -> pl.DataFrame:
         if lines.is_empty():
             return pl.DataFrame(schema=self.schema)
         buffer = io.BytesIO()
         lines.to_frame().write_csv(buffer, include_header=False, quote_style="never")
-        schema = dict.fromkeys(map(key, range(self.most)), pl.String)
+        schema = dict.fromkeys(map(key, range(self.max_cells)), pl.String)
         cells = pl.read_csv(
             buffer.getvalue(), has_header=False, separator=self.separator, schema=schema
         )
@@ -172,10 +172,11 @@ def _frames(
             more = len(block) == _BLOCK_CHARACTERS
             block += _checked(source, file.readline(limits.MAX_LINE_CHARACTERS + 1))
             if block:
-                # The leading line keeps Polars from taking the first bytes for a packed file's.
+                # Without the leading empty line, Polars could mistake the first bytes for those of
+                # a compressed file.
                 lines = pl.concat([lines, pl.read_lines(b"\n" + block.encode())[1:, 0]])
             del block
-            # The last lines wait for the next block, where a quoted cell of theirs may end.
+            # Hold the last lines back, because a quoted cell in them may end in the next block.
             count = lines.len() - _MOST_LINES_IN_A_ROW * more
             if count > 0:
                 frame, used = splitter.split(lines, count)

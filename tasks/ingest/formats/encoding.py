@@ -1,4 +1,4 @@
-"""Which characters a text file's bytes stand for."""
+"""Detect the encoding of a text file, and open the file as text."""
 
 import codecs
 import io
@@ -13,7 +13,7 @@ from tasks.ingest.formats.content import open_content
 from tasks.ingest.formats.sources import Source
 from tasks.runtime.findings import Finding
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -21,7 +21,8 @@ _MARKS = {
 }
 _WESTERN = "cp1252"
 _CODE_PAGES = [*(f"cp{page}" for page in (*range(1250, 1259), 850, 874, 932, 949, 950)), "gbk"]
-# What other code pages look like when read as Western: runs of accents, or signs within words.
+# Text in another code page looks like this when it is decoded as Windows-1252: runs of accented
+# letters, or symbols within words.
 _NOT_WESTERN = re.compile(
     r"[¡-ÿ]{3}|[\ufffdŸþýðÞÝÐƒˆ†‡¨¸]|[a-zà-ÿ][£¥¹¿¡¯¼¾ˆ„†‡‰‚ƒ¤¢]|[£¥¹³¯¼¾„‚ƒ¤][a-zà-ÿ]{2}"
     r"|[ìòùø][a-zà-ÿ]*[íáý]|[ìù][a-z]"
@@ -47,7 +48,7 @@ codecs.register_error(_STRAY_BYTES, _as_western)
 @contextmanager
 def open_text(source: Source, encoding: Encoding) -> Iterator[IO[str]]:
     """The file as text, with every kind of line end as a line feed."""
-    # Only bytes that a finding has told of may be replaced.
+    # Invalid bytes are replaced only if a finding has told the user about them.
     errors = _STRAY_BYTES if encoding.finding else "strict"
     with open_content(source) as file:
         try:
@@ -60,8 +61,12 @@ def open_text(source: Source, encoding: Encoding) -> Iterator[IO[str]]:
 
 
 def find_encoding(source: Source, start: bytes, chosen: str | None) -> Encoding:
-    """A byte-order mark or valid UTF-8 speaks for itself, so one option can serve many files."""
-    for mark, name in _MARKS.items():
+    """Decide how a file is encoded. `start` is its first bytes, and `chosen` is --encoding.
+
+    A byte-order mark or valid UTF-8 overrides `chosen`, so that one option can serve files of
+    several encodings.
+    """
+    for mark, name in _BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
             return Encoding(name)
     even, odd = start[0::2].count(0), start[1::2].count(0)
@@ -71,26 +76,30 @@ def find_encoding(source: Source, start: bytes, chosen: str | None) -> Encoding:
         raise RefusedDataError(
             f"{source.name} is not text, Parquet or a workbook. Export it as one of those."
         )
-    line, odd_lines, has_utf8 = _lines_that_are_not_utf8(source)
-    if not odd_lines:
+    line, invalid_lines, has_utf8 = _lines_that_are_not_utf8(source)
+    if not invalid_lines:
         return Encoding("utf-8")
     if chosen:
         return Encoding(chosen)
-    sample = b"\n".join(odd_lines)
+    sample = b"\n".join(invalid_lines)
     western = not _NOT_WESTERN.search(sample.decode(_WESTERN, "replace"))
     if has_utf8:
-        name, said = "utf-8", f"UTF-8, with stray bytes as {_WESTERN}"
+        name, description = "utf-8", f"UTF-8, with stray bytes as {_WESTERN}"
     else:
-        name = said = _WESTERN if western else _likeliest(sample)
-    words = re.findall(r"\w*[^\x00-\x7f]+\w*", odd_lines[0].decode(name, _STRAY_BYTES))
+        name = description = _WESTERN if western else _likeliest_code_page(sample)
+    words = re.findall(r"\w*[^\x00-\x7f]+\w*", invalid_lines[0].decode(name, _STRAY_BYTES))
     example = f", so line {line} has {words[0][:40]!r}" if words else ""
-    message = f"Read as {said}{example}. If that is wrong, set --encoding."
+    message = f"Read as {description}{example}. If that is wrong, set --encoding."
     sure = western and not has_utf8
     return Encoding(name, Finding("encoding", "note" if sure else "warning", message), not western)
 
 
 def _lines_that_are_not_utf8(source: Source) -> tuple[int, list[bytes], bool]:
-    """The first such line's number, some such lines, and whether most accents are UTF-8 even so."""
+    """Look for lines that are not valid UTF-8.
+
+    Returns the number of the first one, a sample of them, and whether the file also has text that
+    is UTF-8.
+    """
     lines_before, has_utf8 = 0, False
     with open_content(source) as file:
         while block := file.read(1 << 22) + file.readline(1 << 24):
@@ -116,7 +125,7 @@ def _is_utf8(content: bytes) -> bool:
     return True
 
 
-def _likeliest(sample: bytes) -> str:
+def _likeliest_code_page(sample: bytes) -> str:
     from charset_normalizer import from_bytes
 
     words = b" ".join(re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", sample))

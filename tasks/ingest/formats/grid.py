@@ -1,4 +1,4 @@
-"""What every format is opened as: rows of cells, with no meaning given to them yet."""
+"""The grid of cells that every format is opened as, before any cell is given a meaning."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -9,17 +9,19 @@ import polars as pl
 from schemas.errors import RefusedDataError
 from tasks.runtime.findings import Finding
 
-HEAD_ROWS = 200  # the header is looked for in these
+HEAD_ROWS = 200  # the header is looked for in this many rows at the top
 CHUNK_ROWS = 2_000_000
-# Starts the text of a cell that its source holds as a number, whose point is a decimal point.
-TRUE_NUMBER = "\x1f"
+# A prefix for the text of a cell that the source stores as a number. A point in such a cell is
+# always a decimal point, whatever the file's text cells use.
+NUMBER_CELL_MARK = "\x1f"
 _PADDING = " \t\r\n\x00\x1a\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
 
 
 class Row(NamedTuple):
     line: int
     cells: list[str]
-    parts: tuple["Row", ...] = ()  # of a header of several rows, whose `line` is the last
+    # If this is a header of several rows, those rows; `line` is then the last one's.
+    parts: tuple["Row", ...] = ()
 
     @property
     def first_line(self) -> int:
@@ -61,16 +63,17 @@ class UnclearError(Exception):
 
 
 def key(position: int) -> str:
+    """The name of the frame column that holds the cells at this position."""
     return str(position)
 
 
 def trim(cell: str | None) -> str:
-    return (cell or "").strip(_PADDING + TRUE_NUMBER)
+    return (cell or "").strip(_PADDING + NUMBER_CELL_MARK)
 
 
 def trimmed(cells: pl.Expr, *, keep_mark: bool = False) -> pl.Expr:
     """Text without its padding, and null where there is none."""
-    text = cells.str.strip_chars(_PADDING + ("" if keep_mark else TRUE_NUMBER))
+    text = cells.str.strip_chars(_PADDING + ("" if keep_mark else NUMBER_CELL_MARK))
     return pl.when(text != "").then(text)
 
 
@@ -90,12 +93,15 @@ def as_text(cells: pl.Series, *, keep_mark: bool = False) -> pl.Series:
 
 
 def run_starts(cells: pl.Series) -> pl.Series:
-    """Every value at least once. Far quicker than `unique`, and as short where rows are sorted."""
+    """The first cell of each run of equal cells, which includes every distinct value.
+
+    This is much quicker than `unique`, and gives as few cells if the rows are sorted.
+    """
     return cells.filter(cells.ne_missing(cells.shift()))
 
 
 def sheet_grid(file: str, sheet: str, cells: pl.DataFrame) -> Grid:
-    """A grid that is all in memory: a frame of text whose first row is the sheet's first."""
+    """A grid over a frame of text that holds a whole sheet, starting at the sheet's first row."""
     cells = cells.rename({name: key(position) for position, name in enumerate(cells.columns)})
     rows = enumerate(cells.head(HEAD_ROWS).iter_rows(), 1)
     head = [Row(line, [trim(cell) for cell in row]) for line, row in rows]

@@ -9,14 +9,14 @@ from schemas import limits
 from schemas.errors import RefusedDataError
 from tasks.ingest.formats.content import require_workbook_size
 from tasks.ingest.formats.encoding import Encoding, open_text
-from tasks.ingest.formats.grid import TRUE_NUMBER, Grid, sheet_grid
+from tasks.ingest.formats.grid import NUMBER_CELL_MARK, Grid, sheet_grid
 from tasks.ingest.formats.sources import Source
 
 _LARGEST_SPAN = 20_000
 
 
 def markup_grids(source: Source, encoding: Encoding) -> list[Grid]:
-    parser, size = _Tables(), 0
+    parser, size = _TableParser(), 0
     with open_text(source, encoding) as file:
         while block := file.read(1 << 20):
             size += len(block)
@@ -56,7 +56,7 @@ class _Table:
         self.line, self.position, self.open_cells = max(line, self.line + 1), 0, []
 
     def start_cell(self, index: int, across: int, down: int) -> None:
-        """A cell that spans rows gives its text to each of them."""
+        """Open a cell. If it spans several rows, each of them gets its text."""
         self.line = self.line or 1
         row = self.cells.setdefault(self.line, [])
         self.position = max(self.position, index - 1)
@@ -74,7 +74,7 @@ class _Table:
             self.cells[line][position] = f"{self.cells[line][position]}{text}"
 
 
-class _Tables(HTMLParser):
+class _TableParser(HTMLParser):
     def __init__(self) -> None:
         super().__init__()
         self.tables: list[_Table] = []
@@ -107,7 +107,7 @@ class _Tables(HTMLParser):
         elif tag == "comment":
             self._open[-1].open_cells = []
         elif tag == "data" and given.get("type") == "Number":
-            self._open[-1].write(TRUE_NUMBER)
+            self._open[-1].write(NUMBER_CELL_MARK)
 
     def handle_endtag(self, tag: str) -> None:
         tag = tag.rpartition(":")[2]

@@ -11,38 +11,49 @@ import polars as pl
 from schemas.errors import RefusedDataError, TransientError, UsageError
 from schemas.secrets import scrub
 from schemas.units import DAYS_IN
-from tasks.ingest.formats.grid import TRUE_NUMBER
+from tasks.ingest.formats.grid import NUMBER_CELL_MARK
 from warehouse.postgres import postgres_connection
 
-# The driver hands these over faithfully. Any type that is not named here is read as its text.
-_AS_THEY_ARE = ("bool", "int2", "int4", "int8", "float4", "float8", "numeric", "bpchar", "bytea")
+# The driver converts these types without loss. A type that is not in _CONVERSIONS is read as text.
+_UNCONVERTED_TYPES = (
+    "bool",
+    "int2",
+    "int4",
+    "int8",
+    "float4",
+    "float8",
+    "numeric",
+    "bpchar",
+    "bytea",
+)
 # 'infinity' becomes a value that Arrow can hold, and that the checks set aside.
-_WITHIN_THE_CALENDAR = (
+_CLIPPED_DATE = (
     "CASE WHEN {0} > '9999-12-31' THEN '9999-12-31' "
     "WHEN {0} < '0001-01-02' THEN '0001-01-02' ELSE {0} END"
 )
 _CONVERSIONS = {
-    **dict.fromkeys(_AS_THEY_ARE, "{0}"),
-    **dict.fromkeys(("date", "timestamp", "timestamptz"), _WITHIN_THE_CALENDAR),
+    **dict.fromkeys(_UNCONVERTED_TYPES, "{0}"),
+    **dict.fromkeys(("date", "timestamp", "timestamptz"), _CLIPPED_DATE),
     "interval": "CASE WHEN abs(extract(epoch FROM {0})) > 9e9 THEN '1000 years' ELSE {0} END",
     "time": "CASE WHEN {0} = '24:00' THEN '23:59:59' ELSE {0} END",
     "money": "{0}::numeric",  # only the server knows how many decimals lc_monetary gives it
-    # Still a list, so that the reader refuses it if it is wanted, and ignores it if not.
+    # This stays a list, so that the reader refuses the column if it is needed and ignores it
+    # otherwise.
     "nested": "ARRAY[{0}::text]",
 }
 
 
 class _Column(NamedTuple):
     name: str
-    type: str  # of a domain, the type under it; of an array or a record, "nested"
+    type: str  # a domain's base type, or "nested" for an array or a record
 
 
 def copy_to_parquet(url: str, scratch: Path) -> tuple[Path, str]:
-    """The file, and a hash of its content that the order of the rows does not change."""
+    """Returns the file, and a hash of its content that doesn't depend on the order of the rows."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    address, table, query = _parts(url)
+    address, table, query = _split_url(url)
     scratch.mkdir(parents=True, exist_ok=True)
     path = scratch / f"postgres-{hashlib.sha256(url.encode()).hexdigest()[:16]}.parquet"
     with postgres_connection(address) as connection, connection.cursor() as cursor:
@@ -56,20 +67,20 @@ def copy_to_parquet(url: str, scratch: Path) -> tuple[Path, str]:
             f"{_CONVERSIONS.get(column.type, '{0}::text').format(f'c{n}')} AS c{n}"
             for n, column in enumerate(columns)
         )
-        cursor.execute(f"{_numbered(query, len(names))} SELECT {values} FROM source")
+        cursor.execute(f"{_with_numbered_columns(query, len(names))} SELECT {values} FROM source")
         batches = cursor.fetch_record_batch()
         no_rows = pa.RecordBatch.from_pylist([], batches.schema)
-        schema = _plain(no_rows, columns, zone).to_arrow().schema
+        schema = _storable_frame(no_rows, columns, zone).to_arrow().schema
         rows = total = 0
         try:
             with pq.ParquetWriter(path, schema) as writer:
                 for batch in batches:
-                    frame = _plain(batch, columns, zone)
+                    frame = _storable_frame(batch, columns, zone)
                     writer.write_table(frame.to_arrow())
                     rows += frame.height
                     total += int(frame.hash_rows().cast(pl.Int128).sum())
         except (OSError, pa.ArrowException) as error:
-            # Once rows are flowing, the driver's faults arrive as Arrow's.
+            # Once rows are being fetched, the driver's errors are raised as Arrow errors.
             cause = " ".join(scrub(str(error)).split())
             if re.search("connect|server closed", cause):
                 raise TransientError(f"{url}: {cause}\nCheck the server, and run again.") from None
@@ -77,7 +88,7 @@ def copy_to_parquet(url: str, scratch: Path) -> tuple[Path, str]:
     return path, hashlib.sha256(repr((names, rows, total)).encode()).hexdigest()
 
 
-def _parts(url: str) -> tuple[str, str, str]:
+def _split_url(url: str) -> tuple[str, str, str]:
     """The address to connect to, and the table or the query. A query runs to the URL's end."""
     address, _, options = url.partition("?")
     options, _, query = f"&{options}".partition("&query=")
@@ -104,7 +115,10 @@ def _table_name(cursor: Any, url: str, table: str) -> str:
 
 
 def _columns(cursor: Any, url: str, query: str) -> list[_Column]:
-    """Asked of the server, on a row of nulls: the driver can't describe every type."""
+    """Ask the server for the query's column names and types.
+
+    The driver can't describe every type, so the server is asked about a row of nulls.
+    """
     nulls = "(SELECT) AS one LEFT JOIN (SELECT * FROM source LIMIT 0) AS nothing ON true"
     cursor.execute(
         f"WITH source AS (\n{query}\n) "
@@ -113,10 +127,10 @@ def _columns(cursor: Any, url: str, query: str) -> list[_Column]:
     names = [name for (name,) in cursor.fetchall()]
     if len(set(names)) < len(names) or not names:
         raise RefusedDataError(f"{url}: give each column of the query a name of its own.")
-    # Beside an untyped null, a domain gives way to the type under it.
+    # Coalescing with an untyped null turns a domain into its base type.
     types = ", ".join(f"pg_typeof(coalesce(c{n}, NULL))" for n in range(len(names)))
     cursor.execute(
-        f"{_numbered(query, len(names))} "
+        f"{_with_numbered_columns(query, len(names))} "
         "SELECT CASE WHEN typcategory IN ('A', 'C', 'P') THEN 'nested' ELSE typname::text END "
         f"FROM unnest((SELECT ARRAY[{types}] FROM {nulls})) WITH ORDINALITY AS found (id, place) "
         "JOIN pg_catalog.pg_type ON pg_type.oid = found.id::oid ORDER BY place"
@@ -124,13 +138,13 @@ def _columns(cursor: Any, url: str, query: str) -> list[_Column]:
     return [_Column(name, type_) for name, (type_,) in zip(names, cursor.fetchall(), strict=True)]
 
 
-def _numbered(query: str, count: int) -> str:
+def _with_numbered_columns(query: str, count: int) -> str:
     """The query as `source`, with columns c0, c1 and so on."""
     return f"WITH source ({', '.join(f'c{n}' for n in range(count))}) AS (\n{query}\n)"
 
 
-def _plain(batch: Any, columns: list[_Column], zone: str) -> pl.DataFrame:
-    """The batch in types that Parquet holds, with moments as the server shows them."""
+def _storable_frame(batch: Any, columns: list[_Column], zone: str) -> pl.DataFrame:
+    """The batch in types that Parquet can store, with timestamps in the server's time zone."""
     import pyarrow as pa
 
     plain = {}
@@ -141,16 +155,16 @@ def _plain(batch: Any, columns: list[_Column], zone: str) -> pl.DataFrame:
         else:
             column = pl.Series(cells)
         if type_name in ("numeric", "money"):
-            column = TRUE_NUMBER + column.str.replace(r"\.0+$", "")
+            column = NUMBER_CELL_MARK + column.str.replace(r"\.0+$", "")
         elif getattr(column.dtype, "time_zone", None):
-            column = _on_the_clock(column, zone)
+            column = _as_local_time(column, zone)
         plain[name] = column
     return pl.DataFrame(plain)
 
 
-def _on_the_clock(moments: pl.Series, zone: str) -> pl.Series:
+def _as_local_time(timestamps: pl.Series, zone: str) -> pl.Series:
     try:
-        return moments.dt.convert_time_zone(zone).dt.replace_time_zone(None)
+        return timestamps.dt.convert_time_zone(zone).dt.replace_time_zone(None)
     except pl.exceptions.PolarsError:
         raise RefusedDataError(
             f"The server's time zone, {zone!r}, has no standard name. "

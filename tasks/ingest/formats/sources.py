@@ -1,4 +1,4 @@
-"""From the user's arguments to the files to read."""
+"""Turn the user's arguments (files, folders, patterns and URLs) into the files to read."""
 
 import fnmatch
 import glob
@@ -23,8 +23,20 @@ from tasks.ingest.formats.archives import members_of, open_member
 from tasks.ingest.formats.postgres import copy_to_parquet
 from tasks.runtime.findings import quoted
 
-_ENDINGS = ("csv", "tsv", "tab", "txt", "parquet", "pq", "xlsx", "xlsm", "xlsb", "xls", "ods")
-_PACKED = ("gz", "zip")
+_TABLE_EXTENSIONS = (
+    "csv",
+    "tsv",
+    "tab",
+    "txt",
+    "parquet",
+    "pq",
+    "xlsx",
+    "xlsm",
+    "xlsb",
+    "xls",
+    "ods",
+)
+_ARCHIVE_EXTENSIONS = ("gz", "zip")
 _NOT_A_TABLE = r"(?i)(read|lies|lisez)[-_ ]?(me|mich|moi)|l[eé]ame|licen[cs]e"
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".download", ".filepart", ".swp", "~")
 
@@ -35,7 +47,7 @@ class Source:
 
     name: str
     path: Path
-    passed_over: tuple[str, ...] = ()  # other files of its folder or pattern
+    passed_over: tuple[str, ...] = ()  # files in the same folder or pattern that are not read
     known_hash: str | None = None
     member: str | None = None  # its name in the zip file at `path`
     frame: pl.DataFrame | None = None  # the rows themselves, if they come from no file
@@ -56,7 +68,10 @@ class Source:
 def looks_like_input(path: str | Path) -> bool:
     """Whether a file's name is that of a finished table, not a hidden, lock or other file."""
     path = Path(path)
-    return not _is_transient(path) and path.suffix[1:].lower() in (*_ENDINGS, *_PACKED)
+    return not _is_hidden_or_unfinished(path) and path.suffix[1:].lower() in (
+        *_TABLE_EXTENSIONS,
+        *_ARCHIVE_EXTENSIONS,
+    )
 
 
 def find_sources(names: Iterable[str], scratch: Path) -> list[Source]:
@@ -79,7 +94,7 @@ def find_sources(names: Iterable[str], scratch: Path) -> list[Source]:
 
 
 def find_source(name: str, kind: InputKind, scratch: Path) -> Source:
-    """The same, for a kind that is one file at a time."""
+    """Like `find_sources`, for a kind of input that takes only one file."""
     source, *others = find_sources([name], scratch)
     if others:
         raise RefusedDataError(
@@ -107,11 +122,11 @@ def _files(name: str) -> list[Source]:
         found = [_normalised(match) for match in matches]
     else:
         raise RefusedDataError(f"{path} is not a file or a folder. Check the path.")
-    found = sorted((file for file in found if not _is_transient(file)), key=_name_order)
-    # A pattern that spells out an ending asks for those files, whatever the ending is.
+    found = sorted((file for file in found if not _is_hidden_or_unfinished(file)), key=_name_order)
+    # A pattern that ends in a file extension asks for those files, whatever the extension is.
     asked_for = not path.is_dir() and path.suffix[1:].isalnum()
     inputs = [file for file in found if file.is_file() and (asked_for or looks_like_input(file))]
-    inputs = [file for file in inputs if not _is_zip_of_other_things(file)]
+    inputs = [file for file in inputs if not _is_zip_without_tables(file)]
     left = set(found).difference(inputs)
     others = tuple(
         file.name + "/" * file.is_dir()
@@ -127,12 +142,13 @@ def _files(name: str) -> list[Source]:
 
 
 def _unzipped(source: Source, pattern: str | None = None) -> list[Source]:
-    """A zip file is read as a folder is, with its subfolders. Any other file stands for itself."""
+    """A source for each table in a zip file and its subfolders. Any other file is one source."""
     if (members := members_of(source.path)) is None:
         return [source]
-    members = [name for name in members if not _is_transient(Path(name))]
+    members = [name for name in members if not _is_hidden_or_unfinished(Path(name))]
     tables = list(filter(_is_table, members))
-    # A lone table goes by the zip file's name, so that a new export replaces it.
+    # If the zip file has only one table, the source takes the zip file's name, so that a new export
+    # replaces the old one.
     is_lone = len(tables) == 1
     if pattern:
         tables = [pattern] if pattern in members else fnmatch.filter(tables, pattern)
@@ -158,7 +174,7 @@ def _is_table(member: str) -> bool:
     return looks_like_input(path) and not is_other
 
 
-def _is_zip_of_other_things(path: Path) -> bool:
+def _is_zip_without_tables(path: Path) -> bool:
     if path.suffix.lower() != ".zip" or not zipfile.is_zipfile(path):
         return False
     with suppress(zipfile.BadZipFile, ValueError), zipfile.ZipFile(path) as archive:
@@ -167,7 +183,10 @@ def _is_zip_of_other_things(path: Path) -> bool:
 
 
 def _normalised(name: str) -> Path:
-    """One name for a file, however it was reached. A link keeps its own: its target may move."""
+    """The absolute path, so that a file has one name however it was typed.
+
+    Links are not resolved, because a link may point to another file on the next run.
+    """
     return Path(os.path.abspath(Path(name).expanduser()))  # noqa: PTH100
 
 
@@ -182,7 +201,7 @@ def _checked(path: Path, passed_over: tuple[str, ...] = ()) -> Source:
     return Source(str(path), path, passed_over)
 
 
-def _is_transient(path: Path) -> bool:
+def _is_hidden_or_unfinished(path: Path) -> bool:
     return path.name.startswith((".", "~")) or path.name.lower().endswith(_UNFINISHED)
 
 

@@ -14,13 +14,13 @@ from schemas import limits
 from schemas.errors import RefusedDataError
 from tasks.ingest.formats.archives import is_workbook
 from tasks.ingest.formats.content import require_workbook_size, whole_content
-from tasks.ingest.formats.grid import TRUE_NUMBER, Grid, sheet_grid
+from tasks.ingest.formats.grid import NUMBER_CELL_MARK, Grid, sheet_grid
 from tasks.ingest.formats.sources import Source
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _DIMENSION = re.compile(rb'dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')
-_BYTES_A_CELL = 40
-_TRIAL = """
+_BYTES_PER_CELL = 40
+_TRIAL_SCRIPT = """
 import contextlib, sys, fastexcel
 with contextlib.suppress(ImportError, ValueError):  # not every system can limit memory
     import resource
@@ -31,7 +31,7 @@ with contextlib.suppress(fastexcel.FastExcelError):  # these are explained by th
         book.load_sheet(name, header_row=None, dtypes="string")
 """
 _FRACTION = r"^-?\d+\.\d+$"
-_BUILT_IN = {"9", "10"}  # the formats 0% and 0.00%
+_BUILT_IN_PERCENT_FORMATS = {"9", "10"}  # the formats 0% and 0.00%
 
 
 def workbook_grids(source: Source, wanted: str | None) -> list[Grid]:
@@ -41,13 +41,13 @@ def workbook_grids(source: Source, wanted: str | None) -> list[Grid]:
     content = whole_content(source)
     try:
         if not (content.startswith(b"PK") and _is_checked_xlsx(source, content)):
-            _try_apart(source, content)
+            _try_in_subprocess(source, content)
         book = fastexcel.read_excel(content)
-        grids, percentages = [], percent_cells(content)
+        grids, percentages = [], _percent_cells(content)
         for name in book.sheet_names:
             sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
             if sheet.visible == "visible" or name.casefold() == (wanted or "").casefold():
-                cells = _as_shown(_cells(book, sheet), sheet, percentages.get(name, []))
+                cells = _with_percent_signs(_cells(book, sheet), sheet, percentages.get(name, []))
                 grids.append(sheet_grid(source.name, name, cells))
     except (fastexcel.FastExcelError, zipfile.BadZipFile, RuntimeError, ValueError) as error:
         raise RefusedDataError(
@@ -74,35 +74,48 @@ def _cells(book: Any, sheet: Any) -> pl.DataFrame:
     fractional = [column.name for column in columns if column.str.contains(_FRACTION).any()]
     if not fractional:
         return cells
-    # Number cells can be read as moments and text cells can't, which tells 1.234 from "1.234".
-    moments = book.load_sheet(sheet.name, header_row=None, skip_rows=0, dtypes="datetime")
-    numeric = moments.to_polars()
+    # Number cells can be loaded as timestamps and text cells can't. That tells the number 1.234
+    # from the text "1.234".
+    timestamps = book.load_sheet(sheet.name, header_row=None, skip_rows=0, dtypes="datetime")
+    numeric = timestamps.to_polars()
     return cells.with_columns(
         pl.when(pl.col(name).str.contains(_FRACTION) & numeric[name].is_not_null())
-        .then(TRUE_NUMBER + pl.col(name))
+        .then(NUMBER_CELL_MARK + pl.col(name))
         .otherwise(name)
         .alias(name)
         for name in fractional
     )
 
 
-def _as_shown(cells: pl.DataFrame, sheet: Any, percentages: list[tuple[str, int]]) -> pl.DataFrame:
-    """A holding cost of 25% is not one of 0.25."""
+def _with_percent_signs(
+    cells: pl.DataFrame, sheet: Any, percentages: list[tuple[str, int]]
+) -> pl.DataFrame:
+    """Write percentage cells as the sheet shows them: a holding cost of 25% is not one of 0.25."""
     rows: dict[int, list[int]] = {}
     for letters, row in percentages:
         rows.setdefault(_column_number(letters.encode()) - 1, []).append(row - 1)
     for name, column in zip(cells.columns, sheet.selected_columns, strict=False):
         if column.absolute_index in rows:
-            number = pl.col(name).str.strip_prefix(TRUE_NUMBER).cast(pl.Float64, strict=False)
-            shown = TRUE_NUMBER + (number * 100).round(9).cast(pl.String) + "%"
+            number = pl.col(name).str.strip_prefix(NUMBER_CELL_MARK).cast(pl.Float64, strict=False)
+            shown = NUMBER_CELL_MARK + (number * 100).round(9).cast(pl.String) + "%"
             is_one = pl.int_range(pl.len()).is_in(rows[column.absolute_index])
             cells = cells.with_columns(pl.coalesce(pl.when(is_one).then(shown), name).alias(name))
     return cells
 
 
-def _try_apart(source: Source, content: bytes) -> None:
-    """The library that opens workbooks ends the whole process if one asks for endless memory."""
-    command = [sys.executable, "-P", "-c", _TRIAL, str(limits.MAX_SHEET_CELLS * _BYTES_A_CELL)]
+def _try_in_subprocess(source: Source, content: bytes) -> None:
+    """Open the workbook once in a separate process with limited memory, and refuse it if that
+    fails.
+
+    A damaged workbook can make fastexcel ask for so much memory that its process is ended.
+    """
+    command = [
+        sys.executable,
+        "-P",
+        "-c",
+        _TRIAL_SCRIPT,
+        str(limits.MAX_SHEET_CELLS * _BYTES_PER_CELL),
+    ]
     if subprocess.run(command, input=content, capture_output=True).returncode:
         raise RefusedDataError(
             f"{source.name} can't be opened as a workbook: it is damaged, or has far too many "
@@ -111,7 +124,10 @@ def _try_apart(source: Source, content: bytes) -> None:
 
 
 def _is_checked_xlsx(source: Source, content: bytes) -> bool:
-    """Refuses an archive past the limits. False if its sheets are of a kind not checked here."""
+    """Refuse a zipped workbook that exceeds the size limits.
+
+    Returns False if it has no xlsx sheets, as only those can be measured here.
+    """
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         names = archive.namelist()
         if not is_workbook(names):
@@ -127,7 +143,10 @@ def _is_checked_xlsx(source: Source, content: bytes) -> bool:
 
 
 def _check_extent(source: Source, sheet: IO[bytes]) -> None:
-    """One stray cell far from the table would have the whole rectangle held in memory."""
+    """Refuse a sheet that spans too many cells.
+
+    The whole rectangle is held in memory, so one stray cell far from the table is enough.
+    """
     block = sheet.read(1 << 16)
     stated = _DIMENSION.search(block)
     if stated and _column_number(stated[1]) * int(stated[2]) <= limits.MAX_SHEET_CELLS:
@@ -150,8 +169,12 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
-def percent_cells(content: bytes) -> dict[str, list[tuple[str, int]]]:
-    """The column letters and row of each, by sheet. Empty for other kinds of workbook."""
+def _percent_cells(content: bytes) -> dict[str, list[tuple[str, int]]]:
+    """The column letters and row number of each cell that shows 0.25 as 25%, by sheet.
+
+    fastexcel doesn't report number formats, so they are read from the XML. The result is empty for
+    a workbook that is not xlsx.
+    """
     if not content.startswith(b"PK"):
         return {}
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -174,8 +197,8 @@ def percent_cells(content: bytes) -> dict[str, list[tuple[str, int]]]:
 
 
 def _percent_styles(styles: str) -> list[str]:
-    # A sign in quotes or after a backslash is only shown, and doesn't scale the number.
-    formats = _BUILT_IN | {
+    # A per cent sign in quotes or after a backslash is only text, and doesn't scale the number.
+    formats = _BUILT_IN_PERCENT_FORMATS | {
         one.get("numFmtId")
         for one in _tags("numFmt", styles)
         if "%" in re.sub(r'"[^"]*"|[\\_].', "", unescape(one.get("formatCode", "")))

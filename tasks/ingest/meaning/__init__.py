@@ -1,7 +1,7 @@
-"""What rows mean: the columns beside the quantity that say "cancelled", "box" or "reserved".
+"""Decide what each row means, from the columns that say "cancelled", "box" or "reserved".
 
-An interpreter takes the reader's chunks of one file, and gives them back ready to be checked.
-`headers` and the `*_words` modules are its vocabulary. Nothing here needs Prefect.
+An interpreter takes the chunks of one file from the reader, and returns them ready to be validated.
+The words that it knows are in `headers` and the `*_words` modules.
 """
 
 from schemas.inputs import DEMAND_FILE, ITEM_FILE, STOCK_FILE, InputKind
@@ -16,10 +16,11 @@ from tasks.ingest.meaning.stock import StockInterpreter
 
 __all__ = ["VERSION", "Interpreter", "interpreter"]
 
-# Raise this when the same file would give other rows: it is then read again when next named.
+# Raise this whenever the same file would give different rows. A stored file is then read again the
+# next time that the user names it.
 VERSION = 1
 
-_OF_KIND = {
+_INTERPRETERS = {
     DEMAND_FILE.name: DemandInterpreter,
     ITEM_FILE.name: ItemInterpreter,
     STOCK_FILE.name: StockInterpreter,
@@ -29,4 +30,4 @@ _OF_KIND = {
 
 
 def interpreter(file: str, kind: InputKind, settings: Settings) -> Interpreter:
-    return _OF_KIND.get(kind.name, Interpreter)(file, kind, settings)
+    return _INTERPRETERS.get(kind.name, Interpreter)(file, kind, settings)

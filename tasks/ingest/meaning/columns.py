@@ -1,4 +1,4 @@
-"""Find the columns that qualify a row, and remember the role of each."""
+"""Find the columns that describe a row, such as its status or unit, and record their roles."""
 
 import re
 import shlex
@@ -15,13 +15,13 @@ from tasks.ingest.meaning.headers import HEADERS
 from tasks.ingest.table import Chunk
 from tasks.runtime.findings import quoted
 
-MOST_VALUES = 300  # a column with more is free text
+MAX_DISTINCT_VALUES = 300  # a column with more distinct values than this is free text
 WHOLE_NUMBER = r"^(\d+)[.,]0{1,2}$"  # a code that was saved as 261.0
 
 
 @cache
 def word_set(words: str) -> frozenset[str]:
-    """A list between commas, without case, accents, spaces or punctuation."""
+    """The words of a comma-separated list, without case, accents, spaces or punctuation."""
     return frozenset(compact(word) for word in words.split(",") if word.strip())
 
 
@@ -42,7 +42,7 @@ def option(flag: str, name: str, values: Iterable[str]) -> str:
 
 
 def text_of(chunk: Chunk, header: str) -> pl.Series:
-    """All null if the column holds lists or records."""
+    """A column as text. It is all null if the column holds lists or records."""
     text = chunk.text(header)
     return pl.Series(dtype=pl.String).clear(chunk.values.height) if text is None else text
 
@@ -53,6 +53,8 @@ def numbers_of(chunk: Chunk, header: str) -> pl.Series:
 
 
 class Columns:
+    """The columns of one file that are not fields of its kind, and the role that each was given."""
+
     def __init__(self, file: str, kind: InputKind, settings: Settings) -> None:
         self._file = file
         self._kind = kind
@@ -63,7 +65,9 @@ class Columns:
         return self._settings.choice(self._kind, role) is not None
 
     def find(self, chunk: Chunk, role: str, *lists: str) -> list[str]:
-        """The header that --column gives for a role, or else the spare ones in these lists."""
+        """The header that --column names for a role, or else the unused ones in these `HEADERS`
+        lists.
+        """
         headers = chunk.all_headers
         if choice := self._settings.choice(self._kind, role):
             if found := positions_named(choice.headers[0], headers):
@@ -78,16 +82,16 @@ class Columns:
             )
         return [
             header
-            for header in self.spare(chunk)
+            for header in self.unused_headers(chunk)
             if is_header(header, *lists or (role,)) and chunk.text(header) is not None
         ]
 
-    def spare(self, chunk: Chunk) -> list[str]:
-        """The headers that the reader had no use for."""
+    def unused_headers(self, chunk: Chunk) -> list[str]:
+        """The headers that the reader did not use for a field."""
         used = [header for header in self.roles if header not in chunk.unused]
         taken = {header for headers in chunk.headers.values() for header in headers}
-        spare = {*chunk.unused, *used} - taken
-        return [header for header in dict.fromkeys(chunk.all_headers) if header in spare]
+        unused_headers = {*chunk.unused, *used} - taken
+        return [header for header in dict.fromkeys(chunk.all_headers) if header in unused_headers]
 
     def use(self, chunk: Chunk, header: str, role: str) -> None:
         if not any(header in headers for headers in chunk.headers.values()):

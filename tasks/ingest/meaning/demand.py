@@ -1,4 +1,4 @@
-"""From the rows of a demand file to units demanded."""
+"""Turn the rows of a demand file into units demanded."""
 
 import re
 
@@ -12,8 +12,8 @@ from tasks.ingest.header_names import plain_words, split_words
 from tasks.ingest.meaning.cancelled_and_returned import share_not_cancelled, units_returned
 from tasks.ingest.meaning.columns import is_header, option
 from tasks.ingest.meaning.interpreter import Interpreter
-from tasks.ingest.meaning.label_columns import find_labels, overlooked
-from tasks.ingest.meaning.quantity_check import doubt_quantity
+from tasks.ingest.meaning.label_columns import find_labels, unrecognised_label_columns
+from tasks.ingest.meaning.quantity_check import check_quantity_column
 from tasks.ingest.meaning.row_types import RowTypes
 from tasks.ingest.meaning.row_words import LEFT_OUT
 from tasks.ingest.meaning.signs import Signs
@@ -43,7 +43,7 @@ class DemandInterpreter(Interpreter):
         is_first = not self.rows_read
         self.rows_read += chunk.values.height
         chunk.values = chunk.values.with_columns(
-            promotion=promoted(chunk), left_out=pl.lit(None, pl.String)
+            promotion=_is_promoted(chunk), left_out=pl.lit(None, pl.String)
         )
         header = chunk.headers.get("quantity", [""])[0]
         if is_header(header, "issues"):
@@ -52,13 +52,13 @@ class DemandInterpreter(Interpreter):
         self._rows_kept += chunk.values.height
         converted = self._units.convert(chunk) if chunk.values.height else None
         if is_first:
-            self._say_overlooked(whole)
+            self._warn_of_unrecognised_labels(whole)
             if is_header(header, "issues") or re.search(AS_ENTERED, split_words(header)):
-                self._signs.heed_ledger(chunk.values["quantity"])
+                self._signs.detect_negative_issues(chunk.values["quantity"])
         has_units = "unit" in self.roles.values()
-        if is_first and (doubt := doubt_quantity(self.file, whole, has_units=has_units)):
-            self._say(doubt)
-        kept, returned = self._taken_back(chunk)
+        if is_first and (doubt := check_quantity_column(self.file, whole, has_units=has_units)):
+            self._report(doubt)
+        kept, returned = self._cancelled_and_returned(chunk)
         if converted:
             if returned is not None:
                 returned *= (converted[0] / chunk.values["quantity"]).fill_nan(1)
@@ -77,7 +77,11 @@ class DemandInterpreter(Interpreter):
         return chunk
 
     def take_left_out(self) -> pl.DataFrame | None:
-        """They are stored with no quantity, so that they replace the lines of an older export."""
+        """The rows of the last chunk that are not demand.
+
+        They are stored with a quantity of 0, so that they replace the same lines of an older
+        export.
+        """
         rows, self._left_out = self._left_out, None
         if rows is None:
             return None
@@ -91,12 +95,16 @@ class DemandInterpreter(Interpreter):
         return self._units.of_items()
 
     def require_plausible(self, *, corrects_others: bool = False) -> None:
-        """With `corrects_others`, a file may hold nothing but cancellations."""
+        """Refuse a file that holds no demand.
+
+        `corrects_others` says that other demand files are loaded, so this one may hold only
+        cancellations of their lines.
+        """
         super().require_plausible()
         self._signs.require_plausible()
         if not (types := self._types):
             return
-        if label := types.only_doubtful_receipts():
+        if label := types.only_possible_receipts():
             raise RefusedDataError(
                 f"{self.file} seems to hold only receipts: {label.header!r} has only "
                 f"{quoted(list(label.meanings))}. Export the sales or goods issues. If these are "
@@ -137,23 +145,26 @@ class DemandInterpreter(Interpreter):
         types = self._types.findings() if self._types else ()
         return [*super().findings(), *types, *self._signs.findings()]
 
-    def _taken_back(self, chunk: Chunk) -> tuple[pl.Series | None, pl.Series | None]:
-        """Each row's share that was not cancelled, and its units returned."""
+    def _cancelled_and_returned(self, chunk: Chunk) -> tuple[pl.Series | None, pl.Series | None]:
+        """For each row, the share that was not cancelled, and the units that were returned."""
         assert self._types
         kept = share_not_cancelled(chunk, self.columns, self.tally, self._types.labels)
         is_netted = self.settings.returns != "ignore" and self.settings.demand_sign != "negative"
         return kept, units_returned(chunk, self.columns, self.tally) if is_netted else None
 
-    def _say_overlooked(self, chunk: Chunk) -> None:
+    def _warn_of_unrecognised_labels(self, chunk: Chunk) -> None:
         assert self._types
-        for header, role, value in overlooked(chunk, self.columns, self._types.labels):
+        for header, role, value in unrecognised_label_columns(
+            chunk, self.columns, self._types.labels
+        ):
             message = (
                 f"{header!r} has values such as {value!r}, whose rows count as demand. If it is "
                 f"the {role} of each row, add {option('column', role, [header])}."
             )
-            self._say(Finding(f"{header} is no {role}", "warning", message, 1))
+            self._report(Finding(f"{header} is no {role}", "warning", message, 1))
 
     def _counted_rows(self, chunk: Chunk) -> Chunk:
+        """The rows that count as demand or reduce it. The others are kept for `take_left_out`."""
         if self._types is None:
             labels = find_labels(chunk, self.columns, self.settings.demand_sign == "negative")
             self._types = RowTypes(labels, self.settings, self.selection, self.tally)
@@ -179,7 +190,8 @@ class DemandInterpreter(Interpreter):
         return chunk.filter(counts)
 
 
-def promoted(chunk: Chunk) -> pl.Series:
+def _is_promoted(chunk: Chunk) -> pl.Series:
+    """Whether each row was on promotion. The column may hold yes or no, a discount, or a name."""
     flags, is_flag = chunk.values["promotion"], chunk.values["promotion_readable"]
     if "promotion" not in chunk.headers or (is_flag.all() and flags.any()):
         return flags

@@ -1,9 +1,13 @@
-"""The usual headers of the columns that qualify a row. Case, accents and spaces don't count."""
+"""The usual headers of the columns that describe a row, such as its status, type or unit.
+
+Case, accents and spaces are ignored. A list whose name starts with "any" holds ambiguous headers,
+whose columns are trusted only if their values fit.
+"""
 
 from tasks.ingest.meaning.item_words import ITEM_HEADERS
 
 HEADERS = {
-    # Of demand: what happened to the line.
+    # In a demand file: what happened to the line.
     "status": """
         order status, line status, document status, doc status, sales order status, invoice status,
         delivery status, shipment status, shipping status, fulfillment status, fulfilment status,
@@ -17,7 +21,7 @@ HEADERS = {
         stato ordine, stato dell'ordine, stato documento, stato riga, status do pedido,
         situação do pedido, estado da encomenda, status da venda, situação da venda, bestelstatus
         """,
-    # These may as well be about the product, the customer or the address.
+    # These could also describe the product, the customer or the address.
     "any status": "status, state, estado, estatus, situación, statut, état, stato, situação",
     "docstatus": "docstatus",
     "cancelled": """
@@ -44,13 +48,13 @@ HEADERS = {
         refunded qty, retourenmenge, retournierte menge, cantidad devuelta, unidades devueltas,
         quantité retournée, qté retournée, quantità resa, aantal retour, quantidade devolvida
         """,
-    # A ledger's column of issues alone: their sign says nothing, and a blank is none.
+    # A ledger's column for goods issues only. The sign is ignored, and a blank means zero.
     "issues": """
         out qty, qty out, quantity out, outward, abgang, ausgang, salidas, salida, sorties, sortie,
         scarico, uscite, saídas, saída
         """,
     "return flag": "is return, return flag, is refund, retourenposition, es devolución",
-    # Of demand: what kind of line it is. These are surely about stock movements.
+    # In a demand file: what kind of line it is. These headers always mean a stock movement.
     "movement": """
         movement type, movement, mvt, mvt type, mvmt type, move type, mov type, mvtype, bwart, bwa,
         goods movement type, movement type text, movement description, stock movement type,
@@ -86,7 +90,7 @@ HEADERS = {
         vorgang, tipo, tipo de pedido, concepto, operación, nature, type de commande, opération,
         tipo ordine, operazione, operação, soort, ordersoort, ordertype
         """,
-    # Heeded only where no other column says what the row is.
+    # These are used only if no other column gives the row's type.
     "direction": """
         direction, in out, shkzg, debit credit ind, debit credit indicator, d c indicator,
         soll haben kennzeichen, soll haben kennz, richtung, entrada salida, sens, entrée sortie,
@@ -104,7 +108,7 @@ HEADERS = {
         emplacement de destination, ubicazione di destinazione, naar, bestemmingslocatie,
         local de destino
         """,
-    # Of demand: what the quantity counts.
+    # In a demand file: the unit of the quantity.
     "unit": """
         uom, u m, unit of measure, unit of measure code, units of measure, unit of measurement,
         uom code, sales unit, sales uom, order unit, order uom, quantity unit, qty unit,
@@ -113,7 +117,7 @@ HEADERS = {
         unité de mesure, unité de vente, code unité, unità di misura, unità misura,
         cod unità di misura, unidade de medida, maateenheid, eenheidscode, code van maateenheid
         """,
-    # These may as well be a business unit, so their values must be known.
+    # These could also mean a business unit, so their values must be known units of measure.
     "any unit": "unit, units, su, me, vme, einheit, unidad, unité, unità, unidade, un, eenheid",
     "entry unit": """
         unit of entry, eun, une, erfme, erfassungsme, erfassungsmengeneinheit, eme, um entrada,
@@ -139,7 +143,7 @@ HEADERS = {
         aantal per maateenheid
         """,
     "divisor": "denominator, umvkn, umren",
-    # What a pack holds. It may stand beside a row that is in pieces.
+    # The pieces in a pack. Such a column may be filled even on a row whose quantity is in pieces.
     "pack factor": """
         factor, faktor, facteur, fattore, fator, conversion, pack size, pack qty, pack quantity,
         case size, case pack, case qty, units per case, units per box, units per pack,
@@ -156,7 +160,8 @@ HEADERS = {
         quantité de base, qté base, quantité en unité de base, quantità base, quantidade base,
         aantal basis, basisaantal, basishoeveelheid
         """,
-    # These may as well be the stock on hand, so their values must fit.
+    # These could also be the stock on hand, so their values must be a steady multiple of the
+    # quantity.
     "any base quantity": "stock qty, stock quantity, lagermenge, total units, total pieces",
     # A ledger with one of these has its quantity in base units, whatever unit it shows.
     "item ledger": """
@@ -185,7 +190,7 @@ HEADERS = {
         precio unitario, prix, prix unitaire, prezzo, prezzo unitario, prijs, preço, preço unitário
         """,
     **ITEM_HEADERS,
-    # Of a purchase order's line.
+    # In a list of purchase orders: the units already received.
     "received": """
         received, received qty, received quantity, qty received, quantity received, delivered,
         delivered qty, delivered quantity, qty delivered, quantity delivered, gr quantity, wemng,
@@ -194,7 +199,7 @@ HEADERS = {
         qté livrée, quantité livrée, ricevuto, quantità ricevuta, ontvangen, ontvangen aantal,
         recebido, quantidade recebida
         """,
-    # Of stock.
+    # In a stock file.
     "lot": """
         lot, lot no, lot number, lot id, lot code, lot serial number, lot serial no, batch,
         batch no, batch number, batch id, serial, serial no, serial number, package, pallet,
@@ -221,14 +226,14 @@ HEADERS = {
         qtà in ordini vendita, qtà in ordine vendita, uitgaand, aantal in verkooporder,
         aantal op verkooporder, te leveren, pedido vendas, qtd pedido vendas
         """,
-    # On hand, plus all that is to come, less all that is to go.
+    # The stock on hand, plus all incoming units, less all outgoing units.
     "position": """
         projected qty, projected available balance, forecasted quantity, virtual available,
         inventory position, economic stock, prognostizierte menge, cantidad pronosticada,
         stock virtual, stock à terme, stock virtuel, economische voorraad, virtuele voorraad,
         verwachte voorraad
         """,
-    # These may as well be a forecast of demand, or a place, so they are only a check.
+    # These could also be a demand forecast or a storage place, so they are used only as a check.
     "any position": """
         projected, projected quantity, forecasted, forecast quantity, stock position, position,
         prognostiziert, pronosticado, cantidad prevista, prévu, quantité prévue, previsto,

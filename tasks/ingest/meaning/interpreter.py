@@ -1,4 +1,4 @@
-"""What every kind of input gets: the user's choice of rows, and a count of what each rule did."""
+"""The base interpreter, which applies --include and --exclude and counts what each rule did."""
 
 from typing import NamedTuple
 
@@ -20,6 +20,8 @@ class Total(NamedTuple):
 
 
 class Tally:
+    """The number of rows and units that each rule affected."""
+
     def __init__(self) -> None:
         self.totals: dict[str, Total] = {}
 
@@ -40,7 +42,7 @@ class Tally:
 
 
 class Interpreter:
-    """One file's rules, applied chunk by chunk."""
+    """Applies the rules for one file to each of its chunks in turn."""
 
     def __init__(self, file: str, kind: InputKind, settings: Settings) -> None:
         self.file = file
@@ -50,13 +52,14 @@ class Interpreter:
         self.selection = Selection(file, kind, settings, self.columns)
         self.tally = Tally()
         self.rows_read = 0
-        # Beside the kind's own. Each is on a column that `apply` adds.
+        # Validation rules in addition to those of the input kind. Each checks a column that `apply`
+        # adds.
         self.checks: list[Rule] = []
         self._findings: dict[str, Finding] = {}
 
     @property
     def roles(self) -> dict[str, str]:
-        """What each header was taken for, beyond the kind's own columns."""
+        """The role of each column that was used, other than the fields of the input kind."""
         return self.columns.roles
 
     def apply(self, chunk: Chunk) -> Chunk:
@@ -70,7 +73,7 @@ class Interpreter:
         return chunk.filter(reasons.is_null())
 
     def take_left_out(self) -> pl.DataFrame | None:
-        """Rows of the last chunk that are stored though they don't count."""
+        """The rows of the last chunk that are left out but still have to be stored."""
         return None
 
     def item_units(self) -> pl.DataFrame | None:
@@ -78,7 +81,7 @@ class Interpreter:
         return None
 
     def require_plausible(self, *, corrects_others: bool = False) -> None:
-        """Refuse a file that can't mean what it was given for."""
+        """Refuse the file if, as a whole, it can't be the kind of input that it was given as."""
         self.selection.require_some_rows()
 
     def totals(self) -> list[Total]:
@@ -87,12 +90,15 @@ class Interpreter:
     def findings(self) -> list[Finding]:
         return [*self.tally.findings(), *self.selection.findings(), *self._findings.values()]
 
-    def _say(self, finding: Finding) -> None:
-        """Once for each check, however many chunks find it."""
+    def _report(self, finding: Finding) -> None:
+        """Record a finding once, however many chunks raise it."""
         self._findings.setdefault(finding.check_name, finding)
 
     def _check(self, chunk: Chunk, rule: Rule, passes: pl.Series) -> None:
-        """Have the rows that fail set aside. A file with none is spared the check."""
+        """Mark the rows that fail a rule, so that validation sets them aside.
+
+        The rule is added to the file's checks only once some row fails it, which saves time.
+        """
         if rule not in self.checks and not passes.all():
             self.checks.append(rule)
         chunk.values = chunk.values.with_columns(passes.alias(rule.arguments["column"]))

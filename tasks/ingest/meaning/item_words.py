@@ -1,6 +1,6 @@
-"""How item files say that an item is no longer ordered. Case, accents and spaces don't count."""
+"""The words that mark an item as no longer ordered. Case, accents and spaces are ignored."""
 
-# By meaning, the values of a status column. Any other is shown to the user.
+# The values of a status column, grouped by meaning. Any other value is reported to the user.
 ITEM_STATUSES = {
     "active": """
         active, enabled, live, current, released, approved, normal, regular, standard, new, in use,

@@ -1,4 +1,4 @@
-"""What an item file's rows mean: which items are still ordered, and which others they name."""
+"""Interpret an item file: pack sizes, which items are still ordered, and links between items."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from schemas.suites import holds
 from tasks.ingest import vocabulary
 from tasks.ingest.header_names import compact, positions_named
 from tasks.ingest.meaning.columns import (
-    MOST_VALUES,
+    MAX_DISTINCT_VALUES,
     WHOLE_NUMBER,
     is_header,
     option,
@@ -28,10 +28,10 @@ from tasks.runtime.findings import Finding, Outcome, counted, listed, quoted
 
 _YES = {*vocabulary.TRUE.split(), "1", "-1", "✓", "✔"}
 _NO = {*vocabulary.FALSE.split(), "0"}
-_NOTHING = {*vocabulary.MISSING, "-", "--", "0", "#n/a"}
-_SHOWN = 5
+_PLACEHOLDERS = {*vocabulary.MISSING, "-", "--", "0", "#n/a"}
+_VALUES_SHOWN = 5
 _MOST_PACKS = 20
-_CHECK = holds(
+_PACK_CHECK = holds(
     "packs make whole units",
     f"pack_size is a fraction, and no {_MOST_PACKS} packs or fewer make a whole number of units",
     "pack_fits",
@@ -39,13 +39,18 @@ _CHECK = holds(
 
 
 class PackInterpreter(Interpreter):
+    """Replaces a fractional pack size by its smallest whole multiple.
+
+    Orders are in whole units, so packs of 2.5 are bought two at a time, as 5 units.
+    """
+
     def apply(self, chunk: Chunk) -> Chunk:
         chunk = super().apply(chunk)
         packs = chunk.values["pack_size"]
         fractions = packs.filter((packs > 0) & packs.is_finite() & (packs != packs.round()))
         whole = {pack: _whole_multiple(pack) for pack in fractions.unique(maintain_order=True)}
         unfit = [pack for pack, units in whole.items() if units is None]
-        self._check(chunk, _CHECK, ~packs.is_in(unfit).fill_null(False))
+        self._check(chunk, _PACK_CHECK, ~packs.is_in(unfit).fill_null(False))
         if fitted := {pack: units for pack, units in whole.items() if units}:
             chunk.values = chunk.values.with_columns(pl.col("pack_size").replace(fitted))
             pack, units = next(iter(fitted.items()))
@@ -58,7 +63,7 @@ class PackInterpreter(Interpreter):
 
 
 def _whole_multiple(pack: float) -> float | None:
-    """The fewest whole units that whole packs make. A third may be written 0.333."""
+    """The fewest whole units that some number of packs makes. A third may be written as 0.333."""
     for count in range(1, _MOST_PACKS + 1):
         units = round(pack * count)
         if units and abs(pack - units / count) < 5e-4:
@@ -72,13 +77,14 @@ class ItemInterpreter(PackInterpreter):
     def __init__(self, file: str, kind: InputKind, settings: Settings) -> None:
         super().__init__(file, kind, settings)
         self._unknown: dict[str, Counter[str]] = defaultdict(Counter)
-        self._understood: set[str] = set()  # headers that are surely about this
-        self._named: dict[str, set[str]] = defaultdict(set)  # by --inactive
+        self._understood: set[str] = set()  # the headers that certainly give the item's status
+        # The values that --inactive names, by header.
+        self._named: dict[str, set[str]] = defaultdict(set)
         self._seen: dict[str, set[str]] = defaultdict(set)
 
     def apply(self, chunk: Chunk) -> Chunk:
         chunk = super().apply(chunk)
-        verdicts = [self._read(chunk, header) for header in self._status_headers(chunk)]
+        verdicts = [self._is_active_by(chunk, header) for header in self._status_headers(chunk)]
         chunk.values = chunk.values.with_columns(
             _code_or_null(chunk.values, "replaced_by"),
             _code_or_null(chunk.values, "like"),
@@ -99,32 +105,40 @@ class ItemInterpreter(PackInterpreter):
                 )
             parts = [values] if "," not in values else [values, *values.split(",")]
             self._named[headers[found[0]]] |= {part.strip().lower() or BLANK for part in parts}
-        usual = [] if self.columns.is_named("active") else self.columns.spare(chunk)
+        usual = [] if self.columns.is_named("active") else self.columns.unused_headers(chunk)
         usual = [name for name in usual if is_header(name, "inactive", "item status", "any status")]
         return list(dict.fromkeys([*chunk.headers.get("active", ()), *usual, *self._named]))
 
-    def _read(self, chunk: Chunk, header: str) -> pl.Series:
-        """Whether each row is active by one column, or null if that doesn't say."""
+    def _is_active_by(self, chunk: Chunk, header: str) -> pl.Series:
+        """Whether each row is active according to one column, or null where that column doesn't
+        say.
+        """
         text = text_of(chunk, header).str.replace(WHOLE_NUMBER, "$1").fill_null(BLANK)
         counts = dict(text.filter(chunk.values["line_readable"]).value_counts().iter_rows())
         is_own = header in chunk.headers.get("active", ())
         is_status = is_header(header, "item status", "any status")
         is_read = is_own or not self.columns.is_named("active")
-        if len(counts) > MOST_VALUES and not is_own and header not in self._named:
+        if len(counts) > MAX_DISTINCT_VALUES and not is_own and header not in self._named:
             return pl.Series(dtype=pl.Boolean).clear(text.len())
-        # What a yes says. Under "Status", 1 and 2 may mean anything.
-        yes = False if is_header(header, "inactive") else True if is_own else None
+        # Whether "yes" in this column means active. It is None under a header like "Status", where
+        # 1 and 2 could mean anything.
+        yes_means_active = False if is_header(header, "inactive") else True if is_own else None
         meanings = {
-            value: _meaning(value, None if is_status and not is_own else yes) if is_read else None
+            value: _meaning(value, None if is_status and not is_own else yes_means_active)
+            if is_read
+            else None
             for value in counts
         }
         self._seen[header] |= {value.lower() for value in counts}
         meanings |= {v: False for v in counts if v.lower() in self._named.get(header, ())}
-        # A box that is ticked or empty: the blanks may be what says no.
-        is_ticked = yes and {value.lower() for value in counts} - {BLANK} in ({"x"}, {"✓"})
+        # In a column of tick boxes, a blank may mean "not active", so blanks are reported too.
+        is_ticked = yes_means_active and {value.lower() for value in counts} - {BLANK} in (
+            {"x"},
+            {"✓"},
+        )
         for value, rows in counts.items():
             if meanings[value] is None and (
-                is_ticked or value.lower() not in {*_NOTHING - {"0"}, BLANK}
+                is_ticked or value.lower() not in {*_PLACEHOLDERS - {"0"}, BLANK}
             ):
                 self._unknown[header][value] += rows
         if set(meanings.values()) - {None}:
@@ -138,12 +152,12 @@ class ItemInterpreter(PackInterpreter):
     def _unknown_values(self) -> Iterator[Finding]:
         for header, counts in self._unknown.items():
             values = sorted(counts, key=lambda value: (-counts[value], value))
-            shown = [f"{v[:40]!r} ({counted(counts[v], 'row')})" for v in values[:_SHOWN]]
+            shown = [f"{v[:40]!r} ({counted(counts[v], 'row')})" for v in values[:_VALUES_SHOWN]]
             message = (
                 f"{header!r} has values that onhand doesn't know, whose items stay active: "
-                f"{listed(shown, len(values), _SHOWN)}. Name any that are no longer ordered, as in "
-                f"{option('inactive', header, values[-1:])}, or have no column read as a status "
-                "with --column active=none."
+                f"{listed(shown, len(values), _VALUES_SHOWN)}. Name any that are no longer "
+                f"ordered, as in {option('inactive', header, values[-1:])}, or have no column "
+                "read as a status with --column active=none."
             )
             matters = header in self._understood and header not in self._named
             outcome: Outcome = "warning" if matters else "note"
@@ -158,10 +172,10 @@ class ItemInterpreter(PackInterpreter):
                 yield Finding("chosen values occur", "warning", message, len(absent))
 
 
-def _meaning(value: str, yes: bool | None) -> bool | None:
+def _meaning(value: str, yes_means_active: bool | None) -> bool | None:
     """Whether a value says that the item is active. A word may follow a code: "03 Obsolete"."""
-    if yes is not None and value.lower() in _YES | _NO:
-        return yes == (value.lower() in _YES)
+    if yes_means_active is not None and value.lower() in _YES | _NO:
+        return yes_means_active == (value.lower() in _YES)
     words = value.replace("-", " ").replace(":", " ").split()
     spellings = {compact(value), compact("".join(words[1:])) if _is_code(words) else ""}
     found = (name for name, known in ITEM_STATUSES.items() if spellings & word_set(known))
@@ -173,14 +187,17 @@ def _is_code(words: list[str]) -> bool:
 
 
 def _code_or_null(values: pl.DataFrame, name: str) -> pl.Series:
-    """A column of yes and no names no item. One with blanks may have been saved as 1002.0."""
+    """A column of item codes, with null for placeholders and for a column of only yes and no.
+
+    A spreadsheet may have saved the code 1002 as 1002.0, which is undone.
+    """
     codes = values[name]
     if not codes.count():
         return codes
     words = codes.str.to_lowercase()
     is_listed = codes.is_in(values["sku"].implode())
-    is_flag = words.drop_nulls().is_in([*_YES, *_NO, *_NOTHING]).all()
+    is_flag = words.drop_nulls().is_in([*_YES, *_NO, *_PLACEHOLDERS]).all()
     cleaned = codes.str.replace(r"^(\d+)\.0$", "$1").set(
-        words.is_in(list(_NOTHING)) | is_flag, None
+        words.is_in(list(_PLACEHOLDERS)) | is_flag, None
     )
     return codes.zip_with(is_listed.fill_null(False), cleaned)

@@ -1,4 +1,6 @@
-"""Lists of purchase orders, which often have cancelled, closed and part-delivered lines too."""
+"""Interpret lists of purchase orders, which often include cancelled, closed or part-delivered
+lines.
+"""
 
 import re
 
@@ -17,7 +19,7 @@ from tasks.ingest.table import Chunk
 from tasks.runtime.findings import Finding, quoted
 
 _STILL_OPEN = r"open|outstand|remain|pend|to receive|still|offen|rest|on order|resid|ontvangen"
-# The types of line that bring no goods in. A purchase or a transfer does.
+# The types of line that bring no goods in, unlike a purchase or a transfer.
 _NO_DELIVERY = {
     **{meaning: LEFT_OUT[meaning] for meaning in ("cancelled", "quote", "not goods")},
     "return": "returns",
@@ -25,13 +27,13 @@ _NO_DELIVERY = {
 
 
 class ReceiptInterpreter(Interpreter):
-    """An order that was cancelled, or never placed, is not still on its way."""
+    """Leaves out orders that were cancelled or never placed, so that they don't look overdue."""
 
     _closed: frozenset[str] = frozenset()
 
     def apply(self, chunk: Chunk) -> Chunk:
         chunk = super().apply(chunk)
-        self._labels = find_labels(chunk, self.columns, is_of_movements=False)
+        self._labels = find_labels(chunk, self.columns, is_movement_file=False)
         for label in self._labels:
             if label.is_last_resort or self.selection.includes(label.header):
                 continue
@@ -53,11 +55,13 @@ class ReceiptInterpreter(Interpreter):
                     f"{quoted(unknown)}. Leave out any that won't come, as in "
                     f"{option('exclude', f'{self.kind.name}.{label.header}', unknown[-1:])}."
                 )
-                self._say(Finding(f"{label.header} is known", "warning", message, len(unknown)))
+                self._report(Finding(f"{label.header} is known", "warning", message, len(unknown)))
         return chunk
 
 
 class OpenOrderInterpreter(ReceiptInterpreter):
+    """Also leaves out closed orders, and reduces each quantity to what is still to come."""
+
     _closed = word_set(CLOSED_ORDER)
 
     def __init__(self, file: str, kind: InputKind, settings: Settings) -> None:
@@ -66,11 +70,11 @@ class OpenOrderInterpreter(ReceiptInterpreter):
 
     def apply(self, chunk: Chunk) -> Chunk:
         chunk = super().apply(chunk)
-        is_rest = bool(re.search(_STILL_OPEN, split_words(chunk.headers["quantity"][0])))
+        is_remainder = bool(re.search(_STILL_OPEN, split_words(chunk.headers["quantity"][0])))
         given = chunk.values["quantity"]
-        converted = self._units.convert(chunk, is_rest=is_rest) if given.len() else None
-        if not is_rest:
-            self._take_off_what_is_settled(chunk)
+        converted = self._units.convert(chunk, is_remainder=is_remainder) if given.len() else None
+        if not is_remainder:
+            self._subtract_cancelled_and_received(chunk)
         if converted:
             ratio = (converted[0] / given).fill_nan(1)
             chunk.values = chunk.values.with_columns((pl.col("quantity") * ratio).round(9))
@@ -79,7 +83,7 @@ class OpenOrderInterpreter(ReceiptInterpreter):
             self._check(chunk, UNIT_CHECK, pl.repeat(True, given.len(), eager=True))
         return chunk
 
-    def _take_off_what_is_settled(self, chunk: Chunk) -> None:
+    def _subtract_cancelled_and_received(self, chunk: Chunk) -> None:
         kept = share_not_cancelled(chunk, self.columns, self.tally, self._labels)
         if kept is not None:
             chunk.values = chunk.values.with_columns((pl.col("quantity") * kept).round(9))

@@ -1,4 +1,4 @@
-"""Doubt a quantity column that may hold money, or goods received."""
+"""Check that the quantity column holds units sold, and not money or goods received."""
 
 import re
 import shlex
@@ -18,11 +18,14 @@ _RECEIVED = (
 )
 _SAMPLE_ROWS = 10_000
 _FRACTIONAL_SHARE = 0.2
-_SMALL = 5  # fractions below this are more likely weights than money
+_TYPICAL_WEIGHT_LIMIT = 5  # fractions below this are more likely weights than money
 
 
-def doubt_quantity(file: str, chunk: Chunk, *, has_units: bool) -> Finding | None:
-    """Refuses a column that is plainly not units sold, unless the user named it."""
+def check_quantity_column(file: str, chunk: Chunk, *, has_units: bool) -> Finding | None:
+    """Refuse a column that is clearly not units sold, and warn of one that may not be.
+
+    A column that the user named is never refused.
+    """
     if "quantity" not in chunk.headers:
         return None
     header, is_named = chunk.headers["quantity"][0], chunk.is_named_by_user("quantity")
@@ -31,23 +34,29 @@ def doubt_quantity(file: str, chunk: Chunk, *, has_units: bool) -> Finding | Non
         f"add --quantity-column {shlex.quote(header)}."
     )
     if is_named:
-        if is_header(header, "money") and (sign := _sign_of_money(chunk, header, has_units)[0]):
-            message = f"{header!r} is read as units, as you asked, but looks like money: {sign}."
+        if is_header(header, "money") and (
+            evidence := _evidence_of_money(chunk, header, has_units)[0]
+        ):
+            message = (
+                f"{header!r} is read as units, as you asked, but looks like money: {evidence}."
+            )
             return Finding("the quantity is in units", "warning", message, 1)
         return None
     if re.search(_RECEIVED, split_words(header)):
         raise RefusedDataError(f"{file}: {header!r} looks like goods received. {remedy}")
     if not (is_header(header, "sales or money", "money") or re.search(CURRENCY, header)):
         return None
-    sign, is_plain = _sign_of_money(chunk, header, has_units)
-    if is_plain:
-        raise RefusedDataError(f"{file}: {header!r} looks like money, not units: {sign}. {remedy}")
-    message = f"{header!r} is read as units, but may be money: {sign}. {remedy}"
-    return Finding("the quantity is in units", "warning", message, 1) if sign else None
+    evidence, is_conclusive = _evidence_of_money(chunk, header, has_units)
+    if is_conclusive:
+        raise RefusedDataError(
+            f"{file}: {header!r} looks like money, not units: {evidence}. {remedy}"
+        )
+    message = f"{header!r} is read as units, but may be money: {evidence}. {remedy}"
+    return Finding("the quantity is in units", "warning", message, 1) if evidence else None
 
 
-def _sign_of_money(chunk: Chunk, header: str, has_units: bool) -> tuple[str | None, bool]:
-    """What speaks for money, and whether it leaves no doubt."""
+def _evidence_of_money(chunk: Chunk, header: str, has_units: bool) -> tuple[str | None, bool]:
+    """The evidence that a column holds money, if there is any, and whether it is conclusive."""
     chunk = chunk.filter(pl.int_range(chunk.values.height, eager=True) < _SAMPLE_ROWS)
     text = chunk.text(header)
     if re.search(CURRENCY, header) or (text is not None and text.str.contains(CURRENCY).any()):
@@ -65,6 +74,6 @@ def _sign_of_money(chunk: Chunk, header: str, has_units: bool) -> tuple[str | No
                 return f"every value is a multiple of {other!r}", True
     fractions = amounts.filter(amounts != amounts.round())
     if fractions.len() >= _FRACTIONAL_SHARE * amounts.len() and not has_units:
-        is_large = 2 * (amounts >= _SMALL).sum() > amounts.len()
+        is_large = 2 * (amounts >= _TYPICAL_WEIGHT_LIMIT).sum() > amounts.len()
         return f"it has values such as {fractions[0]:,.2f}", is_large or bool(margins)
     return (f"it stands beside {margins[0]!r}" if margins else None), False

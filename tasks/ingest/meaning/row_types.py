@@ -1,7 +1,7 @@
-"""Decide from its labels whether a row is demand, takes demand back, or is neither.
+"""Decide from its statuses and types whether a row is demand, reduces demand, or is neither.
 
-Rows with the same labels and sign share one verdict, so the work is on a few groups. A file too
-large for one chunk is judged by the rows seen so far.
+Rows with the same labels and sign get the same verdict, so the decision is made once for each such
+group. A file that is too large for one chunk is judged by the rows seen so far.
 """
 
 from collections import Counter, defaultdict
@@ -12,80 +12,86 @@ from typing import NamedTuple
 import polars as pl
 
 from schemas.settings import Settings
-from tasks.ingest.meaning.cancelled_and_returned import are_own_rows
+from tasks.ingest.meaning.cancelled_and_returned import returns_have_own_rows
 from tasks.ingest.meaning.columns import option
 from tasks.ingest.meaning.interpreter import Tally
-from tasks.ingest.meaning.label_columns import Label, doubtful_meaning
+from tasks.ingest.meaning.label_columns import LabelColumn, ambiguous_meaning
 from tasks.ingest.meaning.row_words import LEFT_OUT, SALES, STAGES
 from tasks.ingest.meaning.selection import BLANK, Selection
 from tasks.ingest.table import Chunk
 from tasks.runtime.findings import Finding, Outcome, listed, quoted
 
-# Where a row's columns disagree, the first of these wins. "kept" is named by --include.
+# If a row's columns disagree, the earliest of these meanings wins. "kept" is the meaning of a type
+# that the user named with --include.
 _PRECEDENCE = (*LEFT_OUT, "return undone", "reversal", "return", "returned", *SALES, "kept")
 _MAY_MEAN_PAID = (
     "Most rows are left out as cancelled. If 'Cancelado' means paid here, list the statuses that "
     "count with --include, or add --column cancelled=none if it heads a column."
 )
 _FEW_VALUES = 8
-_SHOWN = 5
+_VALUES_SHOWN = 5
 
 
 class Verdict(NamedTuple):
-    factor: int  # on the quantity
-    rule: str | None = None  # for the count; None for plain demand
+    factor: int  # what the quantity is multiplied by
+    rule: str | None = None  # how the summary describes these rows; None for ordinary demand
     left_out: str | None = None
 
 
 @dataclass
 class _Group:
     values: tuple[str | None, ...]  # one for each label
-    unchosen: str | None
+    filtered_by: str | None
     sign: int
-    is_paired: bool  # with an equal and opposite row of the same item, day and labels
+    is_paired: bool  # an equal and opposite row has the same item, day and labels
     rows: int
     units: float
-    meanings: dict[str, str] = field(default_factory=dict)  # and the header that gave each
+    # Each meaning, with the header that gave it.
+    meanings: dict[str, str] = field(default_factory=dict)
 
     @property
     def meaning(self) -> str | None:
-        if self.unchosen:
-            return "unchosen"
+        if self.filtered_by:
+            return "filtered"
         return next((meaning for meaning in _PRECEDENCE if meaning in self.meanings), None)
 
 
 class RowTypes:
     def __init__(
-        self, labels: list[Label], settings: Settings, selection: Selection, tally: Tally
+        self, labels: list[LabelColumn], settings: Settings, selection: Selection, tally: Tally
     ) -> None:
         self.labels = labels
         self._settings = settings
         self._selection = selection
         self._tally = tally
-        self.sign = 0  # of a sale, once the types show it
+        self.sign = 0  # the sign of a sale's quantity, or 0 until the types show it
         self.has_sales = False
         self.left_out: dict[str, dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
         self._stage: str | None = None
-        self._rows = Counter[str | None]()  # by why they are left out
+        self._rows = Counter[str | None]()  # row counts, by the reason for leaving them out
         self._unknown = UnknownValues()
         self._warnings: dict[str, str] = {}
 
-    def apply(self, chunk: Chunk, unchosen: pl.Series | None) -> pl.DataFrame:
-        """Each row's `factor`, and why it is `left_out`."""
+    def apply(self, chunk: Chunk, filtered_by: pl.Series | None) -> pl.DataFrame:
+        """For each row, the `factor` on its quantity, and the reason why it is `left_out`, if it
+        is.
+
+        `filtered_by` gives the --include or --exclude option that drops each row, if one does.
+        """
         quantity = chunk.values["quantity"].fill_null(0).fill_nan(0)
         values = {str(n): label.read(chunk) for n, label in enumerate(self.labels)}
         rows = pl.DataFrame(values | {"sign": quantity.sign().cast(pl.Int8)})
-        rows = rows.with_columns(unchosen=pl.lit(unchosen, pl.String))
+        rows = rows.with_columns(filtered_by=pl.lit(filtered_by, pl.String))
         rows = rows.with_columns(is_paired=self._paired(chunk, rows, quantity))
         keys = rows.columns
         sizes = rows.with_columns(units=quantity.abs()).group_by(keys)
         found = sizes.agg(pl.len(), pl.sum("units")).sort(keys)
         groups = [
-            self._understood(_Group(tuple(labels), reason, sign, is_paired, count, units))
+            self._with_meanings(_Group(tuple(labels), reason, sign, is_paired, count, units))
             for *labels, sign, reason, is_paired, count, units in found.iter_rows()
         ]
         self._find_sign(groups)
-        self._mind_pairs(groups)
+        self._avoid_double_reversal(groups)
         self._choose_stage(groups)
         verdicts = [self._verdict(group) for group in groups]
         for group, verdict in zip(groups, verdicts, strict=True):
@@ -98,16 +104,16 @@ class RowTypes:
         rows = rows.join(found, on=keys, how="left", nulls_equal=True, maintain_order="left")
         return rows.select("factor", "left_out")
 
-    def only_doubtful_receipts(self) -> Label | None:
-        """A column whose every value may mean goods coming in, if no other shows a sale."""
+    def only_possible_receipts(self) -> LabelColumn | None:
+        """A type column whose every value may mean a receipt, if no other column shows a sale."""
         for label in () if self.sign else self.labels:
-            meanings = {doubtful_meaning(value) for value in label.meanings}
+            meanings = {ambiguous_meaning(value) for value in label.meanings}
             if label.is_type and meanings == {"receipt"} and label.header in self._unknown.units:
                 return label
         return None
 
     def unknown_beside_receipts(self) -> tuple[str, list[str]] | None:
-        """A header and its unknown values, if they are all that is left of a list of receipts."""
+        """A header and its unknown values, if only those remain once the receipts are left out."""
         for header in () if self.sign else self.left_out.get("receipt", ()):
             units = self._unknown.units.get(header, {})
             if units and sum(units.values()) >= self._unknown.all_units - 1e-9:
@@ -119,7 +125,10 @@ class RowTypes:
             yield Finding(check, "warning", message, 1)
         for label in (label for label in self.labels if label.by_words):
             read = [f"{value!r} as {label.meanings[value]}" for value in sorted(label.by_words)]
-            message = f"Read by their words, under {label.header!r}: {listed(read, most=8)}."
+            message = (
+                f"Some types under {label.header!r} are not in the vocabulary, and were read by "
+                f"the words in them: {listed(read, most=8)}."
+            )
             yield Finding("types are known whole", "note", message, len(read))
         if self._rows["cancelled"] > self._rows[None] and "cancelado" in self._spellings():
             yield Finding("few lines are cancelled", "warning", _MAY_MEAN_PAID, 1)
@@ -136,7 +145,8 @@ class RowTypes:
         rows = labels.with_columns(*chunk.values.select("sku", "date"), size=quantity.abs())
         return rows.select(pl.sum("sign").over(rows.drop("sign").columns) == 0).to_series()
 
-    def _understood(self, group: _Group) -> _Group:
+    def _with_meanings(self, group: _Group) -> _Group:
+        """Fill in a group's meanings from its labels. --include overrides the vocabulary."""
         overruled = set()
         for label, value in sorted(
             zip(self.labels, group.values, strict=True), key=lambda x: x[0].is_last_resort
@@ -157,22 +167,25 @@ class RowTypes:
         return group
 
     def _find_sign(self, groups: list[_Group]) -> None:
-        """Most sales have the sign of a sale. In a stock ledger it is negative."""
-        voters = [group for group in groups if group.meaning in SALES and group.sign]
-        voters = voters or [group for group in groups if group.meaning == "kept" and group.sign]
-        self.has_sales |= bool(voters)
+        """Take the sign that most sales have as the sign of a sale. In a ledger it is negative."""
+        sales = [group for group in groups if group.meaning in SALES and group.sign]
+        sales = sales or [group for group in groups if group.meaning == "kept" and group.sign]
+        self.has_sales |= bool(sales)
         others = [group for group in groups if group.meaning is None]
-        by_rows = sum(group.sign * group.rows for group in voters or others)
-        by_units = sum(group.sign * group.units for group in voters or others)
-        lead = by_rows or by_units
+        by_rows = sum(group.sign * group.rows for group in sales or others)
+        by_units = sum(group.sign * group.units for group in sales or others)
+        balance = by_rows or by_units
         given = {"positive": 1, "negative": -1}.get(self._settings.demand_sign)
         # Where only the returns are marked, the other rows are the sales, unless they're negative.
         marks_returns = any(group.meaning in ("return", "reversal") for group in groups)
-        if not self.sign and (voters or (marks_returns and (given or lead >= 0))):
-            self.sign = given or (-1 if lead < 0 else 1)
+        if not self.sign and (sales or (marks_returns and (given or balance >= 0))):
+            self.sign = given or (-1 if balance < 0 else 1)
 
-    def _mind_pairs(self, groups: list[_Group]) -> None:
-        """A sale may be undone by a mark on its row, by a second row, or by both: count it once."""
+    def _avoid_double_reversal(self, groups: list[_Group]) -> None:
+        """Make sure that a cancelled or returned sale is subtracted only once.
+
+        A file may mark the sale's own row, add a second row that reverses it, or do both.
+        """
 
         def having(*meanings: str | None) -> list[_Group]:
             return [group for group in groups if group.meaning in meanings and group.sign]
@@ -193,13 +206,15 @@ class RowTypes:
             group for group in having("returned", None, *SALES) if group.sign == -sale
         ]
         marked = [group for group in having("returned") if group.sign == sale]
-        has_own_rows = are_own_rows(*(sum(g.units for g in rows) for rows in (own_rows, marked)))
+        has_own_rows = returns_have_own_rows(
+            *(sum(g.units for g in rows) for rows in (own_rows, marked))
+        )
         if has_own_rows or self._settings.returns == "ignore":
             for group in having("returned"):
                 del group.meanings["returned"]
 
     def _choose_stage(self, groups: list[_Group]) -> None:
-        """A list of documents may have one sale as an order, a delivery and an invoice."""
+        """If a sale may be listed as an order, a delivery and an invoice, count the commonest."""
         rows = Counter[str]()
         for group in groups:
             if group.meaning in (*STAGES, "order") and self.sign > 0:
@@ -224,10 +239,10 @@ class RowTypes:
     def _verdict(self, group: _Group) -> Verdict:
         meaning, returns = group.meaning, self._settings.returns
         # Until the types show a sale's sign, the quantities keep the file's own.
-        plain = self.sign or 1
-        back = -group.sign * plain * self._sale_sign
-        if group.unchosen:
-            return Verdict(0, f"left out {group.unchosen}", "not chosen")
+        sale_factor = self.sign or 1
+        return_factor = -group.sign * sale_factor * self._sale_sign
+        if group.filtered_by:
+            return Verdict(0, f"left out {group.filtered_by}", "not chosen")
         if meaning in LEFT_OUT:
             return self._left_out(group, meaning, LEFT_OUT[meaning])
         if meaning == "returned":
@@ -235,7 +250,7 @@ class RowTypes:
         if meaning in STAGES and self._stage not in (None, meaning):
             return self._left_out(group, meaning, "another stage of the same sales")
         if meaning == "reversal":
-            return Verdict(back, "taken off demand as reversals")
+            return Verdict(return_factor, "taken off demand as reversals")
         if group.is_paired and group.sign and meaning is None and self.sign < 0:
             return Verdict(0, "left out as transfers: out and in again on one day", "transfer")
         is_opposed = group.sign == -self.sign != 0
@@ -243,18 +258,20 @@ class RowTypes:
             rule = "left out as stock coming in; --returns net takes them off demand"
             return Verdict(0, rule, "receipt")
         if meaning not in ("return", "return undone") and not is_opposed:
-            return Verdict(plain)
+            return Verdict(sale_factor)
         if returns == "ignore":
             return Verdict(0, "left out as returns; --returns net takes them off demand", "return")
         if meaning == "return undone":
-            return Verdict(-back, "added back as returns that were undone")
-        return Verdict(back, "taken off demand as returns; --returns ignore leaves them out")
+            return Verdict(-return_factor, "added back as returns that were undone")
+        return Verdict(
+            return_factor, "taken off demand as returns; --returns ignore leaves them out"
+        )
 
     def _left_out(self, group: _Group, meaning: str, words: str) -> Verdict:
         header = group.meanings[meaning]
         for label, value in zip(self.labels, group.values, strict=True):
             if label.header == header:
-                named = not (label.is_flag or label.origin or label.sort == "reference")
+                named = not (label.is_flag or label.origin or label.header_list == "reference")
                 self.left_out[meaning][header] |= {value or BLANK} if named else set()
         return Verdict(0, f"left out as {words}, by {header!r}", meaning)
 
@@ -270,32 +287,38 @@ class RowTypes:
         for label, value in zip(self.labels, group.values, strict=True):
             is_settled = self._selection.includes(label.header) or (
                 # Another column may know what this one doesn't.
-                label.is_type and group.meaning and not doubtful_meaning(value or "")
+                label.is_type and group.meaning and not ambiguous_meaning(value or "")
             )
             if value and not label.meanings.get(value) and not is_settled:
                 self._unknown.units[label.header][value] += group.units
 
 
 class UnknownValues:
+    """Reports the statuses and types that count as demand only because they are not recognised."""
+
     def __init__(self) -> None:
         self.units: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
         self.all_units = 0.0
 
-    def findings(self, labels: list[Label]) -> Iterator[Finding]:
-        """A column that may well be about something else gets a note, or nothing."""
+    def findings(self, labels: list[LabelColumn]) -> Iterator[Finding]:
+        """A warning for each column, or at most a note if it may be about something else."""
         for label in labels:
             units = self.units.get(label.header, {})
             values = sorted(units, key=lambda value: (-units[value], value))
-            suspects = [value for value in values if label.is_type and doubtful_meaning(value)]
-            matters = not label.sort.startswith("any") or any(label.meanings.values()) or suspects
+            suspects = [value for value in values if label.is_type and ambiguous_meaning(value)]
+            matters = (
+                not label.header_list.startswith("any") or any(label.meanings.values()) or suspects
+            )
             if not values or not (matters or 1 < len(values) <= _FEW_VALUES):
                 continue
-            shares = [f"{value[:40]!r} ({self._share(units[value])})" for value in values[:_SHOWN]]
+            shares = [
+                f"{value[:40]!r} ({self._share(units[value])})" for value in values[:_VALUES_SHOWN]
+            ]
             message = (
                 f"{label.header!r} has values that onhand doesn't know, which count as demand: "
-                f"{listed(shares, len(values), _SHOWN)} of the units. Leave out any that aren't, "
-                f"as in {option('exclude', label.header, suspects or values[-1:])}, or list all "
-                "that count with --include."
+                f"{listed(shares, len(values), _VALUES_SHOWN)} of the units. Leave out any that "
+                f"aren't, as in {option('exclude', label.header, suspects or values[-1:])}, or "
+                "list all that count with --include."
             )
             outcome: Outcome = "warning" if matters else "note"
             yield Finding("statuses and types are known", outcome, message, len(values))

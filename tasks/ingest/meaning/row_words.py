@@ -1,6 +1,6 @@
-"""What the values of a status or type column mean. Case, accents and spaces don't count."""
+"""What the values of a status or type column mean. Case, accents and spaces are ignored."""
 
-# What becomes of a row with each meaning. Any other meaning counts as demand.
+# The meanings whose rows are left out, each with the words that the summary uses for them.
 LEFT_OUT = {
     "cancelled": "cancelled",
     "quote": "quotes or drafts",
@@ -13,14 +13,17 @@ LEFT_OUT = {
 STAGES = ("invoice", "delivery", "sales order")
 SALES = ("sale", "order", *STAGES)
 
-# Anywhere in a value, as in "Cancelled by customer", unless it is denied or only in part.
+# CANCELLED may match anywhere in a value, as in "Cancelled by customer". It doesn't count if
+# NEGATED_OR_PARTIAL matches too, as in "Not cancelled" or "Partly cancelled".
 CANCELLED = (
     r"\b(cancell?ed|voided|storniert|annulee?s?|an+ul+a[dt][oaie]s?|cancell?a[dt][oaie]s?"
     r"|geannuleerd)\b"
 )
-IN_PART = r"\b(not|non|no|nicht|niet|nao|part\w*|par[cz]ial\w*|teil\w*|deels|gedeeltelijk)\b"
+NEGATED_OR_PARTIAL = (
+    r"\b(not|non|no|nicht|niet|nao|part\w*|par[cz]ial\w*|teil\w*|deels|gedeeltelijk)\b"
+)
 # Within a type, these show that the other party is a supplier.
-SUPPLY = (
+SUPPLIER_WORDS = (
     r"\b(suppliers?|vendors?|purchasing|lieferant\w*|einkauf\w*|proveedor(es)?|fournisseurs?"
     r"|fornitor[ei]|leveranciers?|inkoop\w*|fornecedor(es)?)\b"
 )
@@ -46,7 +49,8 @@ STATUSES = {
         remboursé, remboursée, reso, restituito, rimborsato, geretourneerd, terugbetaald,
         devolvido, devolvida
         """,
-    # A status of the product: beside these, "draft" says nothing of the sale.
+    # Statuses of the product, not of the sale. In a column with these, "draft" is about the product
+    # too.
     "listed": """
         active, inactive, archived, published, discontinued, obsolete, aktiv, inaktiv, activo,
         inactivo, actif, inactif, attivo, actief, ativo, inativo
@@ -165,13 +169,13 @@ TYPES = {
         rettifica inventariale, voorraadcorrectie, positieve correctie, negatieve correctie,
         neg correctie, pos correctie, ajuste de estoque
         """,
-    # Says nothing, but shows that the column tells goods from other lines.
+    # These don't affect their own row, but show that the column separates goods from other lines.
     "goods": "item, artikel, producto, article, articolo, artigo, produto",
 }
 
-# These have other senses: a transfer may be a payment, and a purchase the customer's. So they
-# count only in a column that is surely of movements, or that has a word for a sale too.
-DOUBTFUL_TYPES = {
+# These words have other senses: a transfer may be a payment, and a purchase may be the customer's.
+# They count only in a column that is known to hold movements, or that also has a word for a sale.
+AMBIGUOUS_TYPES = {
     "quote": "draft, offer, oferta, offerta, offre, entwurf, borrador, brouillon, bozza",
     "not goods": "resource, comment, payment, journal, deposit, ressource, recurso, risorsa",
     "receipt": """
@@ -229,12 +233,14 @@ CODES = {
     "direction": {"sale": "H", "receipt": "S"},
 }
 
-# A word that means something else beside certain others, as (its meaning then, those others).
-BESIDE: dict[str, tuple[str | None, str]] = {
+# Words whose meaning changes if the column also has certain other words. Each entry gives the new
+# meaning and those other words.
+CONTEXT_DEPENDENT: dict[str, tuple[str | None, str]] = {
     "sent": ("quote", "sale"),  # Odoo's state of a quotation
     "abgang": ("adjustment", "verkauf, verbrauch"),  # Business Central's negative adjustment
-    "salida": ("receipt", "ajuste positivo, ajuste negativo"),  # and its output
-    "receipt": ("sale", "invoice"),  # from the till, unless goods move too
+    # Business Central's production output, in Spanish.
+    "salida": ("receipt", "ajuste positivo, ajuste negativo"),
+    "receipt": ("sale", "invoice"),  # a till receipt, unless the column also has stock movements
     "cancelado": (None, "anulado"),  # paid, in much of Latin America
     "cancelada": (None, "anulada"),
     # Sage 50: goods, adjustments, damages and assemblies, in and out.
@@ -248,7 +254,7 @@ BESIDE: dict[str, tuple[str | None, str]] = {
 # The kind of move, in a reference such as Odoo's WH/OUT/00012.
 REFERENCE = r"^\w+/(OUT|IN|INT|POS|RET|PICK|PACK)/\d+$"
 
-# The far end of a stock move, in a column of origins or destinations.
+# The kinds of place that a stock move may come from or go to.
 PLACES = {
     "customer": r"(^|/) ?(customers?|kunden|client[eis]?|clientes|klanten)$",
     "supplier": r"(^|/) ?(vendors?|suppliers?|lieferanten|proveedores|fournisseurs|fornitori"

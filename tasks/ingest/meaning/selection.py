@@ -21,24 +21,28 @@ BLANK = "(blank)"
 class _Filter:
     flag: str
     header: str
-    binds: bool  # if not, it may be meant for another file
+    is_for_this_file: bool  # the option is certainly meant for this file, so its header must exist
     given: list[str] = field(default_factory=list)
     seen: set[str] = field(default_factory=set)
     applied: bool = False
 
     @property
     def values(self) -> set[str]:
-        """Commas part the values, but one value may hold commas too."""
+        """The values to match. Each is also tried unsplit, since a value may contain commas."""
         parts = (part for text in self.given for part in (text, *text.split(",")))
         return {part.strip().lower() or BLANK for part in parts}
 
     @property
-    def typed(self) -> str:
+    def as_typed(self) -> str:
         return option(self.flag, self.header, self.given)
 
 
 class Selection:
-    """A plain header is the demand file's, and another file's only if that has such values."""
+    """Applies --include and --exclude to one file.
+
+    An option with no prefix such as "stock." always applies to the demand file. It applies to
+    another file only if that file has the header and one of the values.
+    """
 
     def __init__(self, file: str, kind: InputKind, settings: Settings, columns: Columns) -> None:
         self._file = file
@@ -64,7 +68,7 @@ class Selection:
         )
 
     def reasons(self, chunk: Chunk) -> pl.Series | None:
-        """Why each row is left out, or null. None if nothing was chosen."""
+        """The option that leaves out each row, or null. None if no option applies to this file."""
         reasons = []
         for one in self._filters:
             if (text := self._text(chunk, one)) is None:
@@ -74,12 +78,13 @@ class Selection:
             text = text.zip_with(text.is_in(list(one.values)), codes)
             listed = text.is_in(list(one.values))
             one.seen |= set(text.filter(listed).unique())
-            if one.binds or one.seen:
+            if one.is_for_this_file or one.seen:
                 one.applied = True
                 dropped = listed if one.flag == "exclude" else ~listed
-                # A broken line's cells say nothing, so it goes on to be set aside.
+                # The cells of a malformed line can't be trusted, so it is kept for validation to
+                # set aside.
                 dropped &= chunk.values["line_readable"]
-                reasons.append(pl.when(dropped).then(pl.lit(f"by {one.typed}")))
+                reasons.append(pl.when(dropped).then(pl.lit(f"by {one.as_typed}")))
         if not reasons:
             return None
         found = pl.select(reason=pl.coalesce(reasons)).to_series()
@@ -88,7 +93,7 @@ class Selection:
 
     def require_some_rows(self) -> None:
         if self._read and not self._kept:
-            options = " ".join(one.typed for one in self._filters if one.applied)
+            options = " ".join(one.as_typed for one in self._filters if one.applied)
             raise RefusedDataError(
                 f"{self._file}: no row is left after {options}. Check the values against the file."
             )
@@ -103,10 +108,10 @@ class Selection:
                 if (value.strip().lower() or BLANK) not in one.seen
             ]
             if one.applied and absent:
-                message = f"No row has {quoted(absent)} under {one.header!r}: check {one.typed}."
+                message = f"No row has {quoted(absent)} under {one.header!r}: check {one.as_typed}."
                 yield Finding("chosen values occur", "warning", message, len(absent))
             elif not one.applied and self._kind.use == "fresh":
-                message = f"{one.typed} fits no row of this file, and was not applied to it."
+                message = f"{one.as_typed} fits no row of this file, and was not applied to it."
                 yield Finding("chosen values occur", "note", message, 1)
 
     def _text(self, chunk: Chunk, one: _Filter) -> pl.Series | None:
@@ -114,13 +119,13 @@ class Selection:
         for position in positions_named(one.header, headers)[:1]:
             self._columns.use(chunk, headers[position], f"--{one.flag}")
             return chunk.text(headers[position])
-        if one.header in chunk.headers:  # a field's name serves for its header
+        if one.header in chunk.headers:  # a field's name can be used in place of its header
             return chunk.text(chunk.headers[one.header][0])
-        if not one.binds:
+        if not one.is_for_this_file:
             return None
         other = option(one.flag, f"stock.{one.header}", one.given)
         raise RefusedDataError(
-            f"{self._file} has no column {one.header!r} for {one.typed}; the headers are "
+            f"{self._file} has no column {one.header!r} for {one.as_typed}; the headers are "
             f"{quoted(headers, 12)}. Correct the header"
             + (
                 f", or name the kind of file that has it, as in {other}." * self._kind.is_history

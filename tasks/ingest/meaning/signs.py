@@ -1,4 +1,4 @@
-"""Tell demand from returns and receipts, by the sign of each row, where no type column does."""
+"""Separate demand from returns and receipts by sign, in a file with no type column to do it."""
 
 from collections.abc import Iterator
 
@@ -9,28 +9,31 @@ from schemas.limits import MAX_QUANTITY
 from schemas.settings.loading import LoadSettings
 from tasks.runtime.findings import Finding, counted, units
 
-_MANY_RETURNS, _USUAL_RETURNS = 3, 0.5  # rows, and their share of the sales' rows
+# Warn from this many negative rows, if they exceed this share of the positive rows.
+_MANY_RETURNS, _USUAL_RETURNS = 3, 0.5
 
 
 class Signs:
-    """Applies one file's rules to its rows, chunk by chunk, and keeps count."""
+    """Applies --demand-sign and --returns to each chunk of a file, and counts the rows affected."""
 
     def __init__(self, file: str, settings: LoadSettings) -> None:
         self._file = file
         self._sign = settings.demand_sign
-        self._flipped = self._sign == "negative"
-        self._netted = settings.returns == "net" if settings.returns else not self._flipped
+        self._is_demand_negative = self._sign == "negative"
+        self._nets_returns = (
+            settings.returns == "net" if settings.returns else not self._is_demand_negative
+        )
         self._is_asked_to_net = settings.returns == "net"
         self._sales = self._returns = 0
         self._returned_units = 0.0
 
-    def heed_ledger(self, quantity: pl.Series) -> None:
-        """In a ledger's column, the first rows are issues if none is positive."""
+    def detect_negative_issues(self, quantity: pl.Series) -> None:
+        """Take negative quantities as demand, if a ledger's first rows have no positive one."""
         if self._sign == "auto" and (quantity < 0).any() and not (quantity > 0).any():
-            self._flipped, self._netted = True, self._is_asked_to_net
+            self._is_demand_negative, self._nets_returns = True, self._is_asked_to_net
 
     def apply(self, rows: pl.DataFrame) -> pl.DataFrame:
-        quantity = -rows["quantity"] if self._flipped else rows["quantity"]
+        quantity = -rows["quantity"] if self._is_demand_negative else rows["quantity"]
         is_return = quantity < 0
         if is_return.any():  # a bad row is left as it is, for the checks to set aside
             is_return &= (quantity >= -MAX_QUANTITY) & rows["sku"].is_not_null()
@@ -39,7 +42,7 @@ class Signs:
         self._sales += int((quantity > 0).sum())
         self._returns += returns.len()
         self._returned_units -= float(returns.sum())
-        if not self._netted:
+        if not self._nets_returns:
             quantity = quantity.set(is_return.fill_null(False), 0.0)
         return rows.with_columns(quantity)
 
@@ -50,14 +53,14 @@ class Signs:
                 f"negative and {self._sales:,} positive. If the negative ones are issues, add "
                 "--demand-sign negative. If they are returns, add --demand-sign positive."
             )
-        if self._flipped and self._returns and not self._sales:
+        if self._is_demand_negative and self._returns and not self._sales:
             raise RefusedDataError(
                 f"{self._file} has no negative quantity, so --demand-sign negative would leave no "
                 "demand. Load it without that setting."
             )
 
     def findings(self) -> Iterator[Finding]:
-        if not self._flipped and self._sign == "auto" and self._returns >= _MANY_RETURNS:
+        if not self._is_demand_negative and self._sign == "auto" and self._returns >= _MANY_RETURNS:
             many = self._returns * (self._returns > _USUAL_RETURNS * self._sales)
             message = (
                 f"{counted(many, 'negative row')} against {self._sales:,} positive are many for "
@@ -65,13 +68,13 @@ class Signs:
                 "--demand-sign negative. If they are returns, --demand-sign positive says so."
             )
             yield Finding.of("negative rows are few", many, message, "warning")
-        if self._flipped and self._sales:
+        if self._is_demand_negative and self._sales:
             message = f"{counted(self._sales, 'negative row')} taken as demand."
             yield Finding.of("demand is positive", self._sales, message)
-        other = counted(self._returns, "positive row" if self._flipped else "return")
+        other = counted(self._returns, "positive row" if self._is_demand_negative else "return")
         rule = (
             "netted within item and period; --returns ignore leaves them out"
-            if self._netted
+            if self._nets_returns
             else "left out; --returns net takes them off demand"
         )
         message = f"{other} ({units(self._returned_units)}) {rule}."

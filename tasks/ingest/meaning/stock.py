@@ -1,4 +1,4 @@
-"""From the rows of a stock file, by bin or lot, to the parts of each item's position."""
+"""Turn the rows of a stock file, which may be by bin or lot, into inventory positions."""
 
 import re
 
@@ -6,17 +6,18 @@ import polars as pl
 
 from schemas.inputs import STOCK_FILE
 from schemas.suites import holds
-from tasks.ingest.header_names import compact, is_other_measure, matches, split_words
+from tasks.ingest.header_names import compact, is_not_in_units, matches, split_words
 from tasks.ingest.meaning.columns import is_header, numbers_of, option, text_of, word_set
 from tasks.ingest.meaning.interpreter import Interpreter
 from tasks.ingest.meaning.row_words import UNUSABLE_STOCK
-from tasks.ingest.meaning.stock_totals import Totals
+from tasks.ingest.meaning.stock_totals import StockTotals
 from tasks.ingest.meaning.units import measure_of
 from tasks.ingest.table import Chunk
 from tasks.runtime.findings import Finding, quoted
 
-# Words in the header of a number that can't be a part of the position.
-_HARMLESS = (
+# A numeric column with one of these words in its header is not a part of the inventory position, so
+# leaving it out needs no warning.
+_NOT_A_STOCK_AMOUNT = (
     r"\b(id|no|nr|number|code|ean|upc|gtin|barcode|line|row|index|year|month|date|days?|weeks|age"
     r"|cost|price|value|valuation|amount|rate|retail|tax|vat|weight|volume|length|width|height|size"
     r"|min|max|minimum|maximum|reorder|re order|safety|target|level|moq|lead|pack|factor|sold|usage"
@@ -44,20 +45,23 @@ class StockInterpreter(Interpreter):
             return chunk
         # A due date such as "TBC" is no reason to doubt the stock.
         chunk.values = chunk.values.with_columns(due_date_readable="line_readable")
-        self._name_parts(chunk)
-        for finding in Totals(self.columns, self.tally).apply(chunk):
-            self._say(finding)
+        self._label_bins(chunk)
+        for finding in StockTotals(self.columns, self.tally).apply(chunk):
+            self._report(finding)
         self._require_one_unit(chunk)
         self._count_repeats_once(chunk)
         self._leave_unusable_out(chunk)
         self._warn_of_unused(chunk)
         return chunk
 
-    def _name_parts(self, chunk: Chunk) -> None:
-        """An item's rows add up if their bins, lots or unused locations differ."""
+    def _label_bins(self, chunk: Chunk) -> None:
+        """Give each row a `bin` made of its bin, lot, status and any other location columns.
+
+        An item's rows are added up if their bins differ.
+        """
         parts = [
             header
-            for header in self.columns.spare(chunk)
+            for header in self.columns.unused_headers(chunk)
             if is_header(header, "lot", "stock status")
             or matches(header, STOCK_FILE).keys() & {"location", "bin"}
         ]
@@ -75,7 +79,7 @@ class StockInterpreter(Interpreter):
         self.tally.add("of bins, lots or places added up by item", added)
 
     def _count_repeats_once(self, chunk: Chunk) -> None:
-        """A report by bin may repeat the item's own total on each of its rows."""
+        """Count an amount once if a report by bin repeats the item's total on each of its rows."""
         item = ("sku", "place")
         for name in ("on_order", "backorders", "reserved"):
             amount = pl.col(name).fill_null(0)
@@ -84,18 +88,21 @@ class StockInterpreter(Interpreter):
                 continue
             if name not in chunk.headers or split.select(*item, "bin").is_duplicated().all():
                 continue
-            # Units are reserved in a bin, but are not ordered for one.
+            # Equal reservations can be real, since stock is reserved per bin. Orders are never per
+            # bin.
             header, once = chunk.headers[name][0], name != "reserved"
             if once and not chunk.is_named_by_user(name):
                 first = pl.struct(item).is_first_distinct()
                 chunk.values = chunk.values.with_columns(pl.when(first).then(name).alias(name))
-                said = f"counted once. To add them up, give {option('column', name, [header])}"
+                treatment = f"counted once. To add them up, give {option('column', name, [header])}"
             elif not once:
-                said = "added up. If it is the item's total, keep it on one row only"
+                treatment = "added up. If it is the item's total, keep it on one row only"
             else:
                 continue
-            message = f"{header!r} is the same on all of an item's bins or lots, and is {said}."
-            self._say(Finding(f"{name} is counted once", "warning", message, split.height))
+            message = (
+                f"{header!r} is the same on all of an item's bins or lots, and is {treatment}."
+            )
+            self._report(Finding(f"{name} is counted once", "warning", message, split.height))
 
     def _leave_unusable_out(self, chunk: Chunk) -> None:
         for header in self.columns.find(chunk, "stock status"):
@@ -112,21 +119,23 @@ class StockInterpreter(Interpreter):
                 usable = pl.when(unusable).then(0.0).otherwise("on_hand")
                 reserved = pl.col("reserved")
                 if "reserved" not in {*chunk.headers, *self.roles.values()}:
-                    # Those units were taken for reserved, as they are not available.
+                    # The unusable units were inferred to be reserved, because they aren't
+                    # available. Don't subtract them twice.
                     reserved = (reserved - pl.col("on_hand") + usable).clip(lower_bound=0)
                 chunk.values = chunk.values.with_columns(on_hand=usable, reserved=reserved)
 
     def _warn_of_unused(self, chunk: Chunk) -> None:
+        """Warn of unused numeric columns that could be a part of the inventory position."""
         doubtful = []
-        for header in self.columns.spare(chunk):
+        for header in self.columns.unused_headers(chunk):
             words = split_words(header)
             is_in_a_total = any(
-                column.summed_word and re.search(column.summed_word, words)
+                column.summed_headers_pattern and re.search(column.summed_headers_pattern, words)
                 for column in STOCK_FILE.columns
                 if not self.columns.is_named(column.name)
             )
-            is_harmless = re.search(_HARMLESS, words) or is_other_measure(header)
-            if header in self.roles or is_in_a_total or is_harmless:
+            is_unrelated = re.search(_NOT_A_STOCK_AMOUNT, words) or is_not_in_units(header)
+            if header in self.roles or is_in_a_total or is_unrelated:
                 continue
             numbers, text = numbers_of(chunk, header), text_of(chunk, header)
             is_copy = numbers.equals(chunk.values["on_hand"]) or "sku" in matches(
@@ -142,7 +151,7 @@ class StockInterpreter(Interpreter):
                 "on hand, on order, reserved or owed, name all the headers of that amount, as in "
                 f"{example}."
             )
-            self._say(Finding("stock columns are used", "warning", message, len(doubtful)))
+            self._report(Finding("stock columns are used", "warning", message, len(doubtful)))
 
     def _require_one_unit(self, chunk: Chunk) -> None:
         fits = pl.repeat(True, chunk.values.height, eager=True)

@@ -1,6 +1,6 @@
-"""A stock file's own totals, such as "available", used so that nothing is counted twice.
+"""Use a stock file's own totals, such as "available", without counting any units twice.
 
-The position is on hand + on order - reserved - backorders.
+The inventory position is on hand + on order - reserved - backorders.
 """
 
 import re
@@ -17,10 +17,10 @@ from tasks.runtime.findings import Finding, counted, quoted
 _ON_HAND, _ON_ORDER, _RESERVED, _BACKORDERS = (
     pl.col(name).fill_null(0) for name in ("on_hand", "on_order", "reserved", "backorders")
 )
-_NEAR = 1e-3
+_TOLERANCE = 1e-3
 
 
-class Totals:
+class StockTotals:
     def __init__(self, columns: Columns, tally: Tally) -> None:
         self._columns = columns
         self._tally = tally
@@ -32,12 +32,16 @@ class Totals:
             self._take_as_net(chunk)
         else:
             self._add_open_demand(chunk)
-            self._heed_available(chunk)
+            self._use_available_total(chunk)
         self._compare_with_projected(chunk)
         return self._findings
 
     def _is_net(self, chunk: Chunk) -> bool:
-        """Whether the stock comes from an "available" total. Odoo's `qty_available` is not one."""
+        """Whether `on_hand` was read from an "available" total, which already excludes reserved
+        units.
+
+        Odoo's `qty_available` is the physical stock, despite its name.
+        """
         header = chunk.headers["on_hand"][0]
         return header != "qty_available" and _is_available(header)
 
@@ -77,16 +81,16 @@ class Totals:
         reserved = pl.max_horizontal(_RESERVED, demand - _BACKORDERS)
         self._reserve(chunk, reserved, f"reserved by {quoted(headers)}")
 
-    def _heed_available(self, chunk: Chunk) -> None:
-        """It gives the reserved units if no column does, and is otherwise a check on them."""
+    def _use_available_total(self, chunk: Chunk) -> None:
+        """Derive the reserved units from an "available" total, or check them if they are given."""
         headers = (
             self._columns.find(chunk, "available")
             if self._columns.is_named("available")
-            else [header for header in self._columns.spare(chunk) if _is_available(header)]
+            else [header for header in self._columns.unused_headers(chunk) if _is_available(header)]
         )
         for header in headers:
             self._columns.use(chunk, header, "available")
-        # Of two such totals, the one that takes the most parts in.
+        # If there are several, prefer a header with "total" in it, which covers the most.
         for header in sorted(headers, key=lambda header: "total" not in header.lower())[:1]:
             available = numbers_of(chunk, header)
             is_flag = available.drop_nulls().is_in([0.0, 1.0]).all()
@@ -114,10 +118,13 @@ class Totals:
             self._compare(chunk, header)
 
     def _are_customers_orders(self, chunk: Chunk, header: str) -> bool:
-        """Whether on_order is what customers have ordered: it is just what isn't available."""
+        """Move `on_order` to `reserved` if it holds customers' orders, and return whether it did.
+
+        It does if it equals the stock on hand less the available stock on every row.
+        """
         gap = _ON_HAND - pl.lit(numbers_of(chunk, header))
         rows = chunk.values.filter((_ON_ORDER > 0) | (gap != 0))
-        fits = chunk.values.select(((gap - _ON_ORDER).abs() < _NEAR).all()).item()
+        fits = chunk.values.select(((gap - _ON_ORDER).abs() < _TOLERANCE).all()).item()
         if not fits or rows.height < 2 or chunk.is_named_by_user("on_order"):
             return False
         chunk.values = chunk.values.with_columns(reserved="on_order", on_order=0.0)
@@ -131,7 +138,8 @@ class Totals:
 
     def _reserve(self, chunk: Chunk, reserved: pl.Expr, rule: str) -> None:
         before = chunk.values["reserved"].fill_null(0)
-        kept = pl.when(_RESERVED < 0).then("reserved").otherwise(reserved)  # to be set aside
+        # A negative value is kept, so that validation sets its row aside.
+        kept = pl.when(_RESERVED < 0).then("reserved").otherwise(reserved)
         chunk.values = chunk.values.with_columns(reserved=kept.round(6))
         added = chunk.values["reserved"].fill_null(0) - before
         self._tally.add(rule, int((added > 0).sum()), float(added.sum()))
@@ -144,12 +152,14 @@ class Totals:
             self._compare(chunk, header, is_position=True)
 
     def _fill_from_position(self, chunk: Chunk, header: str) -> None:
-        """The system's own position gives a part that the file has no column for."""
+        """Derive `on_order` or `reserved` from the file's own position, if it has no column for
+        them.
+        """
         given = {*chunk.headers, *self._columns.roles.values()}
         gap = pl.lit(numbers_of(chunk, header)) - (_ON_HAND + _ON_ORDER - _RESERVED - _BACKORDERS)
         for name, part in (("on_order", gap), ("reserved", -gap)):
             units = chunk.values.select(part.clip(lower_bound=0).round(6)).to_series()
-            if name in given or self._columns.is_named(name) or not (units > _NEAR).any():
+            if name in given or self._columns.is_named(name) or not (units > _TOLERANCE).any():
                 continue
             chunk.values = chunk.values.with_columns(units.alias(name))
             self._columns.use(chunk, header, "position")
@@ -160,24 +170,30 @@ class Totals:
             self._findings.append(Finding(f"{name} is given", "warning", message, 1))
 
     def _compare(self, chunk: Chunk, header: str, *, is_position: bool = False) -> None:
-        """Warn if a total of the file's own follows from no usual sum of the parts."""
+        """Warn if one of the file's totals matches none of the usual sums of the columns that were
+        read.
+        """
         total = numbers_of(chunk, header)
         reserved = [_RESERVED, _RESERVED + _BACKORDERS]
         sums = [_ON_HAND + _ON_ORDER - taken for taken in reserved]
         if not is_position:
             sums += [_ON_HAND - taken for taken in reserved]
             sums += [part.clip(lower_bound=0) for part in sums]
-        fits = pl.any_horizontal((part - total).abs() < _NEAR for part in sums)
+        fits = pl.any_horizontal((part - total).abs() < _TOLERANCE for part in sums)
         if not is_position and "reserved" in self._columns.roles.values():
-            fits |= pl.lit(total).is_between(_ON_HAND - _RESERVED, _ON_HAND)  # not all is held yet
-        odd = chunk.values.filter(~fits, pl.col("on_hand").is_not_null())
-        if odd.height:
+            # Some open demand may not be reserved yet.
+            fits |= pl.lit(total).is_between(_ON_HAND - _RESERVED, _ON_HAND)
+        mismatched = chunk.values.filter(~fits, pl.col("on_hand").is_not_null())
+        if mismatched.height:
             message = (
-                f"On {counted(odd.height, 'row')}, such as line {odd['line'][0]}, {header!r} does "
-                "not follow from the columns that were read, so a part of the position may be "
-                "missing. Name it with --column on_order=HEADER or --column reserved=HEADER."
+                f"On {counted(mismatched.height, 'row')}, such as line {mismatched['line'][0]}, "
+                f"{header!r} does not follow from the columns that were read, so a part of the "
+                "position may be missing. Name it with --column on_order=HEADER or "
+                "--column reserved=HEADER."
             )
-            self._findings.append(Finding(f"{header} adds up", "warning", message, odd.height))
+            self._findings.append(
+                Finding(f"{header} adds up", "warning", message, mismatched.height)
+            )
 
 
 def _is_available(header: str) -> bool:

@@ -1,8 +1,8 @@
-"""Units of measure. Case, accents and spaces don't count."""
+"""The names of units of measure. Case, accents and spaces are ignored."""
 
 PIECE = "piece"
 
-# Each unit's spellings, under its size in a common measure.
+# The spellings of each unit, keyed by its base measure and its size in that measure.
 MEASURES = {
     (PIECE, 1): """
         piece, pieces, pc, pcs, pce, ea, each, unit, units, unit s, un, u, nos, no, nr, item, items,

@@ -1,4 +1,4 @@
-"""Bring each item's quantities to one unit, or say that a row can't be."""
+"""Convert each item's quantities to one unit of measure, and mark the rows that can't be."""
 
 import re
 from functools import cache, lru_cache
@@ -24,7 +24,7 @@ _AREA_OR_VOLUME = r"([mcdk]?m|ft|in|yd)[23]"
 
 
 class Units:
-    """A row is converted by its base quantity, else its factor, else the name of its unit."""
+    """Converts a row by its base quantity, or else its factor, or else the name of its unit."""
 
     def __init__(self, columns: Columns, tally: Tally) -> None:
         self._columns = columns
@@ -42,13 +42,17 @@ class Units:
         )
         return self._own.select("sku", unit=size.str.replace(r"\.0 ", " ") + pl.col("own"))
 
-    def convert(self, chunk: Chunk, *, is_rest: bool = False) -> tuple[pl.Series, pl.Series] | None:
-        """The quantities, and which of them are in their item's unit. None if nothing changes.
+    def convert(
+        self, chunk: Chunk, *, is_remainder: bool = False
+    ) -> tuple[pl.Series, pl.Series] | None:
+        """The converted quantities, and whether each could be converted. None if the file has no
+        units.
 
-        `is_rest` says that each is what is left of a line, whose base quantity is that of it all.
+        `is_remainder` says that each quantity is the undelivered part of an order line. The base
+        quantity is then that of the whole line, so it is not used.
         """
         found = self._find(chunk)
-        if is_rest and not self._columns.is_named("base_quantity"):
+        if is_remainder and not self._columns.is_named("base_quantity"):
             found.pop("base_quantity", None)
         if not found.keys() & {"unit", "factor", "base_quantity"}:
             return None
@@ -60,7 +64,7 @@ class Units:
             self._columns.use(chunk, header, role.replace("_", " "))
         rows = self._with_own_units(rows)
         quantity, measure, size = pl.col("quantity"), pl.col("measure"), pl.col("size")
-        # A blank factor is the one that the item's other rows have for that unit.
+        # A blank factor is filled from the item's other rows with the same unit.
         given = pl.col("given").fill_null(pl.col("given").median().over("sku", "measure", "size"))
         is_plain = measure.is_null() | (quantity == 0) | quantity.is_null()
         ratio = pl.coalesce(
@@ -105,7 +109,9 @@ class Units:
         return found
 
     def _is_item_ledger(self, chunk: Chunk, found: dict[str, str]) -> bool:
-        """An item ledger shows the unit of the sale, beside a quantity that is converted."""
+        """Whether the file is an item ledger, whose quantities are in base units whatever unit is
+        shown.
+        """
         if not any(is_header(header, "item ledger") for header in chunk.all_headers):
             return False
         factors = chunk.numbers(found["factor"]) if "factor" in found else None
@@ -139,7 +145,11 @@ class Units:
         return rows
 
     def _is_base(self, rows: pl.DataFrame, header: str) -> bool:
-        """A stock quantity is the quantity sold only if it is a steady multiple of it."""
+        """Whether a column such as "Stock qty" is the quantity in base units, and not the stock on
+        hand.
+
+        It is if its values are a steady multiple of the quantity.
+        """
         if self._columns.is_named("base_quantity") or not is_header(header, "any base quantity"):
             return True
         ratio = (pl.col("base_quantity") / pl.col("quantity")).abs().round(3)
@@ -153,7 +163,9 @@ class Units:
         return fits.sum() >= _MOSTLY * fits.count() > 0
 
     def _with_own_units(self, rows: pl.DataFrame) -> pl.DataFrame:
-        """An item's own unit is its base unit, else the piece, else that of most of its rows."""
+        """Add the unit to convert each item to: its base unit, or else the piece, or else its
+        commonest.
+        """
         ratio = (pl.col("base_quantity") / pl.col("quantity")).abs()
         given = pl.coalesce(
             pl.when(ratio.is_finite() & (ratio > 0)).then(ratio),

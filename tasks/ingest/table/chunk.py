@@ -1,4 +1,4 @@
-"""Rows as the reader hands them on, with the cells that they came from."""
+"""A batch of typed rows, together with the cells that they were read from."""
 
 import json
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from schemas.settings.reading import DecimalMark
-from tasks.ingest.formats.grid import TRUE_NUMBER, as_text, key
+from tasks.ingest.formats.grid import NUMBER_CELL_MARK, as_text, key
 from tasks.ingest.header_names import positions_named
 from tasks.ingest.table.header_map import HeaderMap
 from tasks.ingest.values.numbers import guessed_numbers
@@ -27,10 +27,11 @@ class Chunk:
         self._mark = mark
         self._cells = cells
         self._layout = layout
-        self._kept: pl.Series | None = None  # of the rows as read, once some are dropped
+        # The positions of the remaining rows, once any are dropped.
+        self._kept: pl.Series | None = None
 
     def filter(self, keep: pl.Series) -> "Chunk":
-        """Only some rows of `values`, which may have been changed but not reordered."""
+        """Only the rows in `keep`. `values` may have been edited, but not reordered."""
         chunk = Chunk(self.values.filter(keep), self._cells, self._layout, self._mark)
         chunk._kept = keep.arg_true() if self._kept is None else self._kept.filter(keep)
         return chunk
@@ -66,7 +67,9 @@ class Chunk:
         return None if cells is None else self._repeated(as_text(cells))
 
     def numbers(self, header: str) -> pl.Series | None:
-        """The same as numbers, null where a cell isn't one. 1.234 follows the rest of the file."""
+        """Like `text`, but as numbers, with the file's decimal mark. Null where a cell is no
+        number.
+        """
         cells = self._column(header)
         return None if cells is None else self._repeated(guessed_numbers(cells, self._mark))
 
@@ -80,7 +83,7 @@ class Chunk:
         return cells if self._kept is None else cells.gather(self._kept)
 
     def as_read(self, positions: Sequence[int]) -> list[str]:
-        """Each row as JSON; of a wide sheet, only the item and the one period."""
+        """The original cells of some rows as JSON. A wide sheet gives the item and one period."""
         layout, height = self._layout, self._cells.height
         if self._kept is not None:
             positions = self._kept.gather(list(positions)).to_list() if positions else []
@@ -88,10 +91,10 @@ class Chunk:
         spread = list(layout.spread)
         keys = [*layout.columns.values(), *layout.companions.get("date", ())]
         rows = self._cells[[position % height for position in positions]]
-        # Through text, since Python has no date for some that a file can hold.
+        # Dates are cast to text, since a file can hold dates that Python can't represent.
         rows = rows.with_columns(
             (pl.selectors.date() | pl.selectors.datetime()).cast(pl.String),
-            pl.col(pl.String).str.strip_prefix(TRUE_NUMBER),
+            pl.col(pl.String).str.strip_prefix(NUMBER_CELL_MARK),
         )
         found = []
         for position, row in zip(positions, rows.iter_rows(named=True), strict=True):

@@ -1,4 +1,4 @@
-"""A laid-out grid as the columns of its kind of input, whether it is long or wide."""
+"""Convert the cells of a long or wide table to the typed columns of its kind of input."""
 
 import re
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from tasks.ingest.formats.grid import CHUNK_ROWS, Grid, as_text, key, trimmed
 from tasks.ingest.header_names import period_named, plain_words
 from tasks.ingest.table.header_map import HeaderMap
 from tasks.ingest.values import column_readers
-from tasks.ingest.values.date_parsing import MONTH_NUMBERS, is_spare_week
+from tasks.ingest.values.date_parsing import MONTH_NUMBERS, is_non_iso_week_53
 from tasks.ingest.values.dates import DateColumn, share_order
 from tasks.ingest.values.numbered_periods import in_sequence
 from tasks.ingest.values.numbers import (
@@ -28,7 +28,7 @@ _DOTTED_DATE = re.compile(r"\d\d\.\d\d\.\d{4}\b")
 
 
 def _summed(read: dict[str, pl.Series], height: int) -> dict[str, pl.Series]:
-    """Blank only where every part is, and unreadable where any part is."""
+    """Add up a field's columns. A sum is blank if all its parts are, and unreadable if any is."""
 
     def parts(cells: pl.Series) -> pl.DataFrame:
         return pl.DataFrame({key(n): cells.slice(n, height) for n in range(0, len(cells), height)})
@@ -41,13 +41,13 @@ def _summed(read: dict[str, pl.Series], height: int) -> dict[str, pl.Series]:
     }
 
 
-def _whole(cells: pl.Series) -> pl.Series:
-    """As text, with a year of 2024.0 as 2024."""
+def _date_part_text(cells: pl.Series) -> pl.Series:
+    """The cells as text, with a year that was saved as 2024.0 written as 2024."""
     return as_text(cells).str.replace(r"^(\d+)[.,]0$", "$1")
 
 
 class Converter:
-    """Shown every row with `survey`, and then settled, it can `convert` them."""
+    """Call `survey` on every row, then `settle` to decide the formats, and then `convert`."""
 
     def __init__(self, grid: Grid, layout: HeaderMap, settings: ReadSettings) -> None:
         self._grid = grid
@@ -58,7 +58,8 @@ class Converter:
         self._readers = {column.name: self._reader(column) for column in layout.kind.columns}
         self._findings: list[Finding] = []
         self._blanks = 0
-        self._width = max(len(layout.spread), 1)  # rows made of each row of the grid
+        # How many output rows each row of the grid becomes.
+        self._periods_per_row = max(len(layout.spread), 1)
         self._is_dated_by_row = bool(layout.periods) and "date" in layout.companions
         self._headers = self._read_headers()
         self.surveyed = [
@@ -68,8 +69,8 @@ class Converter:
         ]
 
     def pieces(self, frame: pl.DataFrame) -> Iterator[pl.DataFrame]:
-        """Slices that each make one chunk."""
-        return frame.iter_slices(max(CHUNK_ROWS // self._width, 1))
+        """Slices of the frame, each small enough to become one chunk."""
+        return frame.iter_slices(max(CHUNK_ROWS // self._periods_per_row, 1))
 
     def survey(self, frame: pl.DataFrame) -> None:
         frame = frame.filter(pl.col("ragged").is_null())
@@ -87,9 +88,9 @@ class Converter:
             self._findings += self._readers[name].settle()
 
     def convert(self, frame: pl.DataFrame) -> pl.DataFrame:
-        """The rows of a wide sheet come once for each period, a period at a time.
+        """The typed rows. A wide sheet gives all its rows for one period, then for the next.
 
-        `exists`, if it is there, is false for rows to drop.
+        If the result has an `exists` column, the rows where it is false are to be dropped.
         """
         layout, whole = self._layout, frame["ragged"].is_null()
         per_row = {"line": frame["line"], "line_readable": whole}
@@ -97,7 +98,9 @@ class Converter:
         for column in layout.kind.columns:
             name = column.name
             if name == layout.across and not self._is_dated_by_row:
-                columns = pl.int_range(self._width * frame.height, eager=True) // frame.height
+                columns = (
+                    pl.int_range(self._periods_per_row * frame.height, eager=True) // frame.height
+                )
                 read = {"": self._headers.gather(columns)}
             elif name == "quantity" and layout.has_row_per_unit:
                 read = {"": pl.repeat(1.0, frame.height, eager=True)}
@@ -116,7 +119,7 @@ class Converter:
             target |= {name + suffix: cells for suffix, cells in read.items()}
         rows = pl.DataFrame(per_row)
         if layout.spread:
-            rows = pl.concat([rows] * self._width, rechunk=True).with_columns(**per_cell)
+            rows = pl.concat([rows] * self._periods_per_row, rechunk=True).with_columns(**per_cell)
             rows = self._fill_blanks(rows, frame)
         if whole.all():
             return rows
@@ -124,12 +127,12 @@ class Converter:
 
     @property
     def decimal_mark(self) -> DecimalMark | None:
-        """That of the file as a whole, if anything shows it."""
+        """The decimal mark of the file as a whole, if anything shows it."""
         used = (one.mark_in_use for one in self._readers.values() if isinstance(one, NumberColumn))
         return next(filter(None, (*used, self._settings.decimal, self._hints.mark)), None)
 
     def formats(self) -> dict[str, str]:
-        """The date format and decimal mark, as settings, where the file has need of them."""
+        """The date format and the decimal mark as settings, if the file needed them decided."""
         dates, amounts = self._readers["date"], self._readers["quantity"]
         assert isinstance(dates, DateColumn)
         assert isinstance(amounts, NumberColumn)
@@ -151,7 +154,8 @@ class Converter:
         blank = pl.select(trimmed(pl.lit(cells))).to_series() if text else rows[self._wide]
         blank = blank.is_null() & rows["line_readable"]
         if self._is_dated_by_row:
-            # Such a sheet has cells for 30 February, and for the rest of this year.
+            # A sheet with a row for each year or month has blank cells for 30 February, and for the
+            # rest of the current year. They are not periods without demand.
             days = pl.col("date").filter(~blank)
             span = pl.col("date").is_between(days.min(), days.max())
             within = rows.select(span.fill_null(False)).to_series()
@@ -164,7 +168,7 @@ class Converter:
         return rows
 
     def _positions(self, name: str) -> list[int]:
-        """The grid's columns that hold this one. Empty if none does."""
+        """The positions of the grid's columns that hold a field. Empty if none does."""
         spread = list(self._layout.spread) if self._is_spread(name) else []
         return spread or self._layout.positions(name)
 
@@ -183,7 +187,7 @@ class Converter:
         return types
 
     def _cells(self, frame: pl.DataFrame, name: str) -> pl.Series:
-        """Where several columns hold the field, they follow one another."""
+        """The cells of a field. If several columns hold it, they are joined end to end."""
         if name == "date" and self._is_dated_by_row:
             return self._dates_by_row(frame)
         if name not in self._layout.columns or self._layout.added.get(name):
@@ -195,28 +199,30 @@ class Converter:
         if name not in self._layout.companions or cells.dtype.is_temporal():
             return cells.cast(pl.String) if cells.dtype == pl.Binary else cells
         own, other = (
-            _whole(cells) if name == "date" else as_text(cells),
-            self._companions(frame, name),
+            _date_part_text(cells) if name == "date" else as_text(cells),
+            self._companion_text(frame, name),
         )
         if name != "date":
             return (own + " " + other).zip_with(own.str.contains(r"\d$") & other.is_not_null(), own)
-        # Only a bare month or week takes the year beside it.
+        # The year column is added only to a month or week that has no year of its own.
         bare = own.str.contains(r"^(\p{L}+\.?|\p{L}*\s?\d{1,2})$") & ~own.str.contains(
             r"^\p{L}{3}\s?\d\d$"
         )
         return (other + " " + own).zip_with(bare.fill_null(False), own)
 
     def _dates_by_row(self, frame: pl.DataFrame) -> pl.Series:
-        """Of a wide sheet whose rows have the year, and whose headers have the rest."""
-        known = self._companions(frame, "date")
+        """The dates of a wide sheet that has the year in a column and the rest in its headers."""
+        known = self._companion_text(frame, "date")
         letters = {"week": "w", "month": "m"}
         rests = (
             f" {letters.get(unit or '', '')} {number}" for unit, number in self._layout.numbers
         )
         return pl.concat([known + rest for rest in rests], rechunk=True)
 
-    def _companions(self, frame: pl.DataFrame, name: str) -> pl.Series:
-        parts = [_whole(frame[key(position)]) for position in self._layout.companions[name]]
+    def _companion_text(self, frame: pl.DataFrame, name: str) -> pl.Series:
+        parts = [
+            _date_part_text(frame[key(position)]) for position in self._layout.companions[name]
+        ]
         return pl.select(pl.concat_str(parts, separator=" ")).to_series()
 
     def _read_headers(self) -> pl.Series:
@@ -241,7 +247,7 @@ class Converter:
             elif layout.numbers and month not in (None, value.month):
                 message = f"by --first-date, {title!r} would start on {value}. Correct that option."
                 raise self._grid.refusal(message, line)
-            elif layout.periods and is_spare_week(written, value):
+            elif layout.periods and is_non_iso_week_53(written, value):
                 continue
             elif value in titles:
                 noun = "item" if layout.items else "period"
@@ -277,7 +283,7 @@ class Converter:
                 )
             case "cost":
                 return CostColumn(column.name, settings.decimal, self._hints, header)
-            case "flag" if column.may_be_named:
+            case "flag" if column.any_text_is_true:
                 return column_readers.flag_column()
             case "flag":
                 return column_readers.availability_column(header)
@@ -288,14 +294,14 @@ class Converter:
                 return column_readers.duration_column(match.unit if match else None)
 
     def _find_hints(self) -> Hints:
-        """From the first rows: the mark of their prices, or else of the file's format."""
+        """The decimal mark that the prices in the first rows suggest, or else the format."""
         layout = self._layout
         labels = {
             layout.columns.get(name) for name in ("date", *layout.kind.names_of("code", "text"))
         }
         rows = [row.cells for row in self._grid.head if row.line > layout.header.line]
         cells = (cell for row in rows for n, cell in enumerate(row[:50]) if n not in labels)
-        # A workbook's number cells have a point whatever its text cells have.
+        # A workbook's number cells always have a point, so they say nothing about its text cells.
         shown = None if self._grid.sheet else mark_shown_by(cells)
         dotted = any(_DOTTED_DATE.match(cell) for row in rows for cell in row[:50])
         return Hints(shown or ("point" if self._grid.decimal_point_is_usual else None), dotted)

@@ -1,4 +1,4 @@
-"""A grouped report, in which a heading names the item, place or date of the rows under it."""
+"""Read a grouped report, in which a heading gives the item, location or date of its rows."""
 
 import re
 from collections import Counter
@@ -17,14 +17,14 @@ from tasks.ingest.table.sample import Sample
 from tasks.runtime.findings import Finding, counted, quoted
 
 _FIELDS = ("sku", "location", "date")
-_MOST_CELLS = 4
+_MAX_HEADING_CELLS = 4
 _TOTAL = re.compile(
     rf"(?i)^(?:{vocabulary.TOTAL})(?::?\s+(?:for |de |für |pour |per )?|:?$)"
     rf"|\s+(?:{vocabulary.TOTAL}):?$"
 )
 _NOTE = re.compile(rf"(?i)^(#\s|{vocabulary.PAGE})|^[\W_]+$")
 _CONTINUED = re.compile(r"(?i)\s*[(-]\s*(cont(inued|inuación|'?d|\.)?|forts(etzung|\.)|suite)\)?$")
-# [W-1] Widget, W-1 (Widget), W-1 - Widget
+# Finds the code W-1 in "[W-1] Widget", "W-1 (Widget)" and "W-1 - Widget".
 _CODE = re.compile(r"\[(.+?)\] .+|([A-Z._/-]*\d[A-Z\d._/-]*):? .+|(.+?) \(.*\)")
 
 
@@ -47,14 +47,14 @@ def with_headings(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> tupl
         and column.name not in (*layout.columns, layout.across)
         and not ((choice := settings.choice(kind, column.name)) and _rules_out(choice))
     ]
-    head = [row for row in grid.head if 0 < row.filled <= _MOST_CELLS]
+    head = [row for row in grid.head if 0 < row.filled <= _MAX_HEADING_CELLS]
     labelled = (_heading(row, layout, fields) for row in head)
     is_needed = set(layout.missing) & set(fields) and set(layout.missing) <= set(fields)
     if grid.types or layout.is_data or not layout.taken:
         return grid, layout
     if not (is_needed or any(one and one.is_labelled and one.field for one in labelled)):
         return grid, layout
-    headings, first_data = _find(grid, layout, fields)
+    headings, first_data = _find_headings(grid, layout, fields)
     starts = {field: _starts(headings, field, first_data, layout) for field in fields}
     starts = {field: found for field, found in starts.items() if found}
     if not starts:
@@ -71,9 +71,9 @@ def with_headings(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> tupl
                 frame = frame.with_columns(cells.alias(key(positions[field])))
             yield frame
 
-    findings = [*grid.findings, _told(starts, len(dropped))]
+    findings = [*grid.findings, _headings_note(starts, len(dropped))]
     if "sku" in starts and not any(h.is_labelled for h in headings if h.field == "sku"):
-        findings += _doubts(grid, layout)
+        findings += _category_warnings(grid, layout)
     titles = [f"{field} heading" for field in starts]
     return replace(grid, body=body, findings=findings), replace(
         layout,
@@ -86,12 +86,13 @@ def with_headings(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> tupl
 
 
 def _rules_out(choice: tuple[tuple[str, ...], bool]) -> bool:
+    """Whether the user has named a column for the field, or turned the field off."""
     headers, binds = choice
     return binds or headers[0].lower() == "none"
 
 
-def _find(grid: Grid, layout: HeaderMap, fields: list[str]) -> tuple[list[_Heading], int]:
-    """Every heading and total above the last row of data, and the first line of data."""
+def _find_headings(grid: Grid, layout: HeaderMap, fields: list[str]) -> tuple[list[_Heading], int]:
+    """The headings above the last row of data, all totals, and the first line of data."""
     titles = [row for row in grid.head if row.line < layout.header.first_line and row.filled]
     rows: list[Row] = []
     repeats: list[int] = []
@@ -113,7 +114,8 @@ def _find(grid: Grid, layout: HeaderMap, fields: list[str]) -> tuple[list[_Headi
     printed = {tuple(filter(None, row.cells)) for row in titles}
     found = [_heading(row, layout, fields) for row in (*titles, *rows) if row.line < last]
     headings = [one for one in found if one]
-    # Where each group has its own header, the first heading is the last of the titles.
+    # If the header is repeated for each group, the first group's heading is above the first header,
+    # among the titles.
     is_first_above = bool(titles and repeats) and not any(
         layout.header.line < one.line < first for one in headings
     )
@@ -125,7 +127,7 @@ def _find(grid: Grid, layout: HeaderMap, fields: list[str]) -> tuple[list[_Headi
 
 
 def _is_not_data(layout: HeaderMap, names: list[str]) -> pl.Expr:
-    """A short row with no amount, or one with no date, on which a heading may have its total."""
+    """Whether each row may be a heading or a total: short with no amount, or undated."""
     amounts = [*layout.spread, *layout.positions("quantity"), *layout.positions("on_hand")]
     filled = pl.sum_horizontal(pl.col(names).is_not_null())
     numbers = (
@@ -140,7 +142,7 @@ def _is_not_data(layout: HeaderMap, names: list[str]) -> pl.Expr:
     if "date" not in layout.columns:
         named = [key(n) for n in layout.positions("sku") if layout.spread]
         is_item = pl.coalesce(named).str.contains("^[^:]+$") if named else pl.lit(False)
-        return (bare & (filled <= _MOST_CELLS) & ~is_item.fill_null(False)) | is_total
+        return (bare & (filled <= _MAX_HEADING_CELLS) & ~is_item.fill_null(False)) | is_total
     day = pl.col(key(layout.columns["date"]))
     dated = day.str.contains(r"^\d+[-./ ]\w+[-./ ]\d").fill_null(False)
     dated |= day.str.contains(r"\d").fill_null(False) & (filled > 1) & (day != pl.coalesce(names))
@@ -152,7 +154,7 @@ def _is_not_data(layout: HeaderMap, names: list[str]) -> pl.Expr:
             for name in margin
         )
         in_margin = pl.any_horizontal(is_free) & day.is_null()
-    return ~dated & ((bare & (filled <= _MOST_CELLS)) | is_total | in_margin)
+    return ~dated & ((bare & (filled <= _MAX_HEADING_CELLS)) | is_total | in_margin)
 
 
 def _heading(row: Row, layout: HeaderMap, fields: list[str]) -> _Heading | None:
@@ -176,7 +178,7 @@ def _heading(row: Row, layout: HeaderMap, fields: list[str]) -> _Heading | None:
 def _starts(
     headings: list[_Heading], field: str, first_data: int, layout: HeaderMap
 ) -> dict[int, str | None]:
-    """The line at which each of a field's values starts. A group's total ends it."""
+    """A field's new value at each line where it changes. A group's total resets it to None."""
     own = [heading for heading in headings if heading.field == field]
     own = [heading for heading in own if heading.is_labelled] or own
     is_in_body = any(heading.line > layout.header.line for heading in own)
@@ -191,7 +193,8 @@ def _starts(
     current = ""
     for heading in headings:
         if heading.field == field and heading.is_labelled == own[0].is_labelled:
-            # Of headings in a row, such as a group's and its first item's, the last counts.
+            # Of consecutive headings, such as a category's and its first item's, the last one
+            # counts.
             starts.pop(heading.line - 1, None)
             current = heading.text
             starts[heading.line] = codes[current]
@@ -205,7 +208,7 @@ def _code(text: str) -> str:
     return found[found.lastindex or 0] if found else text
 
 
-def _told(starts: dict[str, dict[int, str | None]], count: int) -> Finding:
+def _headings_note(starts: dict[str, dict[int, str | None]], count: int) -> Finding:
     parts = (
         f"the {field} ({quoted(list(dict.fromkeys(filter(None, values.values()))), 3)})"
         for field, values in starts.items()
@@ -214,15 +217,15 @@ def _told(starts: dict[str, dict[int, str | None]], count: int) -> Finding:
     return Finding("headings", "note", f"{message} Left out: {counted(count, 'heading')}.", count)
 
 
-def _doubts(grid: Grid, layout: HeaderMap) -> list[Finding]:
-    """Headings may as well be categories, above items whose column is not known."""
+def _category_warnings(grid: Grid, layout: HeaderMap) -> list[Finding]:
+    """Warn if the headings could be categories, with the items in an unrecognised column."""
     sample = Sample(grid, layout)
     others = vocabulary.NOT_AN_ITEM, vocabulary.MONEY, vocabulary.ORDER
     rivals = [
         layout.title(position)
         for position in layout.unused
         if layout.header.cells[position]
-        and not sample.is_headed(position, *others)
+        and not sample.header_matches(position, *others)
         and sample.filled(position).n_unique() > 1
     ]
     message = (

@@ -1,4 +1,4 @@
-"""Which column holds what, under one header."""
+"""Decide from a header row which column holds which field."""
 
 import re
 import shlex
@@ -13,7 +13,7 @@ from tasks.ingest.formats.grid import Row
 from tasks.ingest.header_names import (
     GUESSED,
     Match,
-    is_other_measure,
+    is_not_in_units,
     matches,
     named_match,
     period_named,
@@ -22,31 +22,40 @@ from tasks.ingest.header_names import (
     positions_named,
     split_words,
 )
-from tasks.ingest.table.period_columns import find_periods, is_sum, shape_of
-from tasks.ingest.values.numbered_periods import Numbered, numbered
+from tasks.ingest.table.period_columns import find_periods, header_pattern, is_sum
+from tasks.ingest.values.numbered_periods import NumberedPeriod, numbered
 
 _NO_COLUMN = ("", "none")
 
 
 @dataclass
 class HeaderMap:
-    """Columns are given by their position in the header."""
+    """The layout of a table: which columns, by position in the header, hold which fields.
+
+    A long table has a column for each field. A wide one spreads a field, such as the quantity, over
+    a column for each period or item.
+    """
 
     kind: InputKind
     header: Row
     columns: dict[str, int] = field(default_factory=dict)
     named_by: dict[str, Match] = field(default_factory=dict)
-    added: dict[str, list[int]] = field(default_factory=dict)  # summed with the one in `columns`
-    rivals: dict[str, list[int]] = field(default_factory=dict)
-    # The year and month beside the rest of a date, or a unit beside a lead time.
+    # Further columns that are summed with the one in `columns`.
+    added: dict[str, list[int]] = field(default_factory=dict)
+    rivals: dict[str, list[int]] = field(default_factory=dict)  # other columns that also matched
+    # Columns that complete a field: the year and month of a date, or the unit of a lead time.
     companions: dict[str, list[int]] = field(default_factory=dict)
-    periods: dict[int, str] = field(default_factory=dict)  # of a wide sheet, with the date's text
-    numbers: list[Numbered] = field(default_factory=list)  # of those periods, if they have no year
-    items: dict[int, str] = field(default_factory=dict)  # of a sheet with a column per item
-    from_headings: list[int] = field(default_factory=list)  # columns that the reader adds
+    # In a sheet with a column per period, the text of each date.
+    periods: dict[int, str] = field(default_factory=dict)
+    # The numbers of those periods, if they have no year.
+    numbers: list[NumberedPeriod] = field(default_factory=list)
+    # In a sheet with a column per item, each item's code.
+    items: dict[int, str] = field(default_factory=dict)
+    from_headings: list[int] = field(default_factory=list)  # columns made from a report's headings
     has_row_per_unit: bool = False
-    is_data: bool = False  # the row is the nearest thing to a header, but is not one
-    used_later: dict[int, str] = field(default_factory=dict)  # by a later step, with its role
+    is_data: bool = False  # the best candidate for a header is really a row of data
+    # Columns that `meaning` used, with the role of each.
+    used_later: dict[int, str] = field(default_factory=dict)
     missing: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
 
@@ -62,7 +71,7 @@ class HeaderMap:
 
     @property
     def across(self) -> str | None:
-        """The field that their headers give."""
+        """The field that the headers of a wide sheet give: "date" or "sku"."""
         return "date" if self.periods else "sku" if self.items else None
 
     @property
@@ -81,7 +90,7 @@ class HeaderMap:
         return self.header.cells[position] or f"column {position + 1}"
 
     def label(self, position: int) -> str:
-        """The title, with its place if an earlier column has the same."""
+        """The title, followed by the column's number if an earlier column has the same title."""
         title = self.title(position)
         is_repeat = title in self.header.cells[:position]
         return f"{title} (column {position + 1})" if is_repeat else title
@@ -93,7 +102,10 @@ class HeaderMap:
 
 
 def ranked(row: Row, name: str, kind: InputKind, settings: ReadSettings) -> list[tuple[Match, int]]:
-    """The cells that may head a column, best first. One that a flag names has a rank below 0."""
+    """The match and position of each cell that may be a field's header, the best first.
+
+    A header that the user named has a rank below 0.
+    """
     cells = list(enumerate(row.cells))
     if choice := settings.choice(kind, name):
         named = [positions_named(header, row.cells) for header in choice.headers]
@@ -104,7 +116,7 @@ def ranked(row: Row, name: str, kind: InputKind, settings: ReadSettings) -> list
                 for n in positions
             ]
     found = [(matches(cell, kind)[name], n) for n, cell in cells if name in matches(cell, kind)]
-    for field_name, header, others in vocabulary.BESIDE:
+    for field_name, header, others in vocabulary.CONTEXT_DEPENDENT:
         if field_name == name and re.search(others, plain_words(" ".join(row.cells))):
             found += [
                 (_by_neighbours(name, kind), n)
@@ -115,38 +127,45 @@ def ranked(row: Row, name: str, kind: InputKind, settings: ReadSettings) -> list
 
 
 def _by_neighbours(name: str, kind: InputKind) -> Match:
-    """A plant beats a storage location, but any usual header for the item beats "No."."""
+    """The match for a header that is recognised only by the headers beside it.
+
+    "Division" ranks as a plant does, ahead of a storage location. "No." ranks behind the usual
+    headers for an item code.
+    """
     return matches("plant" if name == "location" else "item name", kind).get(name, GUESSED)
 
 
 def map_header(
     row: Row, kind: InputKind, settings: ReadSettings, *, is_first: bool, may_be_wide: bool = True
 ) -> HeaderMap:
-    """`is_first` says that no row above is as full as this one."""
+    """The layout under this row. `is_first` says that every row above has fewer filled cells."""
     layout = HeaderMap(kind, row)
     choices = {column.name: settings.choice(kind, column.name) for column in kind.columns}
     if kind.wide and may_be_wide:
-        periods, has_years = find_periods(row.cells, kind.wide_word)
+        periods, has_years = find_periods(row.cells, kind.period_marker_pattern)
         found = {name: ranked(row, name, kind, settings) for name in ("sku", "date", kind.wide)}
         is_long = bool(found["date"] and found[kind.wide])
-        is_bound = any(choice and choice.binds for choice in (choices["date"], choices[kind.wide]))
-        # Beside a date, W1 and W2 are items. Beside an item and its month, 1 to 31 are days.
+        is_named_by_user = any(
+            choice and choice.binds for choice in (choices["date"], choices[kind.wide])
+        )
+        # Beside a date column, headers like W1 and W2 are items. Beside an item column and a month
+        # column, 1 to 31 are days.
         are_parts = all(period_part(row.cells[n]) for _, n in found["date"]) and found["sku"]
-        if has_years and (not is_long or (len(periods) > 1 and not is_bound)):
+        if has_years and (not is_long or (len(periods) > 1 and not is_named_by_user)):
             layout.periods = periods
         elif not has_years and not is_long and (are_parts or not found["date"]):
             layout.periods = periods
             layout.numbers = [period for period in map(numbered, periods.values()) if period]
-    of_rows = set(kind.names_of("code", "date")) - {"date"}
-    wanted = [c for c in kind.columns if not layout.periods or c.name in of_rows]
+    key_fields = set(kind.names_of("code", "date")) - {"date"}
+    wanted = [c for c in kind.columns if not layout.periods or c.name in key_fields]
     for column in sorted(wanted, key=lambda column: not choices[column.name]):
         name, choice = column.name, choices[column.name]
         free = [pair for pair in ranked(row, name, kind, settings) if pair[1] not in layout.taken]
-        flagged = bool(free) and free[0][0].rank < 0
-        if choice and choice.headers[0].lower() in _NO_COLUMN and not flagged:
+        is_user_choice = bool(free) and free[0][0].rank < 0
+        if choice and choice.headers[0].lower() in _NO_COLUMN and not is_user_choice:
             free, choice = [], None
         binds = bool(choice and choice.binds)
-        if free and (flagged or not binds):
+        if free and (is_user_choice or not binds):
             _take(layout, name, free)
         elif column.required or binds:
             layout.missing.append(name)
@@ -164,6 +183,7 @@ def map_header(
 
 
 def _take(layout: HeaderMap, name: str, found: list[tuple[Match, int]]) -> None:
+    """Give a field the best of the matching columns, and record a fault if two match equally."""
     (match, position), *others = found
     layout.columns[name], layout.named_by[name] = position, match
     layout.rivals[name] = [other for _, other in others]
@@ -185,12 +205,12 @@ def _take(layout: HeaderMap, name: str, found: list[tuple[Match, int]]) -> None:
 
 def _add_parts(layout: HeaderMap, column: InputColumn) -> None:
     """Columns such as "In transit W+1" and "In transit W+2" add up, unless one is their total."""
-    if not (pattern := column.summed_word):
+    if not (pattern := column.summed_headers_pattern):
         return
     own = layout.positions(column.name)
     words = {n: split_words(layout.header.cells[n]) for n in sorted([*own, *layout.unused])}
     parts = [n for n in words if re.search(pattern, words[n])]
-    parts = [n for n in parts if not is_other_measure(layout.title(n))]
+    parts = [n for n in parts if not is_not_in_units(layout.title(n))]
     totals = [n for n in parts if re.search(rf"\b({vocabulary.TOTAL})\b", words[n])]
     if positions := [*(n for n in own if n not in parts), *(totals[:1] or parts)]:
         layout.columns[column.name], *layout.added[column.name] = positions
@@ -199,7 +219,7 @@ def _add_parts(layout: HeaderMap, column: InputColumn) -> None:
 
 
 def option_for(name: str, kind: InputKind, header: str | None = None) -> str:
-    """The option that names a field's column, in this kind of file alone, as it is typed."""
+    """The option, as it would be typed, that names a field's column in this kind of file only."""
     if header is None:
         header = "HEADER"
     elif header not in _NO_COLUMN:
@@ -211,6 +231,7 @@ def option_for(name: str, kind: InputKind, header: str | None = None) -> str:
 
 
 def _add_units(layout: HeaderMap) -> None:
+    """Find the columns that hold the unit of a duration, such as "Lead time unit"."""
     durations = set(layout.kind.names_of("duration")) & set(layout.columns)
     for position in layout.unused if durations else ():
         if unit_of := re.fullmatch(r"(.+?) ?(units?|uom)", plain_words(layout.title(position))):
@@ -219,7 +240,7 @@ def _add_units(layout: HeaderMap) -> None:
 
 
 def _add_date_parts(layout: HeaderMap, *, is_chosen: bool) -> None:
-    """A year, a month and a day may each have a column. In a wide sheet, the last is the header."""
+    """Find a year, month and day in separate columns. In a wide sheet, one is in the headers."""
     own = layout.columns.get("date")
     title = "" if own is None else layout.title(own)
     columns = [*layout.unused, *layout.positions("date")]
@@ -245,6 +266,7 @@ def _add_date_parts(layout: HeaderMap, *, is_chosen: bool) -> None:
 
 
 def _check_wide(layout: HeaderMap, *, may_guess_sku: bool) -> None:
+    """Guess a wide sheet's item column, and record a fault for a period that can't be read."""
     first, last, cells = min(layout.periods), max(layout.periods), layout.header.cells
     others = [position for position in layout.unused if not is_sum(cells[position])]
     # Each period may have other columns too, such as its sales in money.
@@ -255,19 +277,21 @@ def _check_wide(layout: HeaderMap, *, may_guess_sku: bool) -> None:
     others = [position for position in others if position not in beside or len(beside) < 2]
     labels = [position for position in others if position < first]
     alone = len(labels) == 1 and not any(cells[position] for position in others[1:])
-    shapes = {shape_of(cells[position]) for position in layout.periods}
+    shapes = {header_pattern(cells[position]) for position in layout.periods}
     alike = len(layout.periods) > 1 and len(shapes) == 1
     is_bare = bool(layout.numbers) and shapes == {"0"}
     if layout.missing == ["sku"] and alone and alike and may_guess_sku and not is_bare:
         layout.missing = []
         _take(layout, "sku", [(GUESSED, labels[0])])
     for position in others:
-        is_like = first < position < last or shape_of(cells[position]) == shape_of(cells[first])
-        # One that has lost its year would otherwise be passed over.
+        is_like = first < position < last or header_pattern(cells[position]) == header_pattern(
+            cells[first]
+        )
+        # A period at either end that lacks its year would otherwise be skipped silently.
         period = numbered(cells[position]) if position in (first - 1, last + 1) else None
         is_like |= bool(period and period.unit and not layout.numbers)
         if position not in layout.taken and is_like and re.search(r"\d", cells[position]):
             layout.faults.append(
-                f"{layout.title(position)!r} stands with the periods, but is not a date. "
+                f"{layout.title(position)!r} is among the periods, but is not a date. "
                 "Correct that header, or remove the column."
             )

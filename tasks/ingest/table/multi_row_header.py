@@ -1,4 +1,4 @@
-"""A header of several rows, as one row. A merged cell's text is in its first column only."""
+"""Join a header of several rows into one. A merged cell has its text in its first column only."""
 
 import re
 from collections import Counter
@@ -21,32 +21,36 @@ def is_year(cell: str) -> bool:
     return bool(re.fullmatch(r"(19|20)[0-9]{2}", cell))
 
 
-def is_remark(cell: str) -> bool:
-    """A unit, such as "(weeks)" or "per unit"."""
+def is_unit_note(cell: str) -> bool:
+    """Whether a cell only gives a unit, such as "(weeks)" or "per unit"."""
     return bool(_REMARK.fullmatch(cell))
 
 
-def stacked(rows: Sequence[Row], worth: Callable[[str], int]) -> Row:
-    """`worth` is highest for a title that the user named, and 0 for one that is not known."""
+def join_header_rows(rows: Sequence[Row], title_score: Callable[[str], int]) -> Row:
+    """One header row with a title for each column, made from the parts above each other.
+
+    Of the ways to join a column's parts, the one with the highest `title_score` is used. That is
+    highest for a title that the user named, and 0 for an unknown one.
+    """
     width = max(len(row.cells) for row in rows)
     levels = [_with_period_word(row.cells + [""] * (width - len(row.cells))) for row in rows]
     own = [list(parts) for parts in zip(*levels, strict=True)]
-    paths = _spanned(own)
+    paths = _with_merged_cells(own)
     lowest = Counter(path[-1] for path in paths if path)
     titles = []
     for parts, path, period in zip(own, paths, _periods(paths), strict=True):
         parts = [part for part in parts if part not in ("", "-")]
-        names = [" ".join(parts), " ".join(part for part in parts if not is_remark(part))]
-        if path and lowest[path[-1]] > 1 and not is_remark(path[-1]):
+        names = [" ".join(parts), " ".join(part for part in parts if not is_unit_note(part))]
+        if path and lowest[path[-1]] > 1 and not is_unit_note(path[-1]):
             names.insert(0, " ".join(path))
         else:
             names += [*parts[-1:], " ".join(path)]
-        titles.append(period or max(names, key=worth))
+        titles.append(period or max(names, key=title_score))
     return Row(rows[-1].line, titles, tuple(rows))
 
 
 def _with_period_word(cells: list[str]) -> list[str]:
-    """In the row "Week, 1, 2, 3", the numbers are weeks."""
+    """Turn the row "Week, 1, 2, 3" into "Week 1, Week 2, Week 3"."""
     filled = [cell for cell in cells if cell]
     words = [cell for cell in filled if not cell.isdigit()]
     if len(filled) < 3 or not words or not is_period_word(words[-1]):
@@ -54,7 +58,7 @@ def _with_period_word(cells: list[str]) -> list[str]:
     return [f"{words[-1]} {c}" if c.isdigit() else "" if c == words[-1] else c for c in cells]
 
 
-def _spanned(own: list[list[str]]) -> list[list[str]]:
+def _with_merged_cells(own: list[list[str]]) -> list[list[str]]:
     """Each column's texts from the top down, with those of the merged cells above it."""
     paths, left = [], [""] * len(own[0])
     for parts in own:
@@ -94,7 +98,11 @@ def _periods(paths: list[list[str]]) -> list[str]:
 
 
 def _years(paths: list[list[str]]) -> list[str]:
-    """A year may be written over only some of its periods, or over a run that goes past its end."""
+    """The year of each column, or empty text if it is unknown.
+
+    A year may be written above only some of its periods, or above a run of periods that continues
+    into the next year.
+    """
     stated = [int(next(filter(is_year, path), 0)) for path in paths]
     periods = [
         next((p for t in path if not is_year(t) and (p := numbered(t))), None) for path in paths

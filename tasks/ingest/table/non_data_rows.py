@@ -11,15 +11,15 @@ from tasks.ingest.table.header_map import HeaderMap
 from tasks.runtime.findings import Finding, counted, listed
 
 _TOTAL = rf"(?i)^(?:{vocabulary.TOTAL})\s*:?$"
-# "North Total" and "Total for A", which could also be the names of products.
+# Matches "North Total" and "Total for A". A product could have such a name too.
 _TOTAL_OF = rf"(?i)^(?:{vocabulary.TOTAL}):?\s+(?:for |de |für )?|\s+(?:{vocabulary.TOTAL}):?$"
-_RULE = r"^[-=_+|:\s]*[-=_]{3}[-=_+|:\s]*$|^```\w*$"
-_GROUP = r"\S \(\d+\)$"  # "Widget (8)", as Odoo heads a group of 8 rows with their total
-_PAGE = rf"(?i)^(?:{vocabulary.PAGE})"
+_RULED_LINE = r"^[-=_+|:\s]*[-=_]{3}[-=_+|:\s]*$|^```\w*$"
+_GROUP_HEADING = r"\S \(\d+\)$"  # Odoo heads a group of 8 rows with "Widget (8)" and their total
+_PAGE_NUMBER = rf"(?i)^(?:{vocabulary.PAGE})"
 _LINES_SHOWN = 3
 
 
-class Clutter:
+class NonDataRows:
     def __init__(self, grid: Grid, layout: HeaderMap) -> None:
         self._grid = grid
         self._layout = layout
@@ -37,11 +37,11 @@ class Clutter:
         for frame in self._grid.body(self._layout.header):
             suspects = self._suspects(frame)
             if not suspects.is_empty():
-                clutter = self._classified(frame, suspects).drop_nulls()
-                for (what,), rows in clutter.group_by("what", maintain_order=True):
+                non_data = self._classified(frame, suspects).drop_nulls()
+                for (what,), rows in non_data.group_by("what", maintain_order=True):
                     self._counts[what] += rows.height
                     self._lines.setdefault(what, []).extend(rows["line"].head(_LINES_SHOWN))
-                frame = frame.filter(~pl.col("line").is_in(clutter["line"].implode()))
+                frame = frame.filter(~pl.col("line").is_in(non_data["line"].implode()))
             if not frame.is_empty():
                 yield frame
 
@@ -61,7 +61,7 @@ class Clutter:
         return findings
 
     def _suspects(self, frame: pl.DataFrame) -> pl.DataFrame:
-        """A quick sieve, so that clean rows cost next to nothing."""
+        """The rows that might not be data, by a quick test that spares the rest the full one."""
         if self._date and frame.schema[self._date] != pl.String:
             dates = frame[self._date]
             return frame.filter(dates.is_null()) if dates.has_nulls() else frame.clear()
@@ -71,14 +71,16 @@ class Clutter:
         sku = as_text(frame[self._label])
         if self._label in self._added:
             return frame
-        odd = sku.str.contains(rf"\s|^#|{_TOTAL}|{_RULE}") | (sku == self._header_of(self._label))
+        odd = sku.str.contains(rf"\s|^#|{_TOTAL}|{_RULED_LINE}") | (
+            sku == self._header_of(self._label)
+        )
         if "location" in self._layout.columns:
             location = as_text(frame[key(self._layout.columns["location"])])
             odd |= location.str.contains(_TOTAL).fill_null(False)
         return frame.filter(odd.fill_null(True) | frame["ragged"].is_not_null())
 
     def _classified(self, frame: pl.DataFrame, suspects: pl.DataFrame) -> pl.DataFrame:
-        """`line` and `what`, which is null for a row that is data, good or bad."""
+        """The `line` of each suspect row, and `what` it is. That is null for data, valid or not."""
         own = frame.drop("line", "ragged", *self._added)
         names = [name for name, dtype in own.schema.items() if _is_plain(dtype)]
         rows = suspects.with_columns(trimmed(pl.col(names).cast(pl.String)))
@@ -90,7 +92,7 @@ class Clutter:
             date = pl.col(self._date)
             undated = date.is_null() | ~date.str.contains(r"\d")
             total = (undated & labelled) | date.str.contains(_TOTAL_OF)
-            total |= (undated | (date == first)) & first.str.contains(_GROUP)
+            total |= (undated | (date == first)) & first.str.contains(_GROUP_HEADING)
             lone = (filled == 1) & (undated | sku.is_null())
         else:
             codes = as_text(frame[self._label]).implode()
@@ -104,10 +106,10 @@ class Clutter:
             lone = (filled == 1) & (sku.is_null() | sku.str.contains(r"^#\s|:\s|^\(\d+ \w+.*\)$"))
             lone |= (filled == 1) & pl.col("ragged").is_not_null()
         last_data = frame["line"].filter(~frame["line"].is_in(rows["line"].implode())).max() or 0
-        at_foot = pl.col("line") > last_data
+        is_below_data = pl.col("line") > last_data
         is_last = pl.col("line") == pl.col("line").filter(filled > 0).max()
-        unlabelled = at_foot & is_last & self._has_only_amounts()
-        note = lone & (first.str.starts_with("#") | (at_foot & first.str.contains(r"\s")))
+        unlabelled = is_below_data & is_last & self._has_only_amounts()
+        note = lone & (first.str.starts_with("#") | (is_below_data & first.str.contains(r"\s")))
         summed = first.filter(total.fill_null(False)).str.replace(_TOTAL_OF, "").implode()
         titles = [
             next(filter(None, r.cells), "") for r in self._grid.head if r.line in self._titles
@@ -115,7 +117,7 @@ class Clutter:
         what = (
             pl.when((filled == 0) & pl.col("ragged").is_null())
             .then(pl.lit("empty row"))
-            .when(pl.all_horizontal(cells.str.contains(_RULE).fill_null(True)) & (filled > 0))
+            .when(pl.all_horizontal(cells.str.contains(_RULED_LINE).fill_null(True)) & (filled > 0))
             .then(pl.lit("ruled line"))
             .when(self._repeats_header(rows))
             .then(pl.lit("repeated header"))
@@ -123,7 +125,7 @@ class Clutter:
             .then(pl.lit("totals row"))
             .when((filled == 1) & (lone | bool(self._date)) & first.is_in(summed))
             .then(pl.lit("heading"))
-            .when((lone & first.is_in(titles)) | ((filled == 1) & first.str.contains(_PAGE)))
+            .when((lone & first.is_in(titles)) | ((filled == 1) & first.str.contains(_PAGE_NUMBER)))
             .then(pl.lit("title row"))
             .when(note)
             .then(pl.lit("note"))
@@ -143,7 +145,11 @@ class Clutter:
         return pl.all_horizontal(pl.col(labels).is_null(), numbers)
 
     def _repeats_header(self, rows: pl.DataFrame) -> pl.Series:
-        """Refuses a second table whose columns differ, as they would be read under the first's."""
+        """Whether each row repeats the header.
+
+        A second table with different columns is refused, as it would be read under the wrong
+        headers.
+        """
         keys = [key(n) for n in self._layout.taken if key(n) not in self._added]
         same = [pl.col(name).fill_null("") == self._header_of(name) for name in keys]
         repeats = rows.select(pl.all_horizontal(same)).to_series()

@@ -1,4 +1,4 @@
-"""The headers of a sheet with a column for each period."""
+"""Recognise the headers of a wide sheet, which has a column for each period."""
 
 import re
 from collections import Counter
@@ -16,13 +16,15 @@ _DEMAND = rf"(?i)\b({vocabulary.UNITS}|{vocabulary.DEMAND})\b\.?"
 _SUM = re.compile(rf"(?i)\b({vocabulary.TOTAL})\b|\b[qh][1-4]\b|^(fy ?)?\d{{2,4}}$|ytd")
 
 
-def find_periods(cells: Sequence[str], own_word: str | None) -> tuple[dict[int, str], bool]:
-    """The text of each cell that is a period, and whether those have years.
+def find_periods(cells: Sequence[str], marker_word: str | None) -> tuple[dict[int, str], bool]:
+    """The text of each header that is a period, by position, and whether those periods have years.
 
-    If some periods have `own_word` in their headers, only those count.
+    If some of them contain `marker_word`, as "Jan 2025 Forecast" does, only those are returned.
     """
-    if own_word:
-        marked = [re.subn(rf"(?i)\b({own_word})\b", "", cell.replace("_", " ")) for cell in cells]
+    if marker_word:
+        marked = [
+            re.subn(rf"(?i)\b({marker_word})\b", "", cell.replace("_", " ")) for cell in cells
+        ]
         own = find_periods([text.strip(" -()") if found else "" for text, found in marked], None)
         if own[0]:
             return own
@@ -47,8 +49,8 @@ def is_period(text: str) -> bool:
     )
 
 
-def counts_up(numbers: Sequence[int]) -> bool:
-    """Whether nearly every number follows the last, either way, as those of periods do."""
+def are_consecutive(numbers: Sequence[int]) -> bool:
+    """Whether nearly all the numbers rise, or fall, in steps of one, as those of periods do."""
     steps = [(a, b) for a, b in pairwise(numbers) if a != b]
     up = sum(b == a + 1 or starts_a_year(a, b) for a, b in steps)
     down = sum(a == b + 1 or starts_a_year(b, a) for a, b in steps)
@@ -59,7 +61,8 @@ def is_sum(header: str) -> bool:
     return bool(_SUM.search(header))
 
 
-def shape_of(header: str) -> str:
+def header_pattern(header: str) -> str:
+    """A header's pattern of words and numbers, in which "Jan 2024" and "Feb 2025" are the same."""
     return re.sub(r"[^\W\d]+", "a", re.sub(r"\d+", "0", header))
 
 
@@ -71,5 +74,5 @@ def _numbered(texts: list[str]) -> dict[int, str]:
     numbers = {n: period.number for n, period in found.items() if period.unit == unit}
     if len(numbers) > 1 and 1990 < min(numbers.values()) < 2100:
         return {}  # years
-    is_enough = len(numbers) >= (2 if unit else 3) and counts_up(list(numbers.values()))
+    is_enough = len(numbers) >= (2 if unit else 3) and are_consecutive(list(numbers.values()))
     return {position: texts[position] for position in numbers} if is_enough else {}

@@ -14,37 +14,44 @@ from tasks.ingest.formats.grid import Grid, Row, UnclearError
 from tasks.ingest.formats.sources import Source
 from tasks.ingest.table.chunk import Chunk
 from tasks.ingest.table.converter import Converter
-from tasks.ingest.table.fill_down import Carry
+from tasks.ingest.table.fill_down import FillDown
 from tasks.ingest.table.header_map import HeaderMap
-from tasks.ingest.table.non_data_rows import Clutter
+from tasks.ingest.table.non_data_rows import NonDataRows
 from tasks.ingest.table.sheets import find_table
-from tasks.ingest.table.suspect_rows import Oddities
+from tasks.ingest.table.suspect_rows import SuspectRows
 from tasks.runtime.findings import Finding, counted, quoted
 
-_KEPT_BYTES = 100_000_000  # a file smaller than this is split into cells only once
-_DAMAGE = (OSError, EOFError, zlib.error, pl.exceptions.PolarsError, pl.exceptions.PanicException)
+_KEPT_BYTES = 100_000_000  # smaller files stay in memory for the second pass
+_DAMAGED_FILE_ERRORS = (
+    OSError,
+    EOFError,
+    zlib.error,
+    pl.exceptions.PolarsError,
+    pl.exceptions.PanicException,
+)
 
 
 @dataclass
 class Reading:
-    """All but `chunks` is complete once they are used up."""
+    """A source that is being read. Its other fields are complete once `chunks` is exhausted."""
 
     chunks: Iterator[Chunk]
     findings: list[Finding] = field(default_factory=list)  # what the reader decided or left out
     layout: HeaderMap | None = None
-    settled: dict[str, str] = field(default_factory=dict)  # settings that would decide the same
+    # The settings that would repeat the reader's decisions.
+    settled: dict[str, str] = field(default_factory=dict)
     is_whole: bool = True
 
 
 def read(
-    source: Source, kind: InputKind, settings: ReadSettings, most_rows: int | None = None
+    source: Source, kind: InputKind, settings: ReadSettings, max_rows: int | None = None
 ) -> Reading:
-    """Nothing is read, or refused, until the first chunk is asked for."""
+    """Start reading a source. Nothing is read, or refused, until the first chunk is asked for."""
 
     def chunks() -> Iterator[Chunk]:
-        with damage_refused(source):
+        with refuse_if_damaged(source):
             grid, reading.layout = find_table(source, kind, settings)
-            grid = _cut_short(grid, most_rows, reading) if most_rows else grid
+            grid = _first_rows_only(grid, max_rows, reading) if max_rows else grid
             yield from _chunks(grid, reading.layout, settings, reading)
         if others := source.passed_over:
             message = f"Passed over in the same folder: {quoted(others)}."
@@ -55,10 +62,11 @@ def read(
 
 
 @contextmanager
-def damage_refused(source: Source) -> Iterator[None]:
+def refuse_if_damaged(source: Source) -> Iterator[None]:
+    """Turn the errors that a damaged file causes into a refusal that names the file."""
     try:
         yield
-    except _DAMAGE as error:
+    except _DAMAGED_FILE_ERRORS as error:
         cause = str(error).partition("\n")[0].rstrip(".")
         raise RefusedDataError(
             f"{source.name} can't be read: {cause}. It may be damaged or half written: "
@@ -66,10 +74,10 @@ def damage_refused(source: Source) -> Iterator[None]:
         ) from None
 
 
-def _cut_short(grid: Grid, most_rows: int, reading: Reading) -> Grid:
+def _first_rows_only(grid: Grid, max_rows: int, reading: Reading) -> Grid:
     def body(header: Row) -> Iterator[pl.DataFrame]:
         assert reading.layout
-        left = max(most_rows // max(len(reading.layout.spread), 1), 1)
+        left = max(max_rows // max(len(reading.layout.spread), 1), 1)
         for frame in grid.body(header):
             yield frame.head(left)
             left -= frame.height
@@ -83,35 +91,35 @@ def _cut_short(grid: Grid, most_rows: int, reading: Reading) -> Grid:
 def _chunks(
     grid: Grid, layout: HeaderMap, settings: ReadSettings, reading: Reading
 ) -> Iterator[Chunk]:
-    clutter, carry, kept = Clutter(grid, layout), Carry(grid, layout), None
+    non_data, fill_down, kept = NonDataRows(grid, layout), FillDown(grid, layout), None
     try:
         table = Converter(grid, layout, settings)
         if table.surveyed:
-            kept = _survey(table, carry.filled(clutter.data_rows()))
+            kept = _survey(table, fill_down.filled(non_data.data_rows()))
             table.settle()
     except UnclearError as error:
         raise grid.refusal(str(error), error.line) from None
     if kept is None:
-        clutter, carry = Clutter(grid, layout), Carry(grid, layout)
-    oddities = Oddities(layout)
-    for frame in carry.filled(clutter.data_rows()) if kept is None else kept:
+        non_data, fill_down = NonDataRows(grid, layout), FillDown(grid, layout)
+    suspects = SuspectRows(layout)
+    for frame in fill_down.filled(non_data.data_rows()) if kept is None else kept:
         for piece in table.pieces(frame):
             values = table.convert(piece)
-            oddities.note(values.head(piece.height))
+            suspects.note(values.head(piece.height))
             chunk = Chunk(values.drop("exists", strict=False), piece, layout, table.decimal_mark)
             yield chunk.filter(values["exists"]) if "exists" in values else chunk
-    reading.findings += [describe(grid, layout), *grid.findings, *table.findings()]
-    reading.findings += [*clutter.findings(), *carry.findings(), *oddities.findings()]
+    reading.findings += [_describe_layout(grid, layout), *grid.findings, *table.findings()]
+    reading.findings += [*non_data.findings(), *fill_down.findings(), *suspects.findings()]
     if grid.sheet and layout.kind.sheet_setting and layout.kind.use != "fresh":
         reading.settled[layout.kind.sheet_setting] = grid.sheet
-    # These settings bind the demand file, so no other file's choices are offered for them.
+    # These settings always apply to the demand file, so they aren't suggested for other files.
     if layout.kind.is_history:
         reading.settled |= table.formats()
         reading.settled |= {"shape": "column-per-item"} if layout.items else {}
 
 
 def _survey(table: Converter, frames: Iterator[pl.DataFrame]) -> list[pl.DataFrame] | None:
-    """Returns the frames, if they are small enough to keep."""
+    """Show every row to the converter. Returns the frames, if they are small enough to keep."""
     kept: list[pl.DataFrame] = []
     size = 0.0
     for frame in frames:
@@ -122,8 +130,8 @@ def _survey(table: Converter, frames: Iterator[pl.DataFrame]) -> list[pl.DataFra
     return kept if size <= _KEPT_BYTES else None
 
 
-def describe(grid: Grid, layout: HeaderMap) -> Finding:
-    """Which column was taken for what, in one line."""
+def _describe_layout(grid: Grid, layout: HeaderMap) -> Finding:
+    """A note that says which column was used for each field."""
     parts = []
     for name, position in layout.columns.items():
         title = layout.title(position)
@@ -148,7 +156,8 @@ def describe(grid: Grid, layout: HeaderMap) -> Finding:
     if layout.header.parts:
         sheet += f" (headed by lines {layout.header.first_line} to {layout.header.line})"
     message = f"Columns{sheet}: {', '.join(parts)}."
-    # A long demand table's other columns can't have been wanted, but these may.
+    # A long demand table usually has many other columns, so they aren't listed. In other tables an
+    # unused column may be one that the user meant to be read.
     unused = [layout.title(n) for n in layout.unused if layout.header.cells[n]]
     if unused and (layout.spread or layout.has_row_per_unit or not layout.kind.is_history):
         message += f" Not used: {quoted(unused)}."

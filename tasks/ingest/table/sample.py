@@ -1,4 +1,4 @@
-"""What the first rows show of each column, where the headers alone don't settle it."""
+"""Look at the first rows of a column, for decisions that its header alone can't settle."""
 
 import re
 
@@ -29,7 +29,7 @@ class Sample:
         return as_text(cells)
 
     def filled(self, position: int) -> pl.Series:
-        """Without blanks and repeats of the header."""
+        """A column's cells, without blanks, missing values and repeats of the header."""
         cells = self.text(position).drop_nulls()
         is_missing = cells.str.to_lowercase().is_in([*vocabulary.MISSING, "-"])
         return cells.filter((cells != self._layout.header.cells[position]) & ~is_missing)
@@ -46,6 +46,7 @@ class Sample:
         cells = without_time(self.filled(position).head(50))
         return sum(map(is_period, cells)) > cells.len() / 2
 
-    def is_headed(self, position: int, *patterns: str) -> bool:
+    def header_matches(self, position: int, *patterns: str) -> bool:
+        """Whether a word of the column's header matches one of the patterns."""
         words = split_words(self._layout.header.cells[position].replace("#", " no "))
         return any(re.search(rf"\b({pattern})\b", words) for pattern in patterns)

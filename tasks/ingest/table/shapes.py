@@ -10,17 +10,17 @@ from tasks.ingest import vocabulary
 from tasks.ingest.formats.grid import Grid
 from tasks.ingest.header_names import period_part
 from tasks.ingest.table.header_map import HeaderMap, map_header, ranked
-from tasks.ingest.table.multi_row_header import is_remark
+from tasks.ingest.table.multi_row_header import is_unit_note
 from tasks.ingest.table.sample import Sample
 
-# "Total Care" is an item.
+# This must match the whole header, since "Total Care" is an item.
 _TOTAL = re.compile(
     rf"(?i)({vocabulary.TOTAL}|all|unnamed: 0)( ({vocabulary.UNITS}|{vocabulary.DEMAND}))?:?"
 )
 
 
 def reshaped(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> HeaderMap:
-    """As --shape says. With no option, only a column per item that leaves no doubt is taken."""
+    """Apply --shape. Without that option, a column per item is recognised only if it is clear."""
     kind = layout.kind
     if layout.periods and not ranked(layout.header, "sku", kind, settings):
         # Beside a column of dates, 45001 and 45002 are items, and not Excel's numbers for days.
@@ -30,12 +30,12 @@ def reshaped(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> HeaderMap
     if not kind.wide or "date" not in layout.columns or layout.is_data:
         return layout
     if settings.shape == "row-per-unit" and kind.is_history:
-        return _by_unit(layout)
-    if "sku" not in layout.missing or _is_bound(layout, settings):
+        return _row_per_unit(layout)
+    if "sku" not in layout.missing or _is_item_column_named(layout, settings):
         return layout
     sample = Sample(grid, layout)
     spread = by_item(layout, sample)
-    if spread.items and (settings.shape or _is_plainly_by_item(layout, spread, sample)):
+    if spread.items and (settings.shape or _is_clearly_column_per_item(layout, spread, sample)):
         return spread
     return layout
 
@@ -44,9 +44,9 @@ def by_item(layout: HeaderMap, sample: Sample) -> HeaderMap:
     """The layout in which every column of amounts is an item."""
     wide = layout.kind.wide or ""
     is_flag = wide in layout.kind.names_of("flag")
-    # An item's code is its header less any unit under it.
+    # An item's code is its header, without any unit that is written under it.
     top, *below = layout.header.parts or [layout.header]
-    has_units = all(is_remark(cell) for row in below for cell in row.cells if cell)
+    has_units = all(is_unit_note(cell) for row in below for cell in row.cells if cell)
     headers = [*top.cells, *[""] * len(layout.header.cells)] if has_units else layout.header.cells
     items = {
         position: headers[position]
@@ -63,13 +63,13 @@ def by_item(layout: HeaderMap, sample: Sample) -> HeaderMap:
     return replace(_without(layout, wide, "sku"), items=items)
 
 
-def _is_bound(layout: HeaderMap, settings: ReadSettings) -> bool:
+def _is_item_column_named(layout: HeaderMap, settings: ReadSettings) -> bool:
     choice = settings.choice(layout.kind, "sku")
     return bool(choice and choice.binds)
 
 
-def _is_plainly_by_item(layout: HeaderMap, spread: HeaderMap, sample: Sample) -> bool:
-    """Each date comes once, and no header speaks of codes, money or quantities."""
+def _is_clearly_column_per_item(layout: HeaderMap, spread: HeaderMap, sample: Sample) -> bool:
+    """Whether each date appears once, and no header suggests codes, money or quantities."""
     keys = [
         *layout.positions("date"),
         *layout.companions.get("date", ()),
@@ -81,7 +81,9 @@ def _is_plainly_by_item(layout: HeaderMap, spread: HeaderMap, sample: Sample) ->
 
     def may_be_the_item(position: int) -> bool:
         title = layout.title(position)
-        is_other = _TOTAL.fullmatch(title) or sample.is_headed(position, vocabulary.NOT_AN_ITEM)
+        is_other = _TOTAL.fullmatch(title) or sample.header_matches(
+            position, vocabulary.NOT_AN_ITEM
+        )
         return not (is_other or period_part(title) or sample.filled(position).is_empty())
 
     in_words = [n for n, header in spread.items.items() if not re.search(r"\d", header)]
@@ -89,13 +91,19 @@ def _is_plainly_by_item(layout: HeaderMap, spread: HeaderMap, sample: Sample) ->
         len(spread.items) > 1
         and layout.kind.wide in layout.missing
         and not dates.is_duplicated().any()
-        and not any(sample.is_headed(n, vocabulary.IDENTIFIER, vocabulary.MONEY) for n in in_words)
+        and not any(
+            sample.header_matches(n, vocabulary.IDENTIFIER, vocabulary.MONEY) for n in in_words
+        )
         and not any(map(may_be_the_item, spread.unused))
     )
 
 
-def _by_unit(layout: HeaderMap) -> HeaderMap:
-    """A file that plainly has a quantity keeps it, as it may share a folder with the others."""
+def _row_per_unit(layout: HeaderMap) -> HeaderMap:
+    """The layout in which each row is one unit.
+
+    A file with a clear quantity column keeps it, since the option also reaches the other files in
+    its folder.
+    """
     if "quantity" in layout.columns:
         title = layout.title(layout.columns["quantity"])
         if layout.named_by["quantity"].rank < 0 or re.search(f"(?i){vocabulary.UNITS}", title):

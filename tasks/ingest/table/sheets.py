@@ -24,7 +24,8 @@ def find_table(source: Source, kind: InputKind, settings: ReadSettings) -> Candi
     if not grids:
         raise RefusedDataError(f"{source.name} has no visible sheet. Name one with --sheet.")
     tables = [(grid, find_layout(grid, kind, settings)) for grid in grids]
-    # A summary beside a plain table is not read in some rarer shape, unless it is asked for.
+    # If one sheet is an ordinary table, the others are probably summaries. They are tried in the
+    # rarer shapes only if the user names a sheet or a shape.
     is_plain = not (wanted or settings.shape) and any(not layout.missing for _, layout in tables)
     tables = [
         (grid, layout) if is_plain and layout.missing else shaped(grid, layout, settings)
@@ -45,12 +46,16 @@ def find_table(source: Source, kind: InputKind, settings: ReadSettings) -> Candi
 
 
 def shaped(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> Candidate:
+    """The table with any field that its shape or its group headings supply."""
     return with_headings(grid, reshaped(grid, layout, settings), settings)
 
 
 def _candidates(
     tables: list[Candidate], wanted: str | None, settings: ReadSettings
 ) -> list[Candidate]:
+    """The sheets that could hold this kind of input. More than one means that the choice is
+    unclear.
+    """
     grid, layout = tables[0]
     if wanted:
         if named := _named(tables, wanted):
@@ -69,20 +74,20 @@ def _candidates(
         own = [t for t in usable if compact(t[0].sheet or "") == compact(layout.kind.name)]
         return own or usable
     usable = [t for t in usable if find_layout(t[0], DEMAND_FILE, settings).missing] or usable
-    usable = [table for table in usable if _facts(table)] or usable
+    usable = [table for table in usable if _setting_count(table)] or usable
     if settings.sheet and (named := _named(usable, settings.sheet)):
         return named
-    most = max(map(_facts, usable))
-    return [table for table in usable if _facts(table) == most]
+    most = max(map(_setting_count, usable))
+    return [table for table in usable if _setting_count(table) == most]
 
 
-def _facts(table: Candidate) -> int:
-    """How many columns say something about an item, beyond which item it is."""
+def _setting_count(table: Candidate) -> int:
+    """How many columns give an item's settings, as opposed to identifying it."""
     return len(set(table[1].columns) - {"sku", "location", "description"})
 
 
 def _named(tables: list[Candidate], wanted: str) -> list[Candidate]:
-    """By its name in any case, or else by its number from 1."""
+    """The sheet with this name, ignoring case, or else with this number, counting from 1."""
     wanted = wanted.strip().casefold()
     by_name = [table for table in tables if (table[0].sheet or "").strip().casefold() == wanted]
     return by_name[:1] or [table for n, table in enumerate(tables, 1) if str(n) == wanted]

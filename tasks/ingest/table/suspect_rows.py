@@ -1,4 +1,4 @@
-"""Warn of rows that read well but may not mean what they seem to."""
+"""Warn of rows that can be read, but that may not mean what they seem to."""
 
 import polars as pl
 
@@ -22,13 +22,14 @@ _MESSAGES = {
 }
 
 
-class Oddities:
+class SuspectRows:
     def __init__(self, layout: HeaderMap) -> None:
         self._layout = layout
-        self._found: dict[str, tuple[int, int, str]] = {}  # how many rows, and the first of them
+        # For each check: the number of rows, and the first one's line and item.
+        self._found: dict[str, tuple[int, int, str]] = {}
 
     def note(self, values: pl.DataFrame) -> None:
-        """`values` has each row of the file once."""
+        """Check a batch of rows. For a wide sheet, `values` must hold only one of its periods."""
         if "sku" not in values:
             return
         kind, sku, location = self._layout.kind, pl.col("sku"), pl.col("location")
@@ -37,7 +38,7 @@ class Oddities:
             tests["rounded codes"] = sku.str.contains(r"^\d([.,]\d+)?E\+\d\d$")
         if kind.is_history and "location" in self._layout.columns:
             tests["blank locations"] = location.is_null() & location.is_not_null().any()
-        # Only a list of sales has reason to repeat an item and date.
+        # Only a list of individual sales has a reason to repeat an item and date.
         if kind.wide == "quantity" and (self._layout.periods or not kind.is_history):
             keys = pl.struct(kind.names_of("code", "date"))
             tests["repeated items"] = ~keys.is_first_distinct()

@@ -1,4 +1,4 @@
-"""How each kind of column is read."""
+"""The interface of a column reader, and the readers for text, codes, flags and durations."""
 
 import re
 import unicodedata
@@ -21,6 +21,8 @@ _AMOUNT = re.compile(r"([-−–(]?) ?(\d+(?:[.,'’ ]\d{3})*(?:[.,]\d+)?) ?([-�
 
 
 class Column(Protocol):
+    """Reads one column: `survey` sees every cell, `settle` decides the format, then `convert`."""
+
     def needs_survey(self, dtype: pl.DataType) -> bool:
         """Whether every cell must be seen before any is converted."""
 
@@ -30,10 +32,14 @@ class Column(Protocol):
         """Decide the format, or raise UnclearError."""
 
     def convert(self, cells: pl.Series) -> dict[str, pl.Series]:
-        """The values under "", and any companions under their suffix, such as "_readable"."""
+        """The converted values under the key "", and related columns under suffixes like
+        "_readable".
+        """
 
 
-class _Unsurveyed:
+class _NeedsNoSurvey:
+    """A base for the readers that can convert a cell without seeing the others."""
+
     def needs_survey(self, dtype: pl.DataType) -> bool:
         return False
 
@@ -44,7 +50,7 @@ class _Unsurveyed:
         return []
 
 
-class TextColumn(_Unsurveyed):
+class TextColumn(_NeedsNoSurvey):
     def convert(self, cells: pl.Series) -> dict[str, pl.Series]:
         starts = run_starts(cells)
         text = as_text(starts)
@@ -55,7 +61,7 @@ class TextColumn(_Unsurveyed):
 
 
 class CodeColumn(TextColumn):
-    """Codes join files, so they are never read in an encoding that is only a guess."""
+    """Item and location codes. They link files, so they are never read in a guessed encoding."""
 
     def __init__(self, guessed_encoding: str | None) -> None:
         self._guess = guessed_encoding
@@ -73,7 +79,7 @@ class CodeColumn(TextColumn):
             )
 
 
-class WordColumn(_Unsurveyed):
+class WordColumn(_NeedsNoSurvey):
     """A column with few distinct values, each of which is read on its own."""
 
     def __init__(self, parse: Callable[[str], tuple[Any, ...]], types: dict[str, Any]) -> None:
@@ -82,7 +88,7 @@ class WordColumn(_Unsurveyed):
 
     def convert(self, cells: pl.Series) -> dict[str, pl.Series]:
         distinct = cells.unique().drop_nulls()
-        if distinct.is_empty():  # as is a column that the file doesn't have
+        if distinct.is_empty():  # this includes a column that the file doesn't have
             blanks = {
                 suffix: pl.Series([None], dtype=dtype) for suffix, dtype in self._types.items()
             }
@@ -116,7 +122,7 @@ def flag_column() -> WordColumn:
 
 def availability_column(header: str) -> WordColumn:
     """Yes or no, words such as "sold out", or the units in stock."""
-    # "In stock (0 = sold out)" is not the opposite.
+    # A header such as "Sold out" reverses the flag, but "In stock (0 = sold out)" doesn't.
     rest, says_out = re.subn(rf"\b({vocabulary.OUT_OF_STOCK})\b", "", split_words(header))
     is_opposite = bool(says_out) and not re.search(rf"{vocabulary.IN_STOCK}|stock|on hand", rest)
 
@@ -138,7 +144,7 @@ def _flag(word: str) -> bool:
 
 
 class TargetColumn(WordColumn):
-    """A bare 1 is set aside as 100%, and the user is told why."""
+    """Service targets. A bare 1 is read as 100%, which is set aside, and a warning says why."""
 
     def __init__(self) -> None:
         super().__init__(lambda word: (parse_target(word),), {"": pl.Float64})

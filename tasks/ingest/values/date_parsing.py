@@ -1,4 +1,4 @@
-"""The days that one written date may stand for."""
+"""Parse one written date into every day that it could stand for."""
 
 import re
 from collections.abc import Callable
@@ -11,7 +11,8 @@ from schemas.settings.reading import DateFormat
 from tasks.ingest import vocabulary
 from tasks.ingest.header_names import plain_words
 
-# "day" and "month" mark a value that leaves no doubt. "short-month" is one like Jan-24.
+# A way to read a date. "day" and "month" mark a value that can be read in only one way, and
+# "short-month" marks one like Jan-24.
 Form = DateFormat | Literal["day", "month", "short-month"]
 Readings = dict[Form, date]
 
@@ -28,7 +29,7 @@ _WEEKDAY = (
 
 
 def _month_numbers() -> dict[str, int]:
-    """Every name, and every shortening of one that fits a single month."""
+    """The number for each month's name, and for each abbreviation that fits only one month."""
     found: dict[str, set[int]] = {}
     for number, names in enumerate(vocabulary.MONTHS, 1):
         for name in names.split():
@@ -41,7 +42,7 @@ MONTH_NUMBERS = _month_numbers()
 
 
 def without_time(text: pl.Series) -> pl.Series:
-    """The date as it is written, whatever time and zone follow it."""
+    """Remove any time of day and time zone. The date stays as it is written."""
     text = text.str.replace(_TIME, "").str.replace(_TIME_WITH_NO_COLON, "$1")
     return text.str.replace(r"^(\d{5})[.,]\d+$|^(\d{6,})\.0+$", "$1$2")
 
@@ -110,6 +111,7 @@ def _by_shape(shape: str, numbers: list[int]) -> dict[Form, date | None]:
 
 
 def _digits(text: str) -> dict[Form, date | None]:
+    """Read a date of digits only: an Excel day number, a form like 20240129, or Unix time."""
     number, year = int(text), int(text[:4])
     starts_with_year = 1900 <= year <= 2100 or year == 9999
     if len(text) == 5:
@@ -133,13 +135,16 @@ def _month_or_week(year: int, number: int) -> dict[Form, date | None]:
 
 
 def _week(year: int, number: int) -> date | None:
-    """A spreadsheet gives every year a week 53. Where ISO doesn't, it joins the next week 1."""
+    """The Monday of an ISO week.
+
+    Spreadsheets give every year a week 53. In a year where ISO has none, it joins the next week 1.
+    """
     monday = _valid(date.fromisocalendar, year, number, 1)
     return _valid(date.fromisocalendar, year + 1, 1, 1) if number == 53 and not monday else monday
 
 
-def is_spare_week(text: str, day: date) -> bool:
-    """Whether `text` is such a week 53."""
+def is_non_iso_week_53(text: str, day: date) -> bool:
+    """Whether `text` names a week 53 that the ISO calendar doesn't have."""
     is_first = day.isocalendar()[1:] == (1, 1)
     return is_first and bool(
         re.search(rf"\b{day.isocalendar().year - 1}\D*53\b|53\D+{day.isocalendar().year - 1}", text)

@@ -11,7 +11,7 @@ from schemas.units import DAYS_IN, UNITS, Period
 from tasks.ingest import vocabulary
 from tasks.ingest.formats.grid import UnclearError
 from tasks.ingest.header_names import plain_words
-from tasks.ingest.values.date_format import Written
+from tasks.ingest.values.date_format import WrittenDate
 from tasks.ingest.values.date_parsing import MONTH_NUMBERS
 from tasks.runtime.findings import Finding
 
@@ -23,7 +23,7 @@ _UNITS: dict[str, Period | None] = {
 }
 
 
-class Numbered(NamedTuple):
+class NumberedPeriod(NamedTuple):
     unit: Period | None
     number: int
 
@@ -31,13 +31,13 @@ class Numbered(NamedTuple):
         return f"{self.unit or ''} {self.number}".strip()
 
 
-def numbered(text: str) -> Numbered | None:
+def numbered(text: str) -> NumberedPeriod | None:
     words = plain_words(text)
     if words in MONTH_NUMBERS:
-        return Numbered("month", MONTH_NUMBERS[words])
+        return NumberedPeriod("month", MONTH_NUMBERS[words])
     found = re.fullmatch(r"([a-z]*) ?([0-9]{1,4})", words)
     if found and (found[1] in _UNITS if found[1] else text.isdigit()):
-        return Numbered(_UNITS.get(found[1]), int(found[2]))
+        return NumberedPeriod(_UNITS.get(found[1]), int(found[2]))
     return None
 
 
@@ -46,11 +46,15 @@ def is_period_word(text: str) -> bool:
 
 
 def starts_a_year(before: int, after: int) -> bool:
+    """Whether the numbering starts again at 1 after the last month or week of a year."""
     return after == 1 and before in _LAST_OF_A_YEAR
 
 
 def in_sequence(headers: Sequence[str]) -> list[str]:
-    """The same periods counted on through a year's end. M-3, M-2, M-1 count down to today."""
+    """Renumber the periods so that the numbers keep rising past the end of a year.
+
+    Headers such as M-3, M-2, M-1 count down to today, so their numbers are reversed.
+    """
     periods = [period for period in map(numbered, headers) if period]
     numbers = [period.number for period in periods]
     if all("-" in header for header in headers) and numbers[0] > numbers[-1]:
@@ -62,13 +66,13 @@ def in_sequence(headers: Sequence[str]) -> list[str]:
         passed += before * starts_a_year(before, after)
         counted.append(after + passed)
     counted = counted[::-1] if is_backwards else counted
-    return [str(Numbered(periods[0].unit, number)) for number in counted]
+    return [str(NumberedPeriod(periods[0].unit, number)) for number in counted]
 
 
-def date_numbered(
-    values: list[Written], named: Period | None, first_date: str | None
+def dates_of_numbered_periods(
+    values: list[WrittenDate], named: Period | None, first_date: str | None
 ) -> tuple[dict[str, date], Finding]:
-    """Each value's day, where the lowest number starts on `first_date`."""
+    """The first day of each numbered period, if the lowest number starts on `first_date`."""
     periods = {value.text: period for value in values if (period := numbered(value.text))}
     unit = next(iter(periods.values())).unit or named
     if not first_date:
@@ -80,8 +84,8 @@ def date_numbered(
             f"starts, as in --first-date {example}.",
             values[0].line,
         )
-    start, spelt = first_period(first_date)
-    is_doubtful, unit = not unit and spelt == "day", unit or spelt
+    start, unit_of_first_date = first_period(first_date)
+    is_doubtful, unit = not unit and unit_of_first_date == "day", unit or unit_of_first_date
     numbers = sorted({period.number for period in periods.values()})
     days = {text: _later(start, unit, one.number - numbers[0]) for text, one in periods.items()}
     message = f"The periods are read as {unit}s, from {min(days.values())} to {max(days.values())}."

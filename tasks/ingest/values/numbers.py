@@ -1,4 +1,4 @@
-"""A column of numbers: surveyed whole for its decimal mark, then converted."""
+"""Read a column of numbers: see all its values, decide the decimal mark, and then convert."""
 
 import re
 from collections import Counter
@@ -10,17 +10,18 @@ import polars as pl
 
 from schemas.settings.reading import DecimalMark
 from tasks.ingest import vocabulary
-from tasks.ingest.formats.grid import TRUE_NUMBER, UnclearError, as_text
+from tasks.ingest.formats.grid import NUMBER_CELL_MARK, UnclearError, as_text
 from tasks.runtime.findings import Finding, counted
 
-# What a value shows: a mark, that it fits both marks, or that thousands are not set apart.
+# What one value shows about the format: its decimal mark, that it fits either mark, that it has no
+# thousands separator, or that it stands for a missing value.
 Evidence = DecimalMark | Literal["either", "ungrouped", "missing"]
 
 PIECES = r"(?i)\s*(pcs?|pce|pieces?|pièces?|ea|each|units?|un|uds?|unidades|st|stk|stück)\.?$"
 CURRENCY = r"\p{Sc}|\b(EUR|USD|GBP|CHF|CAD|AUD|MXN|SEK|NOK|DKK|PLN|INR|JPY|CNY|R\$|US\$)"
 _PERCENT = r"(?i)%|pct|per ?cent|prozent|porcent|pourcent"
 _DASHES = ("-", "–", "—")
-_STRAY_SHARE = 0.1  # of the values that show a mark
+_TYPO_SHARE = 0.1  # a mark is proven if the other has less than this share of its rows
 
 
 def _pattern(decimal: str, thousands: str) -> str:
@@ -38,7 +39,7 @@ class Hints(NamedTuple):
     """What the rest of a file suggests about its numbers."""
 
     mark: DecimalMark | None = None
-    dotted_dates: bool = False  # where dates are 31.01.2024, commas don't set thousands apart
+    dotted_dates: bool = False  # where dates look like 31.01.2024, a comma is a decimal mark
 
 
 class NumberColumn:
@@ -71,7 +72,7 @@ class NumberColumn:
     def survey(self, cells: pl.Series, lines: pl.Series) -> None:
         seen = pl.DataFrame({"cell": cells, "line": lines})
         seen = seen.group_by("cell").agg(pl.min("line"), rows=pl.len())
-        text = self._tidy(seen["cell"])
+        text = self._cleaned(seen["cell"])
         seen = seen.with_columns(text=text, shows=_evidence(text)).drop_nulls("shows")
         tally = seen.sort("line", "text").group_by("shows")
         for shows, line, first, rows in tally.agg(
@@ -83,18 +84,22 @@ class NumberColumn:
     def settle(self) -> list[Finding]:
         findings = []
         if missing := self._rows["missing"] * self._is_history:
-            said = f"{counted(missing, 'cell')} such as {self._first['missing'][1]!r}"
-            findings.append(Finding("missing values", "note", f"Not observed: {said}.", missing))
+            description = f"{counted(missing, 'cell')} such as {self._first['missing'][1]!r}"
+            findings.append(
+                Finding("missing values", "note", f"Not observed: {description}.", missing)
+            )
         points, commas = self._rows["point"], self._rows["comma"]
         self._mark = "comma" if commas > points else "point"
-        proven = min(points, commas) < _STRAY_SHARE * max(points, commas)
-        # The option may have been meant for the demand file, so an item file's own proof wins.
+        proven = min(points, commas) < _TYPO_SHARE * max(points, commas)
+        # The option may have been meant for the demand file, so in any other file the values
+        # override it if they prove a mark.
         if self._chosen and (self._is_history or not proven):
             self._mark = self._chosen
         elif self._rows["either"] and not proven:
-            findings.append(self._settle_doubt(conflicting=points > 0))
+            findings.append(self._choose_unproven_mark(conflicting=points > 0))
         elif self._rows["either"] > 10 * max(points, commas) and max(points, commas) < 3:
-            findings.append(self._told())  # one slip could have decided it
+            # A single typing error could have decided the mark.
+            findings.append(self._decimal_mark_warning())
         return findings
 
     def convert(self, cells: pl.Series) -> dict[str, pl.Series]:
@@ -105,10 +110,10 @@ class NumberColumn:
             if whole.null_count() == cells.null_count():
                 return {"": whole.cast(pl.Float64)}
         distinct = cells.unique().drop_nulls()
-        text = self._tidy(distinct)
+        text = self._cleaned(distinct)
         numbers = _parsed(text, self._mark)
         dash = text.is_in(_DASHES).fill_null(False)
-        if self._name in ("quantity", "on_hand"):  # accountants write zero so
+        if self._name in ("quantity", "on_hand"):  # accountants write zero as a dash
             numbers = numbers.set(dash, 0.0)
         blank = text.is_null() | dash | _is_missing(text)
         unreadable = distinct.filter(numbers.is_null() & ~blank)
@@ -117,8 +122,8 @@ class NumberColumn:
             "_readable": ~cells.is_in(unreadable.implode()).fill_null(False),
         }
 
-    def _settle_doubt(self, *, conflicting: bool) -> Finding:
-        """The column has values such as 1.234, and nothing in it proves a mark."""
+    def _choose_unproven_mark(self, *, conflicting: bool) -> Finding:
+        """Choose a mark for values such as 1.234, when nothing in the column proves one."""
         line, text = self._first["either"]
         usual: DecimalMark | None = "comma" if self._hints.dotted_dates and "," in text else None
         if (usual := self._hints.mark or usual) and not conflicting:
@@ -132,9 +137,9 @@ class NumberColumn:
                 "values don't show which. Set --decimal point or --decimal comma.",
                 line,
             )
-        return self._told()
+        return self._decimal_mark_warning()
 
-    def _told(self) -> Finding:
+    def _decimal_mark_warning(self) -> Finding:
         line, text = self._first["either"]
         message = (
             f"Numbers are read with a decimal {self._mark}, so {self._name} {text!r} on line "
@@ -146,8 +151,8 @@ class NumberColumn:
     def _value(text: str, mark: DecimalMark) -> float:
         return float(_parsed(pl.Series([text]), mark).item())
 
-    def _tidy(self, cells: pl.Series) -> pl.Series:
-        """With a leading minus for every kind of negative, and no unit or currency."""
+    def _cleaned(self, cells: pl.Series) -> pl.Series:
+        """The text without a unit or currency, and with any negative as a leading minus."""
         text = as_text(cells, keep_mark=True).str.normalize("NFKC")
         bare = text.str.replace(self._unit, "").str.strip_chars(" ")
         return (
@@ -158,7 +163,7 @@ class NumberColumn:
 
 
 class CostColumn(NumberColumn):
-    """Money, or a percentage. The cell says which, or else the header."""
+    """A cost, in money or as a percentage. The cell says which, or otherwise the header does."""
 
     def __init__(self, name: str, chosen: DecimalMark | None, hints: Hints, header: str) -> None:
         super().__init__(name, chosen, hints, is_history=False, unit=CURRENCY)
@@ -175,14 +180,15 @@ class CostColumn(NumberColumn):
         )
         return read | {"_unit": pl.select(pl.when(read[""].is_not_null()).then(unit)).to_series()}
 
-    def _tidy(self, cells: pl.Series) -> pl.Series:
-        return super()._tidy(as_text(cells, keep_mark=True).str.replace(r"(\d)\s*[%％]$", "$1"))
+    def _cleaned(self, cells: pl.Series) -> pl.Series:
+        return super()._cleaned(as_text(cells, keep_mark=True).str.replace(r"(\d)\s*[%％]$", "$1"))
 
 
 def guessed_numbers(cells: pl.Series, mark: DecimalMark | None = "point") -> pl.Series:
-    """For a column that is only looked at, so that a doubtful mark is no reason to stop.
+    """Read a column that is not stored as numbers, without stopping at an unclear decimal mark.
 
-    `mark` settles a doubt. With none, 12,000 is 12: a side column seldom has thousands.
+    `mark` decides values that fit either mark. If it is None, 12,000 is read as 12, because such a
+    column seldom holds thousands.
     """
     if not cells.dtype.is_numeric() and cells.dtype != pl.String:
         return pl.repeat(None, cells.len(), dtype=pl.Float64, eager=True)
@@ -197,7 +203,7 @@ def guessed_numbers(cells: pl.Series, mark: DecimalMark | None = "point") -> pl.
 
 
 def mark_shown_by(cells: Iterable[str]) -> DecimalMark | None:
-    """The mark of the prices among some cells, if they agree."""
+    """The decimal mark of the cells that look like prices, if they all agree."""
     text = pl.Series(list(cells), dtype=pl.String)
     prices = text.filter(text.str.contains(r"^-?[0-9.,]+[.,][0-9]{2}$"))
     shown = set(_evidence(prices) if prices.len() else ()) & set(_PATTERNS)
@@ -205,7 +211,7 @@ def mark_shown_by(cells: Iterable[str]) -> DecimalMark | None:
 
 
 def _is_missing(text: pl.Series) -> pl.Series:
-    return text.str.strip_prefix(TRUE_NUMBER).str.to_lowercase().is_in(vocabulary.MISSING)
+    return text.str.strip_prefix(NUMBER_CELL_MARK).str.to_lowercase().is_in(vocabulary.MISSING)
 
 
 def _evidence(text: pl.Series) -> pl.Series:
@@ -228,8 +234,8 @@ def _parsed(text: pl.Series, mark: DecimalMark) -> pl.Series:
     thousands = "[, '’]" if mark == "point" else "[. '’]"
     digits = text.str.replace_all(thousands, "").str.replace(",", ".", literal=True)
     return pl.select(
-        pl.when(text.str.starts_with(TRUE_NUMBER))
-        .then(text.str.strip_prefix(TRUE_NUMBER))
+        pl.when(text.str.starts_with(NUMBER_CELL_MARK))
+        .then(text.str.strip_prefix(NUMBER_CELL_MARK))
         .when(text.str.contains(_PATTERNS[mark]))
         .then(digits)
         .cast(pl.Float64, strict=False)
