@@ -198,10 +198,8 @@ class Converter:
         cells = frame[key(position)]
         if name not in self._layout.companions or cells.dtype.is_temporal():
             return cells.cast(pl.String) if cells.dtype == pl.Binary else cells
-        own, other = (
-            _date_part_text(cells) if name == "date" else as_text(cells),
-            self._companion_text(frame, name),
-        )
+        own = _date_part_text(cells) if name == "date" else as_text(cells)
+        other = self._companion_text(frame, name)
         if name != "date":
             return (own + " " + other).zip_with(own.str.contains(r"\d$") & other.is_not_null(), own)
         # The year column is added only to a month or week that has no year of its own.
@@ -231,10 +229,8 @@ class Converter:
         texts = list(layout.spread.values())
         if not layout.across or self._is_dated_by_row:
             return pl.Series(dtype=pl.String)
-        reader, text = (
-            self._readers[layout.across],
-            pl.Series(in_sequence(texts) if layout.numbers else texts),
-        )
+        reader = self._readers[layout.across]
+        text = pl.Series(in_sequence(texts) if layout.numbers else texts)
         if reader.needs_survey(text.dtype):
             reader.survey(text, pl.repeat(line, text.len(), eager=True))
             self._findings += reader.settle()

@@ -72,10 +72,8 @@ class FillDown:
             self._last = rows.tail(1)
             return frame
         if self._order_column:
-            is_continuation, names = (
-                self._continues_order(rows, self._order_column),
-                [self._order_column, *self._first_line_columns],
-            )
+            is_continuation = self._continues_order(rows, self._order_column)
+            names = [self._order_column, *self._first_line_columns]
             first = pl.when(~is_continuation).then(pl.int_range(pl.len())).forward_fill()
             cells = [pl.coalesce(_given(rows, n), pl.col(n).gather(first)).alias(n) for n in names]
             is_heading = pl.lit(False)
@@ -139,10 +137,8 @@ class FillDown:
                 self._on_first_lines(sample, order, list(firsts)) for sample in samples
             )
             if firsts and is_likely and (names := self._on_first_lines(rows, order, list(firsts))):
-                self._order_column, self._first_line_columns = (
-                    order,
-                    list(dict.fromkeys([*self._first_line_columns, *names])),
-                )
+                self._order_column = order
+                self._first_line_columns = list(dict.fromkeys([*self._first_line_columns, *names]))
                 return
 
     def _on_first_lines(self, rows: pl.DataFrame, order: str, sparse: list[str]) -> list[str]:
