@@ -49,9 +49,7 @@ def inspection_text(file: str, found: Inspection, *, is_guess: bool) -> str:
     parts += [f"Totals\n{text_table(totals)}", labelled(notes)]
     if found.config:
         settings = (f"  {name} = {_toml(value)}" for name, value in found.config.items())
-        title = (
-            "To keep these choices, add these lines to onhand.toml, replacing any of the same name:"
-        )
+        title = "To keep these choices, add or replace these lines in onhand.toml:"
         parts.append("\n".join([title, *settings]))
     return "\n\n".join(filter(None, parts))
 

@@ -82,7 +82,7 @@ def test_the_config_lines_do_the_work_of_the_flags(inspect, tmp_path, file, flag
     again = inspect(file, *flags[:2] * (flags[:1] == ["--kind"]))
     assert PIN in first
     # Nothing is offered twice, as TOML would refuse it.
-    assert again == first.partition("\nTo pin")[0]
+    assert again == first.partition("\nTo keep")[0]
 
 
 def test_it_applies_the_checks_that_compare_a_rows_cells(inspect):
