@@ -51,12 +51,14 @@ def connection_to(url: str) -> Iterator[None]:
 @contextmanager
 def temporary_server_at(url: str) -> Iterator[None]:
     """Use a server that ends with the command. Nobody could read logs or events, so send none."""
-    settings = {
-        PREFECT_API_URL: url,
-        PREFECT_LOGGING_TO_API_ENABLED: False,
-        PREFECT_CLIENT_CSRF_SUPPORT_ENABLED: False,
-    }
-    with temporary_settings(settings), without_events():
+    settings = temporary_settings(
+        {
+            PREFECT_API_URL: url,
+            PREFECT_LOGGING_TO_API_ENABLED: False,
+            PREFECT_CLIENT_CSRF_SUPPORT_ENABLED: False,
+        }
+    )
+    with settings, without_events():
         yield
 
 
