@@ -36,7 +36,9 @@ def test_it_gives_the_policy_that_run_publishes(onhand):
         }
     )
     next_week = MONDAY + timedelta(weeks=60)
-    events = pl.DataFrame({"sku": ["P0003"], "start": [next_week], "uplift": ["+200%"]})
+    events = pl.DataFrame(
+        {"sku": ["P0003"], "start": next_week, "end": next_week + timedelta(6), "uplift": "+200%"}
+    )
     onhand(
         *("run", onhand.write("demand.csv", demand), "--items", onhand.write("items.csv", items)),
         *("--events", onhand.write("events.csv", events), "--review", 2, "--target", 90),
