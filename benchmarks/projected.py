@@ -19,8 +19,12 @@ import polars as pl
 
 from benchmarks.data_sets import DataSet
 from onhand._compiler import Floats, Ints
-from onhand.backtest.replay import Replay, backtest, mean_cost
+from onhand.backtest.planning import backtest, follow, plans_from
+from onhand.backtest.replay import Replay
+from onhand.backtest.scoring import Scorer, mean_cost
+from onhand.buying.plans import Outlook, Plans
 from onhand.forecast.model import History
+from onhand.laws.catalogue import Laws
 from onhand.optimise.curves import stock_for
 from onhand.policies.terms import Terms
 from onhand.registry import policy_named
@@ -58,12 +62,24 @@ def contest_levels(history: History, start: int) -> Floats:
     return np.transpose(levels)
 
 
+def by_contest_rule(replay: Replay) -> Simulation:
+    levels = contest_levels(replay.history, replay.start)
+
+    def plan(period: int, items: Ints) -> list[Plans]:
+        level = levels[items, period - replay.start]
+        outlook = Outlook.of(Laws.from_moments(level / 4, np.nan))
+        figures = np.column_stack((level, np.full((len(items), 2), np.nan)))[:, :, np.newaxis]
+        return [plans_from(replay, period, items, outlook, replay.terms.take(items), figures)]
+
+    return Scorer(replay).score(next(follow(replay, plan)))
+
+
 def vn2(data: DataSet) -> None:
     history = data.history.take(np.any(data.history.units > 0, axis=1))
     costs = {"objective": "cost", "holding_cost": 0.2, "shortage_cost": 1}
     terms = Terms.of(len(history), review=1, lead_time=2, **costs)  # type: ignore[arg-type]
     replay = LastYear(history, replace(terms, target=terms.implied_target))
-    results = {"The contest's rule": replay.follow(contest_levels(history, replay.start)[None])}
+    results = {"The contest's rule": by_contest_rule(replay)}
     models = data.learned(replay, [replay.terms.target[0]])
     for policy in ("rs", "projected"):
         own = LastYear(history, replace(replay.terms, policy=policy_named(policy)))

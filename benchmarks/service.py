@@ -22,7 +22,10 @@ from benchmarks.data_sets import DataSet
 from benchmarks.timing import print_header, print_row
 from onhand._compiler import Bools, Floats, Ints
 from onhand.backtest.frontier import replay_frontier
-from onhand.backtest.replay import Delivered, Replay, backtest, decisions
+from onhand.backtest.planning import backtest, follow, planner
+from onhand.backtest.replay import Replay
+from onhand.backtest.scoring import Delivered, Scorer
+from onhand.backtest.shelves import Record
 from onhand.forecast.model import DemandModel
 from onhand.optimise.curves import stock_for
 from tasks.present.figures import NOTHING
@@ -47,7 +50,7 @@ Learned = Mapping[str, DemandModel]
 class _From(Replay):
     """A replay that is scored from a given period on."""
 
-    first: int
+    first: int = 0
 
     @property
     def warm_up(self) -> Ints:  # type: ignore[override]
@@ -93,15 +96,15 @@ def _worst_segment(data: DataSet, replay: Replay, found: Delivered) -> str:
     return f"{100 * min(large)[0]:.1f} {min(large)[1]}" if large else NOTHING
 
 
-def _quarters(replay: Replay, schedule: Floats) -> Iterator[tuple[str, Floats]]:
+def _quarters(replay: Replay, record: Record) -> Iterator[tuple[str, Floats]]:
     """The sums of the quarter of the cycles with most demand over all items, and with least."""
     review = int(replay.terms.review[0])
     count = replay.demand.shape[1] // review
     totals = np.nansum(replay.demand[:, : count * review], axis=0).reshape(count, -1).sum(axis=1)
 
     def sums_from(cycle: int) -> Floats:
-        later = _From(replay.history, replay.terms, cycle * review)
-        return _sums(later.with_promises(later.follow(schedule[:-2]), *schedule[-2:]))
+        later = _From(replay.history, replay.terms, first=cycle * review)
+        return _sums(Scorer(later).score(record))
 
     ranked = np.argsort(totals)[np.sum(totals == 0) :]
     size = max(len(ranked) // 4, 1)
@@ -129,8 +132,8 @@ def measured(data: DataSet, earlier: float) -> dict[str, Row]:
     """A set's row of each table."""
     replay = data.replay(review=2, lead_time=1)
     learned = data.learned(replay, _TARGETS) | data.learned(replay, _TARGETS, "smoothing")
-    schedules = decisions(replay, "auto", _each(replay, _TARGETS), learned).swapaxes(0, 1)
-    auto = [replay.with_promises(replay.follow(one[:-2]), *one[-2:]) for one in schedules]
+    records = list(follow(replay, planner(replay, "auto", _each(replay, _TARGETS), learned)))
+    auto = list(map(Scorer(replay).score, records))
     others = {"smoothing": backtest(replay, "smoothing", _each(replay, _TARGETS), learned)}
     asked = {}
     for rival in ("erp", "normal"):
@@ -154,7 +157,7 @@ def measured(data: DataSet, earlier: float) -> dict[str, Row]:
         "others": {
             **{
                 f"{name}: {figure}": _pair(part[first:])
-                for name, part in _quarters(replay, schedules[_USUAL])
+                for name, part in _quarters(replay, records[_USUAL])
                 for figure, first in (("CSL", 0), ("fill rate", 3))
             },
             "Fill-rate target": _pair(_sums(filled)[3:]),

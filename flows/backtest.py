@@ -8,7 +8,7 @@ from flows.recording import recorded_run
 from schemas.settings import DEFAULT_WAREHOUSE, Settings
 from schemas.settings.optimising import BACKTEST_TARGETS
 from tasks.backtest.optimise import replay_optimisation
-from tasks.backtest.replay import prepare_trial, replay_models
+from tasks.backtest.replay import prepare_backtest, replay_models
 from tasks.planning.goal import require_order_up_to
 from tasks.present.backtest_text import describe_backtest
 from tasks.publish import publish
@@ -33,10 +33,10 @@ def backtest(
         period = require_plan(run)["period"]
         if optimise:
             require_order_up_to(run.settings)
-        trial = prepare_trial(run, period, list(targets))
-        replayed = replay_models(run, trial)
+        setup = prepare_backtest(run, period, list(targets))
+        replayed = replay_models(run, setup)
         if optimise:
-            replayed = replay_optimisation(run, trial, replayed)
+            replayed = replay_optimisation(run, setup, replayed)
         run.summary = describe_backtest(run, replayed)
         publish(run, replayed)
         return run.summary

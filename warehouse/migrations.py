@@ -22,6 +22,8 @@ STEPS: list[list[str]] = [
         "ALTER TABLE items ADD COLUMN active BOOLEAN DEFAULT true",
         "ALTER TABLE items ADD COLUMN stopped BOOLEAN DEFAULT false",
     ],
+    # These are empty between runs. A file of format 1 never had them.
+    [f"DROP TABLE IF EXISTS {name}" for name in ("item_needs", "supplier_needs", "top_ups")],
 ]
 
 

@@ -30,6 +30,8 @@ _WRITTEN_TO = re.compile(
     re.IGNORECASE,
 )
 
+ItemNumbers = range | pl.Series
+
 
 class Store(Database):
     """Write through its methods, never its connection: only tables in `changed` are republished."""
@@ -72,15 +74,16 @@ class Store(Database):
         self.empty(table)
         self.append_query(table, table.name, **arguments)
 
-    def read(self, table: Table, items: range | None = None) -> pl.DataFrame:
-        """A small table whole, or the rows of a per-item table for a range of `item_no`."""
+    def read(self, table: Table, items: ItemNumbers | None = None) -> pl.DataFrame:
+        """A small table whole, or the rows of a per-item table for some values of `item_no`."""
         if items is None:
             return self.run_text(f"FROM {table.name}")
-        rows = self.run_text(
-            f"FROM {table.name} WHERE item_no >= $start AND item_no < $stop",
-            start=items.start,
-            stop=items.stop,
-        )
+        if isinstance(items, range):
+            query = f"FROM {table.name} WHERE item_no >= $start AND item_no < $stop"
+            rows = self.run_text(query, start=items.start, stop=items.stop)
+        else:
+            query = f"FROM {table.name} SEMI JOIN wanted USING (item_no)"
+            rows = self.run_text(query, wanted=items.to_frame("item_no"))
         return rows if rows["item_no"].is_sorted() else rows.sort("item_no", maintain_order=True)
 
     def count(self, table: Table) -> int:

@@ -20,7 +20,7 @@ EVERYDAY = ("plan",)
 _SETTINGS = (
     *("sku_column", "location_column", "sheet", "decimal", "encoding"),
     *("column", "include", "exclude", "max_rejected", "as_of"),
-    *("plan", "top_up_stopped", "max_stock_age"),
+    *("plan", "plan_simulations", "top_up_stopped", "max_stock_age"),
     *RUNNING_FLAGS,
 )
 

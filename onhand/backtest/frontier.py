@@ -10,8 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from onhand._compiler import Floats, Ints
+from onhand.backtest.planning import follow, forecaster_of, plans_from
 from onhand.backtest.replay import Replay
-from onhand.forecast.events import informed_forecaster
+from onhand.backtest.scoring import Scorer
+from onhand.buying.plans import Plans
 from onhand.forecast.model import DemandModel
 from onhand.optimise.marginal import Floors, allowed_levels, corners_at, envelope
 from onhand.stock.simulation import Simulation
@@ -24,7 +26,7 @@ class FrontierPoint(NamedTuple):
     weighting: str
     price: float
     delivered: Simulation
-    # What the laws promised, summed over items and reviews, in units or in money.
+    # What the plans promised, summed over items and reviews, in units or in money.
     planned_served: float
     planned_asked: float
 
@@ -33,12 +35,13 @@ def replay_frontier(
     replay: Replay, model: DemandModel, floors: Floors, cost: Floats, usual_cost: float
 ) -> Iterator[FrontierPoint]:
     weightings = {"volume": (cost, _PRICES * usual_cost), "value": (np.ones_like(cost), _PRICES)}
-    forecast = informed_forecaster(model, replay.history)
+    forecast = forecaster_of(replay, model)
     promised, asked = np.zeros((len(cost), 2 * len(_PRICES))), np.zeros(len(cost))
 
-    def decide(period: int, due: Ints) -> Floats:
+    def plan(period: int, due: Ints) -> list[Plans]:
         terms = replay.terms.take(due)
-        laws = forecast(period, due, terms).laws
+        outlook = forecast(period, due, terms)
+        laws = outlook.laws
         own_floors = [(measure, floor[due]) for measure, floor in floors]
         corners = envelope(allowed_levels(laws, terms, own_floors, _POINTS))
         planned = corners.item[corners.first]
@@ -50,15 +53,15 @@ def replay_frontier(
         )
         promised[due[planned]] += corners.served[chosen]
         asked[due[planned]] += laws.mean[planned]
-        levels = np.zeros((len(due), chosen.shape[1]))
-        levels[planned] = corners.level[chosen]
-        return levels
+        figures = np.full((len(due), 3, chosen.shape[1]), np.nan)
+        figures[:, 0] = 0
+        figures[planned, 0] = corners.level[chosen]
+        return [plans_from(replay, period, due, outlook, terms, figures)]
 
     points = [(name, price) for name, (_, prices) in weightings.items() for price in prices]
-    schedules = replay.schedule(decide)
-    for (weighting, price), levels, served in zip(points, schedules, promised.T, strict=True):
+    outcomes = list(map(Scorer(replay).score, follow(replay, plan)))
+    for (weighting, price), delivered, served in zip(points, outcomes, promised.T, strict=True):
         weight = cost if weighting == "value" else np.ones_like(cost)
-        delivered = replay.follow(levels[np.newaxis])
         yield FrontierPoint(
             weighting, price, delivered, float(served @ weight), float(asked @ weight)
         )

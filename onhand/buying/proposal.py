@@ -1,109 +1,148 @@
-"""What a buyer orders: the policy's quantity, within an item's life and its supplier's minimum."""
+"""The one function that proposes orders. `orders`, the backtest and the order plan call it."""
 
-from collections.abc import Sequence
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
 from onhand._compiler import Bools, Floats, Ints
-from onhand.laws.catalogue import Laws
-from onhand.laws.expected_demand import ExpectedDemand
-from onhand.policies.policy import Parameters
-from onhand.policies.terms import Terms
+from onhand._hashing import mix
+from onhand.buying.health import is_short, is_urgent
+from onhand.buying.plans import Plans
+from onhand.buying.top_up import TopUp, top_up
+from onhand.policies.projected.run_out import run_out
 from onhand.stock.state import Orders, Stock
 
-_HALVINGS = 32
-_SLACK = 1e-7  # of a unit, or of money: what rounding may have lost
+
+class OrderStatus(IntEnum):
+    """What becomes of a purchase order, given its supplier's minimum value."""
+
+    ORDER = 0  # there is no minimum, or it is met
+    VALUE_UNKNOWN = 1  # a line has no unit cost, so the minimum may be met
+    WAIT = 2  # it is not met, and no line is urgent
+    TOPPED_UP = 3  # a line is urgent, so units are added to meet it
+    BELOW_MINIMUM = 4  # a line is urgent, but a year's demand would not meet it
 
 
-class Life(NamedTuple):
-    inactive: Bools  # orders only what it owes
-    stopped: Bools  # isn't raised to its minimum order, unless it owes something
+class Proposal(NamedTuple):
+    """One entry for each item. The quantities are NaN for an item beyond the limits."""
 
-    def take(self, items: Ints | Bools) -> "Life":
-        return Life(self.inactive[items], self.stopped[items])
+    quantity: Floats  # what to order now
+    alone: Orders  # what the item would order if its supplier had no minimum
+    order_status: Ints  # of the item's purchase order
+    top_up: TopUp
 
 
-def propose(
-    planned: Parameters, stock: Stock, coming: Sequence[Laws], terms: Terms, life: Life
-) -> Orders:
-    """The policy's orders. One that is held back has a need, but nothing ordered."""
-    orders = terms.policy.order(planned, stock, coming, terms)
-    if not (life.inactive.any() or life.stopped.any()):
+def propose(plans: Plans, stock: Stock, *, periods_per_year: int, judged: bool = False) -> Proposal:
+    """What to order, from what is known on the day. No purchase order may be split between calls.
+
+    If `judged`, a policy that looks ahead also gives the service of the cycle that an order opens.
+    """
+    stock = stock.as_expected(plans.terms.lead_time)
+    alone = _within_life_cycle(_by_policy(plans, stock, judged), plans, stock)
+    status, added = np.zeros(len(stock), np.int64), TopUp(*np.zeros((3, len(stock))))
+    if not plans.rules.has_minimums:
+        return Proposal(alone.ordered, alone, status, added)
+
+    order = np.unique(plans.rules.purchase_order, return_inverse=True)[1]
+    is_line, cost = alone.ordered > 0, plans.rules.unit_cost
+
+    def any_line(marked: Bools) -> Bools:
+        return (np.bincount(order, is_line & marked) > 0)[order]
+
+    value = np.bincount(order, np.nan_to_num(alone.ordered * cost)).round(6)[order]
+    missing = plans.rules.min_order_value - value
+    falls_short, is_unpriced = any_line(missing > 0), any_line(np.isnan(cost))
+    in_question = falls_short & ~is_unpriced
+    cannot_wait = any_line(_urgent_among(in_question & is_line, plans, stock))
+    candidates = np.flatnonzero(cannot_wait & _may_be_added(plans) & ~np.isnan(alone.ordered))
+    if len(candidates):
+        candidates = candidates[np.argsort(order[candidates], kind="stable")]
+        _, first, number = np.unique(order[candidates], return_index=True, return_inverse=True)
+        above_safety = stock.position + alone.ordered - plans.planned["safety_stock"]
+        found = top_up(
+            number,
+            missing[candidates[first]],
+            demand=plans.outlook.take(candidates).expected(),
+            above_safety=above_safety[candidates],
+            ordered=alone.ordered[candidates],
+            unit_cost=cost[candidates],
+            terms=plans.terms.take(candidates),
+            within=periods_per_year,
+        )
+        for column, values in zip(added, found, strict=True):
+            column[candidates] = np.where(found.added > 0, values, 0)
+    is_topped_up = (np.bincount(order, added.added) > 0)[order]
+    status = np.select(
+        [~falls_short, is_unpriced, ~cannot_wait, is_topped_up],
+        [OrderStatus.ORDER, OrderStatus.VALUE_UNKNOWN, OrderStatus.WAIT, OrderStatus.TOPPED_UP],
+        OrderStatus.BELOW_MINIMUM,
+    )
+    quantity = alone.ordered * (status != OrderStatus.WAIT) + added.added
+    return Proposal(quantity, alone, status, added)
+
+
+def whole_orders(purchase_order: Ints, size: int) -> list[Ints]:
+    """Split items into parts of about `size`, with each purchase order's items in one part.
+
+    >>> [part.tolist() for part in whole_orders(np.array([7, 1, 2, 7, 3]), 2)]
+    [[0, 3], [1, 2], [4]]
+    """
+    _, first, order = np.unique(purchase_order, return_index=True, return_inverse=True)
+    leader = first[order]
+    part = np.searchsorted(np.sort(leader), leader) // size
+    items = np.argsort(part, kind="stable")
+    return np.split(items, np.flatnonzero(np.diff(part[items])) + 1) if len(items) else []
+
+
+def _by_policy(plans: Plans, stock: Stock, judged: bool) -> Orders:
+    policy = plans.terms.policy
+    if not policy.looks_ahead:
+        return policy.order(plans.planned, stock, [], plans.terms)
+    # Looking ahead is slow, so simulated copies of an item that are in the same state share it.
+    _, first, same = np.unique(_state_keys(plans, stock), return_index=True, return_inverse=True)
+    own = plans.take(first)
+    coming = own.outlook.coming(own.terms.periods_needed)
+    orders = policy.order(own.planned, stock.take(first), coming, own.terms, judged)
+    return Orders._make(column[same] for column in orders)
+
+
+def _state_keys(plans: Plans, stock: Stock) -> np.ndarray:
+    orders, keys = stock.open_orders, mix(plans.outlook.rows.astype(np.uint64))
+    for column in (plans.terms.target, stock.on_hand):
+        keys = mix(keys ^ column.view(np.uint64))
+    np.add.at(
+        keys, orders.item, mix(mix(orders.due.view(np.uint64)) ^ orders.units.view(np.uint64))
+    )
+    return keys
+
+
+def _within_life_cycle(orders: Orders, plans: Plans, stock: Stock) -> Orders:
+    """An order that is held back has a need, but nothing ordered."""
+    rules, terms = plans.rules, plans.terms
+    if not (rules.inactive.any() or rules.stopped.any()):
         return orders
     owed = np.maximum(np.ceil(-stock.position), 0)
-    needed = np.where(life.inactive, owed, orders.needed)
-    ordered = np.where(life.inactive, terms.as_ordered(owed), orders.ordered)
+    needed = np.where(rules.inactive, owed, orders.needed)
+    ordered = np.where(rules.inactive, terms.as_ordered(owed), orders.ordered)
     pack = np.fmax(terms.pack_size, 1)
-    held = life.stopped & (owed == 0) & (np.ceil(needed / pack) * pack < terms.min_order)
+    held = rules.stopped & (owed == 0) & (np.ceil(needed / pack) * pack < terms.min_order)
     return orders._replace(needed=needed, ordered=np.where(held, 0, ordered))
 
 
-class TopUp(NamedTuple):
-    added: Floats
-    first_needed: Floats  # the periods until the policy would have ordered the first added unit
-    last_needed: Floats  # and the last
+def _urgent_among(asked: Bools, plans: Plans, stock: Stock) -> Bools:
+    urgent = np.zeros(len(stock), np.bool_)
+    if asked.any():
+        plans, stock = plans.take(asked), stock.take(asked)
+        coming = plans.outlook.coming(plans.terms.periods_needed)
+        risk = run_out(coming, stock, plans.terms, within=0).risk
+        urgent[asked] = is_urgent(is_short(risk, plans, stock), plans, stock)
+    return urgent
 
 
-def top_up(
-    order: Ints,
-    missing: Floats,
-    *,
-    demand: ExpectedDemand,
-    above_safety: Floats,
-    ordered: Floats,
-    unit_cost: Floats,
-    terms: Terms,
-    within: float,
-) -> TopUp:
-    """Add the units that will be needed soonest, until each order has gained its `missing` value.
-
-    Item i may join `order[i]`, which must not fall with i. `above_safety` is its position with
-    what is `ordered`, less its safety stock. Its j-th further unit is needed at the time t when the
-    demand expected until t, and in the periods that its level covers, reaches above_safety + j.
-
-    A pack, or a minimum order, is needed when its first unit is, and ties go to the earlier item.
-    It isn't added unless its last unit is needed `within` so many periods. An order that can't be
-    filled in that way gains nothing.
-    """
-    covers, pack = terms.policy.covers(terms), np.fmax(terms.pack_size, 1)
-    least = np.where(ordered > 0, pack, terms.as_ordered(np.ones(len(order))))
-
-    def needed_by(time: Floats | float) -> Floats:
-        return np.floor(demand.until(time + covers) - above_safety + _SLACK)
-
-    def in_packs(units: Floats) -> Floats:
-        return np.where(units > 0, np.maximum(np.ceil(units / pack) * pack, least), 0)
-
-    def reaches(added: Floats) -> Bools:
-        return np.bincount(order, added * unit_cost, len(missing)) >= missing - _SLACK
-
-    most = np.floor(needed_by(within) / pack) * pack
-    most[most < least] = 0
-    most[~reaches(most)[order]] = 0
-    # Bisect each order's time, between one that is too early and one that is late enough.
-    early, late = np.full(len(missing), -1.0), np.full(len(missing), within)
-    np.minimum.at(early, order, -1.0 - covers)
-    too_few, enough = np.zeros(len(order)), most
-    for _ in range(_HALVINGS):
-        middle = (early + late) / 2
-        added = np.minimum(in_packs(needed_by(middle[order])), most)
-        reached = reaches(added)
-        early, late = np.where(reached, early, middle), np.where(reached, middle, late)
-        too_few = np.where(reached[order], too_few, added)
-        enough = np.where(reached[order], added, enough)
-
-    # What lies between them is needed at the same time, and is taken item by item.
-    left = missing - np.bincount(order, too_few * unit_cost, len(missing))
-    added, tied = too_few.copy(), np.flatnonzero(enough > too_few)
-    while len(tied):
-        is_next = np.diff(order[tied], prepend=-1) != 0
-        item, own = tied[is_next], order[tied[is_next]]
-        wanted = np.ceil((left[own] - _SLACK) / unit_cost[item] / pack[item]) * pack[item]
-        added[item] = np.clip(too_few[item] + wanted, least[item], enough[item])
-        left[own] -= (added[item] - too_few[item]) * unit_cost[item]
-        tied = tied[~is_next & (left[order[tied]] > _SLACK)]
-    first, last = (
-        np.maximum(demand.time_to(above_safety + unit - _SLACK) - covers, 0) for unit in (1, added)
-    )
-    return TopUp(added, first, last)
+def _may_be_added(plans: Plans) -> Bools:
+    rules, planned = plans.rules, plans.planned
+    # A level of 0 in spite of demand means that the item is not worth stocking.
+    is_stocked = (planned.get("order_up_to", np.nan) != 0) | (plans.outlook.planned_mean == 0)
+    is_live = ~rules.inactive & ~rules.stopped & plans.outlook.has_demand
+    return is_live & is_stocked & (rules.unit_cost > 0) & ~np.isnan(planned["safety_stock"])

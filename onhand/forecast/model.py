@@ -57,6 +57,11 @@ class History:
     def periods(self) -> int:
         return self.units.shape[1]
 
+    def before(self, period: int) -> "History":
+        """Without the demand of that period and later ones."""
+        at_least = None if self.at_least is None else self.at_least[:, :period]
+        return replace(self, units=self.units[:, :period], at_least=at_least)
+
     def take(self, items: Ints | Bools) -> "History":
         arrays: dict[str, Any] = {
             name: value[items]

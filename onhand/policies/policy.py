@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from onhand._compiler import Bools, Floats, Ints
 from onhand.laws.catalogue import Laws
 from onhand.policies.terms import COSTS, Terms
-from onhand.stock.simulation import Simulation
 from onhand.stock.state import Orders, Stock
 
 #: Every parameter that a policy may have.
@@ -68,12 +67,23 @@ class Policy(ABC):
             **self._plan(laws, terms),
         }
         columns["calculation"] = calculation(columns.pop("exact"))
-        columns["safety_stock"] = columns[self.parameters[0]] - laws.mean * self.covers(terms)
+        columns["safety_stock"] = self.safety_stock(columns, laws.mean, terms)
         return columns | {name: if_demand(laws, columns[name]) for name in ("csl", "fill_rate")}
 
     def covers(self, terms: Terms) -> Ints:
         """The periods whose mean demand the level holds before any safety stock."""
         return terms.lead_time if self.continuous else terms.horizon
+
+    def safety_stock(self, planned: Parameters, mean: Floats, terms: Terms) -> Floats:
+        return planned[self.parameters[0]] - mean * self.covers(terms)
+
+    def highest_position(self, planned: Parameters) -> Floats:
+        """The highest stock position that an order leads to, before it is rounded up to packs."""
+        return planned[self.parameters[0]]
+
+    def by_level(self) -> "Policy":
+        """The policy that orders from this one's parameters alone, as an ERP would."""
+        return self
 
     def at_levels(self, laws: Laws, terms: Terms, planned: Parameters, levels: Ints) -> Outcomes:
         """What other levels would give. `levels` has a row for each item."""
@@ -119,10 +129,6 @@ class Policy(ABC):
     @abstractmethod
     def from_level(self, level: Floats, mean: Floats, terms: Terms) -> NDArray:
         """The same, around levels (items × targets) set by some other formula."""
-
-    @abstractmethod
-    def simulate(self, demand: Floats, schedule: Floats, terms: Terms, warm_up: Ints) -> Simulation:
-        """Follow a schedule of parameters × items × periods, as `onhand.simulate` does."""
 
     @abstractmethod
     def answer(

@@ -33,14 +33,12 @@ class Terms:
     shortage_cost: Floats  # of a unit lost, or of one owed at the end of a period
     order_cost: Floats  # of placing an order
     service_floor: Floats  # a target that the least cost must also meet
-    stream: Floats  # names the item's own random draws, so that they don't depend on its batch
+    stream: Floats  # the item's stable key, which seeds its random draws
     policy: "Policy"
     objective: str = "service"  # or "cost", under which `target` only guides the demand model
     measure: str = "csl"
     shortage: str = "lost-sales"
     fuzzy_tolerance: float = FUZZY_TOLERANCE
-    #: Whether a replay rounds up to packs and minimum orders even where the plan leaves them out.
-    rounds_orders: bool = False
     #: Each item's law of the lead time, in periods, if any varies. `lead_time` is then its mean.
     lead_times: Laws | None = None
 

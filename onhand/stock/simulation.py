@@ -69,7 +69,9 @@ def lead_time_draws(lead_times: Laws, streams: ArrayLike | None, periods: int) -
     """Items × (periods + 1): the lead time of an order that is placed as each period opens."""
     count, law = len(lead_times), lead_times._arrays
     if not np.diff(law.offsets).all():
-        raise ValueError("lead_times must list their values: build them from Discrete laws")
+        raise ValueError(
+            "lead_times must list their values: build them from Discrete distributions"
+        )
     given = per_item(np.nan if streams is None else streams, "streams", count)
     stream = whole_numbers(np.where(np.isnan(given), np.arange(count), given), "streams", count)
     shares = (draws(stream[:, np.newaxis], np.arange(periods + 1)) * 2**24).astype(np.int64)
@@ -143,37 +145,7 @@ def simulate_min_max(
         np.zeros((count, 1)),
         _if_given(min_order, "min_order", count),
         _if_given(pack_size, "pack_size", count),
-        np.zeros((count, 0)),
     )
-    return _replay(history, rules, review, lead_time, shortage, warm_up, lead_times, streams)
-
-
-def simulate_orders(
-    demand: ArrayLike,
-    opening: ArrayLike,
-    orders: ArrayLike,
-    review: ArrayLike,
-    lead_time: ArrayLike,
-    *,
-    shortage: str = "lost-sales",
-    warm_up: ArrayLike = 0,
-    lead_times: Laws | None = None,
-    streams: ArrayLike | None = None,
-) -> Simulation:
-    """Replay given orders from an opening shelf. Column t is ordered as period t opens.
-
-    Only the reviews' columns are read: R, 2R, and so on. A last column may follow the demand's.
-
-    >>> simulate_orders([2, 2, 2], 3, [0, 2, 0], review=1, lead_time=0).units_served.item()
-    5.0
-    """
-    history = quantities(np.atleast_2d(demand), "demand")
-    given = np.array(orders, dtype=np.float64, order="C", ndmin=2)
-    count, periods = history.shape
-    if given.shape not in ((count, periods), (count, periods + 1)):
-        raise ValueError(f"orders must have the shape of demand, {history.shape}")
-    shelf, none = _schedule(opening, "opening", history, least=0), np.zeros(count)
-    rules = replay.Rules(shelf, shelf, np.zeros((count, 1)), none, none, given)
     return _replay(history, rules, review, lead_time, shortage, warm_up, lead_times, streams)
 
 
@@ -196,7 +168,7 @@ def simulate_sq(
     quantity = _schedule(order_quantity, "order_quantity", history, least=1)
     none = np.zeros(len(history))
     opening = point[:, :1] + quantity[:, :1]
-    rules = replay.Rules(point, opening, quantity, none, none, np.zeros((len(history), 0)))
+    rules = replay.Rules(point, opening, quantity, none, none)
     return _replay(history, rules, 1, lead_time, shortage, warm_up)
 
 

@@ -1,6 +1,6 @@
-"""What items have on the shelf and on its way."""
+"""The stock state: what each item has on the shelf, and which of its orders are still open."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,35 +8,58 @@ import numpy as np
 from onhand._arrays import offsets_of, owners, take_lists
 from onhand._compiler import Bools, Floats, Ints
 
-_MOST_PARTS = 64  # of a quantity that is spread over a lead time
+_MOST_PARTS = 64  # into which a quantity with no due date is split
 
 
 class Orders(NamedTuple):
-    """What to order now. NaN for an item beyond the limits."""
+    """What a policy would order now. The figures are NaN for an item beyond the limits."""
 
     needed: Floats
     ordered: Floats  # in whole packs, and at least the minimum order
     exact: Bools
-    csl: Floats  # of the cycle that the order opens, where that was judged
+    csl: Floats  # of the cycle that the order opens, if the policy worked that out
     fill_rate: Floats
+
+
+class OpenOrders(NamedTuple):
+    """One entry for each order that has not arrived, in any order."""
+
+    item: Ints
+    units: Floats
+    #: The periods until its due date. It is negative if the order is overdue.
+    due: Ints
+    #: The periods until it really arrives. Only a simulation knows this, and no decision reads it.
+    arrival: Ints
+
+    def where(self, kept: Ints | Bools) -> "OpenOrders":
+        return OpenOrders(self.item[kept], self.units[kept], self.due[kept], self.arrival[kept])
+
+
+def expected_arrival(due: Ints, lead_time: Ints) -> tuple[Ints, Bools]:
+    """The periods until a buyer expects each open order, and whether it is expected at all.
+
+    An order that is n periods overdue is expected in n more. One that is overdue by more than its
+    lead time, and by more than one period, is no longer counted on.
+
+    >>> [part.tolist() for part in expected_arrival(np.array([1, -1, -3]), np.array([2, 2, 2]))]
+    [[1, 1, 2], [True, True, False]]
+    """
+    return np.where(due < 0, np.minimum(-due, lead_time), due), -due <= np.maximum(lead_time, 1)
 
 
 @dataclass(frozen=True, eq=False)
 class Stock:
-    """Item i's deliveries are the entries `offsets[i]:offsets[i + 1]`, the earliest first."""
+    """The state as a period opens. An item is one code at one location, or a simulated copy."""
 
-    on_hand: Floats  # less what is owed, so it may be negative
-    offsets: Ints
-    due: Ints  # the periods that pass before a delivery is on the shelf
-    units: Floats
+    on_hand: Floats  # less what is owed to customers, so it may be negative
+    open_orders: OpenOrders
 
     @classmethod
     def of(cls, on_hand: Floats, item: Ints, due: Ints, units: Floats) -> "Stock":
-        """From deliveries in any order. `item` is the place of each in `on_hand`."""
-        order = np.lexsort((due, item))
-        offsets = offsets_of(np.bincount(item, minlength=len(on_hand)))
-        shelf = np.array(on_hand, np.float64)
-        return cls(shelf, offsets, due[order].astype(np.int64), units[order].astype(np.float64))
+        """With orders that arrive when they are due. `item` is the place of each in `on_hand`."""
+        due = due.astype(np.int64)
+        orders = OpenOrders(item.astype(np.int64), units.astype(np.float64), due, due)
+        return cls(np.array(on_hand, np.float64), orders)
 
     @classmethod
     def with_pipeline(cls, on_hand: Floats, arriving: Floats) -> "Stock":
@@ -44,30 +67,47 @@ class Stock:
         item, due = np.nonzero(arriving)
         return cls.of(on_hand, item, due, arriving[item, due])
 
+    def __len__(self) -> int:
+        return len(self.on_hand)
+
+    @property
+    def position(self) -> Floats:
+        on_order = np.bincount(self.open_orders.item, self.open_orders.units, len(self))
+        return np.round(self.on_hand + on_order, 6)  # so that 0.1 + 2.9 equals a level of 3
+
+    def with_orders(self, new: OpenOrders) -> "Stock":
+        both = zip(self.open_orders, new, strict=True)
+        return replace(self, open_orders=OpenOrders._make(map(np.concatenate, both)))
+
     def with_undated(self, units: Floats, lead_time: Ints) -> "Stock":
-        """Add units with no due date, spread evenly over the lead time. An odd unit comes last."""
+        """Add orders with no due date, spread evenly over the lead time. A remainder comes last."""
         counts = np.minimum(np.clip(lead_time, 1, _MOST_PARTS), np.ceil(units)).astype(np.int64)
         offsets = offsets_of(counts)
         item = owners(offsets)
         part, parts, total = np.arange(len(item)) - offsets[item], counts[item], units[item]
         by_then = np.where(part + 1 == parts, total, np.floor(total * (part + 1) / parts))
         due = np.maximum(-(-(part + 1) * lead_time[item] // parts) - 1, 0)
-        return Stock.of(
-            self.on_hand,
-            np.concatenate((owners(self.offsets), item)),
-            np.concatenate((self.due, due)),
-            np.concatenate((self.units, by_then - np.floor(total * part / parts))),
+        return self.with_orders(
+            OpenOrders(item, by_then - np.floor(total * part / parts), due, due)
         )
 
-    def __len__(self) -> int:
-        return len(self.on_hand)
+    def as_expected(self, lead_time: Ints) -> "Stock":
+        """The stock as a buyer sees it, who knows the due dates but not the real arrivals."""
+        orders = self.open_orders
+        if orders.due.min(initial=0) >= 0:
+            return replace(self, open_orders=orders._replace(arrival=orders.due))
+        due, counted = expected_arrival(orders.due, lead_time[orders.item])
+        return replace(self, open_orders=orders._replace(due=due, arrival=due).where(counted))
 
-    @property
-    def position(self) -> Floats:
-        on_order = np.bincount(owners(self.offsets), self.units, len(self))
-        return np.round(self.on_hand + on_order, 6)  # so that 0.1 + 2.9 is a level of 3
+    def orders_by_item(self) -> tuple[Ints, OpenOrders]:
+        """Item i's open orders are the entries `offsets[i]:offsets[i + 1]`, the earliest first."""
+        orders = self.open_orders
+        offsets = offsets_of(np.bincount(orders.item, minlength=len(self)))
+        return offsets, orders.where(np.lexsort((orders.due, orders.item)))
 
     def take(self, items: Ints | Bools) -> "Stock":
+        """The stock of some items, which may repeat."""
         chosen = np.arange(len(self))[items]
-        offsets, own = take_lists(self.offsets, chosen)
-        return Stock(self.on_hand[chosen], offsets, self.due[own], self.units[own])
+        offsets, orders = self.orders_by_item()
+        offsets, own = take_lists(offsets, chosen)
+        return Stock(self.on_hand[chosen], orders.where(own)._replace(item=owners(offsets)))

@@ -31,6 +31,9 @@ class OrderSettings(SettingsGroup):
         "as '6 months'; or none",
         "T",
     )
+    plan_simulations: int = setting(
+        200, "the simulations of each item that order_plan averages; fewer are faster", "N", ge=1
+    )
     top_up_stopped: bool = setting(
         False,
         "let a supplier's minimum add to orders of items that have very probably stopped selling",

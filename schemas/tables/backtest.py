@@ -72,7 +72,8 @@ BACKTEST_ITEMS = Table(
             "status",
             "VARCHAR",
             "replayed; new (first sold in the replay, and replayed from its first delivery); or, "
-            "with no figures, no_earlier_demand (no sale in time for a whole cycle) or too_short "
+            "with no figures, inactive (the plan no longer stocks it), no_earlier_demand (no sale "
+            "in time for a whole cycle) or too_short "
             "(no whole cycle of the replay was observed, after any warm-up).",
         ),
         *_DELIVERED,
@@ -106,7 +107,7 @@ BACKTEST_OPTIMISATION = Table(
             "The most stock value held to serve one more unit (or its cost) per period. It is the "
             "same at every review.",
         ),
-        Column("planned_fill_rate", "DOUBLE", "That fill rate as the fitted laws promised it."),
+        Column("planned_fill_rate", "DOUBLE", "That fill rate as the plans promised it."),
         *BACKTEST_SUMMARY.columns_named(
             "delivered_csl",
             "delivered_fill_rate",

@@ -172,38 +172,18 @@ ITEM_NEEDS = Table(
         Column("exact", "BOOLEAN", "False if the risk or the quantity is approximate."),
         Column("units_needed", "BIGINT", "Units that the policy asks for."),
         Column("units_ordered", "BIGINT", "The same after min_order and pack_size, or 0 if held."),
-        Column("is_short", "BOOLEAN", "Whether it is out of stock or at risk."),
-        Column("is_urgent", "BOOLEAN", "Whether that is a reason not to wait."),
-        Column("is_dead", "BOOLEAN", "Whether no more of it should be needed."),
+        Column("added", "BIGINT", "Units added to reach the supplier's minimum."),
+        Column("first_needed", "DOUBLE", "The periods until the first of those would be ordered."),
+        Column("last_needed", "DOUBLE", "The same for the last of them."),
+        *ORDER_PROPOSALS.columns_named("order_quantity", "status", "note"),
+        Column("order_status", "VARCHAR", "The status of its purchase order."),
+        Column("is_urgent", "BOOLEAN", "Whether it is too short of stock for its order to wait."),
+        Column("state", "VARCHAR", "As in stock_health."),
+        Column("dead_reason", "VARCHAR", "Why its stock is dead, if it is."),
         Column("cover", "DOUBLE", "The periods that the free stock lasts."),
-        Column("shortage", "DOUBLE", "The units that it is expected to be short by."),
-        Column("most_useful", "DOUBLE", "The position beyond which stock is in excess."),
-    ),
-    published=False,
-)
-SUPPLIER_NEEDS = Table(
-    "supplier_needs",
-    "supplier and location with an item to order",
-    ("supplier", "location"),
-    (
-        Column("supplier", "VARCHAR", "Empty text for the items that have none."),
-        ITEM[1],
-        Column("min_order_value", "DOUBLE", "The supplier's minimum."),
-        Column("needed_value", "DOUBLE", "The value of the lines that have a unit cost."),
-        Column("urgent_lines", "BIGINT", "Lines that can't wait."),
-        Column("verdict", "VARCHAR", "order, value_unknown, wait or top_up."),
-    ),
-    published=False,
-)
-TOP_UPS = Table(
-    "top_ups",
-    "item that is given more, to reach its supplier's minimum",
-    ("item_no",),
-    (
-        ITEM_NO,
-        Column("added", "BIGINT", "Units."),
-        Column("first_needed", "DOUBLE", "The periods until the first would have been ordered."),
-        Column("last_needed", "DOUBLE", "The same for the last."),
+        Column("shortage_units", "DOUBLE", "The units that it is expected to be short by."),
+        Column("excess_threshold", "DOUBLE", "The position above which stock is in excess."),
+        Column("excess_units", "DOUBLE", "The units above that."),
     ),
     published=False,
 )
@@ -218,9 +198,7 @@ FIRST_ORDERS = Table(
     ),
     published=False,
 )
-WORKING_TABLES = (
-    *FRESH_ROWS, DELIVERIES, STOCK_POSITIONS, ITEM_NEEDS, SUPPLIER_NEEDS, TOP_UPS, FIRST_ORDERS,
-)  # fmt: skip
+WORKING_TABLES = (*FRESH_ROWS, DELIVERIES, STOCK_POSITIONS, ITEM_NEEDS, FIRST_ORDERS)
 
 TABLES = (
     ORDER_PROPOSALS,

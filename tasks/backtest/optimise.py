@@ -5,56 +5,63 @@ import polars as pl
 
 from onhand.backtest.frontier import replay_frontier
 from onhand.backtest.replay import Replay, has_earlier_demand
-from onhand.forecast.model import History
+from onhand.buying.proposal import whole_orders
 from schemas.settings import Settings
 from schemas.tables.backtest import BACKTEST_OPTIMISATION
-from tasks.backtest.replay import Replayed, Trial, delivered, totals
-from tasks.forecast.model_inputs import known_history
+from tasks.backtest.replay import Replayed, delivered, totals
+from tasks.backtest.setup import BacktestSetup
 from tasks.planning.goal import floors_of, median_cost, with_costs, with_kept_goal
 from tasks.runtime.batch import Batch
 from tasks.runtime.parallel import map_batches
 from tasks.runtime.step import Run, step
+from tasks.runtime.terms import purchase_orders_of
 
-_MOST_CELLS = 250_000  # of history at once: each price has a schedule half that size
+_MOST_CELLS = 100_000  # items × periods at once. Every price keeps its own record of them
 
 
 @step("Replaying the optimisation")
-def replay_optimisation(run: Run, trial: Trial, replayed: Replayed) -> Replayed:
+def replay_optimisation(run: Run, setup: BacktestSetup, replayed: Replayed) -> Replayed:
     settings, median = with_kept_goal(run.store, run.settings), median_cost(run.store)
-    results = map_batches(run, frontier_batch, trial, settings, median, history=True)
+    results = map_batches(
+        run, frontier_batch, setup, settings, median, history=True, by_supplier=True
+    )
     sums = pl.concat(rows for result in results for rows in result)
     run.store.rebuild(BACKTEST_OPTIMISATION, sums=sums, run_id=run.id)
     return Replayed(replayed.period)
 
 
 def frontier_batch(
-    batch: Batch, trial: Trial, settings: Settings, median: float | None
+    batch: Batch, setup: BacktestSetup, settings: Settings, median: float | None
 ) -> list[pl.DataFrame]:
-    trial.apply_settings(batch)
-    items, history = (
-        with_costs(batch.items, median).with_columns(is_new=False),
-        known_history(batch),
-    )
-    rows = np.flatnonzero(has_earlier_demand(history.units))
-    size = max(_MOST_CELLS // history.periods, 1)
-    parts = (rows[start : start + size] for start in range(0, len(rows), size))
-    return [_frontier(items[part], history.take(part), trial, settings, median) for part in parts]
+    setup.apply_settings(batch)
+    items = with_costs(batch.items, median).with_columns(is_new=False)
+    units = batch.history()
+    rows = np.flatnonzero(has_earlier_demand(units) & items["active"].to_numpy())
+    size = max(_MOST_CELLS // units.shape[1], 1)
+    whole = setup.replay_of(batch, rows)
+    parts = whole_orders(purchase_orders_of(items[rows]), size)
+    return [
+        _frontier(items[rows[part]], whole.take(part), setup, settings, median) for part in parts
+    ]
 
 
 def _frontier(
-    items: pl.DataFrame, history: History, trial: Trial, settings: Settings, median: float | None
+    items: pl.DataFrame,
+    replay: Replay,
+    setup: BacktestSetup,
+    settings: Settings,
+    median: float | None,
 ) -> pl.DataFrame:
-    terms = trial.terms_of(items)
     points = replay_frontier(
-        Replay(history, terms),
-        trial.models[settings.demand_model],
+        replay,
+        setup.models[settings.demand_model],
         floors_of(items, settings),
         items["cost_used"].to_numpy(),
         usual_cost=median or 1.0,
     )
     return pl.concat(
         totals(
-            delivered(items, point.delivered, terms).with_columns(
+            delivered(items, point.delivered, replay.terms).with_columns(
                 weighting=pl.lit(point.weighting)
             ),
             "weighting",

@@ -8,18 +8,11 @@ import polars as pl
 
 import onhand
 from onhand._compiler import Floats
-from onhand.backtest.replay import (
-    MODELS,
-    Replay,
-    backtest,
-    has_earlier_demand,
-    mean_cost,
-    replay_start,
-    review_periods,
-)
-from onhand.forecast.model import DemandModel
+from onhand.backtest.planning import MODELS, backtest
+from onhand.backtest.replay import Replay, has_earlier_demand, replay_start, review_periods
+from onhand.backtest.scoring import mean_cost
 from onhand.policies.terms import Terms
-from onhand.registry import DEMAND_MODELS, POLICIES, policy_named
+from onhand.registry import DEMAND_MODELS, policy_named
 from schemas.errors import OnhandError
 from schemas.tables.backtest import (
     BACKTEST_ITEMS,
@@ -29,11 +22,11 @@ from schemas.tables.backtest import (
     BACKTEST_SUMS,
 )
 from schemas.tables.storage import VOLUME_CLASSES
-from schemas.units import Period, parse_duration
+from schemas.units import Period
+from tasks.backtest.setup import BacktestSetup
 from tasks.forecast.learn import learned_model, read_sample
-from tasks.forecast.model_inputs import known_history
 from tasks.runtime.batch import Batch, whole_periods
-from tasks.runtime.costs import has_costs, require_costs
+from tasks.runtime.costs import require_costs
 from tasks.runtime.findings import counted
 from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.step import Run, step
@@ -44,39 +37,6 @@ _STATUSES = ("new", "replayed", "no_earlier_demand")
 _SEGMENTS = ("pattern", "volume_class", "is_new")
 
 
-class Trial:
-    """What the batches of one backtest share. Not a dataclass: Prefect would walk through it."""
-
-    def __init__(self, run: Run, period: Period, targets: list[float]) -> None:
-        self.run_id, self.settings, self.period = run.id, run.settings, period
-        query = "SELECT DISTINCT coalesce(own_target, $target) AS target FROM items"
-        self.own_targets = run.store.run_text(query, target=run.settings.target)["target"].to_list()
-        # The run's goal is one number only if it is a target, and every item has the same.
-        is_one = len(self.own_targets) == 1 and run.settings.objective == "service"
-        self.run_target = self.own_targets[0] if is_one else None
-        self.other_targets = sorted(set(targets) - {self.run_target})
-        self.models: dict[str, DemandModel] = {}
-        self.compared: list[str] = []
-        if has_costs(run.store, run.settings) or policy_named(run.settings.policy).looks_ahead:
-            self.compared = [name for name in POLICIES if not policy_named(name).continuous]
-
-    def apply_settings(self, batch: Batch) -> None:
-        """The backtest's own settings stand in for the plan's, wherever the item file is silent."""
-        review, lead_time = (
-            parse_duration(time).periods(self.period)
-            for time in (self.settings.review, self.settings.lead_time)
-        )
-        batch.items = batch.items.with_columns(
-            review=pl.col("own_review").fill_null(review).clip(1),
-            lead_time=pl.col("own_lead_time").fill_null(lead_time),
-            target=pl.col("own_target").fill_null(self.settings.target),
-        )
-
-    def terms_of(self, items: pl.DataFrame) -> Terms:
-        """Where policies are compared, every replay rounds its orders, so that all are alike."""
-        return replace(terms_of(items, self.settings), rounds_orders=bool(self.compared))
-
-
 @dataclass(frozen=True)
 class Replayed:
     """The backtest's tables are filled."""
@@ -85,9 +45,9 @@ class Replayed:
 
 
 @step("Calibrating on earlier periods")
-def prepare_trial(run: Run, period: Period, targets: list[float]) -> Trial:
+def prepare_backtest(run: Run, period: Period, targets: list[float]) -> BacktestSetup:
     require_costs(run.store, run.settings)
-    periods, trial = whole_periods(run.store), Trial(run, period, targets)
+    periods, setup = whole_periods(run.store), BacktestSetup(run, period, targets)
     start = replay_start(periods)
     sample = read_sample(run.store, start)
     if sample.items.is_empty():
@@ -95,26 +55,28 @@ def prepare_trial(run: Run, period: Period, targets: list[float]) -> Trial:
             f"A backtest plans from the first half of the history, and no item has demand in the "
             f"first {start:,} of its {counted(periods, period)}. Load a longer history."
         )
-    trial.apply_settings(sample)
+    setup.apply_settings(sample)
     timings = Batch(run.store.frame("item_timings"), None, periods)
-    trial.apply_settings(timings)
-    origins = [due for due, _ in review_periods(periods, trial.terms_of(timings.items))]
-    asked = [*trial.own_targets, *trial.other_targets]
+    setup.apply_settings(timings)
+    origins = [due for due, _ in review_periods(periods, terms_of(timings.items, run.settings))]
+    asked = [*setup.own_targets, *setup.other_targets]
     for name in DEMAND_MODELS:
-        trial.models[name] = learned_model(name, sample, run.settings, asked, origins)
-    return trial
+        setup.models[name] = learned_model(name, sample, run.settings, asked, origins)
+    return setup
 
 
 @step("Replaying")
-def replay_models(run: Run, trial: Trial) -> Replayed:
+def replay_models(run: Run, setup: BacktestSetup) -> Replayed:
     store, periods = run.store, whole_periods(run.store)
     start = replay_start(periods)
     store.rebuild(VOLUME_CLASSES, before=start)
-    results = map_batches(run, replay_batch, trial, joined=(VOLUME_CLASSES,), history=True)
+    results = map_batches(
+        run, replay_batch, setup, joined=(VOLUME_CLASSES,), history=True, by_supplier=True
+    )
     store_batches(run, (BACKTEST_ITEMS, BACKTEST_SUMS, BACKTEST_OPTIMISATION), results)
     if store.run_text("FROM backtest_sums WHERE NOT is_new LIMIT 1").is_empty():
         raise OnhandError(
-            f"The replay covers the last {counted(periods - start, trial.period)}, and no item was "
+            f"The replay covers the last {counted(periods - start, setup.period)}, and no item was "
             "observed for a whole cycle of that, after any warm-up. Load a longer history, or give "
             "a shorter --review or --lead-time."
         )
@@ -127,26 +89,28 @@ def replay_models(run: Run, trial: Trial) -> Replayed:
     )
     store.rebuild(BACKTEST_POLICIES, run_id=run.id)
     store.empty(BACKTEST_SUMS)
-    return Replayed(trial.period)
+    return Replayed(setup.period)
 
 
-def replay_batch(batch: Batch, trial: Trial) -> dict[str, pl.DataFrame]:
-    trial.apply_settings(batch)
-    history = known_history(batch)
-    pattern = onhand.profile(history.units[:, : replay_start(history.periods)]).pattern
-    is_new, included = ~has_earlier_demand(history.units), np.any(history.units > 0, axis=1)
-    items = batch.items.with_columns(pattern=pl.Series(pattern), is_new=is_new, run_id=trial.run_id)
-    terms = trial.terms_of(items)
-    if terms.by_cost:
-        items = items.with_columns(target=pl.Series(terms.service_floor, nan_to_null=True))
-    left_out = items.filter(~included).with_columns(status=pl.lit("no_earlier_demand"))
+def replay_batch(batch: Batch, setup: BacktestSetup) -> dict[str, pl.DataFrame]:
+    setup.apply_settings(batch)
+    units = batch.history()
+    pattern = onhand.profile(units[:, : replay_start(units.shape[1])]).pattern
+    is_new = ~has_earlier_demand(units)
+    included = np.any(units > 0, axis=1) & batch.items["active"].to_numpy()
+    items = batch.items.with_columns(pattern=pl.Series(pattern), is_new=is_new, run_id=setup.run_id)
+    if setup.settings.objective == "cost":
+        floor = terms_of(items, setup.settings).service_floor
+        items = items.with_columns(target=pl.Series(floor, nan_to_null=True))
+    why = pl.when("active").then(pl.lit("no_earlier_demand")).otherwise(pl.lit("inactive"))
+    left_out = items.filter(~included).with_columns(status=why)
     rows = [left_out.with_columns(model=pl.lit(model)) for model in MODELS]
     sums = []
-    replay = Replay(history.take(included), terms.take(included))
-    for policy, model, column, outcome in _outcomes(trial, items.filter(included), replay):
+    replay = setup.replay_of(batch, included)
+    for policy, model, column, outcome in _outcomes(setup, items.filter(included), replay):
         if column == 0 and policy is None:
             rows.append(outcome.with_columns(model=pl.lit(model)))
-        target = [trial.run_target, *trial.other_targets][column]
+        target = [setup.run_target, *setup.other_targets][column]
         sums.append(
             totals(outcome, *_SEGMENTS).with_columns(
                 policy=pl.lit(policy, pl.String),
@@ -162,7 +126,7 @@ def replay_batch(batch: Batch, trial: Trial) -> dict[str, pl.DataFrame]:
 
 
 def _outcomes(
-    trial: Trial, items: pl.DataFrame, replay: Replay
+    setup: BacktestSetup, items: pl.DataFrame, replay: Replay
 ) -> Iterator[tuple[str | None, str, int, pl.DataFrame]]:
     """The items with what they were delivered: by each model and column of targets under the
     run's policy, and then by each policy that is compared, which only those name."""
@@ -170,21 +134,22 @@ def _outcomes(
         return
 
     def outcomes(replay: Replay, model: str, targets: Floats) -> Iterator[pl.DataFrame]:
-        for found in backtest(replay, model, targets, trial.models):
+        as_live = model == setup.settings.demand_model
+        for found in backtest(replay, model, targets, setup.models, as_live=as_live):
             promises = {n: pl.Series(getattr(found, n), nan_to_null=True) for n in _PROMISED}
             yield delivered(items, found, replay.terms).with_columns(**promises)
 
     targets = np.column_stack(
-        (replay.terms.target, np.tile(trial.other_targets, (items.height, 1)))
+        (replay.terms.target, np.tile(setup.other_targets, (items.height, 1)))
     )
-    own, planned_by = trial.settings.policy, trial.settings.demand_model
+    own, planned_by = setup.settings.policy, setup.settings.demand_model
     for model in MODELS:
         for column, outcome in enumerate(outcomes(replay, model, targets)):
             yield None, model, column, outcome
-            if column == 0 and model == planned_by and own in trial.compared:
+            if column == 0 and model == planned_by and own in setup.compared:
                 yield own, model, column, outcome
-    for name in (name for name in trial.compared if name != own):
-        other = Replay(replay.history, replace(replay.terms, policy=policy_named(name)))
+    for name in (name for name in setup.compared if name != own):
+        other = replace(replay, terms=replace(replay.terms, policy=policy_named(name)))
         yield name, planned_by, 0, next(outcomes(other, planned_by, targets[:, :1]))
 
 

@@ -8,8 +8,6 @@ import polars as pl
 from numpy.typing import NDArray
 
 import onhand
-from onhand.forecast.model import Forecast
-from tasks.runtime.batch import Batch
 
 
 def law_columns(laws: onhand.Laws) -> dict[str, Any]:
@@ -27,14 +25,14 @@ def stored_laws(profile: pl.DataFrame, history: Callable[[], NDArray[np.float64]
     `history` gives the same items' observed periods, in any order. Only empirical distributions
     need it.
     """
-    laws = _fitted_laws(profile, history)
+    laws = fitted_laws(profile, history)
     if "active" not in profile.columns or profile["active"].all():
         return laws
     both = onhand.Laws.concatenate([laws, onhand.Laws.from_moments(0.0, 0.0)])
     return both.take(np.where(profile["active"].to_numpy(), np.arange(len(laws)), len(laws)))
 
 
-def _fitted_laws(profile: pl.DataFrame, history: Callable[[], NDArray[np.float64]]) -> onhand.Laws:
+def fitted_laws(profile: pl.DataFrame, history: Callable[[], NDArray[np.float64]]) -> onhand.Laws:
     mean, variance = profile["distribution_mean"], profile["distribution_variance"]
     laws = onhand.Laws.from_moments(mean.to_numpy(), variance.to_numpy(), poisson_band=0.0)
     empirical = (profile["distribution"] == "empirical").to_numpy()
@@ -42,15 +40,6 @@ def _fitted_laws(profile: pl.DataFrame, history: Callable[[], NDArray[np.float64
         return laws
     both = onhand.Laws.concatenate([laws, onhand.fit_many(history(), "empirical")])
     return both.take(np.arange(len(laws)) + empirical * len(laws))
-
-
-def coming_laws(batch: Batch, periods: int) -> list[onhand.Laws]:
-    """Each item's distribution in each coming period. The batch must include `demand_profile`."""
-    laws, means = _fitted_laws(batch.items, batch.history), means_ahead(batch.items)
-    if means.shape[1] == 1:
-        return [laws] * periods
-    own = Forecast(laws, means=means).coming(min(periods, means.shape[1]))
-    return own + own[-1:] * (periods - len(own))
 
 
 def means_ahead(profile: pl.DataFrame) -> NDArray[np.float64]:

@@ -1,6 +1,6 @@
 """Fill a new item's early history with the demand of the similar item that `like` names.
 
-That demand is used only to fit the forecast. It appears in no total and no backtest.
+That demand is used only to fit the forecast. It appears in no total.
 """
 
 from dataclasses import replace
@@ -11,17 +11,18 @@ import polars as pl
 from onhand.forecast.life_cycle import with_similar_demand
 from onhand.forecast.model import History
 from onhand.laws.catalogue import Laws
+from tasks.history.successors import enough_own_periods
 from tasks.runtime.batch import Batch
 
 
 def with_similar_items(history: History, batch: Batch) -> History:
-    is_new = _uses_similar_item(batch)
+    is_new = uses_similar_item(batch, history.periods)
     if not is_new.any():
         return history
     items = batch.items.filter(is_new)
-    similar_items = Batch(
-        items.with_columns(launch_period_no=pl.lit(0)), batch.knowledge.lent, history.periods
-    )
+    assert batch.knowledge.lent is not None
+    demand = batch.knowledge.lent.join(items, "item_no", "semi")
+    similar_items = Batch(items.with_columns(launch_period_no=pl.lit(0)), demand, history.periods)
     units, promotion = history.units.copy(), history.promotion
     units[is_new] = with_similar_demand(
         units[is_new], similar_items.history(), items["periods_per_year"][0]
@@ -39,11 +40,18 @@ def storable(laws: Laws, batch: Batch) -> Laws:
     An empirical distribution is stored as the item's own history, which lacks the similar item's
     demand. So it is replaced by one with the same mean and variance.
     """
-    if not (is_new := _uses_similar_item(batch)).any():
+    if not (is_new := batch.items["lent_periods"].is_not_null().to_numpy()).any():
         return laws
     both = Laws.concatenate([laws, Laws.from_moments(laws.mean, laws.variance, poisson_band=1e-9)])
     return both.take(np.arange(len(laws)) + (is_new & (laws.names() == "empirical")) * len(laws))
 
 
-def _uses_similar_item(batch: Batch) -> np.ndarray:
-    return batch.items["lent_periods"].is_not_null().to_numpy()
+def uses_similar_item(batch: Batch, periods: int) -> np.ndarray:
+    """Whether each item is planned on a similar item's demand, after so many periods of history."""
+    if batch.knowledge.lent is None or batch.items.is_empty():
+        return np.zeros(batch.items.height, np.bool_)
+    sold = batch.knowledge.lent.filter(pl.col("quantity") > 0, pl.col("period_no") < periods)
+    enough = enough_own_periods(batch.items["periods_per_year"][0])
+    is_young = periods - pl.col("launch_period_no") < enough
+    uses = pl.col("item_no").is_in(sold["item_no"].implode()) & is_young
+    return batch.items.select(uses.fill_null(False)).to_series().to_numpy()

@@ -14,21 +14,26 @@ from warehouse.store import Store
 
 
 def stopped_rows(history: History, batch: Batch) -> dict[str, pl.DataFrame]:
-    """The batch's rows of `stopped_items`.
+    return {STOPPED_ITEMS.name: batch.items.filter(have_stopped(history, batch)).select("item_no")}
+
+
+def have_stopped(history: History, batch: Batch) -> np.ndarray:
+    """Whether each item of a history had stopped selling by its end.
 
     Periods in which the item was closed, or in which nothing at all sold, are ignored. An item for
     which the user forecasts demand has not stopped.
     """
     units = history.units.copy()
-    units[:, batch.knowledge.closed_periods] = np.nan
+    units[:, np.isin(np.arange(history.periods), batch.knowledge.closed_periods)] = np.nan
     if isinstance(history, InformedHistory):
         is_closed = history.uplift[:, : history.periods] == 0
         units[:, : is_closed.shape[1]][is_closed] = np.nan
     stopped = has_stopped(units, batch.items["periods_per_year"][0])
     if isinstance(history, InformedHistory) and (own := history.own):
-        expected = own.row[(own.period >= history.periods) & (own.quantity > 0)]
+        is_coming = (own.period >= history.periods) & (own.known_from <= history.periods)
+        expected = own.row[is_coming & (own.quantity > 0)]
         stopped &= ~np.isin(history.rows, expected)
-    return {STOPPED_ITEMS.name: batch.items.filter(stopped).select("item_no")}
+    return stopped
 
 
 def flag_stopped(store: Store) -> None:

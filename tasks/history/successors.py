@@ -67,12 +67,17 @@ def pass_on_history(store: Store, calendar: Calendar) -> None:
     store.execute("successor_launches")
 
 
+def enough_own_periods(periods_per_year: float) -> int:
+    """With this many periods of its own, a new item no longer uses a similar item's demand."""
+    return max(round(_OWN_HISTORY_DAYS / 365.25 * periods_per_year), FEWEST_PERIODS)
+
+
 def use_similar_items(store: Store, calendar: Calendar) -> Iterator[Finding]:
     """Fill `lent_demand` with the demand of the similar item that each new item names."""
     store.empty(LENT_DEMAND)
     if not _has_any(store, '"like"'):
         return
-    enough = max(round(_OWN_HISTORY_DAYS / DAYS_IN[calendar.period]), FEWEST_PERIODS)
+    enough = enough_own_periods(365.25 / DAYS_IN[calendar.period])
     store.execute("similar_item_matches", periods=calendar.whole_periods, enough=enough)
     store.execute("use_similar_items")
     store.rebuild(LENT_DEMAND)

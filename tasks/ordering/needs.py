@@ -1,29 +1,30 @@
-"""What each item needs, judged by itself: its order, its risk, and the stock that it can use."""
+"""Each item's order, its risk and the health of its stock, from the plan and today's stock."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
-from onhand.buying.health import expected_shortage, is_at_risk, most_useful
-from onhand.buying.proposal import Life, propose
-from onhand.laws.catalogue import Laws
-from onhand.laws.expected_demand import ExpectedDemand
+from onhand.buying.health import excess_threshold, expected_shortage, is_short, is_urgent
+from onhand.buying.plans import Outlook, Plans
+from onhand.buying.proposal import OrderStatus, Proposal, propose
 from onhand.policies.projected.run_out import run_out
+from onhand.stock.state import Stock
 from schemas.settings import Settings
 from schemas.tables.orders import ITEM_NEEDS, STOCK_POSITIONS
 from schemas.tables.policy import POLICY
 from schemas.tables.profile import DEMAND_PROFILE, FEWEST_PERIODS
-from tasks.forecast.laws import coming_laws, means_ahead
-from tasks.ordering.decision_day import QUARTER_DAYS, DecisionDay
+from tasks.forecast.laws import fitted_laws, means_ahead
+from tasks.ordering.decision_day import QUARTER_DAYS, YEAR_DAYS, DecisionDay
+from tasks.ordering.explanations import line_note, why_dead
 from tasks.ordering.positions import Positions, stock_of
 from tasks.runtime.batch import Batch
 from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.planned import as_planned
 from tasks.runtime.step import Run, step
-from tasks.runtime.terms import parameters_of, terms_of
+from tasks.runtime.terms import buying_rules_of, parameters_of, terms_of
 
-_RUN_OUT_DAYS = 731  # how far ahead a run-out date is sought
+_RUN_OUT_DAYS = 731  # how far ahead a run-out date is looked for
 WITH_STOCK = (DEMAND_PROFILE, POLICY, STOCK_POSITIONS)
 
 
@@ -36,75 +37,111 @@ class Needs:
 
 @step("Proposing orders")
 def find_needs(run: Run, positions: Positions) -> Needs:
-    needs = map_batches(run, order_batch, as_planned(run), positions.when, joined=WITH_STOCK)
+    settings, when = as_planned(run), positions.when
+    needs = map_batches(run, order_batch, settings, when, joined=WITH_STOCK, by_supplier=True)
     store_batches(run, (ITEM_NEEDS,), needs)
-    return Needs(positions.when)
+    return Needs(when)
+
+
+def plans_of(batch: Batch, chosen: np.ndarray, settings: Settings, when: DecisionDay) -> Plans:
+    """The stored plans of some items of a batch, as they stand on the day of the decision."""
+    items = batch.items.filter(chosen)
+    outlook = Outlook.of(fitted_laws(batch.items, batch.history), means_ahead(batch.items))
+    promised = {name: items[name].to_numpy() for name in ("csl", "safety_stock")}
+    return Plans(
+        {**parameters_of(items), **promised},
+        outlook.take(chosen).after(when.periods_passed),
+        terms_of(items, settings),
+        buying_rules_of(items, settings),
+    )
 
 
 def order_batch(batch: Batch, settings: Settings, when: DecisionDay) -> dict[str, pl.DataFrame]:
     known = batch.items["position"].is_not_null().to_numpy()
     if not known.any():
         return {}
-    items, within = batch.items.filter(known), when.periods_in(_RUN_OUT_DAYS)
-    terms, life = terms_of(items, settings), life_of(items, settings)
-    coming = laws_from_today(batch, known, when, max(within, terms.periods_needed))
-    stock, planned = stock_of(items, terms), parameters_of(items)
-    outlook = run_out(coming, stock, terms, within)
-    orders = propose(planned, stock, coming, terms, life)
-    is_level_exact = (items["calculation"] == "exact").to_numpy()
-
-    demand, shelf = expected_demand_of(items, when), stock.on_hand.round(6)
-    sells = demand.means.any(axis=1)
-    is_new = items["launch_date"].is_not_null().to_numpy()
-    is_new = is_new & (items["periods"].fill_null(0).to_numpy() < FEWEST_PERIODS)
-    is_dead = life.inactive | items["stopped"].to_numpy() | ~(sells | is_new)
-    is_low = (sells & (shelf <= 0)) | is_at_risk(outlook.risk, items["csl"].to_numpy(), terms)
-    is_short = (shelf < 0) | (is_low & (~is_dead | (orders.needed > 0)))
-    useful = most_useful(planned, demand, terms, when.periods_in(QUARTER_DAYS))
-    dispersion = (items["distribution_variance"] / items["distribution_mean"]).to_numpy()
-    shortage = np.zeros(len(stock))
-    shortage[is_short] = expected_shortage(
-        demand.take(is_short),
-        np.nan_to_num(dispersion[is_short], nan=1),
-        stock.take(is_short),
-        terms.take(is_short),
-    )
-    cover = np.where(shelf > 0, demand.time_to(shelf), 0)
-    needs = items.select(
-        "item_no",
+    items, plans = batch.items.filter(known), plans_of(batch, known, settings, when)
+    stock = stock_of(items, plans.terms)
+    proposal = propose(plans, stock, periods_per_year=when.periods_in(YEAR_DAYS))
+    within = when.periods_in(_RUN_OUT_DAYS)
+    coming = plans.outlook.coming(max(within, plans.terms.periods_needed))
+    outlook = run_out(coming, stock, plans.terms, within)
+    is_level_exact = (items["calculation"] == "exact").to_numpy() | plans.terms.policy.looks_ahead
+    needs = items.with_columns(
         risk=outlook.risk,
         run_out_period=outlook.period,
-        exact=outlook.exact & orders.exact & (is_level_exact | terms.policy.looks_ahead),
-        units_needed=orders.needed,
-        units_ordered=orders.ordered,
-        is_short=is_short,
-        is_urgent=is_short & (~life.stopped | (stock.position < 0)),
-        is_dead=is_dead,
-        cover=np.where(np.isinf(cover), np.nan, cover),
-        shortage=shortage,
-        # Nothing says yet how much a new item with no forecast can use.
-        most_useful=np.select([is_dead, sells], [0, useful], np.inf),
+        exact=outlook.exact & proposal.alone.exact & is_level_exact,
+        **_order_columns(proposal, plans),
+        **_health_columns(items, plans, stock, outlook.risk, proposal, when),
+    ).fill_nan(None)
+    explained = needs.with_columns(note=line_note(when.period), dead_reason=why_dead())
+    return {ITEM_NEEDS.name: explained.select(column.name for column in ITEM_NEEDS.columns)}
+
+
+def _order_columns(proposal: Proposal, plans: Plans) -> dict[str, pl.Series | np.ndarray]:
+    needed = proposal.alone.needed
+    statuses = {
+        "order": proposal.quantity > 0,
+        "wait": needed > 0,
+        "no_level": np.isnan(needed),
+        "inactive": plans.rules.inactive,
+    }
+    order_statuses = pl.Series([status.name.lower() for status in OrderStatus])
+    return {
+        "status": _first_that_holds(statuses, "enough"),
+        "order_status": order_statuses[proposal.order_status],
+        "order_quantity": proposal.quantity,
+        "units_needed": needed,
+        "units_ordered": proposal.alone.ordered,
+        "added": np.where(np.isnan(needed), np.nan, proposal.top_up.added),
+        "first_needed": proposal.top_up.first_needed,
+        "last_needed": proposal.top_up.last_needed,
+    }
+
+
+def _health_columns(
+    items: pl.DataFrame,
+    plans: Plans,
+    stock: Stock,
+    risk: np.ndarray,
+    proposal: Proposal,
+    when: DecisionDay,
+) -> dict[str, pl.Series | np.ndarray]:
+    demand, shelf = plans.outlook.expected(), stock.on_hand.round(6)
+    sells = plans.outlook.has_demand
+    is_new = items["launch_date"].is_not_null().to_numpy()
+    is_new = is_new & (items["periods"].fill_null(0).to_numpy() < FEWEST_PERIODS)
+    is_dead = plans.rules.inactive | items["stopped"].to_numpy() | ~(sells | is_new)
+    short = is_short(risk, plans, stock) & (~is_dead | (shelf < 0) | (proposal.alone.needed > 0))
+    # Nothing says yet how much a new item with no forecast can use.
+    usual = excess_threshold(plans, when.periods_in(QUARTER_DAYS))
+    threshold = np.select([is_dead, sells], [0, usual], np.inf)
+    excess = np.maximum((stock.position - threshold).round(6), 0)
+    states = {
+        "dead": is_dead & (excess > 0),
+        "at_risk": short & (shelf > 0),
+        "out": short,
+        "excess": excess > 0,
+    }
+    dispersion = (items["distribution_variance"] / items["distribution_mean"]).to_numpy()
+    counted, shortage = short & ~states["dead"], np.zeros(len(stock))
+    shortage[counted] = expected_shortage(
+        demand.take(counted),
+        np.nan_to_num(dispersion[counted], nan=1),
+        stock.take(counted),
+        plans.terms.take(counted),
     )
-    return {ITEM_NEEDS.name: needs}
+    cover = np.where(shelf > 0, demand.time_to(shelf), 0)
+    return {
+        "state": _first_that_holds(states, "ok"),
+        "is_urgent": is_urgent(short, plans, stock),
+        "cover": np.where(np.isinf(cover), np.nan, cover),
+        "shortage_units": shortage,
+        "excess_threshold": threshold,
+        "excess_units": excess,
+    }
 
 
-def life_of(items: pl.DataFrame, settings: Settings) -> Life:
-    stopped = items["stopped"].to_numpy() & (not settings.top_up_stopped)
-    return Life(~items["active"].to_numpy(), stopped)
-
-
-def laws_from_today(
-    batch: Batch, chosen: np.ndarray, when: DecisionDay, periods: int
-) -> list[Laws]:
-    """The chosen items' laws for so many periods, and one more for any after them."""
-    coming = coming_laws(batch, when.periods_passed + periods + 1)[when.periods_passed :]
-    if chosen.all():
-        return coming
-    taken = {laws: laws.take(chosen) for laws in set(coming)}
-    return [taken[laws] for laws in coming]
-
-
-def expected_demand_of(items: pl.DataFrame, when: DecisionDay) -> ExpectedDemand:
-    """From rows of `demand_profile`."""
-    means = means_ahead(items)
-    return ExpectedDemand.of(means[:, min(when.periods_passed, means.shape[1] - 1) :])
+def _first_that_holds(cases: dict[str, np.ndarray], otherwise: str) -> pl.Series:
+    places = np.select(list(cases.values()), range(len(cases)), len(cases))
+    return pl.Series([*cases, otherwise])[places]

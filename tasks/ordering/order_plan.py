@@ -1,30 +1,27 @@
 """The orders, stock and spend to expect at the coming reviews, if they are asked for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
-from onhand.buying.order_plan import futures_for, levels_ahead, plan_orders
+from onhand.buying.order_plan import plan_orders
 from onhand.forecast.model import MOST_COMING
-from onhand.registry import policy_named
 from schemas.errors import UsageError
 from schemas.settings import Settings
 from schemas.tables.buying import ORDER_PLAN
-from schemas.tables.catalogue import ITEMS
 from schemas.tables.orders import FIRST_ORDERS
 from schemas.units import parse_duration
 from tasks.forecast.coming import periods_ahead
-from tasks.forecast.laws import stored_laws
-from tasks.ordering.decision_day import DecisionDay
-from tasks.ordering.needs import WITH_STOCK, laws_from_today, life_of
+from tasks.ordering.decision_day import YEAR_DAYS, DecisionDay
+from tasks.ordering.needs import WITH_STOCK, plans_of
 from tasks.ordering.positions import stock_of
 from tasks.ordering.proposals import Proposed
 from tasks.runtime.batch import Batch
 from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.planned import as_planned
 from tasks.runtime.step import Run, step
-from tasks.runtime.terms import parameters_of, terms_of
+from tasks.runtime.terms import terms_of
 
 _STEPS = {"day": "d", "week": "w", "month": "mo"}
 
@@ -36,7 +33,7 @@ class PlannedAhead:
     when: DecisionDay
     periods: int
     forecast: int
-    futures: int
+    simulations: int
 
 
 def plan_ahead(run: Run, proposed: Proposed) -> PlannedAhead | None:
@@ -54,11 +51,11 @@ def _simulate(run: Run, proposed: Proposed) -> PlannedAhead:
         raise UsageError(
             f"--plan can't be {settings.plan}: the most is {MOST_COMING} {when.period}s."
         )
-    futures = futures_for(store.count(ITEMS), periods, policy_named(settings.policy).looks_ahead)
     forecast = max(periods_ahead(store).kept - when.periods_passed, 0)
-    ahead = PlannedAhead(when, periods, forecast, futures)
+    ahead = PlannedAhead(when, periods, forecast, settings.plan_simulations)
     store.rebuild(FIRST_ORDERS)
-    rows = map_batches(run, plan_batch, settings, ahead, run.id, joined=(*WITH_STOCK, FIRST_ORDERS))
+    joined = (*WITH_STOCK, FIRST_ORDERS)
+    rows = map_batches(run, plan_batch, settings, ahead, run.id, joined=joined, by_supplier=True)
     store_batches(run, (ORDER_PLAN,), rows)
     return ahead
 
@@ -70,18 +67,15 @@ def plan_batch(
     if not known.any():
         return {}
     items, when = batch.items.filter(known), ahead.when
+    # Later plans would keep only a Q that the item file gives, not the one in today's plan.
     terms = terms_of(items.with_columns(order_quantity="own_order_quantity"), settings)
-    laws = stored_laws(batch.items, batch.history).take(known)
-    coming = laws_from_today(batch, known, when, ahead.periods + terms.periods_needed)
     found = plan_orders(
-        levels_ahead(parameters_of(items), laws, coming, terms, ahead.periods),
+        replace(plans_of(batch, known, settings, when), terms=terms),
         stock_of(items, terms),
-        coming,
-        terms,
-        life_of(items, settings),
         first_order=items["first_order"].to_numpy(),
         periods=ahead.periods,
-        futures=ahead.futures,
+        simulations=ahead.simulations,
+        periods_per_year=when.periods_in(YEAR_DAYS),
     )
     steps = pl.Series([f"{period}{_STEPS[when.period]}" for period in range(ahead.periods)])
     days = pl.Series([when.day] * ahead.periods).dt.offset_by(steps)

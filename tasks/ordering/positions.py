@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 from onhand.policies.terms import Terms
-from onhand.stock.state import Stock
+from onhand.stock.state import Stock, expected_arrival
 from schemas.errors import RefusedDataError
 from schemas.inputs import STOCK_FILE
 from schemas.inputs.open_orders import OPEN_ORDERS_FILE
@@ -20,6 +20,7 @@ from schemas.tables.orders import DELIVERIES, ORDER_CHECKS, OVERDUE_ORDERS, STOC
 from schemas.units import DAYS_IN
 from tasks.ingest.fresh import FreshInput, read_fresh
 from tasks.ordering.decision_day import DecisionDay, decision_day
+from tasks.ordering.explanations import SET_ASIDE
 from tasks.runtime.findings import Finding, counted, findings_frame, item_name
 from tasks.runtime.planned import require_plan
 from tasks.runtime.step import Run, step
@@ -51,11 +52,9 @@ def load_stock(
         findings += _other_totals(run, stock, lines)
     else:
         store.empty(rows_table(OPEN_ORDERS_FILE), rejects_table(OPEN_ORDERS_FILE))
-    store.rebuild(
-        DELIVERIES, as_of=when.day, period=when.period, from_open_orders=bool(open_orders)
-    )
+    _time_deliveries(run, when, from_open_orders=bool(open_orders))
     store.rebuild(OVERDUE_ORDERS, run_id=run.id)
-    store.rebuild(STOCK_POSITIONS)
+    store.rebuild(STOCK_POSITIONS, **SET_ASIDE)
     stale = [old for file in files for old in _if_old(run, file)]
     run.facts["warning"] = " ".join(str(finding.message) for finding in stale) or None
     store.empty(ORDER_CHECKS)
@@ -64,6 +63,16 @@ def load_stock(
         rows = findings_frame(file.findings).with_columns(file=pl.lit(file.file))
         store.append(ORDER_CHECKS, rows)
     return Positions(when)
+
+
+def _time_deliveries(run: Run, when: DecisionDay, *, from_open_orders: bool) -> None:
+    lines = run.store.frame(
+        "deliveries", as_of=when.day, period=when.period, from_open_orders=from_open_orders
+    )
+    periods, is_counted = expected_arrival(lines["due"].to_numpy(), lines["lead_time"].to_numpy())
+    run.store.empty(DELIVERIES)
+    timed = lines.with_columns(periods_away=periods, counted=is_counted)
+    run.store.append(DELIVERIES, timed.drop("due", "lead_time"))
 
 
 def _other_totals(run: Run, stock: FreshInput, lines: FreshInput) -> Iterator[Finding]:

@@ -6,10 +6,11 @@ from typing import Any
 
 import polars as pl
 
-from onhand.backtest.replay import MODELS
+from onhand.backtest.planning import MODELS
 from onhand.backtest.rivals import RIVALS
 from onhand.registry import policy_named
 from schemas.tables.backtest import BACKTEST_OPTIMISATION, BACKTEST_POLICIES, BACKTEST_SUMMARY
+from tasks.backtest.omissions import omissions
 from tasks.backtest.replay import Replayed
 from tasks.present.equal_service import WHAT_RIVALS_DO, against_rival, against_rivals
 from tasks.present.figures import amount, money, percent
@@ -23,6 +24,7 @@ from warehouse.published import open_published
 FILL_RATES = {"volume": "delivered_fill_rate", "value": "delivered_value_fill_rate"}
 _LEFT_OUT = {
     "no_earlier_demand": "with no sale in time to be replayed",
+    "inactive": "no longer active or replaced, which the plan does not stock",
     "too_short": "not observed for a whole cycle, after any warm-up for a long lead time",
 }
 
@@ -69,6 +71,7 @@ def describe_backtest(run: Run, replayed: Replayed) -> str:
         *_new_items(segments.filter("is_run_target", segment="new", model=model)),
         *_at_equal_service(summary, model),
         *_savings(at_target["normal"], run.store.read(BACKTEST_OPTIMISATION)),
+        *(("Differs", sentence) for sentence in omissions(run)),
         ("Results", shown(run.store.layout.published)),
     ]
     return "\n\n".join([labelled(head), *tables, labelled(tail)])
@@ -127,7 +130,7 @@ def _savings(normal: dict[str, Any], frontier: pl.DataFrame) -> Iterator[tuple[s
 def _policies(rows: pl.DataFrame) -> Iterator[str]:
     if rows.height:
         rows = rows.sort("mean_cost", "mean_on_hand", "policy")
-        heading = f"Policies with {rows['model'][0]}, with any packs and minimum orders"
+        heading = f"Policies with {rows['model'][0]}"
         table = text_table([{"Policy": row["policy"], **_figures(row)} for row in rows.to_dicts()])
         yield f"{heading}\n{table}"
 

@@ -208,7 +208,9 @@ def _months_ahead(database: Database, ahead: PlannedAhead) -> Iterator[Line]:
         if total["stock_value"] is not None:
             text += f"; {money(total['stock_value'])} in stock at the end"
         yield "Ahead" if periods == spans[0] else "", f"In {text}."
-    method = f"These are approximate: averages of {ahead.futures:,} simulations. See order_plan."
+    method = (
+        f"These are approximate: averages of {ahead.simulations:,} simulations. See order_plan."
+    )
     if ahead.forecast < ahead.periods:
         method += f" After {counted(ahead.forecast, when.period)}, they ignore seasons and events."
     yield "", method

@@ -9,7 +9,7 @@ from schemas.tables.catalogue import ITEMS, PERIODS
 from schemas.tables.declaration import Table
 from schemas.tables.history import PERIOD_DEMAND
 from tasks.runtime.knowledge import Knowledge, read_knowledge
-from warehouse.store import Store
+from warehouse.store import ItemNumbers, Store
 
 
 class Batch:
@@ -28,6 +28,10 @@ class Batch:
         self.knowledge = knowledge or Knowledge()
         self._demand = demand
         self._periods = periods
+
+    def with_items(self, items: pl.DataFrame) -> "Batch":
+        """Some of its rows, without their history."""
+        return Batch(items, None, self._periods, self.calendar, self.knowledge)
 
     def history(self) -> NDArray[np.float64]:
         """Items × whole periods, NaN where a period was not observed."""
@@ -105,7 +109,7 @@ def read_calendar(store: Store) -> Calendar | None:
     return Calendar(first_day, "day" if days == 1 else "week" if days == 7 else "month")
 
 
-def read_batch(store: Store, items: range, *joined: Table, history: bool = False) -> Batch:
+def read_batch(store: Store, items: ItemNumbers, *joined: Table, history: bool = False) -> Batch:
     """The rows of `items`, with the columns of any other tables that have one row per item.
 
     Where two tables have a column of the same name, the later wins. An empirical distribution

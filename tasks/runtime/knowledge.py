@@ -29,6 +29,6 @@ def read_knowledge(store: Store, items: pl.DataFrame) -> Knowledge:
     return Knowledge(
         store.frame("events_of_items", wanted=wanted) if store.count(EVENT_PERIODS) else None,
         store.run_text(query, wanted=wanted) if store.count(OWN_FORECASTS) else None,
-        store.run_text(lent, wanted=wanted) if items["lent_periods"].count() else None,
+        store.run_text(lent, wanted=wanted) if items["like"].count() else None,
         closed["period_no"].to_list(),
     )

@@ -8,11 +8,13 @@ from typing import Any
 
 import polars as pl
 
+from onhand.buying.proposal import whole_orders
 from schemas.tables.catalogue import ITEMS
 from schemas.tables.declaration import Table
 from tasks.runtime.batch import read_batch, whole_periods
 from tasks.runtime.step import R, Run, log
-from warehouse.store import ROW_GROUP
+from tasks.runtime.terms import purchase_orders_of
+from warehouse.store import ROW_GROUP, ItemNumbers, Store
 
 _MOST_CELLS = 4_000_000  # items × periods in one batch
 # Batches below the first size are inefficient. They shrink to the second only to use every thread.
@@ -30,9 +32,11 @@ def map_batches(
     *arguments: Any,
     joined: tuple[Table, ...] = (),
     history: bool = False,
+    by_supplier: bool = False,
 ) -> Iterator[R]:
     """Yield `work(batch, *arguments)` in catalogue order.
 
+    With `by_supplier`, items that share a supplier's minimum all join the batch of their first.
     Only this thread touches the warehouse, and few batches are in memory at once.
     """
     count = run.store.count(ITEMS)
@@ -43,18 +47,26 @@ def map_batches(
             _MOST_CELLS // whole_periods(run.store),
             max(math.ceil(count / (threads * _BATCHES_PER_THREAD)), fewest),
         )
-        starts = deque(range(0, count, size))
-        under_way: deque[tuple[range, Any]] = deque()
-        while starts or under_way:
-            while starts and len(under_way) <= 2 * threads:
-                items = range(starts[0], min(starts.popleft() + size, count))
-                batch = read_batch(run.store, items, *joined, history=history)
-                under_way.append((items, submit(work, batch, *arguments)))
+        waiting = deque(_item_numbers(run.store, count, size, by_supplier))
+        under_way: deque[tuple[int, Any]] = deque()
+        done = 0
+        while waiting or under_way:
+            while waiting and len(under_way) <= 2 * threads:
+                batch = read_batch(run.store, waiting.popleft(), *joined, history=history)
+                under_way.append((batch.items.height, submit(work, batch, *arguments)))
             items, future = under_way.popleft()
             yield future.result()
-            if items.start // _ITEMS_PER_COLLECTION < items.stop // _ITEMS_PER_COLLECTION:
+            if done // _ITEMS_PER_COLLECTION < (done + items) // _ITEMS_PER_COLLECTION:
                 gc.collect()
-            log.debug("%s of %s items", f"{items.stop:,}", f"{count:,}")
+            done += items
+            log.debug("%s of %s items", f"{done:,}", f"{count:,}")
+
+
+def _item_numbers(store: Store, count: int, size: int, by_supplier: bool) -> list[ItemNumbers]:
+    if by_supplier and store.run_text("SELECT count(min_order_value) FROM items").item():
+        query = "SELECT supplier, location, min_order_value FROM items ORDER BY item_no"
+        return list(map(pl.Series, whole_orders(purchase_orders_of(store.run_text(query)), size)))
+    return [range(start, min(start + size, count)) for start in range(0, count, size)]
 
 
 def store_batches(

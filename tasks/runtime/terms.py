@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from onhand.buying.plans import BuyingRules
 from onhand.policies.policy import PARAMETERS, Parameters
 from onhand.policies.terms import PER_ITEM, RULES, Terms
 from schemas.settings import Settings
@@ -36,6 +37,26 @@ def terms_of(items: pl.DataFrame, settings: Settings) -> Terms:
 def parameters_of(policies: pl.DataFrame) -> Parameters:
     """From rows of `policy`."""
     return {name: _floats(policies, name) for name in PARAMETERS}
+
+
+def buying_rules_of(items: pl.DataFrame, settings: Settings) -> BuyingRules:
+    """From rows of `items`."""
+    return BuyingRules(
+        inactive=~items["active"].to_numpy(),
+        stopped=items["stopped"].to_numpy() & (not settings.top_up_stopped),
+        unit_cost=_floats(items, "unit_cost"),
+        purchase_order=purchase_orders_of(items),
+        min_order_value=_floats(items, "min_order_value"),
+    )
+
+
+def purchase_orders_of(items: pl.DataFrame) -> np.ndarray:
+    """A number for each item, which it shares with those that count towards the same minimum."""
+    own = pl.int_range(pl.len(), dtype=pl.Int64)
+    rows = items.select("supplier", "location", "min_order_value", own=own)
+    first = pl.col("own").min().over("supplier", "location")
+    shared = pl.when(pl.col("min_order_value").is_not_null()).then(first).otherwise("own")
+    return rows.select(shared).to_series().to_numpy()
 
 
 def _floats(rows: pl.DataFrame, name: str) -> np.ndarray:

@@ -2,10 +2,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import onhand
 from onhand import Binomial, Discrete, NegativeBinomial, Poisson
 from onhand.buying.health import expected_shortage
 from onhand.buying.order_plan import levels_ahead, plan_orders
-from onhand.buying.proposal import Life, propose, top_up
+from onhand.buying.plans import BuyingRules, Outlook, Plans
+from onhand.buying.proposal import propose
+from onhand.buying.top_up import top_up
 from onhand.laws.catalogue import Laws
 from onhand.laws.expected_demand import ExpectedDemand
 from onhand.laws.sampling import stratified
@@ -76,11 +79,15 @@ def test_a_top_up_is_the_packs_needed_soonest_or_nothing(twins):
 def test_an_inactive_item_orders_what_it_owes_and_a_stopped_one_is_not_raised_to_its_minimum():
     shelf = np.array([0, -3, 18, -1, 5, 18.0])
     inactive = np.arange(6) < 2
-    life = Life(inactive, stopped=~inactive & (np.arange(6) < 5))
+    rules = BuyingRules.none(6)._replace(inactive=inactive, stopped=~inactive & (np.arange(6) < 5))
     for policy in ("rs", "projected"):
         terms = Terms.of(6, review=1, lead_time=0, min_order=[1, 1, 10, 30, 10, 10], policy=policy)
         stock, laws = Stock.with_pipeline(shelf, np.zeros((6, 0))), Laws.of([Poisson(14)] * 6)
-        orders = propose({"order_up_to": np.full(6, 20)}, stock, [laws], terms, life)
+        orders = propose(
+            Plans({"order_up_to": np.full(6, 20)}, Outlook.of(laws), terms, rules),
+            stock,
+            periods_per_year=52,
+        ).alone
         assert orders.needed.tolist() == [0, 3, 2, 21, 15, 2]
         assert orders.ordered.tolist() == [0, 3, 0, 30, 15, 10]
 
@@ -143,14 +150,22 @@ def setting(count, policy, shortage, review, lead_time, levels):
     names = "order_up_to", "reorder_point", "order_quantity"
     planned = {name: np.full(count, level) for name, level in zip(names, levels, strict=True)}
     coming = [Laws.from_moments(np.full(count, mean), 2 * mean) for mean in SEASON]
-    return planned, coming, terms, Life(*np.zeros((2, count), bool))
+    return planned, coming, terms
+
+
+def ahead(planned, coming, terms, stock, first_order, periods, simulations):
+    means = np.column_stack([laws.mean for laws in coming])
+    plans = Plans(planned, Outlook.of(coming[0], means), terms, BuyingRules.none(len(terms)))
+    sizes = {"periods": periods, "simulations": simulations, "periods_per_year": 52}
+    return plan_orders(plans, stock, first_order=first_order, **sizes)
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_the_order_plan_matches_futures_that_are_followed_one_by_one(case):
+def test_the_order_plan_matches_futures_that_are_followed_one_by_one(case, monkeypatch):
+    monkeypatch.setattr("onhand.buying.order_plan.levels_ahead", lambda plans, _: [plans.planned])
     _, shortage, review, lead_time, _ = case
     count, periods = 4000, 10
-    planned, coming, terms, life = setting(count, *case)
+    planned, coming, terms = setting(count, *case)
     means = np.array(SEASON[:periods])
     demand = np.random.default_rng(0).negative_binomial(means, 0.5, (count, periods))
     net, arriving = np.full(count, 7.0), np.zeros((count, periods + lead_time + 1))
@@ -166,11 +181,9 @@ def test_the_order_plan_matches_futures_that_are_followed_one_by_one(case):
         net -= demand[:, now] - short[:, now] * (shortage == "lost-sales")
         held[:, now] = net.clip(min=0)
 
-    planned, coming, terms, life = setting(1, *case)
+    planned, coming, terms = setting(1, *case)
     stock = Stock.with_pipeline(np.array([7.0]), np.array([[0, 5]]))
-    plan = plan_orders(
-        [planned], stock, coming, terms, life, first_order=orders[0, :1], periods=10, futures=4000
-    )
+    plan = ahead(planned, coming, terms, stock, orders[0, :1], periods=10, simulations=4000)
     assert plan.period.tolist() == list(range(0, periods, review))
     assert plan.demand == pytest.approx(means.reshape(-1, review).sum(axis=1))
     for found, futures in (
@@ -184,15 +197,18 @@ def test_the_order_plan_matches_futures_that_are_followed_one_by_one(case):
 
 @pytest.mark.parametrize("case", CASES[:4])
 def test_the_order_plan_settles_at_what_the_simulator_gives(case):
-    planned, _, terms, life = setting(1, *case)
+    planned, _, terms = setting(1, *case)
     demand = np.random.default_rng(1).negative_binomial(5, 0.5, (1, 1_000_000)).astype(float)
-    schedule = [np.full(demand.shape, planned[name][0]) for name in terms.policy.parameters]
-    rounding = Terms(**vars(terms) | {"rounds_orders": True})
-    simulated = terms.policy.simulate(demand, np.array(schedule), rounding, np.array([0]))
+    _, shortage, review, lead_time, (level, point, quantity) = case
+    if terms.policy.continuous:
+        simulated = onhand.simulate_sq(demand, point, quantity, lead_time, shortage=shortage)
+    else:
+        levels = np.fmin(point, level), level
+        simulated = onhand.simulate_min_max(
+            demand, *levels, review, lead_time, shortage=shortage, pack_size=4
+        )
     stock, laws = Stock.with_pipeline(np.array([20.0]), np.zeros((1, 0))), Laws.from_moments(5, 10)
-    plan = plan_orders(
-        [planned], stock, [laws], terms, life, first_order=np.zeros(1), periods=120, futures=1000
-    )
+    plan = ahead(planned, [laws], terms, stock, np.zeros(1), periods=120, simulations=1000)
     late = plan.period >= 20
     served = simulated.fill_rate.item()
     assert 1 - plan.shortage[late].sum() / plan.demand[late].sum() == pytest.approx(
@@ -210,32 +226,30 @@ def test_an_items_plan_depends_on_no_other_item():
         3, review=[1, 3, 2], lead_time=[3, 2, 0], stream=[7, 8, 9], lead_times=lead_times
     )
     laws, level = Laws.from_moments([4, 0.3, 200], [9, 0.5, 900]), np.array([22, 3, 450.0])
-    stock, life = Stock.with_pipeline(level, np.zeros((3, 0))), Life(*np.zeros((2, 3), bool))
+    stock = Stock.with_pipeline(level, np.zeros((3, 0)))
 
     def plan(items):
-        own = [{"order_up_to": level[items]}], stock.take(items), [laws.take(items)]
-        options = {"first_order": np.zeros(len(items)), "periods": 7, "futures": 50}
-        found = plan_orders(*own, terms.take(items), life.take(items), **options)
+        own = {"order_up_to": level[items]}, [laws.take(items)], terms.take(items)
+        found = ahead(*own, stock.take(items), np.zeros(len(items)), periods=7, simulations=50)
         return [np.array(found[1:])[:, found.item == place].tolist() for place in range(len(items))]
 
     assert plan(np.array([2, 0, 1])) == [plan(np.array([item]))[0] for item in (2, 0, 1)]
 
 
 @pytest.mark.parametrize("policy", ["rs", "min-max", "sq"])
-def test_levels_follow_the_season_as_later_plans_would_set_them(policy):
+def test_levels_follow_the_season_as_later_plans_would_set_them(policy, monkeypatch):
     terms = Terms.of(2, review=1, lead_time=1, policy=policy)
     coming = [Laws.from_moments([mean, 2], [2 * mean, 4]) for mean in (2, 2, 2, 8, 8, 8, 2, 2)]
     planned = terms.policy.plan(coming[0], terms)
     planned = {name: planned[name] for name in terms.policy.parameters}
-    ahead = levels_ahead(planned, coming[0], coming, terms, periods=7)
-    for parameters, mean in zip(ahead, (2, 2, 5, 8, 8, 5, 2), strict=True):
+    outlook = Outlook.of(coming[0], np.column_stack([laws.mean for laws in coming]))
+    levels = levels_ahead(Plans(planned, outlook, terms, BuyingRules.none(2)), periods=7)
+    for parameters, mean in zip(levels, (2, 2, 5, 8, 8, 5, 2), strict=True):
         then = terms.policy.plan(Laws.from_moments([mean, 2], [2 * mean, 4]), terms)
         assert all(parameters[name].tolist() == then[name].tolist() for name in planned)
 
     stock = Stock.with_pipeline(np.full(2, 9.0), np.zeros((2, 0)))
-    rest = stock, coming, terms, Life(*np.zeros((2, 2), bool))
-    moving, fixed = (
-        plan_orders(levels, *rest, first_order=np.zeros(2), periods=7, futures=500).shortage[:7]
-        for levels in (ahead, [planned])
-    )
+    moving = ahead(planned, coming, terms, stock, np.zeros(2), 7, 500).shortage[:7]
+    monkeypatch.setattr("onhand.buying.order_plan.levels_ahead", lambda *_: [planned])
+    fixed = ahead(planned, coming, terms, stock, np.zeros(2), 7, 500).shortage[:7]
     assert moving.sum() < fixed.sum() / 3

@@ -56,7 +56,7 @@ def test_order_up_to_meets_its_target_with_a_late_supplier(late):
     level = planned["order_up_to"]
     assert level[0] == onhand.order_up_to(Poisson(20), 0.95, 1, 2) < level[1]
     demand = onhand.sample(Poisson(20), 400_000, seed=3).reshape(2, -1)
-    replayed = terms.policy.simulate(demand, level[None, :, None] + 0 * demand, terms, np.zeros(2))
+    replayed = onhand.simulate(demand, level, 1, 2, lead_times=terms.lead_times)
     assert planned["csl"] == pytest.approx(replayed.csl, abs=0.005)
     around = terms.policy.at_levels(laws, terms, planned, (level[:, None] + [-1, 0]).astype(int))
     assert (around.csl >= 0.95).tolist() == [[False, True]] * 2

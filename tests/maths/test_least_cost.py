@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.lost_sales_costs import CASES, best_level_cost, projected_cost
 from onhand import Discrete, Laws, NegativeBinomial, Poisson, sample, service_curves, simulate
-from onhand.backtest.replay import mean_cost
+from onhand.backtest.scoring import mean_cost
 from onhand.policies.order_up_to.least_cost import implied_shortage_costs, price
 from onhand.policies.projected.orders import projected_order
 from onhand.policies.terms import Terms

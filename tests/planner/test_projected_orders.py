@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import onhand as library
-from onhand.backtest.replay import backtest
+from onhand.backtest.planning import backtest
 from onhand.policies.projected.orders import projected_order
 from onhand.stock.state import Stock
 from schemas.settings import Settings, resolve_settings

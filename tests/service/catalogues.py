@@ -1,8 +1,14 @@
 """Seeded histories, and a backtest of them that needs no warehouse."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from onhand.backtest.replay import Replay, backtest, has_earlier_demand
+from onhand import Laws
+from onhand.backtest.planning import backtest, follow, plans_from
+from onhand.backtest.replay import Replay, has_earlier_demand
+from onhand.backtest.scoring import Scorer
+from onhand.buying.plans import Outlook
 from onhand.forecast.model import History
 from onhand.policies.terms import Terms
 from onhand.registry import DEMAND_MODELS, model_named
@@ -35,6 +41,23 @@ def learned(replay, model, targets):
     found = model_named(model)
     found.learn(replay.history, replay.terms, targets, [period for period, _ in replay.reviews()])
     return {model: found}
+
+
+def at_levels(replay, levels, promise=np.nan):
+    """What given parameters deliver. They and the promise broadcast to items × replayed periods."""
+    figures = [np.broadcast_to(one, replay.demand.shape) for one in (*levels, promise, promise)]
+
+    def plan(period, items):
+        own = np.transpose([one[items, period - replay.start] for one in figures])[:, :, np.newaxis]
+        outlook = Outlook.of(Laws.from_moments(np.ones(len(items)), 1))
+        terms = replay.terms.take(items)
+        return [
+            plans_from(
+                replay, period, items, outlook, replace(terms, policy=terms.policy.by_level()), own
+            )
+        ]
+
+    return Scorer(replay).score(next(follow(replay, plan)))
 
 
 def pooled(replay, model, targets):

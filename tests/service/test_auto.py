@@ -13,7 +13,8 @@ from scipy import stats
 from threadpoolctl import threadpool_limits
 
 import onhand as library
-from onhand.backtest.replay import Replay, backtest
+from onhand.backtest.planning import backtest
+from onhand.backtest.replay import Replay
 from onhand.forecast.auto.model import Auto
 from onhand.forecast.auto.tails import tail_score
 from onhand.forecast.model import Calendar, History

@@ -6,12 +6,13 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import onhand as library
-from onhand.backtest.replay import MODELS, Replay, backtest, decisions
+from onhand.backtest.planning import MODELS, backtest, follow, planner
+from onhand.backtest.replay import Replay
 from onhand.backtest.rivals import RIVALS
 from onhand.forecast.model import History
 from onhand.policies.terms import Terms
 from onhand.registry import POLICIES
-from tests.service.catalogues import catalogue, learned, replay_of
+from tests.service.catalogues import at_levels, catalogue, learned, replay_of
 from tests.support import weekly
 
 
@@ -81,8 +82,8 @@ def test_a_long_lead_time_is_not_flattered_by_the_opening_shelf(
     options = {"review": review, "lead_time": lead_time, "policy": policy, "shortage": shortage}
     terms = Terms.of(items, target=0.9, **options)
     truth = terms.policy.plan(library.Laws.of([law]), terms.take([0]))
-    schedule = [np.full((items, periods // 2), truth[name]) for name in terms.policy.parameters]
-    found = Replay(History(history), terms).follow(np.array(schedule))
+    levels = [truth[name] for name in terms.policy.parameters]
+    found = at_levels(Replay(History(history), terms), levels)
     assert found.served_cycles.sum() / found.cycles.sum() == pytest.approx(truth["csl"], abs=0.01)
     assert found.mean_on_hand.mean() == pytest.approx(truth["expected_on_hand"], rel=0.03)
 
@@ -97,12 +98,60 @@ def test_changing_later_periods_changes_no_earlier_decision(model, policy):
     def decided(demand):
         replay = replay_of(demand, np.arange(40) % 3 + 1, np.arange(40) % 4, policy=policy)
         targets = np.full((len(replay.history), 1), 0.9)
-        return decisions(replay, model, targets, learned(replay, model, [0.9]))[:, 0]
+        (record,) = follow(replay, planner(replay, model, targets, learned(replay, model, [0.9])))
+        return np.array([record.ordered, record.promised_csl])
 
-    # The replay starts at period 12, so column 6 is the last one decided before the change.
+    # The replay starts at period 12, so its period 6 is the last one decided before the change.
     before, after = decided(history), decided(changed)
-    assert np.array_equal(before[:, :, :7], after[:, :, :7], equal_nan=True)
-    assert not np.array_equal(before[0, :, 7], after[0, :, 7])
+    assert np.array_equal(before[:, :7], after[:, :7], equal_nan=True)
+    assert not np.array_equal(before[0, 7], after[0, 7])
+
+
+@pytest.mark.parametrize("shortage", ["lost-sales", "backorder"])
+@pytest.mark.parametrize(
+    ("policy", "review", "lead_time"),
+    [
+        ("rs", 1, 0),
+        ("rs", 3, 2),
+        ("min-max", 2, 5),
+        ("min-max", 1, None),
+        ("sq", 1, 0),
+        ("sq", 1, 3),
+    ],
+)
+def test_the_compiled_simulator_agrees_with_the_step(policy, review, lead_time, shortage):
+    random, count = np.random.default_rng(4), 60
+    history = random.negative_binomial(2, 0.4, (count, 120)).astype(float)
+    history[:, 0], history[:, 60:][random.random((count, 60)) < 0.05] = 1, np.nan
+    rules = {"pack_size": random.integers(1, 5, count), "min_order": random.integers(0, 9, count)}
+    if lead_time is None:  # never so late that the buyer stops counting on an order
+        lead_time = 2
+        rules["lead_times"] = library.Laws.of([library.Discrete([0, 0.3, 0.3, 0.2, 0.2])] * count)
+    point = random.integers(2, 12, count)
+    level = point + random.integers(1, 12, count)
+    shared = {"lead_time": lead_time, "shortage": shortage}
+    rules = {} if policy == "sq" else rules
+    replay = Replay(
+        History(history), Terms.of(count, review=review, policy=policy, **shared, **rules)
+    )
+    # The simulator's periods start one lead time before its first cycle.
+    demand = np.pad(replay.demand, ((0, 0), (lead_time, 0)), constant_values=np.nan)
+    shared["warm_up"] = replay.warm_up
+    if policy == "sq":
+        levels, compiled = (point, level), library.simulate_sq(demand, point, level, **shared)
+    elif policy == "rs":
+        levels, compiled = (level,), library.simulate(demand, level, review, **shared, **rules)
+    else:
+        levels = level, point
+        compiled = library.simulate_min_max(demand, point, level, review, **shared, **rules)
+    stepped = at_levels(replay, [one[:, np.newaxis] for one in levels])
+    for name in ("units_asked", "units_served", "periods", "mean_on_hand", "units_owed"):
+        assert getattr(stepped, name) == pytest.approx(getattr(compiled, name)), name
+    # Only the simulator orders after the last period, which under (s, Q) can end one more cycle.
+    at_the_end = policy == "sq" and lead_time == 0
+    for name in ("cycles", "served_cycles"):
+        assert np.abs(getattr(stepped, name) - getattr(compiled, name)).max() <= at_the_end, name
+    assert np.abs(stepped.orders_placed - compiled.orders_placed).max() <= 1
 
 
 def test_a_new_item_is_scored_from_the_first_delivery_after_its_first_sale():
@@ -118,7 +167,7 @@ def test_a_promise_is_weighted_by_the_cycles_and_units_that_its_order_met():
     units = np.array([[1.0] * 7 + [1, 2, 0, 0, 0, 6, 9]])
     replay = Replay(History(units), Terms.of(1, review=2, lead_time=1))
     promise = np.array([[0.5, 0.6, 0.6, 0.8, 0.8, 0.9, 0.9]])
-    found = replay.with_promises(replay.follow(np.full((1, 1, 7), 5.0)), promise, promise)
+    found = at_levels(replay, [5], promise)
     assert found.promised_csl == pytest.approx((0.5 + 0.8) / 2)
     assert found.promised_fill_rate == pytest.approx((3 * 0.5 + 6 * 0.8) / 9)
 

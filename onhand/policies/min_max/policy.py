@@ -18,7 +18,6 @@ from onhand.policies.min_max.solver import (
 )
 from onhand.policies.policy import Columns, Outcomes, Parameters, Policy, calculation
 from onhand.policies.terms import Terms
-from onhand.stock.simulation import Simulation, simulate_min_max
 
 
 class MinMaxLevels(Policy):
@@ -33,11 +32,10 @@ class MinMaxLevels(Policy):
     rule = "Every {every}, at {reorder_point} or fewer, order up to {order_up_to}"
     habit = "Every {every}, stock that has fallen to its minimum is topped up to that level"
 
-    def plan(self, laws: Laws, terms: Terms) -> Columns:
-        columns = super().plan(laws, terms)
-        # The lowest position that a review lets stand is s + 1. The rest, up to S, is cycle stock.
-        lowest = np.minimum(columns["reorder_point"] + 1, columns["order_up_to"])
-        return columns | {"safety_stock": lowest - laws.mean * self.covers(terms)}
+    def safety_stock(self, planned: Parameters, mean: Floats, terms: Terms) -> Floats:
+        # The lowest position that a review leaves is s + 1. The rest, up to S, is cycle stock.
+        lowest = np.minimum(planned["reorder_point"] + 1, planned["order_up_to"])
+        return lowest - mean * self.covers(terms)
 
     def _plan(self, laws: Laws, terms: Terms) -> Columns:
         found = best_levels(laws, terms, terms.least_service)
@@ -70,22 +68,6 @@ class MinMaxLevels(Policy):
         economic[~(terms.holding_cost > 0)] = np.nan
         gap = np.fmax(economic, least_gap(terms.pack_size, terms.min_order))[:, np.newaxis]
         return np.stack((np.where(level > 0, level - 1 + gap, 0), level - 1), axis=1)
-
-    def simulate(self, demand: Floats, schedule: Floats, terms: Terms, warm_up: Ints) -> Simulation:
-        level, point = schedule
-        return simulate_min_max(
-            demand,
-            point,
-            level,
-            terms.review,
-            terms.lead_time,
-            shortage=terms.shortage,
-            warm_up=warm_up,
-            min_order=terms.min_order,
-            pack_size=np.fmax(terms.pack_size, 1),
-            lead_times=terms.lead_times,
-            streams=terms.stream,
-        )
 
     def answer(
         self, laws: Laws, terms: Terms, given: Mapping[str, int], max_states: int | None

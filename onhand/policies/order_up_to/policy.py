@@ -17,7 +17,6 @@ from onhand.policies.order_up_to.levels import levels_with_service
 from onhand.policies.order_up_to.one_item import evaluate
 from onhand.policies.policy import Columns, Outcomes, Parameters, Policy, calculation
 from onhand.policies.terms import Terms
-from onhand.stock.simulation import Simulation, simulate
 
 # For one item's cost, in which the shortage cost multiplies any error in the fill rate.
 _COST_STATES = 100_000
@@ -94,20 +93,6 @@ class OrderUpTo(Policy):
 
     def from_level(self, level: Floats, mean: Floats, terms: Terms) -> NDArray:
         return level[:, np.newaxis]
-
-    def simulate(self, demand: Floats, schedule: Floats, terms: Terms, warm_up: Ints) -> Simulation:
-        return simulate(
-            demand,
-            schedule[0],
-            terms.review,
-            terms.lead_time,
-            shortage=terms.shortage,
-            warm_up=warm_up,
-            min_order=terms.min_order if terms.rounds_orders else np.nan,
-            pack_size=terms.pack_size if terms.rounds_orders else np.nan,
-            lead_times=terms.lead_times,
-            streams=terms.stream,
-        )
 
     def answer(
         self, laws: Laws, terms: Terms, given: Mapping[str, int], max_states: int | None

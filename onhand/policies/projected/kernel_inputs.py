@@ -31,7 +31,8 @@ def pipeline_of(stock: Stock, terms: Terms) -> Pipeline:
     else:
         law = terms.lead_times._arrays
         leads = law.offsets, law.units.astype(np.int64), law.weights
-    arrays = (stock.on_hand, stock.offsets, stock.due, stock.units, terms.check_every, *leads)
+    offsets, orders = stock.orders_by_item()
+    arrays = (stock.on_hand, offsets, orders.due, orders.units, terms.check_every, *leads)
     # Numba would compile the kernel again for any other memory layout.
     return Pipeline._make(np.require(array, requirements=["C", "W"]) for array in arrays)
 

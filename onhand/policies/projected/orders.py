@@ -51,7 +51,9 @@ def projected_orders(
         rules = terms.by_cost, by_fill_rate, is_backorder(terms.shortage), judged
         goals = kernel.Goals._make((*map(np.array, numbers), *rules))
         ends = pipeline.review if terms.by_cost else 1
-        tables = np.diff(pipeline.lead_offsets) * (ends + 2 * np.diff(stock.offsets) + 1)
+        tables = np.diff(pipeline.lead_offsets) * (
+            ends + 2 * np.bincount(stock.open_orders.item, minlength=len(stock)) + 1
+        )
         rows = int(tables[items].max(initial=0)) + 1
         results[items] = kernel.projected_orders(laws, pipeline, goals, items, rows, cells)
     needed, ordered, csl, fill_rate, exact = results.T.copy()

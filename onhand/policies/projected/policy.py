@@ -19,6 +19,9 @@ class Projected(OrderUpTo):
     rule = "Every {every}, order from the projected stock; the ordinary level is {order_up_to}"
     habit = "Every {every}, an order is worked out from the projected stock, not from that level"
 
+    def by_level(self) -> OrderUpTo:
+        return OrderUpTo()
+
     def order(
         self,
         planned: Parameters,

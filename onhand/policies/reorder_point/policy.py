@@ -14,7 +14,6 @@ from onhand.policies.reorder_point.lots import NO_FUZZY_WORK
 from onhand.policies.reorder_point.one_item import evaluate_sq
 from onhand.policies.reorder_point.solver import MAX_POINT
 from onhand.policies.terms import Terms
-from onhand.stock.simulation import Simulation, simulate_sq
 
 _BACKTEST_POINT = 100  # a higher s is found in lots
 
@@ -78,10 +77,7 @@ class ReorderPoint(Policy):
             for target in targets.T
         ]
         return np.transpose(
-            [
-                (plan.reorder_point, np.maximum(plan.order_quantity, 1), plan.csl, plan.fill_rate)
-                for plan in plans
-            ]
+            [(plan.reorder_point, plan.order_quantity, plan.csl, plan.fill_rate) for plan in plans]
         )
 
     def from_level(self, level: Floats, mean: Floats, terms: Terms) -> NDArray:
@@ -89,11 +85,8 @@ class ReorderPoint(Policy):
         quantity = np.where(np.isnan(terms.order_quantity), usual, terms.order_quantity)
         return np.stack(np.broadcast_arrays(level, quantity[:, np.newaxis]), axis=1)
 
-    def simulate(self, demand: Floats, schedule: Floats, terms: Terms, warm_up: Ints) -> Simulation:
-        point, quantity = schedule
-        return simulate_sq(
-            demand, point, quantity, terms.lead_time, shortage=terms.shortage, warm_up=warm_up
-        )
+    def highest_position(self, planned: Parameters) -> Floats:
+        return planned["reorder_point"] + planned["order_quantity"]
 
     def answer(
         self, laws: Laws, terms: Terms, given: Mapping[str, int], max_states: int | None

@@ -1,4 +1,7 @@
-"""A shelf followed period by period. It shares no logic with the chains, so it can check them."""
+"""The compiled simulator behind `onhand.simulate`, for runs of millions of periods.
+
+It shares no logic with the Markov chains, so it can check them. A test holds it to `stock.step`.
+"""
 
 import math
 from typing import NamedTuple
@@ -22,13 +25,10 @@ class Rules(NamedTuple):
     quantity: Floats  # Q, which takes the place of S where it is above 0
     min_order: Floats
     pack_size: Floats  # 0 where any quantity may be ordered, fractions included
-    given: Floats  # each period's order, which takes the place of any rule; or no columns
 
 
 @subroutine
 def _order(rules: Rules, item: int, now: int, position: float) -> float:
-    if rules.given.shape[1]:
-        return rules.given[item, now] if now < rules.given.shape[1] else 0.0
     point = rules.point[item, min(now, rules.point.shape[1] - 1)]
     lot = rules.quantity[item, min(now, rules.quantity.shape[1] - 1)]
     if lot > 0.0:

@@ -42,6 +42,7 @@ started AS (
         ON own.sku = new_items.sku AND own.location = new_items.location
 ),
 
+-- An item that is no longer new gets a match too, because a backtest replays its first periods.
 -- Prefer the similar item at the same location, and else where its sales are nearest the median.
 candidates AS (
     SELECT
@@ -52,8 +53,7 @@ candidates AS (
         abs(units - median(units) OVER (PARTITION BY started.item_no)) AS distance
     FROM started
     JOIN sales ON sales.sku = started."like"
-    WHERE greatest(first_sale, 0) < start_no AND $periods - start_no < $enough
-        AND sales.item_no <> started.item_no
+    WHERE greatest(first_sale, 0) < start_no AND sales.item_no <> started.item_no
 )
 
 SELECT *, $periods - start_no < $enough AS is_new

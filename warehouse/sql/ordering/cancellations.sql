@@ -1,10 +1,9 @@
 -- The latest deliveries go first, and those with no date are taken as the latest.
 WITH surplus AS (
-    SELECT sku AS holder, location, position - most_useful AS units
+    SELECT sku AS holder, location, position - excess_threshold AS units
     FROM stock_positions
     JOIN item_needs USING (item_no)
-    ANTI JOIN top_ups USING (item_no)
-    WHERE position > most_useful AND on_order > 0 AND units_ordered = 0
+    WHERE position > excess_threshold AND on_order > 0 AND units_ordered = 0 AND added = 0
 ),
 
 lines AS (

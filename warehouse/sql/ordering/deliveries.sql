@@ -28,10 +28,9 @@ timed AS (
     GROUP BY sku, location, due_date
 )
 
--- A late order is expected to be as late again, until it is later than a whole lead time.
 SELECT
     sku, location, due_date, quantity, days_late,
-    days_late = 0 OR periods_away <= greatest(lead_time, 1) AS counted,
-    if(days_late > 0, least(periods_away, lead_time), periods_away) AS periods_away
+    coalesce(if(days_late > 0, -periods_away, periods_away), 0)::BIGINT AS due,
+    coalesce(lead_time, 1)::BIGINT AS lead_time
 FROM timed
 LEFT JOIN policy USING (sku, location)

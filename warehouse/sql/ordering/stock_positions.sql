@@ -32,10 +32,10 @@ shelves AS (
 problems AS (
     SELECT coalesce(replaced_by, sku) AS sku, location, min(problem) AS problem
     FROM (
-        SELECT sku, location, 'A stock row for it was set aside: ' || problem AS problem
+        SELECT sku, location, $bad_stock_row || problem AS problem
         FROM stock_rows
         UNION ALL
-        SELECT sku, location, 'An open order for it was set aside: ' || problem
+        SELECT sku, location, $bad_open_order || problem
         FROM open_order_rows
     )
     LEFT JOIN moves USING (sku, location)

@@ -1,10 +1,10 @@
 -- Each code's spare units are laid end to end, and so are its needs. A transfer is where two meet.
 WITH spare AS (
-    SELECT sku, location, floor(on_hand - reserved - backorders - most_useful + 1e-6) AS units
+    SELECT
+        sku, location, floor(on_hand - reserved - backorders - excess_threshold + 1e-6) AS units
     FROM stock_positions
     JOIN item_needs USING (item_no)
-    ANTI JOIN top_ups USING (item_no)
-    WHERE location <> '' AND units > 0 AND units_needed = 0
+    WHERE location <> '' AND units > 0 AND units_needed = 0 AND added = 0
 ),
 
 givers AS (

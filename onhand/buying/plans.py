@@ -1,0 +1,102 @@
+"""All that is known about some items on the day of a decision, apart from their stock."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from onhand._compiler import Bools, Floats, Ints
+from onhand.forecast.model import Forecast
+from onhand.laws.catalogue import Laws
+from onhand.laws.expected_demand import ExpectedDemand
+from onhand.policies.policy import Parameters
+from onhand.policies.terms import Terms
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """The demand to come. Choosing items copies nothing, as most decisions never read it."""
+
+    laws: Laws  # the distribution that each level was set for
+    means: Floats  # forecast items × periods. The last period stands for all later ones
+    rows: Ints  # each item's place in those two. The simulated copies of an item share one
+
+    @classmethod
+    def of(cls, laws: Laws, means: Floats | None = None) -> "Outlook":
+        """With no `means`, every period has the distribution in `laws`."""
+        means = laws.mean[:, np.newaxis] if means is None else means
+        return cls(laws, means, np.arange(len(laws)))
+
+    def take(self, items: Ints | Bools) -> "Outlook":
+        return replace(self, rows=self.rows[items])
+
+    def after(self, periods: int) -> "Outlook":
+        return replace(self, means=self.means[:, min(periods, self.means.shape[1] - 1) :])
+
+    @property
+    def planned_mean(self) -> Floats:
+        return self.laws.mean[self.rows]
+
+    @property
+    def has_demand(self) -> Bools:
+        return np.any(self.means, axis=1)[self.rows]
+
+    def expected(self) -> ExpectedDemand:
+        return ExpectedDemand.of(self.means[self.rows])
+
+    def coming(self, periods: int) -> list[Laws]:
+        """The distributions of the next periods. The last stands for all later ones."""
+        laws, means = self.laws.take(self.rows), self.means[self.rows, :periods]
+        if np.all(means == laws.mean[:, np.newaxis]):
+            return [laws]
+        return Forecast(laws, means=means).coming(means.shape[1])
+
+
+class BuyingRules(NamedTuple):
+    """What limits an item's orders besides its policy, its pack size and its minimum order."""
+
+    inactive: Bools  # it orders only what it owes
+    stopped: Bools  # it has very probably stopped selling, so no minimum adds to its order
+    unit_cost: Floats
+    purchase_order: Ints  # items with the same number are ordered together, from one supplier
+    min_order_value: Floats  # of that purchase order, or NaN if the supplier has no minimum
+
+    @classmethod
+    def none(cls, count: int) -> "BuyingRules":
+        no, unknown = np.zeros(count, np.bool_), np.full(count, np.nan)
+        return cls(no, no, unknown, np.arange(count), unknown)
+
+    @property
+    def has_minimums(self) -> bool:
+        return not np.isnan(self.min_order_value).all()
+
+    def take(self, items: Ints | Bools) -> "BuyingRules":
+        return BuyingRules._make(column[items] for column in self)
+
+    def copies(self, count: int) -> "BuyingRules":
+        """All the items, `count` times over. Each copy has purchase orders of its own."""
+        copy, item = np.divmod(np.arange(count * len(self.inactive)), len(self.inactive))
+        numbers = self.purchase_order[item] + copy * (self.purchase_order.max(initial=0) + 1)
+        return self.take(item)._replace(purchase_order=numbers)
+
+
+@dataclass(frozen=True, eq=False)
+class Plans:
+    #: The policy's parameters, with the plan's `csl` and `safety_stock`.
+    planned: Parameters
+    outlook: Outlook
+    terms: Terms
+    rules: BuyingRules
+
+    def __len__(self) -> int:
+        return len(self.terms)
+
+    def take(self, items: Ints | Bools) -> "Plans":
+        planned = {name: values[items] for name, values in self.planned.items()}
+        parts = self.outlook.take(items), self.terms.take(items), self.rules.take(items)
+        return Plans(planned, *parts)
+
+    def copies(self, count: int) -> "Plans":
+        """All the items, `count` times over, so that several simulations can run side by side."""
+        repeated = self.take(np.tile(np.arange(len(self)), count))
+        return replace(repeated, rules=self.rules.copies(count))

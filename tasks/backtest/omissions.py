@@ -1,0 +1,35 @@
+"""Where a replay differs from what the live plan would have done, in sentences for its summary."""
+
+from collections.abc import Iterator
+
+from tasks.planning.goal import has_goal, with_kept_goal
+from tasks.runtime.findings import counted
+from tasks.runtime.step import Run
+
+
+def omissions(run: Run) -> Iterator[str]:
+    """Only those that apply to this warehouse."""
+    store, settings = run.store, run.settings
+    if has_goal(with_kept_goal(store, settings)):
+        yield (
+            "The plan follows one goal for the whole catalogue, but this table gives each item its "
+            "own target. --optimise replays that goal."
+        )
+    counts = store.row("replay_omissions")
+    if counts["split_suppliers"]:
+        yield (
+            f"For {counted(counts['split_suppliers'], 'supplier')} with a minimum, the replay "
+            "reviews the items in different periods, as their lead times or review periods differ. "
+            "Each period's items must meet the minimum by themselves."
+        )
+    if counts["learned_lead_times"]:
+        yield "Lead times are learned from all the receipts, including those in the replay."
+    if counts["fixed_lead_times"]:
+        yield (
+            f"The lead time varies for {counted(counts['fixed_lead_times'], 'item')}, but the "
+            "plan's policy takes it as fixed, and so no replayed order is late."
+        )
+    if counts["promotions"]:
+        yield "The replay is told of each promotion in advance. A live plan needs --events."
+    if counts["locations"] > 1:
+        yield "The replay makes none of the transfers between locations that `orders` suggests."

@@ -1,0 +1,79 @@
+"""What the batches of one backtest share, and how a batch becomes a replay."""
+
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from onhand._compiler import Bools, Ints
+from onhand.backtest.replay import Replay
+from onhand.forecast.model import DemandModel, History
+from onhand.registry import POLICIES, policy_named
+from schemas.units import DAYS_IN, Period, parse_duration
+from tasks.forecast.coming import periods_ahead
+from tasks.forecast.model_inputs import known_history
+from tasks.forecast.similar_items import uses_similar_item, with_similar_items
+from tasks.forecast.stopped import have_stopped
+from tasks.ordering.decision_day import YEAR_DAYS
+from tasks.runtime.batch import Batch
+from tasks.runtime.costs import has_costs
+from tasks.runtime.step import Run
+from tasks.runtime.terms import buying_rules_of, terms_of
+
+
+class BacktestSetup:
+    """What the batches of one backtest share. It is not a dataclass, as Prefect inspects those."""
+
+    def __init__(self, run: Run, period: Period, targets: list[float]) -> None:
+        self.run_id, self.settings, self.period = run.id, run.settings, period
+        query = "SELECT DISTINCT coalesce(own_target, $target) AS target FROM items"
+        self.own_targets = run.store.run_text(query, target=run.settings.target)["target"].to_list()
+        # The run's goal is one number only if it is a target, and every item has the same.
+        is_one = len(self.own_targets) == 1 and run.settings.objective == "service"
+        self.run_target = self.own_targets[0] if is_one else None
+        self.other_targets = sorted(set(targets) - {self.run_target})
+        self.models: dict[str, DemandModel] = {}
+        self.periods_kept = periods_ahead(run.store).kept
+        self.compared: list[str] = []
+        if has_costs(run.store, run.settings) or policy_named(run.settings.policy).looks_ahead:
+            self.compared = [name for name in POLICIES if not policy_named(name).continuous]
+
+    def apply_settings(self, batch: Batch) -> None:
+        """The backtest's own settings stand in for the plan's, wherever the item file is silent."""
+        review, lead_time = (
+            parse_duration(time).periods(self.period)
+            for time in (self.settings.review, self.settings.lead_time)
+        )
+        batch.items = batch.items.with_columns(
+            review=pl.col("own_review").fill_null(review).clip(1),
+            lead_time=pl.col("own_lead_time").fill_null(lead_time),
+            target=pl.col("own_target").fill_null(self.settings.target),
+        )
+
+    def replay_of(self, batch: Batch, rows: Ints | Bools) -> Replay:
+        """Some items of a batch, with all that a live plan is told about them."""
+        items = batch.items[np.arange(batch.items.height)[rows]]
+        # Topping up an order looks as far ahead as the stored forecast does.
+        ahead = self.periods_kept if items["min_order_value"].count() else 0
+        history = known_history(batch, ahead).take(rows)
+        part = batch.with_items(items)
+        return Replay(
+            history,
+            terms_of(items, self.settings),
+            buying_rules_of(items, self.settings),
+            None if self.settings.top_up_stopped else partial(_had_stopped, history, part),
+            partial(_as_new_items, history, part) if items["like"].count() else None,
+            round(YEAR_DAYS / DAYS_IN[self.period]),
+        )
+
+
+def _had_stopped(history: History, batch: Batch, period: int, items: Ints) -> Bools:
+    return have_stopped(history.take(items).before(period), batch)
+
+
+def _as_new_items(
+    history: History, batch: Batch, period: int, items: Ints
+) -> tuple[Bools, History]:
+    is_new = uses_similar_item(batch, period)[items]
+    own = batch.with_items(batch.items[items[is_new]])
+    return is_new, with_similar_items(history.take(items[is_new]).before(period), own)

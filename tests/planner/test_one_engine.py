@@ -1,0 +1,115 @@
+"""`onhand orders`, the backtest and the order plan make one decision in one way."""
+
+from dataclasses import replace
+from datetime import timedelta
+
+import numpy as np
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+from onhand import Laws
+from onhand.backtest.planning import follow, planner
+from onhand.registry import POLICIES
+from tasks.backtest.replay import prepare_backtest
+from tasks.runtime.batch import read_batch
+from tests.support import MONDAY, weekly
+from tests.workbench import workbench
+
+WEEKS, START = 26, 13
+ITEMS = """sku,supplier,unit_cost,pack_size,min_order,lead_time,lead_time_sd,like,active
+PACKS,,2,6,,1,,,yes
+LEAST,,2,,15,2,,,yes
+LATE,,2,4,,2,2,,yes
+SHARED1,Acme,10,2,,1,,,yes
+SHARED2,Acme,10,,,1,,,yes
+STOPS,,1,,30,1,,,yes
+NEW,,2,,,1,,PACKS,yes
+GONE,,2,,,1,,,no
+"""
+
+
+def histories():
+    random = np.random.default_rng(1)
+    sales = {
+        name: 1 + random.poisson(3, WEEKS)
+        for name in ("PACKS", "LEAST", "LATE", "STOPS", "NEW", "GONE")
+    }
+    sales |= {name: random.poisson(2, WEEKS) for name in ("SHARED1", "SHARED2")}
+    sales["STOPS"][START:], sales["NEW"][: START - 2] = 0, 0
+    return {name: units.tolist() for name, units in sorted(sales.items())}
+
+
+def week(number):
+    return MONDAY + timedelta(weeks=number)
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_weekly_runs_place_the_orders_that_the_backtest_placed(policy, tmp_path):
+    sales = histories()
+    names = [name for name in sales if name != "GONE"]
+    settings = {"policy": policy, "review": 1, "period": "week", "demand_model": "moments"}
+    settings |= {"comparison_targets": "none"}
+    files = {"items": ITEMS, "suppliers": "supplier,min_order_value\nAcme,120\n"}
+
+    with workbench(tmp_path / "replay", **settings) as bench:
+        run = bench.plan(weekly(sales), **files)
+        setup = prepare_backtest(run, "week", [])
+        batch = read_batch(run.store, range(len(sales)), history=True)
+        replay = setup.replay_of(batch, batch.items["active"].to_numpy())
+        if replay.terms.lead_times is None:  # the policy plans for a fixed one, but orders run late
+            late = Laws.from_samples(
+                replay.terms.lead_time[:, np.newaxis] + np.outer(np.equal(names, "LATE"), [0, 2, 2])
+            )
+            replay = replace(replay, terms=replace(replay.terms, lead_times=late))
+        targets = replay.terms.target[:, np.newaxis]
+        (record,) = follow(replay, planner(replay, "moments", targets, setup.models, as_live=True))
+
+    seen, was_late = set(), False
+    with workbench(tmp_path / "live", **settings) as bench:
+        on_its_way = []  # item, units, due week, week of arrival
+        for now in range(START, WEEKS):
+            bench.plan(weekly({name: units[:now] for name, units in sales.items()}), **files)
+            if now == START:
+                levels = bench.table("policy").filter(pl.col("sku") != "GONE").sort("sku")
+                full = pl.col("order_up_to").fill_null(
+                    pl.col("reorder_point") + pl.col("order_quantity")
+                )
+                shelf = levels.select(full).to_series().to_numpy().astype(float)
+            for item, units, _, arrival in on_its_way:
+                shelf[item] += units * (arrival == now)
+            on_its_way = [order for order in on_its_way if order[3] > now]
+            if now > START:
+                lines = [(names[item], units, week(due)) for item, units, due, _ in on_its_way]
+                bench.orders(
+                    pl.DataFrame({"sku": [*names, "GONE"], "on_hand": [*shelf, 0]}),
+                    pl.DataFrame(lines, ["sku", "quantity", "due_date"], orient="row"),
+                    as_of=week(now),
+                )
+                proposed = dict(bench.table("order_proposals")["sku", "order_quantity"].rows())
+                assert proposed.pop("GONE") == 0
+                assert proposed == dict(zip(names, record.ordered[now - START], strict=True)), now
+                seen |= set(bench.table("purchase_orders")["status"])
+                was_late |= bench.table("overdue_orders").height > 0
+                for item in np.flatnonzero([proposed[name] for name in names]):
+                    units, wait = proposed[names[item]], replay.real_lead_times[item, now - START]
+                    shelf[item] += units * (wait == 0)
+                    if wait:
+                        on_its_way.append(
+                            (item, units, now + int(replay.terms.lead_time[item]), now + wait)
+                        )
+            shelf = np.maximum(shelf - [sales[name][now] for name in names], 0)
+            assert shelf.tolist() == record.on_hand[now - START].tolist()
+    assert was_late and "topped_up" in seen
+
+
+def test_adding_an_item_changes_no_other_items_order_plan(tmp_path):
+    def planned(sales):
+        with workbench(tmp_path / str(len(sales)), demand_model="moments", plan=8) as bench:
+            bench.plan(weekly(sales), items=ITEMS)
+            bench.orders(pl.DataFrame({"sku": list(sales), "on_hand": 5}), as_of=week(WEEKS))
+            return bench.table("order_plan").filter(pl.col("sku") != "AAA").drop("run_id")
+
+    before = planned(histories())
+    assert before["expected_order"].sum() > 0
+    assert_frame_equal(planned({"AAA": [3, 9] * 13} | histories()), before, check_exact=True)

@@ -1,0 +1,61 @@
+"""The steps of `onhand run` and `onhand orders` as plain functions, with nothing published."""
+
+from contextlib import contextmanager
+
+from schemas.settings import Settings
+from tasks.ingest.load import load_inputs
+from tasks.ordering.needs import find_needs
+from tasks.ordering.order_plan import plan_ahead
+from tasks.ordering.positions import load_stock
+from tasks.ordering.proposals import judge_stock, propose_orders
+from tasks.planning.changes import fingerprint
+from tasks.planning.sequence import plan_stored_demand
+from tasks.publish import record_end
+from tasks.runtime.step import Run
+from warehouse.layout import Layout
+from warehouse.runs import start_run
+from warehouse.store import open_store
+
+
+class Workbench:
+    def __init__(self, folder, store, settings):
+        self.folder, self.store, self.settings = folder, store, settings
+
+    def plan(self, demand, **files):
+        """Each file is text or a data frame, under the name of its kind."""
+        paths = {kind: self._write(kind, content) for kind, content in files.items()}
+        run = self._run("run", **paths)
+        plan_stored_demand(run, load_inputs(run, [self._write("demand", demand)], None, []))
+        run.facts["fingerprint"] = fingerprint(run)
+        record_end(run, "published")
+        return run
+
+    def orders(self, stock, open_orders=None, **settings):
+        run = self._run("orders", **settings)
+        lines = None if open_orders is None else self._write("open_orders", open_orders)
+        positions = load_stock(run, self._write("stock", stock), lines)
+        proposed = propose_orders(run, find_needs(run, positions))
+        judge_stock(run, proposed)
+        plan_ahead(run, proposed)
+        return run
+
+    def table(self, name):
+        return self.store.run_text(f"FROM {name} ORDER BY ALL")
+
+    def _run(self, command, **given):
+        settings = Settings(**self.settings | given)
+        run_id = start_run(self.store, command=command, settings=settings.model_dump_json())
+        return Run(run_id, self.store, settings)
+
+    def _write(self, name, content):
+        path = self.folder / f"{name}.csv"
+        path.write_text(content if isinstance(content, str) else content.write_csv(), "utf-8")
+        return str(path)
+
+
+@contextmanager
+def workbench(folder, **settings):
+    with open_store(Layout(folder / "warehouse"), wait=0, threads=1) as store:
+        store.connection.begin()
+        yield Workbench(folder, store, settings)
+        store.connection.rollback()

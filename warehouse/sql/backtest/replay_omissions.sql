@@ -1,0 +1,17 @@
+WITH split_orders AS (
+    SELECT supplier
+    FROM items
+    WHERE min_order_value IS NOT NULL AND active
+    GROUP BY supplier, location
+    HAVING count(DISTINCT (review, lead_time % review)) > 1
+)
+
+SELECT
+    (SELECT count(DISTINCT supplier) FROM split_orders) AS split_suppliers,
+    (SELECT count(*) FROM lead_times WHERE source <> 'given') AS learned_lead_times,
+    (
+        SELECT count(*) FROM lead_times JOIN items USING (sku, location)
+        WHERE deviation > 0 AND items.lead_time_law IS NULL
+    ) AS fixed_lead_times,
+    (SELECT count(*) FROM period_demand WHERE promotion_share > 0) AS promotions,
+    (SELECT count(DISTINCT location) FROM items) AS locations
