@@ -56,6 +56,18 @@ LEAD_TIME = InputColumn(
     plz entrega prev, délai prév livrais, tempo di consegna pianificato, lead time days
     """,
 )
+CURRENCY = InputColumn(
+    "currency",
+    "text",
+    "The currency that its money is given in.",
+    """
+    currency, currency code, currency id, currency key, curr, crcy, ccy, cost currency,
+    price currency, purchase currency, purchasing currency, order currency, supplier currency,
+    vendor currency, default currency, billing currency, waers, währung, währungscode,
+    bestellwährung, moneda, divisa, cód divisa, código de moneda, devise, code devise, monnaie,
+    valuta, valutacode, cod valuta, munteenheid, moeda, waluta
+    """,
+)
 
 ITEM_FILE = InputKind(
     name="items",
@@ -241,6 +253,79 @@ ITEM_FILE = InputKind(
             similar a, similaire à, simile a, lijkt op, semelhante a
             """,
         ),
+        InputColumn(
+            "replacement_factor",
+            "number",
+            "The units of its successor that take the place of one of its own.",
+            """
+            replacement factor, replacement ratio, replacement quantity, replacement qty,
+            supersession factor, supersession ratio, supersession quantity, supersession qty,
+            successor factor, successor ratio, successor quantity, successor qty,
+            substitution factor, substitution ratio, nachfolgefaktor, nachfolgemenge, ersatzfaktor,
+            ersetzungsfaktor, factor de sustitución, factor de reemplazo, facteur de remplacement,
+            coefficient de remplacement, fattore di sostituzione, vervangingsfactor,
+            fator de substituição
+            """,
+        ),
+        InputColumn(
+            "replaced_on",
+            "date",
+            "The day from which its successor takes its place.",
+            """
+            replaced on, replaced from, replacement date, superseded on, superseded from,
+            supersession date, successor date, successor valid from, changeover date,
+            effective out date, effective out, eff out, eff out date, phase out date,
+            discontinuation date, ausdt, auslaufdatum, ersetzt ab, ersetzt am, nachfolger ab,
+            fecha de sustitución, fecha de reemplazo, fecha de expiración de serie,
+            date de remplacement, remplacé le, date de fin de série, data di sostituzione,
+            data sostituzione, vervangen per, vervangingsdatum, uitloopdatum, data de substituição
+            """,
+            may_be_distant=True,
+        ),
+        InputColumn(
+            "safety_lead_time",
+            "duration",
+            "A margin that is added to the listed lead time.",
+            """
+            safety lead time, lead time buffer, lead time margin, buffer time, safety margin time,
+            sicherheitszuschlag beschaffungszeit, sicherh zuschl beschaff zt, sicherheitsvorlauf,
+            pufferzeit, plazo de seguridad, plazo seguridad, tiempo de seguridad, délai de sécurité,
+            délai sécurité, lead time di sicurezza, tempo di sicurezza, veiligheidstijd,
+            prazo de segurança, tempo de segurança
+            """,
+            headers_in_days="""
+            safety time, shzet, sicherheitszeit, bedarfsvorlaufzeit, security lead time,
+            purchase security lead time, po lead, safety days
+            """,
+        ),
+        InputColumn(
+            "max_order",
+            "number",
+            "Most units that can be ordered at once.",
+            """
+            max order, maximum order, max order quantity, max order qty, maximum order quantity,
+            maximum order qty, max order size, maximum order size, maximum lot size, max lot size,
+            max purchase qty, maximum purchase quantity, bstma, maximale losgröße,
+            maximale bestellmenge, max bestellmenge, höchstbestellmenge, maximalbestellmenge,
+            pedido máximo, cantidad máxima de pedido, cantidad máxima pedido, tamaño de lote máximo,
+            commande maximum, maximum de commande, quantité maximale de commande,
+            qté maximum commande, taille de lot maximale, ordine massimo, quantità massima ordine,
+            lotto massimo, maximale bestelhoeveelheid, maximum bestelaantal,
+            quantidade máxima de pedido, quantidade máxima do pedido, lote máximo
+            """,
+        ),
+        InputColumn(
+            "storage_capacity",
+            "number",
+            "Most units that there is room for.",
+            """
+            storage capacity, max storage, maximum storage, max storage quantity, storage limit,
+            warehouse capacity, lagerkapazität, capacidad de almacenamiento, capacidad de almacén,
+            capacité de stockage, capacità di stoccaggio, capacità di magazzino, opslagcapaciteit,
+            capacidade de armazenamento, capacidade de armazenagem
+            """,
+        ),
+        CURRENCY,
     ),
     unique=("sku", "location"),
     sheet_setting="item_sheet",

@@ -50,6 +50,21 @@ RECEIPTS_FILE = InputKind(
             bestellnummer, einkaufsbeleg, número de pedido, pedido, numéro de commande, commande
             """,
         ),
+        InputColumn(
+            "quantity",
+            "number",
+            "The units that came. A return has the opposite sign.",
+            """
+            quantity received, qty received, received quantity, received qty, receipt quantity,
+            receipt qty, gr quantity, gr qty, quantity delivered, qty delivered, delivered quantity,
+            delivered qty, accepted quantity, accepted qty, quantity done, gelieferte menge,
+            liefermenge, eingangsmenge, wareneingangsmenge, we menge, cantidad recibida,
+            cantidad entregada, quantité reçue, qté reçue, quantité livrée, quantità ricevuta,
+            ontvangen aantal, aantal ontvangen, quantidade recebida, quantity, qty, units, menge,
+            cantidad, quantité, qté, quantità, qta, aantal, quantidade, qtd, ilość, antal
+            """,
+            may_be_negative=True,
+        ),
     ),
     noun="receipt",
     roles=("status", "type", "cancelled"),

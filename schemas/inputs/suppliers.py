@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from schemas.inputs.declaration import InputColumn, InputKind
-from schemas.inputs.items import LEAD_TIME, REVIEW, SUPPLIER
+from schemas.inputs.items import CURRENCY, LEAD_TIME, REVIEW, SUPPLIER
 from schemas.limits import MAX_MONEY
 
 SUPPLIERS_FILE = InputKind(
@@ -31,6 +31,7 @@ SUPPLIERS_FILE = InputKind(
             """,
             most=MAX_MONEY,
         ),
+        CURRENCY,
     ),
     unique=("supplier",),
     noun="supplier",
