@@ -1,7 +1,7 @@
 """The events file: promotions and closures, past and to come."""
 
 from schemas.inputs.declaration import InputColumn, InputKind
-from schemas.inputs.items import CATEGORY
+from schemas.inputs.items import CATEGORY, SUPPLIER
 from schemas.inputs.keys import LOCATION, SKU
 
 EVENTS_FILE = InputKind(
@@ -50,6 +50,7 @@ EVENTS_FILE = InputKind(
             "What it does to demand, as given: +50%, or a multiple such as 2.",
             "uplift, lift, factor, multiplier, effect, faktor, incremento, facteur",
         ),
+        SUPPLIER,
     ),
     in_order=(("start", "end"),),
 )

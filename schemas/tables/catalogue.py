@@ -52,6 +52,12 @@ ITEMS = Table(
             "`2:0.75 3:0.25`. Null if the lead time is fixed.",
         ),
         Column("min_order_value", "DOUBLE", "Its supplier's minimum for an order, in money."),
+        Column(
+            "supplier_closed",
+            "VARCHAR",
+            "Its supplier's coming closures, each with its first and last day, such as "
+            "`2027-02-01/2027-02-21`. Null if there are none.",
+        ),
         Column("stopped", "BOOLEAN", "Whether it has very probably stopped selling."),
         Column(
             "lent_periods",

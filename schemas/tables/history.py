@@ -79,7 +79,7 @@ EVENT_PERIODS = Table(
                 "VARCHAR",
                 "The event applies only to items with this value. Null for all items.",
             )
-            for name in ("sku", "location", "category")
+            for name in ("sku", "location", "category", "supplier")
         ),
         Column("name", "VARCHAR", "The name, which distinguishes events with equal uplift."),
         PERIOD_NO,
@@ -87,6 +87,18 @@ EVENT_PERIODS = Table(
         Column("last_day", "INTEGER", "The last of the period's days that the event covers."),
         Column("period_days", "INTEGER", "The days in the period."),
         Column("factor", "DOUBLE", "Demand as a multiple of the usual. Null if it is not given."),
+    ),
+    published=False,
+)
+
+POOLED_SHARES = Table(
+    "pooled_shares",
+    "pooled item and location, if an event names one of the pooled locations",
+    ("item_no", "place"),
+    (
+        ITEM_NO,
+        Column("place", "VARCHAR", "The location. Empty text for all those that no event names."),
+        Column("share", "DOUBLE", "Its share of the item's sales."),
     ),
     published=False,
 )
@@ -106,5 +118,5 @@ OWN_FORECASTS = Table(
 
 TABLES = (
     SUPERSEDED_DAYS, PERIOD_DEMAND, LINKED_ITEMS, LENT_DEMAND, STOPPED_ITEMS,
-    EVENT_PERIODS, OWN_FORECASTS,
+    EVENT_PERIODS, POOLED_SHARES, OWN_FORECASTS,
 )  # fmt: skip

@@ -10,6 +10,11 @@ PROBLEM = Column("problem", "VARCHAR", "Why the row was set aside. Null if it wa
 LEFT_OUT = Column(
     "left_out", "VARCHAR", "Why the row is not demand, so that its quantity is 0. Null if it is."
 )
+POOLED_LOCATION = Column(
+    "pooled_location", "VARCHAR", "The location that the row names, if locations are pooled."
+)
+# A stock-out or an event at one location affects only that location's share of a pooled item.
+POOLED_KINDS = ("demand", "in_stock", "events")
 _TYPES = {"code": "VARCHAR", "text": "VARCHAR", "date": "DATE", "flag": "BOOLEAN"}
 
 
@@ -28,6 +33,7 @@ def rows_table(kind: InputKind) -> Table:
         return Table(kind.table, f"row of the {kind.name} file", (), (*columns, PROBLEM), False)
     source = (LOAD_ID, *REJECTED_ROWS.columns_named("line"))
     columns += (LEFT_OUT,) if kind.is_history else ()
+    columns += (POOLED_LOCATION,) if kind.name in POOLED_KINDS else ()
     key = () if kind.wide else ("load_id", "line")
     return Table(kind.table, f"accepted row of a load of {kind.name}", key, source + columns, False)
 

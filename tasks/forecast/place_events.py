@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import timedelta
+from typing import Any
 
 import polars as pl
 
@@ -11,12 +12,13 @@ from schemas.inputs.events import EVENTS_FILE
 from schemas.inputs.forecast import FORECAST_FILE
 from schemas.tables.audit import VALIDATION_RESULTS
 from schemas.tables.catalogue import PERIODS
-from schemas.tables.history import EVENT_PERIODS, OWN_FORECASTS
+from schemas.tables.history import EVENT_PERIODS, OWN_FORECASTS, POOLED_SHARES
 from schemas.units import DAYS_IN, INTERVAL, Period
+from tasks.forecast.event_names import mentions_closure, mentions_sale
 from tasks.forecast.uplifts import event_factor
 from tasks.history.aggregate import History
 from tasks.history.calendar import finest_period
-from tasks.runtime.findings import Finding, counted, findings_frame, item_name, listed
+from tasks.runtime.findings import Finding, counted, findings_frame, item_name, listed, quoted
 from tasks.runtime.step import Run, step
 from warehouse.loads import Load, active_loads
 from warehouse.store import Store
@@ -36,7 +38,7 @@ class Placed:
 @step("Placing events and forecasts")
 def place_knowledge(run: Run, history: History) -> Placed:
     store = run.store
-    store.empty(EVENT_PERIODS, OWN_FORECASTS)
+    store.empty(EVENT_PERIODS, OWN_FORECASTS, POOLED_SHARES)
     for kind, place in ((EVENTS_FILE, _place_events), (FORECAST_FILE, _place_forecast)):
         for load in active_loads(store, kind.name):
             findings = findings_frame(place(store, load, history, _days(store, history)))
@@ -60,17 +62,20 @@ def _days(store: Store, history: History) -> pl.DataFrame:
 def _place_events(
     store: Store, load: Load, history: History, days: pl.DataFrame
 ) -> Iterator[Finding]:
-    rows = store.run_text("FROM event_rows WHERE load_id = $id ORDER BY line", id=load["load_id"])
-    factors = []
-    for line, uplift, name in rows.select("line", "uplift", "name").iter_rows():
-        try:
-            factors.append(event_factor(uplift, name))
-        except ValueError as error:
-            raise RefusedDataError(
-                f"{load['file']}, line {line}: uplift can't be {uplift!r}: {error}."
-            ) from None
-    events = rows.with_columns(factor=pl.Series(factors, dtype=pl.Float64))
-    store.rebuild(EVENT_PERIODS, events=events, days=days)
+    rows = store.frame("listed_events", load=load["load_id"])
+    effects = [_effect(row, load["file"]) for row in rows.iter_rows(named=True)]
+    schema = {"factor": pl.Float64, "closes_supplier": pl.Boolean, "is_unclear": pl.Boolean}
+    events = rows.hstack(pl.DataFrame(effects, schema, orient="row"))
+    of_demand, of_supply = (
+        events.filter(~pl.col("closes_supplier")),
+        events.filter("closes_supplier"),
+    )
+    store.rebuild(EVENT_PERIODS, events=of_demand, days=days)
+    if of_demand["is_pooled"].any():
+        store.rebuild(POOLED_SHARES, last_date=history.last_date)
+    if of_supply.height:
+        store.execute("use_supplier_closures", closures=of_supply, last_date=history.last_date)
+    factors = of_demand["factor"].to_list()
     closures, unstated = factors.count(0.0), factors.count(None)
     yield Finding.of(
         "events are understood",
@@ -79,14 +84,52 @@ def _place_events(
         f"with an uplift (a plain 2 means twice the usual demand) and {unstated:,} without. "
         "Past events don't count towards an item's usual demand.",
     )
+    yield Finding.of(
+        "suppliers are open",
+        of_supply.height,
+        f"{counted(of_supply.height, 'event')} taken as a supplier's closure: "
+        f"{_named(of_supply)}. Demand and levels stay as they are, and orders cover the closure.",
+    )
+    unclear = events.filter("is_unclear")
+    yield Finding.of(
+        "closures are clear",
+        unclear.height,
+        f"{counted(unclear.height, 'event')} with a closure in the name, but taken as open for "
+        f"business: {_named(unclear)}. Under uplift, write closed if nothing is sold then, or the "
+        "change that you expect. If it is a supplier that closes, name it under supplier.",
+        "warning",
+    )
     unmatched = store.frame("idle_events", events=events)["line"].to_list()
     yield Finding.of(
         "events are for known items",
         len(unmatched),
         f"No item matches {counted(len(unmatched), 'event')}, on line {listed(unmatched)}. "
-        "Check the sku, location and category.",
+        "Check the sku, location, category and supplier.",
         "warning",
     )
+
+
+def _effect(event: dict[str, Any], file: str) -> tuple[float | None, bool, bool]:
+    """An event's factor, whether it closes a supplier, and whether its name leaves a doubt."""
+    uplift, name = event["uplift"], event["name"]
+    try:
+        factor = event_factor(uplift, name, (event[key] for key in ("sku", "location", "category")))
+    except ValueError as error:
+        raise RefusedDataError(
+            f"{file}, line {event['line']}: uplift can't be {uplift!r}: {error}."
+        ) from None
+    may_close = factor is None and mentions_closure(name)
+    # A calendar of promotions may name each item's supplier too.
+    is_for_all = factor is None and not (event["sku"] or event["category"])
+    stops_supply = factor == 0 or ((may_close or is_for_all) and not mentions_sale(name))
+    closes_supplier = bool(event["supplier"]) and stops_supply
+    return factor, closes_supplier, may_close and not closes_supplier
+
+
+def _named(events: pl.DataFrame) -> str:
+    rows = events["line", "name"].head().iter_rows()
+    names = [f"{quoted([name])} (line {line})" if name else f"line {line}" for line, name in rows]
+    return listed(names, events.height)
 
 
 def _place_forecast(

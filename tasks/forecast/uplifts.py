@@ -1,23 +1,23 @@
 """What an event does to demand, as people write it."""
 
 import re
+from collections.abc import Iterable
 
-_CLOSED = re.compile(
-    r"\b(closed|closure|shutdown|geschlossen|schlie(ß|ss)ung|betriebsferien|cerrad[oa]|cierre"
-    r"|fermée?|fermeture|chius[oa]|chiusura|gesloten|fechad[oa])\b",
-    re.IGNORECASE,
-)
+from tasks.forecast.event_names import is_closure
+
 _NUMBER = re.compile(r"([x×*]?)([+-]?)(\d+(?:[.,]\d*)?|[.,]\d+)([%x×]?)")
 _LARGEST_BARE, _LARGEST = 10, 1_000
 
 
-def event_factor(uplift: str | None, name: str | None) -> float | None:
+def event_factor(
+    uplift: str | None, name: str | None, subjects: Iterable[str | None] = ()
+) -> float | None:
     """Demand as a multiple of the usual; None if that is to be learned.
 
     >>> [event_factor(text, None) for text in ("+50%", "2", "x0.5", "-0.25", "closed", None)]
     [1.5, 2.0, 0.5, 0.75, 0.0, None]
     """
-    if _CLOSED.search(uplift or name or ""):
+    if is_closure(uplift or name, subjects):
         return 0.0
     if not uplift:
         return None

@@ -181,7 +181,8 @@ def _store_rows(run: Run, one: _Input, load_id: int, *, has_others: bool) -> tup
     table, label = rows_table(one.kind), pl.lit(load_id).alias("load_id")
     validated = ValidatedInput(run, one.source, one.kind)
     for _, rows, rejects in validated.checked():
-        run.store.append(table, rows.with_columns(label).select(c.name for c in table.columns))
+        stored = pl.selectors.by_name(*(c.name for c in table.columns), require_all=False)
+        run.store.append(table, rows.with_columns(label).select(stored))
         run.store.append(LOAD_REJECTS, rejects.with_columns(label))
     validated.require_usable(corrects_others=has_others)
     findings = findings_frame(validated.findings())

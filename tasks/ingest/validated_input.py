@@ -7,6 +7,7 @@ import polars as pl
 from schemas.inputs import InputKind
 from tasks.ingest.formats import Source
 from tasks.ingest.meaning import interpreter
+from tasks.ingest.pooling import keep_pooled_location
 from tasks.ingest.table import read
 from tasks.ingest.validate import Validation, validate, with_blank_locations
 from tasks.runtime.findings import Finding
@@ -38,6 +39,7 @@ class ValidatedInput:
         """For each chunk: the rows that were checked, the rows to keep, and those set aside."""
         validation = self._validation
         for chunk in map(self._meaning.apply, self._reading.chunks):
+            keep_pooled_location(chunk, validation.kind)
             validation.rules += [r for r in self._meaning.checks if r not in validation.rules]
             if chunk.values.height:
                 rows, rejects = validate(self._run, validation, chunk)

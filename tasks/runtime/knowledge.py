@@ -21,7 +21,8 @@ class Knowledge:
 
 def read_knowledge(store: Store, items: pl.DataFrame) -> Knowledge:
     wanted = items.select(
-        "item_no", "sku", "location", "category", "like", "lent_periods", "launch_period_no"
+        *("item_no", "sku", "location", "category", "supplier"),
+        *("like", "lent_periods", "launch_period_no"),
     )
     query = "FROM own_forecasts SEMI JOIN wanted USING (item_no)"
     lent = "FROM lent_demand SEMI JOIN wanted USING (item_no)"

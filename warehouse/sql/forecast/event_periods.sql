@@ -3,6 +3,8 @@ SELECT
     sku,
     nullif(location, '') AS location,
     category,
+    -- An event that names an item is for that item, whoever supplies it.
+    if(sku IS NULL, supplier, NULL) AS supplier,
     name,
     period_no,
     min(day_no) AS first_day,
@@ -11,5 +13,5 @@ SELECT
     factor
 FROM events
 JOIN days ON days.date BETWEEN start AND coalesce("end", start)
-GROUP BY line, sku, location, category, name, period_no, period_days, factor
+GROUP BY line, sku, location, category, events.supplier, name, period_no, period_days, factor
 ORDER BY line, period_no

@@ -1,6 +1,8 @@
 -- The rows that count as demand, with their item, period and step numbers.
 CREATE OR REPLACE TEMP VIEW counted_rows AS
-SELECT item_no, period_no, step_no, date, active_rows.quantity, in_stock, active_rows.promotion
+SELECT
+    item_no, period_no, step_no, date, active_rows.quantity, in_stock, active_rows.promotion,
+    pooled_location
 FROM active_rows
 JOIN history_days USING (date)
 JOIN items USING (sku, location)

@@ -13,21 +13,25 @@ WITH codes AS (
 ),
 
 matched AS (
-    SELECT item_no, codes.location AS place, codes.category AS kind, event_periods.*
+    SELECT item_no, codes.location AS own_location, codes.category AS kind, event_periods.*
     FROM codes JOIN event_periods USING (sku)
     WHERE coalesce(period_no < ends_before, true)
     UNION ALL
     SELECT item_no, wanted.location, wanted.category, event_periods.*
     FROM wanted JOIN event_periods ON event_periods.sku IS NULL
+    WHERE event_periods.supplier IS NULL OR event_periods.supplier = wanted.supplier
 ),
 
--- An event that is given twice counts once on each of its days.
+-- An event that is given twice counts once on each of its days. A pooled item's events are put
+-- together at each of its locations, which then counts for its share.
 event_days AS (
     SELECT DISTINCT
-        item_no, period_no, period_days, name, factor,
+        item_no, place, coalesce(share, 1) AS share, period_no, period_days, name, factor,
         unnest(generate_series(first_day, last_day)) AS day_no
     FROM matched
-    WHERE coalesce(location = place, true) AND (category IS NULL OR category = kind)
+    LEFT JOIN pooled_shares USING (item_no)
+    WHERE coalesce(location = coalesce(place, own_location), true)
+        AND (category IS NULL OR category = kind)
 ),
 
 days AS (
@@ -35,16 +39,17 @@ days AS (
         item_no,
         period_no,
         period_days,
-        list_product(list_sort(list(coalesce(factor, 1)))) AS factor,
-        bool_or(factor IS NULL) AS is_unstated
+        share * (list_product(list_sort(list(coalesce(factor, 1)))) - 1) AS change,
+        share * bool_or(factor IS NULL)::INTEGER AS unstated
     FROM event_days
-    GROUP BY item_no, period_no, period_days, day_no
+    GROUP BY item_no, place, share, period_no, period_days, day_no
 )
 
 SELECT
     item_no,
     period_no,
-    1 + list_sum(list_sort(list(factor - 1))) / period_days AS uplift,
-    count(*) FILTER (is_unstated) / period_days AS promotion
+    -- Rounded, so that the closure of every location leaves exactly 0.
+    abs(round(1 + list_sum(list_sort(list(change))) / period_days, 9)) AS uplift,
+    round(sum(unstated) / period_days, 9) AS promotion
 FROM days
 GROUP BY item_no, period_no, period_days
