@@ -28,6 +28,7 @@ def supersede(store: Store) -> list[Finding]:
     """Fill `superseded_days`. Loads that share no date and location with another cost nothing."""
     store.empty(SUPERSEDED_DAYS)
     still_counted: list[dict[str, Any]] = []
+    overridden: list[tuple[str, str]] = []
     for newer in store.frame("load_spans").to_dicts():
         locations = set(newer["locations"])
         older = [
@@ -38,6 +39,7 @@ def supersede(store: Store) -> list[Finding]:
         ]
         if older:
             _replace_overlap(store, newer, older)
+            overridden += store.frame("overridden_corrections", newer=newer["load_id"]).rows()
             gone = dict(
                 store.run_text(
                     "SELECT load_id, sum(row_count) FROM superseded_days GROUP BY load_id"
@@ -45,7 +47,7 @@ def supersede(store: Store) -> list[Finding]:
             )
             still_counted = [x for x in still_counted if gone.get(x["load_id"], 0) < x["row_count"]]
         still_counted.append(newer)
-    return list(_findings(store))
+    return [*_findings(store), _disagreement(overridden)]
 
 
 def _replace_overlap(store: Store, newer: dict[str, Any], older: list[dict[str, Any]]) -> None:
@@ -99,6 +101,19 @@ def without_sparse_start(dates: pl.DataFrame) -> pl.DataFrame:
     if not lacking.size or lacking.max() < _MOST_LACKING:
         return dates
     return dates[int(lacking.argmax()) + 1 :]
+
+
+def _disagreement(overridden: list[tuple[str, str]]) -> Finding:
+    """Copying or restoring a folder can change the order of its files, and so undo a correction."""
+    names = [[PurePath(file).name for file in pair] for pair in overridden]
+    pairs = [f"{winner} disagrees with {loser}, and wins" for loser, winner in names]
+    return Finding.of(
+        "corrections come last",
+        len(pairs),
+        f"{listed(pairs)} because it was loaded later. If the smaller file holds corrections, "
+        "take it back with `onhand unload` and load it again.",
+        "warning",
+    )
 
 
 def _findings(store: Store) -> Iterator[Finding]:
