@@ -12,6 +12,7 @@ from schemas.settings import Settings
 from schemas.settings.reading import DEMAND_FILE_ONLY, ReadSettings
 from schemas.tables.orders import WORKING_TABLES
 from tasks.ingest.inbox import newest
+from tasks.ingest.table.reading import UnclearFormatError
 from tasks.ordering.needs import find_needs
 from tasks.ordering.order_plan import plan_ahead
 from tasks.ordering.positions import Positions, load_stock
@@ -38,7 +39,7 @@ def order_after_refresh(warehouse: str, settings: Settings, inbox: str | None) -
         newest(settings, kind, settled=bool(inbox)) for kind in (STOCK_FILE, OPEN_ORDERS_FILE)
     )
     assert stock is not None
-    own = ReadSettings().model_dump(include=DEMAND_FILE_ONLY)
+    own = ReadSettings().model_dump(include=DEMAND_FILE_ONLY - {"encoding", "blank_cells"})
     with recorded_run(warehouse, REFRESH_ORDERS, settings.model_copy(update=own)) as run:
         output = orders_destination(settings, run.store.layout.root)
         if inbox and output.parent.resolve() == Path(inbox).resolve():
@@ -46,7 +47,16 @@ def order_after_refresh(warehouse: str, settings: Settings, inbox: str | None) -
                 f"{output} is in the inbox, where it would be read as demand. "
                 "Name another file with --orders-output."
             )
-        return _order(run, load_stock(run, stock, open_orders, for_today=True), output)
+        try:
+            positions = load_stock(run, stock, open_orders, for_today=True)
+        except UnclearFormatError:
+            # These options may be meant for the demand file, so they are only a last resort.
+            formats = settings.model_dump(include={"date_format", "decimal"}, exclude_none=True)
+            if not formats:
+                raise
+            run.settings, run.inputs = run.settings.model_copy(update=formats), []
+            positions = load_stock(run, stock, open_orders, for_today=True)
+        return _order(run, positions, output)
 
 
 def _order(run: Run, positions: Positions, output: Path) -> str:

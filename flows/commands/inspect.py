@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 from flows.options import add_settings, config_file, given_settings, input_name
-from schemas.errors import UsageError
+from schemas.errors import RefusedDataError, UsageError
 from schemas.inputs import KINDS
 from schemas.settings import resolve_settings
 from schemas.settings.loading import LoadSettings
@@ -44,7 +44,11 @@ def execute(arguments: argparse.Namespace) -> None:
         in_config = (kind for kind in KINDS if source.name in settings.files_of(kind))
         given = _KINDS.get(arguments.kind) or next(in_config, None)
         kind = given or likeliest_kind(source, settings)
-        found = inspect(source, kind, settings, None if arguments.whole else _FIRST_ROWS)
+        try:
+            found = inspect(source, kind, settings, None if arguments.whole else _FIRST_ROWS)
+        except RefusedDataError as error:
+            guess = f" Its kind was guessed to be {kind.name.replace('_', '-')}; --kind sets it."
+            raise RefusedDataError(f"{error}{'' if given else guess}") from None
     found.config = not_yet_in(found.config, resolve_settings({}, config_file(arguments)))
     print(inspection_text(source.name, found, is_guess=given is None))
     if found.refusal:

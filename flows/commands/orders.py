@@ -18,7 +18,8 @@ from schemas.settings.ordering import DEFAULT_OUTPUT
 
 EVERYDAY = ("plan",)
 _SETTINGS = (
-    *("sku_column", "location_column", "sheet", "decimal", "encoding"),
+    *("sku_column", "location_column", "sheet", "encoding"),
+    *("date_format", "decimal", "blank_cells"),
     *("column", "include", "exclude", "max_rejected", "as_of"),
     *("plan", "plan_simulations", "top_up_stopped", "max_stock_age"),
     *RUNNING_FLAGS,

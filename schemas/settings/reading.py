@@ -85,8 +85,10 @@ class ReadSettings(SettingsGroup):
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = setting(
         None, "the encoding of a text file that is not Unicode, such as cp1250", "NAME"
     )
-    blank_cells: Literal["zero", "unobserved"] = setting(
-        "zero", "what a blank means in a sheet with a column per period"
+    blank_cells: Literal["zero", "unobserved"] | None = setting(
+        None,
+        "what a blank means in a sheet with a column per period (default: zero), or as the stock "
+        "on hand (default: inferred from the file)",
     )
 
     @field_validator("column")

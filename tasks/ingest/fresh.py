@@ -8,6 +8,7 @@ from schemas.inputs import InputKind
 from schemas.tables.inputs import rejects_table, rows_table
 from tasks.ingest.formats import find_source
 from tasks.ingest.meaning.columns import option
+from tasks.ingest.spellings import match_the_plan
 from tasks.ingest.validated_input import ValidatedInput
 from tasks.runtime.findings import Finding, quoted
 from tasks.runtime.step import Run
@@ -43,7 +44,7 @@ def read_fresh(run: Run, kind: InputKind, name: str, *, may_be_empty: bool = Fal
         store.append(table, rows.select(column.name for column in table.columns))
     validated.require_usable(may_be_empty=may_be_empty)
     run.inputs.append({"file": source.name, "outcome": "read"})
-    findings = validated.findings()
+    findings = [*validated.findings(), *match_the_plan(store, kind)]
     if len(places) > 1:
         keep = option("include", f"{kind.name}.location", sorted(places)[:1])
         message = (

@@ -16,6 +16,7 @@ from schemas.tables.storage import LOAD_CHECKS, LOAD_REJECTS, LOAD_UNITS
 from tasks.ingest import meaning
 from tasks.ingest.formats import Source, find_source, find_sources
 from tasks.ingest.inbox import todays_files
+from tasks.ingest.spellings import Locations
 from tasks.ingest.validated_input import ValidatedInput
 from tasks.runtime.findings import Finding, findings_frame
 from tasks.runtime.step import Run, step
@@ -76,10 +77,11 @@ def load_inputs(run: Run, files: Sequence[str], items: str | None, inbox: Sequen
         if one.source.name not in taken and one.source.path.resolve() not in todays
     ]
     current_hashes = {(one.source.name, one.kind.name): one.content_hash for one in inputs}
+    locations = Locations(run.store, _lasting_loads(run, inputs + others))
     for one in inputs + others:
         load_id = loads.next_load_id(run.store)
         try:
-            outcome = _load(run, one, load_id, current_hashes)
+            outcome = _load(run, one, load_id, current_hashes, locations)
             run.inputs.append({"file": one.source.name, "outcome": outcome})
         except RefusedDataError as error:
             _record_refusal(run, one.source.name, error)
@@ -91,11 +93,12 @@ def load_inputs(run: Run, files: Sequence[str], items: str | None, inbox: Sequen
 
 def load_frames(run: Run, frames: Mapping[InputKind, pl.DataFrame]) -> Loaded:
     """Load one data frame of each kind into an empty store, just as files are loaded."""
+    locations = Locations(run.store, [])
     for kind, frame in frames.items():
         source = Source(f"the {kind.name} frame", Path(), frame=frame)
         # An empty store has no earlier load to compare the content with, so it needs no hash.
         one = _Input(source, kind, content_hash="", optional=False)
-        _load(run, one, loads.next_load_id(run.store), {})
+        _load(run, one, loads.next_load_id(run.store), {}, locations)
     return Loaded(())
 
 
@@ -108,12 +111,30 @@ def _find(run: Run, names: Sequence[str], kind: InputKind, *, optional: bool) ->
     return [_Input(source, kind, source.content_hash(), optional) for source in sources]
 
 
+def _lasting_loads(run: Run, inputs: list[_Input]) -> list[int]:
+    """The stored loads that none of these inputs will replace."""
+    hashes = {(one.kind.name, one.source.name): one.content_hash for one in inputs}
+    latest = {one.kind.name: one.content_hash for one in inputs if not one.kind.is_history}
+    return [
+        load["load_id"]
+        for load in loads.active_loads(run.store)
+        if (hashes.get((load["kind"], load["file"])) or latest.get(load["kind"]))
+        in (None, load["content_hash"])
+    ]
+
+
 def _record_refusal(run: Run, name: str, error: RefusedDataError) -> None:
     run.inputs.append({"file": name, "outcome": "refused"})
     run.refusals.append(Finding("inbox files can be used", "warning", f"Not loaded: {error}", 1))
 
 
-def _load(run: Run, one: _Input, load_id: int, current_hashes: dict[tuple[str, str], str]) -> str:
+def _load(
+    run: Run,
+    one: _Input,
+    load_id: int,
+    current_hashes: dict[tuple[str, str], str],
+    locations: Locations,
+) -> str:
     """Store a file's rows, unless they are already stored. Returns what happened, in a word."""
     store, name, options = run.store, one.source.name, _options(run, one.kind)
     active = loads.active_loads(store, one.kind.name)
@@ -137,7 +158,7 @@ def _load(run: Run, one: _Input, load_id: int, current_hashes: dict[tuple[str, s
         loads.remove(store, earlier)
         return "replaced"
     has_others = any(load is not earlier and load is not duplicate for load in active)
-    rows, rejected = _store_rows(run, one, load_id, has_others=has_others)
+    rows, rejected = _store_rows(run, one, load_id, locations, has_others=has_others)
     if duplicate and earlier and earlier is not duplicate:
         loads.remove(store, earlier)
     if replaced := duplicate or earlier:
@@ -176,16 +197,18 @@ def _options(run: Run, kind: InputKind) -> dict[str, object]:
     )
 
 
-def _store_rows(run: Run, one: _Input, load_id: int, *, has_others: bool) -> tuple[int, int]:
+def _store_rows(
+    run: Run, one: _Input, load_id: int, locations: Locations, *, has_others: bool
+) -> tuple[int, int]:
     """Returns how many rows were read, and how many set aside."""
     table, label = rows_table(one.kind), pl.lit(load_id).alias("load_id")
     validated = ValidatedInput(run, one.source, one.kind)
     for _, rows, rejects in validated.checked():
         stored = pl.selectors.by_name(*(c.name for c in table.columns), require_all=False)
-        run.store.append(table, rows.with_columns(label).select(stored))
+        run.store.append(table, locations.respelled(rows).with_columns(label).select(stored))
         run.store.append(LOAD_REJECTS, rejects.with_columns(label))
     validated.require_usable(corrects_others=has_others)
-    findings = findings_frame(validated.findings())
+    findings = findings_frame([*validated.findings(), *locations.take_findings()])
     run.store.append(LOAD_CHECKS, findings.with_columns(label, file=pl.lit(one.source.name)))
     if (units := validated.item_units()) is not None:
         run.store.append(LOAD_UNITS, units.with_columns(label))

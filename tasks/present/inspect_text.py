@@ -29,7 +29,8 @@ def inspection_text(file: str, found: Inspection, *, is_guess: bool) -> str:
     notes = [
         (OUTCOME_LABELS[one.outcome], one.message)
         for one in found.findings
-        if one.message and (one.check_name not in _SHOWN_ELSEWHERE or one.outcome == "warning")
+        if one.message and one.outcome != "passed"
+        if (one.check_name not in _SHOWN_ELSEWHERE or one.outcome == "warning")
     ]
     roles = [{"header": name[:_MAX_CELL_WIDTH], "": role} for name, role in _roles(layout)]
     totals = [

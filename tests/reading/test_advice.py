@@ -1,54 +1,51 @@
-"""A refusal's advice is followed as a user would, and must lead to the right rows."""
+"""An option that a message spells out must be right. Otherwise it only lists the candidates."""
 
 import re
-import shlex
 
 import pytest
 
-from flows.cli import build_parser
-from flows.options import given_settings
-from schemas.errors import RefusedDataError
-from schemas.inputs import DEMAND_FILE, STOCK_FILE
+from schemas.inputs import DEMAND_FILE, OPEN_ORDERS_FILE, STOCK_FILE
 from tests.reading.test_shapes import CASES
-
-OPTION = r'--[a-z-]+ (?:[^\s"]*"[^"]*"|[^\s,]*[^\s,.])'
-
-
-def followed(reader, file, kind):
-    """Read a file with the first option that each refusal names."""
-    flags = []
-    for _ in range(4):
-        try:
-            return reader(file, kind, **given_settings(build_parser().parse_args(["run", *flags])))
-        except RefusedDataError as error:
-            flags += shlex.split(re.search(OPTION, str(error))[0])
-    raise AssertionError(f"{flags} led nowhere")
 
 
 @pytest.mark.parametrize(
-    ("file", "total"),
+    ("kind", "file", "option"),
     [
-        ((CASES / "no_quantity_column.csv").read_text(), 24),
-        ((CASES / "numbered_periods.csv").read_text(), 28),
-        ("Customer,Thing,When sold,Price,How many\nX,A,2024-01-01,9.5,3\nX,B,2024-01-01,9.5,4", 7),
-        ("sku,date,qty,qty\nA,2024-01-01,3,4", 3),
-        ("sku,Due date,Pick date,qty\nA,2024-01-01,2024-01-02,4", 4),
-        (",sku,qty\n2024-01-01,A,3\n2024-01-02,A,4", 7),
-        ("date,sales\n2024-01-01,3\n2024-01-02,4", 7),
-        ("sku,step,qty\nA,1,5\nA,2,5\nA,3,5", 15),
-        ("Brand,Thing,Jan,Feb\nX,A,3,4", 7),
-        ("Sort,Nr,Tag der Buchung,Stk\nItem,100,2024-01-01,3\nItem,200,2024-01-05,4", 7),
+        (STOCK_FILE, "sku,Opening stock,Total stock\nA,9,4", '--column on_hand="Total stock"'),
+        (STOCK_FILE, "Artículo;Stock inicial;Total de stock\nA;9;4", 'on_hand="Total de stock"'),
+        (DEMAND_FILE, "Brand,Our item,date,qty\nX,A,2024-01-01,3", '--sku-column "Our item"'),
+        (DEMAND_FILE, "date,sales\n2024-01-01,3\n2024-01-02,4", "--shape column-per-item"),
+        (DEMAND_FILE, "sku,date,Price\nA,2024-01-01,3.50", "--shape row-per-unit"),
+        (DEMAND_FILE, (CASES / "no_quantity_column.csv").read_text(), "--shape row-per-unit"),
     ],
 )
-def test_following_the_advice_reads_a_demand_file(reader, file, total):
-    reader.refusal(file)
-    read = followed(reader, file, DEMAND_FILE)
-    assert (read.values["quantity"].sum(), read.unreadable) == (total, {})
+def test_an_option_is_spelled_out_where_the_header_and_the_values_support_it(
+    reader, kind, file, option
+):
+    said = reader.refusal(file, kind)
+    assert option in said
+    assert said.partition("file.csv")[2].count("--") == 1
 
 
-def test_following_the_advice_reads_a_stock_file(reader):
-    read = followed(reader, "Ding;Preis;Im Regal\nA;9,50;4", STOCK_FILE)
-    assert (read["sku"], read["on_hand"]) == (["A"], [4])
+@pytest.mark.parametrize(
+    ("kind", "file", "candidates"),
+    [
+        (STOCK_FILE, "Ding;Preis;Im Regal\nA;9,50;4", ["'Ding' ('A')", "'Im Regal' ('4')"]),
+        (STOCK_FILE, "sku,Opening stock,Stock ordered\nA,9,4", ["'Opening stock' ('9')"]),
+        (STOCK_FILE, "Artikel;Anfangsbestand;Zugang\nA;9;4", ["'Zugang' ('4')"]),
+        (DEMAND_FILE, "Voucher No,Thing,date,qty\n7,A,2024-01-01,3", ["'Thing' ('A')"]),
+        (DEMAND_FILE, "sku,date,Price,How many\nA,2024-01-01,9.5,3", ["HEADER: 'How many' ('3')."]),
+        (DEMAND_FILE, "sku,Due date,Pick date,qty\nA,2024-01-01,2024-01-02,4", ["'Pick date' ("]),
+        (DEMAND_FILE, ",sku,qty\n2024-01-01,A,3\n2024-01-02,A,4", ["'column 1' ('2024-01-01'"]),
+        (DEMAND_FILE, "sku,step,qty\nA,1,5\nA,2,5\nA,3,5", ["'step' ('1', '2', '3')"]),
+        (DEMAND_FILE, "Brand,Thing,Jan,Feb\nX,A,3,4", ["'Brand' ('X'), 'Thing' ('A')"]),
+        (OPEN_ORDERS_FILE, "sku,Pos,Rest,due\nA,10,4,2024-01-01", ["'Pos' ('10'), 'Rest' ('4')"]),
+    ],
+)
+def test_otherwise_the_candidates_are_listed_with_their_values(reader, kind, file, candidates):
+    said = reader.refusal(file, kind).partition("file.csv")[2]
+    assert [one for one in candidates if one not in said] == []
+    assert all(value.endswith("HEADER:") for value in re.findall(r"--[a-z-]+ (\S+)", said))
 
 
 @pytest.mark.parametrize(
@@ -68,6 +65,5 @@ def test_a_row_of_data_is_never_shown_as_the_headers(reader, file):
 
 def test_no_option_is_named_where_no_column_could_serve(reader):
     said = reader.refusal("sku,colour,qty\nA,red,3")
-    assert "export the file with one" in said
+    assert "has no dates: export the file with them" in said
     assert "--" not in said.partition("file.csv")[2]
-    assert "--quantity-column" not in reader.refusal((CASES / "no_quantity_column.csv").read_text())

@@ -46,7 +46,7 @@ def test_the_run_says_which_column_it_took_and_flags_override(reader):
         ("Thing,date,qty\nA,2024-01-01,3", {}, "--sku-column"),
         ("sku,date,qty\nA,2024-01-01,3", {"quantity_column": "Sold"}, "no column 'Sold'"),
         ("sku,date,qty\nA,2024-01-01,3", {"location_column": "Shop"}, "no column 'Shop'"),
-        ("sku,date,qty,qty\nA,2024-01-01,3,4", {}, "could both be the quantity"),
+        ("sku,date,qty,qty\nA,2024-01-01,3,4", {}, "'column 3', headed 'qty' ('3'), 'column 4'"),
         ("sku,Due date,Pick date,qty\nA,2024-01-01,2024-01-02,4", {}, "--date-column"),
         ("A,2024-01-01,3\nB,2024-01-01,4", {}, "add a header row"),
         ("A,2024-01-01,45000\nB,2024-01-01,4", {}, "add a header row"),
@@ -190,7 +190,7 @@ def test_item_and_stock_files_need_not_share_the_demands_headers(reader):
     assert stock.values.select("sku", "location", "on_hand", "on_order").rows() == [
         ("A", "N", 4, 2)
     ]
-    assert '--column on_hand="n"' in reader.refusal("sku,n\nA,1\n", STOCK_FILE)
+    assert "--column on_hand=HEADER: 'n' ('1')" in reader.refusal("sku,n\nA,1\n", STOCK_FILE)
 
 
 DEMAND = [["sku", "date", "quantity", "price"], ["A", DAY, 3, 9.5]]

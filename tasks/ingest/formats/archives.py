@@ -1,5 +1,6 @@
 """List and open the files in a zip file, within the limits on unpacked size."""
 
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -34,7 +35,7 @@ def too_large(name: object, limit: int, packing: str) -> RefusedDataError:
 
 
 def is_workbook(names: list[str]) -> bool:
-    return any(name == "content.xml" or name.lower().startswith(("xl/", "xl\\")) for name in names)
+    return any(re.fullmatch(r"(?i)content\.xml|xl[/\\].*\.(xml|bin)", name) for name in names)
 
 
 def members_of(path: Path) -> list[str] | None:

@@ -1,5 +1,6 @@
 """Open a file by what is in it, whatever its name ends in."""
 
+import codecs
 import re
 from collections.abc import Iterator
 
@@ -10,7 +11,7 @@ from tasks.ingest.formats.content import is_packed, open_content, whole_content
 from tasks.ingest.formats.delimited import delimited_grid
 from tasks.ingest.formats.encoding import find_encoding, open_text
 from tasks.ingest.formats.grid import CHUNK_ROWS, Grid, Row, key, trim
-from tasks.ingest.formats.markup import markup_grids
+from tasks.ingest.formats.markup import markup_grids, web_archive_grids
 from tasks.ingest.formats.sources import Source
 from tasks.ingest.formats.workbook import workbook_grids
 
@@ -19,9 +20,9 @@ _OTHER_FORMATS = {
     rb"%PDF-": "a PDF",
     rb"BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|\x28\xb5\x2f\xfd|Rar!\x1a|(?s:.{257})ustar": "an archive",
     rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"': "JSON",
-    rb"MIME-Version:": "a web archive",
     rb"SQLite format|(?s:.{8})DUCK[\x00-\xff]\x00": "a database file",
 }
+_WEB_ARCHIVE = rb"(?i)(?:[\w-]+:.*\n(?:[ \t].*\n)*)*?MIME-Version:"
 _MARKUP = r"(?i)[\s\ufeff]*<(\?xml|!doctype|!--|html|head|body|meta|style|table|div|workbook)"
 _CHUNK_CELLS = 5 * CHUNK_ROWS
 
@@ -37,7 +38,9 @@ def open_grids(source: Source, sheet: str | None, chosen_encoding: str | None) -
     if start.startswith(b"PAR1"):
         return [_parquet_grid(source)]
     if start.startswith(_WORKBOOKS):
-        return workbook_grids(source, sheet)
+        return workbook_grids(source, sheet, chosen_encoding)
+    if re.match(_WEB_ARCHIVE, start.removeprefix(codecs.BOM_UTF8).lstrip()):
+        return web_archive_grids(source, chosen_encoding)
     for pattern, name in _OTHER_FORMATS.items():
         if re.match(pattern, start):
             raise RefusedDataError(
@@ -47,10 +50,7 @@ def open_grids(source: Source, sheet: str | None, chosen_encoding: str | None) -
     with open_text(source, encoding) as text:
         is_markup = re.match(_MARKUP, text.read(1000))
     grids = markup_grids(source, encoding) if is_markup else [delimited_grid(source, encoding)]
-    for grid in grids:
-        grid.findings += [encoding.finding] if encoding.finding else []
-        grid.guessed_encoding = encoding.name if encoding.is_guess else None
-    return grids
+    return [encoding.noted_in(grid) for grid in grids]
 
 
 def _parquet_grid(source: Source) -> Grid:

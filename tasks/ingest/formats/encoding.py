@@ -10,6 +10,7 @@ from typing import IO
 
 from schemas.errors import RefusedDataError
 from tasks.ingest.formats.content import open_content
+from tasks.ingest.formats.grid import Grid
 from tasks.ingest.formats.sources import Source
 from tasks.runtime.findings import Finding
 
@@ -35,6 +36,11 @@ class Encoding:
     name: str
     finding: Finding | None = None
     is_guess: bool = False
+
+    def noted_in(self, grid: Grid) -> Grid:
+        grid.findings += [self.finding] if self.finding else []
+        grid.guessed_encoding = self.name if self.is_guess else None
+        return grid
 
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:
@@ -79,8 +85,11 @@ def find_encoding(source: Source, start: bytes, chosen: str | None) -> Encoding:
     line, invalid_lines, has_utf8 = _lines_that_are_not_utf8(source)
     if not invalid_lines:
         return Encoding("utf-8")
-    if chosen:
-        return Encoding(chosen)
+    return Encoding(chosen) if chosen else guess_code_page(line, invalid_lines, has_utf8=has_utf8)
+
+
+def guess_code_page(line: int, invalid_lines: list[bytes], *, has_utf8: bool = False) -> Encoding:
+    """The likeliest encoding of lines that are not UTF-8. `line` is the first one's number."""
     sample = b"\n".join(invalid_lines)
     western = not _NOT_WESTERN.search(sample.decode(_WESTERN, "replace"))
     if has_utf8:

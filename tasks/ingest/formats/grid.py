@@ -11,6 +11,7 @@ from tasks.runtime.findings import Finding
 
 HEAD_ROWS = 200  # the header is looked for in this many rows at the top
 CHUNK_ROWS = 2_000_000
+_FEWEST_ROWS_IN_A_BLOCK = 10_000
 # A prefix for the text of a cell that the source stores as a number. A point in such a cell is
 # always a decimal point, whatever the file's text cells use.
 NUMBER_CELL_MARK = "\x1f"
@@ -60,6 +61,18 @@ class UnclearError(Exception):
     def __init__(self, message: str, line: int) -> None:
         super().__init__(message)
         self.line = line
+
+
+def in_blocks(frames: Iterator[pl.DataFrame]) -> Iterator[pl.DataFrame]:
+    """Join short frames, so that a table's structure is never judged from a few of its rows."""
+    waiting: list[pl.DataFrame] = []
+    for frame in frames:
+        waiting.append(frame)
+        if sum(map(len, waiting)) >= _FEWEST_ROWS_IN_A_BLOCK:
+            yield pl.concat(waiting)
+            waiting = []
+    if waiting:
+        yield pl.concat(waiting)
 
 
 def key(position: int) -> str:

@@ -1,13 +1,16 @@
-"""Tables in HTML or in Excel's 2003 XML, which many systems export under the name .xls."""
+"""Tables in HTML, in a web archive or in Excel's 2003 XML, often exported under the name .xls."""
 
+import codecs
+import email
 import re
+from collections.abc import Iterable
 from html.parser import HTMLParser
 
 import polars as pl
 
 from schemas import limits
 from schemas.errors import RefusedDataError
-from tasks.ingest.formats.content import require_workbook_size
+from tasks.ingest.formats.content import require_workbook_size, whole_content
 from tasks.ingest.formats.encoding import Encoding, open_text
 from tasks.ingest.formats.grid import NUMBER_CELL_MARK, Grid, sheet_grid
 from tasks.ingest.formats.sources import Source
@@ -16,15 +19,38 @@ _LARGEST_SPAN = 20_000
 
 
 def markup_grids(source: Source, encoding: Encoding) -> list[Grid]:
-    parser, size = _TableParser(), 0
     with open_text(source, encoding) as file:
-        while block := file.read(1 << 20):
-            size += len(block)
-            require_workbook_size(source, size)
+        return _grids(source, iter(lambda: file.read(1 << 20), ""))
+
+
+def web_archive_grids(source: Source, chosen_encoding: str | None) -> list[Grid]:
+    """The tables in an MHTML file, which is what SAP's export to a spreadsheet often writes."""
+    content = whole_content(source).removeprefix(codecs.BOM_UTF8).lstrip()
+    pages = []
+    for part in email.message_from_bytes(content).walk():
+        page = part.get_payload(decode=True)
+        if part.get_content_type() == "text/html" and isinstance(page, bytes):
+            # Valid UTF-8 overrides the option, which may be meant for another file.
+            is_utf8 = not page.isascii() and page.decode(errors="ignore").encode() == page
+            encoding = "utf-8" if is_utf8 else chosen_encoding or part.get_content_charset("cp1252")
             try:
-                parser.feed(block)
-            except AssertionError:  # how the parser reports a broken declaration
-                raise _refusal(source, "is damaged") from None
+                pages.append(page.decode(encoding))
+            except (LookupError, UnicodeError):
+                raise RefusedDataError(
+                    f"{source.name} is not all {encoding} text. Name its encoding with --encoding."
+                ) from None
+    return _grids(source, pages)
+
+
+def _grids(source: Source, blocks: Iterable[str]) -> list[Grid]:
+    parser, size = _TableParser(), 0
+    for block in blocks:
+        size += len(block)
+        require_workbook_size(source, size)
+        try:
+            parser.feed(block)
+        except AssertionError:  # how the parser reports a broken declaration
+            raise _refusal(source, "is damaged") from None
     grids = []
     for table in parser.tables:
         if table.cells:

@@ -35,6 +35,8 @@ _TABLE_EXTENSIONS = (
     "xlsb",
     "xls",
     "ods",
+    "mht",
+    "mhtml",
 )
 _ARCHIVE_EXTENSIONS = ("gz", "zip")
 _NOT_A_TABLE = r"(?i)(read|lies|lisez)[-_ ]?(me|mich|moi)|l[eé]ame|licen[cs]e"

@@ -14,6 +14,7 @@ from schemas import limits
 from schemas.errors import RefusedDataError
 from tasks.ingest.formats.archives import is_workbook
 from tasks.ingest.formats.content import require_workbook_size, whole_content
+from tasks.ingest.formats.encoding import Encoding, guess_code_page
 from tasks.ingest.formats.grid import NUMBER_CELL_MARK, Grid, sheet_grid
 from tasks.ingest.formats.sources import Source
 
@@ -30,11 +31,14 @@ with contextlib.suppress(fastexcel.FastExcelError):  # these are explained by th
     for name in book.sheet_names:
         book.load_sheet(name, header_row=None, dtypes="string")
 """
+_EXCEL_95_START = b"\x09\x08\x08\x00\x00\x05\x05\x00"  # the first record of such a workbook
+# The five bytes that Windows-1252 leaves undefined are decoded as control characters.
+_WESTERN_BYTES = {bytes([n]).decode("cp1252", "ignore") or chr(n): n for n in range(256)}
 _FRACTION = r"^-?\d+\.\d+$"
 _BUILT_IN_PERCENT_FORMATS = {"9", "10"}  # the formats 0% and 0.00%
 
 
-def workbook_grids(source: Source, wanted: str | None) -> list[Grid]:
+def workbook_grids(source: Source, wanted: str | None, chosen_encoding: str | None) -> list[Grid]:
     """The visible sheets, and the one wanted even if it is hidden."""
     import fastexcel
 
@@ -48,13 +52,33 @@ def workbook_grids(source: Source, wanted: str | None) -> list[Grid]:
             sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
             if sheet.visible == "visible" or name.casefold() == (wanted or "").casefold():
                 cells = _with_percent_signs(_cells(book, sheet), sheet, percentages.get(name, []))
-                grids.append(sheet_grid(source.name, name, cells))
+                if _EXCEL_95_START in content and not content.startswith(b"PK"):
+                    grids.append(_recoded_grid(source, name, cells, chosen_encoding))
+                else:
+                    grids.append(sheet_grid(source.name, name, cells))
     except (fastexcel.FastExcelError, zipfile.BadZipFile, RuntimeError, ValueError) as error:
         raise RefusedDataError(
             f"{source.name} can't be opened as a workbook: {str(error).partition(chr(10))[0]}. "
             "If it has a password, save it without one; otherwise export it again."
         ) from None
     return grids
+
+
+def _recoded_grid(source: Source, sheet: str, cells: pl.DataFrame, chosen: str | None) -> Grid:
+    """A sheet of Excel 95, which has a code page in place of Unicode.
+
+    Many programs don't say which, and fastexcel then assumes Windows-1252.
+    """
+    lines: dict[str, int] = {}
+    for line, row in enumerate(cells.iter_rows(), 1):
+        lines |= {cell: line for cell in row if cell and not cell.isascii() and cell not in lines}
+    if not lines or not set("".join(lines)) <= _WESTERN_BYTES.keys():
+        return sheet_grid(source.name, sheet, cells)
+    written = [bytes(map(_WESTERN_BYTES.__getitem__, text)) for text in lines]
+    encoding = Encoding(chosen) if chosen else guess_code_page(min(lines.values()), written[:500])
+    texts = [text.decode(encoding.name, "replace") for text in written]
+    cells = cells.with_columns(pl.all().replace(list(lines), texts))
+    return encoding.noted_in(sheet_grid(source.name, sheet, cells))
 
 
 def _cells(book: Any, sheet: Any) -> pl.DataFrame:

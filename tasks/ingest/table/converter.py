@@ -20,6 +20,7 @@ from tasks.ingest.values.numbers import (
     CostColumn,
     Hints,
     NumberColumn,
+    StockColumn,
     mark_shown_by,
 )
 from tasks.runtime.findings import Finding, counted
@@ -80,7 +81,9 @@ class Converter:
                 self._cells(frame, name), pl.concat([frame["line"]] * copies)
             )
 
-    def settle(self) -> None:
+    def settle(self, *, has_totals: bool) -> None:
+        if isinstance(stock := self._readers.get("on_hand"), StockColumn):
+            stock.is_from_report = has_totals
         dates = [one for one in self._readers.values() if isinstance(one, DateColumn)]
         if len(dates) > 1:
             share_order(dates)
@@ -142,7 +145,7 @@ class Converter:
     def findings(self) -> list[Finding]:
         if not self._blanks:
             return self._findings
-        zero = self._settings.blank_cells == "zero"
+        zero = self._settings.blank_cells != "unobserved"
         meaning = "zero; --blank-cells unobserved leaves them out" if zero else "not observed"
         message = f"{counted(self._blanks, 'blank cell')} taken as {meaning}."
         return [*self._findings, Finding("blank cells", "note", message, self._blanks)]
@@ -163,7 +166,7 @@ class Converter:
         if not self._layout.kind.is_history:
             return rows
         self._blanks += int(blank.sum())
-        if self._settings.blank_cells == "zero":
+        if self._settings.blank_cells != "unobserved":
             return rows.with_columns(quantity=rows["quantity"].set(blank, 0.0))
         return rows
 
@@ -260,6 +263,8 @@ class Converter:
         position = layout.columns.get(column.name)
         header = "" if position is None else layout.title(position)
         match column.kind:
+            case "code" if column.name == "location":
+                return column_readers.LocationColumn(self._grid.guessed_encoding)
             case "code":
                 return column_readers.CodeColumn(self._grid.guessed_encoding)
             case "text":
@@ -272,6 +277,8 @@ class Converter:
                     may_be_numbered=bool(layout.kind.wide),
                     first_date=settings.first_date,
                 )
+            case "number" if column.name == "on_hand" and not layout.added.get("on_hand"):
+                return StockColumn(settings.decimal, self._hints, settings.blank_cells)
             case "number":
                 unit = PIECES if column.counts_units else CURRENCY
                 return NumberColumn(
@@ -297,7 +304,7 @@ class Converter:
         }
         rows = [row.cells for row in self._grid.head if row.line > layout.header.line]
         cells = (cell for row in rows for n, cell in enumerate(row[:50]) if n not in labels)
-        # A workbook's number cells always have a point, so they say nothing about its text cells.
-        shown = None if self._grid.sheet else mark_shown_by(cells)
+        # A workbook's number cells always have a point, so only a comma shows a cell to be text.
+        shown = mark_shown_by(cell for cell in cells if "," in cell or not self._grid.sheet)
         dotted = any(_DOTTED_DATE.match(cell) for row in rows for cell in row[:50])
         return Hints(shown or ("point" if self._grid.decimal_point_is_usual else None), dotted)

@@ -28,6 +28,8 @@ def find_layout(grid: Grid, kind: InputKind, settings: ReadSettings) -> HeaderMa
         # A row of data can look like a header: one cell may read "Item", and another be a date.
         is_plain = not layout.periods or len(layout.periods) > header.filled / 2
         is_sure = not layout.missing and ((is_first and is_plain) or len(layout.columns) > 2)
+        # A code such as "SKU_1" only has a header's word in it.
+        is_sure &= bool(layout.periods) or any(map(is_listed, layout.named_by.values()))
         only_counts = not layout.columns and all(map(str.isdigit, layout.periods.values()))
         looks_like_data = is_data(header) or bool(layout.numbers and only_counts and not is_first)
         layout.is_data = not is_sure and not header.parts and looks_like_data
@@ -122,7 +124,9 @@ def _layout_score(layout: HeaderMap) -> tuple[bool, bool, int, bool, bool, int]:
     # With no item beside them, one or two dates may be a row of data whose amounts are blank.
     periods = len(layout.periods) if layout.columns or len(layout.periods) > 2 else 0
     found = len(layout.columns) + min(periods, 2)
-    is_clear = not layout.faults and len(set(layout.periods.values())) == len(layout.periods)
+    is_clear = not (layout.faults or layout.ties) and len(set(layout.periods.values())) == len(
+        layout.periods
+    )
     has_years = bool(layout.periods) and not layout.is_numbered
     # A title such as "SKU list" has one cell, so it loses to a row that names as many fields.
     filled = layout.header.filled

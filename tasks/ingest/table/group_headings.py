@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from schemas.settings.reading import ReadSettings
-from tasks.ingest import vocabulary
+from tasks.ingest import header_words, vocabulary
 from tasks.ingest.formats.grid import Grid, Row, key, trim, trimmed
 from tasks.ingest.header_names import Match, is_listed, matches
 from tasks.ingest.table.header_map import HeaderMap, option_for
@@ -57,7 +57,10 @@ def with_headings(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> tupl
     headings, first_data = _find_headings(grid, layout, fields)
     starts = {field: _starts(headings, field, first_data, layout) for field in fields}
     starts = {field: found for field, found in starts.items() if found}
-    if not starts:
+    rivals = []
+    if "sku" in starts and not any(h.is_labelled for h in headings if h.field == "sku"):
+        rivals = _other_item_columns(grid, layout)
+    if not starts or (rivals and not _are_surely_groups(headings, layout)):
         return grid, layout
     dropped = [h.line for h in headings if h.line > layout.header.line and not h.is_total]
     positions = {field: n for n, field in enumerate(starts, len(layout.header.cells))}
@@ -72,8 +75,12 @@ def with_headings(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> tupl
             yield frame
 
     findings = [*grid.findings, _headings_note(starts, len(dropped))]
-    if "sku" in starts and not any(h.is_labelled for h in headings if h.field == "sku"):
-        findings += _category_warnings(grid, layout)
+    if rivals:
+        message = (
+            f"The headings are taken for the items. If the items are in {quoted(rivals, 3)}, "
+            f"name that column with {option_for('sku', kind)}."
+        )
+        findings.append(Finding("headings are items", "warning", message))
     titles = [f"{field} heading" for field in starts]
     return replace(grid, body=body, findings=findings), replace(
         layout,
@@ -185,7 +192,7 @@ def _starts(
     if not own or own[0].line > first_data or not (is_in_body or field in layout.missing):
         return {}
     texts = {heading.text for heading in own}
-    codes = {text: text if field == "date" else _code(text) for text in texts}
+    codes = {text: text if field == "date" else leading_code(text) for text in texts}
     # "Shirt (red)" and "Shirt (blue)" are two items.
     shared = Counter(codes.values())
     codes = {text: code if shared[code] == 1 else text for text, code in codes.items()}
@@ -203,7 +210,7 @@ def _starts(
     return starts
 
 
-def _code(text: str) -> str:
+def leading_code(text: str) -> str:
     found = _CODE.fullmatch(text)
     return found[found.lastindex or 0] if found else text
 
@@ -217,19 +224,33 @@ def _headings_note(starts: dict[str, dict[int, str | None]], count: int) -> Find
     return Finding("headings", "note", f"{message} Left out: {counted(count, 'heading')}.", count)
 
 
-def _category_warnings(grid: Grid, layout: HeaderMap) -> list[Finding]:
-    """Warn if the headings could be categories, with the items in an unrecognised column."""
+def _other_item_columns(grid: Grid, layout: HeaderMap) -> list[str]:
+    """The unrecognised columns that could hold the items, if the headings are something else."""
     sample = Sample(grid, layout)
-    others = vocabulary.NOT_AN_ITEM, vocabulary.MONEY, vocabulary.ORDER
-    rivals = [
+    others = [vocabulary.MONEY, vocabulary.ORDER, header_words.LOT]
+    # In a list of transactions a name is the customer's. In a list of stock it may be the item's.
+    others += [vocabulary.NOT_AN_ITEM] * ("date" in layout.columns)
+    is_row = sample.text(max(layout.taken)).is_not_null()
+    return [
         layout.title(position)
         for position in layout.unused
-        if layout.header.cells[position]
+        if (layout.header.cells[position] or "date" not in layout.columns)
         and not sample.header_matches(position, *others)
-        and sample.filled(position).n_unique() > 1
+        and sample.text(position).filter(is_row).drop_nulls().n_unique() > 1
     ]
-    message = (
-        f"The headings are taken for the items. If the items are in {quoted(rivals, 3)}, "
-        f"name that column with {option_for('sku', layout.kind)}."
+
+
+def _are_surely_groups(headings: list[_Heading], layout: HeaderMap) -> bool:
+    """Whether the supposed headings differ from the other rows by more than a blank amount.
+
+    They do if each is named again by a total, or if they all differ and the other rows have dates.
+    A page's title or footer is the same on every page.
+    """
+    texts = [heading.text for heading in headings if heading.field == "sku"]
+    if set(texts) <= {heading.text for heading in headings if heading.is_total}:
+        return True
+    return (
+        "date" in layout.columns
+        and len(set(texts)) == len(texts)
+        and (headings[0].line > layout.header.line or len(texts) > 2)
     )
-    return [Finding("headings are items", "warning", message)] if rivals else []

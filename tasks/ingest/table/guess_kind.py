@@ -10,9 +10,10 @@ from tasks.ingest.formats.sources import Source
 from tasks.ingest.header_names import compact, is_listed
 from tasks.ingest.table.find_header import find_layout
 from tasks.ingest.table.header_map import HeaderMap
+from tasks.ingest.table.missing_columns import candidates
 from tasks.ingest.table.reading import refuse_if_damaged
 from tasks.ingest.table.sample import Sample
-from tasks.ingest.table.sheets import shaped
+from tasks.ingest.table.sheets import Candidate, shaped
 
 # The score for a required column, won if found and lost if missing; other columns score 1.
 _REQUIRED_COLUMN_SCORE = 3
@@ -24,12 +25,28 @@ def likeliest_kind(source: Source, settings: ReadSettings) -> InputKind:
         grids = open_grids(source, settings.sheet, settings.encoding)
         grids = [grid for grid in grids if grid.sheet == settings.sheet] or grids
 
-        def fit(kind: InputKind) -> float:
-            tables = (shaped(grid, find_layout(grid, kind, settings), settings) for grid in grids)
-            is_named = compact(kind.name) in compact(Path(source.name).stem)
-            return max((_fit(*table) for table in tables), default=0) + 2 * is_named
+        tables = [
+            shaped(grid, find_layout(grid, kind, settings), settings)
+            for kind in KINDS
+            for grid in grids
+        ]
+        if not tables:
+            return KINDS[0]
 
-        return max(KINDS, key=fit)
+        def fit(table: Candidate) -> float:
+            is_named = compact(table[1].kind.name) in compact(Path(source.name).stem)
+            return _fit(*table) + 2 * is_named
+
+        best = max(tables, key=fit)
+        if best[1].missing:
+            # Prefer a kind for which the user has only to name the columns.
+            best = max(tables, key=lambda table: fit(table) + 2.5 * _nameable_count(*table))
+        return best[1].kind if best[1].taken else KINDS[0]
+
+
+def _nameable_count(grid: Grid, layout: HeaderMap) -> int:
+    sample = Sample(grid, layout)
+    return sum(bool(candidates(layout, sample, name.split()[0])) for name in layout.missing)
 
 
 def _fit(grid: Grid, layout: HeaderMap) -> float:

@@ -57,6 +57,8 @@ class HeaderMap:
     # Columns that `meaning` used, with the role of each.
     used_later: dict[int, str] = field(default_factory=dict)
     missing: list[str] = field(default_factory=list)
+    # The columns that fit a field equally well, where the user has to choose.
+    ties: dict[str, list[int]] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
 
     @property
@@ -183,19 +185,16 @@ def map_header(
 
 
 def _take(layout: HeaderMap, name: str, found: list[tuple[Match, int]]) -> None:
-    """Give a field the best of the matching columns, and record a fault if two match equally."""
+    """Give a field the best of the matching columns, and record any that match equally well."""
     (match, position), *others = found
     layout.columns[name], layout.named_by[name] = position, match
     layout.rivals[name] = [other for _, other in others]
     title = layout.title(position)
     if match.rank < 0:
         layout.added[name] = [n for rival, n in others if rival.rank != match.rank]
+    layout.ties.pop(name, None)
     if tied := [other for rival, other in others if rival.rank == match.rank]:
-        option = option_for(name, layout.kind, layout.name_of(position))
-        layout.faults.append(
-            f"{title!r} (column {position + 1}) and {layout.title(tied[0])!r} (column "
-            f"{tied[0] + 1}) could both be the {name}. Name the right one, as in {option}."
-        )
+        layout.ties[name] = [position, *tied]
     if match.unknown_unit:
         layout.faults.append(
             f"the unit of {title!r} is not known. Give it in calendar days, weeks or months, "
@@ -243,7 +242,11 @@ def _add_date_parts(layout: HeaderMap, *, is_chosen: bool) -> None:
     """Find a year, month and day in separate columns. In a wide sheet, one is in the headers."""
     own = layout.columns.get("date")
     title = "" if own is None else layout.title(own)
-    columns = [*layout.unused, *layout.positions("date")]
+    # Of several headers for one part, the plainest is taken: "Year" before "Model year".
+    columns = sorted(
+        [*layout.unused, *layout.positions("date")],
+        key=lambda position: len(split_words(layout.title(position)).split()),
+    )
     parts = {period_part(layout.title(position)): position for position in reversed(columns)}
     if layout.periods:
         is_days = not any(period.unit in ("week", "month") for period in layout.numbers)
@@ -257,7 +260,6 @@ def _add_date_parts(layout: HeaderMap, *, is_chosen: bool) -> None:
         order = ["day"] * ("month" in parts) + ["week", "month"]
         if finest := next((part for part in order if part in parts), None):
             layout.missing = [name for name in layout.missing if name != "date"]
-            layout.faults = [fault for fault in layout.faults if "be the date" not in fault]
             _take(layout, "date", [(Match(0), parts[finest])])
     if finest in ("day", "week", "month"):
         wanted = ["year", *["month"] * (finest == "day")]

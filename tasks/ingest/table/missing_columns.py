@@ -1,15 +1,25 @@
-"""Refuse a table that lacks a required column, and suggest only options that could work."""
+"""Refuse a table that lacks a required column, and say which columns could be meant.
+
+An option is spelled out only if one column's header and values both support it. A user who follows
+a wrong suggestion gets a wrong plan and no error, so any other candidates are only listed.
+"""
+
+import re
 
 from schemas.settings.reading import ReadSettings
-from tasks.ingest import vocabulary
+from tasks.ingest import header_words, vocabulary
 from tasks.ingest.formats.grid import Grid
-from tasks.ingest.header_names import is_not_in_units, matches, without_quantity
+from tasks.ingest.header_names import is_not_in_units, matches, period_part, split_words
 from tasks.ingest.table.header_map import HeaderMap, option_for
 from tasks.ingest.table.period_columns import are_consecutive
 from tasks.ingest.table.sample import Sample
 from tasks.ingest.table.shapes import by_item
 from tasks.ingest.values.numbered_periods import numbered
-from tasks.runtime.findings import quoted
+from tasks.runtime.findings import Finding, listed, quoted
+
+_CANDIDATES_SHOWN = 12
+# A time, an amount with decimals, or a date.
+_NOT_A_CODE = r"^\d\d?:\d\d|^\d+[.,]\d\d?$|^\d+[-./]\d+[-./]\d{4}|^\d{4}-\d\d-\d\d"
 
 
 def require_usable(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> None:
@@ -20,10 +30,64 @@ def require_usable(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> Non
         raise grid.refusal(
             f"no row names the columns, so add a header row with {', '.join(needed)} over them."
         )
+    if _has_no_year(grid, layout):
+        raise grid.refusal(
+            "the dates have a day and a month, but no year. Add a column named Year.",
+            layout.header.line,
+        )
     if layout.missing:
         raise grid.refusal(_missing_column_message(grid, layout, settings), layout.header.line)
+    for name, positions in layout.ties.items():
+        raise grid.refusal(
+            f"more than one column could be the {name}. Name the right one with "
+            f"{option_for(name, layout.kind)}: {_described(grid, layout, positions)}.",
+            layout.header.line,
+        )
     if layout.faults:
         raise grid.refusal(layout.faults[0], layout.header.line)
+
+
+def undated_orders_warning(grid: Grid, layout: HeaderMap) -> Finding:
+    message = "No column gives the due date, so every order counts as undated."
+    if found := candidates(layout, Sample(grid, layout), "due_date"):
+        message += (
+            f" If one of these does, name it with {option_for('due_date', layout.kind)}: "
+            f"{_described(grid, layout, found)}."
+        )
+    return Finding("the orders have due dates", "warning", message)
+
+
+def candidates(layout: HeaderMap, sample: Sample, field: str) -> list[int]:
+    """The unused columns whose cells could hold the field, in the order of the file."""
+    column = next(column for column in layout.kind.columns if column.name == field)
+    if sample.text(0).is_empty():
+        return layout.unused
+    found = [n for n in layout.unused if not sample.filled(n).is_empty()]
+    if column.kind == "date":
+        dated = [position for position in found if sample.has_dates(position)]
+        if field == "due_date":  # The order's own date says nothing of its delivery.
+            return [n for n in dated if not sample.header_matches(n, vocabulary.ORDER)]
+        is_counted = layout.kind.wide and not dated
+        if not is_counted:
+            return dated
+        # With no item beside them, a period's number would recur for each item.
+        found = [
+            n for n in found if "sku" in layout.columns or sample.filled(n).is_duplicated().any()
+        ]
+        return [position for position in found if _counts_periods(sample, position)]
+    if column.kind == "number":
+        found = [n for n in found if sample.has_numbers(n) and not _is_identifier(layout.title(n))]
+        if column.counts_units:
+            found = [n for n in found if not _is_money(layout.title(n))]
+        return found
+    return [
+        position
+        for position in found
+        if not sample.filled(position).str.contains(_NOT_A_CODE).all()
+        and not (
+            sample.has_numbers(position) and layout.header.cells.count(layout.title(position)) > 1
+        )
+    ]
 
 
 def _is_title(grid: Grid, layout: HeaderMap) -> bool:
@@ -36,6 +100,15 @@ def _is_title(grid: Grid, layout: HeaderMap) -> bool:
     )
 
 
+def _has_no_year(grid: Grid, layout: HeaderMap) -> bool:
+    """Whether the date is a column of days beside one of months, and neither holds a year."""
+    parts = [*layout.positions("date"), *layout.companions.get("date", ())]
+    if [period_part(layout.title(position)) for position in parts] != ["day", "month"]:
+        return False
+    sample = Sample(grid, layout)
+    return not any(sample.filled(n).str.contains(r"\d{4}|\w[-./ ]+\d\d\b").any() for n in parts)
+
+
 def _missing_column_message(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> str:
     kind, sample = layout.kind, Sample(grid, layout)
     choices = {name: settings.choice(kind, name) for name in layout.missing}
@@ -43,68 +116,73 @@ def _missing_column_message(grid: Grid, layout: HeaderMap, settings: ReadSetting
     wanted = [quoted(named[n].headers) if n in named else f"for the {n}" for n in layout.missing]
     headers = quoted([cell for cell in layout.header.cells if cell], 12)
     sentences = [f"there is no column {' or '.join(wanted)}; the headers are {headers}."]
-    offered: list[int] = []
-    # Dates and numbers choose before codes and text, which fit almost any column, so that no column
-    # is suggested for two fields.
-    codes = kind.names_of("code", "text")
-    for name in sorted(layout.missing, key=lambda name: name in codes):
+    dates = [name for name in layout.missing if name in kind.names_of("date") and name not in named]
+    if dates and not any(candidates(layout, sample, name) for name in dates):
+        others = " other" * bool(set(layout.columns) & set(kind.names_of("date")))
+        return f"{sentences[0]} The table has no{others} dates: export the file with them."
+    for name in layout.missing:
         field = name.split()[0]
-        found = [n for n in _candidates(layout, sample, field) if n not in offered]
-        offered += found[:1]
-        if found:
-            option = option_for(field, kind, layout.name_of(found[0]))
-            others = f" (or {quoted([layout.title(n) for n in found[1:]], 3)})" * (len(found) > 1)
-            sentences.append(f"Name the {field} column, as in {option}{others}.")
+        found = candidates(layout, sample, field)
+        supported = [n for n in found if _header_supports(layout, n, field)]
+        if len(supported) == 1:
+            option = option_for(field, kind, layout.name_of(supported[0]))
+            sentences.append(
+                f"If {_described(grid, layout, supported)} is the {field}, add {option}."
+            )
+        elif found:
+            sentences.append(
+                f"If one of these is the {field}, name it with {option_for(field, kind)}: "
+                f"{_described(grid, layout, found)}."
+            )
         elif name in named:
             sentences.append(f"Correct the option for the {field}, or leave it out.")
-        elif field != kind.wide or not _shape_advice(layout, sample):
-            sentences.append(f"No other column can be the {field}: export the file with one.")
+        elif not _shape_advice(layout, sample):
+            sentences.append(f"No other column looks like the {field}: export the file with one.")
         if name in named and any(pair.startswith(f"{field}=") for pair in settings.column):
             sentences.append(f"If it is for another file, name its kind, as in stock.{field}.")
     return " ".join([*sentences, *_shape_advice(layout, sample)])
 
 
-def _candidates(layout: HeaderMap, sample: Sample, field: str) -> list[int]:
-    """The unused columns whose cells could hold the field, the likeliest first."""
-    column = next(column for column in layout.kind.columns if column.name == field)
-    found = [
-        n for n in layout.unused if not sample.filled(n).is_empty() or sample.text(n).is_empty()
-    ]
-    if sample.text(0).is_empty():
-        return found
-    if column.kind == "date":
-        dated = [position for position in found if sample.has_dates(position)]
-        dated.sort(key=lambda position: -sample.filled(position).len())
-        is_counted = layout.kind.wide and not dated
-        return [n for n in found if _counts_periods(sample, n)] if is_counted else dated
-    if column.kind == "number":
-        others = [vocabulary.IDENTIFIER, vocabulary.ORDER]
-        others += [vocabulary.MONEY] * (field in ("quantity", "on_hand"))
-        numbers = [
-            n for n in found if sample.has_numbers(n) and not sample.header_matches(n, *others)
-        ]
-        if column.counts_units:
-            numbers = [n for n in numbers if not is_not_in_units(layout.title(n))]
-        numbers.sort(key=lambda n: sample.filled(n).str.len_chars().quantile(0.5) or 0)
-        return sorted(numbers, key=lambda n: not _has_word_for(field, layout, n))
+def _header_supports(layout: HeaderMap, position: int, field: str) -> bool:
+    """Whether a header is a known one for the field, apart from words that change nothing.
 
-    def unlikeliness(position: int) -> tuple[bool, ...]:
-        return (
-            sample.header_matches(position, vocabulary.MONEY, vocabulary.ORDER),
-            not sample.header_matches(position, vocabulary.IDENTIFIER),
-            sample.has_dates(position) or sample.has_numbers(position),
-            sample.header_matches(position, vocabulary.NOT_AN_ITEM),
-            sample.filled(position).n_unique() == 1,
-        )
-
-    is_time = r"^\d\d?:\d\d|^\d+[-./]\d+[-./]\d{4}|^\d{4}-\d\d-\d\d"
-    found = [n for n in found if not sample.filled(n).str.contains(is_time).all()]
-    return sorted(found, key=unlikeliness)
+    "Total stock" supports the stock on hand. "Opening stock" and "Stock ordered" do not.
+    """
+    neutral = f"{vocabulary.QUANTITY}|{header_words.NEUTRAL}"
+    words = split_words(layout.title(position)).split()
+    rest = " ".join(word for word in words if not re.fullmatch(neutral, word))
+    return field in matches(rest, layout.kind)
 
 
-def _has_word_for(field: str, layout: HeaderMap, position: int) -> bool:
-    words = without_quantity(layout.title(position)).split()
-    return any(field in matches(word, layout.kind) for word in words)
+def _described(grid: Grid, layout: HeaderMap, positions: list[int]) -> str:
+    """Each column's name and first values. A repeated header also gets the text above it."""
+    sample, header = Sample(grid, layout), layout.header
+    above = [row.cells for row in grid.head if row.line == header.line - 1 and row.filled > 1]
+    parts = []
+    for position in positions:
+        name = repr(layout.name_of(position)[:80])
+        if layout.name_of(position) != layout.title(position):
+            group = [cell for cells in above for cell in cells[: position + 1] if cell][-1:]
+            name += f", headed {' '.join([*group, layout.title(position)])[:80]!r}"
+        values = sample.filled(position).unique(maintain_order=True).head(3).to_list()
+        parts.append(f"{name} ({quoted(values)})" if values else name)
+    return listed(parts, most=_CANDIDATES_SHOWN)
+
+
+def _is_identifier(header: str) -> bool:
+    """Whether a header is like "Invoice" or "Line no", and not like "No of boxes"."""
+    words = split_words(header.replace("#", " no ")).split()
+    either = f"{vocabulary.IDENTIFIER}|{vocabulary.ORDER}"
+    return bool(words) and (
+        bool(re.fullmatch(vocabulary.IDENTIFIER, words[-1]))
+        or all(re.fullmatch(either, word) for word in words)
+    )
+
+
+def _is_money(header: str) -> bool:
+    """Whether a header names money, a share or a time. A total or a balance may count units."""
+    words = set(split_words(header).split()) - {"total", "balance", "saldo", "solde"}
+    return is_not_in_units(header) or any(re.fullmatch(vocabulary.MONEY, word) for word in words)
 
 
 def _counts_periods(sample: Sample, position: int) -> bool:
@@ -115,14 +193,25 @@ def _counts_periods(sample: Sample, position: int) -> bool:
 
 
 def _shape_advice(layout: HeaderMap, sample: Sample) -> list[str]:
-    """Advice to set --shape, if the table could be in a shape that needs no such column."""
+    """Advice to set --shape, if no column could hold the field that the shape would supply."""
     if not layout.kind.wide or "date" not in layout.columns:
         return []
-    items = by_item(layout, sample).items if "sku" in layout.missing else {}
-    others = vocabulary.MONEY, vocabulary.ORDER, vocabulary.IDENTIFIER
-    if not all(sample.header_matches(position, *others) for position in items):
-        titles = quoted(list(items.values()), 3)
-        return [f"If each column of numbers is an item ({titles}), set --shape column-per-item."]
-    if "quantity" in layout.missing and layout.kind.is_history:
-        return ["If each row is one unit, set --shape row-per-unit."]
+    if "sku" in layout.missing:
+        items = by_item(layout, sample).items
+        codes = [
+            position
+            for position in candidates(layout, sample, "sku")
+            if position not in items or _is_identifier(layout.title(position))
+        ]
+        is_one_series = len(items) == 1 or layout.kind.wide in layout.missing
+        is_counted = not all(sample.header_matches(n, vocabulary.MONEY) for n in items)
+        if is_counted and is_one_series and not codes:
+            titles = quoted(list(items.values()), 3)
+            return [
+                f"If each column of numbers is an item ({titles}), set --shape column-per-item."
+            ]
+    elif "quantity" in layout.missing and layout.kind.is_history:
+        amounts = candidates(layout, sample, "quantity")
+        if all(sample.header_matches(position, vocabulary.MONEY) for position in amounts):
+            return ["If each row is one unit, set --shape row-per-unit."]
     return []

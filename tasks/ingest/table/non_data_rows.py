@@ -1,12 +1,13 @@
 """Take out the rows that are not data: titles, totals, repeated headers, rules and notes."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 
 import polars as pl
 
 from tasks.ingest import vocabulary
-from tasks.ingest.formats.grid import Grid, as_text, key, trimmed
+from tasks.ingest.formats.grid import Grid, as_text, in_blocks, key, trimmed
 from tasks.ingest.table.header_map import HeaderMap
 from tasks.runtime.findings import Finding, counted, listed
 
@@ -17,6 +18,7 @@ _RULED_LINE = r"^[-=_+|:\s]*[-=_]{3}[-=_+|:\s]*$|^```\w*$"
 _GROUP_HEADING = r"\S \(\d+\)$"  # Odoo heads a group of 8 rows with "Widget (8)" and their total
 _PAGE_NUMBER = rf"(?i)^(?:{vocabulary.PAGE})"
 _LINES_SHOWN = 3
+_LONGEST_FOOTER = 100  # rows
 
 
 class NonDataRows:
@@ -33,8 +35,12 @@ class NonDataRows:
         self._lines = {"title row": list(titles)}
         self._titles = titles
 
+    @property
+    def has_totals(self) -> bool:
+        return self._counts["totals row"] > 0
+
     def data_rows(self) -> Iterator[pl.DataFrame]:
-        for frame in self._grid.body(self._layout.header):
+        for frame in self._frames():
             suspects = self._suspects(frame)
             if not suspects.is_empty():
                 non_data = self._classified(frame, suspects).drop_nulls()
@@ -59,6 +65,22 @@ class NonDataRows:
             message = f"Left out: {', '.join(parts)}."
             findings.append(Finding("rows that are not data", "note", message, found))
         return findings
+
+    def _frames(self) -> Iterator[pl.DataFrame]:
+        """The frames, cut after a row of data, so that only the file's end can pass for its end."""
+        rest = None
+        for frame in in_blocks(self._grid.body(self._layout.header)):
+            frame = frame if rest is None else pl.concat([rest, frame])
+            tail = frame.tail(_LONGEST_FOOTER)
+            is_data = ~tail["line"].is_in(self._suspects(tail)["line"].implode())
+            if frame.height > tail.height and is_data.any():
+                held = int(is_data.reverse().arg_max() or 0)
+                frame, rest = frame.head(frame.height - held), frame.tail(held) if held else None
+            else:
+                rest = None
+            yield frame
+        if rest is not None:
+            yield rest
 
     def _suspects(self, frame: pl.DataFrame) -> pl.DataFrame:
         """The rows that might not be data, by a quick test that spares the rest the full one."""
@@ -88,6 +110,7 @@ class NonDataRows:
         filled = pl.sum_horizontal(cells.is_not_null())
         first = pl.coalesce(cells)
         labelled = pl.any_horizontal(cells.str.contains(f"{_TOTAL}|{_TOTAL_OF}"))
+        sentence = pl.lit(False)
         if self._date:
             date = pl.col(self._date)
             undated = date.is_null() | ~date.str.contains(r"\d")
@@ -105,11 +128,14 @@ class NonDataRows:
             # A code alone on its row is an item, unless it reads as a sentence.
             lone = (filled == 1) & (sku.is_null() | sku.str.contains(r"^#\s|:\s|^\(\d+ \w+.*\)$"))
             lone |= (filled == 1) & pl.col("ragged").is_not_null()
+            sentence = (filled == 1) & sku.str.contains(r"\s\S+\s") & self._has_one_word_codes()
+            lone |= sentence
         last_data = frame["line"].filter(~frame["line"].is_in(rows["line"].implode())).max() or 0
         is_below_data = pl.col("line") > last_data
         is_last = pl.col("line") == pl.col("line").filter(filled > 0).max()
         unlabelled = is_below_data & is_last & self._has_only_amounts()
         note = lone & (first.str.starts_with("#") | (is_below_data & first.str.contains(r"\s")))
+        note |= sentence
         summed = first.filter(total.fill_null(False)).str.replace(_TOTAL_OF, "").implode()
         titles = [
             next(filter(None, r.cells), "") for r in self._grid.head if r.line in self._titles
@@ -131,6 +157,13 @@ class NonDataRows:
             .then(pl.lit("note"))
         )
         return rows.select("line", what=what)
+
+    def _has_one_word_codes(self) -> bool:
+        """Whether the first rows that have more than a code show that codes have no spaces."""
+        rows = [r for r in self._grid.head if r.line > self._layout.header.line and r.filled > 1]
+        codes = [cell for row in rows for cell in row.cells[int(self._label) :][:1] if cell]
+        codes = [code for code in codes if not re.search(_TOTAL_OF, code)]
+        return len(codes) > 2 and not any(" " in code for code in codes)
 
     def _has_only_amounts(self) -> pl.Expr:
         columns = self._layout.columns

@@ -31,6 +31,10 @@ _DAMAGED_FILE_ERRORS = (
 )
 
 
+class UnclearFormatError(RefusedDataError):
+    """A file's dates or numbers can be read in two ways, and no option says which."""
+
+
 @dataclass
 class Reading:
     """A source that is being read. Its other fields are complete once `chunks` is exhausted."""
@@ -96,9 +100,9 @@ def _chunks(
         table = Converter(grid, layout, settings)
         if table.surveyed:
             kept = _survey(table, fill_down.filled(non_data.data_rows()))
-            table.settle()
+            table.settle(has_totals=non_data.has_totals)
     except UnclearError as error:
-        raise grid.refusal(str(error), error.line) from None
+        raise UnclearFormatError(str(grid.refusal(str(error), error.line))) from None
     if kept is None:
         non_data, fill_down = NonDataRows(grid, layout), FillDown(grid, layout)
     suspects = SuspectRows(layout)
@@ -108,6 +112,7 @@ def _chunks(
             suspects.note(values.head(piece.height))
             chunk = Chunk(values.drop("exists", strict=False), piece, layout, table.decimal_mark)
             yield chunk.filter(values["exists"]) if "exists" in values else chunk
+    suspects.require_real_codes(grid)
     reading.findings += [_describe_layout(grid, layout), *grid.findings, *table.findings()]
     reading.findings += [*non_data.findings(), *fill_down.findings(), *suspects.findings()]
     if grid.sheet and layout.kind.sheet_setting and layout.kind.use != "fresh":

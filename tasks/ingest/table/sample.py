@@ -5,7 +5,7 @@ import re
 import polars as pl
 
 from tasks.ingest import vocabulary
-from tasks.ingest.formats.grid import Grid, as_text, key
+from tasks.ingest.formats.grid import Grid, as_text, in_blocks, key
 from tasks.ingest.header_names import split_words
 from tasks.ingest.table.header_map import HeaderMap
 from tasks.ingest.table.period_columns import is_period
@@ -19,8 +19,8 @@ _NEARLY_ALL = 0.8
 class Sample:
     def __init__(self, grid: Grid, layout: HeaderMap) -> None:
         self._layout = layout
-        first = next(grid.body(layout.header), pl.DataFrame())
-        self._rows = first.head(_ROWS)
+        frames = in_blocks(grid.body(layout.header))
+        self._rows = next(frames, pl.DataFrame()).head(_ROWS)
 
     def text(self, position: int) -> pl.Series:
         cells = self._rows.get_column(key(position), default=pl.Series(dtype=pl.String))

@@ -8,7 +8,7 @@ import polars as pl
 from schemas.settings.reading import ReadSettings
 from tasks.ingest import vocabulary
 from tasks.ingest.formats.grid import Grid
-from tasks.ingest.header_names import period_part
+from tasks.ingest.header_names import GUESSED, is_weekday, period_part
 from tasks.ingest.table.header_map import HeaderMap, map_header, ranked
 from tasks.ingest.table.multi_row_header import is_unit_note
 from tasks.ingest.table.sample import Sample
@@ -27,6 +27,8 @@ def reshaped(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> HeaderMap
         long = map_header(layout.header, kind, settings, is_first=True, may_be_wide=False)
         if "date" in long.columns and Sample(grid, long).has_dates(long.columns["date"]):
             layout = long
+    if not kind.wide and layout.missing == ["sku"] and not settings.choice(kind, "sku"):
+        return _with_row_labels(grid, layout)
     if not kind.wide or "date" not in layout.columns or layout.is_data:
         return layout
     if settings.shape == "row-per-unit" and kind.is_history:
@@ -38,6 +40,25 @@ def reshaped(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> HeaderMap
     if spread.items and (settings.shape or _is_clearly_column_per_item(layout, spread, sample)):
         return spread
     return layout
+
+
+def _with_row_labels(grid: Grid, layout: HeaderMap) -> HeaderMap:
+    """Take a first column with no header for the items, if no other column has text."""
+    if layout.is_data or not layout.columns or layout.header.cells[0]:
+        return layout
+    sample = Sample(grid, layout)
+    texts = [n for n in layout.unused if sample.filled(n).len() and not sample.has_numbers(n)]
+    # Group headings may stand in such a column too, but they leave it blank beside the amounts.
+    amounts = sample.text(max(layout.columns.values())).is_not_null()
+    labels = sample.text(0).filter(amounts)
+    if texts != [0] or labels.null_count() > 1 or labels.is_duplicated().any():
+        return layout
+    return replace(
+        layout,
+        columns={"sku": 0} | layout.columns,
+        named_by=layout.named_by | {"sku": GUESSED},
+        missing=[],
+    )
 
 
 def by_item(layout: HeaderMap, sample: Sample) -> HeaderMap:
@@ -53,7 +74,7 @@ def by_item(layout: HeaderMap, sample: Sample) -> HeaderMap:
         for position in sorted([*layout.unused, *layout.positions(wide)])
         if headers[position]
         and not _TOTAL.fullmatch(headers[position])
-        and not period_part(headers[position])
+        and not (period_part(headers[position]) or is_weekday(headers[position]))
         and (
             sample.has_numbers(position)
             or sample.filled(position).is_empty()
@@ -84,7 +105,8 @@ def _is_clearly_column_per_item(layout: HeaderMap, spread: HeaderMap, sample: Sa
         is_other = _TOTAL.fullmatch(title) or sample.header_matches(
             position, vocabulary.NOT_AN_ITEM
         )
-        return not (is_other or period_part(title) or sample.filled(position).is_empty())
+        is_date_part = period_part(title) or is_weekday(title)
+        return not (is_other or is_date_part or sample.filled(position).is_empty())
 
     in_words = [n for n, header in spread.items.items() if not re.search(r"\d", header)]
     return (

@@ -11,7 +11,7 @@ from tasks.ingest.header_names import compact
 from tasks.ingest.table.find_header import find_layout
 from tasks.ingest.table.group_headings import with_headings
 from tasks.ingest.table.header_map import HeaderMap
-from tasks.ingest.table.missing_columns import require_usable
+from tasks.ingest.table.missing_columns import require_usable, undated_orders_warning
 from tasks.ingest.table.shapes import reshaped
 from tasks.runtime.findings import quoted
 
@@ -35,14 +35,20 @@ def find_table(source: Source, kind: InputKind, settings: ReadSettings) -> Candi
         tables = _candidates(tables, wanted, settings)
     if len(tables) > 1:
         remedy = f"Name the right one {kind.name!r}"
-        if kind.sheet_setting:
+        if kind.sheet_setting and kind.use == "fresh":  # On `run`, --sheet is the demand's.
+            remedy += f", or choose it with `onhand orders {flag_of(kind.sheet_setting)} NAME`"
+        elif kind.sheet_setting:
             remedy = f"Choose one with {flag_of(kind.sheet_setting)}"
         raise RefusedDataError(
             f"{source.name} has several sheets that could be the {kind.name}: {_names(tables)}. "
             f"{remedy}."
         )
-    require_usable(*tables[0], settings)
-    return tables[0]
+    grid, layout = tables[0]
+    if layout.missing[-1:] == ["due_date"] and not settings.choice(kind, "due_date"):
+        layout.missing.remove("due_date")
+        grid.findings.append(undated_orders_warning(grid, layout))
+    require_usable(grid, layout, settings)
+    return grid, layout
 
 
 def shaped(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> Candidate:
@@ -70,8 +76,8 @@ def _candidates(
         return [max(tables, key=lambda table: (len(table[1].taken), any(table[1].header.cells)))]
     if layout.kind.is_history:
         return usable
-    if not layout.kind.sheet_setting:
-        own = [t for t in usable if compact(t[0].sheet or "") == compact(layout.kind.name)]
+    own = [t for t in usable if compact(t[0].sheet or "") == compact(layout.kind.name)]
+    if not layout.kind.sheet_setting or (own and layout.kind.use == "fresh"):
         return own or usable
     usable = [t for t in usable if find_layout(t[0], DEMAND_FILE, settings).missing] or usable
     usable = [table for table in usable if _setting_count(table)] or usable

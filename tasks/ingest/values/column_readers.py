@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable
 from typing import Any, Protocol
 
@@ -69,7 +70,16 @@ class CodeColumn(TextColumn):
     def needs_survey(self, dtype: pl.DataType) -> bool:
         return self._guess is not None
 
+    def convert(self, cells: pl.Series) -> dict[str, pl.Series]:
+        """An accented letter can be stored in two ways that look alike. Both give one code."""
+        codes = super().convert(cells)[""]
+        starts = run_starts(codes)
+        is_ascii = starts.str.len_bytes().sum() == starts.str.len_chars().sum()
+        return {"": codes if is_ascii else codes.str.normalize("NFC")}
+
     def survey(self, cells: pl.Series, lines: pl.Series) -> None:
+        if self._guess is None:
+            return
         for position in as_text(cells).str.contains(r"[^\x00-\x7f]").arg_true().head(1):
             raise UnclearError(
                 f"the file is not UTF-8, and its code page is unclear. As {self._guess}, this line "
@@ -77,6 +87,40 @@ class CodeColumn(TextColumn):
                 "otherwise name another, or save the file as UTF-8.",
                 lines[position],
             )
+
+
+class LocationColumn(CodeColumn):
+    """Locations that differ only in upper and lower case are one, under the commonest spelling."""
+
+    def __init__(self, guessed_encoding: str | None) -> None:
+        super().__init__(guessed_encoding)
+        self._rows: Counter[str] = Counter()
+        self._respelled: dict[str, str] = {}
+
+    def needs_survey(self, dtype: pl.DataType) -> bool:
+        return not dtype.is_numeric()
+
+    def survey(self, cells: pl.Series, lines: pl.Series) -> None:
+        super().survey(cells, lines)
+        distinct, rows = cells.alias("cell").drop_nulls().value_counts().get_columns()
+        for name, count in zip(super().convert(distinct)[""], rows, strict=True):
+            self._rows[name or ""] += count
+
+    def settle(self) -> list[Finding]:
+        by_rarity = sorted(self._rows, key=lambda name: (self._rows[name], name))
+        usual = {name.lower(): name for name in by_rarity}
+        self._respelled = {n: usual[n.lower()] for n in by_rarity if usual[n.lower()] != n}
+        return respelling_notes("location", self._respelled)
+
+    def convert(self, cells: pl.Series) -> dict[str, pl.Series]:
+        names = super().convert(cells)[""]
+        return {"": names.replace(self._respelled) if self._respelled else names}
+
+
+def respelling_notes(noun: str, respelled: dict[str, str]) -> list[Finding]:
+    pairs = [f"{written!r} is read as {known!r}" for written, known in sorted(respelled.items())]
+    message = f"The {noun} {listed(pairs)}."
+    return [Finding(f"each {noun} has one spelling", "note", message, len(pairs))] * bool(pairs)
 
 
 class WordColumn(_NeedsNoSurvey):

@@ -11,7 +11,7 @@ import polars as pl
 from schemas.settings.reading import DecimalMark
 from tasks.ingest import vocabulary
 from tasks.ingest.formats.grid import NUMBER_CELL_MARK, UnclearError, as_text
-from tasks.runtime.findings import Finding, counted
+from tasks.runtime.findings import Finding, Outcome, counted
 
 # What one value shows about the format: its decimal mark, that it fits either mark, that it has no
 # thousands separator, or that it stands for a missing value.
@@ -160,6 +160,51 @@ class NumberColumn:
             .str.replace(r'^="(.*)"$', "$1")
             .str.replace(r"^[-−–] *(.+)$|^\( *(.+?) *\)$|^(.+?) *[-−]$", "-$1$2$3")
         )
+
+
+class StockColumn(NumberColumn):
+    """The stock on hand, where a blank may mean either none or not known.
+
+    It means none in a report with totals, and in a column that has numbers but never a 0.
+    """
+
+    def __init__(self, chosen: DecimalMark | None, hints: Hints, blank_cells: str | None) -> None:
+        super().__init__("on_hand", chosen, hints, is_history=False)
+        self.is_from_report = False
+        self._blank_cells = blank_cells
+        self._blanks = 0
+        self._has_zero = self._has_number = self._blank_is_zero = False
+
+    def needs_survey(self, dtype: pl.DataType) -> bool:
+        return True
+
+    def survey(self, cells: pl.Series, lines: pl.Series) -> None:
+        text = as_text(cells)
+        self._blanks += text.null_count()
+        self._has_zero |= bool(text.str.contains(r"^(?:0[0.,]*|[-–—])$").any())
+        self._has_number |= bool(text.str.contains(r"\d").any())
+        if not cells.dtype.is_numeric():
+            super().survey(cells, lines)
+
+    def settle(self) -> list[Finding]:
+        findings, is_chosen = super().settle(), self._blank_cells is not None
+        is_likely = self._has_number and (self.is_from_report or not self._has_zero)
+        self._blank_is_zero = self._blank_cells == "zero" if is_chosen else is_likely
+        if not self._blanks:
+            return findings
+        message = f"on_hand is blank on {counted(self._blanks, 'row')}, and is taken as "
+        if self._blank_is_zero:
+            message += "zero. If it is not known, set --blank-cells unobserved."
+        else:
+            message += "not known. If a blank means no stock, set --blank-cells zero."
+        outcome: Outcome = "note" if is_chosen or self.is_from_report else "warning"
+        return [*findings, Finding("blank stock", outcome, message, self._blanks)]
+
+    def convert(self, cells: pl.Series) -> dict[str, pl.Series]:
+        read = super().convert(cells)
+        if self._blank_is_zero:
+            read[""] = read[""].set(as_text(cells).is_null(), 0.0)
+        return read
 
 
 class CostColumn(NumberColumn):
