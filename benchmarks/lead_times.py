@@ -27,6 +27,8 @@ def halves(receipts: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     days = pl.when(is_open).then(middle).otherwise("receipt_date") - pl.col("order_date")
     lines = receipts.with_columns(
         is_open=is_open,
+        part=1.0,
+        weight=1.0,  # no order is a year old
         periods=(days.dt.total_days() / 7).ceil().cast(pl.Int64),
         order_no=pl.struct("order_id", "order_date").rank("dense"),
     ).with_columns(share=1 / pl.len().over("order_no"))

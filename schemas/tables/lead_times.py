@@ -16,7 +16,11 @@ LEAD_TIMES = Table(
             "The mean lead time in periods, with each delivery rounded up to whole periods.",
         ),
         Column("deviation", "DOUBLE", "Its standard deviation, in periods."),
-        Column("receipts", "BIGINT", "The number of delivered orders that the estimate uses."),
+        Column(
+            "receipts",
+            "BIGINT",
+            "The number of delivered orders that the estimate uses. Old ones count in part.",
+        ),
         Column("open_orders", "BIGINT", "The number of open orders that the estimate uses."),
         Column(
             "source",

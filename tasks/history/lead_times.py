@@ -16,6 +16,7 @@ from tasks.runtime.findings import Finding, counted, findings_frame, item_name, 
 from tasks.runtime.step import Run
 
 _PAIRS_AT_ONCE = 2_000  # pairs of mean and deviation, to bound memory
+_RECENT_ORDERS = 8  # a supplier's orders on this many latest dates count in full, however old
 
 
 def set_lead_times(run: Run, history: History) -> None:
@@ -24,7 +25,12 @@ def set_lead_times(run: Run, history: History) -> None:
     store.empty(LEAD_TIMES)
     as_of = run.settings.as_of or history.last_date + timedelta(days=1)
     store.execute("supplier_spellings")
-    store.execute("receipt_lines", as_of=as_of, period_days=DAYS_IN[history.period])
+    store.execute(
+        "receipt_lines",
+        as_of=as_of,
+        period_days=DAYS_IN[history.period],
+        recent_orders=_RECENT_ORDERS,
+    )
     lines = store.run_text("FROM receipt_lines")
     if lines.is_empty() and store.run_text("FROM items WHERE lead_time_sd > 0 LIMIT 1").is_empty():
         return
@@ -32,7 +38,7 @@ def set_lead_times(run: Run, history: History) -> None:
         "SELECT item_no, sku, location, spelling AS supplier, lead_time, lead_time_sd, "
         "own_lead_time AS listed_lead_time FROM items LEFT JOIN supplier_spellings USING (supplier)"
     )
-    rows, usable = _as_given(items), lines.filter(~pl.col("is_stale"))
+    rows, usable = _as_given(items), lines.filter(pl.col("left_out").is_null())
     if not usable["is_open"].all():
         learned = learned_laws(items["item_no", "supplier"], usable, store.frame("item_receipts"))
         # The item file knows more about an item than other suppliers' deliveries do.
@@ -119,7 +125,21 @@ def _findings(
 
 
 def _about_receipts(rows: pl.DataFrame, lines: pl.DataFrame) -> Iterator[Finding]:
-    stale = lines.filter("is_stale")["order_no"].n_unique()
+    mistyped, returns = lines.filter(left_out="mistyped"), lines.filter(left_out="return")
+    yield Finding.of(
+        "receipts have plausible dates",
+        mistyped.height,
+        f"Lead times leave out {counted(mistyped.height, 'receipt')} whose year is probably "
+        f"mistyped: {_receipts(mistyped)}. Check the dates.",
+        "warning",
+    )
+    yield Finding.of(
+        "receipts are deliveries",
+        returns.height,
+        f"Lead times leave out {counted(returns.height, 'return')}, by the sign of the quantity: "
+        f"{_receipts(returns)}.",
+    )
+    stale = lines.filter(left_out="stale")["order_no"].n_unique()
     yield Finding.of(
         "open orders are still expected",
         stale,
@@ -144,3 +164,12 @@ def _about_receipts(rows: pl.DataFrame, lines: pl.DataFrame) -> Iterator[Finding
     yield Finding(
         "where lead times come from", "note" if matched else "warning", message, rows.height
     )
+
+
+def _receipts(lines: pl.DataFrame) -> str:
+    names = [
+        f"line {row['line']} ({row['sku'] or row['supplier']}, ordered on {row['order_date']}"
+        + (f" and booked on {row['receipt_date']})" if row["receipt_date"] else ")")
+        for row in lines.head().to_dicts()
+    ]
+    return listed(names, lines.height)

@@ -79,8 +79,9 @@ def _item_distributions(
 
 
 def _orders(lines: pl.DataFrame, groups: int, grid: np.ndarray) -> Orders:
-    """The lines of one order share a weight of 1 within each group."""
-    share = lines.select(1 / pl.len().over("group", "order_no"))[:, 0].to_numpy()
+    """The lines of one order share its `weight` within each group, each by its `part`."""
+    part = pl.col("part") / pl.col("part").sum().over("group", "order_no")
+    share = lines.select(part * pl.col("weight"))[:, 0].to_numpy()
     counts = np.zeros((2, groups, len(grid)))
     is_open, group = (lines[name].cast(pl.Int64).to_numpy() for name in ("is_open", "group"))
     np.add.at(counts, (is_open, group, np.searchsorted(grid, lines["periods"].to_numpy())), share)

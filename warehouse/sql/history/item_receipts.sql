@@ -1,7 +1,7 @@
 -- The receipts of each item. If it has changed supplier, the old supplier's are left out.
-WITH lines AS (FROM receipt_lines WHERE NOT is_stale)
+WITH lines AS (FROM receipt_lines WHERE left_out IS NULL)
 
-SELECT item_no, lines.supplier, order_date, order_no, periods, is_open
+SELECT item_no, lines.supplier, order_date, order_no, periods, is_open, part, weight
 FROM items
 LEFT JOIN supplier_spellings USING (supplier)
 JOIN lines ON lines.sku = items.sku
