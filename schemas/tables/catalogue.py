@@ -13,7 +13,11 @@ _DERIVED = (
     Column("review", "INTEGER", "R: periods between reviews."),
     Column("lead_time", "INTEGER", "L: periods from order to delivery; the mean, if it varies."),
     Column("target", "DOUBLE", "The service asked for, from 0 to 1."),
-    Column("unit_cost", "DOUBLE", "Money per unit, from the item file."),
+    Column(
+        "unit_cost",
+        "DOUBLE",
+        "Money per unit, from the item file. Null if in another currency than the plan.",
+    ),
     Column("min_order", "BIGINT", "Fewest units that can be ordered, from the item file."),
     Column("pack_size", "BIGINT", "Orders are a multiple of this, from the item file."),
     Column("order_quantity", "BIGINT", "Q for an (s, Q) policy, from the item file."),
@@ -25,6 +29,7 @@ _DERIVED = (
         "VARCHAR",
         "The item that replaces it. If that was replaced too, the last successor.",
     ),
+    Column("replacement_factor", "DOUBLE", "The units of replaced_by for each of its own."),
 )
 # The item file's other columns are copied unchanged, except that durations become periods.
 _COPIED = tuple(

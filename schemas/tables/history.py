@@ -51,7 +51,7 @@ LINKED_ITEMS = Table(
     "linked_items",
     "code that names a successor or a similar item, at each known location and with no location",
     ITEM_KEY,
-    (*ITEM, *ITEMS.columns_named("replaced_by", "like")),
+    (*ITEM, *ITEMS.columns_named("replaced_by", "replacement_factor", "like")),
     published=False,
 )
 

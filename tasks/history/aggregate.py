@@ -25,6 +25,7 @@ _WORKING_TABLES = (
     "overlapping_days",
     "sold_items",
     "listed_gaps",
+    "pooled_gaps",
     "gaps",
     "successor_demand",
 )

@@ -22,8 +22,9 @@ def fill_gaps(
     store: Store, calendar: Calendar, sale_dates: pl.Series, *, needed: bool
 ) -> list[Finding]:
     counts: dict[str, Any] = Counter()
-    unseen = pl.DataFrame()
+    unseen, pooled = pl.DataFrame(), 0.0
     if needed:
+        store.execute("pooled_gaps")
         store.execute("gaps", steps=calendar.steps)
         # A day on which most items were out of stock does not show that the shop was closed.
         step_numbers = store.frame("mostly_unobserved_steps")
@@ -32,6 +33,9 @@ def fill_gaps(
         periods = calendar.whole_periods
         store.execute("fill_gaps", trading=trading, periods=periods, trusted_share=_TRUSTED_SHARE)
         counts, unseen = store.row("gap_counts"), store.frame("unobserved_items", periods=periods)
+        pooled = store.run_text("SELECT coalesce(sum(lost), 0) FROM pooled_gaps").item()
+        if pooled:
+            store.execute("fill_pooled_gaps", trading=trading, periods=periods)
     examples = [item_name(*key) for key in unseen.head().iter_rows()]
 
     def cases(name: str) -> str:
@@ -49,6 +53,12 @@ def fill_gaps(
             counts["scaled"],
             f"{cases('scaled')} partly out of stock or unobserved scaled to the days in stock, "
             f"which adds an estimated {units(round(counts['lost']))}.",
+        ),
+        Finding.of(
+            "pooled locations were all in stock",
+            round(pooled),
+            "Where only some of the pooled locations were out of stock, each is given its usual "
+            f"sales, which adds an estimated {units(round(pooled))}.",
         ),
         Finding.of(
             "busy periods did not sell out",

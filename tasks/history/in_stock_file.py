@@ -17,7 +17,8 @@ def list_gaps(store: Store, calendar: Calendar) -> list[Finding]:
     loads = active_loads(store, IN_STOCK_FILE.name)
     if not loads:
         store.run_text(
-            "CREATE OR REPLACE TEMP TABLE listed_gaps (item_no INT, step_no INT, missed DOUBLE)"
+            "CREATE OR REPLACE TEMP TABLE listed_gaps "
+            "(item_no INT, place VARCHAR, step_no INT, missed DOUBLE)"
         )
         return []
     load, name = loads[0]["load_id"], PurePath(loads[0]["file"]).name

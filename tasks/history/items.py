@@ -1,31 +1,41 @@
 """List the catalogue: every item that was sold or is in the item file, with its own settings."""
 
+from datetime import date, timedelta
+
 from schemas.inputs import ITEM_FILE, InputColumn, InputKind
 from schemas.inputs.suppliers import SUPPLIERS_FILE
 from schemas.tables.catalogue import ITEMS
 from schemas.units import DAYS_IN, Period, parse_duration
 from tasks.history.calendar import Calendar
+from tasks.history.currencies import keep_one_currency
 from tasks.history.successors import link_items
+from tasks.runtime.findings import Finding
 from tasks.runtime.step import Run
 from warehouse.store import Store
 
 
-def list_items(run: Run, calendar: Calendar) -> None:
+def list_items(run: Run, calendar: Calendar, last_date: date) -> list[Finding]:
     period, settings = calendar.period, run.settings
     _create_view(run.store, "listed_items", ITEM_FILE, period)
     _create_view(run.store, "listed_suppliers", SUPPLIERS_FILE, period, "line")
     run.store.execute("supplier_key")
     run.store.execute("supplier_terms")
-    link_items(run.store)
+    review = parse_duration(settings.review).periods(period)
+    lead_time = parse_duration(settings.lead_time).periods(period)
+    today = settings.as_of or last_date + timedelta(days=1)
+    findings = link_items(
+        run.store, today, period_days=DAYS_IN[period], review=review, lead_time=lead_time
+    )
     run.store.rebuild(
         ITEMS,
         period=period,
         origin=calendar.origin,
-        review=parse_duration(settings.review).periods(period),
-        lead_time=parse_duration(settings.lead_time).periods(period),
+        review=review,
+        lead_time=lead_time,
         target=settings.target,
         periods_per_year=365.25 / DAYS_IN[period],
     )
+    return [*findings, *keep_one_currency(run)]
 
 
 def _create_view(store: Store, name: str, kind: InputKind, period: Period, *others: str) -> None:

@@ -1,6 +1,9 @@
 """Give an item the history of the one that it replaces (`replaced_by`) or resembles (`like`)."""
 
+import math
+import re
 from collections.abc import Iterator
+from datetime import date
 
 import polars as pl
 
@@ -20,19 +23,34 @@ _OWN_HISTORY_DAYS = 91
 _HANDOVER_CHANCE = 0.01
 _HANDOVER_DAYS = 183
 
+# What stands between the codes of a list. The second set may also be part of one code.
+_SEPARATORS = re.compile(r"[;|\n、，]|,\s")
+_POSSIBLE_SEPARATORS = re.compile(r"\s+(?:and|or|und|oder|y|o|et|ou|e|en|of)\s+|[\s,/+&]+")
+
 Links = dict[tuple[str, str], str]
 
 
-def link_items(store: Store) -> None:
+def link_items(
+    store: Store, today: date, *, period_days: float, review: int, lead_time: int
+) -> list[Finding]:
     """Fill `linked_items`. A row with no location applies wherever the item has no own row."""
     store.empty(LINKED_ITEMS)
-    rows = store.frame("listed_links")
+    rows = store.frame(
+        "listed_links", today=today, period_days=period_days, review=review, lead_time=lead_time
+    )
     if rows.is_empty():
-        return
-    successors, likes = _links(rows, "replaced_by"), _links(rows, "like")
+        return []
+    replaced = rows.drop_nulls("replaced_by")
+    _refuse_lists(store, replaced)
+    later = replaced.filter("is_later")
+    # An empty code keeps a location from following the row with no location.
+    successors = _links(rows, "replaced_by") | dict.fromkeys(later["sku", "location"].rows(), "")
+    factors = {(sku, at): by or 1.0 for sku, at, by in replaced["sku", "location", "factor"].rows()}
+    likes = _links(rows, "like")
     # The similar item may itself have been replaced, or be new and like a third item.
     sold = set(rows.filter("has_sold")["sku"])
-    demand_sources = {key: code for key, code in likes.items() if key[0] not in sold} | successors
+    demand_sources = {key: code for key, code in likes.items() if key[0] not in sold}
+    demand_sources |= {key: code for key, code in successors.items() if code}
     linked = []
     for sku, place in rows["sku", "location"].iter_rows():
         chain = _chain(successors, sku, place)
@@ -44,9 +62,33 @@ def link_items(store: Store) -> None:
             )
         like = _next(likes, sku, place)
         successor = chain[-1] if chain[1:] else None
-        linked.append((sku, place, successor, like and _chain(demand_sources, like, place)[-1]))
-    schema = {column.name: pl.String for column in LINKED_ITEMS.columns}
+        steps = (factors.get((code, place)) or factors[code, ""] for code in chain[:-1])
+        source = like and _chain(demand_sources, like, place)[-1]
+        linked.append((sku, place, successor, successor and math.prod(steps), source))
+    schema = store.read(LINKED_ITEMS).schema
     store.append(LINKED_ITEMS, pl.DataFrame(linked, schema, orient="row"))
+    dated = later["sku", "location", "replaced_on"].head().iter_rows()
+    names = listed([f"{item_name(sku, at)} (on {day})" for sku, at, day in dated], later.height)
+    message = f"{counted(later.height, 'item')} to be replaced later, and still planned: {names}."
+    return [Finding.of("successors have taken over", later.height, message)]
+
+
+def _refuse_lists(store: Store, replaced: pl.DataFrame) -> None:
+    """Otherwise a list of successors would be planned as one new item."""
+    suspects = replaced.filter(pl.col("replaced_by").str.contains(r"[\s,;|/+&、，]"))
+    if suspects.is_empty():
+        return
+    known = set(
+        store.run_text("SELECT sku FROM listed_items UNION SELECT sku FROM sold_items")["sku"]
+    )
+    for sku, place, code in suspects["sku", "location", "replaced_by"].iter_rows():
+        parts = set(_POSSIBLE_SEPARATORS.split(code))
+        if code not in known and (_SEPARATORS.search(code) or len(parts & known - {sku}) > 1):
+            raise RefusedDataError(
+                f"The item file's replaced_by names several items for {item_name(sku, place)}: "
+                f"{quoted([code])}. An item can have only one successor. Name one, or mark {sku} "
+                f"as not active and give each new item {sku} under like."
+            )
 
 
 def pass_on_history(store: Store, calendar: Calendar) -> None:
@@ -129,7 +171,7 @@ def _links(rows: pl.DataFrame, column: str) -> Links:
 
 
 def _next(links: Links, sku: str, place: str) -> str | None:
-    return links.get((sku, place)) or links.get((sku, ""))
+    return links.get((sku, place), links.get((sku, ""))) or None
 
 
 def _chain(links: Links, sku: str, place: str) -> list[str]:

@@ -34,14 +34,14 @@ def sum_periods(run: Run, calendar: Calendar, span: Span) -> list[Finding]:
     )
     with _joins_as_written(store):
         store.execute("sold_items", last_period=calendar.periods.height)
-    list_items(run, calendar)
+    findings = list_items(run, calendar, span.dates[-1])
     store.execute("counted_rows")
     repeats = store.run_text("SELECT bool_or(repeats_a_period) FROM sold_items").item()
     with _joins_as_written(store):
         store.rebuild(PERIOD_DEMAND, periods=periods, repeats=repeats)
 
     needed = store.row("rules_needed")
-    findings = _match_returns(store, period, needed=needed["returns"])
+    findings += _match_returns(store, period, needed=needed["returns"])
     findings += [*list_gaps(store, calendar), *find_silences(store, calendar)]
     has_gaps = needed["gaps"] or _has_rows(store, "listed_gaps") or _has_rows(store, "silences")
     findings += fill_gaps(store, calendar, span.sale_dates, needed=has_gaps)
@@ -51,7 +51,8 @@ def sum_periods(run: Run, calendar: Calendar, span: Span) -> list[Finding]:
     pass_on_history(store, calendar)
     if _has_rows(store, "items WHERE launch_period_no > 0"):
         store.execute("before_launch")
-    has_fractions = needed["fractions"] or has_gaps
+    has_fractions = bool(needed["fractions"] or has_gaps)
+    has_fractions |= _has_rows(store, "linked_items WHERE replacement_factor % 1 <> 0")
     findings += _round_fractions(store, period, run.settings.fractions, needed=has_fractions)
     return [*findings, *successor_findings(store), *use_similar_items(store, calendar)]
 

@@ -13,4 +13,5 @@ WITH marked AS (
 
 SELECT item_no, step_no, least(round(max(missed), 9), 1)::DOUBLE AS missed
 FROM marked
+ANTI JOIN pooled_gaps USING (item_no, step_no)
 GROUP BY item_no, step_no

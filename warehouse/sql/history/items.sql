@@ -8,8 +8,8 @@ WITH listed AS (
         linked_items.replaced_by AS sku,
         listed_items.* EXCLUDE (
             sku, description, active, replaced_by, "like", launch_date, current_level,
-            current_reorder_point
-        ),
+            current_reorder_point, replaced_on, replacement_factor
+        ) REPLACE (unit_cost / linked_items.replacement_factor AS unit_cost),
         false AS in_item_file
     FROM listed_items
     JOIN linked_items USING (sku, location)
@@ -22,7 +22,7 @@ WITH listed AS (
 ),
 
 -- A successor is stocked wherever the old item sold. A new item is stocked wherever its similar
--- item sells, unless the item file gives its locations.
+-- item sells, unless the item file gives its locations, and wherever the user forecasts it.
 sold AS (
     SELECT sku, location FROM sold_items
     UNION ALL
@@ -40,6 +40,13 @@ held AS (
     JOIN sold ON sold.sku = new."like"
     WHERE new.location = '' AND new.replaced_by IS NULL
         AND new.sku NOT IN (SELECT sku FROM listed WHERE location <> '')
+    UNION ALL
+    SELECT DISTINCT sku, location
+    FROM forecast_rows
+    WHERE load_id IN (SELECT load_id FROM loads WHERE status = 'active') AND quantity > 0
+        AND sku IN (SELECT sku FROM listed WHERE location = '')
+        AND location IN (SELECT location FROM sold UNION SELECT location FROM listed)
+        AND location <> '' AND EXISTS (FROM sold WHERE location <> '')
 ),
 
 -- A row with no location stands for that code at every location, unless nobody has sold it.
@@ -65,7 +72,10 @@ own AS (
     SELECT
         sku,
         location,
-        arg_min(COLUMNS(* EXCLUDE (sku, location, preference, replaced_by, "like")), preference)
+        arg_min(
+            COLUMNS(* EXCLUDE (sku, location, preference, replaced_by, replacement_factor, "like")),
+            preference
+        )
     FROM applicable
     GROUP BY sku, location
 ),
@@ -83,20 +93,28 @@ links AS (
 SELECT
     * EXCLUDE (spelling, supplier_review, supplier_lead_time) REPLACE (
         greatest(coalesce(ceil(review), ceil(supplier_review), $review), 1) AS review,
-        coalesce(ceil(lead_time), ceil(supplier_lead_time), $lead_time) AS lead_time,
+        ceil(round(
+            coalesce(lead_time, supplier_lead_time, $lead_time) + coalesce(safety_lead_time, 0), 6
+        )) AS lead_time,
         spelling AS supplier,
         coalesce(active, true) AND replaced_by IS NULL AS active,
         coalesce(target, $target) AS target,
         -- Exports write 0 for "none".
         nullif(ceil(min_order), 0) AS min_order,
         nullif(ceil(pack_size), 0) AS pack_size,
+        nullif(floor(max_order), 0) AS max_order,
+        nullif(storage_capacity, 0) AS storage_capacity,
         nullif(ceil(order_quantity), 0) AS order_quantity,
         ceil(current_level) AS current_level,
         coalesce(in_item_file, false) AS in_item_file
     ),
     false AS stopped,
     ceil(coalesce(own.review, supplier_review)) AS own_review,
-    ceil(coalesce(own.lead_time, supplier_lead_time)) AS own_lead_time,
+    ceil(round(
+        coalesce(own.lead_time, supplier_lead_time, if(safety_lead_time > 0, $lead_time, NULL))
+            + coalesce(safety_lead_time, 0),
+        6
+    )) AS own_lead_time,
     own.target AS own_target,
     $periods_per_year AS periods_per_year,
     CASE $period

@@ -30,7 +30,9 @@ handovers AS (
 ),
 
 parts AS (
-    SELECT successor_no, period_demand.* EXCLUDE (item_no)
+    SELECT
+        successor_no,
+        period_demand.* EXCLUDE (item_no) REPLACE (net * factor AS net, lost * factor AS lost)
     FROM period_demand
     JOIN time_on_sale USING (item_no)
     WHERE net <> 0 OR period_no BETWEEN on_sale_from AND on_sale_until

@@ -10,7 +10,10 @@ lines AS (
     SELECT
         sku, items.location, description, supplier, unit_cost, due_date,
         quantity AS on_order,
-        units + quantity - sum(quantity) OVER latest_first AS spare,
+        -- The surplus is in the successor's units.
+        coalesce(replacement_factor, 1) AS factor,
+        quantity + (units - sum(quantity * coalesce(replacement_factor, 1)) OVER latest_first)
+            / factor AS spare,
         coalesce(pack_size, 1) AS pack,
         -- What is left of an order must still meet the item's minimum.
         floor(least(spare, on_order - coalesce(min_order, 0)) / pack + 1e-9) * pack AS part

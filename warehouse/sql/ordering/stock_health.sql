@@ -1,5 +1,8 @@
 WITH cancellable AS (
-    SELECT coalesce(replaced_by, sku) AS sku, location, sum(quantity) AS units
+    SELECT
+        coalesce(replaced_by, sku) AS sku,
+        location,
+        sum(quantity * coalesce(replacement_factor, 1)) AS units
     FROM cancellations
     JOIN items USING (sku, location)
     GROUP BY ALL

@@ -1,8 +1,12 @@
 -- All that a replaced item has, is due and owes counts for its successor, if that is held there.
 WITH successions AS (
-    SELECT sku, location, replaced_by FROM items WHERE replaced_by IS NOT NULL
+    SELECT sku, location, replaced_by, replacement_factor AS factor
+    FROM items
+    WHERE replaced_by IS NOT NULL
     UNION
-    SELECT anywhere.sku, new.location, coalesce(new.replaced_by, new.sku)
+    SELECT
+        anywhere.sku, new.location, coalesce(new.replaced_by, new.sku),
+        anywhere.replacement_factor * coalesce(new.replacement_factor, 1)
     FROM (FROM linked_items WHERE location = '') AS anywhere
     JOIN items AS new ON new.sku = anywhere.replaced_by
     ANTI JOIN items AS old ON old.sku = anywhere.sku AND old.location = new.location
@@ -17,9 +21,9 @@ shelves AS (
     SELECT
         coalesce(replaced_by, sku) AS sku,
         location,
-        sum(on_hand) AS on_hand,
-        coalesce(sum(reserved), 0) AS reserved,
-        coalesce(sum(backorders), 0) AS backorders
+        sum(on_hand * coalesce(factor, 1)) AS on_hand,
+        coalesce(sum(reserved * coalesce(factor, 1)), 0) AS reserved,
+        coalesce(sum(backorders * coalesce(factor, 1)), 0) AS backorders
     FROM stock_rows
     LEFT JOIN moves USING (sku, location)
     WHERE sku IS NOT NULL
@@ -47,13 +51,15 @@ on_their_way AS (
     SELECT
         coalesce(replaced_by, sku) AS sku,
         location,
-        sum(quantity) FILTER (counted) AS on_order,
-        sum(quantity) FILTER (due_date IS NULL) AS undated,
-        sum(quantity) FILTER (days_late > 0) AS overdue,
-        list({'due': periods_away, 'units': quantity}) FILTER (counted AND due_date IS NOT NULL)
+        sum(units) FILTER (counted) AS on_order,
+        sum(units) FILTER (due_date IS NULL) AS undated,
+        sum(units) FILTER (days_late > 0) AS overdue,
+        list({'due': periods_away, 'units': units}) FILTER (counted AND due_date IS NOT NULL)
             AS dated
-    FROM deliveries
-    LEFT JOIN moves USING (sku, location)
+    FROM (
+        SELECT *, quantity * coalesce(factor, 1) AS units
+        FROM deliveries LEFT JOIN moves USING (sku, location)
+    )
     GROUP BY ALL
 ),
 
