@@ -121,7 +121,7 @@ def _simulate(
         if period == 0:
             return first_order[item]
         planned = {name: v[item] for name, v in levels[min(period, len(levels) - 1)].items()}
-        known = replace(copies, planned=planned, outlook=copies.outlook.after(period))
+        known = replace(copies.after(period), planned=planned)
         due, orders = (period % every == 0)[item], np.zeros(len(item))
         if not due.all():
             known, now = known.take(due), now.take(due)
@@ -134,13 +134,16 @@ def _simulate(
         demand, lead_time = drawn(laws, 2 * period), copies.terms.lead_time
         if terms.lead_times is not None:
             lead_time = drawn(terms.lead_times, 2 * period + 1).astype(np.int64)
+        held_up = np.zeros_like(lead_time)
+        if plans.closures:
+            held_up = np.rint(plans.closures.delay(period, terms.lead_time)).astype(np.int64)[item]
         is_review = period < periods and np.any(period % every == 0)
         ordered, _, served, stock = step(
             stock,
             partial(decide, period) if is_review else None,
             demand,
-            lead_time=copies.terms.lead_time,
-            real_lead_time=lead_time,
+            lead_time=copies.terms.lead_time + held_up,
+            real_lead_time=lead_time + held_up,
             backorder=is_backorder(terms.shortage),
         )
         figures = np.stack((ordered, demand - served, np.maximum(stock.on_hand, 0)))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from onhand._compiler import Bools, Floats, Ints
+from onhand.buying.closures import Closures
 from onhand.forecast.model import Forecast
 from onhand.laws.catalogue import Laws
 from onhand.laws.expected_demand import ExpectedDemand
@@ -60,11 +61,13 @@ class BuyingRules(NamedTuple):
     unit_cost: Floats
     purchase_order: Ints  # items with the same number are ordered together, from one supplier
     min_order_value: Floats  # of that purchase order, or NaN if the supplier has no minimum
+    max_order: Floats  # the most units in one order, or NaN
+    storage_capacity: Floats  # the most units that there is room for, or NaN
 
     @classmethod
     def none(cls, count: int) -> "BuyingRules":
         no, unknown = np.zeros(count, np.bool_), np.full(count, np.nan)
-        return cls(no, no, unknown, np.arange(count), unknown)
+        return cls(no, no, unknown, np.arange(count), unknown, unknown, unknown)
 
     @property
     def has_minimums(self) -> bool:
@@ -87,6 +90,7 @@ class Plans:
     outlook: Outlook
     terms: Terms
     rules: BuyingRules
+    closures: Closures | None = None  # None if no supplier closes
 
     def __len__(self) -> int:
         return len(self.terms)
@@ -94,7 +98,12 @@ class Plans:
     def take(self, items: Ints | Bools) -> "Plans":
         planned = {name: values[items] for name, values in self.planned.items()}
         parts = self.outlook.take(items), self.terms.take(items), self.rules.take(items)
-        return Plans(planned, *parts)
+        return Plans(planned, *parts, self.closures and self.closures.take(items))
+
+    def after(self, periods: int) -> "Plans":
+        """The same parameters, with the demand and the closures as they will be then."""
+        closures = self.closures and self.closures.after(periods)
+        return replace(self, outlook=self.outlook.after(periods), closures=closures)
 
     def copies(self, count: int) -> "Plans":
         """All the items, `count` times over, so that several simulations can run side by side."""

@@ -10,6 +10,7 @@ from onhand._hashing import mix
 from onhand.buying.health import is_short, is_urgent
 from onhand.buying.plans import Plans
 from onhand.buying.top_up import TopUp, top_up
+from onhand.methods import is_backorder
 from onhand.policies.projected.run_out import run_out
 from onhand.stock.state import Orders, Stock
 
@@ -31,6 +32,8 @@ class Proposal(NamedTuple):
     alone: Orders  # what the item would order if its supplier had no minimum
     order_status: Ints  # of the item's purchase order
     top_up: TopUp
+    for_closure: Floats  # the units by which its supplier's closure raises its level
+    uncapped: Floats  # what it would order alone, but for its largest order and its room
 
 
 def propose(plans: Plans, stock: Stock, *, periods_per_year: int, judged: bool = False) -> Proposal:
@@ -39,10 +42,14 @@ def propose(plans: Plans, stock: Stock, *, periods_per_year: int, judged: bool =
     If `judged`, a policy that looks ahead also gives the service of the cycle that an order opens.
     """
     stock = stock.as_expected(plans.terms.lead_time)
-    alone = _within_life_cycle(_by_policy(plans, stock, judged), plans, stock)
+    for_closure = _cover_for_closure(plans)
+    wanted = _raised(_by_policy(plans, stock, judged), for_closure, plans, stock)
+    wanted = _within_life_cycle(wanted, plans, stock)
+    largest = _largest_order(plans, stock)
+    alone = wanted._replace(ordered=np.minimum(wanted.ordered, largest))
     status, added = np.zeros(len(stock), np.int64), TopUp(*np.zeros((3, len(stock))))
     if not plans.rules.has_minimums:
-        return Proposal(alone.ordered, alone, status, added)
+        return Proposal(alone.ordered, alone, status, added, for_closure, wanted.ordered)
 
     order = np.unique(plans.rules.purchase_order, return_inverse=True)[1]
     is_line, cost = alone.ordered > 0, plans.rules.unit_cost
@@ -54,12 +61,13 @@ def propose(plans: Plans, stock: Stock, *, periods_per_year: int, judged: bool =
     missing = plans.rules.min_order_value - value
     falls_short, is_unpriced = any_line(missing > 0), any_line(np.isnan(cost))
     in_question = falls_short & ~is_unpriced
-    cannot_wait = any_line(_urgent_among(in_question & is_line, plans, stock))
+    urgent = _urgent_among(in_question & is_line, plans, stock)
+    cannot_wait = any_line(urgent | (in_question & (for_closure > 0)))
     candidates = np.flatnonzero(cannot_wait & _may_be_added(plans) & ~np.isnan(alone.ordered))
     if len(candidates):
         candidates = candidates[np.argsort(order[candidates], kind="stable")]
         _, first, number = np.unique(order[candidates], return_index=True, return_inverse=True)
-        above_safety = stock.position + alone.ordered - plans.planned["safety_stock"]
+        above_safety = stock.position + alone.ordered - plans.planned["safety_stock"] - for_closure
         found = top_up(
             number,
             missing[candidates[first]],
@@ -69,6 +77,7 @@ def propose(plans: Plans, stock: Stock, *, periods_per_year: int, judged: bool =
             unit_cost=cost[candidates],
             terms=plans.terms.take(candidates),
             within=periods_per_year,
+            most_added=(largest - alone.ordered)[candidates],
         )
         for column, values in zip(added, found, strict=True):
             column[candidates] = np.where(found.added > 0, values, 0)
@@ -79,7 +88,7 @@ def propose(plans: Plans, stock: Stock, *, periods_per_year: int, judged: bool =
         OrderStatus.BELOW_MINIMUM,
     )
     quantity = alone.ordered * (status != OrderStatus.WAIT) + added.added
-    return Proposal(quantity, alone, status, added)
+    return Proposal(quantity, alone, status, added, for_closure, wanted.ordered)
 
 
 def whole_orders(purchase_order: Ints, size: int) -> list[Ints]:
@@ -117,6 +126,57 @@ def _state_keys(plans: Plans, stock: Stock) -> np.ndarray:
     return keys
 
 
+def _cover_for_closure(plans: Plans) -> Floats:
+    """The units that last from when the next review's order would arrive until it really can.
+
+    That is the demand expected in that time, and the safety stock grown by the square root rule.
+    """
+    cover = np.zeros(len(plans))
+    if plans.closures is None:
+        return cover
+    delay = plans.closures.delay(plans.terms.check_every, plans.terms.lead_time)
+    delayed = (delay > 0) & _is_stocked(plans)
+    demand, horizon = plans.outlook.take(delayed).expected(), plans.terms.horizon[delayed]
+    longer = horizon + delay[delayed]
+    safety = np.fmax(plans.planned["safety_stock"][delayed], 0) * (np.sqrt(longer / horizon) - 1)
+    cover[delayed] = np.rint(demand.until(longer) - demand.until(horizon) + safety)
+    return cover
+
+
+def _raised(orders: Orders, cover: Floats, plans: Plans, stock: Stock) -> Orders:
+    """The orders, if each item's level were higher by `cover`."""
+    if not cover.any():
+        return orders
+    need = plans.terms.policy.by_level().need(plans.planned, stock.position - cover)
+    more = (cover > 0) & (need > orders.needed)
+    return orders._replace(
+        needed=np.where(more, need, orders.needed),
+        ordered=np.where(more, plans.terms.as_ordered(need), orders.ordered),
+        exact=orders.exact & ~more,
+    )
+
+
+def _largest_order(plans: Plans, stock: Stock) -> Floats:
+    """The most whole packs within `max_order` and the room expected on delivery, in units.
+
+    If even the smallest order breaks a limit on an empty shelf, the terms contradict each other.
+    That order is then allowed, since the item could otherwise never be bought.
+    """
+    rules, terms = plans.rules, plans.terms
+    limit = np.fmin(rules.max_order, rules.storage_capacity)
+    if np.isnan(limit).all():
+        return np.full(len(stock), np.inf)
+    room, confined = rules.storage_capacity.copy(), ~np.isnan(rules.storage_capacity)
+    sold = plans.outlook.take(confined).expected().until(terms.lead_time[confined])
+    left = stock.position[confined] - sold
+    room[confined] -= left if is_backorder(terms.shortage) else np.maximum(left, 0)
+    pack, smallest = np.fmax(terms.pack_size, 1), terms.as_ordered(np.ones(len(stock)))
+    most = np.floor(np.fmin(rules.max_order, room).round(6) / pack) * pack
+    return np.select(
+        [np.isnan(limit), smallest > limit, most < smallest], [np.inf, smallest, 0], most
+    )
+
+
 def _within_life_cycle(orders: Orders, plans: Plans, stock: Stock) -> Orders:
     """An order that is held back has a need, but nothing ordered."""
     rules, terms = plans.rules, plans.terms
@@ -140,9 +200,12 @@ def _urgent_among(asked: Bools, plans: Plans, stock: Stock) -> Bools:
     return urgent
 
 
-def _may_be_added(plans: Plans) -> Bools:
-    rules, planned = plans.rules, plans.planned
+def _is_stocked(plans: Plans) -> Bools:
     # A level of 0 in spite of demand means that the item is not worth stocking.
-    is_stocked = (planned.get("order_up_to", np.nan) != 0) | (plans.outlook.planned_mean == 0)
-    is_live = ~rules.inactive & ~rules.stopped & plans.outlook.has_demand
-    return is_live & is_stocked & (rules.unit_cost > 0) & ~np.isnan(planned["safety_stock"])
+    has_level = (plans.planned.get("order_up_to", np.nan) != 0) | (plans.outlook.planned_mean == 0)
+    return has_level & ~plans.rules.inactive & ~plans.rules.stopped & plans.outlook.has_demand
+
+
+def _may_be_added(plans: Plans) -> Bools:
+    is_planned = ~np.isnan(plans.planned["safety_stock"])
+    return _is_stocked(plans) & (plans.rules.unit_cost > 0) & is_planned

@@ -28,6 +28,7 @@ def top_up(
     unit_cost: Floats,
     terms: Terms,
     within: float,
+    most_added: Floats | float = np.inf,
 ) -> TopUp:
     """Add the units that will be needed soonest, until each order has gained its `missing` value.
 
@@ -36,8 +37,8 @@ def top_up(
     demand expected until t, and in the periods that its level covers, reaches above_safety + j.
 
     A pack, or a minimum order, is needed when its first unit is, and ties go to the earlier item.
-    It isn't added unless its last unit is needed `within` so many periods. An order that can't be
-    filled in that way gains nothing.
+    It isn't added unless its last unit is needed `within` so many periods, and no item gains more
+    than `most_added`. An order that can't be filled in that way gains nothing.
     """
     covers, pack = terms.policy.covers(terms), np.fmax(terms.pack_size, 1)
     least = np.where(ordered > 0, pack, terms.as_ordered(np.ones(len(order))))
@@ -51,7 +52,7 @@ def top_up(
     def reaches(added: Floats) -> Bools:
         return np.bincount(order, added * unit_cost, len(missing)) >= missing - _SLACK
 
-    most = np.floor(needed_by(within) / pack) * pack
+    most = np.floor(np.minimum(needed_by(within), most_added) / pack) * pack
     most[most < least] = 0
     most[~reaches(most)[order]] = 0
     # Bisect each order's time, between one that is too early and one that is late enough.

@@ -53,7 +53,8 @@ ORDER_PROPOSALS = Table(
         Column(
             "order_quantity",
             "BIGINT",
-            "Units to order now, after min_order and pack_size, and with any `added`.",
+            "Units to order now, after min_order, pack_size, max_order and storage_capacity, and "
+            "with any `added`.",
         ),
         Column("value", "DOUBLE", "order_quantity × unit cost."),
         _RISK,
@@ -80,6 +81,12 @@ ORDER_PROPOSALS = Table(
         Column("added", "BIGINT", "Of order_quantity, the units added for the supplier's minimum."),
         Column("stopped", "BOOLEAN", "Whether it has very probably stopped selling."),
         Column("note", "VARCHAR", "Why units were added or held back, or what to check, in words."),
+        Column(
+            "review_flag",
+            "VARCHAR",
+            "Why a person should look at the line before it is placed, in words. Null if nothing "
+            "is odd.",
+        ),
     ),
 )
 
@@ -172,6 +179,8 @@ ITEM_NEEDS = Table(
         Column("exact", "BOOLEAN", "False if the risk or the quantity is approximate."),
         Column("units_needed", "BIGINT", "Units that the policy asks for."),
         Column("units_ordered", "BIGINT", "The same after min_order and pack_size, or 0 if held."),
+        Column("units_uncapped", "BIGINT", "The same before max_order and storage_capacity."),
+        Column("for_closure", "BIGINT", "Units by which a supplier's closure raises its level."),
         Column("added", "BIGINT", "Units added to reach the supplier's minimum."),
         Column("first_needed", "DOUBLE", "The periods until the first of those would be ordered."),
         Column("last_needed", "DOUBLE", "The same for the last of them."),

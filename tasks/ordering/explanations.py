@@ -42,12 +42,21 @@ def line_note(period: str) -> pl.Expr:
         .then(pl.lit("It is not active, so only what it owes is ordered."))
         .when(pl.col("added") > 0)
         .then(added)
+        .when((pl.col("units_ordered") == 0) & (pl.col("units_uncapped") > 0))
+        .then(pl.lit("There will be no room for its smallest order."))
         .when((status == "wait") & (pl.col("units_ordered") == 0))
         .then(pl.lit(f"{_STOPPED}, so it is not raised to its minimum order."))
         .when(status == "wait")
         .then(pl.lit("The supplier's minimum is not met, and nothing is urgent."))
         .when("stopped")
         .then(pl.lit(f"{_STOPPED}: check before you order."))
+        .when((pl.col("for_closure") > 0) & (status == "order"))
+        .then(
+            pl.format(
+                "Its level is raised by about {} to last through its supplier's closure.",
+                pl.col("for_closure").cast(pl.Int64),
+            )
+        )
     )
 
 

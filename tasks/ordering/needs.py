@@ -15,6 +15,7 @@ from schemas.tables.orders import ITEM_NEEDS, STOCK_POSITIONS
 from schemas.tables.policy import POLICY
 from schemas.tables.profile import DEMAND_PROFILE, FEWEST_PERIODS
 from tasks.forecast.laws import fitted_laws, means_ahead
+from tasks.ordering.closures import closures_of
 from tasks.ordering.decision_day import QUARTER_DAYS, YEAR_DAYS, DecisionDay
 from tasks.ordering.explanations import line_note, why_dead
 from tasks.ordering.positions import Positions, stock_of
@@ -53,6 +54,7 @@ def plans_of(batch: Batch, chosen: np.ndarray, settings: Settings, when: Decisio
         outlook.take(chosen).after(when.periods_passed),
         terms_of(items, settings),
         buying_rules_of(items, settings),
+        closures_of(items, when),
     )
 
 
@@ -93,6 +95,8 @@ def _order_columns(proposal: Proposal, plans: Plans) -> dict[str, pl.Series | np
         "order_quantity": proposal.quantity,
         "units_needed": needed,
         "units_ordered": proposal.alone.ordered,
+        "units_uncapped": proposal.uncapped,
+        "for_closure": proposal.for_closure,
         "added": np.where(np.isnan(needed), np.nan, proposal.top_up.added),
         "first_needed": proposal.top_up.first_needed,
         "last_needed": proposal.top_up.last_needed,

@@ -9,6 +9,7 @@ from schemas.tables.orders import ORDER_PROPOSALS
 from tasks.ordering.decision_day import DecisionDay
 from tasks.ordering.explanations import NO_QUANTITY, order_reason
 from tasks.ordering.needs import Needs
+from tasks.ordering.review_flags import review_flags
 from tasks.runtime.step import Run, step
 
 
@@ -23,7 +24,12 @@ class Proposed:
 def propose_orders(run: Run, needs: Needs) -> Proposed:
     store, when = run.store, needs.when
     store.rebuild(
-        ORDER_PROPOSALS, reasons=NO_QUANTITY, run_id=run.id, as_of=when.day, period=when.period
+        ORDER_PROPOSALS,
+        reasons=NO_QUANTITY,
+        flags=review_flags(store),
+        run_id=run.id,
+        as_of=when.day,
+        period=when.period,
     )
     orders = store.frame("purchase_orders", run_id=run.id, as_of=when.day)
     reasons = [order_reason(order, when.period) for order in orders.iter_rows(named=True)]

@@ -149,3 +149,16 @@ def warn_of_packs(run: Run) -> None:
     check = "packs and minimum orders add little stock"
     finding = Finding.of(check, items.height if is_significant else 0, message, "warning")
     run.store.append(VALIDATION_RESULTS, findings_frame([finding]))
+
+
+def warn_of_limits(run: Run) -> None:
+    """Warn of items whose orders will usually be cut, since the published service ignores that."""
+    items = run.store.frame("beyond_limits")
+    names = listed([item_name(*key) for key in items.head().iter_rows()], items.height)
+    message = (
+        f"max_order or storage_capacity is too small for the usual orders of "
+        f"{counted(items.height, 'item')}: {names}. Expect less service than is published; "
+        "`onhand backtest` shows how much. Raise the limit, or review more often."
+    )
+    finding = Finding.of("order limits leave room for the plan", items.height, message, "warning")
+    run.store.append(VALIDATION_RESULTS, findings_frame([finding]))

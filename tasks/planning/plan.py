@@ -18,7 +18,7 @@ from schemas.tables.policy import POLICY
 from schemas.tables.profile import DEMAND_PROFILE
 from tasks.forecast.fit import Fitted
 from tasks.forecast.laws import stored_laws
-from tasks.planning.checks import warn_of_packs
+from tasks.planning.checks import warn_of_limits, warn_of_packs
 from tasks.planning.measures import compare_measures
 from tasks.planning.optimise import Optimised
 from tasks.runtime.batch import Batch
@@ -49,6 +49,7 @@ def plan(run: Run, fitted: Fitted, optimised: Optimised | None) -> Planned:
     run.store.empty(DEVIATION_SUMS)
     run.store.rebuild(SERVICE_SUMMARY)
     warn_of_packs(run)
+    warn_of_limits(run)
     return Planned(chosen)
 
 

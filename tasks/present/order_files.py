@@ -16,7 +16,7 @@ from warehouse.database import Database, sql
 
 NO_SUPPLIER = "No supplier"
 MOST_SUPPLIER_SHEETS = 100  # each sheet keeps a file open, and more would be hard to navigate
-_FIRST, _SUMMARY, _OTHERS = "Orders", "Summary", "Other suppliers"
+_FIRST, _FLAGGED, _SUMMARY, _OTHERS = "Orders", "To review", "Summary", "Other suppliers"
 _OPTIONAL_SHEETS = {
     "Stock health": sql("health_sheet"),
     "Cancellations": "SELECT * EXCLUDE (run_id) FROM cancellations",
@@ -37,10 +37,15 @@ def orders_destination(settings: Settings, warehouse: Path, given: Path | None =
 
 
 def write_orders(database: Database, path: Path) -> None:
-    export(database, "FROM order_proposals ORDER BY rank", path, _FIRST, _buyers_sheets(database))
+    order = "review_flag IS NULL, rank" if path.suffix.lower() == ".xlsx" else "rank"
+    export(
+        database, f"FROM order_proposals ORDER BY {order}", path, _FIRST, _buyers_sheets(database)
+    )
 
 
 def _buyers_sheets(database: Database) -> Iterator[Sheet]:
+    if (flagged := database.frame("flagged_lines")).height:
+        yield Sheet.of(_FLAGGED, flagged)
     lines = database.frame("supplier_lines")
     suppliers = lines["supplier"].unique(maintain_order=True)
     own = suppliers.head(MOST_SUPPLIER_SHEETS).to_list()
@@ -65,7 +70,8 @@ def sheet_names(suppliers: Iterable[str]) -> Iterator[str]:
     >>> list(sheet_names(["A/B", "a:b", "History"]))
     ['A B', 'a b (2)', 'History (2)']
     """
-    own = (_FIRST, _SUMMARY, _OTHERS, "History", *_OPTIONAL_SHEETS)  # Excel reserves "History"
+    # Excel reserves "History".
+    own = (_FIRST, _FLAGGED, _SUMMARY, _OTHERS, "History", *_OPTIONAL_SHEETS)
     taken = {
         f"{name}{page}".casefold()
         for name in own

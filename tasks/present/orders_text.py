@@ -15,7 +15,7 @@ from warehouse.database import Database
 
 Row = dict[str, Any]
 
-_MOST_SHOWN, _LONGEST_NAME = 10, 28
+_MOST_SHOWN, _MOST_FLAGS_SHOWN, _LONGEST_NAME = 10, 5, 28
 _WITH_NO_ORDER = {"enough": "with enough", "wait": "waiting", "inactive": "inactive"}
 _LEFT_OUT = {
     "not_in_stock_file": ("Missing", "not in the stock file, so given no proposal"),
@@ -35,6 +35,7 @@ def summarise_orders(database: Database, ahead: PlannedAhead | None, output: Pat
     pipeline = database.row("pipeline_totals")
     opening = [
         *_checks(database, "warning"),
+        *_flagged(database),
         *_orders(totals.get("order"), pipeline["as_of"]),
     ]
     closing = [
@@ -54,6 +55,18 @@ def _checks(database: Database, *outcomes: str) -> Iterator[Line]:
     for file, outcome, message in checks.iter_rows():
         if outcome in outcomes:
             yield OUTCOME_LABELS[outcome], f"{Path(file).name}: {message}" if file else message
+
+
+def _flagged(database: Database) -> Iterator[Line]:
+    lines = database.frame("flagged_lines")
+    if lines.is_empty():
+        return
+    yield "Review", f"{counted(lines.height, 'line')} to look at before you order:"
+    for line in lines.head(_MOST_FLAGS_SHOWN).to_dicts():
+        name = item_name(line["sku"], line["location"])
+        yield "", f"{name}, for {units(line['order_quantity'] or 0)}. {line['review_flag']}"
+    if lines.height > _MOST_FLAGS_SHOWN:
+        yield "", f"{lines.height - _MOST_FLAGS_SHOWN:,} more have a review_flag in the orders."
 
 
 def _worth(total: Row) -> str:

@@ -47,6 +47,8 @@ def buying_rules_of(items: pl.DataFrame, settings: Settings) -> BuyingRules:
         unit_cost=_floats(items, "unit_cost"),
         purchase_order=purchase_orders_of(items),
         min_order_value=_floats(items, "min_order_value"),
+        max_order=_floats(items, "max_order"),
+        storage_capacity=_floats(items, "storage_capacity"),
     )
 
 

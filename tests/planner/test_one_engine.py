@@ -17,15 +17,16 @@ from tests.support import MONDAY, weekly
 from tests.workbench import workbench
 
 WEEKS, START = 26, 13
-ITEMS = """sku,supplier,unit_cost,pack_size,min_order,lead_time,lead_time_sd,like,active
-PACKS,,2,6,,1,,,yes
-LEAST,,2,,15,2,,,yes
-LATE,,2,4,,2,2,,yes
-SHARED1,Acme,10,2,,1,,,yes
-SHARED2,Acme,10,,,1,,,yes
-STOPS,,1,,30,1,,,yes
-NEW,,2,,,1,,PACKS,yes
-GONE,,2,,,1,,,no
+ITEMS = """\
+sku,supplier,cost,pack_size,moq,lead_time,lead_time_sd,like,active,max_order,storage_capacity
+PACKS,,2,6,,1,,,yes,12,
+LEAST,,2,,15,2,,,yes,,
+LATE,,2,4,,2,2,,yes,,
+SHARED1,Acme,10,2,,1,,,yes,,
+SHARED2,Acme,10,,,1,,,yes,,14
+STOPS,,1,,30,1,,,yes,,
+NEW,,2,,,1,,PACKS,yes,,
+GONE,,2,,,1,,,no,,
 """
 
 

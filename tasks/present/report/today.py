@@ -27,6 +27,8 @@ def todays_work(database: Database, period: str) -> dict[str, Any] | None:
     }
     for name in ("excess", "transfers", "cancellations"):
         lists[name] = database.frame(f"report_{name}", most=_MOST_LINES)
+    flagged = database.frame("flagged_lines")
+    lists["flagged"] = flagged.head(_MOST_LINES)
     pipeline = database.row("pipeline_totals")
     named = {name: rows.to_dicts() for name, rows in lists.items()}
     return made | {
@@ -35,6 +37,7 @@ def todays_work(database: Database, period: str) -> dict[str, Any] | None:
         "purchases": database.frame("report_purchases", most=_MOST_PURCHASES).to_dicts(),
         "health": database.row("report_health"),
         "pipeline": pipeline,
+        "flagged_lines": flagged.height,
         "overdue": database.frame("overdue_totals").to_dicts(),
         "lists": named | {"stopped": pipeline["stopped_examples"] or []},
         "months": database.frame("report_months", period=period, most=_MOST_MONTHS).to_dicts(),

@@ -3,7 +3,7 @@ WITH lines AS (
     SELECT
         stock.*,
         description, unit_cost, min_order, pack_size, order_up_to, reorder_point, risk, stopped,
-        needs.order_quantity, units_ordered, added, note,
+        needs.order_quantity, units_ordered, added, note, review_flag,
         coalesce(items.supplier, '') AS supplier,
         run_out_period + 1 AS periods_left,
         units_needed AS needed,
@@ -19,12 +19,13 @@ WITH lines AS (
     LEFT JOIN items USING (item_no)
     LEFT JOIN policy USING (item_no)
     LEFT JOIN item_needs AS needs USING (item_no)
+    LEFT JOIN flags USING (item_no)
 )
 
 SELECT
     sku, location, description, status, order_quantity, risk, position, on_hand, on_order,
     reserved, backorders, undated, overdue, order_up_to, reorder_point, needed, min_order,
-    pack_size, calculation, supplier, stopped, added, note,
+    pack_size, calculation, supplier, stopped, added, note, review_flag,
     $as_of::DATE AS as_of,
     CASE $period
         WHEN 'month' THEN ($as_of::DATE + to_months(periods_left))::DATE
@@ -32,7 +33,7 @@ SELECT
         ELSE $as_of::DATE + periods_left
     END - 1 AS run_out_date,
     round(order_quantity * unit_cost, 6) AS value,
-    if(status = 'wait', 0, units_ordered - needed) AS excess,
+    if(status = 'wait' OR units_ordered < needed, 0, units_ordered - needed) AS excess,
     round(excess * unit_cost, 6) AS excess_value,
     coalesce(problem || '.', reasons.reason) AS reason,
     row_number() OVER (
