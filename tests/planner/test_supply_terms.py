@@ -86,3 +86,9 @@ def test_only_amounts_in_the_plans_currency_are_kept(planned, items, suppliers, 
     rows = planned(files, demand_model="moments").table("items")
     names = "unit_cost", "min_order_value"
     assert tuple("".join(rows.drop_nulls(name)["sku"]) for name in names) == kept
+
+
+def test_a_column_of_costs_with_two_currency_signs_is_refused(planned):
+    items = "sku,unit_cost\nA,€10\nB,9 EUR\nC,¥1600"
+    with pytest.raises(RefusedDataError, match="unit_cost is in JPY here, but in EUR on line 2"):
+        planned({"demand": steady("A"), "items": items})

@@ -88,5 +88,5 @@ def test_typed_numbers_keep_every_digit(reader):
 
 
 def test_a_cost_may_have_a_currency(reader):
-    read = reader("sku;cost\nA;1.234,50 €\nB;EUR 3\nC;£0,5\n", ITEM_FILE)
+    read = reader("sku;cost\nA;1.234,50 €\nB;EUR 3\nC;€0,5\n", ITEM_FILE)
     assert read["unit_cost"] == [1234.5, 3, 0.5]

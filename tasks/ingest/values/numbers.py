@@ -19,6 +19,7 @@ Evidence = DecimalMark | Literal["either", "ungrouped", "missing"]
 
 PIECES = r"(?i)\s*(pcs?|pce|pieces?|pièces?|ea|each|units?|un|uds?|unidades|st|stk|stück)\.?$"
 CURRENCY = r"\p{Sc}|\b(EUR|USD|GBP|CHF|CAD|AUD|MXN|SEK|NOK|DKK|PLN|INR|JPY|CNY|R\$|US\$)"
+_CODE_OF_SIGN = {"€": "EUR", "£": "GBP", "$": "USD", "US$": "USD", "¥": "JPY", "￥": "JPY"}
 _PERCENT = r"(?i)%|pct|per ?cent|prozent|porcent|pourcent"
 _DASHES = ("-", "–", "—")
 _TYPO_SHARE = 0.1  # a mark is proven if the other has less than this share of its rows
@@ -61,6 +62,7 @@ class NumberColumn:
         self._rows: Counter[Evidence] = Counter()
         self._first: dict[Evidence, tuple[int, str]] = {}
         self._mark: DecimalMark = "point"
+        self._currencies: dict[str, int] = {}  # the first line of each that stands beside a number
 
     @property
     def mark_in_use(self) -> DecimalMark | None:
@@ -72,6 +74,10 @@ class NumberColumn:
     def survey(self, cells: pl.Series, lines: pl.Series) -> None:
         seen = pl.DataFrame({"cell": cells, "line": lines})
         seen = seen.group_by("cell").agg(pl.min("line"), rows=pl.len())
+        if self._unit == CURRENCY:
+            signs = as_text(seen["cell"]).str.extract(CURRENCY, 0).replace(_CODE_OF_SIGN)
+            firsts = seen.group_by(signs.alias("sign")).agg(pl.min("line")).drop_nulls()
+            self._currencies = dict(firsts.rows()) | self._currencies
         text = self._cleaned(seen["cell"])
         seen = seen.with_columns(text=text, shows=_evidence(text)).drop_nulls("shows")
         tally = seen.sort("line", "text").group_by("shows")
@@ -82,6 +88,14 @@ class NumberColumn:
             self._first.setdefault(shows, (line, first))
 
     def settle(self) -> list[Finding]:
+        if len(self._currencies) > 1:
+            first, second, *_ = sorted(self._currencies, key=self._currencies.__getitem__)
+            raise UnclearError(
+                f"{self._name} is in {second} here, but in {first} on line "
+                f"{self._currencies[first]}. Give all amounts in one currency, or move the "
+                "currencies to a column named currency.",
+                self._currencies[second],
+            )
         findings = []
         if missing := self._rows["missing"] * self._is_history:
             description = f"{counted(missing, 'cell')} such as {self._first['missing'][1]!r}"
