@@ -95,7 +95,7 @@ DEMAND_FILE = InputKind(
             any_text_is_true=True,
         ),
     ),
-    roles=("status", "type", "cancelled", "unit", "factor", "base_quantity"),
+    roles=("status", "type", "cancelled", "drop_ship", "unit", "factor", "base_quantity"),
     wide="quantity",
     sheet_setting="sheet",
 )

@@ -49,6 +49,7 @@ FORECAST_FILE = InputKind(
             may_be_negative=False,
         ),
     ),
+    roles=("unit", "factor", "base_quantity"),
     wide="quantity",
     period_marker_pattern="forecast|fcst|prognose|previsi[oó]ne?|pron[oó]stico|prévisions?|previsão",
 )

@@ -328,5 +328,6 @@ ITEM_FILE = InputKind(
         CURRENCY,
     ),
     unique=("sku", "location"),
+    roles=("stocked", "preferred", "price_unit", "unit", "purchase_unit"),
     sheet_setting="item_sheet",
 )

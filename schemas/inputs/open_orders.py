@@ -35,16 +35,27 @@ OPEN_ORDERS_FILE = InputKind(
             """
             outstanding qty base, outstanding quantity base,
             open quantity, open qty, outstanding quantity, outstanding qty, outstanding,
-            remaining quantity, remaining qty, pending quantity, pending qty, qty to receive,
+            remaining quantity, remaining qty, pending quantity, pending qty,
             still to be delivered, offene menge, restmenge, cantidad pendiente, quantité restante,
-            reste à livrer, quantità residua, te ontvangen, quantidade pendente, on order, quantity,
+            reste à livrer, quantità residua, quantidade pendente, on order, quantity,
             qty, units, order quantity, order qty, ordered quantity, ordered qty, quantity ordered,
-            qty ordered, menge, bestellmenge, cantidad, quantité, qté, quantità, aantal, quantidade
+            qty ordered, menge, bestellmenge, cantidad, quantité, qté, quantità, aantal, quantidade,
+            qty to receive, te ontvangen
             """,
             required=True,
         ),
         replace(DUE_DATE, headers=f"{DUE_DATE.headers}, date", required=True, may_be_blank=True),
     ),
     noun="order",
-    roles=("status", "type", "cancelled", "received", "unit", "factor", "base_quantity"),
+    roles=(
+        "status",
+        "type",
+        "cancelled",
+        "closed",
+        "drop_ship",
+        "received",
+        "unit",
+        "factor",
+        "base_quantity",
+    ),
 )

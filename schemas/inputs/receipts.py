@@ -67,7 +67,7 @@ RECEIPTS_FILE = InputKind(
         ),
     ),
     noun="receipt",
-    roles=("status", "type", "cancelled"),
+    roles=("status", "type", "cancelled", "drop_ship", "unit", "factor", "base_quantity"),
     one_of=("sku", "supplier"),
     in_order=(("order_date", "receipt_date"),),
 )

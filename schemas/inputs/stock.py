@@ -106,7 +106,8 @@ STOCK_FILE = InputKind(
             quantidade reservada, estoque reservado, empenhado
             """,
             summed_headers_pattern=_NO_AMOUNT
-            + r"(reserved (qty |quantity )?for |unavailable|(sales orders|kundenauftrage)$"
+            + r"(reserved (qty |quantity )?for |allocated to |unavailable"
+            r"|^(?!required).*(sales orders|kundenauftrage)$"
             r"|^(ordered reserved|empenho|reserva)$)",
         ),
         InputColumn(
@@ -125,6 +126,6 @@ STOCK_FILE = InputKind(
         DUE_DATE.optional(),
     ),
     unique=("sku", "location", "bin"),
-    roles=("available", "position", "unit"),
+    roles=("available", "position", "status", "held_for", "expiry_date", "unit", "factor"),
     sheet_setting="sheet",
 )

@@ -17,7 +17,7 @@ from tasks.runtime.step import Run
 @dataclass(frozen=True)
 class FreshInput:
     file: str
-    rows: int
+    rows: int  # those that count, with any that were set aside
     rejected: int
     findings: tuple[Finding, ...]  # from reading and validating the file
 
@@ -33,23 +33,25 @@ def read_fresh(run: Run, kind: InputKind, name: str, *, may_be_empty: bool = Fal
     store.empty(table, rejected)
     source = find_source(name, kind, store.layout.scratch)
     is_pooled = store.run_text("FROM items WHERE location <> '' LIMIT 1").is_empty()
-    validated, places = ValidatedInput(run, source, kind), set[str]()
+    validated, places = ValidatedInput(source, kind, run.settings, run), set[str]()
     for rows, _, rejects in validated.checked():
         store.append(rejected, rejects)
         problems = rejects.select("line", problem="reason").unique("line", keep="first")
         rows = rows.join(problems, on="line", how="left")
         if is_pooled and "location" in rows:
-            places |= set(rows["location"].unique()) - {""}
+            # A place whose stock was all left out, such as "Scrap", adds nothing.
+            adds = pl.any_horizontal(pl.col(kind.names_of("number")).fill_null(0) != 0)
+            places |= set(rows.filter(adds)["location"].unique()) - {""}
             rows = rows.with_columns(location=pl.lit(""))
         store.append(table, rows.select(column.name for column in table.columns))
     validated.require_usable(may_be_empty=may_be_empty)
     run.inputs.append({"file": source.name, "outcome": "read"})
     findings = [*validated.findings(), *match_the_plan(store, kind)]
     if len(places) > 1:
-        keep = option("include", f"{kind.name}.location", sorted(places)[:1])
+        keep = option("include", f"{kind.name}.location", ["NAME"])
         message = (
             f"The plan has no locations, so the rows for {quoted(sorted(places))} are added up. "
-            f"If it is for some of them only, name those, as in {keep}."
+            f"If it is for some of them only, name those with {keep}."
         )
         findings.append(Finding("locations match the plan", "warning", message, len(places)))
-    return FreshInput(source.name, validated.rows, validated.rejected, tuple(findings))
+    return FreshInput(source.name, validated.validation.rows, validated.rejected, tuple(findings))

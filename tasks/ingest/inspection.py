@@ -7,21 +7,20 @@ import polars as pl
 
 from schemas.errors import RefusedDataError
 from schemas.inputs import InputKind
+from schemas.inputs.open_orders import OPEN_ORDERS_FILE
 from schemas.settings import Settings
 from schemas.settings.loading import LoadSettings
 from schemas.settings.pairs import split_pair
 from schemas.settings.reading import ReadSettings
-from schemas.suites import Rule, rules_for
 from tasks.ingest.formats import Source
-from tasks.ingest.meaning import interpreter
-from tasks.ingest.meaning.interpreter import Tally, Total
-from tasks.ingest.table import Reading, read
+from tasks.ingest.meaning.interpreter import amount_of
+from tasks.ingest.meaning.tally import Total
+from tasks.ingest.table import Reading
 from tasks.ingest.table.header_map import HeaderMap
-from tasks.ingest.validate import with_rule_columns
-from tasks.runtime.findings import Finding, counted
+from tasks.ingest.validated_input import ValidatedInput
+from tasks.runtime.findings import Finding
 
 _FIRST_ROWS = 5
-_AMOUNTS = ("quantity", "on_hand")
 
 
 @dataclass
@@ -33,46 +32,47 @@ class Inspection:
     items: int
     dates: tuple[Any, Any] | None
     findings: list[Finding]
+    unused_values: dict[str, list[Total]]  # of each unused column with few values, by its header
     config: dict[str, Any] = field(default_factory=dict)  # settings, with dots in nested names
     refusal: RefusedDataError | None = None
 
 
 def inspect(source: Source, kind: InputKind, settings: Settings, rows: int | None) -> Inspection:
     """Only the first `rows` rows of the file are read, if that is given."""
-    reading, meaning = read(source, kind, settings, rows), interpreter(source.name, kind, settings)
-    before, after, kept = Tally(), Tally(), []
-    for chunk in reading.chunks:
-        before.add("read", chunk.values.height, _amount(chunk.values))
-        values = with_rule_columns(meaning.apply(chunk).values, kind)
-        values = values.with_columns(reason=_reason(values, [*rules_for(kind), *meaning.checks]))
-        for (reason,), part in values.group_by("reason", maintain_order=True):
-            after.add(f"set aside: {reason}" if reason else "used", part.height, _amount(part))
+    validated, kept = ValidatedInput(source, kind, settings, max_rows=rows), []
+    for _, values, _ in validated.checked():
         names = [column.name for column in kind.columns]
         units = [f"{name}_unit" for name in names if f"{name}_unit" in values]
-        kept.append(values.filter(pl.col("reason").is_null()).select("line", *names, *units))
+        values = values.filter(pl.col("left_out").is_null()) if kind.is_history else values
+        kept.append(values.select("line", *names, *units))
+    meaning, validation, reading = (
+        validated.meaning,
+        validated.validation,
+        validated.meaning.reading,
+    )
     if not kept or reading.layout is None:
         raise RefusedDataError(f"{source.name} has no rows under its header.")
     good = pl.concat(kept)
-    used = after.totals.pop("used", Total("used", 0, None))
+    set_aside = [
+        Total(f"set aside: {reason}", count, validation.units_set_aside.get(reason))
+        for reason, count in validation.failures.items()
+    ]
+    amounts = amount_of(good)
+    used = Total("used", good.height, None if amounts is None else float(amounts.sum()))
     keys = [name for name in ("sku", "location") if name in good]
     inspection = Inspection(
         reading.layout,
         reading.is_whole,
         good.bottom_k(_FIRST_ROWS, by=[pl.col("line"), pl.int_range(pl.len())]),
-        [*before.totals.values(), *meaning.totals(), *after.totals.values(), used],
+        [meaning.read, *meaning.tally.totals.values(), *set_aside, used],
         good.select(keys).n_unique() if keys and good.height else 0,
         (good["date"].min(), good["date"].max()) if "date" in good and good.height else None,
         [*reading.findings, *meaning.findings()],
-        _settings_to_repeat(reading, meaning.roles, settings),
+        meaning.unused.values,
+        _settings_to_repeat(reading, meaning.columns.roles, settings),
     )
-    bad = sum(total.rows for total in after.totals.values())
     try:
-        if bad > settings.max_rejected * (bad + used.rows) + 1e-9 or (bad and not used.rows):
-            raise RefusedDataError(
-                f"{source.name} would be refused: {counted(bad, 'row')} can't be used, and the "
-                f"limit is {settings.max_rejected * 100:g}%."
-            )
-        meaning.require_plausible()
+        validated.require_usable(may_be_empty=kind is OPEN_ORDERS_FILE)
     except RefusedDataError as error:
         inspection.refusal = error
     return inspection
@@ -89,30 +89,6 @@ def not_yet_in(suggested: dict[str, Any], config: Settings) -> dict[str, Any]:
 
 def _as_list(headers: str | list[str]) -> list[str]:
     return [headers] if isinstance(headers, str) else headers
-
-
-def _amount(values: pl.DataFrame) -> float | None:
-    return next((float(values[name].sum()) for name in _AMOUNTS if name in values), None)
-
-
-def _reason(values: pl.DataFrame, rules: list[Rule]) -> pl.Expr:
-    """The reason for the first rule that each row breaks, among the rules on a single value.
-
-    A run applies these rules with Great Expectations. That takes seconds to import, so they are
-    evaluated directly here.
-    """
-    reasons = [pl.lit(None, pl.String)]
-    for rule in (rule for rule in rules if rule.arguments["column"] in values):
-        cells, asked = pl.col(rule.arguments["column"]), rule.arguments
-        if "value_set" in asked:
-            passes = cells.is_in(asked["value_set"])
-        elif "min_value" in asked:
-            closed: Any = "right" if asked.get("strict_min") else "both"
-            passes = cells.is_between(asked["min_value"], asked["max_value"], closed)
-        else:
-            passes = cells.is_not_null()
-        reasons.append(pl.when(~passes).then(pl.lit(rule.reason)))
-    return pl.coalesce(reasons)
 
 
 def _settings_to_repeat(

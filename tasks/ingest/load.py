@@ -202,7 +202,7 @@ def _store_rows(
 ) -> tuple[int, int]:
     """Returns how many rows were read, and how many set aside."""
     table, label = rows_table(one.kind), pl.lit(load_id).alias("load_id")
-    validated = ValidatedInput(run, one.source, one.kind)
+    validated = ValidatedInput(one.source, one.kind, run.settings, run)
     for _, rows, rejects in validated.checked():
         stored = pl.selectors.by_name(*(c.name for c in table.columns), require_all=False)
         run.store.append(table, locations.respelled(rows).with_columns(label).select(stored))

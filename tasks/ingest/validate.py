@@ -8,7 +8,8 @@ import polars as pl
 
 from schemas.errors import RefusedDataError
 from schemas.inputs import InputKind
-from schemas.suites import rules_for
+from schemas.suites import Rule, rules_for
+from tasks.ingest.meaning.interpreter import amount_of
 from tasks.ingest.table import Chunk
 from tasks.runtime.expectations import failing_rows
 from tasks.runtime.findings import Finding, counted
@@ -22,12 +23,15 @@ _NANOSECOND_RANGE = pl.date(1700, 1, 1), pl.date(2260, 1, 1)
 class Validation:
     """The running result for one file, whose rows arrive in chunks."""
 
-    def __init__(self, file: str, kind: InputKind) -> None:
+    def __init__(self, file: str, kind: InputKind, *, is_preview: bool = False) -> None:
+        """A preview applies the same rules without Great Expectations, whose import is slow."""
+        self._is_preview = is_preview
         self.file = file
         self.kind = kind
         self.rules = rules_for(kind)
         self.rows = 0
         self.failures: Counter[str] = Counter()
+        self.units_set_aside: dict[str, float] = {}  # by reason, in a file that has units
         self.examples: dict[str, list[str]] = {}
         self._listed = pl.DataFrame()
 
@@ -39,7 +43,12 @@ class Validation:
         """The rows that pass, and the others as rows of `rejected_rows`."""
         values = with_blank_locations(chunk.values)
         broken = np.full(values.height, -1, dtype=np.int16)
-        results = failing_rows(self.kind.name, self.rules, self._frame_to_check(values))
+        frame = self._frame_to_check(values)
+        results = (
+            enumerate(_failing(rule, frame) for rule in self.rules)
+            if self._is_preview
+            else failing_rows(self.kind.name, self.rules, frame)
+        )
         for number, positions in sorted(results, reverse=True):
             broken[positions] = number
         bad = np.flatnonzero(broken >= 0)
@@ -52,6 +61,10 @@ class Validation:
             }
         ).with_columns(file=pl.lit(self.file))
         self.rows += values.height
+        if bad.size and (amounts := amount_of(values)) is not None:
+            sums = rejects.select("reason", units=amounts[bad]).group_by("reason").sum()
+            for reason, units in sums.iter_rows():
+                self.units_set_aside[reason] = self.units_set_aside.get(reason, 0) + units
         for (reason,), rows in rejects.group_by("reason", maintain_order=True):
             self.failures[reason] += rows.height
             shown = rows.select("line", "row_as_read").head(_EXAMPLES).iter_rows()
@@ -89,7 +102,7 @@ class Validation:
         # Great Expectations checks int64, float64 and nanosecond columns as arrays, and other types
         # row by row.
         kind = self.kind
-        values = with_rule_columns(values, kind).with_columns(
+        values = _with_rule_columns(values, kind).with_columns(
             pl.col(pl.Date).clip(*_NANOSECOND_RANGE).cast(pl.Datetime("ns"))
         )
         if not kind.unique:
@@ -97,6 +110,22 @@ class Validation:
         self._listed = pl.concat([self._listed, values.select(kind.unique)], how="diagonal")
         listing = self._listed.select(listing=pl.int_range(1, pl.len() + 1).over(kind.unique))
         return values.hstack(listing.tail(values.height))
+
+
+def _failing(rule: Rule, values: pl.DataFrame) -> list[int]:
+    """The positions of the rows that Great Expectations would find to break a rule."""
+    asked = rule.arguments
+    cells = values[asked["column"]]
+    cells = cells.fill_nan(None) if cells.dtype.is_float() else cells
+    if "value_set" in asked:
+        passes = cells.is_in(asked["value_set"])
+    elif "max_value" in asked:
+        passes = cells <= asked["max_value"]
+        if (low := asked.get("min_value")) is not None:
+            passes &= cells > low if asked.get("strict_min") else cells >= low
+    else:
+        passes = cells.is_not_null()
+    return (~passes).arg_true().to_list()
 
 
 def with_blank_locations(values: pl.DataFrame) -> pl.DataFrame:
@@ -116,7 +145,7 @@ def _split(run: Run, validation: Validation, chunk: Chunk) -> tuple[pl.DataFrame
     return validation.split(chunk)
 
 
-def with_rule_columns(values: pl.DataFrame, kind: InputKind) -> pl.DataFrame:
+def _with_rule_columns(values: pl.DataFrame, kind: InputKind) -> pl.DataFrame:
     """Add the derived columns that the rules on a single row check, such as a code's length."""
     measures = {
         f"{name}_length": pl.col(name).str.len_chars().fill_null(0).cast(pl.Int64)

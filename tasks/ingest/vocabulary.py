@@ -3,6 +3,24 @@
 The usual headers of each column are declared with it, in `schemas.inputs`.
 """
 
+import tomllib
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+
+@cache
+def load(name: str) -> dict[str, Any]:
+    """One of the data files in `words/`."""
+    return tomllib.loads((files("tasks.ingest") / "words" / f"{name}.toml").read_text("utf-8"))
+
+
+def pattern(name: str) -> str:
+    """A regular expression from `words/patterns.toml`."""
+    parts = load("patterns")[name]
+    return parts if isinstance(parts, str) else "|".join(parts)
+
+
 YEAR = r"year|yr|jahr|ano|annee|anno|jaar|rok|gjahr|(iso|calendar|kalender)(year|jahr)"
 WEEK = r"w|wk|cw|kw|s|sem|week|woche|semana|semaine|settimana"
 PERIOD = r"p|t|per|period|periode|periodo"

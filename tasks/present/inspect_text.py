@@ -47,12 +47,26 @@ def inspection_text(file: str, found: Inspection, *, is_guess: bool) -> str:
         }
         rows = [dict(zip(shown, row, strict=True)) for row in zip(*shown.values(), strict=True)]
         parts.append(f"First rows\n{text_table(rows)}")
-    parts += [f"Totals\n{text_table(totals)}", labelled(notes)]
+    parts.append(f"Totals\n{text_table(totals)}")
+    if values := list(_unused_values(found)):
+        parts.append(f"Unused columns with few values\n{text_table(values)}")
+    parts.append(labelled(notes))
     if found.config:
         settings = (f"  {name} = {_toml(value)}" for name, value in found.config.items())
         title = "To keep these choices, add or replace these lines in onhand.toml:"
         parts.append("\n".join([title, *settings]))
     return "\n\n".join(filter(None, parts))
+
+
+def _unused_values(found: Inspection) -> Iterator[dict[str, object]]:
+    for header, totals in found.unused_values.items():
+        for place, (value, rows, amount) in enumerate(totals):
+            yield {
+                "header": "" if place else _cell(header),
+                "value": _cell(value),
+                "rows": rows,
+                "units": _cell(amount),
+            }
 
 
 def _roles(layout: HeaderMap) -> Iterator[tuple[str, str]]:

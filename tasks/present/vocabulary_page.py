@@ -1,19 +1,19 @@
-"""docs/vocabulary.md, made from the words that the code knows."""
+"""docs/vocabulary.md, made from the words that onhand knows."""
 
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 
 from schemas.inputs import KINDS
 from schemas.inputs.stock import AVAILABLE
-from tasks.ingest.meaning import item_words, row_words, unit_words
-from tasks.ingest.meaning.headers import HEADERS
+from tasks.ingest.meaning.unit_names import UNITS
+from tasks.ingest.meaning.words import HEADERS, LEFT_OUT, PRECEDENCE, VALUES
 from tasks.ingest.vocabulary import FALSE, MONTHS, TRUE
 
 _INTRODUCTION = """# Vocabulary
 
-The headers and values that onhand knows, made from the code by `make dictionary`.
-Case, accents, spaces and punctuation are ignored. [Input files](input-files.md) says what is done
-with them, and how to name others.
+The headers and values that onhand knows, made from its data files by `make dictionary`.
+Case, accents, spaces and punctuation are ignored. [What a row means](row-meaning.md) says what is
+done with them, and [Input files](input-files.md) how to name others.
 
 ## Headers
 
@@ -23,38 +23,22 @@ only if their values fit."""
 
 
 def vocabulary_page() -> str:
-    statuses = row_words.STATUSES, row_words.TYPES, row_words.AMBIGUOUS_TYPES
-    treatments = dict.fromkeys(row_words.LEFT_OUT, "left out")
-    status, types, doubtful = (
-        {_with_treatment(m, treatments): v for m, v in one.items()} for one in statuses
-    )
-    codes = {
-        f"{header}: {_with_treatment(meaning, treatments)}": values
-        for header, meanings in row_words.CODES.items()
-        for meaning, values in meanings.items()
+    order = ", ".join(meaning + " (left out)" * (meaning in LEFT_OUT) for meaning in PRECEDENCE)
+    units = {
+        f"{float(size):,.10g} {measure}": names
+        for measure, sizes in UNITS["measures"].items()
+        for size, names in sizes.items()
     }
-    units = {f"{size:,.10g} {unit}": names for (unit, size), names in unit_words.MEASURES.items()}
-    others = {
-        "stock that is not on hand": row_words.UNUSABLE_STOCK,
-        "a purchase order that is closed": row_words.CLOSED_ORDER,
-        "true": TRUE.replace(" ", ","),
-        "false": FALSE.replace(" ", ","),
-        "months": ",".join(MONTHS).replace(" ", ","),
-    }
+    others = {"true": TRUE, "false": FALSE, "months": " ".join(MONTHS)}
     parts = [
         _INTRODUCTION,
         *_fields(),
         _table("### Columns that describe a row", "Role", {**HEADERS, "available": AVAILABLE}),
         "## Values",
-        _table("### Statuses", "Meaning", status),
-        _table("### Document and movement types", "Meaning", types),
-        _table(
-            "### Ambiguous types, read only in a column of movements or sales", "Meaning", doubtful
-        ),
-        _table("### Codes", "Role of the column, and meaning", codes),
-        _table("### Items' statuses", "Meaning", item_words.ITEM_STATUSES),
-        _table("### Units", "Unit", units | unit_words.PACKS),
-        _table("### Other words", "Meaning", others),
+        f"If the columns of a row of demand disagree, the earliest meaning wins: {order}.",
+        *(_table(f"### {name.capitalize()}", "Meaning", words) for name, words in VALUES.items()),
+        _table("### Units", "Unit", units | UNITS["packs"]),
+        _table("### Other words", "Meaning", {k: v.replace(" ", ",") for k, v in others.items()}),
     ]
     return "\n\n".join(parts) + "\n"
 
@@ -71,10 +55,6 @@ def _fields() -> Iterator[str]:
             is_new = earlier == f"As for {name} `{column.name}`" or not headers
             rows[f"`{column.name}`"] = headers if is_new else earlier
         yield _table(f"### The {name} file", "Field", rows)
-
-
-def _with_treatment(meaning: str, treatments: Mapping[str, str]) -> str:
-    return f"{meaning} ({treatments[meaning]})" if meaning in treatments else meaning
 
 
 def _table(title: str, label: str, rows: Mapping[str, str]) -> str:

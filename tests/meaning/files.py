@@ -10,8 +10,7 @@ from schemas.errors import RefusedDataError
 from schemas.inputs import DEMAND_FILE
 from schemas.settings import Settings
 from tasks.ingest.formats import find_sources
-from tasks.ingest.meaning import interpreter
-from tasks.ingest.table import read
+from tasks.ingest.meaning import Interpreter, interpreter
 
 CASES = Path(__file__).parent / "cases"
 
@@ -25,6 +24,7 @@ def dated(header, *lines):
 class Meant:
     rows: pl.DataFrame
     findings: list
+    rules: Interpreter
 
     @property
     def total(self):
@@ -52,16 +52,15 @@ class Meaning:
     def __init__(self, folder):
         self.folder = folder
 
-    def __call__(self, content, kind=DEMAND_FILE, **settings):
+    def __call__(self, content, kind=DEMAND_FILE, catalogue=None, **settings):
         path = CASES / content if "\n" not in content else self.folder / "file.csv"
         if "\n" in content:
             path.write_text(content, encoding="utf-8")
         (source,) = find_sources([str(path)], self.folder)
-        settings = Settings(**settings)
-        rules = interpreter(source.name, kind, settings)
-        chunks = [rules.apply(chunk).values for chunk in read(source, kind, settings).chunks]
+        rules = interpreter(source, kind, Settings(**settings), catalogue)
+        chunks = [chunk.values for chunk in rules.chunks()]
         rules.require_plausible()
-        return Meant(pl.concat(chunks), rules.findings())
+        return Meant(pl.concat(chunks), rules.findings(), rules)
 
     def refusal(self, *arguments, **settings):
         with pytest.raises(RefusedDataError) as refused:

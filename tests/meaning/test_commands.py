@@ -15,7 +15,7 @@ def test_a_load_keeps_its_meaning_until_it_is_read_again(onhand, monkeypatch):
     path = onhand.write("orders.csv", lines + "Q2,,Draft,,1\nS12,2024-03-18,Shipped,A,lots\n")
     with monkeypatch.context() as earlier:
         earlier.setattr(meaning, "VERSION", None)
-        earlier.setattr("tasks.ingest.meaning.demand.find_labels", lambda *_: [])
+        earlier.setattr("tasks.ingest.meaning.row_types.candidate_labels", lambda *_, **__: [])
         onhand("run", path, "--max-rejected", "20%")
     onhand("run")
     assert total() == 69

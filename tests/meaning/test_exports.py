@@ -85,7 +85,9 @@ def test_stock_needs_no_option(meaning, name, position):
 def test_following_a_warning_settles_an_ambiguous_column(
     meaning, name, kind, advice, settings, right
 ):
-    assert advice in meaning(export(name), kind).said("warning")
+    said, (option, _, value) = meaning(export(name), kind).said("warning"), advice.partition("=")
+    assert option in said
+    assert value.strip("'") in said
     read = meaning(export(name), kind, **{settings: advice.partition(" ")[2].strip("'")})
     assert (read.total if kind is DEMAND_FILE else read.positions["A1"]) == right
 
@@ -99,7 +101,7 @@ def test_receipts_and_an_unknown_code_are_refused(meaning):
 def test_cancelado_may_mean_paid(meaning):
     read = meaning(dated("Estado,qty", "Cancelado,5", "Cancelado,4", "Anulado,70"))
     assert read.total == 9
-    assert "'Cancelado' (100%)" in read.said("warning")
+    assert "'Cancelado' (9 units)" in read.said("warning")
     text = dated("Estado,qty", "Cancelado,5", "Cancelado,4", "Pendiente,1")
     assert "If 'Cancelado' means paid" in meaning(text).said("warning")
     assert meaning(text, include="Estado=Cancelado,Pendiente").total == 10

@@ -1,5 +1,3 @@
-import shlex
-
 import pytest
 
 from schemas.inputs import ITEM_FILE
@@ -47,24 +45,24 @@ def test_an_item_is_inactive_if_any_column_says_so(meaning):
 
 
 @pytest.mark.parametrize(
-    ("header", "cells", "outcome"),
+    ("header", "cells"),
     [
-        ("X-plant matl status", ["", "Z1", "Z1"], "warning"),
-        ("Status", ["Active", "Z1", "Z1"], "warning"),
-        ("Active", ["yes", "Z1", "Z1"], "warning"),
-        ("Aktiv", ["X", "", ""], "warning"),
-        ("Status", ["1", "1", "2"], "note"),
-        ("Status", ["checked", "checked", "to review"], "note"),
+        ("X-plant matl status", ["", "Z1", "Z1"]),
+        ("Status", ["Active", "Z1", "Z1"]),
+        ("Active", ["yes", "Z1", "Z1"]),
+        ("Aktiv", ["X", "", ""]),
+        ("Status", ["1", "1", "2"]),
+        ("Status", ["checked", "checked", "to review"]),
     ],
 )
-def test_unknown_values_are_shown_with_the_option_that_settles_them(
-    meaning, header, cells, outcome
-):
+def test_unknown_values_are_shown_with_the_option_that_settles_them(meaning, header, cells):
     text = item_file(header, *cells)
     read = meaning(text, ITEM_FILE)
     assert read.rows["active"].fill_null(True).all()
-    advice = read.said(outcome).partition("as in --inactive ")[2].partition(", or have")[0]
-    settled = meaning(text, ITEM_FILE, inactive=shlex.split(advice))
+    value = cells[2] or "(blank)"
+    assert repr(value) in read.said("warning")
+    assert f"{header}=VALUE" in read.said("warning")
+    settled = meaning(text, ITEM_FILE, inactive=f"{header}={value}")
     assert settled.rows["active"][2] is False
     assert settled.rows["active"][0] is not False
     assert not settled.said("warning")

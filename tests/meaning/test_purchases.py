@@ -46,7 +46,9 @@ def test_orders_in_boxes_are_not_added_to_pieces(meaning):
 
 def test_an_orders_status_is_the_users_to_settle(meaning):
     text = orders("Quantity,Status; 5,Open; 70,Parked; 900,Draft")
-    assert "--exclude open_orders.Status=Parked" in meaning(text, OPEN_ORDERS_FILE).said("warning")
+    said = meaning(text, OPEN_ORDERS_FILE).said("warning")
+    assert "'Parked' (70 units)" in said
+    assert "--exclude open_orders.Status=VALUE" in said
     assert meaning(text, OPEN_ORDERS_FILE, exclude="open_orders.Status=Parked").total == 5
     assert meaning(text, OPEN_ORDERS_FILE, include="open_orders.Status=Open,Draft").total == 905
 

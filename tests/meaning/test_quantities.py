@@ -66,6 +66,7 @@ def test_the_user_may_name_the_factor_or_have_nothing_converted(meaning):
     [
         "sales_is_money.csv",
         dated("Ventas", '"120,50"', '"80,25"', "99"),
+        dated("Sales,Profit", "1300,210.5", "820,99.2"),
         dated("Ventes (€)", "120", "80"),
         dated("Sales,Unit price", "50,25", "75,25", "25,25", "100,25"),
     ],
@@ -77,7 +78,7 @@ def test_money_is_not_taken_for_units(meaning, content):
 def test_sales_that_are_counts_or_weights_or_named_are_read(meaning):
     assert meaning(dated("Sales,Price", "3,2.50", "4,2.50")).said("warning") == ""
     assert meaning(dated("Sales,Unit", "12.25,kg", "30.5,kg")).total == 42.75
-    assert "may be money" in meaning(dated("Sales,Profit", "120,30")).said("warning")
+    assert "may be money" in meaning(dated("Sales,Profit", "3,30")).said("warning")
     assert meaning("sales_is_money.csv", quantity_column="Sales").total == 10_640
 
 

@@ -4,8 +4,7 @@ from collections import Counter
 
 import pytest
 
-from tasks.ingest.meaning import row_words
-from tasks.ingest.meaning.columns import word_set
+from tasks.ingest.meaning.words import VALUES, word_set
 from tests.meaning.files import dated
 
 
@@ -128,12 +127,12 @@ def test_a_harmless_column_drops_no_sale(meaning, text):
     assert meaning(lines(text)).total == 15
 
 
-def test_unknown_values_count_and_are_shown_with_their_share_and_the_remedy(meaning):
+def test_unknown_values_count_and_are_shown_with_their_units_and_the_remedy(meaning):
     text = lines("qty,Movement type; -6,261; -2,Z61; 50,Z01")
     meant = meaning(text)
     assert meant.total == 8
-    assert "'Z61' (25%)" in meant.said("warning")
-    assert "--exclude 'Movement type=Z61'" in meant.said("warning")
+    assert "'Z61' (2 units)" in meant.said("warning")
+    assert "--exclude 'Movement type=VALUE'" in meant.said("warning")
     assert "1 row (50 units) left out as stock coming in" in meant.said()
     for option, total in [
         ({"exclude": "Movement type=Z61"}, 6),
@@ -223,11 +222,7 @@ def test_a_promotion_is_a_flag_a_discount_or_a_name(meaning):
 
 
 def test_no_word_has_two_meanings():
-    types = [*row_words.TYPES.values(), *row_words.AMBIGUOUS_TYPES.values()]
-    for lists in (
-        types,
-        row_words.STATUSES.values(),
-        *(c.values() for c in row_words.CODES.values()),
-    ):
+    types = [*VALUES["type"].values(), *VALUES["ambiguous type"].values()]
+    for lists in (types, *(table.values() for table in VALUES.values())):
         counts = Counter(word for words in lists for word in word_set(words))
         assert [word for word, count in counts.items() if count > 1] == []

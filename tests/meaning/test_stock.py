@@ -76,13 +76,13 @@ def test_an_items_order_that_is_repeated_on_its_bins_counts_once(meaning):
 def test_bins_in_different_units_are_not_added_up(meaning):
     for unit, fits in [("Box", False), ("each", True)]:
         rows = meaning(stock(f"Bin,UOM,on_hand; 1,{unit},2; 2,pcs,5"), STOCK_FILE).rows
-        assert rows["unit_fits"].to_list() == [fits, fits]
+        assert rows["unit_fits"].to_list() == [fits, True]
 
 
 def test_numbers_that_may_belong_to_the_position_are_a_warning(meaning):
     text = stock("on_hand,At sea,Blocked,Unit price,Note; 5,30,0,2.5,fine")
     said = meaning(text, STOCK_FILE).said("warning")
-    assert "under 'At sea'." in said
+    assert "under 'At sea' (30 units)." in said
     settled = meaning(text, STOCK_FILE, column="on_order=At sea")
     assert (settled.positions, settled.said("warning")) == ({"A": 35}, "")
     odd = meaning(stock("on_hand,on_order,Projected Qty; 5,0,35"), STOCK_FILE)

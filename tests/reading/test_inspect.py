@@ -42,7 +42,7 @@ def test_it_shows_roles_rows_and_totals(inspect):
         'date_format = "day-first" decimal = "comma"',
     ):
         assert part in said
-    assert "would be refused" in inspect(file, status=1)
+    assert "is refused" in inspect(file, status=1)
 
 
 @pytest.mark.parametrize(

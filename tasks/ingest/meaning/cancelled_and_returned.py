@@ -1,68 +1,95 @@
 """Read the columns that say how much of a row's quantity was cancelled or returned."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import polars as pl
 
 from tasks.ingest.header_names import split_words
-from tasks.ingest.meaning.columns import Columns
-from tasks.ingest.meaning.interpreter import Tally
+from tasks.ingest.meaning.columns import Columns, numbers_of
 from tasks.ingest.meaning.label_columns import LabelColumn
+from tasks.ingest.meaning.passes import Survey
+from tasks.ingest.meaning.tally import Tally
+from tasks.ingest.meaning.words import says
 from tasks.ingest.table import Chunk
 
 _TYPO_SHARE = 0.1
-_FULFILLED = r"ship|deliver|invoic|bill|sold|done|\bnet|liefer|fakt|entreg|factur|livr|vend|consegn"
 
 
-def share_not_cancelled(
-    chunk: Chunk, columns: Columns, tally: Tally, labels: list[LabelColumn]
-) -> pl.Series | None:
-    """The share of each row's quantity that was not cancelled. None if nothing is to be subtracted.
+@dataclass(frozen=True)
+class Cancelled:
+    """A column of cancelled units that are still in the quantity."""
 
-    A quantity that was shipped or billed is already net of cancellations. `labels` is needed
-    because a column such as "Cancelled" may have turned out to hold quantities.
-    """
-    others = [label.header for label in labels if label.holds_amounts]
-    headers = [*columns.find(chunk, "cancelled quantity"), *others]
-    is_off = columns.is_named("cancelled") and not columns.find(chunk, "cancelled")
-    if not headers or is_off or re.search(_FULFILLED, _quantity_header_words(chunk)):
-        return None
-    ordered, cancelled = chunk.values["quantity"], chunk.numbers(headers[0])
-    if cancelled is None:
-        return None
-    # If more than a few rows cancel more than their quantity, the quantity is already net.
-    if (cancelled > ordered.abs()).sum() > _TYPO_SHARE * int((cancelled > 0).sum()):
-        rule = f"not reduced by {headers[0]!r}, which exceeds some quantities: they are net already"
-        tally.add(rule, int((cancelled > 0).sum()))
-        return None
-    columns.use(chunk, headers[0], "cancelled quantity")
-    cancelled = cancelled.fill_null(0).abs()
-    rule = f"cancelled in part or whole, and taken off, by {headers[0]!r}"
-    tally.add(rule, int((cancelled > 0).sum()), float(cancelled.sum()))
-    return (1 - cancelled / ordered.abs()).fill_nan(1).clip(lower_bound=0)
+    header: str
 
+    @classmethod
+    def survey(
+        cls, rows: Survey, columns: Columns, tally: Tally, labels: Sequence[LabelColumn]
+    ) -> "Cancelled | None":
+        """A quantity that was shipped or billed is already net of cancellations.
 
-def units_returned(chunk: Chunk, columns: Columns, tally: Tally) -> pl.Series | None:
-    """The units returned on each row. None if the quantity is net, or returns have rows too."""
-    headers = columns.find(chunk, "returned quantity")
-    is_net = re.search(r"\bnet", _quantity_header_words(chunk))
-    if not headers or is_net or (returned := chunk.numbers(headers[0])) is None:
-        return None
-    returned, quantity = returned.fill_null(0).abs(), chunk.values["quantity"]
-    if returns_have_own_rows(-float(quantity.clip(upper_bound=0).sum()), float(returned.sum())):
-        rule = f"not reduced by {headers[0]!r}, as returns have rows of their own"
-        tally.add(rule, int((returned > 0).sum()))
-        return None
-    columns.use(chunk, headers[0], "returned quantity")
-    rule = f"with returns taken off, by {headers[0]!r}; --returns ignore leaves them on"
-    tally.add(rule, int((returned > 0).sum()), float(returned.sum()))
-    return returned
+        `labels` is needed because a column such as "Cancelled" may hold quantities.
+        """
+        headers = columns.find("cancelled quantity")
+        headers += [label.header for label in labels if label.holds_amounts]
+        is_off = columns.is_named("cancelled") and not columns.find("cancelled")
+        if not headers or is_off or says(columns.quantity, "fulfilled"):
+            return None
+        header, given, too_large, units = headers[0], 0, 0, 0.0
+        for chunk in rows():
+            cancelled = numbers_of(chunk, header).abs()
+            given += int((cancelled > 0).sum())
+            too_large += int((cancelled > chunk.values["quantity"].abs()).sum())
+            units += float(cancelled.sum())
+        if too_large > _TYPO_SHARE * given:
+            rule = f"not reduced by {header!r}, which exceeds some quantities: they are net already"
+            tally.add(rule, given)
+            return None
+        columns.use(header, "cancelled quantity")
+        tally.add(f"cancelled in part or whole, and taken off, by {header!r}", given, units)
+        return cls(header)
+
+    def subtract(self, chunk: Chunk) -> None:
+        cancelled = numbers_of(chunk, self.header).fill_null(0).abs()
+        kept = (1 - cancelled / chunk.values["quantity"].abs()).fill_nan(1).clip(lower_bound=0)
+        chunk.values = chunk.values.with_columns((pl.col("quantity") * kept).round(9))
 
 
-def returns_have_own_rows(negative_units: float, marked_units: float) -> bool:
+@dataclass(frozen=True)
+class Returned:
+    """A column of returned units that are still in the quantity."""
+
+    header: str
+    except_for: pl.Series  # the items whose returns have rows of their own
+
+    @classmethod
+    def survey(cls, rows: Survey, columns: Columns, tally: Tally) -> "Returned | None":
+        headers = columns.find("returned quantity")
+        if not headers or re.search(r"\bnet", split_words(columns.quantity)):
+            return None
+        header, parts = headers[0], []
+        for chunk in rows():
+            marked = numbers_of(chunk, header).fill_null(0).abs()
+            negative = -pl.col("quantity").clip(upper_bound=0)
+            part = chunk.values.select("sku", negative, marked=marked, rows=marked > 0)
+            parts.append(part.group_by("sku").sum())
+        items = pl.concat(parts).group_by("sku").sum()
+        has_own_rows = returns_have_own_rows(pl.col("quantity"), pl.col("marked"))
+        own, others = items.filter(has_own_rows), items.filter(~has_own_rows)
+        columns.use(header, "returned quantity")
+        rule = f"not reduced by {header!r}, as their items' returns have rows of their own"
+        tally.add(rule, int(own["rows"].sum()))
+        rule = f"with returns taken off, by {header!r}; --returns ignore leaves them on"
+        tally.add(rule, int(others["rows"].sum()), float(others["marked"].sum()))
+        return cls(header, own["sku"])
+
+    def subtract(self, chunk: Chunk) -> None:
+        returned = numbers_of(chunk, self.header).fill_null(0).abs()
+        applies = ~pl.col("sku").is_in(self.except_for.implode()).fill_null(False)
+        chunk.values = chunk.values.with_columns((pl.col("quantity") - applies * returned).round(9))
+
+
+def returns_have_own_rows(negative_units: pl.Expr, marked_units: pl.Expr) -> pl.Expr:
     """Whether negative rows repeat the returns that are marked on sales. A few don't prove that."""
     return negative_units > _TYPO_SHARE * marked_units
-
-
-def _quantity_header_words(chunk: Chunk) -> str:
-    return split_words(chunk.headers.get("quantity", [""])[0])

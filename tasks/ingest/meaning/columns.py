@@ -1,39 +1,19 @@
 """Find the columns that describe a row, such as its status or unit, and record their roles."""
 
-import re
 import shlex
 from collections.abc import Iterable
-from functools import cache
 
 import polars as pl
 
 from schemas.errors import RefusedDataError
 from schemas.inputs import DEMAND_FILE, InputKind
 from schemas.settings import Settings
-from tasks.ingest.header_names import compact, positions_named
-from tasks.ingest.meaning.headers import HEADERS
+from tasks.ingest.header_names import positions_named
+from tasks.ingest.meaning.words import is_header
 from tasks.ingest.table import Chunk
 from tasks.runtime.findings import quoted
 
 MAX_DISTINCT_VALUES = 300  # a column with more distinct values than this is free text
-WHOLE_NUMBER = r"^(\d+)[.,]0{1,2}$"  # a code that was saved as 261.0
-
-
-@cache
-def word_set(words: str) -> frozenset[str]:
-    """The words of a comma-separated list, without case, accents, spaces or punctuation."""
-    return frozenset(compact(word) for word in words.split(",") if word.strip())
-
-
-def is_header(header: str, *lists: str) -> bool:
-    """Whether a header is in one of these lists of `HEADERS`.
-
-    A remark may follow it, as in "UOM (Items)", and a path may lead to it: "Order Lines/Status".
-    """
-    bare = re.sub(r"\s*[(\[].*[)\]]\W*$", "", header)
-    own = re.sub(r"(?i)^(order|invoice|move|sale)[ _]?(lines?|reference)?(_ids?)?/", "", bare)
-    spellings = {compact(header), compact(bare), compact(own)}
-    return any(spellings & word_set(HEADERS[name]) for name in lists)
 
 
 def option(flag: str, name: str, values: Iterable[str]) -> str:
@@ -53,47 +33,50 @@ def numbers_of(chunk: Chunk, header: str) -> pl.Series:
 
 
 class Columns:
-    """The columns of one file that are not fields of its kind, and the role that each was given."""
+    """The headers of one file, and the role given to each that is not a field of its kind."""
 
-    def __init__(self, file: str, kind: InputKind, settings: Settings) -> None:
-        self._file = file
-        self._kind = kind
+    def __init__(self, file: str, kind: InputKind, settings: Settings, first: Chunk | None) -> None:
+        self.file = file
+        self.kind = kind
         self._settings = settings
+        self.all = first.all_headers if first else []
+        self.fields = first.headers if first else {}
+        # The headers that the reader did not take for a field, and whose cells are single values.
+        self.others = [h for h in first.unused if first.cells(h) is not None] if first else []
         self.roles: dict[str, str] = {}
+        # The headers that a rule has judged, or that the user has told a rule to leave alone.
+        self.examined: set[str] = set()
+
+    @property
+    def quantity(self) -> str:
+        """The header of the quantity, or empty text if no single column holds it."""
+        return self.fields.get("quantity", [""])[0]
 
     def is_named(self, role: str) -> bool:
-        return self._settings.choice(self._kind, role) is not None
+        return self._settings.choice(self.kind, role) is not None
 
-    def find(self, chunk: Chunk, role: str, *lists: str) -> list[str]:
-        """The header that --column names for a role, or else the unused ones in these `HEADERS`
-        lists.
-        """
-        headers = chunk.all_headers
-        if choice := self._settings.choice(self._kind, role):
-            if found := positions_named(choice.headers[0], headers):
-                return [headers[found[0]]]
-            if choice.headers[0].lower() in ("", "none"):
-                return []
-            if not (choice.binds and (self._kind.is_history or role not in DEMAND_FILE.roles)):
-                return []  # it was meant for the demand file
-            raise RefusedDataError(
-                f"{self._file} has no column {choice.headers[0]!r} for the {role}; the headers "
-                f"are {quoted(headers, 12)}. Correct --column."
-            )
-        return [
-            header
-            for header in self.unused_headers(chunk)
-            if is_header(header, *lists or (role,)) and chunk.text(header) is not None
-        ]
+    def find(self, role: str, *lists: str) -> list[str]:
+        """The header that --column names for a role, or else those in these lists of headers."""
+        usual = [header for header in self.others if is_header(header, *lists or (role,))]
+        self.examined.update(usual)
+        if not (choice := self._settings.choice(self.kind, role)):
+            return usual
+        if found := positions_named(choice.headers[0], self.all):
+            self.examined.add(self.all[found[0]])
+            return [self.all[found[0]]]
+        if choice.headers[0].lower() in ("", "none"):
+            return []
+        if not (choice.binds and (self.kind.is_history or role not in DEMAND_FILE.roles)):
+            return []  # it was meant for the demand file
+        raise RefusedDataError(
+            f"{self.file} has no column {choice.headers[0]!r} for the {role}; the headers "
+            f"are {quoted(self.all, 12)}. Correct --column."
+        )
 
-    def unused_headers(self, chunk: Chunk) -> list[str]:
-        """The headers that the reader did not use for a field."""
-        used = [header for header in self.roles if header not in chunk.unused]
-        taken = {header for headers in chunk.headers.values() for header in headers}
-        unused_headers = {*chunk.unused, *used} - taken
-        return [header for header in dict.fromkeys(chunk.all_headers) if header in unused_headers]
-
-    def use(self, chunk: Chunk, header: str, role: str) -> None:
-        if not any(header in headers for headers in chunk.headers.values()):
+    def use(self, header: str, role: str) -> None:
+        if not any(header in headers for headers in self.fields.values()):
             self.roles[header] = role
-            chunk.use(header, role)
+
+    def option(self, flag: str, name: str, *values: str) -> str:
+        """An option for this file. Without a prefix, it would be taken for the demand file."""
+        return option(flag, name if self.kind.is_history else f"{self.kind.name}.{name}", values)

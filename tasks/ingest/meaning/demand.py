@@ -1,76 +1,84 @@
 """Turn the rows of a demand file into units demanded."""
 
 import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 
 import polars as pl
 
 from schemas import limits
 from schemas.errors import RefusedDataError
-from schemas.inputs import InputKind
-from schemas.settings import Settings
 from tasks.ingest.header_names import plain_words, split_words
-from tasks.ingest.meaning.cancelled_and_returned import share_not_cancelled, units_returned
-from tasks.ingest.meaning.columns import is_header, option
+from tasks.ingest.meaning.cancelled_and_returned import Cancelled, Returned
+from tasks.ingest.meaning.columns import text_of
 from tasks.ingest.meaning.interpreter import Interpreter
-from tasks.ingest.meaning.label_columns import find_labels, unrecognised_label_columns
+from tasks.ingest.meaning.passes import Survey
 from tasks.ingest.meaning.quantity_check import check_quantity_column
 from tasks.ingest.meaning.row_types import RowTypes
-from tasks.ingest.meaning.row_words import LEFT_OUT
 from tasks.ingest.meaning.signs import Signs
-from tasks.ingest.meaning.unit_words import AS_ENTERED
-from tasks.ingest.meaning.units import UNIT_CHECK, Units
+from tasks.ingest.meaning.units import Conversion
+from tasks.ingest.meaning.words import is_header, says
 from tasks.ingest.table import Chunk
-from tasks.runtime.findings import Finding, quoted
+from tasks.ingest.vocabulary import pattern
+from tasks.runtime.findings import Finding
 
-_NO_PROMOTION = (
-    r"(no|not|non|none|without|kein|keine|ohne|sin|ningun[ao]?|sans|aucune?|hors|senza|nessun[ao]"
-    r"|geen|nee|niet|sem|nao|nenhuma?)( .*)?|nopromo\w*|(regular|normal|standard|full)( price)?"
-    r"|base|baseline|off|[0 ]*"
-)
+
+@dataclass(frozen=True)
+class DemandMeaning:
+    """What the survey decided. A part is None if the file has no column for it."""
+
+    types: RowTypes | None = None
+    units: Conversion | None = None
+    cancelled: Cancelled | None = None
+    returned: Returned | None = None
+    has_only_issues: bool = False
 
 
 class DemandInterpreter(Interpreter):
-    def __init__(self, file: str, kind: InputKind, settings: Settings) -> None:
-        super().__init__(file, kind, settings)
-        self._types: RowTypes | None = None
-        self._units = Units(self.columns, self.tally)
-        self._signs = Signs(file, settings)
-        self._left_out: pl.DataFrame | None = None
-        self._rows_kept = 0
-        self._has_demand = False
+    meaning = DemandMeaning()
+    _left_out: pl.DataFrame | None = None
+    _has_demand = False
+
+    def survey(self, whole_file: Survey) -> None:
+        columns, settings, tally = self.columns, self.settings, self.tally
+        types = RowTypes.survey(whole_file, columns, self.selection, settings, tally)
+
+        def counting() -> Iterator[Chunk]:
+            return (self._split(chunk, types)[0] for chunk in whole_file())
+
+        units = self._survey_units(counting)
+        check_quantity_column(whole_file, columns, tally)
+        labels = types.labels if types else []
+        is_netted = settings.returns != "ignore" and settings.demand_sign != "negative"
+        may_be_ledger = is_header(columns.quantity, "issues") or says(
+            split_words(columns.quantity), "as entered"
+        )
+        is_sign_open = settings.demand_sign == "auto" and not (types and types.sign)
+        self.meaning = DemandMeaning(
+            types,
+            units,
+            Cancelled.survey(counting, columns, tally, labels),
+            Returned.survey(counting, columns, tally) if is_netted else None,
+            may_be_ledger and is_sign_open and _has_only_negatives(counting),
+        )
+        self.statuses = {one.header: list(one.meanings) for one in labels if one.is_written}
 
     def apply(self, chunk: Chunk) -> Chunk:
-        is_first = not self.rows_read
-        self.rows_read += chunk.values.height
-        chunk.values = chunk.values.with_columns(
-            promotion=_is_promoted(chunk), left_out=pl.lit(None, pl.String)
-        )
-        header = chunk.headers.get("quantity", [""])[0]
-        if is_header(header, "issues"):
-            chunk.values = chunk.values.with_columns(pl.col("quantity").fill_null(0))
-        whole, chunk = chunk, self._counted_rows(chunk)
-        self._rows_kept += chunk.values.height
-        converted = self._units.convert(chunk) if chunk.values.height else None
-        if is_first:
-            self._warn_of_unrecognised_labels(whole)
-            if is_header(header, "issues") or re.search(AS_ENTERED, split_words(header)):
-                self._signs.detect_negative_issues(chunk.values["quantity"])
-        has_units = "unit" in self.roles.values()
-        if is_first and (doubt := check_quantity_column(self.file, whole, has_units=has_units)):
-            self._report(doubt)
-        kept, returned = self._cancelled_and_returned(chunk)
-        if converted:
-            if returned is not None:
-                returned *= (converted[0] / chunk.values["quantity"]).fill_nan(1)
-            chunk.values = chunk.values.with_columns(quantity=converted[0])
-        if kept is not None:
-            chunk.values = chunk.values.with_columns((pl.col("quantity") * kept).round(9))
-        if returned is not None:
-            chunk.values = chunk.values.with_columns((pl.col("quantity") - returned).round(9))
-        if converted or self.checks:
-            fits = converted[1] if converted else pl.repeat(True, chunk.values.height, eager=True)
-            self._check(chunk, UNIT_CHECK, fits)
-        if self._types and self._types.sign:
+        meaning = self.meaning
+        chunk.values = chunk.values.with_columns(promotion=self._is_promoted(chunk))
+        if not meaning.types and (reasons := self.selection.reasons(chunk)) is not None:
+            sizes = chunk.values.group_by(reasons).agg(pl.len(), pl.col("quantity").abs().sum())
+            for reason, rows, units in sizes.drop_nulls().sort("reason").iter_rows():
+                self.tally.add(f"left out {reason}", rows, units)
+        chunk, self._left_out = self._split(chunk, meaning.types)
+        ratios = meaning.units.ratios(chunk) if meaning.units else None
+        for part in (meaning.cancelled, meaning.returned):
+            if part:
+                part.subtract(chunk)
+        if ratios is not None:
+            self._convert(chunk, ratios, "quantity")
+        if meaning.types and meaning.types.sign:
             self._has_demand |= bool((chunk.values["quantity"] > 0).any())
         else:
             chunk.values = self._signs.apply(chunk.values)
@@ -85,14 +93,17 @@ class DemandInterpreter(Interpreter):
         rows, self._left_out = self._left_out, None
         if rows is None:
             return None
-        lengths = pl.col("sku", "location").str.len_chars()
-        return rows.with_columns(pl.col("location").fill_null("")).filter(
+        lengths, unknown = pl.col("sku", "location").str.len_chars(), pl.lit(None, pl.Boolean)
+        rows = rows.with_columns(
+            pl.col("location").fill_null(""), quantity=0.0, in_stock=unknown, promotion=unknown
+        )
+        return rows.filter(
             pl.col("date").is_between(limits.EARLIEST_DATE, limits.latest_date()),
             pl.all_horizontal(lengths <= limits.MAX_CODE_LENGTH),
         )
 
     def item_units(self) -> pl.DataFrame | None:
-        return self._units.of_items()
+        return self.meaning.units.of_items if self.meaning.units else None
 
     def require_plausible(self, *, corrects_others: bool = False) -> None:
         """Refuse a file that holds no demand.
@@ -102,104 +113,81 @@ class DemandInterpreter(Interpreter):
         """
         super().require_plausible()
         self._signs.require_plausible()
-        if not (types := self._types):
+        if not (types := self.meaning.types):
             return
-        if label := types.only_possible_receipts():
-            raise RefusedDataError(
-                f"{self.file} seems to hold only receipts: {label.header!r} has only "
-                f"{quoted(list(label.meanings))}. Export the sales or goods issues. If these are "
-                f"sales, add {option('include', label.header, label.meanings)}."
-            )
-        if self.settings.demand_sign == "auto" and (found := types.unknown_beside_receipts()):
-            raise RefusedDataError(
-                f"{self.file} seems to hold only receipts: all that {found[0]!r} has besides is "
-                f"{quoted(found[1])}, which onhand doesn't know. Export the sales or goods issues. "
-                f"If those rows are demand, add {option('include', *found)}."
-            )
-        has_no_sale = types.sign and not self._has_demand
-        if has_no_sale and self.settings.demand_sign == "auto" and not corrects_others:
+        types.require_more_than_receipts(self.file, self.settings)
+        has_no_sale, given = types.sign and not self._has_demand, self.settings.demand_sign
+        if has_no_sale and given == "auto" and not corrects_others:
             raise RefusedDataError(
                 f"{self.file} holds no demand: no row that counts is a sale or an issue. Export "
                 "those too, or load them before this file."
             )
-        if has_no_sale and types.has_sales and self.settings.demand_sign != "auto":
+        if has_no_sale and types.has_sales and given != "auto":
             raise RefusedDataError(
-                f"{self.file} has no {self.settings.demand_sign} quantity among its sales, so "
-                f"--demand-sign {self.settings.demand_sign} would leave no demand. Load it "
-                "without that setting."
+                f"{self.file} has no {given} quantity among its sales, so --demand-sign {given} "
+                "would leave no demand. Load it without that setting."
             )
-        only_cancels = set(types.left_out) <= {"cancelled", "returned"}
-        if self._rows_kept or not types.left_out or (corrects_others and only_cancels):
-            return
-        meaning, headers = next(iter(types.left_out.items()))
-        header, values = next(iter(headers.items()))
-        what = " and ".join(LEFT_OUT.get(meaning, meaning) for meaning in types.left_out)
-        role = "cancelled" if meaning == "cancelled" else "type"
-        remedy = option("include", header, sorted(values)) if values else f"--column {role}=none"
-        raise RefusedDataError(
-            f"{self.file} holds no demand: by {header!r}, its rows are only {what}. Export the "
-            f"sales or goods issues. If these rows are demand, add {remedy}."
-        )
+        types.require_some_rows(self.file, corrects_others=corrects_others)
 
     def findings(self) -> list[Finding]:
-        types = self._types.findings() if self._types else ()
-        return [*super().findings(), *types, *self._signs.findings()]
+        return [*super().findings(), *self._signs.findings()]
 
-    def _cancelled_and_returned(self, chunk: Chunk) -> tuple[pl.Series | None, pl.Series | None]:
-        """For each row, the share that was not cancelled, and the units that were returned."""
-        assert self._types
-        kept = share_not_cancelled(chunk, self.columns, self.tally, self._types.labels)
-        is_netted = self.settings.returns != "ignore" and self.settings.demand_sign != "negative"
-        return kept, units_returned(chunk, self.columns, self.tally) if is_netted else None
+    @cached_property
+    def _signs(self) -> Signs:
+        return Signs(self.file, self.settings, has_only_issues=self.meaning.has_only_issues)
 
-    def _warn_of_unrecognised_labels(self, chunk: Chunk) -> None:
-        assert self._types
-        for header, role, value in unrecognised_label_columns(
-            chunk, self.columns, self._types.labels
-        ):
-            message = (
-                f"{header!r} has values such as {value!r}, whose rows count as demand. If it is "
-                f"the {role} of each row, add {option('column', role, [header])}."
-            )
-            self._report(Finding(f"{header} is no {role}", "warning", message, 1))
-
-    def _counted_rows(self, chunk: Chunk) -> Chunk:
-        """The rows that count as demand or reduce it. The others are kept for `take_left_out`."""
-        if self._types is None:
-            labels = find_labels(chunk, self.columns, self.settings.demand_sign == "negative")
-            self._types = RowTypes(labels, self.settings, self.selection, self.tally)
-        unchosen = self.selection.reasons(chunk)
-        if unchosen is None and not self._types.labels:
-            return chunk
-        verdicts = self._types.apply(chunk, unchosen)
-        for label in self._types.labels:
-            if any(label.meanings.values()):
-                self.columns.use(chunk, label.header, label.role)
-        counts = verdicts["left_out"].is_null()
-        chunk.values = chunk.values.with_columns(
+    def _split(self, chunk: Chunk, types: RowTypes | None) -> tuple[Chunk, pl.DataFrame | None]:
+        """The rows that count as demand or reduce it, and the others, if there are any."""
+        if is_header(self.columns.quantity, "issues"):
+            chunk.values = chunk.values.with_columns(pl.col("quantity").fill_null(0))
+        if types:
+            factor, left_out = types.verdicts_on(chunk)
             # Adding 0 turns -0.0 into 0.
-            quantity=pl.when(counts).then(pl.col("quantity") * verdicts["factor"] + 0).otherwise(0),
-            left_out=verdicts["left_out"],
+            rows = chunk.values.with_columns(pl.col("quantity") * factor + 0, left_out=left_out)
+        else:
+            is_unchosen = pl.lit(self.selection.reasons(chunk), pl.String).is_not_null()
+            rows = chunk.values.with_columns(
+                left_out=pl.when(is_unchosen).then(pl.lit("not chosen"))
+            )
+        chunk.values = rows
+        if not rows["left_out"].count():
+            return chunk, None
+        counts = rows["left_out"].is_null()
+        return chunk.filter(counts), rows.filter(~counts)
+
+    def _is_promoted(self, chunk: Chunk) -> pl.Series:
+        """Whether each row was on promotion. A cell may hold yes or no, a discount, or a name."""
+        flags, is_flag = chunk.values["promotion"], chunk.values["promotion_readable"]
+        header = self.columns.fields.get("promotion", [""])[0]
+        cells = chunk.cells(header) if header else None
+        if cells is None or cells.dtype == pl.Boolean:
+            return flags
+        is_negative = (
+            cells < 0 if cells.dtype.is_numeric() else cells.cast(pl.String).str.contains("-")
         )
-        if counts.all():
-            return chunk
-        unknown = pl.lit(None, pl.Boolean)
-        self._left_out = chunk.values.filter(~counts).with_columns(
-            in_stock=unknown, promotion=unknown
-        )
-        return chunk.filter(counts)
+        if is_flag.all() and not is_negative.any():
+            return flags
+        text = text_of(chunk, header)
+        is_other = ~is_flag
+        if text.str.contains(r"^-\d").any() and self._has_negative_discounts:
+            is_other |= text.str.contains(r"^-\d").fill_null(False)
+        names = text.filter(is_other).drop_nulls().unique()
+        on = [n for n in names if not re.fullmatch(pattern("no promotion"), plain_words(n))]
+        return text.is_in(on).zip_with(is_other, flags)
+
+    @cached_property
+    def _has_negative_discounts(self) -> bool:
+        """Whether a negative number is a promotion. It is not where positive numbers mark those.
+
+        Few files have such a number, so this survey waits until one is met.
+        """
+        has_names = has_flags = False
+        for chunk in self._passes.survey():
+            has_names |= not chunk.values["promotion_readable"].all()
+            has_flags |= bool(chunk.values["promotion"].any())
+        return has_names or not has_flags
 
 
-def _is_promoted(chunk: Chunk) -> pl.Series:
-    """Whether each row was on promotion. The column may hold yes or no, a discount, or a name."""
-    flags, is_flag = chunk.values["promotion"], chunk.values["promotion_readable"]
-    if "promotion" not in chunk.headers or (is_flag.all() and flags.any()):
-        return flags
-    text = chunk.text(chunk.headers["promotion"][0])
-    # A discount may be written as a negative number.
-    if text is None or (is_flag.all() and not text.str.starts_with("-").any()):
-        return flags
-    is_other = ~is_flag | text.str.contains(r"^-\d").fill_null(False)
-    names = text.filter(is_other).drop_nulls().unique()
-    on = [name for name in names if not re.fullmatch(_NO_PROMOTION, plain_words(name))]
-    return text.is_in(on).zip_with(is_other, flags)
+def _has_only_negatives(rows: Survey) -> bool:
+    signs = {sign for chunk in rows() for sign in chunk.values["quantity"].sign().unique()}
+    return -1 in signs and 1 not in signs

@@ -1,189 +1,159 @@
-"""Interpret an item file: pack sizes, which items are still ordered, and links between items."""
-
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+"""Interpret an item file: which items are stocked and still ordered, and links between items."""
 
 import polars as pl
 
 from schemas.errors import RefusedDataError
-from schemas.inputs import InputKind
-from schemas.settings import Settings
 from schemas.settings.pairs import split_pair
-from schemas.suites import holds
 from tasks.ingest import vocabulary
-from tasks.ingest.header_names import compact, positions_named
-from tasks.ingest.meaning.columns import (
-    MAX_DISTINCT_VALUES,
-    WHOLE_NUMBER,
-    is_header,
-    option,
-    text_of,
-    word_set,
-)
-from tasks.ingest.meaning.interpreter import Interpreter
-from tasks.ingest.meaning.item_words import ITEM_STATUSES
+from tasks.ingest.header_names import positions_named
+from tasks.ingest.meaning.columns import MAX_DISTINCT_VALUES, option, text_of
+from tasks.ingest.meaning.item_terms import TermsInterpreter
 from tasks.ingest.meaning.selection import BLANK
+from tasks.ingest.meaning.words import NO, WHOLE_NUMBER, YES, is_header, look_up, yes_or_no
 from tasks.ingest.table import Chunk
-from tasks.runtime.findings import Finding, Outcome, counted, listed, quoted
+from tasks.runtime.findings import Outcome, counted, listed, quoted
 
-_YES = {*vocabulary.TRUE.split(), "1", "-1", "✓", "✔"}
-_NO = {*vocabulary.FALSE.split(), "0"}
 _PLACEHOLDERS = {*vocabulary.MISSING, "-", "--", "0", "#n/a"}
 _VALUES_SHOWN = 5
-_MOST_PACKS = 20
-_PACK_CHECK = holds(
-    "packs make whole units",
-    f"pack_size is a fraction, and no {_MOST_PACKS} packs or fewer make a whole number of units",
-    "pack_fits",
-)
+# What yes and no mean under each list of headers.
+_STOCKING_FLAGS = {
+    "stocked": {False: "not stocked"},
+    "not stocked": {True: "not stocked"},
+    "kit": {True: "kit"},
+}
 
 
-class PackInterpreter(Interpreter):
-    """Replaces a fractional pack size by its smallest whole multiple.
-
-    Orders are in whole units, so packs of 2.5 are bought two at a time, as 5 units.
-    """
+class ItemInterpreter(TermsInterpreter):
+    """An item is inactive if any column says so. So are services and kits, which have no stock."""
 
     def apply(self, chunk: Chunk) -> Chunk:
         chunk = super().apply(chunk)
-        packs = chunk.values["pack_size"]
-        fractions = packs.filter((packs > 0) & packs.is_finite() & (packs != packs.round()))
-        whole = {pack: _whole_multiple(pack) for pack in fractions.unique(maintain_order=True)}
-        unfit = [pack for pack, units in whole.items() if units is None]
-        self._check(chunk, _PACK_CHECK, ~packs.is_in(unfit).fill_null(False))
-        if fitted := {pack: units for pack, units in whole.items() if units}:
-            chunk.values = chunk.values.with_columns(pl.col("pack_size").replace(fitted))
-            pack, units = next(iter(fitted.items()))
-            self.tally.add(
-                "with a fraction in pack_size: orders are whole packs that make whole units, "
-                f"so packs of {pack:g} come in multiples of {units:g}",
-                int(packs.is_in(list(fitted)).sum()),
-            )
-        return chunk
-
-
-def _whole_multiple(pack: float) -> float | None:
-    """The fewest whole units that some number of packs makes. A third may be written as 0.333."""
-    for count in range(1, _MOST_PACKS + 1):
-        units = round(pack * count)
-        if units and abs(pack - units / count) < 5e-4:
-            return float(units)
-    return None
-
-
-class ItemInterpreter(PackInterpreter):
-    """An item is inactive if any column says so."""
-
-    def __init__(self, file: str, kind: InputKind, settings: Settings) -> None:
-        super().__init__(file, kind, settings)
-        self._unknown: dict[str, Counter[str]] = defaultdict(Counter)
-        self._understood: set[str] = set()  # the headers that certainly give the item's status
-        # The values that --inactive names, by header.
-        self._named: dict[str, set[str]] = defaultdict(set)
-        self._seen: dict[str, set[str]] = defaultdict(set)
-
-    def apply(self, chunk: Chunk) -> Chunk:
-        chunk = super().apply(chunk)
-        verdicts = [self._is_active_by(chunk, header) for header in self._status_headers(chunk)]
+        columns, named = self.columns, self._named_values()
+        usual = [] if columns.is_named("active") else columns.others
+        usual = [name for name in usual if is_header(name, "inactive", "item status", "any status")]
+        headers = dict.fromkeys([*columns.fields.get("active", ()), *usual, *named])
+        columns.examined.update(headers)
+        verdicts = [self._is_active_by(chunk, header, named.get(header)) for header in headers]
+        verdicts += [
+            self._is_stocked_by(chunk, header)
+            for header in columns.find("stocked", *_STOCKING_FLAGS, "item type")
+        ]
         chunk.values = chunk.values.with_columns(
             _code_or_null(chunk.values, "replaced_by"),
             _code_or_null(chunk.values, "like"),
-            active=pl.min_horizontal(*verdicts, pl.lit(None, pl.Boolean)),
+            active=pl.min_horizontal(
+                *(verdict.alias(str(n)) for n, verdict in enumerate(verdicts)),
+                pl.lit(None, pl.Boolean),
+            ),
         )
         return chunk
 
-    def findings(self) -> list[Finding]:
-        return [*super().findings(), *self._unknown_values(), *self._absent_values()]
-
-    def _status_headers(self, chunk: Chunk) -> list[str]:
-        headers = chunk.all_headers
+    def _named_values(self) -> dict[str, set[str]]:
+        """The values that --inactive names, by header."""
+        headers, named = self.columns.all, dict[str, set[str]]()
         for name, values in map(split_pair, self.settings.inactive):
             if not (found := positions_named(name.removeprefix("items."), headers)):
                 raise RefusedDataError(
                     f"{self.file} has no column {name!r} for --inactive; the headers are "
                     f"{quoted(headers, 12)}. Correct the header."
                 )
-            parts = [values] if "," not in values else [values, *values.split(",")]
-            self._named[headers[found[0]]] |= {part.strip().lower() or BLANK for part in parts}
-        usual = [] if self.columns.is_named("active") else self.columns.unused_headers(chunk)
-        usual = [name for name in usual if is_header(name, "inactive", "item status", "any status")]
-        return list(dict.fromkeys([*chunk.headers.get("active", ()), *usual, *self._named]))
+            parts = {part.strip().lower() or BLANK for part in (values, *values.split(","))}
+            named.setdefault(headers[found[0]], set()).update(parts)
+        return named
 
-    def _is_active_by(self, chunk: Chunk, header: str) -> pl.Series:
-        """Whether each row is active according to one column, or null where that column doesn't
-        say.
-        """
+    def _is_active_by(self, chunk: Chunk, header: str, named: set[str] | None) -> pl.Series:
+        """Whether each row is active according to one column. Null where that doesn't say."""
         text = text_of(chunk, header).str.replace(WHOLE_NUMBER, "$1").fill_null(BLANK)
         counts = dict(text.filter(chunk.values["line_readable"]).value_counts().iter_rows())
-        is_own = header in chunk.headers.get("active", ())
-        is_status = is_header(header, "item status", "any status")
-        is_read = is_own or not self.columns.is_named("active")
-        if len(counts) > MAX_DISTINCT_VALUES and not is_own and header not in self._named:
+        is_own = header in self.columns.fields.get("active", ())
+        if len(counts) > MAX_DISTINCT_VALUES and not is_own and not named:
             return pl.Series(dtype=pl.Boolean).clear(text.len())
         # Whether "yes" in this column means active. It is None under a header like "Status", where
         # 1 and 2 could mean anything.
         yes_means_active = False if is_header(header, "inactive") else True if is_own else None
-        meanings = {
-            value: _meaning(value, None if is_status and not is_own else yes_means_active)
-            if is_read
-            else None
-            for value in counts
-        }
-        self._seen[header] |= {value.lower() for value in counts}
-        meanings |= {v: False for v in counts if v.lower() in self._named.get(header, ())}
-        # In a column of tick boxes, a blank may mean "not active", so blanks are reported too.
-        is_ticked = yes_means_active and {value.lower() for value in counts} - {BLANK} in (
-            {"x"},
-            {"✓"},
-        )
-        for value, rows in counts.items():
-            if meanings[value] is None and (
-                is_ticked or value.lower() not in {*_PLACEHOLDERS - {"0"}, BLANK}
-            ):
-                self._unknown[header][value] += rows
+        is_read = is_own or not self.columns.is_named("active")
+        meanings = {v: _meaning(v, yes_means_active) if is_read else None for v in counts}
+        meanings |= {value: False for value in counts if value.lower() in (named or ())}
         if set(meanings.values()) - {None}:
-            self.columns.use(chunk, header, "active")
-        if is_own or header in self.roles or not is_header(header, "any status"):
-            self._understood.add(header)
-        stopped = sorted(value for value, meaning in meanings.items() if meaning is False)
-        self.tally.add(f"not active, by {header!r}", sum(counts[value] for value in stopped))
+            self.columns.use(header, "active")
+        self.statuses[header] = sorted(set(counts) - {BLANK})
+        # In a column of tick boxes, a blank may mean "not active", so blanks are reported too.
+        spellings = {value.lower() for value in counts}
+        is_ticked = yes_means_active and spellings - {BLANK} in ({"x"}, {"✓"})
+        silent = () if is_ticked else {*_PLACEHOLDERS - {"0"}, BLANK}
+        unknown = {
+            v: n for v, n in counts.items() if meanings[v] is None and v.lower() not in silent
+        }
+        # One unknown value on every row separates no item from another.
+        matters = header in self.columns.roles or not is_header(header, "any status")
+        matters |= len(counts) > 1
+        self._warn_of_unknown(header, unknown, "warning" if matters and not named else "note")
+        if named:
+            parts = {part.strip() for value in named & spellings for part in value.split(",")}
+            if absent := sorted(value for value in named - parts if "," not in value):
+                message = f"No row has {quoted(absent)} under {header!r}: check --inactive."
+                self.tally.say("chosen values occur", message, len(absent))
+        stopped = sum(counts[value] for value, meaning in meanings.items() if meaning is False)
+        self.tally.add(f"not active, by {header!r}", stopped)
         return text.replace_strict(meanings, default=None, return_dtype=pl.Boolean)
 
-    def _unknown_values(self) -> Iterator[Finding]:
-        for header, counts in self._unknown.items():
-            values = sorted(counts, key=lambda value: (-counts[value], value))
-            shown = [f"{v[:40]!r} ({counted(counts[v], 'row')})" for v in values[:_VALUES_SHOWN]]
+    def _is_stocked_by(self, chunk: Chunk, header: str) -> pl.Series:
+        """False for the services and kits that one column marks, and otherwise null."""
+        text, columns = text_of(chunk, header), self.columns
+        counts = dict(text.drop_nulls().value_counts().iter_rows())
+        flag = next((name for name in _STOCKING_FLAGS if is_header(header, name)), None)
+        is_named = columns.is_named("stocked")
+        if flag or (is_named and not is_header(header, "item type")):
+            answers = _STOCKING_FLAGS[flag or "stocked"]
+            meanings = {value: answers.get(yes_or_no(value)) for value in counts}
+        else:
+            few = counts if len(counts) <= MAX_DISTINCT_VALUES else {}
+            meanings = {value: look_up(value, "item type") for value in few}
+            # Where no value says goods, "Service" and "Kit" may be a shop's own categories.
+            if "goods" in meanings.values() or is_named:
+                self.statuses[header] = sorted(few)
+                unknown = {value: few[value] for value in few if not meanings[value]}
+                is_settled = any(header in pair for pair in self.settings.inactive)
+                self._warn_of_unknown(header, unknown, "note" if is_settled else "warning")
+            else:
+                meanings = {}
+        off = [value for value, meaning in meanings.items() if meaning in ("not stocked", "kit")]
+        # A flag that no item has is one that the business doesn't keep.
+        if not off or (flag and sum(counts[value] for value in off) == text.len() > 1):
+            return pl.Series(dtype=pl.Boolean).clear(text.len())
+        columns.use(header, "stocked")
+        rule = f"not stocked, and so never ordered, by {header!r}"
+        self.tally.add(rule, sum(counts[value] for value in off))
+        kits = [value for value in off if meanings[value] == "kit"]
+        if codes := chunk.values["sku"].filter(text.is_in(kits)).to_list():
+            message = (
+                f"{header!r} marks {counted(len(codes), 'kit')}, which onhand doesn't order: "
+                f"{quoted(codes)}. What kits use of their parts is not in the plan, unless the "
+                "demand file lists those parts too. If the kits are bought whole, add "
+                f"{columns.option('column', 'stocked', 'none')}."
+            )
+            self.tally.say("no item is a kit", message, len(codes))
+        return pl.select(pl.when(text.is_in(off)).then(False)).to_series()
+
+    def _warn_of_unknown(self, header: str, rows: dict[str, int], outcome: Outcome) -> None:
+        if values := sorted(rows, key=lambda value: (-rows[value], value)):
+            shown = [f"{v[:40]!r} ({counted(rows[v], 'row')})" for v in values[:_VALUES_SHOWN]]
             message = (
                 f"{header!r} has values that onhand doesn't know, whose items stay active: "
-                f"{listed(shown, len(values), _VALUES_SHOWN)}. Name any that are no longer "
-                f"ordered, as in {option('inactive', header, values[-1:])}, or have no column "
-                "read as a status with --column active=none."
+                f"{listed(shown, len(values), _VALUES_SHOWN)}. Name any that aren't to be ordered "
+                f"with {option('inactive', header, ['VALUE'])}."
             )
-            matters = header in self._understood and header not in self._named
-            outcome: Outcome = "warning" if matters else "note"
-            yield Finding("item statuses are known", outcome, message, len(values))
-
-    def _absent_values(self) -> Iterator[Finding]:
-        for header, values in self._named.items():
-            found = values & self._seen[header]
-            parts = {part.strip() for value in found for part in value.split(",")}
-            if absent := sorted(v for v in values - parts if "," not in v):
-                message = f"No row has {quoted(absent)} under {header!r}: check --inactive."
-                yield Finding("chosen values occur", "warning", message, len(absent))
+            self.tally.say("item statuses are known", message, len(values), outcome)
 
 
 def _meaning(value: str, yes_means_active: bool | None) -> bool | None:
     """Whether a value says that the item is active. A word may follow a code: "03 Obsolete"."""
-    if yes_means_active is not None and value.lower() in _YES | _NO:
-        return yes_means_active == (value.lower() in _YES)
-    words = value.replace("-", " ").replace(":", " ").split()
-    spellings = {compact(value), compact("".join(words[1:])) if _is_code(words) else ""}
-    found = (name for name, known in ITEM_STATUSES.items() if spellings & word_set(known))
-    return next((name == "active" for name in found), None)
-
-
-def _is_code(words: list[str]) -> bool:
-    return len(words) > 1 and (len(words[0]) == 1 or any(map(str.isdigit, words[0])))
+    if yes_means_active is not None and (answer := yes_or_no(value)) is not None:
+        return yes_means_active == answer
+    code, *words = value.replace("-", " ").replace(":", " ").split() or [""]
+    has_code = words and (len(code) == 1 or any(map(str.isdigit, code)))
+    found = look_up(value, "item status") or (has_code and look_up("".join(words), "item status"))
+    return found == "active" if found else None
 
 
 def _code_or_null(values: pl.DataFrame, name: str) -> pl.Series:
@@ -196,7 +166,7 @@ def _code_or_null(values: pl.DataFrame, name: str) -> pl.Series:
         return codes
     words = codes.str.to_lowercase()
     is_listed = codes.is_in(values["sku"].implode())
-    is_flag = words.drop_nulls().is_in([*_YES, *_NO, *_PLACEHOLDERS]).all()
+    is_flag = words.drop_nulls().is_in([*YES, *NO, *_PLACEHOLDERS]).all()
     cleaned = codes.str.replace(r"^(\d+)\.0$", "$1").set(
         words.is_in(list(_PLACEHOLDERS)) | is_flag, None
     )

@@ -1,76 +1,55 @@
-"""Find the columns that label a row with a status or a type, and look up what their values mean."""
+"""Find the columns that label a row with a status or a type, and decide what their values mean."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from functools import cache
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
 from tasks.ingest import vocabulary
 from tasks.ingest.header_names import compact, plain_words
-from tasks.ingest.meaning import row_words as words
-from tasks.ingest.meaning.columns import (
-    MAX_DISTINCT_VALUES,
-    WHOLE_NUMBER,
-    Columns,
+from tasks.ingest.meaning.columns import Columns, numbers_of, text_of
+from tasks.ingest.meaning.words import (
+    MEANINGS,
+    NO,
+    SALES,
+    YES,
     is_header,
-    numbers_of,
-    text_of,
+    look_up,
+    meanings_within,
+    says,
     word_set,
 )
 from tasks.ingest.table import Chunk
+from tasks.ingest.vocabulary import pattern
 
-_SAMPLE_ROWS = 1000
-# Limits for recognising a column by its values, when its header is unknown.
-_FEW_VALUES, _MOSTLY = 30, 0.5
-_NOT_DEMAND = (*words.LEFT_OUT, "return", "returned", "reversal")
-_STATUSES = ("status", "any status", "docstatus")
+FEW_VALUES = 30  # a column with more can't be recognised by its values alone
+_STATUSES = ("status", "billing status", "any status", "docstatus")
 _TYPES = ("movement", "document", "sales document", "any type", "direction")
-_FLAGS = {"cancelled": "cancelled", "return flag": "return"}
+_FLAGS: dict[str, str] = MEANINGS["flags"]
 # A column with one of these meanings among its values certainly holds transaction types.
-_TELLING_TYPES = {*words.SALES, "goods", "receipt", "transfer", "adjustment"}
-_NO = [*vocabulary.FALSE.split(), *vocabulary.MISSING]
-# The type of a stock move, from the kind of place at one of its ends.
-_ROUTES = (
-    ("destination", "customer", "delivery"),
-    ("origin", "customer", "return"),
-    ("origin", "supplier", "receipt"),
-    ("destination", "supplier", "return to supplier"),
-    ("destination", "production", "consumption"),
-    ("origin", "production", "output"),
-    ("origin", "loss", "adjustment"),
-    ("destination", "loss", "adjustment"),
-)
-# If a phrase has words of two meanings, the earlier one here wins: "Transfer shipment" is a
-# transfer.
-_PHRASE_PRECEDENCE = (
-    "transfer",
-    "adjustment",
-    "quote",
-    "receipt",
-    "return",
-    "reversal",
-    *words.STAGES,
-    "sale",
-)
-_MAX_PHRASE_WORDS = 3  # the most words that a listed type has
-_MIN_WORD_LETTERS = 4  # shorter words, such as "in" and "out", say little within a phrase
+_TELLING_TYPES = {*SALES, "goods", "receipt", "transfer", "adjustment"}
+_ROUTES_OUTSIDE = {"delivery", "return", "receipt", "return to supplier", "drop ship"}
+# What `cells` gives for a flag that says yes, and for a number that could be the units cancelled.
+SET, PART = "(set)", "(part of the quantity)"
+_NEARLY_ALL = 0.9
 
 
-@dataclass
+@dataclass(frozen=True)
 class LabelColumn:
-    """A status or type column. `header_list` names the list in `HEADERS` that its header is in."""
+    """A status or type column. `header_list` names the list of headers that its header is in."""
 
     header: str
     header_list: str
     origin: str | None = None  # the header of a move's origin, if `header` is its destination
     is_movement_file: bool = False  # the user has said that the file lists stock movements
     is_named: bool = False  # the user named the column with --column
-    meanings: dict[str, str | None] = field(default_factory=dict)  # for each value seen so far
-    # The values that were recognised only by a part of their words.
-    by_words: set[str] = field(default_factory=set)
+    is_implied: bool = False  # only its values can show that it gives a type
+    # The rest is known once the column is `decided`.
+    meanings: Mapping[str, str | None] = field(default_factory=dict)
+    by_words: frozenset[str] = frozenset()  # the values recognised only by some of their words
     holds_amounts: bool = False  # the header suggests a flag, but the cells hold cancelled units
+    varies_by_row: bool = False  # some item has two values, so it doesn't describe the item
 
     @property
     def is_type(self) -> bool:
@@ -89,254 +68,198 @@ class LabelColumn:
         return self.header_list in _FLAGS
 
     @property
-    def role(self) -> str:
-        return "type" if self.is_type else "cancelled" if self.is_flag else "status"
+    def is_written(self) -> bool:
+        """Whether its values are the file's own cells, so that an option can name them."""
+        return not (self.is_flag or self.origin or self.header_list == "reference")
 
-    def read(self, chunk: Chunk) -> pl.Series:
-        """The column's values. Reading them also adds their meanings to `meanings`."""
+    @property
+    def role(self) -> str:
+        if self.is_type:
+            return "type"
+        return self.header_list.replace(" ", "_") if self.is_flag else "status"
+
+    def cells(self, chunk: Chunk) -> pl.Series:
+        """Each row's value, which depends on that row alone."""
         text = text_of(chunk, self.header)
         # The cells of a malformed line can't be trusted.
         if not chunk.values["line_readable"].all():
             text = text.set(~chunk.values["line_readable"], None)
         if self.header_list == "reference":
-            text = text.str.extract(words.REFERENCE)
-        elif self.origin:
-            text = _routes(text_of(chunk, self.origin), text)
-        elif self.is_flag:
-            return self._flags(text, chunk)
-        values = text.drop_nulls().unique()
-        if values.len() > MAX_DISTINCT_VALUES:
-            return text.clear(text.len())
-        self._decide_meanings([*self.meanings, *values.sort()])
-        returns = [value for value, meaning in self.meanings.items() if meaning == "return"]
-        is_weak = self.header_list == "any type" and not _TELLING_TYPES & set(
-            self.meanings.values()
+            return text.str.extract(pattern("reference"))
+        if self.origin:
+            return _routes(text_of(chunk, self.origin), text)
+        return self._flags(text, chunk) if self.is_flag else text
+
+    def decided(self, rows: Mapping[str, int], all_rows: int) -> "LabelColumn | None":
+        """The column with its meanings, given each value's rows. None if it labels nothing."""
+        if self.is_flag:
+            return self._decided_flag(rows)
+        if self.is_implied and not self._implies_type(rows, all_rows):
+            return None
+        label = self
+        is_vague = self.header_list == "any type"
+        if self.is_named and is_vague and not any(map(self._clear_meaning, rows)):
+            label = replace(self, header_list="movement")  # trusted, since the user named it
+        label = label._with_meanings(sorted(rows))
+        returns = [value for value, meaning in label.meanings.items() if meaning == "return"]
+        is_weak = label.header_list == "any type" and _TELLING_TYPES.isdisjoint(
+            label.meanings.values()
         )
-        # Mostly "Return" is a kind of product, such as a return ticket.
-        if is_weak and 2 * text.is_in(returns).sum() >= text.len():
-            self.meanings |= dict.fromkeys(returns)
-        return text
+        # If most rows say "Return", it is a kind of product, such as a return ticket.
+        if is_weak and 2 * sum(rows[value] for value in returns) >= all_rows:
+            return replace(label, meanings={**label.meanings, **dict.fromkeys(returns)})
+        return label
+
+    def _implies_type(self, rows: Mapping[str, int], all_rows: int) -> bool:
+        if self.origin:
+            return not _ROUTES_OUTSIDE.isdisjoint(rows)
+        if self.header_list == "reference":
+            return 2 * sum(rows.values()) > all_rows
+        return is_mostly_known(rows, all_rows, "type")
 
     def _flags(self, text: pl.Series, chunk: Chunk) -> pl.Series:
-        """Read a column such as "Cancelled at", in which any date or reason means yes.
+        """Under a header such as "Cancelled at", any date or reason means yes.
 
         Under a bare "Cancelled", a number such as 3 may instead be the units that were cancelled.
         """
-        values = text.drop_nulls().unique()
-        lower = values.str.to_lowercase()
-        given = values.filter(~(lower.is_in(_NO) | lower.str.contains(words.NOT_SET)))
-        is_bare = bool(re.fullmatch(words.CANCELLED, plain_words(self.header)))
-        amounts = given.filter(given.str.contains(r"^\d{1,4}([.,]\d+)?$"))
-        if self.holds_amounts or (is_bare and not amounts.str.contains(r"^1([.,]0+)?$").all()):
+        text = text.set(is_blank_or_no(text), None)
+        cell, is_yes = pl.lit(text), pl.lit(text).str.contains(r"^1([.,]0+)?$")
+        if self.header_list in ("drop ship", "closed"):
+            is_yes |= cell.str.to_lowercase().is_in(YES)
+            return pl.select(pl.when(is_yes).then(pl.lit(SET)).otherwise(cell)).to_series()
+        value = pl.when(cell.is_not_null()).then(pl.lit(SET))
+        if re.fullmatch(pattern("cancelled"), plain_words(self.header)):
             ordered = chunk.values.get_column("quantity", default=None)
-            fits = ordered is not None and (numbers_of(chunk, self.header) <= ordered.abs()).all()
-            self.holds_amounts = fits and amounts.len() == given.len()
-            if self.holds_amounts:
-                return text.clear(text.len())
-            self.meanings |= dict.fromkeys(given)
-            return pl.select(pl.when(text.is_in(given.implode())).then(text)).to_series()
-        self.meanings["set"] = _FLAGS[self.header_list]
-        return pl.select(pl.when(text.is_in(given.implode())).then(pl.lit("set"))).to_series()
+            fits = False if ordered is None else numbers_of(chunk, self.header) <= ordered.abs()
+            number = pl.when(fits & ~is_yes).then(pl.lit(PART)).otherwise(cell)
+            value = pl.when(cell.str.contains(r"^\d{1,4}([.,]\d+)?$")).then(number).otherwise(value)
+        return pl.select(value).to_series()
 
-    def _decide_meanings(self, values: list[str]) -> None:
+    def _decided_flag(self, rows: Mapping[str, int]) -> "LabelColumn":
+        meaning = _FLAGS[self.header_list]
+        ones = [value for value in rows if re.fullmatch(r"1([.,]0+)?", value)]
+        if not ones and PART not in rows:
+            return replace(self, meanings={v: meaning if v == SET else None for v in sorted(rows)})
+        if set(rows) <= {SET, *ones}:
+            return replace(self, meanings=dict.fromkeys(rows, meaning))
+        if sum(rows.get(value, 0) for value in (PART, *ones)) >= _NEARLY_ALL * sum(rows.values()):
+            return replace(self, holds_amounts=True)
+        return replace(self, meanings=dict.fromkeys(sorted(rows)))
+
+    def _with_meanings(self, values: list[str]) -> "LabelColumn":
         """Work out the meaning of each value, which can depend on the column's other values."""
-        if (
-            self.is_named
-            and self.header_list == "any type"
-            and not any(map(self._clear_meaning, values))
-        ):
-            # The user named it, so it is trusted despite its vague header.
-            self.header_list = "movement"
         found = {value: self._clear_meaning(value) for value in values}
         clear = set(found.values())
-        is_sure = self.is_movement_file or self.is_last_resort or self.header_list == "movement"
-        if self.is_type and (is_sure or clear & _TELLING_TYPES):
+        is_movement = self.is_movement_file or self.header_list == "movement"
+        if self.is_type and (is_movement or self.is_last_resort or clear & _TELLING_TYPES):
             found |= {value: ambiguous_meaning(value) for value in values if not found[value]}
-        if self.is_type and not self.is_last_resort:
-            found |= self._phrase_meanings([value for value in values if not found[value]], clear)
+        phrases = {}
+        # Under a bare "Type", phrases could be kinds of product, unless some value means a sale.
+        is_vague = self.header_list == "any type" and not (is_movement or clear & set(SALES))
+        if self.is_type and not self.is_last_resort and not is_vague:
+            phrases = {v: _phrase_meaning(v, is_movement) for v in values if not found[v]}
+        found |= phrases
         if "listed" in clear and not clear & {"cancelled", "counts"}:
             found = {value: "listed" if meaning else None for value, meaning in found.items()}
         spellings = {compact(value) for value in values}
-        moves_goods = self.header_list == "movement" or bool(
-            clear & {"sale", "transfer", "adjustment"}
-        )
+        moves_goods = self.header_list == "movement" or clear & {"sale", "transfer", "adjustment"}
         for value in values:
-            meaning, others = words.CONTEXT_DEPENDENT.get(compact(value), (None, ""))
-            if spellings & word_set(others) and not (meaning == "sale" and moves_goods):
+            entry = MEANINGS["context"].get(compact(value), {"beside": ""})
+            meaning = entry.get("meaning")
+            if spellings & word_set(entry["beside"]) and not (meaning == "sale" and moves_goods):
                 found[value] = meaning
-        self.meanings = found
-
-    def _phrase_meanings(self, values: list[str], clear: set[str | None]) -> dict[str, str | None]:
-        """The meanings of unlisted phrases, from the words in them.
-
-        Under a bare "Type", the phrases could be kinds of product, so they are read only if some
-        other value clearly means a sale.
-        """
-        is_movement = self.is_movement_file or self.header_list == "movement"
-        if self.header_list == "any type" and not (is_movement or clear & set(words.SALES)):
-            return {}
-        found = {one: _phrase_meaning(one, is_movement=is_movement) for one in values}
-        self.by_words = {value for value in values if found[value]}
-        return found
+        return replace(self, meanings=found, by_words=frozenset(filter(phrases.get, phrases)))
 
     def _clear_meaning(self, value: str) -> str | None:
-        if _says_cancelled(value):
-            return "cancelled"
-        return _look_up(value, self.header_list) or _look_up(
-            value, "type" if self.is_type else "status"
-        )
+        table = "type" if self.is_type else "status"
+        return clear_meaning(value, self.header_list) or look_up(value, table)
+
+
+def clear_meaning(value: str, table: str) -> str | None:
+    if says(value, "cancelled") and not says(value, "negated or partial"):
+        return "cancelled"
+    return look_up(value, table)
 
 
 def ambiguous_meaning(value: str) -> str | None:
     """What an ambiguous word, such as "Transfer", means in a column of stock movements."""
-    return _look_up(value, "doubtful")
+    return look_up(value, "ambiguous type")
 
 
-def find_labels(chunk: Chunk, columns: Columns, is_movement_file: bool) -> list[LabelColumn]:
-    """The status and type columns of a file.
-
-    Naming a column that would be found anyway doesn't change how it is read.
-    """
-    labels = []
-    others = {label.header: label for label in _other_types(chunk, columns)}
-    for role, list_names in (
-        ("cancelled", ("cancelled",)),
-        ("status", _STATUSES),
-        ("type", _TYPES),
-    ):
-        for header in columns.find(chunk, role, *list_names):
-            matching = (name for name in reversed(list_names) if is_header(header, name))
-            header_list = next(matching, list_names[0])
-            label = LabelColumn(header, header_list, None, is_movement_file, columns.is_named(role))
-            labels.append(others.get(header, label) if role == "type" else label)
-    return labels if columns.is_named("type") else [*labels, *others.values()]
+def known_meaning(value: str, table: str) -> str | None:
+    return clear_meaning(value, table) or (ambiguous_meaning(value) if table == "type" else None)
 
 
-def _other_types(chunk: Chunk, columns: Columns) -> Iterator[LabelColumn]:
+def is_mostly_known(rows: Mapping[str, int], all_rows: int, table: str) -> bool:
+    """Whether a column's values, with the rows of each, show it to hold statuses or types."""
+    known = (count for value, count in rows.items() if known_meaning(value, table))
+    return len(rows) <= FEW_VALUES and 2 * sum(known) > all_rows
+
+
+def is_blank_or_no(text: pl.Series) -> pl.Series:
+    values = text.drop_nulls().unique()
+    lower = values.str.to_lowercase()
+    is_no = lower.is_in([*NO, *vocabulary.MISSING]) | lower.str.contains(pattern("not set"))
+    return text.is_in(values.filter(is_no).implode()).fill_null(True)
+
+
+def candidate_labels(columns: Columns, *, is_movement_file: bool = False) -> list[LabelColumn]:
+    """The columns whose headers allow them to be a status or a type."""
+    roles = {"cancelled": ("cancelled",), "status": _STATUSES, "type": _TYPES}
+    roles |= {"drop_ship": ("drop ship",), "closed": ("closed",)}
+    labels, implied = [], list(_implied_types(columns))
+    for role, lists in roles.items():
+        for header in columns.find(role, *lists) if role in columns.kind.roles else ():
+            header_list = next((name for name in lists[::-1] if is_header(header, name)), lists[0])
+            labels.append(
+                LabelColumn(header, header_list, None, is_movement_file, columns.is_named(role))
+            )
+    if columns.is_named("type"):
+        named = columns.find("type", *_TYPES)
+        implied = [label for label in implied if label.header in named]
+    return labels + implied
+
+
+def _implied_types(columns: Columns) -> Iterator[LabelColumn]:
     """Columns that imply a row's type: a return flag, a reference, or an origin and destination."""
-    for header in columns.find(chunk, "return flag"):
-        yield LabelColumn(header, "return flag")
-    for header in columns.find(chunk, "reference"):
-        sample = text_of(chunk, header).head(_SAMPLE_ROWS)
-        if 2 * sample.str.contains(words.REFERENCE).sum() > sample.len():
-            yield LabelColumn(header, "reference")
-        elif _share_known(sample, "type") > _MOSTLY:  # Dynamics 365 has the type here
-            yield LabelColumn(header, "movement")
-    origins = [header for header in chunk.all_headers if is_header(header, "origin")]
-    ends = [header for header in chunk.all_headers if is_header(header, "destination")]
-    if (
-        origins
-        and ends
-        and _names_customers_or_suppliers(text_of(chunk, origins[0]), text_of(chunk, ends[0]))
-    ):
-        yield LabelColumn(ends[0], "movement", origins[0])
-
-
-def unrecognised_label_columns(
-    chunk: Chunk, columns: Columns, labels: list[LabelColumn]
-) -> Iterator[tuple[str, ...]]:
-    """Find columns whose values look like statuses or types, though their header says neither.
-
-    Yields the header, the role, and an example of a value that would not be demand.
-    """
-    headers = [
-        one
-        for one in columns.unused_headers(chunk)
-        if one not in {label.header for label in labels}
-    ]
-    if headers:
-        chunk = chunk.filter(pl.int_range(chunk.values.height, eager=True) < 20 * _SAMPLE_ROWS)
-    for header in (header for header in headers if header not in columns.roles):
-        sample = text_of(chunk, header)
-        for role in (role for role in ("status", "type") if not columns.is_named(role)):
-            if _share_known(sample, role) > _MOSTLY:
-                values = sample.drop_nulls().unique().sort()
-                others = [value for value in values if _known_meaning(value, role) in _NOT_DEMAND]
-                if 0 < len(others) < len(values):
-                    yield header, role, others[0]
-                    break
-
-
-def _says_cancelled(value: str) -> bool:
-    plain = plain_words(value)
-    return bool(re.search(words.CANCELLED, plain)) and not re.search(
-        words.NEGATED_OR_PARTIAL, plain
-    )
-
-
-def _known_meaning(value: str, table: str) -> str | None:
-    if _says_cancelled(value):
-        return "cancelled"
-    return _look_up(value, table) or (ambiguous_meaning(value) if table == "type" else None)
-
-
-def _share_known(cells: pl.Series, table: str) -> float:
-    if not cells.count() or cells.n_unique() > _FEW_VALUES:
-        return 0.0
-    counts = cells.drop_nulls().value_counts().iter_rows()
-    return sum(rows for value, rows in counts if _known_meaning(value, table)) / cells.len()
-
-
-def _names_customers_or_suppliers(*places: pl.Series) -> bool:
-    pattern = f"(?i){words.PLACES['customer']}|{words.PLACES['supplier']}"
-    return any(text.unique().str.contains(pattern).any() for text in places)
+    for header in columns.find("return flag"):
+        yield LabelColumn(header, "return flag", is_implied=True)
+    for header in columns.find("reference"):
+        yield LabelColumn(header, "reference", is_implied=True)
+        yield LabelColumn(header, "movement", is_implied=True)  # Dynamics 365 has the type here
+    origins = [header for header in columns.all if is_header(header, "origin")]
+    ends = [header for header in columns.all if is_header(header, "destination")]
+    if origins and ends:
+        yield LabelColumn(ends[0], "movement", origins[0], is_implied=True)
 
 
 def _routes(origin: pl.Series, destination: pl.Series) -> pl.Series:
     """The type of each stock move, from its origin and destination. Null if both are unknown."""
     ends = pl.DataFrame({"origin": origin, "destination": destination})
     routes = [
-        pl.when(pl.col(end).str.contains(f"(?i){words.PLACES[place]}")).then(pl.lit(word))
-        for end, place, word in _ROUTES
+        pl.when(
+            pl.col(end).str.contains(pattern(f"{route[end]} place"))
+            for end in ends.columns
+            if end in route
+        ).then(pl.lit(route["type"]))
+        for route in MEANINGS["routes"]
     ]
-    is_inside = pl.all_horizontal(pl.all().str.contains("/"))
-    return ends.select(
-        pl.coalesce(*routes, pl.when(is_inside).then(pl.lit("transfer")))
-    ).to_series()
+    inside = pl.when(pl.all_horizontal(pl.all().str.contains("/"))).then(pl.lit("transfer"))
+    return ends.select(pl.coalesce(*routes, inside)).to_series()
 
 
-def _look_up(value: str, table: str) -> str | None:
-    """The meaning of a whole value, or of a part of one like "Shop: Receipts" or "261 GI for
-    order".
-    """
-    value = re.sub(WHOLE_NUMBER, r"\1", value)
-    code = re.match(r"(\d{3}|[A-Z][A-Z\d])\b\s*[-(:]?\s+\S", value)
-    parts = (value, value.rpartition(":")[2], re.sub(r"^(wc-|\d+\W+)", "", value))
-    index = _index(table)
-    spellings = map(compact, (*parts, code[1]) if code and table in words.CODES else parts)
-    return next((index[spelling] for spelling in spellings if spelling in index), None)
-
-
-@cache
-def _index(table: str) -> dict[str, str]:
-    tables = {"status": words.STATUSES, "type": words.TYPES, "doubtful": words.AMBIGUOUS_TYPES}
-    lists = (tables | words.CODES).get(table, {})
-    return {word: meaning for meaning, listed in lists.items() for word in word_set(listed)}
-
-
-def _phrase_meaning(value: str, *, is_movement: bool) -> str | None:
-    """The meaning of an unlisted type, such as "Sales credit note", from the words in it.
-
-    `is_movement` says that the column is known to hold stock movements.
-    """
-    plain = plain_words(value)
-    parts = plain.split()
-    if len(parts) < 2 or re.search(words.NEGATED_OR_PARTIAL, plain):
+def _phrase_meaning(value: str, is_movement: bool) -> str | None:
+    """The meaning of an unlisted type, such as "Sales credit note", from the words in it."""
+    if len(plain_words(value).split()) < 2 or says(value, "negated or partial"):
         return None
-    if re.search(words.SUPPLIER_WORDS, plain):
+    if says(value, "supplier"):
         return "receipt"
-    runs = (
-        parts[n : n + size] for size in range(1, _MAX_PHRASE_WORDS + 1) for n in range(len(parts))
-    )
-    phrases = [phrase for phrase in map("".join, runs) if len(phrase) >= _MIN_WORD_LETTERS]
-    clear, doubtful = (
-        {_look_up(phrase, table) for phrase in phrases} & set(_PHRASE_PRECEDENCE)
-        for table in ("type", "doubtful")
-    )
+    order = MEANINGS["phrase_precedence"]
+    clear, doubtful = (meanings_within(value, t) & set(order) for t in ("type", "ambiguous type"))
     if "return" in clear:
         doubtful -= {"receipt"}  # a return is also received, but is no purchase
         if "reversal" in clear:
             return "return undone"
     if doubtful - clear and clear and not is_movement:
         return None  # such as a sale that was paid by transfer
-    return next((meaning for meaning in _PHRASE_PRECEDENCE if meaning in clear | doubtful), None)
+    return next((meaning for meaning in order if meaning in clear | doubtful), None)

@@ -1,35 +1,33 @@
 """Decide from its statuses and types whether a row is demand, reduces demand, or is neither.
 
 Rows with the same labels and sign get the same verdict, so the decision is made once for each such
-group. A file that is too large for one chunk is judged by the rows seen so far.
+group in the whole file.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import polars as pl
 
+from schemas.errors import RefusedDataError
 from schemas.settings import Settings
-from tasks.ingest.meaning.cancelled_and_returned import returns_have_own_rows
-from tasks.ingest.meaning.columns import option
-from tasks.ingest.meaning.interpreter import Tally
-from tasks.ingest.meaning.label_columns import LabelColumn, ambiguous_meaning
-from tasks.ingest.meaning.row_words import LEFT_OUT, SALES, STAGES
+from tasks.ingest.meaning.columns import Columns, option
+from tasks.ingest.meaning.label_columns import LabelColumn, ambiguous_meaning, candidate_labels
+from tasks.ingest.meaning.label_survey import label_keys, survey_labels, warn_of_unknown
+from tasks.ingest.meaning.passes import Survey
+from tasks.ingest.meaning.row_groups import ROW, Group, paired_rows
 from tasks.ingest.meaning.selection import BLANK, Selection
+from tasks.ingest.meaning.tally import Tally
+from tasks.ingest.meaning.words import LEFT_OUT, PRECEDENCE, SALES, STAGES
 from tasks.ingest.table import Chunk
-from tasks.runtime.findings import Finding, Outcome, listed, quoted
+from tasks.runtime.findings import listed, quoted
 
-# If a row's columns disagree, the earliest of these meanings wins. "kept" is the meaning of a type
-# that the user named with --include.
-_PRECEDENCE = (*LEFT_OUT, "return undone", "reversal", "return", "returned", *SALES, "kept")
 _MAY_MEAN_PAID = (
     "Most rows are left out as cancelled. If 'Cancelado' means paid here, list the statuses that "
     "count with --include, or add --column cancelled=none if it heads a column."
 )
-_FEW_VALUES = 8
-_VALUES_SHOWN = 5
+_EXPORT = "Export the sales or goods issues"
 
 
 class Verdict(NamedTuple):
@@ -38,291 +36,255 @@ class Verdict(NamedTuple):
     left_out: str | None = None
 
 
-@dataclass
-class _Group:
-    values: tuple[str | None, ...]  # one for each label
-    filtered_by: str | None
-    sign: int
-    is_paired: bool  # an equal and opposite row has the same item, day and labels
-    rows: int
-    units: float
-    # Each meaning, with the header that gave it.
-    meanings: dict[str, str] = field(default_factory=dict)
-
-    @property
-    def meaning(self) -> str | None:
-        if self.filtered_by:
-            return "filtered"
-        return next((meaning for meaning in _PRECEDENCE if meaning in self.meanings), None)
-
-
+@dataclass(frozen=True)
 class RowTypes:
-    def __init__(
-        self, labels: list[LabelColumn], settings: Settings, selection: Selection, tally: Tally
-    ) -> None:
-        self.labels = labels
-        self._settings = settings
-        self._selection = selection
-        self._tally = tally
-        self.sign = 0  # the sign of a sale's quantity, or 0 until the types show it
-        self.has_sales = False
-        self.left_out: dict[str, dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
-        self._stage: str | None = None
-        self._rows = Counter[str | None]()  # row counts, by the reason for leaving them out
-        self._unknown = UnknownValues()
-        self._warnings: dict[str, str] = {}
+    """The verdict on every group of rows in one file."""
 
-    def apply(self, chunk: Chunk, filtered_by: pl.Series | None) -> pl.DataFrame:
-        """For each row, the `factor` on its quantity, and the reason why it is `left_out`, if it
-        is.
+    labels: list[LabelColumn]
+    selection: Selection
+    keys: pl.DataFrame  # the `label_keys` of each group, and its number
+    paired: pl.DataFrame | None  # the rows that belong to another group than their keys say
+    groups: list[Group]
+    verdicts: list[Verdict]
+    sign: int  # the sign of a sale's quantity, or 0 if the types don't show it
+    has_sales: bool  # some type says so
 
-        `filtered_by` gives the --include or --exclude option that drops each row, if one does.
-        """
-        quantity = chunk.values["quantity"].fill_null(0).fill_nan(0)
-        values = {str(n): label.read(chunk) for n, label in enumerate(self.labels)}
-        rows = pl.DataFrame(values | {"sign": quantity.sign().cast(pl.Int8)})
-        rows = rows.with_columns(filtered_by=pl.lit(filtered_by, pl.String))
-        rows = rows.with_columns(is_paired=self._paired(chunk, rows, quantity))
-        keys = rows.columns
-        sizes = rows.with_columns(units=quantity.abs()).group_by(keys)
-        found = sizes.agg(pl.len(), pl.sum("units")).sort(keys)
+    @classmethod
+    def survey(
+        cls,
+        whole_file: Survey,
+        columns: Columns,
+        selection: Selection,
+        settings: Settings,
+        tally: Tally,
+    ) -> "RowTypes | None":
+        """None if no header suggests a status or a type."""
+        candidates = candidate_labels(columns, is_movement_file=settings.demand_sign == "negative")
+        if not candidates:
+            return None
+        labels, counts = survey_labels(whole_file, candidates, selection)
         groups = [
-            self._with_meanings(_Group(tuple(labels), reason, sign, is_paired, count, units))
-            for *labels, sign, reason, is_paired, count, units in found.iter_rows()
+            Group(tuple(values), by, sign, rows, units, _meanings(labels, values, selection))
+            for *values, sign, by, rows, units in counts.iter_rows()
         ]
-        self._find_sign(groups)
-        self._avoid_double_reversal(groups)
-        self._choose_stage(groups)
-        verdicts = [self._verdict(group) for group in groups]
-        for group, verdict in zip(groups, verdicts, strict=True):
-            self._count(group, verdict)
-        found = found.select(
-            *keys,
-            factor=pl.Series([verdict.factor for verdict in verdicts], dtype=pl.Int8),
-            left_out=pl.Series([verdict.left_out for verdict in verdicts], dtype=pl.String),
-        )
-        rows = rows.join(found, on=keys, how="left", nulls_equal=True, maintain_order="left")
-        return rows.select("factor", "left_out")
+        sign, has_sales = _sign_of_sales(groups, settings)
+        sale = sign or (-1 if settings.demand_sign == "negative" else 1)
+        if settings.returns == "ignore":
+            groups = [g.paired(g.rows, g.units) if g.meaning == "returned" else g for g in groups]
+        keys = counts.drop("rows", "units").with_row_index("group")
+        types = cls(labels, selection, keys, None, groups, [], sign, has_sales)
+        has_unknown = any(None in label.meanings.values() for label in labels if label.is_type)
+        rows = map(types._grouped, whole_file())
+        paired = paired_rows(rows, groups, sale, may_transfer=has_unknown and sign < 0)
+        if paired is not None:
+            groups, paired = _split_off(groups, paired)
+        stage = _choose_stage(groups, labels, tally) if sign > 0 else None
+        verdicts = [_verdict(group, sign, sale, stage, settings.returns) for group in groups]
+        types = replace(types, paired=paired, groups=groups, verdicts=verdicts)
+        types._report(columns, tally)
+        return types
 
-    def only_possible_receipts(self) -> LabelColumn | None:
-        """A type column whose every value may mean a receipt, if no other column shows a sale."""
+    def verdicts_on(self, chunk: Chunk) -> tuple[pl.Series, pl.Series]:
+        """For each row, the factor on its quantity, and why it is left out, if it is."""
+        rows = self._grouped(chunk)
+        if self.paired is not None:
+            rows = rows.join(self.paired, ROW, "left", nulls_equal=True, maintain_order="left")
+            rows = rows.select(group=pl.coalesce("paired_group", "group"))
+        factors, _, reasons = zip(*self.verdicts, strict=True)
+        return (
+            pl.Series(factors, dtype=pl.Int8).gather(rows["group"]),
+            pl.Series(reasons, dtype=pl.String).gather(rows["group"]),
+        )
+
+    def require_more_than_receipts(self, file: str, settings: Settings) -> None:
+        unknown, left_out = self._unknown(), self._left_out()
         for label in () if self.sign else self.labels:
             meanings = {ambiguous_meaning(value) for value in label.meanings}
-            if label.is_type and meanings == {"receipt"} and label.header in self._unknown.units:
-                return label
-        return None
-
-    def unknown_beside_receipts(self) -> tuple[str, list[str]] | None:
-        """A header and its unknown values, if only those remain once the receipts are left out."""
-        for header in () if self.sign else self.left_out.get("receipt", ()):
-            units = self._unknown.units.get(header, {})
-            if units and sum(units.values()) >= self._unknown.all_units - 1e-9:
-                return header, sorted(units)
-        return None
-
-    def findings(self) -> Iterator[Finding]:
-        for check, message in self._warnings.items():
-            yield Finding(check, "warning", message, 1)
-        for label in (label for label in self.labels if label.by_words):
-            read = [f"{value!r} as {label.meanings[value]}" for value in sorted(label.by_words)]
-            message = (
-                f"Some types under {label.header!r} are not in the vocabulary, and were read by "
-                f"the words in them: {listed(read, most=8)}."
-            )
-            yield Finding("types are known whole", "note", message, len(read))
-        if self._rows["cancelled"] > self._rows[None] and "cancelado" in self._spellings():
-            yield Finding("few lines are cancelled", "warning", _MAY_MEAN_PAID, 1)
-        yield from self._unknown.findings(self.labels)
-
-    def _spellings(self) -> set[str]:
-        names = (name for label in self.labels for name in (label.header, *label.meanings))
-        return {name.lower().replace("cancelada", "cancelado") for name in names}
-
-    def _paired(self, chunk: Chunk, labels: pl.DataFrame, quantity: pl.Series) -> pl.Series:
-        unknown = any(None in label.meanings.values() for label in self.labels if label.is_type)
-        if not (unknown and (quantity < 0).any()):
-            return pl.repeat(False, quantity.len(), eager=True)
-        rows = labels.with_columns(*chunk.values.select("sku", "date"), size=quantity.abs())
-        return rows.select(pl.sum("sign").over(rows.drop("sign").columns) == 0).to_series()
-
-    def _with_meanings(self, group: _Group) -> _Group:
-        """Fill in a group's meanings from its labels. --include overrides the vocabulary."""
-        overruled = set()
-        for label, value in sorted(
-            zip(self.labels, group.values, strict=True), key=lambda x: x[0].is_last_resort
-        ):
-            meaning = label.meanings.get(value or "")
-            if self._selection.includes(label.header) and (
-                meaning in (*LEFT_OUT, "returned") or (label.is_type and not label.is_flag)
-            ):
-                overruled.add(meaning)
-                if meaning in (None, "returned", *LEFT_OUT):
-                    meaning = "kept" if label.is_type else None
-                elif meaning in SALES:
-                    meaning = "sale"
-            if meaning in _PRECEDENCE and not (label.is_last_resort and group.meanings):
-                group.meanings.setdefault(meaning, label.header)
-        for reason in overruled.intersection((*LEFT_OUT, "returned")):
-            group.meanings.pop(reason or "", None)
-        return group
-
-    def _find_sign(self, groups: list[_Group]) -> None:
-        """Take the sign that most sales have as the sign of a sale. In a ledger it is negative."""
-        sales = [group for group in groups if group.meaning in SALES and group.sign]
-        sales = sales or [group for group in groups if group.meaning == "kept" and group.sign]
-        self.has_sales |= bool(sales)
-        others = [group for group in groups if group.meaning is None]
-        by_rows = sum(group.sign * group.rows for group in sales or others)
-        by_units = sum(group.sign * group.units for group in sales or others)
-        balance = by_rows or by_units
-        given = {"positive": 1, "negative": -1}.get(self._settings.demand_sign)
-        # Where only the returns are marked, the other rows are the sales, unless they're negative.
-        marks_returns = any(group.meaning in ("return", "reversal") for group in groups)
-        if not self.sign and (sales or (marks_returns and (given or balance >= 0))):
-            self.sign = given or (-1 if balance < 0 else 1)
-
-    def _avoid_double_reversal(self, groups: list[_Group]) -> None:
-        """Make sure that a cancelled or returned sale is subtracted only once.
-
-        A file may mark the sale's own row, add a second row that reverses it, or do both.
-        """
-
-        def having(*meanings: str | None) -> list[_Group]:
-            return [group for group in groups if group.meaning in meanings and group.sign]
-
-        cancelled, reversals = having("cancelled"), having("reversal")
-        sale = self._sale_sign
-        if reversals and sum(g.units for g in cancelled) == sum(g.units for g in reversals):
-            for group in reversals:
-                group.meanings["cancelled"] = group.meanings["reversal"]
-        elif (
-            sale > 0
-            and all(group.sign < 0 and "return" not in group.meanings for group in cancelled)
-            and sum(group.sign * group.rows for group in having(None, *SALES)) > 0
-        ):
-            for group in cancelled:
-                group.meanings["reversal"] = group.meanings.pop("cancelled")
-        own_rows = having("return") + [
-            group for group in having("returned", None, *SALES) if group.sign == -sale
-        ]
-        marked = [group for group in having("returned") if group.sign == sale]
-        has_own_rows = returns_have_own_rows(
-            *(sum(g.units for g in rows) for rows in (own_rows, marked))
-        )
-        if has_own_rows or self._settings.returns == "ignore":
-            for group in having("returned"):
-                del group.meanings["returned"]
-
-    def _choose_stage(self, groups: list[_Group]) -> None:
-        """If a sale may be listed as an order, a delivery and an invoice, count the commonest."""
-        rows = Counter[str]()
-        for group in groups:
-            if group.meaning in (*STAGES, "order") and self.sign > 0:
-                rows[group.meaning] += group.rows
-                header = group.meanings[group.meaning]
-        if len(rows) < 2:
+            if label.is_type and meanings == {"receipt"} and label.header in unknown:
+                raise RefusedDataError(
+                    f"{file} seems to hold only receipts: {label.header!r} has only "
+                    f"{quoted(list(label.meanings))}. {_EXPORT}. If these are sales, add "
+                    f"{option('include', label.header, label.meanings)}."
+                )
+        if self.sign or settings.demand_sign != "auto":
             return
-        label = next(label for label in self.labels if label.header == header)
-        values = [v for v, meaning in label.meanings.items() if meaning in (*STAGES, "order")]
-        self._stage = self._stage or max(STAGES, key=lambda stage: rows[stage])
-        counts = [v for v in values if label.meanings[v] in (self._stage, "order")]
-        self._warnings["each sale is listed once"] = (
-            f"{header!r} has {quoted(values)}, which may be stages of the same sales. Demand "
-            f"comes from {quoted(counts)}. To choose, list all that count, as in "
-            f"{option('include', header, counts[:1])}."
-        )
+        counting = sum(group.units for group, verdict in self._judged() if not verdict.left_out)
+        for header in left_out.get("receipt", ()):
+            if header in unknown and sum(unknown[header].values()) >= counting - 1e-6:
+                values = sorted(unknown[header])
+                raise RefusedDataError(
+                    f"{file} seems to hold only receipts: all that {header!r} has besides is "
+                    f"{quoted(values)}, which onhand doesn't know. {_EXPORT}. If those rows are "
+                    f"demand, add {option('include', header, values)}."
+                )
 
-    @property
-    def _sale_sign(self) -> int:
-        return self.sign or (-1 if self._settings.demand_sign == "negative" else 1)
-
-    def _verdict(self, group: _Group) -> Verdict:
-        meaning, returns = group.meaning, self._settings.returns
-        # Until the types show a sale's sign, the quantities keep the file's own.
-        sale_factor = self.sign or 1
-        return_factor = -group.sign * sale_factor * self._sale_sign
-        if group.filtered_by:
-            return Verdict(0, f"left out {group.filtered_by}", "not chosen")
-        if meaning in LEFT_OUT:
-            return self._left_out(group, meaning, LEFT_OUT[meaning])
-        if meaning == "returned":
-            return self._left_out(group, meaning, "returned in full")
-        if meaning in STAGES and self._stage not in (None, meaning):
-            return self._left_out(group, meaning, "another stage of the same sales")
-        if meaning == "reversal":
-            return Verdict(return_factor, "taken off demand as reversals")
-        if group.is_paired and group.sign and meaning is None and self.sign < 0:
-            return Verdict(0, "left out as transfers: out and in again on one day", "transfer")
-        is_opposed = group.sign == -self.sign != 0
-        if is_opposed and self.sign < 0 and meaning in (None, "kept") and returns != "net":
-            rule = "left out as stock coming in; --returns net takes them off demand"
-            return Verdict(0, rule, "receipt")
-        if meaning not in ("return", "return undone") and not is_opposed:
-            return Verdict(sale_factor)
-        if returns == "ignore":
-            return Verdict(0, "left out as returns; --returns net takes them off demand", "return")
-        if meaning == "return undone":
-            return Verdict(-return_factor, "added back as returns that were undone")
-        return Verdict(
-            return_factor, "taken off demand as returns; --returns ignore leaves them out"
-        )
-
-    def _left_out(self, group: _Group, meaning: str, words: str) -> Verdict:
-        header = group.meanings[meaning]
-        for label, value in zip(self.labels, group.values, strict=True):
-            if label.header == header:
-                named = not (label.is_flag or label.origin or label.header_list == "reference")
-                self.left_out[meaning][header] |= {value or BLANK} if named else set()
-        return Verdict(0, f"left out as {words}, by {header!r}", meaning)
-
-    def _count(self, group: _Group, verdict: Verdict) -> None:
-        if verdict.rule:
-            self._tally.add(verdict.rule, group.rows, group.units)
-        self._rows[verdict.left_out] += group.rows
-        if verdict.left_out:
+    def require_some_rows(self, file: str, *, corrects_others: bool) -> None:
+        left_out = self._left_out()
+        if not left_out or any(not verdict.left_out for _, verdict in self._judged()):
             return
-        self._unknown.all_units += group.units
-        if self.sign < 0 and not verdict.rule and group.sign:
-            self._tally.add("taken as demand: issues, which are negative", group.rows, group.units)
-        for label, value in zip(self.labels, group.values, strict=True):
-            is_settled = self._selection.includes(label.header) or (
+        if corrects_others and set(left_out) <= {"cancelled", "returned"}:
+            return
+        header, values = next(iter(next(iter(left_out.values())).items()))
+        what = " and ".join(LEFT_OUT.get(meaning, meaning) for meaning in left_out)
+        role = next(label.role for label in self.labels if label.header == header)
+        remedy = option("include", header, sorted(values)) if values else f"--column {role}=none"
+        raise RefusedDataError(
+            f"{file} holds no demand: by {header!r}, its rows are only {what}. {_EXPORT}. If these "
+            f"rows are demand, add {remedy}."
+        )
+
+    def _grouped(self, chunk: Chunk) -> pl.DataFrame:
+        rows = label_keys(chunk, self.labels, self.selection.reasons(chunk))
+        on = self.keys.columns[1:]
+        rows = rows.join(self.keys, on, "left", nulls_equal=True, maintain_order="left")
+        return rows.select("group", "units").hstack(chunk.values.select(ROW))
+
+    def _judged(self) -> list[tuple[Group, Verdict]]:
+        return [pair for pair in zip(self.groups, self.verdicts, strict=True) if pair[0].rows]
+
+    def _left_out(self) -> dict[str, dict[str, set[str]]]:
+        """For each meaning that leaves rows out, the headers that gave it, and their values."""
+        found: dict[str, dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
+        for group, verdict in self._judged():
+            for label, value in zip(self.labels, group.values, strict=True):
+                if verdict.left_out and group.meanings.get(verdict.left_out) == label.header:
+                    values = {value or BLANK} if label.is_written else set()
+                    found[verdict.left_out][label.header] |= values
+        return found
+
+    def _unknown(self) -> dict[str, dict[str, float]]:
+        """By header, the units under each value that counts only because it is not recognised."""
+        found: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+        for group, verdict in self._judged():
+            for label, value in zip(self.labels, group.values, strict=True):
+                if verdict.left_out or not value or label.meanings.get(value, "amounts"):
+                    continue
                 # Another column may know what this one doesn't.
-                label.is_type and group.meaning and not ambiguous_meaning(value or "")
-            )
-            if value and not label.meanings.get(value) and not is_settled:
-                self._unknown.units[label.header][value] += group.units
+                is_settled = label.is_type and group.meaning and not ambiguous_meaning(value)
+                if not (is_settled or self.selection.includes(label.header)):
+                    found[label.header][value] += group.units
+        return found
+
+    def _report(self, columns: Columns, tally: Tally) -> None:
+        rows = Counter[str | None]()
+        for group, verdict in self._judged():
+            rows[verdict.left_out] += group.rows
+            if verdict.rule:
+                tally.add(verdict.rule, group.rows, group.units)
+            elif self.sign < 0 and group.sign:
+                tally.add("taken as demand: issues, which are negative", group.rows, group.units)
+        names = {name.lower() for label in self.labels for name in (label.header, *label.meanings)}
+        if rows["cancelled"] > rows[None] and names & {"cancelado", "cancelada"}:
+            tally.say("few lines are cancelled", _MAY_MEAN_PAID)
+        unknown = self._unknown()
+        for label in self.labels:
+            if any(label.meanings.values()):
+                columns.use(label.header, label.role)
+            if read := [f"{v!r} as {label.meanings[v]}" for v in sorted(label.by_words)]:
+                message = (
+                    f"Some types under {label.header!r} are not in the vocabulary, and were read "
+                    f"by the words in them: {listed(read, most=8)}."
+                )
+                tally.say("types are known whole", message, len(read), "note")
+            warn_of_unknown(label, unknown.get(label.header, {}), columns, tally, "demand")
 
 
-class UnknownValues:
-    """Reports the statuses and types that count as demand only because they are not recognised."""
+def _meanings(
+    labels: list[LabelColumn], values: list[str | None], selection: Selection
+) -> dict[str, str]:
+    """What a row's labels say, each with its header. --include overrides the vocabulary."""
+    found: dict[str, str] = {}
+    overruled = set()
+    for label, value in sorted(zip(labels, values, strict=True), key=lambda x: x[0].is_last_resort):
+        meaning = label.meanings.get(value or "")
+        if selection.includes(label.header) and (
+            meaning in (*LEFT_OUT, "returned") or (label.is_type and not label.is_flag)
+        ):
+            overruled.add(meaning)
+            if meaning in (None, "returned", *LEFT_OUT):
+                meaning = "kept" if label.is_type else None
+            elif meaning in SALES:
+                meaning = "sale"
+        if meaning and meaning in PRECEDENCE and not (label.is_last_resort and found):
+            found.setdefault(meaning, label.header)
+    overruled &= {*LEFT_OUT, "returned"}
+    return {meaning: header for meaning, header in found.items() if meaning not in overruled}
 
-    def __init__(self) -> None:
-        self.units: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-        self.all_units = 0.0
 
-    def findings(self, labels: list[LabelColumn]) -> Iterator[Finding]:
-        """A warning for each column, or at most a note if it may be about something else."""
-        for label in labels:
-            units = self.units.get(label.header, {})
-            values = sorted(units, key=lambda value: (-units[value], value))
-            suspects = [value for value in values if label.is_type and ambiguous_meaning(value)]
-            matters = (
-                not label.header_list.startswith("any") or any(label.meanings.values()) or suspects
-            )
-            if not values or not (matters or 1 < len(values) <= _FEW_VALUES):
-                continue
-            shares = [
-                f"{value[:40]!r} ({self._share(units[value])})" for value in values[:_VALUES_SHOWN]
-            ]
-            message = (
-                f"{label.header!r} has values that onhand doesn't know, which count as demand: "
-                f"{listed(shares, len(values), _VALUES_SHOWN)} of the units. Leave out any that "
-                f"aren't, as in {option('exclude', label.header, suspects or values[-1:])}, or "
-                "list all that count with --include."
-            )
-            outcome: Outcome = "warning" if matters else "note"
-            yield Finding("statuses and types are known", outcome, message, len(values))
+def _sign_of_sales(groups: list[Group], settings: Settings) -> tuple[int, bool]:
+    """The sign that most sales have, which is negative in a ledger, and whether any is a sale."""
+    sales = [group for group in groups if group.meaning in SALES and group.sign]
+    sales = sales or [group for group in groups if group.meaning == "kept" and group.sign]
+    judged = sales or [group for group in groups if group.meaning is None]
+    balance = sum(g.sign * g.rows for g in judged) or sum(g.sign * g.units for g in judged)
+    given = {"positive": 1, "negative": -1}.get(settings.demand_sign)
+    # Where only the returns are marked, the other rows are the sales, unless they're negative.
+    marks_returns = any(group.meaning in ("return", "reversal") for group in groups)
+    if sales or (marks_returns and (given or balance >= 0)):
+        return given or (-1 if balance < 0 else 1), bool(sales)
+    return 0, False
 
-    def _share(self, units: float) -> str:
-        share = units / self.all_units if self.all_units else 0
-        return "under 1%" if 0 < share < 0.005 else f"{share:.0%}"
+
+def _split_off(groups: list[Group], paired: pl.DataFrame) -> tuple[list[Group], pl.DataFrame]:
+    """Move the paired rows into groups of their own, and give each row its `paired_group`."""
+    groups, moved = list(groups), {}
+    sizes = paired.group_by("group").agg(pl.len(), pl.sum("units")).sort("group")
+    for number, rows, units in sizes.iter_rows():
+        group, moved[number] = groups[number], len(groups)
+        groups[number] = replace(group, rows=group.rows - rows, units=group.units - units)
+        groups.append(group.paired(rows, units))
+    number = pl.col("group").replace_strict(moved, default=None, return_dtype=pl.UInt32)
+    return groups, paired.select(*ROW, paired_group=number).unique(ROW)
+
+
+def _choose_stage(groups: list[Group], labels: list[LabelColumn], tally: Tally) -> str | None:
+    """If a sale may be listed as an order, a delivery and an invoice, count the commonest."""
+    rows = Counter[str]()
+    for group in groups:
+        if group.meaning and group.meaning in (*STAGES, "order"):
+            rows[group.meaning] += group.rows
+            header = group.meanings[group.meaning]
+    if len(rows) < 2:
+        return None
+    label = next(label for label in labels if label.header == header)
+    values = [value for value, meaning in label.meanings.items() if meaning in (*STAGES, "order")]
+    stage = max(STAGES, key=lambda stage: rows[stage])
+    counts = [value for value in values if label.meanings[value] in (stage, "order")]
+    message = (
+        f"{header!r} has {quoted(values)}, which may be stages of the same sales. Demand comes "
+        f"from {quoted(counts)}. To choose, list all that count, as in "
+        f"{option('include', header, counts)}."
+    )
+    tally.say("each sale is listed once", message)
+    return stage
+
+
+def _verdict(group: Group, sign: int, sale: int, stage: str | None, returns: str | None) -> Verdict:
+    meaning = group.meaning
+    # If the types don't show a sale's sign, the quantities keep the file's own.
+    sale_factor = sign or 1
+    return_factor = -group.sign * sale_factor * sale
+    if group.filtered_by:
+        return Verdict(0, f"left out {group.filtered_by}", "not chosen")
+    reasons = LEFT_OUT | {"returned": "returned in full"}
+    if stage:
+        reasons |= {other: "another stage of the same sales" for other in STAGES if other != stage}
+    if meaning and meaning in reasons:
+        return Verdict(
+            0, f"left out as {reasons[meaning]}, by {group.meanings[meaning]!r}", meaning
+        )
+    if meaning == "reversal":
+        return Verdict(return_factor, "taken off demand as reversals")
+    if group.is_transfer:
+        return Verdict(0, "left out as transfers: out and in again on one day", "transfer")
+    is_opposed = group.sign == -sign != 0
+    if is_opposed and sign < 0 and meaning in (None, "kept") and returns != "net":
+        rule = "left out as stock coming in; --returns net takes them off demand"
+        return Verdict(0, rule, "receipt")
+    if meaning not in ("return", "return undone") and not is_opposed:
+        return Verdict(sale_factor)
+    if returns == "ignore":
+        return Verdict(0, "left out as returns; --returns net takes them off demand", "return")
+    if meaning == "return undone":
+        return Verdict(-return_factor, "added back as returns that were undone")
+    return Verdict(return_factor, "taken off demand as returns; --returns ignore leaves them out")

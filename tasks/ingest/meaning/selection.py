@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from schemas.errors import RefusedDataError
-from schemas.inputs import KINDS, InputKind
+from schemas.inputs import KINDS
 from schemas.settings import Settings
 from schemas.settings.pairs import split_pair
 from tasks.ingest.header_names import positions_named
-from tasks.ingest.meaning.columns import WHOLE_NUMBER, Columns, option
+from tasks.ingest.meaning.columns import Columns, option, text_of
+from tasks.ingest.meaning.passes import Survey
+from tasks.ingest.meaning.words import WHOLE_NUMBER
 from tasks.ingest.table import Chunk
 from tasks.runtime.findings import Finding, quoted
 
@@ -24,7 +26,7 @@ class _Filter:
     is_for_this_file: bool  # the option is certainly meant for this file, so its header must exist
     given: list[str] = field(default_factory=list)
     seen: set[str] = field(default_factory=set)
-    applied: bool = False
+    column: str | None = None  # the header that it applies to in this file, if any
 
     @property
     def values(self) -> set[str]:
@@ -44,9 +46,8 @@ class Selection:
     another file only if that file has the header and one of the values.
     """
 
-    def __init__(self, file: str, kind: InputKind, settings: Settings, columns: Columns) -> None:
-        self._file = file
-        self._kind = kind
+    def __init__(self, settings: Settings, columns: Columns) -> None:
+        kind = columns.kind
         self._columns = columns
         self._read = self._kept = 0
         filters: dict[tuple[str, str], _Filter] = {}
@@ -60,26 +61,30 @@ class Selection:
                     filters.setdefault((flag, header.lower()), new).given.append(values)
         self._filters = list(filters.values())
 
+    def survey(self, whole_file: Survey) -> None:
+        """Decide which options apply to this file."""
+        for one in self._filters:
+            if (header := self._header(one)) and (
+                one.is_for_this_file
+                or any(self._listed(chunk, one, header).any() for chunk in whole_file())
+            ):
+                one.column = header
+                self._columns.use(header, f"--{one.flag}")
+
     def includes(self, header: str) -> bool:
         """Whether the user has listed the values of this column that count."""
-        return any(
-            one.applied and one.flag == "include" and positions_named(one.header, [header])
-            for one in self._filters
-        )
+        return any(one.flag == "include" and one.column == header for one in self._filters)
+
+    def chosen(self, chunk: Chunk) -> Chunk:
+        reasons = self.reasons(chunk)
+        return chunk if reasons is None else chunk.filter(reasons.is_null())
 
     def reasons(self, chunk: Chunk) -> pl.Series | None:
         """The option that leaves out each row, or null. None if no option applies to this file."""
         reasons = []
         for one in self._filters:
-            if (text := self._text(chunk, one)) is None:
-                continue
-            text = text.str.to_lowercase().fill_null(BLANK)
-            codes = text.str.replace(WHOLE_NUMBER, "$1")
-            text = text.zip_with(text.is_in(list(one.values)), codes)
-            listed = text.is_in(list(one.values))
-            one.seen |= set(text.filter(listed).unique())
-            if one.is_for_this_file or one.seen:
-                one.applied = True
+            if one.column:
+                listed = self._listed(chunk, one, one.column)
                 dropped = listed if one.flag == "exclude" else ~listed
                 # The cells of a malformed line can't be trusted, so it is kept for validation to
                 # set aside.
@@ -93,9 +98,10 @@ class Selection:
 
     def require_some_rows(self) -> None:
         if self._read and not self._kept:
-            options = " ".join(one.as_typed for one in self._filters if one.applied)
+            options = " ".join(one.as_typed for one in self._filters if one.column)
             raise RefusedDataError(
-                f"{self._file}: no row is left after {options}. Check the values against the file."
+                f"{self._columns.file}: no row is left after {options}. Check the values against "
+                "the file."
             )
 
     def findings(self) -> Iterator[Finding]:
@@ -107,28 +113,35 @@ class Selection:
                 for value in text.split(",")
                 if (value.strip().lower() or BLANK) not in one.seen
             ]
-            if one.applied and absent:
+            if one.column and absent:
                 message = f"No row has {quoted(absent)} under {one.header!r}: check {one.as_typed}."
                 yield Finding("chosen values occur", "warning", message, len(absent))
-            elif not one.applied and self._kind.use == "fresh":
+            elif not one.column and self._columns.kind.use == "fresh":
                 message = f"{one.as_typed} fits no row of this file, and was not applied to it."
                 yield Finding("chosen values occur", "note", message, 1)
 
-    def _text(self, chunk: Chunk, one: _Filter) -> pl.Series | None:
-        headers = chunk.all_headers
+    def _listed(self, chunk: Chunk, one: _Filter, header: str) -> pl.Series:
+        """Whether each row has one of the option's values."""
+        text = text_of(chunk, header).str.to_lowercase().fill_null(BLANK)
+        codes = text.str.replace(WHOLE_NUMBER, "$1")
+        text = text.zip_with(text.is_in(list(one.values)), codes)
+        listed = text.is_in(list(one.values))
+        one.seen |= set(text.filter(listed).unique())
+        return listed
+
+    def _header(self, one: _Filter) -> str | None:
+        headers, fields = self._columns.all, self._columns.fields
         for position in positions_named(one.header, headers)[:1]:
-            self._columns.use(chunk, headers[position], f"--{one.flag}")
-            return chunk.text(headers[position])
-        if one.header in chunk.headers:  # a field's name can be used in place of its header
-            return chunk.text(chunk.headers[one.header][0])
+            return headers[position]
+        if one.header in fields:  # a field's name can be used in place of its header
+            return fields[one.header][0]
         if not one.is_for_this_file:
             return None
         other = option(one.flag, f"stock.{one.header}", one.given)
+        is_demand = self._columns.kind.is_history
         raise RefusedDataError(
-            f"{self._file} has no column {one.header!r} for {one.as_typed}; the headers are "
-            f"{quoted(headers, 12)}. Correct the header"
-            + (
-                f", or name the kind of file that has it, as in {other}." * self._kind.is_history
-                or "."
-            )
+            f"{self._columns.file} has no column {one.header!r} for {one.as_typed}; the headers "
+            f"are {quoted(headers, 12)}. Correct the header"
+            + f", or name the kind of file that has it, as in {other}" * is_demand
+            + "."
         )

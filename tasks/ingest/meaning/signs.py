@@ -16,21 +16,16 @@ _MANY_RETURNS, _USUAL_RETURNS = 3, 0.5
 class Signs:
     """Applies --demand-sign and --returns to each chunk of a file, and counts the rows affected."""
 
-    def __init__(self, file: str, settings: LoadSettings) -> None:
+    def __init__(self, file: str, settings: LoadSettings, *, has_only_issues: bool = False) -> None:
+        """`has_only_issues` says that the file is a ledger whose quantities are all negative."""
         self._file = file
         self._sign = settings.demand_sign
-        self._is_demand_negative = self._sign == "negative"
+        self._is_demand_negative = self._sign == "negative" or has_only_issues
         self._nets_returns = (
             settings.returns == "net" if settings.returns else not self._is_demand_negative
         )
-        self._is_asked_to_net = settings.returns == "net"
         self._sales = self._returns = 0
         self._returned_units = 0.0
-
-    def detect_negative_issues(self, quantity: pl.Series) -> None:
-        """Take negative quantities as demand, if a ledger's first rows have no positive one."""
-        if self._sign == "auto" and (quantity < 0).any() and not (quantity > 0).any():
-            self._is_demand_negative, self._nets_returns = True, self._is_asked_to_net
 
     def apply(self, rows: pl.DataFrame) -> pl.DataFrame:
         quantity = -rows["quantity"] if self._is_demand_negative else rows["quantity"]

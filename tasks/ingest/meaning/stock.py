@@ -4,37 +4,24 @@ import re
 
 import polars as pl
 
-from schemas.inputs import STOCK_FILE
-from schemas.suites import holds
-from tasks.ingest.header_names import compact, is_not_in_units, matches, split_words
-from tasks.ingest.meaning.columns import is_header, numbers_of, option, text_of, word_set
+from schemas.inputs import DEMAND_FILE, STOCK_FILE
+from tasks.ingest.header_names import is_not_in_units, matches, split_words
+from tasks.ingest.meaning.columns import numbers_of, option, text_of
 from tasks.ingest.meaning.interpreter import Interpreter
-from tasks.ingest.meaning.row_words import UNUSABLE_STOCK
+from tasks.ingest.meaning.off_shelf import off_shelf
 from tasks.ingest.meaning.stock_totals import StockTotals
-from tasks.ingest.meaning.units import measure_of
+from tasks.ingest.meaning.tally import with_units
+from tasks.ingest.meaning.words import is_header, says
 from tasks.ingest.table import Chunk
-from tasks.runtime.findings import Finding, quoted
+from tasks.runtime.findings import counted, item_name, units
 
-# A numeric column with one of these words in its header is not a part of the inventory position, so
-# leaving it out needs no warning.
-_NOT_A_STOCK_AMOUNT = (
-    r"\b(id|no|nr|number|code|ean|upc|gtin|barcode|line|row|index|year|month|date|days?|weeks|age"
-    r"|cost|price|value|valuation|amount|rate|retail|tax|vat|weight|volume|length|width|height|size"
-    r"|min|max|minimum|maximum|reorder|re order|safety|target|level|moq|lead|pack|factor|sold|usage"
-    r"|average|avg|shortage|opening|new|abc|class|category|group|supplier|vendor|company|phone"
-    r"|precio|coste?o?|valor|importe|peso|minim[oa]|maxim[oa]|seguridad|codigo|prix|cout|valeur"
-    r"|montant|poids|securite|prezzo|valore|preco|custo|per|pct|percent"
-    r"|val|account|blocked|speme|gesperrt|bloqueado|bloque|damaged)\b"
-    r"|preis|wert|kosten|gewicht|nummer|datum|mindest|melde|sicherheits|hochst|prijs|waarde"
-)
-_ONE_UNIT = holds(
-    "each item has one unit",
-    "the item's rows are in different units (--column stock.unit=none adds them as they are)",
-    "unit_fits",
-)
+_AMOUNTS = ("on_hand", "on_order", "reserved", "backorders")
+_LOTS = ("lot", "stock status", "special stock", "expiry", "held for", "any held for")
 
 
 class StockInterpreter(Interpreter):
+    """The file comes as one chunk."""
+
     def apply(self, chunk: Chunk) -> Chunk:
         chunk = super().apply(chunk)
         on_hand = text_of(chunk, chunk.headers["on_hand"][0])
@@ -46,12 +33,15 @@ class StockInterpreter(Interpreter):
         # A due date such as "TBC" is no reason to doubt the stock.
         chunk.values = chunk.values.with_columns(due_date_readable="line_readable")
         self._label_bins(chunk)
-        for finding in StockTotals(self.columns, self.tally).apply(chunk):
-            self._report(finding)
-        self._require_one_unit(chunk)
+        StockTotals(self.columns, self.tally).apply(chunk)
+        conversion = self._survey_units(lambda: iter([chunk]))
+        ratios = conversion.ratios(chunk) if conversion else None
         self._count_repeats_once(chunk)
-        self._leave_unusable_out(chunk)
         self._warn_of_unused(chunk)
+        self._leave_unusable_out(chunk)
+        self._add_unlabelled_rows(chunk)
+        if ratios is not None:
+            self._convert(chunk, ratios, *_AMOUNTS)
         return chunk
 
     def _label_bins(self, chunk: Chunk) -> None:
@@ -59,16 +49,21 @@ class StockInterpreter(Interpreter):
 
         An item's rows are added up if their bins differ.
         """
+        roles = [
+            role for role in ("status", "held_for", "expiry_date") if self.columns.is_named(role)
+        ]
+        named = [header for role in roles for header in self.columns.find(role, "lot")]
         parts = [
             header
-            for header in self.columns.unused_headers(chunk)
-            if is_header(header, "lot", "stock status")
+            for header in self.columns.others
+            if is_header(header, *_LOTS)
+            or header in named
             or matches(header, STOCK_FILE).keys() & {"location", "bin"}
         ]
         places = [header for header in parts if "location" in matches(header, STOCK_FILE)]
         pooled = places[:1] if "location" not in chunk.headers else []
         for header in parts:
-            self.columns.use(chunk, header, "bin or lot")
+            self.columns.use(header, "bin or lot")
         names = [text_of(chunk, header).fill_null("") for header in parts]
         chunk.values = chunk.values.with_columns(
             bin=pl.concat_str(pl.col("bin").fill_null(""), *map(pl.lit, names), separator="\t"),
@@ -78,6 +73,35 @@ class StockInterpreter(Interpreter):
         added = rows.select(pl.struct("sku", "location").is_duplicated().sum()).item()
         self.tally.add("of bins, lots or places added up by item", added)
 
+    def _add_unlabelled_rows(self, chunk: Chunk) -> None:
+        """Add up an item's rows that no bin or lot tells apart, if they seem to be parts.
+
+        A row that repeats another's amounts may be a copy, and rows with dates may be the counts of
+        several days. Those keep one bin, so that validation sets them aside.
+        """
+        if any("date" in matches(header, DEMAND_FILE) for header in self.columns.others):
+            return
+        place = ("sku", "location", "bin")
+        is_extra = ~pl.struct(place).is_first_distinct() & pl.col("sku").is_not_null()
+        is_empty = pl.all_horizontal(pl.col(_AMOUNTS).fill_null(0) == 0)
+        is_part = is_extra & (pl.struct(*place, *_AMOUNTS).is_first_distinct() | is_empty)
+        if not (rows := chunk.values.select(is_part.sum()).item()):
+            return
+        self.tally.add("added to an earlier row of the same item", rows)
+        parts = chunk.values.filter(is_part, ~is_empty, (~is_empty).sum().over(place) > 1)
+        if parts.height:
+            sku, location = parts.select("sku", pl.col("location").fill_null("")).row(0)
+            message = (
+                f"{counted(parts.height, 'row')} ({units(parts['on_hand'].sum())}) added to an "
+                f"earlier row of the same item, such as {item_name(sku, location)}, though no bin "
+                "or lot tells them apart. If a column does, name it with --column bin=HEADER."
+            )
+            self.tally.say("an item's rows are distinct", message, parts.height)
+        numbered = pl.format("{}\t{}", "bin", "line")
+        chunk.values = chunk.values.with_columns(
+            bin=pl.when(is_part).then(numbered).otherwise("bin")
+        )
+
     def _count_repeats_once(self, chunk: Chunk) -> None:
         """Count an amount once if a report by bin repeats the item's total on each of its rows."""
         item = ("sku", "place")
@@ -86,7 +110,8 @@ class StockInterpreter(Interpreter):
             split = chunk.values.filter(pl.len().over(item) > 1, amount.max().over(item) > 0)
             if split.is_empty() or split.select(amount.n_unique().over(item).max()).item() > 1:
                 continue
-            if name not in chunk.headers or split.select(*item, "bin").is_duplicated().all():
+            is_copied = split.select(*item, "bin", "on_hand").is_duplicated().all()
+            if name not in chunk.headers or is_copied:
                 continue
             # Equal reservations can be real, since stock is reserved per bin. Orders are never per
             # bin.
@@ -102,64 +127,52 @@ class StockInterpreter(Interpreter):
             message = (
                 f"{header!r} is the same on all of an item's bins or lots, and is {treatment}."
             )
-            self._report(Finding(f"{name} is counted once", "warning", message, split.height))
+            self.tally.say(f"{name} is counted once", message, split.height)
 
     def _leave_unusable_out(self, chunk: Chunk) -> None:
-        for header in self.columns.find(chunk, "stock status"):
-            text = text_of(chunk, header)
-            values = [
-                v for v in text.drop_nulls().unique() if compact(v) in word_set(UNUSABLE_STOCK)
-            ]
-            if values and not self.selection.includes(header):
-                self.columns.use(chunk, header, "stock status")
-                unusable = text.is_in(values).fill_null(False)
-                units = float(chunk.values["on_hand"].filter(unusable).sum())
-                rule = f"not counted as on hand, since {header!r} is {quoted(sorted(values))}"
-                self.tally.add(rule, int(unusable.sum()), units)
-                usable = pl.when(unusable).then(0.0).otherwise("on_hand")
-                reserved = pl.col("reserved")
-                if "reserved" not in {*chunk.headers, *self.roles.values()}:
-                    # The unusable units were inferred to be reserved, because they aren't
-                    # available. Don't subtract them twice.
-                    reserved = (reserved - pl.col("on_hand") + usable).clip(lower_bound=0)
-                chunk.values = chunk.values.with_columns(on_hand=usable, reserved=reserved)
+        for is_off, reason in off_shelf(chunk, self):
+            on_hand = chunk.values["on_hand"]
+            is_off &= (on_hand != 0).fill_null(False)
+            total = float(on_hand.filter(is_off).sum())
+            self.tally.add(f"not counted as on hand, since {reason}", int(is_off.sum()), total)
+            usable, reserved = pl.when(is_off).then(0.0).otherwise("on_hand"), pl.col("reserved")
+            if "reserved" not in {*chunk.headers, *self.columns.roles.values()}:
+                # The unusable units were inferred to be reserved, because they aren't available.
+                # Don't subtract them twice.
+                reserved = (reserved - pl.col("on_hand") + usable).clip(lower_bound=0)
+            chunk.values = chunk.values.with_columns(on_hand=usable, reserved=reserved)
 
     def _warn_of_unused(self, chunk: Chunk) -> None:
         """Warn of unused numeric columns that could be a part of the inventory position."""
-        doubtful = []
-        for header in self.columns.unused_headers(chunk):
+        doubtful = {}
+        for header in self.columns.others:
             words = split_words(header)
             is_in_a_total = any(
                 column.summed_headers_pattern and re.search(column.summed_headers_pattern, words)
                 for column in STOCK_FILE.columns
                 if not self.columns.is_named(column.name)
             )
-            is_unrelated = re.search(_NOT_A_STOCK_AMOUNT, words) or is_not_in_units(header)
-            if header in self.roles or is_in_a_total or is_unrelated:
+            is_unrelated = says(words, "not a stock amount") or is_not_in_units(header)
+            is_read = header in self.columns.roles or is_header(header, "any expiry")
+            if is_read or is_in_a_total or is_unrelated:
                 continue
             numbers, text = numbers_of(chunk, header), text_of(chunk, header)
             is_copy = numbers.equals(chunk.values["on_hand"]) or "sku" in matches(
                 header, STOCK_FILE
             )
             if (numbers != 0).any() and 2 * numbers.count() > text.count() and not is_copy:
-                doubtful.append(header)
-        if doubtful:
-            named = (*chunk.headers.get("on_order", ()), doubtful[0])
-            example = " ".join(option("column", "on_order", [header]) for header in named)
-            message = (
-                f"The position leaves out the numbers under {quoted(doubtful)}. If they are stock "
-                "on hand, on order, reserved or owed, name all the headers of that amount, as in "
-                f"{example}."
-            )
-            self._report(Finding("stock columns are used", "warning", message, len(doubtful)))
-
-    def _require_one_unit(self, chunk: Chunk) -> None:
-        fits = pl.repeat(True, chunk.values.height, eager=True)
-        for header in self.columns.find(chunk, "unit")[:1]:
-            self.columns.use(chunk, header, "unit")
-            text = text_of(chunk, header)
-            measures = {name: str(measure_of(name)) for name in text.drop_nulls().unique()}
-            rows = chunk.values.with_columns(unit=text.replace(measures))
-            units = pl.col("unit").drop_nulls().n_unique().over("sku", "location")
-            fits = rows.select(units <= 1).to_series()
-        self._check(chunk, _ONE_UNIT, fits)
+                doubtful[header] = float(numbers.abs().sum())
+        if not doubtful:
+            return
+        remedy = "--column FIELD=HEADER, where FIELD is on_hand, on_order, reserved or backorders"
+        # Of several such columns, one may be a part of another, so only a lone one is spelt out.
+        for header in doubtful if len(doubtful) == 1 else ():
+            for name, direction in (("on_order", "coming in"), ("reserved", "going out")):
+                if says(split_words(header), direction):
+                    named = (*chunk.headers.get(name, ()), header)
+                    remedy = " ".join(option("column", name, [one]) for one in named)
+        message = (
+            f"The position leaves out the numbers under {with_units(doubtful)}. If they are stock "
+            f"on hand, on order, reserved or owed, name all the headers of that amount: {remedy}."
+        )
+        self.tally.say("stock columns are used", message, len(doubtful))

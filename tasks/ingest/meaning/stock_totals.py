@@ -9,10 +9,11 @@ import polars as pl
 
 from schemas.inputs.stock import AVAILABLE
 from tasks.ingest.header_names import compact, without_quantity
-from tasks.ingest.meaning.columns import Columns, is_header, numbers_of, option, word_set
-from tasks.ingest.meaning.interpreter import Tally
+from tasks.ingest.meaning.columns import Columns, numbers_of, option
+from tasks.ingest.meaning.tally import Tally
+from tasks.ingest.meaning.words import is_header, word_set
 from tasks.ingest.table import Chunk
-from tasks.runtime.findings import Finding, counted, quoted
+from tasks.runtime.findings import counted, quoted
 
 _ON_HAND, _ON_ORDER, _RESERVED, _BACKORDERS = (
     pl.col(name).fill_null(0) for name in ("on_hand", "on_order", "reserved", "backorders")
@@ -24,9 +25,8 @@ class StockTotals:
     def __init__(self, columns: Columns, tally: Tally) -> None:
         self._columns = columns
         self._tally = tally
-        self._findings: list[Finding] = []
 
-    def apply(self, chunk: Chunk) -> list[Finding]:
+    def apply(self, chunk: Chunk) -> None:
         """Corrects the chunk's `reserved` and `backorders`."""
         if self._is_net(chunk):
             self._take_as_net(chunk)
@@ -34,7 +34,6 @@ class StockTotals:
             self._add_open_demand(chunk)
             self._use_available_total(chunk)
         self._compare_with_projected(chunk)
-        return self._findings
 
     def _is_net(self, chunk: Chunk) -> bool:
         """Whether `on_hand` was read from an "available" total, which already excludes reserved
@@ -47,7 +46,7 @@ class StockTotals:
 
     def _take_as_net(self, chunk: Chunk) -> None:
         header = chunk.headers["on_hand"][0]
-        promised = [*chunk.headers.get("reserved", ()), *self._columns.find(chunk, "open demand")]
+        promised = [*chunk.headers.get("reserved", ()), *self._columns.find("open demand")]
         if chunk.is_named_by_user("reserved") or not (promised or "backorders" in chunk.headers):
             return
         if "reserved" in chunk.headers:
@@ -62,19 +61,19 @@ class StockTotals:
         )
         if promised:
             for other in promised:
-                self._columns.use(chunk, other, "already in the available total")
+                self._columns.use(other, "already in the available total")
             message = (
                 f"{header!r} is taken to be net of {quoted(promised[:1])}, which is not taken off "
                 f"again. If it isn't, add {option('column', 'reserved', promised[:1])}."
             )
-            self._findings.append(Finding("stock is counted once", "note", message, 1))
+            self._tally.say("stock is counted once", message, outcome="note")
 
     def _add_open_demand(self, chunk: Chunk) -> None:
-        headers = self._columns.find(chunk, "open demand")
+        headers = self._columns.find("open demand")
         if not headers or self._columns.is_named("reserved"):
             return
         for header in headers:
-            self._columns.use(chunk, header, "reserved")
+            self._columns.use(header, "reserved")
         demand = pl.sum_horizontal(
             pl.lit(chunk.numbers(header)).abs().alias(header) for header in headers
         )
@@ -84,12 +83,12 @@ class StockTotals:
     def _use_available_total(self, chunk: Chunk) -> None:
         """Derive the reserved units from an "available" total, or check them if they are given."""
         headers = (
-            self._columns.find(chunk, "available")
+            self._columns.find("available")
             if self._columns.is_named("available")
-            else [header for header in self._columns.unused_headers(chunk) if _is_available(header)]
+            else [header for header in self._columns.others if _is_available(header)]
         )
         for header in headers:
-            self._columns.use(chunk, header, "available")
+            self._columns.use(header, "available")
         # If there are several, prefer a header with "total" in it, which covers the most.
         for header in sorted(headers, key=lambda header: "total" not in header.lower())[:1]:
             available = numbers_of(chunk, header)
@@ -133,7 +132,7 @@ class StockTotals:
             f"{header!r} is the stock less {quoted(ordered)} on every row, so those are taken as "
             f"customers' orders. If not, add {option('column', 'on_order', ordered[:1])}."
         )
-        self._findings.append(Finding("on_order is coming in", "warning", message, rows.height))
+        self._tally.say("on_order is coming in", message, rows.height)
         return True
 
     def _reserve(self, chunk: Chunk, reserved: pl.Expr, rule: str) -> None:
@@ -145,8 +144,8 @@ class StockTotals:
         self._tally.add(rule, int((added > 0).sum()), float(added.sum()))
 
     def _compare_with_projected(self, chunk: Chunk) -> None:
-        for header in self._columns.find(chunk, "position", "position", "any position")[:1]:
-            self._columns.use(chunk, header, "a check on the position")
+        for header in self._columns.find("position", "position", "any position")[:1]:
+            self._columns.use(header, "a check on the position")
             if is_header(header, "position") or self._columns.is_named("position"):
                 self._fill_from_position(chunk, header)
             self._compare(chunk, header, is_position=True)
@@ -162,12 +161,12 @@ class StockTotals:
             if name in given or self._columns.is_named(name) or not (units > _TOLERANCE).any():
                 continue
             chunk.values = chunk.values.with_columns(units.alias(name))
-            self._columns.use(chunk, header, "position")
+            self._columns.use(header, "position")
             message = (
                 f"{header!r} is taken as the position, which makes {units.sum():,.10g} units "
                 f"{name}. If it is something else, add --column position=none."
             )
-            self._findings.append(Finding(f"{name} is given", "warning", message, 1))
+            self._tally.say(f"{name} is given", message)
 
     def _compare(self, chunk: Chunk, header: str, *, is_position: bool = False) -> None:
         """Warn if one of the file's totals matches none of the usual sums of the columns that were
@@ -191,9 +190,7 @@ class StockTotals:
                 "position may be missing. Name it with --column on_order=HEADER or "
                 "--column reserved=HEADER."
             )
-            self._findings.append(
-                Finding(f"{header} adds up", "warning", message, mismatched.height)
-            )
+            self._tally.say(f"{header} adds up", message, mismatched.height)
 
 
 def _is_available(header: str) -> bool:

@@ -36,6 +36,13 @@ class Chunk:
         chunk._kept = keep.arg_true() if self._kept is None else self._kept.filter(keep)
         return chunk
 
+    @staticmethod
+    def joined(chunks: "Sequence[Chunk]") -> "Chunk":
+        """The unfiltered chunks of a long table as one."""
+        values = pl.concat(chunk.values for chunk in chunks)
+        cells = pl.concat(chunk._cells for chunk in chunks)
+        return Chunk(values, cells, chunks[0]._layout, chunks[0]._mark)
+
     def use(self, header: str, role: str) -> None:
         """Tell the reader that a later step took a column, so that it isn't listed as unused."""
         for position in positions_named(header, self._layout.header.cells)[:1]:
@@ -63,17 +70,18 @@ class Chunk:
 
         The header may be spelt as loosely as in an option. None if there is no such column.
         """
-        cells = self._column(header)
+        cells = self.cells(header)
         return None if cells is None else self._repeated(as_text(cells))
 
     def numbers(self, header: str) -> pl.Series | None:
         """Like `text`, but as numbers, with the file's decimal mark. Null where a cell is no
         number.
         """
-        cells = self._column(header)
+        cells = self.cells(header)
         return None if cells is None else self._repeated(guessed_numbers(cells, self._mark))
 
-    def _column(self, header: str) -> pl.Series | None:
+    def cells(self, header: str) -> pl.Series | None:
+        """A column as the file has it, whatever rows have been dropped since."""
         found = positions_named(header, self._layout.header.cells)
         cells = self._cells[key(found[0])] if found else None
         return None if cells is None or cells.dtype.is_nested() else cells

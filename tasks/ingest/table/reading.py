@@ -45,6 +45,13 @@ class Reading:
     # The settings that would repeat the reader's decisions.
     settled: dict[str, str] = field(default_factory=dict)
     is_whole: bool = True
+    grid: Grid | None = None
+
+    def describe_columns(self) -> None:
+        """Bring the note on the columns up to date, since a later step may have used more."""
+        if self.grid and self.layout:
+            note = _describe_layout(self.grid, self.layout)
+            self.findings = [note if one.check_name == "columns" else one for one in self.findings]
 
 
 def read(
@@ -56,6 +63,7 @@ def read(
         with refuse_if_damaged(source):
             grid, reading.layout = find_table(source, kind, settings)
             grid = _first_rows_only(grid, max_rows, reading) if max_rows else grid
+            reading.grid = grid
             yield from _chunks(grid, reading.layout, settings, reading)
         if others := source.passed_over:
             message = f"Passed over in the same folder: {quoted(others)}."

@@ -1,0 +1,154 @@
+"""Find the stock that can't be sold: lost, expired, or held for another use."""
+
+from calendar import monthrange
+from collections.abc import Iterator
+from datetime import date
+
+import polars as pl
+
+from schemas.inputs import STOCK_FILE
+from schemas.limits import EARLIEST_DATE
+from tasks.ingest.header_names import matches
+from tasks.ingest.meaning.columns import MAX_DISTINCT_VALUES, text_of
+from tasks.ingest.meaning.interpreter import Interpreter
+from tasks.ingest.meaning.label_columns import is_blank_or_no
+from tasks.ingest.meaning.tally import with_units
+from tasks.ingest.meaning.words import is_header, look_up, meanings_within, says
+from tasks.ingest.table import Chunk
+from tasks.ingest.values.date_format import ORDERS
+from tasks.ingest.values.date_parsing import readings, without_time
+from tasks.runtime.findings import quoted, units
+
+_OFF = "off the shelf"
+_SHORTEST_PLACE_WORD = 3
+
+
+def off_shelf(chunk: Chunk, stock: Interpreter) -> Iterator[tuple[pl.Series, str]]:
+    """Each reason why some rows don't count as on hand, after those rows."""
+    for rule in (_by_status, _by_place, _by_holder, _by_expiry):
+        for is_off, reason in rule(chunk, stock):
+            yield is_off.fill_null(False), reason
+
+
+def _by_status(chunk: Chunk, stock: Interpreter) -> Iterator[tuple[pl.Series, str]]:
+    columns = stock.columns
+    for header in columns.find("status", "stock status", "special stock"):
+        text = text_of(chunk, header)
+        sums = chunk.values.group_by(value=text).agg(pl.col("on_hand").abs().sum()).drop_nulls()
+        if sums.height > MAX_DISTINCT_VALUES or stock.selection.includes(header):
+            continue
+        table = "special stock" if is_header(header, "special stock") else "stock status"
+        meanings = {value: _status(value, table) for value in sorted(sums["value"])}
+        if says(header, "state or country") and not any(
+            len(v) > 2 and meanings[v] for v in meanings
+        ):
+            continue
+        stock.statuses[header] = list(meanings)
+        columns.use(header, "status")
+        if unknown := {v: total for v, total in sums.iter_rows() if total and not meanings[v]}:
+            message = (
+                f"{header!r} has values that onhand doesn't know, which count as on hand: "
+                f"{with_units(unknown)}. Leave out any that can't be sold with "
+                f"{columns.option('exclude', header, 'VALUE')}, or list all that count with "
+                "--include."
+            )
+            stock.tally.say("statuses and types are known", message, len(unknown))
+        values = [value for value, meaning in meanings.items() if meaning == _OFF]
+        yield text.is_in(values), f"{header!r} is {quoted(values)}"
+
+
+def _status(value: str, table: str) -> str | None:
+    if meaning := look_up(value, table) or look_up(value, "stock status"):
+        return meaning
+    if _OFF in meanings_within(value, "stock status"):
+        return _OFF
+    return "usable" if look_up(value, "item status") else None  # it is about the item
+
+
+def _by_place(chunk: Chunk, stock: Interpreter) -> Iterator[tuple[pl.Series, str]]:
+    """A place such as "Scrap" counts only if it is a planned location, or --include names it."""
+    for header in stock.columns.all:
+        is_place = matches(header, STOCK_FILE).keys() & {"location", "bin"} or any(
+            header in stock.columns.fields.get(name, ()) for name in ("location", "bin")
+        )
+        if not is_place or stock.selection.includes(header):
+            continue
+        text = text_of(chunk, header)
+        names = text.drop_nulls().unique()
+        names = names.filter(names.str.contains(rf"\p{{L}}{{{_SHORTEST_PLACE_WORD}}}"))
+        off = {
+            name
+            for name in names
+            if look_up(name, "place") or meanings_within(name, "place", _SHORTEST_PLACE_WORD)
+        }
+        if values := sorted(off and off - stock.catalogue.locations()):
+            yield text.is_in(values), f"{header!r} is {quoted(values)}"
+
+
+def _by_holder(chunk: Chunk, stock: Interpreter) -> Iterator[tuple[pl.Series, str]]:
+    columns = stock.columns
+    for header in columns.find("held_for", "held for", "any held for"):
+        is_held = ~is_blank_or_no(text_of(chunk, header))
+        is_vague = is_header(header, "any held for") and not columns.is_named("held_for")
+        if is_vague:
+            has_free_row = ~pl.lit(is_held).all().over("sku")
+            is_held &= chunk.values.select(has_free_row).to_series()
+        if not is_held.any() or stock.selection.includes(header):
+            continue
+        columns.use(header, "held_for")
+        if is_vague and (held := chunk.values["on_hand"].filter(is_held).sum()):
+            message = (
+                f"The {units(held)} with an entry under {header!r} are taken to be held for "
+                "someone, and not on hand. If they are free, add "
+                f"{columns.option('column', 'held_for', 'none')}."
+            )
+            stock.tally.say("held stock is known", message, int(is_held.sum()))
+        yield is_held, f"{header!r} holds them for another use"
+
+
+def _by_expiry(chunk: Chunk, stock: Interpreter) -> Iterator[tuple[pl.Series, str]]:
+    columns, today = stock.columns, stock.settings.last_day
+    has_lots = any(is_header(h, "lot") and not is_header(h, "any expiry") for h in columns.all)
+    for header in columns.find("expiry_date", "expiry", *["any expiry"] * has_lots)[:1]:
+        text = without_time(text_of(chunk, header))
+        days = _possible_days(text.drop_nulls().unique().to_list(), stock.settings.date_format)
+        is_past = {value: {EARLIEST_DATE <= day < today for day in days[value]} for value in days}
+        columns.use(header, "expiry_date")
+        unclear = [value for value in days if len(is_past[value]) != 1]
+        doubtful = chunk.values.group_by(value=text).agg(pl.sum("on_hand"))
+        doubtful = doubtful.filter(
+            pl.col("value").is_in(unclear),
+            pl.col("on_hand") > 0,
+            ~is_blank_or_no(doubtful["value"]),
+        )
+        if doubtful.height:
+            message = (
+                f"{header!r} doesn't show whether some lots have expired, so they count as on "
+                f"hand: {with_units(dict(doubtful.iter_rows()))}. Write the dates as 2027-01-31."
+            )
+            stock.tally.say("expiry dates can be read", message, doubtful.height)
+        expired = [value for value in days if is_past[value] == {True}]
+        yield text.is_in(expired), f"{header!r} is before {today}"
+
+
+def _possible_days(values: list[str], chosen: str | None) -> dict[str, list[date]]:
+    """The last day of each lot, in each order of day and month that fits the whole column.
+
+    An unclear order is no reason to refuse the file, since it seldom decides whether a lot is past.
+    """
+    read = {value: readings(value) for value in values}
+    ordered = [forms for forms in read.values() if forms.keys() & set(ORDERS)]
+    orders = [order for order in ORDERS if all(order in forms for forms in ordered)] or ORDERS
+    usable = {"day", *([chosen] if chosen in orders else orders)}
+    return {
+        value: [
+            day if form in usable else _month_end(day)
+            for form, day in forms.items()
+            if form in usable or form.endswith("month")
+        ]
+        for value, forms in read.items()
+    }
+
+
+def _month_end(day: date) -> date:
+    return day.replace(day=monthrange(day.year, day.month)[1])
