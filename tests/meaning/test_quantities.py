@@ -66,7 +66,7 @@ def test_the_user_may_name_the_factor_or_have_nothing_converted(meaning):
     [
         "sales_is_money.csv",
         dated("Ventas", '"120,50"', '"80,25"', "99"),
-        dated("Sales,Profit", "1300,210.5", "820,99.2"),
+        "sales_beside_profit.csv",
         dated("Ventes (€)", "120", "80"),
         dated("Sales,Unit price", "50,25", "75,25", "25,25", "100,25"),
     ],

@@ -56,9 +56,9 @@ class TermsInterpreter(Interpreter):
             is_flag = None not in answers.values() and not is_header(header, "supplier rank")
             yes = [value for value in answers if answers[value]]
             rank = ~text.is_in(yes).fill_null(False) if is_flag else numbers_of(chunk, header)
-            ranks = pl.lit(rank.cast(pl.Float64)).fill_null(float("inf"))
-            is_other = (ranks > ranks.min().over(item)) & pl.col("sku").is_not_null()
-            dropped = chunk.values.select(is_other).to_series()
+            rows = chunk.values.select(*item, rank=rank.cast(pl.Float64).fill_null(float("inf")))
+            is_other = pl.col("rank") > pl.min("rank").over(item)
+            dropped = rows.select(is_other & pl.col("sku").is_not_null()).to_series()
             if dropped.any():
                 self.columns.use(header, "preferred")
                 rule = f"left out, since {header!r} prefers another row of the same item"

@@ -91,8 +91,8 @@ def _by_holder(chunk: Chunk, stock: Interpreter) -> Iterator[tuple[pl.Series, st
         is_held = ~is_blank_or_no(text_of(chunk, header))
         is_vague = is_header(header, "any held for") and not columns.is_named("held_for")
         if is_vague:
-            has_free_row = ~pl.lit(is_held).all().over("sku")
-            is_held &= chunk.values.select(has_free_row).to_series()
+            rows = chunk.values.select("sku", held=is_held)
+            is_held &= rows.select(~pl.col("held").all().over("sku")).to_series()
         if not is_held.any() or stock.selection.includes(header):
             continue
         columns.use(header, "held_for")
