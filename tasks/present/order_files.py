@@ -16,7 +16,7 @@ from warehouse.database import Database, sql
 
 NO_SUPPLIER = "No supplier"
 MOST_SUPPLIER_SHEETS = 100  # each sheet keeps a file open, and more would be hard to navigate
-_FIRST, _FLAGGED, _SUMMARY, _OTHERS = "Orders", "To review", "Summary", "Other suppliers"
+_FIRST, _SUMMARY, _OTHERS = "Orders", "Summary", "Other suppliers"
 _OPTIONAL_SHEETS = {
     "Stock health": sql("health_sheet"),
     "Cancellations": "SELECT * EXCLUDE (run_id) FROM cancellations",
@@ -44,8 +44,6 @@ def write_orders(database: Database, path: Path) -> None:
 
 
 def _buyers_sheets(database: Database) -> Iterator[Sheet]:
-    if (flagged := database.frame("flagged_lines")).height:
-        yield Sheet.of(_FLAGGED, flagged)
     lines = database.frame("supplier_lines")
     suppliers = lines["supplier"].unique(maintain_order=True)
     own = suppliers.head(MOST_SUPPLIER_SHEETS).to_list()
@@ -70,8 +68,7 @@ def sheet_names(suppliers: Iterable[str]) -> Iterator[str]:
     >>> list(sheet_names(["A/B", "a:b", "History"]))
     ['A B', 'a b (2)', 'History (2)']
     """
-    # Excel reserves "History".
-    own = (_FIRST, _FLAGGED, _SUMMARY, _OTHERS, "History", *_OPTIONAL_SHEETS)
+    own = (_FIRST, _SUMMARY, _OTHERS, "History", *_OPTIONAL_SHEETS)  # Excel reserves "History"
     taken = {
         f"{name}{page}".casefold()
         for name in own

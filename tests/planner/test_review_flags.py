@@ -27,7 +27,6 @@ def test_an_order_stays_within_its_limits(planned, tmp_path):
     path = tmp_path / "orders.xlsx"
     write_orders(bench.store, path)
     book = openpyxl.load_workbook(path)
-    assert book.sheetnames[:2] == ["Orders", "To review"]
     assert [row[0] for row in book["Orders"].values][-1] == "A"
     assert summarise_orders(bench.store, None, path).split()[:3] == ["Review", "2", "lines"]
 

@@ -10,13 +10,17 @@ def test_lead_times_are_weighted_and_leave_out_returns_and_typing_errors(planned
     files = case("receipts")
     files["receipts"] += "Z1,Standard,CLEAN,SCLEAN,2026-11-02,2027-11-09,100,101\n"
     files["receipts"] += "Z2,Standard,CLEAN,SCLEAN,2026-12-20,,,101\n"
+    # A return is known by its movement type, or else by its sign.
+    files["receipts"] = (
+        files["receipts"].replace(",-3,122", ",100,122", 5).replace(",-3,122", ",-100,")
+    )
     bench = planned(files)
     levels = by_sku(bench, "policy", "order_up_to")
     assert [levels[sku] for sku in ("CLEAN", "TYPO", "RETURNS", "FASTER")] == [46] * 4
     assert 46 <= levels["PARTIAL"] <= 50  # its late 2% keep about 3 more units on order
     assert "2 receipts whose year" in said(bench, "warning")
     assert "(TYPO, ordered on 2016-03-02 and booked on 2026-03-09)" in said(bench, "warning")
-    assert "return" in said(bench, "note")
+    assert "returns, by the sign" in said(bench, "note")
 
 
 def test_a_supplier_that_always_takes_a_year_is_believed(planned):
