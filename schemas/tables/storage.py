@@ -23,6 +23,25 @@ LOAD_UNITS = Table(
     published=False,
 )
 
+PAST_READINGS = Table(
+    "past_readings",
+    "export, as it was last read",
+    ("kind", "series"),
+    (
+        Column("kind", "VARCHAR", "The kind of input."),
+        Column("series", "VARCHAR", "A demand file's name, with 0 for each number. Else empty."),
+        Column("file", "VARCHAR", "The name of the last file."),
+        Column("content_hash", "VARCHAR", "SHA-256 of its content."),
+        Column("run_id", "INTEGER", "The run that read it."),
+        Column(
+            "first_run_id", "INTEGER", "The first run with this export, which warns of nothing."
+        ),
+        Column("reading", "VARCHAR", "Its columns, formats and statuses, as JSON."),
+        Column("warning", "VARCHAR", "How it differed from the file before it. Null if it didn't."),
+    ),
+    published=False,
+)
+
 VOLUME_CLASSES = Table(
     "volume_classes",
     "item",
@@ -36,5 +55,6 @@ TABLES = (
     LOAD_REJECTS,
     LOAD_CHECKS,
     LOAD_UNITS,
+    PAST_READINGS,
     VOLUME_CLASSES,
 )

@@ -8,6 +8,7 @@ from schemas.inputs import InputKind
 from schemas.tables.inputs import rejects_table, rows_table
 from tasks.ingest.formats import find_source
 from tasks.ingest.meaning.columns import option
+from tasks.ingest.past_readings import compare_with_last
 from tasks.ingest.spellings import match_the_plan
 from tasks.ingest.validated_input import ValidatedInput
 from tasks.runtime.findings import Finding, quoted
@@ -47,6 +48,7 @@ def read_fresh(run: Run, kind: InputKind, name: str, *, may_be_empty: bool = Fal
     validated.require_usable(may_be_empty=may_be_empty)
     run.inputs.append({"file": source.name, "outcome": "read"})
     findings = [*validated.findings(), *match_the_plan(store, kind)]
+    findings += compare_with_last(run, source, source.content_hash(), validated.meaning)
     if len(places) > 1:
         keep = option("include", f"{kind.name}.location", ["NAME"])
         message = (

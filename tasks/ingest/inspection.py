@@ -73,6 +73,8 @@ def inspect(source: Source, kind: InputKind, settings: Settings, rows: int | Non
     )
     try:
         validated.require_usable(may_be_empty=kind is OPEN_ORDERS_FILE)
+        if reading.is_whole:
+            validated.require_units()
     except RefusedDataError as error:
         inspection.refusal = error
     return inspection

@@ -16,6 +16,7 @@ from schemas.tables.storage import LOAD_CHECKS, LOAD_REJECTS, LOAD_UNITS
 from tasks.ingest import meaning
 from tasks.ingest.formats import Source, find_source, find_sources
 from tasks.ingest.inbox import todays_files
+from tasks.ingest.past_readings import compare_with_last
 from tasks.ingest.spellings import Locations
 from tasks.ingest.validated_input import ValidatedInput
 from tasks.runtime.findings import Finding, findings_frame
@@ -158,7 +159,11 @@ def _load(
         loads.remove(store, earlier)
         return "replaced"
     has_others = any(load is not earlier and load is not duplicate for load in active)
-    rows, rejected = _store_rows(run, one, load_id, locations, has_others=has_others)
+    # Beside other files, one with no units may be for a week in which nothing sold.
+    is_alone = not has_others and len(current_hashes) < 2
+    rows, rejected = _store_rows(
+        run, one, load_id, locations, has_others=has_others, is_alone=is_alone
+    )
     if duplicate and earlier and earlier is not duplicate:
         loads.remove(store, earlier)
     if replaced := duplicate or earlier:
@@ -198,7 +203,7 @@ def _options(run: Run, kind: InputKind) -> dict[str, object]:
 
 
 def _store_rows(
-    run: Run, one: _Input, load_id: int, locations: Locations, *, has_others: bool
+    run: Run, one: _Input, load_id: int, locations: Locations, *, has_others: bool, is_alone: bool
 ) -> tuple[int, int]:
     """Returns how many rows were read, and how many set aside."""
     table, label = rows_table(one.kind), pl.lit(load_id).alias("load_id")
@@ -208,7 +213,10 @@ def _store_rows(
         run.store.append(table, locations.respelled(rows).with_columns(label).select(stored))
         run.store.append(LOAD_REJECTS, rejects.with_columns(label))
     validated.require_usable(corrects_others=has_others)
-    findings = findings_frame([*validated.findings(), *locations.take_findings()])
+    if is_alone:
+        validated.require_units()
+    changes = compare_with_last(run, one.source, one.content_hash, validated.meaning)
+    findings = findings_frame([*validated.findings(), *locations.take_findings(), *changes])
     run.store.append(LOAD_CHECKS, findings.with_columns(label, file=pl.lit(one.source.name)))
     if (units := validated.item_units()) is not None:
         run.store.append(LOAD_UNITS, units.with_columns(label))

@@ -80,7 +80,7 @@ class Validation:
             findings.append(replace(finding, checked=self.rows, expectation=rule.expectation))
         return findings
 
-    def require_enough(self, max_rejected: float) -> None:
+    def require_enough(self, max_rejected: float, *advice: str) -> None:
         """Refuse the file if it has no usable row, or too many bad ones."""
         if not self.rows:
             raise RefusedDataError(f"{self.file} has no rows under its header. Export it again.")
@@ -95,7 +95,7 @@ class Validation:
             lines.append(f"  {counted(count, 'row')}: {reason}")
             lines += [f"    {example}" for example in self.examples[reason]]
         remedy = ", or raise --max-rejected to set them aside" if self.rejected < self.rows else ""
-        raise RefusedDataError("\n".join([*lines, f"Correct these rows{remedy}."]))
+        raise RefusedDataError("\n".join([*lines, f"Correct these rows{remedy}.", *advice]))
 
     def _frame_to_check(self, values: pl.DataFrame) -> pl.DataFrame:
         """The rows with every column that the rules check, in the types quickest to check."""

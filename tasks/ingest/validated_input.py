@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from schemas.errors import RefusedDataError
 from schemas.inputs import InputKind
 from schemas.settings import Settings
 from tasks.ingest.formats import Source
 from tasks.ingest.meaning import Catalogue, interpreter
 from tasks.ingest.pooling import keep_pooled_location
 from tasks.ingest.validate import Validation, validate, with_blank_locations
+from tasks.ingest.values.numbers import UNKNOWN_STOCK
 from tasks.runtime.findings import Finding
 from tasks.runtime.step import Run
 
@@ -34,6 +36,7 @@ class ValidatedInput:
         max_rows: int | None = None,
     ) -> None:
         self._run = run
+        self._has_units = False
         self.meaning = interpreter(source, kind, settings, run and _catalogue(run), max_rows)
         self.validation = Validation(source.name, kind, is_preview=run is None)
 
@@ -57,15 +60,27 @@ class ValidatedInput:
                 rows, rejects = validate(self._run, validation, chunk)
             else:
                 rows, rejects = validation.split(chunk)
+            if validation.kind.is_history and not self._has_units:
+                self._has_units = bool((rows["quantity"] != 0).any())
             if (left_out := self.meaning.take_left_out()) is not None:
                 rows = pl.concat([rows, left_out], how="diagonal")
             yield with_blank_locations(chunk.values), rows, rejects
 
     def require_usable(self, *, corrects_others: bool = False, may_be_empty: bool = False) -> None:
         if self.validation.rows or not (self.rows or may_be_empty):
-            self.validation.require_enough(self.meaning.settings.max_rejected)
+            found = self.meaning.reading.findings
+            advice = [str(one.message) for one in found if one.check_name == UNKNOWN_STOCK]
+            self.validation.require_enough(self.meaning.settings.max_rejected, *advice)
         if not may_be_empty:
             self.meaning.require_plausible(corrects_others=corrects_others)
+
+    def require_units(self) -> None:
+        """Refuse a demand file in which every quantity is zero or blank."""
+        if self.validation.kind.is_history and not self._has_units:
+            raise RefusedDataError(
+                f"{self.validation.file} has no units: every quantity is zero or blank. "
+                "Check the export, or name the column of units with --quantity-column HEADER."
+            )
 
     def item_units(self) -> pl.DataFrame | None:
         return self.meaning.item_units()

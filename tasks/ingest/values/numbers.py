@@ -17,9 +17,10 @@ from tasks.runtime.findings import Finding, Outcome, counted
 # thousands separator, or that it stands for a missing value.
 Evidence = DecimalMark | Literal["either", "ungrouped", "missing"]
 
-PIECES = r"(?i)\s*(pcs?|pce|pieces?|pièces?|ea|each|units?|un|uds?|unidades|st|stk|stück)\.?$"
+PIECES = r"(?i)\s*(pcs?|pce|pieces?|pièces?|ea|each|nos|units?|un|uds?|unidades|st|stk|stück)\.?$"
 CURRENCY = r"\p{Sc}|\b(EUR|USD|GBP|CHF|CAD|AUD|MXN|SEK|NOK|DKK|PLN|INR|JPY|CNY|R\$|US\$)"
 _CODE_OF_SIGN = {"€": "EUR", "£": "GBP", "$": "USD", "US$": "USD", "¥": "JPY", "￥": "JPY"}
+UNKNOWN_STOCK = "the stock is known"  # the name of a check
 _PERCENT = r"(?i)%|pct|per ?cent|prozent|porcent|pourcent"
 _DASHES = ("-", "–", "—")
 _TYPO_SHARE = 0.1  # a mark is proven if the other has less than this share of its rows
@@ -212,7 +213,8 @@ class StockColumn(NumberColumn):
         else:
             message += "not known. If a blank means no stock, set --blank-cells zero."
         outcome: Outcome = "note" if is_chosen or self.is_from_report else "warning"
-        return [*findings, Finding("blank stock", outcome, message, self._blanks)]
+        check = "blank stock" if self._blank_is_zero else UNKNOWN_STOCK
+        return [*findings, Finding(check, outcome, message, self._blanks)]
 
     def convert(self, cells: pl.Series) -> dict[str, pl.Series]:
         read = super().convert(cells)
