@@ -27,7 +27,7 @@ SKU = InputColumn(
     """,
     required=True,
     keyword_pattern=r"\bsku\b",
-    fallback_headers="cod, codice",
+    fallback_headers="cod, codice, артикул, номенклатура, товар",
 )
 LOCATION = InputColumn(
     "location",

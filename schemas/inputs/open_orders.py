@@ -37,7 +37,9 @@ OPEN_ORDERS_FILE = InputKind(
             open quantity, open qty, outstanding quantity, outstanding qty, outstanding,
             remaining quantity, remaining qty, pending quantity, pending qty,
             still to be delivered, offene menge, restmenge, cantidad pendiente, quantité restante,
-            reste à livrer, quantità residua, quantidade pendente, on order, quantity,
+            reste à livrer, quantità residua, quantidade pendente, still to be delivered qty,
+            por entregar cantidad, noch zu liefern menge, reste à livrer quantité,
+            ancora da consegnare quantità, a ser fornecida quantidade, on order, quantity,
             qty, units, order quantity, order qty, ordered quantity, ordered qty, quantity ordered,
             qty ordered, menge, bestellmenge, cantidad, quantité, qté, quantità, aantal, quantidade,
             qty to receive, te ontvangen

@@ -61,6 +61,9 @@ STOCK_FILE = InputKind(
             aantal, quantidade, qtd
             """
             + f",{AVAILABLE}",
+            fallback_headers="""
+            endbestand, schlussbestand, eindvoorraad, остаток, конечный остаток
+            """,
             required=True,
             may_be_negative=True,
         ),

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from schemas.inputs import DEMAND_FILE, ITEM_FILE, KINDS, STOCK_FILE, InputKind
 from schemas.units import UNITS, WORKING_DAYS, Period
-from tasks.ingest import header_words, vocabulary
+from tasks.ingest import vocabulary
 
 # One export often serves as several of these kinds. A header that is listed for one of them is
 # therefore never guessed to be something else: "Quantity on hand" is not demand.
@@ -110,7 +110,9 @@ def _matches(header: str, kind: InputKind) -> dict[str, Match]:
     if kind is STOCK_FILE and (found := index.get(compact(without_quantity(header)), {})):
         amounts = kind.names_of("number")
         return {name: Match(match.rank + 0.5) for name, match in found.items() if name in amounts}
-    rest = " ".join(word for word in words.split() if not re.fullmatch(header_words.CLOSING, word))
+    rest = " ".join(
+        word for word in words.split() if not re.fullmatch(vocabulary.pattern("closing"), word)
+    )
     if kind is STOCK_FILE and rest != words and "on_hand" in matches(rest, kind):
         return {"on_hand": GUESSED}
     return {
@@ -187,7 +189,7 @@ def period_part(header: str) -> Period | Literal["year"] | None:
         for word in words.split()
     }
     parts.discard(None)
-    is_measure = re.search(rf"\d|\b({header_words.PER_PERIOD})\b", words)
+    is_measure = re.search(rf"\d|\b({vocabulary.pattern('per period')})\b", words)
     if len(parts) != 1 or is_weekday(header) or is_measure or len(words.split()) > 3:
         return None
     return parts.pop()

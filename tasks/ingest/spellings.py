@@ -1,6 +1,5 @@
 """Give a code the spelling that the warehouse already has, so that the files can be joined."""
 
-import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable
 
@@ -8,7 +7,7 @@ import polars as pl
 
 from schemas.inputs import KEPT_KINDS, InputKind
 from tasks.ingest.table.group_headings import leading_code
-from tasks.ingest.values.column_readers import respelling_notes
+from tasks.ingest.values.column_readers import folded, respelling_notes
 from tasks.runtime.findings import Finding
 from warehouse.store import Store
 
@@ -26,9 +25,9 @@ class Locations:
         if "location" not in rows or not (rows["location"] != "").any():
             return rows
         if self._known is None:
-            self._known = {_folded(name): name for name in sorted(self._stored())}
+            self._known = {folded(name): name for name in sorted(self._stored())}
         names = rows["location"].unique().drop_nulls()
-        known = {name: self._known.setdefault(_folded(name), name) for name in names}
+        known = {name: self._known.setdefault(folded(name), name) for name in names}
         changed = {name: usual for name, usual in known.items() if name != usual}
         self._respelled |= changed
         return rows.with_columns(pl.col("location").replace(changed)) if changed else rows
@@ -56,7 +55,7 @@ def match_the_plan(store: Store, kind: InputKind) -> list[Finding]:
             )[column].to_list()
             for one, other in ((kind.table, "items"), ("items", kind.table))
         )
-        respelled = _pairs(unknown, unmatched, _folded)
+        respelled = _pairs(unknown, unmatched, folded)
         if column == "sku" and unknown and not respelled:
             # A report may write each item's name after its code. That is assumed only if the file
             # would otherwise name no item of the plan.
@@ -78,14 +77,10 @@ def _pairs(written: list[str], known: list[str], form: Callable[[str], str]) -> 
     """Each written code's known one, where no other code on either side has the same form."""
     if not written:
         return {}
-    theirs, ours = {form(code): code for code in written}, {_folded(code): code for code in known}
-    counts = Counter([*map(form, written), *map(_folded, known)])
+    theirs, ours = {form(code): code for code in written}, {folded(code): code for code in known}
+    counts = Counter([*map(form, written), *map(folded, known)])
     return {theirs[one]: ours[one] for one in theirs.keys() & ours.keys() if counts[one] == 2}
 
 
-def _folded(code: str) -> str:
-    return unicodedata.normalize("NFKC", code).lower()
-
-
 def _without_name(text: str) -> str:
-    return _folded(leading_code(text))
+    return folded(leading_code(text))

@@ -75,7 +75,7 @@ def _typed_grid(source: Source, table: pl.LazyFrame) -> Grid:
 
     head = [Row(0, [trim(name) for name in schema])]
     types = dict(table.collect_schema())
-    return Grid(source.name, head, body, types=types, decimal_point_is_usual=True)
+    return Grid(source.name, head, body, types=types, table=table, decimal_point_is_usual=True)
 
 
 def _plain(cells: pl.Expr, dtype: pl.DataType) -> pl.Expr:

@@ -46,6 +46,7 @@ class Grid:
     body: Callable[[Row], Iterator[pl.DataFrame]]
     sheet: str | None = None
     types: dict[str, pl.DataType] = field(default_factory=dict)  # text, unless given here
+    table: pl.LazyFrame | None = None  # the cells, if one column can be read without the others
     decimal_point_is_usual: bool = False
     guessed_encoding: str | None = None
     findings: list[Finding] = field(default_factory=list)

@@ -69,6 +69,9 @@ class Converter:
             if any(self._readers[name].needs_survey(dtype) for dtype in self._types(name))
         ]
 
+        if grid.table is not None and "location" in self.surveyed:
+            self._survey_locations_alone(grid.table)
+
     def pieces(self, frame: pl.DataFrame) -> Iterator[pl.DataFrame]:
         """Slices of the frame, each small enough to become one chunk."""
         return frame.iter_slices(max(CHUNK_ROWS // self._periods_per_row, 1))
@@ -149,6 +152,15 @@ class Converter:
         meaning = "zero; --blank-cells unobserved leaves them out" if zero else "not observed"
         message = f"{counted(self._blanks, 'blank cell')} taken as {meaning}."
         return [*self._findings, Finding("blank cells", "note", message, self._blanks)]
+
+    def _survey_locations_alone(self, table: pl.LazyFrame) -> None:
+        """Read this one column, which spares most Parquet files a second pass."""
+        reader, name = self._readers["location"], key(self._layout.columns["location"])
+        assert isinstance(reader, column_readers.LocationColumn)
+        counts = table.group_by(name).len().collect(engine="streaming")
+        reader.count(*counts.get_columns())
+        self._findings += reader.settle()
+        self.surveyed.remove("location")
 
     def _fill_blanks(self, rows: pl.DataFrame, frame: pl.DataFrame) -> pl.DataFrame:
         assert self._wide

@@ -119,7 +119,7 @@ def _is_better(candidate: HeaderMap, best: HeaderMap) -> bool:
     return bool(below) and not labelled and (are_units or is_more_header)
 
 
-def _layout_score(layout: HeaderMap) -> tuple[bool, bool, int, bool, bool, int]:
+def _layout_score(layout: HeaderMap) -> tuple[bool, bool, int, bool, bool, bool, int]:
     """A sort key for layouts, where larger is better. The first part is whether it is usable."""
     # With no item beside them, one or two dates may be a row of data whose amounts are blank.
     periods = len(layout.periods) if layout.columns or len(layout.periods) > 2 else 0
@@ -132,4 +132,7 @@ def _layout_score(layout: HeaderMap) -> tuple[bool, bool, int, bool, bool, int]:
     filled = layout.header.filled
     is_usable = not layout.missing and not layout.is_data and filled > 1
     fullness = filled if layout.missing else 0
-    return is_usable, not layout.is_data, found, has_years, is_clear or not is_usable, fullness
+    # "Closing stock" may stand above "Quantity" and "Value", which say more.
+    names_stock = is_listed(layout.named_by.get("on_hand"))
+    is_clear = is_clear or not is_usable
+    return is_usable, not layout.is_data, found, has_years, is_clear, names_stock, fullness

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from schemas.settings.reading import ReadSettings
-from tasks.ingest import header_words, vocabulary
+from tasks.ingest import vocabulary
 from tasks.ingest.formats.grid import Grid, Row, key, trim, trimmed
 from tasks.ingest.header_names import Match, is_listed, matches
 from tasks.ingest.table.header_map import HeaderMap, option_for
@@ -35,6 +35,7 @@ class _Heading:
     field: str | None  # None for a heading of something that isn't read, such as a customer
     is_labelled: bool = False
     is_total: bool = False
+    position: int = 0  # of its cell in the row
 
 
 def with_headings(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> tuple[Grid, HeaderMap]:
@@ -59,8 +60,11 @@ def with_headings(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> tupl
     starts = {field: found for field, found in starts.items() if found}
     rivals = []
     if "sku" in starts and not any(h.is_labelled for h in headings if h.field == "sku"):
-        rivals = _other_item_columns(grid, layout)
-    if not starts or (rivals and not _are_surely_groups(headings, layout)):
+        sample = Sample(grid, layout)
+        if _may_be_something_else(headings, sample, layout):
+            return grid, layout
+        rivals = _other_item_columns(sample, layout)
+    if not starts:
         return grid, layout
     dropped = [h.line for h in headings if h.line > layout.header.line and not h.is_total]
     positions = {field: n for n, field in enumerate(starts, len(layout.header.cells))}
@@ -130,7 +134,12 @@ def _find_headings(grid: Grid, layout: HeaderMap, fields: list[str]) -> tuple[li
     plain_titles -= set(filter(None, titles[-1].cells)) if is_first_above else set()
     headings = [h for h in headings if h.is_labelled or h.text not in plain_titles]
     after = [_heading(row, layout, fields) for row in rows if row.line > last]
-    return [*headings, *(one for one in after if one and one.is_total)], first
+    # Below the last row, only totals matter, and a footer that passed for a heading further up.
+    texts = {heading.text for heading in headings}
+    ends = [
+        replace(one, field=None) for one in after if one and (one.is_total or one.text in texts)
+    ]
+    return [*headings, *ends], first
 
 
 def _is_not_data(layout: HeaderMap, names: list[str]) -> pl.Expr:
@@ -179,7 +188,8 @@ def _heading(row: Row, layout: HeaderMap, fields: list[str]) -> _Heading | None:
         return _Heading(row.line, value, next((f for f in fields if f in known), None), True)
     needed = [field for field in fields if field in layout.missing]
     field = "date" if "date" in needed and is_period(first) else "sku"
-    return _Heading(row.line, first, field) if field in needed else None
+    position = next(position for position, cell in enumerate(row.cells) if cell)
+    return _Heading(row.line, first, field, position=position) if field in needed else None
 
 
 def _starts(
@@ -224,33 +234,36 @@ def _headings_note(starts: dict[str, dict[int, str | None]], count: int) -> Find
     return Finding("headings", "note", f"{message} Left out: {counted(count, 'heading')}.", count)
 
 
-def _other_item_columns(grid: Grid, layout: HeaderMap) -> list[str]:
-    """The unrecognised columns that could hold the items, if the headings are something else."""
-    sample = Sample(grid, layout)
-    others = [vocabulary.MONEY, vocabulary.ORDER, header_words.LOT]
-    # In a list of transactions a name is the customer's. In a list of stock it may be the item's.
-    others += [vocabulary.NOT_AN_ITEM] * ("date" in layout.columns)
-    is_row = sample.text(max(layout.taken)).is_not_null()
+def _other_item_columns(sample: Sample, layout: HeaderMap) -> list[str]:
+    """The unrecognised columns that could hold the items, if the headings are categories."""
+    others = vocabulary.NOT_AN_ITEM, vocabulary.MONEY, vocabulary.ORDER
     return [
         layout.title(position)
         for position in layout.unused
-        if (layout.header.cells[position] or "date" not in layout.columns)
+        if layout.header.cells[position]
         and not sample.header_matches(position, *others)
-        and sample.text(position).filter(is_row).drop_nulls().n_unique() > 1
+        and sample.filled(position).n_unique() > 1
     ]
 
 
-def _are_surely_groups(headings: list[_Heading], layout: HeaderMap) -> bool:
-    """Whether the supposed headings differ from the other rows by more than a blank amount.
-
-    They do if each is named again by a total, or if they all differ and the other rows have dates.
-    A page's title or footer is the same on every page.
-    """
-    texts = [heading.text for heading in headings if heading.field == "sku"]
-    if set(texts) <= {heading.text for heading in headings if heading.is_total}:
+def _may_be_something_else(headings: list[_Heading], sample: Sample, layout: HeaderMap) -> bool:
+    """Whether the supposed item headings could be items with a blank amount, or page titles."""
+    own = [heading for heading in headings if heading.field == "sku"]
+    if {one.text for one in own} <= {one.text for one in headings if one.is_total}:
+        return False
+    texts = [one.text for one in headings if not (one.is_total or one.is_labelled)]
+    is_dated = any(name in layout.columns for name in ("date", "due_date"))
+    may_be_title = own[0].line < layout.header.line and (
+        len(set(texts)) < len(texts) or not is_dated
+    )
+    if may_be_title and _other_item_columns(sample, layout):
         return True
-    return (
-        "date" in layout.columns
-        and len(set(texts)) == len(texts)
-        and (headings[0].line > layout.header.line or len(texts) > 2)
+    if is_dated:
+        return False
+    # With no date to tell rows from headings, these must not share a column that may be the item's.
+    has_amount = sample.text(max(layout.taken)).is_not_null()
+    return any(
+        sample.text(position).filter(has_amount).count()
+        and not sample.header_matches(position, vocabulary.pattern("lot word"))
+        for position in {one.position for one in own} & set(layout.unused)
     )

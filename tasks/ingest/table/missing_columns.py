@@ -7,7 +7,7 @@ a wrong suggestion gets a wrong plan and no error, so any other candidates are o
 import re
 
 from schemas.settings.reading import ReadSettings
-from tasks.ingest import header_words, vocabulary
+from tasks.ingest import vocabulary
 from tasks.ingest.formats.grid import Grid
 from tasks.ingest.header_names import is_not_in_units, matches, period_part, split_words
 from tasks.ingest.table.header_map import HeaderMap, option_for
@@ -148,7 +148,7 @@ def _header_supports(layout: HeaderMap, position: int, field: str) -> bool:
 
     "Total stock" supports the stock on hand. "Opening stock" and "Stock ordered" do not.
     """
-    neutral = f"{vocabulary.QUANTITY}|{header_words.NEUTRAL}"
+    neutral = f"{vocabulary.QUANTITY}|{vocabulary.pattern('neutral')}"
     words = split_words(layout.title(position)).split()
     rest = " ".join(word for word in words if not re.fullmatch(neutral, word))
     return field in matches(rest, layout.kind)

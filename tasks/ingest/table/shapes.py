@@ -27,8 +27,6 @@ def reshaped(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> HeaderMap
         long = map_header(layout.header, kind, settings, is_first=True, may_be_wide=False)
         if "date" in long.columns and Sample(grid, long).has_dates(long.columns["date"]):
             layout = long
-    if not kind.wide and layout.missing == ["sku"] and not settings.choice(kind, "sku"):
-        return _with_row_labels(grid, layout)
     if not kind.wide or "date" not in layout.columns or layout.is_data:
         return layout
     if settings.shape == "row-per-unit" and kind.is_history:
@@ -42,13 +40,14 @@ def reshaped(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> HeaderMap
     return layout
 
 
-def _with_row_labels(grid: Grid, layout: HeaderMap) -> HeaderMap:
+def with_row_labels(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> HeaderMap:
     """Take a first column with no header for the items, if no other column has text."""
+    if layout.kind.wide or layout.missing != ["sku"] or settings.choice(layout.kind, "sku"):
+        return layout
     if layout.is_data or not layout.columns or layout.header.cells[0]:
         return layout
     sample = Sample(grid, layout)
     texts = [n for n in layout.unused if sample.filled(n).len() and not sample.has_numbers(n)]
-    # Group headings may stand in such a column too, but they leave it blank beside the amounts.
     amounts = sample.text(max(layout.columns.values())).is_not_null()
     labels = sample.text(0).filter(amounts)
     if texts != [0] or labels.null_count() > 1 or labels.is_duplicated().any():

@@ -12,7 +12,7 @@ from tasks.ingest.table.find_header import find_layout
 from tasks.ingest.table.group_headings import with_headings
 from tasks.ingest.table.header_map import HeaderMap
 from tasks.ingest.table.missing_columns import require_usable, undated_orders_warning
-from tasks.ingest.table.shapes import reshaped
+from tasks.ingest.table.shapes import reshaped, with_row_labels
 from tasks.runtime.findings import quoted
 
 Candidate = tuple[Grid, HeaderMap]
@@ -53,7 +53,8 @@ def find_table(source: Source, kind: InputKind, settings: ReadSettings) -> Candi
 
 def shaped(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> Candidate:
     """The table with any field that its shape or its group headings supply."""
-    return with_headings(grid, reshaped(grid, layout, settings), settings)
+    grid, layout = with_headings(grid, reshaped(grid, layout, settings), settings)
+    return grid, with_row_labels(grid, layout, settings)
 
 
 def _candidates(

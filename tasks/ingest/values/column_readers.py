@@ -52,13 +52,18 @@ class _NeedsNoSurvey:
 
 
 class TextColumn(_NeedsNoSurvey):
+    """Text that looks the same is made the same, since names and codes link the files."""
+
     def convert(self, cells: pl.Series) -> dict[str, pl.Series]:
         starts = run_starts(cells)
         text = as_text(starts)
+        cells = cells if text.equals(starts, check_dtypes=True) else as_text(cells)
         # ="00123" is how an export stops a spreadsheet from dropping the zeros.
         if text.str.starts_with('="').any():
-            return {"": as_text(as_text(cells).str.replace(r'^="(.*)"$', "$1"))}
-        return {"": cells if text.equals(starts, check_dtypes=True) else as_text(cells)}
+            cells = as_text(cells.str.replace(r'^="(.*)"$', "$1"))
+        if text.str.len_bytes().sum() != text.str.len_chars().sum():  # not all ASCII
+            cells = cells.str.normalize("NFC").str.replace_all("[\xa0\u202f]", " ")
+        return {"": cells}
 
 
 class CodeColumn(TextColumn):
@@ -69,13 +74,6 @@ class CodeColumn(TextColumn):
 
     def needs_survey(self, dtype: pl.DataType) -> bool:
         return self._guess is not None
-
-    def convert(self, cells: pl.Series) -> dict[str, pl.Series]:
-        """An accented letter can be stored in two ways that look alike. Both give one code."""
-        codes = super().convert(cells)[""]
-        starts = run_starts(codes)
-        is_ascii = starts.str.len_bytes().sum() == starts.str.len_chars().sum()
-        return {"": codes if is_ascii else codes.str.normalize("NFC")}
 
     def survey(self, cells: pl.Series, lines: pl.Series) -> None:
         if self._guess is None:
@@ -102,19 +100,26 @@ class LocationColumn(CodeColumn):
 
     def survey(self, cells: pl.Series, lines: pl.Series) -> None:
         super().survey(cells, lines)
-        distinct, rows = cells.alias("cell").drop_nulls().value_counts().get_columns()
+        self.count(*cells.alias("cell").value_counts().get_columns())
+
+    def count(self, distinct: pl.Series, rows: pl.Series) -> None:
         for name, count in zip(super().convert(distinct)[""], rows, strict=True):
             self._rows[name or ""] += count
 
     def settle(self) -> list[Finding]:
         by_rarity = sorted(self._rows, key=lambda name: (self._rows[name], name))
-        usual = {name.lower(): name for name in by_rarity}
-        self._respelled = {n: usual[n.lower()] for n in by_rarity if usual[n.lower()] != n}
+        usual = {folded(name): name for name in by_rarity}
+        self._respelled = {n: usual[folded(n)] for n in by_rarity if usual[folded(n)] != n}
         return respelling_notes("location", self._respelled)
 
     def convert(self, cells: pl.Series) -> dict[str, pl.Series]:
         names = super().convert(cells)[""]
         return {"": names.replace(self._respelled) if self._respelled else names}
+
+
+def folded(code: str) -> str:
+    """A form that is the same for any letter case and Unicode form."""
+    return unicodedata.normalize("NFKC", code).lower()
 
 
 def respelling_notes(noun: str, respelled: dict[str, str]) -> list[Finding]:
