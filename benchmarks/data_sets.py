@@ -7,42 +7,61 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from benchmarks.timing import ONHAND, measure
 from onhand.backtest.replay import Replay, has_earlier_demand, replay_start
-from onhand.forecast.model import DemandModel
+from onhand.forecast.model import DemandModel, History
+from onhand.forecast.promotions import Promotions, as_announced
 from onhand.policies.terms import Terms
-from schemas.settings import Settings
+from schemas.inputs import DEMAND_FILE, ITEM_FILE
+from schemas.settings import Settings, resolve_settings
 from schemas.tables.catalogue import ITEMS
 from schemas.tables.storage import VOLUME_CLASSES
 from tasks.forecast.learn import learned_model, read_sample
-from tasks.forecast.model_inputs import known_history
+from tasks.forecast.model_inputs import with_all_promotions
+from tasks.history.aggregate import aggregate
+from tasks.ingest.load import load_frames
 from tasks.runtime.batch import read_batch, whole_periods
-from warehouse.layout import Layout
-from warehouse.store import open_store
+from tasks.runtime.step import Run
+from warehouse.store import open_in_memory
 
 _PERIODS = {"online_retail": "week"}
 
 
 class DataSet:
-    """Of its item file, only cost, category and the `columns` named are used."""
-
-    def __init__(self, data: Path, name: str, scratch: Path, columns: Sequence[str] = ()) -> None:
-        folder = scratch / "-".join([name, *columns])
-        flags: list[object] = ["--demand-model", "moments", "--comparison-targets", "none"]
-        flags += ["--period", _PERIODS[name]] if name in _PERIODS else []
+    @classmethod
+    def named(cls, data: Path, name: str, columns: Sequence[str] = ()) -> "DataSet":
+        """Of its item file, only cost, category and the `columns` named are used."""
+        items = None
         if (listed := data / f"{name}_items.csv").exists():
             items = pl.read_csv(listed, infer_schema=False)
             wanted = ("sku", "location", "category", "unit_cost", *columns)
-            items.select(c for c in wanted if c in items.columns).write_csv(scratch / "items.csv")
-            flags += ["--items", "items.csv"]
-        measure([ONHAND, "run", data / f"{name}.parquet", *flags, "--warehouse", folder], scratch)
-        with open_store(Layout(folder), wait=0, threads=1) as store:
+            items = items.select(c for c in wanted if c in items.columns)
+        return cls(pl.read_parquet(data / f"{name}.parquet"), items, _PERIODS.get(name))
+
+    def __init__(
+        self, demand: pl.DataFrame, item_file: pl.DataFrame | None = None, period: str | None = None
+    ) -> None:
+        self.item_file = item_file
+        frames = {DEMAND_FILE: demand} | ({} if item_file is None else {ITEM_FILE: item_file})
+        settings = resolve_settings({"period": period})
+        with open_in_memory(threads=2) as store:
+            run = Run(1, store, settings)
+            aggregate(run, load_frames(run, frames))
             start = replay_start(whole_periods(store))
             store.rebuild(VOLUME_CLASSES, before=start)
             batch = read_batch(store, range(store.count(ITEMS)), VOLUME_CLASSES, history=True)
             self._sample = read_sample(store, start)
-        self.items, self.history = batch.items, known_history(batch)
-        self.replayed = np.flatnonzero(has_earlier_demand(self.history.units))
+        self.items, self._history = batch.items, with_all_promotions(batch)
+        self.replayed = np.flatnonzero(has_earlier_demand(self._history.units))
+        #: As `backtest --promotions` takes it.
+        self.promotions: Promotions = None
+
+    @property
+    def history(self) -> History:
+        return as_announced(self._history, self.promotions)
+
+    @property
+    def has_promotions(self) -> bool:
+        return self._history.promotion is not None
 
     def replay(self, rows: np.ndarray | None = None, **terms: Any) -> Replay:
         """Of the items in the segment `all`, or these rows; with their own lead times if any."""
@@ -61,4 +80,6 @@ class DataSet:
             review=terms.review[0], lead_time=pl.col("own_lead_time").fill_null(terms.lead_time[0])
         )
         settings = Settings(measure=terms.measure)
-        return {name: learned_model(name, self._sample, settings, targets, origins)}
+        return {
+            name: learned_model(name, self._sample, settings, targets, origins, self.promotions)
+        }

@@ -9,7 +9,6 @@ the stock that projected ordering saves against (R, S) at equal service. Each se
 """
 
 import argparse
-import tempfile
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -126,15 +125,14 @@ def main() -> None:
     parser.add_argument("--items", type=int, default=400, help="the size of each seeded sample")
     parser.add_argument("--sets", nargs="+", default=_SETS)
     arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        if arguments.table == "vn2":
-            vn2(DataSet(arguments.data, "vn2", Path(scratch)))
-            return
-        print("| Set | Items | CSL, L = 1 | CSL, L = 4 | Fill rate, L = 1 | Fill rate, L = 4 |")
-        print("|---|---:|---:|---:|---:|---:|")
-        for name in arguments.sets:
-            cells = savings(DataSet(arguments.data, name, Path(scratch)), arguments.items)
-            print(f"| {name} | {' | '.join(cells)} |", flush=True)
+    if arguments.table == "vn2":
+        vn2(DataSet.named(arguments.data, "vn2"))
+        return
+    print("| Set | Items | CSL, L = 1 | CSL, L = 4 | Fill rate, L = 1 | Fill rate, L = 4 |")
+    print("|---|---:|---:|---:|---:|---:|")
+    for name in arguments.sets:
+        cells = savings(DataSet.named(arguments.data, name), arguments.items)
+        print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

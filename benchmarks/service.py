@@ -2,12 +2,12 @@
 
 python -m benchmarks.service DATA_FOLDER [--sets NAME ...] [--scoreboard FILE]
 
-Each set is loaded by `onhand run`, and replayed by the backtest's own code with R = 2, L = 1, lost
-sales and a target of 95%. A scoreboard has an earlier release's `units_at_93` for each `set`.
+Each set is loaded by the steps of a run, and replayed by the backtest's own code with R = 2,
+L = 1, lost sales and a target of 95%. A scoreboard has an earlier `units_at_93` for each `set`.
 """
 
 import argparse
-import tempfile
+import sys
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -31,9 +31,9 @@ from onhand.optimise.curves import stock_for
 from tasks.present.figures import NOTHING
 
 # The last five played no part in the design of `auto`.
-_SETS = (
+SETS = (
     *("carparts", "raf", "man", "uci_weekly", "online_retail", "vn2", "dominicks_oj"),
-    *("pbs_scripts", "italian_pasta", "china_vegetables"),
+    *("pbs_scripts", "italian_pasta", "china_vegetables", "favorita"),
     *("hospital", "online_retail_2", "iowa_liquor", "german_bakery", "freshretail"),
 )
 _OWN_LEAD_TIMES = ("raf", "man")
@@ -64,7 +64,7 @@ def _sums(found: Delivered, rows: Bools | slice = slice(None)) -> Floats:
     return np.nansum(np.array([*cycles, *units])[:, rows], axis=1)
 
 
-def _csl(found: Delivered) -> float:
+def delivered_csl(found: Delivered) -> float:
     return found.served_cycles.sum() / found.cycles.sum()
 
 
@@ -77,9 +77,9 @@ def _each(replay: Replay, targets: tuple[float, ...]) -> Floats:
     return np.tile(targets, (len(replay.terms), 1))
 
 
-def _at_93(curve: list[Delivered], cost: Floats | float = 1.0) -> float:
+def stock_at_93(curve: list[Delivered], cost: Floats | float = 1.0) -> float:
     """Log stock, interpolated over the logit of the delivered CSL; NaN if that is out of range."""
-    odds = logit(np.minimum([_csl(found) for found in curve], 1 - 1e-9))
+    odds = logit(np.minimum([delivered_csl(found) for found in curve], 1 - 1e-9))
     stock = np.log([np.nansum(found.mean_on_hand * cost) or np.nan for found in curve])
     return float(np.exp(stock_for(logit(0.93), odds, stock) or np.nan))
 
@@ -142,17 +142,33 @@ def measured(data: DataSet, earlier: float) -> dict[str, Row]:
     cost, sums = data.items["unit_cost"].to_numpy()[data.replayed], _sums(auto[_USUAL])
     by_fill_rate = Replay(replay.history, replace(replay.terms, measure="fill-rate"))
     [filled] = backtest(by_fill_rate, "auto", _each(replay, (0.95,)), learned)
+    told = auto
+    if data.has_promotions:
+        data.promotions = "known"
+        informed = data.replay(review=2, lead_time=1)
+        told = backtest(informed, "auto", _each(replay, _TARGETS), data.learned(informed, _TARGETS))
+        data.promotions = None
+    simplest = np.fmin(*(stock_at_93(others[name]) for name in ("smoothing", "erp")))
     return {
+        "promotions known": {
+            "CSL": _pair(_sums(told[_USUAL])),
+            "Lowest segment": _worst_segment(data, replay, told[_USUAL]),
+            "Stock ÷ unknown": _ratio(stock_at_93(told) / stock_at_93(auto)),
+            "÷ the better of `smoothing` and `erp`": f"{stock_at_93(told) / simplest:.3f}",
+            "÷ the scoreboard": f"{stock_at_93(told) / earlier:.3f}",
+        },
         "service": {
-            **{f"`{name}`": f"{100 * _csl(found):.1f}" for name, found in asked.items()},
+            **{f"`{name}`": f"{100 * delivered_csl(found):.1f}" for name, found in asked.items()},
             "`auto`: CSL": _pair(sums),
             "Fill rate": _pair(sums[3:]),
             "Lowest segment": _worst_segment(data, replay, auto[_USUAL]),
         },
         "stock": {
-            "First release": _ratio(_at_93(auto) / earlier),
-            **{f"`{name}`": _ratio(_at_93(auto) / _at_93(curve)) for name, curve in others.items()},
-            "`erp`, in money": _ratio(_at_93(auto, cost) / _at_93(others["erp"], cost)),
+            **{
+                f"`{name}`": _ratio(stock_at_93(auto) / stock_at_93(curve))
+                for name, curve in others.items()
+            },
+            "`erp`, in money": _ratio(stock_at_93(auto, cost) / stock_at_93(others["erp"], cost)),
         },
         "others": {
             **{
@@ -178,21 +194,21 @@ def with_own_lead_times(data: DataSet) -> Row:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=lambda text: Path(text).absolute())
-    parser.add_argument("--sets", nargs="+", default=_SETS)
+    parser.add_argument("--sets", nargs="+", default=SETS)
     parser.add_argument("--scoreboard")
     arguments = parser.parse_args()
     earlier = {}
     if arguments.scoreboard:
         earlier = dict(pl.read_csv(arguments.scoreboard).select("set", "units_at_93").iter_rows())
     tables: dict[str, dict[str, Row]] = defaultdict(dict)
-    with tempfile.TemporaryDirectory() as scratch:
-        for name in arguments.sets:
-            data = DataSet(arguments.data, name, Path(scratch))
-            for table, row in measured(data, earlier.get(name, np.nan)).items():
-                tables[table][name] = row
-            if name in _OWN_LEAD_TIMES:
-                data = DataSet(arguments.data, name, Path(scratch), ["lead_time"])
-                tables["lead times"][name] = with_own_lead_times(data)
+    for name in arguments.sets:
+        found = measured(DataSet.named(arguments.data, name), earlier.get(name, np.nan))
+        if name in _OWN_LEAD_TIMES:
+            data = DataSet.named(arguments.data, name, ["lead_time"])
+            found["lead times"] = with_own_lead_times(data)
+        for table, row in found.items():
+            tables[table][name] = row
+        print(name, found, file=sys.stderr)  # the whole run is long, so show progress
     for rows in tables.values():
         print_header("Set", *next(iter(rows.values())))
         for name, row in rows.items():

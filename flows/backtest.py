@@ -1,6 +1,7 @@
 """The flow behind `onhand backtest`."""
 
 from pathlib import Path
+from typing import Literal
 
 from prefect import flow
 
@@ -22,18 +23,20 @@ def backtest(
     settings: Settings | None = None,
     targets: tuple[float, ...] = BACKTEST_TARGETS,
     optimise: bool = False,
+    promotions: Literal["known", "unknown"] | None = None,
 ) -> str:
     """Replay the stored history and publish what each model delivered. The plan is left as it is.
 
     With no `settings`, those of the last plan apply. `targets` are tried besides the plan's own.
-    `optimise` also replays one target for the whole catalogue.
+    `optimise` also replays one target for the whole catalogue. `promotions` says whether the
+    replay is told of them in advance; by default it is told what the live plan is.
     """
     settings = settings or Settings(**last_settings(Path(warehouse)))
     with recorded_run(warehouse, "backtest", settings) as run:
         period = require_plan(run)["period"]
         if optimise:
             require_order_up_to(run.settings)
-        setup = prepare_backtest(run, period, list(targets))
+        setup = prepare_backtest(run, period, list(targets), promotions)
         replayed = replay_models(run, setup)
         if optimise:
             replayed = replay_optimisation(run, setup, replayed)

@@ -30,6 +30,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="also replay one target for the whole catalogue, to see what it would have saved",
     )
+    parser.add_argument(
+        "--promotions",
+        choices=("known", "unknown"),
+        help="whether the replay is told of promotions in advance (default: as the live plan is, "
+        "which is only for items with a promotion listed ahead in --events)",
+    )
     names = {*_POLICY, *_COSTS, "min_fill_rate", "min_csl", *RUNNING_FLAGS}
     add_settings(parser, names, inherited=True)
 
@@ -40,6 +46,7 @@ def execute(arguments: argparse.Namespace) -> None:
         "settings": inherited_settings(arguments),
         "targets": arguments.targets,
         "optimise": arguments.optimise,
+        "promotions": arguments.promotions,
     }
     print(run_flow("flows.backtest.backtest", parameters))
 

@@ -119,10 +119,10 @@ def _outlook_of(forecast: Forecast) -> Outlook:
 def _by_model(replay: Replay, model: DemandModel, targets: Floats, as_live: bool) -> Planner:
     forecaster, count = forecaster_of(replay, model), targets.shape[1]
     groups = np.split(np.arange(count), count if model.depends_on_target else 1)
-    # A policy that looks ahead needs its level only to open the shelf and to top up an order.
-    needs_levels = not replay.terms.policy.looks_ahead or (
-        replay.rules is not None and replay.rules.has_minimums
-    )
+    # A policy that looks ahead needs its level only to open the shelf, to top up an order, and
+    # where a lead time varies.
+    needs_levels = not replay.terms.policy.looks_ahead or replay.terms.lead_times is not None
+    needs_levels |= replay.rules is not None and replay.rules.has_minimums
 
     def plan(period: int, items: Ints) -> list[Plans]:
         found, usual = [], replay.terms.take(items)

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from onhand._arrays import ratio
 from onhand._compiler import Floats, Ints
 from onhand.buying.plans import Plans
 from onhand.buying.proposal import propose, whole_orders
+from onhand.forecast.events import moved_dispersion
 from onhand.laws.catalogue import Laws
 from onhand.laws.sampling import stratified
 from onhand.methods import is_backorder
@@ -32,14 +32,17 @@ class OrderPlan(NamedTuple):
     on_hand: Floats  # just before the next review
 
 
-def levels_ahead(plans: Plans, periods: int) -> list[Parameters]:
+def levels_ahead(
+    plans: Plans, periods: int, usual_dispersion: Floats | None = None
+) -> list[Parameters]:
     """The parameters in each coming period, as later plans would move them with the season.
 
     Each parameter moves as far as it does for the item's target, so one that was set by cost or
     for the whole catalogue keeps its distance from that. The last entry stands for later periods.
+    `usual_dispersion` is the variance ÷ mean of any item whose plan was for no demand at all.
     """
     planned, terms, policy = plans.planned, plans.terms, plans.terms.policy
-    if policy.looks_ahead or plans.outlook.means.shape[1] == 1:
+    if np.all(plans.outlook.means == plans.outlook.laws.mean[:, np.newaxis]):
         return [planned]
     laws, demand = plans.outlook.laws.take(plans.outlook.rows), plans.outlook.expected()
     ends = np.array(
@@ -52,7 +55,10 @@ def levels_ahead(plans: Plans, periods: int) -> list[Parameters]:
         return [planned]
 
     def for_target(items: Ints, means: Floats) -> Floats:
-        dispersion, own = ratio(laws.variance[items], laws.mean[items]), terms.take(items)
+        own, planned_for = terms.take(items), laws.take(items)
+        without_demand = 1.0 if usual_dispersion is None else usual_dispersion[items]
+        dispersion = moved_dispersion(planned_for, means, own.horizon)
+        dispersion = np.where(planned_for.mean > 0, dispersion, without_demand)
         moved = Laws.from_moments(means, means * dispersion, poisson_band=1e-9)
         return policy.for_targets(moved, own, own.target[:, np.newaxis])[:, :, 0]
 
@@ -80,7 +86,8 @@ def plan_orders(
     An item's draws follow from its `terms.stream`. So no other item changes its figures, unless
     the two share a supplier's minimum.
     """
-    levels = levels_ahead(plans, periods)
+    reads_levels = not plans.terms.policy.looks_ahead or plans.terms.lead_times is not None
+    levels = levels_ahead(plans, periods) if reads_levels else [plans.planned]
     parts = [OrderPlan(*np.zeros((2, 0), np.int64), *np.zeros((4, 0)))]
     for items in whole_orders(plans.rules.purchase_order, max(_MOST_COPIES // simulations, 1)):
         own = plans.take(items)

@@ -105,7 +105,7 @@ def informed_forecaster(model: DemandModel, history: History) -> Forecaster:
 
         within = np.arange(width) < terms.horizon[:, np.newaxis]
         mean = np.sum(means * within, axis=1) / terms.horizon
-        dispersion = _dispersion(base.laws, mean, terms.horizon)
+        dispersion = moved_dispersion(base.laws, mean, terms.horizon)
         given = within & ~np.isnan(own)
         if given.any():
             share = np.sum(means * given, axis=1) / np.maximum(mean * terms.horizon, 1e-300)
@@ -125,7 +125,7 @@ def informed_forecaster(model: DemandModel, history: History) -> Forecaster:
     return informed
 
 
-def _dispersion(usual: Laws, mean: Floats, horizon: Ints) -> Floats:
+def moved_dispersion(usual: Laws, mean: Floats, horizon: Ints) -> Floats:
     """Variance ÷ mean, after the mean has been changed.
 
     A lower mean keeps the ratio. With a higher mean, the part of the variance above Poisson's grows

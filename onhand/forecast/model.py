@@ -49,6 +49,9 @@ class History:
     ahead: int = 0
     #: A stable key for each item, from its code and location. It seeds the item's random draws.
     keys: Ints | None = None
+    #: Items × periods, like `promotion`: a number for each name of event that has an effect of its
+    #: own, and 0 for any other. Public holidays have negative numbers.
+    event_names: Ints | None = None
 
     def __len__(self) -> int:
         return len(self.units)

@@ -30,12 +30,12 @@ class Outcomes(NamedTuple):
 
 
 class Policy(ABC):
-    """It holds no state. Its first parameter is "the level", on which service mostly depends."""
+    """A policy holds no state. Its first parameter, the level, mostly decides the service."""
 
     parameters: tuple[str, ...]
     #: Whether the shelf is checked every period, whatever the review period.
     continuous = False
-    #: Whether an order depends on when stock arrives and on each coming period's law.
+    #: Whether an order depends on when stock arrives and on each coming period's demand.
     looks_ahead = False
     #: Whether its plan allows for packs, minimum orders and the cost of an order.
     sizes_orders = False
@@ -46,7 +46,8 @@ class Policy(ABC):
     #: How many items' service curves are quick to work out.
     quick_curves = 1000
 
-    # Its words. The last three are filled in with the parameters, and `review` or `every`.
+    # How it is described to users. The last three are format strings, which are given the
+    # parameters, and `review` or `every`.
     symbol: str
     level_name: str
     brief: str
@@ -100,7 +101,7 @@ class Policy(ABC):
         terms: Terms,
         judged: bool = False,
     ) -> Orders:
-        """What to order now. `coming` has each coming period's laws, the last for all later ones.
+        """What to order now. `coming` has the distributions of the coming periods.
 
         A policy that looks ahead also gives the service of the order's cycle, if it is `judged`.
         """
@@ -116,7 +117,7 @@ class Policy(ABC):
 
     @abstractmethod
     def _at_levels(self, laws: Laws, terms: Terms, planned: Parameters, levels: Ints) -> Outcomes:
-        """In the order of `levels`, in any shape."""
+        """The outcomes in the order of `levels`. The arrays may be flat."""
 
     @abstractmethod
     def need(self, planned: Parameters, position: Floats) -> Floats:
@@ -128,13 +129,13 @@ class Policy(ABC):
 
     @abstractmethod
     def from_level(self, level: Floats, mean: Floats, terms: Terms) -> NDArray:
-        """The same, around levels (items × targets) set by some other formula."""
+        """The parameters alone, from levels (items × targets) that another formula has set."""
 
     @abstractmethod
     def answer(
         self, laws: Laws, terms: Terms, given: Mapping[str, int], max_states: int | None
     ) -> dict[str, Any]:
-        """All about one item, exactly, at the parameters given or the least for its target."""
+        """The result of `onhand evaluate`: for the parameters given, or else for the target."""
 
 
 def calculation(exact: Bools | bool) -> NDArray[np.str_]:
@@ -142,5 +143,5 @@ def calculation(exact: Bools | bool) -> NDArray[np.str_]:
 
 
 def if_demand(laws: Laws, service: Floats) -> Floats:
-    """An item with no demand has no service to speak of."""
+    """Service is undefined for an item with no demand."""
     return np.where(laws.mean > 0, service, np.nan)

@@ -39,7 +39,7 @@ class Terms:
     measure: str = "csl"
     shortage: str = "lost-sales"
     fuzzy_tolerance: float = FUZZY_TOLERANCE
-    #: Each item's law of the lead time, in periods, if any varies. `lead_time` is then its mean.
+    #: The distribution of each item's lead time, if any varies. `lead_time` is then its mean.
     lead_times: Laws | None = None
 
     @classmethod
@@ -82,7 +82,7 @@ class Terms:
 
     @property
     def implied_target(self) -> Floats:
-        """The newsvendor's critical ratio, or any higher floor: about the least cost's service."""
+        """Roughly the service at the least cost: the newsvendor's critical ratio, or the floor."""
         held = self.holding_cost * (1 if self.shortage == "backorder" else self.review)
         critical = ratio(self.shortage_cost, self.shortage_cost + held).clip(0.01, 0.9999)
         return np.fmax(np.where(np.isnan(critical), self.target, critical), self.service_floor)
@@ -107,12 +107,12 @@ class Terms:
 
     @property
     def check_every(self) -> Ints:
-        """The periods between looks at the shelf."""
+        """The periods from one check of the stock to the next."""
         return np.ones_like(self.review) if self.policy.continuous else self.review
 
     @property
     def horizon(self) -> Ints:
-        """The periods that a decision must cover: until an order at the next look would arrive."""
+        """The periods that a decision must cover: until the next order could arrive."""
         return self.check_every + self.lead_time
 
     @property
@@ -124,7 +124,7 @@ class Terms:
 
     @property
     def periods_needed(self) -> int:
-        """How many coming periods' laws the items within the limits need."""
+        """How many coming periods must be forecast, for the items within the limits."""
         return int(self.longest_horizon.max(initial=1, where=self.longest_horizon <= MAX_PERIODS))
 
     def as_ordered(self, need: Floats) -> Floats:

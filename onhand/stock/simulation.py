@@ -7,7 +7,7 @@ array of items × periods whose column t holds what was planned from the periods
 Each item opens with a full shelf and nothing on order. Counting starts after the first lead time,
 which no order could have affected, and then `warm_up` more periods.
 
-With `lead_times`, a law of whole periods for each item, every order draws its own lead time and may
+With `lead_times`, a distribution for each item, every order draws its own lead time and may
 overtake another. `lead_time` then only says when cycles open. `streams` is a whole number for each
 item, by default its row, and fixes its draws whatever other items are replayed with it.
 """

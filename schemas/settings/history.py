@@ -9,6 +9,20 @@ from schemas.settings.fields import SettingsGroup, setting
 from schemas.units import Period, Weekday
 
 
+def holiday_calendar(place: str, years: list[int]) -> dict[date, str]:
+    """The public holidays of `COUNTRY` or `COUNTRY-REGION`, with their names."""
+    import holidays  # late, because most runs don't need it
+
+    country, _, region = place.partition("-")
+    regions = holidays.list_supported_countries().get(country)
+    if regions is None:
+        raise ValueError("give a two-letter country code such as GB, or one with a region: DE-BY")
+    known = {name.upper(): name for name in regions}
+    if region and region not in known:
+        raise ValueError(f"{country} has these regions: {', '.join(regions) or 'none'}")
+    return dict(holidays.country_holidays(country, known.get(region), years))
+
+
 class HistorySettings(SettingsGroup):
     """From rows to periods"""
 
@@ -34,6 +48,11 @@ class HistorySettings(SettingsGroup):
         "when a changed file starts later than its previous version, whether to keep the "
         "earlier rows",
     )
+    holidays: str | None = setting(
+        None,
+        "learn the effect of each public holiday of this country or region, such as GB or DE-BY",
+        "COUNTRY",
+    )
     as_of: date | None = setting(
         None,
         "the day of the decision; later rows are left out of the history (default: the first "
@@ -45,6 +64,14 @@ class HistorySettings(SettingsGroup):
     def last_day(self) -> date:
         """The last day that can be history."""
         return self.as_of or date.today()
+
+    @field_validator("holidays")
+    @classmethod
+    def _known_place(cls, value: str | None) -> str | None:
+        if value is None or value.lower() == "none":
+            return None
+        holiday_calendar(value.upper(), [])
+        return value.upper()
 
     @field_validator("as_of", mode="before")
     @classmethod

@@ -68,6 +68,14 @@ STOPPED_ITEMS = Table(
 )
 
 
+HOLIDAY_PERIODS = Table(
+    "holiday_periods",
+    "period with a public holiday",
+    (),
+    (PERIOD_NO, Column("event_name", "BIGINT", "A negative number for the holiday's name.")),
+    published=False,
+)
+
 EVENT_PERIODS = Table(
     "event_periods",
     "event and period that it touches",
@@ -118,5 +126,5 @@ OWN_FORECASTS = Table(
 
 TABLES = (
     SUPERSEDED_DAYS, PERIOD_DEMAND, LINKED_ITEMS, LENT_DEMAND, STOPPED_ITEMS,
-    EVENT_PERIODS, POOLED_SHARES, OWN_FORECASTS,
+    EVENT_PERIODS, HOLIDAY_PERIODS, POOLED_SHARES, OWN_FORECASTS,
 )  # fmt: skip

@@ -5,7 +5,6 @@ from schemas.tables.audit import VALIDATION_RESULTS
 from schemas.tables.catalogue import ITEMS
 from schemas.tables.declaration import ITEM, ITEM_KEY, ITEM_NO, RUN_ID, Column, Table
 from schemas.tables.inputs import rejects_table, rows_table
-from schemas.tables.policy import POLICY
 
 _STOCK = (
     Column("on_hand", "DOUBLE", "Units on the shelf, from the stock file."),
@@ -67,7 +66,10 @@ ORDER_PROPOSALS = Table(
         Column("rank", "BIGINT", "From 1: the items to order by falling risk, then the others."),
         _POSITION,
         *_STOCK,
-        *POLICY.columns_named("order_up_to", "reorder_point"),
+        Column(
+            "order_up_to", "BIGINT", "S, as in `policy`, or as moved for the day of the decision."
+        ),
+        Column("reorder_point", "BIGINT", "s, likewise."),
         Column("needed", "BIGINT", "Units that the policy asks for, before rounding."),
         Column("excess", "BIGINT", "Units that min_order and pack_size add."),
         Column("excess_value", "DOUBLE", "excess × unit cost."),
@@ -184,7 +186,9 @@ ITEM_NEEDS = Table(
         Column("added", "BIGINT", "Units added to reach the supplier's minimum."),
         Column("first_needed", "DOUBLE", "The periods until the first of those would be ordered."),
         Column("last_needed", "DOUBLE", "The same for the last of them."),
-        *ORDER_PROPOSALS.columns_named("order_quantity", "status", "note"),
+        *ORDER_PROPOSALS.columns_named(
+            "order_quantity", "status", "note", "order_up_to", "reorder_point"
+        ),
         Column("order_status", "VARCHAR", "The status of its purchase order."),
         Column("is_urgent", "BOOLEAN", "Whether it is too short of stock for its order to wait."),
         Column("state", "VARCHAR", "As in stock_health."),

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
+from onhand.forecast.promotions import Promotions
 from tasks.planning.goal import has_goal, with_kept_goal
 from tasks.runtime.findings import counted
 from tasks.runtime.step import Run
 
 
-def omissions(run: Run) -> Iterator[str]:
+def omissions(run: Run, promotions: Promotions) -> Iterator[str]:
     """Only those that apply to this warehouse."""
     store, settings = run.store, run.settings
     if has_goal(with_kept_goal(store, settings)):
@@ -29,7 +30,20 @@ def omissions(run: Run) -> Iterator[str]:
             f"The lead time varies for {counted(counts['fixed_lead_times'], 'item')}, but the "
             "plan's policy takes it as fixed, and so no replayed order is late."
         )
-    if counts["promotions"]:
-        yield "The replay is told of each promotion in advance. A live plan needs --events."
+    if counts["promotions"] and promotions == "known":
+        yield (
+            "The replay is told of every promotion in advance. A live plan delivers this only if "
+            "they are listed in --events before they start."
+        )
+    if counts["stock_outs"]:
+        yield (
+            "Demand in a period that was partly out of stock is an estimate, and the replay is "
+            "scored on that estimate. A period that was wholly out of stock is not scored."
+        )
+    if counts["returns"]:
+        yield (
+            "A return is taken off the earlier sale that it matches, so the replay knows of it "
+            "sooner than a live plan did."
+        )
     if counts["locations"] > 1:
         yield "The replay makes none of the transfers between locations that `orders` suggests."

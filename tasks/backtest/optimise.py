@@ -27,7 +27,7 @@ def replay_optimisation(run: Run, setup: BacktestSetup, replayed: Replayed) -> R
     )
     sums = pl.concat(rows for result in results for rows in result)
     run.store.rebuild(BACKTEST_OPTIMISATION, sums=sums, run_id=run.id)
-    return Replayed(replayed.period)
+    return Replayed(replayed.period, replayed.promotions)
 
 
 def frontier_batch(

@@ -11,6 +11,7 @@ from onhand._compiler import Floats
 from onhand.backtest.planning import MODELS, backtest
 from onhand.backtest.replay import Replay, has_earlier_demand, replay_start, review_periods
 from onhand.backtest.scoring import mean_cost
+from onhand.forecast.promotions import Promotions
 from onhand.policies.terms import Terms
 from onhand.registry import DEMAND_MODELS, policy_named
 from schemas.errors import OnhandError
@@ -42,12 +43,15 @@ class Replayed:
     """The backtest's tables are filled."""
 
     period: Period
+    promotions: Promotions
 
 
 @step("Calibrating on earlier periods")
-def prepare_backtest(run: Run, period: Period, targets: list[float]) -> BacktestSetup:
+def prepare_backtest(
+    run: Run, period: Period, targets: list[float], promotions: Promotions = None
+) -> BacktestSetup:
     require_costs(run.store, run.settings)
-    periods, setup = whole_periods(run.store), BacktestSetup(run, period, targets)
+    periods, setup = whole_periods(run.store), BacktestSetup(run, period, targets, promotions)
     start = replay_start(periods)
     sample = read_sample(run.store, start)
     if sample.items.is_empty():
@@ -61,7 +65,7 @@ def prepare_backtest(run: Run, period: Period, targets: list[float]) -> Backtest
     origins = [due for due, _ in review_periods(periods, terms_of(timings.items, run.settings))]
     asked = [*setup.own_targets, *setup.other_targets]
     for name in DEMAND_MODELS:
-        setup.models[name] = learned_model(name, sample, run.settings, asked, origins)
+        setup.models[name] = learned_model(name, sample, run.settings, asked, origins, promotions)
     return setup
 
 
@@ -89,7 +93,7 @@ def replay_models(run: Run, setup: BacktestSetup) -> Replayed:
     )
     store.rebuild(BACKTEST_POLICIES, run_id=run.id)
     store.empty(BACKTEST_SUMS)
-    return Replayed(setup.period)
+    return Replayed(setup.period, setup.promotions)
 
 
 def replay_batch(batch: Batch, setup: BacktestSetup) -> dict[str, pl.DataFrame]:
@@ -128,8 +132,10 @@ def replay_batch(batch: Batch, setup: BacktestSetup) -> dict[str, pl.DataFrame]:
 def _outcomes(
     setup: BacktestSetup, items: pl.DataFrame, replay: Replay
 ) -> Iterator[tuple[str | None, str, int, pl.DataFrame]]:
-    """The items with what they were delivered: by each model and column of targets under the
-    run's policy, and then by each policy that is compared, which only those name."""
+    """Yield (policy, model, column of targets, the items with their results).
+
+    The policy is None for the run's own policy, and is named in the rows that compare policies.
+    """
     if items.is_empty():
         return
 

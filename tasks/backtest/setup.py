@@ -8,6 +8,7 @@ import polars as pl
 from onhand._compiler import Bools, Ints
 from onhand.backtest.replay import Replay
 from onhand.forecast.model import DemandModel, History
+from onhand.forecast.promotions import Promotions
 from onhand.registry import POLICIES, policy_named
 from schemas.units import DAYS_IN, Period, parse_duration
 from tasks.forecast.coming import periods_ahead
@@ -24,7 +25,10 @@ from tasks.runtime.terms import buying_rules_of, terms_of
 class BacktestSetup:
     """What the batches of one backtest share. It is not a dataclass, as Prefect inspects those."""
 
-    def __init__(self, run: Run, period: Period, targets: list[float]) -> None:
+    def __init__(
+        self, run: Run, period: Period, targets: list[float], promotions: Promotions
+    ) -> None:
+        self.promotions = promotions
         self.run_id, self.settings, self.period = run.id, run.settings, period
         query = "SELECT DISTINCT coalesce(own_target, $target) AS target FROM items"
         self.own_targets = run.store.run_text(query, target=run.settings.target)["target"].to_list()
@@ -55,7 +59,7 @@ class BacktestSetup:
         items = batch.items[np.arange(batch.items.height)[rows]]
         # Topping up an order looks as far ahead as the stored forecast does.
         ahead = self.periods_kept if items["min_order_value"].count() else 0
-        history = known_history(batch, ahead).take(rows)
+        history = known_history(batch, ahead, self.promotions).take(rows)
         part = batch.with_items(items)
         return Replay(
             history,

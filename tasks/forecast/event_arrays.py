@@ -1,5 +1,7 @@
 """A batch's events and the user's own forecasts, as the arrays that the demand models take."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
@@ -9,18 +11,33 @@ from tasks.runtime.knowledge import Knowledge
 
 
 def with_knowledge(history: History, items: pl.DataFrame, knowledge: Knowledge) -> History:
-    if knowledge.events is None and knowledge.forecasts is None:
+    if all(given is None for given in (knowledge.events, knowledge.forecasts, knowledge.holidays)):
         return history
 
     def rows_of(frame: pl.DataFrame) -> np.ndarray:
         return np.searchsorted(items["item_no"].to_numpy(), frame["item_no"].to_numpy())
 
-    uplift, unstated = np.ones((len(history), 0)), np.zeros((len(history), 0))
-    if (events := knowledge.events) is not None:
+    events, holidays = knowledge.events, knowledge.holidays
+    last = [
+        rows["period_no"].to_numpy().max(initial=-1)
+        for rows in (events, holidays)
+        if rows is not None
+    ]
+    shape = len(history), max(last, default=-1) + 1
+    uplift, unstated, names = np.ones(shape), np.zeros(shape), np.zeros(shape, np.int64)
+    if holidays is not None:
+        periods = holidays["period_no"].to_numpy()
+        unstated[:, periods], names[:, periods] = 1.0, holidays["event_name"].to_numpy()
+    if events is not None:
+        uplift[rows_of(events), events["period_no"].to_numpy()] = events["uplift"].to_numpy()
+        # The user's own event takes the place of a holiday in the same period.
+        events = events.filter(pl.col("promotion") > 0)
         cells = rows_of(events), events["period_no"].to_numpy()
-        shape = len(history), cells[1].max(initial=-1) + 1
-        uplift, unstated = np.ones(shape), np.zeros(shape)
-        uplift[cells], unstated[cells] = events["uplift"].to_numpy(), events["promotion"].to_numpy()
+        unstated[cells], names[cells] = (
+            events["promotion"].to_numpy(),
+            events["event_name"].to_numpy(),
+        )
+    history = replace(history, event_names=names)
     own = None
     if knowledge.forecasts is not None:
         given = knowledge.forecasts.sort("known_from", "item_no", "period_no")

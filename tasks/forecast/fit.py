@@ -22,6 +22,7 @@ from tasks.forecast.model_inputs import known_history
 from tasks.forecast.place_events import Placed
 from tasks.forecast.similar_items import storable, with_similar_items
 from tasks.forecast.stopped import flag_stopped, stopped_rows
+from tasks.forecast.unannounced import unannounced_promotions
 from tasks.runtime.batch import Batch
 from tasks.runtime.findings import Finding, findings_frame
 from tasks.runtime.parallel import map_batches, store_batches
@@ -48,6 +49,7 @@ def fit(run: Run, ranked: Ranked, placed: Placed) -> Fitted:
     notes = [
         Finding("the demand model's parts", "note", text) for text in [model.summary()] if text
     ]
+    notes += unannounced_promotions(store, run.settings, ranked.periods)
     store.append(VALIDATION_RESULTS, findings_frame([*notes, *warnings]))
     ahead = periods_ahead(store)
     results = map_batches(

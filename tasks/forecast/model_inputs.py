@@ -5,12 +5,17 @@ import polars as pl
 
 from onhand._compiler import Ints
 from onhand.forecast.model import History
+from onhand.forecast.promotions import Promotions, as_announced
 from tasks.forecast.event_arrays import with_knowledge
 from tasks.runtime.batch import Batch
 from tasks.runtime.keys import item_keys, keys_of
 
 
-def known_history(batch: Batch, ahead: int = 0) -> History:
+def known_history(batch: Batch, ahead: int = 0, promotions: Promotions = None) -> History:
+    return as_announced(with_all_promotions(batch, ahead), promotions)
+
+
+def with_all_promotions(batch: Batch, ahead: int = 0) -> History:
     groups = [_group_keys(batch.items[name]) for name in ("category", "location", "sku")]
     history = History(
         batch.history(),

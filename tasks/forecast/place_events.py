@@ -12,9 +12,10 @@ from schemas.inputs.events import EVENTS_FILE
 from schemas.inputs.forecast import FORECAST_FILE
 from schemas.tables.audit import VALIDATION_RESULTS
 from schemas.tables.catalogue import PERIODS
-from schemas.tables.history import EVENT_PERIODS, OWN_FORECASTS, POOLED_SHARES
+from schemas.tables.history import EVENT_PERIODS, HOLIDAY_PERIODS, OWN_FORECASTS, POOLED_SHARES
 from schemas.units import DAYS_IN, INTERVAL, Period
 from tasks.forecast.event_names import mentions_closure, mentions_sale
+from tasks.forecast.public_holidays import holiday_periods
 from tasks.forecast.uplifts import event_factor
 from tasks.history.aggregate import History
 from tasks.history.calendar import finest_period
@@ -38,7 +39,9 @@ class Placed:
 @step("Placing events and forecasts")
 def place_knowledge(run: Run, history: History) -> Placed:
     store = run.store
-    store.empty(EVENT_PERIODS, OWN_FORECASTS, POOLED_SHARES)
+    store.empty(EVENT_PERIODS, HOLIDAY_PERIODS, OWN_FORECASTS, POOLED_SHARES)
+    if place_name := run.settings.holidays:
+        store.append(HOLIDAY_PERIODS, holiday_periods(place_name, _days(store, history)))
     for kind, place in ((EVENTS_FILE, _place_events), (FORECAST_FILE, _place_forecast)):
         for load in active_loads(store, kind.name):
             findings = findings_frame(place(store, load, history, _days(store, history)))

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+import numpy as np
+
 from onhand.forecast.model import Calendar
 from schemas.units import DAYS_IN, Period
 from tasks.runtime.findings import Finding, counted
@@ -18,7 +20,9 @@ QUARTER_DAYS, YEAR_DAYS = 91, 365
 class DecisionDay:
     day: date
     period: Period
-    periods_passed: int  # since the first period that the plan forecasts
+    periods_passed: int  # whole ones, since the first period that the plan forecasts
+    days_passed: int  # of the period that holds the day
+    share_passed: float  # the same, as a share of that period
     findings: tuple[Finding, ...]
 
     def periods_in(self, days: float) -> int:
@@ -28,7 +32,7 @@ class DecisionDay:
 def decision_day(run: Run, today: date, *, for_today: bool = False) -> DecisionDay:
     """`--as-of`, or else the first day after the history.
 
-    A refresh decides `for_today`, unless its history is stale: then its stock may be as old.
+    A refresh decides `for_today`, unless its history is stale, as its stock may then be stale too.
     """
     plan, as_of = require_plan(run), run.settings.as_of
     period, planned_on = plan["period"], plan["settings"].get("as_of")
@@ -43,8 +47,12 @@ def decision_day(run: Run, today: date, *, for_today: bool = False) -> DecisionD
     after = latest + timedelta(1) if latest else min(forecast_from, last_day + timedelta(1))
     doubts = _if_far_apart(after, as_of, today, period)
     day = as_of or (max(today, after) if for_today and not doubts else after)
-    passed = max(round((day - forecast_from).days / DAYS_IN[period]), 0)
-    return DecisionDay(day, period, passed, doubts)
+    days = max((day - forecast_from).days, 0)
+    starts = Calendar(forecast_from, period).starts(int(days / DAYS_IN[period]) + 3)
+    opens = (starts - starts[0]).astype(int)
+    passed = int(np.searchsorted(opens, days, "right")) - 1
+    within = int(days - opens[passed])
+    return DecisionDay(day, period, passed, within, within / np.diff(opens)[passed], doubts)
 
 
 def _if_far_apart(

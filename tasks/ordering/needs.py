@@ -1,12 +1,13 @@
 """Each item's order, its risk and the health of its stock, from the plan and today's stock."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
 from onhand.buying.health import excess_threshold, expected_shortage, is_short, is_urgent
-from onhand.buying.plans import Outlook, Plans
+from onhand.buying.order_plan import levels_ahead
+from onhand.buying.plans import Plans
 from onhand.buying.proposal import OrderStatus, Proposal, propose
 from onhand.policies.projected.run_out import run_out
 from onhand.stock.state import Stock
@@ -14,11 +15,11 @@ from schemas.settings import Settings
 from schemas.tables.orders import ITEM_NEEDS, STOCK_POSITIONS
 from schemas.tables.policy import POLICY
 from schemas.tables.profile import DEMAND_PROFILE, FEWEST_PERIODS
-from tasks.forecast.laws import fitted_laws, means_ahead
 from tasks.ordering.closures import closures_of
 from tasks.ordering.decision_day import QUARTER_DAYS, YEAR_DAYS, DecisionDay
 from tasks.ordering.explanations import line_note, why_dead
 from tasks.ordering.positions import Positions, stock_of
+from tasks.ordering.remaining_demand import outlook_on, uneven_periods
 from tasks.runtime.batch import Batch
 from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.planned import as_planned
@@ -39,37 +40,60 @@ class Needs:
 @step("Proposing orders")
 def find_needs(run: Run, positions: Positions) -> Needs:
     settings, when = as_planned(run), positions.when
-    needs = map_batches(run, order_batch, settings, when, joined=WITH_STOCK, by_supplier=True)
+    uneven = uneven_periods(run.store, when)
+    needs = map_batches(
+        run, order_batch, settings, when, uneven, joined=WITH_STOCK, by_supplier=True
+    )
     store_batches(run, (ITEM_NEEDS,), needs)
     return Needs(when)
 
 
-def plans_of(batch: Batch, chosen: np.ndarray, settings: Settings, when: DecisionDay) -> Plans:
-    """The stored plans of some items of a batch, as they stand on the day of the decision."""
+def plans_of(
+    batch: Batch,
+    chosen: np.ndarray,
+    settings: Settings,
+    when: DecisionDay,
+    uneven: pl.DataFrame | None,
+) -> Plans:
+    """The stored plans of some items of a batch."""
     items = batch.items.filter(chosen)
-    outlook = Outlook.of(fitted_laws(batch.items, batch.history), means_ahead(batch.items))
     promised = {name: items[name].to_numpy() for name in ("csl", "safety_stock")}
     return Plans(
         {**parameters_of(items), **promised},
-        outlook.take(chosen).after(when.periods_passed),
+        outlook_on(when, batch, uneven).take(chosen),
         terms_of(items, settings),
         buying_rules_of(items, settings),
         closures_of(items, when),
     )
 
 
-def order_batch(batch: Batch, settings: Settings, when: DecisionDay) -> dict[str, pl.DataFrame]:
+def usual_dispersion(items: pl.DataFrame) -> np.ndarray:
+    """The variance ÷ mean of each item's history."""
+    return (items["variance"] / items["mean"]).to_numpy()
+
+
+def order_batch(
+    batch: Batch, settings: Settings, when: DecisionDay, uneven: pl.DataFrame | None
+) -> dict[str, pl.DataFrame]:
     known = batch.items["position"].is_not_null().to_numpy()
     if not known.any():
         return {}
-    items, plans = batch.items.filter(known), plans_of(batch, known, settings, when)
+    items = batch.items.filter(known)
+    plans = stored = plans_of(batch, known, settings, when, uneven)
+    if when.periods_passed or when.days_passed:
+        # The stored levels cover periods that have partly passed.
+        plans = replace(plans, planned=levels_ahead(plans, 1, usual_dispersion(items))[0])
+    level = plans.terms.policy.parameters[0]
+    has_moved = plans.planned[level] != stored.planned[level]
     stock = stock_of(items, plans.terms)
     proposal = propose(plans, stock, periods_per_year=when.periods_in(YEAR_DAYS))
     within = when.periods_in(_RUN_OUT_DAYS)
     coming = plans.outlook.coming(max(within, plans.terms.periods_needed))
     outlook = run_out(coming, stock, plans.terms, within)
-    is_level_exact = (items["calculation"] == "exact").to_numpy() | plans.terms.policy.looks_ahead
+    is_level_exact = (items["calculation"] == "exact").to_numpy() & ~has_moved
+    is_level_exact |= plans.terms.policy.looks_ahead
     needs = items.with_columns(
+        **{name: plans.planned[name] for name in ("order_up_to", "reorder_point")},
         risk=outlook.risk,
         run_out_period=outlook.period,
         exact=outlook.exact & proposal.alone.exact & is_level_exact,

@@ -17,6 +17,7 @@ from tasks.ordering.decision_day import YEAR_DAYS, DecisionDay
 from tasks.ordering.needs import WITH_STOCK, plans_of
 from tasks.ordering.positions import stock_of
 from tasks.ordering.proposals import Proposed
+from tasks.ordering.remaining_demand import uneven_periods
 from tasks.runtime.batch import Batch
 from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.planned import as_planned
@@ -55,13 +56,14 @@ def _simulate(run: Run, proposed: Proposed) -> PlannedAhead:
     ahead = PlannedAhead(when, periods, forecast, settings.plan_simulations)
     store.rebuild(FIRST_ORDERS)
     joined = (*WITH_STOCK, FIRST_ORDERS)
-    rows = map_batches(run, plan_batch, settings, ahead, run.id, joined=joined, by_supplier=True)
+    arguments = settings, ahead, uneven_periods(store, when), run.id
+    rows = map_batches(run, plan_batch, *arguments, joined=joined, by_supplier=True)
     store_batches(run, (ORDER_PLAN,), rows)
     return ahead
 
 
 def plan_batch(
-    batch: Batch, settings: Settings, ahead: PlannedAhead, run_id: int
+    batch: Batch, settings: Settings, ahead: PlannedAhead, uneven: pl.DataFrame | None, run_id: int
 ) -> dict[str, pl.DataFrame]:
     known = batch.items["first_order"].is_not_null().to_numpy()
     if not known.any():
@@ -70,7 +72,7 @@ def plan_batch(
     # Later plans would keep only a Q that the item file gives, not the one in today's plan.
     terms = terms_of(items.with_columns(order_quantity="own_order_quantity"), settings)
     found = plan_orders(
-        replace(plans_of(batch, known, settings, when), terms=terms),
+        replace(plans_of(batch, known, settings, when, uneven), terms=terms),
         stock_of(items, terms),
         first_order=items["first_order"].to_numpy(),
         periods=ahead.periods,

@@ -55,7 +55,7 @@ def load_stock(
     _time_deliveries(run, when, from_open_orders=bool(open_orders))
     store.rebuild(OVERDUE_ORDERS, run_id=run.id)
     store.rebuild(STOCK_POSITIONS, **SET_ASIDE)
-    stale = [old for file in files for old in _if_old(run, file)]
+    stale = [old for file in files for old in _if_stale(run, file)]
     run.facts["warning"] = " ".join(str(finding.message) for finding in stale) or None
     store.empty(ORDER_CHECKS)
     store.append(ORDER_CHECKS, findings_frame([*stale, *when.findings, *findings]))
@@ -99,7 +99,7 @@ def _require_a_match(run: Run, stock: FreshInput, table: str) -> None:
     )
 
 
-def _if_old(run: Run, file: FreshInput) -> Iterator[Finding]:
+def _if_stale(run: Run, file: FreshInput) -> Iterator[Finding]:
     with suppress(OSError):  # a database is always up to date
         plan, written = require_plan(run), Path(file.file).stat().st_mtime
         day, age = date.fromtimestamp(written), (time.time() - written) / 86_400

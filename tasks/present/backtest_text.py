@@ -71,7 +71,7 @@ def describe_backtest(run: Run, replayed: Replayed) -> str:
         *_new_items(segments.filter("is_run_target", segment="new", model=model)),
         *_at_equal_service(summary, model),
         *_savings(at_target["normal"], run.store.read(BACKTEST_OPTIMISATION)),
-        *(("Differs", sentence) for sentence in omissions(run)),
+        *(("Differs", sentence) for sentence in omissions(run, replayed.promotions)),
         ("Results", shown(run.store.layout.published)),
     ]
     return "\n\n".join([labelled(head), *tables, labelled(tail)])

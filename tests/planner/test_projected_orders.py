@@ -90,9 +90,10 @@ def test_the_optimised_replay_rounds_to_packs_whenever_its_rivals_do(onhand):
 def test_units_with_no_date_are_spread_over_the_lead_time_in_whole_units():
     empty = Stock.with_pipeline(np.zeros(5), np.zeros((5, 0)))
     stock = empty.with_undated(np.array([7, 1, 0, 2.5, 4]), np.array([3, 4, 2, 2, 0]))
-    assert stock.offsets.tolist() == [0, 3, 4, 4, 6, 7]
-    assert stock.due.tolist() == [0, 1, 2, 3, 0, 1, 0]
-    assert stock.units.tolist() == [2, 2, 3, 1, 1, 1.5, 4]
+    offsets, orders = stock.orders_by_item()
+    assert offsets.tolist() == [0, 3, 4, 4, 6, 7]
+    assert orders.due.tolist() == [0, 1, 2, 3, 0, 1, 0]
+    assert orders.units.tolist() == [2, 2, 3, 1, 1, 1.5, 4]
 
 
 def test_costs_come_from_flags_or_the_item_file_and_a_missing_one_is_refused(onhand):

@@ -9,6 +9,7 @@ import numpy as np
 
 from onhand._compiler import Bools, Floats, Ints
 from onhand.forecast.auto.effects import Step, factors, promoted_shares
+from onhand.forecast.auto.level_changes import LevelChanges
 from onhand.forecast.auto.tuning import AUTO
 from onhand.forecast.kernels import averages
 from onhand.forecast.kernels.tracking import Evidence
@@ -49,6 +50,8 @@ class Cases(NamedTuple):
     mean: Floats  # the mean of total demand over the window
     variance: Floats
     power: Floats  # the variance grows as the mean to this power
+    has_moved: Bools  # whether the item's level has just changed, so that older periods are ignored
+    regularity: Floats  # up to 1, for an item that has lately sold in every period
     features: Floats  # cases × features; no columns unless they were asked for
 
     def take(self, cases: Ints | Bools) -> "Cases":
@@ -81,6 +84,7 @@ class Baseline:
             left_out[np.arange(len(demand)), np.argmax(demand > 0, axis=1)] = False
             self._units = demand / np.maximum(self.index[:, :past], AUTO.least_index)
             self._units[left_out] = np.nan
+        self._changes = LevelChanges(self._units, history.calendar)
         self._tracker, self._read = Tracker(self._units), 0
         self._averages = np.zeros((len(history), averages.SUMS + 2 * len(AUTO.discounts)))
 
@@ -109,10 +113,13 @@ class Baseline:
         """Forecast from these states. `counted` is cases × periods, and marks each window."""
         evidence = Evidence(*state[: len(Evidence._fields)])
         mean, variance = forecast(evidence, prior, horizon)
+        has_moved, mean, variance = self._changes.apply(items, origins, horizon, mean, variance)
         rate = evidence.slow_sales / np.maximum(evidence.slow_periods, 1)
         # Poisson noise and rare sales grow with the mean, and the rest with its square.
         power = 1 + rate * (1 - mean / np.maximum(variance, mean + _TINY))
         periods = counted.sum(axis=1)
+        recent_rate = evidence.fast_sales / np.maximum(evidence.fast_periods, 1)
+        regularity = AUTO.least_regularity + (1 - AUTO.least_regularity) * recent_rate
 
         def ahead(values: Floats) -> Floats:
             within = window(values, items, origins, counted.shape[1])
@@ -121,38 +128,42 @@ class Baseline:
         index = ahead(self.index)
         total, spread = scaled(mean * periods, variance * periods, power, index)
         if len(state) == len(evidence):
-            return Cases(mean, total, spread, power, np.zeros((len(items), 0)))
+            return Cases(
+                mean, total, spread, power, has_moved, regularity, np.zeros((len(items), 0))
+            )
 
         own, level = state[len(evidence) :], mean + _TINY
         size = evidence.slow_size + _TINY
-        sums = own[averages.SUMS :]
-        columns = [
-            *(sums[::2] / (sums[1::2] + _TINY) / level),
-            total,
-            spread / (total + _TINY),
-            variance / level**2,
-            rate,
-            evidence.fast_sales / np.maximum(evidence.fast_periods, 1) / (rate + _TINY),
-            evidence.fast_size / size,
-            own[averages.LAST_SIZE] / size,
-            own[averages.PEAK] / size,
-            own[averages.AGE] / np.maximum(origins, 1),
-            np.minimum(own[averages.SALES], AUTO.most_sales_counted),
-            own[averages.IDLE] * rate,
-            own[averages.FAST_ERROR]
-            / (own[averages.FAST_COUNT] + _TINY)
-            / np.sqrt(variance + _TINY),
-            own[averages.SLOW_ERROR]
-            / (own[averages.SLOW_COUNT] + _TINY)
-            / np.sqrt(variance + _TINY),
-            horizon,
-        ]
-        last = np.maximum(origins - 1, 0)
-        for factor in self.effects.values():
-            columns += [ahead(factor), factor[items, last]]
-        if "event" in self.effects and self._promotion is not None:
-            columns += [ahead(self._promotion), self._promotion[items, last]]
-        return Cases(mean, total, spread, power, np.array(columns).T)
+        sums, deviation = own[averages.SUMS :], np.sqrt(variance + _TINY)
+        running_means = zip(AUTO.discounts, sums[::2] / (sums[1::2] + _TINY), strict=True)
+        recent_error = own[averages.FAST_ERROR] / (own[averages.FAST_COUNT] + _TINY)
+        usual_error = own[averages.SLOW_ERROR] / (own[averages.SLOW_COUNT] + _TINY)
+        # Most are relative to the item's own level, so that one model serves items of any size.
+        features = {
+            **{f"mean at discount {keep}": value / level for keep, value in running_means},
+            "forecast": total,
+            "variance to mean": spread / (total + _TINY),
+            "squared coefficient of variation": variance / level**2,
+            "share of periods with a sale": rate,
+            "recent change in that share": recent_rate / (rate + _TINY),
+            "recent size of a sale": evidence.fast_size / size,
+            "size of the last sale": own[averages.LAST_SIZE] / size,
+            "largest recent sale": own[averages.PEAK] / size,
+            "share of the history on sale": own[averages.AGE] / np.maximum(origins, 1),
+            "number of sales": np.minimum(own[averages.SALES], AUTO.most_sales_counted),
+            "sales expected since the last one": own[averages.IDLE] * rate,
+            "recent forecast error": recent_error / deviation,
+            "usual forecast error": usual_error / deviation,
+            "horizon": horizon,
+        }
+        effects, last = dict(self.effects), np.maximum(origins - 1, 0)
+        if "event" in effects and self._promotion is not None:
+            effects["promotion"] = self._promotion
+        for name, factor in effects.items():
+            features |= {f"coming {name}": ahead(factor), f"last {name}": factor[items, last]}
+        return Cases(
+            mean, total, spread, power, has_moved, regularity, np.array([*features.values()]).T
+        )
 
 
 def scaled(mean: Floats, variance: Floats, power: Floats, factor: Floats) -> tuple[Floats, Floats]:

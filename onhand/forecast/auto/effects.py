@@ -16,14 +16,16 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from onhand._compiler import Floats, Ints
 from onhand.forecast.auto.tuning import AUTO
 from onhand.forecast.kernels.recurring import sum_other_cycles
-from onhand.forecast.model import History
+from onhand.forecast.model import Calendar, History
 
 SCOPES = ("catalogue", "category", "location", "code", "item")
 _PER_YEAR = {"day": 365, "week": 52, "month": 12}
+_YEAR_OPENS = np.timedelta64(169, "D")  # 19 June, which is 26 weeks before 18 December
 _TINY = 1e-12
 _MOST_CELLS = 100_000  # at once, which keeps the working arrays in the cache
 
@@ -37,6 +39,7 @@ class _Cycle(NamedTuple):
     discount: float  # the weight of evidence is multiplied by this for each cycle of distance
     window: int  # the periods of the moving average
     widths: tuple[int, ...] = (0,)  # the numbers of neighbouring slots to try smoothing over
+    event_name: int = 0  # as in `History.event_names`
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +53,11 @@ class Step:
     width: int
     groups: Ints  # in order; empty for the item's own step
     gaps: Floats  # groups × slots: factor − 1
+    event_name: int = 0
+
+    @property
+    def cycle(self) -> tuple[str, int]:
+        return self.effect, self.event_name
 
 
 def learn_steps(history: History, units: Floats) -> list[Step]:
@@ -61,7 +69,7 @@ def learn_steps(history: History, units: Floats) -> list[Step]:
 
 def factors(history: History, units: Floats, periods: int, steps: list[Step]) -> dict[str, Floats]:
     """Each effect as items × `periods`, from the same earlier periods that `steps` came from."""
-    found = {step.effect: np.empty((len(units), periods)) for step in steps}
+    found = {step.effect: np.ones((len(units), periods)) for step in steps}
     size = max(_MOST_CELLS // periods, 1)
     for start in range(0, len(units) if steps else 0, size):
         rows = np.arange(start, min(start + size, len(units)))
@@ -72,23 +80,31 @@ def factors(history: History, units: Floats, periods: int, steps: list[Step]) ->
 
 
 def promoted_shares(history: History, periods: int) -> Floats:
-    shares = np.zeros((len(history), 0)) if history.promotion is None else history.promotion
-    return np.pad(shares[:, :periods], ((0, 0), (0, max(periods - shares.shape[1], 0))))
+    return _padded(history.promotion, (len(history), periods))
+
+
+def _padded(values: NDArray | None, shape: tuple[int, ...]) -> NDArray:
+    if values is None:
+        return np.zeros(shape)
+    return np.pad(values[:, : shape[1]], ((0, 0), (0, max(shape[1] - values.shape[1], 0))))
 
 
 def _factors(
     history: History, units: Floats, periods: int, steps: list[Step], learning: bool
 ) -> dict[str, Floats]:
     known, found = units.shape[1], dict[str, Floats]()
+    promoted = promoted_shares(history, periods)
     for cycle in _cycles(history, known, periods):
-        own = {step.scope: step for step in steps if step.effect == cycle.name}
+        own = {step.scope: step for step in steps if step.cycle == (cycle.name, cycle.event_name)}
         if not (learning or own):
             continue
-        share = promoted_shares(history, periods) if cycle.name == "event" else None
+        share = None
+        if cycle.name == "event":
+            share = promoted * (_padded(history.event_names, promoted.shape) == cycle.event_name)
         if learning and share is not None and not share[:, :known].any():
             continue
         if learning or "item" in own:
-            demand, expected = _evidence(units, found, share, cycle.window)
+            demand, expected = _evidence(units, found, share, promoted, cycle.window)
         # Slots more than a cycle ahead repeat the first cycle ahead.
         ahead = cycle.slots[known - 1] + 1
         slots = np.minimum(cycle.slots, ahead + (cycle.slots - ahead) % cycle.length)
@@ -106,23 +122,42 @@ def _factors(
                 at = np.searchsorted(step.groups, groups).clip(max=len(step.groups) - 1)
                 factor *= 1 + step.gaps[at] * (step.groups[at] == groups)[:, np.newaxis]
         factor = np.maximum(factor, 0.0)[:, slots]
-        found[cycle.name] = factor if share is None else 1 + share * (factor - 1)
+        if share is not None:
+            factor = found.get(cycle.name, 1.0) * (1 + share * (factor - 1))
+        found[cycle.name] = factor
     return found
 
 
 def _cycles(history: History, known: int, periods: int) -> Iterator[_Cycle]:
     calendar, every = history.calendar, np.arange(periods)
     year = _PER_YEAR[calendar.period if calendar else "week"]
-    if known:
-        yield _Cycle("event", every, 1, AUTO.yearly_discount ** (1 / year), max(year // 2, 12))
+    names = [0] if history.event_names is None else np.union1d(history.event_names, 0).tolist()
+    for name in names if known else ():
+        discount = AUTO.yearly_discount ** (1 / year)
+        yield _Cycle("event", every, 1, discount, max(year // 2, 12), event_name=name)
     if calendar and calendar.period == "day" and known >= 14:
         yield _Cycle("weekday", every, 7, AUTO.yearly_discount ** (7 / year), 21)
     if calendar and known > year:
         length = min(year, _PER_YEAR["week"])
         widths = tuple(sorted({round(w * length / _PER_YEAR["week"]) for w in AUTO.season_widths}))
-        # Days fall into 52nds of a year, so that a season keeps its date.
-        slots = (every * length / 365.25).astype(np.int64) if calendar.period == "day" else every
-        yield _Cycle("season", slots, length, AUTO.yearly_discount, year, widths)
+        yield _Cycle(
+            "season", _season_slots(calendar, periods), length, AUTO.yearly_discount, year, widths
+        )
+
+
+def _season_slots(calendar: Calendar, periods: int) -> Ints:
+    """Each period's month, or its week of the year by date, so that a season keeps its date.
+
+    A year is a day or two longer than 52 weeks. Those days are put in June, half a year from the
+    sharpest peak in trade, and the week that holds 24 December always has the same slot.
+    """
+    if calendar.period == "month":
+        return np.arange(periods)
+    days = calendar.starts(periods)
+    years = (days - _YEAR_OPENS).astype("datetime64[Y]")
+    into_year = days - ((years + np.timedelta64(5, "M")).astype("datetime64[D]") + 18)
+    slots = 52 * years.astype(np.int64) + np.clip(into_year.astype(np.int64) // 7, 0, 51)
+    return slots - slots[0]
 
 
 def _scopes(history: History) -> Iterator[tuple[str, Ints | None]]:
@@ -133,7 +168,7 @@ def _scopes(history: History) -> Iterator[tuple[str, Ints | None]]:
 
 
 def _evidence(
-    units: Floats, earlier: dict[str, Floats], share: Floats | None, window: int
+    units: Floats, earlier: dict[str, Floats], share: Floats | None, promoted: Floats, window: int
 ) -> tuple[Floats, Floats]:
     """Actual and expected demand, each divided by the item's dispersion so that none dominates."""
     known = units.shape[1]
@@ -141,7 +176,7 @@ def _evidence(
     for factor in earlier.values():
         index *= factor[:, :known]
     demand = np.where(index > 0, units, 0.0)
-    usual = 1.0 if share is None else 1 - share[:, :known]
+    usual = 1.0 if share is None else 1 - promoted[:, :known]
     exposure = _moving_sum(index * usual, window)
     level = _moving_sum(demand * usual, window) / np.maximum(exposure, _TINY)
     expected = level * index
@@ -196,7 +231,16 @@ def _best_step(
         # A single promotion can't be checked against another, so it is used as it is.
         other_gap, other_weight = _in_other_cycles(gap, expected, cycle, 0)
         prior = AUTO.prior_precisions[1]
-        return Step(cycle.name, scope, 1.0, prior, 0, names, other_gap / (other_weight + prior))
+        return Step(
+            cycle.name,
+            scope,
+            1.0,
+            prior,
+            0,
+            names,
+            other_gap / (other_weight + prior),
+            cycle.event_name,
+        )
     best, most = None, 0.0
     for width in cycle.widths:
         other_gap, other_weight = _in_other_cycles(gap, expected, cycle, width)
@@ -211,7 +255,10 @@ def _best_step(
             )
             if gain > most:
                 gaps = slope * signal[: len(names)]
-                best, most = Step(cycle.name, scope, slope, prior, width, names, gaps), gain
+                best, most = (
+                    Step(cycle.name, scope, slope, prior, width, names, gaps, cycle.event_name),
+                    gain,
+                )
     return best
 
 

@@ -51,7 +51,7 @@ def fit_model(
     horizon = np.minimum(horizon, np.clip(int(known * AUTO.longest_window), 1, MOST_COMING))
     past = _past(sample, demand, baseline, prior, horizon, known, origins[-1])
 
-    trees, finished = Trees(), past.take(past.ends <= known)
+    trees, finished = Trees(), past.take((past.ends <= known) & ~past.cases.has_moved)
     if np.count_nonzero(finished.units) >= AUTO.fewest_cases:
         split = np.quantile(finished.origins, 1 - AUTO.held_out, method="lower")
         trees = learn_trees(
@@ -61,7 +61,10 @@ def fit_model(
         past = past.take(past.origins >= split)
     past = past.take(past.units > 0)
     _, mean, variance = trees.apply(past.cases)
-    factors = variance_factors(past.units, mean, variance, past.items, past.ends, origins)
+    regularity = past.cases.regularity
+    factors = variance_factors(
+        past.units, mean, variance, regularity, past.items, past.ends, origins
+    )
     return FittedModel(known, steps, prior, trees), factors
 
 

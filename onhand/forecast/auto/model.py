@@ -42,13 +42,19 @@ class Auto(DemandModel):
             fitted, factors = fit_model(sample, demand, terms.horizon, origin_group)
             self._learned |= {o: (fitted, f) for o, f in zip(origin_group, factors, strict=True)}
         if sample.promotion is not None:
-            self._promoted = bool(sample.promotion[:, sample.periods :].any())
+            coming = sample.promotion[:, sample.periods :] > 0
+            if sample.event_names is not None:  # holidays need no effect
+                names = sample.event_names[:, sample.periods :]
+                coming[:, : names.shape[1]] &= names >= 0
+            self._promoted = bool(coming.any())
 
     def summary(self) -> str:
         fitted, _ = self._learned[max(self._learned)]
         parts = []
         for effect, name in _NAMES.items():
-            if scopes := [step.scope for step in fitted.steps if step.effect == effect]:
+            if scopes := dict.fromkeys(
+                step.scope for step in fitted.steps if step.effect == effect
+            ):
                 parts.append(f"{name} (by {', '.join(scopes)})")
         if corrected := fitted.trees.corrected():
             parts.append(f"boosted trees for the {' and the '.join(corrected)}")
@@ -93,8 +99,9 @@ class Auto(DemandModel):
                 np.arange(within.max(initial=1)) < within[:, np.newaxis],
             )
             correction, mean, variance = trees.apply(cases)
-            laws = Laws.from_moments(mean / within, factor * variance / within, poisson_band=0.01)
-            details = {"variance_factor": np.full(len(items), factor), "correction": correction}
+            factors = factor**cases.regularity
+            laws = Laws.from_moments(mean / within, factors * variance / within, poisson_band=0.01)
+            details = {"variance_factor": factors, "correction": correction}
             if not baseline.effects:
                 return Forecast(laws, details)
             coming = items, slice(origin, origin + width)

@@ -42,11 +42,20 @@ def _at_least(units: Floats, mean: Floats, variance: Floats) -> Floats:
 
 
 def variance_factors(
-    units: Floats, mean: Floats, variance: Floats, items: Ints, ends: Ints, origins: list[int]
+    units: Floats,
+    mean: Floats,
+    variance: Floats,
+    regularity: Floats,
+    items: Ints,
+    ends: Ints,
+    origins: list[int],
 ) -> list[float]:
-    """For each origin, the factor that gives the outcomes known by then a mean tail score of 1."""
+    """For each origin, the factor that gives the outcomes known by then a mean tail score of 1.
+
+    The factor applies to the power of a case's `regularity`, which is also the case's weight.
+    """
     trials = np.array(AUTO.factors)
-    scores = np.array([tail_score(units, mean, variance * one) for one in trials])
+    scores = np.array([tail_score(units, mean, variance * one**regularity) for one in trials])
     # The prior is that the forecasts are right. The score then falls about this fast with the
     # factor.
     prior = AUTO.prior_cases * trials**-0.7
@@ -57,7 +66,7 @@ def variance_factors(
         span = age.max(initial=0) + 1
         # A small catalogue needs a longer memory, to hold enough outcomes.
         memory = max(AUTO.memory * origin, AUTO.enough_cases * span / max(len(age), 1))
-        weights, known_items = np.exp(-age / memory), items[known]
+        weights, known_items = np.exp(-age / memory) * regularity[known], items[known]
         # Cap each item's total, as one that is always underforecast says little about the others.
         most = (
             AUTO.most_mean_tail_score * np.bincount(known_items, weights) + AUTO.outlier_allowance

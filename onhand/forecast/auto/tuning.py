@@ -35,6 +35,15 @@ class AutoTuning:
     # Promotions are left out of the baseline if they cover at most this share of the periods.
     rare_promotions: float = 0.25
 
+    # A change of level: the shortest and the longest run that shows one, and the earlier periods
+    # that the run is compared with. Days come in longer streaks, so they need a multiple of each.
+    change_periods: tuple[int, int, int] = (3, 8, 26)
+    days_per_change_period: int = 2
+    change_chance: float = 1e-6  # a run that is less likely than this is a change
+    change_discount: float = 0.8  # of the averages since the change
+    change_cv2: float = 0.1  # the squared relative error of a new level that rests on one period
+    change_lasts: int = 13  # periods, after which the usual averages take over again
+
     # The boosted trees.
     # The discount factors of the running averages that the trees are given.
     discounts: tuple[float, ...] = (0.01, 0.5, 0.75, 0.87, 0.94, 0.97, 0.995)
@@ -57,6 +66,9 @@ class AutoTuning:
 
     # The calibration looks at outcomes between these two chances of being exceeded.
     tail: tuple[float, float] = (0.2, 0.005)
+    # The factor is raised to this power for an item that hardly sells, and applies in full to one
+    # that always does. On a rare sale, more variance would only mean a larger size.
+    least_regularity: float = 0.2
     # The factors on the variance that are tried. The variance is never reduced.
     factors: tuple[float, ...] = (1.0, 2.5, 6.0, 15.0)
     # One item's tail scores are capped at this mean, plus an allowance for about one extreme order.

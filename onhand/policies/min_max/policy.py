@@ -62,7 +62,7 @@ class MinMaxLevels(Policy):
         return np.nan_to_num(np.stack(rows, axis=1))
 
     def from_level(self, level: Floats, mean: Floats, terms: Terms) -> NDArray:
-        """The level is the least position to let stand, and the gap the economic order quantity."""
+        """The level becomes s + 1, and S − s is the economic order quantity."""
         with np.errstate(divide="ignore", invalid="ignore"):
             economic = np.rint(np.sqrt(2 * terms.order_cost * mean / terms.holding_cost))
         economic[~(terms.holding_cost > 0)] = np.nan

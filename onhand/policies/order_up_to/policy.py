@@ -18,7 +18,7 @@ from onhand.policies.order_up_to.one_item import evaluate
 from onhand.policies.policy import Columns, Outcomes, Parameters, Policy, calculation
 from onhand.policies.terms import Terms
 
-# For one item's cost, in which the shortage cost multiplies any error in the fill rate.
+# One item's cost gets a larger exact chain, as the shortage cost multiplies any error in service.
 _COST_STATES = 100_000
 
 

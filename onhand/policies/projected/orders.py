@@ -1,5 +1,5 @@
-"""Projected ordering: from the shelf and the open orders to the law of the stock when a new order
-arrives, and from that to the order that its cycle needs."""
+"""Projected ordering: from the shelf and the open orders to the distribution of the stock when a
+new order arrives, and from that to the order that its cycle needs."""
 
 from collections.abc import Sequence
 
@@ -31,7 +31,7 @@ def projected_orders(
     judged: bool = False,
     cells: int = CATALOGUE_CELLS,
 ) -> Orders:
-    """Each item's order. The last of the `coming` periods' laws stands for all later ones.
+    """Each item's order. The last of the `coming` distributions stands for all later periods.
 
     If `judged`, the service of the cycle that each order opens is worked out too.
     """
@@ -80,9 +80,9 @@ def projected_order(
 ) -> int:
     """The units to order now.
 
-    `demand` is one law, or a list with one for each of the next L + R periods. `arriving[k]` is on
-    the shelf as period k + 1 opens, and its length is L unless `lead_time` is given. `on_hand` is
-    negative if units are owed.
+    `demand` is one distribution, or a list with one for each of the next L + R periods.
+    `arriving[k]` is on the shelf as period k + 1 opens, and its length is L unless `lead_time` is
+    given. `on_hand` is negative if units are owed.
 
     For a `target`, this is the smallest order that packs and the minimum allow with which the
     cycle meets it. With `holding_cost` (per unit and period) and `shortage_cost` (per unit lost, or
@@ -134,8 +134,8 @@ def _coming(demand: Law | Sequence[Law], terms: Terms) -> list[Laws]:
         return [Laws.of([demand])]
     if len(demand) < (periods := terms.longest_horizon.item()):
         raise ValueError(
-            f"demand must be one law, or have one for each of the next {periods} periods "
-            f"(lead time and review), not {len(demand)}"
+            f"demand must be one distribution, or have one for each of the next {periods} "
+            f"periods (lead time and review), not {len(demand)}"
         )
     distinct = {law: Laws.of([law]) for law in set(demand[:periods])}
     return [distinct[law] for law in demand[:periods]]

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from onhand.laws.catalogue import Laws
 from onhand.policies.order_up_to.policy import OrderUpTo
 from onhand.policies.policy import Orders, Parameters
@@ -11,7 +13,7 @@ from onhand.stock.state import Stock
 
 
 class Projected(OrderUpTo):
-    """It publishes the ordinary level, for dashboards and ERPs, but its orders don't use it."""
+    """It publishes the ordinary level, for dashboards and ERPs, and orders from a projection."""
 
     looks_ahead, optimisable = True, False
 
@@ -30,4 +32,16 @@ class Projected(OrderUpTo):
         terms: Terms,
         judged: bool = False,
     ) -> Orders:
-        return projected_orders(coming, stock, terms, judged=judged)
+        if terms.lead_times is None:
+            return projected_orders(coming, stock, terms, judged=judged)
+        # A projection that averages over lead times promises more than it delivers, because orders
+        # overtake each other. The level allows for that, so such an item orders up to its level.
+        fixed = terms.lead_times.variance == 0
+        by_level = super().order(planned, stock, coming, terms)
+        service = (planned.get(name, by_level.csl) for name in ("csl", "fill_rate"))
+        orders = Orders._make(map(np.array, (*by_level[:2], fixed, *service)))
+        taken = {laws: laws.take(fixed) for laws in set(coming)}
+        own = [taken[laws] for laws in coming], stock.take(fixed), terms.take(fixed)
+        for column, projected in zip(orders, projected_orders(*own, judged=judged), strict=True):
+            column[fixed] = projected
+        return orders

@@ -14,4 +14,6 @@ SELECT
         WHERE deviation > 0 AND items.lead_time_law IS NULL
     ) AS fixed_lead_times,
     (SELECT count(*) FROM period_demand WHERE promotion_share > 0) AS promotions,
+    (SELECT count(*) FROM period_demand WHERE in_stock_share < 1) AS stock_outs,
+    (SELECT count(*) FROM demand_rows WHERE quantity < 0) AS returns,
     (SELECT count(DISTINCT location) FROM items) AS locations

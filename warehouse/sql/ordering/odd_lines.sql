@@ -41,12 +41,12 @@ lines AS (
         needs.order_quantity * unit_cost AS value,
         value / total_value AS value_share,
         -- Where customers wait, some systems show what they are owed as negative stock.
-        on_hand < if(shortage = 'backorder', -greatest(order_up_to, reorder_point, 0), 0)
+        on_hand < if(shortage = 'backorder', -greatest(needs.order_up_to, needs.reorder_point, 0), 0)
             AS is_negative,
         NOT thin_history AND lent_periods IS NULL
             -- A lot that the policy chose is its usual order.
             AND units_needed - for_closure
-                - coalesce(policy.order_quantity, order_up_to - reorder_point - 1, 0)
+                - coalesce(policy.order_quantity, policy.order_up_to - policy.reorder_point - 1, 0)
                 > $times_usual * usual_most AS is_above_usual,
         units_ordered >= $fewest_units AND units_ordered + least(position, 0) > greatest(
             yearly * greatest(2 * horizon / periods_per_year, 1), $times_usual * top_two[1]

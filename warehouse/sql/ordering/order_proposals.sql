@@ -2,7 +2,9 @@
 WITH lines AS (
     SELECT
         stock.*,
-        description, unit_cost, min_order, pack_size, order_up_to, reorder_point, risk, stopped,
+        description, unit_cost, min_order, pack_size, risk, stopped,
+        coalesce(needs.order_up_to, policy.order_up_to) AS order_up_to,
+        coalesce(needs.reorder_point, policy.reorder_point) AS reorder_point,
         needs.order_quantity, units_ordered, added, note, review_flag,
         coalesce(items.supplier, '') AS supplier,
         run_out_period + 1 AS periods_left,

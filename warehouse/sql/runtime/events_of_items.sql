@@ -9,7 +9,8 @@ WITH codes AS (
     JOIN (SELECT sku AS old_sku, replaced_by AS sku, location FROM linked_items)
         USING (sku, location)
     UNION ALL
-    SELECT item_no, "like", location, category, launch_period_no FROM wanted WHERE lent_periods > 0
+    SELECT item_no, "like", location, category, launch_period_no
+    FROM wanted WHERE "like" IS NOT NULL
 ),
 
 matched AS (
@@ -32,6 +33,22 @@ event_days AS (
     LEFT JOIN pooled_shares USING (item_no)
     WHERE coalesce(location = coalesce(place, own_location), true)
         AND (category IS NULL OR category = kind)
+        AND period_no >= $first_period
+),
+
+-- A name that has occurred, and recurs, gets an effect of its own. The rarest is number 1.
+recurring_names AS (
+    SELECT event, row_number() OVER (ORDER BY periods, event) AS event_name
+    FROM (
+        SELECT lower(trim(name)) AS event, count(DISTINCT period_no) AS periods
+        FROM event_periods
+        WHERE factor IS NULL AND name IS NOT NULL
+        GROUP BY ALL
+        HAVING max(period_no) - min(period_no) >= periods
+            AND min(period_no) < (SELECT count(*) FROM periods WHERE in_fit)
+        ORDER BY periods DESC, event
+        LIMIT 30
+    )
 ),
 
 days AS (
@@ -39,9 +56,12 @@ days AS (
         item_no,
         period_no,
         period_days,
+        day_no,
+        min(event_name) FILTER (factor IS NULL) AS event_name,
         share * (list_product(list_sort(list(coalesce(factor, 1)))) - 1) AS change,
         share * bool_or(factor IS NULL)::INTEGER AS unstated
     FROM event_days
+    LEFT JOIN recurring_names ON event = lower(trim(name))
     GROUP BY item_no, place, share, period_no, period_days, day_no
 )
 
@@ -50,6 +70,9 @@ SELECT
     period_no,
     -- Rounded, so that the closure of every location leaves exactly 0.
     abs(round(1 + list_sum(list_sort(list(change))) / period_days, 9)) AS uplift,
-    round(sum(unstated) / period_days, 9) AS promotion
+    round(sum(unstated) / period_days, 9) AS promotion,
+    coalesce(min(event_name), 0) AS event_name,
+    (least($first_days, period_days) + coalesce(fsum(change) FILTER (day_no < $first_days), 0))
+        / nullif(uplift * period_days, 0) AS early_share
 FROM days
 GROUP BY item_no, period_no, period_days
