@@ -117,6 +117,7 @@ def test_a_place_counts_if_it_is_planned_or_included(meaning):
         ("qty; 5; 7", 2, True),
         ("qty; 5; 0", 2, False),
         ("qty; 5; 5", 1, False),
+        ("qty,on_order; 5,10; 5,20", 1, False),
         ("qty,Date; 5,2026-01-01; 7,2026-01-02", 1, False),
     ],
 )

@@ -56,6 +56,11 @@ def test_all_of_a_stock_rows_amounts_are_converted(meaning):
     assert (as_given.positions, as_given.said("warning")) == ({"A": 4, "B": 1}, "")
 
 
+def test_stock_that_is_in_base_units_stays_so(meaning):
+    text = "sku,Stock Qty,UOM,Conversion factor\nA,24,Box,12\n"
+    assert meaning(text, STOCK_FILE).positions == {"A": 24}
+
+
 def test_an_order_that_may_count_packs_is_a_warning(meaning):
     said = meaning("open_pack.csv", OPEN_ORDERS_FILE).said("warning")
     assert "--column 'open_orders.factor=Pack Quantity'" in said

@@ -98,7 +98,10 @@ class OpenOrderInterpreter(PurchaseInterpreter):
 
     def apply(self, chunk: Chunk) -> Chunk:
         chunk = super().apply(chunk)
-        chunk = self._drop(chunk, chunk.values["quantity"] < 0, "left out as returns: negative")
+        quantity = chunk.values["quantity"]
+        # If most quantities are negative, the file has another sign, and validation refuses it.
+        if (quantity < 0).sum() <= (quantity > 0).sum():
+            chunk = self._drop(chunk, quantity < 0, "left out as returns, being negative")
         columns, received = self.columns, self.columns.find("received")[:1]
         is_remainder = says(split_words(columns.quantity), "still open")
         # Some systems clear this column until goods arrive, so the units received come first.

@@ -76,15 +76,16 @@ class StockInterpreter(Interpreter):
     def _add_unlabelled_rows(self, chunk: Chunk) -> None:
         """Add up an item's rows that no bin or lot tells apart, if they seem to be parts.
 
-        A row that repeats another's amounts may be a copy, and rows with dates may be the counts of
+        A row that repeats another's stock may be a copy, and rows with dates may be the counts of
         several days. Those keep one bin, so that validation sets them aside.
         """
-        if any("date" in matches(header, DEMAND_FILE) for header in self.columns.others):
+        has_dates = any("date" in matches(header, DEMAND_FILE) for header in self.columns.others)
+        if has_dates or "due_date" in self.columns.fields:
             return
         place = ("sku", "location", "bin")
         is_extra = ~pl.struct(place).is_first_distinct() & pl.col("sku").is_not_null()
         is_empty = pl.all_horizontal(pl.col(_AMOUNTS).fill_null(0) == 0)
-        is_part = is_extra & (pl.struct(*place, *_AMOUNTS).is_first_distinct() | is_empty)
+        is_part = is_extra & (pl.struct(*place, "on_hand").is_first_distinct() | is_empty)
         if not (rows := chunk.values.select(is_part.sum()).item()):
             return
         self.tally.add("added to an earlier row of the same item", rows)

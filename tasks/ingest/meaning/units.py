@@ -120,7 +120,9 @@ def _headers(columns: Columns, is_remainder: bool) -> dict[str, str]:
         found["pack_factor"] = found.pop("factor")
     if is_remainder and not columns.is_named("base_quantity"):
         found.pop("base_quantity", None)
-    is_base = (not is_stock and is_header(quantities[0], "any base quantity")) or any(
+    # In a stock file, "Stock qty" is in base units only if the file has two units to tell apart.
+    may_be_base = not is_stock or bool(found.keys() & {"base_unit", "pack_factor"})
+    is_base = (may_be_base and is_header(quantities[0], "any base quantity")) or any(
         is_header(header, "base quantity") or plain_words(header).endswith(" base")
         for header in quantities
     )
