@@ -1,7 +1,14 @@
 """The declaration of a kind of input, from which its option, checks and table are all made."""
 
+import tomllib
 from dataclasses import dataclass, replace
+from importlib.resources import files
 from typing import Literal
+
+# The usual headers of the fields, by the module that declares them.
+HEADERS: dict[str, dict[str, str]] = tomllib.loads(
+    (files("schemas") / "inputs" / "headers.toml").read_text("utf-8")
+)
 
 ValueKind = Literal["code", "text", "date", "number", "flag", "target", "duration", "cost"]
 

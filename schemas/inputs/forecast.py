@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 
-from schemas.inputs.declaration import InputColumn, InputKind
+from schemas.inputs.declaration import HEADERS, InputColumn, InputKind
 from schemas.inputs.demand import DEMAND_FILE
 from schemas.inputs.keys import LOCATION, SKU
+
+_HEADERS = HEADERS["forecast"]
 
 _OF_DEMAND = {column.name: column for column in DEMAND_FILE.columns}
 _DATE, _QUANTITY = _OF_DEMAND["date"], _OF_DEMAND["quantity"]
@@ -21,31 +23,17 @@ FORECAST_FILE = InputKind(
             "made_on",
             "date",
             "The day on which the forecast was made.",
-            """
-            made on, created on, creation date, cutoff, snapshot date, version date, as of,
-            erstellt am, fecha de creación, date de création
-            """,
+            _HEADERS["made_on"],
         ),
         replace(
             _DATE,
             description="A day of the period that is forecast.",
-            headers="""
-            target date, target period, target week, target month, forecast period, forecast week,
-            forecast month, forecast date,
-            """
-            + _DATE.headers.replace("created on,", ""),
+            headers=_HEADERS["date"] + "," + _DATE.headers.replace("created on,", ""),
         ),
         replace(
             _QUANTITY,
             description="The units expected. Null if there is no forecast.",
-            headers="""
-            forecast, forecast quantity, forecast qty, forecast units, forecasted quantity,
-            forecasted qty, forecast demand, forecast sales, demand forecast, sales forecast, fcst,
-            fcst qty, expected demand, planned quantity, planned qty, prediction, predicted, yhat,
-            prognose, prognosemenge, absatzprognose, planmenge, previsión, pronóstico, prévision,
-            prévisions, previsione, previsão,
-            """
-            + _QUANTITY.headers,
+            headers=_HEADERS["quantity"] + "," + _QUANTITY.headers,
             may_be_negative=False,
         ),
     ),

@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 
-from schemas.inputs.declaration import InputKind
+from schemas.inputs.declaration import HEADERS, InputKind
 from schemas.inputs.demand import DEMAND_FILE
 from schemas.inputs.keys import LOCATION, SKU
+
+_HEADERS = HEADERS["in_stock"]
 
 _DATE, _IN_STOCK = (
     next(column for column in DEMAND_FILE.columns if column.name == name)
@@ -23,14 +25,7 @@ IN_STOCK_FILE = InputKind(
         replace(
             _IN_STOCK,
             description="False, or 0 units, if the item was out of stock.",
-            headers=f"""
-            {_IN_STOCK.headers}, available, is available, availability, on shelf, verfügbar,
-            verfügbarkeit, lieferbar, vorrätig, disponible, disponibilidad, disponibilité,
-            disponibile, disponível, em estoque, op voorraad, on hand, quantity on hand,
-            qty on hand, stock on hand, closing stock, stock level, stock, inventory, lagerbestand,
-            bestand, existencias, giacenza, voorraad, estoque, out of stock, is out of stock,
-            stockout, oos, sold out, ausverkauft, agotado, rupture
-            """,
+            headers=_IN_STOCK.headers + "," + _HEADERS["in_stock"],
             required=True,
             may_be_blank=True,
         ),

@@ -1,20 +1,14 @@
 """The stock file: where each item stands today."""
 
-from schemas.inputs.declaration import InputColumn, InputKind
+from schemas.inputs.declaration import HEADERS, InputColumn, InputKind
 from schemas.inputs.keys import LOCATION, SKU
 from schemas.inputs.open_orders import DUE_DATE
 
+_HEADERS = HEADERS["stock"]
+
 # Headers for the stock on hand less what is reserved. Such a column is used as on_hand only if the
 # file has nothing better.
-AVAILABLE = """
-    available, qty available, quantity available, available qty, available quantity,
-    available stock, stock available, location available, available physical, total available,
-    available to sell, available to promise, atp, free to use, free to use quantity, free qty,
-    free stock, verfügbar, verfügbarer bestand, verfügbare menge, freier bestand, disponible,
-    disponibles, stock disponible, cantidad disponible, quantité disponible, qté disponible,
-    disponibile, disponibilità, quantità disponibile, beschikbaar, beschikbare voorraad,
-    vrije voorraad, disponível, estoque disponível, quantidade disponível
-    """
+AVAILABLE = _HEADERS["available"]
 # A header with one of these words, such as "In transit date", describes an amount and doesn't hold
 # units.
 _NO_AMOUNT = (
@@ -34,36 +28,14 @@ STOCK_FILE = InputKind(
             "bin",
             "text",
             "The part of the item's stock that the row is about. Such rows add up.",
-            """
-            bin, bin code, bin no, bin number, bin name, bin location, storage bin, shelf, shelf no,
-            rack, slot, lgpla, lagerplatz, lagerplatzcode, lagerfach, fach, estante, casier,
-            scaffale, collocazione, ubicazione, locatie, opslaglocatie, vak, endereço, localização,
-            prateleira
-            """,
+            _HEADERS["bin"],
         ),
         InputColumn(
             "on_hand",
             "number",
             "Units on the shelf.",
-            """
-            on hand current, on hand, quantity on hand, qty on hand, on hand quantity, on hand qty,
-            stock on hand, location on hand, actual qty, actual quantity, balance qty, bal qty,
-            physical inventory, physical stock, inventory quantity, variant inventory qty, soh, qoh,
-            unrestricted, unrestricted stock, unrestricted use, labst, frei verwendbar,
-            lagerbestand, bestand, existencias, stock actual, cantidad a mano, libre utilización,
-            quantité en stock, stock physique, vorrätige menge, vorrätig, existencia,
-            utilisation libre, utilizzo libero, giacenza, esistenza, vrij beschikbaar, voorraad,
-            fysieke voorraad, op voorraad, utilização livre, estoque, estoque atual,
-            saldo em estoque, quantidade em estoque, quantidade em mãos, existências, current stock,
-            inventoried quantity, auf lager, a la mano, stock réel, huidige voorraad, saldo atual,
-            stock quantity, stock qty, stock level, stock, inventory, in stock, en stock,
-            inventario, stocks, quantity, qty, menge, cantidad, quantité, qté, quantità, qtà,
-            aantal, quantidade, qtd
-            """
-            + f",{AVAILABLE}",
-            fallback_headers="""
-            endbestand, schlussbestand, eindvoorraad, остаток, конечный остаток
-            """,
+            _HEADERS["on_hand"] + "," + AVAILABLE,
+            fallback_headers=_HEADERS["on_hand_fallback"],
             required=True,
             may_be_negative=True,
         ),
@@ -71,22 +43,7 @@ STOCK_FILE = InputKind(
             "on_order",
             "number",
             "Units ordered and not yet delivered.",
-            """
-            ordered in total, on order, quantity on order, qty on order, on order quantity,
-            on order qty, location on order, ordered, ordered qty, ordered quantity, qty ordered,
-            quantity ordered, on po, qty on po, quantity on po, on purchase order,
-            qty on purchase order, purchase orders, inbound, incoming quantity, due in, open po,
-            open po quantity, open po qty, open purchase orders, incoming, incoming qty,
-            on order stock, bestellbestand, offene bestellungen, bestellt, en pedido,
-            pendiente de recibir, pte recibir, pendiente recibir, en commande, bestellte menge,
-            menge in bestellung, im zulauf, zulauf, eingehend, pedido, cantidad pedida,
-            stock en pedido, stock en curso, cant en pedidos compra, cantidad en pedidos compra,
-            por recibir, entrante, entrantes, commandé, quantité commandée, qté commandée,
-            qté sur commande achat, à recevoir, entrant, ordinato, in ordine, quantità ordinata,
-            ordinato a fornitore, in arrivo, in entrata, qtà in ordine acquisto, besteld,
-            in bestelling, aantal in inkooporder, inkomend, te ontvangen, em pedido, encomendado,
-            a receber, pedidos de compra, in transit, en tránsito
-            """,
+            _HEADERS["on_order"],
             summed_headers_pattern=_NO_AMOUNT
             + r".*(transit|^umlme$|unterwegs|onderweg|in viaggio|\bon (purch|prod|assembly) order"
             r"|\b(due|on order|incoming|inbound|arriving|open po) (in )?(week|wk|w|month|m)? ?\d"
@@ -96,18 +53,7 @@ STOCK_FILE = InputKind(
             "reserved",
             "number",
             "Units promised to customers or production, and still counted in on_hand.",
-            """
-            reserved, reserved qty, reserved quantity, qty reserved, quantity reserved,
-            reserved qty on inventory, committed, committed qty, committed quantity, qty committed,
-            quantity committed, location committed, is commited, allocated, allocated qty,
-            allocated quantity, qty allocated, quantity allocated, physical reserved,
-            reserved stock, reservations, reserviert, reservierte menge, reservierter bestand,
-            reservierungen, reservado, reservada, reservados, reservas, cantidad reservada,
-            stock reservado, comprometido, réservé, réservée, quantité réservée, qté réservée,
-            stock réservé, riservato, quantità riservata, impegnato, impegnata, quantità impegnata,
-            prenotato, gereserveerd, gereserveerde voorraad, gereserveerd aantal, toegewezen,
-            quantidade reservada, estoque reservado, empenhado
-            """,
+            _HEADERS["reserved"],
             summed_headers_pattern=_NO_AMOUNT
             + r"(reserved (qty |quantity )?for |allocated to |unavailable"
             r"|^(?!required).*(sales orders|kundenauftrage)$"
@@ -117,14 +63,7 @@ STOCK_FILE = InputKind(
             "backorders",
             "number",
             "Units owed to customers.",
-            """
-            backorders, backorder, backordered, backorder quantity, backorder qty, qty backordered,
-            quantity backordered, backordered qty, backordered quantity, location back ordered,
-            on backorder, qty on backorder, backlog, rückstand, rückstände, lieferrückstand,
-            pendiente de servir, pte servir, pendiente servir, pedidos atrasados, reliquat,
-            reliquats, auftragsrückstand, pendiente de entregar, arretrati, ordini arretrati,
-            inevaso, nalevering, naleveringen, pedidos em atraso
-            """,
+            _HEADERS["backorders"],
         ),
         DUE_DATE.optional(),
     ),
