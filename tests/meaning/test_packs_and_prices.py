@@ -83,6 +83,8 @@ def test_an_order_that_may_count_packs_is_a_warning(meaning):
             False,
         ),
         ("sku,MOQ,Purchase UoM\nA,24,Box of 12\nB,3,Case\n", "min_order", [24, 3], True),
+        ("sku,Cost,Price/Unit\nA,6,10\n", "unit_cost", [6], False),
+        ("sku,Cost,Price unit\nA,6,35\n", "unit_cost", [6], True),
         ("two_suppliers.csv", "supplier", ["Near"] * 4, False),
         (
             "sku,Lieferant,Priorität\nA,Far,2\nA,Near,1\nB,Far,2\n",

@@ -30,6 +30,7 @@ CONVERTED = {
     "areas": ("qty,UoM; 2,m2; 3,M2; 4,m²", [2, 3, 4]),
     "weights": ("Qté,Unité; 2,kg; 3,KG; 500,g", [2, 3, 0.5]),
     "spellings of one unit": ("qty,UOM; 1,EA; 2,pcs; 3,; 4,Each", [1, 2, 3, 4]),
+    "the unit of buying": ("qty,Purchase UoM,UoM; 1,Dozen,pcs; 2,pcs,pcs", [1, 2]),
     "always in boxes": ("qty,UOM; 1,Box; 2,BX", [1, 2]),
     "receipts in boxes": ("qty,UOM,Type; 1,pcs,Sale; 2,Box,Purchase", [1]),
 }

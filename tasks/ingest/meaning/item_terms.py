@@ -21,6 +21,7 @@ from tasks.ingest.table import Chunk
 from tasks.ingest.vocabulary import pattern
 from tasks.runtime.findings import counted, quoted
 
+_USUAL_PRICE_UNITS = [0.0, 1.0, 10.0, 12.0, 100.0, 144.0, 1000.0, 10_000.0]
 _MOST_PACKS = 20
 _PACK_CHECK = holds(
     "packs make whole units",
@@ -54,6 +55,8 @@ class TermsInterpreter(Interpreter):
             text = text_of(chunk, header)
             answers = {value: yes_or_no(value) for value in text.drop_nulls().unique()}
             is_flag = None not in answers.values() and not is_header(header, "supplier rank")
+            if not (is_flag or named or is_header(header, "supplier rank")):
+                continue  # it holds the preferred supplier's code
             yes = [value for value in answers if answers[value]]
             rank = ~text.is_in(yes).fill_null(False) if is_flag else numbers_of(chunk, header)
             rows = chunk.values.select(*item, rank=rank.cast(pl.Float64).fill_null(float("inf")))
@@ -74,9 +77,7 @@ class TermsInterpreter(Interpreter):
             sizes = {name: _pieces_in(name) for name in text.drop_nulls().unique()}
             by_name = text.replace_strict(sizes, default=None, return_dtype=pl.Float64)
             per = numbers_of(chunk, header).fill_null(by_name.cast(pl.Float64))
-            # Odoo's price_unit is the price itself.
-            is_price = (per != per.round()).any() or per.equals(chunk.values["unit_cost"])
-            if is_price and not self.columns.is_named("price_unit"):
+            if not (self.columns.is_named("price_unit") or self._is_price_unit(header, per)):
                 return
             self.columns.use(header, "price_unit")
         elif found := re.search(pattern("price for"), split_words(prices[0].replace("/", " per "))):
@@ -89,6 +90,20 @@ class TermsInterpreter(Interpreter):
         self.tally.add(
             f"with unit_cost divided to give one unit's, by {header!r}", int(divided.sum())
         )
+
+    def _is_price_unit(self, header: str, per: pl.Series) -> bool:
+        """Whether a column counts units. "Price/Unit" and Odoo's `price_unit` are prices."""
+        if "/" in header or (per != per.round()).any():
+            return False
+        if 2 * per.is_in(_USUAL_PRICE_UNITS).sum() >= per.count():
+            return True
+        remedy = self.columns.option("column", "price_unit", header)
+        message = (
+            f"{header!r} is not used, since its values don't look like numbers of units. If "
+            f"unit_cost is for that many, add {remedy}."
+        )
+        self.tally.say("prices are for one unit", message, per.count())
+        return False
 
     def _own_units(self, chunk: Chunk) -> pl.Series:
         """The unit in which each item is stocked, or null. Other files are converted to it."""

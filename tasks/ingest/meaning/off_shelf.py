@@ -75,12 +75,13 @@ def _by_place(chunk: Chunk, stock: Interpreter) -> Iterator[tuple[pl.Series, str
             continue
         text = text_of(chunk, header)
         names = text.drop_nulls().unique()
-        names = names.filter(names.str.contains(rf"\p{{L}}{{{_SHORTEST_PLACE_WORD}}}"))
-        off = {
-            name
-            for name in names
-            if look_up(name, "place") or meanings_within(name, "place", _SHORTEST_PLACE_WORD)
-        }
+        words = names.str.replace_all(r"\d+", " ")  # many bins differ only in their numbers
+        unusable = [
+            one
+            for one in words.unique()
+            if look_up(one, "place") or meanings_within(one, "place", _SHORTEST_PLACE_WORD)
+        ]
+        off = set(names.filter(words.is_in(unusable)))
         if values := sorted(off and off - stock.catalogue.locations()):
             yield text.is_in(values), f"{header!r} is {quoted(values)}"
 

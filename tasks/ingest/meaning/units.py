@@ -10,6 +10,8 @@ from dataclasses import dataclass
 import polars as pl
 
 from schemas.inputs import STOCK_FILE
+from schemas.inputs.open_orders import OPEN_ORDERS_FILE
+from schemas.inputs.receipts import RECEIPTS_FILE
 from schemas.suites import holds
 from tasks.ingest.header_names import plain_words
 from tasks.ingest.meaning.columns import Columns, numbers_of, text_of
@@ -102,8 +104,9 @@ def _headers(columns: Columns, is_remainder: bool) -> dict[str, str]:
     is_stock = columns.kind is STOCK_FILE
     quantities = columns.fields.get("on_hand" if is_stock else "quantity", [""])
     as_entered = ["entry unit"] * says(quantities[0], "as entered")
+    bought = ["order unit", "purchase unit"] * (columns.kind in (OPEN_ORDERS_FILE, RECEIPTS_FILE))
     lists = {
-        "unit": ["unit", "any unit", *["sales unit"] * (not is_stock), *as_entered],
+        "unit": ["unit", "any unit", *["sales unit"] * (not is_stock), *as_entered, *bought],
         "base_unit": ["base unit"],
         "factor": ["factor"],
         "divisor": ["divisor"],
@@ -111,7 +114,7 @@ def _headers(columns: Columns, is_remainder: bool) -> dict[str, str]:
         "base_quantity": ["base quantity", *["any base quantity"] * (not is_stock)],
     }
     found = {
-        role: min(headers, key=lambda header: is_header(header, "any unit"))
+        role: min(headers, key=lambda header: is_header(header, "any unit", "purchase unit"))
         for role, names in lists.items()
         if (headers := columns.find(role, *names))
     }
