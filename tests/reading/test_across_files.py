@@ -26,7 +26,7 @@ def test_a_location_has_one_spelling_in_all_files(summed):
 
 
 def test_a_parquet_files_locations_take_their_commonest_spelling(reader):
-    frame = pl.DataFrame({"sku": "A", "site": ["NORD", "Nord", "Nord", None], "stock": 1})
+    frame = pl.DataFrame({"sku": "A", "site": ["ＮORD.", "Nord", "Nord", None], "stock": 1})
     assert reader(frame, STOCK_FILE)["location"] == ["Nord", "Nord", "Nord", None]
 
 
@@ -107,3 +107,13 @@ def test_a_demand_file_is_compared_with_the_same_export_in_an_earlier_run(bench)
         week4=shipped.replace("Open", "Parked")
     )
     assert "the status column, 'Status', is gone" in warnings(latest=weeks("A,N,{},1"))
+
+
+def test_run_applies_the_date_format_to_open_orders_that_need_it(onhand):
+    onhand.write("demand.csv", weeks("A,N,{},3"))
+    onhand.write("stock.csv", 'sku,location,on_hand\nA,N,"1,250"')
+    onhand.write("open.csv", "sku,location,quantity,due_date\nA,N,10,01/02/2024")
+    files = ("demand.csv", "--stock", "stock.csv", "--open-orders", "open.csv")
+    flags = ("--as-of", "2024-01-29", "--demand-model", "moments", "--date-format", "day-first")
+    onhand("run", *files, *flags)
+    assert onhand.by_sku("order_proposals", "on_order") == {"A": 10}

@@ -85,6 +85,16 @@ def test_the_config_lines_do_the_work_of_the_flags(inspect, tmp_path, file, flag
     assert again == first.partition("\nTo keep")[0]
 
 
+def test_a_refusal_names_the_kind_that_was_guessed(inspect):
+    assert "guessed to be demand" in inspect(CASES / "wrong_kind_guess.csv", status=1)
+    assert "guessed" not in inspect(CASES / "wrong_kind_guess.csv", "--kind", "stock", status=1)
+
+
+@pytest.mark.parametrize("name", ["empty_row.csv", "empty_line_demand.csv"])
+def test_an_empty_row_is_passed_over(inspect, name):
+    assert "used 3 20" in words(inspect(CASES / name))
+
+
 def test_it_applies_the_checks_that_compare_a_rows_cells(inspect):
     said = inspect("start,end\n2025-01-06,2025-01-01", "--kind", "events", status=1)
     assert "end is before start" in said

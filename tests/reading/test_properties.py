@@ -1,5 +1,6 @@
 """What must hold for every file that the tests of reading and meaning have."""
 
+import ast
 import random
 import re
 from pathlib import Path
@@ -133,11 +134,20 @@ NOT_FOR_ORDERS = {
 }
 
 
+def flags_named_in(stage):
+    files = [file for file in (REPOSITORY / "tasks" / stage).rglob("*.py") if file.stem != "demo"]
+    nodes = (node for file in files for node in ast.walk(ast.parse(file.read_bytes())))
+    source = " ".join(str(node.value) for node in nodes if isinstance(node, ast.Constant))
+    return set(re.findall(r"(?<![\w!-])--[a-z][a-z-]+", source))
+
+
+@pytest.mark.parametrize(("stage", "command"), [("history", "run"), ("ordering", "orders")])
+def test_every_option_that_a_later_stage_names_exists_on_its_command(stage, command):
+    assert set() < flags_named_in(stage) <= flags_of(command)
+
+
 def test_every_option_in_the_readers_source_exists_on_the_commands_that_read_files():
-    ingest = REPOSITORY / "tasks" / "ingest"
-    files = [file for file in ingest.rglob("*.py") if file.name != "demo.py"]
-    source = " ".join(file.read_text(encoding="utf-8") for file in files)
-    named = set(re.findall(r"(?<![\w!-])--[a-z][a-z-]+", source))
+    named = flags_named_in("ingest")
     assert {"--date-format", "--encoding"} <= named
     for command in ("run", "serve", "inspect"):
         assert named - flags_of(command) == set()

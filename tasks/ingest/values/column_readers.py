@@ -118,8 +118,8 @@ class LocationColumn(CodeColumn):
 
 
 def folded(code: str) -> str:
-    """A form that is the same for any letter case and Unicode form."""
-    return unicodedata.normalize("NFKC", code).lower()
+    """A form that is the same for any letter case and Unicode form, or with a final full stop."""
+    return unicodedata.normalize("NFKC", code).lower().rstrip(".") or code
 
 
 def respelling_notes(noun: str, respelled: dict[str, str]) -> list[Finding]:
