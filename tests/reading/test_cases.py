@@ -6,7 +6,7 @@ import pytest
 
 from tests.reading.files import xlsx
 from tests.reading.test_shapes import CASES
-from tests.reading.whole import read_whole
+from tests.reading.whole import read_fixture, read_whole
 
 # Each case's kind, the flags that no message could be sure of, and its true units and items.
 RIGHT = {
@@ -40,9 +40,9 @@ RIGHT = {
 }
 
 
-def case(name, flags=None):
-    kind, usual_flags, *_ = RIGHT[name]
-    return read_whole(CASES / name, kind, usual_flags if flags is None else flags)
+def case(name):
+    kind, flags, *_ = RIGHT[name]
+    return read_fixture(CASES / name, kind, flags)
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from tasks.ingest.table import converter
 from tests.meaning.test_exports import EXPORTS, POSITIONS, UNITS_SOLD
 from tests.reading.test_cases import RIGHT
 from tests.reading.test_shapes import CASES
-from tests.reading.whole import parser, read_whole
+from tests.reading.whole import parser, read_fixture, read_whole
 from tests.support import REPOSITORY
 
 # An option with its value, and any other value after "or".
@@ -59,7 +59,7 @@ def is_flat(path):
 def test_neither_the_size_of_the_chunks_nor_the_order_of_the_rows_matters(
     path, kind, flags, tmp_path, monkeypatch
 ):
-    whole = read_whole(path, kind, flags)
+    whole = read_fixture(path, kind, flags)
     for module in (converter, detect, grid):
         monkeypatch.setattr(module, "CHUNK_ROWS", 3 if path.stat().st_size < 900 else 40)
     monkeypatch.setattr(delimited, "_BLOCK_CHARACTERS", 100)
@@ -102,7 +102,7 @@ def test_following_any_suggestion_never_gives_a_wrong_total(path, kind, units):
     waiting = [()]
     while waiting:
         flags = waiting.pop()
-        found = read_whole(path, kind, " ".join(flags))
+        found = read_fixture(path, kind, " ".join(flags))
         assert found.rows is None or found.units == units, flags
         if len(flags) < 3:
             waiting += [(*flags, one) for one in set(suggestions(found.said)) - set(flags)]

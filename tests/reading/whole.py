@@ -53,3 +53,7 @@ def read_whole(path, kind, flags=""):
         for outcome in ("warning", "note")
     }
     return Outcome(pl.concat(rows), said["warning"], said["note"])
+
+
+# For the files in the repository, which several tests read with the same flags.
+read_fixture = cache(read_whole)
