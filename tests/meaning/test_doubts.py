@@ -1,5 +1,6 @@
 """What isn't understood is shown, and what is ordinary is not."""
 
+import polars as pl
 import pytest
 
 from schemas.inputs import ITEM_FILE
@@ -49,6 +50,11 @@ def test_an_item_flag_that_matters_names_the_option_for_items(meaning):
     assert "--inactive 'Can be Purchased=False'" in said
 
 
+def test_a_stocking_flag_that_is_neither_yes_nor_no_is_a_warning(meaning):
+    said = meaning(item_file("Maintain stock", "1", "later"), ITEM_FILE).said("warning")
+    assert "'later' (1 row)" in said
+
+
 def test_unused_values_and_statuses_are_offered(meaning):
     many = [f"1,Paid,North,{number}" for number in range(40)]
     rules = meaning(
@@ -56,3 +62,10 @@ def test_unused_values_and_statuses_are_offered(meaning):
     ).rules
     assert rules.unused.values == {"Region": [("(blank)", 1, 70), ("North", 40, 40)]}
     assert rules.statuses == {"Status": ["Paid", "Void"]}
+
+
+def test_a_column_of_bytes_is_passed_over(meaning, tmp_path):
+    rows = {"sku": "A", "date": "2024-01-15", "qty": 5, "Status": b"Paid", "Photo": b"\xff\x00"}
+    pl.DataFrame([rows]).write_parquet(tmp_path / "sales.parquet")
+    meant = meaning(str(tmp_path / "sales.parquet"))
+    assert (meant.total, meant.rules.statuses) == (5, {"Status": ["Paid"]})

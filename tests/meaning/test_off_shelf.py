@@ -176,6 +176,7 @@ def test_only_what_will_reach_the_shelf_is_on_order(meaning, content, coming):
         ("non_stock.csv", [True, False, False], False),
         ("kit.csv", [False, True], True),
         (item_file("Type", "Inventory", "Service", "Non-Inventory"), [True, False, False], False),
+        (item_file("Is stock item", "1.0E+00", "0.00"), [True, False], False),
         (item_file("MTART", "HAWA", "DIEN"), [True, False], False),
         (item_file("Lagerartikel", "Ja", "Nein", ""), [True, False, True], False),
         (item_file("Item type", "Inventory Item", "Kit/Package"), [True, False], True),

@@ -16,7 +16,7 @@ from tasks.runtime.findings import Outcome, counted, listed, quoted
 _PLACEHOLDERS = {*vocabulary.MISSING, "-", "--", "0", "#n/a"}
 _VALUES_SHOWN = 5
 # What yes and no mean under each list of headers.
-_STOCKING_FLAGS = {
+_STOCKING_FLAGS: dict[str, dict[bool | None, str]] = {
     "stocked": {False: "not stocked"},
     "not stocked": {True: "not stocked"},
     "kit": {True: "kit"},
@@ -103,9 +103,14 @@ class ItemInterpreter(TermsInterpreter):
         counts = dict(text.drop_nulls().value_counts().iter_rows())
         flag = next((name for name in _STOCKING_FLAGS if is_header(header, name)), None)
         is_named = columns.is_named("stocked")
+        outcome: Outcome = "note" if header in self._named_values() else "warning"
         if flag or (is_named and not is_header(header, "item type")):
             answers = _STOCKING_FLAGS[flag or "stocked"]
             meanings = {value: answers.get(yes_or_no(value)) for value in counts}
+            unknown = {value: counts[value] for value in counts if yes_or_no(value) is None}
+            # With no yes or no at all, a header such as "Stock item" stands over something else.
+            if len(unknown) < len(counts):
+                self._warn_of_unknown(header, unknown, outcome)
         else:
             few = counts if len(counts) <= MAX_DISTINCT_VALUES else {}
             meanings = {value: look_up(value, "item type") for value in few}
@@ -113,8 +118,7 @@ class ItemInterpreter(TermsInterpreter):
             if "goods" in meanings.values() or is_named:
                 self.statuses[header] = sorted(few)
                 unknown = {value: few[value] for value in few if not meanings[value]}
-                is_settled = any(header in pair for pair in self.settings.inactive)
-                self._warn_of_unknown(header, unknown, "note" if is_settled else "warning")
+                self._warn_of_unknown(header, unknown, outcome)
             else:
                 meanings = {}
         off = [value for value, meaning in meanings.items() if meaning in ("not stocked", "kit")]

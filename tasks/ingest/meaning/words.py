@@ -58,7 +58,7 @@ def says(text: str, name: str) -> bool:
 
 
 def yes_or_no(value: str) -> bool | None:
-    word = re.sub(WHOLE_NUMBER, r"\1", value).lower()
+    word = re.sub(r"^([01])(\.0+)?e\+?0+$|^([01])[.,]0+$", r"\1\3", value.lower())
     return True if word in YES else False if word in NO else None
 
 

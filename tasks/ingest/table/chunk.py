@@ -84,6 +84,11 @@ class Chunk:
         """A column as the file has it, whatever rows have been dropped since."""
         found = positions_named(header, self._layout.header.cells)
         cells = self._cells[key(found[0])] if found else None
+        if cells is not None and cells.dtype == pl.Binary:
+            try:
+                return cells.cast(pl.String)
+            except pl.exceptions.ComputeError:  # an image or an id, and no text
+                return None
         return None if cells is None or cells.dtype.is_nested() else cells
 
     def _repeated(self, cells: pl.Series) -> pl.Series:
