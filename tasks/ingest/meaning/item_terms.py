@@ -134,9 +134,7 @@ class TermsInterpreter(Interpreter):
         pairs, ratio = pairs.with_columns(ratio=ratios), pl.col("ratio")
         rows = rows.join(pairs, ("bought", "own"), "left", maintain_order="left")
         # A minimum of 24 in boxes of 12 may well be in units already.
-        is_whole_packs = (
-            (ratio > 1) & (minimum % ratio == 0) & (not columns.is_named("purchase_unit"))
-        )
+        is_whole_packs = (ratio > 1) & (minimum % ratio == 0)
         is_doubtful = (minimum > 0) & pl.col("bought").is_not_null()
         is_doubtful &= ratio.is_null() | is_whole_packs
         converts = rows.select((minimum > 0) & (ratio != 1) & ~is_doubtful).to_series()
