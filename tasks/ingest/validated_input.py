@@ -53,6 +53,7 @@ class ValidatedInput:
         validation = self.validation
         for chunk in self.meaning.chunks():
             keep_pooled_location(chunk, validation.kind)
+            chunk.values = with_blank_locations(chunk.values)
             validation.rules += [r for r in self.meaning.checks if r not in validation.rules]
             if not chunk.values.height:
                 rows, rejects = chunk.values, _NO_REJECTS
@@ -64,7 +65,7 @@ class ValidatedInput:
                 self._has_units = bool((rows["quantity"] != 0).any())
             if (left_out := self.meaning.take_left_out()) is not None:
                 rows = pl.concat([rows, left_out], how="diagonal")
-            yield with_blank_locations(chunk.values), rows, rejects
+            yield chunk.values, rows, rejects
 
     def require_usable(self, *, corrects_others: bool = False, may_be_empty: bool = False) -> None:
         if self.validation.rows or not (self.rows or may_be_empty):
