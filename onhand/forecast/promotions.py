@@ -28,7 +28,7 @@ def as_announced(history: History, promotions: Promotions = None) -> History:
     if isinstance(history, InformedHistory):
         listed = _listed_promotions(history)
         if promotions is None:
-            is_announced = listed[:, history.periods :].any(axis=1)
+            is_announced[:] = listed[:, history.periods :].any(axis=1)
         past = np.diff(listed[:, : history.periods].astype(np.int8), prepend=0) > 0
         hidden = ~is_announced & ((past.sum(axis=1) >= _RECURRING) | (promotions == "unknown"))
         hidden = listed & hidden[:, np.newaxis]

@@ -55,7 +55,7 @@ class Cases(NamedTuple):
     features: Floats  # cases × features; no columns unless they were asked for
 
     def take(self, cases: Ints | Bools) -> "Cases":
-        return Cases(*(column[cases] for column in self))
+        return Cases._make(column[cases] for column in self)
 
 
 class Baseline:
