@@ -37,7 +37,8 @@ class ValidatedInput:
     ) -> None:
         self._run = run
         self._has_units = False
-        self.meaning = interpreter(source, kind, settings, run and _catalogue(run), max_rows)
+        catalogue = None if run is None else _catalogue(run)
+        self.meaning = interpreter(source, kind, settings, catalogue, max_rows)
         self.validation = Validation(source.name, kind, is_preview=run is None)
 
     @property

@@ -127,7 +127,7 @@ class LabelColumn:
         if self.header_list in ("drop ship", "closed"):
             is_yes |= cell.str.to_lowercase().is_in(YES)
             return pl.select(pl.when(is_yes).then(pl.lit(SET)).otherwise(cell)).to_series()
-        value = pl.when(cell.is_not_null()).then(pl.lit(SET))
+        value: pl.Expr = pl.when(cell.is_not_null()).then(pl.lit(SET))
         if re.fullmatch(pattern("cancelled"), plain_words(self.header)):
             ordered = chunk.values.get_column("quantity", default=None)
             fits = False if ordered is None else numbers_of(chunk, self.header) <= ordered.abs()

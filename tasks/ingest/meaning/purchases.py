@@ -51,8 +51,9 @@ class PurchaseInterpreter(Interpreter):
 
     def _drop(self, chunk: Chunk, dropped: pl.Series, rule: str) -> Chunk:
         dropped, amounts = dropped.fill_null(False), amount_of(chunk.values)
-        has_units = amounts is not None and "quantity" in self.columns.fields
-        units = float(amounts.filter(dropped).abs().sum()) if has_units else None
+        units = None
+        if amounts is not None and "quantity" in self.columns.fields:
+            units = float(amounts.filter(dropped).abs().sum())
         self.tally.add(rule, int(dropped.sum()), units)
         return chunk.filter(~dropped)
 

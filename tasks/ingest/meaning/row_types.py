@@ -216,7 +216,8 @@ def _sign_of_sales(groups: list[Group], settings: Settings) -> tuple[int, bool]:
     sales = [group for group in groups if group.meaning in SALES and group.sign]
     sales = sales or [group for group in groups if group.meaning == "kept" and group.sign]
     judged = sales or [group for group in groups if group.meaning is None]
-    balance = sum(g.sign * g.rows for g in judged) or sum(g.sign * g.units for g in judged)
+    by_rows, by_units = sum(g.sign * g.rows for g in judged), sum(g.sign * g.units for g in judged)
+    balance = by_rows or by_units
     given = {"positive": 1, "negative": -1}.get(settings.demand_sign)
     # Where only the returns are marked, the other rows are the sales, unless they're negative.
     marks_returns = any(group.meaning in ("return", "reversal") for group in groups)
