@@ -10,7 +10,7 @@ import argparse
 import sys
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +20,7 @@ from scipy.special import logit, ndtr
 import onhand
 from benchmarks.data_sets import DataSet
 from benchmarks.timing import print_header, print_row
-from onhand._compiler import Bools, Floats, Ints
+from onhand._compiler import Bools, Floats
 from onhand.backtest.frontier import replay_frontier
 from onhand.backtest.planning import backtest, follow, planner
 from onhand.backtest.replay import Replay
@@ -44,17 +44,6 @@ _OPTIMISED_CELLS = 20_000  # items × periods of the seeded sample that is optim
 
 Row = dict[str, str]
 Learned = Mapping[str, DemandModel]
-
-
-@dataclass(frozen=True, eq=False)
-class _From(Replay):
-    """A replay that is scored from a given period on."""
-
-    first: int = 0
-
-    @property
-    def warm_up(self) -> Ints:  # type: ignore[override]
-        return np.full(len(self.terms), self.first)
 
 
 def _sums(found: Delivered, rows: Bools | slice = slice(None)) -> Floats:
@@ -100,16 +89,23 @@ def _quarters(replay: Replay, record: Record) -> Iterator[tuple[str, Floats]]:
     """The sums of the quarter of the cycles with most demand over all items, and with least."""
     review = int(replay.terms.review[0])
     count = replay.demand.shape[1] // review
-    totals = np.nansum(replay.demand[:, : count * review], axis=0).reshape(count, -1).sum(axis=1)
 
-    def sums_from(cycle: int) -> Floats:
-        later = _From(replay.history, replay.terms, first=cycle * review)
-        return _sums(Scorer(later).score(record))
+    def by_cycle(values: Floats) -> Floats:
+        return np.nan_to_num(values[: count * review]).reshape(count, review, -1)
+
+    asked, served = (by_cycle(units).sum(axis=1) for units in (replay.demand.T, record.served))
+    # A cycle's promise is that of the plan made one lead time before it opened.
+    planned = np.maximum(np.arange(count) * review - int(replay.terms.lead_time[0]), 0)
+    cycles = (asked > 0) * np.array(
+        [np.ones(asked.shape), record.promised_csl[planned], asked == served]
+    )
+    units = asked, asked * record.promised_fill_rate[planned], served
+    sums, totals = np.nansum([*cycles, *units], axis=2), asked.sum(axis=1)
 
     ranked = np.argsort(totals)[np.sum(totals == 0) :]
     size = max(len(ranked) // 4, 1)
-    for name, cycles in (("Busiest", ranked[-size:]), ("Quietest", ranked[:size])):
-        yield name, np.sum([sums_from(cycle) - sums_from(cycle + 1) for cycle in cycles], axis=0)
+    for name, quarter in (("Busiest", ranked[-size:]), ("Quietest", ranked[:size])):
+        yield name, sums[:, quarter].sum(axis=1)
 
 
 def _optimised(data: DataSet, model: DemandModel) -> str:

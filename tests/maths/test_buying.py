@@ -245,7 +245,9 @@ def test_levels_follow_the_season_as_later_plans_would_set_them(policy, monkeypa
     outlook = Outlook.of(coming[0], np.column_stack([laws.mean for laws in coming]))
     levels = levels_ahead(Plans(planned, outlook, terms, BuyingRules.none(2)), periods=7)
     for parameters, mean in zip(levels, (2, 2, 5, 8, 8, 5, 2), strict=True):
-        then = terms.policy.plan(Laws.from_moments([mean, 2], [2 * mean, 4]), terms)
+        # As in a later plan, the variance above Poisson's grows with the square of the mean.
+        variance = mean + 2 * (mean / 2) ** 2
+        then = terms.policy.plan(Laws.from_moments([mean, 2], [variance, 4]), terms)
         assert all(parameters[name].tolist() == then[name].tolist() for name in planned)
 
     stock = Stock.with_pipeline(np.full(2, 9.0), np.zeros((2, 0)))

@@ -98,6 +98,16 @@ def test_a_lasting_change_of_level_is_followed_and_an_extreme_order_is_not(tmp_p
     assert 215 <= levels["UP"] <= 250
 
 
+def test_changes_of_level_are_not_followed_where_they_soon_reverse():
+    random = np.random.default_rng(2)
+    means = np.full((300, 120), 20.0)
+    for row, start in zip(means, random.integers(30, 110, 300), strict=True):
+        row[start : start + 3] = 100
+    means[0, -3:] = 100
+    laws = onhand.fit_many(random.poisson(means), "auto", review=2, lead_time=1, target=0.95)
+    assert laws.mean[0] < 70
+
+
 def test_projected_ordering_keeps_its_promise_when_lead_times_vary(tmp_path):
     settings = {"demand_model": "moments", "measure": "fill-rate", "policy": "projected"}
     with workbench(tmp_path, **TODAY, **settings) as bench:

@@ -50,7 +50,9 @@ class Cases(NamedTuple):
     mean: Floats  # the mean of total demand over the window
     variance: Floats
     power: Floats  # the variance grows as the mean to this power
-    has_moved: Bools  # whether the item's level has just changed, so that older periods are ignored
+    # The mean and variance from the periods since a change of level alone. NaN with no change.
+    moved_mean: Floats
+    moved_variance: Floats
     regularity: Floats  # up to 1, for an item that has lately sold in every period
     features: Floats  # cases × features; no columns unless they were asked for
 
@@ -113,7 +115,6 @@ class Baseline:
         """Forecast from these states. `counted` is cases × periods, and marks each window."""
         evidence = Evidence(*state[: len(Evidence._fields)])
         mean, variance = forecast(evidence, prior, horizon)
-        has_moved, mean, variance = self._changes.apply(items, origins, horizon, mean, variance)
         rate = evidence.slow_sales / np.maximum(evidence.slow_periods, 1)
         # Poisson noise and rare sales grow with the mean, and the rest with its square.
         power = 1 + rate * (1 - mean / np.maximum(variance, mean + _TINY))
@@ -127,10 +128,13 @@ class Baseline:
 
         index = ahead(self.index)
         total, spread = scaled(mean * periods, variance * periods, power, index)
+        new_level, new_variance = self._changes.forecast(items, origins, horizon)
+        moved_mean, moved_variance = scaled(
+            new_level * periods, new_variance * periods, power, index
+        )
+        figures = mean, total, spread, power, moved_mean, moved_variance, regularity
         if len(state) == len(evidence):
-            return Cases(
-                mean, total, spread, power, has_moved, regularity, np.zeros((len(items), 0))
-            )
+            return Cases(*figures, np.zeros((len(items), 0)))
 
         own, level = state[len(evidence) :], mean + _TINY
         size = evidence.slow_size + _TINY
@@ -161,9 +165,7 @@ class Baseline:
             effects["promotion"] = self._promotion
         for name, factor in effects.items():
             features |= {f"coming {name}": ahead(factor), f"last {name}": factor[items, last]}
-        return Cases(
-            mean, total, spread, power, has_moved, regularity, np.array([*features.values()]).T
-        )
+        return Cases(*figures, np.array([*features.values()]).T)
 
 
 def scaled(mean: Floats, variance: Floats, power: Floats, factor: Floats) -> tuple[Floats, Floats]:

@@ -9,6 +9,7 @@ from onhand._compiler import Bools, Floats, Ints
 from onhand._hashing import draws, row_keys
 from onhand.forecast.auto.baseline import Baseline, Cases, window
 from onhand.forecast.auto.effects import Step, learn_steps
+from onhand.forecast.auto.level_changes import is_worth_following
 from onhand.forecast.auto.tails import variance_factors
 from onhand.forecast.auto.trees import Trees, learn_trees
 from onhand.forecast.auto.tuning import AUTO
@@ -24,6 +25,16 @@ class FittedModel:
     steps: list[Step]
     prior: Prior
     trees: Trees
+    follows: tuple[bool, bool]  # whether a fall in an item's level is followed, and a rise
+
+    def predict(self, cases: Cases) -> tuple[Floats, Floats, Floats]:
+        """The factor on each case's own mean, and its mean and variance before calibration."""
+        correction, mean, variance = self.trees.apply(cases)
+        is_rise = cases.moved_mean > cases.mean
+        moved = (cases.moved_mean > 0) & np.where(is_rise, self.follows[1], self.follows[0])
+        correction[moved] = cases.moved_mean[moved] / cases.mean[moved]
+        mean[moved], variance[moved] = cases.moved_mean[moved], cases.moved_variance[moved]
+        return correction, mean, variance
 
 
 class _Past(NamedTuple):
@@ -51,7 +62,7 @@ def fit_model(
     horizon = np.minimum(horizon, np.clip(int(known * AUTO.longest_window), 1, MOST_COMING))
     past = _past(sample, demand, baseline, prior, horizon, known, origins[-1])
 
-    trees, finished = Trees(), past.take((past.ends <= known) & ~past.cases.has_moved)
+    trees, finished = Trees(), past.take(past.ends <= known)
     if np.count_nonzero(finished.units) >= AUTO.fewest_cases:
         split = np.quantile(finished.origins, 1 - AUTO.held_out, method="lower")
         trees = learn_trees(
@@ -60,12 +71,22 @@ def fit_model(
         # Calibrate on the holdout only, as the trees' errors on their training cases are too small.
         past = past.take(past.origins >= split)
     past = past.take(past.units > 0)
-    _, mean, variance = trees.apply(past.cases)
+    falls, rises = (_pays_to_follow(finished, trees, rises) for rises in (False, True))
+    fitted = FittedModel(known, steps, prior, trees, (falls, rises))
+    _, mean, variance = fitted.predict(past.cases)
     regularity = past.cases.regularity
     factors = variance_factors(
         past.units, mean, variance, regularity, past.items, past.ends, origins
     )
-    return FittedModel(known, steps, prior, trees), factors
+    return fitted, factors
+
+
+def _pays_to_follow(past: _Past, trees: Trees, rises: bool) -> bool:
+    moved_mean = past.cases.moved_mean
+    cases, units, *_ = past.take((moved_mean > 0) & ((moved_mean > past.cases.mean) == rises))
+    return is_worth_following(
+        units, trees.apply(cases)[1:], (cases.moved_mean, cases.moved_variance)
+    )
 
 
 def _past(

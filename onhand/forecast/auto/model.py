@@ -98,7 +98,7 @@ class Auto(DemandModel):
                 terms.horizon,
                 np.arange(within.max(initial=1)) < within[:, np.newaxis],
             )
-            correction, mean, variance = trees.apply(cases)
+            correction, mean, variance = fitted.predict(cases)
             factors = factor**cases.regularity
             laws = Laws.from_moments(mean / within, factors * variance / within, poisson_band=0.01)
             details = {"variance_factor": factors, "correction": correction}

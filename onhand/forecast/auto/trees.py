@@ -74,13 +74,11 @@ class Trees:
     def apply(self, cases: Cases) -> tuple[Floats, Floats, Floats]:
         """The factor on each mean, the corrected mean, and the corrected variance."""
         correction = self.mean(cases.features) if self.mean else np.ones_like(cases.mean)
-        correction[cases.has_moved] = 1.0  # the features describe the level before the change
         mean, variance = scaled(cases.mean, cases.variance, cases.power, correction)
         if self.variance:
             features = np.column_stack((cases.features, correction))
             # A variance that was at least the mean, as Poisson's is, stays at least the mean.
-            factor = np.where(cases.has_moved, 1.0, self.variance(features))
-            variance = np.maximum(variance * factor, np.minimum(variance, mean))
+            variance = np.maximum(variance * self.variance(features), np.minimum(variance, mean))
         return correction, mean, variance
 
 
