@@ -57,7 +57,7 @@ DEMAND_PROFILE = Table(
         Column(
             "correction",
             "DOUBLE",
-            "Under auto, the factor by which the boosted trees adjusted the item's own averages "
+            "Under auto, the factor by which the trees, or a change of level, moved its averages "
             "to give distribution_mean. 1 means no adjustment.",
         ),
         Column(

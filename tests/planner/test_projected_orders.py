@@ -76,15 +76,15 @@ def test_under_a_level_an_order_that_is_long_overdue_or_far_off_hides_no_risk(on
     assert "is 52 weeks before the end of the history" in said
 
 
-def test_the_optimised_replay_rounds_to_packs_whenever_its_rivals_do(onhand):
+def test_the_optimised_replay_rounds_to_packs_as_its_rivals_do(onhand):
     onhand.write("demand.csv", weekly({"A": POISSON * 4}))
     items = onhand.write("items.csv", "sku,pack_size\nA,500\n")
     onhand("run", "demand.csv", "--demand-model", "moments", "--items", items)
-    for costs, in_packs in (((), False), (COSTS, True)):
+    for costs in ((), COSTS):
         onhand("backtest", "--optimise", "--targets", "none", *costs)
         rival = onhand.table("backtest_summary").filter(segment="all", model="normal")
         most = onhand.table("backtest_optimisation")["mean_on_hand"].max()
-        assert (rival["mean_on_hand"].item() > 100, most > 100) == (in_packs, in_packs)
+        assert rival["mean_on_hand"].item() > 100 and most > 100
 
 
 def test_units_with_no_date_are_spread_over_the_lead_time_in_whole_units():

@@ -149,7 +149,7 @@ def test_what_needs_attention_is_named_and_stays_text(onhand):
     ("histories", "flags", "said"),
     [
         ({"A": [3]}, ["--period", "week"], "had only one observed period"),
-        ({"A": [0, 0, 0], "B": [None] * 3}, [], "1 item had no demand"),
+        ({"A": [2, -2, 0], "B": [None] * 3}, [], "1 item had no demand"),
         ({"A": [10**9, 0, 3, 10**9], "B": [0] * 4}, ["--policy", "sq"], "approximate for 1 item"),
     ],
     ids=["one period", "no demand", "huge, with reorder points"],

@@ -158,6 +158,6 @@ def test_a_goal_in_the_config_file_sets_the_policy(onhand):
 
 
 def test_a_catalogue_with_no_demand_has_nothing_to_optimise(onhand):
-    onhand("run", onhand.write("demand.csv", weekly({"A": [0, 0, 0]})))
+    onhand("run", onhand.write("demand.csv", weekly({"A": [2, -2, 0]})))
     assert "nothing to optimise" in onhand("optimise", "--keep").text
     assert onhand.by_sku("optimised_levels", "order_up_to") == {"A": 0}
