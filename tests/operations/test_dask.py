@@ -5,7 +5,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from tasks.runtime import runners
+from flows import executor
 from tests.postgres import free_port
 from tests.support import assert_same_results, random_catalogue, wait_for
 
@@ -62,7 +62,7 @@ def test_dask_gives_the_same_tables_even_if_a_worker_is_killed(onhand, cluster):
 
 
 def test_an_absent_scheduler_is_explained(onhand, monkeypatch):
-    monkeypatch.setattr(runners, "_WAIT_SECONDS", 1)
+    monkeypatch.setattr(executor, "_WAIT_SECONDS", 1)
     onhand.write("d.csv", random_catalogue(items=2))
     result = onhand("run", "d.csv", "--dask-address", f"tcp://127.0.0.1:{free_port()}", status=1)
     assert "Start a scheduler" in result.text
