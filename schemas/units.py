@@ -8,7 +8,13 @@ from typing import Literal, NamedTuple, get_args
 from schemas.limits import MAX_MONEY
 
 Period = Literal["day", "week", "month"]
-DAYS_IN: dict[Period, float] = {"day": 1.0, "week": 7.0, "month": 365.25 / 12}
+TimeUnit = Period | Literal["working day"]
+DAYS_IN: dict[TimeUnit, float] = {
+    "day": 1.0,
+    "working day": 7 / 5,
+    "week": 7.0,
+    "month": 365.25 / 12,
+}
 INTERVAL: dict[Period, str] = {"day": "1d", "week": "1w", "month": "1mo"}  # as Polars writes it
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
@@ -33,7 +39,6 @@ _CALENDAR_DAYS = (
     r"calendar days?|kalendertag(?:en?)?|dias? (?:natural(?:es)?|corridos?|calendario)"
     r"|jours? calendaires?|giorni (?:solari|di calendario)|kalenderdag(?:en)?"
 )
-_DAYS_PER_WORKING_DAY = 7 / 5
 # A comma followed by three digits could be a thousands separator, so that form is refused.
 NUMBER = r"((?:\d+(?:\.\d*)?|\.\d+|\d+,(?!\d{3}(?!\d))\d+|0,\d+)(?:e[-+]?\d+)?)"
 _MOST_TARGETS = 12
@@ -43,7 +48,7 @@ class Duration(NamedTuple):
     """A length of time: `amount` of `unit`, or of the run's own periods if there is no unit."""
 
     amount: float
-    unit: Period | None = None
+    unit: TimeUnit | None = None
 
     def periods(self, period: Period) -> int:
         """Whole periods, rounded up."""
@@ -52,16 +57,16 @@ class Duration(NamedTuple):
 
 
 def parse_duration(value: object) -> Duration:
-    """Read `3`, `10 days`, `2w` or `5 working days`, which is 7 days."""
+    """Read `3`, `10 days`, `2w` or `5 working days`."""
     found = re.fullmatch(rf"{NUMBER}\s*((?:[^\W\d]+[\s-]*)*+)\.?", _normalise(value))
     word = " ".join(found[2].split()) if found else ""
     bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", word))
-    working = re.fullmatch(WORKING_DAYS, bare)
-    unit = "day" if working or re.fullmatch(_CALENDAR_DAYS, bare) else UNITS.get(word)
+    unit: TimeUnit | None = "day" if re.fullmatch(_CALENDAR_DAYS, bare) else UNITS.get(word)
+    if re.fullmatch(WORKING_DAYS, bare):
+        unit = "working day"
     if not found or not (unit or word in ("", "period", "periods")):
         raise ValueError("give a number of periods, or a time such as '10 days' or '2 weeks'")
     amount = float(found[1].replace(",", "."))
-    amount = round(amount * _DAYS_PER_WORKING_DAY, 6) if working else amount
     if math.isinf(amount):
         raise ValueError("that is too long a time")
     return Duration(amount, unit)

@@ -78,7 +78,9 @@ def plans_from(
 ) -> Plans:
     """From items × (the policy's parameters, CSL, fill rate) × copies."""
     names = (*terms.policy.parameters, "csl", "fill_rate")
-    plans = Plans({}, outlook, terms, replay.rules_at(period, items)).copies(figures.shape[2])
+    closures = replay.closures and replay.closures.take(items).after(period - replay.start)
+    rules = replay.rules_at(period, items)
+    plans = Plans({}, outlook, terms, rules, closures).copies(figures.shape[2])
     columns = np.asarray(figures, np.float64).transpose(1, 2, 0).reshape(len(names), -1)
     planned = dict(zip(names, columns, strict=True))
     safety_stock = terms.policy.safety_stock(planned, plans.outlook.planned_mean, plans.terms)
@@ -119,10 +121,11 @@ def _outlook_of(forecast: Forecast) -> Outlook:
 def _by_model(replay: Replay, model: DemandModel, targets: Floats, as_live: bool) -> Planner:
     forecaster, count = forecaster_of(replay, model), targets.shape[1]
     groups = np.split(np.arange(count), count if model.depends_on_target else 1)
-    # A policy that looks ahead needs its level only to open the shelf, to top up an order, and
-    # where a lead time varies.
+    # A policy that looks ahead needs its level only to open the shelf, to top up an order, to
+    # cover a closure, and where a lead time varies.
     needs_levels = not replay.terms.policy.looks_ahead or replay.terms.lead_times is not None
     needs_levels |= replay.rules is not None and replay.rules.has_minimums
+    needs_levels |= replay.closures is not None
 
     def plan(period: int, items: Ints) -> list[Plans]:
         found, usual = [], replay.terms.take(items)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from onhand._compiler import Bools, Floats, Ints
+from onhand.buying.closures import Closures
 from onhand.buying.plans import BuyingRules
 from onhand.forecast.model import History
 from onhand.policies.terms import Terms
@@ -27,6 +28,7 @@ class Replay:
     #: history with that demand in it.
     with_similar_items: Callable[[int, Ints], tuple[Bools, History]] | None = None
     periods_per_year: int = 52
+    closures: Closures | None = None  # from the first replayed period on
 
     def take(self, items: Ints) -> "Replay":
         def narrowed(function: Callable[[int, Ints], Any] | None) -> Any:
@@ -37,6 +39,7 @@ class Replay:
             None if self.rules is None else self.rules.take(items),
             *(narrowed(self.had_stopped), narrowed(self.with_similar_items)),
             self.periods_per_year,
+            self.closures and self.closures.take(items),
         )
 
     @property
@@ -75,7 +78,7 @@ class Replay:
 
     @cached_property
     def real_lead_times(self) -> Ints:
-        """Items × replayed periods: how long an order that is placed then takes to arrive."""
+        """Items × replayed periods: the lead time of an order that is placed then."""
         usual = self.terms.lead_time[:, np.newaxis]
         if self.terms.lead_times is None:
             return np.broadcast_to(usual, self.demand.shape)
@@ -83,6 +86,12 @@ class Replay:
         columns = np.arange(self.periods) + np.minimum(usual, self.periods)
         draws = lead_time_draws(self.terms.lead_times, self.terms.stream, 2 * self.periods)
         return np.take_along_axis(draws, columns, axis=1)
+
+    def held_up(self, period: int) -> Ints:
+        """The periods that closures add to an order that is placed in a replayed period."""
+        if self.closures is None:
+            return np.zeros(len(self.terms), np.int64)
+        return self.closures.after(period).whole_delay(0, self.terms.lead_time)
 
     def reviews(self) -> Iterator[tuple[int, Ints]]:
         return review_periods(self.history.periods, self.terms)

@@ -76,12 +76,13 @@ class Shelves:
 
     def _step(self, decide: Callable[[Stock], Floats] | None) -> None:
         replay, record, now = self._replay, self._record, self._now
+        held_up = 0 if decide is None else replay.held_up(now)[self._item]
         record.ordered[now], received, record.served[now], self._stock = step(
             self._stock,
             decide,
             self._demand[now][self._item],
-            lead_time=self._lead_time,
-            real_lead_time=replay.real_lead_times[:, now][self._item],
+            lead_time=self._lead_time + held_up,
+            real_lead_time=replay.real_lead_times[:, now][self._item] + held_up,
             backorder=is_backorder(replay.terms.shortage),
         )
         record.has_delivery[now], record.on_hand[now] = received > 0, self._stock.on_hand

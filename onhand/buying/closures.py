@@ -30,6 +30,10 @@ class Closures:
         first = min(periods, self.open_share.shape[1] - 1)
         return replace(self, open_share=self.open_share[:, first:])
 
+    def whole_delay(self, placed: int, lead_time: Ints) -> Ints:
+        """`delay`, to the nearest period, as a simulation needs it."""
+        return np.rint(self.delay(placed, lead_time)).astype(np.int64)
+
     def delay(self, placed: Ints | int, lead_time: Ints) -> Floats:
         """The periods that closures add to an order that is `placed` so many periods from now."""
         cases = np.broadcast_arrays(self.rows, placed, lead_time)

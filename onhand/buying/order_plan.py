@@ -143,7 +143,7 @@ def _simulate(
             lead_time = drawn(terms.lead_times, 2 * period + 1).astype(np.int64)
         held_up = np.zeros_like(lead_time)
         if plans.closures:
-            held_up = np.rint(plans.closures.delay(period, terms.lead_time)).astype(np.int64)[item]
+            held_up = plans.closures.whole_delay(period, terms.lead_time)[item]
         is_review = period < periods and np.any(period % every == 0)
         ordered, _, served, stock = step(
             stock,

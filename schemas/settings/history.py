@@ -50,7 +50,8 @@ class HistorySettings(SettingsGroup):
     )
     holidays: str | None = setting(
         None,
-        "learn the effect of each public holiday of this country or region, such as GB or DE-BY",
+        "a country or region, such as GB or DE-BY; the effect of each of its public holidays is "
+        "learned, and lead times in working days wait for them",
         "COUNTRY",
     )
     as_of: date | None = setting(

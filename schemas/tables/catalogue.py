@@ -60,8 +60,14 @@ ITEMS = Table(
         Column(
             "supplier_closed",
             "VARCHAR",
-            "Its supplier's coming closures, each with its first and last day, such as "
+            "Its supplier's closures, each with its first and last day, such as "
             "`2027-02-01/2027-02-21`. Null if there are none.",
+        ),
+        Column(
+            "holidays",
+            "VARCHAR",
+            "The country or region whose public holidays hold up its orders. Null unless its lead "
+            "time is given in working days.",
         ),
         Column("stopped", "BOOLEAN", "Whether it has very probably stopped selling."),
         Column(

@@ -48,6 +48,7 @@ def _columns(kind: InputKind) -> Iterator[Column]:
     for column in kind.columns:
         yield stored_column(column)
         if column.kind == "duration":
-            yield Column(f"{column.name}_unit", "VARCHAR", "day, week or month; null for periods.")
+            units = "day, working day, week or month; null for periods."
+            yield Column(f"{column.name}_unit", "VARCHAR", units)
         if column.kind == "cost":
             yield Column(f"{column.name}_unit", "VARCHAR", "money, or percent of the unit cost.")

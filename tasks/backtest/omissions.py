@@ -45,7 +45,10 @@ def omissions(run: Run, promotions: Promotions) -> Iterator[str]:
             "A return is taken off the earlier sale that it matches, so the replay knows of it "
             "sooner than a live plan did."
         )
-    if counts["supplier_closures"]:
-        yield "The replay leaves out suppliers' closures, which `orders` covers in advance."
+    if counts["unobserved"]:
+        yield (
+            "The weekdays on which you are closed, and any location's silence, are found from the "
+            "whole history, so the replay may know of them sooner than a live plan did."
+        )
     if counts["locations"] > 1:
         yield "The replay makes none of the transfers between locations that `orders` suggests."

@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 from onhand._compiler import Bools, Ints
-from onhand.backtest.replay import Replay
-from onhand.forecast.model import DemandModel, History
+from onhand.backtest.replay import Replay, replay_start
+from onhand.forecast.model import MOST_COMING, DemandModel, History
 from onhand.forecast.promotions import Promotions
 from onhand.registry import POLICIES, policy_named
 from schemas.units import DAYS_IN, Period, parse_duration
@@ -15,6 +15,7 @@ from tasks.forecast.coming import periods_ahead
 from tasks.forecast.model_inputs import known_history
 from tasks.forecast.similar_items import uses_similar_item, with_similar_items
 from tasks.forecast.stopped import have_stopped
+from tasks.ordering.closures import closures_of
 from tasks.ordering.decision_day import YEAR_DAYS
 from tasks.runtime.batch import Batch
 from tasks.runtime.costs import has_costs
@@ -57,8 +58,14 @@ class BacktestSetup:
     def replay_of(self, batch: Batch, rows: Ints | Bools) -> Replay:
         """Some items of a batch, with all that a live plan is told about them."""
         items = batch.items[np.arange(batch.items.height)[rows]]
-        # Topping up an order looks as far ahead as the stored forecast does.
-        ahead = self.periods_kept if items["min_order_value"].count() else 0
+        closures = None
+        if batch.calendar:
+            start = replay_start(batch.periods)
+            first_day = batch.calendar.starts(start + 1)[start].item()
+            periods = batch.periods - start + MOST_COMING
+            closures = closures_of(items, first_day, self.period, periods)
+        # Topping up an order and covering a closure look as far ahead as the stored forecast does.
+        ahead = self.periods_kept if items["min_order_value"].count() or closures else 0
         history = known_history(batch, ahead, self.promotions).take(rows)
         part = batch.with_items(items)
         return Replay(
@@ -68,6 +75,7 @@ class BacktestSetup:
             None if self.settings.top_up_stopped else partial(_had_stopped, history, part),
             partial(_as_new_items, history, part) if items["like"].count() else None,
             round(YEAR_DAYS / DAYS_IN[self.period]),
+            closures,
         )
 
 

@@ -77,7 +77,7 @@ def _place_events(
     if of_demand["is_pooled"].any():
         store.rebuild(POOLED_SHARES, last_date=history.last_date)
     if of_supply.height:
-        store.execute("use_supplier_closures", closures=of_supply, last_date=history.last_date)
+        store.execute("use_supplier_closures", closures=of_supply)
     factors = of_demand["factor"].to_list()
     closures, unstated = factors.count(0.0), factors.count(None)
     yield Finding.of(

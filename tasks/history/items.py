@@ -13,11 +13,17 @@ from tasks.runtime.findings import Finding
 from tasks.runtime.step import Run
 from warehouse.store import Store
 
+# It is null where the row gives no lead time, so that the next source of one decides.
+_IN_WORKING_DAYS = (
+    "if(lead_time IS NULL, NULL, lead_time_unit IS NOT DISTINCT FROM 'working day') "
+    "AS in_working_days"
+)
+
 
 def list_items(run: Run, calendar: Calendar, last_date: date) -> list[Finding]:
     period, settings = calendar.period, run.settings
-    _create_view(run.store, "listed_items", ITEM_FILE, period)
-    _create_view(run.store, "listed_suppliers", SUPPLIERS_FILE, period, "line")
+    _create_view(run.store, "listed_items", ITEM_FILE, period, _IN_WORKING_DAYS)
+    _create_view(run.store, "listed_suppliers", SUPPLIERS_FILE, period, _IN_WORKING_DAYS, "line")
     run.store.execute("supplier_key")
     run.store.execute("supplier_terms")
     review = parse_duration(settings.review).periods(period)
@@ -32,6 +38,8 @@ def list_items(run: Run, calendar: Calendar, last_date: date) -> list[Finding]:
         origin=calendar.origin,
         review=review,
         lead_time=lead_time,
+        in_working_days=parse_duration(settings.lead_time).unit == "working day",
+        holidays=settings.holidays,
         target=settings.target,
         periods_per_year=365.25 / DAYS_IN[period],
     )

@@ -53,7 +53,8 @@ def line_note(period: str) -> pl.Expr:
         .when((pl.col("for_closure") > 0) & (status == "order"))
         .then(
             pl.format(
-                "Its level is raised by about {} to last through its supplier's closure.",
+                "Its level is raised by about {} to last through a holiday or its supplier's "
+                "closure.",
                 pl.col("for_closure").cast(pl.Int64),
             )
         )

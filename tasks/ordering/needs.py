@@ -63,7 +63,7 @@ def plans_of(
         outlook_on(when, batch, uneven).take(chosen),
         terms_of(items, settings),
         buying_rules_of(items, settings),
-        closures_of(items, when),
+        closures_of(items, when.day, when.period),
     )
 
 

@@ -27,20 +27,20 @@ class Batch:
         self.calendar = calendar
         self.knowledge = knowledge or Knowledge()
         self._demand = demand
-        self._periods = periods
+        self.periods = periods
 
     def with_items(self, items: pl.DataFrame) -> "Batch":
         """Some of its rows, without their history."""
-        return Batch(items, None, self._periods, self.calendar, self.knowledge)
+        return Batch(items, None, self.periods, self.calendar, self.knowledge)
 
     def history(self) -> NDArray[np.float64]:
         """Items × whole periods, NaN where a period was not observed."""
         if self._demand is None:
             raise ValueError("this batch was read without its history")
-        history = np.zeros((self.items.height, self._periods))
+        history = np.zeros((self.items.height, self.periods))
         launch = self.items["launch_period_no"].fill_null(0).to_numpy()
-        history[np.arange(self._periods) < launch[:, np.newaxis]] = np.nan
-        demand = self._demand.filter(pl.col("period_no").is_between(0, self._periods - 1))
+        history[np.arange(self.periods) < launch[:, np.newaxis]] = np.nan
+        demand = self._demand.filter(pl.col("period_no").is_between(0, self.periods - 1))
         history[self._rows_of(demand), demand["period_no"].to_numpy()] = np.where(
             demand["in_fit"].to_numpy(), demand["quantity"].to_numpy(), np.nan
         )
@@ -49,10 +49,10 @@ class Batch:
     def lower_bounds(self) -> NDArray[np.float64] | None:
         """Items × whole periods: the sales of each period that ran out of stock, else NaN."""
         sold_out = (pl.col("in_stock_share") == 0) & (pl.col("net") > 0)
-        bounds = self._cells(sold_out & (pl.col("period_no") < self._periods), "net", np.nan)
+        bounds = self._cells(sold_out & (pl.col("period_no") < self.periods), "net", np.nan)
         if bounds is not None:
             launch = self.items["launch_period_no"].fill_null(0).to_numpy()
-            bounds[np.arange(self._periods) < launch[:, np.newaxis]] = np.nan
+            bounds[np.arange(self.periods) < launch[:, np.newaxis]] = np.nan
         return bounds
 
     def promotions(self) -> NDArray[np.float64] | None:
@@ -68,7 +68,7 @@ class Batch:
         if rows.is_empty():
             return None
         period = rows["period_no"].to_numpy()
-        cells = np.full((self.items.height, max(self._periods, period.max() + 1)), rest)
+        cells = np.full((self.items.height, max(self.periods, period.max() + 1)), rest)
         cells[self._rows_of(rows), period] = rows[column].to_numpy()
         return cells
 

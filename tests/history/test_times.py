@@ -58,7 +58,7 @@ def test_five_working_days_are_a_week(summed):
     ["business days", "Arbeitstage", "días hábiles", "jours ouvrés", "dias úteis", "werkdagen"],
 )
 def test_working_days_in_other_words(words):
-    assert parse_duration(f"10 {words}") == (14, "day")
+    assert parse_duration(f"10 {words}") == (10, "working day")
 
 
 def test_weeks_start_on_the_day_of_weekly_data(summed):

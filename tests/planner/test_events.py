@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 from tasks.forecast.uplifts import event_factor
-from tests.planner.conftest import by_sku, case, said
+from tests.planner.conftest import by_sku, case, said, steady
 
 CLOSURES = """Closed; Christmas closure; Store closed - refit; Closed for Diwali; Closed (flood)
     Betriebsferien 2027; Filiale wegen Umbau geschlossen; Geschlossen wegen Hochwasser
@@ -41,6 +41,22 @@ def test_orders_cover_a_suppliers_closure(planned, policy):
     assert bench.table("order_proposals")["review_flag"].count() == 0
     short = bench.table("order_plan").filter(sku="FAN").sort("review_no")["expected_shortage"]
     assert short[1:6].min() > 15 and short[6:].max() < 2
+
+
+def test_a_lead_time_in_working_days_waits_for_public_holidays(planned):
+    files = {
+        "demand": steady("WORKING", "CALENDAR", "SUPPLIERS"),
+        "items": "sku,lead_time,supplier\nWORKING,5 working days,\nCALENDAR,7 days,Acme\n"
+        "SUPPLIERS,,Acme",
+        "suppliers": "supplier,lead_time\nAcme,5 Arbeitstage",
+        "stock": "sku,on_hand\nWORKING,30\nCALENDAR,30\nSUPPLIERS,30",
+    }
+    bench = planned(files, holidays="GB-ENG", demand_model="moments")
+    level = by_sku(bench, "policy", "order_up_to")["CALENDAR"]
+    assert set(bench.table("policy")["order_up_to"]) == {level}
+    # Next week's order waits for 28 December and 1 January: two days at 20 a week.
+    orders = by_sku(bench, "order_proposals", "order_quantity")
+    assert orders == {"CALENDAR": level - 30, "WORKING": level - 24, "SUPPLIERS": level - 24}
 
 
 def test_the_last_order_before_a_closure_lasts_through_it(planned):

@@ -16,7 +16,7 @@ from tasks.runtime.batch import read_batch
 from tests.support import MONDAY, weekly
 from tests.workbench import workbench
 
-WEEKS, START = 26, 13
+WEEKS, START, DAY = 26, 13, timedelta(days=1)
 ITEMS = """\
 sku,supplier,cost,pack_size,moq,lead_time,lead_time_sd,like,active,max_order,storage_capacity
 PACKS,,2,6,,1,,,yes,12,
@@ -26,6 +26,7 @@ SHARED1,Acme,10,2,,1,,,yes,,
 SHARED2,Acme,10,,,1,,,yes,,14
 STOPS,,1,,30,1,,,yes,,
 NEW,,2,,,1,,PACKS,yes,,
+SHUT,Eastport,2,,,1,,,yes,,
 GONE,,2,,,1,,,no,,
 """
 
@@ -37,6 +38,7 @@ def histories():
         for name in ("PACKS", "LEAST", "LATE", "STOPS", "NEW", "GONE")
     }
     sales |= {name: random.poisson(2, WEEKS) for name in ("SHARED1", "SHARED2")}
+    sales["SHUT"] = 1 + random.poisson(3, WEEKS)
     sales["STOPS"][START:], sales["NEW"][: START - 2] = 0, 0
     return {name: units.tolist() for name, units in sorted(sales.items())}
 
@@ -52,6 +54,7 @@ def test_weekly_runs_place_the_orders_that_the_backtest_placed(policy, tmp_path)
     settings = {"policy": policy, "review": 1, "period": "week", "demand_model": "moments"}
     settings |= {"comparison_targets": "none"}
     files = {"items": ITEMS, "suppliers": "supplier,min_order_value\nAcme,120\n"}
+    files["events"] = f"start,end,supplier,uplift\n{week(17)},{week(20) - DAY},Eastport,closed\n"
 
     with workbench(tmp_path / "replay", **settings) as bench:
         run = bench.plan(weekly(sales), **files)
@@ -94,11 +97,11 @@ def test_weekly_runs_place_the_orders_that_the_backtest_placed(policy, tmp_path)
                 was_late |= bench.table("overdue_orders").height > 0
                 for item in np.flatnonzero([proposed[name] for name in names]):
                     units, wait = proposed[names[item]], replay.real_lead_times[item, now - START]
+                    sent = 20 if names[item] == "SHUT" and 17 <= now < 20 else now
                     shelf[item] += units * (wait == 0)
                     if wait:
-                        on_its_way.append(
-                            (item, units, now + int(replay.terms.lead_time[item]), now + wait)
-                        )
+                        due = sent + int(replay.terms.lead_time[item])
+                        on_its_way.append((item, units, due, sent + wait))
             shelf = np.maximum(shelf - [sales[name][now] for name in names], 0)
             assert shelf.tolist() == record.on_hand[now - START].tolist()
     assert was_late and "topped_up" in seen

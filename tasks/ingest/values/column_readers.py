@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 import polars as pl
 
-from schemas.units import Period, is_unclear_share, parse_duration, parse_target
+from schemas.units import Duration, is_unclear_share, parse_duration, parse_target
 from tasks.ingest import vocabulary
 from tasks.ingest.formats.grid import UnclearError, as_text, run_starts
 from tasks.ingest.header_names import plain_words, split_words
@@ -218,10 +218,10 @@ class TargetColumn(WordColumn):
 
 
 def duration_column(header_unit: str | None) -> WordColumn:
-    def parse(word: str) -> tuple[float, Period | None]:
-        amount, unit = parse_duration(word)
-        if unit or "period" in word.lower() or not header_unit:
-            return amount, unit
-        return parse_duration(f"{amount} {header_unit}")
+    def parse(word: str) -> Duration:
+        duration = parse_duration(word)
+        if duration.unit or "period" in word.lower() or not header_unit:
+            return duration
+        return parse_duration(f"{duration.amount} {header_unit}")
 
     return WordColumn(parse, {"": pl.Float64, "_unit": pl.String})

@@ -16,5 +16,5 @@ SELECT
     (SELECT count(*) FROM period_demand WHERE promotion_share > 0) AS promotions,
     (SELECT count(*) FROM period_demand WHERE in_stock_share < 1) AS stock_outs,
     (SELECT count(*) FROM demand_rows WHERE quantity < 0) AS returns,
-    (SELECT count(supplier_closed) FROM items) AS supplier_closures,
+    (SELECT count(*) FROM period_demand WHERE NOT observed OR lost > 0) AS unobserved,
     (SELECT count(DISTINCT location) FROM items) AS locations

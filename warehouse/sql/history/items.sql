@@ -91,7 +91,9 @@ links AS (
 )
 
 SELECT
-    * EXCLUDE (spelling, supplier_review, supplier_lead_time) REPLACE (
+    * EXCLUDE (
+        spelling, supplier_review, supplier_lead_time, in_working_days, supplier_in_working_days
+    ) REPLACE (
         greatest(coalesce(ceil(review), ceil(supplier_review), $review), 1) AS review,
         ceil(round(
             coalesce(lead_time, supplier_lead_time, $lead_time) + coalesce(safety_lead_time, 0), 6
@@ -109,6 +111,10 @@ SELECT
         coalesce(in_item_file, false) AS in_item_file
     ),
     false AS stopped,
+    CASE
+        WHEN coalesce(in_working_days, supplier_in_working_days, $in_working_days)
+            THEN $holidays::VARCHAR
+    END AS holidays,
     ceil(coalesce(own.review, supplier_review)) AS own_review,
     ceil(round(
         coalesce(own.lead_time, supplier_lead_time, if(safety_lead_time > 0, $lead_time, NULL))

@@ -10,6 +10,7 @@ terms AS (
     SELECT
         supplier_key(supplier) AS key,
         arg_min(lead_time, line) AS supplier_lead_time,
+        arg_min(in_working_days, line) AS supplier_in_working_days,
         arg_min(review, line) AS supplier_review,
         nullif(arg_min(min_order_value, line), 0) AS min_order_value
     FROM listed_suppliers

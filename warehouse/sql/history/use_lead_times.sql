@@ -8,6 +8,8 @@ SET
         WHEN source = 'given' AND deviation = 0 THEN own_lead_time
         ELSE if($periodic, floor(mean + 0.5), ceil(round(mean, 2)))
     END,
+    -- Past deliveries were already held up by the holidays.
+    holidays = if(source = 'given', holidays, NULL),
     lead_time_law = if($periodic, lead_times.lead_time_law, NULL)
 FROM lead_times
 WHERE items.item_no = lead_times.item_no
