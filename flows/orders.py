@@ -64,7 +64,7 @@ def _order(run: Run, positions: Positions, output: Path) -> str:
     judged, planned = judge_stock(run, proposed), plan_ahead(run, proposed)
     run.store.empty(*WORKING_TABLES)
     with run.timing("Writing the orders"):
-        write_orders(run.store, output)
+        write_orders(run.store, output, run.outputs)
     publish(run, judged, planned)
     run.summary = summarise_orders(run.store, planned, output)
     return run.summary

@@ -42,7 +42,7 @@ def recorded_run(
             if is_refresh:
                 clear_failure(layout)
             try:
-                with storage_faults(layout):
+                with storage_faults(layout), run.outputs:
                     yield run
             except BaseException as error:
                 # On a full disk even this fails, and the next writer marks the run as interrupted.

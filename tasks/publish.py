@@ -27,8 +27,12 @@ def publish(run: Run, *results: object) -> Publication:
     with run.timing("Writing the report"):
         write_report(folder)
     publishing.keep_version(store.layout, folder, run.id)
-    store.connection.commit()
-    publishing.switch_to(store.layout, run.id)
+    if files := ", ".join(map(str, run.outputs.waiting)):
+        # The end of the run replaces this message, so it stays only if the process is killed.
+        update_run(store, run.id, message=f"It was killed, and may not have written {files}.")
+    with run.outputs.released_after():
+        store.connection.commit()
+        publishing.switch_to(store.layout, run.id)
     publish_elsewhere(run)
     return Publication(run.id, store.layout.published)
 

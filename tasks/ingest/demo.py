@@ -11,6 +11,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from tasks.runtime.outputs import replacing
+
 CONFIG_NAME = "demo.toml"
 _TITLE = "Demo: a garden shop. Synthetic data, not real demand"
 _TODAY, _WEEKS = date(2026, 3, 2), 156
@@ -101,10 +103,12 @@ def write_demo_files(folder: Path, seed: int = 1) -> tuple[Path, Path]:
     }
     folder.mkdir(parents=True, exist_ok=True)
     for name, table in tables.items():
-        table.write_csv(folder / f"synthetic_{name}.csv")
+        with replacing(folder / f"synthetic_{name}.csv") as draft:
+            table.write_csv(draft)
     lines = [f'title = "{_TITLE}"', f"as_of = {_TODAY}", 'period = "week"', 'plan = "6 months"']
     lines += [f'{name} = "synthetic_{name}.csv"' for name in tables if name != "demand"]
-    (folder / CONFIG_NAME).write_text("\n".join(lines) + "\n", encoding="utf-8")
+    with replacing(folder / CONFIG_NAME) as draft:
+        draft.write_text("\n".join(lines) + "\n", encoding="utf-8")
     return folder / "synthetic_demand.csv", folder / CONFIG_NAME
 
 

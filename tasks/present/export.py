@@ -1,15 +1,14 @@
 """Published tables as files for people: CSV, or a workbook."""
 
-import os
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from itertools import chain, count
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import polars as pl
 
-from schemas.errors import OnhandError, UsageError
+from schemas.errors import UsageError
+from tasks.runtime.outputs import Outputs, replacing
 from warehouse.database import Database, sql
 from warehouse.published import open_published
 
@@ -29,24 +28,6 @@ def check_destination(path: Path, *suffixes: str) -> None:
         raise UsageError(f"{path} can't be written: there is no folder {path.parent}. Make it.")
 
 
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Yield a draft to write, which then takes the place of `path` in one step."""
-    draft = path.with_name(f".draft-{os.getpid()}{path.suffix}")
-    try:
-        draft.touch()
-        try:
-            yield draft
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise OnhandError(
-            f"{path} can't be written: {error.strerror or error}. Check that its folder has free "
-            "space, that you may write there, and that no program has the file open."
-        ) from None
-
-
 class Sheet(NamedTuple):
     name: str
     columns: pl.DataFrame  # with no rows
@@ -64,20 +45,25 @@ class Sheet(NamedTuple):
 
 
 def export(
-    database: Database, query: str, path: Path, sheet: str, more: Iterable[Sheet] = ()
+    database: Database,
+    query: str,
+    path: Path,
+    sheet: str,
+    more: Iterable[Sheet] = (),
+    outputs: Outputs | None = None,
 ) -> None:
     """Write the rows of an SQL text, in the format that the path ends in.
 
-    A workbook gets `more` sheets after them.
+    A workbook gets `more` sheets after them. With `outputs`, the file waits for their commit.
     """
-    _write(path, Sheet.of_query(sheet, database, query), more)
+    _write(path, Sheet.of_query(sheet, database, query), more, outputs)
 
 
 def write_table(
     rows: pl.DataFrame, path: Path, sheet: str, delimiter: str, verbatim: Sequence[str]
 ) -> None:
     """Text in the `verbatim` columns is written as it is, even if it looks like a formula."""
-    _write(path, Sheet.of(sheet, rows), (), delimiter, verbatim)
+    _write(path, Sheet.of(sheet, rows), (), None, delimiter, verbatim)
 
 
 def export_policies(published: Path, path: Path) -> None:
@@ -89,10 +75,11 @@ def _write(
     path: Path,
     first: Sheet,
     more: Iterable[Sheet],
+    outputs: Outputs | None,
     delimiter: str = ",",
     verbatim: Sequence[str] = (),
 ) -> None:
-    with replacing(path) as draft:
+    with replacing(path, outputs) as draft:
         if path.suffix.lower() == ".xlsx":
             _write_workbook(draft, chain([first], more))
         else:

@@ -12,6 +12,7 @@ from schemas.inputs import FRESH_KINDS
 from schemas.settings import Settings
 from schemas.settings.ordering import DEFAULT_OUTPUT
 from tasks.present.export import Sheet, check_destination, export
+from tasks.runtime.outputs import Outputs
 from warehouse.database import Database, sql
 
 NO_SUPPLIER = "No supplier"
@@ -36,11 +37,10 @@ def orders_destination(settings: Settings, warehouse: Path, given: Path | None =
     return output
 
 
-def write_orders(database: Database, path: Path) -> None:
+def write_orders(database: Database, path: Path, outputs: Outputs | None = None) -> None:
     order = "review_flag IS NULL, rank" if path.suffix.lower() == ".xlsx" else "rank"
-    export(
-        database, f"FROM order_proposals ORDER BY {order}", path, _FIRST, _buyers_sheets(database)
-    )
+    query = f"FROM order_proposals ORDER BY {order}"
+    export(database, query, path, _FIRST, _buyers_sheets(database), outputs)
 
 
 def _buyers_sheets(database: Database) -> Iterator[Sheet]:

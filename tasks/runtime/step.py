@@ -16,6 +16,7 @@ from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 
 from schemas.settings import Settings
 from tasks.runtime.findings import Finding
+from tasks.runtime.outputs import Outputs
 from warehouse.store import Store
 
 P = ParamSpec("P")
@@ -74,6 +75,7 @@ class Run:
         self.facts: dict[str, Any] = {}  # columns of its row in `runs`
         self.inputs: list[dict[str, str]] = []
         self.refusals: list[Finding] = []  # inputs that were skipped so that the rest could run
+        self.outputs = Outputs()  # files that appear when the run is published
         self.summary = ""
         self.timings: dict[str, float] = defaultdict(float)
         self._under_way: list[str] = []

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from tasks.present.export import replacing
 from tasks.present.report.content import gather
 from tasks.present.report.page import render
+from tasks.runtime.outputs import replacing
 from warehouse.layout import REPORT_NAME
 from warehouse.published import open_published
 
