@@ -33,6 +33,7 @@ lint: $(INSTALLED)
 dictionary: $(INSTALLED)
 	$(BIN)/python -m schemas.dictionary > docs/data-dictionary.md
 	$(BIN)/python -m tasks.present.vocabulary_page > docs/vocabulary.md
+	$(BIN)/python -m tasks.present.combinations_page > docs/combinations.md
 
 # The oldest client that must be able to open the published file.
 old-duckdb: $(INSTALLED)

@@ -10,9 +10,9 @@ from schemas.settings import DEFAULT_WAREHOUSE, Settings
 from schemas.settings.optimising import BACKTEST_TARGETS
 from tasks.backtest.optimise import replay_optimisation
 from tasks.backtest.replay import prepare_backtest, replay_models
-from tasks.planning.goal import require_order_up_to
 from tasks.present.backtest_text import describe_backtest
 from tasks.publish import publish
+from tasks.runtime.combinations import GOAL, refuse_combinations
 from tasks.runtime.planned import require_plan
 from warehouse.published import last_settings
 
@@ -34,8 +34,7 @@ def backtest(
     settings = settings or Settings(**last_settings(Path(warehouse)))
     with recorded_run(warehouse, "backtest", settings) as run:
         period = require_plan(run)["period"]
-        if optimise:
-            require_order_up_to(run.settings)
+        refuse_combinations(run.settings.without_goal(), run.store, *[GOAL] * optimise)
         setup = prepare_backtest(run, period, list(targets), promotions)
         replayed = replay_models(run, setup)
         if optimise:

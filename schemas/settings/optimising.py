@@ -45,6 +45,10 @@ class OptimiseSettings(SettingsGroup):
             raise ValueError(f"Give {given[0]} or {given[1]}, not both")
         return self
 
+    def without_goal(self) -> Self:
+        """For the commands that give each item its own target, whatever goal they inherit."""
+        return self.model_copy(update=dict.fromkeys(GOALS))
+
     @property
     def goal_counts(self) -> str:
         """What the goal's service is a share of: volume, value or cycles."""

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 
 from onhand.forecast.promotions import Promotions
+from schemas.tables.backtest import BACKTEST_OPTIMISATION
 from tasks.planning.goal import has_goal, with_kept_goal
+from tasks.runtime.combinations import GOAL, combination_warnings
 from tasks.runtime.findings import counted
 from tasks.runtime.step import Run
 
@@ -16,6 +18,8 @@ def omissions(run: Run, promotions: Promotions) -> Iterator[str]:
             "The plan follows one goal for the whole catalogue, but this table gives each item its "
             "own target. --optimise replays that goal."
         )
+    goal = [GOAL] if store.count(BACKTEST_OPTIMISATION) else []
+    yield from combination_warnings(with_kept_goal(store, settings), None, *goal)
     counts = store.row("replay_omissions")
     if counts["split_suppliers"]:
         yield (

@@ -61,7 +61,7 @@ def set_lead_times(run: Run, history: History) -> None:
     store.append(LEAD_TIMES, rows.select(column.name for column in LEAD_TIMES.columns))
     continuous = policy_named(run.settings.policy).continuous
     store.execute("use_lead_times", periodic=not continuous)
-    findings = _findings(rows, lines, history.period, continuous)
+    findings = _findings(rows, lines, history.period)
     store.append(VALIDATION_RESULTS, findings_frame(findings))
     store.run_text("DROP TABLE temp.receipt_lines")
 
@@ -85,9 +85,7 @@ def _as_given(items: pl.DataFrame) -> pl.DataFrame:
     return rows.update(pl.concat(distributions), on=keys) if distributions else rows
 
 
-def _findings(
-    rows: pl.DataFrame, lines: pl.DataFrame, period: str, continuous: bool
-) -> Iterator[Finding]:
+def _findings(rows: pl.DataFrame, lines: pl.DataFrame, period: str) -> Iterator[Finding]:
     far = rows.filter("far_from_listed").sort(
         (pl.col("mean") - pl.col("listed_lead_time")).abs(), descending=True, maintain_order=True
     )
@@ -111,15 +109,6 @@ def _findings(
         instant,
         f"lead_time_sd is left out for {counted(instant, 'item')} with a lead time of 0, which "
         "can't vary. Give each its mean lead time.",
-        "warning",
-    )
-    varying = rows["lead_time_law"].count() if continuous else 0
-    yield Finding.of(
-        "the policy allows for lead times that vary",
-        varying,
-        f"The lead time varies for {counted(varying, 'item')}, but this policy takes its mean, "
-        "rounded up, so expect less service than is published. "
-        "To allow for it, use --policy min-max.",
         "warning",
     )
 

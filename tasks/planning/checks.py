@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from onhand.registry import policy_named
 from schemas.errors import OnhandError, RefusedDataError
 from schemas.settings import flag_of
 from schemas.suites import RESULT_RULES
@@ -13,6 +12,8 @@ from schemas.tables.audit import VALIDATION_RESULTS
 from schemas.tables.catalogue import ITEMS
 from schemas.units import DAYS_IN
 from tasks.planning.changes import changed_settings, forgotten_settings
+from tasks.planning.goal import with_kept_goal
+from tasks.runtime.combinations import UNPLANNED_PACKS, combination_warnings, refuse_combinations
 from tasks.runtime.expectations import failing_rows
 from tasks.runtime.findings import Finding, counted, findings_frame, item_name, listed
 from tasks.runtime.step import Run, step
@@ -32,6 +33,15 @@ _PACK_SHARE, _PACK_UNITS = 0.1, 10
 class Checked:
     items: int
     warning: str | None
+
+
+def check_combinations(run: Run) -> None:
+    """Refuse features that don't combine, and warn of any that will do nothing."""
+    settings = with_kept_goal(run.store, run.settings)
+    refuse_combinations(settings, run.store)
+    warnings = combination_warnings(settings, run.store)
+    findings = [Finding.of("the features in use combine", 1, text, "warning") for text in warnings]
+    run.store.append(VALIDATION_RESULTS, findings_frame(findings))
 
 
 @step("Checking the results")
@@ -130,8 +140,7 @@ def _requested_change(run: Run) -> str | None:
 
 def warn_of_packs(run: Run) -> None:
     """Warn if packs and minimum orders add much stock that the policy does not count."""
-    policy = policy_named(run.settings.policy)
-    if policy.sizes_orders or policy.continuous:
+    if not UNPLANNED_PACKS.other.is_set_in(run.settings):
         return
     items = run.store.frame("stock_added_by_packs")
     if items.is_empty():
@@ -144,7 +153,7 @@ def warn_of_packs(run: Run) -> None:
     message = (
         f"Minimum orders and packs would add about {added:,.0f} units to the published stock of "
         f"{stock:,.0f}, over {counted(items.height, 'item')}, most for {listed(names)}. "
-        "--policy min-max plans for them, and counts them in its stock and service."
+        f"{UNPLANNED_PACKS.advice}"
     )
     check = "packs and minimum orders add little stock"
     finding = Finding.of(check, items.height if is_significant else 0, message, "warning")

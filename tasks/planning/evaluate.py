@@ -13,7 +13,7 @@ from onhand.registry import POLICIES, policy_named
 from schemas.errors import UsageError
 from schemas.settings import Settings, flag_of
 from schemas.units import parse_cost
-from tasks.runtime.objective import require_periodic
+from tasks.runtime.combinations import PACKS_TO_EVALUATE, refuse_combinations
 
 
 @dataclass(frozen=True)
@@ -51,10 +51,8 @@ def refuse_conflicts(name: str, given: Mapping[str, int], review_given: bool) ->
 
 def answer(question: Question, settings: Settings) -> dict[str, Any]:
     """The policy asked about, or the smallest that meets the target, with every measure."""
-    if (question.pack_size or question.min_order) and not policy_named(
-        settings.policy
-    ).sizes_orders:
-        raise UsageError("--pack-size and --min-order need --policy min-max.")
+    packs = [PACKS_TO_EVALUATE] if question.pack_size or question.min_order else []
+    refuse_combinations(settings.without_goal(), None, *packs)
     try:
         if question.pmf is not None:
             laws = onhand.Laws.of([onhand.Discrete(question.pmf)])
@@ -92,7 +90,6 @@ def answer(question: Question, settings: Settings) -> dict[str, Any]:
 
 
 def _costs(settings: Settings) -> dict[str, Any]:
-    require_periodic(settings)
     costs = {}
     for name in COSTS:
         given = getattr(settings, name)

@@ -4,17 +4,16 @@ import numpy as np
 import polars as pl
 
 from onhand.optimise.marginal import Floors
-from onhand.registry import policy_named
-from schemas.errors import UsageError
 from schemas.settings import Settings
-from schemas.settings.optimising import GOALS, OptimiseSettings
+from schemas.settings.optimising import OptimiseSettings
 from schemas.tables.optimisation import KEPT_OPTIMISATION
+from tasks.runtime.combinations import GOAL
 from tasks.runtime.step import Run
 from warehouse.store import Store
 
 
 def has_goal(settings: Settings) -> bool:
-    return any(getattr(settings, name) is not None for name in GOALS)
+    return GOAL.is_set_in(settings)
 
 
 def with_kept_goal(store: Store, settings: Settings) -> Settings:
@@ -32,20 +31,6 @@ def keep_goal(run: Run, settings: Settings | None) -> None:
     if settings:
         goal = settings.model_dump(include=set(OptimiseSettings.model_fields))
         run.store.append(KEPT_OPTIMISATION, pl.DataFrame([goal | {"run_id": run.id}]))
-
-
-def require_order_up_to(settings: Settings) -> None:
-    if settings.objective == "cost":
-        raise UsageError(
-            "One target for the whole catalogue can't be used with --objective cost. Leave one of "
-            "them out; `onhand optimise --drop` removes a catalogue's target that was kept."
-        )
-    if not policy_named(settings.policy).optimisable:
-        raise UsageError(
-            "One target for the whole catalogue sets order-up-to levels, so it can't be used with "
-            f"--policy {settings.policy}. Plan with --policy rs, or remove the catalogue's target "
-            "from the settings; `onhand optimise --drop` removes one that was kept."
-        )
 
 
 def median_cost(store: Store) -> float | None:

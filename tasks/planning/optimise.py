@@ -22,15 +22,9 @@ from schemas.tables.optimisation import (
 from schemas.tables.profile import DEMAND_PROFILE
 from tasks.forecast.fit import Fitted
 from tasks.forecast.laws import stored_laws
-from tasks.planning.goal import (
-    floors_of,
-    has_goal,
-    median_cost,
-    require_order_up_to,
-    with_costs,
-    with_kept_goal,
-)
+from tasks.planning.goal import floors_of, has_goal, median_cost, with_costs, with_kept_goal
 from tasks.runtime.batch import Batch, whole_periods
+from tasks.runtime.combinations import refuse_combinations
 from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.step import Run, step
 from tasks.runtime.terms import terms_of
@@ -58,7 +52,7 @@ def choose_levels(run: Run, fitted: Fitted) -> Optimised | None:
 @step("Optimising")
 def optimise_levels(run: Run, settings: Settings, fitted: Fitted | None = None) -> Optimised:
     """Without `fitted`, the demand distributions of the last plan are used."""
-    require_order_up_to(settings)
+    refuse_combinations(settings, run.store)
     store, median = run.store, median_cost(run.store)
     steps = map_batches(run, step_batch, settings, median, joined=(DEMAND_PROFILE,))
     store_batches(run, (LEVEL_STEPS,), steps)

@@ -6,7 +6,7 @@ from tasks.forecast.place_events import place_knowledge
 from tasks.history.aggregate import aggregate
 from tasks.history.lead_times import set_lead_times
 from tasks.ingest.load import Loaded
-from tasks.planning.checks import Checked, check_results
+from tasks.planning.checks import Checked, check_combinations, check_results
 from tasks.planning.current_levels import Compared, compare_current_levels
 from tasks.planning.optimise import choose_levels
 from tasks.planning.plan import plan
@@ -17,6 +17,7 @@ def plan_stored_demand(run: Run, loaded: Loaded | None = None) -> tuple[Compared
     """Derive every table of the plan from the stored rows. Nothing is committed or published."""
     history = aggregate(run, loaded)
     set_lead_times(run, history)
+    check_combinations(run)
     placed = place_knowledge(run, history)
     fitted = fit(run, rank_by_volume(run, history), placed)
     planned = plan(run, fitted, choose_levels(run, fitted))

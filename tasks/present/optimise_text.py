@@ -7,6 +7,7 @@ from schemas.settings.optimising import OptimiseSettings
 from schemas.tables.optimisation import OPTIMISATION_CURVE
 from tasks.present.figures import amount, money, percent
 from tasks.present.terminal import labelled, shown, text_table
+from tasks.runtime.combinations import combination_warnings
 from tasks.runtime.findings import counted
 from tasks.runtime.step import Run
 
@@ -31,6 +32,7 @@ def describe_optimisation(run: Run, settings: Settings, *, kept: bool) -> str:
         policy = f"unchanged. To plan and order by this goal, repeat with: {flags} --keep"
     tail = [
         *_caveats(run.store.row("optimised_counts")),
+        *(("Warning", text) for text in combination_warnings(settings)),
         ("Policy", policy),
         (
             "Results",

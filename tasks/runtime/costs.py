@@ -8,7 +8,6 @@ from schemas.errors import UsageError
 from schemas.settings import Settings, flag_of
 from schemas.units import parse_cost
 from tasks.runtime.findings import counted, item_name, listed
-from tasks.runtime.objective import require_periodic
 from warehouse.database import Database
 
 _COLUMNS = (*COSTS, *(f"{name}_unit" for name in COSTS), "unit_cost", "periods_per_year")
@@ -47,7 +46,6 @@ def require_costs(database: Database, settings: Settings) -> None:
         if policy_named(settings.policy).sizes_orders:
             _require_holding_costs(_read_costs(database, settings), settings)
         return
-    require_periodic(settings)
     items = _read_costs(database, settings)
     for name in COSTS:
         money = pl.col(f"{name}_in_money")
