@@ -32,6 +32,8 @@ class Terms:
     holding_cost: Floats  # of a unit on the shelf at the end of a period
     shortage_cost: Floats  # of a unit lost, or of one owed at the end of a period
     order_cost: Floats  # of placing an order
+    shelf_life: Floats  # the whole periods in which a unit can be sold, from its arrival
+    waste_cost: Floats  # the whole cost of a unit that expires, its purchase included
     service_floor: Floats  # a target that the least cost must also meet
     stream: Floats  # the item's stable key, which seeds its random draws
     policy: "Policy"

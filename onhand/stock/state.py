@@ -7,6 +7,7 @@ import numpy as np
 
 from onhand._arrays import offsets_of, owners, take_lists
 from onhand._compiler import Bools, Floats, Ints
+from onhand.stock.lots import Lots
 
 _MOST_PARTS = 64  # into which a quantity with no due date is split
 
@@ -53,6 +54,7 @@ class Stock:
 
     on_hand: Floats  # less what is owed to customers, so it may be negative
     open_orders: OpenOrders
+    lots: Lots | None = None  # the part of `on_hand` that expires. None if nothing does
 
     @classmethod
     def of(cls, on_hand: Floats, item: Ints, due: Ints, units: Floats) -> "Stock":
@@ -78,6 +80,29 @@ class Stock:
     def with_orders(self, new: OpenOrders) -> "Stock":
         both = zip(self.open_orders, new, strict=True)
         return replace(self, open_orders=OpenOrders._make(map(np.concatenate, both)))
+
+    def with_arrivals(self, units: Floats, shelf_life: Floats | None = None) -> "Stock":
+        """Put fresh units on the shelf. `shelf_life` is NaN for an item that keeps."""
+        stock = replace(self, on_hand=self.on_hand + units)
+        if shelf_life is None or np.isnan(shelf_life).all():
+            return stock
+        shelved = np.minimum(units, stock.on_hand)  # what is owed leaves at once
+        item = np.flatnonzero((shelved > 0) & (shelf_life > 0))
+        return replace(stock, lots=Lots.of(item, shelved[item], shelf_life[item]).joined(self.lots))
+
+    def after_issuing(self, units: Floats) -> "Stock":
+        """Take units off the shelf, the oldest first. Any that it lacks are owed."""
+        lots = None if self.lots is None else self.lots.after_issuing(units)
+        return replace(self, on_hand=self.on_hand - units, lots=lots)
+
+    def aged(self) -> "Stock":
+        """The stock one period later, without the lots whose last period this was."""
+        orders = self.open_orders
+        later = orders._replace(due=orders.due - 1, arrival=orders.arrival - 1)
+        if self.lots is None:
+            return replace(self, open_orders=later)
+        lots = self.lots._replace(life=self.lots.life - 1).where(self.lots.life > 1)
+        return Stock(self.on_hand - self.lots.expiring(len(self), 1), later, lots)
 
     def with_undated(self, units: Floats, lead_time: Ints) -> "Stock":
         """Add orders with no due date, spread evenly over the lead time. A remainder comes last."""
@@ -110,4 +135,5 @@ class Stock:
         chosen = np.arange(len(self))[items]
         offsets, orders = self.orders_by_item()
         offsets, own = take_lists(offsets, chosen)
-        return Stock(self.on_hand[chosen], orders.where(own)._replace(item=owners(offsets)))
+        lots = None if self.lots is None else self.lots.take(chosen, len(self))
+        return Stock(self.on_hand[chosen], orders.where(own)._replace(item=owners(offsets)), lots)

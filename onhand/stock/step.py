@@ -27,10 +27,12 @@ def step(
     lead_time: Ints,
     real_lead_time: Ints,
     backorder: bool,
+    shelf_life: Floats | None = None,
 ) -> Period:
-    """Deliveries arrive, `decide` says what to order, and then demand is served.
+    """Deliveries arrive, `decide` says what to order, demand is served, and old stock expires.
 
-    A new order is due after `lead_time` periods, and arrives after `real_lead_time`.
+    A new order is due after `lead_time` periods, and arrives after `real_lead_time`. It can then be
+    sold for `shelf_life` periods, which is NaN for an item that keeps.
 
     >>> stock, one = Stock.with_pipeline(np.array([2.0]), np.array([[1.0]])), np.array([1])
     >>> times = dict(lead_time=one, real_lead_time=one)
@@ -38,22 +40,20 @@ def step(
     >>> period.ordered.item(), period.served.item(), period.stock.position.item()
     (5.0, 3.0, 5.0)
     """
-    stock, received = receive(stock)
+    stock, received = receive(stock, shelf_life)
     ordered = np.zeros(len(stock))
     if decide is not None:
         ordered = decide(stock)
         item = np.flatnonzero(ordered > 0)
         placed = OpenOrders(item, ordered[item], lead_time[item], real_lead_time[item])
-        stock, at_once = receive(stock.with_orders(placed))
+        stock, at_once = receive(stock.with_orders(placed), shelf_life)
         received = received + at_once
     served = np.minimum(np.maximum(stock.on_hand, 0), demand)
-    orders = stock.open_orders
-    later = orders._replace(due=orders.due - 1, arrival=orders.arrival - 1)
-    left = stock.on_hand - (demand if backorder else served)
-    return Period(ordered, received, served, replace(stock, on_hand=left, open_orders=later))
+    left = stock.after_issuing(demand if backorder else served)
+    return Period(ordered, received, served, left.aged())
 
 
-def receive(stock: Stock) -> tuple[Stock, Floats]:
+def receive(stock: Stock, shelf_life: Floats | None = None) -> tuple[Stock, Floats]:
     """Put the orders that arrive now on the shelf. Also returns each item's units received."""
     orders = stock.open_orders
     arrives = orders.arrival <= 0
@@ -61,4 +61,4 @@ def receive(stock: Stock) -> tuple[Stock, Floats]:
         return stock, np.zeros(len(stock))
     units = np.bincount(orders.item, orders.units * arrives, len(stock)).astype(np.float64)
     still_open = orders.where(np.flatnonzero(~arrives))
-    return replace(stock, on_hand=stock.on_hand + units, open_orders=still_open), units
+    return replace(stock, open_orders=still_open).with_arrivals(units, shelf_life), units
