@@ -5,7 +5,13 @@ from typing import Any
 import polars as pl
 
 from schemas.tables.audit import LOADS
-from schemas.tables.storage import LOAD_CHECKS, LOAD_REJECTS, LOAD_UNITS, LOADED_ROWS
+from schemas.tables.storage import (
+    LOAD_ATTRIBUTES,
+    LOAD_CHECKS,
+    LOAD_REJECTS,
+    LOAD_UNITS,
+    LOADED_ROWS,
+)
 from warehouse.store import Store
 
 Load = dict[str, Any]
@@ -51,5 +57,5 @@ def remove(store: Store, load: Load) -> None:
 
 def delete(store: Store, load_id: int | None) -> None:
     if load_id is not None:
-        for table in (*LOADED_ROWS, LOAD_REJECTS, LOAD_CHECKS, LOAD_UNITS, LOADS):
+        for table in (*LOADED_ROWS, LOAD_REJECTS, LOAD_CHECKS, LOAD_UNITS, LOAD_ATTRIBUTES, LOADS):
             store.run_text(f"DELETE FROM {table.name} WHERE load_id = $id", id=load_id)

@@ -6,6 +6,7 @@ a time where it must, and `refine` then searches the full curves of the items at
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -71,7 +72,7 @@ def allowed_levels(
     also: Ints | None = None,
     measure: str = "fill-rate",
 ) -> Options:
-    """Each item's options, from the least level that meets its floors."""
+    """Each item's options, from the least level that meets its floors, and within its bounds."""
     if terms.lead_times is not None:
         options = _with_varying_lead_times(laws, terms, floors, points, also)
         return replace(options, served=options.cycles_served) if measure == "csl" else options
@@ -87,7 +88,13 @@ def allowed_levels(
         )
         least[bound] = np.maximum(least[bound], found.order_up_to)
     options = options_of(
-        laws, terms.review, terms.lead_time, terms.shortage, least=least, points=points, also=also
+        laws,
+        terms.review,
+        terms.lead_time,
+        terms.shortage,
+        points=points,
+        also=also,
+        **_range(least, terms),
     )
     return replace(options, served=options.cycles_served) if measure == "csl" else options
 
@@ -108,13 +115,19 @@ def _with_varying_lead_times(
         level = terms.policy.plan(laws.take(bound), own)["order_up_to"]
         least[bound] = np.fmax(least[bound], level)
     late = np.ceil(terms.lead_times.mean + 2 * np.sqrt(terms.lead_times.variance)).astype(np.int64)
-    grid = options_of(laws, terms.review, late, "backorder", least=least, points=points, also=also)
+    grid = options_of(
+        laws, terms.review, late, "backorder", points=points, also=also, **_range(least, terms)
+    )
     item, level = grid.item, grid.level
     found = terms.policy.at_levels(laws.take(item), terms.take(item), {}, level[:, np.newaxis])
     units = found.fill_rate[:, 0] * laws.mean[item]
     cycles = found.csl[:, 0] * cycles_with_demand(laws, terms.review)[item]
     options = Options(item, level, units, found.on_hand[:, 0], units, cycles)
     return options.where(~np.isnan(options.on_hand))
+
+
+def _range(least: Ints, terms: Terms) -> dict[str, Any]:
+    return {"least": terms.bounded(least.astype(float)).astype(np.int64), "most": terms.max_level}
 
 
 def options_of(
@@ -126,8 +139,9 @@ def options_of(
     least: Ints,
     points: int,
     also: Ints | None = None,
+    most: Floats | None = None,
 ) -> Options:
-    """About `points` levels of each item, from `least` up, and the level in `also`.
+    """About `points` levels of each item, from `least` to any `most`, and the level in `also`.
 
     An item with no demand, or beyond the limits of the maths, has none.
     """
@@ -139,6 +153,8 @@ def options_of(
         order = np.lexsort((level, item))
         item, level = item[order], level[order]
     level = np.maximum(level, least[item])
+    if most is not None:
+        level = np.fmin(level, most[item]).astype(np.int64)
     distinct = (np.diff(item, prepend=-1) != 0) | (np.diff(level, prepend=-1) != 0)
     item, level = item[distinct], level[distinct]
     curves = service_curves(

@@ -65,11 +65,43 @@ class Policy(ABC):
             "objective": np.full(len(laws), terms.objective),
             "target": terms.service_floor if terms.by_cost else terms.target,
             **{name: getattr(terms, name) for name in COSTS},
-            **self._plan(laws, terms),
+            **self.replanned_at_bounds(self._plan(laws, terms), laws, terms),
         }
         columns["calculation"] = calculation(columns.pop("exact"))
         columns["safety_stock"] = self.safety_stock(columns, laws.mean, terms)
         return columns | {name: if_demand(laws, columns[name]) for name in ("csl", "fill_rate")}
+
+    def within_bounds(self, planned: Parameters, terms: Terms) -> Columns:
+        """The parameters, with any level that is outside its item's bounds moved to the bound."""
+        level = planned[self.parameters[0]]
+        bounded = terms.bounded(level)
+        moved = self._with_level(planned, np.nan_to_num(bounded), terms)
+        is_moved = np.abs(bounded - level) > 0
+        return {name: np.where(is_moved, moved[name], planned[name]) for name in self.parameters}
+
+    def replanned_at_bounds(self, columns: Columns, laws: Laws, terms: Terms) -> Columns:
+        """The same, with the figures among `columns` worked out again for the levels that move."""
+        if not terms.has_bounds:
+            return columns
+        bounded = self.within_bounds(columns, terms)
+        change = bounded[self.parameters[0]] - columns[self.parameters[0]]
+        if not (moved := np.abs(change) > 0).any():
+            return columns
+        parameters = {name: values[moved] for name, values in bounded.items()}
+        found = self._plan_at(laws.take(moved), terms.take(moved), parameters)
+        unsolved = np.isnan(found["expected_on_hand"])
+        found["status"] = np.select(
+            [unsolved, change[moved] > 0], ["unsolved", "min_level"], "max_level"
+        )
+        columns = dict(columns)
+        for name in found.keys() & columns.keys():
+            columns[name] = columns[name].astype(np.result_type(columns[name], found[name]))
+            columns[name][moved] = found[name]
+        return columns
+
+    def _with_level(self, planned: Parameters, level: Floats, terms: Terms) -> Parameters:
+        """The parameters that go with another level."""
+        return {self.parameters[0]: level}
 
     def covers(self, terms: Terms) -> Ints:
         """The periods whose mean demand the level holds before any safety stock."""
@@ -114,6 +146,10 @@ class Policy(ABC):
 
         A periodic policy follows `terms.objective`, and adds `expected_cost`, per period.
         """
+
+    @abstractmethod
+    def _plan_at(self, laws: Laws, terms: Terms, given: Parameters) -> Columns:
+        """The columns of `_plan`, for parameters that are given and not searched for."""
 
     @abstractmethod
     def _at_levels(self, laws: Laws, terms: Terms, planned: Parameters, levels: Ints) -> Outcomes:

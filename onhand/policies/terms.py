@@ -29,6 +29,8 @@ class Terms:
     pack_size: Floats
     order_quantity: Floats
     chosen_level: Floats  # takes the place of the search for the target
+    min_level: Floats
+    max_level: Floats  # it overrides `min_level`
     holding_cost: Floats  # of a unit on the shelf at the end of a period
     shortage_cost: Floats  # of a unit lost, or of one owed at the end of a period
     order_cost: Floats  # of placing an order
@@ -128,6 +130,15 @@ class Terms:
     def periods_needed(self) -> int:
         """How many coming periods must be forecast, for the items within the limits."""
         return int(self.longest_horizon.max(initial=1, where=self.longest_horizon <= MAX_PERIODS))
+
+    @property
+    def has_bounds(self) -> bool:
+        return not (np.isnan(self.min_level).all() and np.isnan(self.max_level).all())
+
+    def bounded(self, level: Floats) -> Floats:
+        """The nearest level within each item's bounds. NaN, which means no level, stays NaN."""
+        nearest = np.fmin(np.fmax(level, self.min_level), self.max_level)
+        return np.where(np.isnan(level), np.nan, nearest)
 
     def as_ordered(self, need: Floats) -> Floats:
         """The fewest whole packs that hold both the need and the minimum order; 0 for no need."""

@@ -38,6 +38,9 @@ class InputColumn:
     headers_in_days: str = ""
     # For a number or a duration: the largest value allowed. The default comes from `limits`.
     most: float | None = None
+    # Whether only `name`, spelt exactly, is its header, because exports mean something else by
+    # similar words.
+    needs_exact_name: bool = False
     may_be_negative: bool = False
     may_be_zero: bool = True
     # For a date: whether it may be before 1971, or years ahead.

@@ -127,6 +127,9 @@ ITEM_FILE = InputKind(
             "Under min-max, the minimum in use today, of which current_level is the maximum.",
             _HEADERS["current_reorder_point"],
         ),
+        # An ERP's "Min level" and "Max level" are the levels in use today, and not bounds.
+        InputColumn("min_level", "number", "The lowest level to plan.", needs_exact_name=True),
+        InputColumn("max_level", "number", "The highest level to plan.", needs_exact_name=True),
         InputColumn(
             "launch_date",
             "date",

@@ -22,6 +22,8 @@ _DERIVED = (
     Column("pack_size", "BIGINT", "Orders are a multiple of this, from the item file."),
     Column("order_quantity", "BIGINT", "Q for an (s, Q) policy, from the item file."),
     Column("current_level", "BIGINT", "The level in use today, from the item file."),
+    Column("min_level", "BIGINT", "The lowest level that may be planned, in units."),
+    Column("max_level", "BIGINT", "The highest level that may be planned. It overrides min_level."),
     Column("launch_date", "DATE", "Periods before this are left out of the fit."),
     Column("active", "BOOLEAN", "False if the item file says so, or names a successor."),
     Column(
@@ -77,10 +79,43 @@ ITEMS = Table(
             "its fit uses.",
         ),
         Column("in_item_file", "BOOLEAN", "Whether the item file has a row for it."),
+        Column("review_source", "VARCHAR", "item_file, supplier, rule or settings."),
+        Column("lead_time_source", "VARCHAR", "receipts, item_file, supplier, rule or settings."),
+        Column("target_source", "VARCHAR", "item_file, rule or settings."),
+        Column(
+            "given_lead_time",
+            "DOUBLE",
+            "The lead time that a file or a rule gives, before any margin or rounding.",
+            published=False,
+        ),
         Column("own_review", "INTEGER", "R, if it or its supplier has one.", published=False),
         Column("own_lead_time", "INTEGER", "L, if it or its supplier has one.", published=False),
         Column("own_target", "DOUBLE", "The item's own target, if it has one.", published=False),
         Column("launch_period_no", "INTEGER", "The period of launch_date.", published=False),
+        ITEM_NO,
+    ),
+)
+
+ATTRIBUTE = (
+    Column("name", "VARCHAR", "The column's header."),
+    Column("value", "VARCHAR", "The item's cell, as text. Null if it is blank."),
+)
+
+ITEM_ATTRIBUTES = Table(
+    "item_attributes",
+    "item and further column of the item file",
+    (*ITEM_KEY, "name"),
+    (*ITEM, *ATTRIBUTE),
+)
+
+APPLIED_RULES = Table(
+    "applied_rules",
+    "item and setting that it takes from a rule",
+    (*ITEM_KEY, "setting"),
+    (
+        *ITEM,
+        Column("setting", "VARCHAR", "The column of items that the rule gave, such as target."),
+        Column("rule", "INTEGER", "The rule's place in the config file, from 1."),
         ITEM_NO,
     ),
 )
@@ -124,4 +159,4 @@ DEMAND = Table(
     stored=False,
 )
 
-TABLES = (ITEMS, PERIODS, DEMAND)
+TABLES = (ITEMS, ITEM_ATTRIBUTES, APPLIED_RULES, PERIODS, DEMAND)

@@ -46,7 +46,8 @@ POLICY = Table(
             "level 0); like (planned partly on another item's demand); single_period, single_sale "
             "or constant_demand (planned, on little evidence of variation); optimised (level set "
             "for the whole catalogue); order_quantity_raised (the target needs s at or above the "
-            "given Q, so the smallest Q that works is shown); unsolved (no level).",
+            "given Q, so the smallest Q that works is shown); min_level or max_level (the level "
+            "was moved to that bound, and the service is that of the bound); unsolved (no level).",
         ),
         Column(
             "objective",

@@ -33,6 +33,12 @@ DEMAND_PROFILE = Table(
             "With items ranked by units sold: AA for the first 40% of all units, A up to 80%, B "
             "up to 95%, and C for the rest.",
         ),
+        Column(
+            "value_class",
+            "VARCHAR",
+            "With items ranked by the cost of the units sold: A for the first 80% of that money, "
+            "B up to 95%, and C for the rest. Null for an item with no unit_cost.",
+        ),
         Column("demand_model", "VARCHAR", "The model that fitted the distribution."),
         Column(
             "distribution",

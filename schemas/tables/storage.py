@@ -2,6 +2,7 @@
 
 from schemas.inputs import DEMAND_FILE, KEPT_KINDS
 from schemas.tables.audit import LOAD_ID, REJECTED_ROWS, VALIDATION_RESULTS
+from schemas.tables.catalogue import ATTRIBUTE
 from schemas.tables.declaration import ITEM_NO, Column, Table
 from schemas.tables.inputs import rows_table
 from schemas.tables.profile import DEMAND_PROFILE
@@ -20,6 +21,13 @@ LOAD_UNITS = Table(
     "item code and load of demand that gives its unit of measure",
     ("load_id", "sku"),
     (LOAD_ID, *DEMAND_ROWS.columns_named("sku"), Column("unit", "VARCHAR", "Its unit of measure.")),
+    published=False,
+)
+LOAD_ATTRIBUTES = Table(
+    "load_attributes",
+    "row and further column of a load of the item file",
+    ("load_id", "line", "name"),
+    (LOAD_ID, *REJECTED_ROWS.columns_named("line"), *ATTRIBUTE),
     published=False,
 )
 
@@ -46,7 +54,7 @@ VOLUME_CLASSES = Table(
     "volume_classes",
     "item",
     ("item_no",),
-    (ITEM_NO, *DEMAND_PROFILE.columns_named("volume_class")),
+    (ITEM_NO, *DEMAND_PROFILE.columns_named("volume_class", "value_class")),
     published=False,
 )
 
@@ -55,6 +63,7 @@ TABLES = (
     LOAD_REJECTS,
     LOAD_CHECKS,
     LOAD_UNITS,
+    LOAD_ATTRIBUTES,
     PAST_READINGS,
     VOLUME_CLASSES,
 )

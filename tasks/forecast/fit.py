@@ -72,7 +72,7 @@ def fit_batch(
         columns["fit_distance"] = fit_distance(forecast.laws, history.units)
     periods, sales = columns["periods"], columns["demand_periods"]
     columns |= {
-        "volume_class": batch.items["volume_class"],
+        **{name: batch.items[name] for name in ("volume_class", "value_class")},
         "demand_model": settings.demand_model,
         "thin_history": (periods < FEWEST_PERIODS) | (sales < FEWEST_SALES),
     }

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 from schemas.inputs import ITEM_FILE, InputColumn, InputKind
 from schemas.inputs.suppliers import SUPPLIERS_FILE
-from schemas.tables.catalogue import ITEMS
+from schemas.tables.catalogue import ITEM_ATTRIBUTES, ITEMS
 from schemas.units import DAYS_IN, Period, parse_duration
 from tasks.history.calendar import Calendar
 from tasks.history.currencies import keep_one_currency
@@ -43,6 +43,7 @@ def list_items(run: Run, calendar: Calendar, last_date: date) -> list[Finding]:
         target=settings.target,
         periods_per_year=365.25 / DAYS_IN[period],
     )
+    run.store.rebuild(ITEM_ATTRIBUTES)
     return [*findings, *keep_one_currency(run)]
 
 

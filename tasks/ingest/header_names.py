@@ -48,7 +48,7 @@ def compact(text: str) -> str:
 def _index(kind: InputKind) -> dict[str, dict[str, Match]]:
     """For each listed header, in its `compact` form, the fields that it may name."""
     index: dict[str, dict[str, Match]] = {}
-    for column in kind.columns:
+    for column in (column for column in kind.columns if not column.needs_exact_name):
         for rank, name in enumerate(_listed(column.headers)):
             index.setdefault(name, {}).setdefault(column.name, Match(rank))
         index.setdefault(compact(column.name), {}).setdefault(column.name, Match(0))
@@ -91,6 +91,8 @@ def is_not_in_units(header: str) -> bool:
 def _matches(header: str, kind: InputKind) -> dict[str, Match]:
     if len(header) > 80:
         return {}
+    if header.strip() in (column.name for column in kind.columns if column.needs_exact_name):
+        return {header.strip(): Match(0)}
     # Odoo puts the path from the exported record in front.
     header = re.sub(r"(?i)^(order|invoice|move)[ _]?lines?(_ids)?/", "", header)
     index, durations = _index(kind), kind.names_of("duration")

@@ -12,7 +12,7 @@ from schemas.inputs import DEMAND_FILE, ITEM_FILE, LATEST_KINDS, InputKind
 from schemas.settings.loading import LoadSettings
 from schemas.settings.reading import ReadSettings
 from schemas.tables.inputs import rows_table
-from schemas.tables.storage import LOAD_CHECKS, LOAD_REJECTS, LOAD_UNITS
+from schemas.tables.storage import LOAD_ATTRIBUTES, LOAD_CHECKS, LOAD_REJECTS, LOAD_UNITS
 from tasks.ingest import meaning
 from tasks.ingest.formats import Source, find_source, find_sources
 from tasks.ingest.inbox import todays_files
@@ -220,4 +220,6 @@ def _store_rows(
     run.store.append(LOAD_CHECKS, findings.with_columns(label, file=pl.lit(one.source.name)))
     if (units := validated.item_units()) is not None:
         run.store.append(LOAD_UNITS, units.with_columns(label))
+    for cells in validated.meaning.further_columns():
+        run.store.append(LOAD_ATTRIBUTES, cells.with_columns(label))
     return validated.rows, validated.rejected

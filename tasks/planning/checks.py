@@ -1,6 +1,7 @@
 """Check a plan before it is published: each item's results, and the catalogue's total stock."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import polars as pl
@@ -170,4 +171,23 @@ def warn_of_limits(run: Run) -> None:
         "`onhand backtest` shows how much. Raise the limit, or review more often."
     )
     finding = Finding.of("order limits leave room for the plan", items.height, message, "warning")
-    run.store.append(VALIDATION_RESULTS, findings_frame([finding]))
+    run.store.append(VALIDATION_RESULTS, findings_frame([finding, *_bound_findings(run.store)]))
+
+
+def _bound_findings(store: Store) -> Iterator[Finding]:
+    capped = store.frame("capped_below_target")
+    if capped.height:
+        names = listed([item_name(*key) for key in capped.head().iter_rows()], capped.height)
+        message = (
+            f"max_level keeps {counted(capped.height, 'item')} below the target: {names}. The "
+            "published service is that of the lower level."
+        )
+        yield Finding("max_level leaves room for the target", "warning", message, capped.height)
+    crossed = store.run_text("SELECT sku, location FROM items WHERE min_level > max_level")
+    if crossed.height:
+        names = listed([item_name(*key) for key in crossed.head().iter_rows()], crossed.height)
+        message = (
+            f"min_level is above max_level for {counted(crossed.height, 'item')}: {names}. "
+            "max_level is used. Correct one of them."
+        )
+        yield Finding("min_level is at most max_level", "warning", message, crossed.height)

@@ -113,17 +113,20 @@ def _take_steps(run: Run, settings: Settings, median: float | None, asked: float
     store, budget = run.store, settings.stock_budget
     service = settings.catalogue_fill_rate or settings.catalogue_csl
     need = service and service * asked * (1 + _MARGIN)
-    allowed = budget and budget * (1 - _MARGIN)
+    # Items with no demand have no steps, but a min_level still ties up stock.
+    idle = store.row("idle_stock", usual_cost=median or 1.0)["stock_value"]
+    allowed = budget and budget * (1 - _MARGIN) - idle
     last = store.row("last_step", need=need, budget=allowed, weighting=settings.goal_counts)
     spare = allowed - last["stock_value"] if allowed is not None else last["served"] - need
     if spare < 0:
         measure = "CSL" if settings.catalogue_csl else "fill rate"
         raise OnhandError(
-            f"The floors and the items' own targets alone need stock worth "
-            f"{last['stock_value']:,.2f}, which is over --stock-budget. Raise it, or lower them."
+            f"The floors, minimum levels and items' own targets alone need stock worth "
+            f"{last['stock_value'] + idle:,.2f}, which is over --stock-budget. "
+            "Raise it, or lower them."
             if budget is not None
             else f"The highest {measure} that can be planned is "
-            f"{last['served'] / asked:.4%}. Give a lower goal."
+            f"{last['served'] / asked:.4%}. Give a lower goal, or raise any max_level."
         )
     nothing = pl.DataFrame(schema={"item_no": pl.Int32, "level": pl.Int64})
     store.rebuild(CHOSEN_LEVELS, rank=last["rank"], refined=nothing)

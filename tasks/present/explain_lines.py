@@ -13,7 +13,7 @@ from onhand.registry import model_named
 from tasks.present.figures import amount, money, percent
 from tasks.present.item_details import ItemDetails
 from tasks.present.terminal import Line
-from tasks.present.wording import MEASURES, PATTERNS, STATUSES, rule_of
+from tasks.present.wording import BOUNDS, MEASURES, PATTERNS, STATUSES, rule_of
 from tasks.runtime.findings import counted, listed, units
 from warehouse.database import Database
 
@@ -37,6 +37,10 @@ def item_lines(database: Database, details: ItemDetails, period: str) -> list[Li
 
 
 def _level(terms: Terms, item: Item, period: str) -> Iterator[Line]:
+    if item["csl"] is None and item["status"] == "min_level":
+        yield "Level", f"{rule_of(terms.policy, item, period)}."
+        yield "Why", "That is its min_level. No demand is expected."
+        return
     if item["csl"] is None:
         yield "Level", f"It {STATUSES.get(item['status'], STATUSES['no_demand'])}."
         return
@@ -46,7 +50,11 @@ def _level(terms: Terms, item: Item, period: str) -> Iterator[Line]:
     if cover == item["lead_time"]:
         span = f"lead time ({lead_time})"
     goal = item["target"] and f"{item['target'] * 100:g}% of {_GOALS[item['measure']]}"
-    if terms.by_cost:
+    if item["status"] in BOUNDS:
+        asked = "the least expected cost" if terms.by_cost else goal
+        side = "less" if item["status"] == "min_level" else "more"
+        why = f"That is its {item['status']}. It would need {side} for {asked}."
+    elif terms.by_cost:
         why = f"It has the least expected cost{f' of those that give {goal}' if goal else ''}."
     elif item["status"] == "optimised":
         why = "It is set by one target for the whole catalogue, in place of the item's own"
@@ -59,7 +67,7 @@ def _level(terms: Terms, item: Item, period: str) -> Iterator[Line]:
         f"{why} Demand over the {span} averages {amount(cover * item['distribution_mean'])}, "
         f"which leaves {amount(item['safety_stock'])} as safety stock. Unmet demand {shortage}.",
     )
-    if item["status"] in STATUSES and item["status"] != "like":
+    if item["status"] in STATUSES and item["status"] not in ("like", *BOUNDS):
         yield "Caution", f"It {STATUSES[item['status']]}."
     if item["thin_history"]:
         yield "Caution", "Its history is too thin for a reliable estimate of this service."
@@ -123,7 +131,7 @@ def _supply(database: Database, details: ItemDetails, period: str) -> Iterator[L
     item, terms = details.rows.row(0, named=True), details.terms
     if item["csl"] is None or terms.policy.continuous:
         return
-    if item["status"] == "optimised":  # use the service that the optimisation gave it as its target
+    if item["status"] in ("optimised", *BOUNDS):  # take the service of its level as its target
         service = item[terms.measure.replace("-", "_")]
         terms = replace(terms, target=np.clip([service], 0.01, 0.9999))
     level, on_hand = np.array([[item["order_up_to"]], [item["expected_on_hand"]]], np.float64)

@@ -11,7 +11,7 @@ from onhand.registry import model_named
 from tasks.present.figures import NOTHING, amount, money, percent
 from tasks.present.item_details import BAND, ItemDetails, large_effects
 from tasks.present.terminal import text_table
-from tasks.present.wording import MEASURES, METHODS, methods_by_measure
+from tasks.present.wording import BOUNDS, MEASURES, METHODS, methods_by_measure
 from tasks.runtime.findings import counted
 from warehouse.database import Database
 
@@ -25,7 +25,8 @@ def nearby_levels(details: ItemDetails) -> str:
     around = details.levels_around(below=10, above=3)[0, -7:]
     levels = np.union1d(around, [max(item["level"] - 1, 0)])
     found = details.at_levels(levels[np.newaxis])
-    rows, is_for_target = [], item["status"] != "optimised" and not details.terms.by_cost
+    is_for_target = item["status"] not in ("optimised", *BOUNDS) and not details.terms.by_cost
+    rows = []
     for level, csl, fill_rate, on_hand, exact, quantity in zip(
         levels.tolist(), *(column[0] for column in found), strict=True
     ):

@@ -41,6 +41,8 @@ LEVEL_CHANGES = {
     "gone": "gone",
 }
 
+BOUNDS = ("min_level", "max_level")
+
 # Each follows "it" or "N items".
 STATUSES = {
     "no_demand": "had no demand, or none is expected, so nothing is held",
@@ -52,6 +54,8 @@ STATUSES = {
     "single_sale": "sold only once, which says little of how demand varies",
     "constant_demand": "sold the same amount every period, so the level assumes little variation",
     "order_quantity_raised": "needed a larger order quantity than the item file gives",
+    "min_level": "had the level raised to min_level, so more is held than the plan needs",
+    "max_level": "had the level cut to max_level, which may give less service than was asked",
     "unsolved": "could not be given a level: demand or lead time is beyond the limits",
 }
 

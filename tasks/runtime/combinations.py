@@ -63,6 +63,7 @@ VARYING_LEAD_TIME = Feature(
     "a lead time that varies",
     in_items="item_no IN (SELECT item_no FROM lead_times WHERE deviation > 0)",
 )
+LEVEL_BOUNDS = Feature("a min_level or max_level", in_items="coalesce(min_level, max_level) >= 0")
 PACKS_TO_EVALUATE = Feature("`onhand evaluate` with --pack-size or --min-order")
 
 _GIVE_A_GOAL = f"Give one of {', '.join(map(flag_of, GOALS))}, or use `onhand optimise`."
@@ -95,6 +96,13 @@ COMBINATIONS = (
         "refused",
         policies(lacking="sizes_orders"),
         "They need --policy min-max.",
+    ),
+    Combination(
+        LEVEL_BOUNDS,
+        "refused",
+        policies(having="looks_ahead"),
+        "That policy does not order up to a level. Use --policy rs, or limit the stock with "
+        "storage_capacity.",
     ),
     Combination(flag("min_csl"), "needs", GOAL, _GIVE_A_GOAL),
     Combination(flag("min_fill_rate"), "needs", GOAL, _GIVE_A_GOAL),

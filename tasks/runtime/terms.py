@@ -25,6 +25,8 @@ def terms_of(items: pl.DataFrame, settings: Settings) -> Terms:
         items = items.with_columns(service_floor=pl.col("own_target").fill_null(floor))
         if "unit_cost" in items.columns:
             items = items.with_columns(**costs_in_money(settings))
+    if "min_level" in items.columns:  # an item that is no longer ordered keeps no stock
+        items = items.with_columns(min_level=pl.when("active").then("min_level"))
     if "sku" in items.columns:
         items = items.with_columns(stream=item_keys(items))
     own: dict[str, Any] = {n: _floats(items, n) for n in PER_ITEM if n in items.columns}

@@ -42,6 +42,19 @@ class MinMaxLevels(Policy):
         status = np.where(np.isnan(found.on_hand), "unsolved", "ok")
         return columns_of(found, laws, terms) | {"status": status}
 
+    def _plan_at(self, laws: Laws, terms: Terms, given: Parameters) -> Columns:
+        levels = given["reorder_point"], given["order_up_to"]
+        return columns_of(evaluate_min_max_many(laws, *levels, **rules_of(terms)), laws, terms)
+
+    def _with_level(self, planned: Parameters, level: Floats, terms: Terms) -> Parameters:
+        """A higher maximum takes the minimum with it. A lower one first makes orders smaller."""
+        point, least = planned["reorder_point"], least_gap(terms.pack_size, terms.min_order)
+        was = planned["order_up_to"]
+        raised = np.where(was > 0, point + level - was, level - least)
+        point = np.minimum(np.where(level > was, raised, point), level - least)
+        lowest = np.where(level > was, 0, np.fmin(planned["reorder_point"], 0))
+        return {"order_up_to": level, "reorder_point": np.maximum(point, lowest)}
+
     def _at_levels(self, laws: Laws, terms: Terms, planned: Parameters, levels: Ints) -> Outcomes:
         level, least = planned["order_up_to"], least_gap(terms.pack_size, terms.min_order)
         gap = np.where(level > 0, np.maximum(level - planned["reorder_point"], 0), least)

@@ -1,6 +1,7 @@
 """(R, S): every R periods, raise the stock position to S."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -68,6 +69,10 @@ class OrderUpTo(Policy):
             "exact": merged("exact") & (priced.exact | np.isnan(priced.cost)),
             "status": np.select([unsolved, optimised], ["unsolved", "optimised"], "ok"),
         }
+
+    def _plan_at(self, laws: Laws, terms: Terms, given: Parameters) -> Columns:
+        level = given["order_up_to"]
+        return self._plan(laws, replace(terms, chosen_level=level, objective="service"))
 
     def _at_levels(self, laws: Laws, terms: Terms, planned: Parameters, levels: Ints) -> Outcomes:
         if terms.lead_times is not None:

@@ -30,6 +30,25 @@ class ReorderPoint(Policy):
 
     def _plan(self, laws: Laws, terms: Terms) -> Columns:
         found = _search(laws, terms, terms.target, tolerance=terms.fuzzy_tolerance)
+        return self._columns(found, laws, terms)
+
+    def _plan_at(self, laws: Laws, terms: Terms, given: Parameters) -> Columns:
+        found = evaluate_sq_many(
+            laws,
+            given["reorder_point"],
+            given["order_quantity"],
+            terms.lead_time,
+            shortage=terms.shortage,
+            tolerance=terms.fuzzy_tolerance,
+        )
+        return self._columns(found, laws, terms)
+
+    def _with_level(self, planned: Parameters, level: Floats, terms: Terms) -> Parameters:
+        # Under lost sales Q must be above s, so a higher s takes the smallest Q that is.
+        least = level + 1 if terms.shortage == "lost-sales" else 1
+        return {"reorder_point": level, "order_quantity": np.fmax(planned["order_quantity"], least)}
+
+    def _columns(self, found: SqPlan, laws: Laws, terms: Terms) -> Columns:
         fuzzy = found.fuzzy_iterations > 0
         return {
             "reorder_point": np.where(found.solved, found.reorder_point, np.nan),
@@ -51,9 +70,8 @@ class ReorderPoint(Policy):
 
     def _at_levels(self, laws: Laws, terms: Terms, planned: Parameters, levels: Ints) -> Outcomes:
         item, points = np.indices(levels.shape)[0].ravel(), levels.ravel()
-        # Under lost sales Q must be above s, so a higher s takes the smallest Q that is.
-        least = points + 1 if terms.shortage == "lost-sales" else 1
-        quantity = np.fmax(planned["order_quantity"][item], least)
+        own = {"order_quantity": planned["order_quantity"][item]}
+        quantity = self._with_level(own, points.astype(np.float64), terms)["order_quantity"]
         found = evaluate_sq_many(
             laws.take(item),
             points,

@@ -91,6 +91,10 @@ class Interpreter:
         """The `unit` of each `sku`, which other files must share or be converted to."""
         return None
 
+    def further_columns(self) -> Iterator[pl.DataFrame]:
+        """The `line`, `name` and `value` of the cells to keep from each column that is no field."""
+        return iter(())
+
     def require_plausible(self, *, corrects_others: bool = False) -> None:
         """Refuse the file if, as a whole, it can't be the kind of input that it was given as."""
         self.selection.require_some_rows()

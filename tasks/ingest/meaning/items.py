@@ -1,5 +1,7 @@
 """Interpret an item file: which items are stocked and still ordered, and links between items."""
 
+from collections.abc import Iterator
+
 import polars as pl
 
 from schemas.errors import RefusedDataError
@@ -26,8 +28,15 @@ _STOCKING_FLAGS: dict[str, dict[bool | None, str]] = {
 class ItemInterpreter(TermsInterpreter):
     """An item is inactive if any column says so. So are services and kits, which have no stock."""
 
+    _rows: Chunk | None = None
+
+    def further_columns(self) -> Iterator[pl.DataFrame]:
+        for header in self.columns.others:
+            if self._rows and (text := text_of(self._rows, header)).len():
+                yield self._rows.values.select("line", name=pl.lit(header), value=text)
+
     def apply(self, chunk: Chunk) -> Chunk:
-        chunk = super().apply(chunk)
+        chunk = self._rows = super().apply(chunk)
         columns, named = self.columns, self._named_values()
         usual = [] if columns.is_named("active") else columns.others
         usual = [name for name in usual if is_header(name, "inactive", "item status", "any status")]

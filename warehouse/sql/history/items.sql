@@ -107,6 +107,8 @@ SELECT
         nullif(floor(max_order), 0) AS max_order,
         nullif(storage_capacity, 0) AS storage_capacity,
         nullif(ceil(order_quantity), 0) AS order_quantity,
+        ceil(min_level) AS min_level,
+        floor(max_level) AS max_level,
         ceil(current_level) AS current_level,
         coalesce(in_item_file, false) AS in_item_file
     ),
@@ -122,6 +124,18 @@ SELECT
         6
     )) AS own_lead_time,
     own.target AS own_target,
+    coalesce(own.lead_time, supplier_lead_time) AS given_lead_time,
+    CASE
+        WHEN own.review IS NOT NULL THEN 'item_file'
+        WHEN own_review IS NOT NULL THEN 'supplier'
+        ELSE 'settings'
+    END AS review_source,
+    CASE
+        WHEN own.lead_time IS NOT NULL THEN 'item_file'
+        WHEN given_lead_time IS NOT NULL THEN 'supplier'
+        ELSE 'settings'
+    END AS lead_time_source,
+    if(own.target IS NULL, 'settings', 'item_file') AS target_source,
     $periods_per_year AS periods_per_year,
     CASE $period
         WHEN 'week' THEN floor((launch_date - $origin::DATE) / 7)

@@ -8,6 +8,7 @@ SET
         WHEN source = 'given' AND deviation = 0 THEN own_lead_time
         ELSE if($periodic, floor(mean + 0.5), ceil(round(mean, 2)))
     END,
+    lead_time_source = if(source = 'given', lead_time_source, 'receipts'),
     -- Past deliveries were already held up by the holidays.
     holidays = if(source = 'given', holidays, NULL),
     lead_time_law = if($periodic, lead_times.lead_time_law, NULL)

@@ -34,7 +34,9 @@ SELECT
                 if(old.policy <> new.policy, 'policy', NULL),
                 if(old.order_quantity <> new.order_quantity, 'order_quantity', NULL),
                 if(old.is_active <> new.is_active, 'active', NULL),
-                if('optimised' IN (old.status, new.status), 'catalogue_target', NULL)
+                if('optimised' IN (old.status, new.status), 'catalogue_target', NULL),
+                if('min_level' IN (old.status, new.status), 'min_level', NULL),
+                if('max_level' IN (old.status, new.status), 'max_level', NULL)
             ), ''),
             if(
                 (old.distribution_mean, old.distribution_variance)

@@ -21,9 +21,10 @@ SELECT
     csl,
     fill_rate,
     expected_on_hand,
-    -- An optimised level serves the catalogue's goal, so it may be below the item's target.
+    -- An optimised level serves the catalogue's goal, so it may be below the item's target. So
+    -- may one that a bound has moved.
     CASE
-        WHEN solved AND status IS DISTINCT FROM 'optimised'
+        WHEN solved AND coalesce(status NOT IN ('optimised', 'min_level', 'max_level'), true)
             THEN if(measure = 'csl', csl, fill_rate) - planned.target
     END AS above_target
 FROM (SELECT item_no FROM items WHERE item_no >= $start AND item_no < $stop)
