@@ -15,11 +15,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the file to write: .csv, .txt or .xlsx",
     )
     parser.add_argument(
+        "--erp",
+        metavar="NAME",
+        help="use the headers, units and reorder rule of sap, odoo (18), odoo-17, odoo-19 or "
+        "erpnext",
+    )
+    parser.add_argument(
         "--column",
         metavar="FIELD=HEADER",
         action="append",
         default=[],
-        help="a column and its header; repeat for each, in order (default: item and levels)",
+        help="a column and its header; repeat for each, in order (default: item and levels). "
+        "With --erp, a further column",
     )
     parser.add_argument(
         "--moved-by",
@@ -42,7 +49,8 @@ def execute(arguments: argparse.Namespace) -> None:
 
     published = Layout(arguments.warehouse).published
     delimiter = "\t" if arguments.delimiter == "tab" else arguments.delimiter
-    print(export_levels(published, arguments.file, arguments.column, arguments.moved_by, delimiter))
+    options = arguments.column, arguments.moved_by, delimiter, arguments.erp
+    print(export_levels(published, arguments.file, *options))
 
 
 def _threshold(text: str) -> tuple[float, float]:

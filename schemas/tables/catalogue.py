@@ -85,8 +85,7 @@ ITEMS = Table(
         Column(
             "given_lead_time",
             "DOUBLE",
-            "The lead time that a file or a rule gives, before any margin or rounding.",
-            published=False,
+            "The lead time that a file or a rule gives, in periods, before any margin or rounding.",
         ),
         Column("own_review", "INTEGER", "R, if it or its supplier has one.", published=False),
         Column("own_lead_time", "INTEGER", "L, if it or its supplier has one.", published=False),

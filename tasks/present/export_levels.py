@@ -7,9 +7,11 @@ import polars as pl
 
 from onhand.registry import policy_named
 from schemas.errors import UsageError
+from schemas.units import DAYS_IN, parse_duration
+from tasks.present.erps import Erp, erp_named, erp_with_header, with_rule
 from tasks.present.export import FORMULA, check_destination, write_table
-from tasks.present.terminal import labelled, shown
-from tasks.runtime.findings import counted
+from tasks.present.terminal import Line, labelled, shown
+from tasks.runtime.findings import counted, quoted
 from warehouse.published import open_published
 from warehouse.runs import last_plan
 
@@ -18,7 +20,7 @@ _CODES = ("sku", "location", "supplier")
 _LEVELS = ("reorder_point", "order_up_to", "order_quantity")
 _OTHERS = (
     *("safety_stock", "description", "review", "lead_time", "min_order", "pack_size"),
-    *("current_level", "current_reorder_point", "calculation"),
+    *("current_level", "current_reorder_point", "calculation", "lead_time_days"),
 )
 
 
@@ -28,13 +30,15 @@ def export_levels(
     columns: Sequence[str],
     threshold: tuple[float, float] | None,
     delimiter: str | None,
+    erp_name: str | None = None,
 ) -> str:
     """Write the levels, and return the summary to print.
 
     Each of `columns` is FIELD=HEADER. `threshold` is the change, as units and as a share of the old
-    level, that a level must exceed to be written.
+    level, that a level must exceed to be written. An ERP's own columns come before `columns`.
     """
     check_destination(path, ".csv", ".txt", ".xlsx")
+    erp = None if erp_name is None else erp_named(erp_name)
     is_workbook = path.suffix.lower() == ".xlsx"
     if is_workbook and delimiter:
         raise UsageError(
@@ -44,25 +48,38 @@ def export_levels(
         run = last_plan(database)
         assert run is not None
         units, share = threshold or (0.0, 0.0)
-        items = database.frame("erp_levels", units=units, share=share)
+        period, lead_time = run["period"], parse_duration(run["settings"]["lead_time"])
+        items = database.frame(
+            "erp_levels",
+            units=units,
+            share=share,
+            period_days=DAYS_IN[period],
+            default_days=lead_time.amount * DAYS_IN[lead_time.unit or period],
+        )
     levels = [
         name for name in _LEVELS if name in policy_named(run["settings"]["policy"]).parameters
     ]
-    keys = ["sku", "location"] if (items["location"] != "").any() else ["sku"]
-    headers = _headers(columns, levels) or {name: name for name in (*keys, *levels)}
-    if "sku" not in headers.values():
-        raise UsageError("The file needs the item's code. Add --column sku=HEADER.")
-    if "location" not in headers.values() and items["sku"].is_duplicated().any():
-        raise UsageError("Some items are held in several places. Add --column location=HEADER.")
+    headers = _headers(columns, levels)
 
     active = items.filter("active")
     solved = active.drop_nulls("level")
-    kept = solved.filter("moved") if threshold else solved
-    rows = pl.DataFrame({header: kept[field] for header, field in headers.items()})
-    codes = [header for header, field in headers.items() if field in _CODES]
+    moved = pl.col("moved").any().over("sku") if erp and erp.nests_locations else pl.col("moved")
+    kept = solved.filter(moved) if threshold else solved
+    has_locations = bool((items["location"] != "").any())
+    if erp:
+        rows, notes = _for_erp(erp, kept, "order_quantity" in levels, has_locations)
+    else:
+        keys = ["sku", "location"] if has_locations else ["sku"]
+        headers = headers or {name: name for name in (*keys, *levels)}
+        _require_keys(headers, items)
+        rows, notes = pl.DataFrame(), _warn_of_erp_headers(headers)
+    if repeated := [header for header in headers if header in rows.columns]:
+        raise UsageError(f"--erp {erp_name} writes {quoted(repeated)} itself. Leave that out.")
+    codes = [*rows.select(pl.col(pl.String)).columns, *(h for h in headers if headers[h] in _CODES)]
+    rows = pl.DataFrame(rows.to_dict() | {header: kept[field] for header, field in headers.items()})
     write_table(rows, path, "Levels", delimiter or ",", codes)
 
-    lines = [("Levels", f"{counted(kept.height, 'item')} written to {shown(path)}")]
+    lines = [("Levels", f"{counted(kept.height, 'item')} written to {shown(path)}"), *notes]
     formulas = 0 if is_workbook else sum(rows[code].str.contains(FORMULA).sum() for code in codes)
     for label, count, noun, text in (
         ("Approximate", (kept["calculation"] == "approximate").sum(), "item", "of those"),
@@ -74,6 +91,43 @@ def export_levels(
         if count:
             lines.append((label, f"{counted(int(count), noun)} {text}"))
     return labelled(lines)
+
+
+def _for_erp(
+    erp: Erp, items: pl.DataFrame, in_lots: bool, has_locations: bool
+) -> tuple[pl.DataFrame, list[Line]]:
+    """The ERP's columns, and what to say about them."""
+    file, items = erp.file(in_lots), with_rule(items)
+    rows, notes = items.select(**file.columns), [("Rule", file.rule)]
+    location = rows.columns[1]
+    if not has_locations and erp.needs_location:
+        notes.append(("Note", f"The plan has no locations. Fill in {location} before you import."))
+    elif not has_locations:
+        rows = rows.drop(location)
+    for label, applies, text in file.caveats:
+        if count := items.filter(applies).height:
+            notes.append((label, f"{counted(count, 'item')} {text}."))
+    return rows, notes
+
+
+def _require_keys(headers: dict[str, str], items: pl.DataFrame) -> None:
+    if "sku" not in headers.values():
+        raise UsageError("The file needs the item's code. Add --column sku=HEADER.")
+    if "location" not in headers.values() and items["sku"].is_duplicated().any():
+        raise UsageError("Some items are held in several places. Add --column location=HEADER.")
+
+
+def _warn_of_erp_headers(headers: dict[str, str]) -> list[Line]:
+    # A field under its own name was not given an ERP's header, even if the two are the same.
+    if not (found := erp_with_header([h for h, field in headers.items() if h != field])):
+        return []
+    name, theirs = found
+    text = (
+        f"--column writes onhand's figures unchanged under {quoted(theirs)}: an order is placed at "
+        "or below reorder_point, packs are rounded up, and lead_time is in periods. The ERP may "
+        f"read them differently, and give less service. --erp {name} converts them."
+    )
+    return [("Warning", text)]
 
 
 def _headers(columns: Sequence[str], levels: list[str]) -> dict[str, str]:

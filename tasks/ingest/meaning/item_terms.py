@@ -40,6 +40,7 @@ class TermsInterpreter(Interpreter):
         self._price_per_unit(chunk)
         self._minimum_in_units(chunk, self._own_units(chunk))
         self._make_packs_whole(chunk)
+        self._minimum_as_reorder_point(chunk)
         return chunk
 
     def item_units(self) -> pl.DataFrame | None:
@@ -148,6 +149,19 @@ class TermsInterpreter(Interpreter):
                 f"{columns.option('column', 'purchase_unit', 'none')}. If not, write it in units."
             )
             self.tally.say("minimum orders are in units", message, doubtful.height)
+
+    def _minimum_as_reorder_point(self, chunk: Chunk) -> None:
+        """SAP and Odoo order only below their minimum. Their exports write 0 for none."""
+        headers = self.columns.fields.get("current_reorder_point")
+        if headers and is_header(headers[0], "exclusive minimum"):
+            minimum = pl.col("current_reorder_point")
+            lowered = pl.when(minimum > 0).then(minimum.ceil() - 1).when(minimum < 0).then(minimum)
+            chunk.values = chunk.values.with_columns(lowered)
+            self.tally.add(
+                f"with current_reorder_point one below {headers[0]!r}, since the ERP orders only "
+                "below that",
+                int((chunk.values["current_reorder_point"] >= 0).sum()),
+            )
 
     def _make_packs_whole(self, chunk: Chunk) -> None:
         """Orders are in whole units, so packs of 2.5 are bought two at a time, as 5 units."""

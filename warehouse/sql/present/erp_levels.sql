@@ -14,6 +14,15 @@ compared AS (
         greatest(ceil(round(safety_stock, 6)), 0)::BIGINT AS safety_stock,
         policy.review, policy.lead_time, min_order, pack_size, current_level, current_reorder_point,
         policy.calculation,
+        -- As it was given, unless the plan follows the receipts, and never so long that it would be
+        -- read back in as more periods. An older release's plan doesn't say what was given.
+        CASE
+            WHEN lead_time_source <> 'receipts' THEN least(
+                ceil(round(coalesce(given_lead_time * $period_days, $default_days), 4)),
+                floor(round((policy.lead_time - coalesce(safety_lead_time, 0)) * $period_days, 4))
+            )
+            ELSE floor(policy.lead_time * $period_days)
+        END::BIGINT AS lead_time_days,
         coalesce(policy.order_up_to, policy.reorder_point) AS level,
         coalesce(current_level, before.order_up_to, before.reorder_point) AS old_level,
         -- The policy's second parameter, if any: Q under (s, Q), or s under min-max.
