@@ -10,7 +10,9 @@ from schemas.settings import DEFAULT_WAREHOUSE, Settings
 from schemas.settings.optimising import BACKTEST_TARGETS
 from tasks.backtest.optimise import replay_optimisation
 from tasks.backtest.replay import prepare_backtest, replay_models
+from tasks.backtest.rules import rules_at_replay_start
 from tasks.present.backtest_text import describe_backtest
+from tasks.present.terminal import labelled
 from tasks.publish import publish
 from tasks.runtime.combinations import GOAL, refuse_combinations
 from tasks.runtime.planned import require_plan
@@ -34,11 +36,14 @@ def backtest(
     settings = settings or Settings(**last_settings(Path(warehouse)))
     with recorded_run(warehouse, "backtest", settings) as run:
         period = require_plan(run)["period"]
-        refuse_combinations(run.settings.without_goal(), run.store, *[GOAL] * optimise)
-        setup = prepare_backtest(run, period, list(targets), promotions)
-        replayed = replay_models(run, setup)
-        if optimise:
-            replayed = replay_optimisation(run, setup, replayed)
-        run.summary = describe_backtest(run, replayed)
+        with rules_at_replay_start(run) as warnings:
+            refuse_combinations(run.settings.without_goal(), run.store, *[GOAL] * optimise)
+            setup = prepare_backtest(run, period, list(targets), promotions)
+            replayed = replay_models(run, setup)
+            if optimise:
+                replayed = replay_optimisation(run, setup, replayed)
+            run.summary = describe_backtest(run, replayed)
+        if warnings:
+            run.summary += "\n" + labelled([("Warning", text) for text in warnings])
         publish(run, replayed)
         return run.summary

@@ -4,6 +4,7 @@ import argparse
 import io
 import os
 import pkgutil
+import re
 import sys
 import time
 from collections.abc import Sequence
@@ -25,7 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A terminal or scheduler that isn't UTF-8 can't show every item code.
         sys.stdout.reconfigure(errors="backslashreplace")
-    arguments = build_parser().parse_args(argv)
+    arguments = build_parser().parse_args(_with_falls_attached(argv))
     # Progress is shown in place of Prefect's log, which still goes to the server.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     os.environ.setdefault("PREFECT_INTERNAL_LOGGING_LEVEL", "CRITICAL")
@@ -44,6 +45,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # such as `onhand ... | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return status
+
+
+def _with_falls_attached(argv: Sequence[str] | None) -> list[str]:
+    """Turn `--demand -10%` into `--demand=-10%`, since argparse would take `-10%` for a flag."""
+    words: list[str] = []
+    for word in sys.argv[1:] if argv is None else argv:
+        if re.fullmatch(r"-[\d.,]+ ?%", word) and words and re.fullmatch(r"--[a-z-]+", words[-1]):
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    return words
 
 
 def _record_failure(arguments: argparse.Namespace, error: OnhandError, started: float) -> None:
@@ -77,7 +89,7 @@ def build_parser() -> argparse.ArgumentParser:
         description = module.__doc__ or ""
         # If flags could be abbreviated, any new flag might make a script's abbreviation ambiguous.
         subparser = subparsers.add_parser(
-            found.name,
+            found.name.replace("_", "-"),
             help=description.splitlines()[0],
             description=description,
             allow_abbrev=False,

@@ -79,6 +79,7 @@ def add_settings(
     )
     left = set(Settings.model_fields if names is None else names)
     left -= set(FileSettings.model_fields)  # `add_file_flags` adds these.
+    left -= {"rule"}  # Only the config file gives rules.
     models: tuple[type[BaseModel], ...] = (*GROUPS, Settings)
     for model in models:
         group = parser.add_argument_group(model.__doc__)

@@ -86,6 +86,8 @@ def resolve_settings(
                 near = difflib.get_close_matches(name, Settings.model_fields, 1)
                 remedy = f"Did you mean {near[0]}?" if near else "See `onhand run --help-all`."
                 lines.append(f"{place} is not a setting. {remedy}")
+            elif name == "rule":
+                lines.append(f"{config}: {cause}." if config else f"{cause}.")
             else:
                 # A URL may hold a password.
                 may_be_url = name == "publish_to" or name in FileSettings.model_fields
@@ -108,7 +110,8 @@ def files_in(config: str | Path) -> dict[str, Any]:
 
 
 def flag_of(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    """How the user gives a setting. Rules have no flag."""
+    return "[[rule]]" if name == "rule" else "--" + name.replace("_", "-")
 
 
 def _read_config(path: Path) -> dict[str, Any]:

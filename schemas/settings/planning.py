@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, field_validator, model_validator
 from schemas.choices import MODELS_IN_WORDS, POLICIES_IN_WORDS, ModelName, PolicyName
 from schemas.limits import MAX_WAIT_PERIODS
 from schemas.settings.fields import SettingsGroup, Target, setting
+from schemas.settings.rules import Rules
 from schemas.units import parse_cost, parse_duration, parse_target, parse_targets
 
 
@@ -81,6 +82,7 @@ class PlanSettings(SettingsGroup):
         "the minimum service under --objective cost, or none (default: --target, if it is given)",
         "SHARE",
     )
+    rule: Rules = setting((), "settings for groups of items. Only the config file gives them")
     demand_model: ModelName = setting("auto", MODELS_IN_WORDS)
     comparison_targets: Annotated[tuple[float, ...], BeforeValidator(parse_targets)] = setting(
         (0.6, 0.75, 0.9), "more targets at which to compare the formulas, or none", "A,B,..."

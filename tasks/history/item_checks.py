@@ -25,7 +25,8 @@ _SMALLEST_SUSPECT_TIME = 14
 
 def item_findings(run: Run, calendar: Calendar) -> Iterator[Finding]:
     for load in active_loads(run.store, ITEM_FILE.name):
-        yield _item_file_has_no_settings(run.store, load)
+        if not run.settings.rule:  # rules may need nothing from it but a column to choose by
+            yield _item_file_has_no_settings(run.store, load)
         yield _unlisted_items(run.store)
         yield _deviations_without_unit(run.store, load, calendar)
     for load in active_loads(run.store, SUPPLIERS_FILE.name):
@@ -126,6 +127,8 @@ def _times(run: Run, name: str, calendar: Calendar) -> pl.DataFrame:
         amount=amount,
         unit=unit,
     )
+    in_rules = [(*parse_duration(rule[name]), "rule") for rule in run.settings.rule if name in rule]
+    times = pl.concat([times, pl.DataFrame(in_rules, times.schema, orient="row")])
     period_days = DAYS_IN[calendar.period]
     days = pl.col("unit").replace_strict(DAYS_IN, default=period_days, return_dtype=pl.Float64)
     return times.with_columns(periods=(pl.col("amount") * days / period_days).round(6))
@@ -134,7 +137,7 @@ def _times(run: Run, name: str, calendar: Calendar) -> pl.DataFrame:
 def _look_like_days(name: str, times: pl.DataFrame, calendar: Calendar) -> Finding:
     check, period = f"bare {name} numbers are periods", calendar.period
     unitless = times.filter(pl.col("unit").is_null(), pl.col("amount") > 0)
-    for given_by in ("item", "supplier", "setting"):
+    for given_by in ("item", "supplier", "rule", "setting"):
         amounts = unitless.filter(source=given_by)["amount"].sort()
         if period == "day" or amounts.is_empty() or amounts[-1] < _SMALLEST_SUSPECT_TIME:
             continue
@@ -142,11 +145,10 @@ def _look_like_days(name: str, times: pl.DataFrame, calendar: Calendar) -> Findi
         are_round = amounts.n_unique() > 1 and ((amounts % 7 == 0) | (amounts % 5 == 0)).all()
         is_long = typical >= _IMPLAUSIBLE_PERIODS[period] or typical > calendar.whole_periods
         if are_round or is_long:
-            source, remedy = (
-                (flag_of(name), f"write {flag_of(name)} '{most:g} days'")
-                if given_by == "setting"
-                else (f"The {given_by} file's {name}", f"name the column {name}_days")
-            )
+            source, remedy = {
+                "setting": (flag_of(name), f"write {flag_of(name)} '{most:g} days'"),
+                "rule": (f"A rule's {name}", f'write {name} = "{most:g} days"'),
+            }.get(given_by, (f"The {given_by} file's {name}", f"name the column {name}_days"))
             return Finding.of(
                 check,
                 amounts.len(),

@@ -17,6 +17,7 @@ from tasks.runtime.step import Run
 
 _PAIRS_AT_ONCE = 2_000  # pairs of mean and deviation, to bound memory
 _RECENT_ORDERS = 8  # a supplier's orders on this many latest dates count in full, however old
+_LISTED = "item_no, sku, location, lead_time, lead_time_sd, own_lead_time AS listed_lead_time"
 
 
 def set_lead_times(run: Run, history: History) -> None:
@@ -35,8 +36,8 @@ def set_lead_times(run: Run, history: History) -> None:
     if lines.is_empty() and store.run_text("FROM items WHERE lead_time_sd > 0 LIMIT 1").is_empty():
         return
     items = store.run_text(
-        "SELECT item_no, sku, location, spelling AS supplier, lead_time, lead_time_sd, "
-        "own_lead_time AS listed_lead_time FROM items LEFT JOIN supplier_spellings USING (supplier)"
+        f"SELECT {_LISTED}, spelling AS supplier FROM items "
+        "LEFT JOIN supplier_spellings USING (supplier)"
     )
     rows, usable = _as_given(items), lines.filter(pl.col("left_out").is_null())
     if not usable["is_open"].all():
@@ -53,17 +54,31 @@ def set_lead_times(run: Run, history: History) -> None:
     )
     standard_error = pl.col("deviation") / (pl.col("receipts") + pl.col("open_orders")).sqrt()
     far = gap >= pl.max_horizontal(1, listed_time / 4, 2 * standard_error) - 1e-9
-    rows = rows.with_columns(
-        far_from_listed=pl.when(pl.col("source") != "given").then(far),
-        lead_time_law=pl.when(pl.col("deviation") > 0).then("lead_time_law"),
-        run_id=run.id,
-    ).sort("item_no")
-    store.append(LEAD_TIMES, rows.select(column.name for column in LEAD_TIMES.columns))
-    continuous = policy_named(run.settings.policy).continuous
-    store.execute("use_lead_times", periodic=not continuous)
+    far = pl.when(pl.col("source") != "given").then(far)
+    rows = rows.with_columns(far_from_listed=far).sort("item_no")
+    _use(run, rows)
     findings = _findings(rows, lines, history.period)
     store.append(VALIDATION_RESULTS, findings_frame(findings))
     store.run_text("DROP TABLE temp.receipt_lines")
+
+
+def follow_listed_lead_times(run: Run) -> None:
+    """Work out the distributions again, after lead times in `items` have been changed.
+
+    An item whose lead time was learned from receipts gets that one back.
+    """
+    store = run.store
+    if store.count(LEAD_TIMES) or store.run_text("SELECT max(lead_time_sd) FROM items").item():
+        store.run_text("DELETE FROM lead_times WHERE source = 'given'")
+        query = f"SELECT {_LISTED}, supplier FROM items ANTI JOIN lead_times USING (item_no)"
+        _use(run, _as_given(store.run_text(query)).with_columns(far_from_listed=None))
+
+
+def _use(run: Run, rows: pl.DataFrame) -> None:
+    law = pl.when(pl.col("deviation") > 0).then("lead_time_law")
+    rows = rows.with_columns(lead_time_law=law, run_id=run.id)
+    run.store.append(LEAD_TIMES, rows.select(column.name for column in LEAD_TIMES.columns))
+    run.store.execute("use_lead_times", periodic=not policy_named(run.settings.policy).continuous)
 
 
 def _as_given(items: pl.DataFrame) -> pl.DataFrame:

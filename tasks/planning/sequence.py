@@ -10,15 +10,19 @@ from tasks.planning.checks import Checked, check_combinations, check_results
 from tasks.planning.current_levels import Compared, compare_current_levels
 from tasks.planning.optimise import choose_levels
 from tasks.planning.plan import plan
+from tasks.planning.rules import apply_rules, warn_of_idle_settings
 from tasks.runtime.step import Run
 
 
 def plan_stored_demand(run: Run, loaded: Loaded | None = None) -> tuple[Compared, Checked]:
     """Derive every table of the plan from the stored rows. Nothing is committed or published."""
     history = aggregate(run, loaded)
+    ranked = rank_by_volume(run, history)
+    warnings = apply_rules(run, history.period, ranked.periods)
     set_lead_times(run, history)
+    warn_of_idle_settings(run, warnings)
     check_combinations(run)
     placed = place_knowledge(run, history)
-    fitted = fit(run, rank_by_volume(run, history), placed)
+    fitted = fit(run, ranked, placed)
     planned = plan(run, fitted, choose_levels(run, fitted))
     return compare_current_levels(run, planned), check_results(run, planned)

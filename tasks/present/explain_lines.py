@@ -12,6 +12,7 @@ from onhand.policies.terms import Terms
 from onhand.registry import model_named
 from tasks.present.figures import amount, money, percent
 from tasks.present.item_details import ItemDetails
+from tasks.present.setting_sources import setting_lines
 from tasks.present.terminal import Line
 from tasks.present.wording import BOUNDS, MEASURES, PATTERNS, STATUSES, rule_of
 from tasks.runtime.findings import counted, listed, units
@@ -28,6 +29,7 @@ def item_lines(database: Database, details: ItemDetails, period: str) -> list[Li
     item = details.rows.row(0, named=True)
     return [
         *_level(details.terms, item, period),
+        *setting_lines(database, item["sku"], item["location"], details.settings, period),
         *_life_cycle(database, details, period),
         *_service(item),
         *_cost(details, period),
@@ -109,7 +111,8 @@ def _demand(details: ItemDetails, item: Item, period: str) -> Iterator[Line]:
     yield (
         "Class",
         f"{item['pattern'].capitalize()}: it {PATTERNS[item['pattern']]} (ADI {item['adi']:.2f}, "
-        f"CV² {item['cv2']:.2f}). Volume class {item['volume_class']}.",
+        f"CV² {item['cv2']:.2f}). Volume class {item['volume_class']}"
+        + (f", value class {item['value_class']}." if item["value_class"] else "."),
     )
     yield (
         "Model",

@@ -37,7 +37,7 @@ def summarise(
             lines.append(("Levels", f"{changes} (see policy_changes)"))
         lines += _findings(database)
     if forgotten:
-        flags = " ".join(f"{flag_of(name)} {_as_typed(value)}" for name, value in forgotten.items())
+        flags = " ".join(_as_typed(name, value) for name, value in forgotten.items())
         remedy = f"This run did not, so it used the defaults. Keep settings in {DEFAULT_CONFIG}."
         lines.append(("Warning", f"The run before had {flags}. {remedy}"))
     results = f"{shown(published)}: open {REPORT_NAME}"
@@ -55,8 +55,11 @@ def _inputs(inputs: Sequence[dict[str, str]]) -> Iterator[Line]:
         yield "Files", "; ".join(f"{listed(names)} {what}" for what, names in by_outcome.items())
 
 
-def _as_typed(value: object) -> str:
-    return shlex.quote(",".join(map(str, value)) if isinstance(value, list) else str(value))
+def _as_typed(name: str, value: Any) -> str:
+    if name == "rule":
+        return f"{counted(len(value), 'rule')} in its config file"
+    text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
+    return f"{flag_of(name)} {shlex.quote(text)}"
 
 
 def _catalogue(database: Database, run: dict[str, Any]) -> Iterator[Line]:
