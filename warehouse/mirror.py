@@ -23,6 +23,7 @@ _REGISTER_COLUMNS = {
     "run_id": "bigint",
 } | dict.fromkeys(WarehouseIdentity._fields, "text")
 _TYPES = {"VARCHAR": "text", "DOUBLE": "double precision"}
+_PLAIN_SIGNS = str.maketrans("−–×÷", "--x/")
 
 
 def mirror_to_postgres(
@@ -62,7 +63,8 @@ def mirror_to_postgres(
                 f"INSERT INTO {_REGISTER} (table_name, publication, run_id) VALUES ($1, $2, $3)",
                 (table.name, written_by, manifest["run_id"]),
             )
-        cursor.execute(f"UPDATE {_REGISTER} SET host = $1, path = $2, inode = $3", tuple(place))
+        changes = ", ".join(f"{name} = ${n}" for n, name in enumerate(place._fields, 1))
+        cursor.execute(f"UPDATE {_REGISTER} SET {changes}", tuple(place))
         connection.commit()
 
 
@@ -83,15 +85,33 @@ def _make_register(cursor: Any, columns: set[str] | None) -> None:
         cursor.execute(f"CREATE TABLE {_REGISTER} ({', '.join(missing)})")
     elif missing:
         cursor.execute(f"ALTER TABLE {_REGISTER} ADD {', ADD '.join(missing)}")
+    _allow_deleting(cursor, _REGISTER)
+
+
+def _allow_deleting(cursor: Any, table: str) -> None:
+    """Rows of a table in a logical replication's publication can be deleted only by an identity."""
+    query = """
+        SELECT 1
+        FROM pg_class
+        WHERE oid = to_regclass($1) AND relreplident = 'd'
+            AND NOT EXISTS (SELECT FROM pg_index WHERE indrelid = pg_class.oid AND indisprimary)
+            AND EXISTS (
+                SELECT FROM pg_publication_tables
+                WHERE schemaname = current_schema() AND tablename = relname
+            )
+    """
+    if _rows(cursor, query, (table,)):
+        cursor.execute(f"ALTER TABLE {table} REPLICA IDENTITY FULL")
 
 
 def _schema_contents(cursor: Any, present: dict[str, set[str]]) -> SchemaContents:
-    query = f"SELECT run_id, host, path, inode FROM {_REGISTER} WHERE table_name = 'runs'"
+    columns = ", ".join(WarehouseIdentity._fields)
+    query = f"SELECT run_id, {columns} FROM {_REGISTER} WHERE table_name = 'runs'"
     run_id, *place = next(iter(_rows(cursor, query)), (0, None))
     query = f"SELECT started_at FROM runs WHERE run_id = {run_id:d}"
     starts = _rows(cursor, query) if "started_at" in present.get("runs", ()) else []
     return SchemaContents(
-        run_id, starts[0][0] if starts else None, WarehouseIdentity(*place) if all(place) else None
+        run_id, starts[0][0] if starts else None, WarehouseIdentity(*place) if place[0] else None
     )
 
 
@@ -106,7 +126,8 @@ def _enter_schema(cursor: Any, url: str, schema: str | None) -> str:
     if schema:
         quoted = '"' + schema.replace('"', '""') + '"'
         # Even with IF NOT EXISTS, creating takes a right that the user may not have.
-        if not _rows(cursor, "SELECT 1 FROM pg_namespace WHERE nspname = $1", (schema,)):
+        # As a `name`, it is cut to the length that the server keeps, as in any statement.
+        if not _rows(cursor, "SELECT 1 FROM pg_namespace WHERE nspname = $1::name", (schema,)):
             cursor.execute(f"CREATE SCHEMA {quoted}")
         cursor.execute(f"SET LOCAL search_path = {quoted}")
     current = _rows(cursor, "SELECT current_schema()::text")[0][0]
@@ -135,9 +156,18 @@ def _make_ready(cursor: Any, table: Table, columns: set[str] | None) -> None:
         cursor.execute(f"CREATE TABLE {table.name} ({', '.join(missing)})")
     elif missing:
         cursor.execute(f"ALTER TABLE {table.name} ADD {', ADD '.join(missing)}")
-    for statement in comment_statements(table) if missing else ():
-        cursor.execute(statement)
+    if missing:
+        _comment(cursor, table)
+    _allow_deleting(cursor, table.name)
     cursor.execute(f"DELETE FROM {table.name}")
+
+
+def _comment(cursor: Any, table: Table) -> None:
+    """Only a UTF-8 database is sure to have every character of the descriptions."""
+    is_utf8 = _rows(cursor, "SELECT current_setting('server_encoding')") == [("UTF8",)]
+    for statement in comment_statements(table):
+        plain = statement.translate(_PLAIN_SIGNS).encode("ascii", "replace").decode()
+        cursor.execute(statement if is_utf8 else plain)
 
 
 def _definition(column: Column) -> str:

@@ -1,11 +1,14 @@
 """A PostgreSQL schema belongs to one warehouse, and is never overwritten with older results."""
 
 import socket
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
 import pyarrow.parquet as pq
+
+_BOOT_ID = Path("/proc/sys/kernel/random/boot_id")  # Linux only
 
 
 class WarehouseIdentity(NamedTuple):
@@ -14,15 +17,29 @@ class WarehouseIdentity(NamedTuple):
     host: str
     path: str
     inode: str
+    # Format 2 recorded neither of these.
+    device: str | None = None
+    boot: str | None = None  # of the running kernel, which its containers share
 
     @classmethod
     def of(cls, root: Path) -> "WarehouseIdentity":
-        return cls(socket.gethostname(), str(root.resolve()), str(root.stat().st_ino))
+        status, boot = root.stat(), ""
+        with suppress(OSError):
+            boot = _BOOT_ID.read_text().strip()
+        host, path = socket.gethostname(), str(root.resolve())
+        return cls(host, path, str(status.st_ino), str(status.st_dev), boot)
 
     def is_same(self, other: "WarehouseIdentity") -> bool:
-        # A folder keeps its inode when renamed or mounted in a container, and its path when
-        # restored. A copy keeps neither.
-        return self.inode == other.inode or (self.host, self.path) == (other.host, other.path)
+        """A folder keeps its path when restored, and its inode when renamed or in a container.
+
+        A snapshot of its disk has that inode too, but on another device or another machine.
+        """
+        if (self.host, self.path) == (other.host, other.path):
+            return True
+        if self.device is None or other.device is None:
+            return self.inode == other.inode
+        on_one_machine = self.host == other.host or bool(self.boot and self.boot == other.boot)
+        return on_one_machine and (self.device, self.inode) == (other.device, other.inode)
 
 
 class SchemaContents(NamedTuple):

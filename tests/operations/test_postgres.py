@@ -13,6 +13,7 @@ from tests.postgres import PASSWORD, execute
 from tests.support import random_catalogue, weekly
 from warehouse import mirror
 from warehouse.layout import Layout
+from warehouse.ownership import WarehouseIdentity
 
 
 def targets(url):
@@ -95,7 +96,8 @@ def test_a_schema_follows_its_warehouse_and_never_goes_back(onhand, postgres):
         return targets(login)
 
     def as_the_first_release_left_it():
-        execute(login, "ALTER TABLE onhand_publication DROP host, DROP path, DROP inode")
+        dropped = ", ".join(f"DROP {name}" for name in WarehouseIdentity._fields)
+        execute(login, "ALTER TABLE onhand_publication " + dropped)
 
     assert publish("then") == [0.95]
     with pytest.raises(OnhandError, match="not in this warehouse's history"):
