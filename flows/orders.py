@@ -21,6 +21,7 @@ from tasks.present.order_files import orders_destination, write_orders
 from tasks.present.orders_text import summarise_orders
 from tasks.present.status import REFRESH_ORDERS
 from tasks.publish import publish
+from tasks.records.reconcile import keep_what_orders_saw
 from tasks.runtime.step import Run
 
 
@@ -62,6 +63,7 @@ def order_after_refresh(warehouse: str, settings: Settings, inbox: str | None) -
 def _order(run: Run, positions: Positions, output: Path) -> str:
     proposed = propose_orders(run, find_needs(run, positions))
     judged, planned = judge_stock(run, proposed), plan_ahead(run, proposed)
+    keep_what_orders_saw(run, positions.when.day)
     run.store.empty(*WORKING_TABLES)
     with run.timing("Writing the orders"):
         write_orders(run.store, output, run.outputs)

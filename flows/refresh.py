@@ -16,6 +16,7 @@ from tasks.planning.changes import forgotten_settings, is_up_to_date, record_cha
 from tasks.planning.sequence import plan_stored_demand
 from tasks.present.summary import summarise
 from tasks.publish import publish, publish_elsewhere
+from tasks.records.scorecard import score_plans
 from tasks.runtime.step import Run
 
 
@@ -56,6 +57,6 @@ def replan(run: Run, loaded: Loaded | None = None) -> str:
     """Plan the stored demand with the run's settings, and publish. Returns the summary."""
     forgotten = forgotten_settings(run)
     compared, checked = plan_stored_demand(run, loaded)
-    publish(run, compared, record_changes(run, checked))
+    publish(run, compared, record_changes(run, checked), score_plans(run, checked))
     run.summary = summarise(run.store.layout.published, run.inputs, forgotten)
     return run.summary

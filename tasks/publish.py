@@ -9,6 +9,7 @@ from tasks.present.report import write_report
 from tasks.runtime.step import Run, step
 from warehouse import publishing
 from warehouse.mirror import mirror_to_postgres
+from warehouse.records import copy_decisions, open_records
 from warehouse.runs import last_published_id, now, update_run
 
 
@@ -22,6 +23,7 @@ class Publication:
 def publish(run: Run, *results: object) -> Publication:
     """`results` come from the earlier steps. They only show a scheduler the order of the steps."""
     store, last_id = run.store, last_published_id(run.store)
+    copy_decisions(store)
     record_end(run, "published")
     folder = publishing.write_tables(store, run.id, last_id)
     with run.timing("Writing the report"):
@@ -33,6 +35,8 @@ def publish(run: Run, *results: object) -> Publication:
     with run.outputs.released_after():
         store.connection.commit()
         publishing.switch_to(store.layout, run.id)
+    with open_records(store.layout) as records:
+        records.confirm_snapshots(store)
     publish_elsewhere(run)
     return Publication(run.id, store.layout.published)
 

@@ -20,7 +20,7 @@ from schemas.tables import PUBLISHED_TABLES
 COMMAND = str(Path(sys.executable).parent / "onhand")
 REPOSITORY = Path(__file__).parent.parent
 MONDAY = date(2024, 1, 1)
-_ABOUT_THE_PAST = {"runs", "loads", "policy_changes", "policy_history"}
+_ABOUT_THE_PAST = {"runs", "loads", "policy_changes", "policy_history", "scorecard"}
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """The steps of `onhand run` and `onhand orders` as plain functions, with nothing published."""
 
 from contextlib import contextmanager
+from pathlib import Path
 
 from schemas.settings import Settings
 from tasks.ingest.load import load_inputs
@@ -11,8 +12,12 @@ from tasks.ordering.proposals import judge_stock, propose_orders
 from tasks.planning.changes import fingerprint
 from tasks.planning.sequence import plan_stored_demand
 from tasks.publish import record_end
+from tasks.records.decision_file import record_file
+from tasks.records.reconcile import keep_what_orders_saw
+from tasks.records.scorecard import score_plans
 from tasks.runtime.step import Run
 from warehouse.layout import Layout
+from warehouse.records import copy_decisions, open_records
 from warehouse.runs import start_run
 from warehouse.store import open_store
 
@@ -26,6 +31,7 @@ class Workbench:
         paths = {kind: self._write(kind, content) for kind, content in files.items()}
         run = self._run("run", **paths)
         plan_stored_demand(run, load_inputs(run, [self._write("demand", demand)], None, []))
+        score_plans(run)
         run.facts["fingerprint"] = fingerprint(run)
         record_end(run, "published")
         return run
@@ -37,7 +43,17 @@ class Workbench:
         proposed = propose_orders(run, find_needs(run, positions))
         judge_stock(run, proposed)
         plan_ahead(run, proposed)
+        keep_what_orders_saw(run, positions.when.day)
+        record_end(run, "published")
         return run
+
+    def decide(self, lines, **settings):
+        """`lines` are text, a data frame, or the path of a file."""
+        name = str(lines) if isinstance(lines, Path) else self._write("decisions", lines)
+        with open_records(self.store.layout) as records:
+            decided, _ = record_file(records, self.store, name, Settings(**settings))
+        copy_decisions(self.store)
+        return decided
 
     def table(self, name):
         return self.store.run_text(f"FROM {name} ORDER BY ALL")

@@ -17,6 +17,10 @@ class Layout:
         return self.root / "work.duckdb"
 
     @property
+    def records_file(self) -> Path:
+        return self.root / "records.sqlite"
+
+    @property
     def lock_file(self) -> Path:
         return self.root / "writer.lock"
 

@@ -12,6 +12,10 @@ from warehouse.layout import Layout
 _log = logging.getLogger("onhand")
 
 
+class LockedError(OnhandError):
+    """Another run holds the writer lock."""
+
+
 @contextmanager
 def writer_lock(layout: Layout, wait: float) -> Iterator[None]:
     lock = FileLock(layout.lock_file)
@@ -22,7 +26,7 @@ def writer_lock(layout: Layout, wait: float) -> Iterator[None]:
             _log.info("Waiting for another run on this warehouse")
             lock.acquire(timeout=max(wait - 1, 0))
     except Timeout:
-        raise OnhandError(
+        raise LockedError(
             f"Another run is still writing to {layout.root} after {wait:g} seconds. "
             "Try again when it ends, or raise --lock-wait."
         ) from None

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from schemas.inputs.declaration import HEADERS, InputColumn, InputKind
 from schemas.inputs.keys import LOCATION, SKU
+from schemas.inputs.receipts import ORDER_ID
 
 _HEADERS = HEADERS["open_orders"]
 
@@ -31,6 +32,7 @@ OPEN_ORDERS_FILE = InputKind(
             required=True,
         ),
         replace(DUE_DATE, headers=f"{DUE_DATE.headers}, date", required=True, may_be_blank=True),
+        ORDER_ID,
     ),
     noun="order",
     roles=(

@@ -4,6 +4,17 @@ from schemas.inputs.declaration import InputColumn, InputKind
 from schemas.inputs.items import SUPPLIER
 from schemas.inputs.keys import LOCATION, SKU
 
+ORDER_ID = InputColumn(
+    "order_id",
+    "text",
+    "The order's number.",
+    """
+    order id, order number, order no, po number, po no, po id, po, purchase order,
+    purchase order number, purchasing document, ebeln, order reference, order,
+    bestellnummer, einkaufsbeleg, número de pedido, pedido, numéro de commande, commande
+    """,
+)
+
 RECEIPTS_FILE = InputKind(
     name="receipts",
     help="past deliveries, to learn lead times from: order_date, receipt_date, and sku or supplier",
@@ -40,16 +51,7 @@ RECEIPTS_FILE = InputKind(
         SKU.optional(),
         LOCATION,
         SUPPLIER,
-        InputColumn(
-            "order_id",
-            "text",
-            "The order's number. Its lines count as one delivery.",
-            """
-            order id, order number, order no, po number, po no, po id, po, purchase order,
-            purchase order number, purchasing document, ebeln, order reference, order,
-            bestellnummer, einkaufsbeleg, número de pedido, pedido, numéro de commande, commande
-            """,
-        ),
+        ORDER_ID,
         InputColumn(
             "quantity",
             "number",

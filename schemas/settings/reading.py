@@ -9,6 +9,7 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import AfterValidator, BeforeValidator, field_validator
 
 from schemas.inputs import KINDS, InputKind
+from schemas.inputs.decisions import DECISIONS_FILE
 from schemas.settings.fields import SettingsGroup, setting
 from schemas.settings.pairs import Pairs, split_pair
 from schemas.units import Period
@@ -96,7 +97,7 @@ class ReadSettings(SettingsGroup):
     def _of_known_fields(cls, pairs: tuple[str, ...]) -> tuple[str, ...]:
         fields = {
             prefix + name: name in kind.names_of("number")
-            for kind in KINDS
+            for kind in (*KINDS, DECISIONS_FILE)
             for name in _fields_of(kind)
             for prefix in ("", f"{kind.name}.")
         }

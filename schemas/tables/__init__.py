@@ -13,12 +13,13 @@ from schemas.tables import (
     orders,
     policy,
     profile,
+    records,
     storage,
 )
 
 _MODULES = (
     policy, profile, catalogue, measures, changes, backtest, optimisation, orders, buying, audit,
-    storage, history, lead_times,
+    storage, history, lead_times, records,
 )  # fmt: skip
 
 ALL_TABLES = tuple(table for module in _MODULES for table in module.TABLES)

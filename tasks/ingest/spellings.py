@@ -55,12 +55,12 @@ def match_the_plan(store: Store, kind: InputKind) -> list[Finding]:
             )[column].to_list()
             for one, other in ((kind.table, "items"), ("items", kind.table))
         )
-        respelled = _pairs(unknown, unmatched, folded)
+        respelled = known_spellings(unknown, unmatched)
         if column == "sku" and unknown and not respelled:
             # A report may write each item's name after its code. That is assumed only if the file
             # would otherwise name no item of the plan.
             matched = store.run_text(f"FROM {kind.table} SEMI JOIN items USING (sku) LIMIT 1")
-            respelled = {} if matched.height else _pairs(unknown, unmatched, _without_name)
+            respelled = {} if matched.height else known_spellings(unknown, unmatched, _without_name)
         if respelled:
             store.run_text(
                 f"UPDATE {kind.table} SET {column} = known "
@@ -73,7 +73,9 @@ def match_the_plan(store: Store, kind: InputKind) -> list[Finding]:
     return findings
 
 
-def _pairs(written: list[str], known: list[str], form: Callable[[str], str]) -> dict[str, str]:
+def known_spellings(
+    written: list[str], known: list[str], form: Callable[[str], str] = folded
+) -> dict[str, str]:
     """Each written code's known one, where no other code on either side has the same form."""
     if not written:
         return {}

@@ -21,6 +21,7 @@ from schemas.units import DAYS_IN
 from tasks.ingest.fresh import FreshInput, read_fresh
 from tasks.ordering.decision_day import DecisionDay, decision_day
 from tasks.ordering.explanations import SET_ASIDE
+from tasks.records.reconcile import assume_on_order, follow_recorded_orders
 from tasks.runtime.findings import Finding, counted, findings_frame, item_name
 from tasks.runtime.planned import require_plan
 from tasks.runtime.step import Run, step
@@ -52,7 +53,8 @@ def load_stock(
         findings += _other_totals(run, stock, lines)
     else:
         store.empty(rows_table(OPEN_ORDERS_FILE), rejects_table(OPEN_ORDERS_FILE))
-    _time_deliveries(run, when, from_open_orders=bool(open_orders))
+    recorded = follow_recorded_orders(run, when.day, from_open_orders=bool(open_orders))
+    findings += _time_deliveries(run, when, recorded, from_open_orders=bool(open_orders))
     store.rebuild(OVERDUE_ORDERS, run_id=run.id)
     store.rebuild(STOCK_POSITIONS, **SET_ASIDE)
     stale = [old for file in files for old in _if_stale(run, file)]
@@ -65,14 +67,23 @@ def load_stock(
     return Positions(when)
 
 
-def _time_deliveries(run: Run, when: DecisionDay, *, from_open_orders: bool) -> None:
+def _time_deliveries(
+    run: Run, when: DecisionDay, recorded: pl.DataFrame, *, from_open_orders: bool
+) -> list[Finding]:
+    """What the files have on order, and the `recorded` orders that they don't show yet."""
     lines = run.store.frame(
-        "deliveries", as_of=when.day, period=when.period, from_open_orders=from_open_orders
+        "deliveries",
+        recorded=recorded,
+        as_of=when.day,
+        period=when.period,
+        from_open_orders=from_open_orders,
     )
     periods, is_counted = expected_arrival(lines["due"].to_numpy(), lines["lead_time"].to_numpy())
     run.store.empty(DELIVERIES)
     timed = lines.with_columns(periods_away=periods, counted=is_counted)
-    run.store.append(DELIVERIES, timed.drop("due", "lead_time"))
+    run.store.append(DELIVERIES, timed.filter(pl.col("quantity") > 0).drop("due", "lead_time"))
+    key = ["sku", "location", "due_date"]
+    return list(assume_on_order(run, recorded.join(timed.select(*key, "counted"), key)))
 
 
 def _other_totals(run: Run, stock: FreshInput, lines: FreshInput) -> Iterator[Finding]:

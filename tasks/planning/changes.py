@@ -16,6 +16,7 @@ from schemas.tables.changes import POLICY_CHANGES, POLICY_HISTORY
 from tasks.runtime.step import Run, step
 from warehouse.loads import active_loads
 from warehouse.publishing import is_whole
+from warehouse.records import has_uncopied_decisions
 from warehouse.runs import last_plan
 
 # These settings affect a plan only through the loaded rows, or not at all.
@@ -49,6 +50,7 @@ def is_up_to_date(run: Run) -> bool:
         and last is not None
         and last["fingerprint"] == fingerprint(run)
         and is_whole(run.store.layout.published)
+        and not has_uncopied_decisions(run.store, run.store.layout)
     )
 
 

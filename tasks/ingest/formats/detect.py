@@ -29,6 +29,8 @@ _CHUNK_CELLS = 5 * CHUNK_ROWS
 
 def open_grids(source: Source, sheet: str | None, chosen_encoding: str | None) -> list[Grid]:
     """A grid for each sheet of a workbook, or the one grid of any other file."""
+    if source.grids:
+        return list(source.grids)
     if source.frame is not None:
         return [_typed_grid(source, source.frame.lazy())]
     with open_content(source) as file:

@@ -20,6 +20,7 @@ from schemas.inputs import InputKind
 from schemas.secrets import hide_password, is_postgres_url
 from schemas.settings import flag_of
 from tasks.ingest.formats.archives import members_of, open_member
+from tasks.ingest.formats.grid import Grid
 from tasks.ingest.formats.postgres import copy_to_parquet
 from tasks.runtime.findings import quoted
 
@@ -53,6 +54,7 @@ class Source:
     known_hash: str | None = None
     member: str | None = None  # its name in the zip file at `path`
     frame: pl.DataFrame | None = None  # the rows themselves, if they come from no file
+    grids: tuple[Grid, ...] = ()  # the sheets to read, if the file has been opened already
 
     def open(self) -> AbstractContextManager[IO[bytes]]:
         return self.path.open("rb") if self.member is None else open_member(self.path, self.member)

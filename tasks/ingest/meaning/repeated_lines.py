@@ -19,7 +19,8 @@ class RepeatedLines:
         def first(header_list: str) -> list[str]:
             return [header for header in columns.others if is_header(header, header_list)][:1]
 
-        document, line = first("document number"), first("line id")
+        document = columns.fields.get("order_id") or first("document number")
+        line = first("line id")
         # A line's number identifies it only within its document.
         line = line or first("line number") * len(document)
         self._id = document + line if line and "quantity" in columns.fields else []

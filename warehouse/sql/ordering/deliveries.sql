@@ -1,10 +1,13 @@
--- What is on order, by item and due date: from the open orders file, or else the stock file.
+-- What is on order, by item and due date: from the open orders file, or else the stock file,
+-- and what they don't yet show of the recorded orders. A date may have 0 units.
 WITH lines AS (
     SELECT sku, location, due_date, on_order AS quantity
     FROM stock_rows
-    WHERE problem IS NULL AND NOT $from_open_orders
+    WHERE problem IS NULL AND on_order > 0 AND NOT $from_open_orders
     UNION ALL
     SELECT sku, location, due_date, quantity FROM open_order_rows WHERE problem IS NULL
+    UNION ALL
+    SELECT sku, location, due_date, greatest(round(quantity - shown, 6), 0) FROM recorded
 ),
 
 timed AS (
@@ -24,7 +27,6 @@ timed AS (
             ELSE ceil((later - earlier) / if($period = 'week', 7, 1))
         END AS periods_away
     FROM lines
-    WHERE quantity > 0
     GROUP BY sku, location, due_date
 )
 

@@ -1,0 +1,88 @@
+"""The summary that `onhand decide` prints, and the purchase orders that it writes."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import polars as pl
+
+from schemas.tables.declaration import ITEM_KEY
+from tasks.present.export import FORMULA, write_table
+from tasks.present.figures import money
+from tasks.present.terminal import Line, shown
+from tasks.records.decisions import Decided
+from tasks.runtime.findings import counted, item_name, listed, units
+
+_CODES = ("order_id", *ITEM_KEY)
+_VALUE = (pl.col("quantity") * pl.col("unit_cost")).round(6)
+
+
+def describe_decisions(decided: Decided) -> Iterator[Line]:
+    new, corrected, repeated = (
+        decided.lines.filter(outcome=outcome) for outcome in ("new", "corrected", "repeated")
+    )
+    ordered = new.filter(pl.col("quantity") > 0)
+    if ordered.height:
+        yield "Recorded", f"{_size(ordered)}, placed on {decided.day}"
+    elif corrected.is_empty():
+        yield "Recorded", f"no new order, as of {decided.day}"
+    for label, lines, before, what in (
+        ("Changed", new.filter(pl.col("quantity") != pl.col("proposed")), "proposed", "proposed"),
+        ("Corrected", corrected, "quantity_earlier", "recorded before"),
+    ):
+        if lines.height:
+            change = pl.format("{} → {}", _number(before), _number("quantity"))
+            text = f"{counted(lines.height, 'line')}, from the units {what}"
+            yield label, f"{text}: {_examples(lines, change)}"
+    held = pl.concat([new, corrected]).drop_nulls("hold_until")
+    if held.height:
+        until = pl.format("until {}", "hold_until")
+        yield "Held", f"{counted(held.height, 'line')}: {_examples(held, until)}"
+    idle = new.filter(
+        pl.col("proposed").fill_null(0) == 0, pl.col("hold_until").is_null(), quantity=0
+    )
+    if idle.height:
+        text = f"{counted(idle.height, 'line')} with 0 units matched no earlier order"
+        yield "Note", f"{text}. To cancel an order of another day, give its order_id."
+    if repeated.height:
+        yield "Repeated", f"{counted(repeated.height, 'line')} had been recorded already"
+
+
+def write_purchase_orders(decided: Decided, path: Path) -> Iterator[Line]:
+    """Codes are written as they are, because the file is for a program to import."""
+    lines = decided.lines.filter(pl.col("quantity") > 0).sort(_CODES)
+    is_whole = (lines["quantity"] % 1 == 0).all()
+    rows = lines.select(
+        *("order_id", "supplier", "supplied_from", "location", "sku"),
+        pl.col("quantity").cast(pl.Int64 if is_whole else pl.Float64),
+        *("unit_cost", _VALUE.alias("value"), pl.col("decided_at").alias("order_date")),
+        *("due_date", "note"),
+    )
+    write_table(rows, path, "Purchase orders", ",", _CODES)
+    orders = counted(rows["order_id"].n_unique(), "purchase order")
+    yield "Written", f"{shown(path)}, with {orders} of {counted(rows.height, 'line')} in all"
+    if decided.lines.filter(pl.col("quantity_earlier") > 0).height:
+        text = "Some of these lines were recorded before. If the ERP has imported them already, "
+        yield "Warning", text + "make any changes there by hand, and don't import them again."
+    formulas = sum(rows[code].str.contains(FORMULA).sum() for code in _CODES)
+    if formulas and path.suffix.lower() != ".xlsx":
+        text = "that a spreadsheet would run as a formula, unlike in .xlsx"
+        yield "Warning", f"It has {counted(int(formulas), 'code')} {text}"
+
+
+def _size(lines: pl.DataFrame) -> str:
+    text = f"{units(lines['quantity'].sum())} on {counted(lines.height, 'line')}"
+    text += f" of {counted(lines['order_id'].n_unique(), 'order')}"
+    uncosted = lines["unit_cost"].null_count()
+    if uncosted < lines.height:
+        text += f", worth {money(lines.select(_VALUE.sum()).item())}"
+        text += f" (no cost for {counted(uncosted, 'line')})" * bool(uncosted)
+    return text
+
+
+def _number(column: str) -> pl.Expr:
+    return pl.col(column).cast(pl.String).str.strip_suffix(".0")
+
+
+def _examples(lines: pl.DataFrame, detail: pl.Expr) -> str:
+    first = lines.head(3).select(*ITEM_KEY, detail=detail).iter_rows()
+    return listed([f"{item_name(sku, place)} ({text})" for sku, place, text in first], lines.height)

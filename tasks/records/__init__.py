@@ -1,0 +1,1 @@
+"""What buyers decided and what past plans promised, and the scorecard that is made from them."""
