@@ -1,5 +1,6 @@
 """A DuckDB connection that runs the project's SQL files."""
 
+import glob
 import os
 import re
 from functools import cache
@@ -47,6 +48,11 @@ def require_usable_path(folder: Path) -> None:
 def literal(text: object) -> str:
     """Quote text for the few statements that take no parameters: ATTACH, COPY and COMMENT."""
     return "'" + str(text).replace("'", "''") + "'"
+
+
+def parquet_path(path: Path) -> str:
+    """DuckDB reads `[`, `*` and `?` in a folder's name as a pattern."""
+    return glob.escape(str(path))
 
 
 class Database:

@@ -1,6 +1,5 @@
 """Publishing: write a whole new folder, then point one link at it."""
 
-import glob
 import json
 import logging
 import os
@@ -14,9 +13,10 @@ from typing import Any
 from schemas.tables import PUBLISHED_TABLES
 from schemas.tables.declaration import Table
 from warehouse.carry_over import file_signatures, is_worth_copying, link_or_copy, unchanged_tables
-from warehouse.database import connect, literal, sql
+from warehouse.database import connect, literal, parquet_path, sql
 from warehouse.layout import DATABASE_NAME, MANIFEST_NAME, REPORT_NAME, Layout
 from warehouse.migrations import current_format
+from warehouse.plan_inputs import write_plan_inputs
 from warehouse.store import Store
 
 _log = logging.getLogger("onhand")
@@ -47,6 +47,7 @@ def write_tables(store: Store, run_id: int, last_id: int | None) -> Path:
         store.connection.execute(
             f"COPY (SELECT {columns} FROM {source}) TO {literal(folder / name)}"
         )
+    write_plan_inputs(store, folder, last if kept else None)
     in_database = kept if is_worth_copying(last, kept) else {}
     if in_database:
         shutil.copyfile(last / DATABASE_NAME, folder / DATABASE_NAME)
@@ -67,7 +68,7 @@ def write_tables(store: Store, run_id: int, last_id: int | None) -> Path:
 
 def keep_version(layout: Layout, folder: Path, run_id: int) -> None:
     """Flush a finished folder to disk and file it under `versions`."""
-    for path in folder.iterdir():
+    for path in filter(Path.is_file, folder.rglob("*")):
         with path.open("rb+") as file:
             os.fsync(file.fileno())
     layout.versions.mkdir(exist_ok=True)
@@ -124,7 +125,7 @@ def _write_database(folder: Path, layout: Layout, tables: list[Table]) -> None:
             with_rows = (
                 f"INSERT INTO {table.name} FROM read_parquet($file, hive_partitioning = false)"
             )
-            connection.execute(with_rows, {"file": _escaped_path(folder / f"{table.name}.parquet")})
+            connection.execute(with_rows, {"file": parquet_path(folder / f"{table.name}.parquet")})
         connection.commit()
         # Closing would do this too, but would not report a full disk.
         connection.execute("CHECKPOINT published")
@@ -134,8 +135,3 @@ def comment_statements(table: Table) -> Iterator[str]:
     yield f"COMMENT ON TABLE {table.name} IS {literal(table.description)}"
     for column in table.columns:
         yield f'COMMENT ON COLUMN {table.name}."{column.name}" IS {literal(column.description)}'
-
-
-def _escaped_path(path: Path) -> str:
-    """DuckDB reads `[`, `*` and `?` in a folder's name as a pattern."""
-    return glob.escape(str(path))

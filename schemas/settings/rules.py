@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from schemas.inputs import ITEM_FILE, InputColumn
+from schemas.inputs import ITEM_FILE
 from schemas.limits import MAX_WAIT_PERIODS
 from schemas.settings.pairs import split_pair
 from schemas.units import parse_cost, parse_duration, parse_target
@@ -66,7 +66,7 @@ def _checked(given: Mapping[str, Any]) -> Rule:
                 "Settings for the whole run go above the first [[rule]]"
             )
         try:
-            _check_value(RULE_SETTINGS[name], value)
+            check_value(name, value)
         except ValueError as error:
             raise ValueError(f"{name} can't be {value!r}: {error}") from None
     if not values:
@@ -76,7 +76,9 @@ def _checked(given: Mapping[str, Any]) -> Rule:
     return {"where": _checked_where(given.get("where", {})), **values}
 
 
-def _check_value(column: InputColumn, value: Any) -> None:
+def check_value(name: str, value: Any) -> None:
+    """Raise a ValueError unless an item can be given this value."""
+    column = RULE_SETTINGS[name]
     if column.kind == "target":
         parse_target(value)
     elif column.kind == "cost":

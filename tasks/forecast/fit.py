@@ -39,25 +39,32 @@ class Fitted:
 
 @step("Fitting")
 def fit(run: Run, ranked: Ranked, placed: Placed) -> Fitted:
-    store, name = run.store, run.settings.demand_model
-    model = model_named(name)
-    if model.learns:
-        targets = store.run_text("SELECT DISTINCT target FROM items")["target"]
-        sample = read_sample(store, ranked.periods)
-        model = learned_model(name, sample, run.settings, targets, [ranked.periods])
+    store = run.store
+    model = learn_from_catalogue(run, ranked.periods)
     warnings = [Finding("the demand model fits", "warning", text, 1) for text in model.warnings()]
     notes = [
         Finding("the demand model's parts", "note", text) for text in [model.summary()] if text
     ]
     notes += unannounced_promotions(store, run.settings, ranked.periods)
     store.append(VALIDATION_RESULTS, findings_frame([*notes, *warnings]))
-    ahead = periods_ahead(store)
+    fit_items(run, model, periods_ahead(store))
+    flag_stopped(store)
+    return Fitted(run.settings.demand_model)
+
+
+def learn_from_catalogue(run: Run, periods: int) -> DemandModel:
+    name = run.settings.demand_model
+    if not model_named(name).learns:
+        return model_named(name)
+    targets = run.store.run_text("SELECT DISTINCT target FROM items")["target"]
+    return learned_model(name, read_sample(run.store, periods), run.settings, targets, [periods])
+
+
+def fit_items(run: Run, model: DemandModel, ahead: Ahead) -> None:
     results = map_batches(
         run, fit_batch, run.settings, model, ahead, joined=(VOLUME_CLASSES,), history=True
     )
     store_batches(run, (DEMAND_PROFILE, FORECAST, STOPPED_ITEMS), results)
-    flag_stopped(store)
-    return Fitted(name)
 
 
 def fit_batch(

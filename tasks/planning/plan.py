@@ -39,11 +39,13 @@ class Planned:
 
 
 @step("Planning")
-def plan(run: Run, fitted: Fitted, optimised: Optimised | None) -> Planned:
+def plan(
+    run: Run, fitted: Fitted, optimised: Optimised | None, *, compare_formulas: bool = True
+) -> Planned:
     require_costs(run.store, run.settings)
     chosen = optimised is not None and optimised.has_levels
     joined = (DEMAND_PROFILE, CHOSEN_LEVELS) if chosen else (DEMAND_PROFILE,)
-    results = map_batches(run, plan_batch, run.settings, run.id, joined=joined)
+    results = map_batches(run, plan_batch, run.settings, run.id, compare_formulas, joined=joined)
     store_batches(run, (*_PER_ITEM, SERVICE_METRICS, DEVIATION_SUMS), results)
     run.store.rebuild(METHOD_DEVIATIONS)
     run.store.empty(DEVIATION_SUMS)
@@ -53,7 +55,9 @@ def plan(run: Run, fitted: Fitted, optimised: Optimised | None) -> Planned:
     return Planned(chosen)
 
 
-def plan_batch(batch: Batch, settings: Settings, run_id: int) -> dict[str, pl.DataFrame]:
+def plan_batch(
+    batch: Batch, settings: Settings, run_id: int, compare_formulas: bool = True
+) -> dict[str, pl.DataFrame]:
     items = batch.items
     laws = stored_laws(items, batch.history)
     terms = terms_of(items, settings)
@@ -70,7 +74,7 @@ def plan_batch(batch: Batch, settings: Settings, run_id: int) -> dict[str, pl.Da
     )
     names = {table.name: [column.name for column in table.columns] for table in _PER_ITEM}
     results = {table: rows[own] for table, own in names.items() if set(own) <= set(rows.columns)}
-    if terms.policy.compares_methods:
+    if compare_formulas and terms.policy.compares_methods:
         results |= compare_measures(laws, items, columns["order_up_to"], settings)
         if terms.lead_times is not None:  # every formula takes the lead time as fixed
             metrics = results[SERVICE_METRICS.name]

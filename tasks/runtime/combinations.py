@@ -6,6 +6,7 @@ DuckDB until it is given a database, so that `onhand evaluate` starts quickly.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING, Literal
 
 from onhand.registry import POLICIES, policy_named
@@ -40,6 +41,7 @@ class Combination:
     advice: str
 
 
+@cache
 def flag(name: str) -> Feature:
     """A setting that is not at its default."""
     default = Settings.model_fields[name].default
@@ -65,6 +67,9 @@ VARYING_LEAD_TIME = Feature(
 )
 LEVEL_BOUNDS = Feature("a min_level or max_level", in_items="coalesce(min_level, max_level) >= 0")
 PACKS_TO_EVALUATE = Feature("`onhand evaluate` with --pack-size or --min-order")
+WHAT_IF = Feature("`onhand what-if`")
+WHAT_IF_TARGET = Feature("`onhand what-if --target`")
+WHAT_IF_STOCK_VALUE = Feature("`onhand what-if --stock-value`")
 
 _GIVE_A_GOAL = f"Give one of {', '.join(map(flag_of, GOALS))}, or use `onhand optimise`."
 _DROP = "`onhand optimise --drop` removes a catalogue's target that was kept."
@@ -103,6 +108,19 @@ COMBINATIONS = (
         policies(having="looks_ahead"),
         "That policy does not order up to a level. Use --policy rs, or limit the stock with "
         "storage_capacity.",
+    ),
+    *(
+        Combination(
+            WHAT_IF_STOCK_VALUE,
+            "refused",
+            other,
+            "It moves order-up-to levels that are set for service. Try another --target.",
+        )
+        for other in (LEAST_COST, policies(lacking="optimisable"))
+    ),
+    *(
+        Combination(WHAT_IF_TARGET, "warned", other, "The target is then only a floor.")
+        for other in (LEAST_COST, GOAL)
     ),
     Combination(flag("min_csl"), "needs", GOAL, _GIVE_A_GOAL),
     Combination(flag("min_fill_rate"), "needs", GOAL, _GIVE_A_GOAL),

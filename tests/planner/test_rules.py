@@ -1,5 +1,4 @@
 from datetime import date, timedelta
-from pathlib import Path
 
 import polars as pl
 import pytest
@@ -9,9 +8,9 @@ from schemas.errors import UsageError
 from schemas.settings import Settings, resolve_settings
 from tasks.backtest.rules import rules_at_replay_start
 from tasks.present.setting_sources import setting_lines
+from tests.planner.conftest import by_sku, case, said
 from tests.workbench import workbench
 
-CASE = Path(__file__).parent / "cases" / "flags_ignored"
 WEEKS = [date(2025, 1, 6) + timedelta(weeks=week) for week in range(20)]
 # RISER sells little in the first half of the history, and most in the second.
 UNITS = {
@@ -33,14 +32,6 @@ RISER,2,,,
 """
 
 
-def column(bench, name, table="items"):
-    return dict(bench.table(table)["sku", name].rows())
-
-
-def warnings_of(bench):
-    return " ".join(bench.table("validation_results").filter(outcome="warning")["message"])
-
-
 def test_files_come_first_then_the_last_rule_then_flags(tmp_path):
     rules = [
         {"lead_time": "10 days"},
@@ -51,18 +42,23 @@ def test_files_come_first_then_the_last_rule_then_flags(tmp_path):
     ]
     with workbench(tmp_path, rule=rules, target=0.85, demand_model="moments") as bench:
         run = bench.plan(SALES, items=ITEMS, suppliers="supplier,lead_time\nAcme,4\n")
-        classes = column(bench, "value_class", "demand_profile")
+        classes = by_sku(bench, "demand_profile", "value_class")
         assert classes == {"BULK": "C", "DEAR": "A", "OWN": "C", "RISER": "A"}
-        assert column(bench, "target") == {"BULK": 0.85, "DEAR": 0.9, "OWN": 0.8, "RISER": 0.99}
-        assert column(bench, "lead_time", "policy") == {"BULK": 4, "DEAR": 3, "OWN": 3, "RISER": 2}
-        assert column(bench, "order_up_to", "policy")["BULK"] == 7
-        assert column(bench, "holding_cost", "policy")["RISER"] == pytest.approx(0.5 * 7 / 365.25)
-        assert column(bench, "value", "item_attributes")["BULK"] == "Cold, dry"
-        said = warnings_of(bench)
+        assert by_sku(bench, "items", "target") == {
+            "BULK": 0.85,
+            "DEAR": 0.9,
+            "OWN": 0.8,
+            "RISER": 0.99,
+        }
+        assert by_sku(bench, "policy", "lead_time") == {"BULK": 4, "DEAR": 3, "OWN": 3, "RISER": 2}
+        assert by_sku(bench, "policy", "order_up_to")["BULK"] == 7
+        assert by_sku(bench, "policy", "holding_cost")["RISER"] == pytest.approx(0.5 * 7 / 365.25)
+        assert by_sku(bench, "item_attributes", "value")["BULK"] == "Cold, dry"
+        warned = said(bench, "warning")
         explained = [text for _, text in setting_lines(run.store, "BULK", "", run.settings, "week")]
-    assert "Rule 3: No item has 'Attic' as its shelf_zone" in said
-    assert "Rule 5 (pattern=smooth and unit_cost=1) gives its target to no item" in said
-    assert said.count("Rule ") == 2 and "--target" not in said
+    assert "Rule 3: No item has 'Attic' as its shelf_zone" in warned
+    assert "Rule 5 (pattern=smooth and unit_cost=1) gives its target to no item" in warned
+    assert warned.count("Rule ") == 2 and "--target" not in warned
     assert explained == [
         "From the default: review 1 week.",
         "From the suppliers file: lead_time 4 weeks.",
@@ -89,11 +85,11 @@ def test_a_replay_chooses_by_the_classes_at_its_start(tmp_path):
 
 def test_flags_that_the_item_file_overrides_are_warnings(tmp_path):
     with workbench(tmp_path, target="98%", lead_time=2, review=2) as bench:
-        bench.plan((CASE / "sales.csv").read_text(), items=(CASE / "items.csv").read_text())
-        said = warnings_of(bench)
-    assert "--target 98% applies to no item" in said
-    assert "--lead-time 2 applies to no item" in said
-    assert "--review" not in said
+        bench.plan(**case("flags_ignored"))
+        warned = said(bench, "warning")
+    assert "--target 98% applies to no item" in warned
+    assert "--lead-time 2 applies to no item" in warned
+    assert "--review" not in warned
 
 
 @pytest.mark.filterwarnings("ignore:.*(missing from the item file|changed suddenly)")
@@ -107,7 +103,7 @@ def test_plan_frame_takes_rules_and_lists_the_columns_that_it_knows():
 
 
 @pytest.mark.parametrize(
-    ("text", "said"),
+    ("text", "error"),
     [
         ("[rule]\ntarget = 0.9", "in double brackets"),
         ("[[rule]]\ntarget = 1", "rule 1: target can't be 1"),
@@ -120,10 +116,10 @@ def test_plan_frame_takes_rules_and_lists_the_columns_that_it_knows():
         ("[[rule]]\nreview = 0", "above 0"),
     ],
 )
-def test_a_bad_rule_is_refused_with_its_place(tmp_path, text, said):
+def test_a_bad_rule_is_refused_with_its_place(tmp_path, text, error):
     config = tmp_path / "onhand.toml"
     config.write_text(text)
-    with pytest.raises(UsageError, match=f"onhand.toml: .*{said}"):
+    with pytest.raises(UsageError, match=f"onhand.toml: .*{error}"):
         resolve_settings({}, config)
 
 

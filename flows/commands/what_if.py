@@ -1,0 +1,66 @@
+"""Show what another target, lead time, demand or stock value would give. Nothing is changed.
+
+The values given here override the item file's. The answer is that of a run with the same changes.
+"""
+
+import argparse
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from flows.options import add_warehouse
+from schemas.scenario import Scenario, parse_factor, parse_stock_value, parse_time
+from schemas.settings import flag_of
+from schemas.settings.rules import where_of
+from schemas.units import parse_target
+
+_CHANGES: dict[str, tuple[Callable[[str], Any], str, str]] = {
+    "target": (parse_target, "SHARE", "the service to reach, such as 98%"),
+    "lead_time": (
+        partial(parse_time, "lead_time"),
+        "L",
+        "a number of periods, a time such as '10 days', or a multiple of each item's own: x2",
+    ),
+    "review": (partial(parse_time, "review"), "R", "the review period, written in the same ways"),
+    "demand": (parse_factor, "CHANGE", "a change of the forecast, such as +10%"),
+    "stock_value": (
+        parse_stock_value,
+        "CHANGE",
+        "the best service for this change in the value of stock, such as -15%, or for this value",
+    ),
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    for name, (parse, metavar, text) in _CHANGES.items():
+        options = {"metavar": metavar, "help": text.replace("%", "%%")}
+        parser.add_argument(flag_of(name), type=partial(_argument, parse), **options)
+    parser.add_argument(
+        "--where",
+        metavar="COLUMN=A,B",
+        action="append",
+        default=[],
+        type=partial(_argument, lambda pair: where_of([pair]) and pair),
+        help="only the items with these values in a column of the item file, or as location, "
+        "pattern, volume_class or value_class. Repeatable",
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON, with unrounded numbers")
+    add_warehouse(parser)
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    from tasks.planning.what_if import what_if
+    from tasks.present.what_if_text import as_json, as_text
+    from warehouse.layout import Layout
+
+    changes = {name: getattr(arguments, name) for name in _CHANGES}
+    scenario = Scenario(where_of(arguments.where), **changes)
+    answer = what_if(Layout(arguments.warehouse).published, scenario)
+    print(as_json(answer) if arguments.json else as_text(answer))
+
+
+def _argument(parse: Callable[[str], Any], text: str) -> Any:
+    try:
+        return parse(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None

@@ -1,0 +1,14 @@
+-- The figures of each item in `chosen`, as the plan now stands.
+SELECT
+    items.sku, items.location, description, unit_cost,
+    coalesce(order_up_to, reorder_point) AS level,
+    coalesce(order_up_to, reorder_point + policy.order_quantity) AS level_units,
+    expected_on_hand AS units,
+    expected_on_hand * unit_cost AS stock_value,
+    csl, fill_rate, expected_cost, calculation, status,
+    distribution_mean AS demand
+FROM items
+SEMI JOIN chosen USING (sku, location)
+JOIN policy USING (item_no)
+JOIN demand_profile USING (item_no)
+ORDER BY item_no
