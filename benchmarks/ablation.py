@@ -18,7 +18,7 @@ from benchmarks.timing import print_header, print_row
 from onhand.backtest.planning import backtest
 from onhand.forecast.auto.tuning import AUTO
 
-_TARGETS = (0.85, 0.9, 0.95, 0.98)
+_TARGETS = (0.7, 0.85, 0.9, 0.95, 0.98)
 # The constants that switch each part off.
 _WITHOUT = {
     "Whole model": {},
