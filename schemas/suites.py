@@ -16,6 +16,7 @@ _UNREADABLE = {
     "target": "is not a share above 0 and below 100%",
     "cost": "is neither money nor a percentage",
     "duration": "is not a number of periods or a time such as '10 days'",
+    "weekdays": "is not a list of days of the week, such as 'Mon, Thu' or 'Mon-Fri'",
 }
 
 

@@ -12,6 +12,7 @@ from onhand.backtest.rivals import RIVALS
 from onhand.backtest.scoring import Delivered, Scorer
 from onhand.backtest.shelves import Record, Shelves
 from onhand.buying.plans import Outlook, Plans
+from onhand.buying.proposal import reads_levels
 from onhand.forecast.events import informed_forecaster
 from onhand.forecast.model import DemandModel, Forecast
 from onhand.laws.catalogue import Laws
@@ -78,9 +79,9 @@ def plans_from(
 ) -> Plans:
     """From items × (the policy's parameters, CSL, fill rate) × copies."""
     names = (*terms.policy.parameters, "csl", "fill_rate")
-    closures = replay.closures and replay.closures.take(items).after(period - replay.start)
+    schedule = replay.schedule and replay.schedule.take(items).after(period - replay.start)
     rules = replay.rules_at(period, items)
-    plans = Plans({}, outlook, terms, rules, closures).copies(figures.shape[2])
+    plans = Plans({}, outlook, terms, rules, schedule).copies(figures.shape[2])
     columns = np.asarray(figures, np.float64).transpose(1, 2, 0).reshape(len(names), -1)
     planned = dict(zip(names, columns, strict=True))
     safety_stock = terms.policy.safety_stock(planned, plans.outlook.planned_mean, plans.terms)
@@ -121,11 +122,7 @@ def _outlook_of(forecast: Forecast) -> Outlook:
 def _by_model(replay: Replay, model: DemandModel, targets: Floats, as_live: bool) -> Planner:
     forecaster, count = forecaster_of(replay, model), targets.shape[1]
     groups = np.split(np.arange(count), count if model.depends_on_target else 1)
-    # A policy that looks ahead needs its level only to open the shelf, to top up an order, to
-    # cover a closure, and where a lead time varies.
-    needs_levels = not replay.terms.policy.looks_ahead or replay.terms.lead_times is not None
-    needs_levels |= replay.rules is not None and replay.rules.has_minimums
-    needs_levels |= replay.closures is not None
+    needs_levels = reads_levels(replay.terms, replay.rules, replay.schedule)
 
     def plan(period: int, items: Ints) -> list[Plans]:
         found, usual = [], replay.terms.take(items)
@@ -138,7 +135,7 @@ def _by_model(replay: Replay, model: DemandModel, targets: Floats, as_live: bool
                     continue
                 own = terms if is_live else replace(terms, objective="service")
                 asked = targets[items][:, columns]
-                if needs_levels or period == replay.start:
+                if needs_levels or period == replay.start:  # each shelf opens at its level
                     figures = (
                         _live_levels(outlook.laws, own)
                         if is_live

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from onhand._compiler import Bools, Floats, Ints
-from onhand.buying.closures import Closures
 from onhand.buying.plans import BuyingRules
+from onhand.buying.schedule import Schedule
 from onhand.forecast.model import History
 from onhand.policies.terms import Terms
 from onhand.stock.simulation import lead_time_draws
@@ -28,7 +28,8 @@ class Replay:
     #: history with that demand in it.
     with_similar_items: Callable[[int, Ints], tuple[Bools, History]] | None = None
     periods_per_year: int = 52
-    closures: Closures | None = None  # from the first replayed period on
+    #: From the first replayed period on, with every order day at the start of a period.
+    schedule: Schedule | None = None
 
     def take(self, items: Ints) -> "Replay":
         def narrowed(function: Callable[[int, Ints], Any] | None) -> Any:
@@ -39,7 +40,7 @@ class Replay:
             None if self.rules is None else self.rules.take(items),
             *(narrowed(self.had_stopped), narrowed(self.with_similar_items)),
             self.periods_per_year,
-            self.closures and self.closures.take(items),
+            self.schedule and self.schedule.take(items),
         )
 
     @property
@@ -51,14 +52,37 @@ class Replay:
         return self.history.periods - self.start
 
     @cached_property
+    def is_review(self) -> Bools:
+        """Replayed periods × items: whether a period opens with a review."""
+        regular = _regular_reviews(self.periods, self.terms)
+        return self.schedule.reviews(regular) if self.schedule else regular
+
+    @cached_property
+    def has_order_days(self) -> Bools:
+        return (
+            self.schedule.has_order_days if self.schedule else np.zeros(len(self.terms), np.bool_)
+        )
+
+    @cached_property
+    def opens_cycle(self) -> Bools:
+        """The same, for the delivery date of a review. Its last row is the end of the replay."""
+        period = np.arange(self.periods + 1)[:, np.newaxis]
+        opens = period % self.terms.check_every == 0
+        if self.schedule:
+            # The first period places no order.
+            placed = period - self.terms.lead_time
+            on_calendar = np.take_along_axis(self.schedule.reviews(opens), placed.clip(0), axis=0)
+            opens = np.where(self.has_order_days, on_calendar & (placed > 0), opens)
+        return opens
+
+    @cached_property
     def opening(self) -> Ints:
-        """The replayed period that opens each item's first cycle.
+        """The replayed period from which each item's demand counts.
 
         For a new item, that is when the first order planned after its first sale arrives.
         """
-        every, lead_time = self.terms.check_every, self.terms.lead_time
         known_from = (self.history.units > 0).argmax(axis=1) + 1 - self.start
-        return np.where(known_from > 0, -(-(known_from + lead_time) // every) * every, 0)
+        return np.where(known_from > 0, self._first_cycle(known_from + self.terms.lead_time), 0)
 
     @cached_property
     def demand(self) -> Floats:
@@ -71,10 +95,10 @@ class Replay:
         """The periods that are not scored: where L > R, the whole cycles that hold one lead time.
 
         An item opens with all its stock on the shelf, which overstates its service until the first
-        orders have had time to arrive.
+        orders have had time to arrive. An item with order days is scored from its first delivery.
         """
         every, lead_time = self.terms.check_every, self.terms.lead_time
-        return self.opening + np.where(lead_time > every, -(-lead_time // every) * every, 0)
+        return self._first_cycle(self.opening + lead_time * (lead_time > every))
 
     @cached_property
     def real_lead_times(self) -> Ints:
@@ -89,22 +113,32 @@ class Replay:
 
     def held_up(self, period: int) -> Ints:
         """The periods that closures add to an order that is placed in a replayed period."""
-        if self.closures is None:
+        if self.schedule is None:
             return np.zeros(len(self.terms), np.int64)
-        return self.closures.after(period).whole_delay(0, self.terms.lead_time)
+        return self.schedule.after(period).whole_delay(0, self.terms.lead_time)
 
     def reviews(self) -> Iterator[tuple[int, Ints]]:
-        return review_periods(self.history.periods, self.terms)
+        return _as_periods(self.is_review, self.start)
 
     def rules_at(self, period: int, items: Ints) -> BuyingRules:
         """The buying rules of some items, as they were known before a period."""
         rules = BuyingRules.none(len(items)) if self.rules is None else self.rules.take(items)
-        # Having stopped selling changes an order only where a minimum would add to it.
-        matters = (self.terms.min_order[items] > 1) | (rules.min_order_value > 0)
-        stopped = np.zeros(len(items), np.bool_)
-        if self.had_stopped and matters.any():
-            stopped[matters] = self.had_stopped(period, items[matters])
-        return rules._replace(stopped=stopped)
+        return rules._replace(stopped=self._stopped[period][items]) if self.had_stopped else rules
+
+    @cached_property
+    def _stopped(self) -> dict[int, Bools]:
+        """For each review. Every model and target asks, so it is worked out once."""
+        assert self.had_stopped
+        found = {}
+        for period, items in self.reviews():
+            found[period] = np.zeros(len(self.terms), np.bool_)
+            found[period][items] = self.had_stopped(period, items)
+        return found
+
+    def _first_cycle(self, earliest: Ints) -> Ints:
+        """The first period from `earliest` on that opens a cycle, or else the end of the replay."""
+        period = np.arange(self.periods + 1)[:, np.newaxis]
+        return np.where(self.opens_cycle & (period >= earliest), period, self.periods).min(axis=0)
 
 
 def replay_start(periods: int) -> int:
@@ -112,15 +146,21 @@ def replay_start(periods: int) -> int:
 
 
 def review_periods(periods: int, terms: Terms) -> Iterator[tuple[int, Ints]]:
-    """Each period before which some items are planned, and which they are.
-
-    The replay opens a cycle, so reviews fall one lead time before each later cycle.
-    """
+    """Each period before which some items are planned, and which, if none has order days."""
     start = replay_start(periods)
-    for period in range(start, periods):
-        due = ((period - start + terms.lead_time) % terms.check_every == 0) | (period == start)
-        if due.any():
-            yield period, np.flatnonzero(due)
+    return _as_periods(_regular_reviews(periods - start, terms), start)
+
+
+def _regular_reviews(periods: int, terms: Terms) -> Bools:
+    """The replay opens a cycle, so reviews fall one lead time before each later cycle."""
+    return (np.arange(periods)[:, np.newaxis] + terms.lead_time) % terms.check_every == 0
+
+
+def _as_periods(is_review: Bools, start: int) -> Iterator[tuple[int, Ints]]:
+    """Every item is planned before the first period, so that its shelf can open full."""
+    for period, due in enumerate(is_review):
+        if (items := np.flatnonzero(due | (period == 0))).size:
+            yield start + period, items
 
 
 def has_earlier_demand(history: Floats) -> Bools:

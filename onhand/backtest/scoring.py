@@ -26,21 +26,22 @@ class Scorer:
 
     def __init__(self, replay: Replay) -> None:
         terms, period = replay.terms, np.arange(replay.periods)[:, np.newaxis]
-        self._replay, self._period, every = replay, period, terms.check_every
+        self._replay, self._period, opens = replay, period, replay.opens_cycle[:-1]
+        last_cycle_end = replay.periods - replay.opens_cycle[::-1].argmax(axis=0)
         demand = np.ascontiguousarray(replay.demand.T)
-        self._is_scored = (period >= replay.warm_up) & (period < replay.periods // every * every)
+        self._is_scored = (period >= replay.warm_up) & (period < last_cycle_end)
         self._is_counted = self._is_scored & ~np.isnan(demand)
         self._demand = np.nan_to_num(demand)
         self._asked = self._demand * self._is_counted
-        self._first_sales = _first_since(self._asked > 0, period % every == 0)
+        self._first_sales = _first_since(self._asked > 0, opens)
         # A plan speaks of the cycle that its order opens, one lead time later.
         self._planned_in = np.maximum(period - terms.lead_time, 0)
         # Each review has a delivery date, whether or not it ordered anything.
-        is_review = (period + terms.lead_time) % every == 0
-        self._is_delivery_date = (period % every == 0) & ((terms.lead_times is None) | (every == 1))
+        is_every_period = (terms.check_every == 1) & ~replay.has_order_days
+        self._is_delivery_date = opens & ((terms.lead_times is None) | is_every_period)
         if terms.lead_times is not None:
             arrival = period + replay.real_lead_times.T
-            placed, item = np.nonzero(is_review & (arrival < replay.periods))
+            placed, item = np.nonzero(replay.is_review & (arrival < replay.periods))
             self._is_delivery_date[arrival[placed, item], item] = True
 
     def score(self, record: Record) -> Delivered:

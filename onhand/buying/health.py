@@ -13,15 +13,19 @@ _RISK_MULTIPLE = 4
 
 
 def is_short(risk: Floats, plans: Plans, stock: Stock) -> Bools:
-    """Whether an item owes units, has an empty shelf in spite of demand, or is at risk.
+    """Whether an item owes units, has an empty shelf in spite of demand, or is at risk."""
+    shelf = stock.on_hand.round(6)
+    return (shelf < 0) | ((shelf == 0) & plans.outlook.has_demand) | is_at_risk(risk, plans)
 
-    It is at risk if a shortage is four times as likely as its plan allows, or as likely as not.
-    The margin is wide because any item that needs an order is a little over what its plan allows.
+
+def is_at_risk(risk: Floats, plans: Plans) -> Bools:
+    """Whether a shortage is four times as likely as the item's plan allows, or as likely as not.
+
+    The margin is wide because the risk of an item that is on plan varies from review to review.
     """
-    terms, shelf = plans.terms, stock.on_hand.round(6)
+    terms = plans.terms
     allowed = 1 - np.fmin(plans.planned["csl"], terms.target if terms.measure == "csl" else np.nan)
-    at_risk = risk >= np.fmin(_RISK_MULTIPLE * allowed, 0.5).clip(min=1e-9)
-    return (shelf < 0) | ((shelf == 0) & plans.outlook.has_demand) | at_risk
+    return risk >= np.fmin(_RISK_MULTIPLE * allowed, 0.5).clip(min=1e-9)
 
 
 def is_urgent(short: Bools, plans: Plans, stock: Stock) -> Bools:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from onhand._compiler import Floats, Ints
+from onhand._compiler import Bools, Floats, Ints
 from onhand.buying.plans import Plans
-from onhand.buying.proposal import propose, whole_orders
+from onhand.buying.proposal import propose, reads_levels, whole_orders
 from onhand.forecast.events import moved_dispersion
 from onhand.laws.catalogue import Laws
 from onhand.laws.sampling import stratified
@@ -22,14 +22,19 @@ _MOST_COPIES = 200_000  # items × simulations in memory at once
 
 
 class OrderPlan(NamedTuple):
-    """An entry for each item and review. The figures are averages of the simulations."""
+    """An entry for each item and span of time. The figures are averages of the simulations."""
 
     item: Ints
-    period: Ints  # of the review, from 0
+    period: Ints  # in which the span starts, from 0
     order: Floats
-    demand: Floats  # until the next review
+    demand: Floats
     shortage: Floats  # of that demand, the units not served at once
-    on_hand: Floats  # just before the next review
+    on_hand: Floats  # at the end of the span's last period
+
+
+class PlannedOrders(NamedTuple):
+    by_review: OrderPlan  # from each review to the next
+    by_span: OrderPlan  # between the times that were asked for
 
 
 def levels_ahead(
@@ -49,8 +54,8 @@ def levels_ahead(
         [demand.until(now + terms.horizon) - demand.until(now) for now in range(periods)]
     )
     means = ends / terms.horizon
-    is_review = np.arange(periods)[:, np.newaxis] % terms.check_every == 0
-    period, item = np.nonzero(is_review & ~np.isclose(means, laws.mean) & ~plans.rules.inactive)
+    has_moved = ~np.isclose(means, laws.mean) & ~plans.rules.inactive
+    period, item = np.nonzero(plans.reviews(periods) & has_moved)
     if not len(item):
         return [planned]
 
@@ -80,25 +85,52 @@ def plan_orders(
     periods: int,
     simulations: int,
     periods_per_year: int,
-) -> OrderPlan:
+    span_starts: Sequence[float] = (0,),
+) -> PlannedOrders:
     """For the reviews in the next `periods`. The first is now, and orders `first_order`.
+
+    An order day counts from the first period that starts on or after it, as an open order does.
+    The figures are also added up from each of `span_starts` to the next, or to the end.
 
     An item's draws follow from its `terms.stream`. So no other item changes its figures, unless
     the two share a supplier's minimum.
     """
-    reads_levels = not plans.terms.policy.looks_ahead or plans.terms.lead_times is not None
-    levels = levels_ahead(plans, periods) if reads_levels else [plans.planned]
-    parts = [OrderPlan(*np.zeros((2, 0), np.int64), *np.zeros((4, 0)))]
+    plans = replace(plans, schedule=plans.schedule and plans.schedule.rounded(np.ceil))
+    moves_levels = reads_levels(plans.terms, plans.rules, plans.schedule)
+    levels = levels_ahead(plans, periods) if moves_levels else [plans.planned]
+    edges, parts = np.array([*span_starts, periods], np.float64), []
     for items in whole_orders(plans.rules.purchase_order, max(_MOST_COPIES // simulations, 1)):
         own = plans.take(items)
         own_levels = [{name: values[items] for name, values in now.items()} for now in levels]
+        is_review = _with_closing_review(own, periods)
         averages = _simulate(
             *(own, own_levels, stock.take(items), first_order[items]),
-            *(periods, simulations, periods_per_year),
+            *(is_review[:periods], len(is_review) - 1, simulations, periods_per_year),
         )
-        part = _by_review(averages, own.terms.check_every, periods)
-        parts.append(part._replace(item=items[part.item]))
-    return OrderPlan._make(map(np.concatenate, zip(*parts, strict=True)))
+        # Each item's entries end with its closing review, which only ends the span before it.
+        item, start = np.nonzero(is_review.T)
+        opens = np.flatnonzero(start < periods)
+        by_review = _totals(averages, item[opens], start[opens], start[opens + 1])
+        item, span = np.divmod(np.arange(len(items) * len(span_starts)), len(span_starts))
+        by_span = _totals(averages, item, edges[span], edges[span + 1])
+        parts.append([part._replace(item=items[part.item]) for part in (by_review, by_span)])
+    return PlannedOrders._make(
+        OrderPlan._make(map(np.concatenate, zip(*plan, strict=True)))
+        for plan in zip(*parts, strict=True)
+    )
+
+
+def _with_closing_review(plans: Plans, periods: int) -> Bools:
+    """`plans.reviews`, with each item's first review after those periods and no later one."""
+    every = plans.terms.check_every
+    closing = -(-periods // every) * every
+    if plans.schedule:
+        order_day = plans.schedule.next_order_day(not_before=periods)
+        closing = np.where(np.isnan(order_day), closing, order_day).astype(np.int64)
+    is_review = np.zeros((closing.max() + 1, len(plans)), np.bool_)
+    is_review[:periods] = plans.reviews(periods)
+    is_review[closing, np.arange(len(plans))] = True
+    return is_review
 
 
 def _simulate(
@@ -106,14 +138,14 @@ def _simulate(
     levels: Sequence[Parameters],
     stock: Stock,
     first_order: Floats,
-    periods: int,
+    is_review: Bools,
+    length: int,
     simulations: int,
     periods_per_year: int,
 ) -> Floats:
-    """(Order, shortage, stock on hand, demand) × periods × items."""
-    terms, count, every = plans.terms, len(plans), plans.terms.check_every
+    """(Order, shortage, stock on hand, demand) × `length` periods × items."""
+    terms, count = plans.terms, len(plans)
     streams = np.where(np.isnan(terms.stream), np.arange(count), terms.stream).astype(np.int64)
-    length = int((-(-periods // every) * every).max())
     item = np.tile(np.arange(count), simulations)
     copies, stock, coming = (
         plans.copies(simulations),
@@ -129,7 +161,7 @@ def _simulate(
             return first_order[item]
         planned = {name: v[item] for name, v in levels[min(period, len(levels) - 1)].items()}
         known = replace(copies.after(period), planned=planned)
-        due, orders = (period % every == 0)[item], np.zeros(len(item))
+        due, orders = is_review[period][item], np.zeros(len(item))
         if not due.all():
             known, now = known.take(due), now.take(due)
         orders[due] = propose(known, now, periods_per_year=periods_per_year).quantity
@@ -142,12 +174,11 @@ def _simulate(
         if terms.lead_times is not None:
             lead_time = drawn(terms.lead_times, 2 * period + 1).astype(np.int64)
         held_up = np.zeros_like(lead_time)
-        if plans.closures:
-            held_up = plans.closures.whole_delay(period, terms.lead_time)[item]
-        is_review = period < periods and np.any(period % every == 0)
+        if plans.schedule:
+            held_up = plans.schedule.whole_delay(period, terms.lead_time)[item]
         ordered, _, served, stock = step(
             stock,
-            partial(decide, period) if is_review else None,
+            partial(decide, period) if is_review[period : period + 1].any() else None,
             demand,
             lead_time=copies.terms.lead_time + held_up,
             real_lead_time=lead_time + held_up,
@@ -159,20 +190,24 @@ def _simulate(
     return averages
 
 
-def _by_review(averages: Floats, every: Ints, periods: int) -> OrderPlan:
+def _totals(averages: Floats, item: Ints, start: Ints | Floats, stop: Ints | Floats) -> OrderPlan:
+    """A span that holds part of a period gets that share of the period's figures."""
     orders, shortage, on_hand, demand = averages
-    item, period = np.nonzero(np.arange(periods) % every[:, np.newaxis] == 0)
-    last = period + every[item] - 1
 
-    def in_cycle(values: Floats) -> Floats:
-        sums = np.cumsum(values, axis=0)
-        return np.maximum(sums[last, item] - sums[period, item] + values[period, item], 0)
+    def total(values: Floats) -> Floats:
+        before = np.vstack((np.zeros(values.shape[1]), np.cumsum(values, axis=0)))
+
+        def until(time: Ints | Floats) -> Floats:
+            whole, following = time.astype(np.int64), np.ceil(time).astype(np.int64)
+            return before[whole, item] + time % 1 * (before[following, item] - before[whole, item])
+
+        return np.maximum(until(stop) - until(start), 0)
 
     return OrderPlan(
         item,
-        period,
-        orders[period, item],
-        in_cycle(demand),
-        in_cycle(shortage),
-        on_hand[last, item],
+        start.astype(np.int64),
+        total(orders),
+        total(demand),
+        total(shortage),
+        on_hand[np.ceil(stop).astype(np.int64) - 1, item],
     )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from onhand._compiler import Bools, Floats, Ints
-from onhand.buying.closures import Closures
+from onhand.buying.schedule import Schedule
 from onhand.forecast.model import Forecast
 from onhand.laws.catalogue import Laws
 from onhand.laws.expected_demand import ExpectedDemand
@@ -57,17 +57,18 @@ class BuyingRules(NamedTuple):
     """What limits an item's orders besides its policy, its pack size and its minimum order."""
 
     inactive: Bools  # it orders only what it owes
-    stopped: Bools  # it has very probably stopped selling, so no minimum adds to its order
+    stopped: Bools  # it has very probably stopped selling, so it waits for the buyer's word
     unit_cost: Floats
     purchase_order: Ints  # items with the same number are ordered together, from one supplier
     min_order_value: Floats  # of that purchase order, or NaN if the supplier has no minimum
     max_order: Floats  # the most units in one order, or NaN
     storage_capacity: Floats  # the most units that there is room for, or NaN
+    held_for: Floats  # the periods for which the buyer wants no order, or 0
 
     @classmethod
     def none(cls, count: int) -> "BuyingRules":
         no, unknown = np.zeros(count, np.bool_), np.full(count, np.nan)
-        return cls(no, no, unknown, np.arange(count), unknown, unknown, unknown)
+        return cls(no, no, unknown, np.arange(count), unknown, unknown, unknown, np.zeros(count))
 
     @property
     def has_minimums(self) -> bool:
@@ -90,7 +91,7 @@ class Plans:
     outlook: Outlook
     terms: Terms
     rules: BuyingRules
-    closures: Closures | None = None  # None if no supplier closes
+    schedule: Schedule | None = None  # None if no supplier closes or has order days
 
     def __len__(self) -> int:
         return len(self.terms)
@@ -98,14 +99,56 @@ class Plans:
     def take(self, items: Ints | Bools) -> "Plans":
         planned = {name: values[items] for name, values in self.planned.items()}
         parts = self.outlook.take(items), self.terms.take(items), self.rules.take(items)
-        return Plans(planned, *parts, self.closures and self.closures.take(items))
+        return Plans(planned, *parts, self.schedule and self.schedule.take(items))
 
     def after(self, periods: int) -> "Plans":
-        """The same parameters, with the demand and the closures as they will be then."""
-        closures = self.closures and self.closures.after(periods)
-        return replace(self, outlook=self.outlook.after(periods), closures=closures)
+        """The same parameters, with the demand, the holds and the calendar as they will be then."""
+        return replace(
+            self,
+            outlook=self.outlook.after(periods),
+            rules=self.rules._replace(held_for=np.maximum(self.rules.held_for - periods, 0)),
+            schedule=self.schedule and self.schedule.after(periods),
+        )
 
     def copies(self, count: int) -> "Plans":
         """All the items, `count` times over, so that several simulations can run side by side."""
         repeated = self.take(np.tile(np.arange(len(self)), count))
         return replace(repeated, rules=self.rules.copies(count))
+
+    @property
+    def is_stocked(self) -> Bools:
+        """Whether the plan means to keep each item in stock."""
+        # A level of 0 in spite of demand means that the item is not worth stocking.
+        level, outlook = self.planned.get("order_up_to", np.nan), self.outlook
+        has_level = (level != 0) | (outlook.planned_mean == 0)
+        return has_level & ~self.rules.inactive & ~self.rules.stopped & outlook.has_demand
+
+    @property
+    def next_review(self) -> Floats:
+        """The periods until each item's next order day after today, or else its review period."""
+        return self._first_review(not_before=0)
+
+    @property
+    def next_order(self) -> Floats:
+        """The same, for the first review at which the buyer no longer holds the item."""
+        return self._first_review(not_before=self.rules.held_for)
+
+    def arrival(self, placed: Floats | float) -> Floats:
+        """The periods until an order arrives that is `placed` so many periods from now."""
+        lead_time = self.terms.lead_time
+        delay = 0.0 if self.schedule is None else self.schedule.delay(placed, lead_time)
+        return np.round(placed + lead_time + delay, 6)
+
+    def reviews(self, periods: int) -> Bools:
+        """Periods × items: whether a period opens with a review. The first, today, always does."""
+        is_review = np.arange(periods)[:, np.newaxis] % self.terms.check_every == 0
+        if self.schedule:
+            is_review[1:] = self.schedule.reviews(is_review)[1:]
+        return is_review
+
+    def _first_review(self, not_before: Floats | float) -> Floats:
+        any_day = np.maximum(self.terms.check_every.astype(np.float64), not_before)
+        if self.schedule is None:
+            return any_day
+        order_day = self.schedule.next_order_day(not_before)
+        return np.where(np.isnan(order_day), any_day, order_day)

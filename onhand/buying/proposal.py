@@ -8,10 +8,12 @@ import numpy as np
 from onhand._compiler import Bools, Floats, Ints
 from onhand._hashing import mix
 from onhand.buying.health import is_short, is_urgent
-from onhand.buying.plans import Plans
+from onhand.buying.plans import BuyingRules, Plans
+from onhand.buying.schedule import Schedule
 from onhand.buying.top_up import TopUp, top_up
 from onhand.methods import is_backorder
 from onhand.policies.projected.run_out import run_out
+from onhand.policies.terms import Terms
 from onhand.stock.state import Orders, Stock
 
 
@@ -25,6 +27,15 @@ class OrderStatus(IntEnum):
     BELOW_MINIMUM = 4  # a line is urgent, but a year's demand would not meet it
 
 
+class Hold(IntEnum):
+    """Why an item may not order today. It keeps its need, and no supplier's minimum adds to it."""
+
+    NONE = 0
+    NOT_DUE = 1  # today is not one of its supplier's order days
+    BY_BUYER = 2  # until a later date
+    STOPPED = 3  # it has very probably stopped selling, and owes nothing
+
+
 class Proposal(NamedTuple):
     """One entry for each item. The quantities are NaN for an item beyond the limits."""
 
@@ -32,8 +43,13 @@ class Proposal(NamedTuple):
     alone: Orders  # what the item would order if its supplier had no minimum
     order_status: Ints  # of the item's purchase order
     top_up: TopUp
-    for_closure: Floats  # the units by which its supplier's closure raises its level
+    extra_cover: Floats  # the units by which a long wait for the next delivery raises its level
     uncapped: Floats  # what it would order alone, but for its largest order and its room
+    hold: Ints
+
+    def unhindered(self, terms: Terms) -> Floats:
+        """What each item would order if no hold, supplier's minimum or limit kept it back."""
+        return np.fmax(terms.as_ordered(self.alone.needed), self.quantity)
 
 
 def propose(plans: Plans, stock: Stock, *, periods_per_year: int, judged: bool = False) -> Proposal:
@@ -42,14 +58,14 @@ def propose(plans: Plans, stock: Stock, *, periods_per_year: int, judged: bool =
     If `judged`, a policy that looks ahead also gives the service of the cycle that an order opens.
     """
     stock = stock.as_expected(plans.terms.lead_time)
-    for_closure = _cover_for_closure(plans)
-    wanted = _raised(_by_policy(plans, stock, judged), for_closure, plans, stock)
-    wanted = _within_life_cycle(wanted, plans, stock)
+    extra_cover, hold = _extra_cover(plans), _holds(plans, stock)
+    wanted = _raised(_by_policy(plans, stock, judged), extra_cover, plans, stock)
+    wanted = _as_allowed(wanted, hold, plans, stock)
     largest = _largest_order(plans, stock)
     alone = wanted._replace(ordered=np.minimum(wanted.ordered, largest))
     status, added = np.zeros(len(stock), np.int64), TopUp(*np.zeros((3, len(stock))))
     if not plans.rules.has_minimums:
-        return Proposal(alone.ordered, alone, status, added, for_closure, wanted.ordered)
+        return Proposal(alone.ordered, alone, status, added, extra_cover, wanted.ordered, hold)
 
     order = np.unique(plans.rules.purchase_order, return_inverse=True)[1]
     is_line, cost = alone.ordered > 0, plans.rules.unit_cost
@@ -62,12 +78,13 @@ def propose(plans: Plans, stock: Stock, *, periods_per_year: int, judged: bool =
     falls_short, is_unpriced = any_line(missing > 0), any_line(np.isnan(cost))
     in_question = falls_short & ~is_unpriced
     urgent = _urgent_among(in_question & is_line, plans, stock)
-    cannot_wait = any_line(urgent | (in_question & (for_closure > 0)))
-    candidates = np.flatnonzero(cannot_wait & _may_be_added(plans) & ~np.isnan(alone.ordered))
+    cannot_wait = any_line(urgent | (in_question & (extra_cover > 0)))
+    may_be_added = _may_be_added(plans) & (hold == Hold.NONE) & ~np.isnan(alone.ordered)
+    candidates = np.flatnonzero(cannot_wait & may_be_added)
     if len(candidates):
         candidates = candidates[np.argsort(order[candidates], kind="stable")]
         _, first, number = np.unique(order[candidates], return_index=True, return_inverse=True)
-        above_safety = stock.position + alone.ordered - plans.planned["safety_stock"] - for_closure
+        above_safety = stock.position + alone.ordered - plans.planned["safety_stock"] - extra_cover
         found = top_up(
             number,
             missing[candidates[first]],
@@ -88,7 +105,18 @@ def propose(plans: Plans, stock: Stock, *, periods_per_year: int, judged: bool =
         OrderStatus.BELOW_MINIMUM,
     )
     quantity = alone.ordered * (status != OrderStatus.WAIT) + added.added
-    return Proposal(quantity, alone, status, added, for_closure, wanted.ordered)
+    return Proposal(quantity, alone, status, added, extra_cover, wanted.ordered, hold)
+
+
+def reads_levels(terms: Terms, rules: BuyingRules | None, schedule: Schedule | None) -> bool:
+    """Whether `propose` needs the policy's parameters.
+
+    A policy that looks ahead needs them only to top up an order, to cover a long wait, and where a
+    lead time varies.
+    """
+    has_minimums = rules is not None and rules.has_minimums
+    is_irregular = schedule is not None or terms.lead_times is not None
+    return not terms.policy.looks_ahead or has_minimums or is_irregular
 
 
 def whole_orders(purchase_order: Ints, size: int) -> list[Ints]:
@@ -126,18 +154,19 @@ def _state_keys(plans: Plans, stock: Stock) -> np.ndarray:
     return keys
 
 
-def _cover_for_closure(plans: Plans) -> Floats:
-    """The units that last from when the next review's order would arrive until it really can.
+def _extra_cover(plans: Plans) -> Floats:
+    """The units that last from the end of R + L periods until the next order can really arrive.
 
-    That is the demand expected in that time, and the safety stock grown by the square root rule.
+    That is later after a long gap between order days, or a closure. The units are the demand
+    expected in that time, and the safety stock grown by the square root rule.
     """
     cover = np.zeros(len(plans))
-    if plans.closures is None:
+    if plans.schedule is None:
         return cover
-    delay = plans.closures.delay(plans.terms.check_every, plans.terms.lead_time)
-    delayed = (delay > 0) & _is_stocked(plans)
+    arrival = plans.arrival(plans.next_review)
+    delayed = (arrival > plans.terms.horizon) & plans.is_stocked
     demand, horizon = plans.outlook.take(delayed).expected(), plans.terms.horizon[delayed]
-    longer = horizon + delay[delayed]
+    longer = arrival[delayed]
     safety = np.fmax(plans.planned["safety_stock"][delayed], 0) * (np.sqrt(longer / horizon) - 1)
     cover[delayed] = np.rint(demand.until(longer) - demand.until(horizon) + safety)
     return cover
@@ -177,17 +206,26 @@ def _largest_order(plans: Plans, stock: Stock) -> Floats:
     )
 
 
-def _within_life_cycle(orders: Orders, plans: Plans, stock: Stock) -> Orders:
-    """An order that is held back has a need, but nothing ordered."""
-    rules, terms = plans.rules, plans.terms
-    if not (rules.inactive.any() or rules.stopped.any()):
-        return orders
-    owed = np.maximum(np.ceil(-stock.position), 0)
-    needed = np.where(rules.inactive, owed, orders.needed)
-    ordered = np.where(rules.inactive, terms.as_ordered(owed), orders.ordered)
-    pack = np.fmax(terms.pack_size, 1)
-    held = rules.stopped & (owed == 0) & (np.ceil(needed / pack) * pack < terms.min_order)
-    return orders._replace(needed=needed, ordered=np.where(held, 0, ordered))
+def _holds(plans: Plans, stock: Stock) -> Ints:
+    rules, schedule = plans.rules, plans.schedule
+    reasons = {
+        Hold.NOT_DUE: ~schedule.takes_orders_today if schedule else np.zeros(len(stock), np.bool_),
+        Hold.BY_BUYER: rules.held_for > 0,
+        Hold.STOPPED: rules.stopped & ~rules.inactive & (stock.position >= 0),
+    }
+    return np.select(list(reasons.values()), list(reasons), Hold.NONE)
+
+
+def _as_allowed(orders: Orders, hold: Ints, plans: Plans, stock: Stock) -> Orders:
+    """A held item orders nothing. One that is inactive or has stopped orders only what it owes."""
+    rules, ordered = plans.rules, orders.ordered
+    if (has_ended := rules.inactive | rules.stopped).any():
+        owed = np.maximum(np.ceil(-stock.position), 0)
+        orders = orders._replace(needed=np.where(rules.inactive, owed, orders.needed))
+        ordered = np.where(
+            has_ended & ~np.isnan(orders.needed), plans.terms.as_ordered(owed), ordered
+        )
+    return orders._replace(ordered=ordered * (hold == Hold.NONE))
 
 
 def _urgent_among(asked: Bools, plans: Plans, stock: Stock) -> Bools:
@@ -200,12 +238,6 @@ def _urgent_among(asked: Bools, plans: Plans, stock: Stock) -> Bools:
     return urgent
 
 
-def _is_stocked(plans: Plans) -> Bools:
-    # A level of 0 in spite of demand means that the item is not worth stocking.
-    has_level = (plans.planned.get("order_up_to", np.nan) != 0) | (plans.outlook.planned_mean == 0)
-    return has_level & ~plans.rules.inactive & ~plans.rules.stopped & plans.outlook.has_demand
-
-
 def _may_be_added(plans: Plans) -> Bools:
     is_planned = ~np.isnan(plans.planned["safety_stock"])
-    return _is_stocked(plans) & (plans.rules.unit_cost > 0) & is_planned
+    return plans.is_stocked & (plans.rules.unit_cost > 0) & is_planned

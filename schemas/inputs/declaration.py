@@ -10,7 +10,9 @@ HEADERS: dict[str, dict[str, str]] = tomllib.loads(
     (files("schemas") / "inputs" / "headers.toml").read_text("utf-8")
 )
 
-ValueKind = Literal["code", "text", "date", "number", "flag", "target", "duration", "cost"]
+ValueKind = Literal[
+    "code", "text", "date", "number", "flag", "target", "duration", "cost", "weekdays"
+]
 
 
 @dataclass(frozen=True)

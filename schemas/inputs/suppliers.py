@@ -8,13 +8,33 @@ from schemas.limits import MAX_MONEY
 
 SUPPLIERS_FILE = InputKind(
     name="suppliers",
-    help="each supplier's lead_time, review and min_order_value",
+    help="each supplier's lead_time, review, order_days or next_order_date, and min_order_value",
     use="latest",
     table="supplier_rows",
     columns=(
         replace(SUPPLIER, required=True, fallback_headers="code, no, nr, id, name"),
         LEAD_TIME,
         REVIEW,
+        InputColumn(
+            "order_days",
+            "weekdays",
+            "The days of the week on which the supplier takes orders, such as `Mon Thu`.",
+            """
+            order day, ordering days, ordering day, order weekday, order weekdays, bestelltag,
+            bestelltage, día de pedido, días de pedido, jour de commande, jours de commande,
+            giorno ordine, giorni ordine, besteldag, besteldagen, dia de pedido, dias de pedido
+            """,
+        ),
+        InputColumn(
+            "next_order_date",
+            "date",
+            "A day on which the supplier takes an order. Others follow every review period.",
+            """
+            next order, next order day, next review, next review date, next po date,
+            nächste bestellung, nächster bestelltermin, nächstes bestelldatum, próximo pedido,
+            fecha del próximo pedido, prochaine commande, prossimo ordine, volgende bestelling
+            """,
+        ),
         InputColumn(
             "min_order_value",
             "number",
@@ -30,6 +50,12 @@ SUPPLIERS_FILE = InputKind(
             min order, minimum order, pedido mínimo, minimum de commande, ordine minimo
             """,
             most=MAX_MONEY,
+        ),
+        InputColumn(
+            "shared_minimum",
+            "flag",
+            "Whether the orders of all locations count together towards min_order_value.",
+            "shared min, combined minimum, joint minimum, minimum is shared, minimum shared",
         ),
         CURRENCY,
     ),

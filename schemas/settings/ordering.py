@@ -36,7 +36,7 @@ class OrderSettings(SettingsGroup):
     )
     top_up_stopped: bool = setting(
         False,
-        "let a supplier's minimum add to orders of items that have very probably stopped selling",
+        "order items that have very probably stopped selling like any others, without waiting",
     )
     max_stock_age: float | None = setting(
         None,

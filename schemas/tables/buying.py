@@ -25,7 +25,7 @@ PURCHASE_ORDERS = Table(
         Column("units", "BIGINT", "Total units of those items."),
         Column("value", "DOUBLE", "The value of the lines that have a unit cost."),
         Column("lines_without_cost", "BIGINT", "Lines that value leaves out."),
-        Column("min_order_value", "DOUBLE", "The supplier's minimum, for each location."),
+        Column("min_order_value", "DOUBLE", "The supplier's minimum, in money."),
         Column("needed_value", "DOUBLE", "The order's value before any top-up or wait."),
         Column("added_lines", "BIGINT", "Items that were given more, to reach the minimum."),
         Column("added_units", "BIGINT", "The units added."),
@@ -41,6 +41,11 @@ PURCHASE_ORDERS = Table(
         ),
         _AS_OF,
         RUN_ID,
+        Column(
+            "shared_minimum",
+            "BOOLEAN",
+            "Whether the supplier's orders for all locations count together towards the minimum.",
+        ),
     ),
 )
 
@@ -127,6 +132,39 @@ TRANSFERS = Table(
     ),
 )
 
+ALERTS = Table(
+    "alerts",
+    "item whose risk_after_order is at least four times what its target allows, or at least 50%",
+    ITEM_KEY,
+    (
+        Column("rank", "BIGINT", "From 1, by falling value_at_stake, and then by units."),
+        *ITEM,
+        _DESCRIPTION,
+        _SUPPLIER,
+        *ORDER_PROPOSALS.columns_named(
+            "risk_after_order", "shortage_after_order", "value_at_stake"
+        ),
+        Column(
+            "remedy",
+            "VARCHAR",
+            "What would save half of the shortage or more: transfer, bring_forward (an open order) "
+            "or order_now (in spite of the calendar, a minimum or a limit). If none would, rush (a "
+            "delivery in less than the lead time).",
+        ),
+        Column("advice", "VARCHAR", "The remedy in words."),
+        *ORDER_PROPOSALS.columns_named(
+            *("status", "on_hand", "on_order", "order_quantity"),
+            *("due_date", "next_order_date", "calculation"),
+        ),
+        _AS_OF,
+        RUN_ID,
+    ),
+)
+
+_APPROXIMATE = Column(
+    "calculation", "VARCHAR", "Always approximate, since the figures are averages of simulations."
+)
+
 ORDER_PLAN = Table(
     "order_plan",
     "item and coming review, if the last orders were asked for a --plan",
@@ -152,13 +190,37 @@ ORDER_PLAN = Table(
             "expected_on_hand", "DOUBLE", "Average units on the shelf just before the next review."
         ),
         Column("expected_stock_value", "DOUBLE", "expected_on_hand × unit cost."),
-        Column(
-            "calculation",
-            "VARCHAR",
-            "Always approximate, since the figures are averages of simulations.",
-        ),
+        _APPROXIMATE,
         RUN_ID,
     ),
 )
 
-TABLES = (PURCHASE_ORDERS, STOCK_HEALTH, CANCELLATIONS, TRANSFERS, ORDER_PLAN)
+ORDER_PLAN_MONTHS = Table(
+    "order_plan_months",
+    "item and calendar month within the time that --plan asked for",
+    (*ITEM_KEY, "month"),
+    (
+        *ITEM,
+        _SUPPLIER,
+        Column("month", "DATE", "The first day of the month."),
+        Column("first_day", "DATE", "The first day of the month that the plan covers."),
+        Column("last_day", "DATE", "The last such day."),
+        Column("expected_order", "DOUBLE", "Average units ordered at the reviews in those days."),
+        *ORDER_PLAN.columns_named("expected_spend"),
+        Column("expected_demand", "DOUBLE", "Average demand in those days."),
+        *ORDER_PLAN.columns_named("expected_shortage"),
+        Column(
+            "expected_on_hand",
+            "DOUBLE",
+            "Average units on the shelf at the end of the period that holds last_day.",
+        ),
+        *ORDER_PLAN.columns_named("expected_stock_value"),
+        _APPROXIMATE,
+        RUN_ID,
+    ),
+)
+
+TABLES = (
+    *(PURCHASE_ORDERS, ALERTS, STOCK_HEALTH, CANCELLATIONS, TRANSFERS),
+    *(ORDER_PLAN, ORDER_PLAN_MONTHS),
+)

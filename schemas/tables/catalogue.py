@@ -59,6 +59,15 @@ ITEMS = Table(
             "`2:0.75 3:0.25`. Null if the lead time is fixed.",
         ),
         Column("min_order_value", "DOUBLE", "Its supplier's minimum for an order, in money."),
+        Column("shared_minimum", "BOOLEAN", "Whether all locations share that minimum."),
+        Column("order_days", "VARCHAR", "Its supplier's order days, such as `Mon Thu`."),
+        Column("next_order_date", "DATE", "As the suppliers file gives it, even if it is past."),
+        Column(
+            "order_cycle",
+            "VARCHAR",
+            "The time after which that date repeats, if its supplier has a review period.",
+            published=False,
+        ),
         Column(
             "supplier_closed",
             "VARCHAR",

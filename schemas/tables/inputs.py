@@ -15,7 +15,10 @@ POOLED_LOCATION = Column(
 )
 # A stock-out or an event at one location affects only that location's share of a pooled item.
 POOLED_KINDS = ("demand", "in_stock", "events")
-_TYPES = {"code": "VARCHAR", "text": "VARCHAR", "date": "DATE", "flag": "BOOLEAN"}
+_TYPES = dict.fromkeys(("code", "text", "weekdays"), "VARCHAR") | {
+    "date": "DATE",
+    "flag": "BOOLEAN",
+}
 
 
 def stored_column(column: InputColumn) -> Column:

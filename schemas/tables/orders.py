@@ -46,7 +46,7 @@ ORDER_PROPOSALS = Table(
         Column(
             "status",
             "VARCHAR",
-            "order; with a quantity of 0: enough, wait or inactive; or, with no quantity: "
+            "order; with a quantity of 0: enough, wait, not_due or inactive; or, with no quantity: "
             "not_in_stock_file, row_set_aside, unknown_item or no_level.",
         ),
         Column(
@@ -89,6 +89,31 @@ ORDER_PROPOSALS = Table(
             "Why a person should look at the line before it is placed, in words. Null if nothing "
             "is odd.",
         ),
+        Column(
+            "due_date",
+            "DATE",
+            "When order_quantity will arrive, allowing for closures and holidays. Null if nothing "
+            "is ordered.",
+        ),
+        Column(
+            "next_order_date",
+            "DATE",
+            "Its next order day after as_of: by its supplier's calendar, or else one review period "
+            "later.",
+        ),
+        Column(
+            "risk_after_order",
+            "DOUBLE",
+            "The chance of running out even if order_quantity is ordered, before an order on "
+            "next_order_date could arrive. From 0 to 1.",
+        ),
+        Column(
+            "shortage_after_order",
+            "DOUBLE",
+            "The units that it is expected to be short by in that time. Null if it is meant to run "
+            "out: it owes nothing, and is inactive, has stopped selling or is not stocked.",
+        ),
+        Column("value_at_stake", "DOUBLE", "shortage_after_order × unit cost."),
     ),
 )
 
@@ -166,6 +191,7 @@ STOCK_POSITIONS = Table(
         *_STOCK,
         _POSITION,
         Column("dated", "STRUCT(due BIGINT, units DOUBLE)[]", "The deliveries with a due date."),
+        Column("due_dates", "DATE[]", "The date of each of those, or null if it is overdue."),
         _PROBLEM,
     ),
     published=False,
@@ -182,13 +208,16 @@ ITEM_NEEDS = Table(
         Column("units_needed", "BIGINT", "Units that the policy asks for."),
         Column("units_ordered", "BIGINT", "The same after min_order and pack_size, or 0 if held."),
         Column("units_uncapped", "BIGINT", "The same before max_order and storage_capacity."),
-        Column("for_closure", "BIGINT", "Units by which a supplier's closure raises its level."),
+        Column("units_unhindered", "BIGINT", "What it would order if nothing held it back."),
+        Column("extra_cover", "BIGINT", "Units by which a wait beyond R + L raises its level."),
         Column("added", "BIGINT", "Units added to reach the supplier's minimum."),
         Column("first_needed", "DOUBLE", "The periods until the first of those would be ordered."),
         Column("last_needed", "DOUBLE", "The same for the last of them."),
         *ORDER_PROPOSALS.columns_named(
-            "order_quantity", "status", "note", "order_up_to", "reorder_point"
+            *("order_quantity", "status", "note", "order_up_to", "reorder_point"),
+            *("due_date", "next_order_date", "risk_after_order", "shortage_after_order"),
         ),
+        Column("remedy", "VARCHAR", "As in alerts, apart from transfers. none if it has no alert."),
         Column("order_status", "VARCHAR", "The status of its purchase order."),
         Column("is_urgent", "BOOLEAN", "Whether it is too short of stock for its order to wait."),
         Column("state", "VARCHAR", "As in stock_health."),

@@ -27,6 +27,12 @@ def omissions(run: Run, promotions: Promotions) -> Iterator[str]:
             "reviews the items in different periods, as their lead times or review periods differ. "
             "Each period's items must meet the minimum by themselves."
         )
+    if counts["with_order_days"]:
+        yield (
+            f"Today's calendar of {counted(counts['with_order_days'], 'supplier')} is taken to "
+            "have held in the past. The replay orders only as a period starts, so each order day "
+            "moves to the nearest start, and nothing is ordered off the calendar."
+        )
     if counts["learned_lead_times"]:
         yield "Lead times are learned from all the receipts, including those in the replay."
     if counts["fixed_lead_times"]:

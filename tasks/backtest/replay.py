@@ -36,6 +36,7 @@ from tasks.runtime.terms import terms_of
 _PROMISED = {"promised_csl": "cycles", "promised_fill_rate": "units_asked"}  # and their weights
 _STATUSES = ("new", "replayed", "no_earlier_demand")
 _SEGMENTS = ("pattern", "volume_class", "is_new")
+_ANY_ORDER_DAYS = "SELECT count(order_days) + count(next_order_date) > 0 FROM items"
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,8 @@ def prepare_backtest(
     timings = Batch(run.store.frame("item_timings"), None, periods)
     setup.apply_settings(timings)
     origins = [due for due, _ in review_periods(periods, terms_of(timings.items, run.settings))]
+    if run.store.run_text(_ANY_ORDER_DAYS).item():  # which may fall in any period
+        origins = list(range(start, periods))
     asked = [*setup.own_targets, *setup.other_targets]
     for name in DEMAND_MODELS:
         setup.models[name] = learned_model(name, sample, run.settings, asked, origins, promotions)

@@ -15,8 +15,8 @@ from tasks.forecast.coming import periods_ahead
 from tasks.forecast.model_inputs import known_history
 from tasks.forecast.similar_items import uses_similar_item, with_similar_items
 from tasks.forecast.stopped import have_stopped
-from tasks.ordering.closures import closures_of
 from tasks.ordering.decision_day import YEAR_DAYS
+from tasks.ordering.schedule import Timeline, schedule_of
 from tasks.runtime.batch import Batch
 from tasks.runtime.costs import has_costs
 from tasks.runtime.step import Run
@@ -58,14 +58,15 @@ class BacktestSetup:
     def replay_of(self, batch: Batch, rows: Ints | Bools) -> Replay:
         """Some items of a batch, with all that a live plan is told about them."""
         items = batch.items[np.arange(batch.items.height)[rows]]
-        closures = None
+        schedule = None
         if batch.calendar:
             start = replay_start(batch.periods)
             first_day = batch.calendar.starts(start + 1)[start].item()
             periods = batch.periods - start + MOST_COMING
-            closures = closures_of(items, first_day, self.period, periods)
-        # Topping up an order and covering a closure look as far ahead as the stored forecast does.
-        ahead = self.periods_kept if items["min_order_value"].count() or closures else 0
+            timeline = Timeline(first_day, self.period, periods)
+            schedule = schedule_of(items, timeline, self.settings, replayed=True)
+        # A top-up and the cover for a long wait look as far ahead as the stored forecast does.
+        ahead = self.periods_kept if items["min_order_value"].count() or schedule else 0
         history = known_history(batch, ahead, self.promotions).take(rows)
         part = batch.with_items(items)
         return Replay(
@@ -75,7 +76,7 @@ class BacktestSetup:
             None if self.settings.top_up_stopped else partial(_had_stopped, history, part),
             partial(_as_new_items, history, part) if items["like"].count() else None,
             round(YEAR_DAYS / DAYS_IN[self.period]),
-            closures,
+            schedule and schedule.rounded(np.rint),
         )
 
 

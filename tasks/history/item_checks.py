@@ -31,6 +31,7 @@ def item_findings(run: Run, calendar: Calendar) -> Iterator[Finding]:
         yield _deviations_without_unit(run.store, load, calendar)
     for load in active_loads(run.store, SUPPLIERS_FILE.name):
         yield _unknown_suppliers(run.store, load)
+        yield _calendars_without_a_start(run.store, load, calendar)
     yield _mixed_units(run.store)
     for name in ("lead_time", "review"):
         times = _times(run, name, calendar)
@@ -108,6 +109,22 @@ def _unknown_suppliers(store: Store, load: Load) -> Finding:
         len(names),
         f"{PurePath(load['file']).name} has {counted(len(names), 'supplier')} that no item names: "
         f"{quoted(names)}. {remedy}.",
+        "warning",
+    )
+
+
+def _calendars_without_a_start(store: Store, load: Load, calendar: Calendar) -> Finding:
+    names = store.run_text(
+        "SELECT supplier FROM listed_suppliers WHERE order_days IS NOT NULL "
+        "AND next_order_date IS NULL AND review > $week ORDER BY line",
+        week=round(DAYS_IN["week"] / DAYS_IN[calendar.period], 6),
+    )["supplier"].to_list()
+    return Finding.of(
+        "order days fit the review period",
+        len(names),
+        f"{PurePath(load['file']).name} gives {counted(len(names), 'supplier')} order days and a "
+        f"review period of over a week: {quoted(names)}. Add a next_order_date to say which weeks "
+        "are meant. Until then, their items are due on those days of every week.",
         "warning",
     )
 

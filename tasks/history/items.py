@@ -25,7 +25,7 @@ def list_items(run: Run, calendar: Calendar, last_date: date) -> list[Finding]:
     _create_view(run.store, "listed_items", ITEM_FILE, period, _IN_WORKING_DAYS)
     _create_view(run.store, "listed_suppliers", SUPPLIERS_FILE, period, _IN_WORKING_DAYS, "line")
     run.store.execute("supplier_key")
-    run.store.execute("supplier_terms")
+    run.store.execute("supplier_terms", period_days=DAYS_IN[period])
     review = parse_duration(settings.review).periods(period)
     lead_time = parse_duration(settings.lead_time).periods(period)
     today = settings.as_of or last_date + timedelta(days=1)

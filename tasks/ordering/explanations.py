@@ -1,10 +1,10 @@
-"""The sentences that explain an order line, a purchase order and dead stock."""
+"""The sentences that explain an order line, a purchase order, an alert and dead stock."""
 
 from typing import Any
 
 import polars as pl
 
-from tasks.runtime.findings import counted
+from tasks.runtime.findings import counted, units
 
 _UNKNOWN_ITEM = "It is in neither the demand history nor the item file."
 _STOPPED = "It has very probably stopped selling"
@@ -28,10 +28,11 @@ SET_ASIDE = {
 
 def line_note(period: str) -> pl.Expr:
     """Over rows of `item_needs` and `items`: why units were added or held back."""
-    status, periods = pl.col("status"), pl.col("first_needed").ceil().clip(1).cast(pl.Int64)
+    status, hold = pl.col("status"), pl.col("hold")
+    periods = pl.col("first_needed").ceil().clip(1).cast(pl.Int64)
     added = pl.format(
         "{} added to reach the supplier's minimum. It would have been ordered within {} {}.",
-        pl.col("added").cast(pl.Int64),
+        _units("added"),
         periods,
         pl.when(periods > 1).then(pl.lit(f"{period}s")).otherwise(pl.lit(period)),
     )
@@ -40,24 +41,56 @@ def line_note(period: str) -> pl.Expr:
         .then(pl.format("It is replaced by {}, for which its stock counts.", "replaced_by"))
         .when(~pl.col("active"))
         .then(pl.lit("It is not active, so only what it owes is ordered."))
+        .when(status == "not_due")
+        .then(pl.format("Its supplier's next order day is {}.", "next_order_date"))
+        .when((status == "wait") & (hold == "by_buyer"))
+        .then(pl.format("You have held it, so its next order is on {}.", "next_order_date"))
+        .when((status == "wait") & (hold == "stopped"))
+        .then(pl.lit(f"{_STOPPED}, so it waits for your word."))
         .when(pl.col("added") > 0)
         .then(added)
         .when((pl.col("units_ordered") == 0) & (pl.col("units_uncapped") > 0))
         .then(pl.lit("There will be no room for its smallest order."))
-        .when((status == "wait") & (pl.col("units_ordered") == 0))
-        .then(pl.lit(f"{_STOPPED}, so it is not raised to its minimum order."))
         .when(status == "wait")
         .then(pl.lit("The supplier's minimum is not met, and nothing is urgent."))
         .when("stopped")
         .then(pl.lit(f"{_STOPPED}: check before you order."))
-        .when((pl.col("for_closure") > 0) & (status == "order"))
+        .when((pl.col("extra_cover") > 0) & (status == "order"))
         .then(
             pl.format(
-                "Its level is raised by about {} to last through a holiday or its supplier's "
-                "closure.",
-                pl.col("for_closure").cast(pl.Int64),
+                "Its level is raised by about {}, because the order of {} will arrive later than "
+                "usual, after a long gap between order days, a holiday or its supplier's closure.",
+                _units("extra_cover"),
+                "next_order_date",
             )
         )
+    )
+
+
+def alert_advice() -> pl.Expr:
+    """Over rows of the query `alerts`."""
+    remedy, status, wanted = pl.col("remedy"), pl.col("status"), _units("units_unhindered")
+    return (
+        pl.when(remedy == "transfer")
+        .then(pl.format("Transfer {} from {}.", _units("transfer_units"), "transfer_from"))
+        .when(remedy == "bring_forward")
+        .then(pl.lit("Bring an open order forward."))
+        .when((remedy == "order_now") & (status == "not_due"))
+        .then(pl.format("Order {} today, off the calendar.", wanted))
+        .when(remedy == "order_now")
+        .then(pl.format("Order {} today, in spite of what holds it back.", wanted))
+        .when(status == "order")
+        .then(pl.format("Ask for today's order before {}.", "due_date"))
+        .when(status == "not_due")
+        .then(pl.lit("Order off the calendar, and ask for a fast delivery."))
+        .otherwise(pl.lit("Order today, and ask for a fast delivery."))
+    )
+
+
+def _units(column: str) -> pl.Expr:
+    count = pl.col(column).cast(pl.Int64)
+    return pl.format(
+        "{} unit{}", count, pl.when(count == 1).then(pl.lit("")).otherwise(pl.lit("s"))
     )
 
 
@@ -75,10 +108,12 @@ def why_dead() -> pl.Expr:
 
 
 def order_reason(order: dict[str, Any], period: str) -> str | None:
-    """For a row of `purchase_orders`, with the `periods` in which all added units are needed."""
+    """For a row of the query `purchase_orders`."""
     status, minimum, unpriced = (
         order[name] for name in ("status", "min_order_value", "lines_without_cost")
     )
+    if status == "value_unknown":
+        unpriced = order["joint_without_cost"]
     no_cost = f"{counted(unpriced, 'line')} {'has' if unpriced == 1 else 'have'} no unit cost"
     if status == "order":
         return (
@@ -89,14 +124,18 @@ def order_reason(order: dict[str, Any], period: str) -> str | None:
             f"{no_cost}, so it may be short of the minimum of {minimum:,.2f}. "
             "Nothing was added or held back."
         )
-    value = order["needed_value"]
-    shortfall = f"{value:,.2f} is {minimum - value:,.2f} short of the minimum of {minimum:,.2f}"
+    value = order["joint_value"]
+    whose = "The value for all locations" if order["shared_minimum"] else "Its value"
+    shortfall = (
+        f"{whose}, {value:,.2f}, is {minimum - value:,.2f} short of the minimum of {minimum:,.2f}"
+    )
     if status == "wait":
         return f"{shortfall}, and nothing is out or at risk, so it can wait."
     if status == "topped_up":
         return (
-            f"{shortfall}, and it can't wait. The units needed soonest were added: "
-            f"{order['added_units']:,}, all needed within {counted(order['periods'], period)}."
+            f"{shortfall}, and it can't wait. What is needed soonest was added: "
+            f"{units(order['joint_added_units'])}, all needed within "
+            f"{counted(order['joint_periods'], period)}."
         )
     return (
         f"{shortfall}, and it can't wait. A year's demand of the items that could be added would "

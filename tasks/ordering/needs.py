@@ -1,30 +1,35 @@
 """Each item's order, its risk and the health of its stock, from the plan and today's stock."""
 
 from dataclasses import dataclass, replace
+from enum import IntEnum
 
 import numpy as np
 import polars as pl
 
+from onhand.buying.alerts import Remedy, is_watched, remedies
+from onhand.buying.exposure import exposure
 from onhand.buying.health import excess_threshold, expected_shortage, is_short, is_urgent
 from onhand.buying.order_plan import levels_ahead
 from onhand.buying.plans import Plans
-from onhand.buying.proposal import OrderStatus, Proposal, propose
+from onhand.buying.proposal import Hold, OrderStatus, Proposal, propose
 from onhand.policies.projected.run_out import run_out
 from onhand.stock.state import Stock
 from schemas.settings import Settings
 from schemas.tables.orders import ITEM_NEEDS, STOCK_POSITIONS
 from schemas.tables.policy import POLICY
 from schemas.tables.profile import DEMAND_PROFILE, FEWEST_PERIODS
-from tasks.ordering.closures import closures_of
 from tasks.ordering.decision_day import QUARTER_DAYS, YEAR_DAYS, DecisionDay
 from tasks.ordering.explanations import line_note, why_dead
 from tasks.ordering.positions import Positions, stock_of
 from tasks.ordering.remaining_demand import outlook_on, uneven_periods
+from tasks.ordering.schedule import Timeline, schedule_of
 from tasks.runtime.batch import Batch
 from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.planned import as_planned
 from tasks.runtime.step import Run, step
 from tasks.runtime.terms import buying_rules_of, parameters_of, terms_of
+
+Columns = dict[str, pl.Series | np.ndarray]
 
 _RUN_OUT_DAYS = 731  # how far ahead a run-out date is looked for
 WITH_STOCK = (DEMAND_PROFILE, POLICY, STOCK_POSITIONS)
@@ -63,7 +68,7 @@ def plans_of(
         outlook_on(when, batch, uneven).take(chosen),
         terms_of(items, settings),
         buying_rules_of(items, settings),
-        closures_of(items, when.day, when.period),
+        schedule_of(items, Timeline(when.day, when.period), settings),
     )
 
 
@@ -92,39 +97,70 @@ def order_batch(
     outlook = run_out(coming, stock, plans.terms, within)
     is_level_exact = (items["calculation"] == "exact").to_numpy() & ~has_moved
     is_level_exact |= plans.terms.policy.looks_ahead
+    timeline = Timeline(when.day, when.period)
+    after_order, is_risk_exact = _alert_columns(
+        plans, _to_the_day(stock, items, timeline), proposal
+    )
     needs = items.with_columns(
         **{name: plans.planned[name] for name in ("order_up_to", "reorder_point")},
         risk=outlook.risk,
         run_out_period=outlook.period,
-        exact=outlook.exact & proposal.alone.exact & is_level_exact,
-        **_order_columns(proposal, plans),
+        exact=outlook.exact & is_risk_exact & proposal.alone.exact & is_level_exact,
+        **_order_columns(proposal, plans, timeline),
+        **after_order,
         **_health_columns(items, plans, stock, outlook.risk, proposal, when),
     ).fill_nan(None)
     explained = needs.with_columns(note=line_note(when.period), dead_reason=why_dead())
     return {ITEM_NEEDS.name: explained.select(column.name for column in ITEM_NEEDS.columns)}
 
 
-def _order_columns(proposal: Proposal, plans: Plans) -> dict[str, pl.Series | np.ndarray]:
+def _order_columns(proposal: Proposal, plans: Plans, timeline: Timeline) -> Columns:
     needed = proposal.alone.needed
     statuses = {
         "order": proposal.quantity > 0,
-        "wait": needed > 0,
         "no_level": np.isnan(needed),
-        "inactive": plans.rules.inactive,
+        "inactive": plans.rules.inactive & (needed == 0),
+        "not_due": proposal.hold == Hold.NOT_DUE,
+        "wait": needed > 0,
     }
-    order_statuses = pl.Series([status.name.lower() for status in OrderStatus])
     return {
         "status": _first_that_holds(statuses, "enough"),
-        "order_status": order_statuses[proposal.order_status],
+        "order_status": _names(OrderStatus, proposal.order_status),
+        "hold": _names(Hold, proposal.hold),
+        "due_date": timeline.dates(np.where(proposal.quantity > 0, plans.arrival(0), np.nan)),
+        "next_order_date": timeline.dates(plans.next_order),
         "order_quantity": proposal.quantity,
         "units_needed": needed,
         "units_ordered": proposal.alone.ordered,
         "units_uncapped": proposal.uncapped,
-        "for_closure": proposal.for_closure,
+        "units_unhindered": proposal.unhindered(plans.terms),
+        "extra_cover": proposal.extra_cover,
         "added": np.where(np.isnan(needed), np.nan, proposal.top_up.added),
         "first_needed": proposal.top_up.first_needed,
         "last_needed": proposal.top_up.last_needed,
     }
+
+
+def _to_the_day(stock: Stock, items: pl.DataFrame, timeline: Timeline) -> Stock:
+    """With open orders due on their own day, and not rounded up to the start of a period.
+
+    Otherwise an item that is on plan would seem to run out just before each delivery.
+    """
+    has_dates = items["due_dates"].list.len() > 0
+    days = items["due_dates"].filter(has_dates).explode()
+    due = stock.open_orders.due.astype(np.float64)
+    # The orders with a date come first among the open orders.
+    due[days.is_not_null().arg_true().to_numpy()] = timeline.times(days.drop_nulls().to_numpy())
+    return replace(stock, open_orders=stock.open_orders._replace(due=due, arrival=due))
+
+
+def _alert_columns(plans: Plans, stock: Stock, proposal: Proposal) -> tuple[Columns, np.ndarray]:
+    """Also returns whether each item's figures are exact."""
+    exposed = exposure(plans, stock, proposal.quantity)
+    shortage = np.where(is_watched(plans, stock), exposed.shortage.round(4), np.nan)
+    remedy = _names(Remedy, remedies(plans, stock, proposal, exposed))
+    columns = {"risk_after_order": exposed.risk, "shortage_after_order": shortage, "remedy": remedy}
+    return columns, exposed.exact
 
 
 def _health_columns(
@@ -134,7 +170,7 @@ def _health_columns(
     risk: np.ndarray,
     proposal: Proposal,
     when: DecisionDay,
-) -> dict[str, pl.Series | np.ndarray]:
+) -> Columns:
     demand, shelf = plans.outlook.expected(), stock.on_hand.round(6)
     sells = plans.outlook.has_demand
     is_new = items["launch_date"].is_not_null().to_numpy()
@@ -168,6 +204,10 @@ def _health_columns(
         "excess_threshold": threshold,
         "excess_units": excess,
     }
+
+
+def _names(kind: type[IntEnum], numbers: np.ndarray) -> pl.Series:
+    return pl.Series([member.name.lower() for member in kind])[numbers]
 
 
 def _first_that_holds(cases: dict[str, np.ndarray], otherwise: str) -> pl.Series:

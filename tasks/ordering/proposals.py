@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from schemas.tables.buying import CANCELLATIONS, PURCHASE_ORDERS, STOCK_HEALTH, TRANSFERS
+from schemas.tables.buying import ALERTS, CANCELLATIONS, PURCHASE_ORDERS, STOCK_HEALTH, TRANSFERS
+from schemas.tables.declaration import Table
 from schemas.tables.orders import ORDER_PROPOSALS
 from tasks.ordering.decision_day import DecisionDay
-from tasks.ordering.explanations import NO_QUANTITY, order_reason
+from tasks.ordering.explanations import NO_QUANTITY, alert_advice, order_reason
 from tasks.ordering.needs import Needs
 from tasks.ordering.review_flags import review_flags
 from tasks.runtime.step import Run, step
@@ -35,15 +36,15 @@ def propose_orders(run: Run, needs: Needs) -> Proposed:
     reasons = [order_reason(order, when.period) for order in orders.iter_rows(named=True)]
     store.empty(PURCHASE_ORDERS)
     explained = orders.with_columns(reason=pl.Series(reasons, dtype=pl.String))
-    store.append(PURCHASE_ORDERS, explained.drop("periods"))
+    store.append(PURCHASE_ORDERS, _as_declared(explained, PURCHASE_ORDERS))
     return Proposed(when)
 
 
 @dataclass(frozen=True)
 class Judged:
-    """`stock_health` has this many rows, and `cancellations` and `transfers` are filled."""
+    """`alerts`, `cancellations` and `transfers` are filled, and so is `stock_health`."""
 
-    rows: int
+    rows: int  # of `stock_health`
 
 
 @step("Judging the stock")
@@ -51,4 +52,12 @@ def judge_stock(run: Run, proposed: Proposed) -> Judged:
     run.store.rebuild(CANCELLATIONS, run_id=run.id)
     run.store.rebuild(TRANSFERS, run_id=run.id)
     run.store.rebuild(STOCK_HEALTH, run_id=run.id, as_of=proposed.when.day)
+    alerts = run.store.frame("alerts").with_columns(advice=alert_advice())
+    run.store.empty(ALERTS)
+    run.store.append(ALERTS, _as_declared(alerts, ALERTS))
     return Judged(run.store.count(STOCK_HEALTH))
+
+
+def _as_declared(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
+    """Without the figures that served only to word a sentence."""
+    return rows.select(column.name for column in table.columns)

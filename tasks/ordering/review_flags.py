@@ -28,25 +28,27 @@ def review_flags(store: Store) -> pl.DataFrame:
 def _reasons(line: dict[str, Any]) -> Iterator[str]:
     if line["is_negative"]:
         yield f"Its stock is {units(line['on_hand'])}, which is probably a booking error."
+    if line["may_not_last"]:
+        yield f"It may run out before its next order, of {line['next_order_date']}, can arrive."
     if line["is_above_usual"]:
         yield (
             f"It needs {units(line['units_needed'])}, but its history suggests at most about "
-            f"{line['usual_most']:,}."
+            f"{units(line['usual_most'])}."
         )
     if line["is_above_year"]:
         yearly = float(f"{line['yearly']:.2g}")
         yield f"The order is more than a year's demand of about {units(yearly)}."
     if line["has_jumped"]:
         yield (
-            f"Its level went from {line['old_level']:,} to {line['new_level']:,} since the last "
-            "plan, with no such change in demand."
+            f"Its level went from {line['old_level']:,} to {units(line['new_level'])} since the "
+            "last plan, with no such change in demand."
         )
     if line["is_dear"]:
         yield f"It is {line['value_share']:.0%} of all the orders' value. Check its unit cost."
     limit = (
-        f"its max_order of {line['max_order']:,.0f}"
+        f"its max_order of {units(line['max_order'])}"
         if line["is_by_max_order"]
-        else f"its storage_capacity of {line['storage_capacity'] or 0:,.0f}"
+        else f"its storage_capacity of {units(line['storage_capacity'] or 0)}"
     )
     if line["is_above_limit"]:
         yield f"Its smallest order, {units(line['units_ordered'])}, is above {limit}."

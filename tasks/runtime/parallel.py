@@ -64,7 +64,9 @@ def map_batches(
 
 def _item_numbers(store: Store, count: int, size: int, by_supplier: bool) -> list[ItemNumbers]:
     if by_supplier and store.run_text("SELECT count(min_order_value) FROM items").item():
-        query = "SELECT supplier, location, min_order_value FROM items ORDER BY item_no"
+        query = (
+            "SELECT supplier, location, min_order_value, shared_minimum FROM items ORDER BY item_no"
+        )
         return list(map(pl.Series, whole_orders(purchase_orders_of(store.run_text(query)), size)))
     return [range(start, min(start + size, count)) for start in range(0, count, size)]
 

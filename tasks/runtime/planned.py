@@ -20,6 +20,7 @@ def require_plan(run: Run) -> dict[str, Any]:
 
 
 def as_planned(run: Run) -> Settings:
-    """The run's settings, with the policy settings replaced by those of the stored plan."""
+    """The run's settings, with the policy settings and the holidays of the stored plan."""
     planned = Settings(**require_plan(run)["settings"])
-    return run.settings.model_copy(update=planned.model_dump(include={*PlanSettings.model_fields}))
+    kept = planned.model_dump(include={*PlanSettings.model_fields, "holidays"})
+    return run.settings.model_copy(update=kept)

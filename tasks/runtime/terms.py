@@ -51,13 +51,15 @@ def buying_rules_of(items: pl.DataFrame, settings: Settings) -> BuyingRules:
         min_order_value=_floats(items, "min_order_value"),
         max_order=_floats(items, "max_order"),
         storage_capacity=_floats(items, "storage_capacity"),
+        held_for=np.zeros(items.height),
     )
 
 
 def purchase_orders_of(items: pl.DataFrame) -> np.ndarray:
     """A number for each item, which it shares with those that count towards the same minimum."""
     own = pl.int_range(pl.len(), dtype=pl.Int64)
-    rows = items.select("supplier", "location", "min_order_value", own=own)
+    place = pl.when("shared_minimum").then(None).otherwise("location")
+    rows = items.select("supplier", "min_order_value", location=place, own=own)
     first = pl.col("own").min().over("supplier", "location")
     shared = pl.when(pl.col("min_order_value").is_not_null()).then(first).otherwise("own")
     return rows.select(shared).to_series().to_numpy()

@@ -76,7 +76,7 @@ def test_a_top_up_is_the_packs_needed_soonest_or_nothing(twins):
     assert 50 < filled < 140
 
 
-def test_an_inactive_item_orders_what_it_owes_and_a_stopped_one_is_not_raised_to_its_minimum():
+def test_an_inactive_item_orders_what_it_owes_and_so_does_a_stopped_one():
     shelf = np.array([0, -3, 18, -1, 5, 18.0])
     inactive = np.arange(6) < 2
     rules = BuyingRules.none(6)._replace(inactive=inactive, stopped=~inactive & (np.arange(6) < 5))
@@ -89,7 +89,7 @@ def test_an_inactive_item_orders_what_it_owes_and_a_stopped_one_is_not_raised_to
             periods_per_year=52,
         ).alone
         assert orders.needed.tolist() == [0, 3, 2, 21, 15, 2]
-        assert orders.ordered.tolist() == [0, 3, 0, 30, 15, 10]
+        assert orders.ordered.tolist() == [0, 3, 0, 30, 0, 10]
 
 
 def test_the_expected_shortage_is_the_worst_before_a_delivery_or_at_the_end():
@@ -157,7 +157,7 @@ def ahead(planned, coming, terms, stock, first_order, periods, simulations):
     means = np.column_stack([laws.mean for laws in coming])
     plans = Plans(planned, Outlook.of(coming[0], means), terms, BuyingRules.none(len(terms)))
     sizes = {"periods": periods, "simulations": simulations, "periods_per_year": 52}
-    return plan_orders(plans, stock, first_order=first_order, **sizes)
+    return plan_orders(plans, stock, first_order=first_order, **sizes).by_review
 
 
 @pytest.mark.parametrize("case", CASES)

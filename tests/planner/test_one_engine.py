@@ -28,6 +28,13 @@ STOPS,,1,,30,1,,,yes,,
 NEW,,2,,,1,,PACKS,yes,,
 SHUT,Eastport,2,,,1,,,yes,,
 GONE,,2,,,1,,,no,,
+EVEN,Fortnightly,2,,,1,,,yes,,
+"""
+# Its order days are in the even weeks, and the one in its closure moves to week 21.
+SUPPLIERS = f"""\
+supplier,min_order_value,review,next_order_date
+Acme,120,,
+Fortnightly,,2,{MONDAY + timedelta(weeks=2)}
 """
 
 
@@ -39,6 +46,7 @@ def histories():
     }
     sales |= {name: random.poisson(2, WEEKS) for name in ("SHARED1", "SHARED2")}
     sales["SHUT"] = 1 + random.poisson(3, WEEKS)
+    sales["EVEN"] = 1 + random.poisson(3, WEEKS)
     sales["STOPS"][START:], sales["NEW"][: START - 2] = 0, 0
     return {name: units.tolist() for name, units in sorted(sales.items())}
 
@@ -53,8 +61,9 @@ def test_weekly_runs_place_the_orders_that_the_backtest_placed(policy, tmp_path)
     names = [name for name in sales if name != "GONE"]
     settings = {"policy": policy, "review": 1, "period": "week", "demand_model": "moments"}
     settings |= {"comparison_targets": "none"}
-    files = {"items": ITEMS, "suppliers": "supplier,min_order_value\nAcme,120\n"}
+    files = {"items": ITEMS, "suppliers": SUPPLIERS}
     files["events"] = f"start,end,supplier,uplift\n{week(17)},{week(20) - DAY},Eastport,closed\n"
+    files["events"] += f"{week(20)},{week(21) - DAY},Fortnightly,closed\n"
 
     with workbench(tmp_path / "replay", **settings) as bench:
         run = bench.plan(weekly(sales), **files)
@@ -105,6 +114,8 @@ def test_weekly_runs_place_the_orders_that_the_backtest_placed(policy, tmp_path)
             shelf = np.maximum(shelf - [sales[name][now] for name in names], 0)
             assert shelf.tolist() == record.on_hand[now - START].tolist()
     assert was_late and "topped_up" in seen
+    order_weeks = set(START + np.flatnonzero(record.ordered[:, names.index("EVEN")]))
+    assert len(order_weeks) > 2 and order_weeks <= {14, 16, 18, 21, 22, 24}
 
 
 def test_adding_an_item_changes_no_other_items_order_plan(tmp_path):

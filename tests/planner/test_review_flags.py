@@ -19,8 +19,8 @@ def test_an_order_stays_within_its_limits(planned, tmp_path):
     orders = by_sku(bench, "order_proposals", "order_quantity")
     assert (orders["B"], orders["C"]) == (30, 100)
     assert flags(bench) == {
-        "B": "The order is cut from 50 units by its max_order of 30.",
-        "C": "Its smallest order, 100 units, is above its storage_capacity of 60.",
+        "B": "The order is cut from 50 units by its max_order of 30 units.",
+        "C": "Its smallest order, 100 units, is above its storage_capacity of 60 units.",
     }
     assert bench.table("order_plan").filter(sku="B")["expected_order"].max() == 30
 

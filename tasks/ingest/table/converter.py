@@ -23,6 +23,7 @@ from tasks.ingest.values.numbers import (
     StockColumn,
     mark_shown_by,
 )
+from tasks.ingest.values.weekdays import weekdays_column
 from tasks.runtime.findings import Finding, counted
 
 _DOTTED_DATE = re.compile(r"\d\d\.\d\d\.\d{4}\b")
@@ -302,6 +303,8 @@ class Converter:
                 return column_readers.flag_column()
             case "flag":
                 return column_readers.availability_column(header)
+            case "weekdays":
+                return weekdays_column()
             case "target":
                 return column_readers.TargetColumn()
             case "duration":

@@ -1,12 +1,16 @@
 WITH split_orders AS (
     SELECT supplier
     FROM items
-    WHERE min_order_value IS NOT NULL AND active
-    GROUP BY supplier, location
+    WHERE min_order_value IS NOT NULL AND active AND order_days IS NULL AND next_order_date IS NULL
+    GROUP BY supplier, if(shared_minimum, '', location)
     HAVING count(DISTINCT (review, lead_time % review)) > 1
 )
 
 SELECT
+    (
+        SELECT count(DISTINCT supplier) FROM items
+        WHERE active AND (order_days IS NOT NULL OR next_order_date IS NOT NULL)
+    ) AS with_order_days,
     (SELECT count(DISTINCT supplier) FROM split_orders) AS split_suppliers,
     (SELECT count(*) FROM lead_times WHERE source <> 'given') AS learned_lead_times,
     (

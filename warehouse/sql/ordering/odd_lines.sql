@@ -33,7 +33,8 @@ changes AS (
 lines AS (
     SELECT
         item_no, on_hand, units_needed, units_ordered, units_uncapped, max_order, storage_capacity,
-        old_level, new_level,
+        old_level, new_level, needs.next_order_date,
+        needs.status = 'not_due' AND remedy <> 'none' AS may_not_last,
         policy.review + policy.lead_time AS horizon,
         -- The second busiest period, because the busiest may be the error.
         top_two[-1] * horizon AS usual_most,
@@ -45,7 +46,7 @@ lines AS (
             AS is_negative,
         NOT thin_history AND lent_periods IS NULL
             -- A lot that the policy chose is its usual order.
-            AND units_needed - for_closure
+            AND units_needed - extra_cover
                 - coalesce(policy.order_quantity, policy.order_up_to - policy.reorder_point - 1, 0)
                 > $times_usual * usual_most AS is_above_usual,
         units_ordered >= $fewest_units AND units_ordered + least(position, 0) > greatest(
@@ -72,5 +73,5 @@ lines AS (
 
 FROM lines
 WHERE is_negative OR is_above_usual OR is_above_year OR has_jumped OR is_dear OR is_above_limit
-    OR is_capped
+    OR is_capped OR may_not_last
 ORDER BY item_no

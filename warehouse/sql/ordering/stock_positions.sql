@@ -54,8 +54,8 @@ on_their_way AS (
         sum(units) FILTER (counted) AS on_order,
         sum(units) FILTER (due_date IS NULL) AS undated,
         sum(units) FILTER (days_late > 0) AS overdue,
-        list({'due': periods_away, 'units': units}) FILTER (counted AND due_date IS NOT NULL)
-            AS dated
+        list({'due': periods_away, 'units': units, 'day': if(days_late > 0, NULL, due_date)})
+            FILTER (counted AND due_date IS NOT NULL) AS lines
     FROM (
         SELECT *, quantity * coalesce(factor, 1) AS units
         FROM deliveries LEFT JOIN moves USING (sku, location)
@@ -83,7 +83,8 @@ SELECT
     -- Rounding keeps 0.1 + 2.9 equal to a level of 3.
     if(is_known, round(on_hand + coalesce(on_order, 0) - reserved - backorders, 6), NULL)
         AS position,
-    dated,
+    [{'due': line.due, 'units': line.units} FOR line IN lines] AS dated,
+    [line.day FOR line IN lines] AS due_dates,
     problem
 FROM policy
 FULL JOIN stock USING (sku, location)

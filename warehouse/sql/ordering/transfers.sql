@@ -4,20 +4,30 @@ WITH spare AS (
         sku, location, floor(on_hand - reserved - backorders - excess_threshold + 1e-6) AS units
     FROM stock_positions
     JOIN item_needs USING (item_no)
-    WHERE location <> '' AND units > 0 AND units_needed = 0 AND added = 0
+    WHERE location <> '' AND units > 0 AND order_quantity = 0
+        AND (units_needed = 0 OR state = 'dead') AND remedy = 'none'
 ),
 
 givers AS (
     SELECT *, sum(units) OVER (PARTITION BY sku ORDER BY units DESC, location) AS up_to FROM spare
 ),
 
+-- An item with an alert may need no order, if what it has on order comes too late.
+wanted AS (
+    SELECT
+        sku, location, risk,
+        remedy <> 'none' AS has_alert,
+        greatest(units_needed, if(has_alert, ceil(shortage_after_order), 0)) AS needed
+    FROM item_needs
+    JOIN items USING (item_no)
+    SEMI JOIN spare USING (sku)
+    WHERE needed > 0 AND NOT stopped
+),
+
 takers AS (
     SELECT
-        sku, location, needed,
-        sum(needed) OVER (PARTITION BY sku ORDER BY risk DESC, location) AS up_to
-    FROM order_proposals
-    SEMI JOIN spare USING (sku)
-    WHERE needed > 0
+        *, sum(needed) OVER (PARTITION BY sku ORDER BY has_alert DESC, risk DESC, location) AS up_to
+    FROM wanted
 )
 
 SELECT

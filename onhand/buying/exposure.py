@@ -1,0 +1,111 @@
+"""What an item stands to lose after today's order, before any later order can arrive."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from onhand._arrays import offsets_of, owners
+from onhand._compiler import Bools, Floats, Ints
+from onhand.buying.kernel import shortages
+from onhand.buying.plans import Outlook, Plans
+from onhand.forecast.model import MOST_COMING
+from onhand.methods import is_backorder
+from onhand.policies.projected.kernel_inputs import (
+    CATALOGUE_CELLS,
+    coming_of,
+    pipeline_of,
+    within_limits,
+)
+from onhand.policies.projected.run_out import run_out
+from onhand.policies.terms import Terms
+from onhand.stock.state import OpenOrders, Stock
+
+
+class Exposure(NamedTuple):
+    """The figures are NaN for an item beyond the limits on size."""
+
+    risk: Floats  # the chance of any shortage
+    shortage: Floats  # the mean demand that is not served from stock, with what is owed already
+    exact: Bools
+
+
+def exposure(plans: Plans, stock: Stock, ordered: Floats) -> Exposure:
+    """From now until the next order after today's can arrive, if so many units are `ordered` today.
+
+    Open orders arrive when they are due, which here may be part of the way through a period. Where
+    the lead time varies, today's order and the next are taken to have the same one.
+    """
+    if plans.terms.lead_times is None:
+        return _with_fixed_lead_times(plans, stock, ordered)
+    law = plans.terms.lead_times._arrays
+    item = owners(law.offsets)
+    cases = plans.take(item)
+    terms = replace(cases.terms, lead_time=law.units.astype(np.int64), lead_times=None)
+    found = _with_fixed_lead_times(replace(cases, terms=terms), stock.take(item), ordered[item])
+    risk, shortage = (np.bincount(item, law.weights * own, len(stock)) for own in found[:2])
+    return Exposure(risk.clip(0, 1), shortage, np.bincount(item, ~found.exact, len(stock)) == 0)
+
+
+def due_after(stock: Stock, periods: Ints | Floats) -> Stock:
+    """The same stock, with its open orders due after these whole numbers of periods."""
+    due = periods.astype(np.int64)
+    return replace(stock, open_orders=stock.open_orders._replace(due=due, arrival=due))
+
+
+def _with_fixed_lead_times(plans: Plans, stock: Stock, ordered: Floats) -> Exposure:
+    item = np.flatnonzero(ordered > 0)
+    due, end = plans.arrival(0)[item], plans.arrival(plans.next_order)
+    stock = stock.with_orders(OpenOrders(item, ordered[item], due, due))
+    orders = stock.open_orders
+    is_within_period = (orders.due % 1 > 0) & (orders.due < end[orders.item])
+    is_split = (end % 1 > 0) | (np.bincount(orders.item, is_within_period, len(stock)) > 0)
+    is_split &= end <= MOST_COMING  # a part of one period is nothing in so long a time
+    found = Exposure(*np.zeros((2, len(stock))), np.zeros(len(stock), np.bool_))
+    for rows, in_steps in ((~is_split, _in_periods), (is_split, _in_parts_of_periods)):
+        if rows.any():
+            steps = in_steps(plans.outlook.take(rows), stock.take(rows), end[rows])
+            for column, values in zip(found, _over(*steps, plans.terms.take(rows)), strict=True):
+                column[rows] = values
+    return found
+
+
+def _in_periods(outlook: Outlook, stock: Stock, end: Floats) -> tuple[Outlook, Stock, Ints]:
+    """The demand and the stock in steps of one period, and each item's number of steps."""
+    return outlook, due_after(stock, np.ceil(stock.open_orders.due)), np.ceil(end).astype(np.int64)
+
+
+def _in_parts_of_periods(
+    outlook: Outlook, stock: Stock, end: Floats
+) -> tuple[Outlook, Stock, Ints]:
+    """The same, where each delivery within a period cuts it into two steps."""
+    orders = stock.orders_by_item()[1]
+    orders = orders.where((orders.due % 1 > 0) & (orders.due < end[orders.item]))
+    counts, periods = np.bincount(orders.item, minlength=len(stock)), int(np.ceil(end.max()))
+    cuts = np.full((len(stock), periods + counts.max()), np.inf)
+    cuts[:, :periods] = np.arange(1, periods + 1)
+    place = np.arange(len(orders.item)) - offsets_of(counts)[orders.item]
+    cuts[orders.item, periods + place] = orders.due
+    cuts = np.sort(np.minimum(cuts, end[:, np.newaxis]), axis=1)
+
+    demand, usual = outlook.expected(), outlook.planned_mean[:, np.newaxis]
+    means = np.diff([demand.until(time) for time in cuts.T], axis=0, prepend=0).T.clip(min=0)
+    # A whole period with the usual mean keeps its distribution, which may be an empirical one.
+    means = np.where(np.isclose(means, usual), usual, means)
+    orders = stock.open_orders
+    due = np.count_nonzero(cuts[orders.item] <= orders.due[:, np.newaxis], axis=1)
+    steps = np.count_nonzero(cuts < end[:, np.newaxis], axis=1) + 1
+    return Outlook.of(outlook.laws.take(outlook.rows), means), due_after(stock, due), steps
+
+
+def _over(outlook: Outlook, stock: Stock, steps: Ints, terms: Terms) -> Exposure:
+    # The kernels look R + L periods ahead.
+    terms = replace(terms, review=np.ones_like(steps), lead_time=steps - 1)
+    coming = outlook.coming(terms.periods_needed)
+    found, laws = run_out(coming, stock, terms, within=0), coming_of(coming)
+    items, shortage = within_limits(laws, terms), np.full(len(stock), np.nan)
+    pipeline, backorder = pipeline_of(stock, terms), is_backorder(terms.shortage)
+    shortage[items] = shortages(laws, pipeline, items, backorder, CATALOGUE_CELLS)
+    orders = stock.open_orders
+    shelf = stock.on_hand + np.bincount(orders.item, orders.units * (orders.due == 0), len(stock))
+    return Exposure(found.risk, shortage + np.maximum(-shelf, 0), found.exact)
