@@ -25,7 +25,7 @@ SnapshotKind = Literal["plan", "orders"]
 
 _FORMAT = 1
 _WAIT_SECONDS = 120
-_NUMBERS = {"BIGINT": pl.Int64, "DOUBLE": pl.Float64}
+_NUMBERS = {"BIGINT": pl.Int64, "DOUBLE": pl.Float64, "BOOLEAN": pl.Int64}
 _AS_STORED = {column.name: _NUMBERS.get(column.type, pl.String) for column in DECISION_COLUMNS}
 _DATES = [column.name for column in DECISION_COLUMNS if column.type == "DATE"]
 _DEFINITIONS = (
@@ -33,7 +33,8 @@ _DEFINITIONS = (
         decision_id INTEGER PRIMARY KEY, line_id INTEGER NOT NULL, sku TEXT NOT NULL,
         location TEXT NOT NULL, proposed REAL, quantity REAL NOT NULL, decided_at TEXT NOT NULL,
         due_date TEXT, order_id TEXT, note TEXT, hold_until TEXT, supplier TEXT,
-        supplied_from TEXT, unit_cost REAL, proposals_run_id INTEGER, recorded_at TEXT NOT NULL
+        supplied_from TEXT, unit_cost REAL, stopped INTEGER, proposals_run_id INTEGER,
+        recorded_at TEXT NOT NULL
     )""",
     "CREATE INDEX decisions_by_day ON decisions (decided_at)",
     "CREATE INDEX decisions_by_order ON decisions (order_id)",
@@ -76,13 +77,13 @@ class Records:
     def decisions_after(self, decision_id: int) -> pl.DataFrame:
         return self._decisions("decision_id > ?", decision_id)
 
-    def current_decisions(self, since: date, order_ids: list[str]) -> pl.DataFrame:
-        """The latest version of each line that was placed since a day, or is in these orders."""
-        in_orders = (
-            "SELECT line_id FROM decisions WHERE order_id IN (SELECT value FROM json_each(?))"
-        )
-        wanted = "decided_at >= ?" + f" OR line_id IN ({in_orders})" * bool(order_ids)
-        rows = self._decisions(wanted, str(since), *[json.dumps(order_ids)] * bool(order_ids))
+    def current_decisions(self, day: date, after: int | None, order_ids: list[str]) -> pl.DataFrame:
+        """The lines of a day, after a `decision_id` or in these orders, as they now stand."""
+        # Whole days are read, because a correction keeps a line's day but may change its number.
+        in_orders = "order_id IN (SELECT value FROM json_each(?))"
+        days = f"SELECT ? UNION SELECT decided_at FROM decisions WHERE {in_orders}"
+        condition = f"decided_at IN ({days}) OR decision_id > ?"
+        rows = self._decisions(condition, str(day), json.dumps(order_ids), after)
         return rows.unique("line_id", keep="last", maintain_order=True)
 
     def add_decisions(self, rows: pl.DataFrame) -> None:
@@ -160,7 +161,9 @@ class Records:
             self._connection.execute(query, values).fetchall(), _AS_STORED, orient="row"
         )
         return rows.sort("decision_id").with_columns(
-            pl.col(_DATES).str.to_date("%F"), pl.col("recorded_at").str.to_datetime("%F %T%.f")
+            pl.col("stopped").cast(pl.Boolean),
+            pl.col(_DATES).str.to_date("%F"),
+            pl.col("recorded_at").str.to_datetime("%F %T%.f"),
         )
 
 

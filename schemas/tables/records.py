@@ -23,6 +23,7 @@ DECISION_COLUMNS = (
     Column("supplier", "VARCHAR", "The item's supplier on that day."),
     Column("supplied_from", "VARCHAR", "For a shipment, the location that sends it. Else null."),
     Column("unit_cost", "DOUBLE", "Money per unit, on that day."),
+    Column("stopped", "BOOLEAN", "Whether the item seemed to have stopped selling, on that day."),
     Column("proposals_run_id", "BIGINT", "The run whose proposals it answers, if there was one."),
     Column("recorded_at", "TIMESTAMP", "When it was recorded, in UTC."),
 )

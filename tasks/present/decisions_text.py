@@ -37,6 +37,13 @@ def describe_decisions(decided: Decided) -> Iterator[Line]:
     if held.height:
         until = pl.format("until {}", "hold_until")
         yield "Held", f"{counted(held.height, 'line')}: {_examples(held, until)}"
+    if (both := held.filter(pl.col("quantity") > 0)).height:
+        names = _examples(both, _number("quantity"))
+        yield (
+            "Warning",
+            f"These held lines have units, which are recorded as ordered: {names}. To hold a line "
+            "without ordering, make its quantity 0 and decide again.",
+        )
     idle = new.filter(
         pl.col("proposed").fill_null(0) == 0, pl.col("hold_until").is_null(), quantity=0
     )

@@ -104,9 +104,8 @@ def _with_known_codes(rows: pl.DataFrame, published: Database) -> pl.DataFrame:
         code, known = pl.col(name), items[name].unique()
         is_escaped = code.str.contains(r"^'\s*[=+\-@]") & ~code.is_in(known.implode())
         rows = rows.with_columns(pl.when(is_escaped).then(code.str.slice(1)).otherwise(code))
-        unknown = rows[name].unique().filter(~rows[name].unique().is_in(known.implode()))
-        if unknown.len():
-            respelled = known_spellings(unknown.to_list(), known.to_list())
+        if unknown := rows.filter(~code.is_in(known.implode()))[name].unique().to_list():
+            respelled = known_spellings(unknown, known.to_list())
             rows = rows.with_columns(code.replace(respelled))
     if (items["location"] == "").all():
         return rows.with_columns(location=pl.lit(""))

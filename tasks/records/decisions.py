@@ -7,7 +7,7 @@ import polars as pl
 
 from schemas.errors import RefusedDataError
 from schemas.tables.declaration import ITEM_KEY
-from schemas.units import INTERVAL
+from schemas.units import DAYS_IN, INTERVAL
 from tasks.records.past_proposals import Proposals
 from tasks.runtime.findings import item_name, listed
 from warehouse.database import Database
@@ -62,11 +62,10 @@ def record_decisions(
     lines = lines.select(LINE_SCHEMA.names()).cast(LINE_SCHEMA)
     lines = _one_line_an_order(lines.with_columns(pl.col("location").fill_null("")))
     lines = _with_item_terms(lines, published, day, proposals)
-    since = min(day, proposals.day) if proposals.are_answered else day
+    after = proposals.last_decision if proposals.are_answered else None
+    numbers = lines["order_id"].drop_nulls().unique().to_list()
     with records.transaction():
-        earlier = records.current_decisions(
-            since, lines["order_id"].drop_nulls().unique().to_list()
-        )
+        earlier = records.current_decisions(day, after, numbers)
         lines = _with_outcome(_with_earlier(lines, earlier, day, proposals), day, proposals)
         _require_sound(lines, last_seen)
         lines = _numbered(lines, records.last_decision_id())
@@ -107,10 +106,12 @@ def _with_item_terms(
     plan = last_plan(published)
     assert plan is not None
     items = published.frame("ordered_items", lines=lines.select(ITEM_KEY))
+    period = plan["period"] or "week"
+    is_recent = proposals.are_answered or (day - proposals.day).days < DAYS_IN[period]
     # A supplier's calendar and closures are in the proposal's date, so it is kept where it can be.
     offered = proposals.lines.select(
         *ITEM_KEY,
-        proposed=pl.col("order_quantity").cast(pl.Float64),
+        proposed=pl.when(is_recent).then("order_quantity").cast(pl.Float64),
         proposed_due=pl.when(pl.col("order_quantity") > 0).then("due_date") + (day - proposals.day),
         is_listed=True,
     )
@@ -120,7 +121,7 @@ def _with_item_terms(
         lines.filter(pl.col("lead_time").is_null(), pl.col("is_listed").is_null()),
         "is not in the plan. Check the code and the location, or add it to the item file first",
     )
-    unit = INTERVAL[plan["period"] or "week"].removeprefix("1")
+    unit = INTERVAL[period].removeprefix("1")
     lead_time = pl.col("lead_time").fill_null(1).cast(pl.String) + unit
     return lines.with_columns(
         usual_due=pl.coalesce("proposed_due", pl.lit(day).dt.offset_by(lead_time))
@@ -137,9 +138,10 @@ def _with_earlier(
     is_same_day = pl.col("decided_at_earlier") == day
     is_same_answer = pl.lit(False)
     if proposals.are_answered:
-        is_same_answer = pl.col("proposals_run_id_earlier") == proposals.run_id
         # Proposals that counted an order ask for more on top of it, and an empty row says nothing.
-        is_same_day &= pl.col("line_id_earlier") > proposals.last_decision
+        is_later = pl.col("line_id_earlier") > proposals.last_decision
+        is_same_answer = is_later & (pl.col("proposals_run_id_earlier") == proposals.run_id)
+        is_same_day = is_later & pl.col("decided_at_earlier").is_in([day, proposals.day])
         is_same_day &= (pl.col("quantity") > 0) | (pl.col("proposed") > 0)
     # The buyer's own number may replace onhand's, but two of the buyer's are two orders.
     may_be_same = given.is_null() | known.is_null() | known.str.contains(f"^{OWN_NUMBERS}$")

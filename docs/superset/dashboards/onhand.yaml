@@ -10,7 +10,7 @@ position:
   GRID_ID:
     id: GRID_ID
     type: GRID
-    children: [ROW-1, ROW-2, ROW-3, ROW-4]
+    children: [ROW-1, ROW-2, ROW-3, ROW-4, ROW-5]
   ROW-1:
     id: ROW-1
     type: ROW
@@ -71,6 +71,21 @@ position:
     type: CHART
     children: []
     meta: {chartId: 8, uuid: 66e67b1f-eb76-55de-bd52-e38d32120b20, width: 6, height: 38}
+  ROW-5:
+    id: ROW-5
+    type: ROW
+    children: [CHART-service, CHART-scorecard]
+    meta: {background: BACKGROUND_TRANSPARENT}
+  CHART-service:
+    id: CHART-service
+    type: CHART
+    children: []
+    meta: {chartId: 9, uuid: c3871f6b-2ad9-5e40-85bc-7f09a4d61e23, width: 5, height: 50}
+  CHART-scorecard:
+    id: CHART-scorecard
+    type: CHART
+    children: []
+    meta: {chartId: 10, uuid: 9b52e0c7-48d3-5f16-b7a4-1c6d2e93f508, width: 7, height: 50}
 metadata: {cross_filters_enabled: false}
 uuid: 6c42fd5d-3a6e-5856-ae18-b1cb7ad1647d
 version: 1.0.0
