@@ -36,4 +36,5 @@ deployments:
       - type: event
         expect: [onhand.demand.arrived]
         match:
-          prefect.resource.id: onhand.warehouse.main
+          # Either id starts a run. Give each warehouse on a server an id of its own.
+          prefect.resource.id: [onhand.warehouse.onhand-data, onhand.warehouse.main]

@@ -16,9 +16,8 @@ from flows import commands
 from flows.commands import run
 from flows.help import add_help
 from flows.options import config_file
+from flows.shutdown import INTERRUPTED, INTERRUPTED_STATUS
 from schemas.errors import OnhandError, UsageError
-
-_INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -40,8 +39,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             _record_failure(arguments, error, started)
         return error.exit_status
     except KeyboardInterrupt:
-        print("onhand: interrupted. The published results are intact.", file=sys.stderr)
-        return _INTERRUPTED
+        print(INTERRUPTED, file=sys.stderr)
+        return INTERRUPTED_STATUS
     except BrokenPipeError:  # such as `onhand ... | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return status

@@ -2,14 +2,17 @@
 
 import logging
 import os
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from http import HTTPStatus
+from json import JSONDecodeError
 from types import TracebackType
 
 import httpx
 from prefect import get_client
+from prefect.client.base import ServerType
 from prefect.settings import (
     PREFECT_API_REQUEST_TIMEOUT,
     PREFECT_API_URL,
@@ -22,6 +25,11 @@ from prefect.settings import (
 from flows.prefect_internals import abandon_queues, start_sending_queues, without_events
 from schemas.errors import OnhandError
 
+OLDEST_SERVER = "3.8.9"
+#: What a request raises if the server is down, or if something else answers in its place.
+REQUEST_FAILURES = (httpx.HTTPError, JSONDecodeError)
+
+_OTHERWISE = "or unset PREFECT_API_URL to let onhand use its own."
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 _REQUEST_SECONDS = 15.0
 _FLUSH_SECONDS = 3
@@ -88,27 +96,48 @@ def limited_retries(retries: int) -> AbstractContextManager[object]:
 def require_usable() -> None:
     with limited_retries(1), get_client(sync_client=True) as client:
         try:
+            if client.server_type != ServerType.CLOUD:
+                _require_supported(str(client.api_version()))
             client.read_flows(limit=1)  # A health check would succeed even without a login.
-        except httpx.HTTPError as error:
+        except REQUEST_FAILURES as error:
             raise OnhandError(explain(error)) from None
+
+
+def _require_supported(version: str) -> None:
+    theirs, oldest = ([int(n) for n in re.findall(r"\d+", v)] for v in (version, OLDEST_SERVER))
+    if theirs < oldest or theirs[0] != oldest[0]:
+        raise OnhandError(
+            f"{_the_server()} is version {version[:40]}, and onhand needs {OLDEST_SERVER} or a "
+            f"later release of Prefect {oldest[0]}.\nUse such a server, {_OTHERWISE}"
+        )
+
+
+def _the_server() -> str:
+    return f"The Prefect server at {httpx.URL(PREFECT_API_URL.value()).copy_with(userinfo=b'')}"
 
 
 def explain(error: Exception) -> str:
     """A line for the cause of a failed request, and a line for the remedy."""
-    server = f"The Prefect server at {httpx.URL(PREFECT_API_URL.value()).copy_with(userinfo=b'')}"
-    otherwise = "or unset PREFECT_API_URL to let onhand use its own."
+    server = _the_server()
+    is_redirect = isinstance(error, httpx.HTTPStatusError) and error.response.is_redirect
+    if is_redirect or isinstance(error, JSONDecodeError | httpx.TooManyRedirects):
+        return (
+            f"{server} answered with a web page or a redirect, as a proxy's login page would.\n"
+            "Give an address that ends in /api and needs no login in a browser, or put the proxy's "
+            f"token in PREFECT_CLIENT_CUSTOM_HEADERS, {_OTHERWISE}"
+        )
     if not isinstance(error, httpx.HTTPStatusError):
-        return f"{server} does not answer: {str(error) or 'timed out'}\nStart it, {otherwise}"
+        return f"{server} does not answer: {str(error) or 'timed out'}\nStart it, {_OTHERWISE}"
     answer = f"{error.response.status_code} {error.response.reason_phrase}"
     if error.response.status_code in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
         return (
             f"{server} needs a login, and it was missing or refused: {answer}\n"
             "Set PREFECT_API_AUTH_STRING to user:password (PREFECT_API_KEY for Prefect Cloud), "
-            f"{otherwise}"
+            f"{_OTHERWISE}"
         )
     return (
         f"{server} gave an unexpected answer: {answer}\n"
-        f"Check the server, any proxy, and that the address ends in /api, {otherwise}"
+        f"Check the server, any proxy, and that the address ends in /api, {_OTHERWISE}"
     )
 
 

@@ -25,6 +25,7 @@ from prefect.types.entrypoint import EntrypointType
 from flows.connection import report_uncaught_error
 from flows.prefect_internals import silence_failed_polls
 from flows.refresh import refresh
+from flows.shutdown import exit_soon_after_a_request, exit_with_owner
 from schemas.errors import UsageError
 
 NEW_DATA_EVENT = "onhand.demand.arrived"
@@ -60,6 +61,8 @@ def deployed_refresh() -> Flow:
         sys.excepthook = report_uncaught_error
         logging.raiseExceptions = False  # Otherwise Prefect prints each log that it fails to send.
         silence_failed_polls()
+        exit_soon_after_a_request()
+        exit_with_owner()
     return refresh
 
 

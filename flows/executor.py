@@ -1,11 +1,13 @@
 """Run a flow's steps as Prefect tasks, and its batches on threads or on a Dask cluster."""
 
+import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
 from contextvars import copy_context
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from prefect import State, Task, get_run_logger
 from prefect.cache_policies import NO_CACHE
@@ -18,7 +20,7 @@ from schemas.errors import OnhandError, TransientError
 from schemas.settings import Settings
 from tasks.runtime.step import Executor, R, StepOptions, Workers, thread_count
 
-_WAIT_SECONDS = 20
+_WAIT_SECONDS = 20  # for a Dask cluster to have a worker
 _RETRY_SECONDS: list[float] = [1, 3, 10]
 
 
@@ -45,7 +47,10 @@ class PrefectExecutor(Executor):
             def submit(function: Callable[..., Any], *arguments: Any) -> Any:
                 task = _as_task(function, function.__name__, retry=False)
                 parameters = get_call_parameters(function, arguments, {})
-                return self._at_flow_level(runner.submit, task, parameters, dependencies=started_by)
+                future = self._at_flow_level(
+                    runner.submit, task, parameters, dependencies=started_by
+                )
+                return _OnDask(future, runner) if settings.dask_address else future
 
             yield Workers(submit, threads)
 
@@ -86,8 +91,34 @@ def _task_runner(settings: Settings) -> Iterator[tuple[TaskRunner, int]]:
             yield started
     else:
         threads = thread_count(settings)
-        with ThreadPoolTaskRunner[Any](max_workers=threads) as runner:
-            yield runner, threads
+        with ExitStack() as stack:
+            try:
+                yield stack.enter_context(ThreadPoolTaskRunner[Any](max_workers=threads)), threads
+            except BaseException:
+                # Closing waits for the batches under way, which may take minutes and are of no use.
+                threading.Thread(target=stack.pop_all().close, daemon=True).start()
+                raise
+
+
+class _OnDask(NamedTuple):
+    """A batch's future. Dask itself would wait for ever for a worker to join."""
+
+    future: Any
+    runner: Any
+
+    def result(self) -> Any:
+        had_worker_at = time.monotonic()
+        while not self.future.wrapped_future.done():
+            self.future.wait(timeout=1)
+            try:
+                has_worker = bool(self.runner.client.nthreads())
+            except (OSError, AttributeError):  # The client has lost its scheduler.
+                has_worker = False
+            if has_worker:
+                had_worker_at = time.monotonic()
+            elif time.monotonic() - had_worker_at > _WAIT_SECONDS:
+                raise CancelledError(f"it has had no worker for {_WAIT_SECONDS} seconds")
+        return self.future.result()
 
 
 @contextmanager
@@ -115,5 +146,5 @@ def _dask_runner(address: str) -> Iterator[tuple[TaskRunner, int]]:
         except (KilledWorker, CancelledError) as error:
             raise OnhandError(
                 f"The Dask cluster at {address} lost a task and could not run it again: {error}\n"
-                "See the workers' logs. If they ran out of memory, lower --batch-size."
+                "See the cluster's logs. If workers ran out of memory, lower --batch-size."
             ) from None

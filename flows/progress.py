@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -16,6 +17,10 @@ from schemas.errors import OnhandError
 _log = logging.getLogger("onhand")
 _SECONDS_BETWEEN_LINES = 10
 COMPILING = "Compiling the numerical code. This is done once, and can take a minute or two"
+COMPILING_UNCACHED = (
+    "Compiling the numerical code, which can take a minute or two. There is no folder to keep it "
+    "in, so every run will do this. Set NUMBA_CACHE_DIR to a folder that you may write to"
+)
 
 
 def run_flow(entrypoint: str, parameters: dict[str, Any], imports: Sequence[str] = ()) -> Any:
@@ -70,10 +75,11 @@ def announcing_compilation() -> Iterator[None]:
         has_announced = False
 
         def on_start(self, compiling: Any) -> None:
-            is_ours = compiling.data["dispatcher"].py_func.__module__.partition(".")[0] == "onhand"
+            kernel = compiling.data["dispatcher"]
+            is_ours = kernel.py_func.__module__.partition(".")[0] == "onhand"
             if is_ours and not self.has_announced:
                 self.has_announced = True
-                _log.warning(COMPILING)
+                _log.warning(COMPILING if kernel.stats.cache_path else COMPILING_UNCACHED)
 
         def on_end(self, compiling: Any) -> None:
             pass
@@ -96,20 +102,34 @@ def showing_progress() -> Iterator[None]:
 
 
 class StepLines(logging.StreamHandler):
-    """For a log file. Progress within a step (level DEBUG) is shown only after a silence."""
+    """For a log file. After a silence, it shows the step's progress (level DEBUG) and its time."""
 
     def __init__(self, silence: float = _SECONDS_BETWEEN_LINES) -> None:
         super().__init__()
-        self._silence = silence
-        self._last_line = time.monotonic()
+        self._silence, self._progress = silence, ""
+        self._step_started = self._last_line = time.monotonic()
+        self._is_closed = threading.Event()
+        threading.Thread(target=self._break_silences, daemon=True).start()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if record.levelno >= logging.INFO or time.monotonic() - self._last_line >= self._silence:
-            self._last_line = time.monotonic()
-            super().emit(record)
+        if record.levelno < logging.INFO:
+            self._progress = record.getMessage()
+            return
+        self._last_line = time.monotonic()
+        if record.levelno == logging.INFO:
+            self._step_started, self._progress = self._last_line, ""
+        super().emit(record)
 
-    def format(self, record: logging.LogRecord) -> str:
-        return ("" if record.levelno >= logging.INFO else "  ") + record.getMessage()
+    def close(self) -> None:
+        self._is_closed.set()
+        super().close()
+
+    def _break_silences(self) -> None:
+        while not self._is_closed.wait(self._last_line + self._silence - time.monotonic()):
+            if (now := time.monotonic()) - self._last_line >= self._silence:
+                self._last_line, seconds = now, now - self._step_started
+                line = f"  {self._progress or 'still working'}, after {seconds:,.0f} s"
+                super().emit(logging.makeLogRecord({"msg": line}))
 
 
 class _StatusLine(logging.Handler):

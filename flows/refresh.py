@@ -12,6 +12,7 @@ from schemas.inputs import STOCK_FILE
 from schemas.settings import DEFAULT_WAREHOUSE, resolve_settings
 from tasks.ingest.inbox import settled_files, todays_files
 from tasks.ingest.load import Loaded, load_inputs
+from tasks.ingest.unread import noting_what_is_read
 from tasks.planning.changes import forgotten_settings, is_up_to_date, record_changes
 from tasks.planning.sequence import plan_stored_demand
 from tasks.present.summary import summarise
@@ -39,12 +40,14 @@ def refresh(
         dropped = settled_files(Path(inbox), run.settings.settle) if inbox else []
         todays = todays_files(run.settings)
         dropped = [name for name in dropped if Path(name).resolve() not in todays]
-        loaded = load_inputs(run, files or [], items, dropped)
-        if is_up_to_date(run):
-            publish_elsewhere(run)
-            run.summary = summarise(run.store.layout.published, run.inputs, skipped=True)
-        else:
-            replan(run, loaded)
+        named = [*dropped, *(files or []), items, config]
+        with noting_what_is_read(run.store.layout, inbox, run.settings, named):
+            loaded = load_inputs(run, files or [], items, dropped)
+            if is_up_to_date(run):
+                publish_elsewhere(run)
+                run.summary = summarise(run.store.layout.published, run.inputs, skipped=True)
+            else:
+                replan(run, loaded)
     if not run.settings.files_of(STOCK_FILE):
         return run.summary
     try:

@@ -18,6 +18,8 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
+_DAYS_KEPT = 14
+
 
 def main() -> None:
     listener = socket.socket(fileno=int(sys.argv[1]))
@@ -57,6 +59,9 @@ def _serve(listener: socket.socket, home: Path, temporary: bool) -> None:
         # Prefect unpacks the UI, by default into its own install, which may be read-only.
         PREFECT_SERVER_UI_STATIC_DIRECTORY=str(home / "ui"),
         PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT="false",
+        # By default only events are deleted. The warehouse keeps its own record of every run.
+        PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED="events,flow_runs",
+        PREFECT_SERVER_SERVICES_DB_VACUUM_RETENTION_PERIOD=str(_DAYS_KEPT * 24 * 3600),
     )
     gc.disable()  # Importing makes little garbage, and looking for it takes a fifth of the time.
     import uvicorn

@@ -17,24 +17,28 @@ from prefect.client.orchestration import PrefectClient
 from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterState, FlowRunFilterStateType
 from prefect.client.schemas.objects import StateType
 from prefect.client.schemas.sorting import FlowRunSort
-from prefect.events import emit_event
+from prefect.exceptions import ObjectNotFound
 from prefect.runner import Runner
 from prefect.schedules import Schedule
 from prefect.settings import PREFECT_API_URL, PREFECT_UI_URL
 
-from flows.connection import explain, limited_retries
+from flows.connection import REQUEST_FAILURES, explain, limited_retries
 from flows.deployments import NEW_DATA_EVENT, Deployments, filters_for, resource_of
 from flows.prefect_internals import started
+from flows.refresh import refresh
 from flows.server import LocalServer
+from flows.shutdown import owning_runs
 from flows.watcher import Watcher
 from schemas.errors import OnhandError
 from schemas.inputs import KEPT_KINDS
 from schemas.settings import resolve_settings
 from tasks.ingest.inbox import todays_files
+from tasks.ingest.unread import note_inbox
 from tasks.present.status import describe_failure, describe_run
 from warehouse.failure import note_unless_recorded, read_failure
 from warehouse.journal import read_journal
 from warehouse.layout import Layout
+from warehouse.store import storage_faults
 
 _WATCH_SECONDS = 1.0
 _POLL_SECONDS = 2
@@ -43,7 +47,7 @@ _STOP_SECONDS = 20
 # While its websocket is down, the runner polls for cancellations, and stops for good after three
 # failures. With so long an interval, a run that has lost its server finishes before that happens.
 _CANCEL_POLL_SECONDS = 300
-_SERVER_DOWN = (httpx.HTTPError, TimeoutError)
+_SERVER_DOWN = (*REQUEST_FAILURES, TimeoutError)
 _print = partial(print, flush=True)
 
 
@@ -53,7 +57,11 @@ def serve(
     """Run until interrupted. Every path in `parameters` must be absolute."""
     service = _Service(Deployments(name, parameters, schedule), local_server)
     # Prefect puts a run's working folder on the import path, where a file could hide a library.
-    with tempfile.TemporaryDirectory(prefix="onhand-") as empty, chdir(empty):
+    with (
+        tempfile.TemporaryDirectory(prefix="onhand-") as empty,
+        chdir(empty),
+        owning_runs(Path(empty)),
+    ):
         try:
             asyncio.run(service.run())
         except _SERVER_DOWN as error:
@@ -72,17 +80,17 @@ class _Service:
             prefetch_seconds=_POLL_SECONDS,
             pause_on_shutdown=False,  # It would pause even deployments that were taken over.
         )
+        self._settings = resolve_settings(parameters["settings"], parameters["config"])
         self._watcher = Watcher(
             self._inbox,
             self._named_files,
-            resolve_settings(parameters["settings"], parameters["config"]).settle,
-            partial(_announce, name),
+            lambda: self._settings.settle,
+            partial(_request_run, deployments.names[1]),
             partial(_has_run_since, deployments.names[1]),
         )
         self._stopped = threading.Event()
         self._start_due_runs: Callable[[], Awaitable[object]]
         self._was_busy = False
-        self._files_in_settings: list[str] = []
 
     async def run(self) -> None:
         async with get_client() as client:
@@ -98,7 +106,7 @@ class _Service:
                 ):
                     problem = await self._serve_until_stopped(client)
                     limit.reschedule(asyncio.get_running_loop().time() + _STOP_SECONDS)
-                    with suppress(httpx.HTTPError), limited_retries(0):
+                    with suppress(*REQUEST_FAILURES), limited_retries(0):
                         await self._deployments.pause(client)
             if problem:
                 raise problem
@@ -111,6 +119,8 @@ class _Service:
                 f"The inbox {self._inbox} can't be made: {error.strerror}. "
                 "Name another with --inbox."
             ) from None
+        with storage_faults(self._layout):
+            note_inbox(self._layout, self._inbox, self._settings.settle)
 
     async def _serve_until_stopped(self, client: PrefectClient) -> BaseException | None:
         """Returns what went wrong, unless it was a signal that stopped it."""
@@ -183,19 +193,16 @@ class _Service:
         parameters = self._deployments.parameters
         config = parameters["config"]
         with suppress(OnhandError):  # A bad config file starts a run, which reports the error.
-            settings = resolve_settings(parameters["settings"], config)
-            self._files_in_settings = [
-                *settings.files_of(*KEPT_KINDS),
-                *map(str, todays_files(settings)),
-            ]
-        return [*parameters["files"], *self._files_in_settings, *([config] if config else [])]
+            self._settings = resolve_settings(parameters["settings"], config)
+        named = [*self._settings.files_of(*KEPT_KINDS), *map(str, todays_files(self._settings))]
+        return [*parameters["files"], *named, *([config] if config else [])]
 
     def _watch(self) -> None:
         reported_run = max((run["run_id"] for run in read_journal(self._layout)["runs"]), default=0)
         reported_failure = read_failure(self._layout)
         while not self._stopped.wait(_WATCH_SECONDS):
             # The server may be down for a while. The watcher tries again on its next check.
-            with suppress(httpx.HTTPError, OSError):
+            with suppress(*REQUEST_FAILURES, ObjectNotFound, OSError):
                 self._watcher.check()
             for run in reversed(read_journal(self._layout)["runs"]):
                 if run["run_id"] > reported_run and run["status"] != "running":
@@ -206,8 +213,11 @@ class _Service:
                 _print(describe_failure(failure))
 
 
-def _announce(name: str) -> None:
-    emit_event(NEW_DATA_EVENT, resource_of(name))
+def _request_run(deployment: str) -> None:
+    """An event would do this too, but needs a websocket, and is lost silently without one."""
+    with get_client(sync_client=True) as client:
+        found = client.read_deployment_by_name(f"{refresh.name}/{deployment}")
+        client.create_flow_run_from_deployment(found.id)
 
 
 def _has_run_since(deployment: str, since: float) -> bool:

@@ -15,7 +15,8 @@ _MAX_ANNOUNCEMENTS = 5
 class Watcher:
     """Calls `announce` once for a burst of files, and again if no run follows.
 
-    `other_files()` names the files to watch outside the inbox.
+    `other_files()` names the files to watch outside the inbox, and `settle()` gives that setting.
+    Both may change, since a run reads the config file again.
     `has_run_since(time)` says whether a run is queued, or has started since that time.
     """
 
@@ -23,7 +24,7 @@ class Watcher:
         self,
         inbox: Path,
         other_files: Callable[[], list[str]],
-        settle: float,
+        settle: Callable[[], float],
         announce: Callable[[], None],
         has_run_since: Callable[[float], bool],
     ) -> None:
@@ -40,9 +41,9 @@ class Watcher:
 
     def check(self) -> None:
         present = set(arrivals(self._inbox, *self._other_files()))
-        new, now = present - self._seen, time.time()
-        settled = {arrival for arrival in new if arrival.is_settled(self._settle)}
-        overdue = any(arrival.is_settled(_LONGEST_WAIT * self._settle) for arrival in settled)
+        new, now, settle = present - self._seen, time.time(), self._settle()
+        settled = {arrival for arrival in new if arrival.is_settled(settle)}
+        overdue = any(arrival.is_settled(_LONGEST_WAIT * settle) for arrival in settled)
         # A removed file is a change too: removing a refused file clears the failure in `status`.
         if overdue or (settled == new and present != self._seen):
             self._seen = (self._seen & present) | settled

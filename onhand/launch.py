@@ -12,7 +12,8 @@ from onhand._packages import claim
 
 def main() -> int:
     claim()
-    status = import_module("flows.cli").main()
+    run_until_stopped = import_module("flows.shutdown").run_until_stopped
+    status = run_until_stopped(lambda: import_module("flows.cli").main())
     gc.freeze()  # Otherwise Python searches every object for garbage as it exits, which is slow.
     return status
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from schemas.errors import OnhandError
 from tasks.present.report import write_report
+from tasks.present.status import MAY_LACK_FILES
 from tasks.runtime.step import Run, step
 from warehouse import publishing
 from warehouse.mirror import mirror_to_postgres
@@ -31,7 +32,7 @@ def publish(run: Run, *results: object) -> Publication:
     publishing.keep_version(store.layout, folder, run.id)
     if files := ", ".join(map(str, run.outputs.waiting)):
         # The end of the run replaces this message, so it stays only if the process is killed.
-        update_run(store, run.id, message=f"It was killed, and may not have written {files}.")
+        update_run(store, run.id, message=f"{MAY_LACK_FILES} {files}.")
     with run.outputs.released_after():
         store.connection.commit()
         publishing.switch_to(store.layout, run.id)

@@ -1,9 +1,11 @@
 """What can stand between onhand and a Prefect server. All of it is on 127.0.0.1."""
 
+import re
 import select
 import socket
 import threading
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.parse import urlsplit
 
 
@@ -29,6 +31,7 @@ class Relay:
     def __init__(self, api):
         self._server = ("127.0.0.1", urlsplit(api).port)
         self._port, self._sockets = 0, []
+        self.passes_websockets = True
         self.mend()
         self.url = f"http://127.0.0.1:{self._port}/api"
 
@@ -51,11 +54,31 @@ class Relay:
                 ends = [listener.accept()[0], socket.create_connection(self._server)]
                 self._sockets += ends
                 for pair in (ends, ends[::-1]):
-                    threading.Thread(target=_pass_on, args=pair, daemon=True).start()
+                    threading.Thread(target=self._pass_on, args=pair, daemon=True).start()
+
+    def _pass_on(self, source, sink):
+        with suppress(OSError):
+            while data := source.recv(65536):
+                if not self.passes_websockets:  # As a proxy does that is not set up for them.
+                    data = re.sub(rb"(?im)^(upgrade: websocket|connection: upgrade)\r\n", b"", data)
+                sink.sendall(data)
+            sink.shutdown(socket.SHUT_WR)
 
 
-def _pass_on(source, sink):
-    with suppress(OSError):
-        while data := source.recv(65536):
-            sink.sendall(data)
-        sink.shutdown(socket.SHUT_WR)
+@contextmanager
+def answering(pages):
+    """Yield the address of a server that is not Prefect's. Other paths lead to /login."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_response(200 if self.path in pages else 302)
+            self.send_header("Location", "/login")
+            self.end_headers()
+            self.wfile.write(pages.get(self.path, b""))
+
+        do_POST = do_GET
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/api"
+        server.shutdown()

@@ -1,17 +1,20 @@
 """How a warehouse is doing, for people and for monitoring."""
 
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from typing import Any
 
+from tasks.ingest.unread import unread_files
 from tasks.present.terminal import labelled
-from tasks.runtime.findings import counted
+from tasks.runtime.findings import counted, listed
 from warehouse.failure import read_failure
 from warehouse.journal import read_journal
 from warehouse.layout import Layout
-from warehouse.publishing import is_whole
+from warehouse.publishing import is_whole, read_manifest
 from warehouse.runs import now
 
 REFRESH_ORDERS = "run --stock"  # the command on record for the orders that follow a refresh
+MAY_LACK_FILES = "It was killed, and may not have written"
 _RUNS_SHOWN = 8
 _LOADS_SHOWN = 12
 _HOUR = timedelta(hours=1)
@@ -40,14 +43,21 @@ def health(layout: Layout, max_age: float | None, max_data_age: float | None) ->
             problems += [
                 f"{file} was refused: correct it, or take it out of the inbox." for file in refused
             ]
-    problems += _order_problems(journal["runs"], refreshes[0]["run_id"] if refreshes else 0)
+    problems += _order_problems(layout, journal["runs"], refreshes[0]["run_id"] if refreshes else 0)
+    unread = unread_files(layout)
+    problems += _about(unread.overdue, "No refresh has read {}. Check that `onhand serve` is up.")
+    problems += _about(
+        unread.in_subfolders,
+        "The inbox's subfolders are not read. Move these into the inbox, or out of it: {}.",
+    )
+    warnings = _about(unread.not_tables, "These are not read, as they are not named as tables: {}.")
     if max_age is not None and hours is not None and hours > max_age:
         problems.append(f"The last good refresh was {hours:.1f} hours ago (--max-age {max_age:g}).")
     if max_data_age is not None and days is not None and days > max_data_age:
         problems.append(f"The latest demand is {days} days old (--max-data-age {max_data_age:g}).")
     return {
         "problems": problems,
-        "warnings": [plan["warning"]] if plan.get("warning") else [],
+        "warnings": [plan["warning"], *warnings] if plan.get("warning") else warnings,
         "last_date": last_date,
         "data_age_days": days,
         "hours_since_refresh": hours,
@@ -55,12 +65,28 @@ def health(layout: Layout, max_age: float | None, max_data_age: float | None) ->
     }
 
 
-def _order_problems(runs: list[dict[str, Any]], refresh_id: int) -> list[str]:
+def _about(files: list[str], message: str) -> list[str]:
+    return [message.format(listed(files))] if files else []
+
+
+def _was_killed_once_published(layout: Layout, run: dict[str, Any]) -> bool:
+    """The run's message says so only after another run has written the journal."""
+    if run["status"] == "interrupted":
+        with suppress(OSError, ValueError):
+            return read_manifest(layout.published)["run_id"] == run["run_id"]
+    return (run["message"] or "").startswith(MAY_LACK_FILES)
+
+
+def _order_problems(layout: Layout, runs: list[dict[str, Any]], refresh_id: int) -> list[str]:
     """What is wrong with the last refresh's orders, unless someone has made good ones since."""
     for run in (run for run in runs if run["run_id"] > refresh_id):
         is_published = run["status"] == "published" and not run["message"]
         if run["command"] in ("orders", REFRESH_ORDERS) and is_published and not run.get("warning"):
             break
+        if run["command"] == "orders" and _was_killed_once_published(layout, run):
+            return [
+                f"Run {run['run_id']} published orders. {MAY_LACK_FILES} their file. Run it again."
+            ]
         if run["command"] == REFRESH_ORDERS and is_published:
             return [f"The orders of run {run['run_id']} are in doubt. {run['warning']}"]
         if run["command"] == REFRESH_ORDERS and run["status"] != "running":

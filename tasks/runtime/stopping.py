@@ -5,21 +5,25 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-STOP_SIGNALS = tuple(
-    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
-)
+#: Held during `uninterrupted`. A thread that ends the process takes it first.
+COMMITTING = threading.RLock()
+
+
+def heeded_signals() -> list[int]:
+    """The signals that ask the process to stop, except those that it ignores, as under nohup."""
+    known = (getattr(signal, name, None) for name in ("SIGINT", "SIGTERM", "SIGHUP"))
+    return [number for number in known if number and signal.getsignal(number) != signal.SIG_IGN]
 
 
 @contextmanager
 def uninterrupted() -> Iterator[None]:
     """Put off any request to stop until the block ends. Keep the block short."""
-    if threading.current_thread() is not threading.main_thread():
-        yield  # Python interrupts only its main thread.
-        return
+    # Python interrupts only its main thread.
+    is_main = threading.current_thread() is threading.main_thread()
     received: list[int] = []
     try:
-        with ExitStack() as restore:
-            for number in STOP_SIGNALS:
+        with COMMITTING, ExitStack() as restore:
+            for number in heeded_signals() if is_main else ():
                 handler = signal.signal(number, lambda number, _: received.append(number))
                 restore.callback(signal.signal, number, handler or signal.SIG_DFL)
             yield

@@ -8,6 +8,8 @@ import pytest
 from flows import executor
 from tests.postgres import free_port
 from tests.support import assert_same_results, random_catalogue, wait_for
+from warehouse.layout import Layout
+from warehouse.lock import is_locked
 
 distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
 
@@ -35,15 +37,11 @@ def cluster(tmp_path, prefect_api):
         yield address, client, workers
 
 
-def test_dask_gives_the_same_tables_even_if_a_worker_is_killed(onhand, cluster):
+def test_dask_gives_the_same_tables_until_its_last_worker_is_killed(onhand, cluster, monkeypatch):
     address, client, workers = cluster
     onhand.write("d.csv", random_catalogue(items=80))
     onhand("run", "d.csv")
     on_dask = ["run", "d.csv", "--dask-address", address, "--batch-size", 10, "--warehouse"]
-    onhand(*on_dask, "whole")
-    assert_same_results("onhand-data", "whole")
-    done = client.run(lambda dask_worker: dask_worker.state.executed_count)
-    assert min(done.values()) > 0
 
     def kill_a_busy_worker():
         def planning():
@@ -51,6 +49,7 @@ def test_dask_gives_the_same_tables_even_if_a_worker_is_killed(onhand, cluster):
             return [worker for worker, keys in tasks if any("plan" in str(key) for key in keys)]
 
         busy = wait_for(planning, "a planning task", every=0.005)[0]
+        assert min(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 0
         workers[client.scheduler_info()["workers"][busy]["name"]].kill()
 
     with ThreadPoolExecutor() as pool:
@@ -59,6 +58,17 @@ def test_dask_gives_the_same_tables_even_if_a_worker_is_killed(onhand, cluster):
         killer.result()
     assert len(client.nthreads()) == 1
     assert_same_results("onhand-data", "maimed")
+
+    def kill_the_last_worker():
+        wait_for(lambda: any(client.processing().values()), "a task", every=0.005)
+        for worker in workers.values():
+            worker.kill()
+
+    monkeypatch.setattr(executor, "_WAIT_SECONDS", 3)
+    with ThreadPoolExecutor() as pool:
+        pool.submit(kill_the_last_worker)
+        assert "has had no worker" in onhand(*on_dask, "maimed", "--force", status=1).text
+    assert not is_locked(Layout(onhand.folder / "maimed"))
 
 
 def test_an_absent_scheduler_is_explained(onhand, monkeypatch):

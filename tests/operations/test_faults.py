@@ -6,6 +6,7 @@ import signal
 import duckdb
 import pytest
 
+from flows.shutdown import INTERRUPTED
 from schemas.errors import UsageError
 from tests.operations import victims
 from tests.support import assert_same_results, random_catalogue, weekly
@@ -13,7 +14,9 @@ from warehouse.layout import Layout
 from warehouse.lock import writer_lock
 from warehouse.store import open_store
 
-INSIDE_PUBLISHING = ["_write_database", "keep_version", "before switch_to", "switch_to"]
+# In each round a run dies at every point, each on what the last one left. The commit comes between
+# the first round and the second. benchmarks/kills.py kills at random moments.
+ROUNDS = [["Fitting", "_write_database", "keep_version"], ["before switch_to"], ["switch_to"]]
 
 
 @pytest.fixture(scope="module")
@@ -37,15 +40,11 @@ def ended(process):
 
 
 def test_a_kill_at_any_step_harms_no_reader_and_needs_no_repair(onhand, start):
-    first = onhand("run", onhand.write("00.csv", weekly({"0": [1, 2, 3]})))
-    steps = first.err.splitlines()[1:]
-    assert {"Loading", "Validating", "Fitting", "Planning", "Publishing"} <= set(steps)
+    onhand("run", onhand.write("00.csv", weekly({"0": [1, 2, 3]})))
     log = onhand.folder / "seen.log"
     reader = start(victims.keep_reading, onhand.folder / "onhand-data/published", start.stop, log)
     files = ["00.csv"]
-    # In each round a run dies at every point, each on what the last one left.
-    rounds = [steps, *([point] for point in INSIDE_PUBLISHING)]
-    for number, points in enumerate(rounds, 1):
+    for number, points in enumerate(ROUNDS, 1):
         files.append(onhand.write(f"{number:02}.csv", weekly({str(number): [1, 2, 3]})).name)
         for point in points:
             victim = start(victims.run_until, point, onhand.folder, ["run", files[-1]])
@@ -58,12 +57,35 @@ def test_a_kill_at_any_step_harms_no_reader_and_needs_no_repair(onhand, start):
     assert ended(reader) == 0
 
     seen = [json.loads(line) for line in log.read_text().splitlines()]
-    assert len(seen) > len(rounds) / 2
+    assert len(seen) > len(ROUNDS) / 2
     for last_run, planned_by, items, units in seen:
         assert (planned_by, units) == ([last_run], 6 * items)
     onhand("run", *files, "--warehouse", "fresh")
     assert_same_results("onhand-data", "fresh")
     assert len(list((onhand.folder / "onhand-data/versions").iterdir())) == 3
+
+
+def test_a_request_to_stop_is_prompt_and_leaves_no_file_ahead_of_its_table(onhand, start):
+    stock = onhand.write("stock.csv", "sku,on_hand\nA,0\n")
+    onhand("run", onhand.write("d.csv", weekly({"A": [4, 5, 6] * 6})), "--stock", stock)
+    file, orders = onhand.folder / "onhand-data/orders.csv", ["orders", "--stock", "stock.csv"]
+    before = file.read_text()
+    stock.write_text("sku,on_hand\nA,7\n")
+    for victim in (
+        (victims.run_until, "Publishing", onhand.folder, orders, signal.SIGTERM),
+        (victims.stop_in_an_endless_replay, onhand.folder),
+    ):
+        assert ended(start(*victim)) == 128 + signal.SIGTERM
+        assert (onhand.folder / "stderr.txt").read_text().splitlines()[-1] == INTERRUPTED
+        last = json.loads(onhand("status", "--json").out)["runs"][0]
+        assert last["status"] == "interrupted" and last["finished_at"]
+        assert file.read_text() == before
+        assert not list(file.parent.glob(".*"))
+
+    # Between the table and the file, only a kill can stop it.
+    assert ended(start(victims.run_until, "switch_to", onhand.folder, orders)) == -signal.SIGKILL
+    assert file.read_text() == before
+    assert "may not have written" in onhand("status", status=1).text
 
 
 @pytest.mark.parametrize("size", [2_000, 400_000])

@@ -5,6 +5,7 @@ import socket
 import subprocess
 import sys
 
+import pytest
 from prefect.settings import (
     PREFECT_API_AUTH_STRING,
     PREFECT_API_REQUEST_TIMEOUT,
@@ -14,8 +15,10 @@ from prefect.settings import (
 )
 
 from flows import NO_TELEMETRY
-from flows.connection import limited_retries
+from flows.connection import OLDEST_SERVER, limited_retries, require_usable
 from flows.server import PROGRAM, prefect_server
+from schemas.errors import OnhandError
+from tests.network import answering
 from tests.support import COMMAND, published_table, weekly, without_prefect
 
 # Halves the wait for a server that is gone. With none, a busy server's 503 would fail the start.
@@ -50,6 +53,24 @@ def test_a_missing_or_wrong_login_is_explained(onhand, tmp_path):
 def test_an_address_that_is_not_the_apis_is_explained(onhand, prefect_api):
     with temporary_settings({PREFECT_API_URL: prefect_api.removesuffix("/api")}):
         assert "ends in /api" in onhand("run", status=1).err
+
+
+@pytest.mark.parametrize(
+    ("pages", "said"),
+    [
+        ({"/login": b"<html>Sign in</html>"}, "login page"),
+        ({}, "login page"),
+        ({"/api/admin/version": b'"3.4.25"'}, f"version 3.4.25, and onhand needs {OLDEST_SERVER}"),
+        ({"/api/admin/version": b'"4.0.0"'}, "a later release of Prefect 3"),
+    ],
+)
+def test_a_login_page_or_a_server_of_another_version_is_explained(pages, said):
+    with (
+        answering(pages) as url,
+        temporary_settings({PREFECT_API_URL: url}),
+        pytest.raises(OnhandError, match=said),
+    ):
+        require_usable()
 
 
 def test_a_command_soon_gives_up_on_a_server_unless_the_user_says_otherwise():

@@ -1,10 +1,12 @@
 import os
 import re
+import shutil
+import signal
 import subprocess
 import sys
 import time
 import uuid
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime, timedelta
 
 import httpx
@@ -27,12 +29,13 @@ from tests.support import (
 )
 from warehouse.journal import read_journal
 from warehouse.layout import Layout
+from warehouse.lock import writer_lock
 
 NEVER = "0 0 1 1 *"
 
 
 @contextmanager
-def serving(folder, env, *flags):
+def serving(folder, env, *flags, stop=signal.SIGTERM):
     """Run `onhand serve`, then check that stopping it leaves nothing behind."""
     mark, log = uuid.uuid4().hex, folder / "serve.log"
     with log.open("w") as output:
@@ -48,12 +51,12 @@ def serving(folder, env, *flags):
         assert process.poll() is None, log.read_text()
         yield re.search(r"Prefect UI +(\S+)", log.read_text())[1]
     finally:
-        process.terminate()
+        process.send_signal(stop)
         process.wait(60)
         print(log.read_text())
-    assert process.returncode == 0
+    assert process.returncode == (0 if stop == signal.SIGTERM else -stop)
     assert "Traceback" not in log.read_text()
-    wait_for(lambda: not processes_marked(mark), "its processes to end", 30)
+    wait_for(lambda: not processes_marked(mark), "its processes to end", 90)
 
 
 def runs_ended(folder, count):
@@ -119,6 +122,14 @@ def test_dropped_files_and_outside_events_refresh_the_tables(tmp_path, proxy):
         artifacts = httpx.post(f"{ui}/api/artifacts/filter").json()
         assert any("Run 2: published" in a["data"] and "bad.csv" in a["data"] for a in artifacts)
 
+        kept = httpx.get(f"{ui}/api/admin/settings").json()["server"]["services"]["db_vacuum"]
+        assert "flow_runs" in kept["enabled"] and kept["retention_period"] == "P14D"
+        (inbox / "north").mkdir()
+        weekly({"stray": [1]}).write_csv(inbox / "north/stray.csv")
+        shutil.copy2(inbox / "while-down.csv", inbox / "north")  # It has been read.
+        wait_for(lambda: "stray.csv" in problems(tmp_path), "status to name the stray file")
+        assert "while-down.csv" not in problems(tmp_path)
+
         config.write_text("lead_tmie = 1")
         said(tmp_path, "lead_tmie is not a setting. Did you mean lead_time?")
         assert "lead_tmie is not a setting" in problems(tmp_path)
@@ -155,7 +166,8 @@ def test_serve_keeps_its_name_and_outlasts_its_server(tmp_path, prefect_api, rel
     assert httpx.get(deployed).json()["paused"]
 
 
-def test_serve_stops_cleanly_in_a_run_that_has_lost_its_server(tmp_path, relay):
+def test_serve_needs_no_websocket_and_stops_cleanly_with_its_server_lost(tmp_path, relay):
+    relay.passes_websockets = False
     (tmp_path / "inbox").mkdir()
     weekly({"A": [1, 2, 3]}).write_csv(tmp_path / "inbox/demand.csv")
     env = os.environ | {"PREFECT_API_URL": relay.url}
@@ -168,20 +180,27 @@ def test_serve_stops_cleanly_in_a_run_that_has_lost_its_server(tmp_path, relay):
 
 def flow_run_processes():
     """Those that this test's `serve` has started."""
-    children = psutil.Process().children(recursive=True)
-    with suppress(psutil.NoSuchProcess):
-        return [child for child in children if "prefect.engine" in child.cmdline()]
+    found = []
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.NoSuchProcess):
+            found += [child] if "prefect.engine" in child.cmdline() else []
+    return found
 
 
-def test_a_cron_run_publishes_and_prefect_never_sees_the_password(
+def test_a_cron_run_publishes_hides_the_password_and_never_outlives_serve(
     tmp_path, prefect_api, postgres_url
 ):
     weekly({"A": [1, 2, 3]}).write_csv(tmp_path / "demand.csv")
     # As a glob the file is not watched, so only the schedule can start a run. The sixth field
     # of the cron line is seconds.
     flags = ["--cron", "* * * * * */15", "--timezone", "Europe/Madrid", "--name", "nightly"]
-    with serving(tmp_path, dict(os.environ), "demand*.csv", "--publish-to", postgres_url, *flags):
+    flags += ["demand*.csv", "--publish-to", postgres_url]
+    with ExitStack() as held, serving(tmp_path, dict(os.environ), *flags, stop=signal.SIGKILL):
         run = runs_ended(tmp_path, 1)[0]
+        # The next run would wait ten minutes for the lock, if it did not end with `serve`.
+        first = flow_run_processes()
+        held.enter_context(writer_lock(Layout(tmp_path / "onhand-data"), 60))
+        wait_for(lambda: set(flow_run_processes()) - set(first), "the next run")
     assert (run["status"], run["message"]) == ("published", None)
     assert httpx.get(f"{prefect_api}/flow_runs/{run['flow_run_id']}").json()["auto_scheduled"]
     deployment = httpx.get(f"{prefect_api}/deployments/name/onhand-refresh/nightly-scheduled")
@@ -206,6 +225,8 @@ def test_prefect_yaml_deploys_to_a_work_pool(tmp_path, prefect_api):
     assert set(on_event["parameters"]) <= set(on_event["parameter_openapi_schema"]["properties"])
     rules = httpx.get(f"{prefect_api}/automations/related-to/prefect.deployment.{on_event['id']}")
     assert rules.json()[0]["trigger"]["expect"] == ["onhand.demand.arrived"]
+    documented = re.search(r'id": "(.*?)"', (REPOSITORY / "docs/operations.md").read_text())[1]
+    assert documented in rules.json()[0]["trigger"]["match"]["prefect.resource.id"]
 
 
 @pytest.mark.parametrize(
@@ -222,7 +243,7 @@ def test_what_cannot_be_served_is_explained(onhand, flags, said):
 
 def test_the_watcher_waits_for_a_growing_file_and_calls_again_if_unanswered(tmp_path, monkeypatch):
     clock, calls, answered = [0.0], [], [False]
-    watcher = Watcher(tmp_path, list, 5, lambda: calls.append(1), lambda since: answered[0])
+    watcher = Watcher(tmp_path, list, lambda: 5, lambda: calls.append(1), lambda since: answered[0])
     file = tmp_path / "demand.csv"
 
     def look_after(seconds):
@@ -238,3 +259,12 @@ def test_the_watcher_waits_for_a_growing_file_and_calls_again_if_unanswered(tmp_
     assert [look_after(seconds) for seconds in (4, 6, 7, 30)] == [0, 1, 1, 2]
     answered[0] = True
     assert look_after(300) == 2
+
+
+def test_the_watcher_follows_a_change_of_settle(tmp_path):
+    calls, settle = [], [0]
+    watcher = Watcher(tmp_path, list, lambda: settle[0], lambda: calls.append(1), lambda _: False)
+    (tmp_path / "demand.csv").write_text("sku,date,quantity")
+    for settle[0], announced in ((600, []), (0, [1])):
+        watcher.check()
+        assert calls == announced

@@ -72,7 +72,7 @@ class Source:
 def looks_like_input(path: str | Path) -> bool:
     """Whether a file's name is that of a finished table, not a hidden, lock or other file."""
     path = Path(path)
-    return not _is_hidden_or_unfinished(path) and path.suffix[1:].lower() in (
+    return not is_hidden_or_unfinished(path) and path.suffix[1:].lower() in (
         *_TABLE_EXTENSIONS,
         *_ARCHIVE_EXTENSIONS,
     )
@@ -126,7 +126,7 @@ def _files(name: str) -> list[Source]:
         found = [_normalised(match) for match in matches]
     else:
         raise RefusedDataError(f"{path} is not a file or a folder. Check the path.")
-    found = sorted((file for file in found if not _is_hidden_or_unfinished(file)), key=_name_order)
+    found = sorted((file for file in found if not is_hidden_or_unfinished(file)), key=_name_order)
     # A pattern that ends in a file extension asks for those files, whatever the extension is.
     asked_for = not path.is_dir() and path.suffix[1:].isalnum()
     inputs = [file for file in found if file.is_file() and (asked_for or looks_like_input(file))]
@@ -149,7 +149,7 @@ def _unzipped(source: Source, pattern: str | None = None) -> list[Source]:
     """A source for each table in a zip file and its subfolders. Any other file is one source."""
     if (members := members_of(source.path)) is None:
         return [source]
-    members = [name for name in members if not _is_hidden_or_unfinished(Path(name))]
+    members = [name for name in members if not is_hidden_or_unfinished(Path(name))]
     tables = list(filter(_is_table, members))
     # If the zip file has only one table, the source takes the zip file's name, so that a new export
     # replaces the old one.
@@ -205,7 +205,7 @@ def _checked(path: Path, passed_over: tuple[str, ...] = ()) -> Source:
     return Source(str(path), path, passed_over)
 
 
-def _is_hidden_or_unfinished(path: Path) -> bool:
+def is_hidden_or_unfinished(path: Path) -> bool:
     return path.name.startswith((".", "~")) or path.name.lower().endswith(_UNFINISHED)
 
 
