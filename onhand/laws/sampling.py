@@ -22,10 +22,10 @@ def stratified(laws: Laws, streams: Ints, count: int, seed: int) -> Floats:
     """
     shift, turn = draws(streams, 2 * seed), draws(streams, 2 * seed + 1)
     places = (shuffled(count, seed) + (turn * count).astype(np.int64)[:, np.newaxis]) % count
-    return np.take_along_axis(_quantiles(laws, shift, count), places, axis=1)
+    return np.take_along_axis(quantiles(laws, shift, count), places, axis=1)
 
 
-def _quantiles(laws: Laws, shift: Floats, count: int) -> Floats:
+def quantiles(laws: Laws, shift: Floats, count: int) -> Floats:
     """Each item's quantiles at the probabilities (j + shift) / count, for j from 0 to count − 1."""
     law, rises = laws._arrays, np.zeros((len(laws), count + 1))
 

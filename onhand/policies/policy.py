@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from onhand._compiler import Bools, Floats, Ints
 from onhand.laws.catalogue import Laws
+from onhand.policies.expiry.planning import allowing_for_expiry, levels_allowing_for_expiry
+from onhand.policies.expiry.waste import waste_to_replace
 from onhand.policies.terms import COSTS, Terms
 from onhand.stock.state import Orders, Stock
 
@@ -65,11 +67,14 @@ class Policy(ABC):
             "objective": np.full(len(laws), terms.objective),
             "target": terms.service_floor if terms.by_cost else terms.target,
             **{name: getattr(terms, name) for name in COSTS},
-            **self.replanned_at_bounds(self._plan(laws, terms), laws, terms),
+            **allowing_for_expiry(self._plan_within_bounds, laws, terms),
         }
         columns["calculation"] = calculation(columns.pop("exact"))
         columns["safety_stock"] = self.safety_stock(columns, laws.mean, terms)
         return columns | {name: if_demand(laws, columns[name]) for name in ("csl", "fill_rate")}
+
+    def _plan_within_bounds(self, laws: Laws, terms: Terms) -> Columns:
+        return self.replanned_at_bounds(self._plan(laws, terms), laws, terms)
 
     def within_bounds(self, planned: Parameters, terms: Terms) -> Columns:
         """The parameters, with any level that is outside its item's bounds moved to the bound."""
@@ -105,7 +110,7 @@ class Policy(ABC):
 
     def covers(self, terms: Terms) -> Ints:
         """The periods whose mean demand the level holds before any safety stock."""
-        return terms.lead_time if self.continuous else terms.horizon
+        return terms.lead_time if self.continuous else terms.lead_time + terms.stocked_periods
 
     def safety_stock(self, planned: Parameters, mean: Floats, terms: Terms) -> Floats:
         return planned[self.parameters[0]] - mean * self.covers(terms)
@@ -122,6 +127,14 @@ class Policy(ABC):
         """What other levels would give. `levels` has a row for each item."""
         flat = self._at_levels(laws, terms, planned, levels)
         found = Outcomes._make(np.reshape(column, levels.shape) for column in flat)
+        if not self.continuous and not np.isnan(terms.shelf_life).all():
+            item = np.indices(levels.shape)[0].ravel()
+            own, tried = {name: values[item] for name, values in planned.items()}, levels.ravel()
+            moved = self._with_level(own, tried.astype(np.float64), terms.take(item))
+            expires, run = levels_allowing_for_expiry(laws.take(item), terms.take(item), moved)
+            found = Outcomes._make(column.copy() for column in found)
+            for column, values in zip(found, (run.csl, run.fill_rate, run.on_hand, False)):  # noqa: B905
+                column.flat[expires] = values
         csl, fill_rate = (if_demand(laws, service.T).T for service in (found.csl, found.fill_rate))
         return found._replace(csl=csl, fill_rate=fill_rate)
 
@@ -135,9 +148,11 @@ class Policy(ABC):
     ) -> Orders:
         """What to order now. `coming` has the distributions of the coming periods.
 
+        A level reads them only if stock may expire, as its position leaves out the expected waste.
         A policy that looks ahead also gives the service of the order's cycle, if it is `judged`.
         """
-        need, unknown = self.need(planned, stock.position), np.full(len(stock), np.nan)
+        position = stock.position - waste_to_replace(coming, stock, terms)
+        need, unknown = self.need(planned, position), np.full(len(stock), np.nan)
         return Orders(need, terms.as_ordered(need), np.ones(len(stock), np.bool_), unknown, unknown)
 
     @abstractmethod

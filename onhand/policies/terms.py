@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from onhand.policies.policy import Policy
 
 COSTS = ("holding_cost", "shortage_cost", "order_cost")
+_LONGEST_FOLLOWED = 32  # the longest shelf life for each of whose periods a forecast is read
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,9 @@ class Terms:
     holding_cost: Floats  # of a unit on the shelf at the end of a period
     shortage_cost: Floats  # of a unit lost, or of one owed at the end of a period
     order_cost: Floats  # of placing an order
-    shelf_life: Floats  # the whole periods in which a unit can be sold, from its arrival
+    #: The periods in which a unit can be sold, from its arrival. It is whole unless it is below 1,
+    #: and such a life is planned as one period.
+    shelf_life: Floats
     waste_cost: Floats  # the whole cost of a unit that expires, its purchase included
     service_floor: Floats  # a target that the least cost must also meet
     stream: Floats  # the item's stable key, which seeds its random draws
@@ -75,6 +78,13 @@ class Terms:
         lead_times = None if self.lead_times is None else self.lead_times.take(items)
         return replace(self, **own, lead_times=lead_times)
 
+    def as_if_kept(self) -> "Terms":
+        """The terms of goods that keep, and are reviewed before a delivery would have expired."""
+        if np.isnan(self.shelf_life).all():
+            return self
+        review = self.review if self.policy.continuous else self.stocked_periods
+        return replace(self, review=review, shelf_life=np.full(len(self), np.nan))
+
     @property
     def by_cost(self) -> bool:
         return self.objective == "cost"
@@ -98,21 +108,31 @@ class Terms:
             if np.isnan(costs).any():
                 raise ValueError(f"the least cost needs a {name}")
         require(np.isfinite(held) & (held > 0), "holding_cost", "finite and above 0", held)
-        for name, costs in (("shortage_cost", short), ("order_cost", placed)):
+        if np.isnan(self.waste_cost[self.shelf_life > 0]).any():
+            raise ValueError("the least cost needs a waste_cost where there is a shelf_life")
+        others = {"shortage_cost": short, "order_cost": placed}
+        for name, costs in (others | {"waste_cost": np.nan_to_num(self.waste_cost)}).items():
             require((costs < 1e300) & (costs >= 0), name, "finite and 0 or more", costs)
 
-    def cost(self, held: Floats, short: Floats, orders: Floats) -> Floats:
-        """Of units held, units lost or owed, and orders placed. The last axis is the items.
+    def cost(
+        self, held: Floats, short: Floats, orders: Floats, wasted: Floats | float = 0.0
+    ) -> Floats:
+        """Of units held, lost or owed, orders placed and units wasted. The last axis is the items.
 
-        NaN without a holding and a shortage cost. With no order cost, ordering is free.
+        NaN without a holding and a shortage cost. With no order or waste cost, that part is free.
         """
-        ordering = np.nan_to_num(self.order_cost) * orders
-        return self.holding_cost * held + self.shortage_cost * short + ordering
+        others = np.nan_to_num(self.order_cost) * orders + np.nan_to_num(self.waste_cost) * wasted
+        return self.holding_cost * held + self.shortage_cost * short + others
 
     @property
     def check_every(self) -> Ints:
         """The periods from one check of the stock to the next."""
         return np.ones_like(self.review) if self.policy.continuous else self.review
+
+    @property
+    def stocked_periods(self) -> Ints:
+        """The periods of a cycle that its delivery can serve: all, unless it expires before."""
+        return np.fmin(self.check_every, np.ceil(self.shelf_life)).astype(np.int64)
 
     @property
     def horizon(self) -> Ints:
@@ -129,7 +149,11 @@ class Terms:
     @property
     def periods_needed(self) -> int:
         """How many coming periods must be forecast, for the items within the limits."""
-        return int(self.longest_horizon.max(initial=1, where=self.longest_horizon <= MAX_PERIODS))
+        periods = self.longest_horizon
+        if self.by_cost and self.policy.looks_ahead:  # it prices an order's waste, over its life
+            life = np.where(self.shelf_life <= _LONGEST_FOLLOWED, np.ceil(self.shelf_life), 0)
+            periods = np.maximum(periods, self.lead_time + life)
+        return int(periods.max(initial=1, where=periods <= MAX_PERIODS))
 
     @property
     def has_bounds(self) -> bool:

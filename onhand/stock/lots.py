@@ -17,9 +17,10 @@ class Lots(NamedTuple):
     life: Ints
 
     @classmethod
-    def of(cls, item: Ints, units: Floats, life: Ints) -> "Lots":
-        """From entries in any order."""
-        lots = cls(item.astype(np.int64), units.astype(np.float64), life.astype(np.int64))
+    def of(cls, item: Ints, units: Floats, life: Ints | Floats) -> "Lots":
+        """From entries in any order. A part of a period counts as a whole one."""
+        life = np.ceil(life).astype(np.int64)
+        lots = cls(item.astype(np.int64), units.astype(np.float64), life)
         return lots.where(np.lexsort((life, item)))
 
     def where(self, kept: Ints | Bools) -> "Lots":

@@ -90,6 +90,20 @@ class Stock:
         item = np.flatnonzero((shelved > 0) & (shelf_life > 0))
         return replace(stock, lots=Lots.of(item, shelved[item], shelf_life[item]).joined(self.lots))
 
+    def with_lots_on_order(self, shelf_life: Floats) -> Lots:
+        """The lots on the shelf, and one for each open order, with its life counted from now."""
+        orders = self.open_orders.where(shelf_life[self.open_orders.item] > 0)
+        lives = orders.due + shelf_life[orders.item]
+        return Lots.of(orders.item, orders.units, lives).joined(self.lots)
+
+    def outlives_deliveries(self, shelf_life: Floats) -> Bools:
+        """Whether some of an item's stock on hand lasts longer than a delivery of today would."""
+        if self.lots is None:
+            return (self.on_hand > 0) & (shelf_life > 0)
+        is_older = self.lots.life <= np.ceil(shelf_life)[self.lots.item]
+        older = np.bincount(self.lots.item, self.lots.units * is_older, len(self))
+        return (self.on_hand - older > 1e-6) & (shelf_life > 0)
+
     def after_issuing(self, units: Floats) -> "Stock":
         """Take units off the shelf, the oldest first. Any that it lacks are owed."""
         lots = None if self.lots is None else self.lots.after_issuing(units)

@@ -237,7 +237,7 @@ def test_billions_a_period_follow_the_normal_law():
         ({"target": 0.9, "arriving": [-1]}, "arriving must be"),
         ({"target": 0.9, "arriving": [0, 0]}, "each of the next 3 periods"),
         ({"target": 1}, "target must be"),
-        ({"target": 0.9, "on_hand": [1, 2]}, "on_hand must be one number"),
+        ({"target": 0.9, "on_hand": [[1], [2]]}, "on_hand must be one number"),
         ({"target": 0.9, "on_hand": None}, "on_hand must be finite"),
     ],
 )

@@ -7,8 +7,10 @@ import numpy as np
 from onhand._arrays import LARGEST_WHOLE
 from onhand._compiler import Ints
 from onhand.laws.catalogue import Laws
+from onhand.methods import choice, is_backorder
 from onhand.policies.limits import MAX_PERIODS
 from onhand.policies.projected.kernels.cycle import Pipeline
+from onhand.policies.projected.kernels.orders import Goals
 from onhand.policies.projected.kernels.window import Coming
 from onhand.policies.terms import Terms
 from onhand.stock.state import Stock
@@ -32,9 +34,26 @@ def pipeline_of(stock: Stock, terms: Terms) -> Pipeline:
         law = terms.lead_times._arrays
         leads = law.offsets, law.units.astype(np.int64), law.weights
     offsets, orders = stock.orders_by_item()
-    arrays = (stock.on_hand, offsets, orders.due, orders.units, terms.check_every, *leads)
+    lots = stock.with_lots_on_order(terms.shelf_life)
+    lives = lots.offsets(len(stock)), lots.life, lots.units, np.zeros(len(stock), np.int64)
+    arrays = (stock.on_hand, offsets, orders.due, orders.units, terms.check_every, *leads, *lives)
     # Numba would compile the kernel again for any other memory layout.
     return Pipeline._make(np.require(array, requirements=["C", "W"]) for array in arrays)
+
+
+def goals_of(terms: Terms, *, judged: bool) -> Goals:
+    numbers = (
+        terms.least_service,
+        terms.holding_cost,
+        terms.shortage_cost,
+        np.nan_to_num(terms.order_cost),
+        np.nan_to_num(terms.waste_cost),
+        np.fmax(terms.min_order, 1),
+        np.fmax(terms.pack_size, 1),
+    )
+    by_fill_rate = choice(terms.measure, "measure", ("csl", "fill-rate")) == "fill-rate"
+    rules = terms.by_cost, by_fill_rate, is_backorder(terms.shortage), judged
+    return Goals._make((*map(np.array, numbers), *rules))
 
 
 def within_limits(coming: Coming, terms: Terms) -> Ints:

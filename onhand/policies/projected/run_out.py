@@ -7,6 +7,7 @@ import numpy as np
 
 from onhand._compiler import Bools, Floats
 from onhand.laws.catalogue import Laws
+from onhand.policies.expiry.screening import expires_in_order
 from onhand.policies.projected.kernel_inputs import (
     CATALOGUE_CELLS,
     coming_of,
@@ -36,4 +37,4 @@ def run_out(coming: Sequence[Laws], stock: Stock, terms: Terms, within: int) -> 
         items = within_limits(laws, terms)
         results[items] = run_outs(laws, pipeline_of(stock, terms), items, within, CATALOGUE_CELLS)
     risk, period, exact = results.T.copy()
-    return RunOut(risk.clip(0, 1).round(10), period, exact == 1)
+    return RunOut(risk.clip(0, 1).round(10), period, (exact == 1) & expires_in_order(stock, terms))

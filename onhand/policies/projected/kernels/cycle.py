@@ -5,6 +5,9 @@ on. With a supply of S_t and an order of q, the stock is S_t + q − Y_t. Y does
 one table of E[y − Y_t]⁺ for each period serves every quantity. Each table has a row in
 `Tables.rows`, and each measure is a weighted sum over those rows.
 
+Stock that expires is taken too: Y_t is raised to the units that have expired by then, if it is
+less. That is exact as long as no delivery expires before an earlier one.
+
 A lead time that varies gives a mixture of such cycles. The new order is assumed not to overtake any
 open order that is due within the mean lead time. An open order that is due later counts only from
 its own date.
@@ -26,19 +29,21 @@ from onhand.policies.projected.kernels.window import (
     cap,
     chance_of_no_demand,
     law_at,
+    lift,
     mean_of,
     totals,
 )
 
-# The columns of a row. The last three are its weights in P(shortage), units short and units held.
-_PLACE, _FIRST, _CELLS, _MEAN, _SUPPLY, _MISSED, _SHORT, _HELD = range(8)
+# The columns of a row. The last four are its weights in P(shortage), and in the units that are
+# short, held and wasted.
+_PLACE, _FIRST, _CELLS, _MEAN, _SUPPLY, _MISSED, _SHORT, _HELD, _WASTED = range(9)
 
 
 class Pipeline(NamedTuple):
     """Each item's stock on hand, open orders, review period and possible lead times.
 
     Item i's open orders are the entries `offsets[i]:offsets[i + 1]` of `due` and `units`.
-    `lead_offsets` divides up the last two arrays in the same way.
+    `lead_offsets` and `life_offsets` each divide up the two arrays after them in the same way.
     """
 
     on_hand: Floats
@@ -49,6 +54,10 @@ class Pipeline(NamedTuple):
     lead_offsets: Ints
     lead_times: Ints  # rising
     lead_chances: Floats
+    life_offsets: Ints
+    lives: Ints  # rising: the periods from now after which some units, on hand or on order, expire
+    expiring: Floats
+    shelf_life: Ints  # of the new order, or 0 if its waste is not to be worked out
 
 
 class Tables(NamedTuple):
@@ -70,7 +79,7 @@ class Cycle(NamedTuple):
 
 @kernel
 def tables_for(rows: int, room: int) -> Tables:
-    return Tables(np.empty((rows, 8)), np.empty(rows * (room + 1)), np.empty(room), np.empty(room))
+    return Tables(np.empty((rows, 9)), np.empty(rows * (room + 1)), np.empty(room), np.empty(room))
 
 
 @subroutine
@@ -82,6 +91,29 @@ def supply_by(pipeline: Pipeline, item: int, period: int) -> float:
             break
         supply += pipeline.units[entry]
     return np.floor(supply + 1e-6)
+
+
+@subroutine
+def expired_by(pipeline: Pipeline, item: int, period: int) -> float:
+    """The whole units that will have expired by the end of a period, unless they are sold."""
+    expired = min(pipeline.on_hand[item], 0.0)  # what is owed leaves as soon as it arrives
+    for entry in range(pipeline.life_offsets[item], pipeline.life_offsets[item + 1]):
+        if pipeline.lives[entry] > period + 1:
+            break
+        expired += pipeline.expiring[entry]
+    return max(np.floor(expired + 1e-6), 0.0)
+
+
+@subroutine
+def expire(
+    chances: Floats, window: Window, pipeline: Pipeline, item: int, period: int, lot: float
+) -> tuple[Window, float]:
+    """Add to Y what expires at the end of a period. Also returns its mean, in units."""
+    expired = expired_by(pipeline, item, period)
+    if expired == 0.0 or (period > 0 and expired == expired_by(pipeline, item, period - 1)):
+        return window, 0.0
+    window, waste = lift(chances, window, expired / lot)
+    return window, waste * lot
 
 
 @subroutine
@@ -108,12 +140,12 @@ def _add_row(
 ) -> int:
     """Add a table of E[y − Y]⁺ for this pmf, and return the new number of tables.
 
-    `figures` are the columns of its row from `_MEAN` on.
+    `figures` are the columns of its row from `_MEAN` to `_HELD`.
     """
     rows = tables.rows
     place = int(rows[count - 1, _PLACE] + rows[count - 1, _CELLS]) + 1 if count else 0
     rows[count, _PLACE], rows[count, _FIRST] = place, window.first
-    rows[count, _CELLS] = window.cells
+    rows[count, _CELLS], rows[count, _WASTED] = window.cells, 0.0
     for column in range(5):
         rows[count, _MEAN + column] = figures[column]
     below, left = 0.0, 0.0
@@ -140,7 +172,7 @@ def project(
     laws, before, after = coming.laws, tables.before, tables.after
     review, longest = pipeline.review[item], longest_lead(pipeline, item)
     points = range(pipeline.lead_offsets[item], pipeline.lead_offsets[item + 1])
-    exact = grid.lot == 1.0 and len(points) == 1
+    exact, life = grid.lot == 1.0 and len(points) == 1, pipeline.shelf_life[item]
     before[0] = 1.0
     window, taken, period, count = Window(variable(0), variable(1)), 0.0, variable(0), variable(0)
     demand_chance = demand = 0.0
@@ -153,6 +185,8 @@ def project(
             if not backorder:
                 window = cap(before, window, max(supply_by(pipeline, item, period), 0.0) / grid.lot)
                 taken = mean_of(before, window) * grid.lot
+            window, waste = expire(before, window, pipeline, item, period, grid.lot)
+            taken += waste
             period += 1
 
         opens = max(lead, usual_lead(pipeline, item))
@@ -170,7 +204,8 @@ def project(
         for step in range(review):
             law = law_at(coming, item, lead + step)
             later = add_period(after, later, laws, law, grid, work)
-            mean += laws.mean[law]
+            later, waste = expire(after, later, pipeline, item, lead + step, grid.lot)
+            mean += laws.mean[law] + waste
             is_last = step == review - 1
             following = supply if is_last else supply_by(pipeline, item, opens + step + 1)
             closing = weight if is_last or following > supply else 0.0
@@ -183,6 +218,14 @@ def project(
                     tables, count, after, later, (mean, following, -weight, -weight, 0.0)
                 )
                 supply, exact = following, False
+        if life > 0:
+            # Later orders are sold after this one, so they don't change what is left of it.
+            for step in range(lead + review, lead + life):
+                later = add_period(after, later, laws, law_at(coming, item, step), grid, work)
+                later, _ = expire(after, later, pipeline, item, step, grid.lot)
+            figures = (mean, supply_by(pipeline, item, opens), 0.0, 0.0, 0.0)
+            count = _add_row(tables, count, after, later, figures)
+            tables.rows[count - 1, _WASTED] = weight
 
     if priced:
         after[0] = 1.0
@@ -246,4 +289,16 @@ def cost(
         short = rows[row, _MEAN] - stock + left
         total += holding * rows[row, _HELD] * left
         total += shortage * rows[row, _HELD if backorder else _SHORT] * short
+    return total
+
+
+@subroutine
+def wasted(tables: Tables, cycle: Cycle, order: float) -> float:
+    """The units of this order that are expected to expire."""
+    rows, total = tables.rows, 0.0
+    for row in range(cycle.rows):
+        if rows[row, _WASTED]:
+            left = left_over(tables, row, cycle.lot, rows[row, _SUPPLY] + order)
+            older = left_over(tables, row, cycle.lot, rows[row, _SUPPLY])
+            total += rows[row, _WASTED] * (left - older)
     return total

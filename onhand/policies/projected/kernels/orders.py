@@ -11,6 +11,7 @@ from onhand.policies.projected.kernels.cycle import (
     Pipeline,
     Tables,
     cost,
+    expired_by,
     left_over,
     longest_lead,
     project,
@@ -18,11 +19,14 @@ from onhand.policies.projected.kernels.cycle import (
     supply_by,
     tables_for,
     usual_lead,
+    wasted,
 )
 from onhand.policies.projected.kernels.window import (
     Coming,
     Grid,
+    Work,
     chance_of_no_demand,
+    demand_upper_bound,
     grid_for,
     totals,
     work_for,
@@ -32,6 +36,7 @@ NEEDED, ORDERED, CSL, FILL_RATE, EXACT = range(5)
 
 _ROUNDING = 1e-10  # a service this close to the target meets it
 _RUN_SCALE = 0.85  # fitted by simulation, over means of 0.15 to 20 and lead times of 1 to 12
+_SAVED_WASTE = 0.5  # fitted by exact costs, over means of 1 to 8 and lives of 2 to 6
 _LARGEST_ORDER = 2.0**52  # past this, a bisection in floats may never end
 _STEPS = 128  # the steps of the grid on which a batch is followed as it is used up
 
@@ -41,6 +46,7 @@ class Goals(NamedTuple):
     holding: Floats
     shortage: Floats
     ordering: Floats
+    waste: Floats
     least: Floats  # the minimum order
     pack: Floats
     by_cost: bool
@@ -53,6 +59,7 @@ class _Prices(NamedTuple):
     holding: float
     shortage: float
     ordering: float
+    waste: float
     least: float
     pack: float
     backorder: bool
@@ -65,8 +72,14 @@ def _round_up_order(need: float, prices: _Prices) -> float:
 
 
 @subroutine
-def _cost(tables: Tables, cycle: Cycle, order: float, prices: _Prices) -> float:
+def _running_cost(tables: Tables, cycle: Cycle, order: float, prices: _Prices) -> float:
     return cost(tables, cycle, order, prices.holding, prices.shortage, prices.backorder)
+
+
+@subroutine
+def _cost(tables: Tables, cycle: Cycle, order: float, prices: _Prices) -> float:
+    waste = prices.waste * wasted(tables, cycle, order) if prices.waste else 0.0
+    return _running_cost(tables, cycle, order, prices) + waste
 
 
 @subroutine
@@ -123,6 +136,27 @@ def _cheapest(tables: Tables, cycle: Cycle, prices: _Prices, most: float) -> flo
 
 
 @subroutine
+def _between_orders(cycle: Cycle, prices: _Prices, review: int) -> float:
+    """Roughly the periods from one order to the next."""
+    batch = math.sqrt(2.0 * prices.ordering * cycle.demand / (prices.holding * review))
+    return review * max(1.0 + batch / cycle.demand, max(prices.least, prices.pack) / cycle.demand)
+
+
+@subroutine
+def _waste_price(cycle: Cycle, prices: _Prices, review: int, life: int) -> float:
+    """What one more unit of this order's waste adds to the cost in the long run.
+
+    If the order outlasts the next one's arrival, one more unit now is mostly one fewer then, and
+    that unit might have expired too. So only a share of the waste is extra. docs/shelf-life.md
+    gives the measured distance from the optimum.
+    """
+    if life <= review or cycle.demand == 0.0:
+        return prices.waste - prices.holding  # a unit that has expired is not held
+    overlap = min(max(life / _between_orders(cycle, prices, review) - 1.0, 0.0), 1.0)
+    return prices.waste * (1.0 - _SAVED_WASTE * overlap)
+
+
+@subroutine
 def _shortage_run_length(cycle: Cycle, prices: _Prices, review: int, lead: int) -> float:
     """The mean number of cycles in a run of shortages. The cost of a lost sale is divided by it.
 
@@ -135,10 +169,7 @@ def _shortage_run_length(cycle: Cycle, prices: _Prices, review: int, lead: int) 
     """
     if cycle.demand == 0.0:
         return 1.0
-    batch = math.sqrt(2.0 * prices.ordering * cycle.demand / (prices.holding * review))
-    between = review * max(
-        1.0 + batch / cycle.demand, max(prices.least, prices.pack) / cycle.demand
-    )
+    between = _between_orders(cycle, prices, review)
     longest = math.sqrt(1.0 + 2.0 * prices.shortage / (prices.holding * review))
     extra = min(math.sqrt(1.0 + lead / between), longest) - 1.0
     return 1.0 + _RUN_SCALE * math.sqrt(cycle.demand_chance) * extra
@@ -181,7 +212,7 @@ def _best_batch(
     drop_count = 1
     for step in range(steps):
         units = step * stride
-        costs[step] = _cost(tables, cycle, units, prices)
+        costs[step] = _running_cost(tables, cycle, units, prices)
         curve = left_over(tables, own, cycle.lot, units + stride)
         curve += left_over(tables, own, cycle.lot, units - stride)
         drops[step] = (curve - 2.0 * left_over(tables, own, cycle.lot, units)) / stride
@@ -213,9 +244,10 @@ def _best_batch(
                 total, cycles = spent[int(place)], lasted[int(place)]
             else:
                 total = _total_until_next_order(
-                    spent, drops, place, _cost(tables, cycle, order, prices)
+                    spent, drops, place, _running_cost(tables, cycle, order, prices)
                 )
                 cycles = _total_until_next_order(lasted, drops, place, 1.0)
+            total += prices.waste * wasted(tables, cycle, order)
             if (prices.ordering + total) / cycles < mean_cost * (1.0 - 1e-9):
                 mean_cost, best = (prices.ordering + total) / cycles, order
         if mean_cost == before:
@@ -235,57 +267,87 @@ def _in_packs(tables: Tables, cycle: Cycle, prices: _Prices, least: float, singl
 
 
 @kernel
+def room_for_batches() -> Floats:
+    return np.empty((4, _STEPS + 2))
+
+
+@subroutine
+def decide(
+    coming: Coming,
+    pipeline: Pipeline,
+    goals: Goals,
+    item: int,
+    cells: int,
+    space: tuple[Tables, Work, Floats],
+    result: Floats,
+) -> None:
+    """Fill one item's row of results."""
+    tables, work, room = space
+    review, lead = pipeline.review[item], longest_lead(pipeline, item)
+    holding, shortage, ordering = goals.holding[item], goals.shortage[item], 0.0
+    supply = supply_by(pipeline, item, usual_lead(pipeline, item))
+    life, waste = pipeline.shelf_life[item], goals.waste[item]
+    enough = _supply_upper_bound(coming, pipeline, item, goals)
+    enough += expired_by(pipeline, item, lead + review - 2)
+    if supply >= enough and not goals.judged:
+        result[NEEDED] = result[ORDERED] = 0.0
+        return
+
+    mean = totals(coming, item, lead, lead + review)[0]
+    most = largest = min(max(enough - supply, 0.0), _LARGEST_ORDER)
+    if goals.by_cost and goals.ordering[item] > 0.0:
+        ordering = goals.ordering[item]
+        largest += np.ceil(mean + math.sqrt(4.0 * ordering * mean / (holding * review)))
+    if life:
+        saleable = demand_upper_bound(coming, item, lead + life) + max(-supply, 0.0)
+        most, largest = min(most, saleable), min(largest, saleable)
+    least, pack = goals.least[item], goals.pack[item]
+    prices = _Prices(holding, shortage, ordering, waste, least, pack, goals.backorder)
+    largest = _round_up_order(largest, prices) if goals.by_cost or goals.judged else largest
+    top = max(supply_by(pipeline, item, lead + review - 1), 0.0) + largest * (1 + 3 / _STEPS)
+    grid = grid_for(coming, item, lead + max(review, life), top, cells)
+    grid = Grid(grid.lot, grid.top + 1)
+    cycle = project(coming, pipeline, item, grid, goals.backorder, goals.by_cost, tables, work)
+
+    need = max(-supply, 0.0)  # what is owed is always made up
+    if goals.target[item] > 0.0:
+        need = max(
+            need,
+            _smallest_order_for(tables, cycle, goals.target[item], goals.by_fill_rate, most),
+        )
+    order = _round_up_order(need, prices)
+    if goals.by_cost and most > 0.0:
+        lasts = life == 0 or life > review  # whether any of the order can serve a later cycle
+        if lasts and not goals.backorder:
+            shortage /= _shortage_run_length(cycle, prices, review, lead)
+        waste = _waste_price(cycle, prices, review, life) if life > 0 else 0.0
+        prices = _Prices(holding, shortage, ordering, waste, least, pack, goals.backorder)
+        single = _cheapest(tables, cycle, prices, most)
+        # Under lost sales the stock never falls below 0, so waiting never raises the need, and
+        # a single cycle may never justify a whole pack.
+        is_batched = ordering > 0.0 or (max(least, pack) > max(mean, 1.0) and not goals.backorder)
+        if is_batched and lasts:
+            order = _best_batch(tables, cycle, prices, (need, single, largest), room)
+        else:
+            order = _in_packs(tables, cycle, prices, need, single)
+            if ordering > 0.0 and need == 0.0:
+                saved = _cost(tables, cycle, 0.0, prices) - _cost(tables, cycle, order, prices)
+                order = order if saved > ordering else 0.0
+        is_economic_batch = ordering > 0.0 and order > _round_up_order(1.0, prices)
+        need = order if is_economic_batch else min(max(need, single, 1.0), order)
+    result[NEEDED], result[ORDERED], result[EXACT] = need, order, cycle.exact
+    if goals.judged:
+        result[CSL] = service(tables, cycle, order, False)
+        result[FILL_RATE] = service(tables, cycle, order, True)
+
+
+@kernel
 def projected_orders(
     coming: Coming, pipeline: Pipeline, goals: Goals, items: Ints, rows: int, cells: int
 ) -> Floats:
     """A row of results for each of `items`. `rows` is the most tables that a cycle needs."""
     results, work = np.ones((len(items), 5)), work_for(cells)
-    tables, room = tables_for(rows, len(work.pmf)), np.empty((4, _STEPS + 2))
+    space = tables_for(rows, len(work.pmf)), work, room_for_batches()
     for place in range(len(items)):
-        item, result = items[place], results[place]
-        review, lead = pipeline.review[item], longest_lead(pipeline, item)
-        holding, shortage, ordering = goals.holding[item], goals.shortage[item], 0.0
-        supply = supply_by(pipeline, item, usual_lead(pipeline, item))
-        enough = _supply_upper_bound(coming, pipeline, item, goals)
-        if supply >= enough and not goals.judged:
-            result[NEEDED] = result[ORDERED] = 0.0
-            continue
-
-        mean = totals(coming, item, lead, lead + review)[0]
-        most = largest = min(max(enough - supply, 0.0), _LARGEST_ORDER)
-        if goals.by_cost and goals.ordering[item] > 0.0:
-            ordering = goals.ordering[item]
-            largest += np.ceil(mean + math.sqrt(4.0 * ordering * mean / (holding * review)))
-        least, pack = goals.least[item], goals.pack[item]
-        prices = _Prices(holding, shortage, ordering, least, pack, goals.backorder)
-        largest = _round_up_order(largest, prices) if goals.by_cost or goals.judged else largest
-        top = max(supply_by(pipeline, item, lead + review - 1), 0.0) + largest * (1 + 3 / _STEPS)
-        grid = grid_for(coming, item, lead + review, top, cells)
-        grid = Grid(grid.lot, grid.top + 1)
-        cycle = project(coming, pipeline, item, grid, goals.backorder, goals.by_cost, tables, work)
-
-        need = max(-supply, 0.0)  # what is owed is always made up
-        if goals.target[item] > 0.0:
-            need = max(
-                need,
-                _smallest_order_for(tables, cycle, goals.target[item], goals.by_fill_rate, most),
-            )
-        order = _round_up_order(need, prices)
-        if goals.by_cost and most > 0.0:
-            if not goals.backorder:
-                shortage /= _shortage_run_length(cycle, prices, review, lead)
-                prices = _Prices(holding, shortage, ordering, least, pack, goals.backorder)
-            single = _cheapest(tables, cycle, prices, most)
-            # Under lost sales the stock never falls below 0, so waiting never raises the need, and
-            # a single cycle may never justify a whole pack.
-            if ordering > 0.0 or (max(least, pack) > max(mean, 1.0) and not goals.backorder):
-                order = _best_batch(tables, cycle, prices, (need, single, largest), room)
-            else:
-                order = _in_packs(tables, cycle, prices, need, single)
-            is_economic_batch = ordering > 0.0 and order > _round_up_order(1.0, prices)
-            need = order if is_economic_batch else min(max(need, single, 1.0), order)
-        result[NEEDED], result[ORDERED], result[EXACT] = need, order, cycle.exact
-        if goals.judged:
-            result[CSL] = service(tables, cycle, order, False)
-            result[FILL_RATE] = service(tables, cycle, order, True)
+        decide(coming, pipeline, goals, items[place], cells, space, results[place])
     return results

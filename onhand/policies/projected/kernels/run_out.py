@@ -5,7 +5,13 @@ import math
 import numpy as np
 
 from onhand._compiler import Floats, Ints, kernel, subroutine, variable
-from onhand.policies.projected.kernels.cycle import Pipeline, longest_lead, supply_by
+from onhand.policies.projected.kernels.cycle import (
+    Pipeline,
+    expire,
+    expired_by,
+    longest_lead,
+    supply_by,
+)
 from onhand.policies.projected.kernels.window import (
     Coming,
     Window,
@@ -42,7 +48,8 @@ def _is_likely_above(mean: float, variance: float, units: float) -> bool:
 def _later_period(coming: Coming, pipeline: Pipeline, item: int, start: int, stop: int) -> float:
     """The first period from `start` on by which a shortage is as likely as not, or NaN.
 
-    It uses only the mean and variance of the demand until then.
+    It uses only the mean and variance of the demand until then, and what that mean leaves to
+    expire.
     """
     mean = variance = 0.0
     supply, last = 0.0, pipeline.offsets[item + 1] - 1
@@ -56,6 +63,9 @@ def _later_period(coming: Coming, pipeline: Pipeline, item: int, start: int, sto
                 supply = supply_by(pipeline, item, period)
             if _is_likely_above(mean, variance, supply):
                 return float(period)
+        expired = expired_by(pipeline, item, period)
+        if expired > mean:
+            mean, variance = expired, 0.0
     return math.nan
 
 
@@ -93,6 +103,7 @@ def run_outs(coming: Coming, pipeline: Pipeline, items: Ints, within: int, cells
             if following > supply and whole < window.cells:
                 served[whole] = part
                 window = Window(window.first, whole + 1)
+            window, _ = expire(served, window, pipeline, item, period, grid.lot)
             supply = following
         if math.isnan(result[PERIOD]):
             result[PERIOD] = _later_period(coming, pipeline, item, horizon, within)

@@ -98,6 +98,12 @@ def log_of_no_demand(mean: float, variance: float) -> float:
 
 
 @subroutine
+def demand_upper_bound(coming: Coming, item: int, periods: int) -> float:
+    mean, variance, jump = totals(coming, item, variable(0), periods)
+    return np.ceil(mean + _DEVIATIONS * math.sqrt(variance) + _JUMPS * jump)
+
+
+@subroutine
 def grid_for(coming: Coming, item: int, periods: int, top: float, cells: int) -> Grid:
     """The lot size for an item: one unit, if `cells` can hold the likely demand up to `top`."""
     mean, variance, jump = totals(coming, item, 0, periods)
@@ -221,6 +227,27 @@ def cap(chances: Floats, window: Window, most: float) -> Window:
     chances[cells - 2] += above * (1.0 - (most - whole))
     chances[cells - 1] = above * (most - whole)
     return Window(first, cells - (most == whole))
+
+
+@subroutine
+def lift(chances: Floats, window: Window, least: float) -> tuple[Window, float]:
+    """Turn the pmf of X into that of max(X, least), since what expires is taken even if unsold.
+
+    Also returns the mean of what that adds, which is the expected waste.
+    """
+    whole = int(least)
+    if window.cells == 0 or least <= window.first:
+        return window, 0.0
+    below = min(whole - window.first + 1, window.cells)
+    moved = waste = 0.0
+    for cell in range(below):
+        moved += chances[cell]
+        waste += chances[cell] * (least - window.first - cell)
+    above = window.cells - below
+    copy(chances[below : window.cells], chances[1:])
+    chances[0] = moved * (1.0 - (least - whole))
+    chances[1] = moved * (least - whole) + (chances[1] if above else 0.0)
+    return Window(whole, 1 + max(above, 1)), waste
 
 
 @subroutine

@@ -1,0 +1,1 @@
+"""Goods that expire: the waste to expect, and what a policy then gives in the long run."""

@@ -1,0 +1,1 @@
+"""The compiled loops for goods that expire. Nothing else compiles them."""
