@@ -81,7 +81,11 @@ ORDER_PROPOSALS = Table(
         RUN_ID,
         Column("supplier", "VARCHAR", "From the item file. Empty text if it names none."),
         Column("added", "BIGINT", "Of order_quantity, the units added for the supplier's minimum."),
-        Column("stopped", "BOOLEAN", "Whether it has very probably stopped selling."),
+        Column(
+            "stopped",
+            "BOOLEAN",
+            "Whether it has very probably stopped selling, unless the buyer ordered it anyway.",
+        ),
         Column("note", "VARCHAR", "Why units were added or held back, or what to check, in words."),
         Column(
             "review_flag",
@@ -193,6 +197,8 @@ STOCK_POSITIONS = Table(
         Column("dated", "STRUCT(due BIGINT, units DOUBLE)[]", "The deliveries with a due date."),
         Column("due_dates", "DATE[]", "The date of each of those, or null if it is overdue."),
         _PROBLEM,
+        Column("hold_until", "DATE", "The day until which the buyer holds it, if that is to come."),
+        Column("stopped", "BOOLEAN", "As in `items`, unless the buyer has ordered it anyway."),
     ),
     published=False,
 )

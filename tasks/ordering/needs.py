@@ -63,12 +63,14 @@ def plans_of(
     """The stored plans of some items of a batch."""
     items = batch.items.filter(chosen)
     promised = {name: items[name].to_numpy() for name in ("csl", "safety_stock")}
+    timeline = Timeline(when.day, when.period)
+    held_for = timeline.times(items["hold_until"].fill_null(when.day).to_numpy())
     return Plans(
         {**parameters_of(items), **promised},
         outlook_on(when, batch, uneven).take(chosen),
         terms_of(items, settings),
-        buying_rules_of(items, settings),
-        schedule_of(items, Timeline(when.day, when.period), settings),
+        buying_rules_of(items, settings)._replace(held_for=held_for),
+        schedule_of(items, timeline, settings),
     )
 
 

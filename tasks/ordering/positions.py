@@ -19,7 +19,7 @@ from schemas.tables.inputs import rejects_table, rows_table
 from schemas.tables.orders import DELIVERIES, ORDER_CHECKS, OVERDUE_ORDERS, STOCK_POSITIONS
 from schemas.units import DAYS_IN
 from tasks.ingest.fresh import FreshInput, read_fresh
-from tasks.ordering.decision_day import DecisionDay, decision_day
+from tasks.ordering.decision_day import QUARTER_DAYS, DecisionDay, decision_day
 from tasks.ordering.explanations import SET_ASIDE
 from tasks.records.reconcile import assume_on_order, follow_recorded_orders
 from tasks.runtime.findings import Finding, counted, findings_frame, item_name
@@ -56,7 +56,8 @@ def load_stock(
     recorded = follow_recorded_orders(run, when.day, from_open_orders=bool(open_orders))
     findings += _time_deliveries(run, when, recorded, from_open_orders=bool(open_orders))
     store.rebuild(OVERDUE_ORDERS, run_id=run.id)
-    store.rebuild(STOCK_POSITIONS, **SET_ASIDE)
+    words = store.frame("buyers_words", as_of=when.day, confirmed_days=QUARTER_DAYS)
+    store.rebuild(STOCK_POSITIONS, buyers_words=words, **SET_ASIDE)
     stale = [old for file in files for old in _if_stale(run, file)]
     run.facts["warning"] = " ".join(str(finding.message) for finding in stale) or None
     store.empty(ORDER_CHECKS)

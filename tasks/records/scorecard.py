@@ -34,6 +34,13 @@ class _PlannedPeriod(NamedTuple):
     stop: date
     plan: Snapshot
 
+    def number_of(self, day: pl.Expr) -> pl.Expr:
+        """The number of the period that holds a day."""
+        if self.plan.facts["period"] == "month":
+            years = day.dt.year() - self.start.year
+            return self.number + 12 * years + day.dt.month() - self.start.month
+        return self.number + (day - self.start).dt.total_days() // (self.stop - self.start).days
+
 
 @step("Scoring past plans")
 def score_plans(run: Run, *results: object) -> Scored:
@@ -83,19 +90,18 @@ def _sums(
     store: Store, records: Records, periods: list[_PlannedPeriod], first_review: int
 ) -> Iterator[pl.DataFrame]:
     """For each period, the counts and the errors of the items that share every segment."""
-    items = store.run_text("SELECT sku, location, launch_period_no FROM items ORDER BY item_no")
-    launch = items["launch_period_no"].fill_null(0).to_numpy()
+    items = store.run_text("SELECT sku, location FROM items ORDER BY item_no")
     looks = records.snapshots(store, "orders")
     cycles = Cycles(items.height, range(periods[0].number, periods[-1].number + 1), first_review)
     plan = None
     for period in periods:
         if plan is None or plan.snapshot is not period.plan:
-            plan = Promises.read(records, period.plan, items.select("sku", "location"))
+            plan = Promises.read(records, period.plan, items)
         # The period's first stock file, or the one that replaced it on the same day.
         within = [look for look in looks if period.start <= look.day < period.stop]
         look = min(within, key=lambda one: (one.day, -one.id), default=None)
         forecast = plan.forecast_for(period.start)
-        events = _events(store, records, period, look, launch, forecast)
+        events = _events(store, records, period, look, plan, forecast)
         counts = cycles.advance(period.number, plan, events)
         is_scored = ~np.isnan(forecast + events.demand)
         sums = counts | {"items": is_scored, "demand": np.where(is_scored, events.demand, 0)}
@@ -113,20 +119,22 @@ def _events(
     records: Records,
     period: _PlannedPeriod,
     look: Snapshot | None,
-    launch: np.ndarray,
+    plan: Promises,
     forecast: Floats,
 ) -> Events:
-    def by_item(rows: pl.DataFrame, value: pl.Expr, otherwise: float) -> Floats:
-        values = np.full(len(launch), otherwise)
+    def by_item(rows: pl.DataFrame, value: pl.Expr, otherwise: float = np.nan) -> Floats:
+        values = np.full(len(forecast), otherwise)
         own = rows.with_columns(value=value)["value"].cast(pl.Float64)
         values[rows["item_no"].to_numpy()] = own.to_numpy()
         return values
 
     query = "SELECT item_no, quantity, net, in_fit FROM period_demand WHERE period_no = $number"
-    rows = store.run_text(query, number=period.number)
-    demand = by_item(rows, pl.when("in_fit").then("quantity"), 0.0)
+    sales = store.run_text(query, number=period.number)
+    demand = by_item(sales, pl.when("in_fit").then("quantity"), 0.0)
     changed = store.frame("changed_items", start=period.start, stop=period.stop)
-    spare = next_review = np.full(len(launch), np.nan)
+    review = period.number_of(pl.col("next_order_date"))
+    next_review = plan.items.select(review.cast(pl.Float64)).to_series().to_numpy()
+    spare = np.full(len(forecast), np.nan)
     if look:
         stock = store.frame(
             "observed_stock",
@@ -134,19 +142,17 @@ def _events(
             due=records.table(look, "deliveries"),
             last_decision=look.facts["last_decision"],
             day=look.day,
-            start=period.start,
             stop=period.stop,
         )
-        available, days = (
-            by_item(stock, pl.col("available"), np.nan),
-            (period.stop - period.start).days,
-        )
         # Stock that was counted during the period has only the rest of its demand to meet.
-        share = (period.stop - look.day).days / days
+        share = (period.stop - look.day) / (period.stop - period.start)
+        available = by_item(stock, pl.col("available"))
         spare = available - share * np.nan_to_num(demand)
         # Sales say nothing of demand while an item is out of stock, but someone probably asked.
-        was_emptied = np.isnan(demand) & (available <= share * by_item(rows, pl.col("net"), 0.0))
+        was_emptied = np.isnan(demand) & (available <= share * by_item(sales, pl.col("net")))
         spare[was_emptied & (forecast >= 1)] = -1
-        next_review = period.number + by_item(stock, pl.col("periods_to_review"), np.nan)
-    demand[launch > period.number] = np.nan
+        told = by_item(stock, review)
+        next_review = np.where(np.isnan(told), next_review, told)
+    query = "SELECT item_no FROM items WHERE launch_period_no > $number"
+    demand[store.run_text(query, number=period.number)["item_no"].to_numpy()] = np.nan
     return Events(demand, spare, by_item(changed, pl.lit(1), 0.0) > 0, next_review)

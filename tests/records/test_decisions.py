@@ -11,6 +11,7 @@ from tasks.present.order_files import write_orders
 from tasks.records.decisions import DecidedMeanwhileError, record_decisions
 from tasks.records.past_proposals import proposals_of_run
 from tests.records.shop import TODAY, by_sku, open_shop, week
+from tests.support import weekly
 from warehouse.database import Database
 from warehouse.records import open_records
 
@@ -97,6 +98,21 @@ def test_the_workbook_is_read_as_the_buyer_left_it(tmp_path):
         edit(path, "Orders", B=13)
         with pytest.raises(RefusedDataError, match="different changes for 'B'"):
             shop.decide(path)
+
+
+def test_a_held_line_comes_back_on_its_date_and_a_stopped_item_on_the_buyers_word(shop):
+    shop.plan(weekly({"A": [10] * 40, "B": [10] * 20 + [0] * 20}, start=week(-40)))
+
+    def statuses(number):
+        shop.orders("sku,on_hand\nA,0\nB,0\n", as_of=week(number))
+        return by_sku(shop, "order_proposals", "status")
+
+    assert statuses(0) == {"A": "order", "B": "wait"}
+    shop.decide(f"sku,quantity,hold_until\nA,0,{week(2)}\nB,1,\n")
+    assert statuses(1) == {"A": "wait", "B": "order"}
+    assert by_sku(shop, "order_proposals", "next_order_date")["A"] == week(2)
+    assert statuses(2)["A"] == "order"
+    assert statuses(13)["B"] == "wait"
 
 
 def test_two_buyers_neither_place_one_order_twice_nor_overwrite_each_other(shop):

@@ -2,7 +2,7 @@
 WITH lines AS (
     SELECT
         stock.*,
-        description, unit_cost, min_order, pack_size, risk, stopped,
+        description, unit_cost, min_order, pack_size, risk,
         coalesce(needs.order_up_to, policy.order_up_to) AS order_up_to,
         coalesce(needs.reorder_point, policy.reorder_point) AS reorder_point,
         needs.order_quantity, units_ordered, added, note, review_flag,

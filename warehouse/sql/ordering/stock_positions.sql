@@ -85,7 +85,11 @@ SELECT
         AS position,
     [{'due': line.due, 'units': line.units} FOR line IN lines] AS dated,
     [line.day FOR line IN lines] AS due_dates,
-    problem
+    problem,
+    hold_until,
+    stopped AND is_confirmed IS NOT true AS stopped
 FROM policy
+JOIN (SELECT item_no, stopped FROM items) USING (item_no)
 FULL JOIN stock USING (sku, location)
+LEFT JOIN buyers_words USING (sku, location)
 ORDER BY item_no, sku, location

@@ -16,11 +16,7 @@ WITH arriving AS (
 SELECT
     item_no,
     greatest(free_stock + coalesce(units, 0), 0) AS available,
-    if(
-        $stop - $start > 7,
-        date_diff('month', $start, proposals.next_order_date),
-        (proposals.next_order_date - $start) // ($stop - $start)
-    ) AS periods_to_review
+    proposals.next_order_date
 FROM proposals
 JOIN items USING (sku, location)
 LEFT JOIN arriving USING (sku, location)

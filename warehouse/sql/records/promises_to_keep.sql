@@ -16,7 +16,7 @@ recent AS (
 
 SELECT
     items.sku, items.location, policy.review, policy.lead_time, order_up_to, reorder_point,
-    policy.order_quantity, min_order, pack_size, pattern, volume_class,
+    policy.order_quantity, min_order, pack_size, pattern, volume_class, next_order_date,
     csl::FLOAT AS csl,
     coalesce(
         units / (
