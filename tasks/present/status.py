@@ -5,6 +5,7 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from tasks.ingest.unread import unread_files
+from tasks.present.scorecard_text import describe_scores, latest_scores, score_warnings
 from tasks.present.terminal import labelled
 from tasks.runtime.findings import counted, listed
 from warehouse.failure import read_failure
@@ -55,9 +56,12 @@ def health(layout: Layout, max_age: float | None, max_data_age: float | None) ->
         problems.append(f"The last good refresh was {hours:.1f} hours ago (--max-age {max_age:g}).")
     if max_data_age is not None and days is not None and days > max_data_age:
         problems.append(f"The latest demand is {days} days old (--max-data-age {max_data_age:g}).")
+    scores = latest_scores(layout.published)
+    warnings += score_warnings(scores) if scores else ()
     return {
         "problems": problems,
         "warnings": [plan["warning"], *warnings] if plan.get("warning") else warnings,
+        "scorecard": scores,
         "last_date": last_date,
         "data_age_days": days,
         "hours_since_refresh": hours,
@@ -102,6 +106,8 @@ def describe_health(state: dict[str, Any]) -> str:
         lines.append(("Data", f"demand up to {state['last_date']}, {age} ago"))
     if state["hours_since_refresh"] is not None:
         lines.append(("Refreshed", f"{state['hours_since_refresh']:.1f} hours ago"))
+    if state["scorecard"]:
+        lines.append(("Scorecard", describe_scores(state["scorecard"])))
     loads = [
         f"{load['load_id']}: {load['file']} ({load['kind']}, {counted(load['row_count'], 'row')})"
         for load in reversed(state["loads"])

@@ -31,6 +31,10 @@ WITH_LINES = {
     "part received": (8, {"due": SOONER, "on_hand": 32}),
     "part received, the rest booked": (8, {"due": SOONER, "on_hand": 32, "after": [(8, DUE, "")]}),
     "an older one is received": (20, {"due": SOONER, "before": [(20, SOONER, "")], "on_hand": 40}),
+    "an older one is received, and still listed": (
+        40,
+        {"before": [(20, SOONER, "")], "on_hand": 40, "after": [(20, SOONER, "")]},
+    ),
     "a receipt by number": (0, {"number": "R1", "receipts": [(20, "R1")]}),
     "a receipt of part": (5, {"number": "R2", "on_hand": 35, "receipts": [(15, "R2")]}),
     "a receipt by date": (0, {"receipts": [(20, "")]}),

@@ -124,13 +124,20 @@ balances AS (
         coalesce(new_dated, 0) + coalesce(bare_total, 0) AS unnumbered,
         coalesce(bare_total, 0) AS bare_total,
         coalesce(counted_stock.shelf - stock_before.shelf, 0) AS shelf_rise,
-        -- If the history includes demand that went unmet, these units may never have been there.
-        greatest(sold - greatest(stock_before.shelf, 0), 0) AS beyond_shelf,
+        -- Growth that may have another cause: demand that went unmet, or the delivery of an order
+        -- that an old export still lists.
+        greatest(sold - greatest(stock_before.shelf, 0), 0) + coalesce(due_by_now, 0) AS doubtful,
         greatest(counted_stock.shelf - stock_before.shelf + coalesce(sold, 0), 0)
             + coalesce(booked, 0) - coalesce(booked_before, 0) - explained AS unexplained
     FROM (SELECT sku, location, sum(shown - shown_before) AS explained FROM matched GROUP BY ALL)
-    LEFT JOIN (SELECT sku, location, sum(quantity) AS booked FROM books GROUP BY ALL)
-        USING (sku, location)
+    LEFT JOIN (
+        SELECT
+            sku, location,
+            sum(quantity) AS booked,
+            sum(quantity) FILTER (due_date <= $as_of) AS due_by_now
+        FROM books
+        GROUP BY sku, location
+    ) USING (sku, location)
     LEFT JOIN (SELECT sku, location, sum(quantity) AS booked_before FROM books_before GROUP BY ALL)
         USING (sku, location)
     LEFT JOIN counted_stock USING (sku, location)
@@ -142,7 +149,7 @@ balances AS (
 candidates AS (
     SELECT
         line_id, sku, location, due_date, decided_at, quantity, shown, has_baseline, shelf_rise,
-        beyond_shelf,
+        doubtful,
         greatest(quantity - shown, 0) AS rest,
         CASE
             WHEN NOT has_baseline THEN bare_total
@@ -173,7 +180,7 @@ SELECT
         WHEN due_date <= $as_of THEN if(share >= $nearly_all * rest, rest, greatest(share, 0))
         -- Any other needs more than a return or a recount, and must be on the books or the shelf.
         WHEN least(share, on_the_books) > rest / 2 THEN rest
-        WHEN shelf_rise > 0 AND share - beyond_shelf > rest / 2
+        WHEN shelf_rise > 0 AND share - doubtful > rest / 2
             THEN if(share >= $nearly_all * rest, rest, share)
         ELSE 0
     END, 6) AS shown
