@@ -1,5 +1,6 @@
 """Interpret an item file: which items are stocked and still ordered, and links between items."""
 
+import re
 from collections.abc import Iterator
 
 import polars as pl
@@ -31,8 +32,12 @@ class ItemInterpreter(TermsInterpreter):
     _rows: Chunk | None = None
 
     def further_columns(self) -> Iterator[pl.DataFrame]:
+        if self._rows is None:
+            return
         for header in self.columns.others:
-            if self._rows and (text := text_of(self._rows, header)).len():
+            text = text_of(self._rows, header)
+            # A separator at the end of each line makes a column with no header and no values.
+            if text.count() or not re.fullmatch(r"column \d+", header):
                 yield self._rows.values.select("line", name=pl.lit(header), value=text)
 
     def apply(self, chunk: Chunk) -> Chunk:
