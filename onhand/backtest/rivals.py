@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from onhand._arrays import moments
 from onhand._compiler import Floats, Ints
+from onhand.forecast.running import RunningMoments
 
 #: From an origin and some rows to their mean and variance. Origins may not go back in time.
 Estimator = Callable[[int, Ints], tuple[Floats, Floats]]
@@ -16,10 +16,10 @@ _ERROR_GAIN = 0.05
 
 def whole_history(units: Floats) -> Estimator:
     """The textbook: the sample mean and variance of all earlier periods."""
+    moments = RunningMoments(units)
 
     def estimate(origin: int, items: Ints) -> tuple[Floats, Floats]:
-        earlier = units[items, :origin]
-        _, _, mean, variance = moments(earlier, ~np.isnan(earlier))
+        mean, variance = moments.before(origin, items)
         return np.nan_to_num(mean), np.nan_to_num(variance)
 
     return estimate

@@ -77,6 +77,7 @@ def informed_forecaster(model: DemandModel, history: History) -> Forecaster:
     if not isinstance(history, InformedHistory):
         return forecast
     altered = (usual.units != history.units) & ~np.isnan(history.units)
+    first_altered = np.pad(altered, ((0, 0), (0, 1)), constant_values=True).argmax(axis=1)
 
     def informed(origin: int, items: Ints, terms: Terms) -> Forecast:
         base = forecast(origin, items, terms)
@@ -89,7 +90,7 @@ def informed_forecaster(model: DemandModel, history: History) -> Forecaster:
             )
 
         usual_means = widened(base.means, base.laws.mean[:, np.newaxis])
-        uplift = _columns(history.uplift[items], origin, origin + width, 1.0)
+        uplift = _columns(history.uplift[items, origin : origin + width], 0, width, 1.0)
         effects = {name: widened(factors, 1.0) for name, factors in base.effects.items()}
         effects["event"] = effects.get("event", 1.0) * uplift
         means = usual_means * uplift
@@ -117,7 +118,7 @@ def informed_forecaster(model: DemandModel, history: History) -> Forecaster:
         # An empirical distribution is stored as the item's unchanged history. If events have
         # altered that history, the item gets a distribution with the same mean and variance
         # instead.
-        moved |= altered[items, :origin].any(axis=1)
+        moved |= first_altered[items] < origin
         both = Laws.concatenate([base.laws, Laws.from_moments(mean, variance, poisson_band=1e-9)])
         laws = both.take(np.arange(len(items)) + moved * len(items))
         return replace(base, laws=laws, means=means, effects=effects)

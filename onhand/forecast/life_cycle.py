@@ -31,32 +31,61 @@ def has_stopped(units: Floats, periods_per_year: float) -> Bools:
 
     `units` is items × periods, NaN where nothing could have been sold.
     """
-    least = max(_LEAST_PERIODS, int(np.ceil(_LEAST_YEARS * periods_per_year)))
     stopped = np.zeros(len(units), np.bool_)
-    quiet = np.flatnonzero(~np.any(units[:, -least:] > 0, axis=1))
-    units = units[quiet]
-    sold, zero = units > 0, units == 0
-    first, last = _first_sale(units), _last_sale(units)
-    period = np.arange(units.shape[1])
-    after = period > last[:, np.newaxis]
-    before = (period > first[:, np.newaxis]) & ~after
-    run = np.sum(zero & after, axis=1)
-    chance = chance_of_no_sale(run, np.sum(sold & before, axis=1), np.sum(zero & before, axis=1))
-    unlikely = np.flatnonzero((run >= least) & (chance < _STOP_CHANCE) & sold.any(axis=1))
-
-    sold, zero, after, run = sold[unlikely], zero[unlikely], after[unlikely], run[unlikely]
-    so_far = np.cumsum(zero & before[unlikely], axis=1)
-    longest = np.max(so_far - np.maximum.accumulate(so_far * sold, axis=1), axis=1, initial=0)
-    # Zeros before the first sale may be a lull too, unless they outlast any season.
-    year = round(periods_per_year)
-    known = (first[unlikely] < year)[:, np.newaxis] | (period >= first[unlikely, np.newaxis])
-    window = np.zeros_like(after)
-    window[:, :-year] = after[:, year:]
-    sales, zeros = (np.sum(cells & window & known, axis=1) for cells in (sold, zero))
-    is_lull = (chance_of_no_sale(run, sales, zeros) > _LULL_CHANCE) & (zeros > 0)
-    is_lull &= after.sum(axis=1) < year
-    stopped[quiet[unlikely]] = (run > _TIMES_LONGEST * longest) & ~is_lull
+    quiet = np.flatnonzero(~np.any(units[:, -_least_run(periods_per_year) :] > 0, axis=1))
+    runs = ZeroRuns(units[quiet], periods_per_year)
+    stopped[quiet] = runs.stopped_before(units.shape[1], np.arange(len(quiet)))
     return stopped
+
+
+class ZeroRuns:
+    """An index of a history's sales, which answers `has_stopped` before any period.
+
+    The rows are laid end to end, so a cell is item × periods + period.
+    """
+
+    def __init__(self, units: Floats, periods_per_year: float) -> None:
+        self._least, self._year = _least_run(periods_per_year), round(periods_per_year)
+        self._periods, self._first = units.shape[1], _first_sale(units)
+        self._unobserved = np.flatnonzero(np.isnan(units))
+        # It opens with a sale before every row, so that each cell has an earlier sale.
+        self._sales = np.concatenate(([-1], np.flatnonzero(units > 0)))
+        row_start = self._sales // self._periods * self._periods
+        runs = np.diff(self._counts_before(self._sales)[1], prepend=0)
+        runs *= np.diff(row_start, prepend=0) == 0
+        # For each sale, its item's longest run of zeros between two sales so far.
+        self._longest = np.maximum.accumulate(row_start + runs) - row_start
+
+    def stopped_before(self, period: int, items: Ints) -> Bools:
+        row_start, year = items * self._periods, self._year
+        first, now = row_start + self._first[items], row_start + period
+        latest = np.searchsorted(self._sales, now) - 1
+        after_last = self._sales[latest] + 1
+        run = self._counts(after_last, now)[1]
+        chance = chance_of_no_sale(run, *self._counts(first + 1, np.maximum(after_last, first + 1)))
+        is_long = (run >= self._least) & (run > _TIMES_LONGEST * self._longest[latest])
+        stopped = (after_last > row_start) & is_long & (chance < _STOP_CHANCE)
+
+        # The same periods a year earlier. Zeros before the first sale may be a lull too, unless
+        # they outlast any season.
+        start = np.maximum(after_last - year, np.where(first - row_start < year, row_start, first))
+        recent = np.flatnonzero(stopped & (now - after_last < year))
+        sales, zeros = self._counts(start[recent], np.maximum(now - year, start)[recent])
+        is_lull = (chance_of_no_sale(run[recent], sales, zeros) > _LULL_CHANCE) & (zeros > 0)
+        stopped[recent] = ~is_lull
+        return stopped
+
+    def _counts(self, start: Ints, stop: Ints) -> Ints:
+        """Two rows: the periods with a sale, and those observed without one, in each stretch."""
+        return self._counts_before(stop) - self._counts_before(start)
+
+    def _counts_before(self, cells: Ints) -> Ints:
+        sales = np.searchsorted(self._sales, cells)
+        return np.array([sales, cells - sales - np.searchsorted(self._unobserved, cells)])
+
+
+def _least_run(periods_per_year: float) -> int:
+    return max(_LEAST_PERIODS, int(np.ceil(_LEAST_YEARS * periods_per_year)))
 
 
 def with_similar_demand(own: Floats, similar: Floats, periods_per_year: float) -> Floats:

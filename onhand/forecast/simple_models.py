@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from onhand._arrays import moments
 from onhand._compiler import Ints
 from onhand.forecast.model import DemandModel, Forecast, Forecaster, History
+from onhand.forecast.running import RunningFrequencies, RunningMoments
 from onhand.laws.catalogue import Laws
 from onhand.policies.terms import Terms
 
@@ -13,10 +13,10 @@ class Moments(DemandModel):
     """The distribution with each item's sample mean and variance."""
 
     def forecaster(self, history: History) -> Forecaster:
+        moments = RunningMoments(history.units)
+
         def forecast(origin: int, items: Ints, terms: Terms) -> Forecast:
-            earlier = history.units[items, :origin]
-            _, _, mean, variance = moments(earlier, ~np.isnan(earlier))
-            return Forecast(Laws.from_moments(mean, variance))
+            return Forecast(Laws.from_moments(*moments.before(origin, items)))
 
         return forecast
 
@@ -25,9 +25,10 @@ class Empirical(DemandModel):
     """The distribution with each item's observed frequencies."""
 
     def forecaster(self, history: History) -> Forecaster:
+        frequencies = RunningFrequencies(history.units)
+
         def forecast(origin: int, items: Ints, terms: Terms) -> Forecast:
-            earlier = history.units[items, :origin]
-            no_gap = np.where(np.isnan(earlier).all(axis=1), np.nan, 0.0)
-            return Forecast(Laws.from_samples(earlier), {"fit_distance": no_gap})
+            laws, is_observed = frequencies.before(origin, items)
+            return Forecast(laws, {"fit_distance": np.where(is_observed, 0.0, np.nan)})
 
         return forecast

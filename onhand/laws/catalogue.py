@@ -146,14 +146,7 @@ class Laws:
         values = quantities(samples, "samples")
         given = np.broadcast_to(np.asarray(1.0 if weights is None else weights), values.shape)
         require((given >= 0) & np.isfinite(given), "weights", "finite and 0 or more", given)
-        item, column = np.nonzero(values > 0)
-        # Zeros are most of the data, so they are added up before anything is sorted.
-        return from_points(
-            len(values),
-            np.concatenate((np.arange(len(values)), item)),
-            np.concatenate((np.zeros(len(values)), values[item, column])),
-            np.concatenate((np.sum(given, axis=1, where=values == 0), given[item, column])),
-        )
+        return from_points(len(values), *points_of(values, given))
 
 
 def in_units(laws: Laws, unit: Floats) -> Laws:
@@ -219,8 +212,19 @@ def _read_only(array: NDArray) -> NDArray:
     return view
 
 
-def from_points(count: int, item: Ints, units: Floats, weights: Floats) -> Laws:
-    """Empirical distributions for `count` items, from quantities with their weights and items."""
+def points_of(values: Floats, weights: Floats) -> tuple[Ints, Floats, Floats]:
+    """The item, quantity and weight of each observation in an array of items × observations."""
+    item, column = np.nonzero(values > 0)
+    # Zeros are most of the data, so they are added up before anything is sorted.
+    return (
+        np.concatenate((np.arange(len(values)), item)),
+        np.concatenate((np.zeros(len(values)), values[item, column])),
+        np.concatenate((np.sum(weights, axis=1, where=values == 0), weights[item, column])),
+    )
+
+
+def tallied(item: Ints, units: Floats, weights: Floats) -> tuple[Ints, Floats, Floats]:
+    """The same points in order, with one for each item and whole quantity."""
     whole = np.floor(units)
     above = weights * (units - whole)
     item, units = np.tile(item, 2), np.concatenate((whole, whole + 1))
@@ -229,12 +233,21 @@ def from_points(count: int, item: Ints, units: Floats, weights: Floats) -> Laws:
     kept = kept[np.lexsort((units[kept], item[kept]))]
     item, units, weights = item[kept], units[kept], weights[kept]
     starts = np.flatnonzero((np.diff(item, prepend=-1) != 0) | (np.diff(units, prepend=-1) != 0))
-    item, units, weights = item[starts], units[starts], np.add.reduceat(weights, starts)
+    return item[starts], units[starts], np.add.reduceat(weights, starts)
+
+
+def from_points(count: int, item: Ints, units: Floats, weights: Floats) -> Laws:
+    """Empirical distributions for `count` items, from quantities with their weights and items."""
+    return from_tally(count, *tallied(item, units, weights))
+
+
+def from_tally(count: int, item: Ints, units: Floats, weights: Floats) -> Laws:
+    """The same, from points that are already `tallied`."""
 
     def total(values: Floats) -> Floats:
         return np.bincount(item, values, count).astype(np.float64)
 
-    weights /= total(weights)[item]
+    weights = weights / total(weights)[item]
     mean = total(weights * units)
     variance = total(weights * (units - mean[item]) ** 2)
     largest = np.zeros(count)
