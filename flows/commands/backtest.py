@@ -1,6 +1,7 @@
 """Replay your own history, to see the service that each model would have delivered.
 
-The later half of the history is replayed. Each review is planned from earlier periods only.
+The later half of the history is replayed. For a long history that is cut to the latest years, and
+if need be to a sample of the items. Each review is planned from earlier periods only.
 The published policies are left as they are. With costs, the periodic policies are compared too.
 """
 
@@ -36,6 +37,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="whether the replay is told of promotions in advance (default: as the live plan is, "
         "which is only for items with a promotion listed ahead in --events)",
     )
+    parser.add_argument(
+        "--full",
+        action="store_true",
+        help="replay every item over the later half of the history, however long that takes",
+    )
     names = {*_POLICY, *_COSTS, "min_fill_rate", "min_csl", *RUNNING_FLAGS}
     add_settings(parser, names, inherited=True)
 
@@ -47,6 +53,7 @@ def execute(arguments: argparse.Namespace) -> None:
         "targets": arguments.targets,
         "optimise": arguments.optimise,
         "promotions": arguments.promotions,
+        "full": arguments.full,
     }
     print(run_flow("flows.backtest.backtest", parameters))
 

@@ -17,7 +17,7 @@ from onhand.stock.simulation import lead_time_draws
 
 @dataclass(frozen=True, eq=False)
 class Replay:
-    """Items that have had demand, and how they are stocked. The later half is replayed."""
+    """Items that have had demand, and how they are stocked."""
 
     history: History
     terms: Terms
@@ -30,6 +30,7 @@ class Replay:
     periods_per_year: int = 52
     #: From the first replayed period on, with every order day at the start of a period.
     schedule: Schedule | None = None
+    first_period: int | None = None  # by default, the later half is replayed
 
     def take(self, items: Ints) -> "Replay":
         def narrowed(function: Callable[[int, Ints], Any] | None) -> Any:
@@ -41,11 +42,12 @@ class Replay:
             *(narrowed(self.had_stopped), narrowed(self.with_similar_items)),
             self.periods_per_year,
             self.schedule and self.schedule.take(items),
+            first_period=self.first_period,
         )
 
     @property
     def start(self) -> int:
-        return replay_start(self.history.periods)
+        return self.first_period or replay_start(self.history.periods)
 
     @property
     def periods(self) -> int:
@@ -145,9 +147,8 @@ def replay_start(periods: int) -> int:
     return periods // 2
 
 
-def review_periods(periods: int, terms: Terms) -> Iterator[tuple[int, Ints]]:
+def review_periods(start: int, periods: int, terms: Terms) -> Iterator[tuple[int, Ints]]:
     """Each period before which some items are planned, and which, if none has order days."""
-    start = replay_start(periods)
     return _as_periods(_regular_reviews(periods - start, terms), start)
 
 
@@ -163,5 +164,5 @@ def _as_periods(is_review: Bools, start: int) -> Iterator[tuple[int, Ints]]:
             yield start + period, items
 
 
-def has_earlier_demand(history: Floats) -> Bools:
-    return np.any(history[:, : replay_start(history.shape[1])] > 0, axis=1)
+def has_earlier_demand(history: Floats, start: int | None = None) -> Bools:
+    return np.any(history[:, : start or replay_start(history.shape[1])] > 0, axis=1)

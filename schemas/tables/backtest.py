@@ -53,7 +53,13 @@ BACKTEST_SUMMARY = Table(
         *_PROMISED,
         Column("delivered_value_fill_rate", "DOUBLE", "The fill rate with units weighted by cost."),
         Column("first_period", "DATE", "First day of the first period replayed."),
-        Column("periods", "INTEGER", "Periods replayed: the later half of the history."),
+        Column("periods", "INTEGER", "Periods replayed: the later half of the history, at most."),
+        Column(
+            "sampled_from",
+            "BIGINT",
+            "If only a sample was replayed, the active items that it was drawn from. Every total "
+            "of the backtest is then that of the sample.",
+        ),
         RUN_ID,
     ),
 )
@@ -73,7 +79,7 @@ BACKTEST_ITEMS = Table(
             "VARCHAR",
             "replayed; new (first sold in the replay, and replayed from its first delivery); or, "
             "with no figures, inactive (the plan no longer stocks it), no_earlier_demand (no sale "
-            "in time for a whole cycle) or too_short "
+            "in time for a whole cycle), not_sampled (`--full` replays it) or too_short "
             "(no whole cycle of the replay was observed, after any warm-up).",
         ),
         *_DELIVERED,

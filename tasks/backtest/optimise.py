@@ -16,7 +16,7 @@ from tasks.runtime.parallel import map_batches
 from tasks.runtime.step import Run, step
 from tasks.runtime.terms import purchase_orders_of
 
-_MOST_CELLS = 100_000  # items × periods at once. Every price keeps its own record of them
+_MOST_CELLS = 50_000  # items × replayed periods at once. Every price keeps its own record of them
 
 
 @step("Replaying the optimisation")
@@ -27,7 +27,7 @@ def replay_optimisation(run: Run, setup: BacktestSetup, replayed: Replayed) -> R
     )
     sums = pl.concat(rows for result in results for rows in result)
     run.store.rebuild(BACKTEST_OPTIMISATION, sums=sums, run_id=run.id)
-    return Replayed(replayed.period, replayed.promotions)
+    return Replayed(replayed.period, replayed.promotions, replayed.extent)
 
 
 def frontier_batch(
@@ -36,8 +36,9 @@ def frontier_batch(
     setup.apply_settings(batch)
     items = with_costs(batch.items, median).with_columns(is_new=False)
     units = batch.history()
-    rows = np.flatnonzero(has_earlier_demand(units) & items["active"].to_numpy())
-    size = max(_MOST_CELLS // units.shape[1], 1)
+    included = items["active"].to_numpy() & setup.extent.includes(items)
+    rows = np.flatnonzero(has_earlier_demand(units, setup.extent.start) & included)
+    size = max(_MOST_CELLS // setup.extent.periods, 1)
     whole = setup.replay_of(batch, rows)
     parts = whole_orders(purchase_orders_of(items[rows]), size)
     return [

@@ -9,7 +9,7 @@ import polars as pl
 import onhand
 from onhand._compiler import Floats
 from onhand.backtest.planning import MODELS, backtest
-from onhand.backtest.replay import Replay, has_earlier_demand, replay_start, review_periods
+from onhand.backtest.replay import Replay, has_earlier_demand, review_periods
 from onhand.backtest.scoring import mean_cost
 from onhand.forecast.promotions import Promotions
 from onhand.policies.terms import Terms
@@ -24,9 +24,10 @@ from schemas.tables.backtest import (
 )
 from schemas.tables.storage import VOLUME_CLASSES
 from schemas.units import Period
+from tasks.backtest.extent import Extent
 from tasks.backtest.setup import BacktestSetup
 from tasks.forecast.learn import learned_model, read_sample
-from tasks.runtime.batch import Batch, whole_periods
+from tasks.runtime.batch import Batch
 from tasks.runtime.costs import require_costs
 from tasks.runtime.findings import counted
 from tasks.runtime.parallel import map_batches, store_batches
@@ -37,6 +38,7 @@ _PROMISED = {"promised_csl": "cycles", "promised_fill_rate": "units_asked"}  # a
 _STATUSES = ("new", "replayed", "no_earlier_demand")
 _SEGMENTS = ("pattern", "volume_class", "is_new")
 _ANY_ORDER_DAYS = "SELECT count(order_days) + count(next_order_date) > 0 FROM items"
+_EFFICIENT_BATCH = 2_000  # items. A batch pays a fixed cost at every review
 
 
 @dataclass(frozen=True)
@@ -45,25 +47,31 @@ class Replayed:
 
     period: Period
     promotions: Promotions
+    extent: Extent
 
 
 @step("Calibrating on earlier periods")
 def prepare_backtest(
-    run: Run, period: Period, targets: list[float], promotions: Promotions = None
+    run: Run,
+    period: Period,
+    targets: list[float],
+    promotions: Promotions = None,
+    extent: Extent | None = None,
 ) -> BacktestSetup:
     require_costs(run.store, run.settings)
-    periods, setup = whole_periods(run.store), BacktestSetup(run, period, targets, promotions)
-    start = replay_start(periods)
+    setup = BacktestSetup(run, period, targets, promotions, extent)
+    periods, start = setup.extent.history, setup.extent.start
     sample = read_sample(run.store, start)
     if sample.items.is_empty():
         raise OnhandError(
-            f"A backtest plans from the first half of the history, and no item has demand in the "
+            "A backtest plans from the history before its replay, and no item has demand in the "
             f"first {start:,} of its {counted(periods, period)}. Load a longer history."
         )
     setup.apply_settings(sample)
     timings = Batch(run.store.frame("item_timings"), None, periods)
     setup.apply_settings(timings)
-    origins = [due for due, _ in review_periods(periods, terms_of(timings.items, run.settings))]
+    reviews = review_periods(start, periods, terms_of(timings.items, run.settings))
+    origins = [due for due, _ in reviews]
     if run.store.run_text(_ANY_ORDER_DAYS).item():  # which may fall in any period
         origins = list(range(start, periods))
     asked = [*setup.own_targets, *setup.other_targets]
@@ -74,43 +82,50 @@ def prepare_backtest(
 
 @step("Replaying")
 def replay_models(run: Run, setup: BacktestSetup) -> Replayed:
-    store, periods = run.store, whole_periods(run.store)
-    start = replay_start(periods)
-    store.rebuild(VOLUME_CLASSES, before=start)
+    store, extent = run.store, setup.extent
+    store.rebuild(VOLUME_CLASSES, before=extent.start)
     results = map_batches(
-        run, replay_batch, setup, joined=(VOLUME_CLASSES,), history=True, by_supplier=True
+        run,
+        replay_batch,
+        setup,
+        joined=(VOLUME_CLASSES,),
+        history=True,
+        by_supplier=True,
+        efficient_size=_EFFICIENT_BATCH,
     )
     store_batches(run, (BACKTEST_ITEMS, BACKTEST_SUMS, BACKTEST_OPTIMISATION), results)
     if store.run_text("FROM backtest_sums WHERE NOT is_new LIMIT 1").is_empty():
         raise OnhandError(
-            f"The replay covers the last {counted(periods - start, setup.period)}, and no item was "
+            f"The replay covers the last {counted(extent.periods, setup.period)}, and no item was "
             "observed for a whole cycle of that, after any warm-up. Load a longer history, or give "
             "a shorter --review or --lead-time."
         )
     store.rebuild(
         BACKTEST_SUMMARY,
         measure=run.settings.measure,
-        start=start,
-        periods=periods - start,
+        start=extent.start,
+        periods=extent.periods,
+        sampled_from=extent.sampled_from,
         run_id=run.id,
     )
     store.rebuild(BACKTEST_POLICIES, run_id=run.id)
     store.empty(BACKTEST_SUMS)
-    return Replayed(setup.period, setup.promotions)
+    return Replayed(setup.period, setup.promotions, extent)
 
 
 def replay_batch(batch: Batch, setup: BacktestSetup) -> dict[str, pl.DataFrame]:
     setup.apply_settings(batch)
-    units = batch.history()
-    pattern = onhand.profile(units[:, : replay_start(units.shape[1])]).pattern
-    is_new = ~has_earlier_demand(units)
-    included = np.any(units > 0, axis=1) & batch.items["active"].to_numpy()
+    units, start = batch.history(), setup.extent.start
+    pattern = onhand.profile(units[:, :start]).pattern
+    is_new = ~has_earlier_demand(units, start)
+    active, sold = batch.items["active"].to_numpy(), np.any(units > 0, axis=1)
+    included = active & sold & setup.extent.includes(batch.items)
     items = batch.items.with_columns(pattern=pl.Series(pattern), is_new=is_new, run_id=setup.run_id)
     if setup.settings.objective == "cost":
         floor = terms_of(items, setup.settings).service_floor
         items = items.with_columns(target=pl.Series(floor, nan_to_null=True))
-    why = pl.when("active").then(pl.lit("no_earlier_demand")).otherwise(pl.lit("inactive"))
-    left_out = items.filter(~included).with_columns(status=why)
+    why = np.select([~active, ~sold], ["inactive", "no_earlier_demand"], "not_sampled")
+    left_out = items.with_columns(status=pl.Series(why)).filter(~included)
     rows = [left_out.with_columns(model=pl.lit(model)) for model in MODELS]
     sums = []
     replay = setup.replay_of(batch, included)

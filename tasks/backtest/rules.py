@@ -1,13 +1,16 @@
-"""Apply the rules to a replay, with no hindsight."""
+"""Apply a backtest's settings and rules to the items, with no hindsight."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import polars as pl
+
 from onhand.backtest.replay import replay_start
-from schemas.settings import with_defaults
+from schemas.settings import Settings, with_defaults
 from schemas.tables.catalogue import APPLIED_RULES, ITEMS
 from schemas.tables.lead_times import LEAD_TIMES
 from schemas.tables.storage import VOLUME_CLASSES
+from schemas.units import Period, parse_duration
 from tasks.history.lead_times import follow_listed_lead_times
 from tasks.planning.rules import apply_rules, idle_settings, withdraw_rules
 from tasks.runtime.batch import whole_periods
@@ -17,8 +20,20 @@ from tasks.runtime.step import Run
 _CHANGED_BY_RULES = (ITEMS, APPLIED_RULES, LEAD_TIMES)
 
 
+def with_settings(items: pl.DataFrame, settings: Settings, period: Period) -> pl.DataFrame:
+    """The backtest's own settings stand in for the plan's, wherever the item file is silent."""
+    review, lead_time = (
+        parse_duration(time).periods(period) for time in (settings.review, settings.lead_time)
+    )
+    return items.with_columns(
+        review=pl.col("own_review").fill_null(review).clip(1),
+        lead_time=pl.col("own_lead_time").fill_null(lead_time),
+        target=pl.col("own_target").fill_null(settings.target),
+    )
+
+
 @contextmanager
-def rules_at_replay_start(run: Run) -> Iterator[list[str]]:
+def rules_at_replay_start(run: Run, start: int | None = None) -> Iterator[list[str]]:
     """Within the block, rules choose items by their classes at the start of the replay.
 
     It yields a warning for each of the backtest's own rules and flags that applies to no item.
@@ -32,7 +47,7 @@ def rules_at_replay_start(run: Run) -> Iterator[list[str]]:
         return
     for table in _CHANGED_BY_RULES:
         store.run_text(f"CREATE TEMP TABLE {table.name} AS FROM {table.name}")
-    start = replay_start(whole_periods(store))
+    start = start or replay_start(whole_periods(store))
     store.rebuild(VOLUME_CLASSES, before=start)
     withdraw_rules(run, plan["period"])
     warnings = apply_rules(run, plan["period"], start)

@@ -3,21 +3,22 @@
 from functools import partial
 
 import numpy as np
-import polars as pl
 
 from onhand._compiler import Bools, Ints
-from onhand.backtest.replay import Replay, replay_start
+from onhand.backtest.replay import Replay
 from onhand.forecast.model import MOST_COMING, DemandModel, History
 from onhand.forecast.promotions import Promotions
 from onhand.registry import POLICIES, policy_named
-from schemas.units import DAYS_IN, Period, parse_duration
+from schemas.units import DAYS_IN, Period
+from tasks.backtest.extent import Extent
+from tasks.backtest.rules import with_settings
 from tasks.forecast.coming import periods_ahead
 from tasks.forecast.model_inputs import known_history
 from tasks.forecast.similar_items import uses_similar_item, with_similar_items
 from tasks.forecast.stopped import have_stopped
 from tasks.ordering.decision_day import YEAR_DAYS
 from tasks.ordering.schedule import Timeline, schedule_of
-from tasks.runtime.batch import Batch
+from tasks.runtime.batch import Batch, whole_periods
 from tasks.runtime.costs import has_costs
 from tasks.runtime.step import Run
 from tasks.runtime.terms import buying_rules_of, terms_of
@@ -27,8 +28,14 @@ class BacktestSetup:
     """What the batches of one backtest share. It is not a dataclass, as Prefect inspects those."""
 
     def __init__(
-        self, run: Run, period: Period, targets: list[float], promotions: Promotions
+        self,
+        run: Run,
+        period: Period,
+        targets: list[float],
+        promotions: Promotions,
+        extent: Extent | None = None,
     ) -> None:
+        self.extent = extent or Extent.full(whole_periods(run.store))
         self.promotions = promotions
         self.run_id, self.settings, self.period = run.id, run.settings, period
         query = "SELECT DISTINCT coalesce(own_target, $target) AS target FROM items"
@@ -44,23 +51,13 @@ class BacktestSetup:
             self.compared = [name for name in POLICIES if not policy_named(name).continuous]
 
     def apply_settings(self, batch: Batch) -> None:
-        """The backtest's own settings stand in for the plan's, wherever the item file is silent."""
-        review, lead_time = (
-            parse_duration(time).periods(self.period)
-            for time in (self.settings.review, self.settings.lead_time)
-        )
-        batch.items = batch.items.with_columns(
-            review=pl.col("own_review").fill_null(review).clip(1),
-            lead_time=pl.col("own_lead_time").fill_null(lead_time),
-            target=pl.col("own_target").fill_null(self.settings.target),
-        )
+        batch.items = with_settings(batch.items, self.settings, self.period)
 
     def replay_of(self, batch: Batch, rows: Ints | Bools) -> Replay:
         """Some items of a batch, with all that a live plan is told about them."""
         items = batch.items[np.arange(batch.items.height)[rows]]
-        schedule = None
+        schedule, start = None, self.extent.start
         if batch.calendar:
-            start = replay_start(batch.periods)
             first_day = batch.calendar.starts(start + 1)[start].item()
             periods = batch.periods - start + MOST_COMING
             timeline = Timeline(first_day, self.period, periods)
@@ -77,6 +74,7 @@ class BacktestSetup:
             partial(_as_new_items, history, part) if items["like"].count() else None,
             round(YEAR_DAYS / DAYS_IN[self.period]),
             schedule and schedule.rounded(np.rint),
+            first_period=start,
         )
 
 

@@ -10,6 +10,7 @@ from onhand.backtest.planning import MODELS
 from onhand.backtest.rivals import RIVALS
 from onhand.registry import policy_named
 from schemas.tables.backtest import BACKTEST_OPTIMISATION, BACKTEST_POLICIES, BACKTEST_SUMMARY
+from tasks.backtest.extent import Extent
 from tasks.backtest.omissions import omissions
 from tasks.backtest.replay import Replayed
 from tasks.present.equal_service import WHAT_RIVALS_DO, against_rival, against_rivals
@@ -26,6 +27,7 @@ _LEFT_OUT = {
     "no_earlier_demand": "with no sale in time to be replayed",
     "inactive": "no longer active or replaced, which the plan does not stock",
     "too_short": "not observed for a whole cycle, after any warm-up for a long lead time",
+    "not_sampled": "outside the sample",
 }
 
 
@@ -54,6 +56,7 @@ def describe_backtest(run: Run, replayed: Replayed) -> str:
             f"{counted(first['periods'], replayed.period)}, from {first['first_period']}, planned "
             "at each review from earlier periods only",
         ),
+        *_shortcuts(replayed.extent),
         *_left_out(run),
         ("Asked", f"{goal}, {policy}, {settings.shortage.replace('-', ' ')}"),
     ]
@@ -98,6 +101,15 @@ def backtest_in_brief(published: Path, model: str) -> str:
         tail.append(("Stock", f"For the same CSL as {words}, onhand would hold {held}."))
     tail.append(("Rivals", WHAT_RIVALS_DO))
     return "\n\n".join([labelled([("Backtest", head)]), text_table(table), labelled(tail)])
+
+
+def _shortcuts(extent: Extent) -> Iterator[tuple[str, str]]:
+    full = "--full replays every item over the later half of the history."
+    if extent.sampled_from:
+        sample = f"a random sample of the {counted(extent.sampled_from, 'active item')}"
+        yield "Sample", f"To save time, every figure below is for {sample}. {full}"
+    elif extent.is_shortened:
+        yield "Shortened", f"To save time, the earlier years are not replayed. {full}"
 
 
 def _left_out(run: Run) -> list[tuple[str, str]]:

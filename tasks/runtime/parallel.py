@@ -8,6 +8,7 @@ from typing import Any
 
 import polars as pl
 
+from onhand._compiler import Ints
 from onhand.buying.proposal import whole_orders
 from schemas.tables.catalogue import ITEMS
 from schemas.tables.declaration import Table
@@ -17,8 +18,7 @@ from tasks.runtime.terms import purchase_orders_of
 from warehouse.store import ROW_GROUP, ItemNumbers, Store
 
 _MOST_CELLS = 4_000_000  # items × periods in one batch
-# Batches below the first size are inefficient. They shrink to the second only to use every thread.
-_FEWEST_ITEMS, _FEWEST_FOR_A_THREAD = 250, 50
+_FEWEST_FOR_A_THREAD = 50
 # Some items take a thousand times as long as others, so each thread gets several batches.
 _BATCHES_PER_THREAD = 4
 # Prefect keeps a finished task's batch and result in reference cycles, which Python's garbage
@@ -33,15 +33,17 @@ def map_batches(
     joined: tuple[Table, ...] = (),
     history: bool = False,
     by_supplier: bool = False,
+    efficient_size: int = 250,
 ) -> Iterator[R]:
     """Yield `work(batch, *arguments)` in catalogue order.
 
     With `by_supplier`, items that share a supplier's minimum all join the batch of their first.
+    Batches are made smaller than `efficient_size` only to use every thread, or to bound memory.
     Only this thread touches the warehouse, and few batches are in memory at once.
     """
     count = run.store.count(ITEMS)
     with run.executor.workers(run.settings) as (submit, threads):
-        fewest = min(max(math.ceil(count / threads), _FEWEST_FOR_A_THREAD), _FEWEST_ITEMS)
+        fewest = min(max(math.ceil(count / threads), _FEWEST_FOR_A_THREAD), efficient_size)
         size = min(
             run.settings.batch_size,
             _MOST_CELLS // whole_periods(run.store),
@@ -62,12 +64,17 @@ def map_batches(
             log.debug("%s of %s items", f"{done:,}", f"{count:,}")
 
 
+def tied_items(store: Store) -> Ints | None:
+    """A number for each item, shared by those that must be ordered together. None if none must."""
+    if not store.run_text("SELECT count(min_order_value) FROM items").item():
+        return None
+    query = "SELECT supplier, location, min_order_value, shared_minimum FROM items ORDER BY item_no"
+    return purchase_orders_of(store.run_text(query))
+
+
 def _item_numbers(store: Store, count: int, size: int, by_supplier: bool) -> list[ItemNumbers]:
-    if by_supplier and store.run_text("SELECT count(min_order_value) FROM items").item():
-        query = (
-            "SELECT supplier, location, min_order_value, shared_minimum FROM items ORDER BY item_no"
-        )
-        return list(map(pl.Series, whole_orders(purchase_orders_of(store.run_text(query)), size)))
+    if by_supplier and (tied := tied_items(store)) is not None:
+        return list(map(pl.Series, whole_orders(tied, size)))
     return [range(start, min(start + size, count)) for start in range(0, count, size)]
 
 

@@ -26,6 +26,7 @@ SELECT
     sum(value_served) / nullif(sum(value_asked), 0) AS delivered_value_fill_rate,
     (SELECT period_start FROM periods WHERE period_no = $start) AS first_period,
     $periods AS periods,
+    $sampled_from AS sampled_from,
     $run_id AS run_id
 FROM by_segment
 GROUP BY model, target, segment, is_run_target
