@@ -19,6 +19,7 @@ from onhand.policies.projected.kernel_inputs import (
 )
 from onhand.policies.projected.run_out import run_out
 from onhand.policies.terms import Terms
+from onhand.stock.lots import Lots
 from onhand.stock.state import OpenOrders, Stock
 
 
@@ -28,6 +29,15 @@ class Exposure(NamedTuple):
     risk: Floats  # the chance of any shortage
     shortage: Floats  # the mean demand that is not served from stock, with what is owed already
     exact: Bools
+
+
+class _Steps(NamedTuple):
+    """The demand and the stock by step, and each item's number of steps."""
+
+    outlook: Outlook
+    stock: Stock
+    steps: Ints
+    terms: Terms
 
 
 def exposure(plans: Plans, stock: Stock, ordered: Floats) -> Exposure:
@@ -64,38 +74,52 @@ def _with_fixed_lead_times(plans: Plans, stock: Stock, ordered: Floats) -> Expos
     found = Exposure(*np.zeros((2, len(stock))), np.zeros(len(stock), np.bool_))
     for rows, in_steps in ((~is_split, _in_periods), (is_split, _in_parts_of_periods)):
         if rows.any():
-            steps = in_steps(plans.outlook.take(rows), stock.take(rows), end[rows])
-            for column, values in zip(found, _over(*steps, plans.terms.take(rows)), strict=True):
+            own = plans.outlook.take(rows), stock.take(rows), plans.terms.take(rows)
+            for column, values in zip(found, _over(*in_steps(*own, end[rows])), strict=True):
                 column[rows] = values
     return found
 
 
-def _in_periods(outlook: Outlook, stock: Stock, end: Floats) -> tuple[Outlook, Stock, Ints]:
-    """The demand and the stock in steps of one period, and each item's number of steps."""
-    return outlook, due_after(stock, np.ceil(stock.open_orders.due)), np.ceil(end).astype(np.int64)
+def _in_periods(outlook: Outlook, stock: Stock, terms: Terms, end: Floats) -> _Steps:
+    """In steps of one period."""
+    stock = due_after(stock, np.ceil(stock.open_orders.due))
+    return _Steps(outlook, stock, np.ceil(end).astype(np.int64), terms)
 
 
-def _in_parts_of_periods(
-    outlook: Outlook, stock: Stock, end: Floats
-) -> tuple[Outlook, Stock, Ints]:
-    """The same, where each delivery within a period cuts it into two steps."""
-    orders = stock.orders_by_item()[1]
-    orders = orders.where((orders.due % 1 > 0) & (orders.due < end[orders.item]))
-    counts, periods = np.bincount(orders.item, minlength=len(stock)), int(np.ceil(end.max()))
+def _in_parts_of_periods(outlook: Outlook, stock: Stock, terms: Terms, end: Floats) -> _Steps:
+    """The same, where a period is cut into two steps wherever a delivery arrives or expires."""
+    orders = stock.open_orders
+    expiry = (orders.due + terms.shelf_life[orders.item]).round(6)
+    item, times = np.tile(orders.item, 2), np.concatenate((orders.due, expiry))
+    within = np.flatnonzero((times % 1 > 0) & (times < end[item]))
+    within = within[np.argsort(item[within], kind="stable")]
+    item, times = item[within], times[within]
+    counts, periods = np.bincount(item, minlength=len(stock)), int(np.ceil(end.max()))
     cuts = np.full((len(stock), periods + counts.max()), np.inf)
     cuts[:, :periods] = np.arange(1, periods + 1)
-    place = np.arange(len(orders.item)) - offsets_of(counts)[orders.item]
-    cuts[orders.item, periods + place] = orders.due
+    cuts[item, periods + np.arange(len(item)) - offsets_of(counts)[item]] = times
     cuts = np.sort(np.minimum(cuts, end[:, np.newaxis]), axis=1)
 
     demand, usual = outlook.expected(), outlook.planned_mean[:, np.newaxis]
     means = np.diff([demand.until(time) for time in cuts.T], axis=0, prepend=0).T.clip(min=0)
     # A whole period with the usual mean keeps its distribution, which may be an empirical one.
     means = np.where(np.isclose(means, usual), usual, means)
-    orders = stock.open_orders
-    due = np.count_nonzero(cuts[orders.item] <= orders.due[:, np.newaxis], axis=1)
-    steps = np.count_nonzero(cuts < end[:, np.newaxis], axis=1) + 1
-    return Outlook.of(outlook.laws.take(outlook.rows), means), due_after(stock, due), steps
+
+    def in_steps(item: Ints, times: Floats | Ints) -> Ints:
+        return np.count_nonzero(cuts[item] <= times[:, np.newaxis], axis=1)
+
+    # Steps differ in length, so each delivery's life is given as a lot, and not by the terms.
+    expires = ~np.isnan(expiry)
+    item = orders.item[expires]
+    lots = Lots.of(item, orders.units[expires], in_steps(item, expiry[expires]))
+    if stock.lots is not None:
+        lots = lots.joined(stock.lots._replace(life=in_steps(stock.lots.item, stock.lots.life)))
+    return _Steps(
+        Outlook.of(outlook.laws.take(outlook.rows), means),
+        due_after(replace(stock, lots=lots), in_steps(orders.item, orders.due)),
+        np.count_nonzero(cuts < end[:, np.newaxis], axis=1) + 1,
+        replace(terms, shelf_life=np.full(len(terms), np.nan)),
+    )
 
 
 def _over(outlook: Outlook, stock: Stock, steps: Ints, terms: Terms) -> Exposure:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from onhand._compiler import Floats, Ints, kernel, subroutine, variable
-from onhand.policies.projected.kernels.cycle import Pipeline, longest_lead, supply_by
+from onhand.policies.projected.kernels.cycle import Pipeline, expire, longest_lead, supply_by
 from onhand.policies.projected.kernels.window import (
     Coming,
     Window,
@@ -30,7 +30,7 @@ def shortages(
 ) -> Floats:
     """For each of `items`, the mean demand of R + L periods that is not served from stock."""
     results, work = np.zeros(len(items)), work_for(cells)
-    taken = np.empty(len(work.pmf))  # the pmf of Y, the units sold or owed so far
+    taken = np.empty(len(work.pmf))  # the pmf of Y, the units sold, owed or expired so far
     for place in range(len(items)):
         item = items[place]
         horizon = pipeline.review[item] + longest_lead(pipeline, item)
@@ -45,4 +45,6 @@ def shortages(
             results[place] += short - owed
             if not backorder:
                 window, mean = cap(taken, window, supply / grid.lot), mean - short
+            window, waste = expire(taken, window, pipeline, item, period, grid.lot)
+            mean += waste
     return results

@@ -29,10 +29,11 @@ class ExpectedDemand:
     def take(self, items: Ints | Bools) -> "ExpectedDemand":
         return ExpectedDemand(self.means[items], self.before[items])
 
-    def until(self, time: ArrayLike) -> Floats:
+    def until(self, time: ArrayLike, items: Ints | None = None) -> Floats:
+        """Each time belongs to one of `items`, which by default are all the items in order."""
         count, periods = self.means.shape
-        time = np.maximum(time, 0)
-        cell = np.arange(count), np.minimum(time, periods - 1).astype(np.int64)
+        time, items = np.maximum(time, 0), np.arange(count) if items is None else items
+        cell = items, np.minimum(time, periods - 1).astype(np.int64)
         return self.before[cell] + (time - cell[1]) * self.means[cell]
 
     def time_to(self, units: ArrayLike) -> Floats:

@@ -15,6 +15,11 @@ POOLED_LOCATION = Column(
 )
 # A stock-out or an event at one location affects only that location's share of a pooled item.
 POOLED_KINDS = ("demand", "in_stock", "events")
+# What the reader of a stock file makes of its expiry dates.
+_EXPIRY = (
+    Column("expiry_date", "DATE", "The last day on which the row's units can be sold, if known."),
+    Column("expired", "DOUBLE", "Units that are past that day, and so are not in on_hand."),
+)
 _TYPES = dict.fromkeys(("code", "text", "weekdays"), "VARCHAR") | {
     "date": "DATE",
     "flag": "BOOLEAN",
@@ -32,6 +37,7 @@ def rows_table(kind: InputKind) -> Table:
     reads afresh stores every row, with the reason in `problem` if it was set aside.
     """
     columns = tuple(_columns(kind))
+    columns += _EXPIRY if "expiry_date" in kind.roles else ()
     if kind.use == "fresh":
         return Table(kind.table, f"row of the {kind.name} file", (), (*columns, PROBLEM), False)
     source = (LOAD_ID, *REJECTED_ROWS.columns_named("line"))

@@ -173,14 +173,22 @@ def _duration(words: str, kind: InputKind) -> dict[str, Match]:
         return {}
     name, word = found.groups()
     unit = "working day" if re.fullmatch(WORKING_DAYS, word) else _UNITS.get(word)
-    unknown = re.fullmatch(r"hours|hrs|years|stunden|horas|heures", word)
+    unknown = other_time_unit(word)
     if not (unknown or unit or word == "periods"):
         return {}
     return {
-        column: Match(match.rank, unit, word if unknown else None)
+        column: Match(match.rank, unit or unknown)
+        if column == "shelf_life"
+        else Match(match.rank, unit, word if unknown else None)
         for column, match in _index(kind).get(compact(name), {}).items()
         if column in kind.names_of("duration")
     }
+
+
+def other_time_unit(word: str) -> str | None:
+    """The unit that a word names, if it is one that only a shelf life may be given in."""
+    units = ("hour", "year")
+    return next((u for u in units if re.fullmatch(vocabulary.pattern(f"in {u}s"), word)), None)
 
 
 def period_part(header: str) -> Period | Literal["year"] | None:

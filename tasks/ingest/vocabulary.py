@@ -42,6 +42,7 @@ _CELLS = load("cells")
 TRUE: str = _CELLS["true"]
 FALSE: str = _CELLS["false"]
 MISSING: tuple[str, ...] = tuple(_CELLS["missing"])
+NEVER: tuple[str, ...] = tuple(_CELLS["never"])
 MONTHS: tuple[str, ...] = tuple(_CELLS["months"])
 CONTEXT_DEPENDENT: tuple[tuple[str, str, str], ...] = tuple(
     (entry["field"], entry["header"], entry["beside"]) for entry in _CELLS["context"]

@@ -17,7 +17,7 @@ from onhand.laws.catalogue import Laws
 from onhand.policies.duplicates import first_duplicates
 from onhand.policies.expiry.long_run import LongRun, Simulator, simulators
 from onhand.policies.expiry.screening import may_expire
-from onhand.policies.terms import PER_ITEM, Terms
+from onhand.policies.terms import COSTS, PER_ITEM, Terms
 
 Columns = dict[str, NDArray]
 
@@ -117,7 +117,8 @@ def _best_levels(laws: Laws, terms: Terms, start: Levels, margin: Floats) -> tup
     The search starts from `start`, and keeps its gaps. `margin` is the stock that makes up for a
     lead time that varies. It is added to the level, so it adds waste but no service.
     """
-    keys = [getattr(terms, name) for name in PER_ITEM if name != "stream"]
+    unread = ("stream",) if terms.by_cost else ("stream", "waste_cost", *COSTS)
+    keys = [getattr(terms, name) for name in PER_ITEM if name not in unread]
     varies = np.zeros(len(laws)) if terms.lead_times is None else terms.lead_times.variance
     keys += [laws.mean, laws.variance, laws.family, *start, margin, varies]
     law = laws._arrays

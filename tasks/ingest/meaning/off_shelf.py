@@ -1,13 +1,10 @@
-"""Find the stock that can't be sold: lost, expired, or held for another use."""
+"""Find the stock that can't be sold: lost, damaged, or held for another use."""
 
-from calendar import monthrange
 from collections.abc import Iterator
-from datetime import date
 
 import polars as pl
 
 from schemas.inputs import STOCK_FILE
-from schemas.limits import EARLIEST_DATE
 from tasks.ingest.header_names import matches
 from tasks.ingest.meaning.columns import MAX_DISTINCT_VALUES, text_of
 from tasks.ingest.meaning.interpreter import Interpreter
@@ -15,8 +12,6 @@ from tasks.ingest.meaning.label_columns import is_blank_or_no
 from tasks.ingest.meaning.tally import with_units
 from tasks.ingest.meaning.words import is_header, look_up, meanings_within, says
 from tasks.ingest.table import Chunk
-from tasks.ingest.values.date_format import ORDERS
-from tasks.ingest.values.date_parsing import readings, without_time
 from tasks.runtime.findings import quoted, units
 
 _OFF = "off the shelf"
@@ -25,7 +20,7 @@ _SHORTEST_PLACE_WORD = 3
 
 def off_shelf(chunk: Chunk, stock: Interpreter) -> Iterator[tuple[pl.Series, str]]:
     """Each reason why some rows don't count as on hand, after those rows."""
-    for rule in (_by_status, _by_place, _by_holder, _by_expiry):
+    for rule in (_by_status, _by_place, _by_holder):
         for is_off, reason in rule(chunk, stock):
             yield is_off.fill_null(False), reason
 
@@ -105,51 +100,3 @@ def _by_holder(chunk: Chunk, stock: Interpreter) -> Iterator[tuple[pl.Series, st
             )
             stock.tally.say("held stock is known", message, int(is_held.sum()))
         yield is_held, f"{header!r} holds them for another use"
-
-
-def _by_expiry(chunk: Chunk, stock: Interpreter) -> Iterator[tuple[pl.Series, str]]:
-    columns, today = stock.columns, stock.settings.last_day
-    has_lots = any(is_header(h, "lot") and not is_header(h, "any expiry") for h in columns.all)
-    for header in columns.find("expiry_date", "expiry", *["any expiry"] * has_lots)[:1]:
-        text = without_time(text_of(chunk, header))
-        days = _possible_days(text.drop_nulls().unique().to_list(), stock.settings.date_format)
-        is_past = {value: {EARLIEST_DATE <= day < today for day in days[value]} for value in days}
-        columns.use(header, "expiry_date")
-        unclear = [value for value in days if len(is_past[value]) != 1]
-        doubtful = chunk.values.group_by(value=text).agg(pl.sum("on_hand"))
-        doubtful = doubtful.filter(
-            pl.col("value").is_in(unclear),
-            pl.col("on_hand") > 0,
-            ~is_blank_or_no(doubtful["value"]),
-        )
-        if doubtful.height:
-            message = (
-                f"{header!r} doesn't show whether some lots have expired, so they count as on "
-                f"hand: {with_units(dict(doubtful.iter_rows()))}. Write the dates as 2027-01-31."
-            )
-            stock.tally.say("expiry dates can be read", message, doubtful.height)
-        expired = [value for value in days if is_past[value] == {True}]
-        yield text.is_in(expired), f"{header!r} is before {today}"
-
-
-def _possible_days(values: list[str], chosen: str | None) -> dict[str, list[date]]:
-    """The last day of each lot, in each order of day and month that fits the whole column.
-
-    An unclear order is no reason to refuse the file, since it seldom decides whether a lot is past.
-    """
-    read = {value: readings(value) for value in values}
-    ordered = [forms for forms in read.values() if forms.keys() & set(ORDERS)]
-    orders = [order for order in ORDERS if all(order in forms for forms in ordered)] or ORDERS
-    usable = {"day", *([chosen] if chosen in orders else orders)}
-    return {
-        value: [
-            day if form in usable else _month_end(day)
-            for form, day in forms.items()
-            if form in usable or form.endswith("month")
-        ]
-        for value, forms in read.items()
-    }
-
-
-def _month_end(day: date) -> date:
-    return day.replace(day=monthrange(day.year, day.month)[1])

@@ -7,6 +7,7 @@ import polars as pl
 from schemas.inputs import DEMAND_FILE, STOCK_FILE
 from tasks.ingest.header_names import is_not_in_units, matches, split_words
 from tasks.ingest.meaning.columns import numbers_of, option, text_of
+from tasks.ingest.meaning.expiry import expiry_dates
 from tasks.ingest.meaning.interpreter import Interpreter
 from tasks.ingest.meaning.off_shelf import off_shelf
 from tasks.ingest.meaning.stock_totals import StockTotals
@@ -28,6 +29,7 @@ class StockInterpreter(Interpreter):
         unstocked = (on_hand.str.to_lowercase() == "not stocked").fill_null(False)
         self.tally.add("left out as not stocked", int(unstocked.sum()))
         chunk = chunk.filter(~unstocked)
+        chunk.values = chunk.values.with_columns(expiry_date=pl.lit(None, pl.Date), expired=0.0)
         if chunk.values.is_empty():
             return chunk
         # A due date such as "TBC" is no reason to doubt the stock.
@@ -41,7 +43,7 @@ class StockInterpreter(Interpreter):
         self._leave_unusable_out(chunk)
         self._add_unlabelled_rows(chunk)
         if ratios is not None:
-            self._convert(chunk, ratios, *_AMOUNTS)
+            self._convert(chunk, ratios, *_AMOUNTS, "expired")
         return chunk
 
     def _label_bins(self, chunk: Chunk) -> None:
@@ -132,16 +134,25 @@ class StockInterpreter(Interpreter):
 
     def _leave_unusable_out(self, chunk: Chunk) -> None:
         for is_off, reason in off_shelf(chunk, self):
-            on_hand = chunk.values["on_hand"]
-            is_off &= (on_hand != 0).fill_null(False)
-            total = float(on_hand.filter(is_off).sum())
-            self.tally.add(f"not counted as on hand, since {reason}", int(is_off.sum()), total)
-            usable, reserved = pl.when(is_off).then(0.0).otherwise("on_hand"), pl.col("reserved")
-            if "reserved" not in {*chunk.headers, *self.columns.roles.values()}:
-                # The unusable units were inferred to be reserved, because they aren't available.
-                # Don't subtract them twice.
-                reserved = (reserved - pl.col("on_hand") + usable).clip(lower_bound=0)
-            chunk.values = chunk.values.with_columns(on_hand=usable, reserved=reserved)
+            self._leave_out(chunk, is_off, reason)
+        if found := expiry_dates(chunk, self):
+            (header, days), today = found, self.settings.last_day
+            is_past = (days < today).fill_null(False)
+            expired = pl.when(is_past).then(pl.col("on_hand").clip(lower_bound=0)).otherwise(0.0)
+            chunk.values = chunk.values.with_columns(expiry_date=days, expired=expired)
+            self._leave_out(chunk, is_past, f"{header!r} is before {today}")
+
+    def _leave_out(self, chunk: Chunk, is_off: pl.Series, reason: str) -> None:
+        on_hand = chunk.values["on_hand"]
+        is_off &= (on_hand != 0).fill_null(False)
+        total = float(on_hand.filter(is_off).sum())
+        self.tally.add(f"not counted as on hand, since {reason}", int(is_off.sum()), total)
+        usable, reserved = pl.when(is_off).then(0.0).otherwise("on_hand"), pl.col("reserved")
+        if "reserved" not in {*chunk.headers, *self.columns.roles.values()}:
+            # The unusable units were inferred to be reserved, because they aren't available.
+            # Don't subtract them twice.
+            reserved = (reserved - pl.col("on_hand") + usable).clip(lower_bound=0)
+        chunk.values = chunk.values.with_columns(on_hand=usable, reserved=reserved)
 
     def _warn_of_unused(self, chunk: Chunk) -> None:
         """Warn of unused numeric columns that could be a part of the inventory position."""

@@ -23,6 +23,7 @@ from tasks.ingest.values.numbers import (
     StockColumn,
     mark_shown_by,
 )
+from tasks.ingest.values.shelf_lives import shelf_life_column
 from tasks.ingest.values.weekdays import weekdays_column
 from tasks.runtime.findings import Finding, counted
 
@@ -309,7 +310,9 @@ class Converter:
                 return column_readers.TargetColumn()
             case "duration":
                 match = layout.named_by.get(column.name)
-                return column_readers.duration_column(match.unit if match else None)
+                is_life = column.name == "shelf_life"
+                reader = shelf_life_column if is_life else column_readers.duration_column
+                return reader(match.unit if match else None)
 
     def _find_hints(self) -> Hints:
         """The decimal mark that the prices in the first rows suggest, or else the format."""
