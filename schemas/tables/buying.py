@@ -46,6 +46,7 @@ PURCHASE_ORDERS = Table(
             "BOOLEAN",
             "Whether the supplier's orders for all locations count together towards the minimum.",
         ),
+        Column("due_date", "DATE", "When the last of its lines will arrive. Null while it waits."),
     ),
 )
 

@@ -18,7 +18,7 @@ def as_text(answer: dict[str, Any]) -> str:
             f"Policy   {policy}, lead time {answer['lead_time']}, "
             + answer["shortage"].replace("-", " "),
             f"Service  CSL {answer['csl']:.2%}, fill rate {answer['fill_rate']:.2%}, "
-            f"{answer['expected_on_hand']:,.2f} on hand on average ({answer['calculation']})",
+            f"{answer['expected_on_hand']:,.2f} units on hand on average ({answer['calculation']})",
             *_cost_lines(answer),
             *(_method_lines(answer) if "methods" in answer else ()),
             *(_sq_lines(answer) if "given_order_quantity" in answer else ()),

@@ -66,8 +66,9 @@ def _level(terms: Terms, item: Item, period: str) -> Iterator[Line]:
     shortage = "is lost" if item["shortage"] == "lost-sales" else "waits"
     yield (
         "Why",
-        f"{why} Demand over the {span} averages {amount(cover * item['distribution_mean'])}, "
-        f"which leaves {amount(item['safety_stock'])} as safety stock. Unmet demand {shortage}.",
+        f"{why} Demand over the {span} averages {amount(cover * item['distribution_mean'])} "
+        f"units, which leaves {amount(item['safety_stock'])} units as safety stock. "
+        f"Unmet demand {shortage}.",
     )
     if item["status"] in STATUSES and item["status"] not in ("like", *BOUNDS):
         yield "Caution", f"It {STATUSES[item['status']]}."
@@ -81,7 +82,7 @@ def _service(item: Item) -> Iterator[Line]:
         yield (
             "Service",
             f"CSL {percent(item['csl'])}, fill rate {percent(item['fill_rate'])}, with "
-            f"{amount(item['expected_on_hand'])} on hand on average{worth}"
+            f"{amount(item['expected_on_hand'])} units on hand on average{worth}"
             f"{_caveat(item['calculation'])}.",
         )
     if item["current_level"] is not None:
@@ -117,7 +118,7 @@ def _demand(details: ItemDetails, item: Item, period: str) -> Iterator[Line]:
     yield (
         "Model",
         f"{item['distribution'].replace('_', ' ').capitalize()}, by the {item['demand_model']} "
-        f"model: mean {amount(item['distribution_mean'])} a {period}, variance "
+        f"model: mean {amount(item['distribution_mean'])} units a {period}, variance "
         f"{amount(item['distribution_variance'])}. The history has mean {amount(item['mean'])} "
         f"and variance {amount(item['variance'])}. {model_named(item['demand_model']).explanation}",
     )
@@ -141,7 +142,7 @@ def _supply(database: Database, details: ItemDetails, period: str) -> Iterator[L
     demand, supplier, packs, exact = (
         part.item() for part in stock_parts(details.laws, terms, level, on_hand)
     )
-    text = f"Of the {amount(on_hand.item())} on hand, {amount(demand)} is for demand"
+    text = f"Of the {amount(on_hand.item())} units on hand, {amount(demand)} is for demand"
     variation = f"{amount(supplier)} for the supplier's variation"
     if terms.policy.sizes_orders:
         priced = ", minimum orders and the order cost" if terms.order_cost > 0 else " and minimums"

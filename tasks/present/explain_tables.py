@@ -41,7 +41,7 @@ def nearby_levels(details: ItemDetails) -> str:
                 **({} if np.isnan(quantity) else {"Order": int(quantity)}),
                 "CSL": percent(csl, 2),
                 "Fill rate": percent(fill_rate, 2),
-                "On hand": amount(on_hand),
+                "Units on hand": amount(on_hand),
                 **({"Worth": money(on_hand * item["unit_cost"])} if item["unit_cost"] else {}),
                 "": ", ".join(note for note, applies in notes.items() if applies),
             }

@@ -79,7 +79,7 @@ def _caveats(counts: dict[str, Any]) -> list[tuple[str, str]]:
     elif counts["at_median"]:
         items = counted(counts["at_median"], "item")
         lines.append(
-            ("Costs", f"missing or 0 for {items}; the median, {counts['median']:g}, is used")
+            ("Costs", f"missing or 0 for {items}; the median cost, {counts['median']:g}, is used")
         )
     if counts["approximate"]:
         lines.append(

@@ -17,7 +17,8 @@ from warehouse.database import Database, sql
 
 NO_SUPPLIER = "No supplier"
 MOST_SUPPLIER_SHEETS = 100  # each sheet keeps a file open, and more would be hard to navigate
-_FIRST, _SUMMARY, _OTHERS = "Orders", "Summary", "Other suppliers"
+_FIRST, _ALERTS, _SUMMARY, _OTHERS = "Orders", "Alerts", "Summary", "Other suppliers"
+_ALERT_ROWS = "SELECT * EXCLUDE (rank, as_of, run_id) FROM alerts ORDER BY rank"
 _OPTIONAL_SHEETS = {
     "Stock health": sql("health_sheet"),
     "Cancellations": "SELECT * EXCLUDE (run_id) FROM cancellations",
@@ -38,12 +39,13 @@ def orders_destination(settings: Settings, warehouse: Path, given: Path | None =
 
 
 def write_orders(database: Database, path: Path, outputs: Outputs | None = None) -> None:
-    order = "review_flag IS NULL, rank" if path.suffix.lower() == ".xlsx" else "rank"
-    query = f"FROM order_proposals ORDER BY {order}"
+    is_workbook = path.suffix.lower() == ".xlsx"
+    query = sql("orders_sheet") if is_workbook else "FROM order_proposals ORDER BY rank"
     export(database, query, path, _FIRST, _buyers_sheets(database), outputs)
 
 
 def _buyers_sheets(database: Database) -> Iterator[Sheet]:
+    yield from _unless_empty(database, _ALERTS, _ALERT_ROWS)
     lines = database.frame("supplier_lines")
     suppliers = lines["supplier"].unique(maintain_order=True)
     own = suppliers.head(MOST_SUPPLIER_SHEETS).to_list()
@@ -58,8 +60,12 @@ def _buyers_sheets(database: Database) -> Iterator[Sheet]:
     for (name,), rows in lines.group_by(sheet.alias("sheet"), maintain_order=True):
         yield Sheet.of(str(name), rows)
     for name, query in _OPTIONAL_SHEETS.items():
-        if database.run_text(f"FROM ({query}) LIMIT 1").height:
-            yield Sheet.of_query(name, database, query)
+        yield from _unless_empty(database, name, query)
+
+
+def _unless_empty(database: Database, name: str, query: str) -> Iterator[Sheet]:
+    if database.run_text(f"FROM ({query}) LIMIT 1").height:
+        yield Sheet.of_query(name, database, query)
 
 
 def sheet_names(suppliers: Iterable[str]) -> Iterator[str]:
@@ -68,7 +74,8 @@ def sheet_names(suppliers: Iterable[str]) -> Iterator[str]:
     >>> list(sheet_names(["A/B", "a:b", "History"]))
     ['A B', 'a b (2)', 'History (2)']
     """
-    own = (_FIRST, _SUMMARY, _OTHERS, "History", *_OPTIONAL_SHEETS)  # Excel reserves "History"
+    # Excel reserves "History".
+    own = (_FIRST, _ALERTS, _SUMMARY, _OTHERS, "History", *_OPTIONAL_SHEETS)
     taken = {
         f"{name}{page}".casefold()
         for name in own

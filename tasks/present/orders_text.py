@@ -7,9 +7,11 @@ from typing import Any
 from schemas.units import DAYS_IN
 from tasks.ordering.decision_day import QUARTER_DAYS
 from tasks.ordering.order_plan import PlannedAhead
+from tasks.present.alerts_text import alert_table, shortage_lines
 from tasks.present.figures import money, percent
 from tasks.present.order_files import NO_SUPPLIER
 from tasks.present.terminal import OUTCOME_LABELS, Line, labelled, shown, text_table
+from tasks.present.totals import worth
 from tasks.runtime.findings import counted, item_name, listed, units
 from warehouse.database import Database
 
@@ -23,7 +25,6 @@ _LEFT_OUT = {
     "unknown_item": ("Unknown", "in the stock or open orders but not in the plan"),
     "no_level": ("No level", "that the plan could not solve"),
 }
-_STATES = {"out": "Out", "at_risk": "At risk", "excess": "Excess", "dead": "Dead"}
 _MOVES = {
     "cancellations": ("Cancel", "on order but not needed"),
     "transfers": ("Transfer", "could come from another location's excess, in place of an order"),
@@ -33,10 +34,11 @@ _MOVES = {
 def summarise_orders(database: Database, ahead: PlannedAhead | None, output: Path) -> str:
     totals = {row["status"]: row for row in database.frame("order_totals").to_dicts()}
     pipeline = database.row("pipeline_totals")
-    opening = [
-        *_checks(database, "warning"),
+    opening = [*_checks(database, "warning"), *shortage_lines(database)]
+    orders = [
         *_flagged(database),
         *_orders(totals.get("order"), pipeline["as_of"]),
+        *_not_due(database, totals.get("not_due")),
     ]
     closing = [
         *_health(database),
@@ -46,7 +48,8 @@ def summarise_orders(database: Database, ahead: PlannedAhead | None, output: Pat
         *(_months_ahead(database, ahead) if ahead else ()),
         ("Written", shown(output)),
     ]
-    parts = labelled(opening), _by_supplier(database), _most_urgent(database), labelled(closing)
+    parts = [labelled(opening), alert_table(database), labelled(orders)]
+    parts += _by_supplier(database), _largest_lines(database), labelled(closing)
     return "\n\n".join(filter(None, parts))
 
 
@@ -69,15 +72,6 @@ def _flagged(database: Database) -> Iterator[Line]:
         yield "", f"{lines.height - _MOST_FLAGS_SHOWN:,} more have a review_flag in the orders."
 
 
-def _worth(total: Row) -> str:
-    if total["value"] is None:
-        return ""
-    gaps = total["items_without_cost"]
-    return f", worth {money(total['value'])}" + (
-        f" (no cost for {counted(gaps, 'item')})" if gaps else ""
-    )
-
-
 def _named(examples: list[Row], total: int) -> str:
     return listed([item_name(**item) for item in examples], total)
 
@@ -87,14 +81,26 @@ def _orders(total: Row | None, day: object) -> Iterator[Line]:
         yield "Order", f"nothing, as of {day}"
         return
     text = (
-        f"{units(total['units'])} of {counted(total['items'], 'item')}{_worth(total)}, as of {day}"
+        f"{units(total['units'])} of {counted(total['items'], 'item')}{worth(total)}, as of {day}"
     )
     if total["approximate_items"]:
         text += f"; approximate for {counted(total['approximate_items'], 'item')}"
     yield "Order", text
     if total["excess"]:
-        worth = "" if total["excess_value"] is None else f", worth {money(total['excess_value'])}"
-        yield "Rounding", f"minimum orders and packs account for {units(total['excess'])}{worth}"
+        value = "" if total["excess_value"] is None else f", worth {money(total['excess_value'])}"
+        yield "Rounding", f"minimum orders and packs account for {units(total['excess'])}{value}"
+
+
+def _not_due(database: Database, total: Row | None) -> Iterator[Line]:
+    if total is None:
+        return
+    suppliers = database.frame("not_due_suppliers")
+    days = [f"{_shorten(name)} on {day:%a} {day}" for name, day in suppliers.iter_rows()]
+    yield (
+        "Not due",
+        f"{counted(total['items'], 'item')}, as today is not an order day for "
+        f"{counted(len(days), 'supplier')}. Propose orders again for {listed(days)}.",
+    )
 
 
 def _by_supplier(database: Database) -> str:
@@ -105,8 +111,9 @@ def _by_supplier(database: Database) -> str:
         {
             "Supplier": item_name(_shorten(row["supplier"] or NO_SUPPLIER), row["location"]),
             "Lines": row["lines"],
-            "Urgent": row["urgent_lines"],
+            "Units": row["units"],
             "Value": money(row["value"]),
+            "Due": row["due_date"],
             "": _about_the_minimum(row),
         }
         for row in orders.head(2 * _MOST_SHOWN).to_dicts()
@@ -124,59 +131,53 @@ def _shorten(name: str) -> str:
 
 
 def _about_the_minimum(order: Row) -> str:
-    minimum = f"the minimum of {money(order['min_order_value'])}"
+    minimum = f"the {'shared ' * order['shared_minimum']}minimum value of "
+    minimum += money(order["min_order_value"])
     uncosted = f"no cost for {counted(order['lines_without_cost'], 'line')}"
     return {
         "order": uncosted if order["lines_without_cost"] and order["value"] is not None else "",
-        "topped_up": f"{money(order['added_value'])} added to reach {minimum}",
-        "wait": f"wait: {money(order['needed_value'])} is below {minimum}",
+        "topped_up": f"{units(order['added_units'] or 0)} added to reach {minimum}",
+        "wait": f"wait: it is worth {money(order['needed_value'])}, below {minimum}",
         "below_minimum": f"can't reach {minimum}: ask the supplier",
         "value_unknown": f"{uncosted}: check {minimum}",
     }[order["status"]]
 
 
-def _most_urgent(database: Database) -> str:
+def _largest_lines(database: Database) -> str:
     rows = [
         {
             "Item": item_name(row["sku"], row["location"]),
-            "Risk": percent(row["risk"]),
-            "Runs out by": row["run_out_date"],
-            "Position": f"{row['position']:,.12g}",
-            "Order": row["order_quantity"],
+            "Units": row["order_quantity"],
             "Value": money(row["value"]),
+            "Due": row["due_date"],
+            "Risk left": percent(row["risk_after_order"], 0),
             "": _shorten(row["supplier"])
             + " (approximate)" * (row["calculation"] == "approximate"),
         }
-        for row in database.frame("urgent_orders", most=_MOST_SHOWN).to_dicts()
+        for row in database.frame("largest_orders", most=_MOST_SHOWN).to_dicts()
     ]
-    return f"Most urgent\n{text_table(rows)}" if rows else ""
+    return f"Largest lines\n{text_table(rows)}" if rows else ""
 
 
 def _health(database: Database) -> Iterator[Line]:
-    totals = {row["state"]: row for row in database.frame("health_totals").to_dicts()}
-    for state, label in _STATES.items():
-        if total := totals.get(state):
-            size = f"with {units(total['units'])}{_worth(total)}"
-            if state in ("out", "at_risk"):
-                size = f"about {units(max(round(total['units']), 1))} short{_worth(total)}"
-            names = _named(total["examples"], total["items"])
-            yield label, f"{counted(total['items'], 'item')}, {size}: {names}"
+    for total in database.frame("health_totals").to_dicts():
+        size = f"{counted(total['items'], 'item')}, with {units(total['units'])}{worth(total)}"
+        yield total["state"].capitalize(), f"{size}: {_named(total['examples'], total['items'])}"
     for total in database.frame("move_totals").to_dicts():
         label, what = _MOVES[total["move"]]
-        size = f"{units(total['units'])} of {counted(total['items'], 'item')}{_worth(total)}"
+        size = f"{units(total['units'])} of {counted(total['items'], 'item')}{worth(total)}"
         yield label, f"{size}, {what}. See {total['move']}."
 
 
 def _things_to_check(database: Database, total: Row) -> Iterator[Line]:
-    if items := total["exposed_items"]:
-        names = _named(total["exposed_examples"], items)
-        yield "Chase", f"{counted(items, 'item')} likely to run out, yet given no order: {names}"
     if items := total["stopped_items"]:
         names = _named(total["stopped_examples"], items)
-        yield (
-            "Check",
-            f"{counted(items, 'item')} to order, but very probably no longer selling: {names}",
+        text = (
+            f"{counted(items, 'item')} low on stock, but very probably no longer selling: {names}"
         )
+        if total["stopped_waiting"]:
+            text += ". Such an item waits for your word, and orders only what it owes."
+        yield "Check", text
     for late in database.frame("overdue_totals").to_dicts():
         named = [f"{item_name(x['sku'], x['location'])} (due {x['due']})" for x in late["examples"]]
         outcome = "still expected" if late["counted"] else "no longer expected"
@@ -215,11 +216,12 @@ def _months_ahead(database: Database, ahead: PlannedAhead) -> Iterator[Line]:
         days = round((periods - 0.5) * DAYS_IN[when.period] + 0.25)
         total = database.row("plan_totals", as_of=when.day, days=days)
         text = f"the next {counted(periods, when.period)}, today included: orders of about "
-        text += units(round(total["units"])) + _worth(total)
+        text += units(round(total["units"])) + worth(total)
         if total["fill_rate"] is not None:
             text += f"; {percent(total['fill_rate'])} of demand served"
+        text += f"; {units(round(total['on_hand']))} in stock at the end"
         if total["stock_value"] is not None:
-            text += f"; {money(total['stock_value'])} in stock at the end"
+            text += f", worth {money(total['stock_value'])}"
         yield "Ahead" if periods == spans[0] else "", f"In {text}."
     method = (
         f"These are approximate: averages of {ahead.simulations:,} simulations. See order_plan."

@@ -89,8 +89,8 @@ def _catalogue(database: Database, run: dict[str, Any]) -> Iterator[Line]:
     )
     approximate = totals["approximate_items"]
     caveat = f"; approximate for {counted(approximate, 'item')}" if approximate else ""
-    stock = f"levels total {totals['level_units']:,} units; {totals['on_hand_units']:,.0f} on hand"
-    stock += " on average"
+    stock = f"levels total {totals['level_units']:,} units; "
+    stock += f"{totals['on_hand_units']:,.0f} units on hand on average"
     if totals["on_hand_value"] is not None:
         stock += f", worth {totals['on_hand_value']:,.0f}"
         if totals["items_without_cost"]:

@@ -65,7 +65,7 @@ def test_each_supplier_is_ordered_from_topped_up_or_waited_for(onhand, monkeypat
         "": ("order", 1, 6, 6, 0, 0),
     }
     reasons = rows_of(onhand, "purchase_orders", "supplier", "reason")
-    assert "70.00 is 65.00 short of the minimum of 135.00" in reasons["Top"][0]
+    assert "Its value, 70.00, is 65.00 short of the minimum of 135.00" in reasons["Top"][0]
     assert "1 line has no unit cost" in reasons["Vague"][0]
     lines = rows_of(onhand, "order_proposals", "sku", "status", "needed", "added", "order_quantity")
     assert lines == {
@@ -82,8 +82,8 @@ def test_each_supplier_is_ordered_from_topped_up_or_waited_for(onhand, monkeypat
         "owed": ("order", 2, 0, 2),
     }
     assert set(onhand.table("order_proposals")["excess"]) == {0}
-    assert "70.00 added to reach the minimum of 135.00" in result.text
-    assert "wait: 10.00 is below the minimum of 50.00" in result.text
+    assert "7 units added to reach the minimum value of 135.00" in result.text
+    assert "wait: it is worth 10.00, below the minimum value of 50.00" in result.text
 
     plan = onhand.table("order_plan")
     assert dict(plan.filter(review_no=1).select("sku", "expected_order").rows()) == {
@@ -96,11 +96,11 @@ def test_each_supplier_is_ordered_from_topped_up_or_waited_for(onhand, monkeypat
 
     book = openpyxl.load_workbook(onhand.folder / "o.xlsx")
     assert book.sheetnames == [
-        *("Orders", "Summary", "No supplier", '=HYPERLINK("x") <b> a b a name', "Far"),
+        *("Orders", "Alerts", "Summary", "No supplier", '=HYPERLINK("x") <b> a b a name', "Far"),
         *("Other suppliers", "Stock health", "Plan (approximate)"),
     ]
     assert book.active.max_row == 1 + items.height
-    on_sheets = {row[0]: row[3] for sheet in book.worksheets[2:6] for row in list(sheet.values)[1:]}
+    on_sheets = {row[0]: row[3] for sheet in book.worksheets[3:7] for row in list(sheet.values)[1:]}
     assert on_sheets == {sku: line[-1] for sku, line in lines.items() if line[-1]}
     cells = [cell for sheet in book for row in sheet.rows for cell in row if cell.value == HOSTILE]
     assert len(cells) > 3

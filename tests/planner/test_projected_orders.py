@@ -71,7 +71,8 @@ def test_under_a_level_an_order_that_is_long_overdue_or_far_off_hides_no_risk(on
     assert onhand.by_sku("order_proposals", "status") == {"lost": "order", "distant": "enough"}
     risks = onhand.table("order_proposals")["risk"].to_list()
     assert risks == pytest.approx([stats.poisson.sf(0, 4)] * 2)
-    assert "given no order: distant" in said and "3 weeks before --as-of" in said
+    assert "distant" in onhand.table("alerts")["sku"]
+    assert "Alerts" in said and "3 weeks before --as-of" in said
     said = onhand("orders", "--stock", "stock.csv", "--as-of", AFTER - timedelta(364)).text
     assert "is 52 weeks before the end of the history" in said
 

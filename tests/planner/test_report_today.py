@@ -47,8 +47,8 @@ def test_the_page_opens_with_the_published_orders_and_names_stay_text(onhand):
         assert text_of(page, "#orders .stale code") == "onhand run"
         assert "older than this plan" not in text_of(page, "#orders")
         assert page.locator("#orders .figure").all_inner_texts() == [
+            f"{money(onhand.table('order_proposals')['value_at_stake'].sum())} at cost",
             f"{money(purchases['value'].sum())} at cost",
-            "11 of 14 items",
             f"{money(health['excess_value'].sum())} at cost",
             f"{money(2.5 * shelves['on_hand'].sum())} at cost",
         ]
@@ -61,8 +61,9 @@ def test_the_page_opens_with_the_published_orders_and_names_stay_text(onhand):
 
         assert len(column_of(page, "out", 1)) == 8
         assert "2 more in stock_health" in text_of(page, "#out")
-        day = health.filter(state="at_risk")["run_out_date"].item()
-        assert column_of(page, "at-risk", 3) == [f"{day.day} {day:%b}"]
+        alerts = onhand.table("alerts").sort("rank")
+        assert column_of(page, "alerts", 5) == alerts["advice"].head(8).to_list()
+        assert f"{alerts.height - 8} more in alerts" in text_of(page, "#alerts")
         excess = health.filter(state="excess").sort("excess_value", descending=True)
         assert column_of(page, "excess", 4) == [f"{x:,.2f}" for x in excess["excess_value"]]
         assert column_of(page, "transfers", 2) == [SOUTH]
@@ -71,14 +72,12 @@ def test_the_page_opens_with_the_published_orders_and_names_stay_text(onhand):
         assert "approximate" in text_of(page, "#months h3")
         months = plan.group_by(month=pl.col("review_date").dt.month()).agg(pl.sum("expected_spend"))
         assert column_of(page, "months", 2) == list(map(amount, months.sort("month")[:, 1]))
-        assert column_of(page, "months", 1)[-2:] == ["Jun 2024", "Jul 2024\nto 8 Jul"]
-        # FULL has no review in May, and its stock still counts then.
-        by_may = plan.filter(pl.col("review_date").dt.month() <= 5).sort("review_date")
-        latest = by_may.unique(["sku", "location"], keep="last")
-        assert column_of(page, "months", 3)[1] == amount(latest["expected_stock_value"].sum())
+        assert column_of(page, "months", 1)[-2:] == ["Jun 2024", "Jul 2024\nto 14 Jul"]
+        may = onhand.table("order_plan_months").filter(pl.col("month").dt.month() == 5)
+        assert column_of(page, "months", 3)[1] == amount(may["expected_stock_value"].sum())
 
-        page.click("#at-risk a")
-        assert listed_items(page)[0] == f"<i>LOW at {NORTH}"
+        page.click("#alerts a")
+        assert listed_items(page)[0] == f"OUT0 at {NORTH}"
         assert page.is_visible(".detail")
 
 

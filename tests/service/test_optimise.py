@@ -110,7 +110,7 @@ def test_floors_own_targets_and_missing_costs_follow_their_rules(onhand):
     items = onhand.write("items.csv", f"sku,unit_cost,target\n{rows}unsold,41,\n")
     onhand("run", onhand.write("demand.csv", random_catalogue(90)), "--items", items)
     goal = ["--catalogue-fill-rate", 90, "--min-fill-rate", 60, "--min-csl", 50]
-    assert "the median, 41, is used" in onhand("optimise", *goal).text
+    assert "the median cost, 41, is used" in onhand("optimise", *goal).text
     levels = onhand.table("optimised_levels")
     assert levels["fill_rate"].min() >= 0.6 and levels["csl"].min() >= 0.5
     assert levels["csl"][2] >= 0.99

@@ -38,7 +38,7 @@ def gather(database: Database) -> Content:
         name: database.frame(f"report_{name}", most=_MOST_NAMED).to_dicts()
         for name in ("changes", "current_gaps", "thin_history")
     }
-    today = todays_work(database, run["period"])
+    today = todays_work(database)
     listed = [*named.values(), *(today["lists"].values() if today else ())]
     pairs = [(row["sku"], row["location"]) for rows in listed for row in rows]
     keys = pl.DataFrame(pairs, {"sku": pl.String, "location": pl.String}, orient="row")

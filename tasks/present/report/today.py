@@ -10,7 +10,7 @@ _MOST_MONTHS = 18
 _WARNINGS = "FROM order_checks WHERE outcome IN ('warning', 'set_aside') ORDER BY message"
 
 
-def todays_work(database: Database, period: str) -> dict[str, Any] | None:
+def todays_work(database: Database) -> dict[str, Any] | None:
     """The variables of the Today section, or None if no orders have been proposed.
 
     `lists` holds the lists that name items. Orders written by the first release fill only `totals`.
@@ -22,8 +22,8 @@ def todays_work(database: Database, period: str) -> dict[str, Any] | None:
     made = database.run_text(query).row(0, named=True)
     query = "SELECT finished_at FROM runs WHERE run_id = $run_id"
     lists = {
-        state: database.frame("report_shortages", state=state, most=_MOST_LINES)
-        for state in ("out", "at_risk")
+        "alerts": database.run_text(f"FROM alerts ORDER BY rank LIMIT {_MOST_LINES}"),
+        "out": database.frame("items_out", most=_MOST_LINES),
     }
     for name in ("excess", "transfers", "cancellations"):
         lists[name] = database.frame(f"report_{name}", most=_MOST_LINES)
@@ -36,10 +36,12 @@ def todays_work(database: Database, period: str) -> dict[str, Any] | None:
         "totals": totals,
         "purchases": database.frame("report_purchases", most=_MOST_PURCHASES).to_dicts(),
         "health": database.row("report_health"),
+        "shortage": database.row("shortage_totals"),
+        "not_due": database.frame("not_due_suppliers").to_dicts(),
         "pipeline": pipeline,
         "flagged_lines": flagged.height,
         "overdue": database.frame("overdue_totals").to_dicts(),
         "lists": named | {"stopped": pipeline["stopped_examples"] or []},
-        "months": database.frame("report_months", period=period, most=_MOST_MONTHS).to_dicts(),
+        "months": database.frame("report_months", most=_MOST_MONTHS).to_dicts(),
         "warnings": database.run_text(_WARNINGS)["message"].to_list(),
     }

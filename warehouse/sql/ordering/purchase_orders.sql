@@ -18,6 +18,7 @@ WITH orders AS (
         sum(lines.added)::BIGINT AS added_units,
         max(lines.risk) FILTER (needed > 0) AS risk,
         min(run_out_date) FILTER (needed > 0) AS run_out_date,
+        max(lines.due_date) AS due_date,
         max(last_needed) AS last_needed
     FROM order_proposals AS lines
     JOIN items USING (sku, location)

@@ -1,7 +1,5 @@
 SELECT
     count(*) AS items,
-    count(*) FILTER (state = 'out') AS out_items,
-    count(*) FILTER (state = 'at_risk') AS at_risk_items,
     count(*) FILTER (state = 'excess') AS excess_items,
     count(*) FILTER (state = 'dead') AS dead_items,
     coalesce(sum(excess_units), 0) AS excess_units,

@@ -1,0 +1,5 @@
+-- The lines to review come first, and then those with an alert.
+SELECT line.*
+FROM order_proposals AS line
+LEFT JOIN alerts USING (sku, location)
+ORDER BY review_flag IS NULL, alerts.rank NULLS LAST, line.rank

@@ -1,1 +1,0 @@
-FROM order_proposals WHERE status = 'order' AND rank <= $most ORDER BY rank
