@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: install demo test quick lint dictionary old-duckdb prefect-range lock
+.PHONY: install demo test quick lint dictionary old-duckdb prefect-range lowest lock
 
 install: $(INSTALLED)
 
@@ -56,6 +56,21 @@ prefect-range: $(INSTALLED)
 		$(BIN)/pytest $(PREFECT_TESTS); \
 		unset PYTHONPATH; \
 	done
+
+# Runs the demo, and tests of what it leaves out, on the lowest version of each dependency that
+# pyproject.toml allows. Needs uv. The test tools come second, so that they raise no version.
+LOWEST_FOLDER ?= $(CURDIR)/.venv/lowest
+LOWEST_TESTS ?= tests/reading/test_forms.py tests/operations/test_postgres_setups.py \
+	tests/operations/test_dask.py
+
+lowest:
+	uv venv --quiet --clear --python $(PYTHON) '$(LOWEST_FOLDER)'
+	uv pip install --quiet --python '$(LOWEST_FOLDER)' --resolution lowest-direct \
+		--all-extras --requirements pyproject.toml
+	uv pip install --quiet --python '$(LOWEST_FOLDER)' odfpy openpyxl psutil pytest xlwt
+	uv pip install --quiet --python '$(LOWEST_FOLDER)' --no-deps --editable .
+	'$(LOWEST_FOLDER)/bin/onhand' demo --warehouse '$(LOWEST_FOLDER)/demo'
+	'$(LOWEST_FOLDER)/bin/python' -m pytest $(LOWEST_TESTS)
 
 # Needs uv.
 lock:

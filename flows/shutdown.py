@@ -41,6 +41,8 @@ def run_until_stopped(command: Callable[[], int]) -> int:
         status = INTERRUPTED_STATUS
     if status == INTERRUPTED_STATUS:
         _exit(128 + requests[0] if requests else status)  # A normal exit would wait for threads.
+    for number in heeded_signals():  # There is nothing left to unwind.
+        signal.signal(number, signal.SIG_DFL)
     return status
 
 
