@@ -56,12 +56,12 @@ def map_batches(
             while waiting and len(under_way) <= 2 * threads:
                 batch = read_batch(run.store, waiting.popleft(), *joined, history=history)
                 under_way.append((batch.items.height, submit(work, batch, *arguments)))
+            log.debug("%s of %s items", f"{done:,}", f"{count:,}")
             items, future = under_way.popleft()
             yield future.result()
             if done // _ITEMS_PER_COLLECTION < (done + items) // _ITEMS_PER_COLLECTION:
                 gc.collect()
             done += items
-            log.debug("%s of %s items", f"{done:,}", f"{count:,}")
 
 
 def tied_items(store: Store) -> Ints | None:
