@@ -41,6 +41,8 @@ def main() -> None:
         print_header("What if", "Largest difference, %", "CPU time ÷ the run's", "Time ÷ the run's")
         for asked, flags in cases.items():
             rerun, real = measure([*run, *flags], folder), _answer(folder)["now"]
+            if rerun.compiled:
+                rerun = measure([*run, *flags, "--force"], folder)
             gap = max(abs(answers[asked][name] / real[name] - 1) for name in _FIGURES)
             cost = costs[asked]
             ratios = cost.cpu_seconds / rerun.cpu_seconds, cost.seconds / rerun.seconds
