@@ -33,6 +33,8 @@ def describe_decisions(decided: Decided) -> Iterator[Line]:
             change = pl.format("{} → {}", _number(before), _number("quantity"))
             text = f"{counted(lines.height, 'line')}, from the units {what}"
             yield label, f"{text}: {_examples(lines, change)}"
+    if corrected.filter(pl.col("quantity") != pl.col("quantity_earlier")).height:
+        yield "", "A second order for an item needs another day or an order_id of its own."
     held = pl.concat([new, corrected]).drop_nulls("hold_until")
     if held.height:
         until = pl.format("until {}", "hold_until")

@@ -16,8 +16,8 @@ from tasks.ingest.formats.grid import Grid
 from tasks.ingest.spellings import known_spellings
 from tasks.ingest.table.reading import refuse_if_damaged
 from tasks.ingest.validated_input import ValidatedInput
-from tasks.records.decisions import DECIDED, LINE_SCHEMA, Decided, record_decisions, usual_day
-from tasks.records.past_proposals import Proposals, proposals_before, proposals_of_run
+from tasks.records.decisions import DECIDED, LINE_SCHEMA, Decided, record_decisions
+from tasks.records.past_proposals import Proposals, proposals_before, proposals_of_run, usual_day
 from tasks.runtime.findings import item_name, listed
 from warehouse.database import Database
 from warehouse.records import Records
@@ -51,7 +51,9 @@ def _read_file(
             )
         with refuse_if_damaged(source):
             grids = open_grids(source, settings.sheet, settings.encoding)
-        own = [] if settings.sheet else [g for g in grids if _headers(g) >= _ORDER_SHEET]
+        if settings.sheet:
+            grids = _named(grids, settings.sheet, source.name)
+        own = [grid for grid in grids if _headers(grid) >= _ORDER_SHEET]
         sheets = [_read(replace(source, grids=(g,)), g.sheet, settings) for g in own]
         sheets = sheets or [_read(replace(source, grids=tuple(grids)), None, settings)]
     warnings = list(dict.fromkeys(warning for _, found in sheets for warning in found))
@@ -74,6 +76,14 @@ def _read_file(
     is_first = pl.col("run_id").is_not_null().any().over("sheet")
     lines = _merged(rows.filter(is_first), rows.filter(~is_first), source.name)
     return lines, proposals, warnings
+
+
+def _named(grids: list[Grid], wanted: str, file: str) -> list[Grid]:
+    by_name = [grid for grid in grids if (grid.sheet or "").casefold() == wanted.casefold()]
+    by_number = [grid for number, grid in enumerate(grids, 1) if str(number) == wanted]
+    if not (by_name or by_number):
+        raise RefusedDataError(f"{file} has no sheet {wanted!r}. Check --sheet, or leave it out.")
+    return by_name or by_number
 
 
 def _headers(grid: Grid) -> set[str]:

@@ -1,7 +1,7 @@
 """Record what a buyer decided. This needs neither Prefect nor the writer lock."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
 import polars as pl
 
@@ -75,16 +75,6 @@ def record_decisions(
     return Decided(day, lines)
 
 
-def usual_day(published: Database, proposals: Proposals) -> date:
-    """The day of the proposals, as long as they are being answered or no later demand is known."""
-    plan = last_plan(published)
-    if proposals.are_answered or not (plan and plan["last_date"]):
-        return proposals.day
-    last_whole = published.run_text("SELECT max(period_start) FROM periods WHERE in_fit")
-    after = last_whole.to_series().dt.offset_by(INTERVAL[plan["period"]]).item()
-    return max(proposals.day, after, plan["last_date"] + timedelta(1))
-
-
 def _one_line_an_order(lines: pl.DataFrame) -> pl.DataFrame:
     """The orders have a row for every item, so a line that a buyer adds may have an empty twin."""
     is_empty = (pl.col("quantity").fill_null(0) == 0) & pl.all_horizontal(
@@ -143,18 +133,18 @@ def _with_earlier(
         is_same_answer = is_later & (pl.col("proposals_run_id_earlier") == proposals.run_id)
         is_same_day = is_later & pl.col("decided_at_earlier").is_in([day, proposals.day])
         is_same_day &= (pl.col("quantity") > 0) | (pl.col("proposed") > 0)
-    # The buyer's own number may replace onhand's, but two of the buyer's are two orders.
-    may_be_same = given.is_null() | known.is_null() | known.str.contains(f"^{OWN_NUMBERS}$")
+    # A line with a number of its own is a second order, unless all it does is to number the first.
+    differs = pl.col("quantity").ne_missing(pl.col("quantity_earlier"))
+    is_numbering = known.str.contains(f"^{OWN_NUMBERS}$") & ~differs
     closeness = (
         pl.when(given == known)
         .then(0)
-        .when(may_be_same & is_same_answer)
+        .when(is_same_answer)
         .then(1)
-        .when(may_be_same & is_same_day)
+        .when(is_same_day & (given.is_null() | known.is_null() | is_numbering))
         .then(2)
     )
     pairs = lines.join(earlier, ITEM_KEY).with_columns(closeness=closeness).drop_nulls("closeness")
-    differs = pl.col("quantity").ne_missing(pl.col("quantity_earlier"))
     pairs = pairs.sort("closeness", differs, "line_id_earlier", "row")
     for side in ("row", "line_id_earlier"):
         pairs = pairs.unique(side, keep="first", maintain_order=True)

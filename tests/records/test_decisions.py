@@ -31,16 +31,17 @@ def test_a_line_is_recorded_once_and_can_be_corrected(shop):
         ("A", "OH-000001", TODAY, week(2)),
         ("B", "OH-000002", TODAY, week(2)),
     ]
-    shop.decide("sku,quantity,order_id\nA,24,PO-1\n")  # The buyer's number replaces onhand's.
-    shop.decide("sku,quantity,order_id\nA,6,PO-2\n")
+    shop.decide("sku,quantity\nA,24\n")
+    # The buyer's number replaces onhand's, and another is a second order.
+    shop.decide("sku,quantity,order_id\nA,24,PO-1\nA,6,PO-2\n")
     shop.decide("sku,quantity,order_id\nB,0,OH-000002\nA,3,\n", as_of=week(0, 3))
     assert current(shop, "sku", "quantity", "order_id", "decided_at", "note") == [
         ("A", 24, "PO-1", TODAY, "by phone"),
         ("B", 0, "OH-000002", TODAY, None),
         ("A", 6, "PO-2", TODAY, None),
-        ("A", 3, "OH-000006", week(0, 3), None),
+        ("A", 3, "OH-000007", week(0, 3), None),
     ]
-    assert shop.table("decisions").height == 6
+    assert shop.table("decisions").height == 7
 
 
 def test_one_bad_line_records_nothing(shop):
