@@ -59,6 +59,8 @@ class Store(Database):
     def append(self, table: Table, rows: pl.DataFrame) -> None:
         """Columns are matched by name; NaN is stored as null."""
         self.changed.add(table.name)
+        if rows.is_empty():
+            return
         # DuckDB keeps a registered frame until the transaction ends. A stream is freed once read.
         arrow = rows.fill_nan(None).to_arrow()
         stream = pa.RecordBatchReader.from_batches(arrow.schema, iter(arrow.to_batches(ROW_GROUP)))

@@ -78,17 +78,17 @@ def load_inputs(run: Run, files: Sequence[str], items: str | None, inbox: Sequen
         if one.source.name not in taken and one.source.path.resolve() not in todays
     ]
     current_hashes = {(one.source.name, one.kind.name): one.content_hash for one in inputs}
-    locations = Locations(run.store, _lasting_loads(run, inputs + others))
+    active = loads.active_loads(run.store)
+    locations = Locations(run.store, _lasting_loads(active, inputs + others))
     for one in inputs + others:
-        load_id = loads.next_load_id(run.store)
         try:
-            outcome = _load(run, one, load_id, current_hashes, locations)
+            outcome = _load(run, one, active, current_hashes, locations)
             run.inputs.append({"file": one.source.name, "outcome": outcome})
         except RefusedDataError as error:
             _record_refusal(run, one.source.name, error)
             if not one.optional:
                 raise
-            loads.delete(run.store, load_id)
+            loads.delete(run.store, loads.next_load_id(run.store))  # the rows stored so far
     return Loaded(tuple(run.refusals))
 
 
@@ -99,7 +99,7 @@ def load_frames(run: Run, frames: Mapping[InputKind, pl.DataFrame]) -> Loaded:
         source = Source(f"the {kind.name} frame", Path(), frame=frame)
         # An empty store has no earlier load to compare the content with, so it needs no hash.
         one = _Input(source, kind, content_hash="", optional=False)
-        _load(run, one, loads.next_load_id(run.store), {}, locations)
+        _load(run, one, [], {}, locations)
     return Loaded(())
 
 
@@ -112,13 +112,13 @@ def _find(run: Run, names: Sequence[str], kind: InputKind, *, optional: bool) ->
     return [_Input(source, kind, source.content_hash(), optional) for source in sources]
 
 
-def _lasting_loads(run: Run, inputs: list[_Input]) -> list[int]:
+def _lasting_loads(active: list[loads.Load], inputs: list[_Input]) -> list[int]:
     """The stored loads that none of these inputs will replace."""
     hashes = {(one.kind.name, one.source.name): one.content_hash for one in inputs}
     latest = {one.kind.name: one.content_hash for one in inputs if not one.kind.is_history}
     return [
         load["load_id"]
-        for load in loads.active_loads(run.store)
+        for load in active
         if (hashes.get((load["kind"], load["file"])) or latest.get(load["kind"]))
         in (None, load["content_hash"])
     ]
@@ -132,13 +132,16 @@ def _record_refusal(run: Run, name: str, error: RefusedDataError) -> None:
 def _load(
     run: Run,
     one: _Input,
-    load_id: int,
+    all_active: list[loads.Load],
     current_hashes: dict[tuple[str, str], str],
     locations: Locations,
 ) -> str:
-    """Store a file's rows, unless they are already stored. Returns what happened, in a word."""
+    """Store a file's rows, unless they are already stored. Returns what happened, in a word.
+
+    `all_active` is kept up to date, so that the loads need not be read again for every file.
+    """
     store, name, options = run.store, one.source.name, _options(run, one.kind)
-    active = loads.active_loads(store, one.kind.name)
+    active = [load for load in all_active if load["kind"] == one.kind.name]
     earlier = next((x for x in active if not one.kind.is_history or x["file"] == name), None)
     # Find the loads with the same content. A load doesn't count if its own file changes in this
     # run, since its content is about to be replaced.
@@ -157,36 +160,39 @@ def _load(
         if earlier in (None, duplicate):
             return "unchanged"
         loads.remove(store, earlier)
+        all_active.remove(earlier)
         return "replaced"
     has_others = any(load is not earlier and load is not duplicate for load in active)
     # Beside other files, one with no units may be for a week in which nothing sold.
     is_alone = not has_others and len(current_hashes) < 2
+    load_id = loads.next_load_id(store)
     rows, rejected = _store_rows(
         run, one, load_id, locations, has_others=has_others, is_alone=is_alone
     )
     if duplicate and earlier and earlier is not duplicate:
         loads.remove(store, earlier)
+        all_active.remove(earlier)
     if replaced := duplicate or earlier:
         loads.retire(store, replaced)
-    loads.add_load(
-        store,
-        {
-            "load_id": load_id,
-            "file": name,
-            "kind": one.kind.name,
-            "replaces": replaced and replaced["load_id"],
-            # Reading the same content another way doesn't make it newer.
-            "precedence": duplicate["precedence"] if duplicate else load_id,
-            "overlap": run.settings.overlap,
-            "row_count": rows,
-            "rejected_count": rejected,
-            "content_hash": one.content_hash,
-            "options": json.dumps(options),
-            "reader_version": meaning.VERSION,
-            "loaded_at": now(),
-            "run_id": run.id,
-        },
-    )
+        all_active.remove(replaced)
+    load = {
+        "load_id": load_id,
+        "file": name,
+        "kind": one.kind.name,
+        "replaces": replaced and replaced["load_id"],
+        # Reading the same content another way doesn't make it newer.
+        "precedence": duplicate["precedence"] if duplicate else load_id,
+        "overlap": run.settings.overlap,
+        "row_count": rows,
+        "rejected_count": rejected,
+        "content_hash": one.content_hash,
+        "options": json.dumps(options),
+        "reader_version": meaning.VERSION,
+        "loaded_at": now(),
+        "run_id": run.id,
+    }
+    loads.add_load(store, load)
+    all_active.append(load)
     return "replaced" if replaced else "loaded"
 
 

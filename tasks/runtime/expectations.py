@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from datetime import datetime
 from functools import cache
 from typing import Any
 
@@ -12,8 +13,9 @@ from schemas.suites import Rule
 
 # A whole column passes these expectations if its minimum, its maximum and any null pass.
 _DECIDED_BY_EXTREMES = ("ExpectColumnValuesToBeBetween", "ExpectColumnValuesToNotBeNull")
-# Remembers the short lists of values that passed a rule, since most recur in each chunk of a file.
-_passed: set[tuple[object, ...]] = set()
+# Values that passed each rule. They mostly answer for the next chunk, or the next file, as well.
+_passed: dict[str, frozenset[Any]] = {}
+_MOST_REMEMBERED = 3  # of one column's values
 
 
 def failing_rows(
@@ -26,10 +28,16 @@ def failing_rows(
     """
     columns = {number: values[rule.arguments["column"]] for number, rule in enumerate(rules)}
     deciding = {number: _deciding_values(rules[number], cells) for number, cells in columns.items()}
-    keys = {number: (_rule_key(rules[number], v), *v.head(4)) for number, v in deciding.items()}
-    new = {number: cells for number, cells in deciding.items() if keys[number] not in _passed}
+    keys = {number: _rule_key(rules[number], cells) for number, cells in columns.items()}
+    new = {
+        number: pl.Series(own, dtype=columns[number].dtype)
+        for number, own in deciding.items()
+        if not _must_pass(rules[number], own, _passed.get(keys[number], frozenset()))
+    }
     failing = _failing_values(name, rules, new)
-    _passed.update(keys[n] for n, cells in new.items() if n not in failing and len(cells) < 4)
+    for number in new.keys() - failing.keys():
+        remembered = deciding[number][:_MOST_REMEMBERED]
+        _passed[keys[number]] = frozenset(remembered).union(_passed.get(keys[number], ()))
     bad_values = _failing_values(
         name, rules, {number: columns[number].unique() for number in failing}
     )
@@ -41,14 +49,25 @@ def failing_rows(
             yield number, []
 
 
-def _deciding_values(rule: Rule, cells: pl.Series) -> pl.Series:
+def _deciding_values(rule: Rule, cells: pl.Series) -> list[Any]:
+    """If these values pass, so do all the cells."""
     if rule.expectation not in _DECIDED_BY_EXTREMES or cells.is_empty():
-        return cells.unique()
+        return cells.unique().to_list()
     if cells.dtype.is_float():
         cells = cells.fill_nan(None)  # pandas treats NaN as missing.
-    column = pl.first()
-    bounds = cells.to_frame().select(column.min().append(column.max())).to_series()
-    return bounds.extend_constant(None, int(cells.has_nulls()))
+    low, high = cells.min(), cells.max()
+    if isinstance(low, datetime) and isinstance(high, datetime):
+        # Each of a series of files has a later date, so one answer is made to serve a whole year.
+        low, high = datetime(low.year, 1, 1), datetime(high.year + 1, 1, 1)
+    return [low, high, None] if cells.has_nulls() else [low, high]
+
+
+def _must_pass(rule: Rule, values: list[Any], passed: frozenset[Any]) -> bool:
+    """Whether each value has passed before, or lies between two that have, if that decides."""
+    others, bounds = set(values) - passed, passed - {None}
+    if not others or None in others or not bounds or rule.expectation not in _DECIDED_BY_EXTREMES:
+        return not others
+    return min(bounds) <= min(others) and max(others) <= max(bounds)
 
 
 def _rule_key(rule: Rule, cells: pl.Series) -> str:

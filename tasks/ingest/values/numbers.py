@@ -75,6 +75,8 @@ class NumberColumn:
     def survey(self, cells: pl.Series, lines: pl.Series) -> None:
         seen = pl.DataFrame({"cell": cells, "line": lines})
         seen = seen.group_by("cell").agg(pl.min("line"), rows=pl.len())
+        if cells.dtype == pl.String and seen["cell"].str.contains("^[0-9]{1,3}$").all():
+            return  # small whole numbers show nothing of the format
         if self._unit == CURRENCY:
             signs = as_text(seen["cell"]).str.extract(CURRENCY, 0).replace(_CODE_OF_SIGN)
             firsts = seen.group_by(signs.alias("sign")).agg(pl.min("line")).drop_nulls()
