@@ -85,6 +85,7 @@ class Calibrator:
         # Row t of these three holds only what was known before period t.
         self._cumulative = np.vstack((np.zeros(count), np.nan_to_num(values.T).cumsum(axis=0)))
         self._mean, self._variance = np.zeros((2, periods + 1, count))
+        self._demand: dict[int, Floats] = {}  # by the cycle's end
         # Both are keyed by the trial and the cycle's end.
         self._supply: dict[tuple[int, int], Floats] = {}
         self._served: dict[tuple[int, int], Floats] = {}
@@ -102,7 +103,9 @@ class Calibrator:
                 evidence, Prior.of(evidence), self._horizon
             )
         self._next_origin = period
-        demand = np.array([self._demand(end) for end in ends])
+        kept = self._demand
+        self._demand = {end: kept[end] if end in kept else self._demand_in(end) for end in ends}
+        demand = np.array(list(self._demand.values()))
         factors = np.array([self._factor(at, ends, demand) for at in range(len(self._targets))])
         found = Calibration(Prior.of(self._tracker.before(period)), self._targets, factors)
         # The smallest factor needs no warning, because there the service is above the target.
@@ -148,7 +151,7 @@ class Calibrator:
         """Each item's entry of `table`, from its own number of periods before `end`."""
         return table[np.maximum(end - earlier, 0), np.arange(len(earlier))]
 
-    def _demand(self, end: int) -> Floats:
+    def _demand_in(self, end: int) -> Floats:
         """Demand in the cycle that ends here, for the items that had sold before it was planned."""
         planned = self._at(self._cumulative, end, self._horizon) > 0
         return (self._cumulative[end] - self._at(self._cumulative, end, self._review)) * planned
@@ -156,18 +159,18 @@ class Calibrator:
     def _served_in(self, trial: int, ends: Ints, column: int) -> Floats:
         """Cycles × items, for one target: the units served, or under CSL 1 if all of them were."""
         lags = self._stride * np.arange(TUNING.carried_plans + 1)
-        new = np.array([end for end in ends if (trial, end) not in self._served], np.int64)
+        new = np.array([end for end in ends.tolist() if (trial, end) not in self._served], np.int64)
         self._plan(trial, np.unique(np.maximum(new[:, np.newaxis] - lags, 0)))
         for end in new:
             # Stock bought for a higher level stays on the shelf until it is sold.
             supply = np.max([self._supply[trial, max(end - lag, 0)] for lag in lags], axis=0)
-            demand = self._demand(end)[:, np.newaxis]
+            demand = self._demand[end][:, np.newaxis]
             stock = supply - self._at(self._cumulative, end, self._review)[:, np.newaxis]
             served = np.clip(stock, 0, demand)
             if self._measure == "csl":
                 served = (demand > 0) & (served >= demand - 1e-9)
             self._served[trial, end] = served
-        return np.array([self._served[trial, end][:, column] for end in ends])
+        return np.array([self._served[trial, end][:, column] for end in ends.tolist()])
 
     def _plan(self, trial: int, ends: Ints) -> None:
         """Store each cycle's cumulative supply: the demand before its review + its level S.
