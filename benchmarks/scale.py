@@ -20,7 +20,7 @@ import pyarrow.parquet as pq
 
 from benchmarks.timing import ONHAND, USUAL_TERMS, against, measure, print_header, print_row
 
-_WEEKS, _FIRST_WEEK = 104, date(2023, 1, 2)
+_WEEKS, _END = 104, date(2024, 12, 30)
 _ITEMS_AT_ONCE, _ITEMS_TO_COMPILE = 50_000, 1000
 _MOMENTS = ("--demand-model", "moments")
 _CASES = {
@@ -35,19 +35,24 @@ _LIMITS = {"lead-times": 2, "min-max": 2}
 _DUCKDB_REPEATS = 3
 
 
-def write_catalogue(path: Path, items: int, *, zeros: bool) -> int:
-    """Negative binomial demand, drawn as in `benchmarks.kernels`. Returns the number of rows."""
+def write_catalogue(
+    path: Path, items: int, *, zeros: bool = False, periods: int = _WEEKS, days: int = 7
+) -> int:
+    """Negative binomial demand, drawn as in `benchmarks.kernels`, in periods of so many days.
+
+    Returns the number of rows.
+    """
     random, writer, rows = np.random.default_rng(1), None, 0
-    weeks = np.datetime64(_FIRST_WEEK) + 7 * np.arange(_WEEKS)
+    dates = np.datetime64(_END) + days * np.arange(-periods, 0)
     for first in range(0, items, _ITEMS_AT_ONCE):
         count = min(_ITEMS_AT_ONCE, items - first)
         mean = np.minimum(random.lognormal(-1, 1.4, (count, 1)), 100)
         ratio = 1.11 + random.gamma(1.2, 1.2, (count, 1))
-        history = random.negative_binomial(mean / (ratio - 1), 1 / ratio, (count, _WEEKS))
-        # The first week is always written, so that items that never sell are there too.
-        item, week = np.nonzero((history > 0) | zeros | (np.arange(_WEEKS) == 0))
+        history = random.negative_binomial(mean / (ratio - 1), 1 / ratio, (count, periods))
+        # The first period is always written, so that items that never sell are there too.
+        item, period = np.nonzero((history > 0) | zeros | (np.arange(periods) == 0))
         skus = pl.Series([f"P{number:07d}" for number in range(first, first + count)])
-        columns = {"sku": skus[item], "date": weeks[week], "quantity": history[item, week]}
+        columns = {"sku": skus[item], "date": dates[period], "quantity": history[item, period]}
         table = pl.DataFrame(columns).to_arrow()
         writer = writer or pq.ParquetWriter(path, table.schema)
         writer.write_table(table)

@@ -29,13 +29,16 @@ class Cost(NamedTuple):
     compiled: bool
 
 
-def measure(command: Sequence[object], folder: Path, *, memory: bool = False) -> Cost:
-    """Run a command with no Prefect server configured."""
+def measure(
+    command: Sequence[object], folder: Path, *, memory: bool = False, **variables: str
+) -> Cost:
+    """Run a command with no Prefect server configured, and with these environment variables."""
     unwanted = ("PREFECT_", "PYTHONDONTWRITEBYTECODE")  # an installed package has bytecode
     env = {name: value for name, value in os.environ.items() if not name.startswith(unwanted)}
     env |= NO_TELEMETRY | {
         "PREFECT_HOME": str(folder / "prefect-home"),
         "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "120",
+        **variables,
     }
     started, cpu, peak = time.perf_counter(), _cpu_of_children(), 0
     with tempfile.TemporaryFile("w+") as output:
@@ -61,18 +64,24 @@ def _cpu_of_children() -> float:
     return times.children_user + times.children_system
 
 
-def onhand_seconds(folder: Path, *arguments: object, from_scratch: bool = False) -> float:
-    """Time a command on the folder's warehouse, or with `from_scratch` on a new one.
+def onhand_cost(
+    folder: Path, *arguments: object, from_scratch: bool = False, memory: bool = False
+) -> Cost:
+    """Measure a command on the folder's warehouse, or with `from_scratch` on a new one.
 
     A run that had to compile kernels is repeated, so that compiling is never counted.
     """
     for _ in range(2):
         if from_scratch:
             shutil.rmtree(folder / "onhand-data", ignore_errors=True)
-        cost = measure([ONHAND, *arguments], folder)
+        cost = measure([ONHAND, *arguments], folder, memory=memory)
         if not cost.compiled:
-            return cost.seconds
+            return cost
     sys.exit("The kernels are compiled on every run. Give numba a cache with NUMBA_CACHE_DIR.")
+
+
+def onhand_seconds(folder: Path, *arguments: object, from_scratch: bool = False) -> float:
+    return onhand_cost(folder, *arguments, from_scratch=from_scratch).seconds
 
 
 def empty_flow_seconds(folder: Path) -> float:
