@@ -7,7 +7,7 @@ import polars as pl
 
 from schemas.errors import RefusedDataError
 from schemas.tables.declaration import ITEM_KEY
-from schemas.units import DAYS_IN, INTERVAL
+from schemas.units import DAYS_IN, INTERVAL, Period
 from tasks.records.past_proposals import Proposals
 from tasks.runtime.findings import item_name, listed
 from warehouse.database import Database
@@ -96,7 +96,7 @@ def _with_item_terms(
     plan = last_plan(published)
     assert plan is not None
     items = published.frame("ordered_items", lines=lines.select(ITEM_KEY))
-    period = plan["period"] or "week"
+    period: Period = plan["period"] or "week"
     is_recent = proposals.are_answered or (day - proposals.day).days < DAYS_IN[period]
     # A supplier's calendar and closures are in the proposal's date, so it is kept where it can be.
     offered = proposals.lines.select(
@@ -163,6 +163,14 @@ def _with_outcome(lines: pl.DataFrame, day: date, proposals: Proposals) -> pl.Da
             pl.when(is_new).then(name).otherwise(name + _EARLIER).alias(name)
             for name in ("decided_at", "proposed", "proposals_run_id", "supplied_from")
         ),
+    )
+    seems_ordered = pl.any_horizontal(pl.col("order_id", "due_date").is_not_null())
+    _refuse_any(
+        lines.filter(
+            pl.col("quantity").is_null() & pl.col("hold_until").is_null(),
+            seems_ordered | (pl.col("proposed") > 0),
+        ),
+        "has no quantity. Give one, or 0 if nothing was ordered",
     )
     is_order = pl.col("quantity") > 0
     lines = lines.with_columns(

@@ -50,6 +50,7 @@ def test_one_bad_line_records_nothing(shop):
         "B,ten,": "line 3: quantity is not a number",
         "B,1,someday": "line 3: due_date is not a date",
         "B,1,2020-01-01": "'B' is due before",
+        f"B,n/a,{week(1)}": "'B' has no quantity",
         "Z,1,": "'Z' is not in the plan",
         "A,6,": "'A' is on more than one line",
     }.items():

@@ -9,6 +9,7 @@ from tasks.present.scorecard_text import describe_scores, score_warnings, totals
 from tasks.records.promises import plans_in_force
 from tests.records.shop import HISTORY, by_sku, open_shop, week
 from tests.support import weekly
+from tests.workbench import workbench
 from warehouse.records import Snapshot
 
 
@@ -72,3 +73,25 @@ def test_status_warns_only_of_a_lasting_gap_beyond_chance(cycles, served, warnin
     totals = totals_of(rows)
     assert [warning in text for text in score_warnings(totals)] == [True] * bool(warning)
     assert f"the CSL was {sum(served) / cycles / 4:.1%}" in describe_scores(totals)
+
+
+@pytest.mark.parametrize(
+    ("period", "first", "policy"),
+    [("1mo", date(2023, 1, 1), "min-max"), ("1d", date(2024, 1, 1), "sq")],
+)
+def test_steady_demand_is_served_in_any_period_and_under_any_policy(
+    tmp_path, period, first, policy
+):
+    days = pl.date_range(first, date(2026, 1, 1), period, eager=True)
+    history = pl.DataFrame({"sku": "A", "date": days[:24], "quantity": [9, 11] * 12})
+    with workbench(tmp_path, demand_model="moments", policy=policy, review=1, lead_time=1) as shop:
+        items = "sku,order_quantity\nA,30\n"
+        shop.plan(history.head(12), **({"items": items} if policy == "sq" else {}))
+        shop.plan(history)
+        scores = shop.table("scorecard").filter(segment="all")
+    assert scores["period_start"].to_list() == days[12:24].to_list()
+    # Under (s, Q), a cycle lasts as long as an order of 30 does.
+    cycles = scores["cycles"].sum()
+    assert cycles == scores["served_cycles"].sum() and cycles in (
+        (3, 4) if policy == "sq" else (12,)
+    )
