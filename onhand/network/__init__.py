@@ -1,0 +1,1 @@
+"""A distribution centre that supplies stores: their levels, and the sharing of its stock."""

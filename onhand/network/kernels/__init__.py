@@ -1,0 +1,1 @@
+"""Compiled inner loops. They trust their arguments, which the public functions check."""
