@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from onhand._compiler import Floats, Ints
+from onhand.backtest.centres import jointly, network_forecaster, separately
 from onhand.backtest.replay import Replay
 from onhand.backtest.rivals import RIVALS
 from onhand.backtest.scoring import Delivered, Scorer
@@ -33,6 +34,7 @@ def backtest(
     fitted: Mapping[str, DemandModel],
     *,
     as_live: bool = False,
+    joint: bool = True,
 ) -> list[Delivered]:
     """What the model delivers for each column of `targets`, which has a row for each item.
 
@@ -41,9 +43,10 @@ def backtest(
     know no costs, and any model that is calibrated to a target.
 
     With `as_live`, the first column's levels come from the very function that plans a run. Any
-    others come from a faster one, which differs only where a level is approximate.
+    others come from a faster one, which differs only where a level is approximate. Unless
+    `joint`, and always under a rival, a centre is planned apart from its stores.
     """
-    plan = planner(replay, model, targets, fitted, as_live=as_live)
+    plan = planner(replay, model, targets, fitted, as_live=as_live, joint=joint)
     return list(map(Scorer(replay).score, follow(replay, plan)))
 
 
@@ -68,10 +71,27 @@ def planner(
     fitted: Mapping[str, DemandModel],
     *,
     as_live: bool = False,
+    joint: bool = True,
 ) -> Planner:
     if model in RIVALS:
-        return _by_normal_formula(replay, model, targets)
-    return _by_model(replay, fitted[model], targets, as_live or replay.terms.by_cost)
+        plan = _by_normal_formula(replay, model, targets)
+    else:
+        plan = _by_model(replay, fitted[model], targets, as_live or replay.terms.by_cost)
+    if replay.network is None:
+        return plan
+    network_at = network_forecaster(replay, None if model in RIVALS else fitted[model], model)
+
+    def with_centres(period: int, items: Ints) -> list[Plans]:
+        alone = plan(period, items)
+        network = network_at(period, items, alone[0])
+        if model in RIVALS or not joint:
+            return [separately(plans, network, is_normal=model in RIVALS) for plans in alone]
+        return [
+            jointly(plans, network, quick=not (as_live and number == 0))
+            for number, plans in enumerate(alone)
+        ]
+
+    return with_centres
 
 
 def plans_from(

@@ -11,6 +11,7 @@ from onhand._compiler import Bools, Floats, Ints
 from onhand.buying.plans import BuyingRules
 from onhand.buying.schedule import Schedule
 from onhand.forecast.model import History
+from onhand.network.structure import Network
 from onhand.policies.terms import Terms
 from onhand.stock.simulation import lead_time_draws
 
@@ -31,6 +32,7 @@ class Replay:
     #: From the first replayed period on, with every order day at the start of a period.
     schedule: Schedule | None = None
     first_period: int | None = None  # by default, the later half is replayed
+    network: Network | None = None
 
     def take(self, items: Ints) -> "Replay":
         def narrowed(function: Callable[[int, Ints], Any] | None) -> Any:
@@ -43,6 +45,7 @@ class Replay:
             self.periods_per_year,
             self.schedule and self.schedule.take(items),
             first_period=self.first_period,
+            network=self.network and self.network.take(items),
         )
 
     @property
@@ -57,6 +60,9 @@ class Replay:
     def is_review(self) -> Bools:
         """Replayed periods × items: whether a period opens with a review."""
         regular = _regular_reviews(self.periods, self.terms)
+        if self.network:  # a centre and its stores are reviewed on one day, as in a live run
+            in_step = np.arange(self.periods)[:, np.newaxis] % self.terms.check_every == 0
+            regular = np.where(self.network.is_member, in_step, regular)
         return self.schedule.reviews(regular) if self.schedule else regular
 
     @cached_property
@@ -75,6 +81,10 @@ class Replay:
             placed = period - self.terms.lead_time
             on_calendar = np.take_along_axis(self.schedule.reviews(opens), placed.clip(0), axis=0)
             opens = np.where(self.has_order_days, on_calendar & (placed > 0), opens)
+        if self.network:
+            served = self.network.customer_terms(self.terms)
+            in_step = (period - served.lead_time) % served.review == 0
+            opens = np.where(self.network.is_member, in_step, opens)
         return opens
 
     @cached_property
@@ -84,7 +94,12 @@ class Replay:
         For a new item, that is when the first order planned after its first sale arrives.
         """
         known_from = (self.history.units > 0).argmax(axis=1) + 1 - self.start
-        return np.where(known_from > 0, self._first_cycle(known_from + self.terms.lead_time), 0)
+        opening = np.where(known_from > 0, self._first_cycle(known_from + self.terms.lead_time), 0)
+        if self.network:  # a centre opens with its first store, whatever its own sales
+            stores = self.network.is_store
+            opening[self.network.is_centre & ~(self.history.units > 0).any(axis=1)] = self.periods
+            np.minimum.at(opening, self.network.centre[stores], opening[stores])
+        return opening
 
     @cached_property
     def demand(self) -> Floats:
@@ -100,7 +115,11 @@ class Replay:
         orders have had time to arrive. An item with order days is scored from its first delivery.
         """
         every, lead_time = self.terms.check_every, self.terms.lead_time
-        return self._first_cycle(self.opening + lead_time * (lead_time > every))
+        earliest = self.opening + lead_time * (lead_time > every)
+        if self.network:  # until a centre's first order has reached its stores
+            filled = (self.opening + self.network.horizon(self.terms))[self.network.buyer]
+            earliest = np.where(self.network.is_member, np.maximum(earliest, filled), earliest)
+        return self._first_cycle(earliest)
 
     @cached_property
     def real_lead_times(self) -> Ints:
@@ -120,7 +139,11 @@ class Replay:
         return self.schedule.after(period).whole_delay(0, self.terms.lead_time)
 
     def reviews(self) -> Iterator[tuple[int, Ints]]:
-        return _as_periods(self.is_review, self.start)
+        """The items that are planned in each period. An echelon is always planned whole."""
+        planned = self.is_review
+        if self.network:
+            planned = np.array([self.network.whole_echelons(due) for due in planned])
+        return _as_periods(planned, self.start)
 
     def rules_at(self, period: int, items: Ints) -> BuyingRules:
         """The buying rules of some items, as they were known before a period."""

@@ -10,6 +10,8 @@ from onhand.backtest.replay import Replay
 from onhand.buying.plans import Plans
 from onhand.buying.proposal import propose
 from onhand.methods import is_backorder
+from onhand.network.structure import Network
+from onhand.policies.terms import Terms
 from onhand.stock.state import Stock
 from onhand.stock.step import receive, step
 
@@ -36,6 +38,9 @@ class Shelves:
         self._demand = np.nan_to_num(replay.demand.T, copy=True)
         self._lead_time = replay.terms.lead_time[self._item]
         full = np.nan_to_num(opening.terms.policy.highest_position(opening.planned))
+        self._network = opening.network
+        if self._network is not None:
+            full = _opening_echelons(full, self._network, opening.terms)
         self._stock = Stock.with_pipeline(full, np.zeros((len(opening), 0)))
         self._promises = np.array([opening.planned["csl"], opening.planned["fill_rate"]])
         has_delivery = np.zeros((replay.periods + 1, len(opening)), np.bool_)
@@ -50,7 +55,8 @@ class Shelves:
         def decide(stock: Stock) -> Floats:
             own = stock if len(items) == count else stock.take(rows)
             year = self._replay.periods_per_year
-            proposal = propose(plans, own, periods_per_year=year, judged=True)
+            due = np.tile(self._replay.is_review[self._now, items], self._copies)
+            proposal = propose(plans.reviewing(due)[1], own, periods_per_year=year, judged=True)
             if plans.terms.policy.looks_ahead:
                 promises = np.nan_to_num([proposal.alone.csl, proposal.alone.fill_rate])
             else:
@@ -84,7 +90,15 @@ class Shelves:
             lead_time=self._lead_time + held_up,
             real_lead_time=replay.real_lead_times[:, now][self._item] + held_up,
             backorder=is_backorder(replay.terms.shortage),
+            shipped_by=None if self._network is None else self._network.over_stores,
         )
         record.has_delivery[now], record.on_hand[now] = received > 0, self._stock.on_hand
         record.promised_csl[now], record.promised_fill_rate[now] = self._promises
         self._now += 1
+
+
+def _opening_echelons(levels: Floats, network: Network, terms: Terms) -> Floats:
+    """A centre opens with the whole packs of its level that its stores don't hold."""
+    own = np.maximum(levels - network.joint * network.over_stores(levels), 0)
+    pack = np.fmax(terms.pack_size, 1)
+    return np.where(network.is_centre, np.floor(own / pack) * pack, levels)

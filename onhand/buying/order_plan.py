@@ -14,6 +14,7 @@ from onhand.forecast.events import moved_dispersion
 from onhand.laws.catalogue import Laws
 from onhand.laws.sampling import stratified
 from onhand.methods import is_backorder
+from onhand.network.levels import estimated_levels, moved_levels
 from onhand.policies.policy import Parameters
 from onhand.stock.state import Stock
 from onhand.stock.step import step
@@ -46,6 +47,23 @@ def levels_ahead(
     for the whole catalogue keeps its distance from that. The last entry stands for later periods.
     `usual_dispersion` is the variance ÷ mean of any item whose plan was for no demand at all.
     """
+    levels, network = _levels_alone(plans, periods, usual_dispersion), plans.network
+    if network is None:
+        return levels
+    laws, terms, ahead = plans.outlook.laws.take(plans.outlook.rows), plans.terms, []
+    means = plans.outlook.means[plans.outlook.rows] * ~plans.rules.inactive[:, np.newaxis]
+    level, before = plans.planned["order_up_to"], plans.planned["level_estimate"]
+    moving = network.is_member & ~(np.isnan(before) | plans.rules.inactive)[network.buyer]
+    for now in range(max(min(periods, means.shape[1]), len(levels))):
+        coming = means[:, min(now, means.shape[1] - 1) :]
+        after = estimated_levels(network, laws, terms, coming, moving)
+        own = levels[min(now, len(levels) - 1)]
+        moved = moved_levels(level, before, after, terms)
+        ahead.append({**own, "order_up_to": np.where(network.is_centre, moved, own["order_up_to"])})
+    return ahead
+
+
+def _levels_alone(plans: Plans, periods: int, usual_dispersion: Floats | None) -> list[Parameters]:
     planned, terms, policy = plans.planned, plans.terms, plans.terms.policy
     if np.all(plans.outlook.means == plans.outlook.laws.mean[:, np.newaxis]):
         return [planned]
@@ -93,13 +111,13 @@ def plan_orders(
     The figures are also added up from each of `span_starts` to the next, or to the end.
 
     An item's draws follow from its `terms.stream`. So no other item changes its figures, unless
-    the two share a supplier's minimum.
+    the two share a supplier's minimum or a centre.
     """
     plans = replace(plans, schedule=plans.schedule and plans.schedule.rounded(np.ceil))
     moves_levels = reads_levels(plans.terms, plans.rules, plans.schedule)
     levels = levels_ahead(plans, periods) if moves_levels else [plans.planned]
     edges, parts = np.array([*span_starts, periods], np.float64), []
-    for items in whole_orders(plans.rules.purchase_order, max(_MOST_COPIES // simulations, 1)):
+    for items in whole_orders(plans.ordered_together, max(_MOST_COPIES // simulations, 1)):
         own = plans.take(items)
         own_levels = [{name: values[items] for name, values in now.items()} for now in levels]
         is_review = _with_closing_review(own, periods)
@@ -161,9 +179,8 @@ def _simulate(
             return first_order[item]
         planned = {name: v[item] for name, v in levels[min(period, len(levels) - 1)].items()}
         known = replace(copies.after(period), planned=planned)
-        due, orders = is_review[period][item], np.zeros(len(item))
-        if not due.all():
-            known, now = known.take(due), now.take(due)
+        (due, known), orders = known.reviewing(is_review[period][item]), np.zeros(len(item))
+        now = now if due.all() else now.take(due)
         orders[due] = propose(known, now, periods_per_year=periods_per_year).quantity
         return np.nan_to_num(orders)
 
@@ -183,6 +200,7 @@ def _simulate(
             lead_time=copies.terms.lead_time + held_up,
             real_lead_time=lead_time + held_up,
             backorder=is_backorder(terms.shortage),
+            shipped_by=None if copies.network is None else copies.network.over_stores,
         )
         figures = np.stack((ordered, demand - served, np.maximum(stock.on_hand, 0)))
         averages[:3, period] = figures.reshape(3, simulations, count).mean(axis=1)

@@ -10,6 +10,8 @@ from onhand.buying.schedule import Schedule
 from onhand.forecast.model import Forecast
 from onhand.laws.catalogue import Laws
 from onhand.laws.expected_demand import ExpectedDemand
+from onhand.network.demand import echelon_demand
+from onhand.network.structure import Network
 from onhand.policies.policy import Parameters
 from onhand.policies.terms import Terms
 
@@ -92,6 +94,9 @@ class Plans:
     terms: Terms
     rules: BuyingRules
     schedule: Schedule | None = None  # None if no supplier closes or has order days
+    network: Network | None = None  # None if there is no distribution centre
+    #: With a network: `outlook`, in which each centre has the demand of its whole echelon.
+    echelon_outlook: Outlook | None = None
 
     def __len__(self) -> int:
         return len(self.terms)
@@ -99,13 +104,43 @@ class Plans:
     def take(self, items: Ints | Bools) -> "Plans":
         planned = {name: values[items] for name, values in self.planned.items()}
         parts = self.outlook.take(items), self.terms.take(items), self.rules.take(items)
-        return Plans(planned, *parts, self.schedule and self.schedule.take(items))
+        others = self.schedule, self.network, self.echelon_outlook
+        return Plans(planned, *parts, *(None if one is None else one.take(items) for one in others))
+
+    def with_network(self, network: Network | None) -> "Plans":
+        """`network` has the rows of the outlook, of which these items are one or more copies."""
+        if network is None:
+            return self
+        laws, means, rows = self.outlook.laws, self.outlook.means, self.outlook.rows
+        first = np.arange(len(network))
+        sold = means * ~self.rules.inactive[first, np.newaxis]
+        outlook = Outlook(*echelon_demand(network, laws, sold, self.terms.take(first)), rows)
+        copied = network.copies(len(self) // len(network))
+        return replace(self, network=copied, echelon_outlook=outlook)
+
+    def reviewing(self, due: Bools) -> tuple[Bools, "Plans"]:
+        """The items that a review of those `due` concerns, and their plans.
+
+        A centre and its stores are decided together, so those of them that are not due are held.
+        """
+        if self.network is None:
+            return due, self if due.all() else self.take(due)
+        rules = self.rules._replace(held_for=np.maximum(self.rules.held_for, ~due))
+        concerned = self.network.whole_echelons(due)
+        return concerned, replace(self, rules=rules).take(concerned)
+
+    @property
+    def ordered_together(self) -> Ints:
+        """A number for each item, which it shares with all that `propose` must be given with it."""
+        numbers = self.rules.purchase_order
+        return numbers if self.network is None else numbers[self.network.buyer]
 
     def after(self, periods: int) -> "Plans":
         """The same parameters, with the demand, the holds and the calendar as they will be then."""
         return replace(
             self,
             outlook=self.outlook.after(periods),
+            echelon_outlook=self.echelon_outlook and self.echelon_outlook.after(periods),
             rules=self.rules._replace(held_for=np.maximum(self.rules.held_for - periods, 0)),
             schedule=self.schedule and self.schedule.after(periods),
         )
@@ -113,7 +148,8 @@ class Plans:
     def copies(self, count: int) -> "Plans":
         """All the items, `count` times over, so that several simulations can run side by side."""
         repeated = self.take(np.tile(np.arange(len(self)), count))
-        return replace(repeated, rules=self.rules.copies(count))
+        network = self.network and self.network.copies(count)
+        return replace(repeated, rules=self.rules.copies(count), network=network)
 
     @property
     def is_stocked(self) -> Bools:

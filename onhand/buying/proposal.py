@@ -7,6 +7,7 @@ import numpy as np
 
 from onhand._compiler import Bools, Floats, Ints
 from onhand._hashing import mix
+from onhand.buying.echelons import as_echelons, with_shipments
 from onhand.buying.health import is_short, is_urgent
 from onhand.buying.plans import BuyingRules, Plans
 from onhand.buying.schedule import Schedule
@@ -55,9 +56,15 @@ class Proposal(NamedTuple):
 def propose(plans: Plans, stock: Stock, *, periods_per_year: int, judged: bool = False) -> Proposal:
     """What to order, from what is known on the day. No purchase order may be split between calls.
 
-    If `judged`, a policy that looks ahead also gives the service of the cycle that an order opens.
+    Nor may an echelon. A store that has a centre orders from it, and its quantity is what is
+    shipped. If `judged`, a policy that looks ahead also gives the service of an order's cycle.
     """
     stock = stock.as_expected(plans.terms.lead_time)
+    asked = _ask(*as_echelons(plans, stock), periods_per_year, judged)
+    return asked._replace(quantity=with_shipments(plans, stock, asked.quantity))
+
+
+def _ask(plans: Plans, stock: Stock, periods_per_year: int, judged: bool) -> Proposal:
     extra_cover, hold = _extra_cover(plans), _holds(plans, stock)
     wanted = _raised(_by_policy(plans, stock, judged), extra_cover, plans, stock)
     wanted = _as_allowed(wanted, hold, plans, stock)

@@ -28,11 +28,13 @@ def step(
     real_lead_time: Ints,
     backorder: bool,
     shelf_life: Floats | None = None,
+    shipped_by: Callable[[Floats], Floats] | None = None,
 ) -> Period:
     """Deliveries arrive, `decide` says what to order, demand is served, and old stock expires.
 
     A new order is due after `lead_time` periods, and arrives after `real_lead_time`. It can then be
-    sold for `shelf_life` periods, which is NaN for an item that keeps.
+    sold for `shelf_life` periods, which is NaN for an item that keeps. Where items order from each
+    other, `shipped_by` turns the orders into the units that leave each shelf at once.
 
     >>> stock, one = Stock.with_pipeline(np.array([2.0]), np.array([[1.0]])), np.array([1])
     >>> times = dict(lead_time=one, real_lead_time=one)
@@ -44,6 +46,8 @@ def step(
     ordered = np.zeros(len(stock))
     if decide is not None:
         ordered = decide(stock)
+        if shipped_by is not None:
+            stock = stock.after_issuing(shipped_by(ordered))
         item = np.flatnonzero(ordered > 0)
         placed = OpenOrders(item, ordered[item], lead_time[item], real_lead_time[item])
         stock, at_once = receive(stock.with_orders(placed), shelf_life)

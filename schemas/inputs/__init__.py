@@ -6,6 +6,7 @@ from schemas.inputs.events import EVENTS_FILE
 from schemas.inputs.forecast import FORECAST_FILE
 from schemas.inputs.in_stock import IN_STOCK_FILE
 from schemas.inputs.items import ITEM_FILE
+from schemas.inputs.locations import LOCATIONS_FILE
 from schemas.inputs.open_orders import OPEN_ORDERS_FILE
 from schemas.inputs.receipts import RECEIPTS_FILE
 from schemas.inputs.stock import STOCK_FILE
@@ -22,6 +23,7 @@ KINDS = (
     FORECAST_FILE,
     RECEIPTS_FILE,
     SUPPLIERS_FILE,
+    LOCATIONS_FILE,
     STOCK_FILE,
     OPEN_ORDERS_FILE,
 )

@@ -38,6 +38,12 @@ CURRENCY = InputColumn(
     "The currency that its money is given in.",
     _HEADERS["currency"],
 )
+SUPPLIED_FROM = InputColumn(
+    "supplied_from",
+    "code",
+    "The distribution centre that ships it to this location, if it is not bought here.",
+    _HEADERS["supplied_from"],
+)
 
 ITEM_FILE = InputKind(
     name="items",
@@ -189,6 +195,7 @@ ITEM_FILE = InputKind(
             _HEADERS["storage_capacity"],
         ),
         CURRENCY,
+        SUPPLIED_FROM,
     ),
     unique=("sku", "location"),
     roles=("stocked", "preferred", "price_unit", "unit", "purchase_unit"),

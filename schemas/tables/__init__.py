@@ -9,6 +9,7 @@ from schemas.tables import (
     history,
     lead_times,
     measures,
+    network,
     optimisation,
     orders,
     policy,
@@ -19,7 +20,7 @@ from schemas.tables import (
 
 _MODULES = (
     policy, profile, catalogue, measures, changes, backtest, optimisation, orders, buying, audit,
-    storage, history, lead_times, records,
+    storage, history, lead_times, records, network,
 )  # fmt: skip
 
 ALL_TABLES = tuple(table for module in _MODULES for table in module.TABLES)

@@ -181,6 +181,11 @@ ORDER_PLAN = Table(
             "Average units ordered at this review. At the first review, it is the proposed order.",
         ),
         Column("expected_spend", "DOUBLE", "expected_order × unit cost."),
+        Column(
+            "expected_shipment",
+            "DOUBLE",
+            "For a store with a centre, the average units shipped to it. Its expected_order is 0.",
+        ),
         Column("expected_demand", "DOUBLE", "Average demand until the next review."),
         Column(
             "expected_shortage",
@@ -207,7 +212,7 @@ ORDER_PLAN_MONTHS = Table(
         Column("first_day", "DATE", "The first day of the month that the plan covers."),
         Column("last_day", "DATE", "The last such day."),
         Column("expected_order", "DOUBLE", "Average units ordered at the reviews in those days."),
-        *ORDER_PLAN.columns_named("expected_spend"),
+        *ORDER_PLAN.columns_named("expected_spend", "expected_shipment"),
         Column("expected_demand", "DOUBLE", "Average demand in those days."),
         *ORDER_PLAN.columns_named("expected_shortage"),
         Column(

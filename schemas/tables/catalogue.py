@@ -80,6 +80,7 @@ ITEMS = Table(
             "The country or region whose public holidays hold up its orders. Null unless its lead "
             "time is given in working days.",
         ),
+        Column("is_centre", "BOOLEAN", "Whether any store is supplied from it. Null means no."),
         Column("stopped", "BOOLEAN", "Whether it has very probably stopped selling."),
         Column(
             "lent_periods",
@@ -88,8 +89,12 @@ ITEMS = Table(
             "its fit uses.",
         ),
         Column("in_item_file", "BOOLEAN", "Whether the item file has a row for it."),
-        Column("review_source", "VARCHAR", "item_file, supplier, rule or settings."),
-        Column("lead_time_source", "VARCHAR", "receipts, item_file, supplier, rule or settings."),
+        Column("review_source", "VARCHAR", "item_file, supplier, locations, rule or settings."),
+        Column(
+            "lead_time_source",
+            "VARCHAR",
+            "receipts, item_file, supplier, locations, rule or settings.",
+        ),
         Column("target_source", "VARCHAR", "item_file, rule or settings."),
         Column(
             "given_lead_time",

@@ -25,6 +25,12 @@ _STOCK = (
     ),
 )
 _POSITION = Column("position", "DOUBLE", "on_hand + on_order − reserved − backorders, in units.")
+_ECHELON_POSITION = Column(
+    "echelon_position",
+    "DOUBLE",
+    "For a centre, the position that its level is compared with: its own and its stores', without "
+    "a store's excess. Its risks and its cover are those of that stock and all its stores' demand.",
+)
 _RISK = Column(
     "risk",
     "DOUBLE",
@@ -46,7 +52,8 @@ ORDER_PROPOSALS = Table(
         Column(
             "status",
             "VARCHAR",
-            "order; with a quantity of 0: enough, wait, not_due or inactive; or, with no quantity: "
+            "order; with a quantity of 0: from_centre (see `shipments`), "
+            "enough, wait, not_due or inactive; or, with no quantity: "
             "not_in_stock_file, row_set_aside, unknown_item or no_level.",
         ),
         Column(
@@ -65,6 +72,7 @@ ORDER_PROPOSALS = Table(
         ),
         Column("rank", "BIGINT", "From 1: the items to order by falling risk, then the others."),
         _POSITION,
+        _ECHELON_POSITION,
         *_STOCK,
         Column(
             "order_up_to", "BIGINT", "S, as in `policy`, or as moved for the day of the decision."
@@ -213,6 +221,10 @@ ITEM_NEEDS = Table(
         Column("exact", "BOOLEAN", "False if the risk or the quantity is approximate."),
         Column("units_needed", "BIGINT", "Units that the policy asks for."),
         Column("units_ordered", "BIGINT", "The same after min_order and pack_size, or 0 if held."),
+        Column("shipped", "BIGINT", "For a store with a centre, the units that it gets of those."),
+        _ECHELON_POSITION,
+        Column("echelon_mean", "DOUBLE", "For a centre, the demand per period that it buys for."),
+        Column("unknown_stores", "BIGINT", "For a centre, its stores whose stock is not known."),
         Column("units_uncapped", "BIGINT", "The same before max_order and storage_capacity."),
         Column("units_unhindered", "BIGINT", "What it would order if nothing held it back."),
         Column("extra_cover", "BIGINT", "Units by which a wait beyond R + L raises its level."),

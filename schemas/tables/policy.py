@@ -20,7 +20,12 @@ POLICY = Table(
         ),
         Column("measure", "VARCHAR", "What the target counts: csl or fill-rate."),
         Column("shortage", "VARCHAR", "lost-sales or backorder."),
-        Column("order_up_to", "BIGINT", "S: the order-up-to level, in units."),
+        Column(
+            "order_up_to",
+            "BIGINT",
+            "S: the order-up-to level, in units. A centre's is an echelon level, which includes "
+            "what is in its stores and on its way to them.",
+        ),
         Column(
             "reorder_point",
             "BIGINT",
@@ -42,7 +47,9 @@ POLICY = Table(
         Column(
             "status",
             "VARCHAR",
-            "ok; no_demand or no_history (level 0); inactive or replaced (no longer ordered, so "
+            "ok; centre (it buys for its stores, and its csl and fill_rate are those of any "
+            "customers of its own); "
+            "no_demand or no_history (level 0); inactive or replaced (no longer ordered, so "
             "level 0); like (planned partly on another item's demand); single_period, single_sale "
             "or constant_demand (planned, on little evidence of variation); optimised (level set "
             "for the whole catalogue); order_quantity_raised (the target needs s at or above the "
@@ -68,6 +75,13 @@ POLICY = Table(
         Column(
             "orders_per_period", "DOUBLE", "The average number of orders per period, under min-max."
         ),
+        Column(
+            "pooled_service",
+            "DOUBLE",
+            "For a centre, the service of all its stores together, which is what meets the target.",
+        ),
+        Column("pooled_target", "DOUBLE", "Their targets, weighted alike.", published=False),
+        Column("level_estimate", "DOUBLE", "A centre's level by formula.", published=False),
         RUN_ID,
         ITEM_NO,
     ),

@@ -80,6 +80,12 @@ DEMAND_PROFILE = Table(
             "little to promise this item's service.",
         ),
         Column(
+            "echelon_dispersion",
+            "DOUBLE",
+            "For a centre, the variance ÷ mean of the demand at it and all its stores, from the "
+            "forecast errors of their summed series. Its other columns are of its own sales.",
+        ),
+        Column(
             "coming_means",
             "DOUBLE[]",
             "The mean of each coming period. Empty if they are all distribution_mean.",
@@ -109,6 +115,7 @@ FORECAST = Table(
             "variance of their total.",
         ),
         *(Column(name, "DOUBLE", description) for name, description in EFFECTS.items()),
+        Column("echelon_mean", "DOUBLE", "For a centre, the sum of its mean and its stores'."),
         ITEM_NO,
     ),
 )

@@ -7,6 +7,7 @@ from schemas.tables.backtest import BACKTEST_OPTIMISATION
 from tasks.planning.goal import has_goal, with_kept_goal
 from tasks.runtime.combinations import GOAL, combination_warnings
 from tasks.runtime.findings import counted
+from tasks.runtime.network import has_centres
 from tasks.runtime.step import Run
 
 
@@ -59,6 +60,12 @@ def omissions(run: Run, promotions: Promotions) -> Iterator[str]:
         yield (
             "The weekdays on which you are closed, and any location's silence, are found from the "
             "whole history, so the replay may know of them sooner than a live plan did."
+        )
+    if has_centres(store):
+        yield (
+            "With a centre, only the plan's own model and target are planned just as a run plans "
+            "them. The others use shorter simulations, and normal and erp plan each level apart. "
+            "No other policy is compared."
         )
     if counts["locations"] > 1:
         yield "The replay makes none of the transfers between locations that `orders` suggests."

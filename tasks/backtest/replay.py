@@ -1,5 +1,6 @@
 """Replay the catalogue's own history under each model, and see what was delivered."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -22,14 +23,17 @@ from schemas.tables.backtest import (
     BACKTEST_SUMMARY,
     BACKTEST_SUMS,
 )
+from schemas.tables.network import BACKTEST_NETWORK, NETWORK_SUMS
 from schemas.tables.storage import VOLUME_CLASSES
 from schemas.units import Period
+from tasks.backtest.centres import as_replayed, with_network
 from tasks.backtest.extent import Extent
 from tasks.backtest.setup import BacktestSetup
 from tasks.forecast.learn import learned_model, read_sample
 from tasks.runtime.batch import Batch
 from tasks.runtime.costs import require_costs
 from tasks.runtime.findings import counted
+from tasks.runtime.network import has_centres, network_of
 from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.step import Run, step
 from tasks.runtime.terms import terms_of
@@ -37,6 +41,7 @@ from tasks.runtime.terms import terms_of
 _PROMISED = {"promised_csl": "cycles", "promised_fill_rate": "units_asked"}  # and their weights
 _STATUSES = ("new", "replayed", "no_earlier_demand")
 _SEGMENTS = ("pattern", "volume_class", "is_new")
+_SEPARATE = "separate"
 _ANY_ORDER_DAYS = "SELECT count(order_days) + count(next_order_date) > 0 FROM items"
 _EFFICIENT_BATCH = 2_000  # items. A batch pays a fixed cost at every review
 
@@ -72,8 +77,10 @@ def prepare_backtest(
     setup.apply_settings(timings)
     reviews = review_periods(start, periods, terms_of(timings.items, run.settings))
     origins = [due for due, _ in reviews]
-    if run.store.run_text(_ANY_ORDER_DAYS).item():  # which may fall in any period
-        origins = list(range(start, periods))
+    if has_centres(run.store):
+        setup.compared = []  # no other policy works with a centre
+    if has_centres(run.store) or run.store.run_text(_ANY_ORDER_DAYS).item():
+        origins = list(range(start, periods))  # their reviews may fall in any period
     asked = [*setup.own_targets, *setup.other_targets]
     for name in DEMAND_MODELS:
         setup.models[name] = learned_model(name, sample, run.settings, asked, origins, promotions)
@@ -93,7 +100,9 @@ def replay_models(run: Run, setup: BacktestSetup) -> Replayed:
         by_supplier=True,
         efficient_size=_EFFICIENT_BATCH,
     )
-    store_batches(run, (BACKTEST_ITEMS, BACKTEST_SUMS, BACKTEST_OPTIMISATION), results)
+    store_batches(
+        run, (BACKTEST_ITEMS, BACKTEST_SUMS, NETWORK_SUMS, BACKTEST_OPTIMISATION), results
+    )
     if store.run_text("FROM backtest_sums WHERE NOT is_new LIMIT 1").is_empty():
         raise OnhandError(
             f"The replay covers the last {counted(extent.periods, setup.period)}, and no item was "
@@ -109,16 +118,18 @@ def replay_models(run: Run, setup: BacktestSetup) -> Replayed:
         run_id=run.id,
     )
     store.rebuild(BACKTEST_POLICIES, run_id=run.id)
-    store.empty(BACKTEST_SUMS)
+    store.rebuild(BACKTEST_NETWORK, measure=run.settings.measure, run_id=run.id)
+    store.empty(BACKTEST_SUMS, NETWORK_SUMS)
     return Replayed(setup.period, setup.promotions, extent)
 
 
 def replay_batch(batch: Batch, setup: BacktestSetup) -> dict[str, pl.DataFrame]:
     setup.apply_settings(batch)
-    units, start = batch.history(), setup.extent.start
+    start, network = setup.extent.start, network_of(batch.items)
+    units, active = as_replayed(network, batch.history(), batch.items["active"].to_numpy())
     pattern = onhand.profile(units[:, :start]).pattern
     is_new = ~has_earlier_demand(units, start)
-    active, sold = batch.items["active"].to_numpy(), np.any(units > 0, axis=1)
+    sold = np.any(units > 0, axis=1)
     included = active & sold & setup.extent.includes(batch.items)
     items = batch.items.with_columns(pattern=pl.Series(pattern), is_new=is_new, run_id=setup.run_id)
     if setup.settings.objective == "cost":
@@ -127,24 +138,31 @@ def replay_batch(batch: Batch, setup: BacktestSetup) -> dict[str, pl.DataFrame]:
     why = np.select([~active, ~sold], ["inactive", "no_earlier_demand"], "not_sampled")
     left_out = items.with_columns(status=pl.Series(why)).filter(~included)
     rows = [left_out.with_columns(model=pl.lit(model)) for model in MODELS]
-    sums = []
-    replay = setup.replay_of(batch, included)
-    for policy, model, column, outcome in _outcomes(setup, items.filter(included), replay):
+    sums: dict[str, list[pl.DataFrame]] = defaultdict(list)
+    items = items.filter(included)
+    replay = with_network(setup.replay_of(batch, included), items, setup.periods_kept)
+    for policy, model, column, outcome in _outcomes(setup, items, replay):
         if column == 0 and policy is None:
             rows.append(outcome.with_columns(model=pl.lit(model)))
-        target = [setup.run_target, *setup.other_targets][column]
-        sums.append(
-            totals(outcome, *_SEGMENTS).with_columns(
-                policy=pl.lit(policy, pl.String),
-                model=pl.lit(model),
-                target=pl.lit(target, pl.Float64),
-                is_run_target=column == 0,
+        labels = {
+            "model": pl.lit(model),
+            "target": pl.lit([setup.run_target, *setup.other_targets][column], pl.Float64),
+            "is_run_target": pl.lit(column == 0),
+        }
+        if policy != _SEPARATE:
+            own = totals(outcome, *_SEGMENTS)
+            sums[BACKTEST_SUMS.name].append(
+                own.with_columns(policy=pl.lit(policy, pl.String), **labels)
             )
-        )
+        if replay.network and model == setup.settings.demand_model:
+            own = totals(outcome.filter(replay.network.is_member), "is_new", "is_centre")
+            sums[NETWORK_SUMS.name].append(
+                own.with_columns(rule=pl.lit(policy or "joint"), **labels)
+            )
     published = [column.name for column in BACKTEST_ITEMS.columns]
     per_item = pl.concat(rows, how="diagonal").sort("item_no", maintain_order=True)
     results = {BACKTEST_ITEMS.name: per_item.select(c for c in published if c in per_item.columns)}
-    return results | ({BACKTEST_SUMS.name: pl.concat(sums)} if sums else {})
+    return results | {name: pl.concat(parts) for name, parts in sums.items()}
 
 
 def _outcomes(
@@ -153,13 +171,16 @@ def _outcomes(
     """Yield (policy, model, column of targets, the items with their results).
 
     The policy is None for the run's own policy, and is named in the rows that compare policies.
+    It is `_SEPARATE` for the rival that plans a centre apart from its stores.
     """
     if items.is_empty():
         return
 
-    def outcomes(replay: Replay, model: str, targets: Floats) -> Iterator[pl.DataFrame]:
+    def outcomes(
+        replay: Replay, model: str, targets: Floats, joint: bool = True
+    ) -> Iterator[pl.DataFrame]:
         as_live = model == setup.settings.demand_model
-        for found in backtest(replay, model, targets, setup.models, as_live=as_live):
+        for found in backtest(replay, model, targets, setup.models, as_live=as_live, joint=joint):
             promises = {n: pl.Series(getattr(found, n), nan_to_null=True) for n in _PROMISED}
             yield delivered(items, found, replay.terms).with_columns(**promises)
 
@@ -172,6 +193,9 @@ def _outcomes(
             yield None, model, column, outcome
             if column == 0 and model == planned_by and own in setup.compared:
                 yield own, model, column, outcome
+    if replay.network:
+        for column, outcome in enumerate(outcomes(replay, planned_by, targets, joint=False)):
+            yield _SEPARATE, planned_by, column, outcome
     for name in (name for name in setup.compared if name != own):
         other = replace(replay, terms=replace(replay.terms, policy=policy_named(name)))
         yield name, planned_by, 0, next(outcomes(other, planned_by, targets[:, :1]))

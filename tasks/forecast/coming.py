@@ -15,6 +15,15 @@ from warehouse.store import Store
 
 _YEAR = {"day": 365, "week": 53, "month": 12}
 _MOST_KEPT = 3_000_000  # the most means that are stored, over all items
+# A centre's order is for the demand that its stores will have after both lead times.
+_ECHELON_HORIZON = """
+    SELECT coalesce(
+        max(review + lead_time) FILTER (is_centre)
+            + max(review + lead_time) FILTER (supplied_from IS NOT NULL),
+        0
+    )
+    FROM items
+"""
 
 
 class Ahead(NamedTuple):
@@ -32,7 +41,8 @@ def periods_ahead(store: Store) -> Ahead:
     if calendar is None:
         return Ahead(1, most, 1)
     usual = min(PERIODS_AHEAD[calendar.period], most)
-    return Ahead(usual, most, max(usual, min(_YEAR[calendar.period], _MOST_KEPT // items)))
+    kept = max(usual, min(_YEAR[calendar.period], _MOST_KEPT // items))
+    return Ahead(usual, most, max(kept, min(store.run_text(_ECHELON_HORIZON).item(), MOST_COMING)))
 
 
 def coming_means(forecast: Forecast, terms: Terms, ahead: Ahead) -> pl.Series:

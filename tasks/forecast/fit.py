@@ -15,6 +15,7 @@ from schemas.tables.history import STOPPED_ITEMS
 from schemas.tables.profile import DEMAND_PROFILE, FEWEST_PERIODS, FEWEST_SALES, FORECAST
 from schemas.tables.storage import VOLUME_CLASSES
 from tasks.forecast.categorise import Ranked, pattern_columns
+from tasks.forecast.centres import with_echelons
 from tasks.forecast.coming import Ahead, coming_means, forecast_rows, periods_ahead
 from tasks.forecast.laws import law_columns
 from tasks.forecast.learn import learned_model, read_sample
@@ -85,4 +86,5 @@ def fit_batch(
     }
     profile = batch.keyed(columns).with_columns(coming_means(forecast, terms, ahead))
     rows = forecast_rows(batch, forecast, terms, history.periods, ahead)
+    profile, rows = with_echelons(batch.items, profile, rows, history, model, terms)
     return {DEMAND_PROFILE.name: profile, FORECAST.name: rows, **stopped_rows(history, batch)}

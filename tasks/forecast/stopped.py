@@ -10,6 +10,7 @@ from schemas.tables.audit import VALIDATION_RESULTS
 from schemas.tables.history import STOPPED_ITEMS
 from tasks.runtime.batch import Batch
 from tasks.runtime.findings import Finding, counted, findings_frame, item_name, listed
+from tasks.runtime.network import has_centres
 from warehouse.store import Store
 
 
@@ -39,6 +40,8 @@ def have_stopped(history: History, batch: Batch) -> np.ndarray:
 def flag_stopped(store: Store) -> None:
     """Mark the items in `stopped_items` as stopped, and warn of those that are still active."""
     store.run_text("UPDATE items SET stopped = true WHERE item_no IN (FROM stopped_items)")
+    if has_centres(store):
+        store.execute("stopped_centres")
     items = store.frame("stopped_but_active")
     names = [item_name(*key) for key in items.head().iter_rows()]
     message = (

@@ -1,12 +1,15 @@
 """List the catalogue: every item that was sold or is in the item file, with its own settings."""
 
 from datetime import date, timedelta
+from functools import partial
 
 from schemas.inputs import ITEM_FILE, InputColumn, InputKind
+from schemas.inputs.locations import LOCATIONS_FILE
 from schemas.inputs.suppliers import SUPPLIERS_FILE
 from schemas.tables.catalogue import ITEM_ATTRIBUTES, ITEMS
 from schemas.units import DAYS_IN, Period, parse_duration
 from tasks.history.calendar import Calendar
+from tasks.history.centres import with_centres
 from tasks.history.currencies import keep_one_currency
 from tasks.history.successors import link_items
 from tasks.runtime.findings import Finding
@@ -24,6 +27,7 @@ def list_items(run: Run, calendar: Calendar, last_date: date) -> list[Finding]:
     period, settings = calendar.period, run.settings
     _create_view(run.store, "listed_items", ITEM_FILE, period, _IN_WORKING_DAYS)
     _create_view(run.store, "listed_suppliers", SUPPLIERS_FILE, period, _IN_WORKING_DAYS, "line")
+    _create_view(run.store, "listed_locations", LOCATIONS_FILE, period, _IN_WORKING_DAYS)
     run.store.execute("supplier_key")
     run.store.execute("supplier_terms", period_days=DAYS_IN[period])
     review = parse_duration(settings.review).periods(period)
@@ -32,17 +36,18 @@ def list_items(run: Run, calendar: Calendar, last_date: date) -> list[Finding]:
     findings = link_items(
         run.store, today, period_days=DAYS_IN[period], review=review, lead_time=lead_time
     )
-    run.store.rebuild(
+    usual = {"review": review, "lead_time": lead_time, "holidays": settings.holidays}
+    build_items = partial(
+        run.store.rebuild,
         ITEMS,
+        **usual,
         period=period,
         origin=calendar.origin,
-        review=review,
-        lead_time=lead_time,
         in_working_days=parse_duration(settings.lead_time).unit == "working day",
-        holidays=settings.holidays,
         target=settings.target,
         periods_per_year=365.25 / DAYS_IN[period],
     )
+    findings += with_centres(run.store, build_items, usual)
     run.store.rebuild(ITEM_ATTRIBUTES)
     return [*findings, *keep_one_currency(run)]
 

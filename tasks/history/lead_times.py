@@ -35,9 +35,10 @@ def set_lead_times(run: Run, history: History) -> None:
     lines = store.run_text("FROM receipt_lines")
     if lines.is_empty() and store.run_text("FROM items WHERE lead_time_sd > 0 LIMIT 1").is_empty():
         return
+    # A store's lead time is that of its centre's shipments, which no supplier's receipts show.
     items = store.run_text(
         f"SELECT {_LISTED}, spelling AS supplier FROM items "
-        "LEFT JOIN supplier_spellings USING (supplier)"
+        "LEFT JOIN supplier_spellings USING (supplier) WHERE supplied_from IS NULL"
     )
     rows, usable = _as_given(items), lines.filter(pl.col("left_out").is_null())
     if not usable["is_open"].all():
@@ -71,6 +72,7 @@ def follow_listed_lead_times(run: Run) -> None:
     if store.count(LEAD_TIMES) or store.run_text("SELECT max(lead_time_sd) FROM items").item():
         store.run_text("DELETE FROM lead_times WHERE source = 'given'")
         query = f"SELECT {_LISTED}, supplier FROM items ANTI JOIN lead_times USING (item_no)"
+        query += " WHERE supplied_from IS NULL"
         _use(run, _as_given(store.run_text(query)).with_columns(far_from_listed=None))
 
 

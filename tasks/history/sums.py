@@ -8,6 +8,7 @@ from typing import Any
 from schemas.tables.history import PERIOD_DEMAND
 from schemas.units import Period
 from tasks.history.calendar import Calendar
+from tasks.history.centres import leave_out_issues
 from tasks.history.gaps import fill_gaps, find_silences
 from tasks.history.in_stock_file import list_gaps
 from tasks.history.items import list_items
@@ -49,6 +50,7 @@ def sum_periods(run: Run, calendar: Calendar, span: Span) -> list[Finding]:
         trading = calendar.trading_steps(span.sale_dates)
         store.execute("mark_promotions", trading=trading, periods=periods)
     pass_on_history(store, calendar)
+    findings += leave_out_issues(store)
     if _has_rows(store, "items WHERE launch_period_no > 0"):
         store.execute("before_launch")
     has_fractions = bool(needed["fractions"] or has_gaps)

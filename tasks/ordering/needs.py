@@ -7,10 +7,11 @@ import numpy as np
 import polars as pl
 
 from onhand.buying.alerts import Remedy, is_watched, remedies
+from onhand.buying.echelons import as_echelons
 from onhand.buying.exposure import exposure
 from onhand.buying.health import excess_threshold, expected_shortage, is_short, is_urgent
 from onhand.buying.order_plan import levels_ahead
-from onhand.buying.plans import Plans
+from onhand.buying.plans import Outlook, Plans
 from onhand.buying.proposal import Hold, OrderStatus, Proposal, propose
 from onhand.policies.projected.run_out import run_out
 from onhand.stock.state import Stock
@@ -23,7 +24,9 @@ from tasks.ordering.explanations import line_note, why_dead
 from tasks.ordering.positions import Positions, stock_of
 from tasks.ordering.remaining_demand import outlook_on, uneven_periods
 from tasks.ordering.schedule import Timeline, schedule_of
+from tasks.ordering.shipments import with_shipments, with_stand_ins
 from tasks.runtime.batch import Batch
+from tasks.runtime.network import network_of
 from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.planned import as_planned
 from tasks.runtime.step import Run, step
@@ -62,16 +65,18 @@ def plans_of(
 ) -> Plans:
     """The stored plans of some items of a batch."""
     items = batch.items.filter(chosen)
-    promised = {name: items[name].to_numpy() for name in ("csl", "safety_stock")}
+    promised = {name: items[name].to_numpy() for name in ("csl", "safety_stock", "level_estimate")}
     timeline = Timeline(when.day, when.period)
     held_for = timeline.times(items["hold_until"].fill_null(when.day).to_numpy())
-    return Plans(
+    outlook = outlook_on(when, batch, uneven)
+    plans = Plans(
         {**parameters_of(items), **promised},
-        outlook_on(when, batch, uneven).take(chosen),
+        Outlook.of(outlook.laws.take(chosen), outlook.means[chosen]),
         terms_of(items, settings),
         buying_rules_of(items, settings)._replace(held_for=held_for),
         schedule_of(items, timeline, settings),
     )
+    return plans.with_network(network_of(items))
 
 
 def usual_dispersion(items: pl.DataFrame) -> np.ndarray:
@@ -82,6 +87,7 @@ def usual_dispersion(items: pl.DataFrame) -> np.ndarray:
 def order_batch(
     batch: Batch, settings: Settings, when: DecisionDay, uneven: pl.DataFrame | None
 ) -> dict[str, pl.DataFrame]:
+    batch.items = with_stand_ins(batch.items, when.day)
     known = batch.items["position"].is_not_null().to_numpy()
     if not known.any():
         return {}
@@ -92,8 +98,11 @@ def order_batch(
         plans = replace(plans, planned=levels_ahead(plans, 1, usual_dispersion(items))[0])
     level = plans.terms.policy.parameters[0]
     has_moved = plans.planned[level] != stored.planned[level]
-    stock = stock_of(items, plans.terms)
-    proposal = propose(plans, stock, periods_per_year=when.periods_in(YEAR_DAYS))
+    own_stock = stock_of(items, plans.terms)
+    proposal = propose(plans, own_stock, periods_per_year=when.periods_in(YEAR_DAYS))
+    # A centre is judged with its stores, since it is meant to run short itself.
+    plans, stock = as_echelons(plans, own_stock)
+    in_stores = stock.on_hand - own_stock.on_hand
     within = when.periods_in(_RUN_OUT_DAYS)
     coming = plans.outlook.coming(max(within, plans.terms.periods_needed))
     outlook = run_out(coming, stock, plans.terms, within)
@@ -110,8 +119,9 @@ def order_batch(
         exact=outlook.exact & is_risk_exact & proposal.alone.exact & is_level_exact,
         **_order_columns(proposal, plans, timeline),
         **after_order,
-        **_health_columns(items, plans, stock, outlook.risk, proposal, when),
+        **_health_columns(items, plans, stock, outlook.risk, proposal, when, in_stores),
     ).fill_nan(None)
+    needs = with_shipments(needs, stored, proposal, stock.position)
     explained = needs.with_columns(note=line_note(when.period), dead_reason=why_dead())
     return {ITEM_NEEDS.name: explained.select(column.name for column in ITEM_NEEDS.columns)}
 
@@ -172,6 +182,7 @@ def _health_columns(
     risk: np.ndarray,
     proposal: Proposal,
     when: DecisionDay,
+    in_stores: np.ndarray,
 ) -> Columns:
     demand, shelf = plans.outlook.expected(), stock.on_hand.round(6)
     sells = plans.outlook.has_demand
@@ -182,6 +193,7 @@ def _health_columns(
     # Nothing says yet how much a new item with no forecast can use.
     usual = excess_threshold(plans, when.periods_in(QUARTER_DAYS))
     threshold = np.select([is_dead, sells], [0, usual], np.inf)
+    threshold = np.where(in_stores > 0, np.maximum(threshold, in_stores), threshold)
     excess = np.maximum((stock.position - threshold).round(6), 0)
     states = {
         "dead": is_dead & (excess > 0),
@@ -189,7 +201,8 @@ def _health_columns(
         "out": short,
         "excess": excess > 0,
     }
-    dispersion = (items["distribution_variance"] / items["distribution_mean"]).to_numpy()
+    dispersion = items["distribution_variance"] / items["distribution_mean"]
+    dispersion = items["echelon_dispersion"].fill_null(dispersion).to_numpy()
     counted, shortage = short & ~states["dead"], np.zeros(len(stock))
     shortage[counted] = expected_shortage(
         demand.take(counted),
@@ -203,7 +216,7 @@ def _health_columns(
         "is_urgent": is_urgent(short, plans, stock),
         "cover": np.where(np.isinf(cover), np.nan, cover),
         "shortage_units": shortage,
-        "excess_threshold": threshold,
+        "excess_threshold": threshold - in_stores,
         "excess_units": excess,
     }
 

@@ -20,7 +20,9 @@ from tasks.ordering.positions import stock_of
 from tasks.ordering.proposals import Proposed
 from tasks.ordering.remaining_demand import uneven_periods
 from tasks.ordering.schedule import Timeline
+from tasks.ordering.shipments import with_stand_ins
 from tasks.runtime.batch import Batch
+from tasks.runtime.network import kept_together
 from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.planned import as_planned
 from tasks.runtime.step import Run, step
@@ -65,7 +67,8 @@ def _simulate(run: Run, proposed: Proposed) -> PlannedAhead:
 def plan_batch(
     batch: Batch, settings: Settings, ahead: PlannedAhead, uneven: pl.DataFrame | None, run_id: int
 ) -> dict[str, pl.DataFrame]:
-    known = batch.items["first_order"].is_not_null().to_numpy()
+    batch.items = with_stand_ins(batch.items, ahead.when.day)
+    known = kept_together(batch.items, batch.items["first_order"].is_not_null().to_numpy())
     if not known.any():
         return {}
     items, when = batch.items.filter(known), ahead.when
@@ -77,7 +80,7 @@ def plan_batch(
     by_review, by_month = plan_orders(
         plans,
         stock_of(items, terms),
-        first_order=items["first_order"].to_numpy(),
+        first_order=items["first_order"].fill_null(0).to_numpy(),
         periods=ahead.periods,
         simulations=ahead.simulations,
         periods_per_year=when.periods_in(YEAR_DAYS),
@@ -88,12 +91,17 @@ def plan_batch(
         review_date=timeline.dates(_review_times(plans, by_review)),
     )
     monthly = _rows(items, by_month, run_id).hstack(pl.concat([months] * items.height))
-    return {ORDER_PLAN.name: reviews, ORDER_PLAN_MONTHS.name: _with_orders(monthly, reviews)}
+    tables = {ORDER_PLAN.name: reviews, ORDER_PLAN_MONTHS.name: _with_orders(monthly, reviews)}
+    unknown = items.filter(pl.col("first_order").is_null())
+    return {
+        name: rows.join(unknown, ["sku", "location"], "anti", maintain_order="left")
+        for name, rows in tables.items()
+    }
 
 
 def _with_orders(monthly: pl.DataFrame, reviews: pl.DataFrame) -> pl.DataFrame:
     """An order counts wholly in the month of its review, and is not spread as demand is."""
-    figures = "expected_order", "expected_spend"
+    figures = "expected_order", "expected_spend", "expected_shipment"
     placed = reviews.group_by("sku", "location", month=pl.col("review_date").dt.month_start())
     sums = placed.agg(pl.col(figures).sum())
     joined = monthly.join(sums, ["sku", "location", "month"], "left", maintain_order="left")
@@ -121,9 +129,11 @@ def _review_times(plans: Plans, plan: OrderPlan) -> np.ndarray:
 
 
 def _rows(items: pl.DataFrame, plan: OrderPlan, run_id: int) -> pl.DataFrame:
+    is_shipped = items["supplied_from"].is_not_null().to_numpy()[plan.item]
     rows = items.select("sku", "location", "supplier", "unit_cost")[plan.item].with_columns(
         pl.col("supplier").fill_null(""),
-        expected_order=np.round(plan.order, 4),
+        expected_order=np.round(plan.order * ~is_shipped, 4),
+        expected_shipment=pl.when(pl.Series(is_shipped)).then(np.round(plan.order, 4)),
         expected_demand=np.round(plan.demand, 4),
         expected_shortage=np.round(plan.shortage, 4),
         expected_on_hand=np.round(plan.on_hand, 4),

@@ -6,6 +6,7 @@ import polars as pl
 
 from schemas.tables.buying import ALERTS, CANCELLATIONS, PURCHASE_ORDERS, STOCK_HEALTH, TRANSFERS
 from schemas.tables.declaration import Table
+from schemas.tables.network import SHIPMENTS
 from schemas.tables.orders import ORDER_PROPOSALS
 from tasks.ordering.decision_day import DecisionDay
 from tasks.ordering.explanations import NO_QUANTITY, alert_advice, order_reason
@@ -16,7 +17,7 @@ from tasks.runtime.step import Run, step
 
 @dataclass(frozen=True)
 class Proposed:
-    """`order_proposals` and `purchase_orders` are filled."""
+    """`order_proposals`, `shipments` and `purchase_orders` are filled."""
 
     when: DecisionDay
 
@@ -32,6 +33,7 @@ def propose_orders(run: Run, needs: Needs) -> Proposed:
         as_of=when.day,
         period=when.period,
     )
+    store.rebuild(SHIPMENTS)
     orders = store.frame("purchase_orders", run_id=run.id, as_of=when.day)
     reasons = [order_reason(order, when.period) for order in orders.iter_rows(named=True)]
     store.empty(PURCHASE_ORDERS)

@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from tasks.runtime.findings import units
+from tasks.runtime.findings import counted, units
 from warehouse.store import Store
 
 # docs/orders.md states these rules. The margins are wide, since frequent flags would be ignored.
@@ -28,6 +28,9 @@ def review_flags(store: Store) -> pl.DataFrame:
 def _reasons(line: dict[str, Any]) -> Iterator[str]:
     if line["is_negative"]:
         yield f"Its stock is {units(line['on_hand'])}, which is probably a booking error."
+    if line["unknown_stores"]:
+        stores = counted(line["unknown_stores"], "store")
+        yield f"The stock of {stores} is not known, and is taken to be at its level."
     if line["may_not_last"]:
         yield f"It may run out before its next order, of {line['next_order_date']}, can arrive."
     if line["is_above_usual"]:

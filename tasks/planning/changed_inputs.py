@@ -9,8 +9,9 @@ from schemas.tables.declaration import ITEM_NO
 from schemas.units import Period
 from tasks.forecast.laws import law_columns
 from tasks.history.lead_times import follow_listed_lead_times
-from tasks.planning.item_settings import give_setting, value_of
+from tasks.planning.item_settings import give_setting, reaches_stores, value_of
 from tasks.runtime.findings import counted
+from tasks.runtime.network import has_centres
 from tasks.runtime.step import Run
 from tasks.runtime.terms import terms_of
 from warehouse.plan_inputs import PLAN_INPUTS
@@ -23,11 +24,18 @@ def change_settings(
     run: Run, period: Period, scenario: Scenario, chosen: pl.DataFrame
 ) -> list[str]:
     """Override the chosen items' own settings. Returns any warnings."""
-    store = run.store
+    store, warnings = run.store, []
     learned = 0 if scenario.lead_time is None else _list_learned_lead_times(store, chosen)
     for name, value in scenario.settings.items():
         present = "given_lead_time" if name == "lead_time" else name
-        items = store.run_text(f"SELECT item_no, {present} AS present {_CHOSEN}", chosen=chosen)
+        query = f"SELECT item_no, supplied_from, {present} AS present {_CHOSEN}"
+        items = store.run_text(query, chosen=chosen)
+        if items["supplied_from"].count() and not reaches_stores(name, scenario.where):
+            items = items.filter(pl.col("supplied_from").is_null())
+            warnings.append(
+                f"The new {name} is the suppliers'. To change that of a centre's shipments, choose "
+                "its stores with --where supplied_from=CENTRE."
+            )
         if isinstance(value, Factor):
             usual, unit = value_of(name, getattr(run.settings, name), period)
             amount = (pl.col("present").fill_null(usual) * value.times).round(6)
@@ -42,7 +50,7 @@ def change_settings(
         f"The lead time of {counted(learned, 'item')} comes from receipts. The new one has the "
         "same standard deviation, and its mean is rounded up to whole periods."
     )
-    return [warning] if learned else []
+    return warnings + [warning] * bool(learned)
 
 
 def _list_learned_lead_times(store: Store, chosen: pl.DataFrame) -> int:
@@ -82,10 +90,21 @@ def change_demand(run: Run, factor: Factor, chosen: pl.DataFrame) -> None:
     columns = pl.DataFrame(law_columns(moved)).fill_nan(None)
     changes = ", ".join(f"{name} = moved.{name}" for name in columns.columns)
     run.store.run_text(
-        f"UPDATE demand_profile SET {changes}, coming_means = [m * $times FOR m IN coming_means] "
+        f"UPDATE demand_profile SET {changes}, coming_means = [m * $times FOR m IN coming_means], "
+        "echelon_dispersion = echelon_dispersion "
+        "+ greatest(echelon_dispersion - 1, 0) * greatest($times - 1, 0) "
         "FROM moved WHERE demand_profile.item_no = moved.item_no AND $times <> 1",
         moved=columns.with_columns(rows["item_no"]),
         times=factor.times,
+    )
+
+
+def with_whole_echelons(store: Store, chosen: pl.DataFrame) -> pl.DataFrame:
+    """The chosen items, and all that share a centre with one, as their levels are set together."""
+    buyer = "sku, coalesce(supplied_from, location)"
+    query = f"SELECT sku, location FROM items WHERE ({buyer}) IN (SELECT ({buyer}) {_CHOSEN})"
+    return (
+        store.run_text(f"{query} ORDER BY item_no", chosen=chosen) if has_centres(store) else chosen
     )
 
 

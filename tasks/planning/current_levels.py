@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
 from schemas.settings import Settings
@@ -32,7 +33,8 @@ def compare_current_levels(run: Run, planned: Planned) -> Compared:
 
 
 def current_level_batch(batch: Batch, settings: Settings) -> dict[str, pl.DataFrame]:
-    given = batch.items["current_level"].is_not_null().to_numpy()
+    given = batch.items["current_level"].is_not_null() & ~batch.items["is_centre"].fill_null(False)
+    given = given.to_numpy()
     if not given.any():
         return {}
     items = batch.items.filter(given)
@@ -48,13 +50,14 @@ def current_level_batch(batch: Batch, settings: Settings) -> dict[str, pl.DataFr
     gap = pl.col("current_level") - recommended
     gaps = {"overstock": gap.clip(0), "understock": (-gap).clip(0)}
     exact = (pl.col("calculation") == "exact") & pl.Series(found.exact[:, 0])
+    # What a store's level gives depends on how its centre buys today, which is not known.
+    is_alone = items["supplied_from"].is_null().to_numpy()
+    figures = {"csl": found.csl, "fill_rate": found.fill_rate, "expected_on_hand": found.on_hand}
     rows = items.select(
         *("sku", "location", "current_level", "run_id"),
         recommended_level=recommended,
         order_quantity=found.order_quantity[:, 0],
-        csl=found.csl[:, 0],
-        fill_rate=found.fill_rate[:, 0],
-        expected_on_hand=found.on_hand[:, 0],
+        **{name: np.where(is_alone, values[:, 0], np.nan) for name, values in figures.items()},
         **gaps,
         **{f"{name}_value": units * pl.col("unit_cost") for name, units in gaps.items()},
         calculation=pl.when(exact).then(pl.lit("exact")).otherwise(pl.lit("approximate")),

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from schemas.settings.rules import RULE_SETTINGS
+from schemas.settings.rules import RULE_SETTINGS, Where
 from schemas.units import DAYS_IN, Period, parse_cost, parse_duration, parse_target
 from tasks.runtime.step import Run
 
@@ -18,6 +18,13 @@ OWN_COLUMNS = {name: name for name in RULE_SETTINGS} | {
     "lead_time": "given_lead_time",
 }
 VALUE_SCHEMA = {"amount": pl.Float64, "unit": pl.String}
+_TERMS_OF_SUPPLY = {"lead_time", "lead_time_sd", "safety_lead_time", "min_order", "max_order"}
+
+
+def reaches_stores(name: str, where: Where) -> bool:
+    """A supplier's term is given to a store with a centre only if it is chosen by its place."""
+    is_suppliers = name in _TERMS_OF_SUPPLY or (name == "review" and "supplier" in where)
+    return not is_suppliers or bool({"location", "supplied_from"} & where.keys())
 
 
 class Value(NamedTuple):

@@ -18,11 +18,13 @@ from schemas.tables.policy import POLICY
 from schemas.tables.profile import DEMAND_PROFILE
 from tasks.forecast.fit import Fitted
 from tasks.forecast.laws import stored_laws
+from tasks.planning.centres import CENTRE_COLUMNS, with_echelons
 from tasks.planning.checks import warn_of_limits, warn_of_packs
 from tasks.planning.measures import compare_measures
 from tasks.planning.optimise import Optimised
 from tasks.runtime.batch import Batch
 from tasks.runtime.costs import require_costs
+from tasks.runtime.network import network_of
 from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.step import Run, step
 from tasks.runtime.terms import terms_of
@@ -61,7 +63,9 @@ def plan_batch(
     items = batch.items
     laws = stored_laws(items, batch.history)
     terms = terms_of(items, settings)
-    columns = terms.policy.plan(laws, terms)
+    columns, network = terms.policy.plan(laws, terms), network_of(items)
+    if network is not None:
+        columns = with_echelons(columns, network, items, laws, terms)
     columns["status"] = np.where(
         columns["status"] == "ok", _history_status(items), columns["status"]
     )
@@ -70,12 +74,17 @@ def plan_batch(
         columns["status"] = np.where(items["active"].to_numpy(), columns["status"], why)
     rows = batch.keyed(
         {"policy": settings.policy, "measure": settings.measure, "shortage": settings.shortage}
+        | dict.fromkeys(CENTRE_COLUMNS, np.nan)
         | {"run_id": run_id, **columns}
     )
     names = {table.name: [column.name for column in table.columns] for table in _PER_ITEM}
     results = {table: rows[own] for table, own in names.items() if set(own) <= set(rows.columns)}
-    if compare_formulas and terms.policy.compares_methods:
-        results |= compare_measures(laws, items, columns["order_up_to"], settings)
+    levels = columns["order_up_to"]
+    if network is not None:  # every formula takes it that each order is delivered in full
+        alone = ~network.is_member
+        items, laws, levels = items.filter(alone), laws.take(alone), levels[alone]
+    if compare_formulas and terms.policy.compares_methods and items.height:
+        results |= compare_measures(laws, items, levels, settings)
         if terms.lead_times is not None:  # every formula takes the lead time as fixed
             metrics = results[SERVICE_METRICS.name]
             varies = pl.col("item_no").is_in(items.drop_nulls("lead_time_law")["item_no"].implode())

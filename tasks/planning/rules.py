@@ -17,7 +17,13 @@ from schemas.settings.rules import RULE_SETTINGS, describe_where
 from schemas.tables.audit import VALIDATION_RESULTS
 from schemas.tables.catalogue import APPLIED_RULES
 from schemas.units import Period
-from tasks.planning.item_settings import OWN_COLUMNS, VALUE_SCHEMA, give_setting, value_of
+from tasks.planning.item_settings import (
+    OWN_COLUMNS,
+    VALUE_SCHEMA,
+    give_setting,
+    reaches_stores,
+    value_of,
+)
 from tasks.planning.selection import Selector
 from tasks.runtime.batch import Batch
 from tasks.runtime.findings import Finding, findings_frame
@@ -43,12 +49,16 @@ def apply_rules(run: Run, period: Period, before: int) -> list[str]:
         except UsageError as error:
             raise UsageError(f"Rule {number}: {error}") from None
         warnings += [f"Rule {number}: {text}" for text in selector.absent(rule["where"])]
+    buys = store.run_text("SELECT supplied_from IS NULL FROM items ORDER BY item_no")[
+        :, 0
+    ].to_numpy()
     for name in RULE_SETTINGS:
         if not (numbers := [n for n, rule in enumerate(rules, 1) if name in rule]):
             continue
         last = np.zeros(len(chosen[0]), np.int64)
         for number in numbers:
-            last[chosen[number - 1]] = number
+            reached = buys | reaches_stores(name, rules[number - 1]["where"])
+            last[chosen[number - 1] & reached] = number
         values = pl.DataFrame(
             [(n, *value_of(name, rules[n - 1][name], period)) for n in numbers],
             {"rule": pl.Int64, **VALUE_SCHEMA},

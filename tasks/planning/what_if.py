@@ -18,7 +18,12 @@ from schemas.tables.optimisation import KEPT_OPTIMISATION
 from schemas.units import Period
 from tasks.forecast.coming import periods_ahead
 from tasks.forecast.fit import Fitted, fit_items, learn_from_catalogue
-from tasks.planning.changed_inputs import change_demand, change_settings, keep_only
+from tasks.planning.changed_inputs import (
+    change_demand,
+    change_settings,
+    keep_only,
+    with_whole_echelons,
+)
 from tasks.planning.goal import has_goal, with_kept_goal
 from tasks.planning.optimise import choose_levels
 from tasks.planning.plan import plan
@@ -77,10 +82,14 @@ def what_if(published: Path, scenario: Scenario) -> Answer:
         chosen, warnings = _choose(run, scenario)
         warnings += _check_combinations(run, scenario)
         beyond_rule = _with_own_settings(run, scenario, chosen)
-        now = then = store.frame("what_if_items", chosen=chosen)
+        affected = with_whole_echelons(store, chosen)
+        if others := affected.height - chosen.height:
+            more = counted(others, "more item")
+            warnings.append(f"A centre and its stores are planned together, so this adds {more}.")
+        now = then = store.frame("what_if_items", chosen=affected)
         if scenario.settings or scenario.demand:
             warnings += change_settings(run, period, scenario, chosen)
-            then = _plan_again(run, scenario, chosen)
+            then = _plan_again(run, scenario, chosen, affected)
         if scenario.stock_value is not None:
             then = then.update(_plan_for_value(run, scenario, now), _KEY, include_nulls=True)
             warnings += _about_the_budget(now)
@@ -124,7 +133,9 @@ def _with_own_settings(run: Run, scenario: Scenario, chosen: pl.DataFrame) -> in
     return run.store.run_text(query + " OR ".join(["false", *own]), chosen=chosen).item()
 
 
-def _plan_again(run: Run, scenario: Scenario, chosen: pl.DataFrame) -> pl.DataFrame:
+def _plan_again(
+    run: Run, scenario: Scenario, chosen: pl.DataFrame, affected: pl.DataFrame
+) -> pl.DataFrame:
     store, name = run.store, run.settings.demand_model
     # Under any model, the events that a distribution allows for are those within R + L.
     refits = scenario.lead_time is not None or scenario.review is not None
@@ -132,7 +143,7 @@ def _plan_again(run: Run, scenario: Scenario, chosen: pl.DataFrame) -> pl.DataFr
     model = learn_from_catalogue(run, whole_periods(store)) if refits else None
     ahead = periods_ahead(store)
     if not has_goal(run.settings):  # a goal ties each item's level to all the others
-        keep_only(store, chosen)
+        keep_only(store, affected)
     if model:
         store.run_text(
             "INSERT INTO volume_classes BY NAME "
@@ -141,7 +152,7 @@ def _plan_again(run: Run, scenario: Scenario, chosen: pl.DataFrame) -> pl.DataFr
         fit_items(run, model, ahead)
     if scenario.demand:
         change_demand(run, scenario.demand, chosen)
-    return _planned(run, chosen)
+    return _planned(run, affected)
 
 
 def _plan_for_value(run: Run, scenario: Scenario, now: pl.DataFrame) -> pl.DataFrame:

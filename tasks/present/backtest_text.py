@@ -10,11 +10,13 @@ from onhand.backtest.planning import MODELS
 from onhand.backtest.rivals import RIVALS
 from onhand.registry import policy_named
 from schemas.tables.backtest import BACKTEST_OPTIMISATION, BACKTEST_POLICIES, BACKTEST_SUMMARY
+from schemas.tables.network import BACKTEST_NETWORK
 from tasks.backtest.extent import Extent
 from tasks.backtest.omissions import omissions
 from tasks.backtest.replay import Replayed
 from tasks.present.equal_service import WHAT_RIVALS_DO, against_rival, against_rivals
 from tasks.present.figures import amount, money, percent
+from tasks.present.network_text import against_separate
 from tasks.present.terminal import labelled, shown, text_table
 from tasks.present.wording import RIVALS as RIVALS_IN_WORDS
 from tasks.runtime.findings import counted
@@ -73,6 +75,7 @@ def describe_backtest(run: Run, replayed: Replayed) -> str:
     tail = [
         *_new_items(segments.filter("is_run_target", segment="new", model=model)),
         *_at_equal_service(summary, model),
+        *against_separate(run.store.read(BACKTEST_NETWORK)),
         *_savings(at_target["normal"], run.store.read(BACKTEST_OPTIMISATION)),
         *(("Differs", sentence) for sentence in omissions(run, replayed.promotions)),
         ("Results", shown(run.store.layout.published)),

@@ -28,8 +28,9 @@ def explain(published: Path, sku: str, location: str | None) -> str:
         headings = [run["settings"]["title"], ": ".join(filter(None, (name, item["description"])))]
         parts = ["\n".join([*map(printable, filter(None, headings)), labelled(lines)])]
         if item["csl"] is not None:
+            parts.append(explain_tables.history_and_forecast(details, period))
+        if item["csl"] is not None and not (item["supplied_from"] or item["is_centre"]):
             parts += [
-                explain_tables.history_and_forecast(details, period),
                 explain_tables.nearby_levels(details),
                 explain_tables.other_formulas(database, details),
                 explain_tables.what_if(details, period),

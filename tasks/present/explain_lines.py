@@ -12,6 +12,7 @@ from onhand.policies.terms import Terms
 from onhand.registry import model_named
 from tasks.present.figures import amount, money, percent
 from tasks.present.item_details import ItemDetails
+from tasks.present.network_text import echelon_lines
 from tasks.present.setting_sources import setting_lines
 from tasks.present.terminal import Line
 from tasks.present.wording import BOUNDS, MEASURES, PATTERNS, STATUSES, rule_of
@@ -27,9 +28,21 @@ Item = dict[str, Any]
 
 def item_lines(database: Database, details: ItemDetails, period: str) -> list[Line]:
     item = details.rows.row(0, named=True)
+    settings = setting_lines(database, item["sku"], item["location"], details.settings, period)
+    if item["status"] == "centre" or (item["supplied_from"] and item["csl"] is not None):
+        # The other lines work out figures for a location that is always supplied in full.
+        return [
+            ("Level", f"{rule_of(details.terms.policy, item, period)} (approximate)."),
+            *echelon_lines(database, item, period),
+            *settings,
+            *_life_cycle(database, details, period),
+            *_service(item),
+            *_lead_time(database, details, period),
+            *(_demand(details, item, period) if item["csl"] is not None else ()),
+        ]
     return [
         *_level(details.terms, item, period),
-        *setting_lines(database, item["sku"], item["location"], details.settings, period),
+        *settings,
         *_life_cycle(database, details, period),
         *_service(item),
         *_cost(details, period),

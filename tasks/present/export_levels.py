@@ -17,6 +17,10 @@ from warehouse.runs import last_plan
 
 # An ERP must get these back exactly as they are.
 _CODES = ("sku", "location", "supplier")
+_AT_A_CENTRE = (
+    "at a centre, whose level includes the stores' stock. An ERP would compare it with the "
+    "centre's own and buy far too much, so buy for the centre with `onhand orders`"
+)
 _LEVELS = ("reorder_point", "order_up_to", "order_quantity")
 _OTHERS = (
     *("safety_stock", "description", "review", "lead_time", "min_order", "pack_size"),
@@ -62,7 +66,8 @@ def export_levels(
     headers = _headers(columns, levels)
 
     active = items.filter("active")
-    solved = active.drop_nulls("level")
+    centres = active["is_centre"].sum()
+    solved = active.filter(is_centre=False).drop_nulls("level")
     moved = pl.col("moved").any().over("sku") if erp and erp.nests_locations else pl.col("moved")
     kept = solved.filter(moved) if threshold else solved
     has_locations = bool((items["location"] != "").any())
@@ -80,12 +85,14 @@ def export_levels(
     write_table(rows, path, "Levels", delimiter or ",", codes)
 
     lines = [("Levels", f"{counted(kept.height, 'item')} written to {shown(path)}"), *notes]
+    unsolved = active.height - centres - solved.height
     formulas = 0 if is_workbook else sum(rows[code].str.contains(FORMULA).sum() for code in codes)
     for label, count, noun, text in (
         ("Approximate", (kept["calculation"] == "approximate").sum(), "item", "of those"),
         ("Left out", solved.height - kept.height, "item", "that moved by no more than --moved-by"),
         ("Left out", items.height - active.height, "item", "no longer active"),
-        ("Left out", active.height - solved.height, "item", "with no level (see status in policy)"),
+        ("Left out", centres, "item", _AT_A_CENTRE),
+        ("Left out", unsolved, "item", "with no level (see status in policy)"),
         ("Warning", formulas, "code", "that a spreadsheet would run as a formula, unlike in .xlsx"),
     ):
         if count:

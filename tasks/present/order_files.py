@@ -18,6 +18,8 @@ from warehouse.database import Database, sql
 NO_SUPPLIER = "No supplier"
 MOST_SUPPLIER_SHEETS = 100  # each sheet keeps a file open, and more would be hard to navigate
 _FIRST, _ALERTS, _SUMMARY, _OTHERS = "Orders", "Alerts", "Summary", "Other suppliers"
+_OTHER_STORES = "Pick for other stores"
+_PURCHASES = "FROM order_proposals ANTI JOIN shipments USING (sku, location)"
 _ALERT_ROWS = "SELECT * EXCLUDE (rank, as_of, run_id) FROM alerts ORDER BY rank"
 _OPTIONAL_SHEETS = {
     "Stock health": sql("health_sheet"),
@@ -39,9 +41,18 @@ def orders_destination(settings: Settings, warehouse: Path, given: Path | None =
 
 
 def write_orders(database: Database, path: Path, outputs: Outputs | None = None) -> None:
+    """A store that has a centre is on a picking list, in the workbook or in a second CSV file."""
     is_workbook = path.suffix.lower() == ".xlsx"
-    query = sql("orders_sheet") if is_workbook else "FROM order_proposals ORDER BY rank"
+    query = sql("orders_sheet") if is_workbook else f"{_PURCHASES} ORDER BY rank"
     export(database, query, path, _FIRST, _buyers_sheets(database), outputs)
+    if second := shipments_file(database, path):
+        export(database, sql("picking_lines"), second, "Shipments", (), outputs)
+
+
+def shipments_file(database: Database, orders: Path) -> Path | None:
+    if orders.suffix.lower() == ".xlsx" or database.run_text("FROM shipments LIMIT 1").is_empty():
+        return None
+    return orders.with_stem(f"{orders.stem}-shipments")
 
 
 def _buyers_sheets(database: Database) -> Iterator[Sheet]:
@@ -49,7 +60,11 @@ def _buyers_sheets(database: Database) -> Iterator[Sheet]:
     lines = database.frame("supplier_lines")
     suppliers = lines["supplier"].unique(maintain_order=True)
     own = suppliers.head(MOST_SUPPLIER_SHEETS).to_list()
-    names = dict(zip(own, sheet_names(name or NO_SUPPLIER for name in own), strict=True))
+    picked = database.frame("picking_lines")
+    stores = picked["location"].unique(maintain_order=True).head(MOST_SUPPLIER_SHEETS).to_list()
+    titles = [*(name or NO_SUPPLIER for name in own), *(f"Pick {store}" for store in stores)]
+    titles = list(sheet_names(titles))
+    names = dict(zip(own, titles[: len(own)], strict=True))
     sheet = pl.col("supplier").replace_strict(names, default=_OTHERS, return_dtype=pl.String)
     summary = database.run_text(
         "SELECT * EXCLUDE (rank, run_id) FROM purchase_orders ORDER BY rank"
@@ -58,6 +73,10 @@ def _buyers_sheets(database: Database) -> Iterator[Sheet]:
         _SUMMARY, summary.insert_column(2, pl.when(pl.col("lines") > 0).then(sheet).alias("sheet"))
     )
     for (name,), rows in lines.group_by(sheet.alias("sheet"), maintain_order=True):
+        yield Sheet.of(str(name), rows)
+    lists = dict(zip(stores, titles[len(own) :], strict=True))
+    sheet = pl.col("location").replace_strict(lists, default=_OTHER_STORES, return_dtype=pl.String)
+    for (name,), rows in picked.group_by(sheet.alias("sheet"), maintain_order=True):
         yield Sheet.of(str(name), rows)
     for name, query in _OPTIONAL_SHEETS.items():
         yield from _unless_empty(database, name, query)
@@ -75,7 +94,7 @@ def sheet_names(suppliers: Iterable[str]) -> Iterator[str]:
     ['A B', 'a b (2)', 'History (2)']
     """
     # Excel reserves "History".
-    own = (_FIRST, _ALERTS, _SUMMARY, _OTHERS, "History", *_OPTIONAL_SHEETS)
+    own = (_FIRST, _ALERTS, _SUMMARY, _OTHERS, _OTHER_STORES, "History", *_OPTIONAL_SHEETS)
     taken = {
         f"{name}{page}".casefold()
         for name in own

@@ -9,7 +9,8 @@ from tasks.ordering.decision_day import QUARTER_DAYS
 from tasks.ordering.order_plan import PlannedAhead
 from tasks.present.alerts_text import alert_table, shortage_lines
 from tasks.present.figures import money, percent
-from tasks.present.order_files import NO_SUPPLIER
+from tasks.present.order_files import NO_SUPPLIER, shipments_file
+from tasks.present.shipments_text import shipment_lines
 from tasks.present.terminal import OUTCOME_LABELS, Line, labelled, shown, text_table
 from tasks.present.totals import worth
 from tasks.runtime.findings import counted, item_name, listed, units
@@ -39,6 +40,7 @@ def summarise_orders(database: Database, ahead: PlannedAhead | None, output: Pat
         *_flagged(database),
         *_orders(totals.get("order"), pipeline["as_of"]),
         *_not_due(database, totals.get("not_due")),
+        *shipment_lines(database),
     ]
     closing = [
         *_health(database),
@@ -46,7 +48,10 @@ def summarise_orders(database: Database, ahead: PlannedAhead | None, output: Pat
         *_others(totals),
         *_checks(database, "set_aside", "note"),
         *(_months_ahead(database, ahead) if ahead else ()),
-        ("Written", shown(output)),
+        (
+            "Written",
+            " and ".join(map(shown, filter(None, (output, shipments_file(database, output))))),
+        ),
     ]
     parts = [labelled(opening), alert_table(database), labelled(orders)]
     parts += _by_supplier(database), _largest_lines(database), labelled(closing)

@@ -11,6 +11,7 @@ from warehouse.database import Database
 _SOURCES = {
     "item_file": "the item file",
     "supplier": "the suppliers file",
+    "locations": "the locations file",
     "receipts": "the receipts",
 }
 

@@ -56,6 +56,7 @@ STATUSES = {
     "order_quantity_raised": "needed a larger order quantity than the item file gives",
     "min_level": "had the level raised to min_level, so more is held than the plan needs",
     "max_level": "had the level cut to max_level, which may give less service than was asked",
+    "centre": "supplied stores, so the level includes their stock",
     "unsolved": "could not be given a level: demand or lead time is beyond the limits",
 }
 

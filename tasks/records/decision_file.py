@@ -24,6 +24,7 @@ from warehouse.records import Records
 
 # Of the sheets that `orders` writes, the first and the suppliers' have these columns.
 _ORDER_SHEET = {"sku", "order_quantity", "added"}
+_PICKING_LIST = {"sku", "quantity", "wanted", "supplied_from"}
 _NO_ROWS = pl.Schema({**LINE_SCHEMA, "run_id": pl.Float64(), "as_of": pl.Date()}).to_frame()
 
 
@@ -53,7 +54,7 @@ def _read_file(
             grids = open_grids(source, settings.sheet, settings.encoding)
         if settings.sheet:
             grids = _named(grids, settings.sheet, source.name)
-        own = [grid for grid in grids if _headers(grid) >= _ORDER_SHEET]
+        own = [grid for grid in grids if _has_proposals(grid)]
         sheets = [_read(replace(source, grids=(g,)), g.sheet, settings) for g in own]
         sheets = sheets or [_read(replace(source, grids=tuple(grids)), None, settings)]
     warnings = list(dict.fromkeys(warning for _, found in sheets for warning in found))
@@ -74,8 +75,11 @@ def _read_file(
         return rows, proposals, warnings
     rows = _edits(rows, proposals)
     is_first = pl.col("run_id").is_not_null().any().over("sheet")
-    lines = _merged(rows.filter(is_first), rows.filter(~is_first), source.name)
-    return lines, proposals, warnings
+    # A shipment is on one picking list only, so there is nothing to merge it with.
+    stores = published.run_text("SELECT sku, location FROM items WHERE supplied_from IS NOT NULL")
+    bought, shipped = rows.join(stores, ITEM_KEY, "anti"), rows.join(stores, ITEM_KEY, "semi")
+    lines = _merged(bought.filter(is_first), bought.filter(~is_first), source.name)
+    return pl.concat([lines, shipped]), proposals, warnings
 
 
 def _named(grids: list[Grid], wanted: str, file: str) -> list[Grid]:
@@ -86,8 +90,9 @@ def _named(grids: list[Grid], wanted: str, file: str) -> list[Grid]:
     return by_name or by_number
 
 
-def _headers(grid: Grid) -> set[str]:
-    return {cell for row in grid.head for cell in row.cells}
+def _has_proposals(grid: Grid) -> bool:
+    headers = {cell for row in grid.head for cell in row.cells}
+    return headers >= _ORDER_SHEET or headers >= _PICKING_LIST
 
 
 def _read(source: Source, sheet: str | None, settings: Settings) -> tuple[pl.DataFrame, list[str]]:

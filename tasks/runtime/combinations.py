@@ -66,6 +66,8 @@ VARYING_LEAD_TIME = Feature(
     in_items="item_no IN (SELECT item_no FROM lead_times WHERE deviation > 0)",
 )
 LEVEL_BOUNDS = Feature("a min_level or max_level", in_items="coalesce(min_level, max_level) >= 0")
+CENTRE = Feature("a distribution centre", in_items="is_centre")
+_IN_ECHELON = "(is_centre OR supplied_from IS NOT NULL)"
 PACKS_TO_EVALUATE = Feature("`onhand evaluate` with --pack-size or --min-order")
 WHAT_IF = Feature("`onhand what-if`")
 WHAT_IF_TARGET = Feature("`onhand what-if --target`")
@@ -121,6 +123,42 @@ COMBINATIONS = (
     *(
         Combination(WHAT_IF_TARGET, "warned", other, "The target is then only a floor.")
         for other in (LEAST_COST, GOAL)
+    ),
+    Combination(
+        CENTRE,
+        "refused",
+        policies(lacking="optimisable"),
+        "A centre and its stores are planned with order-up-to levels, which allow for packs and "
+        "minimum orders. Use --policy rs.",
+    ),
+    Combination(CENTRE, "refused", GOAL, f"Give each item a target, or use a [[rule]]; {_DROP}"),
+    Combination(
+        CENTRE,
+        "refused",
+        Feature(
+            "a min_level or max_level at a centre or its stores",
+            in_items=f"{_IN_ECHELON} AND {LEVEL_BOUNDS.in_items}",
+        ),
+        "Their levels are planned together. Give a store a target or a storage_capacity instead.",
+    ),
+    Combination(
+        CENTRE,
+        "refused",
+        Feature(
+            "a lead_time_sd at a store", in_items="supplied_from IS NOT NULL AND lead_time_sd > 0"
+        ),
+        "Only a supplier's lead time may vary. Give the store a safety_lead_time instead.",
+    ),
+    Combination(CENTRE, "refused", WHAT_IF_STOCK_VALUE, "Try a lower --target instead."),
+    Combination(
+        CENTRE,
+        "warned",
+        Feature(
+            "a current_level at a centre or its stores",
+            in_items=f"{_IN_ECHELON} AND current_level IS NOT NULL",
+        ),
+        "A store's is compared in units only, as its service depends on the centre. A centre's is "
+        "not compared with an echelon level.",
     ),
     Combination(flag("min_csl"), "needs", GOAL, _GIVE_A_GOAL),
     Combination(flag("min_fill_rate"), "needs", GOAL, _GIVE_A_GOAL),

@@ -4,8 +4,10 @@ import gc
 import math
 from collections import deque
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from onhand._compiler import Ints
@@ -13,6 +15,7 @@ from onhand.buying.proposal import whole_orders
 from schemas.tables.catalogue import ITEMS
 from schemas.tables.declaration import Table
 from tasks.runtime.batch import read_batch, whole_periods
+from tasks.runtime.network import has_centres, kept_together
 from tasks.runtime.step import R, Run, log
 from tasks.runtime.terms import purchase_orders_of
 from warehouse.store import ROW_GROUP, ItemNumbers, Store
@@ -37,7 +40,8 @@ def map_batches(
 ) -> Iterator[R]:
     """Yield `work(batch, *arguments)` in catalogue order.
 
-    With `by_supplier`, items that share a supplier's minimum all join the batch of their first.
+    A code's stores are in the same batch as its centre. With `by_supplier`, items that share a
+    supplier's minimum all join the batch of their first.
     Batches are made smaller than `efficient_size` only to use every thread, or to bound memory.
     Only this thread touches the warehouse, and few batches are in memory at once.
     """
@@ -66,16 +70,25 @@ def map_batches(
 
 def tied_items(store: Store) -> Ints | None:
     """A number for each item, shared by those that must be ordered together. None if none must."""
-    if not store.run_text("SELECT count(min_order_value) FROM items").item():
+    if not (_has_minimums(store) or has_centres(store)):
         return None
-    query = "SELECT supplier, location, min_order_value, shared_minimum FROM items ORDER BY item_no"
-    return purchase_orders_of(store.run_text(query))
+    columns = "sku, location, supplier, min_order_value, shared_minimum, is_centre, supplied_from"
+    items = store.run_text(f"SELECT {columns} FROM items ORDER BY item_no")
+    return kept_together(items, purchase_orders_of(items))
+
+
+def _has_minimums(store: Store) -> bool:
+    return store.run_text("SELECT count(min_order_value) > 0 FROM items").item()
 
 
 def _item_numbers(store: Store, count: int, size: int, by_supplier: bool) -> list[ItemNumbers]:
-    if by_supplier and (tied := tied_items(store)) is not None:
+    if by_supplier and _has_minimums(store) and (tied := tied_items(store)) is not None:
         return list(map(pl.Series, whole_orders(tied, size)))
-    return [range(start, min(start + size, count)) for start in range(0, count, size)]
+    starts = np.arange(0, count, size)
+    if has_centres(store):  # a code's items are next to each other
+        firsts = store.run_text("SELECT min(item_no) FROM items GROUP BY sku ORDER BY 1")[:, 0]
+        starts = np.unique(firsts.to_numpy()[np.searchsorted(firsts, starts, "right") - 1])
+    return [range(start, stop) for start, stop in pairwise([*starts.tolist(), count])]
 
 
 def store_batches(

@@ -55,6 +55,8 @@ catalogue AS (
     UNION
     SELECT sku, location FROM listed WHERE location <> ''
     UNION
+    SELECT sku, location FROM centre_rows
+    UNION
     SELECT sku, location FROM listed
     WHERE sku NOT IN (SELECT sku FROM held UNION ALL SELECT sku FROM listed WHERE location <> '')
 ),
@@ -65,6 +67,8 @@ applicable AS (
     SELECT catalogue.location, anywhere.* EXCLUDE (location), 2 AS preference
     FROM catalogue
     JOIN (FROM listed WHERE location = '') AS anywhere USING (sku)
+    UNION ALL BY NAME
+    SELECT *, 3 AS preference FROM centre_rows
 ),
 
 -- arg_min skips nulls, so a blank in a location's row is filled from the row with no location.

@@ -33,18 +33,18 @@ changes AS (
 lines AS (
     SELECT
         item_no, on_hand, units_needed, units_ordered, units_uncapped, max_order, storage_capacity,
-        old_level, new_level, needs.next_order_date,
+        unknown_stores, old_level, new_level, needs.next_order_date,
         needs.status = 'not_due' AND remedy <> 'none' AS may_not_last,
         policy.review + policy.lead_time AS horizon,
         -- The second busiest period, because the busiest may be the error.
         top_two[-1] * horizon AS usual_most,
-        greatest(profile.mean, distribution_mean) * periods_per_year AS yearly,
+        greatest(profile.mean, distribution_mean, echelon_mean) * periods_per_year AS yearly,
         needs.order_quantity * unit_cost AS value,
         value / total_value AS value_share,
         -- Where customers wait, some systems show what they are owed as negative stock.
         on_hand < if(shortage = 'backorder', -greatest(needs.order_up_to, needs.reorder_point, 0), 0)
             AS is_negative,
-        NOT thin_history AND lent_periods IS NULL
+        NOT thin_history AND lent_periods IS NULL AND is_centre IS NOT true
             -- A lot that the policy chose is its usual order.
             AND units_needed - extra_cover
                 - coalesce(policy.order_quantity, policy.order_up_to - policy.reorder_point - 1, 0)
@@ -67,11 +67,13 @@ lines AS (
     JOIN policy USING (item_no)
     JOIN demand_profile AS profile USING (item_no)
     LEFT JOIN busiest USING (item_no)
-    LEFT JOIN changes ON changes.sku = items.sku AND changes.location = items.location
+    -- A centre's history and level follow its stores', which are checked themselves.
+    LEFT JOIN changes
+        ON changes.sku = items.sku AND changes.location = items.location AND is_centre IS NOT true
     CROSS JOIN line_values
 )
 
 FROM lines
 WHERE is_negative OR is_above_usual OR is_above_year OR has_jumped OR is_dear OR is_above_limit
-    OR is_capped OR may_not_last
+    OR is_capped OR may_not_last OR unknown_stores > 0
 ORDER BY item_no

@@ -6,7 +6,7 @@ WITH lines AS (
         coalesce(needs.order_up_to, policy.order_up_to) AS order_up_to,
         coalesce(needs.reorder_point, policy.reorder_point) AS reorder_point,
         needs.order_quantity, units_ordered, added, note, review_flag,
-        due_date, needs.next_order_date, risk_after_order, shortage_after_order,
+        echelon_position, due_date, needs.next_order_date, risk_after_order, shortage_after_order,
         coalesce(items.supplier, '') AS supplier,
         run_out_period + 1 AS periods_left,
         units_needed AS needed,
@@ -29,7 +29,7 @@ SELECT
     sku, location, description, status, order_quantity, risk, position, on_hand, on_order,
     reserved, backorders, undated, overdue, order_up_to, reorder_point, needed, min_order,
     pack_size, calculation, supplier, stopped, added, note, review_flag,
-    due_date, next_order_date, risk_after_order, shortage_after_order,
+    echelon_position, due_date, next_order_date, risk_after_order, shortage_after_order,
     round(shortage_after_order * unit_cost, 6) AS value_at_stake,
     $as_of::DATE AS as_of,
     CASE $period

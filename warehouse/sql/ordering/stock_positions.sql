@@ -32,6 +32,14 @@ shelves AS (
     SELECT sku, location, 0, 0, 0 FROM moves SEMI JOIN items USING (sku, location)
 ),
 
+-- A recorded shipment that the files don't show yet is still in its centre's on_hand.
+shipped AS (
+    SELECT sku, supplied_from AS location, sum(assumed) AS shipped
+    FROM assumed_orders
+    WHERE counted AND supplied_from IS NOT NULL
+    GROUP BY ALL
+),
+
 -- One bad row makes an item's stock unknown, even if another row for it is good.
 problems AS (
     SELECT coalesce(replaced_by, sku) AS sku, location, min(problem) AS problem
@@ -65,7 +73,10 @@ on_their_way AS (
 
 stock AS (
     SELECT *, problem IS NULL AND on_hand IS NOT NULL AS is_known
-    FROM shelves
+    FROM (
+        SELECT shelves.* REPLACE (reserved + coalesce(shipped, 0) AS reserved)
+        FROM shelves LEFT JOIN shipped USING (sku, location)
+    )
     FULL JOIN on_their_way USING (sku, location)
     FULL JOIN problems USING (sku, location)
 )

@@ -6,6 +6,7 @@ WITH spare AS (
     JOIN item_needs USING (item_no)
     WHERE location <> '' AND units > 0 AND order_quantity = 0
         AND (units_needed = 0 OR state = 'dead') AND remedy = 'none'
+        AND echelon_position IS NULL  -- a centre's stock is promised in `shipments`
 ),
 
 givers AS (
@@ -17,11 +18,13 @@ wanted AS (
     SELECT
         sku, location, risk,
         remedy <> 'none' AS has_alert,
-        greatest(units_needed, if(has_alert, ceil(shortage_after_order), 0)) AS needed
+        greatest(
+            units_needed - coalesce(shipped, 0), if(has_alert, ceil(shortage_after_order), 0)
+        ) AS needed
     FROM item_needs
     JOIN items USING (item_no)
     SEMI JOIN spare USING (sku)
-    WHERE needed > 0 AND NOT stopped
+    WHERE needed > 0 AND echelon_position IS NULL AND NOT stopped
 ),
 
 takers AS (

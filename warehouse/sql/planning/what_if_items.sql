@@ -2,7 +2,9 @@
 SELECT
     items.sku, items.location, description, unit_cost,
     coalesce(order_up_to, reorder_point) AS level,
-    coalesce(order_up_to, reorder_point + policy.order_quantity) AS level_units,
+    -- A centre's level includes its stores'.
+    if(supplied_from IS NULL, coalesce(order_up_to, reorder_point + policy.order_quantity), 0)
+        AS level_units,
     expected_on_hand AS units,
     expected_on_hand * unit_cost AS stock_value,
     csl, fill_rate, expected_cost, calculation, status,

@@ -1,7 +1,11 @@
 SELECT
     count(*) AS items,
-    coalesce(sum(coalesce(order_up_to, reorder_point + policy.order_quantity)), 0)::BIGINT
-        AS level_units,
+    -- A centre's level includes its stores'.
+    coalesce(
+        sum(coalesce(order_up_to, reorder_point + policy.order_quantity))
+            FILTER (supplied_from IS NULL),
+        0
+    )::BIGINT AS level_units,
     coalesce(sum(expected_on_hand), 0) AS on_hand_units,
     sum(expected_on_hand * unit_cost) AS on_hand_value,
     count(*) FILTER (expected_on_hand > 0 AND unit_cost IS NULL) AS items_without_cost,

@@ -10,6 +10,7 @@ WITH before AS (
 compared AS (
     SELECT
         sku, location, description, supplier, active IS NOT false AS active,
+        is_centre IS true AS is_centre,
         policy.reorder_point, policy.order_up_to, policy.order_quantity,
         greatest(ceil(round(safety_stock, 6)), 0)::BIGINT AS safety_stock,
         policy.review, policy.lead_time, min_order, pack_size, current_level, current_reorder_point,
