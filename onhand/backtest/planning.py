@@ -104,6 +104,11 @@ def plans_from(
     plans = Plans({}, outlook, terms, rules, schedule).copies(figures.shape[2])
     columns = np.asarray(figures, np.float64).transpose(1, 2, 0).reshape(len(names), -1)
     planned = dict(zip(names, columns, strict=True))
+    if terms.has_bounds:
+        laws = plans.outlook.laws.take(plans.outlook.rows)
+        bounded = terms.policy.replanned_at_bounds(planned, laws, plans.terms)
+        # A rival promises only the run's measure, at a bound too.
+        planned = {n: np.where(np.isnan(planned[n]), np.nan, bounded[n]) for n in names}
     safety_stock = terms.policy.safety_stock(planned, plans.outlook.planned_mean, plans.terms)
     return replace(plans, planned=planned | {"safety_stock": safety_stock})
 

@@ -83,7 +83,9 @@ def _levels_alone(plans: Plans, periods: int, usual_dispersion: Floats | None) -
         dispersion = moved_dispersion(planned_for, means, own.horizon)
         dispersion = np.where(planned_for.mean > 0, dispersion, without_demand)
         moved = Laws.from_moments(means, means * dispersion, poisson_band=1e-9)
-        return policy.for_targets(moved, own, own.target[:, np.newaxis])[:, :, 0]
+        found = policy.for_targets(moved, own, own.target[:, np.newaxis])[:, :, 0]
+        bounded = policy.within_bounds(dict(zip(policy.parameters, found.T, strict=False)), own)
+        return np.column_stack(list(bounded.values()))
 
     moving, place = np.unique(item, return_inverse=True)
     then = for_target(item, means[period, item].clip(min=0))
@@ -92,7 +94,10 @@ def _levels_alone(plans: Plans, periods: int, usual_dispersion: Floats | None) -
     for row, name in enumerate(policy.parameters):
         moved = planned[name][item] + change[:, row]
         ahead[name][period, item] = np.maximum(moved, np.fmin(then[:, row], 0))
-    return [{name: values[now] for name, values in ahead.items()} for now in range(periods)]
+    levels = [{name: values[now] for name, values in ahead.items()} for now in range(periods)]
+    return (
+        [now | policy.within_bounds(now, terms) for now in levels] if terms.has_bounds else levels
+    )
 
 
 def plan_orders(

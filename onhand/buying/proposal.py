@@ -92,6 +92,7 @@ def _ask(plans: Plans, stock: Stock, periods_per_year: int, judged: bool) -> Pro
         candidates = candidates[np.argsort(order[candidates], kind="stable")]
         _, first, number = np.unique(order[candidates], return_index=True, return_inverse=True)
         above_safety = stock.position + alone.ordered - plans.planned["safety_stock"] - extra_cover
+        highest = plans.terms.policy.highest_position(plans.planned) + _below_max_level(plans)
         found = top_up(
             number,
             missing[candidates[first]],
@@ -101,7 +102,7 @@ def _ask(plans: Plans, stock: Stock, periods_per_year: int, judged: bool) -> Pro
             unit_cost=cost[candidates],
             terms=plans.terms.take(candidates),
             within=periods_per_year,
-            most_added=(largest - alone.ordered)[candidates],
+            most_added=(np.fmin(largest, highest - stock.position) - alone.ordered)[candidates],
         )
         for column, values in zip(added, found, strict=True):
             column[candidates] = np.where(found.added > 0, values, 0)
@@ -176,7 +177,12 @@ def _extra_cover(plans: Plans) -> Floats:
     longer = arrival[delayed]
     safety = np.fmax(plans.planned["safety_stock"][delayed], 0) * (np.sqrt(longer / horizon) - 1)
     cover[delayed] = np.rint(demand.until(longer) - demand.until(horizon) + safety)
-    return cover
+    return np.fmin(cover, _below_max_level(plans))
+
+
+def _below_max_level(plans: Plans) -> Floats:
+    """The units by which each level may still be raised. NaN if there is no bound."""
+    return np.maximum(plans.terms.max_level - plans.planned[plans.terms.policy.parameters[0]], 0)
 
 
 def _raised(orders: Orders, cover: Floats, plans: Plans, stock: Stock) -> Orders:

@@ -19,6 +19,7 @@ from tasks.forecast.stopped import have_stopped
 from tasks.ordering.decision_day import YEAR_DAYS
 from tasks.ordering.schedule import Timeline, schedule_of
 from tasks.runtime.batch import Batch, whole_periods
+from tasks.runtime.combinations import LEVEL_BOUNDS
 from tasks.runtime.costs import has_costs
 from tasks.runtime.step import Run
 from tasks.runtime.terms import buying_rules_of, terms_of
@@ -49,6 +50,8 @@ class BacktestSetup:
         self.compared: list[str] = []
         if has_costs(run.store, run.settings) or policy_named(run.settings.policy).looks_ahead:
             self.compared = [name for name in POLICIES if not policy_named(name).continuous]
+        if run.store.run_text(f"SELECT EXISTS (FROM items WHERE {LEVEL_BOUNDS.in_items})").item():
+            self.compared = [name for name in self.compared if not policy_named(name).looks_ahead]
 
     def apply_settings(self, batch: Batch) -> None:
         batch.items = with_settings(batch.items, self.settings, self.period)

@@ -3,8 +3,13 @@ import polars as pl
 import pytest
 
 import onhand
+from onhand.backtest.planning import planner
+from onhand.buying.order_plan import levels_ahead
+from onhand.buying.plans import BuyingRules, Outlook, Plans
 from onhand.policies.terms import Terms
 from schemas.errors import UsageError
+from tests.planner.conftest import by_sku, case
+from tests.service.catalogues import catalogue, learned, replay_of
 from tests.workbench import workbench
 
 SALES = "sku,date,quantity\n" + "".join(
@@ -58,3 +63,38 @@ def test_an_erps_max_level_is_the_level_in_use_and_no_bound(tmp_path):
         bench.plan(SALES, items="sku,Min Level,Max Level\nLO,1,3\n")
         item = bench.table("items").filter(sku="LO")
     assert item["current_level", "min_level", "max_level"].row(0) == (3, None, None)
+
+
+@pytest.mark.parametrize("model", ["normal", "moments"])
+@pytest.mark.parametrize("name", ["rs", "min-max", "sq"])
+def test_every_replayed_model_and_target_keeps_to_the_bounds(name, model):
+    history = catalogue("poisson", items=12, periods=16)
+    replay = replay_of(history, policy=name, min_level=4, max_level=6)
+    targets = np.tile([0.5, 0.999], (len(replay.history), 1))
+    plan = planner(replay, model, targets, learned(replay, model, targets[0]))
+    (plans,) = plan(replay.start, np.arange(len(targets)))
+    level = plans.planned[replay.terms.policy.parameters[0]]
+    assert (level.min(), level.max()) == (4, 6)
+    assert np.nanmin(plans.planned["csl"][len(targets) :]) < 0.9
+
+
+def test_a_season_moves_a_level_only_within_its_bounds():
+    laws = onhand.Laws.from_moments([10.0] * 3, 10.0)
+    bounds = {"min_level": [np.nan, np.nan, 20], "max_level": [np.nan, 12, 30]}
+    terms = Terms.of(3, review=1, lead_time=1, **bounds)
+    outlook = Outlook.of(laws, np.tile([10.0, 10, 5, 5, 30, 30], (3, 1)))
+    levels = {"order_up_to": terms.policy.plan(laws, terms)["order_up_to"]}
+    ahead = levels_ahead(Plans(levels, outlook, terms, BuyingRules.none(3)), 5)
+    low, high = ahead[2]["order_up_to"], ahead[4]["order_up_to"]
+    assert 12 < low[0] < 20 and high[0] > 30
+    assert (low[1:].tolist(), high[1:].tolist()) == ([12, 20], [12, 30])
+
+
+def test_neither_a_closure_nor_a_suppliers_minimum_passes_max_level(planned):
+    files = case("supplier_closed") | {"suppliers": "supplier,min_order_value\nLocalco,100\n"}
+    files["items"] = (
+        "sku,supplier,lead_time,unit_cost\nFAN,Eastport,2,1\nLAMP,Eastport,2,1\nSOAP,Localco,2,1\n"
+    )
+    bench = planned(files, rule=[{"where": {"sku": "FAN,SOAP"}, "max_level": 80}])
+    orders = by_sku(bench, "order_proposals", "order_quantity")
+    assert orders["FAN"] == 70 < orders["LAMP"] and 0 < orders["SOAP"] <= 70
