@@ -33,8 +33,8 @@ _CHANGES: dict[str, tuple[Callable[[str], Any], str, str]] = {
 
 def configure(parser: argparse.ArgumentParser) -> None:
     for name, (parse, metavar, text) in _CHANGES.items():
-        options = {"metavar": metavar, "help": text.replace("%", "%%")}
-        parser.add_argument(flag_of(name), type=partial(_argument, parse), **options)
+        read, shown = partial(_argument, parse), text.replace("%", "%%")
+        parser.add_argument(flag_of(name), type=read, metavar=metavar, help=shown)
     parser.add_argument(
         "--where",
         metavar="COLUMN=A,B",
