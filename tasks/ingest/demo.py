@@ -1,4 +1,4 @@
-"""The files of a seeded, synthetic garden and hardware shop with two branches.
+"""The files of a seeded, synthetic garden and hardware shop with two branches and a depot.
 
 Its dates are fixed, and its config file names the day of the decision, so that its figures repeat.
 """
@@ -11,6 +11,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from tasks.ingest.demo_centre import centre_tables
 from tasks.runtime.outputs import replacing
 
 CONFIG_NAME = "demo.toml"
@@ -101,6 +102,8 @@ def write_demo_files(folder: Path, seed: int = 1) -> tuple[Path, Path]:
         "stock": items.select("sku", "location", on_hand=on_hand),
         "open_orders": _by_week(items, arriving, _TODAY, "due_date"),
     }
+    for name, rows in centre_tables(seed, _TODAY, _WEEKS).items():
+        tables[name] = pl.concat([tables[name], rows], how="diagonal_relaxed")
     folder.mkdir(parents=True, exist_ok=True)
     for name, table in tables.items():
         with replacing(folder / f"synthetic_{name}.csv") as draft:
