@@ -15,7 +15,7 @@ from tasks.backtest.rules import rules_at_replay_start
 from tasks.present.backtest_text import describe_backtest
 from tasks.present.terminal import labelled
 from tasks.publish import publish
-from tasks.runtime.combinations import GOAL, refuse_combinations
+from tasks.runtime.combinations import GOAL, REPLAYED_GOAL, refuse_combinations
 from tasks.runtime.planned import require_plan
 from warehouse.published import last_settings
 
@@ -41,7 +41,9 @@ def backtest(
         period = require_plan(run)["period"]
         extent = choose_extent(run, period, full=full)
         with rules_at_replay_start(run, extent.start) as warnings:
-            refuse_combinations(run.settings.without_goal(), run.store, *[GOAL] * optimise)
+            refuse_combinations(
+                run.settings.without_goal(), run.store, *[GOAL, REPLAYED_GOAL] * optimise
+            )
             setup = prepare_backtest(run, period, list(targets), promotions, extent)
             replayed = replay_models(run, setup)
             if optimise:

@@ -65,7 +65,7 @@ def omissions(run: Run, promotions: Promotions) -> Iterator[str]:
         yield (
             "With a centre, only the plan's own model and target are planned just as a run plans "
             "them. The others use shorter simulations, and normal and erp plan each level apart. "
-            "No other policy is compared."
+            "Any other policies are compared on the items with no centre."
         )
     if counts["locations"] > 1:
         yield "The replay makes none of the transfers between locations that `orders` suggests."

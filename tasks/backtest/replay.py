@@ -77,8 +77,6 @@ def prepare_backtest(
     setup.apply_settings(timings)
     reviews = review_periods(start, periods, terms_of(timings.items, run.settings))
     origins = [due for due, _ in reviews]
-    if has_centres(run.store):
-        setup.compared = []  # no other policy works with a centre
     if has_centres(run.store) or run.store.run_text(_ANY_ORDER_DAYS).item():
         origins = list(range(start, periods))  # their reviews may fall in any period
     asked = [*setup.own_targets, *setup.other_targets]
@@ -154,7 +152,7 @@ def replay_batch(batch: Batch, setup: BacktestSetup) -> dict[str, pl.DataFrame]:
             sums[BACKTEST_SUMS.name].append(
                 own.with_columns(policy=pl.lit(policy, pl.String), **labels)
             )
-        if replay.network and model == setup.settings.demand_model:
+        if replay.network and model == setup.settings.demand_model and policy in (None, _SEPARATE):
             own = totals(outcome.filter(replay.network.is_member), "is_new", "is_centre")
             sums[NETWORK_SUMS.name].append(
                 own.with_columns(rule=pl.lit(policy or "joint"), **labels)
@@ -177,7 +175,7 @@ def _outcomes(
         return
 
     def outcomes(
-        replay: Replay, model: str, targets: Floats, joint: bool = True
+        items: pl.DataFrame, replay: Replay, model: str, targets: Floats, joint: bool = True
     ) -> Iterator[pl.DataFrame]:
         as_live = model == setup.settings.demand_model
         for found in backtest(replay, model, targets, setup.models, as_live=as_live, joint=joint):
@@ -188,17 +186,22 @@ def _outcomes(
         (replay.terms.target, np.tile(setup.other_targets, (items.height, 1)))
     )
     own, planned_by = setup.settings.policy, setup.settings.demand_model
+    # No other policy works with a centre, so policies are compared on the items that have none.
+    alone = np.flatnonzero(~replay.network.is_member) if replay.network else np.arange(items.height)
+    compared = setup.compared if len(alone) else []
     for model in MODELS:
-        for column, outcome in enumerate(outcomes(replay, model, targets)):
+        for column, outcome in enumerate(outcomes(items, replay, model, targets)):
             yield None, model, column, outcome
-            if column == 0 and model == planned_by and own in setup.compared:
-                yield own, model, column, outcome
+            if column == 0 and model == planned_by and own in compared:
+                yield own, model, column, outcome[alone]
     if replay.network:
-        for column, outcome in enumerate(outcomes(replay, planned_by, targets, joint=False)):
+        for column, outcome in enumerate(outcomes(items, replay, planned_by, targets, joint=False)):
             yield _SEPARATE, planned_by, column, outcome
-    for name in (name for name in setup.compared if name != own):
+        replay = replace(replay.take(alone), network=None)
+    for name in (name for name in compared if name != own):
         other = replace(replay, terms=replace(replay.terms, policy=policy_named(name)))
-        yield name, planned_by, 0, next(outcomes(other, planned_by, targets[:, :1]))
+        found = outcomes(items[alone], other, planned_by, targets[alone, :1])
+        yield name, planned_by, 0, next(found)
 
 
 def delivered(items: pl.DataFrame, found: onhand.Simulation, terms: Terms) -> pl.DataFrame:

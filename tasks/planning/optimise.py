@@ -25,6 +25,7 @@ from tasks.forecast.laws import stored_laws
 from tasks.planning.goal import floors_of, has_goal, median_cost, with_costs, with_kept_goal
 from tasks.runtime.batch import Batch, whole_periods
 from tasks.runtime.combinations import refuse_combinations
+from tasks.runtime.network import network_of
 from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.step import Run, step
 from tasks.runtime.terms import terms_of
@@ -77,8 +78,9 @@ def optimise_levels(run: Run, settings: Settings, fitted: Fitted | None = None) 
 
 
 def step_batch(batch: Batch, settings: Settings, median: float | None) -> dict[str, pl.DataFrame]:
-    items = with_costs(batch.items, median)
-    laws = stored_laws(items, batch.history)
+    items, laws = _with_no_centre(batch, median)
+    if items.is_empty():
+        return {}
     corners = envelope(_options(laws, items, settings, _POINTS))
     cost = items["cost_used"].to_numpy()[corners.item]
     held, served = corners.rise(corners.on_hand), corners.rise(corners.units_served)
@@ -98,6 +100,15 @@ def step_batch(batch: Batch, settings: Settings, median: float | None) -> dict[s
         "cycles_asked": corners.first * cycles[corners.item],
     }
     return {LEVEL_STEPS.name: pl.DataFrame(steps)}
+
+
+def _with_no_centre(batch: Batch, median: float | None) -> tuple[pl.DataFrame, Laws]:
+    """The items that the goal covers. A centre and its stores keep their own targets."""
+    items, network = with_costs(batch.items, median), network_of(batch.items)
+    laws = stored_laws(items, batch.history)
+    if network is None:
+        return items, laws
+    return items.filter(~network.is_member), laws.take(~network.is_member)
 
 
 def _options(
@@ -155,8 +166,9 @@ def _take_steps(run: Run, settings: Settings, median: float | None, asked: float
 def level_batch(
     batch: Batch, settings: Settings, median: float | None, run_id: int
 ) -> dict[str, pl.DataFrame]:
-    items = with_costs(batch.items, median)
-    laws = stored_laws(items, batch.history)
+    items, laws = _with_no_centre(batch, median)
+    if items.is_empty():
+        return {}
     terms = terms_of(items, settings)
     chosen = terms.policy.plan(laws, terms)
     own = terms.policy.plan(laws, terms_of(items.drop("chosen_level", strict=False), settings))
@@ -173,4 +185,4 @@ def level_batch(
         "demand": laws.mean,
         "run_id": run_id,
     }
-    return {OPTIMISED_LEVELS.name: batch.keyed(columns).drop("item_no")}
+    return {OPTIMISED_LEVELS.name: batch.with_items(items).keyed(columns).drop("item_no")}

@@ -91,8 +91,11 @@ def what_if(published: Path, scenario: Scenario) -> Answer:
             warnings += change_settings(run, period, scenario, chosen)
             then = _plan_again(run, scenario, chosen, affected)
         if scenario.stock_value is not None:
-            then = then.update(_plan_for_value(run, scenario, now), _KEY, include_nulls=True)
-            warnings += _about_the_budget(now)
+            alone = now.filter(~pl.col("has_centre"))
+            if alone.is_empty():
+                raise UsageError("--stock-value covers only items with no centre. Choose some.")
+            then = then.update(_plan_for_value(run, scenario, alone), _KEY, include_nulls=True)
+            warnings += _about_the_budget(alone)
         warnings += store.read(VALIDATION_RESULTS).filter(outcome="warning")["message"].to_list()
     if unsolved := then.filter(status="unsolved").height:
         warnings.append(f"The totals leave out {counted(unsolved, 'item')} beyond the limits.")

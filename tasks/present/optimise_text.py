@@ -32,7 +32,7 @@ def describe_optimisation(run: Run, settings: Settings, *, kept: bool) -> str:
         policy = f"unchanged. To plan and order by this goal, repeat with: {flags} --keep"
     tail = [
         *_caveats(run.store.row("optimised_counts")),
-        *(("Warning", text) for text in combination_warnings(settings)),
+        *(("Warning", text) for text in combination_warnings(settings, run.store)),
         ("Policy", policy),
         (
             "Results",

@@ -68,12 +68,20 @@ VARYING_LEAD_TIME = Feature(
 LEVEL_BOUNDS = Feature("a min_level or max_level", in_items="coalesce(min_level, max_level) >= 0")
 CENTRE = Feature("a distribution centre", in_items="is_centre")
 _IN_ECHELON = "(is_centre OR supplied_from IS NOT NULL)"
+CENTRES_ONLY = Feature(
+    "a distribution centre for every item",
+    in_items=f"is_centre AND (SELECT bool_and({_IN_ECHELON}) FROM items WHERE location <> '')",
+)
+REPLAYED_GOAL = Feature("`onhand backtest --optimise`")
 PACKS_TO_EVALUATE = Feature("`onhand evaluate` with --pack-size or --min-order")
 WHAT_IF = Feature("`onhand what-if`")
 WHAT_IF_TARGET = Feature("`onhand what-if --target`")
 WHAT_IF_STOCK_VALUE = Feature("`onhand what-if --stock-value`")
 
 _GIVE_A_GOAL = f"Give one of {', '.join(map(flag_of, GOALS))}, or use `onhand optimise`."
+_KEEP_THEIR_TARGETS = (
+    "That covers only the items with no centre. Centres and their stores keep their own targets."
+)
 _DROP = "`onhand optimise --drop` removes a catalogue's target that was kept."
 
 # Whether packs add enough stock to deserve a warning is known only once the plan is made.
@@ -131,7 +139,9 @@ COMBINATIONS = (
         "A centre and its stores are planned with order-up-to levels, which allow for packs and "
         "minimum orders. Use --policy rs.",
     ),
-    Combination(CENTRE, "refused", GOAL, f"Give each item a target, or use a [[rule]]; {_DROP}"),
+    Combination(CENTRES_ONLY, "refused", GOAL, f"Give the items their own targets; {_DROP}"),
+    Combination(CENTRE, "warned", GOAL, _KEEP_THEIR_TARGETS),
+    Combination(CENTRE, "refused", REPLAYED_GOAL, "Leave --optimise out."),
     Combination(
         CENTRE,
         "refused",
@@ -149,7 +159,8 @@ COMBINATIONS = (
         ),
         "Only a supplier's lead time may vary. Give the store a safety_lead_time instead.",
     ),
-    Combination(CENTRE, "refused", WHAT_IF_STOCK_VALUE, "Try a lower --target instead."),
+    Combination(CENTRES_ONLY, "refused", WHAT_IF_STOCK_VALUE, "Try a lower --target instead."),
+    Combination(CENTRE, "warned", WHAT_IF_STOCK_VALUE, _KEEP_THEIR_TARGETS),
     Combination(
         CENTRE,
         "warned",

@@ -63,6 +63,9 @@ def _curves(details: ItemDetails) -> list[dict[str, Any]]:
     levels = details.levels_around(_LEVELS_BELOW, _LEVELS_ABOVE)
     found = details.at_levels(levels)
     drawn = (np.diff(levels, prepend=-1) > 0) & np.isfinite(found.csl + found.fill_rate)
+    # The curve is that of a location that is always supplied in full.
+    in_echelon = details.rows["supplied_from"].is_not_null() | details.rows["is_centre"]
+    drawn[in_echelon.fill_null(False).to_numpy()] = False
     return [
         {
             "level": levels[item, kept].tolist(),

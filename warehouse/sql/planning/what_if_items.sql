@@ -8,6 +8,7 @@ SELECT
     expected_on_hand AS units,
     expected_on_hand * unit_cost AS stock_value,
     csl, fill_rate, expected_cost, calculation, status,
+    supplied_from IS NOT NULL OR is_centre IS true AS has_centre,
     distribution_mean AS demand
 FROM items
 SEMI JOIN chosen USING (sku, location)

@@ -17,7 +17,8 @@ recent AS (
 SELECT
     items.sku, items.location, policy.review, policy.lead_time, order_up_to, reorder_point,
     policy.order_quantity, min_order, pack_size, pattern, volume_class, next_order_date,
-    csl::FLOAT AS csl,
+    if(is_centre, NULL, csl)::FLOAT AS csl,
+    supplied_from IS NOT NULL AS has_centre,
     coalesce(
         units / (
             least($rival_periods, last_period + 1 - greatest(launch_period_no, 0)) - unobserved
