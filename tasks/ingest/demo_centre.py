@@ -26,8 +26,8 @@ def centre_tables(seed: int, today: date, weeks: int) -> dict[str, pl.DataFrame]
     usual = 8 * random.lognormal(0, 0.7, (_CODES, 1)) * season * random.gamma(25, 0.04, weeks)
     sales = {place: random.poisson(size * usual) for place, size in _BRANCHES.items()}
     recent = {place: units[:, -4:].mean(axis=1) for place, units in sales.items()}
-    weekly_order = np.ceil(sum(recent.values()) * 1.1 / _PACK).astype(np.int64) * _PACK
-    on_hand = {place: random.poisson(1.9 * rate) for place, rate in recent.items()}
+    weekly_order = np.ceil(sum(recent.values()) * 1.25 / _PACK).astype(np.int64) * _PACK
+    on_hand = {place: random.poisson(2.5 * rate) for place, rate in recent.items()}
 
     def by_week(place: str, units: np.ndarray, days: np.ndarray, name: str) -> pl.DataFrame:
         code, week = np.nonzero(units)
