@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from onhand._compiler import Bools, Floats, Ints
 from onhand.laws.expected_demand import ExpectedDemand
@@ -51,7 +52,7 @@ class Schedule:
     def takes_orders_today(self) -> Bools:
         return (self.order_times == 0).any(axis=1)[self.rows] | ~self.has_order_days
 
-    def next_order_day(self, not_before: Floats | float = 0) -> Floats:
+    def next_order_day(self, not_before: ArrayLike = 0) -> Floats:
         """The time of each item's first order day after today. NaN if it has none."""
         earliest = np.broadcast_to(np.maximum(not_before, _SLACK), self.rows.shape)
         first, same = _distinct(self.rows, np.unique(earliest, return_inverse=True)[1])

@@ -4,11 +4,16 @@ NOTHING = "–"
 
 
 def percent(share: float | None, decimals: int = 1) -> str:
-    """A share below 1 is never rounded up to 100%."""
+    """A share below 1 is never rounded up to 100%.
+
+    >>> percent(0.9999), percent(0.9999, 0)
+    ('>99.9%', '>99%')
+    """
     if share is None or share != share:
         return NOTHING
     text = f"{share:.{decimals}%}"
-    return f">99.{'9' * decimals}%" if text.startswith("100") and share < 1 - 1e-12 else text
+    highest = f">{1 - 0.01 / 10**decimals:.{decimals}%}"
+    return highest if text.startswith("100") and share < 1 - 1e-12 else text
 
 
 def amount(number: float | None) -> str:
