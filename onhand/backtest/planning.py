@@ -17,6 +17,7 @@ from onhand.buying.proposal import reads_levels
 from onhand.forecast.events import informed_forecaster
 from onhand.forecast.model import DemandModel, Forecast
 from onhand.laws.catalogue import Laws
+from onhand.policies.expiry.screening import may_expire
 from onhand.policies.terms import Terms
 from onhand.registry import DEMAND_MODELS
 
@@ -164,7 +165,7 @@ def _by_model(replay: Replay, model: DemandModel, targets: Floats, as_live: bool
                     figures = (
                         _live_levels(outlook.laws, own)
                         if is_live
-                        else own.policy.for_targets(outlook.laws, own, asked)
+                        else _quick_levels(outlook.laws, own, asked)
                     )
                 else:
                     shape = len(items), len(terms.policy.parameters) + 2, len(columns)
@@ -182,6 +183,20 @@ def _live_levels(laws: Laws, terms: Terms) -> Floats:
     figures = [np.nan_to_num(planned[name]) for name in terms.policy.parameters]
     figures += [np.nan_to_num(planned[name], nan=1) for name in ("csl", "fill_rate")]
     return np.column_stack(figures)[:, :, np.newaxis]
+
+
+def _quick_levels(laws: Laws, terms: Terms, targets: Floats) -> Floats:
+    """Items × (parameters, CSL, fill rate) × targets, with the levels of goods that keep.
+
+    Allowing for expiry is slow, so an item that may expire has no service here. Each of its orders
+    is judged on its own.
+    """
+    policy = terms.policy
+    figures = np.array(policy.for_targets(laws, terms.as_if_kept(), targets), np.float64)
+    if not policy.continuous:
+        expires = may_expire(figures[:, 0].max(axis=1), laws.mean, laws.variance, terms)
+        figures[expires, -2:] = np.nan
+    return figures
 
 
 def _with_targets(plans: Plans, targets: Floats) -> Plans:

@@ -19,6 +19,8 @@ class Delivered(Simulation):
 
     promised_csl: Floats
     promised_fill_rate: Floats
+    units_wasted: Floats
+    units_bought: Floats  # the units that were wasted or went to customers
 
 
 class Scorer:
@@ -53,6 +55,8 @@ class Scorer:
             # Where lead times vary, at most one stock-out counts between two delivery dates.
             cycles = self._first_sales.sum(axis=0)
             failed = (_first_since(is_short, self._is_delivery_date) & counted).sum(axis=0)
+        wasted = (record.wasted * counted).sum(axis=0)
+        sold = self._demand if is_backorder(self._replay.terms.shortage) else record.served
         return Delivered(
             cycles=cycles,
             served_cycles=np.maximum(cycles - failed, 0),
@@ -62,6 +66,8 @@ class Scorer:
             mean_on_hand=ratio((record.on_hand.clip(min=0) * counted).sum(axis=0), periods),
             orders_placed=((record.ordered > 0) & self._is_scored).sum(axis=0),
             units_owed=((-record.on_hand).clip(min=0) * counted).sum(axis=0),
+            units_wasted=wasted,
+            units_bought=wasted + (sold * counted).sum(axis=0),
             promised_csl=self._mean_promise(record.promised_csl, self._first_sales),
             promised_fill_rate=self._mean_promise(record.promised_fill_rate, self._asked),
         )
@@ -94,4 +100,5 @@ def mean_cost(found: Simulation, terms: Terms) -> Floats:
     lost = found.units_asked - found.units_served
     short = found.units_owed if is_backorder(terms.shortage) else lost
     orders = ratio(found.orders_placed, found.periods)
-    return terms.cost(found.mean_on_hand, ratio(short, found.periods), orders)
+    wasted = ratio(found.units_wasted, found.periods) if isinstance(found, Delivered) else 0.0
+    return terms.cost(found.mean_on_hand, ratio(short, found.periods), orders, wasted)

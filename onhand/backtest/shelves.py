@@ -7,6 +7,7 @@ import numpy as np
 
 from onhand._compiler import Bools, Floats, Ints
 from onhand.backtest.replay import Replay
+from onhand.buying.perishable import service_of_orders
 from onhand.buying.plans import Plans
 from onhand.buying.proposal import propose
 from onhand.methods import is_backorder
@@ -22,6 +23,7 @@ class Record(NamedTuple):
     ordered: Floats
     served: Floats
     on_hand: Floats  # at the end of the period, less what is owed
+    wasted: Floats
     promised_csl: Floats  # by the latest plan
     promised_fill_rate: Floats
     has_delivery: Bools  # as the period opens. It has one more row, for the end of the replay
@@ -41,10 +43,14 @@ class Shelves:
         self._network = opening.network
         if self._network is not None:
             full = _opening_echelons(full, self._network, opening.terms)
-        self._stock = Stock.with_pipeline(full, np.zeros((len(opening), 0)))
+        self._shelf_life = replay.terms.shelf_life[self._item]
+        empty = Stock.with_pipeline(np.zeros(len(opening)), np.zeros((len(opening), 0)))
+        self._stock = empty.with_arrivals(full, self._shelf_life)
         self._promises = np.array([opening.planned["csl"], opening.planned["fill_rate"]])
+        unset = np.isnan(self._promises).all(axis=0) & (self._shelf_life > 0)
+        self._promises[:, unset] = opening.terms.target[unset]  # no order has been judged yet
         has_delivery = np.zeros((replay.periods + 1, len(opening)), np.bool_)
-        self._record = Record._make((*np.zeros((5, replay.periods, len(opening))), has_delivery))
+        self._record = Record._make((*np.zeros((6, replay.periods, len(opening))), has_delivery))
         self._now = 0
 
     def review(self, period: int, items: Ints, plans: Plans) -> None:
@@ -61,6 +67,11 @@ class Shelves:
                 promises = np.nan_to_num([proposal.alone.csl, proposal.alone.fill_rate])
             else:
                 promises = np.array([plans.planned["csl"], plans.planned["fill_rate"]])
+                if (unset := np.isnan(promises).all(axis=0) & (plans.terms.shelf_life > 0)).any():
+                    ordered = np.nan_to_num(proposal.quantity[unset])
+                    promises[:, unset] = service_of_orders(
+                        plans.take(unset), own.take(unset), ordered
+                    )
             self._promises[:, rows] = promises
             orders = np.zeros(len(stock))
             orders[rows] = np.nan_to_num(proposal.quantity)
@@ -90,9 +101,11 @@ class Shelves:
             lead_time=self._lead_time + held_up,
             real_lead_time=replay.real_lead_times[:, now][self._item] + held_up,
             backorder=is_backorder(replay.terms.shortage),
+            shelf_life=self._shelf_life,
             shipped_by=None if self._network is None else self._network.over_stores,
         )
         record.has_delivery[now], record.on_hand[now] = received > 0, self._stock.on_hand
+        record.wasted[now] = self._stock.just_expired
         record.promised_csl[now], record.promised_fill_rate[now] = self._promises
         self._now += 1
 

@@ -64,7 +64,7 @@ def levels_ahead(
 
 
 def _levels_alone(plans: Plans, periods: int, usual_dispersion: Floats | None) -> list[Parameters]:
-    planned, terms, policy = plans.planned, plans.terms, plans.terms.policy
+    planned, terms, policy = plans.planned, plans.terms.as_if_kept(), plans.terms.policy
     if np.all(plans.outlook.means == plans.outlook.laws.mean[:, np.newaxis]):
         return [planned]
     laws, demand = plans.outlook.laws.take(plans.outlook.rows), plans.outlook.expected()
@@ -205,6 +205,7 @@ def _simulate(
             lead_time=copies.terms.lead_time + held_up,
             real_lead_time=lead_time + held_up,
             backorder=is_backorder(terms.shortage),
+            shelf_life=copies.terms.shelf_life,
             shipped_by=None if copies.network is None else copies.network.over_stores,
         )
         figures = np.stack((ordered, demand - served, np.maximum(stock.on_hand, 0)))

@@ -9,6 +9,7 @@ from onhand._compiler import Bools, Floats, Ints
 from onhand._hashing import mix
 from onhand.buying.echelons import as_echelons, with_shipments
 from onhand.buying.health import is_short, is_urgent
+from onhand.buying.perishable import coming_if_expiring, largest_saleable_order, without_waste
 from onhand.buying.plans import BuyingRules, Plans
 from onhand.buying.schedule import Schedule
 from onhand.buying.top_up import TopUp, top_up
@@ -25,7 +26,7 @@ class OrderStatus(IntEnum):
     VALUE_UNKNOWN = 1  # a line has no unit cost, so the minimum may be met
     WAIT = 2  # it is not met, and no line is urgent
     TOPPED_UP = 3  # a line is urgent, so units are added to meet it
-    BELOW_MINIMUM = 4  # a line is urgent, but a year's demand would not meet it
+    BELOW_MINIMUM = 4  # a line is urgent, but a year's demand, or all that keeps, is too little
 
 
 class Hold(IntEnum):
@@ -91,7 +92,9 @@ def _ask(plans: Plans, stock: Stock, periods_per_year: int, judged: bool) -> Pro
     if len(candidates):
         candidates = candidates[np.argsort(order[candidates], kind="stable")]
         _, first, number = np.unique(order[candidates], return_index=True, return_inverse=True)
-        above_safety = stock.position + alone.ordered - plans.planned["safety_stock"] - extra_cover
+        usable = without_waste(plans, stock)
+        most = np.minimum(largest, largest_saleable_order(plans, usable))
+        above_safety = usable.position + alone.ordered - plans.planned["safety_stock"] - extra_cover
         highest = plans.terms.policy.highest_position(plans.planned) + _below_max_level(plans)
         found = top_up(
             number,
@@ -102,7 +105,7 @@ def _ask(plans: Plans, stock: Stock, periods_per_year: int, judged: bool) -> Pro
             unit_cost=cost[candidates],
             terms=plans.terms.take(candidates),
             within=periods_per_year,
-            most_added=(np.fmin(largest, highest - stock.position) - alone.ordered)[candidates],
+            most_added=(np.fmin(most, highest - usable.position) - alone.ordered)[candidates],
         )
         for column, values in zip(added, found, strict=True):
             column[candidates] = np.where(found.added > 0, values, 0)
@@ -143,7 +146,7 @@ def whole_orders(purchase_order: Ints, size: int) -> list[Ints]:
 def _by_policy(plans: Plans, stock: Stock, judged: bool) -> Orders:
     policy = plans.terms.policy
     if not policy.looks_ahead:
-        return policy.order(plans.planned, stock, [], plans.terms)
+        return policy.order(plans.planned, stock, coming_if_expiring(plans, stock), plans.terms)
     # Looking ahead is slow, so simulated copies of an item that are in the same state share it.
     _, first, same = np.unique(_state_keys(plans, stock), return_index=True, return_inverse=True)
     own = plans.take(first)
@@ -159,6 +162,9 @@ def _state_keys(plans: Plans, stock: Stock) -> np.ndarray:
     np.add.at(
         keys, orders.item, mix(mix(orders.due.view(np.uint64)) ^ orders.units.view(np.uint64))
     )
+    if (lots := stock.lots) is not None:
+        lives = mix(mix(lots.life.view(np.uint64)))  # mixed once more than a due date is
+        np.add.at(keys, lots.item, mix(lives ^ lots.units.view(np.uint64)))
     return keys
 
 
@@ -171,7 +177,8 @@ def _extra_cover(plans: Plans) -> Floats:
     cover = np.zeros(len(plans))
     if plans.schedule is None:
         return cover
-    arrival = plans.arrival(plans.next_review)
+    # Nothing that is ordered today can be sold after its shelf life.
+    arrival = np.fmin(plans.arrival(plans.next_review), plans.arrival(0) + plans.terms.shelf_life)
     delayed = (arrival > plans.terms.horizon) & plans.is_stocked
     demand, horizon = plans.outlook.take(delayed).expected(), plans.terms.horizon[delayed]
     longer = arrival[delayed]
@@ -189,7 +196,8 @@ def _raised(orders: Orders, cover: Floats, plans: Plans, stock: Stock) -> Orders
     """The orders, if each item's level were higher by `cover`."""
     if not cover.any():
         return orders
-    need = plans.terms.policy.by_level().need(plans.planned, stock.position - cover)
+    position = without_waste(plans, stock).position - cover
+    need = plans.terms.policy.by_level().need(plans.planned, position)
     more = (cover > 0) & (need > orders.needed)
     return orders._replace(
         needed=np.where(more, need, orders.needed),
@@ -210,7 +218,7 @@ def _largest_order(plans: Plans, stock: Stock) -> Floats:
         return np.full(len(stock), np.inf)
     room, confined = rules.storage_capacity.copy(), ~np.isnan(rules.storage_capacity)
     sold = plans.outlook.take(confined).expected().until(terms.lead_time[confined])
-    left = stock.position[confined] - sold
+    left = without_waste(plans, stock).position[confined] - sold
     room[confined] -= left if is_backorder(terms.shortage) else np.maximum(left, 0)
     pack, smallest = np.fmax(terms.pack_size, 1), terms.as_ordered(np.ones(len(stock)))
     most = np.floor(np.fmin(rules.max_order, room).round(6) / pack) * pack

@@ -66,7 +66,7 @@ class Policy(ABC):
             "lead_time": terms.lead_time,
             "objective": np.full(len(laws), terms.objective),
             "target": terms.service_floor if terms.by_cost else terms.target,
-            **{name: getattr(terms, name) for name in COSTS},
+            **{name: getattr(terms, name) for name in (*COSTS, "waste_cost")},
             **allowing_for_expiry(self._plan_within_bounds, laws, terms),
         }
         columns["calculation"] = calculation(columns.pop("exact"))

@@ -55,6 +55,7 @@ class Stock:
     on_hand: Floats  # less what is owed to customers, so it may be negative
     open_orders: OpenOrders
     lots: Lots | None = None  # the part of `on_hand` that expires. None if nothing does
+    just_expired: Floats | float = 0.0  # as the last period ended. No decision reads it
 
     @classmethod
     def of(cls, on_hand: Floats, item: Ints, due: Ints, units: Floats) -> "Stock":
@@ -116,7 +117,8 @@ class Stock:
         if self.lots is None:
             return replace(self, open_orders=later)
         lots = self.lots._replace(life=self.lots.life - 1).where(self.lots.life > 1)
-        return Stock(self.on_hand - self.lots.expiring(len(self), 1), later, lots)
+        expired = self.lots.expiring(len(self), 1)
+        return Stock(self.on_hand - expired, later, lots, expired)
 
     def with_undated(self, units: Floats, lead_time: Ints) -> "Stock":
         """Add orders with no due date, spread evenly over the lead time. A remainder comes last."""

@@ -91,9 +91,10 @@ def test_the_step_ages_each_item_as_single_units_do(backorder):
     for order, demand in random.poisson(3, (100, 2, 4)):
         period = step(stock, lambda _, now=order: 1.0 * now, demand, **times, shelf_life=shelf_life)
         results = map(one_period, shelves, order, lives, demand, [backorder] * 4)
-        (shelves, short, _), stock = zip(*results, strict=True), period.stock
+        (shelves, short, waste), stock = zip(*results, strict=True), period.stock
         assert stock.on_hand.tolist() == [len(units) - owed for owed, units in shelves]
         assert (demand - period.served).tolist() == list(short)
+        assert (stock.just_expired == np.array(waste)).all()
 
 
 def test_the_waste_of_each_lot_equals_enumeration():

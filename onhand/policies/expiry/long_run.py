@@ -24,8 +24,9 @@ from onhand.stock.state import Stock
 # Primes p, each with a primitive root a whose powers modulo p visit the quantiles of demand in an
 # order that spreads every few consecutive draws evenly (a Korobov lattice). That gives a far
 # smaller error than random draws do.
-_LATTICES = {127: 53, 251: 33, 1021: 65, 4093: 209, 16381: 572}
+_LATTICES = {127: 14, 251: 37, 1021: 65, 4093: 209, 16381: 572}
 _CELLS = 128
+_LEAST_MEAN = 1e-5  # the chance of a shortage of a rarer demand would be lost in the rounding
 _DRAWS_IN_MEMORY = 2_000_000
 
 
@@ -44,6 +45,10 @@ class Simulator:
     """Some items with their draws of demand, which are the same for every level that is tried."""
 
     def __init__(self, laws: Laws, terms: Terms, prime: int) -> None:
+        if (is_rare := laws.mean < _LEAST_MEAN).any():
+            mean = np.full(is_rare.sum(), _LEAST_MEAN)
+            variance = mean * laws.variance[is_rare] / laws.mean[is_rare]
+            laws = laws.replacing(is_rare, Laws.from_moments(mean, variance))
         self.laws, self.terms = laws, replace(terms, lead_times=None)
         self._order = _powers(prime)
         self._demand = quantiles(laws, np.full(len(laws), 0.5), prime - 1)

@@ -21,8 +21,6 @@ from onhand.policies.terms import COSTS, PER_ITEM, Terms
 
 Columns = dict[str, NDArray]
 
-#: The status of an item that may expire under a policy that can't allow for that.
-EXPIRY_IGNORED = "expiry_ignored"
 _CLOSE = 0.015  # in standard scores of the service. At 95% it is 0.15 of a point
 _MOST_ROUNDS = 64
 
@@ -51,10 +49,11 @@ def allowing_for_expiry(
     expires = may_expire(highest, laws.mean, laws.variance, terms) & ~np.isnan(highest)
     if not expires.any():
         return columns
-    if terms.policy.continuous:
-        return columns | {"status": np.where(expires, EXPIRY_IGNORED, columns["status"])}
-
     laws, terms = laws.take(expires), terms.take(expires)
+    if terms.policy.continuous:
+        point, quantity = (columns[name][expires] for name in ("reorder_point", "order_quantity"))
+        return _changed(columns, expires, _with_fixed_quantity(laws, terms, point, quantity))
+
     usual = fixed = Levels.of(columns).take(expires)
     if terms.lead_times is not None:
         fixed = Levels.of(plan(laws, replace(terms.as_if_kept(), lead_times=None)))
@@ -84,10 +83,22 @@ def allowing_for_expiry(
     }
     for name in ("csl", "fill_rate", "expected_waste", "expected_cost"):
         changes[name][terms.shelf_life < 1] = np.nan  # a plan by whole periods can't tell
+    return _changed(columns, expires, changes)
+
+
+def _changed(columns: Columns, where: Bools, changes: Columns) -> Columns:
     for name in changes.keys() & columns.keys():
         columns[name] = columns[name].astype(np.result_type(columns[name], changes[name]))
-        columns[name][expires] = changes[name]
+        columns[name][where] = changes[name]
     return columns
+
+
+def _with_fixed_quantity(laws: Laws, terms: Terms, point: Floats, quantity: Floats) -> Columns:
+    """The stock and the waste of (s, Q). Its cycles differ, so its service is not simulated."""
+    in_lots = replace(terms, pack_size=terms.as_ordered(quantity), objective="service")
+    found = _long_run_at(laws, in_lots, Levels(point + 1, np.ones(len(laws))), with_waste=True)
+    exact = np.zeros(len(laws), np.bool_)
+    return {"expected_on_hand": found.on_hand, "expected_waste": found.waste, "exact": exact}
 
 
 def _with_orders_that_sell(levels: Levels, laws: Laws, terms: Terms) -> Levels:
@@ -103,12 +114,17 @@ def levels_allowing_for_expiry(
     """The items that may expire with these parameters, and what the parameters give for them."""
     levels = Levels.of(given)
     expires = np.flatnonzero(may_expire(levels.level, laws.mean, laws.variance, terms))
-    found = np.zeros((len(LongRun._fields), len(expires)))
-    for items, simulator in simulators(laws.take(expires), terms.take(expires)):
-        level, gap = levels.take(expires[items])
-        own = simulator.run(np.arange(len(items)), level, level - gap, with_waste=False)
+    own = laws.take(expires), terms.take(expires), levels.take(expires)
+    return expires, _long_run_at(*own, with_waste=False)
+
+
+def _long_run_at(laws: Laws, terms: Terms, levels: Levels, *, with_waste: bool) -> LongRun:
+    found = np.zeros((len(LongRun._fields), len(laws)))
+    for items, simulator in simulators(laws, terms):
+        level, gap = levels.take(items)
+        own = simulator.run(np.arange(len(items)), level, level - gap, with_waste=with_waste)
         found[:, items] = simulator.over_whole_cycles(own)
-    return expires, LongRun(*found)
+    return LongRun(*found)
 
 
 def _best_levels(laws: Laws, terms: Terms, start: Levels, margin: Floats) -> tuple[Floats, LongRun]:
@@ -162,6 +178,8 @@ def _least_for_service(simulator: Simulator, start: Levels, asked: Bools) -> Flo
     fails, passes = np.full(len(level), -1.0), np.full(len(level), np.inf)
     per_score = np.maximum(_deviation(simulator), 0.5)
     last_level, last_score = np.full((2, len(level)), np.nan)
+    # Expiry never calls for nearly so much, so a search that gets there has failed.
+    highest = 3 * level + 10 * per_score + terms.as_ordered(np.ones(len(level)))
     todo = np.flatnonzero(asked)
     for rounds in range(_MOST_ROUNDS):
         if not len(todo):
@@ -178,9 +196,11 @@ def _least_for_service(simulator: Simulator, start: Levels, asked: Bools) -> Flo
         low, high = fails[todo], passes[todo]
         guess = np.rint(tried + (goal[todo] + _CLOSE / 2 - score) * per_score[todo])
         guess = np.where((rounds >= 4) & np.isfinite(high), np.rint((low + high) / 2), guess)
-        level[todo] = np.clip(guess, low + 1, high - 1)
-        todo = todo[(high - low > 1) & ~(is_met & (score < goal[todo] + _CLOSE))]
-    return np.where(np.isfinite(passes), passes, level)
+        level[todo] = np.clip(guess, low + 1, np.minimum(high - 1, np.ceil(highest[todo])))
+        todo = todo[
+            (high - low > 1) & (low < highest[todo]) & ~(is_met & (score < goal[todo] + _CLOSE))
+        ]
+    return np.where(np.isfinite(passes), passes, start.level)
 
 
 def _cheapest(simulator: Simulator, start: Levels, floor: Floats) -> Floats:

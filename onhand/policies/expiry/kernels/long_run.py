@@ -115,9 +115,9 @@ def _review(
     cycle = project(coming, state, item, grid, backorder, np.bool_(True), tables, work)
     if not rules.projects[item]:
         csl, fill_rate = service(tables, cycle, order, False), service(tables, cycle, order, True)
-    figures[CSL], figures[FILL_RATE] = csl, fill_rate
+    figures[CSL], figures[FILL_RATE] = max(csl, 0.0), max(fill_rate, 0.0)
     figures[WASTE] = wasted(tables, cycle, order)
-    figures[HELD] = cost(tables, cycle, order, 1.0, 0.0, backorder)
+    figures[HELD] = cost(tables, cycle, order, 1.0, 0.0, backorder) - cycle.expired
     if rules.life[item] == review:  # what is left of the order has expired by the cycle's end
         figures[HELD] -= figures[WASTE]
     figures[SHORT] = cost(tables, cycle, order, 0.0, 1.0, backorder)

@@ -74,6 +74,7 @@ class Cycle(NamedTuple):
     lot: float
     demand_chance: float  # the chance of any demand in it
     demand: float
+    expired: float  # the waste of older stock within it, which its tables count as held
     exact: bool
 
 
@@ -175,7 +176,7 @@ def project(
     exact, life = grid.lot == 1.0 and len(points) == 1, pipeline.shelf_life[item]
     before[0] = 1.0
     window, taken, period, count = Window(variable(0), variable(1)), 0.0, variable(0), variable(0)
-    demand_chance = demand = 0.0
+    demand_chance = demand = expired = 0.0
     for point in points:
         lead, weight = pipeline.lead_times[point], pipeline.lead_chances[point]
         while period < lead:
@@ -204,8 +205,7 @@ def project(
         for step in range(review):
             law = law_at(coming, item, lead + step)
             later = add_period(after, later, laws, law, grid, work)
-            later, waste = expire(after, later, pipeline, item, lead + step, grid.lot)
-            mean += laws.mean[law] + waste
+            mean += laws.mean[law]
             is_last = step == review - 1
             following = supply if is_last else supply_by(pipeline, item, opens + step + 1)
             closing = weight if is_last or following > supply else 0.0
@@ -218,6 +218,8 @@ def project(
                     tables, count, after, later, (mean, following, -weight, -weight, 0.0)
                 )
                 supply, exact = following, False
+            later, waste = expire(after, later, pipeline, item, lead + step, grid.lot)
+            mean, expired = mean + waste, expired + weight * waste
         if life > 0:
             # Later orders are sold after this one, so they don't change what is left of it.
             for step in range(lead + review, lead + life):
@@ -233,7 +235,7 @@ def project(
         for step in range(review):
             own = add_period(after, own, laws, law_at(coming, item, longest + step), grid, work)
         _add_row(tables, count, after, own, (demand, 0.0, 0.0, 0.0, 0.0))
-    return Cycle(count, grid.lot, demand_chance, demand, exact)
+    return Cycle(count, grid.lot, demand_chance, demand, expired, exact)
 
 
 @subroutine

@@ -7,7 +7,6 @@ import numpy as np
 from onhand._compiler import Floats, Ints, kernel, subroutine, variable
 from onhand.policies.projected.kernels.cycle import (
     Pipeline,
-    expire,
     expired_by,
     longest_lead,
     supply_by,
@@ -18,6 +17,7 @@ from onhand.policies.projected.kernels.window import (
     add_period,
     grid_for,
     law_at,
+    lift,
     log_of_no_demand,
     work_for,
 )
@@ -103,7 +103,10 @@ def run_outs(coming: Coming, pipeline: Pipeline, items: Ints, within: int, cells
             if following > supply and whole < window.cells:
                 served[whole] = part
                 window = Window(window.first, whole + 1)
-            window, _ = expire(served, window, pipeline, item, period, grid.lot)
+            # No part of the cell that takes the expired units may lie above the supply.
+            highest = np.floor((following + 0.5) / grid.lot - 0.5)
+            expired = min(expired_by(pipeline, item, period) / grid.lot, highest)
+            window, _ = lift(served, window, expired)
             supply = following
         if math.isnan(result[PERIOD]):
             result[PERIOD] = _later_period(coming, pipeline, item, horizon, within)
