@@ -12,6 +12,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from tasks.ingest.demo_centre import centre_tables
+from tasks.ingest.demo_plants import plant_tables
 from tasks.runtime.outputs import replacing
 
 CONFIG_NAME = "demo.toml"
@@ -103,6 +104,8 @@ def write_demo_files(folder: Path, seed: int = 1) -> tuple[Path, Path]:
         "open_orders": _by_week(items, arriving, _TODAY, "due_date"),
     }
     for name, rows in centre_tables(seed, _TODAY, _WEEKS).items():
+        tables[name] = pl.concat([tables[name], rows], how="diagonal_relaxed")
+    for name, rows in plant_tables(_TODAY, _WEEKS, seed).items():
         tables[name] = pl.concat([tables[name], rows], how="diagonal_relaxed")
     folder.mkdir(parents=True, exist_ok=True)
     for name, table in tables.items():
