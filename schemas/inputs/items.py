@@ -5,6 +5,7 @@ from schemas.inputs.keys import LOCATION, SKU
 from schemas.limits import MAX_MONEY
 
 _HEADERS = HEADERS["items"]
+_LONGEST_LIFE = 1_000_000  # exports write 9999 or 99999 for goods that keep
 
 CATEGORY = InputColumn(
     "category",
@@ -193,6 +194,21 @@ ITEM_FILE = InputKind(
             "number",
             "Most units that there is room for.",
             _HEADERS["storage_capacity"],
+        ),
+        InputColumn(
+            "shelf_life",
+            "duration",
+            "The time for which a unit can be sold, from its arrival. Null if the item keeps.",
+            _HEADERS["shelf_life"],
+            headers_in_days=_HEADERS["shelf_life_in_days"],
+            most=_LONGEST_LIFE,
+        ),
+        InputColumn(
+            "waste_cost",
+            "cost",
+            "All that an expired unit costs, or a percentage of unit_cost. By default, unit_cost.",
+            _HEADERS["waste_cost"],
+            most=MAX_MONEY,
         ),
         CURRENCY,
         SUPPLIED_FROM,

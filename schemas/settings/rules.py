@@ -19,7 +19,7 @@ Rule = dict[str, Any]
 _NAMES = (
     "target", "review", "lead_time", "lead_time_sd", "safety_lead_time", "min_level", "max_level",
     "min_order", "pack_size", "max_order", "storage_capacity", "order_quantity", "holding_cost",
-    "shortage_cost", "order_cost",
+    "shortage_cost", "order_cost", "shelf_life", "waste_cost",
 )  # fmt: skip
 #: The columns of the item file that a rule may fill.
 RULE_SETTINGS = {column.name: column for column in ITEM_FILE.columns if column.name in _NAMES}

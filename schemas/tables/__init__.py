@@ -6,6 +6,7 @@ from schemas.tables import (
     buying,
     catalogue,
     changes,
+    expiry,
     history,
     lead_times,
     measures,
@@ -20,7 +21,7 @@ from schemas.tables import (
 
 _MODULES = (
     policy, profile, catalogue, measures, changes, backtest, optimisation, orders, buying, audit,
-    storage, history, lead_times, records, network,
+    storage, history, lead_times, records, expiry, network,
 )  # fmt: skip
 
 ALL_TABLES = tuple(table for module in _MODULES for table in module.TABLES)

@@ -20,8 +20,10 @@ _DELIVERED = (
     Column(
         "mean_cost",
         "DOUBLE",
-        "Holding, shortage and order costs per period, for the items that have the first two.",
+        "Holding, shortage, order and waste costs per period, for the items with the first two.",
     ),
+    Column("units_wasted", "DOUBLE", "Units that expired unsold in the replay."),
+    Column("units_bought", "DOUBLE", "Those units, and all that went to customers."),
 )
 _PROMISED = (
     Column("promised_csl", "DOUBLE", "The CSL that the plans published for those same cycles."),

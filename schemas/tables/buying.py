@@ -120,7 +120,7 @@ CANCELLATIONS = Table(
 
 TRANSFERS = Table(
     "transfers",
-    "code, location with an excess on the shelf, and location that needs it",
+    "code, location with excess or expiring stock, and location that needs it or can sell it",
     ("sku", "from_location", "to_location"),
     (
         _SKU,
@@ -129,6 +129,7 @@ TRANSFERS = Table(
         Column("to_location", "VARCHAR", "Where it is needed. Its proposal is not reduced."),
         Column("quantity", "BIGINT", "Units to move. No unit is in two rows."),
         Column("value", "DOUBLE", "quantity × the unit cost where it is needed."),
+        Column("expiring", "BIGINT", "Of quantity, the units that would expire where they are."),
         RUN_ID,
     ),
 )

@@ -48,4 +48,4 @@ LOT_OUTLOOK = Table(
     published=False,
 )
 
-TABLES = (EXPIRING_STOCK, LOT_OUTLOOK)
+TABLES = (EXPIRING_STOCK,)  # LOT_OUTLOOK is among the working tables of the orders

@@ -4,6 +4,7 @@ from schemas.inputs import FRESH_KINDS
 from schemas.tables.audit import VALIDATION_RESULTS
 from schemas.tables.catalogue import ITEMS
 from schemas.tables.declaration import ITEM, ITEM_KEY, ITEM_NO, RUN_ID, Column, Table
+from schemas.tables.expiry import LOT_OUTLOOK
 from schemas.tables.inputs import rejects_table, rows_table
 
 _STOCK = (
@@ -40,6 +41,7 @@ _RISK = Column(
 _RISK_CALCULATION = Column(
     "calculation", "VARCHAR", "approximate if the quantity or the risk is, else exact."
 )
+_EXPIRED = Column("expired", "DOUBLE", "Units past their expiry date. They are not in on_hand.")
 _PROBLEM = Column("problem", "VARCHAR", "Why the item's stock is not known.")
 
 ORDER_PROPOSALS = Table(
@@ -126,6 +128,13 @@ ORDER_PROPOSALS = Table(
             "out: it owes nothing, and is inactive, has stopped selling or is not stocked.",
         ),
         Column("value_at_stake", "DOUBLE", "shortage_after_order × unit cost."),
+        _EXPIRED,
+        Column(
+            "expiring",
+            "DOUBLE",
+            "Units on hand or on order that are expected to expire before the last period that "
+            "today's order must serve. The order makes up for them.",
+        ),
     ),
 )
 
@@ -205,6 +214,10 @@ STOCK_POSITIONS = Table(
         Column("dated", "STRUCT(due BIGINT, units DOUBLE)[]", "The deliveries with a due date."),
         Column("due_dates", "DATE[]", "The date of each of those, or null if it is overdue."),
         _PROBLEM,
+        _EXPIRED,
+        Column(
+            "lots", "STRUCT(day DATE, units DOUBLE)[]", "The stock on hand with an expiry date."
+        ),
         Column("hold_until", "DATE", "The day until which the buyer holds it, if that is to come."),
         Column("stopped", "BOOLEAN", "As in `items`, unless the buyer has ordered it anyway."),
     ),
@@ -244,6 +257,8 @@ ITEM_NEEDS = Table(
         Column("shortage_units", "DOUBLE", "The units that it is expected to be short by."),
         Column("excess_threshold", "DOUBLE", "The position above which stock is in excess."),
         Column("excess_units", "DOUBLE", "The units above that."),
+        *ORDER_PROPOSALS.columns_named("expiring"),
+        Column("extra_waste", "DOUBLE", "Of the units above its need, those expected to expire."),
     ),
     published=False,
 )
@@ -258,7 +273,7 @@ FIRST_ORDERS = Table(
     ),
     published=False,
 )
-WORKING_TABLES = (*FRESH_ROWS, DELIVERIES, STOCK_POSITIONS, ITEM_NEEDS, FIRST_ORDERS)
+WORKING_TABLES = (*FRESH_ROWS, DELIVERIES, STOCK_POSITIONS, ITEM_NEEDS, FIRST_ORDERS, LOT_OUTLOOK)
 
 TABLES = (
     ORDER_PROPOSALS,

@@ -54,7 +54,9 @@ POLICY = Table(
             "or constant_demand (planned, on little evidence of variation); optimised (level set "
             "for the whole catalogue); order_quantity_raised (the target needs s at or above the "
             "given Q, so the smallest Q that works is shown); min_level or max_level (the level "
-            "was moved to that bound, and the service is that of the bound); unsolved (no level).",
+            "was moved to that bound, and the service is that of the bound); "
+            "short_life (a delivery expires before the next arrives, so the "
+            "target can't be met); unsolved (no level).",
         ),
         Column(
             "objective",
@@ -69,8 +71,8 @@ POLICY = Table(
         Column(
             "expected_cost",
             "DOUBLE",
-            "The average holding, shortage and order cost per period. Null unless a holding cost "
-            "and a shortage cost are given.",
+            "The average holding, shortage, order and waste cost per period. Null unless a holding "
+            "cost and a shortage cost are given.",
         ),
         Column(
             "orders_per_period", "DOUBLE", "The average number of orders per period, under min-max."
@@ -82,6 +84,13 @@ POLICY = Table(
         ),
         Column("pooled_target", "DOUBLE", "Their targets, weighted alike.", published=False),
         Column("level_estimate", "DOUBLE", "A centre's level by formula.", published=False),
+        Column(
+            "expected_waste",
+            "DOUBLE",
+            "Mean units that expire unsold in a period. 0 for an item that keeps, and null if its "
+            "shelf life is below one period.",
+        ),
+        Column("waste_cost", "DOUBLE", "Money per unit that expires. By default, the unit cost."),
         RUN_ID,
         ITEM_NO,
     ),

@@ -67,5 +67,10 @@ def omissions(run: Run, promotions: Promotions) -> Iterator[str]:
             "them. The others use shorter simulations, and normal and erp plan each level apart. "
             "Any other policies are compared on the items with no centre."
         )
+    if counts["lives_under_a_period"]:
+        yield (
+            f"The shelf life of {counted(counts['lives_under_a_period'], 'item')} is shorter than "
+            "a period. The replay takes it as one, and so shows more service and less waste."
+        )
     if counts["locations"] > 1:
         yield "The replay makes none of the transfers between locations that `orders` suggests."

@@ -11,7 +11,7 @@ import onhand
 from onhand._compiler import Floats
 from onhand.backtest.planning import MODELS, backtest
 from onhand.backtest.replay import Replay, has_earlier_demand, review_periods
-from onhand.backtest.scoring import mean_cost
+from onhand.backtest.scoring import Delivered, mean_cost
 from onhand.forecast.promotions import Promotions
 from onhand.policies.terms import Terms
 from onhand.registry import DEMAND_MODELS, policy_named
@@ -39,6 +39,7 @@ from tasks.runtime.step import Run, step
 from tasks.runtime.terms import terms_of
 
 _PROMISED = {"promised_csl": "cycles", "promised_fill_rate": "units_asked"}  # and their weights
+_WASTE = ("units_wasted", "units_bought")
 _STATUSES = ("new", "replayed", "no_earlier_demand")
 _SEGMENTS = ("pattern", "volume_class", "is_new")
 _SEPARATE = "separate"
@@ -218,6 +219,8 @@ def delivered(items: pl.DataFrame, found: onhand.Simulation, terms: Terms) -> pl
         "orders_placed": found.orders_placed,
         "mean_cost": mean_cost(found, terms),
     }
+    if isinstance(found, Delivered):
+        figures |= {"units_wasted": found.units_wasted, "units_bought": found.units_bought}
     observed, is_new = found.periods > 0, items["is_new"].to_numpy()
     return items.with_columns(
         status=pl.Series(np.select([observed & is_new, observed, is_new], _STATUSES, "too_short")),
@@ -243,7 +246,8 @@ def totals(outcome: pl.DataFrame, *groups: str) -> pl.DataFrame:
         .agg(
             *(
                 total(pl.col(name)).alias(name)
-                for name in (*plain, "mean_stock_value", "orders_placed", "mean_cost")
+                for name in (*plain, "mean_stock_value", "orders_placed", "mean_cost", *_WASTE)
+                if name in outcome.columns
             ),
             *(
                 total(pl.col(promise) * pl.col(weight)).alias(f"promised_{weight}")

@@ -66,7 +66,10 @@ class BacktestSetup:
             timeline = Timeline(first_day, self.period, periods)
             schedule = schedule_of(items, timeline, self.settings, replayed=True)
         # A top-up and the cover for a long wait look as far ahead as the stored forecast does.
-        ahead = self.periods_kept if items["min_order_value"].count() or schedule else 0
+        # So does the price of an order's waste.
+        looks_far = items["min_order_value"].count() or schedule
+        looks_far = looks_far or (self.settings.objective == "cost" and items["shelf_life"].count())
+        ahead = self.periods_kept if looks_far else 0
         history = known_history(batch, ahead, self.promotions).take(rows)
         part = batch.with_items(items)
         return Replay(

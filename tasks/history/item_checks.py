@@ -11,6 +11,7 @@ from schemas.inputs.suppliers import SUPPLIERS_FILE
 from schemas.settings import flag_of
 from schemas.units import DAYS_IN, parse_duration
 from tasks.history.calendar import Calendar
+from tasks.history.shelf_lives import shelf_life_findings
 from tasks.runtime.findings import Finding, counted, item_name, listed, quoted
 from tasks.runtime.step import Run
 from warehouse.loads import Load, active_loads
@@ -33,6 +34,7 @@ def item_findings(run: Run, calendar: Calendar) -> Iterator[Finding]:
         yield _unknown_suppliers(run.store, load)
         yield _calendars_without_a_start(run.store, load, calendar)
     yield _mixed_units(run.store)
+    yield from shelf_life_findings(run.store, calendar.period)
     for name in ("lead_time", "review"):
         times = _times(run, name, calendar)
         yield _look_like_days(name, times, calendar)

@@ -61,6 +61,8 @@ def line_note(period: str) -> pl.Expr:
         .then(pl.lit("The supplier's minimum is not met, and nothing is urgent."))
         .when("stopped")
         .then(pl.lit(f"{_STOPPED}: check before you order."))
+        .when(pl.col("is_short_lived"))
+        .then(pl.lit("Its shelf life is shorter than its review period, so it will run out."))
         .when((pl.col("extra_cover") > 0) & (status == "order"))
         .then(
             pl.format(

@@ -44,7 +44,8 @@ def shelf_lots(items: pl.DataFrame, plans: Plans, timeline: Timeline) -> pl.Data
     lots = lots.filter(pl.col("units") > 0)
     if lots.is_empty():
         return None
-    demand, rows, time = plans.outlook.expected(), lots["item"].to_numpy(), lots["time"].to_numpy()
+    demand = (plans.echelon_outlook or plans.outlook).expected()
+    rows, time = lots["item"].to_numpy(), lots["time"].to_numpy()
     by_then = demand.until(time, rows)
     return lots.with_columns(demand=by_then, last_period=by_then - demand.until(time // 1, rows))
 

@@ -11,16 +11,19 @@ from onhand.buying.echelons import as_echelons
 from onhand.buying.exposure import exposure
 from onhand.buying.health import excess_threshold, expected_shortage, is_short, is_urgent
 from onhand.buying.order_plan import levels_ahead
+from onhand.buying.perishable import waste_of_extra_units, without_waste
 from onhand.buying.plans import Outlook, Plans
 from onhand.buying.proposal import Hold, OrderStatus, Proposal, propose
 from onhand.policies.projected.run_out import run_out
 from onhand.stock.state import Stock
 from schemas.settings import Settings
+from schemas.tables.expiry import LOT_OUTLOOK
 from schemas.tables.orders import ITEM_NEEDS, STOCK_POSITIONS
 from schemas.tables.policy import POLICY
 from schemas.tables.profile import DEMAND_PROFILE, FEWEST_PERIODS
 from tasks.ordering.decision_day import QUARTER_DAYS, YEAR_DAYS, DecisionDay
 from tasks.ordering.explanations import line_note, why_dead
+from tasks.ordering.lots import has_exact_ages, lot_outlook, shelf_lots, with_lots
 from tasks.ordering.positions import Positions, stock_of
 from tasks.ordering.remaining_demand import outlook_on, uneven_periods
 from tasks.ordering.schedule import Timeline, schedule_of
@@ -52,7 +55,7 @@ def find_needs(run: Run, positions: Positions) -> Needs:
     needs = map_batches(
         run, order_batch, settings, when, uneven, joined=WITH_STOCK, by_supplier=True
     )
-    store_batches(run, (ITEM_NEEDS,), needs)
+    store_batches(run, (ITEM_NEEDS, LOT_OUTLOOK), needs)
     return Needs(when)
 
 
@@ -98,17 +101,19 @@ def order_batch(
         plans = replace(plans, planned=levels_ahead(plans, 1, usual_dispersion(items))[0])
     level = plans.terms.policy.parameters[0]
     has_moved = plans.planned[level] != stored.planned[level]
-    own_stock = stock_of(items, plans.terms)
+    timeline = Timeline(when.day, when.period)
+    lots, ageless = shelf_lots(items, plans, timeline), stock_of(items, plans.terms)
+    own_stock = with_lots(ageless, lots)
     proposal = propose(plans, own_stock, periods_per_year=when.periods_in(YEAR_DAYS))
     # A centre is judged with its stores, since it is meant to run short itself.
     plans, stock = as_echelons(plans, own_stock)
-    in_stores = stock.on_hand - own_stock.on_hand
+    in_stores, usable = stock.on_hand - own_stock.on_hand, without_waste(plans, stock)
     within = when.periods_in(_RUN_OUT_DAYS)
     coming = plans.outlook.coming(max(within, plans.terms.periods_needed))
     outlook = run_out(coming, stock, plans.terms, within)
     is_level_exact = (items["calculation"] == "exact").to_numpy() & ~has_moved
     is_level_exact |= plans.terms.policy.looks_ahead
-    timeline = Timeline(when.day, when.period)
+    is_level_exact &= has_exact_ages(lots, plans)
     after_order, is_risk_exact = _alert_columns(
         plans, _to_the_day(stock, items, timeline), proposal
     )
@@ -119,11 +124,15 @@ def order_batch(
         exact=outlook.exact & is_risk_exact & proposal.alone.exact & is_level_exact,
         **_order_columns(proposal, plans, timeline),
         **after_order,
-        **_health_columns(items, plans, stock, outlook.risk, proposal, when, in_stores),
+        expiring=(ageless.on_hand + in_stores - usable.on_hand).round(6),
+        extra_waste=waste_of_extra_units(plans, stock, proposal.alone.needed, proposal.quantity),
+        is_short_lived=plans.terms.shelf_life < plans.terms.check_every,
+        **_health_columns(items, plans, stock, usable, outlook.risk, proposal, when, in_stores),
     ).fill_nan(None)
     needs = with_shipments(needs, stored, proposal, stock.position)
     explained = needs.with_columns(note=line_note(when.period), dead_reason=why_dead())
-    return {ITEM_NEEDS.name: explained.select(column.name for column in ITEM_NEEDS.columns)}
+    rows = explained.select(column.name for column in ITEM_NEEDS.columns)
+    return {ITEM_NEEDS.name: rows} | lot_outlook(lots, items, timeline)
 
 
 def _order_columns(proposal: Proposal, plans: Plans, timeline: Timeline) -> Columns:
@@ -179,6 +188,7 @@ def _health_columns(
     items: pl.DataFrame,
     plans: Plans,
     stock: Stock,
+    usable: Stock,
     risk: np.ndarray,
     proposal: Proposal,
     when: DecisionDay,
@@ -207,7 +217,7 @@ def _health_columns(
     shortage[counted] = expected_shortage(
         demand.take(counted),
         np.nan_to_num(dispersion[counted], nan=1),
-        stock.take(counted),
+        usable.take(counted),
         plans.terms.take(counted),
     )
     cover = np.where(shelf > 0, demand.time_to(shelf), 0)

@@ -15,6 +15,7 @@ from schemas.tables.orders import FIRST_ORDERS
 from schemas.units import parse_duration
 from tasks.forecast.coming import periods_ahead
 from tasks.ordering.decision_day import YEAR_DAYS, DecisionDay
+from tasks.ordering.lots import shelf_lots, with_lots
 from tasks.ordering.needs import WITH_STOCK, plans_of
 from tasks.ordering.positions import stock_of
 from tasks.ordering.proposals import Proposed
@@ -79,7 +80,7 @@ def plan_batch(
     months = _months(timeline, ahead.periods)
     by_review, by_month = plan_orders(
         plans,
-        stock_of(items, terms),
+        with_lots(stock_of(items, terms), shelf_lots(items, plans, timeline)),
         first_order=items["first_order"].fill_null(0).to_numpy(),
         periods=ahead.periods,
         simulations=ahead.simulations,

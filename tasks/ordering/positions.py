@@ -61,7 +61,7 @@ def load_stock(
     stale = [old for file in files for old in _if_stale(run, file)]
     run.facts["warning"] = " ".join(str(finding.message) for finding in stale) or None
     store.empty(ORDER_CHECKS)
-    store.append(ORDER_CHECKS, findings_frame([*stale, *when.findings, *findings]))
+    store.append(ORDER_CHECKS, findings_frame([*stale, *when.findings, *findings, *_undated(run)]))
     for file in files:
         rows = findings_frame(file.findings).with_columns(file=pl.lit(file.file))
         store.append(ORDER_CHECKS, rows)
@@ -94,6 +94,15 @@ def _other_totals(run: Run, stock: FreshInput, lines: FreshInput) -> Iterator[Fi
             f"{lines.file}, which is what counts."
         )
         yield Finding("the open orders add up", "warning", message, items)
+
+
+def _undated(run: Run) -> Iterator[Finding]:
+    if items := run.store.row("undated_stock")["items"]:
+        message = (
+            f"For {counted(items, 'item')} with a shelf life, stock with no expiry_date is taken "
+            "to have arrived at the pace of its demand, and to be still in date."
+        )
+        yield Finding("stock that expires has a date", "note", message, items)
 
 
 def _require_a_match(run: Run, stock: FreshInput, table: str) -> None:

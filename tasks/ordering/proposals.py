@@ -6,6 +6,7 @@ import polars as pl
 
 from schemas.tables.buying import ALERTS, CANCELLATIONS, PURCHASE_ORDERS, STOCK_HEALTH, TRANSFERS
 from schemas.tables.declaration import Table
+from schemas.tables.expiry import EXPIRING_STOCK
 from schemas.tables.network import SHIPMENTS
 from schemas.tables.orders import ORDER_PROPOSALS
 from tasks.ordering.decision_day import DecisionDay
@@ -44,7 +45,7 @@ def propose_orders(run: Run, needs: Needs) -> Proposed:
 
 @dataclass(frozen=True)
 class Judged:
-    """`alerts`, `cancellations` and `transfers` are filled, and so is `stock_health`."""
+    """`alerts`, `cancellations`, `expiring_stock`, `transfers` and `stock_health` are filled."""
 
     rows: int  # of `stock_health`
 
@@ -52,6 +53,7 @@ class Judged:
 @step("Judging the stock")
 def judge_stock(run: Run, proposed: Proposed) -> Judged:
     run.store.rebuild(CANCELLATIONS, run_id=run.id)
+    run.store.rebuild(EXPIRING_STOCK, run_id=run.id, as_of=proposed.when.day)
     run.store.rebuild(TRANSFERS, run_id=run.id)
     run.store.rebuild(STOCK_HEALTH, run_id=run.id, as_of=proposed.when.day)
     alerts = run.store.frame("alerts").with_columns(advice=alert_advice())

@@ -46,6 +46,11 @@ def _reasons(line: dict[str, Any]) -> Iterator[str]:
             f"Its level went from {line['old_level']:,} to {units(line['new_level'])} since the "
             "last plan, with no such change in demand."
         )
+    if line["would_expire"]:
+        yield (
+            f"Packs and minimums add {units(line['extra_units'])}, of which about "
+            f"{line['extra_waste']:,.0f} would expire unsold."
+        )
     if line["is_dear"]:
         yield f"It is {line['value_share']:.0%} of all the orders' value. Check its unit cost."
     limit = (

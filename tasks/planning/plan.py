@@ -85,10 +85,13 @@ def plan_batch(
         items, laws, levels = items.filter(alone), laws.take(alone), levels[alone]
     if compare_formulas and terms.policy.compares_methods and items.height:
         results |= compare_measures(laws, items, levels, settings)
-        if terms.lead_times is not None:  # every formula takes the lead time as fixed
+        # Every formula takes the lead time as fixed, and the stock as keeping.
+        varying = items.drop_nulls("lead_time_law")["item_no"]
+        rough = varying.append(rows.filter(pl.col("expected_waste").ne_missing(0))["item_no"])
+        if rough.len():
+            is_rough = pl.col("item_no").is_in(rough.implode())
+            marked = pl.when(is_rough).then(pl.lit("approximate")).otherwise("calculation")
             metrics = results[SERVICE_METRICS.name]
-            varies = pl.col("item_no").is_in(items.drop_nulls("lead_time_law")["item_no"].implode())
-            marked = pl.when(varies).then(pl.lit("approximate")).otherwise("calculation")
             results[SERVICE_METRICS.name] = metrics.with_columns(calculation=marked)
     return results
 

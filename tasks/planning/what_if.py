@@ -50,6 +50,8 @@ class Figures:
     fill_rate: float | None  # the share of all units
     level_units: int
     expected_cost: float | None  # per period
+    waste: float  # the units that expire in a period
+    waste_value: float | None
     approximate_items: int
     items_without_cost: int
 
@@ -195,9 +197,9 @@ def _figures(items: pl.DataFrame) -> Figures:
 
     served = pl.col("fill_rate") * pl.col("demand")
     totals = items.select(
-        pl.sum("units", "level_units"),
+        pl.sum("units", "level_units", "waste"),
         pl.mean("csl"),
-        *map(if_known, ("stock_value", "expected_cost")),
+        *map(if_known, ("stock_value", "expected_cost", "waste_value")),
         items=pl.len(),
         fill_rate=served.sum() / pl.col("demand").filter(served.is_not_null()).sum(),
         approximate_items=(pl.col("calculation") == "approximate").sum(),

@@ -14,7 +14,7 @@ from schemas.tables.network import BACKTEST_NETWORK
 from tasks.backtest.extent import Extent
 from tasks.backtest.omissions import omissions
 from tasks.backtest.replay import Replayed
-from tasks.present.equal_service import WHAT_RIVALS_DO, against_rival, against_rivals
+from tasks.present.equal_service import WASTE, WHAT_RIVALS_DO, against_rival, against_rivals
 from tasks.present.figures import amount, money, percent
 from tasks.present.network_text import against_separate
 from tasks.present.terminal import labelled, shown, text_table
@@ -133,6 +133,8 @@ def _new_items(rows: pl.DataFrame) -> Iterator[tuple[str, str]]:
 def _at_equal_service(summary: pl.DataFrame, model: str) -> Iterator[tuple[str, str]]:
     for rival, (service, words) in against_rivals(summary, model).items():
         yield "Stock", f"for the {service:.1%} that {rival} delivers, {model} would hold {words}"
+    for rival, (service, words) in against_rivals(summary, model, WASTE).items():
+        yield "Waste", f"for the {service:.1%} that {rival} delivers, {model} would waste {words}"
 
 
 def _savings(normal: dict[str, Any], frontier: pl.DataFrame) -> Iterator[tuple[str, str]]:
@@ -158,6 +160,7 @@ def _figures(row: dict[str, Any]) -> dict[str, str]:
         "(promised) ": "promised_csl" in row and percent(row["promised_fill_rate"]),
         "Units on hand": amount(row["mean_on_hand"]),
         "Stock value": money(row["mean_stock_value"]),
+        "Wasted": row["units_wasted"] and percent(row["units_wasted"] / row["units_bought"]),
         "Orders": f"{row['orders_placed']:,}",
         "Cost a period": row["mean_cost"] is not None and money(row["mean_cost"]),
     }

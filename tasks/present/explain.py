@@ -6,6 +6,7 @@ import polars as pl
 
 from schemas.errors import UsageError
 from tasks.present import explain_tables
+from tasks.present.expiry_text import waste_by_target
 from tasks.present.explain_lines import item_lines
 from tasks.present.item_details import ItemDetails
 from tasks.present.terminal import labelled, printable
@@ -33,6 +34,7 @@ def explain(published: Path, sku: str, location: str | None) -> str:
             parts += [
                 explain_tables.nearby_levels(details),
                 explain_tables.other_formulas(database, details),
+                waste_by_target(details, period),
                 explain_tables.what_if(details, period),
             ]
     return "\n\n".join(filter(None, parts))

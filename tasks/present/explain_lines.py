@@ -10,6 +10,7 @@ from onhand.policies.order_up_to.least_cost import implied_shortage_costs
 from onhand.policies.stock_parts import stock_parts
 from onhand.policies.terms import Terms
 from onhand.registry import model_named
+from tasks.present.expiry_text import shelf_life
 from tasks.present.figures import amount, money, percent
 from tasks.present.item_details import ItemDetails
 from tasks.present.network_text import echelon_lines
@@ -45,6 +46,7 @@ def item_lines(database: Database, details: ItemDetails, period: str) -> list[Li
         *settings,
         *_life_cycle(database, details, period),
         *_service(item),
+        *shelf_life(details, period),
         *_cost(details, period),
         *_supply(database, details, period),
         *_demand(details, item, period),
@@ -62,6 +64,8 @@ def _level(terms: Terms, item: Item, period: str) -> Iterator[Line]:
     yield "Level", f"{rule_of(terms.policy, item, period)}{_caveat(item['calculation'])}."
     cover, lead_time = terms.policy.covers(terms).item(), counted(item["lead_time"], period)
     span = f"review and lead time ({item['review']} + {lead_time})"
+    if item["status"] == "short_life":
+        span = f"lead time and shelf life ({counted(cover, period)})"
     if cover == item["lead_time"]:
         span = f"lead time ({lead_time})"
     goal = item["target"] and f"{item['target'] * 100:g}% of {_GOALS[item['measure']]}"
@@ -69,6 +73,8 @@ def _level(terms: Terms, item: Item, period: str) -> Iterator[Line]:
         asked = "the least expected cost" if terms.by_cost else goal
         side = "less" if item["status"] == "min_level" else "more"
         why = f"That is its {item['status']}. It would need {side} for {asked}."
+    elif item["status"] == "short_life":
+        why = "It is set for the time that a delivery lasts."
     elif terms.by_cost:
         why = f"It has the least expected cost{f' of those that give {goal}' if goal else ''}."
     elif item["status"] == "optimised":
@@ -146,7 +152,7 @@ def _caveat(calculation: str) -> str:
 def _supply(database: Database, details: ItemDetails, period: str) -> Iterator[Line]:
     yield from _lead_time(database, details, period)
     item, terms = details.rows.row(0, named=True), details.terms
-    if item["csl"] is None or terms.policy.continuous:
+    if item["csl"] is None or terms.policy.continuous or item["expected_waste"]:
         return
     if item["status"] in ("optimised", *BOUNDS):  # take the service of its level as its target
         service = item[terms.measure.replace("-", "_")]
@@ -224,7 +230,7 @@ def _cost(details: ItemDetails, period: str) -> Iterator[Line]:
             f"{amount(item['holding_cost'])} to hold a unit for a {period}, "
             f"{amount(item['shortage_cost'])} for {short}{orders}.",
         )
-    if not details.terms.by_cost:
+    if not details.terms.by_cost and not item["expected_waste"]:
         yield from _implied_shortage_cost(details, item, short, period)
 
 

@@ -25,7 +25,9 @@ def nearby_levels(details: ItemDetails) -> str:
     around = details.levels_around(below=10, above=3)[0, -7:]
     levels = np.union1d(around, [max(item["level"] - 1, 0)])
     found = details.at_levels(levels[np.newaxis])
-    is_for_target = item["status"] not in ("optimised", *BOUNDS) and not details.terms.by_cost
+    is_for_target = (
+        item["status"] not in ("optimised", "short_life", *BOUNDS) and not details.terms.by_cost
+    )
     rows = []
     for level, csl, fill_rate, on_hand, exact, quantity in zip(
         levels.tolist(), *(column[0] for column in found), strict=True
@@ -59,6 +61,8 @@ def other_formulas(database: Database, details: ItemDetails) -> str:
     if not details.terms.policy.compares_methods:
         fuzzy = next((row["fuzzy_fill_rate"] for row in own_rows("sq_metrics")), None)
         return "" if fuzzy is None else f"The fuzzy method puts the fill rate at {percent(fuzzy)}."
+    if item["expected_waste"]:
+        return "The other formulas are not shown: they assume that stock keeps."
     if details.terms.lead_times is not None:
         return "The other formulas are not shown: they assume a fixed lead time."
     by_method = {row["method"]: row for row in own_rows("service_metrics")}

@@ -25,6 +25,7 @@ _OPTIONAL_SHEETS = {
     "Stock health": sql("health_sheet"),
     "Cancellations": "SELECT * EXCLUDE (run_id) FROM cancellations",
     "Transfers": "SELECT * EXCLUDE (run_id) FROM transfers",
+    "Expiring stock": "SELECT * EXCLUDE (rank, run_id) FROM expiring_stock ORDER BY rank",
     "Plan (approximate)": sql("plan_sheet"),
 }
 _LONGEST_NAME = 31  # Excel's limit for a sheet's name, in UTF-16 code units

@@ -8,6 +8,7 @@ from schemas.units import DAYS_IN
 from tasks.ordering.decision_day import QUARTER_DAYS
 from tasks.ordering.order_plan import PlannedAhead
 from tasks.present.alerts_text import alert_table, shortage_lines
+from tasks.present.expiry_text import expiring_stock
 from tasks.present.figures import money, percent
 from tasks.present.order_files import NO_SUPPLIER, shipments_file
 from tasks.present.shipments_text import shipment_lines
@@ -28,7 +29,7 @@ _LEFT_OUT = {
 }
 _MOVES = {
     "cancellations": ("Cancel", "on order but not needed"),
-    "transfers": ("Transfer", "could come from another location's excess, in place of an order"),
+    "transfers": ("Transfer", "could come from another location's excess or expiring stock"),
 }
 
 
@@ -44,6 +45,7 @@ def summarise_orders(database: Database, ahead: PlannedAhead | None, output: Pat
     ]
     closing = [
         *_health(database),
+        *expiring_stock(database),
         *_things_to_check(database, pipeline),
         *_others(totals),
         *_checks(database, "set_aside", "note"),

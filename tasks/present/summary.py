@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from schemas.settings import DEFAULT_CONFIG, flag_of
+from tasks.present.expiry_text import planned_waste
 from tasks.present.terminal import OUTCOME_LABELS, Line, labelled, printable, shown
 from tasks.present.wording import describe_changes
 from tasks.runtime.findings import counted, listed
@@ -106,6 +107,7 @@ def _catalogue(database: Database, run: dict[str, Any]) -> Iterator[Line]:
             f"CSL {totals['csl']:.1%} (mean over items), fill rate {totals['fill_rate']:.1%} "
             f"(of units), if demand behaves as forecast{caveat}",
         )
+    yield from planned_waste(database, period)
     yield "Status", _tally(statuses)
 
 

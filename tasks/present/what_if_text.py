@@ -85,6 +85,9 @@ def _totals(answer: Answer) -> Iterator[dict[str, str]]:
         "csl": ("CSL (mean over items)", percent),
         "fill_rate": ("Fill rate (of units)", percent),
     }
+    if answer.now.waste or answer.then.waste:
+        figures["waste"] = f"Waste a {answer.period} (units)", amount
+        figures["waste_value"] = f"Waste a {answer.period} (money)", money
     for name, (label, shown) in figures.items():
         now, then = getattr(answer.now, name), getattr(answer.then, name)
         if now is None and then is None:

@@ -57,6 +57,7 @@ STATUSES = {
     "min_level": "had the level raised to min_level, so more is held than the plan needs",
     "max_level": "had the level cut to max_level, which may give less service than was asked",
     "centre": "supplied stores, so the level includes their stock",
+    "short_life": "can't meet its target, as a delivery expires before the next one arrives",
     "unsolved": "could not be given a level: demand or lead time is beyond the limits",
 }
 

@@ -119,9 +119,9 @@ class Cycles:
             self._opened_in < self._stocked_in + lead_time
         )
         counts = self._has_closed & self._has_demand & ~np.isnan(self._promise)
-        # A store's own level doesn't show what its centre could ship, so only stock files count.
-        has_centre = plan.items["has_centre"].fill_null(False).to_numpy()
-        counts &= ~((is_early | has_centre) & self._has_replayed)
+        # A level doesn't show what a centre could ship, or what expired, so only stock files count.
+        needs_file = (plan.items["has_centre"] | plan.items["expires"]).fill_null(False).to_numpy()
+        counts &= ~((is_early | needs_file) & self._has_replayed)
         return {
             "is_changed": self._is_changed.copy(),
             "cycles": counts,

@@ -73,6 +73,7 @@ CENTRES_ONLY = Feature(
     in_items=f"is_centre AND (SELECT bool_and({_IN_ECHELON}) FROM items WHERE location <> '')",
 )
 REPLAYED_GOAL = Feature("`onhand backtest --optimise`")
+SHELF_LIFE = Feature("a shelf_life", in_items="shelf_life > 0")
 PACKS_TO_EVALUATE = Feature("`onhand evaluate` with --pack-size or --min-order")
 WHAT_IF = Feature("`onhand what-if`")
 WHAT_IF_TARGET = Feature("`onhand what-if --target`")
@@ -170,6 +171,42 @@ COMBINATIONS = (
         ),
         "A store's is compared in units only, as its service depends on the centre. A centre's is "
         "not compared with an echelon level.",
+    ),
+    Combination(
+        CENTRE,
+        "refused",
+        Feature(
+            "a shelf_life of less than a year at a centre or its stores",
+            in_items=f"{_IN_ECHELON} AND shelf_life < 0.99 * periods_per_year",
+        ),
+        "Stock would age on its way to the stores, which is not modelled. Have the supplier "
+        "deliver such items to each store, or leave their shelf_life out.",
+    ),
+    Combination(
+        CENTRE,
+        "warned",
+        Feature(
+            "a shelf_life of a year or more at a centre or its stores",
+            in_items=f"{_IN_ECHELON} AND shelf_life > 0",
+        ),
+        "Such items are planned as if they keep. The stock file's expiry dates still count.",
+    ),
+    *(
+        Combination(
+            SHELF_LIFE,
+            "warned",
+            goal,
+            "Levels are then chosen as if stock keeps. The service and waste that are published "
+            "for each item allow for expiry, and so may differ from the goal.",
+        )
+        for goal in (GOAL, WHAT_IF_STOCK_VALUE)
+    ),
+    Combination(
+        SHELF_LIFE,
+        "warned",
+        CONTINUOUS,
+        "Orders and expected_waste allow for expiry, but s, Q and the published service don't. "
+        "Use --policy min-max with --review 1.",
     ),
     Combination(flag("min_csl"), "needs", GOAL, _GIVE_A_GOAL),
     Combination(flag("min_fill_rate"), "needs", GOAL, _GIVE_A_GOAL),

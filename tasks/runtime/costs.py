@@ -11,6 +11,12 @@ from tasks.runtime.findings import counted, item_name, listed
 from warehouse.database import Database
 
 _COLUMNS = (*COSTS, *(f"{name}_unit" for name in COSTS), "unit_cost", "periods_per_year")
+#: An expression over `items`: the money that an expired unit costs. Null with no cost to go by.
+WASTE_COST = (
+    pl.when(pl.col("waste_cost_unit") == "percent")
+    .then(pl.col("waste_cost") * pl.col("unit_cost") / 100)
+    .otherwise(pl.coalesce("waste_cost", "unit_cost"))
+)
 
 
 def costs_in_money(settings: Settings) -> dict[str, pl.Expr]:
@@ -56,6 +62,10 @@ def require_costs(database: Database, settings: Settings) -> None:
         remedy = f"Give each a unit_cost in the item file, or its {name} as money."
         cause = f"{name} as a percentage, but no unit_cost"
         _refuse(items.filter(is_given, money.is_null()), cause, remedy)
+    query = "SELECT sku, location, unit_cost, waste_cost, waste_cost_unit FROM items"
+    perishable = database.run_text(f"{query} WHERE shelf_life > 0 ORDER BY item_no")
+    remedy = "Give each a unit_cost in the item file, or a waste_cost as money."
+    _refuse(perishable.filter(WASTE_COST.is_null()), "a shelf_life, but no waste_cost", remedy)
     remedy = "Stock that is free to hold has no cheapest level. Give a holding_cost above 0, or a "
     remedy += "unit_cost above 0 where it is a percentage."
     _refuse(items.filter(holding_cost_in_money=0), "a holding cost of 0", remedy)

@@ -10,9 +10,13 @@ from onhand.buying.plans import BuyingRules
 from onhand.policies.policy import PARAMETERS, Parameters
 from onhand.policies.terms import PER_ITEM, RULES, Terms
 from schemas.settings import Settings
-from tasks.runtime.costs import costs_in_money
+from tasks.runtime.costs import WASTE_COST, costs_in_money
 from tasks.runtime.keys import item_keys
 from tasks.runtime.lead_times import lead_times_of
+
+# A life is rounded down, as no unit may be sold after it. The slack lets 30 days be a month.
+_LIFE = pl.col("shelf_life")
+_WHOLE_LIFE = pl.when(_LIFE < 0.95).then(_LIFE).otherwise((_LIFE + 0.05).floor())
 
 
 def terms_of(items: pl.DataFrame, settings: Settings) -> Terms:
@@ -24,9 +28,14 @@ def terms_of(items: pl.DataFrame, settings: Settings) -> Terms:
         floor = pl.lit(settings.service_floor, pl.Float64)
         items = items.with_columns(service_floor=pl.col("own_target").fill_null(floor))
         if "unit_cost" in items.columns:
-            items = items.with_columns(**costs_in_money(settings))
+            items = items.with_columns(**costs_in_money(settings), waste_cost=WASTE_COST)
     if "min_level" in items.columns:  # an item that is no longer ordered keeps no stock
         items = items.with_columns(min_level=pl.when("active").then("min_level"))
+    if "shelf_life" in items.columns:
+        # A centre and its stores are planned as if their goods keep.
+        is_alone = pl.col("supplied_from").is_null() & ~pl.col("is_centre").fill_null(False)
+        life = pl.when(is_alone).then(_WHOLE_LIFE)
+        items = items.with_columns(shelf_life=life)
     if "sku" in items.columns:
         items = items.with_columns(stream=item_keys(items))
     own: dict[str, Any] = {n: _floats(items, n) for n in PER_ITEM if n in items.columns}

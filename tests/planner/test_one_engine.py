@@ -18,17 +18,18 @@ from tests.workbench import workbench
 
 WEEKS, START, DAY = 26, 13, timedelta(days=1)
 ITEMS = """\
-sku,supplier,cost,pack_size,moq,lead_time,lead_time_sd,like,active,max_order,storage_capacity
-PACKS,,2,6,,1,,,yes,12,
-LEAST,,2,,15,2,,,yes,,
-LATE,,2,4,,2,2,,yes,,
-SHARED1,Acme,10,2,,1,,,yes,,
-SHARED2,Acme,10,,,1,,,yes,,14
-STOPS,,1,,30,1,,,yes,,
-NEW,,2,,,1,,PACKS,yes,,
-SHUT,Eastport,2,,,1,,,yes,,
-GONE,,2,,,1,,,no,,
-EVEN,Fortnightly,2,,,1,,,yes,,
+sku,supplier,cost,pack_size,moq,lead_time,lead_time_sd,like,active,max_order,storage_capacity,shelf_life
+PACKS,,2,6,,1,,,yes,12,,
+LEAST,,2,,15,2,,,yes,,,
+LATE,,2,4,,2,2,,yes,,,
+SHARED1,Acme,10,2,,1,,,yes,,,
+SHARED2,Acme,10,,,1,,,yes,,14,
+STOPS,,1,,30,1,,,yes,,,
+NEW,,2,,,1,,PACKS,yes,,,
+SHUT,Eastport,2,,,1,,,yes,,,
+GONE,,2,,,1,,,no,,,
+EVEN,Fortnightly,2,,,1,,,yes,,,
+FRESH,Acme,2,3,,1,,,yes,,,2 weeks
 """
 # Its order days are in the even weeks, and the one in its closure moves to week 21.
 SUPPLIERS = f"""\
@@ -47,6 +48,7 @@ def histories():
     sales |= {name: random.poisson(2, WEEKS) for name in ("SHARED1", "SHARED2")}
     sales["SHUT"] = 1 + random.poisson(3, WEEKS)
     sales["EVEN"] = 1 + random.poisson(3, WEEKS)
+    sales["FRESH"] = random.poisson(3, WEEKS)
     sales["STOPS"][START:], sales["NEW"][: START - 2] = 0, 0
     return {name: units.tolist() for name, units in sorted(sales.items())}
 
@@ -59,6 +61,7 @@ def week(number):
 def test_weekly_runs_place_the_orders_that_the_backtest_placed(policy, tmp_path):
     sales = histories()
     names = [name for name in sales if name != "GONE"]
+    fresh, older = names.index("FRESH"), 0  # its units that are in their last week
     settings = {"policy": policy, "review": 1, "period": "week", "demand_model": "moments"}
     settings |= {"comparison_targets": "none"}
     files = {"items": ITEMS, "suppliers": SUPPLIERS}
@@ -94,8 +97,11 @@ def test_weekly_runs_place_the_orders_that_the_backtest_placed(policy, tmp_path)
             on_its_way = [order for order in on_its_way if order[3] > now]
             if now > START:
                 lines = [(names[item], units, week(due)) for item, units, due, _ in on_its_way]
+                lots = [(name, None, units) for name, units in zip(names, shelf, strict=True)]
+                lots[fresh] = "FRESH", week(now + 2) - DAY, shelf[fresh] - older
+                lots += [("FRESH", week(now + 1) - DAY, older), ("GONE", None, 0)]
                 bench.orders(
-                    pl.DataFrame({"sku": [*names, "GONE"], "on_hand": [*shelf, 0]}),
+                    pl.DataFrame(lots, ["sku", "expiry_date", "on_hand"], orient="row"),
                     pl.DataFrame(lines, ["sku", "quantity", "due_date"], orient="row"),
                     as_of=week(now),
                 )
@@ -112,8 +118,11 @@ def test_weekly_runs_place_the_orders_that_the_backtest_placed(policy, tmp_path)
                         due = sent + int(replay.terms.lead_time[item])
                         on_its_way.append((item, units, due, sent + wait))
             shelf = np.maximum(shelf - [sales[name][now] for name in names], 0)
+            wasted = max(older - sales["FRESH"][now], 0)
+            older = shelf[fresh] = shelf[fresh] - wasted
+            assert wasted == record.wasted[now - START, fresh]
             assert shelf.tolist() == record.on_hand[now - START].tolist()
-    assert was_late and "topped_up" in seen
+    assert record.wasted.sum() > 0 and was_late and "topped_up" in seen
     order_weeks = set(START + np.flatnonzero(record.ordered[:, names.index("EVEN")]))
     assert len(order_weeks) > 2 and order_weeks <= {14, 16, 18, 21, 22, 24}
 

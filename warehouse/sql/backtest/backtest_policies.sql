@@ -3,7 +3,7 @@ SELECT
     model,
     sum(COLUMNS([
         'items', 'cycles', 'served_cycles', 'units_asked', 'units_served', 'mean_on_hand',
-        'mean_stock_value', 'orders_placed', 'mean_cost'
+        'mean_stock_value', 'orders_placed', 'mean_cost', 'units_wasted', 'units_bought'
     ])) AS '\0',
     sum(served_cycles) / nullif(sum(cycles), 0) AS delivered_csl,
     sum(units_served) / nullif(sum(units_asked), 0) AS delivered_fill_rate,

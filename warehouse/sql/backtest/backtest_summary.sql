@@ -23,6 +23,8 @@ SELECT
     sum(mean_stock_value) AS mean_stock_value,
     sum(orders_placed) AS orders_placed,
     sum(mean_cost) AS mean_cost,
+    sum(units_wasted) AS units_wasted,
+    sum(units_bought) AS units_bought,
     sum(value_served) / nullif(sum(value_asked), 0) AS delivered_value_fill_rate,
     (SELECT period_start FROM periods WHERE period_no = $start) AS first_period,
     $periods AS periods,

@@ -21,4 +21,6 @@ SELECT
     (SELECT count(*) FROM period_demand WHERE in_stock_share < 1) AS stock_outs,
     (SELECT count(*) FROM demand_rows WHERE quantity < 0) AS returns,
     (SELECT count(*) FROM period_demand WHERE NOT observed OR lost > 0) AS unobserved,
+    (SELECT count(*) FROM policy WHERE expected_waste IS NULL AND status = 'short_life')
+        AS lives_under_a_period,
     (SELECT count(DISTINCT location) FROM items) AS locations

@@ -12,14 +12,10 @@ WITH lots AS (
 ),
 
 at_risk AS (
-    SELECT
-        lots.*, sku, location, description,
-        CASE waste_cost_unit
-            WHEN 'percent' THEN waste_cost * unit_cost / 100
-            ELSE coalesce(waste_cost, unit_cost)
-        END AS cost
+    SELECT lots.*, sku, location, description, coalesce(money, unit_cost) AS cost
     FROM lots
     JOIN items USING (item_no)
+    JOIN (SELECT item_no, waste_cost AS money FROM policy) USING (item_no)
     WHERE waste >= greatest(0.1, 0.01 * units)
 ),
 

@@ -33,7 +33,9 @@ changes AS (
 lines AS (
     SELECT
         item_no, on_hand, units_needed, units_ordered, units_uncapped, max_order, storage_capacity,
-        unknown_stores, old_level, new_level, needs.next_order_date,
+        unknown_stores, old_level, new_level, needs.next_order_date, extra_waste,
+        needs.order_quantity - units_needed AS extra_units,
+        extra_waste > extra_units / 2 AND extra_units > 0 AS would_expire,
         needs.status = 'not_due' AND remedy <> 'none' AS may_not_last,
         policy.review + policy.lead_time AS horizon,
         -- The second busiest period, because the busiest may be the error.
@@ -75,5 +77,5 @@ lines AS (
 
 FROM lines
 WHERE is_negative OR is_above_usual OR is_above_year OR has_jumped OR is_dear OR is_above_limit
-    OR is_capped OR may_not_last OR unknown_stores > 0
+    OR is_capped OR may_not_last OR would_expire OR unknown_stores > 0
 ORDER BY item_no

@@ -5,7 +5,7 @@ WITH lines AS (
         description, unit_cost, min_order, pack_size, risk,
         coalesce(needs.order_up_to, policy.order_up_to) AS order_up_to,
         coalesce(needs.reorder_point, policy.reorder_point) AS reorder_point,
-        needs.order_quantity, units_ordered, added, note, review_flag,
+        needs.order_quantity, units_ordered, expiring, added, note, review_flag,
         echelon_position, due_date, needs.next_order_date, risk_after_order, shortage_after_order,
         coalesce(items.supplier, '') AS supplier,
         run_out_period + 1 AS periods_left,
@@ -27,7 +27,7 @@ WITH lines AS (
 
 SELECT
     sku, location, description, status, order_quantity, risk, position, on_hand, on_order,
-    reserved, backorders, undated, overdue, order_up_to, reorder_point, needed, min_order,
+    reserved, backorders, undated, overdue, expired, expiring, order_up_to, reorder_point, needed, min_order,
     pack_size, calculation, supplier, stopped, added, note, review_flag,
     echelon_position, due_date, next_order_date, risk_after_order, shortage_after_order,
     round(shortage_after_order * unit_cost, 6) AS value_at_stake,

@@ -23,13 +23,16 @@ shelves AS (
         location,
         sum(on_hand * coalesce(factor, 1)) AS on_hand,
         coalesce(sum(reserved * coalesce(factor, 1)), 0) AS reserved,
-        coalesce(sum(backorders * coalesce(factor, 1)), 0) AS backorders
+        coalesce(sum(backorders * coalesce(factor, 1)), 0) AS backorders,
+        coalesce(sum(expired * coalesce(factor, 1)), 0) AS expired,
+        list({'day': expiry_date, 'units': on_hand * coalesce(factor, 1)})
+            FILTER (expiry_date IS NOT NULL AND on_hand > 0) AS lots
     FROM stock_rows
     LEFT JOIN moves USING (sku, location)
     WHERE sku IS NOT NULL
     GROUP BY ALL
     UNION ALL
-    SELECT sku, location, 0, 0, 0 FROM moves SEMI JOIN items USING (sku, location)
+    SELECT sku, location, 0, 0, 0, 0, NULL FROM moves SEMI JOIN items USING (sku, location)
 ),
 
 -- A recorded shipment that the files don't show yet is still in its centre's on_hand.
@@ -96,6 +99,8 @@ SELECT
         AS position,
     [{'due': line.due, 'units': line.units} FOR line IN lines] AS dated,
     [line.day FOR line IN lines] AS due_dates,
+    if(is_known, expired, NULL) AS expired,
+    if(is_known, lots, NULL) AS lots,
     problem,
     hold_until,
     stopped AND is_confirmed IS NOT true AS stopped

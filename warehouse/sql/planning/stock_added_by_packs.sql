@@ -13,6 +13,7 @@ WITH sized AS (
     JOIN demand_profile USING (item_no)
     WHERE (min_order > 1 OR pack_size > 1) AND distribution_mean > 0
         AND coalesce(order_up_to, policy.order_quantity) > 0
+        AND expected_waste = 0  -- the plan of an item that expires counts its packs
 )
 
 SELECT

@@ -7,6 +7,8 @@ SELECT
         AS level_units,
     expected_on_hand AS units,
     expected_on_hand * unit_cost AS stock_value,
+    expected_waste AS waste,
+    expected_waste * policy.waste_cost AS waste_value,
     csl, fill_rate, expected_cost, calculation, status,
     supplied_from IS NOT NULL OR is_centre IS true AS has_centre,
     distribution_mean AS demand

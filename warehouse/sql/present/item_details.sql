@@ -7,7 +7,7 @@ SELECT
     policy.expected_on_hand * unit_cost AS stock_value,
     description, unit_cost, min_order, pack_size, lead_time_law, items.current_level,
     active IS NOT false AS active, replaced_by, "like", lent_periods, stopped,
-    min_level, max_level, supplied_from, is_centre,
+    min_level, max_level, shelf_life, supplied_from, is_centre,
     items.order_quantity AS given_order_quantity,
     today.csl AS current_csl,
     today.fill_rate AS current_fill_rate,

@@ -19,6 +19,7 @@ SELECT
     policy.order_quantity, min_order, pack_size, pattern, volume_class, next_order_date,
     if(is_centre, NULL, csl)::FLOAT AS csl,
     supplied_from IS NOT NULL AS has_centre,
+    expected_waste IS DISTINCT FROM 0 AS expires,
     coalesce(
         units / (
             least($rival_periods, last_period + 1 - greatest(launch_period_no, 0)) - unobserved
