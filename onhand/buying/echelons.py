@@ -7,6 +7,7 @@ import numpy as np
 from onhand._arrays import ratio
 from onhand._compiler import Floats
 from onhand.buying.plans import Plans
+from onhand.laws.expected_demand import ExpectedDemand
 from onhand.network.demand import laws_in_window
 from onhand.network.shipments import may_be_short, shared_fairly
 from onhand.stock.state import Stock
@@ -64,7 +65,9 @@ def _counted_by_centre(plans: Plans, stock: Stock) -> Floats:
         wanted = terms.as_ordered(terms.policy.need(planned, stock.position))
         return -wanted * ((plans.rules.held_for == 0) & ~plans.rules.stopped)
     level, buyer = planned["order_up_to"], network.buyer
-    mean = plans.outlook.planned_mean * ~plans.rules.inactive
-    share = np.nan_to_num(ratio(mean, network.totals(mean)[buyer]))
+    outlook, horizon = plans.outlook, network.horizon(terms)[buyer]
+    coming = ExpectedDemand.of(outlook.means[outlook.rows, : horizon.max()]).until(horizon)
+    coming *= ~plans.rules.inactive
+    share = np.nan_to_num(ratio(coming, network.totals(coming)[buyer]))
     usable = level + terms.as_ordered(np.ones(len(plans))) - 1 + np.ceil(share * level[buyer])
     return np.minimum(stock.position, usable * ~plans.rules.inactive)

@@ -9,6 +9,7 @@ import pytest
 from onhand.backtest.planning import follow, planner
 from tasks.backtest.centres import with_network
 from tasks.backtest.replay import prepare_backtest, replay_models
+from tasks.planning.optimise import optimise_levels
 from tasks.present.backtest_text import describe_backtest
 from tasks.runtime.batch import read_batch
 from tests.centre.chain import open_chain, sales
@@ -62,3 +63,16 @@ def test_weekly_runs_ship_and_order_what_the_replay_does(tmp_path):
             assert live == record.ordered[now].tolist()
             was_short |= (shipments["quantity"] < shipments["wanted"]).any()
         assert was_short
+
+
+def test_other_policies_and_a_catalogues_goal_cover_only_the_items_with_no_centre(tmp_path):
+    demand = sales({"A N": 6, "A S": 3, "A Far": 5}, weeks=30)
+    settings = {"objective": "cost", "holding_cost": 1, "shortage_cost": 9}
+    with open_chain(tmp_path, demand, settings) as chain:
+        replay_models(run := chain._run("backtest"), prepare_backtest(run, "week", []))
+        assert set(chain.table("backtest_policies")["items"]) == {1}
+        joint, separate = chain.table("backtest_network")["mean_cost"]
+        assert joint < separate
+        run = chain._run("optimise", objective="service", catalogue_fill_rate=0.9)
+        optimise_levels(run, run.settings)
+        assert chain.table("optimised_levels")["location"].to_list() == ["Far"]

@@ -129,3 +129,11 @@ def test_the_picking_lists_are_recorded_and_no_unit_is_promised_twice(tmp_path):
         chain.orders(stock(DC=20, N=10, S=4), as_of=TODAY + timedelta(1))
         assert by_place(chain, "shipments", "quantity") == {"N": 0, "S": 0}
         assert by_place(chain, "order_proposals", "order_quantity")["DC"] == 0
+
+
+def test_stock_in_a_closed_store_counts_for_the_time_after_it_opens(tmp_path):
+    events = f"start,end,uplift\n{TODAY},{TODAY + timedelta(20)},0\n"
+    with open_chain(tmp_path, events=events) as chain:
+        chain.orders(stock(DC=0, N=20, S=8))
+        assert by_place(chain, "shipments", "wanted") == {"N": 0, "S": 0}
+        assert by_place(chain, "order_proposals", "echelon_position")["DC"] == 28
