@@ -88,6 +88,7 @@ def test_loops_and_deeper_chains_are_refused(tmp_path, locations, items, message
         ({"policy": "min-max"}, None, "--policy min-max"),
         ({"catalogue_fill_rate": 0.9}, None, "one target for the whole catalogue"),
         ({}, "sku,location,min_level\nA,N,5\n", "min_level .*A at N"),
+        ({}, "sku,shelf_life\nA,3\n", "shelf_life .*A at DC"),
         ({}, "sku,location,lead_time_sd\nA,S,1\n", "lead_time_sd .*A at S"),
     ],
 )
@@ -159,3 +160,11 @@ def test_a_locations_file_that_names_no_store_is_a_warning(tmp_path):
     with open_chain(tmp_path, locations="location,supplied_from\nNorth,DC\n") as chain:
         assert "supplied_from does nothing" in said(chain, "warning")
         assert "1 location with no item: 'North'" in said(chain, "warning")
+
+
+def test_a_store_may_be_below_the_target_that_the_stores_meet_together(tmp_path):
+    demand = sales({f"A S{n}": 0.3 + n / 4 for n in range(12)})
+    items = "sku,supplied_from,review\nA,DC,4\n"
+    with open_chain(tmp_path, demand, locations=None, items=items) as chain:
+        policy = chain.table("policy")
+        assert policy["csl"].min() < 0.95 <= policy["pooled_service"].max()

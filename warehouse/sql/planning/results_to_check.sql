@@ -2,6 +2,7 @@
 WITH planned AS (
     SELECT
         item_no, policy.status, policy.measure, policy.target, csl, fill_rate, expected_on_hand,
+        pooled_service - pooled_target AS pooled_above_target,
         coalesce(order_up_to, reorder_point) AS level,
         policy.status IS DISTINCT FROM 'unsolved' AS solved,
         distribution_mean IS DISTINCT FROM 0
@@ -22,11 +23,15 @@ SELECT
     fill_rate,
     expected_on_hand,
     -- An optimised level serves the catalogue's goal, so it may be below the item's target. So
-    -- may one that a bound has moved, or whose stock expires before the next delivery.
+    -- may one that a bound has moved, or whose stock expires before the next delivery. The stores
+    -- of a centre meet their target together.
     CASE
+        WHEN is_centre OR supplied_from IS NOT NULL THEN pooled_above_target
         WHEN solved
             AND coalesce(status NOT IN ('optimised', 'min_level', 'max_level', 'short_life'), true)
             THEN if(measure = 'csl', csl, fill_rate) - planned.target
     END AS above_target
-FROM (SELECT item_no FROM items WHERE item_no >= $start AND item_no < $stop)
+FROM (
+    SELECT item_no, is_centre, supplied_from FROM items WHERE item_no >= $start AND item_no < $stop
+)
 LEFT JOIN planned USING (item_no)

@@ -14,6 +14,8 @@ WITH sized AS (
     WHERE (min_order > 1 OR pack_size > 1) AND distribution_mean > 0
         AND coalesce(order_up_to, policy.order_quantity) > 0
         AND expected_waste = 0  -- the plan of an item that expires counts its packs
+        -- The stock of a centre and its stores is simulated with their packs.
+        AND supplied_from IS NULL AND is_centre IS NOT true
 )
 
 SELECT
