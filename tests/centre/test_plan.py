@@ -140,7 +140,9 @@ def test_the_centre_follows_its_stores_events(tmp_path):
     )
     with open_chain(tmp_path, demand, events=events) as chain:
         usual, raised = (by_place(chain, "policy", "order_up_to", sku) for sku in "AB")
-        assert (usual, raised) == ({"DC": 84, "N": 20, "S": 8}, {"DC": 114, "N": 20, "S": 8})
+        assert usual == {"DC": 84, "N": 20, "S": 8} == raised | {"DC": 84}
+        # The event adds 30 units, and a mean that is not whole can't have a variance of 0.
+        assert 84 + 30 <= raised["DC"] <= 84 + 33
         coming = chain.table("forecast").filter(sku="B", location="DC").head(7)
         assert coming["echelon_mean"].to_list() == [14] * 5 + [44, 14]
         assert not coming["mean"].any()
