@@ -50,7 +50,8 @@ def levels_ahead(
     levels, network = _levels_alone(plans, periods, usual_dispersion), plans.network
     if network is None:
         return levels
-    laws, terms, ahead = plans.outlook.laws.take(plans.outlook.rows), plans.terms, []
+    laws, terms = plans.outlook.laws.take(plans.outlook.rows), plans.terms
+    ahead: list[Parameters] = []
     means = plans.outlook.means[plans.outlook.rows] * ~plans.rules.inactive[:, np.newaxis]
     level, before = plans.planned["order_up_to"], plans.planned["level_estimate"]
     moving = network.is_member & ~(np.isnan(before) | plans.rules.inactive)[network.buyer]

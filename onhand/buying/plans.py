@@ -104,8 +104,13 @@ class Plans:
     def take(self, items: Ints | Bools) -> "Plans":
         planned = {name: values[items] for name, values in self.planned.items()}
         parts = self.outlook.take(items), self.terms.take(items), self.rules.take(items)
-        others = self.schedule, self.network, self.echelon_outlook
-        return Plans(planned, *parts, *(None if one is None else one.take(items) for one in others))
+        return Plans(
+            planned,
+            *parts,
+            self.schedule and self.schedule.take(items),
+            self.network and self.network.take(items),
+            self.echelon_outlook and self.echelon_outlook.take(items),
+        )
 
     def with_network(self, network: Network | None) -> "Plans":
         """`network` has the rows of the outlook, of which these items are one or more copies."""

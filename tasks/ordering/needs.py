@@ -211,8 +211,8 @@ def _health_columns(
         "out": short,
         "excess": excess > 0,
     }
-    dispersion = items["distribution_variance"] / items["distribution_mean"]
-    dispersion = items["echelon_dispersion"].fill_null(dispersion).to_numpy()
+    own_dispersion = items["distribution_variance"] / items["distribution_mean"]
+    dispersion = items["echelon_dispersion"].fill_null(own_dispersion).to_numpy()
     counted, shortage = short & ~states["dead"], np.zeros(len(stock))
     shortage[counted] = expected_shortage(
         demand.take(counted),

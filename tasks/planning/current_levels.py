@@ -33,8 +33,8 @@ def compare_current_levels(run: Run, planned: Planned) -> Compared:
 
 
 def current_level_batch(batch: Batch, settings: Settings) -> dict[str, pl.DataFrame]:
-    given = batch.items["current_level"].is_not_null() & ~batch.items["is_centre"].fill_null(False)
-    given = given.to_numpy()
+    is_centre = batch.items["is_centre"].fill_null(False)
+    given = (batch.items["current_level"].is_not_null() & ~is_centre).to_numpy()
     if not given.any():
         return {}
     items = batch.items.filter(given)

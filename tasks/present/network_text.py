@@ -62,10 +62,10 @@ def echelon_lines(database: Database, item: dict[str, Any], period: str) -> Iter
     )
     names = [f"{place} ({level:,})" for place, level in stores["location", "order_up_to"].rows()]
     yield "Stores", f"{listed(names, most=8)}, each with its level."
-    if mean := members["mean"].sum():
+    if mean := float(members["mean"].sum()):
         yield (
             "Demand",
             f"{amount(mean)} a {period} in all. The errors of the summed series give a variance of "
             f"{amount(mean * item['echelon_dispersion'])}, against "
-            f"{amount(members['variance'].sum())} if the stores were independent.",
+            f"{amount(float(members['variance'].sum()))} if the stores were independent.",
         )
