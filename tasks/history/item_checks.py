@@ -7,6 +7,7 @@ from pathlib import PurePath
 import polars as pl
 
 from schemas.inputs import ITEM_FILE
+from schemas.inputs.locations import LOCATIONS_FILE
 from schemas.inputs.suppliers import SUPPLIERS_FILE
 from schemas.settings import flag_of
 from schemas.units import DAYS_IN, parse_duration
@@ -137,7 +138,7 @@ def _times(run: Run, name: str, calendar: Calendar) -> pl.DataFrame:
     in_files = (
         f"SELECT {name} AS amount, {name}_unit AS unit, '{kind.noun}' AS source FROM {kind.table} "
         f"SEMI JOIN (FROM loads WHERE status = 'active') USING (load_id) WHERE {name} IS NOT NULL "
-        for kind in (ITEM_FILE, SUPPLIERS_FILE)
+        for kind in (ITEM_FILE, SUPPLIERS_FILE, LOCATIONS_FILE)
     )
     times = run.store.run_text(
         f"{'UNION ALL '.join(in_files)} "
@@ -156,7 +157,7 @@ def _times(run: Run, name: str, calendar: Calendar) -> pl.DataFrame:
 def _look_like_days(name: str, times: pl.DataFrame, calendar: Calendar) -> Finding:
     check, period = f"bare {name} numbers are periods", calendar.period
     unitless = times.filter(pl.col("unit").is_null(), pl.col("amount") > 0)
-    for given_by in ("item", "supplier", "rule", "setting"):
+    for given_by in ("item", "supplier", "location", "rule", "setting"):
         amounts = unitless.filter(source=given_by)["amount"].sort()
         if period == "day" or amounts.is_empty() or amounts[-1] < _SMALLEST_SUSPECT_TIME:
             continue

@@ -170,3 +170,9 @@ def test_a_store_may_be_below_the_target_that_the_stores_meet_together(tmp_path)
     with open_chain(tmp_path, demand, locations=None, items=items) as chain:
         policy = chain.table("policy")
         assert policy["csl"].min() < 0.95 <= policy["pooled_service"].max()
+
+
+def test_lead_times_that_look_like_days_are_a_warning(tmp_path):
+    locations = "location,supplied_from,lead_time\nDC,,28\nN,DC,7\nS,DC,7\n"
+    with open_chain(tmp_path, locations=locations) as chain:
+        assert "location file's lead_time has no unit" in said(chain, "warning")
