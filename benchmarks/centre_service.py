@@ -28,6 +28,7 @@ from tasks.runtime.step import Run
 from warehouse.store import open_in_memory
 
 _TARGET, _RIVAL_TARGETS = 0.95, (0.95, 0.8, 0.9, 0.98)
+_SETS = ("vn2", "dominicks_oj", "freshretail", "iowa_liquor")
 _CENTRE_LEAD_TIME, _STORE_LEAD_TIME = 4, 1
 
 
@@ -81,7 +82,7 @@ def compare(data: Path, name: str, fewest_stores: int) -> list[object]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--sets", nargs="+", default=["vn2", "dominicks_oj", "iowa_liquor"])
+    parser.add_argument("--sets", nargs="+", default=_SETS)
     parser.add_argument("--fewest-stores", type=int, default=1)
     arguments = parser.parse_args()
     print_header(

@@ -145,7 +145,7 @@ def test_the_centre_follows_its_stores_events(tmp_path):
         assert 84 + 30 <= raised["DC"] <= 84 + 33
         coming = chain.table("forecast").filter(sku="B", location="DC").head(7)
         assert coming["echelon_mean"].to_list() == [14] * 5 + [44, 14]
-        assert not coming["mean"].any()
+        assert coming["mean"].sum() == 0
 
 
 def test_batches_change_nothing(tmp_path):
