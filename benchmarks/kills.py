@@ -163,6 +163,7 @@ def kill_commands(folder: Path, kills: int, draws: random.Random) -> list[str]:
             if status not in (-number, 128 + number) or "Traceback" in said:
                 reader.faults.append(f"{command} exited with {status}: {said}")
         reader.read()
+        print(f"{killed.total()} kills, {len(reader.faults)} faults", end="\r", file=sys.stderr)
 
     stop.set()
     status, *_ = run_command(folder, arguments_for("orders", 0, folder))

@@ -25,7 +25,8 @@ from prefect.settings import (
 from flows.prefect_internals import abandon_queues, start_sending_queues, without_events
 from schemas.errors import OnhandError
 
-OLDEST_SERVER = "3.8.9"
+OLDEST_SERVER = "3.6.14"  # Earlier ones don't know the handshake with which events are sent.
+OLDEST_SERVER_TO_SERVE = "3.8.9"  # On 3.6.14, a deployment's run stays pending for ever.
 #: What a request raises if the server is down, or if something else answers in its place.
 REQUEST_FAILURES = (httpx.HTTPError, JSONDecodeError)
 
@@ -93,22 +94,22 @@ def limited_retries(retries: int) -> AbstractContextManager[object]:
     )
 
 
-def require_usable() -> None:
+def require_usable(oldest: str = OLDEST_SERVER) -> None:
     with limited_retries(1), get_client(sync_client=True) as client:
         try:
             if client.server_type != ServerType.CLOUD:
-                _require_supported(str(client.api_version()))
+                _require_supported(str(client.api_version()), oldest)
             client.read_flows(limit=1)  # A health check would succeed even without a login.
         except REQUEST_FAILURES as error:
             raise OnhandError(explain(error)) from None
 
 
-def _require_supported(version: str) -> None:
-    theirs, oldest = ([int(n) for n in re.findall(r"\d+", v)] for v in (version, OLDEST_SERVER))
-    if theirs < oldest or theirs[0] != oldest[0]:
+def _require_supported(version: str, oldest: str) -> None:
+    theirs, needed = ([int(n) for n in re.findall(r"\d+", v)] for v in (version, oldest))
+    if theirs < needed or theirs[0] != needed[0]:
         raise OnhandError(
-            f"{_the_server()} is version {version[:40]}, and onhand needs {OLDEST_SERVER} or a "
-            f"later release of Prefect {oldest[0]}.\nUse such a server, {_OTHERWISE}"
+            f"{_the_server()} is version {version[:40]}, and this command needs {oldest} or a "
+            f"later release of Prefect {needed[0]}.\nUse such a server, {_OTHERWISE}"
         )
 
 

@@ -22,7 +22,13 @@ from prefect.runner import Runner
 from prefect.schedules import Schedule
 from prefect.settings import PREFECT_API_URL, PREFECT_UI_URL
 
-from flows.connection import REQUEST_FAILURES, explain, limited_retries
+from flows.connection import (
+    OLDEST_SERVER_TO_SERVE,
+    REQUEST_FAILURES,
+    explain,
+    limited_retries,
+    require_usable,
+)
 from flows.deployments import NEW_DATA_EVENT, Deployments, filters_for, resource_of
 from flows.prefect_internals import started
 from flows.refresh import refresh
@@ -55,6 +61,7 @@ def serve(
     name: str, parameters: dict[str, Any], schedule: Schedule, local_server: LocalServer | None
 ) -> None:
     """Run until interrupted. Every path in `parameters` must be absolute."""
+    require_usable(OLDEST_SERVER_TO_SERVE)
     service = _Service(Deployments(name, parameters, schedule), local_server)
     # Prefect puts a run's working folder on the import path, where a file could hide a library.
     with (

@@ -10,6 +10,7 @@ from prefect.settings import (
     PREFECT_API_AUTH_STRING,
     PREFECT_API_REQUEST_TIMEOUT,
     PREFECT_API_URL,
+    PREFECT_CLIENT_CSRF_SUPPORT_ENABLED,
     PREFECT_CLIENT_MAX_RETRIES,
     temporary_settings,
 )
@@ -60,7 +61,7 @@ def test_an_address_that_is_not_the_apis_is_explained(onhand, prefect_api):
     [
         ({"/login": b"<html>Sign in</html>"}, "login page"),
         ({}, "login page"),
-        ({"/api/admin/version": b'"3.4.25"'}, f"version 3.4.25, and onhand needs {OLDEST_SERVER}"),
+        ({"/api/admin/version": b'"3.4.25"'}, f"3.4.25, and this command needs {OLDEST_SERVER}"),
         ({"/api/admin/version": b'"4.0.0"'}, "a later release of Prefect 3"),
     ],
 )
@@ -71,6 +72,14 @@ def test_a_login_page_or_a_server_of_another_version_is_explained(pages, said):
         pytest.raises(OnhandError, match=said),
     ):
         require_usable()
+
+
+def test_serve_needs_a_later_server_than_other_commands(onhand):
+    pages = {"/api/admin/version": f'"{OLDEST_SERVER}"'.encode(), "/api/flows/filter": b"[]"}
+    no_token = {PREFECT_CLIENT_CSRF_SUPPORT_ENABLED: False}
+    with answering(pages) as url, temporary_settings({PREFECT_API_URL: url} | no_token):
+        require_usable()
+        assert "needs 3.8.9" in onhand("serve", status=1).text
 
 
 def test_a_command_soon_gives_up_on_a_server_unless_the_user_says_otherwise():
