@@ -1,5 +1,6 @@
 """Programs that the fault tests run in processes of their own."""
 
+import io
 import json
 import logging
 import os
@@ -7,6 +8,7 @@ import resource
 import signal
 import sys
 import threading
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import duckdb
@@ -22,7 +24,7 @@ def run(folder, arguments):
     """As the `onhand` command does, but with no events, which are most of the server's work."""
     os.chdir(folder)
     sys.stderr = Path("stderr.txt").open("w", buffering=1)  # noqa: SIM115
-    with without_events():
+    with without_events(), redirect_stdout(io.StringIO()):
         sys.exit(run_until_stopped(lambda: main(arguments)))
 
 
