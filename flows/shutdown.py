@@ -28,9 +28,14 @@ _SERVE_LOCK = "ONHAND_SERVE_LOCK"
 
 def run_until_stopped(command: Callable[[], int]) -> int:
     """Run a command to which every request to stop looks like Ctrl-C."""
-    for number in heeded_signals():
-        signal.signal(number, signal.default_int_handler)
     requests = exit_soon_after_a_request()
+
+    def interrupt(number: int, _: object) -> NoReturn:
+        requests.append(number)  # The work may unwind before the other thread has seen it.
+        raise KeyboardInterrupt
+
+    for number in set(heeded_signals()) - {signal.SIGINT}:
+        signal.signal(number, interrupt)
     try:
         status = command()
     except BaseException as error:
