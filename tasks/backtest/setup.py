@@ -15,7 +15,7 @@ from tasks.backtest.rules import with_settings
 from tasks.forecast.coming import periods_ahead
 from tasks.forecast.model_inputs import known_history
 from tasks.forecast.similar_items import uses_similar_item, with_similar_items
-from tasks.forecast.stopped import have_stopped
+from tasks.forecast.stopped import stopped_before
 from tasks.ordering.decision_day import YEAR_DAYS
 from tasks.ordering.schedule import Timeline, schedule_of
 from tasks.runtime.batch import Batch, whole_periods
@@ -76,16 +76,12 @@ class BacktestSetup:
             history,
             terms_of(items, self.settings),
             buying_rules_of(items, self.settings),
-            None if self.settings.top_up_stopped else partial(_had_stopped, history, part),
+            None if self.settings.top_up_stopped else stopped_before(history, part),
             partial(_as_new_items, history, part) if items["like"].count() else None,
             round(YEAR_DAYS / DAYS_IN[self.period]),
             schedule and schedule.rounded(np.rint),
             first_period=start,
         )
-
-
-def _had_stopped(history: History, batch: Batch, period: int, items: Ints) -> Bools:
-    return have_stopped(history.take(items).before(period), batch)
 
 
 def _as_new_items(

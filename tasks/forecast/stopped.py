@@ -1,10 +1,13 @@
 """Flag the items that have very probably stopped selling."""
 
+from collections.abc import Callable
+
 import numpy as np
 import polars as pl
 
+from onhand._compiler import Bools, Floats, Ints
 from onhand.forecast.events import InformedHistory
-from onhand.forecast.life_cycle import has_stopped
+from onhand.forecast.life_cycle import ZeroRuns, has_stopped
 from onhand.forecast.model import History
 from schemas.tables.audit import VALIDATION_RESULTS
 from schemas.tables.history import STOPPED_ITEMS
@@ -18,23 +21,40 @@ def stopped_rows(history: History, batch: Batch) -> dict[str, pl.DataFrame]:
     return {STOPPED_ITEMS.name: batch.items.filter(have_stopped(history, batch)).select("item_no")}
 
 
-def have_stopped(history: History, batch: Batch) -> np.ndarray:
+def have_stopped(history: History, batch: Batch) -> Bools:
     """Whether each item of a history had stopped selling by its end.
 
     Periods in which the item was closed, or in which nothing at all sold, are ignored. An item for
     which the user forecasts demand has not stopped.
     """
+    stopped = has_stopped(_when_open(history, batch), batch.items["periods_per_year"][0])
+    return stopped & ~_has_own_forecast(history, history.periods)
+
+
+def stopped_before(history: History, batch: Batch) -> Callable[[int, Ints], Bools] | None:
+    """For a replay: from any period and some rows, to what `have_stopped` would have said then."""
+    if batch.items.is_empty():
+        return None
+    runs = ZeroRuns(_when_open(history, batch), batch.items["periods_per_year"][0])
+    return lambda period, items: (
+        runs.stopped_before(period, items) & ~_has_own_forecast(history, period)[items]
+    )
+
+
+def _when_open(history: History, batch: Batch) -> Floats:
     units = history.units.copy()
     units[:, np.isin(np.arange(history.periods), batch.knowledge.closed_periods)] = np.nan
     if isinstance(history, InformedHistory):
         is_closed = history.uplift[:, : history.periods] == 0
         units[:, : is_closed.shape[1]][is_closed] = np.nan
-    stopped = has_stopped(units, batch.items["periods_per_year"][0])
-    if isinstance(history, InformedHistory) and (own := history.own):
-        is_coming = (own.period >= history.periods) & (own.known_from <= history.periods)
-        expected = own.row[is_coming & (own.quantity > 0)]
-        stopped &= ~np.isin(history.rows, expected)
-    return stopped
+    return units
+
+
+def _has_own_forecast(history: History, origin: int) -> Bools:
+    if not (isinstance(history, InformedHistory) and (own := history.own)):
+        return np.zeros(len(history), np.bool_)
+    is_coming = (own.period >= origin) & (own.known_from <= origin)
+    return np.isin(history.rows, own.row[is_coming & (own.quantity > 0)])
 
 
 def flag_stopped(store: Store) -> None:
