@@ -16,14 +16,18 @@ ITEMS, BATCH, REPEATS = 200_000, 10_000, 7
 REVIEW, LEAD_TIME, TARGET = 2, 1, 0.95
 
 
-def best_times(jobs: dict[str, Callable[[], object]]) -> dict[str, float]:
-    """Each job's shortest wall time. They take turns, so other load affects them equally."""
-    best = dict.fromkeys(jobs, float("inf"))
+def clocks() -> np.ndarray:
+    return np.array([time.perf_counter(), time.process_time()])
+
+
+def best_times(jobs: dict[str, Callable[[], object]]) -> dict[str, np.ndarray]:
+    """Each job's least wall and CPU time. They take turns, so other load affects them equally."""
+    best = {name: np.full(2, np.inf) for name in jobs}
     for _ in range(REPEATS):
         for name, job in jobs.items():
-            start = time.perf_counter()
+            start = clocks()
             job()
-            best[name] = min(best[name], time.perf_counter() - start)
+            best[name] = np.minimum(best[name], clocks() - start)
     return best
 
 
@@ -42,17 +46,19 @@ def main() -> None:
 
     batches = [slice(start, start + BATCH) for start in range(0, ITEMS, BATCH)]
     with ThreadPoolExecutor(2) as pool:
-        best = best_times(
+        times = best_times(
             {
                 "scipy": textbook,
                 "one": lambda: [exact(batch) for batch in batches],
                 "two": lambda: list(pool.map(exact, batches)),
             }
         )
+    best = {name: wall for name, (wall, _) in times.items()}
     print(f"{ITEMS:,} distinct items, R = {REVIEW}, L = {LEAD_TIME}, CSL {TARGET}")
     print(f"scipy.stats.nbinom.ppf  {best['scipy']:.3f} s")
     print(f"exact, one thread       {best['one']:.3f} s  {best['one'] / best['scipy']:.2f}× SciPy")
     print(f"exact, two threads      {best['two']:.3f} s  {best['one'] / best['two']:.2f}× as fast")
+    print(f"In CPU time, one thread takes {times['one'][1] / times['scipy'][1]:.2f}× SciPy.")
 
 
 if __name__ == "__main__":

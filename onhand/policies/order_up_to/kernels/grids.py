@@ -12,6 +12,7 @@ from typing import NamedTuple
 from onhand._compiler import Floats, Ints, subroutine, variable
 from onhand.laws.kernels.demand import Demand, log_transform
 from onhand.laws.kernels.lots import demand_in_lots
+from onhand.policies.order_up_to.kernels.inlining import inlined
 from onhand.policies.order_up_to.kernels.measures import (
     BACKORDER,
     EXACT,
@@ -74,7 +75,7 @@ def unit_at(level: float, grid: Grid) -> int:
     return unit
 
 
-@subroutine
+@inlined
 def _add_node(
     code: int, level: int, unit: int, weight: float, row: Floats,
     demand: Demand, in_units: Item, grid: Grid, store: Store, scratch: Scratch,

@@ -13,6 +13,7 @@ import numpy as np
 from onhand._compiler import Floats, Ints, subroutine
 from onhand._hashing import mix_in_kernel
 from onhand.laws.kernels.convolution import clear, mirrored_dot
+from onhand.policies.order_up_to.kernels.inlining import inlined
 from onhand.policies.order_up_to.kernels.tables import (
     CSL,
     CUT_SHORT,
@@ -127,7 +128,7 @@ def _by_simulation(level: int, item: Item, table: Floats, lists: Ints) -> None:
         shelf += on_its_way[np.uint64(place)] - early - sold
 
 
-@subroutine
+@inlined
 def approximate_deficit(level: int, item: Item, table: Floats, lists: Ints) -> None:
     """Fill the DEFICIT row, by the formula where it is reliable and otherwise by simulation."""
     # The limits were chosen by comparing both methods with long simulations. The formula fails

@@ -20,6 +20,7 @@ from onhand.laws.kernels.demand import (
     demand_of,
     log_transform,
 )
+from onhand.policies.order_up_to.kernels.inlining import inlined
 from onhand.policies.order_up_to.kernels.measures import (
     BACKORDER,
     EXACT,
@@ -86,7 +87,7 @@ def _smallest_by_formula(
     return meets
 
 
-@subroutine
+@inlined
 def _cached_lost_sales(
     owner: int, level: int, item: Item, windows: Windows, table: Floats, scratch: Scratch
 ) -> int:
@@ -99,7 +100,7 @@ def _cached_lost_sales(
     return slot
 
 
-@subroutine
+@inlined
 def _smallest_under_lost_sales(
     code: int,
     target: float,

@@ -14,6 +14,7 @@ import numpy as np
 
 from onhand._compiler import Floats, subroutine, variable
 from onhand.laws.kernels.convolution import clear, convolve
+from onhand.policies.order_up_to.kernels.inlining import inlined
 from onhand.policies.order_up_to.kernels.tables import (
     CSL,
     DEFICIT,
@@ -30,7 +31,7 @@ _SQUARED_TOLERANCE, _SQUARED_TOLERANCE_IN_LOTS = 1e-21, 1e-11
 _MAX_WORK = 40_000_000  # steps × states; past it the result is reported as approximate
 
 
-@subroutine
+@inlined
 def _solve_without_gap(level: int, tail: Floats, table: Floats) -> None:
     """With L = R, equation k involves only T(k) and T(S + 1 − k), so pairs solve directly."""
     below, total = table[SPARE + 1], 0.0
@@ -61,7 +62,7 @@ def _hankel_product(entries: Floats, start: int, stop: int, vector: Floats, out:
         out[at], out[at + one], out[at + two], out[at + three] = a, b, c, d
 
 
-@subroutine
+@inlined
 def _solve(
     level: int, in_lots: bool, windows: Windows, tail: Floats, table: Floats, space: Floats
 ) -> bool:
@@ -140,7 +141,7 @@ def upper_bound_of(row: int, level: int, item: Item, table: Floats) -> float:
     return table[row, level] - shortfall
 
 
-@subroutine
+@inlined
 def single_order_deficit(
     item: Item, windows: Windows, level: int, table: Floats, space: Floats
 ) -> tuple[int, bool]:
