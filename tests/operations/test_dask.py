@@ -59,6 +59,12 @@ def test_dask_gives_the_same_tables_until_its_last_worker_is_killed(onhand, clus
     assert len(client.nthreads()) == 1
     assert_same_results("onhand-data", "maimed")
 
+    backtest = ["backtest", "--review", 5, "--targets", "none"]
+    onhand(*backtest)
+    onhand(*backtest, "--dask-address", address, "--batch-size", 40, "--warehouse", "maimed")
+    assert onhand.table("backtest_items").height
+    assert_same_results("onhand-data", "maimed")
+
     def kill_the_last_worker():
         wait_for(lambda: any(client.processing().values()), "a task", every=0.005)
         for worker in workers.values():
