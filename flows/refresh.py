@@ -18,6 +18,7 @@ from tasks.planning.sequence import plan_stored_demand
 from tasks.present.summary import summarise
 from tasks.publish import publish, publish_elsewhere
 from tasks.records.scorecard import score_plans
+from tasks.runtime.compiling import compiling_alongside
 from tasks.runtime.step import Run
 
 
@@ -41,7 +42,10 @@ def refresh(
         todays = todays_files(run.settings)
         dropped = [name for name in dropped if Path(name).resolve() not in todays]
         named = [*dropped, *(files or []), items, config]
-        with noting_what_is_read(run.store.layout, inbox, run.settings, named):
+        with (
+            noting_what_is_read(run.store.layout, inbox, run.settings, named),
+            compiling_alongside(run),
+        ):
             loaded = load_inputs(run, files or [], items, dropped)
             if is_up_to_date(run):
                 publish_elsewhere(run)
