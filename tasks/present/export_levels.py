@@ -84,11 +84,11 @@ def export_levels(
     rows = pl.DataFrame(rows.to_dict() | {header: kept[field] for header, field in headers.items()})
     write_table(rows, path, "Levels", delimiter or ",", codes)
 
-    lines = [("Levels", f"{counted(kept.height, 'item')} written to {shown(path)}"), *notes]
+    lines = [("Levels", f"{counted(kept.height, 'item')} written to {shown(path)}")]
     unsolved = active.height - centres - solved.height
     formulas = 0 if is_workbook else sum(rows[code].str.contains(FORMULA).sum() for code in codes)
     for label, count, noun, text in (
-        ("Approximate", (kept["calculation"] == "approximate").sum(), "item", "of those"),
+        ("", (kept["calculation"] == "approximate").sum(), "item", "with approximate levels"),
         ("Left out", solved.height - kept.height, "item", "that moved by no more than --moved-by"),
         ("Left out", items.height - active.height, "item", "no longer active"),
         ("Left out", centres, "item", _AT_A_CENTRE),
@@ -97,7 +97,7 @@ def export_levels(
     ):
         if count:
             lines.append((label, f"{counted(int(count), noun)} {text}"))
-    return labelled(lines)
+    return labelled(lines + notes)
 
 
 def _for_erp(
