@@ -35,12 +35,12 @@ def expiring_stock(database: Database) -> Iterator[Line]:
         "SELECT sku, location, expected_waste, value FROM expiring_stock ORDER BY rank"
     )
     if lots.height:
-        worth = f", worth {money(lots['value'].sum())}," if lots["value"].count() else ""
+        worth = f", worth {money(float(lots['value'].sum()))}," if lots["value"].count() else ""
         keys = lots["sku", "location"].unique(maintain_order=True)
         names = [item_name(*key) for key in keys.head(3).iter_rows()]
         yield (
             "Expiring",
-            f"about {amount(lots['expected_waste'].sum())} units{worth} in "
+            f"about {amount(float(lots['expected_waste'].sum()))} units{worth} in "
             f"{counted(lots.height, 'lot')} are likely to expire unsold: "
             f"{listed(names, keys.height)}; see expiring_stock",
         )
