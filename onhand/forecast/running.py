@@ -3,6 +3,8 @@
 Origins must be asked for in rising order.
 """
 
+from typing import Any
+
 import numpy as np
 
 from onhand._arrays import Sums
@@ -42,6 +44,7 @@ class RunningFrequencies(_Reader):
         """The empirical distributions, and whether each item has been observed at all."""
         new, count = self._unread(origin), len(self._units)
         both = zip(self._tally, points_of(new, np.broadcast_to(1.0, new.shape)), strict=True)
-        self._tally = tallied(*map(np.concatenate, both))
+        points: list[Any] = [np.concatenate(pair) for pair in both]
+        self._tally = tallied(*points)
         is_observed = np.bincount(self._tally[0], minlength=count) > 0
         return from_tally(count, *self._tally).take(items), is_observed[items]
