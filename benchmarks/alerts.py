@@ -8,7 +8,6 @@ what then happened in the same R + L periods. A span with an unobserved period i
 """
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,7 +23,6 @@ from onhand.buying.alerts import is_watched
 from onhand.buying.exposure import exposure
 from onhand.buying.health import is_at_risk
 from onhand.buying.plans import Plans
-from onhand.forecast.life_cycle import has_stopped
 from onhand.stock.state import Stock
 
 
@@ -63,11 +61,6 @@ def _tally(risk: Floats, expected: Floats, real: Floats) -> Tally:
     return Tally(len(risk), risk.sum(), int(np.sum(real > 0)), expected.sum(), real.sum())
 
 
-def _with_stopped_items(replay: Replay) -> Replay:
-    units, year = replay.history.units, replay.periods_per_year
-    return replace(replay, had_stopped=lambda period, own: has_stopped(units[own, :period], year))
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
@@ -81,7 +74,7 @@ def main() -> None:
     for name in arguments.sets:
         data = DataSet.named(arguments.data, name)
         for lead_time in arguments.lead_times:
-            replay = _with_stopped_items(data.replay(review=1, lead_time=lead_time))
+            replay = data.replay(review=1, lead_time=lead_time)
             targets = replay.terms.target[:, np.newaxis]
             plan = planner(replay, "auto", targets, data.learned(replay, [0.95]), as_live=True)
             for lines, tally in calibration(replay, plan, lead_time).items():

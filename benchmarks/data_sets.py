@@ -17,6 +17,7 @@ from schemas.tables.catalogue import ITEMS
 from schemas.tables.storage import VOLUME_CLASSES
 from tasks.forecast.learn import learned_model, read_sample
 from tasks.forecast.model_inputs import with_all_promotions
+from tasks.forecast.stopped import stopped_before
 from tasks.history.aggregate import aggregate
 from tasks.ingest.load import load_frames
 from tasks.runtime.batch import read_batch, whole_periods
@@ -51,6 +52,7 @@ class DataSet:
             batch = read_batch(store, range(store.count(ITEMS)), VOLUME_CLASSES, history=True)
             self._sample = read_sample(store, start)
         self.items, self._history = batch.items, with_all_promotions(batch)
+        self._batch = batch.with_items(batch.items)
         self.replayed = np.flatnonzero(has_earlier_demand(self._history.units))
         #: As `backtest --promotions` takes it.
         self.promotions: Promotions = None
@@ -67,8 +69,11 @@ class DataSet:
         """Of the items in the segment `all`, or these rows; with their own lead times if any."""
         rows = self.replayed if rows is None else rows
         lead_time = self.items["own_lead_time"].fill_null(terms.pop("lead_time")).to_numpy()
+        history = self.history.take(rows)
         return Replay(
-            self.history.take(rows), Terms.of(len(rows), lead_time=lead_time[rows], **terms)
+            history,
+            Terms.of(len(rows), lead_time=lead_time[rows], **terms),
+            had_stopped=stopped_before(history, self._batch.with_items(self.items[rows])),
         )
 
     def learned(

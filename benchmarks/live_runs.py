@@ -59,7 +59,7 @@ def live_service(data: DataSet, rows: pl.DataFrame, reviews: int | None = None) 
     live = onhand.simulate(demand, schedule, _REVIEW, _LEAD_TIME)
     has_demand = np.nansum(demand[:, _LEAD_TIME:].reshape(len(demand), -1, _REVIEW), axis=2) > 0
 
-    later = replace(replay)
+    later = replace(replay, had_stopped=None)  # the loop above orders for stopped items too
     vars(later)["warm_up"] = np.full(len(demand), first - replay.start)
     targets = replay.terms.target[:, np.newaxis]
     [replayed] = backtest(later, "auto", targets, data.learned(replay, [0.95]), as_live=True)

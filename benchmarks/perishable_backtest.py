@@ -7,7 +7,6 @@ ERP's rule delivers.
 """
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,24 +14,11 @@ import numpy as np
 from benchmarks.data_sets import DataSet
 from benchmarks.timing import print_header, print_row
 from onhand.backtest.planning import backtest
-from onhand.backtest.replay import Replay
 from onhand.backtest.scoring import Delivered
 from onhand.optimise.curves import stock_for
-from tasks.forecast.stopped import have_stopped
-from tasks.runtime.batch import Batch
 
 _TARGETS = (0.95, 0.7, 0.8, 0.85, 0.9, 0.93, 0.98)
 _TERMS = {"review": 1, "lead_time": 1, "shelf_life": 3}
-
-
-def _replay(data: DataSet, policy: str = "rs") -> Replay:
-    """As in `onhand backtest`, no rule goes on buying an item that has stopped selling."""
-    replay = data.replay(**_TERMS, policy=policy)
-    history, batch = replay.history, Batch(data.items, None, replay.history.periods)
-    return replace(
-        replay,
-        had_stopped=lambda period, items: have_stopped(history.take(items).before(period), batch),
-    )
 
 
 def _csl(found: Delivered) -> float:
@@ -51,13 +37,13 @@ def main() -> None:
     print_header("Set", "Rule", "Promised", "Delivered", "Waste", "Waste at the ERP's CSL")
     for name in arguments.sets:
         data = DataSet.named(arguments.data, name)
-        replay = _replay(data)
+        replay = data.replay(**_TERMS)
         targets = np.tile(_TARGETS, (len(replay.terms), 1))
         (erp,) = backtest(replay, "erp", targets[:, :1], {})
         print_row((name, "erp", "95.0%", f"{_csl(erp):.1%}", _waste(erp), ""))
         models = data.learned(replay, _TARGETS)
         for policy in ("rs", "projected"):
-            replay = _replay(data, policy)
+            replay = data.replay(**_TERMS, policy=policy)
             found = backtest(replay, *models, targets, models, as_live=True)
             own, wasted = found[0], [one.units_wasted.sum() for one in found]
             promised = np.nansum(own.promised_csl * own.cycles) / own.cycles.sum()

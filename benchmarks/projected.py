@@ -74,14 +74,19 @@ def by_contest_rule(replay: Replay) -> Simulation:
 
 
 def vn2(data: DataSet) -> None:
-    history = data.history.take(np.any(data.history.units > 0, axis=1))
+    sold = np.flatnonzero(np.any(data.history.units > 0, axis=1))
+    history, had_stopped = data.history.take(sold), data.replay(sold, lead_time=2).had_stopped
     costs = {"objective": "cost", "holding_cost": 0.2, "shortage_cost": 1}
     terms = Terms.of(len(history), review=1, lead_time=2, **costs)  # type: ignore[arg-type]
     replay = LastYear(history, replace(terms, target=terms.implied_target))
     results = {"The contest's rule": by_contest_rule(replay)}
     models = data.learned(replay, [replay.terms.target[0]])
     for policy in ("rs", "projected"):
-        own = LastYear(history, replace(replay.terms, policy=policy_named(policy)))
+        own = replace(
+            replay,
+            terms=replace(replay.terms, policy=policy_named(policy)),
+            had_stopped=had_stopped,
+        )
         (found,) = backtest(own, *models, own.terms.target[:, np.newaxis], models)
         results[f"`--policy {policy} --objective cost`"] = found
     totals = {name: np.nansum(mean_cost(x, terms) * x.periods) for name, x in results.items()}

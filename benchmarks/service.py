@@ -136,7 +136,7 @@ def measured(data: DataSet, earlier: float) -> dict[str, Row]:
         targets = _each(replay, (0.95, *_RIVAL_TARGETS))
         asked[rival], *others[rival] = backtest(replay, rival, targets, {})
     cost, sums = data.items["unit_cost"].to_numpy()[data.replayed], _sums(auto[_USUAL])
-    by_fill_rate = Replay(replay.history, replace(replay.terms, measure="fill-rate"))
+    by_fill_rate = replace(replay, terms=replace(replay.terms, measure="fill-rate"))
     [filled] = backtest(by_fill_rate, "auto", _each(replay, (0.95,)), learned)
     told = auto
     if data.has_promotions:

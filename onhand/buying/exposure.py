@@ -54,7 +54,8 @@ def exposure(plans: Plans, stock: Stock, ordered: Floats) -> Exposure:
     terms = replace(cases.terms, lead_time=law.units.astype(np.int64), lead_times=None)
     found = _with_fixed_lead_times(replace(cases, terms=terms), stock.take(item), ordered[item])
     risk, shortage = (np.bincount(item, law.weights * own, len(stock)) for own in found[:2])
-    return Exposure(risk.clip(0, 1), shortage, np.bincount(item, ~found.exact, len(stock)) == 0)
+    is_exact = np.bincount(item, ~found.exact, len(stock)) == 0
+    return Exposure(risk.clip(0, 1), shortage.astype(np.float64), is_exact)
 
 
 def due_after(stock: Stock, periods: Ints | Floats) -> Stock:
@@ -71,7 +72,7 @@ def _with_fixed_lead_times(plans: Plans, stock: Stock, ordered: Floats) -> Expos
     is_within_period = (orders.due % 1 > 0) & (orders.due < end[orders.item])
     is_split = (end % 1 > 0) | (np.bincount(orders.item, is_within_period, len(stock)) > 0)
     is_split &= end <= MOST_COMING  # a part of one period is nothing in so long a time
-    found = Exposure(*np.zeros((2, len(stock))), np.zeros(len(stock), np.bool_))
+    found = Exposure(np.zeros(len(stock)), np.zeros(len(stock)), np.zeros(len(stock), np.bool_))
     for rows, in_steps in ((~is_split, _in_periods), (is_split, _in_parts_of_periods)):
         if rows.any():
             own = plans.outlook.take(rows), stock.take(rows), plans.terms.take(rows)

@@ -96,9 +96,9 @@ def _levels_alone(plans: Plans, periods: int, usual_dispersion: Floats | None) -
         moved = planned[name][item] + change[:, row]
         ahead[name][period, item] = np.maximum(moved, np.fmin(then[:, row], 0))
     levels = [{name: values[now] for name, values in ahead.items()} for now in range(periods)]
-    return (
-        [now | policy.within_bounds(now, terms) for now in levels] if terms.has_bounds else levels
-    )
+    return [
+        {**now, **policy.within_bounds(now, terms)} if terms.has_bounds else now for now in levels
+    ]
 
 
 def plan_orders(

@@ -46,7 +46,7 @@ class Schedule:
 
     @property
     def has_order_days(self) -> Bools:
-        return ~np.isnan(self.order_times).all(axis=1)[self.rows]
+        return ~np.all(np.isnan(self.order_times), axis=1)[self.rows]
 
     @property
     def takes_orders_today(self) -> Bools:

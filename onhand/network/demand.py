@@ -32,10 +32,10 @@ def summed_history(history: History, network: Network, counted: Bools) -> Histor
     usual = np.cumsum(units, axis=1) / np.maximum(np.cumsum(observed, axis=1), 1)
     total, whole, seen = (network.totals(x)[centres] for x in (units, usual, usual * observed))
     is_known = np.where(
-        whole > 0, seen >= _LEAST_OBSERVED * whole, network.over_stores(observed * 1.0)[centres] > 0
+        whole > 0, seen >= _LEAST_OBSERVED * whole, network.over_stores(observed)[centres] > 0
     )
     scale = np.divide(whole, seen, out=np.ones_like(seen), where=seen > 0)
-    stores = network.over_stores(counted * 1.0)[centres, np.newaxis]
+    stores = network.over_stores(counted)[centres, np.newaxis]
 
     def averaged(values: Floats, usually: float) -> Floats:
         unusual = network.over_stores((values - usually) * counted[:, np.newaxis])[centres]

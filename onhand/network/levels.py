@@ -153,7 +153,7 @@ def _search(network: Network, laws: Laws, terms: Terms, chosen: Bools, quick: bo
     independent = network.totals(laws.variance)[centres]
     in_step = network.totals(np.sqrt(laws.variance))[centres] ** 2
     correlation = np.nan_to_num(ratio(rate * dispersion - independent, in_step - independent))
-    selling = network.totals((laws.mean > 0) * 1.0)[centres].clip(min=1)
+    selling = network.totals((laws.mean > 0).astype(np.float64))[centres].clip(min=1)
     periods = (_STORE_PERIODS // selling).clip(_FEWEST_PERIODS, _MOST_PERIODS)
     # Orders that are far apart need a longer run.
     between_orders = np.nan_to_num(ratio(least, rate))

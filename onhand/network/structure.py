@@ -48,7 +48,7 @@ class Network:
         """The item that buys for each one: its centre, or itself."""
         return np.where(self.is_member, self.centre, np.arange(len(self)))
 
-    def over_stores(self, values: Floats) -> Floats:
+    def over_stores(self, values: Floats | Bools) -> Floats:
         """For each centre the sum of its stores' rows, and 0 for every other item."""
         sums, stores = np.zeros(values.shape), np.flatnonzero(self.is_store)
         stores = stores[np.argsort(self.centre[stores], kind="stable")]

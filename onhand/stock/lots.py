@@ -29,7 +29,7 @@ class Lots(NamedTuple):
     def joined(self, others: "Lots | None") -> "Lots":
         if others is None:
             return self
-        return Lots.of(*map(np.concatenate, zip(self, others, strict=True)))
+        return Lots.of(*Lots._make(map(np.concatenate, zip(self, others, strict=True))))
 
     def offsets(self, count: int) -> Ints:
         """Item i's lots are the entries `offsets[i]:offsets[i + 1]`."""

@@ -27,10 +27,11 @@ class OpenOrders(NamedTuple):
 
     item: Ints
     units: Floats
-    #: The periods until its due date. It is negative if the order is overdue.
-    due: Ints
+    #: The periods until its due date. It is negative if the order is overdue. They are whole
+    #: numbers, except where a risk is worked out to the day.
+    due: np.ndarray
     #: The periods until it really arrives. Only a simulation knows this, and no decision reads it.
-    arrival: Ints
+    arrival: np.ndarray
 
     def where(self, kept: Ints | Bools) -> "OpenOrders":
         return OpenOrders(self.item[kept], self.units[kept], self.due[kept], self.arrival[kept])

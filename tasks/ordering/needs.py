@@ -180,7 +180,11 @@ def _alert_columns(plans: Plans, stock: Stock, proposal: Proposal) -> tuple[Colu
     exposed = exposure(plans, stock, proposal.quantity)
     shortage = np.where(is_watched(plans, stock), exposed.shortage.round(4), np.nan)
     remedy = _names(Remedy, remedies(plans, stock, proposal, exposed))
-    columns = {"risk_after_order": exposed.risk, "shortage_after_order": shortage, "remedy": remedy}
+    columns: Columns = {
+        "risk_after_order": exposed.risk,
+        "shortage_after_order": shortage,
+        "remedy": remedy,
+    }
     return columns, exposed.exact
 
 

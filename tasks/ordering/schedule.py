@@ -1,7 +1,7 @@
 """Suppliers' order days and closures, and public holidays, from dates to a `Schedule`."""
 
 import math
-from datetime import date, timedelta
+from datetime import date
 from functools import cache
 
 import numpy as np
@@ -93,7 +93,7 @@ def _closed_days(closures: str, span: Days) -> Days:
     """From the text of `supplier_closed`."""
     is_closed = np.zeros(len(span), np.bool_)
     for closure in closures.split():
-        first, last = map(np.datetime64, closure.split("/"))
+        first, last = np.array(closure.split("/"), "datetime64[D]")
         is_closed |= (span >= first) & (span <= last)
     return span[is_closed]
 
@@ -123,7 +123,7 @@ def _order_days(
 
 
 def _week_from(day: date) -> Days:
-    return np.arange(day, day + timedelta(weeks=1), dtype="datetime64[D]")
+    return np.datetime64(day, "D") + np.arange(7)
 
 
 def _in_days(time: Duration) -> float:

@@ -101,7 +101,7 @@ def what_if(published: Path, scenario: Scenario) -> Answer:
         warnings += store.read(VALIDATION_RESULTS).filter(outcome="warning")["message"].to_list()
     if unsolved := then.filter(status="unsolved").height:
         warnings.append(f"The totals leave out {counted(unsolved, 'item')} beyond the limits.")
-    figures, items = map(_figures, (now, then)), _side_by_side(now, then)
+    figures, items = (_figures(now), _figures(then)), _side_by_side(now, then)
     warnings = list(dict.fromkeys(warnings))
     return Answer(scenario, period, planned["items"], *figures, items, beyond_rule, warnings)
 
@@ -120,7 +120,6 @@ def _choose(run: Run, scenario: Scenario) -> tuple[pl.DataFrame, list[str]]:
 def _check_combinations(run: Run, scenario: Scenario) -> list[str]:
     """The warnings that the scenario adds to those of the plan."""
     features = {
-        combinations.WHAT_IF: scenario,
         combinations.WHAT_IF_TARGET: scenario.target,
         combinations.WHAT_IF_STOCK_VALUE: scenario.stock_value,
         combinations.flag("review"): scenario.review,

@@ -75,7 +75,6 @@ CENTRES_ONLY = Feature(
 REPLAYED_GOAL = Feature("`onhand backtest --optimise`")
 SHELF_LIFE = Feature("a shelf_life", in_items="shelf_life > 0")
 PACKS_TO_EVALUATE = Feature("`onhand evaluate` with --pack-size or --min-order")
-WHAT_IF = Feature("`onhand what-if`")
 WHAT_IF_TARGET = Feature("`onhand what-if --target`")
 WHAT_IF_STOCK_VALUE = Feature("`onhand what-if --stock-value`")
 

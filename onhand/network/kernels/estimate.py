@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from onhand._compiler import Floats, Ints, kernel, subroutine
+from onhand._compiler import Floats, Ints, kernel, subroutine, variable
 from onhand.laws.kernels.demand import LawArrays, closed_form_pmf, demand_of, log_transform
 from onhand.network.kernels.allocation import USUAL_SHARE
 from onhand.network.kernels.ladder import (
@@ -69,7 +69,7 @@ def chances_of(waits: Waits, echelon: int) -> Floats:
     chances, one = np.zeros(waits.cells[echelon]), np.empty(waits.cells[echelon])
     for row in range(waits.offsets[echelon], waits.offsets[echelon + 1]):
         demand = demand_of(waits.laws, row)
-        closed_form_pmf(demand, np.int64(1), log_transform(demand, np.inf), one)
+        closed_form_pmf(demand, variable(1), log_transform(demand, np.inf), one)
         for cell in range(len(one)):
             chances[cell] += one[cell]
     return chances / chances.sum()

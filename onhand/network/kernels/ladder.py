@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from onhand._compiler import Floats, Ints, kernel, subroutine
+from onhand._compiler import Floats, Ints, kernel, subroutine, variable
 from onhand.laws.kernels.convolution import fft_space
 from onhand.laws.kernels.demand import LawArrays, demand_of, log_transform, pmf_over
 
@@ -140,7 +140,7 @@ def ladder_of(tables: Tables, scores: Floats) -> Floats:
             lowest = _LOWEST_SCORE + scores[store] - highest
             for rung in range(2, RUNGS - 1):
                 services[rung] = normal_chance(lowest + _SCORE_STEP * (rung - 2))
-        cell = np.int64(0)
+        cell = variable(0)
         for rung in range(2, RUNGS - 1):
             ladder[rung, store], cell = least_position(tables, store, services[rung], cell)
     return ladder
@@ -152,5 +152,5 @@ def levels_of(tables: Tables, scores: Floats, share: float) -> Floats:
     levels = np.empty(len(scores))
     for store in range(len(scores)):
         service = 1.0 - share * normal_chance(-scores[store])
-        levels[store] = least_position(tables, store, service, np.int64(0))[0]
+        levels[store] = least_position(tables, store, service, variable(0))[0]
     return levels

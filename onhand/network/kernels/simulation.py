@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from onhand._compiler import Floats, Ints, kernel
+from onhand._compiler import Floats, Ints, kernel, variable
 from onhand._hashing import mix_in_kernel
 from onhand.laws.kernels.demand import LawArrays
 from onhand.network.kernels.allocation import allocate, in_packs
@@ -59,7 +59,7 @@ def _draw_demand(
     """Demand that has each store's own distribution, and moves together by a Gaussian copula."""
     count = len(keys)
     tables = service_tables(
-        laws, stores, np.ones(count, np.int64), np.zeros(count, np.int64), np.int64(NO_SHORTAGE)
+        laws, stores, np.ones(count, np.int64), np.zeros(count, np.int64), variable(NO_SHORTAGE)
     )
     demand, shared, quantiles = np.zeros((periods, count)), np.empty(periods), np.empty(_QUANTILES)
     scale, unused_bits = _QUANTILES / (2 * _WIDEST_SCORE), np.uint64(64 - _SCORE_BITS)
@@ -105,8 +105,8 @@ def trial_of(
         centre,
         backorder,
         ladder,
-        service_tables(laws, stores, stores.review, none, np.int64(CSL)),
-        service_tables(laws, stores, one, none, np.int64(FILL_RATE)),
+        service_tables(laws, stores, stores.review, none, variable(CSL)),
+        service_tables(laws, stores, one, none, variable(FILL_RATE)),
         mean,
         _draw_demand(laws, stores, keys, correlation, periods),
         warm_up,

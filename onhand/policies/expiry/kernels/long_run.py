@@ -112,7 +112,7 @@ def _review(
     periods = lead + max(review, min(rules.life[item], LONGEST_PROJECTED))
     grid = grid_for(coming, item, periods, supply + order, cells)
     grid = Grid(grid.lot, grid.top + 1)
-    cycle = project(coming, state, item, grid, backorder, np.bool_(True), tables, work)
+    cycle = project(coming, state, item, grid, backorder, variable(1) > 0, tables, work)
     if not rules.projects[item]:
         csl, fill_rate = service(tables, cycle, order, False), service(tables, cycle, order, True)
     figures[CSL], figures[FILL_RATE] = max(csl, 0.0), max(fill_rate, 0.0)
