@@ -75,7 +75,10 @@ def by_contest_rule(replay: Replay) -> Simulation:
 
 def vn2(data: DataSet) -> None:
     sold = np.flatnonzero(np.any(data.history.units > 0, axis=1))
-    history, had_stopped = data.history.take(sold), data.replay(sold, lead_time=2).had_stopped
+    history, had_stopped = (
+        data.history.take(sold),
+        data.replay(sold, review=1, lead_time=2).had_stopped,
+    )
     costs = {"objective": "cost", "holding_cost": 0.2, "shortage_cost": 1}
     terms = Terms.of(len(history), review=1, lead_time=2, **costs)  # type: ignore[arg-type]
     replay = LastYear(history, replace(terms, target=terms.implied_target))
