@@ -118,7 +118,8 @@ class Plans:
             return self
         laws, means, rows = self.outlook.laws, self.outlook.means, self.outlook.rows
         first = np.arange(len(network))
-        sold = means * ~self.rules.inactive[first, np.newaxis]
+        # An item outside every echelon must not depend on whether its batch has a centre.
+        sold = means * ~(self.rules.inactive[first] & network.is_member)[:, np.newaxis]
         outlook = Outlook(*echelon_demand(network, laws, sold, self.terms.take(first)), rows)
         copied = network.copies(len(self) // len(network))
         return replace(self, network=copied, echelon_outlook=outlook)
