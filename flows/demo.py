@@ -1,6 +1,9 @@
 """The flow behind `onhand demo`."""
 
 import re
+import shlex
+import shutil
+import sys
 from pathlib import Path
 
 from prefect import flow
@@ -42,6 +45,15 @@ def demo(warehouse: str) -> str:
     planned = refresh([str(demand)], None, warehouse, str(config), no_orders)
     backtest(warehouse)
     ordered = orders(stock, str(folder / "orders.xlsx"), warehouse, settings, open_orders)
-    report = labelled([("Report", f"Open {shown(layout.published / REPORT_NAME)} in a browser.")])
+    report = f"Open {shown(layout.published / REPORT_NAME)} in a browser."
+    command = shlex.join([_program(), "app", "--warehouse", shown(folder)])
+    # The command is not wrapped, so that it can be copied.
+    last = labelled([("Report", report), ("App", "To review and place these orders, run:")])
     replayed = backtest_in_brief(layout.published, settings.demand_model)
-    return _NOTES.sub("", "\n\n".join([planned, ordered, replayed, report]))
+    return _NOTES.sub("", "\n\n".join([planned, ordered, replayed, last, f"  {command}"]))
+
+
+def _program() -> str:
+    """How to start onhand from the user's shell. After `make demo` it is not on the PATH."""
+    installed = Path(sys.executable).with_name("onhand")
+    return "onhand" if shutil.which("onhand") or not installed.exists() else shown(installed)

@@ -1,12 +1,14 @@
 """What `onhand what-if` is asked to change."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 from schemas.limits import MAX_MONEY
 from schemas.settings.rules import Rule, Where, check_value
-from schemas.units import NUMBER
+from schemas.units import NUMBER, parse_target
 
 _LARGEST_FACTOR = 1000
 
@@ -76,3 +78,13 @@ def parse_stock_value(text: str) -> Factor | float:
 
 def _is_factor(text: str) -> bool:
     return bool(re.search(r"^\s*[x×]|[x×%]\s*$", text.lower()))
+
+
+#: How each change of a `Scenario` is read from text.
+PARSERS: dict[str, Callable[[str], Any]] = {
+    "target": parse_target,
+    "lead_time": partial(parse_time, "lead_time"),
+    "review": partial(parse_time, "review"),
+    "demand": parse_factor,
+    "stock_value": parse_stock_value,
+}

@@ -1,25 +1,28 @@
 """Publish what a plan was made from, so that it can be made again without the working file.
 
+The stock that the last orders were made from is kept too, so that other quantities can be tried.
 Whatever the published tables lack goes in a subfolder, which is no part of the public interface.
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import duckdb
+import polars as pl
 
 from schemas.errors import OnhandError
 from schemas.tables import catalogue, history
-from schemas.tables.declaration import Table
+from schemas.tables.declaration import ITEM_NO, Table
 from schemas.tables.lead_times import LEAD_TIMES
 from schemas.tables.optimisation import KEPT_OPTIMISATION
+from schemas.tables.orders import STOCK_POSITIONS
 from schemas.tables.policy import POLICY
 from schemas.tables.profile import DEMAND_PROFILE
 from warehouse.carry_over import link_or_copy
-from warehouse.database import literal, parquet_path
+from warehouse.database import connect, literal, parquet_path
 from warehouse.store import Store, open_in_memory
 
 _FOLDER = "plan-inputs"
@@ -30,12 +33,13 @@ PLAN_INPUTS = (
     history.POOLED_SHARES, history.OWN_FORECASTS, LEAD_TIMES, KEPT_OPTIMISATION, DEMAND_PROFILE,
     POLICY,
 )  # fmt: skip
+_WITH_STOCK = (*PLAN_INPUTS, STOCK_POSITIONS)
 
 
 def write_plan_inputs(store: Store, folder: Path, last: Path | None) -> None:
     """`last` is the folder of the last publication, if unchanged tables can be taken from it."""
     (folder / _FOLDER).mkdir()
-    for table in PLAN_INPUTS:
+    for table in _WITH_STOCK:
         if not (columns := _unpublished(table)):
             continue
         name = Path(_FOLDER, f"{table.name}.parquet")
@@ -54,12 +58,7 @@ def open_plan_inputs(folder: Path, plan: dict[str, Any], threads: int) -> Iterat
         raise OnhandError(f"The plan in {folder} was made by another release of onhand. {remedy}")
     with open_in_memory(threads=threads) as store:
         for table in PLAN_INPUTS:
-            parts = [folder] * table.published + [folder / _FOLDER] * bool(_unpublished(table))
-            files = [parquet_path(part / f"{table.name}.parquet") for part in parts]
-            # Both files were written from one table in one order, so their rows line up.
-            rows = " POSITIONAL JOIN ".join(
-                f"read_parquet({literal(file)}, hive_partitioning = false)" for file in files
-            )
+            rows = " POSITIONAL JOIN ".join(_parts(folder, table))
             try:
                 store.run_text(f"INSERT INTO {table.name} BY NAME FROM {rows}")
             except (duckdb.IOException, duckdb.InvalidInputException):
@@ -67,6 +66,54 @@ def open_plan_inputs(folder: Path, plan: dict[str, Any], threads: int) -> Iterat
                     f"The files of {table.name} in {folder} are missing or damaged. {remedy}"
                 ) from None
         yield store
+
+
+@contextmanager
+def open_inputs_of(folder: Path, codes: list[str], *tables: Table) -> Iterator[Store]:
+    """A store in memory with some tables, cut down to these item codes at all their locations.
+
+    Little else is read, so it is quick in any catalogue. Tables of items need `items` first.
+    """
+    wanted = pl.DataFrame({"sku": codes}, {"sku": pl.String})
+    with closing(connect(threads=1)) as connection:
+        store = Store(None, connection)
+        for table in tables:
+            first, *rest = _parts(folder, table)
+            if rest:
+                # A positional join would read all of both files.
+                first, second = _parts(folder, table, ", file_row_number = true")
+                store.run_text(
+                    f"CREATE OR REPLACE TABLE part AS FROM {first}"
+                    + " SEMI JOIN wanted USING (sku)" * (ITEM_NO in table.columns),
+                    wanted=wanted,
+                )
+                rows = (
+                    f"SELECT * EXCLUDE (file_row_number) FROM {second} "
+                    "JOIN part USING (file_row_number)"
+                )
+                store.run_text(f"CREATE TABLE {table.name} AS {rows}")
+            else:
+                own = " SEMI JOIN items USING (item_no)" * (ITEM_NO in table.columns)
+                store.run_text(f"CREATE VIEW {table.name} AS FROM {first}{own}")
+        yield store
+
+
+def has_inputs(folder: Path) -> bool:
+    """False for what an older release published."""
+    return all(file.exists() for table in _WITH_STOCK for file in _files(folder, table))
+
+
+def _files(folder: Path, table: Table) -> list[Path]:
+    """If there are two, they were written from one table in one order, so their rows line up."""
+    folders = [folder] * table.published + [folder / _FOLDER] * bool(_unpublished(table))
+    return [one / f"{table.name}.parquet" for one in folders]
+
+
+def _parts(folder: Path, table: Table, options: str = "") -> list[str]:
+    return [
+        f"read_parquet({literal(parquet_path(file))}, hive_partitioning = false{options})"
+        for file in _files(folder, table)
+    ]
 
 
 def _unpublished(table: Table) -> list[str]:

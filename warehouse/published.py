@@ -42,6 +42,14 @@ def open_published(folder: Path) -> Iterator[Database]:
         yield Database(connection)
 
 
+def another_reader(published: Database) -> Database:
+    """The same tables, for another thread."""
+    connection = published.connection.cursor()
+    connection.execute("USE published")
+    _show_as_declared(connection)
+    return Database(connection)
+
+
 def _show_as_declared(connection: duckdb.DuckDBPyConnection) -> None:
     """Tables and columns that an older release did not publish are seen as empty and null."""
     present = columns_by_table(connection)

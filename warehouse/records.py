@@ -1,7 +1,8 @@
-"""The records file: what can't be rebuilt from the inputs. Nothing in it is ever changed.
+"""The records file: what can't be rebuilt from the inputs. No record is ever changed.
 
 It is a SQLite file of its own, so that a buyer can save while a refresh holds the writer lock. It
-has the decisions, and a snapshot of what each plan promised and each `orders` run saw.
+has the decisions, and a snapshot of what each plan promised and each `orders` run saw. The
+app's drafts are kept beside them.
 """
 
 import io
@@ -18,6 +19,7 @@ import polars as pl
 from schemas.errors import OnhandError
 from schemas.tables.records import DECISION_COLUMNS, DECISIONS
 from warehouse.database import Database
+from warehouse.drafts import Drafts
 from warehouse.layout import Layout
 from warehouse.store import Store
 
@@ -70,6 +72,9 @@ class Records:
         self._connection.execute("BEGIN IMMEDIATE")
         with self._connection:
             yield
+
+    def drafts(self) -> Drafts:
+        return Drafts(self._connection)
 
     def last_decision_id(self) -> int:
         return self._connection.execute("SELECT max(decision_id) FROM decisions").fetchone()[0] or 0

@@ -6,9 +6,11 @@ that is set, and otherwise starts one on 127.0.0.1.
 
 import argparse
 import re
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
+from flows.commands.app import check_port, serving_app
 from flows.commands.run import checked_settings
 from flows.options import (
     add_file_flags,
@@ -48,12 +50,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the local server's port (default: 4200)",
     )
     add("--name", help="this warehouse's name on the Prefect server (default: its folder's name)")
+    add("--app-port", type=int, metavar="N", help="also serve the app, on this port of 127.0.0.1")
     add_settings(parser)
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    if not 0 <= arguments.port < 65536:
-        raise UsageError(f"--port can't be {arguments.port}: give 1 to 65535, or 0 for any.")
+    check_port("--port", arguments.port)
     inbox = Path(arguments.inbox or arguments.warehouse / "inbox").expanduser().absolute()
     parameters: dict[str, Any] = refresh_parameters(arguments) | {
         "files": [located(name, Path.cwd()) for name in arguments.files],
@@ -75,7 +77,11 @@ def execute(arguments: argparse.Namespace) -> None:
     require_usable_path(arguments.warehouse)
     schedule = checked_schedule(arguments.cron, arguments.timezone)
     home = Layout(arguments.warehouse).prefect_home
-    with prefect_server(home=home, port=arguments.port) as local_server:
+    app = serving_app(arguments.warehouse, "--app-port", arguments.app_port)
+    with (
+        nullcontext() if arguments.app_port is None else app,
+        prefect_server(home=home, port=arguments.port) as local_server,
+    ):
         from flows.serving import serve
 
         serve(name, parameters, schedule, local_server)

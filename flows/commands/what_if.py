@@ -9,22 +9,19 @@ from functools import partial
 from typing import Any
 
 from flows.options import add_warehouse
-from schemas.scenario import Scenario, parse_factor, parse_stock_value, parse_time
+from schemas.scenario import PARSERS, Scenario
 from schemas.settings import flag_of
 from schemas.settings.rules import where_of
-from schemas.units import parse_target
 
-_CHANGES: dict[str, tuple[Callable[[str], Any], str, str]] = {
-    "target": (parse_target, "SHARE", "the service to reach, such as 98%"),
+_CHANGES: dict[str, tuple[str, str]] = {
+    "target": ("SHARE", "the service to reach, such as 98%"),
     "lead_time": (
-        partial(parse_time, "lead_time"),
         "L",
         "a number of periods, a time such as '10 days', or a multiple of each item's own: x2",
     ),
-    "review": (partial(parse_time, "review"), "R", "the review period, written in the same ways"),
-    "demand": (parse_factor, "CHANGE", "a change of the forecast, such as +10%"),
+    "review": ("R", "the review period, written in the same ways"),
+    "demand": ("CHANGE", "a change of the forecast, such as +10%"),
     "stock_value": (
-        parse_stock_value,
         "CHANGE",
         "the best service for this change in the value of stock, such as -15%, or for this value",
     ),
@@ -32,8 +29,8 @@ _CHANGES: dict[str, tuple[Callable[[str], Any], str, str]] = {
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    for name, (parse, metavar, text) in _CHANGES.items():
-        read, shown = partial(_argument, parse), text.replace("%", "%%")
+    for name, (metavar, text) in _CHANGES.items():
+        read, shown = partial(_argument, PARSERS[name]), text.replace("%", "%%")
         parser.add_argument(flag_of(name), type=read, metavar=metavar, help=shown)
     parser.add_argument(
         "--where",

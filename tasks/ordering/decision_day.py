@@ -1,6 +1,6 @@
 """The day on which orders are decided, and how far the plan lags behind it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -10,6 +10,7 @@ from schemas.units import DAYS_IN, Period
 from tasks.runtime.findings import Finding, counted
 from tasks.runtime.planned import require_plan
 from tasks.runtime.step import Run
+from warehouse.database import Database
 
 # A plan is stale once this many whole periods, and at least a week, are missing from its history.
 _STALE_PERIODS, _STALE_DAYS = 2, 7
@@ -36,8 +37,7 @@ def decision_day(run: Run, today: date, *, for_today: bool = False) -> DecisionD
     """
     plan, as_of = require_plan(run), run.settings.as_of
     period, planned_on = plan["period"], plan["settings"].get("as_of")
-    last = run.store.run_text("SELECT max(period_start) FROM periods WHERE in_fit").item()
-    forecast_from, then = Calendar(last, period).starts(3)[1:].tolist()
+    forecast_from, then = _first_forecast_period(run.store, period)
     # The history may go on into a period that is only part covered.
     query = "SELECT max(date) FROM demand_rows SEMI JOIN (FROM loads WHERE status = 'active') "
     query += "USING (load_id) WHERE date >= $start AND date < $stop"
@@ -47,12 +47,23 @@ def decision_day(run: Run, today: date, *, for_today: bool = False) -> DecisionD
     after = latest + timedelta(1) if latest else min(forecast_from, last_day + timedelta(1))
     doubts = _if_far_apart(after, as_of, today, period)
     day = as_of or (max(today, after) if for_today and not doubts else after)
+    return replace(day_in_plan(run.store, day, period), findings=doubts)
+
+
+def day_in_plan(database: Database, day: date, period: Period) -> DecisionDay:
+    forecast_from, _ = _first_forecast_period(database, period)
     days = max((day - forecast_from).days, 0)
     starts = Calendar(forecast_from, period).starts(int(days / DAYS_IN[period]) + 3)
     opens = (starts - starts[0]).astype(int)
     passed = int(np.searchsorted(opens, days, "right")) - 1
     within = int(days - opens[passed])
-    return DecisionDay(day, period, passed, within, within / np.diff(opens)[passed], doubts)
+    return DecisionDay(day, period, passed, within, within / np.diff(opens)[passed], ())
+
+
+def _first_forecast_period(database: Database, period: Period) -> list[date]:
+    """Its first day, and that of the next."""
+    last = database.run_text("SELECT max(period_start) FROM periods WHERE in_fit").item()
+    return Calendar(last, period).starts(3)[1:].tolist()
 
 
 def _if_far_apart(

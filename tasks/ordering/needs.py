@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from onhand.buying.alerts import Remedy, is_watched, remedies
 from onhand.buying.echelons import as_echelons
-from onhand.buying.exposure import exposure
+from onhand.buying.exposure import Exposure, exposure
 from onhand.buying.health import excess_threshold, expected_shortage, is_short, is_urgent
 from onhand.buying.order_plan import levels_ahead
 from onhand.buying.perishable import waste_of_extra_units, without_waste
@@ -87,23 +88,47 @@ def usual_dispersion(items: pl.DataFrame) -> np.ndarray:
     return (items["variance"] / items["mean"]).to_numpy()
 
 
-def order_batch(
+class Situation(NamedTuple):
+    """All that is known on the day about the items of a batch whose stock is known."""
+
+    items: pl.DataFrame
+    plans: Plans
+    stock: Stock
+    lots: pl.DataFrame | None
+    timeline: Timeline
+
+
+def situation_of(
     batch: Batch, settings: Settings, when: DecisionDay, uneven: pl.DataFrame | None
-) -> dict[str, pl.DataFrame]:
+) -> Situation | None:
     batch.items = with_stand_ins(batch.items, when.day)
     known = batch.items["position"].is_not_null().to_numpy()
     if not known.any():
+        return None
+    items, timeline = batch.items.filter(known), Timeline(when.day, when.period)
+    plans = plans_of(batch, known, settings, when, uneven)
+    lots = shelf_lots(items, plans, timeline)
+    return Situation(items, plans, with_lots(stock_of(items, plans.terms), lots), lots, timeline)
+
+
+def exposure_after(situation: Situation, quantity: np.ndarray) -> Exposure:
+    """What gives `risk_after_order`, for any quantities."""
+    plans, stock = as_echelons(situation.plans, situation.stock)
+    return exposure(plans, _to_the_day(stock, situation.items, situation.timeline), quantity)
+
+
+def order_batch(
+    batch: Batch, settings: Settings, when: DecisionDay, uneven: pl.DataFrame | None
+) -> dict[str, pl.DataFrame]:
+    if (situation := situation_of(batch, settings, when, uneven)) is None:
         return {}
-    items = batch.items.filter(known)
-    plans = stored = plans_of(batch, known, settings, when, uneven)
+    items, stored, own_stock, lots, timeline = situation
+    plans, ageless = stored, stock_of(items, stored.terms)
     if when.periods_passed or when.days_passed:
         # The stored levels cover periods that have partly passed.
         plans = replace(plans, planned=levels_ahead(plans, 1, usual_dispersion(items))[0])
     level = plans.terms.policy.parameters[0]
     has_moved = plans.planned[level] != stored.planned[level]
-    timeline = Timeline(when.day, when.period)
-    lots, ageless = shelf_lots(items, plans, timeline), stock_of(items, plans.terms)
-    own_stock = with_lots(ageless, lots)
     proposal = propose(plans, own_stock, periods_per_year=when.periods_in(YEAR_DAYS))
     # A centre is judged with its stores, since it is meant to run short itself.
     plans, stock = as_echelons(plans, own_stock)

@@ -56,16 +56,20 @@ def describe_decisions(decided: Decided) -> Iterator[Line]:
         yield "Repeated", f"{counted(repeated.height, 'line')} had been recorded already"
 
 
-def write_purchase_orders(decided: Decided, path: Path) -> Iterator[Line]:
-    """Codes are written as they are, because the file is for a program to import."""
-    lines = decided.lines.filter(pl.col("quantity") > 0).sort(_CODES)
+def purchase_order_rows(decisions: pl.DataFrame) -> pl.DataFrame:
+    lines = decisions.filter(pl.col("quantity") > 0).sort(_CODES)
     is_whole = (lines["quantity"] % 1 == 0).all()
-    rows = lines.select(
+    return lines.select(
         *("order_id", "supplier", "supplied_from", "location", "sku"),
         pl.col("quantity").cast(pl.Int64 if is_whole else pl.Float64),
         *("unit_cost", _VALUE.alias("value"), pl.col("decided_at").alias("order_date")),
         *("due_date", "note"),
     )
+
+
+def write_purchase_orders(decided: Decided, path: Path) -> Iterator[Line]:
+    """Codes are written as they are, because the file is for a program to import."""
+    rows = purchase_order_rows(decided.lines)
     write_table(rows, path, "Purchase orders", ",", _CODES)
     orders = counted(rows["order_id"].n_unique(), "purchase order")
     yield "Written", f"{shown(path)}, with {orders} of {counted(rows.height, 'line')} in all"

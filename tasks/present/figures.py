@@ -28,3 +28,8 @@ def money(value: float | None) -> str:
     if value is None or value != value:
         return NOTHING
     return f"{value:,.0f}" if abs(value) >= 1000 or value == 0 else f"{value:,.2f}"
+
+
+def quantity(number: float | None) -> str:
+    """Units that are counted or ordered, and so are not rounded to fewer figures."""
+    return NOTHING if number is None else f"{number + 0:,.2f}".rstrip("0").rstrip(".")

@@ -34,13 +34,12 @@ def as_text(answer: Answer) -> str:
         chosen = f"{answer.now.items:,} of {answer.catalogue_items:,}, with "
         chosen += describe_where(scenario.where)
     parts = [
-        labelled([("What if", _changes(answer) or "nothing changes"), ("Items", chosen)]),
-        text_table(list(_totals(answer))),
+        labelled([("What if", describe_scenario(answer) or "nothing changes"), ("Items", chosen)]),
+        text_table(list(total_rows(answer))),
     ]
-    if (moved := _largest_changes(answer)).height:
-        rows = [_item_row(row) for row in moved.to_dicts()]
+    if rows := item_rows(answer):
         parts.append(f"The items that move most\n{text_table(rows)}")
-    parts.append(labelled(list(_notes(answer))))
+    parts.append(labelled(list(answer_notes(answer))))
     if scenario.rule:
         parts.append(f"To plan this way, add to the config file:\n\n{rule_as_toml(scenario.rule)}")
     return "\n\n".join(parts)
@@ -60,7 +59,7 @@ def rule_as_toml(rule: Rule) -> str:
     return "\n".join(map(printable, lines))
 
 
-def _changes(answer: Answer) -> str:
+def describe_scenario(answer: Answer) -> str:
     scenario, changes = answer.scenario, []
     others = {"demand": scenario.demand, "stock_value": scenario.stock_value}
     for name, value in (scenario.settings | others).items():
@@ -76,7 +75,7 @@ def _changes(answer: Answer) -> str:
     return ", ".join(changes)
 
 
-def _totals(answer: Answer) -> Iterator[dict[str, str]]:
+def total_rows(answer: Answer) -> Iterator[dict[str, str]]:
     figures: dict[str, tuple[str, Callable[[float | None], str]]] = {
         "level_units": ("Levels (units)", amount),
         "units": ("Mean stock on hand (units)", amount),
@@ -110,6 +109,10 @@ def _largest_changes(answer: Answer) -> pl.DataFrame:
     return answer.items.filter(has_moved).head(_ITEMS_SHOWN).select("sku", "location", *figures)
 
 
+def item_rows(answer: Answer) -> list[dict[str, str]]:
+    return [_item_row(row) for row in _largest_changes(answer).to_dicts()]
+
+
 def _item_row(item: dict[str, Any]) -> dict[str, str]:
     def both(name: str, shown: Callable[[Any], str]) -> str:
         return f"{shown(item[name])} → {shown(item[f'{name}_then'])}"
@@ -123,7 +126,7 @@ def _item_row(item: dict[str, Any]) -> dict[str, str]:
     }
 
 
-def _notes(answer: Answer) -> Iterator[Line]:
+def answer_notes(answer: Answer) -> Iterator[Line]:
     note = "Service is what the levels give if demand behaves as forecast."
     if approximate := max(answer.now.approximate_items, answer.then.approximate_items):
         note += f" Figures are approximate for {counted(approximate, 'item')}."

@@ -11,12 +11,12 @@ MEASURES = {"csl": "cycle service level", "fill-rate": "fill rate"}
 RIVALS = {"normal": "the textbook formula", "erp": "a good ERP's rule"}
 
 METHODS = {
-    "csl_lost_sales": "Lost-sales chain",
-    "csl_pi": "Backorder formula (PI)",
-    "csl_pii": "PII",
+    "csl_lost_sales": "Exact, for lost sales",
+    "csl_pi": "Exact if customers wait (PI)",
+    "csl_pii": "Shortcut if customers wait (PII)",
     "csl_classic": "Classic P1",
-    "csl_normal": "Normal (textbook, most ERPs)",
-    "fill_rate_lost_sales": "Lost-sales chain",
+    "csl_normal": "Normal (the textbook formula)",
+    "fill_rate_lost_sales": "Exact, for lost sales",
     "fill_rate_teunter": "Teunter",
     "fill_rate_traditional": "Traditional",
     "fill_rate_silver": "Silver",

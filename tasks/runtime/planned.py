@@ -21,6 +21,9 @@ def require_plan(run: Run) -> dict[str, Any]:
 
 def as_planned(run: Run) -> Settings:
     """The run's settings, with the policy settings and the holidays of the stored plan."""
-    planned = Settings(**require_plan(run)["settings"])
-    kept = planned.model_dump(include={*PlanSettings.model_fields, "holidays"})
-    return run.settings.model_copy(update=kept)
+    return with_plan_settings(run.settings, require_plan(run))
+
+
+def with_plan_settings(settings: Settings, plan: dict[str, Any]) -> Settings:
+    kept = Settings(**plan["settings"]).model_dump(include={*PlanSettings.model_fields, "holidays"})
+    return settings.model_copy(update=kept)

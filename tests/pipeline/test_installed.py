@@ -30,7 +30,8 @@ def test_the_demo_needs_no_set_up_and_leaves_nothing_running(tmp_path, proxy):
     assert result.status == 0, result.text
     assert not proxy.was_used()
     assert "synthetic" in result.out
-    assert result.out.endswith("Open onhand-demo/published/report.html in a browser.\n")
+    assert "Open onhand-demo/published/report.html in a browser.\n" in result.out
+    assert result.out.endswith("onhand app --warehouse onhand-demo\n")
     assert published_table(tmp_path / "onhand-demo", "backtest_summary").height > 0
     assert "Flow run" not in result.text
     assert processes_marked(mark) == []

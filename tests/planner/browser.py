@@ -1,4 +1,4 @@
-"""The report in a real browser."""
+"""The report and the app in a real browser."""
 
 import os
 import re
@@ -24,31 +24,47 @@ _COLOURED_PIXELS = """canvas => {
 
 
 @contextmanager
-def opened_report(onhand, width=LAPTOP):
-    """Yield the page, then check that it raised no error, asked for nothing, and fits."""
+def chromium():
     program = next(filter(None, map(shutil.which, _NAMES)), None)
     if program is None:
         # Where .ci/run has installed the browser, a skip would hide a fault.
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
     from playwright.sync_api import sync_playwright
 
-    address = (onhand.folder / "onhand-data" / "published" / "report.html").as_uri()
-    faults, requests = [], []
     # Not a fixture: while Playwright's event loop runs, Prefect can't be used.
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program)
+        yield browser
+        browser.close()
+
+
+def watched(page):
+    """Lists that get the page's errors, and the addresses that it asks for."""
+    faults, requests = [], []
+    page.on("console", lambda line: line.type == "log" or faults.append(line.text))
+    page.on("pageerror", lambda error: faults.append(error.stack))
+    page.on("request", lambda request: requests.append(request.url))
+    return faults, requests
+
+
+def check_looks(page):
+    charts_drawn(page)
+    assert page.evaluate("document.documentElement.scrollWidth") == page.viewport_size["width"]
+    assert not {"None", "null", "undefined", "NaN", "nan"} & set(text_of(page).split())
+
+
+@contextmanager
+def opened_report(onhand, width=LAPTOP):
+    """Yield the page, then check that it raised no error, asked for nothing, and fits."""
+    address = (onhand.folder / "onhand-data" / "published" / "report.html").as_uri()
+    with chromium() as browser:
         page = browser.new_page(viewport={"width": width, "height": 800}, offline=True)
-        page.on("console", lambda line: line.type == "log" or faults.append(line.text))
-        page.on("pageerror", lambda error: faults.append(error.stack))
-        page.on("request", lambda request: requests.append(request.url))
+        faults, requests = watched(page)
         page.goto(address)
         yield page
-        charts_drawn(page)
-        assert page.evaluate("document.documentElement.scrollWidth") == width
-        assert not {"None", "null", "undefined", "NaN", "nan"} & set(text_of(page).split())
+        check_looks(page)
         run_together = re.findall(r"\S*[a-z%]\.[A-Z0-9]\S*", text_of(page))
         assert not run_together, run_together
-        browser.close()
     assert faults == [], faults
     assert requests == [address], requests
 

@@ -21,7 +21,9 @@ SHELVES = [
 
 
 def column_of(page, panel, place):
-    return page.locator(f"#{panel} tbody tr > :nth-child({place})").all_inner_texts()
+    return page.locator(
+        f"#{panel} tbody tr:not(.opens, .opens tr) > :nth-child({place})"
+    ).all_inner_texts()
 
 
 def test_the_page_opens_with_the_published_orders_and_names_stay_text(onhand):
@@ -58,6 +60,8 @@ def test_the_page_opens_with_the_published_orders_and_names_stay_text(onhand):
         assert second.startswith(SUM[:80])
         assert column_of(page, "purchases", 4) == [f"{purchases['value'][0]:,.2f}", "Wait"]
         assert [why, why_not] == purchases["reason"].to_list()
+        page.click(".order-lines summary")
+        assert page.locator(".order-lines tbody tr:visible").count() == purchases["lines"][0]
 
         assert len(column_of(page, "out", 1)) == 8
         assert "2 more in stock_health" in text_of(page, "#out")

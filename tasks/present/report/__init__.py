@@ -14,7 +14,7 @@ def write_report(folder: Path) -> Path:
     # Resolve the link once, so that a run that publishes meanwhile doesn't get this older report.
     version = folder.resolve() if folder.exists() else folder
     with open_published(version) as database:
-        page = render(gather(database))
+        page = render(gather(database, version))
     with replacing(version / REPORT_NAME) as draft:
         draft.write_text(page, encoding="utf-8")
     return folder / REPORT_NAME

@@ -1,5 +1,6 @@
 """What the report says. Every list is cut short, so its size doesn't grow with the catalogue."""
 
+from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -7,7 +8,7 @@ import polars as pl
 from onhand.registry import policy_named
 from schemas.settings import with_defaults
 from tasks.present.report.evidence import backtest_results, optimisation_results
-from tasks.present.report.items import item_table
+from tasks.present.report.items import item_table, period_data
 from tasks.present.report.today import todays_work
 from tasks.present.wording import PATTERNS, methods_by_measure
 from warehouse.database import Database
@@ -22,7 +23,7 @@ _CLASSES = {"AA": "first 40%", "A": "next 40%", "B": "next 15%", "C": "last 5%"}
 Content = dict[str, Any]
 
 
-def gather(database: Database) -> Content:
+def gather(database: Database, folder: Path) -> Content:
     """The templates' variables. `data` is the part that goes to the page's scripts."""
     run = last_plan(database)
     assert run is not None
@@ -43,14 +44,12 @@ def gather(database: Database) -> Content:
     pairs = [(row["sku"], row["location"]) for rows in listed for row in rows]
     keys = pl.DataFrame(pairs, {"sku": pl.String, "location": pl.String}, orient="row")
     backtest, optimisation = backtest_results(database, run), optimisation_results(database)
-    items = item_table(database, keys, policy, run["period"])
+    items = item_table(database, folder, keys, policy, run["period"])
     data = {
         "period": run["period"],
         "levelName": policy.level_name,
         "measure": run["settings"]["measure"],
-        "periods": periods.with_columns(pl.col("period_start").cast(pl.String)).to_dict(
-            as_series=False
-        ),
+        "periods": period_data(periods),
         "map": database.frame("report_map").to_dicts(),
         "backtest": backtest and backtest["chart"],
         "optimisation": optimisation and optimisation["chart"],

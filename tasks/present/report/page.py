@@ -14,11 +14,12 @@ from jinja2.bccache import Bucket
 from platformdirs import user_cache_path
 
 from tasks.present import figures, wording
+from tasks.present.order_steps import order_steps
 from tasks.runtime.findings import counted, item_name
 
 _HERE = Path(__file__).parent
 _LIBRARY = ("bokeh.min.js", "bokeh-api.min.js")
-_SCRIPTS = ("figures.js", "charts.js", "overview.js", "items.js")
+STYLE = _HERE / "static" / "report.css"
 _LONGEST_NAME = 80
 
 
@@ -42,13 +43,11 @@ class _CompiledTemplates(FileSystemBytecodeCache):
             super().dump_bytecode(bucket)
 
 
-@cache
-def _template() -> Template:
-    from bokeh.settings import settings as bokeh_settings  # slow, and only a report needs it
-
+def template_environment(*folders: Path) -> Environment:
+    """For the report's templates and those in `folders`, with the filters that they share."""
     compiled = user_cache_path("onhand") / f"templates-{version('onhand')}-{version('jinja2')}"
     environment = Environment(
-        loader=FileSystemLoader(_HERE / "templates"),
+        loader=FileSystemLoader([*folders, _HERE / "templates"]),
         bytecode_cache=_CompiledTemplates(str(compiled)),
         autoescape=True,
         undefined=StrictUndefined,
@@ -61,20 +60,34 @@ def _template() -> Template:
         to_the_cent=lambda value: figures.NOTHING if value is None else f"{value:,.2f}",
         percent=figures.percent,
         counted=counted,
+        quantity=figures.quantity,
         units=lambda number: f"{figures.amount(number)} unit{'' if number == 1 else 's'}",
         day=_day,
         cut=lambda text: text if len(text) <= _LONGEST_NAME else text[:_LONGEST_NAME] + "…",
         file_name=lambda name: PurePath(name).name,
     )
+    environment.globals.update(wording=wording, item_name=item_name, order_steps=order_steps)
+    return environment
+
+
+def chart_script(*more: Path) -> str:
+    """Bokeh, the scripts that draw an item's charts with it, and `more`."""
+    from bokeh.settings import settings as bokeh_settings  # slow, and only a chart needs it
+
     paths = [
         *(bokeh_settings.bokehjs_path() / "js" / name for name in _LIBRARY),
-        *(_HERE / "static" / name for name in _SCRIPTS),
+        *(_HERE / "static" / name for name in ("figures.js", "charts.js")),
+        *more,
     ]
-    script = "\n;".join(path.read_text(encoding="utf-8") for path in paths)
+    return "\n;".join(path.read_text(encoding="utf-8") for path in paths)
+
+
+@cache
+def _template() -> Template:
+    environment = template_environment()
+    script = chart_script(*(_HERE / "static" / name for name in ("overview.js", "items.js")))
     environment.globals.update(
-        wording=wording,
-        item_name=item_name,
-        style=(_HERE / "static" / "report.css").read_text(encoding="utf-8"),
+        style=STYLE.read_text(encoding="utf-8"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )

@@ -5,6 +5,7 @@ from typing import Any
 from warehouse.database import Database
 
 _MOST_PURCHASES = 16
+_MOST_ORDER_LINES = 100
 _MOST_LINES = 8
 _MOST_MONTHS = 18
 _WARNINGS = "FROM order_checks WHERE outcome IN ('warning', 'set_aside') ORDER BY message"
@@ -34,7 +35,9 @@ def todays_work(database: Database) -> dict[str, Any] | None:
     return made | {
         "made_at": database.run_text(query, run_id=made["run_id"]).item(),
         "totals": totals,
-        "purchases": database.frame("report_purchases", most=_MOST_PURCHASES).to_dicts(),
+        "purchases": database.frame(
+            "report_purchases", most=_MOST_PURCHASES, most_lines=_MOST_ORDER_LINES
+        ).to_dicts(),
         "health": database.row("report_health"),
         "shortage": database.row("shortage_totals"),
         "not_due": database.frame("not_due_suppliers").to_dicts(),

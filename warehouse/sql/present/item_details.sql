@@ -5,7 +5,7 @@ SELECT
     demand_profile.* EXCLUDE (sku, location),
     coalesce(order_up_to, reorder_point) AS level,
     policy.expected_on_hand * unit_cost AS stock_value,
-    description, unit_cost, min_order, pack_size, lead_time_law, items.current_level,
+    description, category, supplier, unit_cost, min_order, pack_size, lead_time_law, items.current_level,
     active IS NOT false AS active, replaced_by, "like", lent_periods, stopped,
     min_level, max_level, shelf_life, supplied_from, is_centre,
     items.order_quantity AS given_order_quantity,

@@ -10,6 +10,8 @@ const COLOURS = Object.fromEntries(
 const MARKS = { circle: "●", square: "■", triangle: "▲", diamond: "◆", line: "━", dashes: "┅" };
 const TICK_FORMATS = { percent: "0.[0]%", number: "0,0.[00]a" };
 const DAY = 86_400_000;
+const [NARROW_PIXELS, PERIODS_WHEN_NARROW] = [500, 104];
+const EVENTS_NAMED = 4;
 
 Bokeh.set_log_level("warn");
 
@@ -32,6 +34,10 @@ class Chart {
     });
     this.hover = new Bokeh.HoverTool({ renderers: [], tooltips: "@tip" });
     this.figure.add_tools(this.hover);
+    // A finger doesn't hover, so a tap writes the nearest point's figures under the chart.
+    this.tips = [];
+    this.readout = element("p", { className: "aside readout", ariaLive: "polite" });
+    container.addEventListener("click", (event) => this.readNearest(event));
     const [xGrid, yGrid] = this.figure.center;
     styleAxis(this.figure.below[0], xGrid, x);
     styleAxis(this.figure.left[0], yGrid, y);
@@ -70,12 +76,23 @@ class Chart {
 
   async show() {
     if (this.legend.children.length) this.container.before(this.legend);
+    this.container.after(this.readout);
     this.view = await Bokeh.Plotting.show(this.figure, this.container);
     this.container.dataset.drawn = "";
     return this;
   }
 
+  readNearest({ clientX, clientY }) {
+    if (!this.view || !this.tips.length) return;
+    const { left, top } = this.view.el.getBoundingClientRect();
+    const { x_scale, y_scale } = this.view.frame;
+    // The place along the chart matters most, as a bar may be touched at any height.
+    const distance = ({ x, y }) => Math.hypot(left + x_scale.compute(x) - clientX, (top + y_scale.compute(y) - clientY) / 20);
+    this.readout.textContent = this.tips.reduce((best, point) => (distance(point) < distance(best) ? point : best)).tip;
+  }
+
   glyph(kind, points, shape) {
+    this.tips.push(...points.filter(({ tip }) => tip));
     const columns = Object.keys(FIELD).map((name) => [name, points.map((point) => point[name] ?? 0)]);
     const source = new Bokeh.ColumnDataSource({ data: Object.fromEntries(columns) });
     return this.figure[kind]({ ...shape, source });
@@ -117,6 +134,14 @@ function styleAxis(axis, grid, { label, kind = "number", ticks }) {
   grid.setv({ ticker: axis.ticker, grid_line_color: COLOURS.rule, grid_line_alpha: 0.7 });
 }
 
+// Each function is given the element with its id, if the page has one.
+function drawCharts(functions) {
+  for (const [id, draw] of Object.entries(functions)) {
+    const container = document.getElementById(id);
+    if (container) draw(container);
+  }
+}
+
 // From a little under the least value to a little over the greatest.
 function padded(values, least = 0) {
   const [low, high] = [Math.min(...values), Math.max(...values)];
@@ -125,8 +150,8 @@ function padded(values, least = 0) {
 }
 
 // Bars for the latest `units.length` periods. Those at the places in `leftOut` are grey.
-// `coming` are the points of a forecast.
-function demandChart(container, units, leftOut, height, coming = []) {
+// `coming` are the points of a forecast, and `events` pairs of a period's start and a name.
+function demandChart(container, units, leftOut, height, coming = [], events = []) {
   const starts = DATA.periods.period_start.slice(-units.length);
   const width = DAY * { day: 1, week: 7, month: 30.4 }[DATA.period];
   const bars = units.map((y, place) => ({
@@ -142,6 +167,7 @@ function demandChart(container, units, leftOut, height, coming = []) {
   );
   const isOut = (_, place) => leftOut.includes(place);
   chart.bars(bars.filter((bar, place) => !isOut(bar, place)), COLOURS.blue, 0.8 * width);
+  chart.key("Demand", COLOURS.blue);
   if (leftOut.length) {
     chart.bars(bars.filter(isOut), COLOURS.grey, 0.8 * width);
     chart.key("Left out of the fit", COLOURS.grey);
@@ -151,7 +177,45 @@ function demandChart(container, units, leftOut, height, coming = []) {
     chart.line(coming, COLOURS.vermilion);
     chart.dots(coming, COLOURS.vermilion, "circle", { alpha: 0 }); // invisible, but they show tooltips
     chart.key("Forecast", COLOURS.vermilion, "line");
-    chart.key(`Demand, about ${DATA.items.band}`, `${COLOURS.vermilion}40`);
+    chart.key(`Where demand falls about ${DATA.items.band}`, `${COLOURS.vermilion}40`);
   }
+  markEvents(chart, events, [...bars, ...coming]);
   return chart.show();
+}
+
+function markEvents(chart, events, points) {
+  const byStart = new Map(points.map((point) => [point.x, point]));
+  const marks = events.flatMap(([start, name]) => {
+    const point = byStart.get(Date.parse(start));
+    return point ? [{ ...point, name, size: 9, tip: `${name}. ${point.tip}` }] : [];
+  });
+  if (!marks.length) return;
+  chart.tips = chart.tips.filter(({ x }) => !marks.some((mark) => mark.x === x));
+  chart.dots(marks, COLOURS.green, "diamond");
+  const names = [...new Set(marks.map(({ name }) => name))];
+  chart.key(names.slice(0, EVENTS_NAMED).join(", ") + (names.length > EVENTS_NAMED ? " and other events" : ""), COLOURS.green, "diamond");
+}
+
+// The item at a place in the columns of `DATA.items`.
+function itemAt(place) {
+  return Object.fromEntries(Object.entries(DATA.items.columns).map(([name, values]) => [name, values[place]]));
+}
+
+// On a phone, a long history would squeeze the forecast into a sliver.
+function periodsShown(item, width) {
+  return width < NARROW_PIXELS ? Math.min(PERIODS_WHEN_NARROW, item.history.length) : item.history.length;
+}
+
+function historyChart(container, item, periods) {
+  const leftOut = item.left_out.map((at) => at - item.history.length + periods).filter((at) => at >= 0);
+  return demandChart(container, item.history.slice(-periods), leftOut, 240, forecastOf(item), DATA.items.events[item.events]);
+}
+
+function forecastOf({ forecast: { mean, low, high } }) {
+  return DATA.items.coming.map((start, ahead) => {
+    const place = Math.min(ahead, mean.length - 1);
+    const band = `${amount(low[place])} to ${amount(high[place])}`;
+    const tip = `${capitalised(DATA.period)} of ${start}: ${amount(mean[place])} expected, likely ${band}`;
+    return { x: Date.parse(start), y: mean[place], low: low[place], high: high[place], tip };
+  });
 }

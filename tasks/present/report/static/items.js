@@ -1,9 +1,8 @@
 // The table of items: search, sorting, and each item's details.
 
 const ROWS_AT_A_TIME = 20;
-const [NARROW_PIXELS, PERIODS_WHEN_NARROW] = [500, 104];
 const ITEMS = DATA.items.columns.sku.map((_, place) => {
-  const item = Object.fromEntries(Object.entries(DATA.items.columns).map(([name, values]) => [name, values[place]]));
+  const item = itemAt(place);
   item.name = item.location ? `${item.sku} at ${item.location}` : item.sku;
   item.words = [item.name, item.description ?? "", item.pattern.replace("_", " ")].join(" ").toLowerCase();
   return item;
@@ -17,8 +16,8 @@ const COLUMNS = [
   { name: "distribution_mean", heading: `Units a ${DATA.period}`, show: amount, wide: true },
   { name: "level", heading: DATA.levelName, show: amount, planned: true },
   HAS_QUANTITY && { name: "order_quantity", heading: "Order", show: amount, planned: true, wide: true },
-  { name: "expected_on_hand", heading: "Units held", show: amount, planned: true, wide: IN_MONEY },
-  IN_MONEY && { name: "stock_value", heading: "Value", show: money, planned: true },
+  { name: "expected_on_hand", heading: "Planned mean stock", show: amount, planned: true, wide: IN_MONEY },
+  IN_MONEY && { name: "stock_value", heading: "Planned mean value", show: money, planned: true },
   { name: "csl", heading: "Cycles served", show: percent, planned: true, wide: DATA.measure !== "csl" },
   { name: "fill_rate", heading: "Fill rate", show: percent, planned: true, wide: DATA.measure === "csl" },
 ].filter(Boolean);
@@ -28,6 +27,7 @@ const search = document.getElementById("search");
 const more = document.getElementById("more");
 const state = { by: IN_MONEY ? "stock_value" : "expected_on_hand", falling: true, shown: ROWS_AT_A_TIME };
 const collator = new Intl.Collator("en", { numeric: true });
+const USUAL_SORT = `-${state.by}`;
 let opened = null;
 
 function compare(first, second) {
@@ -37,18 +37,22 @@ function compare(first, second) {
   return state.falling ? -order : order;
 }
 
-function redraw() {
+// The list goes at least as far as `reaching`, if that item is in it.
+function redraw(reaching) {
   closeDetails();
   const text = search.value.trim().toLowerCase();
   const isExact = (item) => item.name.toLowerCase() === text;
   const found = ITEMS.filter((item) => text.split(/\s+/).every((word) => item.words.includes(word)));
   found.sort((a, b) => isExact(b) - isExact(a) || compare(a, b));
+  state.shown = Math.max(state.shown, found.indexOf(reaching) + 1);
   table.tBodies[0].replaceChildren(...found.slice(0, state.shown).map(itemRow));
   COLUMNS.forEach(({ name }, place) => {
     const order = state.falling ? "descending" : "ascending";
     table.rows[0].cells[place].ariaSort = name === state.by ? order : null;
   });
   document.getElementById("found").textContent = counted(found.length, "item");
+  const matching = text ? ` that match “${search.value.trim()}”` : "";
+  document.getElementById("printed").textContent = `${amount(Math.min(found.length, state.shown))} of ${counted(found.length, "item")}${matching}.`;
   document.getElementById("no-match").hidden = found.length > 0;
   more.hidden = found.length <= state.shown;
 }
@@ -62,7 +66,11 @@ function itemRow(item) {
   });
   const button = element("button", { type: "button", ariaExpanded: "false" }, item.name);
   const row = element("tr", { className: "item" }, element("th", { scope: "row" }, button, description), ...cells);
-  row.addEventListener("click", () => (opened?.row === row ? closeDetails() : openDetails(item, row)));
+  row.addEventListener("click", () => {
+    if (opened?.row === row) closeDetails();
+    else openDetails(item, row);
+    remember();
+  });
   item.row = row;
   return row;
 }
@@ -74,6 +82,27 @@ function closeDetails() {
   details.remove();
   for (const drawing of charts) drawing.then((chart) => chart.view.remove());
   opened = null;
+}
+
+// The search, the order and the open item are kept in the address, for a reload, a link and Back.
+function remember() {
+  const given = { q: search.value, sort: `${state.falling ? "-" : ""}${state.by}`, open: opened?.name };
+  const hash = `#${new URLSearchParams(Object.entries(given).filter(([, value]) => value))}`;
+  const isStep = new URLSearchParams(location.hash.slice(1)).get("open") !== (given.open ?? null);
+  if (hash !== location.hash) history[isStep ? "pushState" : "replaceState"](null, "", hash);
+}
+
+function restore() {
+  const given = new URLSearchParams(location.hash.slice(1));
+  const sort = given.get("sort") ?? USUAL_SORT;
+  if (location.hash && !given.has("sort")) return redraw(); // the address of a section
+  const by = sort.replace(/^-/, "");
+  if (COLUMNS.some(({ name }) => name === by)) Object.assign(state, { by, falling: sort !== by });
+  search.value = given.get("q") ?? "";
+  const item = ITEMS.find(({ name }) => name === given.get("open"));
+  redraw(item);
+  if (item?.row?.isConnected) openDetails(item, item.row);
+  if (location.hash) (opened?.row ?? search).scrollIntoView();
 }
 
 function openDetails(item, row) {
@@ -90,25 +119,24 @@ function openDetails(item, row) {
     figures.append(element("figure", {}, element("figcaption", {}, caption), container));
     return container;
   };
-  // On a phone, a long history would squeeze the forecast into a sliver.
-  const history = item.history.slice(figures.offsetWidth < NARROW_PIXELS ? -PERIODS_WHEN_NARROW : 0);
-  const leftOut = item.left_out.map((at) => at - item.history.length + history.length).filter((at) => at >= 0);
-  const cut = history.length < DATA.periods.period_start.length;
-  const heading = cut ? `The last ${counted(history.length, DATA.period)}, and the forecast` : "History and forecast";
-  const charts = [demandChart(place(heading), history, leftOut, 240, forecastOf(item))];
+  const periods = periodsShown(item, figures.offsetWidth);
+  const cut = periods < DATA.periods.period_start.length;
+  const heading = cut ? `The last ${counted(periods, DATA.period)}, and the forecast` : "History and forecast";
+  const charts = [historyChart(place(heading), item, periods)];
   if (item.curve.level.length) {
     charts.push(curveChart(place(`Service at other levels${item.curve.exact ? "" : " (approximate)"}`), item));
   }
-  opened = { row, details, charts };
+  if (item.steps.length) panel.append(orderSum(item));
+  opened = { row, details, charts, name: item.name };
+  remember();
 }
 
-function forecastOf({ forecast: { mean, low, high } }) {
-  return DATA.items.coming.map((start, ahead) => {
-    const place = Math.min(ahead, mean.length - 1);
-    const band = `${amount(low[place])} to ${amount(high[place])}`;
-    const tip = `${capitalised(DATA.period)} of ${start}: ${amount(mean[place])} expected, likely ${band}`;
-    return { x: Date.parse(start), y: mean[place], low: low[place], high: high[place], tip };
-  });
+// The rows are those of the template `order_sum`.
+function orderSum({ steps }) {
+  const rows = steps.map(([sign, label, units]) =>
+    element("tr", { className: sign === "=" ? "total" : "" }, element("td", {}, sign), element("td", { className: "words" }, label), element("td", {}, units.toLocaleString("en"))),
+  );
+  return element("div", {}, element("h3", {}, "How today's order adds up"), element("table", { className: "sum" }, element("tbody", {}, ...rows)));
 }
 
 function describeItem(item) {
@@ -122,14 +150,20 @@ function describeItem(item) {
       `Today's level of ${amount(item.current_level)} serves ${percent(item.current_csl)} and ` +
         `${percent(item.current_fill_rate)}${caveat(item.current_calculation)}.`,
   ];
-  const history = [
+  const past = [
     item.demand_periods > 1 &&
+      item.state !== "dead" &&
       `It ${DATA.items.patterns[item.pattern]}: in ${amount(item.demand_periods)} of ${periods(item.periods)}.`,
     item.status in DATA.items.statuses && `It ${DATA.items.statuses[item.status]}.`,
     item.effects,
     item.thin_history && item.csl != null && "Its history is too thin for a reliable estimate of this service.",
   ];
-  return [plan, history].map((sentences) => sentences.filter(Boolean).join(" ")).filter(Boolean);
+  const worth = item.shelf_value == null ? "" : `, worth ${money(item.shelf_value)}`;
+  const today = [
+    item.on_hand != null && `Today it has ${counted(item.on_hand, "unit")} on hand${worth}${item.state === "dead" ? ". That is dead stock" : ""}.`,
+    item.note,
+  ];
+  return [today, plan, past].map((sentences) => sentences.filter(Boolean).join(" ")).filter(Boolean);
 }
 
 function curveChart(container, item) {
@@ -169,6 +203,7 @@ for (const { name, heading, wide } of COLUMNS) {
     state.falling = name === state.by ? !state.falling : typeof ITEMS[0][name] !== "string";
     state.by = name;
     redraw();
+    remember();
   });
   table.rows[0].append(element("th", { className: wide ? "wide" : "" }, button));
 }
@@ -176,11 +211,13 @@ for (const { name, heading, wide } of COLUMNS) {
 search.addEventListener("input", () => {
   state.shown = ROWS_AT_A_TIME;
   redraw();
+  remember();
 });
 
 more.addEventListener("click", () => {
   state.shown += 5 * ROWS_AT_A_TIME;
   redraw();
+  remember();
 });
 
 // An item named elsewhere on the page opens here, unless it has left the catalogue.
@@ -188,12 +225,15 @@ for (const link of document.querySelectorAll("a[data-sku]")) {
   const item = ITEMS.find(({ sku, location }) => sku === link.dataset.sku && location === link.dataset.location);
   if (!item) link.removeAttribute("href");
   else {
-    link.addEventListener("click", () => {
+    link.addEventListener("click", (event) => {
+      event.preventDefault();
       search.value = item.name;
       redraw();
       openDetails(item, item.row);
+      document.getElementById("items").scrollIntoView();
     });
   }
 }
 
-redraw();
+addEventListener("popstate", restore);
+restore();

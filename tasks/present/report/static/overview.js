@@ -119,13 +119,10 @@ function mapChart(container) {
   return chart.show();
 }
 
-for (const [id, draw] of Object.entries({
+drawCharts({
   "demand-chart": totalDemandChart,
   "promise-chart": promiseChart,
   "stock-chart": stockChart,
   "optimisation-chart": optimisationChart,
   "map-chart": mapChart,
-})) {
-  const container = document.getElementById(id);
-  if (container) draw(container);
-}
+});

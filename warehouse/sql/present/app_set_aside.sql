@@ -1,0 +1,5 @@
+FROM rejected_rows
+UNION ALL BY NAME
+FROM rejected_stock_rows
+UNION ALL BY NAME
+FROM rejected_open_order_rows
