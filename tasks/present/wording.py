@@ -45,10 +45,10 @@ BOUNDS = ("min_level", "max_level")
 
 # Each follows "it" or "N items".
 STATUSES = {
-    "no_demand": "had no demand, or none is expected, so nothing is held",
-    "no_history": "had no observed period, so nothing is held",
-    "inactive": "became inactive in the item file, so nothing is held",
-    "replaced": "passed all history and stock to a successor, so nothing is held",
+    "no_demand": "had no demand, or none is expected, so no stock is planned",
+    "no_history": "had no observed period, so no stock is planned",
+    "inactive": "became inactive in the item file, so no stock is planned",
+    "replaced": "passed all history and stock to a successor, so no stock is planned",
     "like": "had too little history, so a similar item's demand is used",
     "single_period": "had only one observed period, which says little of how demand varies",
     "single_sale": "sold only once, which says little of how demand varies",

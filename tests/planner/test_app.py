@@ -13,7 +13,7 @@ from flows.cli import main
 from tasks.present.app.publication import Publications
 from tasks.present.app.server import running_app
 from tasks.present.app.visit import address
-from tests.planner.app import AWKWARD, SUPPLIER, publish_shop, recorded
+from tests.planner.app import AWKWARD, SUPPLIER, publish_shop, publishing, recorded
 from tests.planner.browser import (
     LAPTOP,
     PHONE,
@@ -23,6 +23,7 @@ from tests.planner.browser import (
     text_of,
     watched,
 )
+from tests.planner.conftest import steady
 from warehouse.layout import Layout
 
 pytestmark = pytest.mark.server
@@ -223,3 +224,30 @@ def test_a_buyer_edits_holds_places_and_downloads_through_a_refresh(shop):
             check_looks(page)
     assert [fault for fault in faults if "409" not in fault] == []
     assert all(request.startswith(own) for request in requests)
+
+
+def test_the_report_keeps_its_search_and_open_item_in_the_address(original):
+    with running_app(original, "127.0.0.1", 0) as (own, _), chromium() as browser:
+        page = browser.new_page()
+        page.goto(f"{own}/report")
+        page.fill("#search", "bolt")
+        page.click("tr.item button")
+        page.reload()
+        assert "+ To make packs of 12 11 = Proposed order 48" in text_of(page, ".detail")
+        page.go_back()
+        page.wait_for_selector(".detail", state="detached")
+        page.emulate_media(media="print")
+        assert "1 of 1 item, from a search for “bolt”" in text_of(page, "#items")
+        assert "Every item is here" not in text_of(page, "#items")
+
+
+def test_an_inactive_items_risk_does_not_depend_on_a_centre_in_its_batch(tmp_path):
+    sales = pl.read_csv(steady("OLD", "POT").encode()).with_columns(location=pl.lit("Shop"))
+    items = "sku,location,active,supplied_from\nOLD,Shop,no,\nPOT,Shop,yes,Depot\n"
+    with publishing(tmp_path, as_of="2026-12-21") as bench:
+        bench.plan(sales, items=items)
+        bench.orders("sku,location,on_hand\nOLD,Shop,38\nPOT,Shop,10\nPOT,Depot,50\n")
+        published = bench.table("order_proposals").filter(sku="OLD")
+    tried = published.select("sku", "location", quantity=0, hold_until=pl.lit(None, pl.Date))
+    alone = Publications(Layout(tmp_path / "warehouse")).newest().trial(["OLD"]).risks(tried)
+    assert 0.1 < alone["risk"].item() == pytest.approx(published["risk_after_order"].item())

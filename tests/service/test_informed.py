@@ -115,7 +115,7 @@ def test_events_and_forecasts_reach_the_items_that_they_name(onhand):
     assert levels["shut"] == 0 < levels["plain"] < levels["toy"] < levels["own"] < levels["launch"]
     assert "No item matches 1 event, on line 5" in said
     assert "not planned: unknown" in said
-    assert "nothing is held" not in onhand("explain", "launch").text
+    assert "no stock is planned" not in onhand("explain", "launch").text
     toy = onhand("explain", "toy").text
     assert "changed by promotions and closures (+50%)" in toy
     assert re.search(rf"{week(24)} 15 \d+ to \d+ -+o-+ event \+50%", toy)

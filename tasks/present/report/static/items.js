@@ -51,7 +51,7 @@ function redraw(reaching) {
     table.rows[0].cells[place].ariaSort = name === state.by ? order : null;
   });
   document.getElementById("found").textContent = counted(found.length, "item");
-  const matching = text ? ` that match “${search.value.trim()}”` : "";
+  const matching = text ? `, from a search for “${search.value.trim()}”` : "";
   document.getElementById("printed").textContent = `${amount(Math.min(found.length, state.shown))} of ${counted(found.length, "item")}${matching}.`;
   document.getElementById("no-match").hidden = found.length > 0;
   more.hidden = found.length <= state.shown;
