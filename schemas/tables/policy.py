@@ -77,6 +77,7 @@ POLICY = Table(
         Column(
             "orders_per_period", "DOUBLE", "The average number of orders per period, under min-max."
         ),
+        RUN_ID,
         Column(
             "pooled_service",
             "DOUBLE",
@@ -91,7 +92,6 @@ POLICY = Table(
             "shelf life is below one period.",
         ),
         Column("waste_cost", "DOUBLE", "Money per unit that expires. By default, the unit cost."),
-        RUN_ID,
         ITEM_NO,
     ),
 )
