@@ -35,6 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> None:
     from tasks.present.decisions_text import describe_decisions, write_purchase_orders
     from tasks.present.export import check_destination
+    from tasks.present.order_files import shipments_beside
     from tasks.present.terminal import labelled
     from tasks.records.decision_file import record_file
     from warehouse.layout import Layout
@@ -44,8 +45,9 @@ def execute(arguments: argparse.Namespace) -> None:
     layout, output = Layout(arguments.warehouse), arguments.output
     if output:
         check_destination(output, ".csv", ".xlsx")
-        if output.resolve() == Path(arguments.file).expanduser().resolve():
-            raise UsageError(f"{output} is the file of decisions. Name another for --output.")
+        source = Path(arguments.file).expanduser().resolve()
+        if source in (output.resolve(), shipments_beside(output).resolve()):
+            raise UsageError(f"{source} is the file of decisions. Name another for --output.")
     # The rules that choose rows of the other files must not drop an order.
     settings = inherited_settings(arguments, with_files=True)
     settings = settings.model_copy(update={"include": (), "exclude": ()})

@@ -74,7 +74,6 @@ ORDER_PROPOSALS = Table(
         ),
         Column("rank", "BIGINT", "From 1: the items to order by falling risk, then the others."),
         _POSITION,
-        _ECHELON_POSITION,
         *_STOCK,
         Column(
             "order_up_to", "BIGINT", "S, as in `policy`, or as moved for the day of the decision."
@@ -135,6 +134,7 @@ ORDER_PROPOSALS = Table(
             "Units on hand or on order that are expected to expire before the last period that "
             "today's order must serve. The order makes up for them.",
         ),
+        _ECHELON_POSITION,
     ),
 )
 

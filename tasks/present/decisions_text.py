@@ -8,11 +8,13 @@ import polars as pl
 from schemas.tables.declaration import ITEM_KEY
 from tasks.present.export import FORMULA, write_table
 from tasks.present.figures import money
+from tasks.present.order_files import shipments_beside
 from tasks.present.terminal import Line, shown
 from tasks.records.decisions import Decided
 from tasks.runtime.findings import counted, item_name, listed, units
 
 _CODES = ("order_id", *ITEM_KEY)
+_IS_SHIPMENT = pl.col("supplied_from").is_not_null()
 _VALUE = (pl.col("quantity") * pl.col("unit_cost")).round(6)
 
 
@@ -21,9 +23,12 @@ def describe_decisions(decided: Decided) -> Iterator[Line]:
         decided.lines.filter(outcome=outcome) for outcome in ("new", "corrected", "repeated")
     )
     ordered = new.filter(pl.col("quantity") > 0)
-    if ordered.height:
-        yield "Recorded", f"{_size(ordered)}, placed on {decided.day}"
-    elif corrected.is_empty():
+    bought, shipped = ordered.filter(~_IS_SHIPMENT), ordered.filter(_IS_SHIPMENT)
+    if bought.height:
+        yield "Recorded", f"{_size(bought, 'order')}, placed on {decided.day}"
+    if shipped.height:
+        yield "Recorded", f"{_size(shipped, 'shipment')}, sent to stores on {decided.day}"
+    if ordered.is_empty() and corrected.is_empty():
         yield "Recorded", f"no new order, as of {decided.day}"
     for label, lines, before, what in (
         ("Changed", new.filter(pl.col("quantity") != pl.col("proposed")), "proposed", "proposed"),
@@ -68,11 +73,18 @@ def purchase_order_rows(decisions: pl.DataFrame) -> pl.DataFrame:
 
 
 def write_purchase_orders(decided: Decided, path: Path) -> Iterator[Line]:
-    """Codes are written as they are, because the file is for a program to import."""
+    """Codes are written as they are, because the file is for a program to import.
+
+    A centre's shipments get a file of their own, so that no ERP takes them for purchases.
+    """
     rows = purchase_order_rows(decided.lines)
-    write_table(rows, path, "Purchase orders", ",", _CODES)
-    orders = counted(rows["order_id"].n_unique(), "purchase order")
-    yield "Written", f"{shown(path)}, with {orders} of {counted(rows.height, 'line')} in all"
+    files = {"purchase order": (path, rows.filter(~_IS_SHIPMENT))}
+    if (shipments := rows.filter(_IS_SHIPMENT)).height:
+        files["shipment"] = shipments_beside(path), shipments
+    for noun, (file, lines) in files.items():
+        write_table(lines, file, f"{noun.capitalize()}s", ",", _CODES)
+        orders = counted(lines["order_id"].n_unique(), noun)
+        yield "Written", f"{shown(file)}, with {orders} of {counted(lines.height, 'line')} in all"
     if decided.lines.filter(pl.col("quantity_earlier") > 0).height:
         text = "Some of these lines were recorded before. If the ERP has imported them already, "
         yield "Warning", text + "make any changes there by hand, and don't import them again."
@@ -82,9 +94,9 @@ def write_purchase_orders(decided: Decided, path: Path) -> Iterator[Line]:
         yield "Warning", f"It has {counted(int(formulas), 'code')} {text}"
 
 
-def _size(lines: pl.DataFrame) -> str:
+def _size(lines: pl.DataFrame, noun: str) -> str:
     text = f"{units(lines['quantity'].sum())} on {counted(lines.height, 'line')}"
-    text += f" of {counted(lines['order_id'].n_unique(), 'order')}"
+    text += f" of {counted(lines['order_id'].n_unique(), noun)}"
     uncosted = lines["unit_cost"].null_count()
     if uncosted < lines.height:
         text += f", worth {money(lines.select(_VALUE.sum()).item())}"

@@ -53,6 +53,10 @@ def write_orders(database: Database, path: Path, outputs: Outputs | None = None)
 def shipments_file(database: Database, orders: Path) -> Path | None:
     if orders.suffix.lower() == ".xlsx" or database.run_text("FROM shipments LIMIT 1").is_empty():
         return None
+    return shipments_beside(orders)
+
+
+def shipments_beside(orders: Path) -> Path:
     return orders.with_stem(f"{orders.stem}-shipments")
 
 

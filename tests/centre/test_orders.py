@@ -5,6 +5,7 @@ from datetime import timedelta
 import polars as pl
 import pytest
 
+from tasks.present.decisions_text import describe_decisions, write_purchase_orders
 from tasks.present.order_files import write_orders
 from tests.centre.chain import TODAY, WEEKS, by_place, open_chain, sales, stock
 
@@ -122,7 +123,11 @@ def test_the_picking_lists_are_recorded_and_no_unit_is_promised_twice(tmp_path):
         write_orders(chain.store, book := tmp_path / "orders.xlsx")
         assert {"Pick N", "Pick S", "Acme"} <= pl.read_excel(book, sheet_id=0).keys()
 
-        chain.decide(book)
+        decided = chain.decide(book)
+        said = [*describe_decisions(decided), *write_purchase_orders(decided, tmp_path / "po.csv")]
+        assert said[1][1].startswith("20 units on 2 lines of 2 shipments")
+        assert pl.read_csv(tmp_path / "po.csv")["location", "quantity"].rows() == [("DC", bought)]
+        assert pl.read_csv(tmp_path / "po-shipments.csv")["quantity"].sum() == 20
         assert by_place(chain, "decisions", "quantity") == {"DC": bought, **shipped}
         assert by_place(chain, "decisions", "proposed") == {"DC": bought, **shipped}
         assert by_place(chain, "decisions", "supplied_from") == {"DC": None, "N": "DC", "S": "DC"}
