@@ -216,7 +216,7 @@ STOCK_POSITIONS = Table(
         _PROBLEM,
         _EXPIRED,
         Column(
-            "lots", "STRUCT(day DATE, units DOUBLE)[]", "The stock on hand with an expiry date."
+            "lots", 'STRUCT("day" DATE, units DOUBLE)[]', "The stock on hand with an expiry date."
         ),
         Column("hold_until", "DATE", "The day until which the buyer holds it, if that is to come."),
         Column("stopped", "BOOLEAN", "As in `items`, unless the buyer has ordered it anyway."),

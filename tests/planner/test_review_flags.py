@@ -28,7 +28,8 @@ def test_an_order_stays_within_its_limits(planned, tmp_path):
     write_orders(bench.store, path)
     book = openpyxl.load_workbook(path)
     assert [row[0] for row in book["Orders"].values][-1] == "A"
-    assert summarise_orders(bench.store, None, path).split()[:3] == ["Review", "2", "lines"]
+    summary = summarise_orders(bench.store, None, path)
+    assert summary.index("Review     2 lines") < summary.index("Order      ")
 
 
 def test_room_is_what_is_free_on_delivery_and_no_top_up_passes_a_limit(planned):
