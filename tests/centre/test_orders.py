@@ -34,6 +34,15 @@ def test_the_centre_ships_what_is_wanted_and_buys_on_the_echelon_position(chain)
     assert not chain.table("order_proposals")["review_flag"].count()
 
 
+def test_the_expected_shortage_counts_a_stores_demand_once(chain):
+    chain.orders(stock(DC=0, N=0, S=0))
+    short = by_place(chain, "order_proposals", "shortage_after_order")
+    assert short["DC"] > short["N"] + short["S"] > 0
+    total = chain.store.row("shortage_totals")
+    assert (total["items"], total["units"]) == (2, pytest.approx(short["N"] + short["S"]))
+    assert total["alert_units"] == pytest.approx(total["units"])
+
+
 def test_only_free_stock_on_the_shelf_is_shipped(chain):
     chain.orders("sku,location,on_hand,reserved,on_order\nA,DC,19,4,70\nA,N,10,,\nA,S,4,,\n")
     shipped = by_place(chain, "shipments", "quantity")
