@@ -92,7 +92,7 @@ def alert_advice() -> pl.Expr:
         .when(remedy == "order_now")
         .then(pl.format("Order {} today, in spite of what holds it back.", wanted))
         .when(status == "order")
-        .then(pl.format("Ask for today's order before {}.", "due_date"))
+        .then(pl.format("Ask for delivery before {}.", "due_date"))
         .when(status == "not_due")
         .then(pl.lit("Order off the calendar, and ask for a fast delivery."))
         .otherwise(pl.lit("Order today, and ask for a fast delivery."))

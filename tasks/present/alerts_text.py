@@ -15,11 +15,13 @@ def shortage_lines(database: Database) -> Iterator[Line]:
     total = database.row("shortage_totals")
     if not total["items"]:
         return
+    approximate = total["approximate_items"]
+    caveat = f"; approximate for {counted(approximate, 'item')}" if approximate else ""
     yield (
         "Shortage",
         f"Even with today's orders, about {_roughly(total['running_out'])} of "
         f"{counted(total['items'], 'item')} will run out before a later order can arrive. "
-        f"The expected shortage is {_roughly(total['units'])} units{worth(total)}.",
+        f"The expected shortage is {_roughly(total['units'])} units{worth(total)}{caveat}.",
     )
     if (out := database.frame("items_out", most=_MOST_NAMED)).height:
         names = listed([item_name(*key) for key in out["sku", "location"].rows()], out["items"][0])

@@ -10,6 +10,7 @@ SELECT
     fsum(shortage_after_order) AS units,
     fsum(value_at_stake) AS value,
     count(*) FILTER (value_at_stake IS NULL AND shortage_after_order > 0) AS items_without_cost,
+    count(*) FILTER (calculation = 'approximate') AS approximate_items,
     (SELECT count(*) FROM alerts) AS alerts,
     (
         SELECT coalesce(fsum(shortage_after_order), 0)
