@@ -19,7 +19,14 @@ from tasks.forecast.public_holidays import holiday_periods
 from tasks.forecast.uplifts import event_factor
 from tasks.history.aggregate import History
 from tasks.history.calendar import finest_period
-from tasks.runtime.findings import Finding, counted, findings_frame, item_name, listed, quoted
+from tasks.runtime.findings import (
+    Finding,
+    counted,
+    findings_frame,
+    listed,
+    listed_items,
+    quoted,
+)
 from tasks.runtime.step import Run, step
 from warehouse.loads import Load, active_loads
 from warehouse.store import Store
@@ -164,7 +171,7 @@ def _place_forecast(
         text += " With no made_on, a past row is taken to have been known in advance."
     yield Finding("the forecast is for coming periods", "note" if items else "warning", text, items)
     unknown = distinct("sku, location", "ANTI JOIN items USING (sku, location)")
-    names = listed([item_name(*key) for key in unknown.head().iter_rows()], unknown.height)
+    names = listed_items(unknown)
     yield Finding.of(
         "the forecast is for known items",
         unknown.height,

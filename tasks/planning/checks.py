@@ -16,7 +16,7 @@ from tasks.planning.changes import changed_settings, forgotten_settings
 from tasks.planning.goal import with_kept_goal
 from tasks.runtime.combinations import UNPLANNED_PACKS, combination_warnings, refuse_combinations
 from tasks.runtime.expectations import failing_rows
-from tasks.runtime.findings import Finding, counted, findings_frame, item_name, listed
+from tasks.runtime.findings import Finding, counted, findings_frame, item_name, listed, listed_items
 from tasks.runtime.step import Run, step
 from warehouse.runs import last_plan
 from warehouse.store import Store
@@ -164,7 +164,7 @@ def warn_of_packs(run: Run) -> None:
 def warn_of_limits(run: Run) -> None:
     """Warn of items whose orders will usually be cut, since the published service ignores that."""
     items = run.store.frame("beyond_limits")
-    names = listed([item_name(*key) for key in items.head().iter_rows()], items.height)
+    names = listed_items(items)
     message = (
         f"max_order or storage_capacity is too small for the usual orders of "
         f"{counted(items.height, 'item')}: {names}. Expect less service than is published; "
@@ -177,7 +177,7 @@ def warn_of_limits(run: Run) -> None:
 def _bound_findings(store: Store) -> Iterator[Finding]:
     capped = store.frame("capped_below_target")
     if capped.height:
-        names = listed([item_name(*key) for key in capped.head().iter_rows()], capped.height)
+        names = listed_items(capped)
         message = (
             f"max_level keeps {counted(capped.height, 'item')} below the target: {names}. The "
             "published service is that of the lower level."
@@ -185,7 +185,7 @@ def _bound_findings(store: Store) -> Iterator[Finding]:
         yield Finding("max_level leaves room for the target", "warning", message, capped.height)
     crossed = store.run_text("SELECT sku, location FROM items WHERE min_level > max_level")
     if crossed.height:
-        names = listed([item_name(*key) for key in crossed.head().iter_rows()], crossed.height)
+        names = listed_items(crossed)
         message = (
             f"min_level is above max_level for {counted(crossed.height, 'item')}: {names}. "
             "max_level is used. Correct one of them."

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from tasks.present.figures import amount, money, percent
 from tasks.present.terminal import Line, text_table
-from tasks.present.totals import worth
+from tasks.present.totals import approximate_for, worth
 from tasks.runtime.findings import counted, item_name, listed
 from warehouse.database import Database
 
@@ -15,13 +15,12 @@ def shortage_lines(database: Database) -> Iterator[Line]:
     total = database.row("shortage_totals")
     if not total["items"]:
         return
-    approximate = total["approximate_items"]
-    caveat = f"; approximate for {counted(approximate, 'item')}" if approximate else ""
     yield (
         "Shortage",
         f"Even with today's orders, about {_roughly(total['running_out'])} of "
         f"{counted(total['items'], 'item')} will run out before a later order can arrive. "
-        f"The expected shortage is {_roughly(total['units'])} units{worth(total)}{caveat}.",
+        f"The expected shortage is {_roughly(total['units'])} units{worth(total)}"
+        f"{approximate_for(total)}.",
     )
     if (out := database.frame("items_out", most=_MOST_NAMED)).height:
         names = listed([item_name(*key) for key in out["sku", "location"].rows()], out["items"][0])

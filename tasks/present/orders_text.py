@@ -13,7 +13,7 @@ from tasks.present.figures import money, percent
 from tasks.present.order_files import NO_SUPPLIER, shipments_file
 from tasks.present.shipments_text import shipment_lines
 from tasks.present.terminal import OUTCOME_LABELS, Line, labelled, shown, text_table
-from tasks.present.totals import worth
+from tasks.present.totals import approximate_for, worth
 from tasks.runtime.findings import counted, item_name, listed, units
 from warehouse.database import Database
 
@@ -90,9 +90,7 @@ def _orders(total: Row | None, day: object) -> Iterator[Line]:
     text = (
         f"{units(total['units'])} of {counted(total['items'], 'item')}{worth(total)}, as of {day}"
     )
-    if total["approximate_items"]:
-        text += f"; approximate for {counted(total['approximate_items'], 'item')}"
-    yield "Order", text
+    yield "Order", text + approximate_for(total)
     if total["excess"]:
         value = "" if total["excess_value"] is None else f", worth {money(total['excess_value'])}"
         yield "Rounding", f"minimum orders and packs account for {units(total['excess'])}{value}"

@@ -11,6 +11,7 @@ import polars as pl
 from schemas.settings import DEFAULT_CONFIG, flag_of
 from tasks.present.expiry_text import planned_waste
 from tasks.present.terminal import OUTCOME_LABELS, Line, labelled, printable, shown
+from tasks.present.totals import approximate_for
 from tasks.present.wording import describe_changes
 from tasks.runtime.findings import counted, listed
 from warehouse.database import Database
@@ -88,8 +89,7 @@ def _catalogue(database: Database, run: dict[str, Any]) -> Iterator[Line]:
         f"{span('lead_time')} ({period}s), {settings['shortage'].replace('-', ' ')}, "
         f"{settings['demand_model']} demand model",
     )
-    approximate = totals["approximate_items"]
-    caveat = f"; approximate for {counted(approximate, 'item')}" if approximate else ""
+    caveat = approximate_for(totals)
     stock = f"levels total {totals['level_units']:,} units; "
     stock += f"{totals['on_hand_units']:,.0f} units on hand on average"
     if totals["on_hand_value"] is not None:

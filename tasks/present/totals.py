@@ -14,3 +14,9 @@ def worth(total: dict[str, Any]) -> str:
     return f", worth {money(total['value'])}" + (
         f" (no cost for {counted(gaps, 'item')})" if gaps else ""
     )
+
+
+def approximate_for(total: dict[str, Any]) -> str:
+    """`; approximate for 3 items`, or nothing if every item's figure is exact."""
+    items = total["approximate_items"]
+    return f"; approximate for {counted(items, 'item')}" if items else ""

@@ -54,6 +54,11 @@ def item_name(sku: str, location: str) -> str:
     return f"{sku} at {location}" if location else sku
 
 
+def listed_items(keys: pl.DataFrame) -> str:
+    """The first few items of a frame of `sku` and `location`, and how many more there are."""
+    return listed([item_name(*key) for key in keys.head().iter_rows()], keys.height)
+
+
 def units(quantity: SupportsFloat) -> str:
     """`1 unit`, `2,000.5 units`."""
     number = f"{float(quantity):,.2f}".rstrip("0").rstrip(".")
