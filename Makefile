@@ -31,9 +31,9 @@ lint: $(INSTALLED)
 	$(BIN)/deptry .
 
 dictionary: $(INSTALLED)
-	$(BIN)/python -m schemas.dictionary > docs/data-dictionary.md
-	$(BIN)/python -m tasks.present.vocabulary_page > docs/vocabulary.md
-	$(BIN)/python -m tasks.present.combinations_page > docs/combinations.md
+	$(BIN)/python -m schemas.dictionary > docs/reference/data-dictionary.md
+	$(BIN)/python -m tasks.present.vocabulary_page > docs/reference/vocabulary.md
+	$(BIN)/python -m tasks.present.combinations_page > docs/reference/combinations.md
 
 # The oldest client that must be able to open the published file.
 old-duckdb: $(INSTALLED)

@@ -1,4 +1,4 @@
-"""The data dictionary: `python -m schemas.dictionary > docs/data-dictionary.md`."""
+"""The data dictionary, which `make dictionary` writes to docs/reference/data-dictionary.md."""
 
 from schemas.tables import PUBLISHED_TABLES
 from schemas.tables.declaration import Table

@@ -8,7 +8,8 @@ import polars as pl
 from tasks.runtime.findings import counted, units
 from warehouse.store import Store
 
-# docs/orders.md states these rules. The margins are wide, since frequent flags would be ignored.
+# docs/reference/orders.md states these rules.
+# The margins are wide, since frequent flags would be ignored.
 _THRESHOLDS = {
     "fewest_units": 10,  # a smaller order, or change of level, is never worth a flag
     "times_usual": 3,

@@ -1,4 +1,4 @@
-"""The page of combinations: `python -m tasks.present.combinations_page > docs/combinations.md`."""
+"""The page of combinations, which `make dictionary` writes to docs/reference/combinations.md."""
 
 from tasks.runtime.combinations import COMBINATIONS
 

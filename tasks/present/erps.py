@@ -1,4 +1,6 @@
-"""A plan's levels in the headers, units and reorder rule of an ERP. docs/erp.md has the sources.
+"""A plan's levels in the headers, units and reorder rule of an ERP.
+
+docs/how-to/erp.md names the source of each rule.
 
 Every policy that an ERP can follow is one rule: at a stock position at or below `point`, order the
 fewest multiples of `multiple` that reach `level`. Each ERP gets the figures that make its own rule

@@ -1,4 +1,4 @@
-"""docs/vocabulary.md, made from the words that onhand knows."""
+"""docs/reference/vocabulary.md, made from the words that onhand knows."""
 
 import sys
 from collections.abc import Iterable, Iterator, Mapping
@@ -12,8 +12,8 @@ from tasks.ingest.vocabulary import FALSE, MONTHS, TRUE
 _INTRODUCTION = """# Vocabulary
 
 The headers and values that onhand knows, made from its data files by `make dictionary`.
-Case, accents, spaces and punctuation are ignored. [What a row means](row-meaning.md) says what is
-done with them, and [Input files](input-files.md) how to name others.
+Case, accents, spaces and punctuation are ignored. [Input files](input-files.md) says what is
+done with them, and how to name others.
 
 ## Headers
 

@@ -1,4 +1,4 @@
-"""Which features work together. The checks and docs/combinations.md both come from this table.
+"""Which features work together. The checks and the manual's page both come from this table.
 
 Two features that have no line in `COMBINATIONS` combine. This module imports neither Polars nor
 DuckDB until it is given a database, so that `onhand evaluate` starts quickly.

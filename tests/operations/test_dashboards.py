@@ -14,7 +14,7 @@ from tests.postgres import execute
 from tests.support import REPOSITORY, random_catalogue
 
 QUERIES = re.findall(
-    r"```sql\n(.*?)```", (REPOSITORY / "docs/dashboards.md").read_text(), re.DOTALL
+    r"```sql\n(.*?)```", (REPOSITORY / "docs/how-to/dashboards.md").read_text(), re.DOTALL
 )
 OLD_DUCKDB = REPOSITORY / ".venv" / "duckdb-1.1"
 
@@ -90,5 +90,5 @@ print(duckdb.__version__, *(len(connection.sql("FROM " + n).fetchall()) for n in
 
 
 def test_the_data_dictionary_is_current():
-    written = (REPOSITORY / "docs/data-dictionary.md").read_text(encoding="utf-8")
+    written = (REPOSITORY / "docs/reference/data-dictionary.md").read_text(encoding="utf-8")
     assert written == data_dictionary(), "run: make dictionary"

@@ -56,7 +56,7 @@ def test_the_manuals_flow_starts_a_refresh(tmp_path, prefect_api):
     write_project(tmp_path, packages=False)
     weekly({"A": [1, 2, 3]}).write_csv(tmp_path / "demand.csv")
     blocks = re.findall(
-        r"```python\n(.*?)```", (REPOSITORY / "docs/operations.md").read_text(), re.S
+        r"```python\n(.*?)```", (REPOSITORY / "docs/how-to/unattended.md").read_text(), re.S
     )
     (tmp_path / "flows/nightly.py").write_text(next(b for b in blocks if "def nightly" in b))
     env = without_prefect(tmp_path / "home") | {"PREFECT_API_URL": prefect_api}

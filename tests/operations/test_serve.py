@@ -225,7 +225,8 @@ def test_prefect_yaml_deploys_to_a_work_pool(tmp_path, prefect_api):
     assert set(on_event["parameters"]) <= set(on_event["parameter_openapi_schema"]["properties"])
     rules = httpx.get(f"{prefect_api}/automations/related-to/prefect.deployment.{on_event['id']}")
     assert rules.json()[0]["trigger"]["expect"] == ["onhand.demand.arrived"]
-    documented = re.search(r'id": "(.*?)"', (REPOSITORY / "docs/operations.md").read_text())[1]
+    page = (REPOSITORY / "docs/how-to/unattended.md").read_text()
+    documented = re.search(r'id": "(.*?)"', page)[1]
     assert documented in rules.json()[0]["trigger"]["match"]["prefect.resource.id"]
 
 

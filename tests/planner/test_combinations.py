@@ -44,5 +44,5 @@ def test_a_plan_warns_of_settings_and_of_features_in_the_data(tmp_path):
 
 
 def test_the_page_is_current():
-    written = (REPOSITORY / "docs" / "combinations.md").read_text(encoding="utf-8")
+    written = (REPOSITORY / "docs/reference/combinations.md").read_text(encoding="utf-8")
     assert written == combinations_page(), "run: make dictionary"

@@ -5,7 +5,7 @@ from schemas.settings import resolve_settings
 from tasks.present.vocabulary_page import vocabulary_page
 from tests.support import REPOSITORY
 
-PAGE = (REPOSITORY / "docs" / "input-files.md").read_text(encoding="utf-8")
+PAGE = (REPOSITORY / "docs/reference/input-files.md").read_text(encoding="utf-8")
 
 
 def test_every_example_in_the_manual_is_read_in_full(reader):
@@ -25,5 +25,5 @@ def test_the_manuals_config_lines_work(reader, tmp_path):
 
 
 def test_the_vocabulary_page_is_current():
-    written = (REPOSITORY / "docs" / "vocabulary.md").read_text(encoding="utf-8")
+    written = (REPOSITORY / "docs/reference/vocabulary.md").read_text(encoding="utf-8")
     assert written == vocabulary_page(), "run: make dictionary"

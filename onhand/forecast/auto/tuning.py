@@ -1,6 +1,6 @@
 """Every tuned constant that `auto` adds to those of `smoothing`. They serve every catalogue.
 
-After changing one, run `benchmarks.service` and correct the figures in docs/backtest.md.
+After changing one, run `benchmarks.service` and correct the figures in docs/evidence/.
 """
 
 from dataclasses import dataclass, fields

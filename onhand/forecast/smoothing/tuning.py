@@ -1,7 +1,7 @@
 """Every tuned constant of `smoothing`, on which `auto` builds. They serve every catalogue.
 
 They were chosen by backtests on public and synthetic data. After changing one, run
-`benchmarks.service` and correct the figures in docs/backtest.md.
+`benchmarks.service` and correct the figures in docs/evidence/.
 """
 
 from dataclasses import dataclass, fields

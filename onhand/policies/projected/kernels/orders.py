@@ -147,7 +147,7 @@ def _waste_price(cycle: Cycle, prices: _Prices, review: int, life: int) -> float
     """What one more unit of this order's waste adds to the cost in the long run.
 
     If the order outlasts the next one's arrival, one more unit now is mostly one fewer then, and
-    that unit might have expired too. So only a share of the waste is extra. docs/shelf-life.md
+    that unit might have expired too. So only a share of the waste is extra. docs/evidence/
     gives the measured distance from the optimum.
     """
     if life <= review or cycle.demand == 0.0:
@@ -164,7 +164,7 @@ def _shortage_run_length(cycle: Cycle, prices: _Prices, review: int, lead: int) 
     for a single cycle assumes that shortages come one at a time, and so orders too much. They
     really come in runs, because the n open orders were placed before any of them was seen. The runs
     of a random walk last about √(1 + n) cycles. They are shorter if many cycles have no demand, and
-    they stop growing once the best policy is nearly a constant order. docs/orders.md gives the
+    they stop growing once the best policy is nearly a constant order. docs/evidence/ gives the
     measured distance from the optimum.
     """
     if cycle.demand == 0.0:
