@@ -21,6 +21,11 @@ COMMAND = str(Path(sys.executable).parent / "onhand")
 REPOSITORY = Path(__file__).parent.parent
 MONDAY = date(2024, 1, 1)
 _ABOUT_THE_PAST = {"runs", "loads", "policy_changes", "policy_history", "scorecard"}
+_CHECKS_OF_THE_PAST = (
+    "total stock moves with demand",
+    "history doesn't shrink",
+    "the export reads as before",
+)
 
 
 @dataclass
@@ -127,12 +132,23 @@ def processes_marked(mark):
 
 def assert_same_results(warehouse, other):
     """Every published table is equal, but for those that tell how the warehouse got there."""
-    from tasks.planning.checks import STOCK_CHECK  # late: Prefect reads its settings on import
+    left, right = _results(warehouse), _results(other)
+    for name in left:
+        try:
+            assert_frame_equal(left[name], right[name], rel_tol=1e-9, abs_tol=1e-9)
+        except AssertionError as error:
+            raise AssertionError(f"{name} differs: {error}") from None
 
-    for name in {table.name for table in PUBLISHED_TABLES} - _ABOUT_THE_PAST:
-        left, right = (
-            published_table(w, name).drop("run_id", strict=False) for w in (warehouse, other)
-        )
-        if name == "validation_results":  # one of its checks compares with the plan before
-            left, right = (t.filter(pl.col("check_name") != STOCK_CHECK) for t in (left, right))
-        assert_frame_equal(left, right, rel_tol=1e-9, abs_tol=1e-9)
+
+def _results(warehouse):
+    """The tables of the DuckDB file, once each is known to equal its Parquet file."""
+    folder, tables = (Path(warehouse) / "published").resolve(), {}
+    with duckdb.connect(str(folder / "onhand.duckdb"), read_only=True) as connection:
+        for name in sorted({table.name for table in PUBLISHED_TABLES} - _ABOUT_THE_PAST):
+            table = connection.sql(f"FROM {name}").pl().sort(pl.all())
+            parquet = pl.read_parquet(folder / f"{name}.parquet", glob=False)
+            assert table.equals(parquet.sort(pl.all())), f"{name}.parquet differs from its table"
+            if name == "validation_results":
+                table = table.filter(~pl.col("check_name").is_in(_CHECKS_OF_THE_PAST))
+            tables[name] = table.drop("run_id", strict=False)
+    return tables

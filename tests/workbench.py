@@ -1,17 +1,18 @@
-"""The steps of `onhand run` and `onhand orders` as plain functions, with nothing published."""
+"""The steps of `onhand run` and `onhand orders` as plain functions, with no Prefect."""
 
 from contextlib import contextmanager
 from pathlib import Path
 
 from schemas.settings import Settings
 from tasks.ingest.load import load_inputs
+from tasks.ingest.unload import take_back
 from tasks.ordering.needs import find_needs
 from tasks.ordering.order_plan import plan_ahead
 from tasks.ordering.positions import load_stock
 from tasks.ordering.proposals import judge_stock, propose_orders
-from tasks.planning.changes import fingerprint
+from tasks.planning.changes import fingerprint, is_up_to_date, record_changes
 from tasks.planning.sequence import plan_stored_demand
-from tasks.publish import record_end
+from tasks.publish import publish, record_end
 from tasks.records.decision_file import record_file
 from tasks.records.reconcile import keep_what_orders_saw
 from tasks.records.scorecard import score_plans
@@ -23,6 +24,8 @@ from warehouse.store import open_store
 
 
 class Workbench:
+    """A warehouse in one open transaction. Nothing is committed or published."""
+
     def __init__(self, folder, store, settings):
         self.folder, self.store, self.settings = folder, store, settings
 
@@ -75,3 +78,17 @@ def workbench(folder, **settings):
         store.connection.begin()
         yield Workbench(folder, store, settings)
         store.connection.rollback()
+
+
+def publish_plan(warehouse, files=(), items=None, unload=None, **settings):
+    """A whole `onhand run`, or `onhand unload`, that commits and publishes."""
+    settings = Settings(**settings)
+    with open_store(Layout(warehouse), wait=0, threads=1) as store:
+        command = "unload" if unload else "run"
+        run_id = start_run(store, command=command, settings=settings.model_dump_json())
+        run = Run(run_id, store, settings)
+        store.connection.begin()
+        loaded = take_back(run, unload) if unload else load_inputs(run, files, items, [])
+        if unload or not is_up_to_date(run):
+            compared, checked = plan_stored_demand(run, loaded)
+            publish(run, compared, record_changes(run, checked), score_plans(run, checked))

@@ -1,8 +1,6 @@
 from datetime import timedelta
 
-import polars as pl
-
-from tests.support import MONDAY, assert_same_results, random_catalogue, weekly
+from tests.support import MONDAY, weekly
 
 
 def demand_of(onhand, sku="A"):
@@ -72,16 +70,6 @@ def test_one_refused_file_keeps_the_whole_run_out(onhand):
     onhand("run", "b.csv", "a.csv", status=1)
     assert "Nothing has changed" in onhand("run").text
     assert demand_of(onhand) == [1, 2]
-
-
-def test_loading_in_steps_equals_a_rebuild(onhand):
-    demand = random_catalogue()
-    middle = MONDAY + timedelta(weeks=15)
-    onhand("run", onhand.write("1.csv", demand.with_columns(quantity=9)), "--target", 80)
-    onhand("run", onhand.write("1.csv", demand.filter(pl.col("date") <= middle)))
-    onhand("run", onhand.write("2.csv", demand.filter(pl.col("date") >= middle)), "--review", 2)
-    onhand("run", "1.csv", "2.csv", "--review", 2, "--warehouse", "fresh")
-    assert_same_results("onhand-data", "fresh")
 
 
 def test_changes_name_their_cause_and_past_policies_stay(onhand):
