@@ -19,10 +19,8 @@ def optimise(warehouse: str, settings: Settings, keep: bool = False) -> str:
 
     With no goal given or kept, the plan's target is taken as the catalogue's fill rate.
     """
-    command, recorded = (
-        ("optimise --keep", _without_goal(settings)) if keep else ("optimise", settings)
-    )
-    with recorded_run(warehouse, command, recorded) as run:
+    recorded = _to_record(settings) if keep else settings
+    with recorded_run(warehouse, "optimise --keep" if keep else "optimise", recorded) as run:
         require_plan(run)
         if not keep:
             settings = as_planned(run)
@@ -41,12 +39,12 @@ def optimise(warehouse: str, settings: Settings, keep: bool = False) -> str:
 @flow(name="onhand-drop-optimisation", persist_result=False)
 def drop(warehouse: str, settings: Settings) -> str:
     """Forget a kept goal, and plan each item for its own target again."""
-    with recorded_run(warehouse, "optimise --drop", _without_goal(settings)) as run:
+    with recorded_run(warehouse, "optimise --drop", _to_record(settings)) as run:
         require_plan(run)
         keep_goal(run, None)
         return replan(run)
 
 
-def _without_goal(settings: Settings) -> Settings:
+def _to_record(settings: Settings) -> Settings:
     """The settings to record for the run. A kept goal is stored apart, for all later runs."""
     return Settings(**settings.model_dump(exclude=set(OptimiseSettings.model_fields)))

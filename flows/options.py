@@ -3,13 +3,14 @@
 import argparse
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel
 
-from schemas.inputs import LATEST_KINDS, InputKind
+from schemas.inputs import FRESH_KINDS, LATEST_KINDS, InputKind
+from schemas.paths import absolute_path
 from schemas.settings import (
     DEFAULT_CONFIG,
     DEFAULT_WAREHOUSE,
@@ -25,11 +26,14 @@ from schemas.settings.optimising import GOALS
 from schemas.settings.pairs import READ_AS_PAIRS, merged_pairs
 from schemas.settings.running import RunSettings
 
+T = TypeVar("T")
+
 # For the commands that start from a warehouse. Unlike `run`, they never skip their work.
 RUNNING_FLAGS = RunSettings.model_fields.keys() - {"force", "settle"}
 
 
-def add_inputs(parser: argparse.ArgumentParser, purpose: str) -> None:
+def add_refresh_inputs(parser: argparse.ArgumentParser, purpose: str) -> None:
+    """Add the files and the warehouse of a refresh. `purpose` describes the demand files."""
     parser.add_argument(
         "files",
         nargs="*",
@@ -37,23 +41,30 @@ def add_inputs(parser: argparse.ArgumentParser, purpose: str) -> None:
         type=input_name,
         help=f"{purpose}: a file, a folder, a glob or a PostgreSQL URL",
     )
-    add_file_flags(parser, LATEST_KINDS)
+    add_file_flags(parser, (*LATEST_KINDS, *FRESH_KINDS))
+    add_warehouse(parser)
 
 
 def add_file_flags(parser: argparse.ArgumentParser, kinds: Iterable[InputKind]) -> None:
-    title = "Other input files"
-    known = (group for group in parser._action_groups if group.title == title)
-    group = next(known, None) or parser.add_argument_group(title)
+    group = parser.add_argument_group("Other input files")
     for kind in kinds:
         text = kind.help.replace("%", "%%")
         group.add_argument(flag_of(kind.name), metavar="FILE", type=input_name, help=text)
 
 
-def input_name(text: str) -> str:
-    try:
-        return source_name(text)
-    except ValueError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
+def checked_by(parse: Callable[[str], T]) -> Callable[[str], T]:
+    """An argument's type that shows the text of its ValueError, which argparse would hide."""
+
+    def checked(text: str) -> T:
+        try:
+            return parse(text)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return checked
+
+
+input_name = checked_by(source_name)
 
 
 def add_warehouse(parser: argparse.ArgumentParser, default: str = DEFAULT_WAREHOUSE) -> None:
@@ -61,7 +72,7 @@ def add_warehouse(parser: argparse.ArgumentParser, default: str = DEFAULT_WAREHO
         "--warehouse",
         metavar="DIR",
         default=default,
-        type=lambda text: Path(text).expanduser().absolute(),
+        type=absolute_path,
         help=f"the folder that holds the data and the results (default: {default})",
     )
 

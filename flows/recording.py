@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
-from pathlib import Path
 
 import duckdb
 import httpx
@@ -12,6 +11,7 @@ from prefect.runtime import deployment, flow_run
 
 from flows.executor import PrefectExecutor
 from schemas.errors import OnhandError, RefusedDataError
+from schemas.paths import absolute_path
 from schemas.settings import Settings
 from tasks.publish import record_end
 from tasks.runtime.step import Run, thread_count
@@ -32,7 +32,7 @@ def recorded_run(
 
     If reading the settings can fail, pass a function, so that this failure is recorded too.
     """
-    layout = Layout(Path(warehouse).expanduser().absolute())
+    layout = Layout(absolute_path(warehouse))
     is_refresh = command == "run"
     run, ending = None, None
     try:

@@ -7,7 +7,7 @@ The published policies are left as they are. With costs, the periodic policies a
 
 import argparse
 
-from flows.options import RUNNING_FLAGS, add_settings, add_warehouse, inherited_settings
+from flows.options import RUNNING_FLAGS, add_settings, add_warehouse, checked_by, inherited_settings
 from flows.progress import run_flow
 from schemas.settings.optimising import BACKTEST_TARGETS
 from schemas.units import parse_targets
@@ -21,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--targets",
         metavar="A,B,...",
-        type=_targets,
+        type=checked_by(parse_targets),
         default=BACKTEST_TARGETS,
         help="further service targets to try, or 'none' "
         f"(default: {','.join(f'{target:g}' for target in BACKTEST_TARGETS)})",
@@ -56,10 +56,3 @@ def execute(arguments: argparse.Namespace) -> None:
         "full": arguments.full,
     }
     print(run_flow("flows.backtest.backtest", parameters))
-
-
-def _targets(text: str) -> tuple[float, ...]:
-    try:
-        return parse_targets(text)
-    except ValueError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None

@@ -6,12 +6,12 @@ corrects the earlier one. --as-of is the day of the orders, by default that of t
 
 import argparse
 from contextlib import suppress
-from pathlib import Path
 
 from flows.options import RUNNING_FLAGS, add_settings, add_warehouse, inherited_settings, input_name
 from flows.progress import run_flow
 from schemas.errors import OnhandError, UsageError
 from schemas.inputs.decisions import DECISIONS_FILE
+from schemas.paths import absolute_path
 from schemas.settings import Settings
 
 _SETTINGS = (
@@ -25,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--output",
         metavar="FILE",
-        type=lambda text: Path(text).expanduser().absolute(),
+        type=absolute_path,
         help="a .csv or .xlsx file to write the purchase orders to, with their numbers",
     )
     add_warehouse(parser)
@@ -45,7 +45,7 @@ def execute(arguments: argparse.Namespace) -> None:
     layout, output = Layout(arguments.warehouse), arguments.output
     if output:
         check_destination(output, ".csv", ".xlsx")
-        source = Path(arguments.file).expanduser().resolve()
+        source = absolute_path(arguments.file).resolve()
         if source in (output.resolve(), shipments_beside(output).resolve()):
             raise UsageError(f"{source} is the file of decisions. Name another for --output.")
     # The rules that choose rows of the other files must not drop an order.

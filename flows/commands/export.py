@@ -2,16 +2,16 @@
 
 import argparse
 import re
-from pathlib import Path
 
 from flows.options import add_warehouse
+from schemas.paths import absolute_path
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        type=lambda text: Path(text).expanduser().absolute(),
+        type=absolute_path,
         help="the file to write: .csv, .txt or .xlsx",
     )
     parser.add_argument(

@@ -1,7 +1,6 @@
 """Propose what to order now, from today's stock."""
 
 import argparse
-from pathlib import Path
 
 from flows.options import (
     RUNNING_FLAGS,
@@ -14,6 +13,7 @@ from flows.progress import run_flow
 from schemas.errors import UsageError
 from schemas.inputs import FRESH_KINDS, STOCK_FILE
 from schemas.inputs.open_orders import OPEN_ORDERS_FILE
+from schemas.paths import absolute_path
 from schemas.settings.ordering import DEFAULT_OUTPUT
 
 EVERYDAY = ("plan",)
@@ -31,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--output",
         metavar="FILE",
-        type=lambda text: Path(text).expanduser().absolute(),
+        type=absolute_path,
         help=f"a .csv or .xlsx file to write (default: {DEFAULT_OUTPUT} in the warehouse folder)",
     )
     add_warehouse(parser)

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from flows.options import add_warehouse
+from schemas.paths import absolute_path
 
 _DEFAULT_WORKBOOK = "policies.xlsx"
 
@@ -14,7 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         nargs="?",
         const=True,
-        type=lambda text: Path(text).expanduser().absolute(),
+        type=absolute_path,
         help="also write every policy to this workbook "
         f"(default: {_DEFAULT_WORKBOOK} in the warehouse folder)",
     )

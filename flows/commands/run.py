@@ -4,24 +4,20 @@ import argparse
 from typing import Any
 
 from flows.options import (
-    add_file_flags,
-    add_inputs,
+    add_refresh_inputs,
     add_settings,
-    add_warehouse,
     refresh_parameters,
 )
 from flows.progress import run_flow
 from schemas.errors import UsageError
-from schemas.inputs import FRESH_KINDS, STOCK_FILE
+from schemas.inputs import STOCK_FILE
 from schemas.settings import Settings, flag_of, resolve_settings
 from schemas.settings.ordering import OrderSettings
 from warehouse.layout import Layout
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_inputs(parser, "demand history (with none, the stored history is planned again)")
-    add_file_flags(parser, FRESH_KINDS)
-    add_warehouse(parser)
+    add_refresh_inputs(parser, "demand history (with none, the stored history is planned again)")
     add_settings(parser)
 
 

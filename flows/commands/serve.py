@@ -13,24 +13,20 @@ from typing import Any
 from flows.commands.app import check_port, serving_app
 from flows.commands.run import checked_settings
 from flows.options import (
-    add_file_flags,
-    add_inputs,
+    add_refresh_inputs,
     add_settings,
-    add_warehouse,
     refresh_parameters,
 )
 from flows.server import prefect_server
 from schemas.errors import UsageError
-from schemas.inputs import FRESH_KINDS
+from schemas.paths import absolute_path
 from schemas.settings import flag_of
 from schemas.settings.files import located
 from schemas.settings.running import NEVER_INHERITED
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_inputs(parser, "demand to read again on every refresh")
-    add_file_flags(parser, FRESH_KINDS)
-    add_warehouse(parser)
+    add_refresh_inputs(parser, "demand to read again on every refresh")
     add = parser.add_argument
     add("--inbox", metavar="DIR", help="the folder to watch (default: inbox, in the warehouse)")
     add(
@@ -56,7 +52,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> None:
     check_port("--port", arguments.port)
-    inbox = Path(arguments.inbox or arguments.warehouse / "inbox").expanduser().absolute()
+    inbox = absolute_path(arguments.inbox or arguments.warehouse / "inbox")
     parameters: dict[str, Any] = refresh_parameters(arguments) | {
         "files": [located(name, Path.cwd()) for name in arguments.files],
         "inbox": str(inbox),

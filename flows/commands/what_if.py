@@ -4,11 +4,8 @@ The values given here override the item file's. The answer is that of a run with
 """
 
 import argparse
-from collections.abc import Callable
-from functools import partial
-from typing import Any
 
-from flows.options import add_warehouse
+from flows.options import add_warehouse, checked_by
 from schemas.scenario import PARSERS, Scenario
 from schemas.settings import flag_of
 from schemas.settings.rules import where_of
@@ -30,14 +27,14 @@ _CHANGES: dict[str, tuple[str, str]] = {
 
 def configure(parser: argparse.ArgumentParser) -> None:
     for name, (metavar, text) in _CHANGES.items():
-        read, shown = partial(_argument, PARSERS[name]), text.replace("%", "%%")
+        read, shown = checked_by(PARSERS[name]), text.replace("%", "%%")
         parser.add_argument(flag_of(name), type=read, metavar=metavar, help=shown)
     parser.add_argument(
         "--where",
         metavar="COLUMN=A,B",
         action="append",
         default=[],
-        type=partial(_argument, lambda pair: where_of([pair]) and pair),
+        type=checked_by(lambda pair: where_of([pair]) and pair),
         help="only the items with these values in a column of the item file, or as location, "
         "pattern, volume_class or value_class. Repeatable",
     )
@@ -54,10 +51,3 @@ def execute(arguments: argparse.Namespace) -> None:
     scenario = Scenario(where_of(arguments.where), **changes)
     answer = what_if(Layout(arguments.warehouse).published, scenario)
     print(as_json(answer) if arguments.json else as_text(answer))
-
-
-def _argument(parse: Callable[[str], Any], text: str) -> Any:
-    try:
-        return parse(text)
-    except ValueError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, create_model
 
 from schemas.inputs import KINDS, InputKind
+from schemas.paths import expanded
 from schemas.secrets import hide_password, is_postgres_url
 from schemas.settings.fields import SettingsGroup, setting
 
@@ -23,7 +24,7 @@ def located(name: str, folder: Path) -> str:
     """Make a path or pattern relative to `folder` absolute. A URL is returned unchanged."""
     if not name or "://" in name:
         return name
-    given = Path(name).expanduser()
+    given = expanded(name)
     is_pattern = re.search(r"[*?\[]", name) and not (folder / given).exists()
     return str(Path(glob.escape(str(folder)) if is_pattern else folder) / given)
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator
 
+from schemas.paths import absolute_path
 from schemas.settings.fields import SettingsGroup, setting
 from schemas.settings.planning import Time
 from schemas.units import parse_duration
@@ -19,7 +20,7 @@ def _unless_none(value: Any) -> Any:
 def _table_file(name: str) -> str:
     if Path(name).suffix.lower() not in (".csv", ".xlsx"):
         raise ValueError("give a name ending in .csv or .xlsx")
-    return str(Path(name).expanduser().absolute())
+    return str(absolute_path(name))
 
 
 class OrderSettings(SettingsGroup):

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from schemas.inputs import FRESH_KINDS, InputKind
+from schemas.paths import expanded
 from schemas.settings import Settings
 from tasks.ingest.formats import looks_like_input
 
@@ -73,7 +74,7 @@ def newest(settings: Settings, kind: InputKind, *, settled: bool) -> str | None:
 
 
 def _matches(name: str) -> list[Path]:
-    path = Path(name).expanduser()
+    path = expanded(name)
     with suppress(OSError):
         if "://" not in name:
             found = [path] if path.exists() else map(Path, glob.glob(str(path)))  # noqa: PTH207

@@ -9,6 +9,7 @@ import polars as pl
 
 from schemas.errors import RefusedDataError
 from schemas.inputs import DEMAND_FILE, ITEM_FILE, LATEST_KINDS, InputKind
+from schemas.paths import expanded
 from schemas.settings.loading import LoadSettings
 from schemas.settings.reading import ReadSettings
 from schemas.tables.inputs import rows_table
@@ -65,7 +66,7 @@ def load_inputs(run: Run, files: Sequence[str], items: str | None, inbox: Sequen
             _record_refusal(run, name, error)
     # Skip a file of another kind that merely lies in a folder of demand files. A workbook that is
     # named as both kinds is loaded as both.
-    named_as_demand = {Path(name).expanduser().resolve() for name in files}
+    named_as_demand = {expanded(name).resolve() for name in files}
     taken = {
         one.source.name
         for one in others

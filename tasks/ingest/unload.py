@@ -1,9 +1,10 @@
 """Undo the loading of a file."""
 
 import os
-from pathlib import Path, PurePath
+from pathlib import PurePath
 
 from schemas.errors import UsageError
+from schemas.paths import absolute_path
 from schemas.tables import STORED_TABLES
 from schemas.tables.audit import LOADS, RUNS
 from schemas.tables.changes import POLICY_HISTORY
@@ -22,11 +23,7 @@ def take_back(run: Run, name: str) -> None:
     """
     active = loads.active_loads(run.store)
     matches = (
-        [
-            x
-            for x in active
-            if x["file"] in (name, os.path.normpath(Path(name).expanduser().absolute()))
-        ]
+        [x for x in active if x["file"] in (name, os.path.normpath(absolute_path(name)))]
         or [x for x in active if str(x["load_id"]) == name]
         or [x for x in active if PurePath(x["file"]).name == name]
     )

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from schemas.inputs import KINDS
+from schemas.paths import expanded
 from schemas.settings import Settings
 from tasks.ingest.formats.sources import is_hidden_or_unfinished, looks_like_input
 from tasks.runtime.outputs import replacing
@@ -94,7 +95,7 @@ def _files_under(inbox: Path, layout: Layout) -> Iterator[tuple[Path, str, float
 
 
 def _files_named(names: Iterable[str | None]) -> Iterator[Path]:
-    for name in (Path(name).expanduser() for name in names if name and "://" not in name):
+    for name in (expanded(name) for name in names if name and "://" not in name):
         matches = [name] if name.exists() else map(Path, glob.glob(str(name), recursive=True))  # noqa: PTH207
         for path in matches:
             yield from (file.resolve() for file in (path.iterdir() if path.is_dir() else [path]))

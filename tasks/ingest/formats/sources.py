@@ -17,6 +17,7 @@ import polars as pl
 from schemas import limits
 from schemas.errors import RefusedDataError
 from schemas.inputs import InputKind
+from schemas.paths import expanded
 from schemas.secrets import hide_password, is_postgres_url
 from schemas.settings import flag_of
 from tasks.ingest.formats.archives import members_of, open_member
@@ -122,7 +123,7 @@ def _files(name: str) -> list[Source]:
         found = list(path.iterdir())
     elif re.search(r"[*?\[]", name):
         # The working folder is kept out of the pattern: its own name may hold brackets.
-        matches = glob.glob(str(Path(name).expanduser()), recursive=True)  # noqa: PTH207
+        matches = glob.glob(str(expanded(name)), recursive=True)  # noqa: PTH207
         found = [_normalised(match) for match in matches]
     else:
         raise RefusedDataError(f"{path} is not a file or a folder. Check the path.")
@@ -191,7 +192,7 @@ def _normalised(name: str) -> Path:
 
     Links are not resolved, because a link may point to another file on the next run.
     """
-    return Path(os.path.abspath(Path(name).expanduser()))  # noqa: PTH100
+    return Path(os.path.abspath(expanded(name)))  # noqa: PTH100
 
 
 def _checked(path: Path, passed_over: tuple[str, ...] = ()) -> Source:
