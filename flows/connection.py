@@ -5,10 +5,11 @@ import os
 import re
 import sys
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from http import HTTPStatus
 from json import JSONDecodeError
 from types import TracebackType
+from typing import Any
 
 import httpx
 from prefect import get_client
@@ -19,14 +20,16 @@ from prefect.settings import (
     PREFECT_CLIENT_CSRF_SUPPORT_ENABLED,
     PREFECT_CLIENT_MAX_RETRIES,
     PREFECT_LOGGING_TO_API_ENABLED,
+    get_current_settings,
     temporary_settings,
 )
 
-from flows.prefect_internals import abandon_queues, start_sending_queues, without_events
+from flows.prefect_internals import abandon_queues, start_sending_queues
 from schemas.errors import OnhandError
 
 OLDEST_SERVER = "3.6.14"  # Earlier ones don't know the handshake with which events are sent.
 OLDEST_SERVER_TO_SERVE = "3.8.9"  # On 3.6.14, a deployment's run stays pending for ever.
+COMMAND_RETRIES = 2  # of each request that a command's flow makes
 #: What a request raises if the server is down, or if something else answers in its place.
 REQUEST_FAILURES = (httpx.HTTPError, JSONDecodeError)
 
@@ -57,18 +60,16 @@ def connection_to(url: str) -> Iterator[None]:
             )
 
 
-@contextmanager
-def temporary_server_at(url: str) -> Iterator[None]:
-    """Use a server that ends with the command. Nobody could read logs or events, so send none."""
-    settings = temporary_settings(
+def temporary_server_at(url: str) -> AbstractContextManager[object]:
+    """Use a server that ends with the command. Nobody could read its logs, so send none."""
+    return temporary_settings(
         {
             PREFECT_API_URL: url,
             PREFECT_LOGGING_TO_API_ENABLED: False,
             PREFECT_CLIENT_CSRF_SUPPORT_ENABLED: False,
-        }
+        },
+        set_defaults=_limits(COMMAND_RETRIES),
     )
-    with settings, without_events():
-        yield
 
 
 def _host_of(url: str) -> str:
@@ -86,12 +87,16 @@ def limited_retries(retries: int) -> AbstractContextManager[object]:
 
     With Prefect's defaults, one request to a server that is down can take minutes.
     """
-    return temporary_settings(
-        set_defaults={
-            PREFECT_CLIENT_MAX_RETRIES: retries,
-            PREFECT_API_REQUEST_TIMEOUT: _REQUEST_SECONDS,
-        }
-    )
+    now = get_current_settings()
+    given = now.client.model_fields_set | now.api.model_fields_set
+    # Each change of Prefect's settings reads them all again, which takes a third of a second.
+    if {"max_retries", "request_timeout"} <= given:
+        return nullcontext()
+    return temporary_settings(set_defaults=_limits(retries))
+
+
+def _limits(retries: int) -> dict[Any, object]:
+    return {PREFECT_CLIENT_MAX_RETRIES: retries, PREFECT_API_REQUEST_TIMEOUT: _REQUEST_SECONDS}
 
 
 def require_usable(oldest: str = OLDEST_SERVER) -> None:

@@ -36,7 +36,7 @@ def _call(flow: Any, parameters: dict[str, Any]) -> Any:
     """Return the flow's result or raise its error, even if the server went down meanwhile."""
     import httpx
 
-    from flows.connection import explain, limited_retries
+    from flows.connection import COMMAND_RETRIES, explain, limited_retries
 
     # Plain lists, because Prefect sends the flow's function to Dask with each task.
     results: list[Any] = []
@@ -54,7 +54,7 @@ def _call(flow: Any, parameters: dict[str, Any]) -> Any:
     watched = copy(flow)
     watched.fn = keep_outcome
     try:
-        with limited_retries(2):
+        with limited_retries(COMMAND_RETRIES):
             return watched(**parameters)
     except httpx.HTTPError as error:
         if not results and all(isinstance(own, httpx.HTTPError) for own in errors):

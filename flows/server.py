@@ -12,6 +12,7 @@ from importlib import import_module
 from pathlib import Path
 
 from flows import NO_TELEMETRY
+from flows.prefect_internals import without_events
 from schemas.errors import OnhandError
 
 PROGRAM = Path(__file__).with_name("server_process.py")
@@ -92,11 +93,11 @@ def prefect_server(
             _import_without_collecting(module)
         if local:
             local.wait_until_ready()
-            stack.enter_context(
-                temporary_settings({PREFECT_API_URL: local.url})
-                if home
-                else temporary_server_at(local.url)
-            )
+            if home:
+                stack.enter_context(temporary_settings({PREFECT_API_URL: local.url}))
+            else:
+                stack.enter_context(temporary_server_at(local.url))
+                stack.enter_context(without_events())
             stack.enter_context(connection_to(local.url))
         yield local
 

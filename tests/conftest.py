@@ -1,6 +1,6 @@
 import inspect
 import os
-from contextlib import closing, nullcontext
+from contextlib import ExitStack, closing
 
 import pytest
 
@@ -56,15 +56,28 @@ def proxy():
         yield proxy
 
 
+@pytest.fixture(scope="session")
+def _own_server_settings(prefect_api):
+    """Prefect's settings as a command has them on a server of its own. They are slow to make."""
+    from prefect.context import get_settings_context
+
+    from flows.connection import temporary_server_at
+
+    with temporary_server_at(prefect_api):
+        return get_settings_context()
+
+
 @pytest.fixture
-def onhand(prefect_api, request, tmp_path, monkeypatch, capsys):
+def onhand(_own_server_settings, request, tmp_path, monkeypatch, capsys):
     """The command line, run in this process in an empty folder."""
     from flows.prefect_internals import without_events
 
     monkeypatch.chdir(tmp_path)
-    # Storing each task's events is most of the server's work, so only a test that asks gets them.
-    asks_the_server = "prefect_api" in inspect.signature(request.function).parameters
-    with nullcontext() if asks_the_server else without_events():
+    with ExitStack() as stack:
+        # Storing logs and events is most of the server's work, so only a test that asks gets them.
+        if "prefect_api" not in inspect.signature(request.function).parameters:
+            stack.enter_context(_own_server_settings.model_copy())
+            stack.enter_context(without_events())
         yield Onhand(tmp_path, capsys)
 
 
