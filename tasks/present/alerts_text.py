@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from tasks.present.figures import amount, money, percent
+from tasks.present.figures import amount, approximate_if, money, percent
 from tasks.present.terminal import Line, text_table
 from tasks.present.totals import approximate_for, worth
 from tasks.runtime.findings import counted, item_name, listed
@@ -40,14 +40,13 @@ def alert_table(database: Database) -> str:
     alerts = database.run_text(f"FROM alerts ORDER BY rank LIMIT {_MOST_SHOWN}")
     if alerts.is_empty():
         return ""
-    is_priced = alerts["value_at_stake"].count() > 0
     rows = [
         {
             "Item": item_name(row["sku"], row["location"]),
             "Risk": percent(row["risk_after_order"], 0),
             "Units short": amount(row["shortage_after_order"]),
-            **({"Value": money(row["value_at_stake"])} if is_priced else {}),
-            "": row["advice"] + " (approximate)" * (row["calculation"] == "approximate"),
+            "Value": money(row["value_at_stake"]),
+            "": row["advice"] + approximate_if(row["calculation"] == "approximate"),
         }
         for row in alerts.to_dicts()
     ]

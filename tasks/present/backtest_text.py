@@ -15,16 +15,16 @@ from tasks.backtest.extent import Extent
 from tasks.backtest.omissions import omissions
 from tasks.backtest.replay import Replayed
 from tasks.present.equal_service import WASTE, WHAT_RIVALS_DO, against_rival, against_rivals
-from tasks.present.figures import amount, money, percent
+from tasks.present.figures import amount, as_asked, money, percent
 from tasks.present.network_text import against_separate
-from tasks.present.terminal import labelled, shown, text_table
+from tasks.present.terminal import Line, labelled, shown, text_table
 from tasks.present.wording import RIVALS as RIVALS_IN_WORDS
 from tasks.runtime.findings import counted
 from tasks.runtime.planned import require_plan
 from tasks.runtime.step import Run
 from warehouse.published import open_published
 
-FILL_RATES = {"volume": "delivered_fill_rate", "value": "delivered_value_fill_rate"}
+_FILL_RATES = {"volume": "delivered_fill_rate", "value": "delivered_value_fill_rate"}
 _LEFT_OUT = {
     "no_earlier_demand": "with no sale in time to be replayed",
     "inactive": "no longer active or replaced, which the plan does not stock",
@@ -34,20 +34,18 @@ _LEFT_OUT = {
 
 
 def describe_backtest(run: Run, replayed: Replayed) -> str:
-    segments, model = (
-        run.store.read(BACKTEST_SUMMARY),
-        require_plan(run)["settings"]["demand_model"],
-    )
+    segments = run.store.read(BACKTEST_SUMMARY)
+    model = require_plan(run)["settings"]["demand_model"]
     summary = segments.filter(segment="all")
     at_target = {row["model"]: row for row in summary.filter("is_run_target").to_dicts()}
     first, settings = at_target["normal"], run.settings
     measure = "CSL" if settings.measure == "csl" else "fill rate"
     column = f"delivered_{settings.measure.replace('-', '_')}"
-    target = "at each item's own target" if first["target"] is None else _asked(first["target"])
+    target = "at each item's own target" if first["target"] is None else as_asked(first["target"])
     goal = f"{measure} {target}"
     if settings.objective == "cost":
         floor = settings.service_floor
-        goal = "the least cost" + (f" with {measure} at least {_asked(floor)}" if floor else "")
+        goal = "the least cost" + (f" with {measure} at least {as_asked(floor)}" if floor else "")
     policy = policy_named(settings.policy).symbol
     if policy_named(settings.policy).looks_ahead:
         policy += f" ({' and '.join(RIVALS)} order up to a level)"
@@ -68,7 +66,7 @@ def describe_backtest(run: Run, replayed: Replayed) -> str:
     if ranged["target"].n_unique() > 1:
         across = [
             {f"{measure} asked": model}
-            | {_asked(row["target"]): percent(row[column]) for row in rows.to_dicts()}
+            | {as_asked(row["target"]): percent(row[column]) for row in rows.to_dicts()}
             for model, rows in ((model, ranged.filter(model=model)) for model in MODELS)
         ]
         tables.append(text_table(across))
@@ -91,7 +89,7 @@ def backtest_in_brief(published: Path, model: str) -> str:
     ours, names = rows[model], {name: RIVALS_IN_WORDS[name] for name in ("erp", "normal")}
     head = (
         f"{counted(ours['items'], 'item')} replayed from {ours['first_period']}, "
-        f"each asked for a CSL of {_asked(ours['target'])}"
+        f"each asked for a CSL of {as_asked(ours['target'])}"
     )
     columns = ("CSL", "Fill rate", "Units on hand", "Stock value")
     table = [
@@ -106,7 +104,7 @@ def backtest_in_brief(published: Path, model: str) -> str:
     return "\n\n".join([labelled([("Backtest", head)]), text_table(table), labelled(tail)])
 
 
-def _shortcuts(extent: Extent) -> Iterator[tuple[str, str]]:
+def _shortcuts(extent: Extent) -> Iterator[Line]:
     full = "--full replays every item over the later half of the history."
     if extent.sampled_from:
         sample = f"a random sample of the {counted(extent.sampled_from, 'active item')}"
@@ -115,13 +113,14 @@ def _shortcuts(extent: Extent) -> Iterator[tuple[str, str]]:
         yield "Shortened", f"To save time, the earlier years are not replayed. {full}"
 
 
-def _left_out(run: Run) -> list[tuple[str, str]]:
+def _left_out(run: Run) -> Iterator[Line]:
     counts = dict(run.store.frame("backtest_statuses", model=run.settings.demand_model).iter_rows())
     parts = [f"{counted(counts[s], 'item')} {why}" for s, why in _LEFT_OUT.items() if s in counts]
-    return [("Left out", "; ".join(parts))] if parts else []
+    if parts:
+        yield "Left out", "; ".join(parts)
 
 
-def _new_items(rows: pl.DataFrame) -> Iterator[tuple[str, str]]:
+def _new_items(rows: pl.DataFrame) -> Iterator[Line]:
     for row in rows.to_dicts():
         items = f"{counted(row['items'], 'item')} first sold in the replay, and not counted above"
         service = (
@@ -130,15 +129,15 @@ def _new_items(rows: pl.DataFrame) -> Iterator[tuple[str, str]]:
         yield "New", f"{items}: {service} with {row['model']}"
 
 
-def _at_equal_service(summary: pl.DataFrame, model: str) -> Iterator[tuple[str, str]]:
+def _at_equal_service(summary: pl.DataFrame, model: str) -> Iterator[Line]:
     for rival, (service, words) in against_rivals(summary, model).items():
         yield "Stock", f"for the {service:.1%} that {rival} delivers, {model} would hold {words}"
     for rival, (service, words) in against_rivals(summary, model, WASTE).items():
         yield "Waste", f"for the {service:.1%} that {rival} delivers, {model} would waste {words}"
 
 
-def _savings(normal: dict[str, Any], frontier: pl.DataFrame) -> Iterator[tuple[str, str]]:
-    for weighting, column in FILL_RATES.items():
+def _savings(normal: dict[str, Any], frontier: pl.DataFrame) -> Iterator[Line]:
+    for weighting, column in _FILL_RATES.items():
         if words := against_rival(normal, frontier.filter(weighting=weighting), column):
             service = f"{weighting} fill rate of {normal[column]:.1%}"
             yield "Optimise", f"for the {service} that normal delivers, optimise would hold {words}"
@@ -153,19 +152,15 @@ def _policies(rows: pl.DataFrame) -> Iterator[str]:
 
 
 def _figures(row: dict[str, Any]) -> dict[str, str]:
-    figures = {
+    wasted = row["units_wasted"] / row["units_bought"] if row["units_wasted"] else None
+    return {
         "CSL": percent(row["delivered_csl"]),
-        "(promised)": "promised_csl" in row and percent(row["promised_csl"]),
+        "(promised)": percent(row.get("promised_csl")),
         "Fill rate": percent(row["delivered_fill_rate"]),
-        "(promised) ": "promised_csl" in row and percent(row["promised_fill_rate"]),
+        "(promised) ": percent(row.get("promised_fill_rate")),
         "Units on hand": amount(row["mean_on_hand"]),
         "Stock value": money(row["mean_stock_value"]),
-        "Wasted": row["units_wasted"] and percent(row["units_wasted"] / row["units_bought"]),
+        "Wasted": percent(wasted),
         "Orders": f"{row['orders_placed']:,}",
-        "Cost a period": row["mean_cost"] is not None and money(row["mean_cost"]),
+        "Cost a period": money(row["mean_cost"]),
     }
-    return {heading: text for heading, text in figures.items() if text}
-
-
-def _asked(target: float) -> str:
-    return f"{target * 100:.10g}%"

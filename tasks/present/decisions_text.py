@@ -6,7 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from schemas.tables.declaration import ITEM_KEY
-from tasks.present.export import FORMULA, write_table
+from tasks.present.export import formula_warning, write_table
 from tasks.present.figures import money
 from tasks.present.order_files import shipments_beside
 from tasks.present.terminal import Line, shown
@@ -81,6 +81,8 @@ def write_purchase_orders(decided: Decided, path: Path) -> Iterator[Line]:
     files = {"purchase order": (path, rows.filter(~_IS_SHIPMENT))}
     if (shipments := rows.filter(_IS_SHIPMENT)).height:
         files["shipment"] = shipments_beside(path), shipments
+    elif (earlier := shipments_beside(path)).exists():
+        yield "Warning", f"No line is a shipment, so {shown(earlier)} is left from an earlier run."
     for noun, (file, lines) in files.items():
         write_table(lines, file, f"{noun.capitalize()}s", ",", _CODES)
         orders = counted(lines["order_id"].n_unique(), noun)
@@ -88,10 +90,7 @@ def write_purchase_orders(decided: Decided, path: Path) -> Iterator[Line]:
     if decided.lines.filter(pl.col("quantity_earlier") > 0).height:
         text = "Some of these lines were recorded before. If the ERP has imported them already, "
         yield "Warning", text + "make any changes there by hand, and don't import them again."
-    formulas = sum(rows[code].str.contains(FORMULA).sum() for code in _CODES)
-    if formulas and path.suffix.lower() != ".xlsx":
-        text = "that a spreadsheet would run as a formula, unlike in .xlsx"
-        yield "Warning", f"It has {counted(int(formulas), 'code')} {text}"
+    yield from formula_warning(rows, path, _CODES)
 
 
 def _size(lines: pl.DataFrame, noun: str) -> str:

@@ -68,11 +68,20 @@ def _rounded_up(units: pl.Expr, multiple: pl.Expr) -> pl.Expr:
 
 
 def _sap(in_lots: bool) -> ErpFile:
-    lot = pl.when(_LEVEL > 0).then(_MULTIPLE).otherwise(0)
-    size = {"BSTFE": lot} if in_lots else {"MABST": _LEVEL}
+    columns = {
+        "MATNR": pl.col("sku"),
+        "WERKS": _LOCATION,
+        "MINBE": _MINIMUM,
+        "MABST": _LEVEL,
+        "PLIFZ": _DAYS,
+    }
+    if in_lots:
+        lot = pl.when(_LEVEL > 0).then(_MULTIPLE).otherwise(0)
+        # A fixed lot takes no notice of the maximum, so give the highest position that it reaches.
+        columns |= {"MABST": pl.max_horizontal(_POINT + lot, 0), "BSTFE": lot}
     has_terms = ((pl.col("pack_size") > 1) | (_MIN_ORDER > 1)) & (not in_lots)
     return ErpFile(
-        {"MATNR": pl.col("sku"), "WERKS": _LOCATION, "MINBE": _MINIMUM, **size, "PLIFZ": _DAYS},
+        columns,
         "SAP orders only below MINBE, so that is one above the reorder point. Use MRP type VB "
         f"with lot size {'FX' if in_lots else 'HB'}.",
         (

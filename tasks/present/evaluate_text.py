@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from onhand.registry import policy_named
+from tasks.present.figures import as_asked
 
 _MOST_STATES = 15
 
@@ -35,7 +36,7 @@ def _cost_lines(answer: dict[str, Any]) -> Iterator[str]:
 
 def _method_lines(answer: dict[str, Any]) -> Iterator[str]:
     yield ""
-    at, level = f"At S = {answer['order_up_to']:,}", f"S for {answer['target'] * 100:g}%"
+    at, level = f"At S = {answer['order_up_to']:,}", f"S for {as_asked(answer['target'])}"
     yield f"{'Method':<26} {at:>14} {level:>14} {'Deviation':>10} {'Really gives':>13}"
     for name, row in answer["methods"].items():
         is_approximate = row["calculation"] == "approximate" or (
@@ -52,7 +53,7 @@ def _sq_lines(answer: dict[str, Any]) -> Iterator[str]:
     given, quantity = answer["given_order_quantity"], answer["order_quantity"]
     if given is not None and quantity > given:
         yield (
-            f"Note     no reorder point below {given:,} reaches {answer['target'] * 100:g}%; "
+            f"Note     no reorder point below {given:,} reaches {as_asked(answer['target'])}; "
             f"the smallest order quantity that works is {quantity:,}"
         )
     if "opening_stock" not in answer:

@@ -1,17 +1,14 @@
 """What the summaries and `explain` say of goods that expire. It is nothing if none do."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from tasks.present.figures import amount, money, percent
 from tasks.present.item_details import ItemDetails
-from tasks.present.terminal import Line, text_table
-from tasks.runtime.findings import counted, item_name, listed, units
+from tasks.present.terminal import Line
+from tasks.runtime.findings import counted, listed_items, units
 from warehouse.database import Database
-
-_TARGETS = (0.8, 0.9, 0.95, 0.98, 0.99)
 
 
 def planned_waste(database: Database, period: str) -> Iterator[Line]:
@@ -37,12 +34,11 @@ def expiring_stock(database: Database) -> Iterator[Line]:
     if lots.height:
         worth = f", worth {money(float(lots['value'].sum()))}," if lots["value"].count() else ""
         keys = lots["sku", "location"].unique(maintain_order=True)
-        names = [item_name(*key) for key in keys.head(3).iter_rows()]
         yield (
             "Expiring",
             f"about {amount(float(lots['expected_waste'].sum()))} units{worth} in "
             f"{counted(lots.height, 'lot')} are likely to expire unsold: "
-            f"{listed(names, keys.height)}; see expiring_stock",
+            f"{listed_items(keys)}; see expiring_stock",
         )
 
 
@@ -59,7 +55,7 @@ def shelf_life(details: ItemDetails, period: str) -> Iterator[Line]:
         return
     cost = waste * details.terms.waste_cost.item()
     worth = "" if np.isnan(cost) else f", worth {money(cost)}"
-    share = _share_wasted(details, waste, item["fill_rate"])
+    share = share_wasted(details, waste, item["fill_rate"])
     yield (
         "Expiry",
         f"{text}. About {amount(waste)} units expire a {period}{worth}, which is {percent(share)} "
@@ -67,32 +63,6 @@ def shelf_life(details: ItemDetails, period: str) -> Iterator[Line]:
     )
 
 
-def waste_by_target(details: ItemDetails, period: str) -> str:
-    item = details.rows.row(0, named=True)
-    if not item["expected_waste"]:
-        return ""
-    own = None if details.terms.by_cost else item["target"]
-    targets = np.array(sorted({*_TARGETS, own or _TARGETS[0]}))
-    same = np.zeros(len(targets), np.int64)
-    terms = replace(details.terms.take(same), target=targets, objective="service")
-    found, rows = terms.policy.plan(details.laws.take(same), terms), []
-    for place, target in enumerate(targets):
-        waste, fill_rate = found["expected_waste"][place], found["fill_rate"][place]
-        cost = waste * terms.waste_cost[place]
-        rows.append(
-            {
-                "Target": f"{target * 100:g}%",
-                "CSL": percent(found["csl"][place]),
-                "Fill rate": percent(fill_rate),
-                f"Waste a {period}": amount(waste),
-                "Of what is bought": percent(_share_wasted(details, waste, fill_rate)),
-                **({} if np.isnan(cost) else {"Worth": money(cost)}),
-                "": "its own" if target == own else "",
-            }
-        )
-    return f"What other targets would waste (approximate)\n{text_table(rows)}"
-
-
-def _share_wasted(details: ItemDetails, waste: float, fill_rate: float) -> float:
+def share_wasted(details: ItemDetails, waste: float, fill_rate: float) -> float:
     sold = details.laws.mean.item() * (1 if details.terms.shortage == "backorder" else fill_rate)
     return waste / (waste + sold)

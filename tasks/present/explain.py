@@ -6,14 +6,13 @@ import polars as pl
 
 from schemas.errors import UsageError
 from tasks.present import explain_tables
-from tasks.present.expiry_text import waste_by_target
 from tasks.present.explain_lines import item_lines
 from tasks.present.item_details import ItemDetails
 from tasks.present.terminal import labelled, printable
 from tasks.runtime.findings import item_name
+from tasks.runtime.planned import plan_with_demand
 from warehouse.database import Database
 from warehouse.published import open_published
-from warehouse.runs import last_plan
 
 _LOCATIONS_SHOWN = 20
 
@@ -21,8 +20,7 @@ _LOCATIONS_SHOWN = 20
 def explain(published: Path, sku: str, location: str | None) -> str:
     with open_published(published) as database:
         details = ItemDetails(database, _find(database, sku, location))
-        run = last_plan(database)
-        assert run is not None
+        run = plan_with_demand(database)
         item, period = details.rows.row(0, named=True), run["period"]
         lines = item_lines(database, details, period)
         name = item_name(item["sku"], item["location"])
@@ -34,8 +32,8 @@ def explain(published: Path, sku: str, location: str | None) -> str:
             parts += [
                 explain_tables.nearby_levels(details),
                 explain_tables.other_formulas(database, details),
-                waste_by_target(details, period),
-                explain_tables.what_if(details, period),
+                explain_tables.waste_by_target(details, period),
+                explain_tables.other_terms(details, period),
             ]
     return "\n\n".join(filter(None, parts))
 

@@ -11,7 +11,7 @@ from onhand.policies.stock_parts import stock_parts
 from onhand.policies.terms import Terms
 from onhand.registry import model_named
 from tasks.present.expiry_text import shelf_life
-from tasks.present.figures import amount, money, percent
+from tasks.present.figures import amount, approximate_if, as_asked, money, percent
 from tasks.present.item_details import ItemDetails
 from tasks.present.network_text import echelon_lines
 from tasks.present.setting_sources import setting_lines
@@ -68,7 +68,7 @@ def _level(terms: Terms, item: Item, period: str) -> Iterator[Line]:
         span = f"lead time and shelf life ({counted(cover, period)})"
     if cover == item["lead_time"]:
         span = f"lead time ({lead_time})"
-    goal = item["target"] and f"{item['target'] * 100:g}% of {_GOALS[item['measure']]}"
+    goal = item["target"] and f"{as_asked(item['target'])} of {_GOALS[item['measure']]}"
     if item["status"] in BOUNDS:
         asked = "the least expected cost" if terms.by_cost else goal
         side = "less" if item["status"] == "min_level" else "more"
@@ -146,7 +146,7 @@ def _demand(details: ItemDetails, item: Item, period: str) -> Iterator[Line]:
 
 
 def _caveat(calculation: str) -> str:
-    return " (approximate)" if calculation == "approximate" else ""
+    return approximate_if(calculation == "approximate")
 
 
 def _supply(database: Database, details: ItemDetails, period: str) -> Iterator[Line]:
@@ -169,7 +169,7 @@ def _supply(database: Database, details: ItemDetails, period: str) -> Iterator[L
     else:
         text += f" and {variation}. Packs and minimum orders add {amount(packs)} to that"
     is_approximate = not exact or item["calculation"] == "approximate"
-    yield "Stock", f"{text}{' (approximate)' if is_approximate else ''}."
+    yield "Stock", f"{text}{approximate_if(is_approximate)}."
 
 
 def _lead_time(database: Database, details: ItemDetails, period: str) -> Iterator[Line]:
@@ -256,6 +256,6 @@ def _implied_shortage_cost(
     yield (
         "Implies",
         f"This level is the cheapest if the shortage cost, for {short}, is {span(1)} times the "
-        f"cost of holding a unit for a {period}{'' if found.exact.all() else ' (approximate)'}"
+        f"cost of holding a unit for a {period}{approximate_if(not found.exact.all())}"
         f"{priced}.",
     )

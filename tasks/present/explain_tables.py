@@ -8,7 +8,8 @@ import numpy as np
 
 from onhand.laws.lead_times import shifted
 from onhand.registry import model_named
-from tasks.present.figures import NOTHING, amount, money, percent
+from tasks.present.expiry_text import share_wasted
+from tasks.present.figures import NOTHING, amount, as_asked, money, percent
 from tasks.present.item_details import BAND, ItemDetails, large_effects
 from tasks.present.terminal import text_table
 from tasks.present.wording import BOUNDS, MEASURES, METHODS, methods_by_measure
@@ -40,11 +41,11 @@ def nearby_levels(details: ItemDetails) -> str:
         rows.append(
             {
                 "Level": level,
-                **({} if np.isnan(quantity) else {"Order": int(quantity)}),
+                "Order": None if np.isnan(quantity) else int(quantity),
                 "CSL": percent(csl, 2),
                 "Fill rate": percent(fill_rate, 2),
                 "Units on hand": amount(on_hand),
-                **({"Worth": money(on_hand * item["unit_cost"])} if item["unit_cost"] else {}),
+                "Worth": money(on_hand * item["unit_cost"]) if item["unit_cost"] else None,
                 "": ", ".join(note for note, applies in notes.items() if applies),
             }
         )
@@ -78,16 +79,45 @@ def other_formulas(database: Database, details: ItemDetails) -> str:
             }
             for row in map(by_method.__getitem__, methods)
         ]
-        goal = f"{own_rows('items')[0]['target'] * 100:g}% {MEASURES[measure]}"
+        goal = f"{as_asked(own_rows('items')[0]['target'])} {MEASURES[measure]}"
         parts.append(f"What each formula would set for a {goal}\n{text_table(rows)}")
     return "\n\n".join(parts)
 
 
-def what_if(details: ItemDetails, period: str) -> str:
+def _targets(details: ItemDetails) -> tuple[float | None, list[float]]:
+    """The item's own target, if it is planned for one, and the targets to show."""
+    own = None if details.terms.by_cost else details.rows["target"].item()
+    return own, sorted({*_TARGETS, own or _TARGETS[0]})
+
+
+def waste_by_target(details: ItemDetails, period: str) -> str:
+    item = details.rows.row(0, named=True)
+    if not item["expected_waste"]:
+        return ""
+    own, targets = _targets(details)
+    same = np.zeros(len(targets), np.int64)
+    terms = replace(details.terms.take(same), target=np.array(targets), objective="service")
+    found, rows = terms.policy.plan(details.laws.take(same), terms), []
+    for place, target in enumerate(targets):
+        waste, fill_rate = found["expected_waste"][place], found["fill_rate"][place]
+        rows.append(
+            {
+                "Target": as_asked(target),
+                "CSL": percent(found["csl"][place]),
+                "Fill rate": percent(fill_rate),
+                f"Waste a {period}": amount(waste),
+                "Of what is bought": percent(share_wasted(details, waste, fill_rate)),
+                "Worth": money(waste * terms.waste_cost[place]),
+                "": "its own" if target == own else "",
+            }
+        )
+    return f"What other targets would waste (approximate)\n{text_table(rows)}"
+
+
+def other_terms(details: ItemDetails, period: str) -> str:
     item = details.rows.row(0, named=True)
     own = item["lead_time"]
-    own_target = None if details.terms.by_cost else item["target"]
-    targets = sorted({*_TARGETS, own_target or _TARGETS[0]})
+    own_target, targets = _targets(details)
     lead_times = sorted({own // 2, max(own - 1, 0), own, own + 1, max(2 * own, 2)})
     cases = list(product(lead_times, targets))
     same = np.zeros(len(cases), np.int64)
@@ -104,7 +134,7 @@ def what_if(details: ItemDetails, period: str) -> str:
     for case, level, is_approximate in zip(cases, levels, approximate, strict=True):
         text = NOTHING if np.isnan(level) else f"{_APPROXIMATE * int(is_approximate)}{level:,.0f}"
         is_own = case == (own, own_target)
-        rows[case[0]][f"{case[1] * 100:g}%"] = f"[{text}]" if is_own else text
+        rows[case[0]][as_asked(case[1])] = f"[{text}]" if is_own else text
     key = "[ ]: the item's own" + (f"; {_APPROXIMATE}: approximate" if approximate.any() else "")
     heading = f"The level for other targets and lead times, with the same demand ({key})"
     text = f"{heading}\n{text_table(list(rows.values()))}"

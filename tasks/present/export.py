@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from schemas.errors import UsageError
+from tasks.present.terminal import Line
+from tasks.runtime.findings import counted
 from tasks.runtime.outputs import Outputs, replacing
 from warehouse.database import Database, sql
 from warehouse.published import open_published
@@ -15,9 +17,9 @@ from warehouse.published import open_published
 SHEET_ROWS = 1_048_576
 _BATCH_ROWS = 100_000
 _WIDEST_COLUMN = 50
-_SHARES = ("target", "csl", "fill_rate", "risk", "current_csl", "current_fill_rate")
+_SHARES = ("target", "csl", "fill_rate", "risk", "risk_after_order")
 # A spreadsheet takes CSV text that starts like this for a formula.
-FORMULA = r"^(\s*[=+\-@]|[\t\r])"
+_FORMULA = r"^(\s*[=+\-@]|[\t\r])"
 
 
 def check_destination(path: Path, *suffixes: str) -> None:
@@ -66,6 +68,19 @@ def write_table(
     _write(path, Sheet.of(sheet, rows), (), None, delimiter, verbatim)
 
 
+def formula_warning(rows: pl.DataFrame, path: Path, verbatim: Sequence[str]) -> list[Line]:
+    """What to say if `write_table` leaves codes that look like formulas in a text file."""
+    found = sum(int(rows[code].str.contains(_FORMULA).sum()) for code in verbatim)
+    if not found or is_workbook(path):
+        return []
+    text = f"{counted(found, 'code')} that a spreadsheet would run as a formula, unlike in .xlsx"
+    return [("Warning", text)]
+
+
+def is_workbook(path: Path) -> bool:
+    return path.suffix.lower() == ".xlsx"
+
+
 def export_policies(published: Path, path: Path) -> None:
     with open_published(published) as database:
         export(database, sql("policy_sheet"), path, "Policies")
@@ -80,14 +95,14 @@ def _write(
     verbatim: Sequence[str] = (),
 ) -> None:
     with replacing(path, outputs) as draft:
-        if path.suffix.lower() == ".xlsx":
+        if is_workbook(path):
             _write_workbook(draft, chain([first], more))
         else:
             _write_csv(draft, first, delimiter, verbatim)
 
 
 def _write_csv(path: Path, sheet: Sheet, delimiter: str, verbatim: Sequence[str]) -> None:
-    as_text = pl.col(pl.String).exclude(verbatim).str.replace(FORMULA, "'$1")
+    as_text = pl.col(pl.String).exclude(verbatim).str.replace(_FORMULA, "'$1")
     with path.open("wb") as file:
         sheet.columns.write_csv(file, separator=delimiter)
         for batch in sheet.batches:
@@ -138,7 +153,7 @@ def _add_sheet(book: Any, name: str, sample: pl.DataFrame) -> Any:
         if column.dtype == pl.String:
             shape = "@"
             width = max([width, *(column.str.len_chars().drop_nulls().top_k(1) + 2)])
-        elif column.name in _SHARES:
+        elif column.name.removeprefix("current_") in _SHARES:
             shape = "0.0%"
         else:
             shape = "#,##0.00" if column.dtype.is_float() else "General"

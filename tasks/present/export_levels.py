@@ -9,17 +9,21 @@ from onhand.registry import policy_named
 from schemas.errors import UsageError
 from schemas.units import DAYS_IN, parse_duration
 from tasks.present.erps import Erp, erp_named, erp_with_header, with_rule
-from tasks.present.export import FORMULA, check_destination, write_table
+from tasks.present.export import check_destination, formula_warning, is_workbook, write_table
 from tasks.present.terminal import Line, labelled, shown
 from tasks.runtime.findings import counted, quoted
+from tasks.runtime.planned import plan_with_demand
 from warehouse.published import open_published
-from warehouse.runs import last_plan
 
 # An ERP must get these back exactly as they are.
 _CODES = ("sku", "location", "supplier")
 _AT_A_CENTRE = (
     "at a centre, whose level includes the stores' stock. An ERP would compare it with the "
     "centre's own and buy far too much, so buy for the centre with `onhand orders`"
+)
+_EXPIRES = (
+    "with stock that is expected to expire. `onhand orders` makes up for that in each order, and "
+    "an ERP won't, so it will give less service than the plan"
 )
 _LEVELS = ("reorder_point", "order_up_to", "order_quantity")
 _OTHERS = (
@@ -43,14 +47,12 @@ def export_levels(
     """
     check_destination(path, ".csv", ".txt", ".xlsx")
     erp = None if erp_name is None else erp_named(erp_name)
-    is_workbook = path.suffix.lower() == ".xlsx"
-    if is_workbook and delimiter:
+    if is_workbook(path) and delimiter:
         raise UsageError(
             "A workbook has no delimiter. Leave --delimiter out, or write a .csv file."
         )
     with open_published(published) as database:
-        run = last_plan(database)
-        assert run is not None
+        run = plan_with_demand(database)
         units, share = threshold or (0.0, 0.0)
         period, lead_time = run["period"], parse_duration(run["settings"]["lead_time"])
         items = database.frame(
@@ -86,18 +88,17 @@ def export_levels(
 
     lines = [("Levels", f"{counted(kept.height, 'item')} written to {shown(path)}")]
     unsolved = active.height - centres - solved.height
-    formulas = 0 if is_workbook else sum(rows[code].str.contains(FORMULA).sum() for code in codes)
-    for label, count, noun, text in (
-        ("", (kept["calculation"] == "approximate").sum(), "item", "with approximate levels"),
-        ("Left out", solved.height - kept.height, "item", "that moved by no more than --moved-by"),
-        ("Left out", items.height - active.height, "item", "no longer active"),
-        ("Left out", centres, "item", _AT_A_CENTRE),
-        ("Left out", unsolved, "item", "with no level (see status in policy)"),
-        ("Warning", formulas, "code", "that a spreadsheet would run as a formula, unlike in .xlsx"),
+    for label, count, text in (
+        ("", (kept["calculation"] == "approximate").sum(), "with approximate levels"),
+        ("Left out", solved.height - kept.height, "that moved by no more than --moved-by"),
+        ("Left out", items.height - active.height, "no longer active"),
+        ("Left out", centres, _AT_A_CENTRE),
+        ("Left out", unsolved, "with no level (see status in policy)"),
+        ("Warning", kept["expires"].sum(), _EXPIRES),
     ):
         if count:
-            lines.append((label, f"{counted(int(count), noun)} {text}"))
-    return labelled(lines + notes)
+            lines.append((label, f"{counted(int(count), 'item')} {text}"))
+    return labelled([*lines, *formula_warning(rows, path, codes), *notes])
 
 
 def _for_erp(

@@ -16,6 +16,19 @@ def percent(share: float | None, decimals: int = 1) -> str:
     return highest if text.startswith("100") and share < 1 - 1e-12 else text
 
 
+def as_asked(share: float) -> str:
+    """A target, with as many decimals as it was given.
+
+    >>> as_asked(0.95), as_asked(0.9975)
+    ('95%', '99.75%')
+    """
+    return f"{share * 100:.10g}%"
+
+
+def approximate_if(is_approximate: object) -> str:
+    return " (approximate)" if is_approximate else ""
+
+
 def amount(number: float | None) -> str:
     """A whole number from 100 upwards, and otherwise three significant figures."""
     if number is None or number != number:
@@ -24,7 +37,7 @@ def amount(number: float | None) -> str:
 
 
 def money(value: float | None) -> str:
-    """An amount with no currency symbol, since the item file names no currency."""
+    """An amount in the plan's one currency, which is shown with no symbol."""
     if value is None or value != value:
         return NOTHING
     return f"{value:,.0f}" if abs(value) >= 1000 or value == 0 else f"{value:,.2f}"

@@ -1,13 +1,12 @@
 """The text of `onhand inspect`, which shows how a file would be read."""
 
-import json
 from collections.abc import Iterator
 
 from schemas.inputs import KINDS
 from tasks.ingest.header_names import is_listed, matches
 from tasks.ingest.inspection import Inspection
 from tasks.ingest.table.header_map import HeaderMap
-from tasks.present.terminal import OUTCOME_LABELS, labelled, printable, text_table
+from tasks.present.terminal import OUTCOME_LABELS, as_toml, labelled, text_table
 from tasks.runtime.findings import counted
 
 _SHOWN_ELSEWHERE = ("columns", "what rows mean")
@@ -52,7 +51,7 @@ def inspection_text(file: str, found: Inspection, *, is_guess: bool) -> str:
         parts.append(f"Unused columns with few values\n{text_table(values)}")
     parts.append(labelled(notes))
     if found.config:
-        settings = (f"  {name} = {_toml(value)}" for name, value in found.config.items())
+        settings = (f"  {name} = {as_toml(value)}" for name, value in found.config.items())
         title = "To keep these choices, add or replace these lines in onhand.toml:"
         parts.append("\n".join([title, *settings]))
     return "\n\n".join(filter(None, parts))
@@ -116,9 +115,3 @@ def _cell(value: object) -> str | None:
 
 def _number(value: float) -> str:
     return f"{value:,.4f}".rstrip("0").rstrip(".")
-
-
-def _toml(value: object) -> str:
-    """A value as TOML, which writes strings, numbers and lists as JSON does."""
-    text = json.dumps(value, ensure_ascii=False)
-    return text if printable(text) == text else json.dumps(value).replace("\x7f", "\\u007f")

@@ -1,12 +1,13 @@
 """The lines that end an optimisation."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from schemas.settings import Settings, flag_of
 from schemas.settings.optimising import OptimiseSettings
 from schemas.tables.optimisation import OPTIMISATION_CURVE
-from tasks.present.figures import amount, money, percent
-from tasks.present.terminal import labelled, shown, text_table
+from tasks.present.figures import amount, as_asked, money, percent
+from tasks.present.terminal import Line, labelled, shown, text_table
 from tasks.runtime.combinations import combination_warnings
 from tasks.runtime.findings import counted
 from tasks.runtime.step import Run
@@ -45,13 +46,13 @@ def describe_optimisation(run: Run, settings: Settings, *, kept: bool) -> str:
 def _goal(settings: Settings) -> str:
     fill_rate = f"{settings.weighting} fill rate"
     if settings.catalogue_csl is not None:
-        text = f"the least stock for a CSL of {settings.catalogue_csl * 100:g}% over all cycles"
+        text = f"the least stock for a CSL of {as_asked(settings.catalogue_csl)} over all cycles"
     elif settings.catalogue_fill_rate is None:
         text = f"the best {fill_rate} for stock worth {settings.stock_budget:,.2f}"
     else:
-        text = f"the least stock for a {fill_rate} of {settings.catalogue_fill_rate * 100:g}%"
+        text = f"the least stock for a {fill_rate} of {as_asked(settings.catalogue_fill_rate)}"
     floors = {"fill rate": settings.min_fill_rate, "CSL": settings.min_csl}
-    least = [f"; each item's {name} at least {v * 100:g}%" for name, v in floors.items() if v]
+    least = [f"; each item's {name} at least {as_asked(v)}" for name, v in floors.items() if v]
     return "".join([text, *least, "; if demand behaves as forecast"])
 
 
@@ -65,26 +66,20 @@ def _figures(point: dict[str, Any]) -> dict[str, str]:
     }
 
 
-def _caveats(counts: dict[str, Any]) -> list[tuple[str, str]]:
-    lines = []
+def _caveats(counts: dict[str, Any]) -> Iterator[Line]:
     if counts["poorly_served"]:
-        text = (
-            f"cheap, steady items are favoured. The fill rate is under 50% for "
+        yield (
+            "Trade-off",
+            "cheap, steady items are favoured. The fill rate is under 50% for "
             f"{counted(counts['poorly_served'], 'item')}, {counts['unstocked']:,} of them not "
-            "stocked at all. --min-fill-rate sets a floor."
+            "stocked at all. --min-fill-rate sets a floor.",
         )
-        lines.append(("Trade-off", text))
     if counts["no_costs"]:
-        lines.append(("Costs", "no item has a unit_cost, so every unit counts as 1"))
+        yield "Costs", "no item has a unit_cost, so every unit counts as 1"
     elif counts["at_median"]:
         items = counted(counts["at_median"], "item")
-        lines.append(
-            ("Costs", f"missing or 0 for {items}; the median cost, {counts['median']:g}, is used")
-        )
+        yield "Costs", f"missing or 0 for {items}; the median cost, {counts['median']:g}, is used"
     if counts["approximate"]:
-        lines.append(
-            ("Note", f"figures are approximate for {counted(counts['approximate'], 'item')}")
-        )
+        yield "Note", f"figures are approximate for {counted(counts['approximate'], 'item')}"
     if counts["unsolved"]:
-        lines.append(("Left out", f"{counted(counts['unsolved'], 'item')} beyond the limits"))
-    return lines
+        yield "Left out", f"{counted(counts['unsolved'], 'item')} beyond the limits"

@@ -9,9 +9,10 @@ import polars as pl
 
 from schemas.errors import UsageError
 from schemas.inputs import FRESH_KINDS
+from schemas.paths import absolute_path
 from schemas.settings import Settings
 from schemas.settings.ordering import DEFAULT_OUTPUT
-from tasks.present.export import Sheet, check_destination, export
+from tasks.present.export import Sheet, check_destination, export, is_workbook
 from tasks.runtime.outputs import Outputs
 from warehouse.database import Database, sql
 
@@ -36,22 +37,21 @@ def orders_destination(settings: Settings, warehouse: Path, given: Path | None =
     output = given or Path(settings.orders_output or warehouse / DEFAULT_OUTPUT)
     check_destination(output, ".csv", ".xlsx")
     for kind in FRESH_KINDS:
-        if output.resolve() in [Path(n).expanduser().resolve() for n in settings.files_of(kind)]:
+        if output.resolve() in [absolute_path(n).resolve() for n in settings.files_of(kind)]:
             raise UsageError(f"{output} is the {kind.name} file. Name another file for the orders.")
     return output
 
 
 def write_orders(database: Database, path: Path, outputs: Outputs | None = None) -> None:
     """A store that has a centre is on a picking list, in the workbook or in a second CSV file."""
-    is_workbook = path.suffix.lower() == ".xlsx"
-    query = sql("orders_sheet") if is_workbook else f"{_PURCHASES} ORDER BY rank"
+    query = sql("orders_sheet") if is_workbook(path) else f"{_PURCHASES} ORDER BY rank"
     export(database, query, path, _FIRST, _buyers_sheets(database), outputs)
     if second := shipments_file(database, path):
         export(database, sql("picking_lines"), second, "Shipments", (), outputs)
 
 
 def shipments_file(database: Database, orders: Path) -> Path | None:
-    if orders.suffix.lower() == ".xlsx" or database.run_text("FROM shipments LIMIT 1").is_empty():
+    if is_workbook(orders) or database.run_text("FROM shipments LIMIT 1").is_empty():
         return None
     return shipments_beside(orders)
 
@@ -69,22 +69,24 @@ def _buyers_sheets(database: Database) -> Iterator[Sheet]:
     stores = picked["location"].unique(maintain_order=True).head(MOST_SUPPLIER_SHEETS).to_list()
     titles = [*(name or NO_SUPPLIER for name in own), *(f"Pick {store}" for store in stores)]
     titles = list(sheet_names(titles))
-    names = dict(zip(own, titles[: len(own)], strict=True))
-    sheet = pl.col("supplier").replace_strict(names, default=_OTHERS, return_dtype=pl.String)
+    sheet = _sheet_for("supplier", own, titles[: len(own)], _OTHERS)
     summary = database.run_text(
         "SELECT * EXCLUDE (rank, run_id) FROM purchase_orders ORDER BY rank"
     )
     yield Sheet.of(
         _SUMMARY, summary.insert_column(2, pl.when(pl.col("lines") > 0).then(sheet).alias("sheet"))
     )
-    for (name,), rows in lines.group_by(sheet.alias("sheet"), maintain_order=True):
-        yield Sheet.of(str(name), rows)
-    lists = dict(zip(stores, titles[len(own) :], strict=True))
-    sheet = pl.col("location").replace_strict(lists, default=_OTHER_STORES, return_dtype=pl.String)
-    for (name,), rows in picked.group_by(sheet.alias("sheet"), maintain_order=True):
-        yield Sheet.of(str(name), rows)
+    picking_list = _sheet_for("location", stores, titles[len(own) :], _OTHER_STORES)
+    for table, title in ((lines, sheet), (picked, picking_list)):
+        for (name,), rows in table.group_by(title.alias("sheet"), maintain_order=True):
+            yield Sheet.of(str(name), rows)
     for name, query in _OPTIONAL_SHEETS.items():
         yield from _unless_empty(database, name, query)
+
+
+def _sheet_for(column: str, values: list[str], titles: list[str], otherwise: str) -> pl.Expr:
+    by_value = dict(zip(values, titles, strict=True))
+    return pl.col(column).replace_strict(by_value, default=otherwise, return_dtype=pl.String)
 
 
 def _unless_empty(database: Database, name: str, query: str) -> Iterator[Sheet]:

@@ -9,7 +9,7 @@ from tasks.ordering.decision_day import QUARTER_DAYS
 from tasks.ordering.order_plan import PlannedAhead
 from tasks.present.alerts_text import alert_table, shortage_lines
 from tasks.present.expiry_text import expiring_stock
-from tasks.present.figures import money, percent
+from tasks.present.figures import approximate_if, money, percent
 from tasks.present.order_files import NO_SUPPLIER, shipments_file
 from tasks.present.shipments_text import shipment_lines
 from tasks.present.terminal import OUTCOME_LABELS, Line, labelled, shown, text_table
@@ -43,6 +43,7 @@ def summarise_orders(database: Database, ahead: PlannedAhead | None, output: Pat
         *_not_due(database, totals.get("not_due")),
         *shipment_lines(database),
     ]
+    written = filter(None, (output, shipments_file(database, output)))
     closing = [
         *_health(database),
         *expiring_stock(database),
@@ -50,10 +51,7 @@ def summarise_orders(database: Database, ahead: PlannedAhead | None, output: Pat
         *_others(totals),
         *_checks(database, "set_aside", "note"),
         *(_months_ahead(database, ahead) if ahead else ()),
-        (
-            "Written",
-            " and ".join(map(shown, filter(None, (output, shipments_file(database, output))))),
-        ),
+        ("Written", " and ".join(map(shown, written))),
     ]
     parts = [labelled(opening), alert_table(database), labelled(orders)]
     parts += _by_supplier(database), _largest_lines(database), labelled(closing)
@@ -156,8 +154,7 @@ def _largest_lines(database: Database) -> str:
             "Value": money(row["value"]),
             "Due": row["due_date"],
             "Risk left": percent(row["risk_after_order"], 0),
-            "": _shorten(row["supplier"])
-            + " (approximate)" * (row["calculation"] == "approximate"),
+            "": _shorten(row["supplier"]) + approximate_if(row["calculation"] == "approximate"),
         }
         for row in database.frame("largest_orders", most=_MOST_SHOWN).to_dicts()
     ]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from onhand.policies.terms import COSTS
 from schemas.settings import Settings
 from schemas.settings.rules import RULE_SETTINGS, describe_where
+from tasks.present.figures import as_asked
 from tasks.present.terminal import Line
 from warehouse.database import Database
 
@@ -55,4 +56,4 @@ def _in_words(value: float | str, kind: str, period: str) -> str:
         return value
     if kind == "duration":
         return f"{value:.4g} {period}{'s' * (value != 1)}"
-    return f"{value * 100:g}%" if kind == "target" else f"{value:,.10g}"
+    return as_asked(value) if kind == "target" else f"{value:,.10g}"

@@ -10,6 +10,7 @@ import polars as pl
 
 from schemas.settings import DEFAULT_CONFIG, flag_of
 from tasks.present.expiry_text import planned_waste
+from tasks.present.figures import percent
 from tasks.present.terminal import OUTCOME_LABELS, Line, labelled, printable, shown
 from tasks.present.totals import approximate_for
 from tasks.present.wording import describe_changes
@@ -104,8 +105,8 @@ def _catalogue(database: Database, run: dict[str, Any]) -> Iterator[Line]:
     if totals["csl"] is not None:
         yield (
             "Service",
-            f"CSL {totals['csl']:.1%} (mean over items), fill rate {totals['fill_rate']:.1%} "
-            f"(of units), if demand behaves as forecast{caveat}",
+            f"CSL {percent(totals['csl'])} (mean over items), fill rate "
+            f"{percent(totals['fill_rate'])} (of units), if demand behaves as forecast{caveat}",
         )
     yield from planned_waste(database, period)
     yield "Status", _tally(statuses)

@@ -1,5 +1,6 @@
 """Laying text out for a terminal."""
 
+import json
 import re
 import textwrap
 from collections.abc import Mapping, Sequence
@@ -39,9 +40,18 @@ def printable(text: str) -> str:
     return _CONTROL.sub(lambda match: repr(match.group())[1:-1], text)
 
 
+def as_toml(value: object) -> str:
+    """A string, a number or a list for the config file. TOML writes these as JSON does."""
+    text = json.dumps(value, ensure_ascii=False)
+    return _CONTROL.sub(lambda match: f"\\u{ord(match.group()):04x}", text)
+
+
 def text_table(rows: Sequence[Mapping[str, object]]) -> str:
-    """An indented table. The first column and any without a heading are aligned left."""
-    headings = list(rows[0])
+    """An indented table, without the columns that have no value in any row.
+
+    The first column and any without a heading are aligned left.
+    """
+    headings = [name for name in rows[0] if any(_cell(row[name]) != NOTHING for row in rows)]
     cells = [headings, *([_cell(row[heading]) for heading in headings] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     align = [str.rjust if number and name else str.ljust for number, name in enumerate(headings)]

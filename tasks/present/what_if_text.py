@@ -11,8 +11,8 @@ import polars as pl
 from schemas.scenario import Factor
 from schemas.settings.rules import Rule, describe_where
 from tasks.planning.what_if import Answer
-from tasks.present.figures import NOTHING, amount, money, percent
-from tasks.present.terminal import Line, labelled, printable, text_table
+from tasks.present.figures import NOTHING, amount, as_asked, money, percent
+from tasks.present.terminal import Line, as_toml, labelled, text_table
 from tasks.runtime.findings import counted, item_name
 
 _ITEMS_SHOWN = 10
@@ -46,17 +46,13 @@ def as_text(answer: Answer) -> str:
 
 
 def rule_as_toml(rule: Rule) -> str:
-    def text(value: Any) -> str:
-        return json.dumps(value, ensure_ascii=False)
-
     where = [
-        f"{name if re.fullmatch('[A-Za-z0-9_-]+', name) else text(name)} = "
-        + text(values if values[1:] else values[0])
+        f"{name if re.fullmatch('[A-Za-z0-9_-]+', name) else as_toml(name)} = "
+        + as_toml(values if values[1:] else values[0])
         for name, values in rule["where"].items()
     ]
-    settings = [f"{name} = {text(value)}" for name, value in rule.items() if name != "where"]
-    lines = ["[[rule]]", *[f"where = {{ {', '.join(where)} }}"] * bool(where), *settings]
-    return "\n".join(map(printable, lines))
+    settings = [f"{name} = {as_toml(value)}" for name, value in rule.items() if name != "where"]
+    return "\n".join(["[[rule]]", *[f"where = {{ {', '.join(where)} }}"] * bool(where), *settings])
 
 
 def describe_scenario(answer: Answer) -> str:
@@ -68,7 +64,7 @@ def describe_scenario(answer: Answer) -> str:
         elif isinstance(value, str):
             text = f"{value} ({answer.period}s)" if value[-1].isdigit() else value
         elif value is not None:
-            text = f"{value * 100:g}%" if name == "target" else money(value)
+            text = as_asked(value) if name == "target" else money(value)
         else:
             continue
         changes.append(f"{name.replace('_', ' ')} {text}")

@@ -6,16 +6,20 @@ from schemas.errors import OnhandError
 from schemas.settings import Settings
 from schemas.settings.planning import PlanSettings
 from tasks.runtime.step import Run
+from warehouse.database import Database
 from warehouse.runs import last_plan
 
 
 def require_plan(run: Run) -> dict[str, Any]:
     """The last plan's row of `runs`."""
-    plan = last_plan(run.store)
+    return plan_with_demand(run.store)
+
+
+def plan_with_demand(database: Database) -> dict[str, Any]:
+    """The last plan's row of `runs`. After all demand is unloaded, there is nothing to use."""
+    plan = last_plan(database)
     if plan is None or not plan["items"]:
-        raise OnhandError(
-            f"There is no demand in {run.store.layout.root}. Start with `onhand run FILE`."
-        )
+        raise OnhandError("There is no demand in this warehouse. Start with `onhand run FILE`.")
     return plan
 
 

@@ -161,6 +161,15 @@ def test_sap_gets_lead_times_in_days_as_they_were_given(plans):
     assert "Fill in WERKS" in said
 
 
+def test_under_fixed_lots_saps_maximum_is_the_highest_position(plans):
+    rows, said = exported(plans["sq"], "sap")
+    assert rows.columns == ["MATNR", "WERKS", "MINBE", "MABST", "PLIFZ", "BSTFE"]
+    for row in rows.to_dicts():
+        orders = sap(row, POSITIONS)
+        assert row["MABST"] == max((POSITIONS + orders)[orders > 0], default=0)
+    assert "lot size FX" in said
+
+
 def test_erpnext_gets_an_items_locations_as_one_record(plans):
     rows, _ = exported(plans["sq"], "erpnext")
     assert rows["item_code", "reorder_levels.warehouse", "lead_time_days"].rows()[:3] == [

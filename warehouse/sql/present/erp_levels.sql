@@ -15,6 +15,7 @@ compared AS (
         greatest(ceil(round(safety_stock, 6)), 0)::BIGINT AS safety_stock,
         policy.review, policy.lead_time, min_order, pack_size, current_level, current_reorder_point,
         policy.calculation,
+        coalesce(expected_waste, 0) > 0 AS expires,
         -- As it was given, unless the plan follows the receipts, and never so long that it would be
         -- read back in as more periods. An older release's plan doesn't say what was given.
         CASE
