@@ -20,10 +20,13 @@ _DELIVERED = (
     Column(
         "mean_cost",
         "DOUBLE",
-        "Holding, shortage, order and waste costs per period, for the items with the first two.",
+        "Holding, shortage, order and waste costs per period, for the items that have a holding "
+        "cost and a shortage cost.",
     ),
+)
+_WASTE = (
     Column("units_wasted", "DOUBLE", "Units that expired unsold in the replay."),
-    Column("units_bought", "DOUBLE", "Those units, and all that went to customers."),
+    Column("units_bought", "DOUBLE", "units_wasted, plus all units that went to customers."),
 )
 _PROMISED = (
     Column("promised_csl", "DOUBLE", "The CSL that the plans published for those same cycles."),
@@ -56,13 +59,14 @@ BACKTEST_SUMMARY = Table(
         Column("delivered_value_fill_rate", "DOUBLE", "The fill rate with units weighted by cost."),
         Column("first_period", "DATE", "First day of the first period replayed."),
         Column("periods", "INTEGER", "Periods replayed: the later half of the history, at most."),
+        RUN_ID,
+        *_WASTE,
         Column(
             "sampled_from",
             "BIGINT",
             "If only a sample was replayed, the active items that it was drawn from. Every total "
             "of the backtest is then that of the sample.",
         ),
-        RUN_ID,
     ),
 )
 
@@ -87,6 +91,7 @@ BACKTEST_ITEMS = Table(
         *_DELIVERED,
         *_PROMISED,
         RUN_ID,
+        *_WASTE,
     ),
 )
 
@@ -100,6 +105,7 @@ BACKTEST_POLICIES = Table(
         *BACKTEST_SUMMARY.columns_named("items"),
         *_DELIVERED,
         RUN_ID,
+        *_WASTE,
     ),
 )
 
@@ -135,6 +141,7 @@ BACKTEST_SUMS = Table(
         *BACKTEST_SUMMARY.columns_named("model", "target", "is_run_target", "items"),
         *BACKTEST_ITEMS.columns_named("pattern", "volume_class"),
         *(column for column in _DELIVERED if not column.name.startswith("delivered")),
+        *_WASTE,
         Column("policy", "VARCHAR", "Set in the rows that compare policies."),
         Column("is_new", "BOOLEAN", "Whether the items were first sold in the replay."),
         Column("promised_cycles", "DOUBLE", "cycles × promised_csl."),

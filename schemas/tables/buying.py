@@ -129,8 +129,8 @@ TRANSFERS = Table(
         Column("to_location", "VARCHAR", "Where it is needed. Its proposal is not reduced."),
         Column("quantity", "BIGINT", "Units to move. No unit is in two rows."),
         Column("value", "DOUBLE", "quantity × the unit cost where it is needed."),
-        Column("expiring", "BIGINT", "Of quantity, the units that would expire where they are."),
         RUN_ID,
+        Column("expiring", "BIGINT", "Of quantity, the units that would expire where they are."),
     ),
 )
 
@@ -182,11 +182,6 @@ ORDER_PLAN = Table(
             "Average units ordered at this review. At the first review, it is the proposed order.",
         ),
         Column("expected_spend", "DOUBLE", "expected_order × unit cost."),
-        Column(
-            "expected_shipment",
-            "DOUBLE",
-            "For a store with a centre, the average units shipped to it. Its expected_order is 0.",
-        ),
         Column("expected_demand", "DOUBLE", "Average demand until the next review."),
         Column(
             "expected_shortage",
@@ -199,6 +194,11 @@ ORDER_PLAN = Table(
         Column("expected_stock_value", "DOUBLE", "expected_on_hand × unit cost."),
         _APPROXIMATE,
         RUN_ID,
+        Column(
+            "expected_shipment",
+            "DOUBLE",
+            "For a store with a centre, the average units shipped to it. Its expected_order is 0.",
+        ),
     ),
 )
 

@@ -1,5 +1,8 @@
 """Tables that describe the items and their demand."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 from schemas.inputs import ITEM_FILE
 from schemas.tables.declaration import ITEM, ITEM_KEY, ITEM_NO, Column, Table
 from schemas.tables.inputs import stored_column
@@ -7,7 +10,19 @@ from schemas.tables.inputs import stored_column
 PERIOD_NO = Column("period_no", "INTEGER", "0 for the first whole period.", published=False)
 _PERIOD_START = Column("period_start", "DATE", "First day of the period.")
 
-_DERIVED = (
+
+def _copied(*names: str) -> Iterator[Column]:
+    """Columns of the item file, which are unchanged except that durations become periods."""
+    for column in map(ITEM_FILE.column, names):
+        unit = " In periods." if column.kind == "duration" else ""
+        yield replace(stored_column(column), description=column.description + unit)
+
+
+def _cost_unit(name: str) -> Column:
+    return Column(f"{name}_unit", "VARCHAR", f"What {name} is in: money or percent.")
+
+
+_DECLARED = (
     *ITEM,
     Column("description", "VARCHAR", "From the item file."),
     Column("review", "INTEGER", "R: periods between reviews."),
@@ -22,8 +37,6 @@ _DERIVED = (
     Column("pack_size", "BIGINT", "Orders are a multiple of this, from the item file."),
     Column("order_quantity", "BIGINT", "Q for an (s, Q) policy, from the item file."),
     Column("current_level", "BIGINT", "The level in use today, from the item file."),
-    Column("min_level", "BIGINT", "The lowest level that may be planned, in units."),
-    Column("max_level", "BIGINT", "The highest level that may be planned. It overrides min_level."),
     Column("launch_date", "DATE", "Periods before this are left out of the fit."),
     Column("active", "BOOLEAN", "False if the item file says so, or names a successor."),
     Column(
@@ -31,82 +44,78 @@ _DERIVED = (
         "VARCHAR",
         "The item that replaces it. If that was replaced too, the last successor.",
     ),
-    Column("replacement_factor", "DOUBLE", "The units of replaced_by for each of its own."),
+    *_copied("category", "lead_time_sd", "supplier", "holding_cost", "shortage_cost", "order_cost"),
+    *_copied("current_reorder_point", "like"),
+    *map(_cost_unit, ("holding_cost", "shortage_cost", "order_cost")),
+    Column(
+        "lead_time_law",
+        "VARCHAR",
+        "The lead-time distribution: each lead time in periods with its probability, such as "
+        "`2:0.75 3:0.25`. Null if the lead time is fixed.",
+    ),
+    Column("min_order_value", "DOUBLE", "Its supplier's minimum for an order, in money."),
+    Column("stopped", "BOOLEAN", "Whether it has very probably stopped selling."),
+    Column(
+        "lent_periods",
+        "INTEGER",
+        "For a new item, the number of periods of the similar item's demand (see like) that "
+        "its fit uses.",
+    ),
+    Column("in_item_file", "BOOLEAN", "Whether the item file has a row for it."),
+    Column("min_level", "BIGINT", "The lowest level that may be planned, in units."),
+    Column("max_level", "BIGINT", "The highest level that may be planned. It overrides min_level."),
+    Column("replacement_factor", "DOUBLE", "The units of replaced_by that one unit becomes."),
+    Column("periods_per_year", "DOUBLE", "For a year's holding cost.", published=False),
+    Column("shared_minimum", "BOOLEAN", "Whether all locations share that minimum."),
+    Column("order_days", "VARCHAR", "Its supplier's order days, such as `Mon Thu`."),
+    Column("next_order_date", "DATE", "As the suppliers file gives it, even if it is past."),
+    Column(
+        "order_cycle",
+        "VARCHAR",
+        "The time after which that date repeats, if its supplier has a review period.",
+        published=False,
+    ),
+    Column(
+        "supplier_closed",
+        "VARCHAR",
+        "Its supplier's closures, each with its first and last day, such as "
+        "`2027-02-01/2027-02-21`. Null if there are none.",
+    ),
+    Column(
+        "holidays",
+        "VARCHAR",
+        "The country or region whose public holidays delay its orders. Null unless its lead "
+        "time is given in working days.",
+    ),
+    Column("is_centre", "BOOLEAN", "Whether any store is supplied from it. Null means no."),
+    Column("review_source", "VARCHAR", "item_file, supplier, locations, rule or settings."),
+    Column(
+        "lead_time_source",
+        "VARCHAR",
+        "receipts, item_file, supplier, locations, rule or settings.",
+    ),
+    Column("target_source", "VARCHAR", "item_file, rule or settings."),
+    Column(
+        "given_lead_time",
+        "DOUBLE",
+        "The lead time that a file or a rule gives, in periods, before any margin or rounding.",
+    ),
+    Column("own_review", "INTEGER", "R, if it or its supplier has one.", published=False),
+    Column("own_lead_time", "INTEGER", "L, if it or its supplier has one.", published=False),
+    Column("own_target", "DOUBLE", "The item's own target, if it has one.", published=False),
+    Column("launch_period_no", "INTEGER", "The period of launch_date.", published=False),
+    ITEM_NO,
 )
-# The item file's other columns are copied unchanged, except that durations become periods.
-_COPIED = tuple(
-    stored_column(column)
-    for column in ITEM_FILE.columns
-    if column.name not in {known.name for known in _DERIVED}
+# A column that is added to the item file reaches `items` by itself, after those above.
+_FURTHER = (
+    *_copied(*(column.name for column in ITEM_FILE.columns)),
+    *map(_cost_unit, ITEM_FILE.names_of("cost")),
 )
-
 ITEMS = Table(
     "items",
     "item in the demand history or the item file",
     ITEM_KEY,
-    (
-        *_DERIVED,
-        *_COPIED,
-        *(
-            Column(f"{name}_unit", "VARCHAR", f"What {name} is in: money or percent.")
-            for name in ITEM_FILE.names_of("cost")
-        ),
-        Column("periods_per_year", "DOUBLE", "For a year's holding cost.", published=False),
-        Column(
-            "lead_time_law",
-            "VARCHAR",
-            "The lead-time distribution: each lead time in periods with its probability, such as "
-            "`2:0.75 3:0.25`. Null if the lead time is fixed.",
-        ),
-        Column("min_order_value", "DOUBLE", "Its supplier's minimum for an order, in money."),
-        Column("shared_minimum", "BOOLEAN", "Whether all locations share that minimum."),
-        Column("order_days", "VARCHAR", "Its supplier's order days, such as `Mon Thu`."),
-        Column("next_order_date", "DATE", "As the suppliers file gives it, even if it is past."),
-        Column(
-            "order_cycle",
-            "VARCHAR",
-            "The time after which that date repeats, if its supplier has a review period.",
-            published=False,
-        ),
-        Column(
-            "supplier_closed",
-            "VARCHAR",
-            "Its supplier's closures, each with its first and last day, such as "
-            "`2027-02-01/2027-02-21`. Null if there are none.",
-        ),
-        Column(
-            "holidays",
-            "VARCHAR",
-            "The country or region whose public holidays hold up its orders. Null unless its lead "
-            "time is given in working days.",
-        ),
-        Column("is_centre", "BOOLEAN", "Whether any store is supplied from it. Null means no."),
-        Column("stopped", "BOOLEAN", "Whether it has very probably stopped selling."),
-        Column(
-            "lent_periods",
-            "INTEGER",
-            "For a new item, the number of periods of the similar item's demand (see like) that "
-            "its fit uses.",
-        ),
-        Column("in_item_file", "BOOLEAN", "Whether the item file has a row for it."),
-        Column("review_source", "VARCHAR", "item_file, supplier, locations, rule or settings."),
-        Column(
-            "lead_time_source",
-            "VARCHAR",
-            "receipts, item_file, supplier, locations, rule or settings.",
-        ),
-        Column("target_source", "VARCHAR", "item_file, rule or settings."),
-        Column(
-            "given_lead_time",
-            "DOUBLE",
-            "The lead time that a file or a rule gives, in periods, before any margin or rounding.",
-        ),
-        Column("own_review", "INTEGER", "R, if it or its supplier has one.", published=False),
-        Column("own_lead_time", "INTEGER", "L, if it or its supplier has one.", published=False),
-        Column("own_target", "DOUBLE", "The item's own target, if it has one.", published=False),
-        Column("launch_period_no", "INTEGER", "The period of launch_date.", published=False),
-        ITEM_NO,
-    ),
+    (*_DECLARED, *(one for one in _FURTHER if one.name not in {known.name for known in _DECLARED})),
 )
 
 ATTRIBUTE = (

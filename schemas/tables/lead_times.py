@@ -25,8 +25,8 @@ LEAD_TIMES = Table(
         Column(
             "source",
             "VARCHAR",
-            "Whose receipts have most weight in the estimate: item, supplier or all. It is given "
-            "if the lead time comes from the item file or the settings, with any lead_time_sd.",
+            "item, supplier or all: whose receipts have most weight in the estimate; or given: the "
+            "lead time is that of the item file or the settings, with any lead_time_sd.",
         ),
         Column("listed_lead_time", "INTEGER", "The item file's lead time, in periods."),
         Column(

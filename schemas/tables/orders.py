@@ -9,9 +9,7 @@ from schemas.tables.inputs import rejects_table, rows_table
 
 _STOCK = (
     Column("on_hand", "DOUBLE", "Units on the shelf, from the stock file."),
-    Column(
-        "on_order", "DOUBLE", "Units ordered, not yet delivered and counted on. 0 if not given."
-    ),
+    Column("on_order", "DOUBLE", "Units ordered and still expected to arrive. 0 if not given."),
     Column(
         "reserved", "DOUBLE", "Units promised to customers or production, and still in on_hand."
     ),
@@ -22,7 +20,7 @@ _STOCK = (
         "Of on_order, the units with no due date, taken to arrive evenly over the lead time.",
     ),
     Column(
-        "overdue", "DOUBLE", "Units past their due date, counted on or not: see overdue_orders."
+        "overdue", "DOUBLE", "Units past their due date, in on_order or not: see overdue_orders."
     ),
 )
 _POSITION = Column("position", "DOUBLE", "on_hand + on_order − reserved − backorders, in units.")
@@ -54,9 +52,10 @@ ORDER_PROPOSALS = Table(
         Column(
             "status",
             "VARCHAR",
-            "order; with a quantity of 0: from_centre (see `shipments`), "
-            "enough, wait, not_due or inactive; or, with no quantity: "
-            "not_in_stock_file, row_set_aside, unknown_item or no_level.",
+            "order; with a quantity of 0: from_centre (see `shipments`), enough (the position "
+            "needs nothing), wait (see note), not_due (it is not the supplier's order day) or "
+            "inactive; or, with no quantity: not_in_stock_file, row_set_aside, unknown_item or "
+            "no_level (see reason).",
         ),
         Column(
             "order_quantity",
@@ -78,7 +77,7 @@ ORDER_PROPOSALS = Table(
         Column(
             "order_up_to", "BIGINT", "S, as in `policy`, or as moved for the day of the decision."
         ),
-        Column("reorder_point", "BIGINT", "s, likewise."),
+        Column("reorder_point", "BIGINT", "s, as in `policy`, or as moved for that day."),
         Column("needed", "BIGINT", "Units that the policy asks for, before rounding."),
         Column("excess", "BIGINT", "Units that min_order and pack_size add."),
         Column("excess_value", "DOUBLE", "excess × unit cost."),
@@ -150,7 +149,7 @@ OVERDUE_ORDERS = Table(
         Column(
             "counted",
             "BOOLEAN",
-            "Whether it is counted on: only while it is late by no more than the lead time.",
+            "Whether it is in on_order, as it is while it is late by no more than the lead time.",
         ),
         RUN_ID,
     ),
@@ -181,8 +180,8 @@ CURRENT_LEVELS = Table(
         Column("csl", "DOUBLE", "The CSL that today's level gives."),
         Column("fill_rate", "DOUBLE", "The fill rate that today's level gives."),
         Column("expected_on_hand", "DOUBLE", "The mean units on the shelf at today's level."),
-        Column("overstock", "BIGINT", "Units by which today's level is above ours, or 0."),
-        Column("understock", "BIGINT", "Units by which today's level is below ours, or 0."),
+        Column("overstock", "BIGINT", "current_level − recommended_level, or 0 if that is less."),
+        Column("understock", "BIGINT", "recommended_level − current_level, or 0 if that is less."),
         Column("overstock_value", "DOUBLE", "overstock × unit cost."),
         Column("understock_value", "DOUBLE", "understock × unit cost."),
         Column("calculation", "VARCHAR", "approximate if either level's figures are, else exact."),

@@ -33,12 +33,6 @@ DEMAND_PROFILE = Table(
             "With items ranked by units sold: AA for the first 40% of all units, A up to 80%, B "
             "up to 95%, and C for the rest.",
         ),
-        Column(
-            "value_class",
-            "VARCHAR",
-            "With items ranked by the cost of the units sold: A for the first 80% of that money, "
-            "B up to 95%, and C for the rest. Null for an item with no unit_cost.",
-        ),
         Column("demand_model", "VARCHAR", "The model that fitted the distribution."),
         Column(
             "distribution",
@@ -63,8 +57,8 @@ DEMAND_PROFILE = Table(
         Column(
             "correction",
             "DOUBLE",
-            "Under auto, the factor by which the trees, or a change of level, moved its averages "
-            "to give distribution_mean. 1 means no adjustment.",
+            "Under auto, the factor by which the gradient-boosted trees, or a change of level, "
+            "adjusted the item's smoothed demand to give distribution_mean. 1 means no adjustment.",
         ),
         Column(
             "fit_distance",
@@ -78,6 +72,12 @@ DEMAND_PROFILE = Table(
             "BOOLEAN",
             f"Fewer than {FEWEST_SALES} periods with demand or {FEWEST_PERIODS} observed: too "
             "little to promise this item's service.",
+        ),
+        Column(
+            "value_class",
+            "VARCHAR",
+            "With items ranked by the cost of the units sold: A for the first 80% of that money, "
+            "B up to 95%, and C for the rest. Null for an item with no unit_cost.",
         ),
         Column(
             "echelon_dispersion",

@@ -46,11 +46,12 @@ ASSUMED_ORDERS = Table(
             *("line_id", "sku", "location", "order_id", "decided_at", "due_date", "quantity"),
             *("supplier", "supplied_from"),
         ),
-        Column("assumed", "DOUBLE", "Of quantity, the units neither on the books nor received."),
+        Column("assumed", "DOUBLE", "Of quantity, the units that no file shows open or received."),
         Column(
             "counted",
             "BOOLEAN",
-            "Whether they count as on order. False once, when the line is too overdue for that.",
+            "Whether they count as on order. A line that is too overdue for that is listed one "
+            "last time, with false.",
         ),
         RUN_ID,
     ),
@@ -60,8 +61,8 @@ ASSUMED_ORDERS = Table(
 def _errors(prefix: str, whose: str) -> tuple[Column, ...]:
     return (
         Column(f"{prefix}bias", "DOUBLE", f"{whose} ÷ demand − 1. Above 0, it was too high."),
-        Column(f"{prefix}mae", "DOUBLE", f"The mean absolute error of {whose}, in units an item."),
-        Column(f"{prefix}rmse", "DOUBLE", f"The root mean squared error of {whose}, likewise."),
+        Column(f"{prefix}mae", "DOUBLE", f"The mean absolute error of {whose}, in units per item."),
+        Column(f"{prefix}rmse", "DOUBLE", f"The root mean squared error of {whose}, in units."),
     )
 
 

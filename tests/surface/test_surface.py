@@ -19,6 +19,15 @@ def test_nothing_that_was_released_is_lost():
         assert breaks(json.loads(release.read_text()), current) == [], release.name
 
 
+def test_new_columns_follow_the_released_ones():
+    """A program may read `SELECT *` by position. The first release had another order."""
+    current = describe()
+    for release in (one for one in RELEASES if one.stem != "release-6511416"):
+        for subject, columns in json.loads(release.read_text()).items():
+            if subject.startswith("table "):
+                assert current[subject][: len(columns)] == columns, subject
+
+
 @pytest.mark.parametrize(
     ("function", "broken"),
     [
