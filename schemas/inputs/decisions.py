@@ -1,9 +1,11 @@
 """A file of decisions: what a buyer really ordered. `onhand decide` reads it."""
 
-from schemas.inputs.declaration import InputColumn, InputKind
+from schemas.inputs.declaration import InputKind, column_maker
 from schemas.inputs.keys import LOCATION, SKU
 from schemas.inputs.open_orders import DUE_DATE
 from schemas.inputs.receipts import ORDER_ID
+
+_column = column_maker("decisions")
 
 # It is not among `KINDS`, because it is an argument of its command and never a setting.
 DECISIONS_FILE = InputKind(
@@ -15,30 +17,18 @@ DECISIONS_FILE = InputKind(
     columns=(
         SKU,
         LOCATION,
-        InputColumn(
-            "quantity",
-            "number",
-            "Units ordered.",
-            """
-            quantity, order quantity, order qty, quantity ordered, qty ordered, ordered quantity,
-            ordered qty, qty, units, bestellmenge, menge, cantidad, quantité, qté, quantità, aantal,
-            quantidade
-            """,
-            required=True,
-            may_be_blank=True,
-        ),
+        _column("quantity", "number", "Units ordered.", required=True, may_be_blank=True),
         DUE_DATE,
         ORDER_ID,
-        InputColumn("note", "text", "The buyer's note.", "note, notes, comment, comments, remark"),
-        InputColumn(
+        _column("note", "text", "The buyer's note."),
+        _column(
             "hold_until",
             "date",
             "The first day on which the item may be proposed again.",
-            "hold until, held until, on hold until, hold",
             may_be_distant=True,
         ),
-        InputColumn("run_id", "number", "In a file that `orders` wrote, the run that wrote it."),
-        InputColumn("as_of", "date", "In such a file, the day of its proposals."),
+        _column("run_id", "number", "In a file that `orders` wrote, the run that wrote it."),
+        _column("as_of", "date", "In such a file, the day of its proposals."),
     ),
     noun="line",
     sheet_setting="sheet",

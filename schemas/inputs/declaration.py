@@ -1,9 +1,10 @@
 """The declaration of a kind of input, from which its option, checks and table are all made."""
 
 import tomllib
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from importlib.resources import files
-from typing import Literal
+from typing import Any, Literal
 
 # The usual headers of the fields, by the module that declares them.
 HEADERS: dict[str, dict[str, str]] = tomllib.loads(
@@ -58,6 +59,24 @@ class InputColumn:
         return replace(self, required=False)
 
 
+def column_maker(section: str) -> Callable[..., InputColumn]:
+    """A function that declares a column, with its headers from one section of `headers.toml`."""
+    listed = HEADERS[section]
+
+    def column(name: str, kind: ValueKind, description: str, **details: Any) -> InputColumn:
+        return InputColumn(
+            name,
+            kind,
+            description,
+            headers=listed.get(name, ""),
+            fallback_headers=listed.get(f"{name}_fallback", ""),
+            headers_in_days=listed.get(f"{name}_in_days", ""),
+            **details,
+        )
+
+    return column
+
+
 @dataclass(frozen=True, eq=False)
 class InputKind:
     """`name` is its key in the config file and in `loads`, and gives its flag.
@@ -107,6 +126,14 @@ class InputKind:
         """The column that best tells a row of data from a title or a total."""
         required = [column for column in self.columns if column.required]
         return min(required, key=lambda column: column.kind != "code").name
+
+    @property
+    def fields(self) -> list[str]:
+        """The names for which the user can choose a header."""
+        return [*(column.name for column in self.columns), *self.roles]
+
+    def column(self, name: str) -> InputColumn:
+        return next(column for column in self.columns if column.name == name)
 
     def names_of(self, *kinds: ValueKind) -> list[str]:
         return [column.name for column in self.columns if column.kind in kinds]

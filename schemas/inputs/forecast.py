@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from schemas.inputs.declaration import HEADERS, InputColumn, InputKind
+from schemas.inputs.declaration import HEADERS, InputKind, column_maker
 from schemas.inputs.demand import DEMAND_FILE
 from schemas.inputs.keys import LOCATION, SKU
 
+_column = column_maker("forecast")
 _HEADERS = HEADERS["forecast"]
 
-_OF_DEMAND = {column.name: column for column in DEMAND_FILE.columns}
-_DATE, _QUANTITY = _OF_DEMAND["date"], _OF_DEMAND["quantity"]
+_DATE, _QUANTITY = DEMAND_FILE.column("date"), DEMAND_FILE.column("quantity")
 
 FORECAST_FILE = InputKind(
     name="forecast",
@@ -19,12 +19,7 @@ FORECAST_FILE = InputKind(
     columns=(
         SKU,
         LOCATION,
-        InputColumn(
-            "made_on",
-            "date",
-            "The day on which the forecast was made.",
-            _HEADERS["made_on"],
-        ),
+        _column("made_on", "date", "The day on which the forecast was made."),
         replace(
             _DATE,
             description="A day of the period that is forecast.",

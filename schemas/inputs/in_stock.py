@@ -8,10 +8,7 @@ from schemas.inputs.keys import LOCATION, SKU
 
 _HEADERS = HEADERS["in_stock"]
 
-_DATE, _IN_STOCK = (
-    next(column for column in DEMAND_FILE.columns if column.name == name)
-    for name in ("date", "in_stock")
-)
+_DATE, _IN_STOCK = DEMAND_FILE.column("date"), DEMAND_FILE.column("in_stock")
 
 IN_STOCK_FILE = InputKind(
     name="in_stock",

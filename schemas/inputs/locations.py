@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from schemas.inputs.declaration import HEADERS, InputColumn, InputKind
+from schemas.inputs.declaration import HEADERS, InputKind, column_maker
 from schemas.inputs.items import LEAD_TIME, REVIEW, SUPPLIED_FROM
-from schemas.inputs.keys import LOCATION
+from schemas.inputs.keys import ANY_CODE, LOCATION
 
+_column = column_maker("locations")
 _HEADERS = HEADERS["locations"]
 
 LOCATIONS_FILE = InputKind(
@@ -14,7 +15,7 @@ LOCATIONS_FILE = InputKind(
     use="latest",
     table="location_rows",
     columns=(
-        replace(LOCATION, required=True, fallback_headers="code, no, nr, id, name"),
+        replace(LOCATION, required=True, fallback_headers=ANY_CODE),
         replace(
             SUPPLIED_FROM,
             required=True,
@@ -23,12 +24,11 @@ LOCATIONS_FILE = InputKind(
         ),
         LEAD_TIME,
         REVIEW,
-        InputColumn(
+        _column(
             "sells",
             "flag",
             "Whether the demand rows of a centre are sales to its own customers. If not, they are "
             "its issues to the stores.",
-            _HEADERS["sells"],
         ),
     ),
     unique=("location",),

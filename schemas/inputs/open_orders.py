@@ -2,18 +2,14 @@
 
 from dataclasses import replace
 
-from schemas.inputs.declaration import HEADERS, InputColumn, InputKind
+from schemas.inputs.declaration import InputKind, column_maker
 from schemas.inputs.keys import LOCATION, SKU
 from schemas.inputs.receipts import ORDER_ID
 
-_HEADERS = HEADERS["open_orders"]
+_column = column_maker("open_orders")
 
-DUE_DATE = InputColumn(
-    "due_date",
-    "date",
-    "The day on which the units on order are due.",
-    _HEADERS["due_date"],
-    may_be_distant=True,
+DUE_DATE = _column(
+    "due_date", "date", "The day on which the units on order are due.", may_be_distant=True
 )
 
 OPEN_ORDERS_FILE = InputKind(
@@ -24,13 +20,7 @@ OPEN_ORDERS_FILE = InputKind(
     columns=(
         SKU,
         LOCATION,
-        InputColumn(
-            "quantity",
-            "number",
-            "Units still to be delivered.",
-            _HEADERS["quantity"],
-            required=True,
-        ),
+        _column("quantity", "number", "Units still to be delivered.", required=True),
         replace(DUE_DATE, headers=f"{DUE_DATE.headers}, date", required=True, may_be_blank=True),
         ORDER_ID,
     ),

@@ -1,19 +1,12 @@
 """The receipts file: when past orders were placed, and when they came."""
 
-from schemas.inputs.declaration import InputColumn, InputKind
+from schemas.inputs.declaration import InputKind, column_maker
 from schemas.inputs.items import SUPPLIER
 from schemas.inputs.keys import LOCATION, SKU
 
-ORDER_ID = InputColumn(
-    "order_id",
-    "text",
-    "The order's number.",
-    """
-    order id, order number, order no, po number, po no, po id, po, purchase order,
-    purchase order number, purchasing document, ebeln, order reference, order,
-    bestellnummer, einkaufsbeleg, número de pedido, pedido, numéro de commande, commande
-    """,
-)
+_column = column_maker("receipts")
+
+ORDER_ID = _column("order_id", "text", "The order's number.")
 
 RECEIPTS_FILE = InputKind(
     name="receipts",
@@ -21,30 +14,11 @@ RECEIPTS_FILE = InputKind(
     use="latest",
     table="receipt_rows",
     columns=(
-        InputColumn(
-            "order_date",
-            "date",
-            "The day on which the order was placed.",
-            """
-            order date, po date, purchase order date, date ordered, ordered, ordered on,
-            order placed, date order, purchase date, document date, bedat, bestelldatum, belegdatum,
-            fecha de pedido, fecha pedido, fecha del pedido, date de commande, date commande,
-            data ordine, orderdatum, data do pedido
-            """,
-            required=True,
-        ),
-        InputColumn(
+        _column("order_date", "date", "The day on which the order was placed.", required=True),
+        _column(
             "receipt_date",
             "date",
             "The day on which it came. Null if it is still open.",
-            """
-            receipt date, goods receipt date, gr date, date received, received date, received,
-            received on, actual delivery date, delivered date, date delivered, delivered,
-            delivered on, effective date, wareneingangsdatum, wareneingang, eingangsdatum,
-            fecha de recepción, fecha recepción, date de réception, date réception,
-            data ricevimento, ontvangstdatum, data de recebimento, arrival date, posting date,
-            budat, buchungsdatum, delivery date, lieferdatum, fecha de entrega, date de livraison
-            """,
             required=True,
             may_be_blank=True,
         ),
@@ -52,19 +26,10 @@ RECEIPTS_FILE = InputKind(
         LOCATION,
         SUPPLIER,
         ORDER_ID,
-        InputColumn(
+        _column(
             "quantity",
             "number",
             "The units that came. A return has the opposite sign.",
-            """
-            quantity received, qty received, received quantity, received qty, receipt quantity,
-            receipt qty, gr quantity, gr qty, quantity delivered, qty delivered, delivered quantity,
-            delivered qty, accepted quantity, accepted qty, quantity done, gelieferte menge,
-            liefermenge, eingangsmenge, wareneingangsmenge, we menge, cantidad recibida,
-            cantidad entregada, quantité reçue, qté reçue, quantité livrée, quantità ricevuta,
-            ontvangen aantal, aantal ontvangen, quantidade recebida, quantity, qty, units, menge,
-            cantidad, quantité, qté, quantità, qta, aantal, quantidade, qtd, ilość, antal
-            """,
             may_be_negative=True,
         ),
     ),

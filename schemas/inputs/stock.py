@@ -1,14 +1,17 @@
 """The stock file: where each item stands today."""
 
-from schemas.inputs.declaration import HEADERS, InputColumn, InputKind
+from dataclasses import replace
+
+from schemas.inputs.declaration import HEADERS, InputKind, column_maker
 from schemas.inputs.keys import LOCATION, SKU
 from schemas.inputs.open_orders import DUE_DATE
 
-_HEADERS = HEADERS["stock"]
+_column = column_maker("stock")
 
 # Headers for the stock on hand less what is reserved. Such a column is used as on_hand only if the
 # file has nothing better.
-AVAILABLE = _HEADERS["available"]
+AVAILABLE = HEADERS["stock"]["available"]
+_ON_HAND = _column("on_hand", "number", "Units on the shelf.", required=True, may_be_negative=True)
 # A header with one of these words, such as "In transit date", describes an amount and doesn't hold
 # units.
 _NO_AMOUNT = (
@@ -18,53 +21,36 @@ _NO_AMOUNT = (
 
 STOCK_FILE = InputKind(
     name="stock",
-    help="each item's sku and on_hand; optionally location, on_order, reserved and backorders",
+    help="each item's sku and on_hand; optionally location, on_order, reserved, backorders and "
+    "expiry_date",
     use="fresh",
     table="stock_rows",
     columns=(
         SKU,
         LOCATION,
-        InputColumn(
-            "bin",
-            "text",
-            "The part of the item's stock that the row is about. Such rows add up.",
-            _HEADERS["bin"],
+        _column(
+            "bin", "text", "The part of the item's stock that the row is about. Such rows add up."
         ),
-        InputColumn(
-            "on_hand",
-            "number",
-            "Units on the shelf.",
-            _HEADERS["on_hand"] + "," + AVAILABLE,
-            fallback_headers=_HEADERS["on_hand_fallback"],
-            required=True,
-            may_be_negative=True,
-        ),
-        InputColumn(
+        replace(_ON_HAND, headers=f"{_ON_HAND.headers},{AVAILABLE}"),
+        _column(
             "on_order",
             "number",
             "Units ordered and not yet delivered.",
-            _HEADERS["on_order"],
             summed_headers_pattern=_NO_AMOUNT
             + r".*(transit|^umlme$|unterwegs|onderweg|in viaggio|\bon (purch|prod|assembly) order"
             r"|\b(due|on order|incoming|inbound|arriving|open po) (in )?(week|wk|w|month|m)? ?\d"
             r"|\btotal (on order|incoming|inbound))",
         ),
-        InputColumn(
+        _column(
             "reserved",
             "number",
             "Units promised to customers or production, and still counted in on_hand.",
-            _HEADERS["reserved"],
             summed_headers_pattern=_NO_AMOUNT
             + r"(reserved (qty |quantity )?for |allocated to |unavailable"
             r"|^(?!required).*(sales orders|kundenauftrage)$"
             r"|^(ordered reserved|empenho|reserva)$)",
         ),
-        InputColumn(
-            "backorders",
-            "number",
-            "Units owed to customers.",
-            _HEADERS["backorders"],
-        ),
+        _column("backorders", "number", "Units owed to customers."),
         DUE_DATE.optional(),
     ),
     unique=("sku", "location", "bin"),

@@ -50,10 +50,6 @@ class Choice(NamedTuple):
     binds: bool
 
 
-def _fields_of(kind: InputKind) -> list[str]:
-    return [*(column.name for column in kind.columns), *kind.roles]
-
-
 class ReadSettings(SettingsGroup):
     """Reading files"""
 
@@ -98,7 +94,7 @@ class ReadSettings(SettingsGroup):
         fields = {
             prefix + name: name in kind.names_of("number")
             for kind in (*KINDS, DECISIONS_FILE)
-            for name in _fields_of(kind)
+            for name in kind.fields
             for prefix in ("", f"{kind.name}.")
         }
         named = [(name.lower().replace("-", "_"), text) for name, text in map(split_pair, pairs)]
@@ -125,7 +121,7 @@ class ReadSettings(SettingsGroup):
         headers = tuple(header for name, header in pairs if name == field)
         if not headers and (header := getattr(self, f"{field}_column", None)) is not None:
             headers = (header.strip(),)
-        first = next((k for k in KINDS if field in _fields_of(k)), kind)
+        first = next((k for k in KINDS if field in k.fields), kind)
         return Choice(headers, kind.is_history or kind is first) if headers else None
 
 
