@@ -68,6 +68,10 @@ class Database:
         """The first row of a query that always has one."""
         return self.frame(query, **arguments).row(0, named=True)
 
+    def has_rows(self, source: str) -> bool:
+        """`source` is whatever may follow FROM, such as `items WHERE active`."""
+        return self.run_text(f"SELECT EXISTS (FROM {source})").item()
+
     def execute(self, query: str, /, **arguments: Any) -> None:
         self.frame(query, **arguments)
 

@@ -124,14 +124,9 @@ class Stock:
     def with_undated(self, units: Floats, lead_time: Ints) -> "Stock":
         """Add orders with no due date, spread evenly over the lead time. A remainder comes last."""
         counts = np.minimum(np.clip(lead_time, 1, _MOST_PARTS), np.ceil(units)).astype(np.int64)
-        offsets = offsets_of(counts)
-        item = owners(offsets)
-        part, parts, total = np.arange(len(item)) - offsets[item], counts[item], units[item]
-        by_then = np.where(part + 1 == parts, total, np.floor(total * (part + 1) / parts))
-        due = np.maximum(-(-(part + 1) * lead_time[item] // parts) - 1, 0)
-        return self.with_orders(
-            OpenOrders(item, by_then - np.floor(total * part / parts), due, due)
-        )
+        item, part, share = even_parts(units, counts)
+        due = np.maximum(-(-(part + 1) * lead_time[item] // counts[item]) - 1, 0)
+        return self.with_orders(OpenOrders(item, share, due, due))
 
     def as_expected(self, lead_time: Ints) -> "Stock":
         """The stock as a buyer sees it, who knows the due dates but not the real arrivals."""
@@ -154,3 +149,15 @@ class Stock:
         offsets, own = take_lists(offsets, chosen)
         lots = None if self.lots is None else self.lots.take(chosen, len(self))
         return Stock(self.on_hand[chosen], orders.where(own)._replace(item=owners(offsets)), lots)
+
+
+def even_parts(units: Floats, counts: Ints) -> tuple[Ints, Ints, Floats]:
+    """Split each item's units into so many parts, all whole except the last.
+
+    Returns each part's item, its number within the item, and its units.
+    """
+    offsets = offsets_of(counts)
+    item = owners(offsets)
+    part, parts, total = np.arange(len(item)) - offsets[item], counts[item], units[item]
+    with_earlier = np.where(part + 1 == parts, total, np.floor(total * (part + 1) / parts))
+    return item, part, with_earlier - np.floor(total * part / parts)

@@ -28,6 +28,7 @@ from schemas.tables.storage import VOLUME_CLASSES
 from schemas.units import Period
 from tasks.backtest.centres import as_replayed, with_network
 from tasks.backtest.extent import Extent
+from tasks.backtest.rules import with_settings
 from tasks.backtest.setup import BacktestSetup
 from tasks.forecast.learn import learned_model, read_sample
 from tasks.runtime.batch import Batch
@@ -43,7 +44,7 @@ _WASTE = ("units_wasted", "units_bought")
 _STATUSES = ("new", "replayed", "no_earlier_demand")
 _SEGMENTS = ("pattern", "volume_class", "is_new")
 _SEPARATE = "separate"
-_ANY_ORDER_DAYS = "SELECT count(order_days) + count(next_order_date) > 0 FROM items"
+_WITH_ORDER_DAYS = "items WHERE order_days IS NOT NULL OR next_order_date IS NOT NULL"
 _EFFICIENT_BATCH = 2_000  # items. A batch pays a fixed cost at every review
 
 
@@ -74,11 +75,9 @@ def prepare_backtest(
             f"first {start:,} of its {counted(periods, period)}. Load a longer history."
         )
     setup.apply_settings(sample)
-    timings = Batch(run.store.frame("item_timings"), None, periods)
-    setup.apply_settings(timings)
-    reviews = review_periods(start, periods, terms_of(timings.items, run.settings))
-    origins = [due for due, _ in reviews]
-    if has_centres(run.store) or run.store.run_text(_ANY_ORDER_DAYS).item():
+    timings = with_settings(run.store.frame("item_timings"), run.settings, period)
+    origins = [due for due, _ in review_periods(start, periods, terms_of(timings, run.settings))]
+    if has_centres(run.store) or run.store.has_rows(_WITH_ORDER_DAYS):
         origins = list(range(start, periods))  # their reviews may fall in any period
     asked = [*setup.own_targets, *setup.other_targets]
     for name in DEMAND_MODELS:
@@ -102,7 +101,7 @@ def replay_models(run: Run, setup: BacktestSetup) -> Replayed:
     store_batches(
         run, (BACKTEST_ITEMS, BACKTEST_SUMS, NETWORK_SUMS, BACKTEST_OPTIMISATION), results
     )
-    if store.run_text("FROM backtest_sums WHERE NOT is_new LIMIT 1").is_empty():
+    if not store.has_rows("backtest_sums WHERE NOT is_new"):
         raise OnhandError(
             f"The replay covers the last {counted(extent.periods, setup.period)}, and no item was "
             "observed for a whole cycle of that, after any warm-up. Load a longer history, or give "

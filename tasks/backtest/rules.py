@@ -5,15 +5,14 @@ from contextlib import contextmanager
 
 import polars as pl
 
-from onhand.backtest.replay import replay_start
 from schemas.settings import Settings, with_defaults
 from schemas.tables.catalogue import APPLIED_RULES, ITEMS
 from schemas.tables.lead_times import LEAD_TIMES
 from schemas.tables.storage import VOLUME_CLASSES
 from schemas.units import Period, parse_duration
 from tasks.history.lead_times import follow_listed_lead_times
+from tasks.planning.item_settings import withdraw_setting
 from tasks.planning.rules import apply_rules, idle_settings, withdraw_rules
-from tasks.runtime.batch import whole_periods
 from tasks.runtime.planned import require_plan
 from tasks.runtime.step import Run
 
@@ -33,7 +32,7 @@ def with_settings(items: pl.DataFrame, settings: Settings, period: Period) -> pl
 
 
 @contextmanager
-def rules_at_replay_start(run: Run, start: int | None = None) -> Iterator[list[str]]:
+def rules_at_replay_start(run: Run, start: int) -> Iterator[list[str]]:
     """Within the block, rules choose items by their classes at the start of the replay.
 
     It yields a warning for each of the backtest's own rules and flags that applies to no item.
@@ -42,17 +41,20 @@ def rules_at_replay_start(run: Run, start: int | None = None) -> Iterator[list[s
     store, plan = run.store, require_plan(run)
     before = with_defaults(plan["settings"])
     flags = [n for n, value in run.settings.model_dump(mode="json").items() if value != before[n]]
-    if not (run.settings.rule or before["rule"]):
-        yield list(idle_settings(run, flags))
+    # With a safety_lead_time or a lead_time_sd, an item's own lead time was made from the plan's.
+    query = "SELECT item_no FROM items WHERE lead_time_source = 'settings' AND own_lead_time >= 0"
+    with_margin = store.run_text(query)
+    if not (run.settings.rule or before["rule"] or ("lead_time" in flags and with_margin.height)):
+        yield list(idle_settings(run, flags, []))
         return
     for table in _CHANGED_BY_RULES:
         store.run_text(f"CREATE TEMP TABLE {table.name} AS FROM {table.name}")
-    start = start or replay_start(whole_periods(store))
     store.rebuild(VOLUME_CLASSES, before=start)
+    withdraw_setting(run, plan["period"], "lead_time", with_margin)
     withdraw_rules(run, plan["period"])
-    warnings = apply_rules(run, plan["period"], start)
+    choices = apply_rules(run, plan["period"], start)
     follow_listed_lead_times(run)
-    yield [*warnings, *idle_settings(run, flags)]
+    yield list(idle_settings(run, flags, choices))
     # This is not in a `finally`, because a failed transaction accepts no further statement.
     for table in _CHANGED_BY_RULES:
         store.run_text(f"DROP TABLE temp.{table.name}")

@@ -50,7 +50,7 @@ class BacktestSetup:
         self.compared: list[str] = []
         if has_costs(run.store, run.settings) or policy_named(run.settings.policy).looks_ahead:
             self.compared = [name for name in POLICIES if not policy_named(name).continuous]
-        if run.store.run_text(f"SELECT EXISTS (FROM items WHERE {LEVEL_BOUNDS.in_items})").item():
+        if run.store.has_rows(f"items WHERE {LEVEL_BOUNDS.in_items}"):
             self.compared = [name for name in self.compared if not policy_named(name).looks_ahead]
 
     def apply_settings(self, batch: Batch) -> None:

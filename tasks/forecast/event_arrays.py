@@ -7,17 +7,17 @@ import polars as pl
 
 from onhand.forecast.events import InformedHistory, OwnForecasts
 from onhand.forecast.model import History
-from tasks.runtime.knowledge import Knowledge
+from tasks.runtime.demand_signals import DemandSignals
 
 
-def with_knowledge(history: History, items: pl.DataFrame, knowledge: Knowledge) -> History:
-    if all(given is None for given in (knowledge.events, knowledge.forecasts, knowledge.holidays)):
+def with_events(history: History, items: pl.DataFrame, signals: DemandSignals) -> History:
+    if all(given is None for given in (signals.events, signals.forecasts, signals.holidays)):
         return history
 
     def rows_of(frame: pl.DataFrame) -> np.ndarray:
         return np.searchsorted(items["item_no"].to_numpy(), frame["item_no"].to_numpy())
 
-    events, holidays = knowledge.events, knowledge.holidays
+    events, holidays = signals.events, signals.holidays
     last = [
         rows["period_no"].to_numpy().max(initial=-1)
         for rows in (events, holidays)
@@ -33,14 +33,12 @@ def with_knowledge(history: History, items: pl.DataFrame, knowledge: Knowledge) 
         # The user's own event takes the place of a holiday in the same period.
         events = events.filter(pl.col("promotion") > 0)
         cells = rows_of(events), events["period_no"].to_numpy()
-        unstated[cells], names[cells] = (
-            events["promotion"].to_numpy(),
-            events["event_name"].to_numpy(),
-        )
+        unstated[cells] = events["promotion"].to_numpy()
+        names[cells] = events["event_name"].to_numpy()
     history = replace(history, event_names=names)
     own = None
-    if knowledge.forecasts is not None:
-        given = knowledge.forecasts.sort("known_from", "item_no", "period_no")
+    if signals.forecasts is not None:
+        given = signals.forecasts.sort("known_from", "item_no", "period_no")
         columns = (given[name].to_numpy() for name in ("period_no", "known_from", "quantity"))
         own = OwnForecasts(len(history), rows_of(given), *columns)
     rows = np.arange(len(history))

@@ -10,7 +10,6 @@ from onhand.forecast.model import DemandModel
 from onhand.laws.goodness_of_fit import fit_distance
 from onhand.registry import model_named
 from schemas.settings import Settings
-from schemas.tables.audit import VALIDATION_RESULTS
 from schemas.tables.history import STOPPED_ITEMS
 from schemas.tables.profile import DEMAND_PROFILE, FEWEST_PERIODS, FEWEST_SALES, FORECAST
 from schemas.tables.storage import VOLUME_CLASSES
@@ -25,7 +24,7 @@ from tasks.forecast.similar_items import storable, with_similar_items
 from tasks.forecast.stopped import flag_stopped, stopped_rows
 from tasks.forecast.unannounced import unannounced_promotions
 from tasks.runtime.batch import Batch
-from tasks.runtime.findings import Finding, findings_frame
+from tasks.runtime.findings import Finding
 from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.step import Run, step
 from tasks.runtime.terms import terms_of
@@ -47,9 +46,8 @@ def fit(run: Run, ranked: Ranked, placed: Placed) -> Fitted:
         Finding("the demand model's parts", "note", text) for text in [model.summary()] if text
     ]
     notes += unannounced_promotions(store, run.settings, ranked.periods)
-    store.append(VALIDATION_RESULTS, findings_frame([*notes, *warnings]))
     fit_items(run, model, periods_ahead(store))
-    flag_stopped(store)
+    run.add_findings([*notes, *warnings, flag_stopped(store)])
     return Fitted(run.settings.demand_model)
 
 

@@ -6,7 +6,7 @@ import polars as pl
 from onhand._compiler import Ints
 from onhand.forecast.model import History
 from onhand.forecast.promotions import Promotions, as_announced
-from tasks.forecast.event_arrays import with_knowledge
+from tasks.forecast.event_arrays import with_events
 from tasks.runtime.batch import Batch
 from tasks.runtime.keys import item_keys, keys_of
 
@@ -26,7 +26,7 @@ def with_all_promotions(batch: Batch, ahead: int = 0) -> History:
         ahead,
         item_keys(batch.items),
     )
-    return with_knowledge(history, batch.items, batch.knowledge)
+    return with_events(history, batch.items, batch.signals)
 
 
 def _group_keys(names: pl.Series) -> Ints:

@@ -19,14 +19,7 @@ from tasks.forecast.public_holidays import holiday_periods
 from tasks.forecast.uplifts import event_factor
 from tasks.history.aggregate import History
 from tasks.history.calendar import finest_period
-from tasks.runtime.findings import (
-    Finding,
-    counted,
-    findings_frame,
-    listed,
-    listed_items,
-    quoted,
-)
+from tasks.runtime.findings import Finding, counted, findings_frame, listed, listed_items, quoted
 from tasks.runtime.step import Run, step
 from warehouse.loads import Load, active_loads
 from warehouse.store import Store
@@ -44,12 +37,12 @@ class Placed:
 
 
 @step("Placing events and forecasts")
-def place_knowledge(run: Run, history: History) -> Placed:
+def place_events(run: Run, history: History) -> Placed:
     store = run.store
     store.empty(EVENT_PERIODS, HOLIDAY_PERIODS, OWN_FORECASTS, POOLED_SHARES)
     if place_name := run.settings.holidays:
         store.append(HOLIDAY_PERIODS, holiday_periods(place_name, _days(store, history)))
-    for kind, place in ((EVENTS_FILE, _place_events), (FORECAST_FILE, _place_forecast)):
+    for kind, place in ((EVENTS_FILE, _place_listed_events), (FORECAST_FILE, _place_forecast)):
         for load in active_loads(store, kind.name):
             findings = findings_frame(place(store, load, history, _days(store, history)))
             store.append(VALIDATION_RESULTS, findings.with_columns(file=pl.lit(load["file"])))
@@ -69,17 +62,14 @@ def _days(store: Store, history: History) -> pl.DataFrame:
     )
 
 
-def _place_events(
+def _place_listed_events(
     store: Store, load: Load, history: History, days: pl.DataFrame
 ) -> Iterator[Finding]:
     rows = store.frame("listed_events", load=load["load_id"])
     effects = [_effect(row, load["file"]) for row in rows.iter_rows(named=True)]
     schema = {"factor": pl.Float64, "closes_supplier": pl.Boolean, "is_unclear": pl.Boolean}
     events = rows.hstack(pl.DataFrame(effects, schema, orient="row"))
-    of_demand, of_supply = (
-        events.filter(~pl.col("closes_supplier")),
-        events.filter("closes_supplier"),
-    )
+    of_demand, of_supply = events.filter(closes_supplier=False), events.filter(closes_supplier=True)
     store.rebuild(EVENT_PERIODS, events=of_demand, days=days)
     if of_demand["is_pooled"].any():
         store.rebuild(POOLED_SHARES, last_date=history.last_date)

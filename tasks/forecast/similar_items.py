@@ -20,8 +20,8 @@ def with_similar_items(history: History, batch: Batch) -> History:
     if not is_new.any():
         return history
     items = batch.items.filter(is_new)
-    assert batch.knowledge.lent is not None
-    demand = batch.knowledge.lent.join(items, "item_no", "semi")
+    assert batch.signals.lent is not None
+    demand = batch.signals.lent.join(items, "item_no", "semi")
     similar_items = Batch(items.with_columns(launch_period_no=pl.lit(0)), demand, history.periods)
     units, promotion = history.units.copy(), history.promotion
     units[is_new] = with_similar_demand(
@@ -48,9 +48,9 @@ def storable(laws: Laws, batch: Batch) -> Laws:
 
 def uses_similar_item(batch: Batch, periods: int) -> np.ndarray:
     """Whether each item is planned on a similar item's demand, after so many periods of history."""
-    if batch.knowledge.lent is None or batch.items.is_empty():
+    if batch.signals.lent is None or batch.items.is_empty():
         return np.zeros(batch.items.height, np.bool_)
-    sold = batch.knowledge.lent.filter(pl.col("quantity") > 0, pl.col("period_no") < periods)
+    sold = batch.signals.lent.filter(pl.col("quantity") > 0, pl.col("period_no") < periods)
     enough = enough_own_periods(batch.items["periods_per_year"][0])
     is_young = periods - pl.col("launch_period_no") < enough
     uses = pl.col("item_no").is_in(sold["item_no"].implode()) & is_young

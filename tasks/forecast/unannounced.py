@@ -20,11 +20,8 @@ _RECENT_SHARE = 0.1  # of the history, over which it is estimated
 
 
 def unannounced_promotions(store: Store, settings: Settings, periods: int) -> Iterator[Finding]:
-    query = """
-        SELECT EXISTS (FROM period_demand WHERE promotion_share > 0)
-            OR EXISTS (FROM event_periods WHERE coalesce(factor, 2) > 1)
-    """
-    if not store.run_text(query).item():
+    has_flags = store.has_rows("period_demand WHERE promotion_share > 0")
+    if not (has_flags or store.has_rows("event_periods WHERE coalesce(factor, 2) > 1")):
         return
     sample = read_sample(store, periods, _MOST_ITEMS)
     if not has_unannounced(with_all_promotions(sample)).any():

@@ -26,6 +26,8 @@ def event_factor(
         raise ValueError("give a change such as +50%, a multiple such as x2, or the word closed")
     before, sign, digits, after = found.groups()
     number = float(sign + digits.replace(",", "."))
+    if after == "%" and re.fullmatch(r"[1-9][.,]\d{3}", digits):
+        raise ValueError("write thousands with no separator, and at most two decimals")
     if after == "%":
         factor = 1 + number / 100
     elif sign and not (before or after) and abs(number) <= 1:

@@ -7,7 +7,7 @@ import polars as pl
 from schemas.errors import RefusedDataError
 from schemas.inputs.locations import LOCATIONS_FILE
 from tasks.ingest.values.column_readers import folded
-from tasks.runtime.findings import Finding, counted, item_name, listed, quoted, units
+from tasks.runtime.findings import Finding, counted, listed, listed_items, quoted, units
 from warehouse.loads import active_loads
 from warehouse.store import Store
 
@@ -31,7 +31,7 @@ def with_centres(
     store.execute("centre_rows")
     build_items()
     has_file = bool(active_loads(store, LOCATIONS_FILE.name))
-    if not (has_file or store.run_text("SELECT count(supplied_from) FROM listed_items").item()):
+    if not (has_file or store.has_rows("listed_items WHERE supplied_from IS NOT NULL")):
         return []
     names = _centre_names(store)
     listed_routes = store.run_text(
@@ -114,12 +114,11 @@ def _location_findings(store: Store, has_file: bool) -> Iterator[Finding]:
         text = message.format(count=counted(len(names), "location"), names=quoted(names))
         yield Finding.of(check, len(names), text, "warning")
     idle = store.frame("inactive_centres")
-    names = [item_name(*key) for key in idle.head().iter_rows()]
     yield Finding.of(
         "centres buy what their stores sell",
         idle.height,
         f"{counted(idle.height, 'item')} not active at the centre, but still active in its stores: "
-        f"{listed(names, idle.height)}. The centre ships what it has and buys no more, so the "
+        f"{listed_items(idle)}. The centre ships what it has and buys no more, so the "
         "stores' published service holds only until then.",
         "warning",
     )
@@ -127,7 +126,7 @@ def _location_findings(store: Store, has_file: bool) -> Iterator[Finding]:
 
 def leave_out_issues(store: Store) -> Iterator[Finding]:
     """Take a centre's issues to its stores out of `period_demand`, as their sales are in it too."""
-    if store.run_text("FROM supply_routes LIMIT 1").is_empty():
+    if not store.has_rows("supply_routes"):
         return
     check = "a centre's demand is its own sales"
     for centre in store.frame("demand_at_centres", block=_BLOCK_PERIODS).iter_rows(named=True):

@@ -9,16 +9,13 @@ from tasks.runtime.findings import Finding, counted, item_name, listed, quoted
 from tasks.runtime.step import Run
 
 _SPELLINGS = {"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "US$": "USD", "RMB": "CNY"}
-_ANY_CURRENCY = """
-    SELECT EXISTS (FROM listed_items WHERE currency IS NOT NULL)
-        OR EXISTS (FROM listed_suppliers WHERE currency IS NOT NULL)
-"""
 
 
 def keep_one_currency(run: Run) -> Iterator[Finding]:
     """The plan's currency is that of most costs. Amounts in any other are left out."""
     store = run.store
-    if not store.run_text(_ANY_CURRENCY).item():
+    in_item_file = store.has_rows("listed_items WHERE currency IS NOT NULL")
+    if not (in_item_file or store.has_rows("listed_suppliers WHERE currency IS NOT NULL")):
         return
     codes = pl.col("cost_currency", "minimum_currency").str.to_uppercase().replace(_SPELLINGS)
     amounts = store.frame("currencies_of_items").with_columns(codes)
@@ -39,7 +36,7 @@ def keep_one_currency(run: Run) -> Iterator[Finding]:
     opening = f"The plan's money is in {_named(own)}"
     others = f"{counted(costs.height, 'item')} in another currency"
     remedy = "Give all costs in one currency."
-    if not store.run_text("SELECT count(currency) FROM listed_items").item():
+    if not in_item_file:
         remedy = (
             "The currencies are their suppliers'. If the costs are all in one, name it in a "
             "currency column of the item file."

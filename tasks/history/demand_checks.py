@@ -132,12 +132,10 @@ def demand_notes(store: Store, settings: HistorySettings, calendar: Calendar) ->
         early,
         f"{counted(early, f'item-{period}')} with demand before launch_date left out of the fit.",
     )
-    alike = [
-        f"{one} and {other}" for one, other in store.frame("codes_differing_in_case").iter_rows()
-    ]
+    alike = store.frame("codes_differing_in_case")
     yield Finding.of(
         "codes differ in more than case",
-        len(alike),
-        f"{counted(len(alike), 'code')} also written in another case, and kept apart, such as "
-        f"{alike[0] if alike else ''}.",
+        alike.height,
+        f"{counted(alike.height, 'code')} also written in another case, and kept apart, such as "
+        f"{alike['one'].first()} and {alike['other'].first()}.",
     )

@@ -7,7 +7,7 @@ import polars as pl
 from schemas.inputs.in_stock import IN_STOCK_FILE
 from schemas.units import DAYS_IN
 from tasks.history.calendar import Calendar, days_of, finest_period, starts_of, usual_weekday
-from tasks.runtime.findings import Finding, counted, item_name, listed
+from tasks.runtime.findings import Finding, counted, listed_items
 from warehouse.loads import active_loads
 from warehouse.store import Store
 
@@ -23,16 +23,15 @@ def list_gaps(store: Store, calendar: Calendar) -> list[Finding]:
         return []
     load, name = loads[0]["load_id"], PurePath(loads[0]["file"]).name
     cover = _cover(store.frame("in_stock_dates", load=load), calendar)
-    by_location = store.run_text("SELECT bool_or(location <> '') FROM items").item()
+    by_location = store.has_rows("items WHERE location <> ''")
     store.execute("listed_gaps", load=load, by_location=by_location, cover=cover)
     unknown = store.frame("unknown_in_stock_items", load=load, by_location=by_location)
-    examples = [item_name(*key) for key in unknown.head().iter_rows()]
     return [
         Finding.of(
             "the in-stock file's items are known",
             unknown.height,
             f"{name} has {counted(unknown.height, 'item')} that no other file has: "
-            f"{listed(examples, unknown.height)}. Check its codes and locations.",
+            f"{listed_items(unknown)}. Check its codes and locations.",
             "warning",
         ),
         Finding.of(

@@ -12,8 +12,8 @@ from schemas.inputs.suppliers import SUPPLIERS_FILE
 from schemas.settings import flag_of
 from schemas.units import DAYS_IN, parse_duration
 from tasks.history.calendar import Calendar
-from tasks.history.shelf_lives import shelf_life_findings
-from tasks.runtime.findings import Finding, counted, item_name, listed, quoted
+from tasks.history.shelf_lives import unitless_shelf_lives
+from tasks.runtime.findings import Finding, counted, listed, listed_items, quoted
 from tasks.runtime.step import Run
 from warehouse.loads import Load, active_loads
 from warehouse.store import Store
@@ -35,7 +35,7 @@ def item_findings(run: Run, calendar: Calendar) -> Iterator[Finding]:
         yield _unknown_suppliers(run.store, load)
         yield _calendars_without_a_start(run.store, load, calendar)
     yield _mixed_units(run.store)
-    yield from shelf_life_findings(run.store, calendar.period)
+    yield from unitless_shelf_lives(run.store, calendar.period)
     for name in ("lead_time", "review"):
         times = _times(run, name, calendar)
         yield _look_like_days(name, times, calendar)
@@ -56,12 +56,11 @@ def _item_file_has_no_settings(store: Store, load: Load) -> Finding:
 
 def _unlisted_items(store: Store) -> Finding:
     missing = store.frame("unlisted_items")
-    examples = [item_name(*key) for key in missing.head().iter_rows()]
     return Finding.of(
         "every item is in the item file",
         missing.height,
         f"{counted(missing.height, 'item')} missing from the item file, and planned with the "
-        f"run's settings: {listed(examples, missing.height)}.",
+        f"run's settings: {listed_items(missing)}.",
         "warning",
     )
 

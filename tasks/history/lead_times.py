@@ -7,17 +7,17 @@ import polars as pl
 
 from onhand.laws.lead_times import from_deviation
 from onhand.registry import policy_named
-from schemas.tables.audit import VALIDATION_RESULTS
 from schemas.tables.lead_times import LEAD_TIMES
 from schemas.units import DAYS_IN
 from tasks.history.aggregate import History
 from tasks.history.receipts import described, learned_laws
-from tasks.runtime.findings import Finding, counted, findings_frame, item_name, listed
+from tasks.runtime.findings import Finding, counted, item_name, listed
 from tasks.runtime.step import Run
 
 _PAIRS_AT_ONCE = 2_000  # pairs of mean and deviation, to bound memory
 _RECENT_ORDERS = 8  # a supplier's orders on this many latest dates count in full, however old
 _LISTED = "item_no, sku, location, lead_time, lead_time_sd, own_lead_time AS listed_lead_time"
+_GAP = (pl.col("mean") - pl.col("listed_lead_time")).abs()
 
 
 def set_lead_times(run: Run, history: History) -> None:
@@ -33,7 +33,7 @@ def set_lead_times(run: Run, history: History) -> None:
         recent_orders=_RECENT_ORDERS,
     )
     lines = store.run_text("FROM receipt_lines")
-    if lines.is_empty() and store.run_text("FROM items WHERE lead_time_sd > 0 LIMIT 1").is_empty():
+    if lines.is_empty() and not store.has_rows("items WHERE lead_time_sd > 0"):
         return
     # A store's lead time is that of its centre's shipments, which no supplier's receipts show.
     items = store.run_text(
@@ -49,17 +49,12 @@ def set_lead_times(run: Run, history: History) -> None:
         taken = (pl.col("source") != "all") | pl.col("item_no").is_in(unlisted)
         rows = rows.update(learned.filter(taken), on="item_no")
 
-    gap, listed_time = (
-        (pl.col("mean") - pl.col("listed_lead_time")).abs(),
-        pl.col("listed_lead_time"),
-    )
     standard_error = pl.col("deviation") / (pl.col("receipts") + pl.col("open_orders")).sqrt()
-    far = gap >= pl.max_horizontal(1, listed_time / 4, 2 * standard_error) - 1e-9
+    far = pl.max_horizontal(1, pl.col("listed_lead_time") / 4, 2 * standard_error) - 1e-9 <= _GAP
     far = pl.when(pl.col("source") != "given").then(far)
     rows = rows.with_columns(far_from_listed=far).sort("item_no")
     _use(run, rows)
-    findings = _findings(rows, lines, history.period)
-    store.append(VALIDATION_RESULTS, findings_frame(findings))
+    run.add_findings(_findings(rows, lines, history.period))
     store.run_text("DROP TABLE temp.receipt_lines")
 
 
@@ -69,7 +64,7 @@ def follow_listed_lead_times(run: Run) -> None:
     An item whose lead time was learned from receipts gets that one back.
     """
     store = run.store
-    if store.count(LEAD_TIMES) or store.run_text("SELECT max(lead_time_sd) FROM items").item():
+    if store.count(LEAD_TIMES) or store.has_rows("items WHERE lead_time_sd > 0"):
         store.run_text("DELETE FROM lead_times WHERE source = 'given'")
         query = f"SELECT {_LISTED}, supplier FROM items ANTI JOIN lead_times USING (item_no)"
         query += " WHERE supplied_from IS NULL"
@@ -103,9 +98,7 @@ def _as_given(items: pl.DataFrame) -> pl.DataFrame:
 
 
 def _findings(rows: pl.DataFrame, lines: pl.DataFrame, period: str) -> Iterator[Finding]:
-    far = rows.filter("far_from_listed").sort(
-        (pl.col("mean") - pl.col("listed_lead_time")).abs(), descending=True, maintain_order=True
-    )
+    far = rows.filter("far_from_listed").sort(_GAP, descending=True, maintain_order=True)
     examples = [
         f"{item_name(row['sku'], row['location'])} takes {row['mean']:.1f} {period}s, not "
         f"{row['listed_lead_time']}"

@@ -59,7 +59,7 @@ def _replace_overlap(store: Store, newer: dict[str, Any], older: list[dict[str, 
     first = store.run_text(
         "SELECT min(date) FROM demand_rows WHERE load_id = $load AND line IS NOT NULL", load=load
     ).item()
-    span = repeated_span(
+    span = _repeated_span(
         store.frame("overlapping_dates").filter(pl.col("date") >= first),
         starts_within=first >= min(load["first"] for load in older),
         ends_within=newer["last"] <= max(load["last"] for load in older),
@@ -75,7 +75,7 @@ def _replace_overlap(store: Store, newer: dict[str, Any], older: list[dict[str, 
     )
 
 
-def repeated_span(dates: pl.DataFrame, *, starts_within: bool, ends_within: bool) -> pl.DataFrame:
+def _repeated_span(dates: pl.DataFrame, *, starts_within: bool, ends_within: bool) -> pl.DataFrame:
     """The rows of `overlapping_dates` that the newer file re-exports. Corrections have none.
 
     One backdated line must not stretch the span over weeks that the file leaves out.

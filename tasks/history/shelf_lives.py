@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from schemas.units import Period
-from tasks.runtime.findings import Finding, counted, item_name, listed
+from tasks.runtime.findings import Finding, counted, listed_items
 from warehouse.store import Store
 
 
-def shelf_life_findings(store: Store, period: Period) -> Iterator[Finding]:
-    if store.run_text("FROM items WHERE shelf_life > 0 LIMIT 1").is_empty():
+def unitless_shelf_lives(store: Store, period: Period) -> Iterator[Finding]:
+    if not store.has_rows("items WHERE shelf_life > 0"):
         return
     bare, example = store.run_text(
         "SELECT count(*), min(shelf_life) FROM item_rows "
@@ -23,6 +23,12 @@ def shelf_life_findings(store: Store, period: Period) -> Iterator[Finding]:
         f"{example or 0:g} {period}s. If they are days, name the column shelf_life_days.",
         "warning",
     )
+
+
+def short_shelf_lives(store: Store, period: Period) -> Iterator[Finding]:
+    """Rules may give either time, so this must follow them."""
+    if not store.has_rows("items WHERE shelf_life > 0"):
+        return
     count, items = _items(store, "shelf_life >= 0.95 AND floor(shelf_life + 0.05) < review")
     yield Finding.of(
         "stock lasts until the next review",
@@ -47,5 +53,4 @@ def _items(store: Store, condition: str) -> tuple[int, str]:
     """How many active items meet a condition, and words that name the first few."""
     query = f"SELECT sku, location FROM items WHERE active AND {condition} ORDER BY item_no"
     rows = store.run_text(query)
-    names = [item_name(*key) for key in rows.head().iter_rows()]
-    return rows.height, f"{counted(rows.height, 'item')}: {listed(names, rows.height)}"
+    return rows.height, f"{counted(rows.height, 'item')}: {listed_items(rows)}"

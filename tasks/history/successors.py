@@ -83,7 +83,7 @@ def _refuse_lists(store: Store, replaced: pl.DataFrame) -> None:
     )
     for sku, place, code in suspects["sku", "location", "replaced_by"].iter_rows():
         parts = set(_POSSIBLE_SEPARATORS.split(code))
-        if code not in known and (_SEPARATORS.search(code) or len(parts & known - {sku}) > 1):
+        if code not in known and (_SEPARATORS.search(code) or len((parts & known) - {sku}) > 1):
             raise RefusedDataError(
                 f"The item file's replaced_by names several items for {item_name(sku, place)}: "
                 f"{quoted([code])}. An item can have only one successor. Name one, or mark {sku} "
@@ -93,7 +93,7 @@ def _refuse_lists(store: Store, replaced: pl.DataFrame) -> None:
 
 def pass_on_history(store: Store, calendar: Calendar) -> None:
     """Move the rows of `period_demand` from replaced items to their successors."""
-    if not _has_any(store, "replaced_by"):
+    if not store.has_rows("linked_items WHERE replaced_by IS NOT NULL"):
         return
     store.execute("successor_groups")
     store.execute(
@@ -117,7 +117,7 @@ def enough_own_periods(periods_per_year: float) -> int:
 def use_similar_items(store: Store, calendar: Calendar) -> Iterator[Finding]:
     """Fill `lent_demand` with the demand of the similar item that each new item names."""
     store.empty(LENT_DEMAND)
-    if not _has_any(store, '"like"'):
+    if not store.has_rows('linked_items WHERE "like" IS NOT NULL'):
         return
     enough = enough_own_periods(365.25 / DAYS_IN[calendar.period])
     store.execute("similar_item_matches", periods=calendar.whole_periods, enough=enough)
@@ -142,7 +142,7 @@ def use_similar_items(store: Store, calendar: Calendar) -> Iterator[Finding]:
 
 
 def successor_findings(store: Store) -> Iterator[Finding]:
-    if not _has_any(store, "replaced_by"):
+    if not store.has_rows("linked_items WHERE replaced_by IS NOT NULL"):
         return
     unknown = store.frame("unknown_successors")["sku"].to_list()
     yield Finding.of(
@@ -159,10 +159,6 @@ def _pairs(new_items: pl.DataFrame) -> str:
     rows = new_items["sku", "location", "like"].head().iter_rows()
     names = [f"{item_name(sku, place)} (like {like})" for sku, place, like in rows]
     return listed(names, new_items.height)
-
-
-def _has_any(store: Store, column: str) -> bool:
-    return store.run_text(f"SELECT EXISTS (FROM linked_items WHERE {column} IS NOT NULL)").item()
 
 
 def _links(rows: pl.DataFrame, column: str) -> Links:

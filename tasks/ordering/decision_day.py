@@ -29,6 +29,10 @@ class DecisionDay:
     def periods_in(self, days: float) -> int:
         return round(days / DAYS_IN[self.period])
 
+    @property
+    def periods_per_year(self) -> int:
+        return self.periods_in(YEAR_DAYS)
+
 
 def decision_day(run: Run, today: date, *, for_today: bool = False) -> DecisionDay:
     """`--as-of`, or else the first day after the history.

@@ -5,12 +5,11 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from onhand._arrays import offsets_of, owners
 from onhand.buying.plans import Plans
 from onhand.policies.expiry.screening import may_go_unsold
 from onhand.policies.expiry.waste import waste_of_lots
 from onhand.stock.lots import Lots
-from onhand.stock.state import Stock
+from onhand.stock.state import Stock, even_parts
 from schemas.tables.expiry import LOT_OUTLOOK
 from tasks.ordering.schedule import Timeline
 
@@ -56,25 +55,17 @@ def _assumed_lots(units: np.ndarray, items: pl.DataFrame, plans: Plans) -> pl.Da
     So its ages are spread evenly over as many periods as it covers.
     """
     life, mean = plans.terms.shelf_life, plans.outlook.planned_mean
-    matters = (units > 0) & (life > 0)
-    # Stock that is sure to sell in half its life is no older than that, and so can't expire.
     on_hand, half = items["on_hand"].to_numpy(), life / 2
-    may_last = may_go_unsold(on_hand[matters], (mean * half)[matters], _dispersion(items)[matters])
-    matters[matters] = may_last | (half < plans.terms.horizon)[matters]
+    may_expire = (units > 0) & (life > 0)
+    # Stock that is sure to sell in half its life is no older than that, and so can't expire.
+    own = (values[may_expire] for values in (on_hand, mean * half, dispersion_of(items)))
+    may_expire[may_expire] = may_go_unsold(*own) | (half < plans.terms.horizon)[may_expire]
     span = np.fmin(on_hand / np.maximum(mean, 1e-9), life)
-    counts = np.where(matters, np.ceil(np.minimum(span, units)).clip(max=_MOST_PARTS), 0)
-    offsets = offsets_of(counts.astype(np.int64))
-    item = owners(offsets)
-    part, parts, total = np.arange(len(item)) - offsets[item], counts[item], units[item]
-    with_newer = np.where(part + 1 == parts, total, np.floor(total * (part + 1) / parts))
-    return pl.DataFrame(
-        {
-            "item": item,
-            "units": with_newer - np.floor(total * part / parts),
-            "time": life[item] - np.floor((part + 0.5) / parts * span[item]),
-            "is_assumed": np.ones(len(item), np.bool_),
-        }
-    )
+    parts = np.where(may_expire, np.ceil(np.minimum(span, units)).clip(max=_MOST_PARTS), 0)
+    item, part, share = even_parts(units, parts.astype(np.int64))
+    age = np.floor((part + 0.5) / parts[item] * span[item])
+    lots = pl.DataFrame({"item": item, "units": share, "time": life[item] - age})
+    return lots.with_columns(is_assumed=True)
 
 
 def with_lots(stock: Stock, lots: pl.DataFrame | None) -> Stock:
@@ -117,11 +108,12 @@ def lot_outlook(
         *("units", "time", "demand", "is_assumed"),
         item_no=items["item_no"].gather(item),
         expiry_date=timeline.dates(time).dt.offset_by("-1d"),
-        expected_waste=waste_of_lots(item, units, demand, _dispersion(items)[item]),
+        expected_waste=waste_of_lots(item, units, demand, dispersion_of(items)[item]),
     )
     return {LOT_OUTLOOK.name: rows}
 
 
-def _dispersion(items: pl.DataFrame) -> np.ndarray:
+def dispersion_of(items: pl.DataFrame) -> np.ndarray:
+    """The variance ÷ mean of each item's distribution, or 1 if it has no demand."""
     ratio = (items["distribution_variance"] / items["distribution_mean"]).to_numpy()
     return np.nan_to_num(ratio, nan=1)

@@ -1,45 +1,39 @@
 """Each item's order, its risk and the health of its stock, from the plan and today's stock."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import IntEnum
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from onhand.buying.alerts import Remedy, is_watched, remedies
 from onhand.buying.echelons import as_echelons
-from onhand.buying.exposure import Exposure, exposure
 from onhand.buying.health import excess_threshold, expected_shortage, is_short, is_urgent
-from onhand.buying.order_plan import levels_ahead
 from onhand.buying.perishable import waste_of_extra_units, without_waste
-from onhand.buying.plans import Outlook, Plans
+from onhand.buying.plans import Plans
 from onhand.buying.proposal import Hold, OrderStatus, Proposal, propose
 from onhand.policies.projected.run_out import run_out
 from onhand.stock.state import Stock
 from schemas.settings import Settings
 from schemas.tables.expiry import LOT_OUTLOOK
-from schemas.tables.orders import ITEM_NEEDS, STOCK_POSITIONS
-from schemas.tables.policy import POLICY
-from schemas.tables.profile import DEMAND_PROFILE, FEWEST_PERIODS
-from tasks.ordering.decision_day import QUARTER_DAYS, YEAR_DAYS, DecisionDay
+from schemas.tables.orders import ITEM_NEEDS
+from schemas.tables.profile import FEWEST_PERIODS
+from tasks.ordering.decision_day import QUARTER_DAYS, DecisionDay
 from tasks.ordering.explanations import line_note, why_dead
-from tasks.ordering.lots import has_exact_ages, lot_outlook, shelf_lots, with_lots
+from tasks.ordering.lots import dispersion_of, has_exact_ages, lot_outlook
 from tasks.ordering.positions import Positions, stock_of
-from tasks.ordering.remaining_demand import outlook_on, uneven_periods
-from tasks.ordering.schedule import Timeline, schedule_of
-from tasks.ordering.shipments import with_shipments, with_stand_ins
+from tasks.ordering.remaining_demand import uneven_periods
+from tasks.ordering.schedule import Timeline
+from tasks.ordering.shipments import with_shipments
+from tasks.ordering.situation import WITH_STOCK, Situation, situation_of
 from tasks.runtime.batch import Batch
-from tasks.runtime.network import network_of
 from tasks.runtime.parallel import map_batches, store_batches
 from tasks.runtime.planned import as_planned
 from tasks.runtime.step import Run, step
-from tasks.runtime.terms import buying_rules_of, parameters_of, terms_of
 
 Columns = dict[str, pl.Series | np.ndarray]
 
 _RUN_OUT_DAYS = 731  # how far ahead a run-out date is looked for
-WITH_STOCK = (DEMAND_PROFILE, POLICY, STOCK_POSITIONS)
 
 
 @dataclass(frozen=True)
@@ -60,76 +54,17 @@ def find_needs(run: Run, positions: Positions) -> Needs:
     return Needs(when)
 
 
-def plans_of(
-    batch: Batch,
-    chosen: np.ndarray,
-    settings: Settings,
-    when: DecisionDay,
-    uneven: pl.DataFrame | None,
-) -> Plans:
-    """The stored plans of some items of a batch."""
-    items = batch.items.filter(chosen)
-    promised = {name: items[name].to_numpy() for name in ("csl", "safety_stock", "level_estimate")}
-    timeline = Timeline(when.day, when.period)
-    held_for = timeline.times(items["hold_until"].fill_null(when.day).to_numpy())
-    outlook = outlook_on(when, batch, uneven)
-    plans = Plans(
-        {**parameters_of(items), **promised},
-        Outlook.of(outlook.laws.take(chosen), outlook.means[chosen]),
-        terms_of(items, settings),
-        buying_rules_of(items, settings)._replace(held_for=held_for),
-        schedule_of(items, timeline, settings),
-    )
-    return plans.with_network(network_of(items))
-
-
-def usual_dispersion(items: pl.DataFrame) -> np.ndarray:
-    """The variance ÷ mean of each item's history."""
-    return (items["variance"] / items["mean"]).to_numpy()
-
-
-class Situation(NamedTuple):
-    """All that is known on the day about the items of a batch whose stock is known."""
-
-    items: pl.DataFrame
-    plans: Plans
-    stock: Stock
-    lots: pl.DataFrame | None
-    timeline: Timeline
-
-
-def situation_of(
-    batch: Batch, settings: Settings, when: DecisionDay, uneven: pl.DataFrame | None
-) -> Situation | None:
-    batch.items = with_stand_ins(batch.items, when.day)
-    known = batch.items["position"].is_not_null().to_numpy()
-    if not known.any():
-        return None
-    items, timeline = batch.items.filter(known), Timeline(when.day, when.period)
-    plans = plans_of(batch, known, settings, when, uneven)
-    lots = shelf_lots(items, plans, timeline)
-    return Situation(items, plans, with_lots(stock_of(items, plans.terms), lots), lots, timeline)
-
-
-def exposure_after(situation: Situation, quantity: np.ndarray) -> Exposure:
-    """What gives `risk_after_order`, for any quantities."""
-    plans, stock = as_echelons(situation.plans, situation.stock)
-    return exposure(plans, _to_the_day(stock, situation.items, situation.timeline), quantity)
-
-
 def order_batch(
     batch: Batch, settings: Settings, when: DecisionDay, uneven: pl.DataFrame | None
 ) -> dict[str, pl.DataFrame]:
     if (situation := situation_of(batch, settings, when, uneven)) is None:
         return {}
-    items, stored, own_stock, lots, timeline = situation
-    plans, ageless = stored, stock_of(items, stored.terms)
-    if when.periods_passed or when.days_passed:
-        # The stored levels cover periods that have partly passed.
-        plans = replace(plans, planned=levels_ahead(plans, 1, usual_dispersion(items))[0])
+    stored, situation = situation.plans, situation.with_todays_levels()
+    items, plans, own_stock = situation.items, situation.plans, situation.stock
+    lots, timeline, ageless = situation.lots, situation.timeline, stock_of(items, plans.terms)
     level = plans.terms.policy.parameters[0]
     has_moved = plans.planned[level] != stored.planned[level]
-    proposal = propose(plans, own_stock, periods_per_year=when.periods_in(YEAR_DAYS))
+    proposal = propose(plans, own_stock, periods_per_year=when.periods_per_year)
     # A centre is judged with its stores, since it is meant to run short itself.
     plans, stock = as_echelons(plans, own_stock)
     in_stores, usable = stock.on_hand - own_stock.on_hand, without_waste(plans, stock)
@@ -139,9 +74,7 @@ def order_batch(
     is_level_exact = (items["calculation"] == "exact").to_numpy() & ~has_moved
     is_level_exact |= plans.terms.policy.looks_ahead
     is_level_exact &= has_exact_ages(lots, plans)
-    after_order, is_risk_exact = _alert_columns(
-        plans, _to_the_day(stock, items, timeline), proposal
-    )
+    after_order, is_risk_exact = _alert_columns(situation, proposal)
     needs = items.with_columns(
         **{name: plans.planned[name] for name in ("order_up_to", "reorder_point")},
         risk=outlook.risk,
@@ -187,22 +120,9 @@ def _order_columns(proposal: Proposal, plans: Plans, timeline: Timeline) -> Colu
     }
 
 
-def _to_the_day(stock: Stock, items: pl.DataFrame, timeline: Timeline) -> Stock:
-    """With open orders due on their own day, and not rounded up to the start of a period.
-
-    Otherwise an item that is on plan would seem to run out just before each delivery.
-    """
-    has_dates = items["due_dates"].list.len() > 0
-    days = items["due_dates"].filter(has_dates).explode()
-    due = stock.open_orders.due.astype(np.float64)
-    # The orders with a date come first among the open orders.
-    due[days.is_not_null().arg_true().to_numpy()] = timeline.times(days.drop_nulls().to_numpy())
-    return replace(stock, open_orders=stock.open_orders._replace(due=due, arrival=due))
-
-
-def _alert_columns(plans: Plans, stock: Stock, proposal: Proposal) -> tuple[Columns, np.ndarray]:
+def _alert_columns(situation: Situation, proposal: Proposal) -> tuple[Columns, np.ndarray]:
     """Also returns whether each item's figures are exact."""
-    exposed = exposure(plans, stock, proposal.quantity)
+    (plans, stock), exposed = situation.to_the_day(), situation.exposure_after(proposal.quantity)
     shortage = np.where(is_watched(plans, stock), exposed.shortage.round(4), np.nan)
     remedy = _names(Remedy, remedies(plans, stock, proposal, exposed))
     columns: Columns = {
@@ -240,8 +160,7 @@ def _health_columns(
         "out": short,
         "excess": excess > 0,
     }
-    own_dispersion = items["distribution_variance"] / items["distribution_mean"]
-    dispersion = items["echelon_dispersion"].fill_null(own_dispersion).to_numpy()
+    dispersion = items["echelon_dispersion"].fill_null(pl.Series(dispersion_of(items))).to_numpy()
     counted, shortage = short & ~states["dead"], np.zeros(len(stock))
     shortage[counted] = expected_shortage(
         demand.take(counted),

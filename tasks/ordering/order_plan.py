@@ -14,14 +14,11 @@ from schemas.tables.buying import ORDER_PLAN, ORDER_PLAN_MONTHS
 from schemas.tables.orders import FIRST_ORDERS
 from schemas.units import parse_duration
 from tasks.forecast.coming import periods_ahead
-from tasks.ordering.decision_day import YEAR_DAYS, DecisionDay
-from tasks.ordering.lots import shelf_lots, with_lots
-from tasks.ordering.needs import WITH_STOCK, plans_of
-from tasks.ordering.positions import stock_of
+from tasks.ordering.decision_day import DecisionDay
 from tasks.ordering.proposals import Proposed
 from tasks.ordering.remaining_demand import uneven_periods
 from tasks.ordering.schedule import Timeline
-from tasks.ordering.shipments import with_stand_ins
+from tasks.ordering.situation import WITH_STOCK, situation_of
 from tasks.runtime.batch import Batch
 from tasks.runtime.network import kept_together
 from tasks.runtime.parallel import map_batches, store_batches
@@ -68,23 +65,21 @@ def _simulate(run: Run, proposed: Proposed) -> PlannedAhead:
 def plan_batch(
     batch: Batch, settings: Settings, ahead: PlannedAhead, uneven: pl.DataFrame | None, run_id: int
 ) -> dict[str, pl.DataFrame]:
-    batch.items = with_stand_ins(batch.items, ahead.when.day)
-    known = kept_together(batch.items, batch.items["first_order"].is_not_null().to_numpy())
-    if not known.any():
+    wanted = kept_together(batch.items, batch.items["first_order"].is_not_null().to_numpy())
+    if (situation := situation_of(batch, settings, ahead.when, uneven, wanted)) is None:
         return {}
-    items, when = batch.items.filter(known), ahead.when
+    items, timeline = situation.items, situation.timeline
     # Later plans would keep only a Q that the item file gives, not the one in today's plan.
     terms = terms_of(items.with_columns(order_quantity="own_order_quantity"), settings)
-    plans = replace(plans_of(batch, known, settings, when, uneven), terms=terms)
-    timeline = Timeline(when.day, when.period)
+    plans = replace(situation.plans, terms=terms)
     months = _months(timeline, ahead.periods)
     by_review, by_month = plan_orders(
         plans,
-        with_lots(stock_of(items, terms), shelf_lots(items, plans, timeline)),
+        situation.stock,
         first_order=items["first_order"].fill_null(0).to_numpy(),
         periods=ahead.periods,
         simulations=ahead.simulations,
-        periods_per_year=when.periods_in(YEAR_DAYS),
+        periods_per_year=ahead.when.periods_per_year,
         span_starts=timeline.times(months["first_day"].to_numpy()).tolist(),
     )
     reviews = _rows(items, by_review, run_id).with_columns(

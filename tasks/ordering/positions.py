@@ -106,8 +106,8 @@ def _undated(run: Run) -> Iterator[Finding]:
 
 
 def _require_a_match(run: Run, stock: FreshInput, table: str) -> None:
-    matched = run.store.run_text(f"FROM {table} SEMI JOIN items USING (sku, location) LIMIT 1")
-    if matched.height or stock.rows == stock.rejected:
+    is_matched = run.store.has_rows(f"{table} SEMI JOIN items USING (sku, location)")
+    if is_matched or stock.rows == stock.rejected:
         return
     theirs, ours = (
         item_name(*run.store.run_text(f"SELECT sku, location FROM {rows} LIMIT 1").row(0))

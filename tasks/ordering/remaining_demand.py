@@ -4,12 +4,11 @@ import numpy as np
 import polars as pl
 
 from onhand.buying.plans import Outlook
-from schemas.tables.catalogue import ITEMS
 from schemas.tables.history import EVENT_PERIODS
 from tasks.forecast.laws import fitted_laws, means_ahead
 from tasks.ordering.decision_day import DecisionDay
 from tasks.runtime.batch import Batch, whole_periods
-from tasks.runtime.knowledge import read_events
+from tasks.runtime.demand_signals import EVENT_COLUMNS, read_events
 from warehouse.store import Store
 
 
@@ -18,7 +17,8 @@ def uneven_periods(store: Store, when: DecisionDay) -> pl.DataFrame | None:
     if not (when.days_passed and store.count(EVENT_PERIODS)):
         return None
     first = whole_periods(store) + when.periods_passed
-    events = read_events(store, store.read(ITEMS), first_period=first, first_days=when.days_passed)
+    items = store.run_text(f"SELECT COLUMNS({list(EVENT_COLUMNS)}) FROM items")
+    events = read_events(store, items, first_period=first, first_days=when.days_passed)
     return events.drop_nulls("early_share").select(
         "item_no", "early_share", ahead=pl.col("period_no") - first
     )

@@ -1,7 +1,6 @@
 """Try other quantities than those proposed, on what the published orders were made from."""
 
 import json
-from copy import copy
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -16,10 +15,9 @@ from schemas.settings import Settings
 from schemas.tables import catalogue, history
 from schemas.tables.declaration import ITEM_KEY
 from schemas.units import Period
-from tasks.ordering.decision_day import YEAR_DAYS, day_in_plan
-from tasks.ordering.needs import WITH_STOCK, exposure_after, situation_of
+from tasks.ordering.decision_day import day_in_plan
 from tasks.ordering.remaining_demand import uneven_periods
-from tasks.ordering.schedule import Timeline
+from tasks.ordering.situation import WITH_STOCK, situation_of
 from tasks.runtime.batch import read_batch
 from tasks.runtime.planned import with_plan_settings
 from warehouse.database import Database
@@ -52,12 +50,12 @@ class Trial:
     def __init__(
         self, folder: Path, settings: Settings, day: date, period: Period, codes: list[str]
     ) -> None:
-        self._settings = settings
         with open_inputs_of(folder, codes, *_TABLES) as store:
-            self._when = day_in_plan(store, day, period)
-            self._uneven = uneven_periods(store, self._when)
+            when = day_in_plan(store, day, period)
             numbers = store.run_text("SELECT item_no FROM items")
-            self._batch = read_batch(store, numbers.to_series(), *WITH_STOCK)
+            batch = read_batch(store, numbers.to_series(), *WITH_STOCK)
+            found = situation_of(batch, settings, when, uneven_periods(store, when))
+        self._situation = found and found.with_todays_levels()
 
     def risks(self, lines: pl.DataFrame) -> pl.DataFrame:
         """For lines with a `quantity` and a `hold_until`: the `risk` after that order, whether it
@@ -65,16 +63,14 @@ class Trial:
 
         An item whose stock is not known is left out.
         """
-        own = lines.select(*ITEM_KEY, tried="quantity", held="hold_until")
-        batch = copy(self._batch)
-        batch.items = batch.items.join(own, ITEM_KEY, "left", maintain_order="left")
-        batch.items = batch.items.with_columns(hold_until=pl.coalesce("held", "hold_until"))
-        found = situation_of(batch, self._settings, self._when, self._uneven)
-        if found is None:
+        if (found := self._situation) is None:
             return pl.DataFrame()
-        quantity = found.items["tried"].cast(pl.Float64).fill_null(0).to_numpy()
-        exposed = exposure_after(found, quantity)
-        rows = found.items.with_columns(
+        own = lines.select(*ITEM_KEY, tried="quantity", held="hold_until")
+        items = found.items.join(own, ITEM_KEY, "left", maintain_order="left")
+        quantity = items["tried"].cast(pl.Float64).fill_null(0).to_numpy()
+        holds = items.select(pl.coalesce("held", "hold_until")).to_series()
+        exposed = found.held_until(holds).exposure_after(quantity)
+        rows = items.with_columns(
             risk=exposed.risk,
             is_exact=exposed.exact,
             in_packs=found.plans.terms.as_ordered(quantity),
@@ -87,8 +83,7 @@ class Trial:
 
         No later order is placed. A centre's stock includes its stores'.
         """
-        found = situation_of(copy(self._batch), self._settings, self._when, self._uneven)
-        if found is None:
+        if (found := self._situation) is None:
             return None
         is_wanted = (pl.col("sku") == sku) & (pl.col("location") == location)
         row = found.items.select(pl.arg_where(is_wanted & ~pl.col("is_stand_in"))).to_series()
@@ -106,10 +101,10 @@ class Trial:
             first_order=np.array([quantity, 0.0]),
             periods=periods,
             simulations=_SIMULATIONS,
-            periods_per_year=self._when.periods_in(YEAR_DAYS),
+            periods_per_year=found.when.periods_per_year,
             span_starts=range(periods),
         ).by_span
-        days = Timeline(self._when.day, self._when.period).dates(np.arange(periods + 1.0))
+        days = found.timeline.dates(np.arange(periods + 1.0))
         now = max(stock.on_hand[0], 0)
         with_order, without = (np.append(now, ahead.on_hand[ahead.item == n]) for n in (0, 1))
         return pl.DataFrame({"day": days, "with_order": with_order, "without_order": without})

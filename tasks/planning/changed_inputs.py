@@ -79,10 +79,8 @@ def change_demand(run: Run, factor: Factor, chosen: pl.DataFrame) -> None:
         chosen=chosen,
     )
     moments = rows["distribution_mean"].to_numpy(), rows["distribution_variance"].to_numpy()
-    usual, horizon = (
-        Laws.from_moments(*moments, poisson_band=0.0),
-        terms_of(rows, run.settings).horizon,
-    )
+    usual = Laws.from_moments(*moments, poisson_band=0.0)
+    horizon = terms_of(rows, run.settings).horizon
     mean = usual.mean * factor.times
     moved = Laws.from_moments(
         mean, mean * moved_dispersion(usual, mean, horizon), poisson_band=1e-9

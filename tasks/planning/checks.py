@@ -9,14 +9,13 @@ import polars as pl
 from schemas.errors import OnhandError, RefusedDataError
 from schemas.settings import flag_of
 from schemas.suites import RESULT_RULES
-from schemas.tables.audit import VALIDATION_RESULTS
 from schemas.tables.catalogue import ITEMS
 from schemas.units import DAYS_IN
 from tasks.planning.changes import changed_settings, forgotten_settings
 from tasks.planning.goal import with_kept_goal
 from tasks.runtime.combinations import UNPLANNED_PACKS, combination_warnings, refuse_combinations
 from tasks.runtime.expectations import failing_rows
-from tasks.runtime.findings import Finding, counted, findings_frame, item_name, listed, listed_items
+from tasks.runtime.findings import Finding, counted, listed_items
 from tasks.runtime.step import Run, step
 from warehouse.runs import last_plan
 from warehouse.store import Store
@@ -41,8 +40,9 @@ def check_combinations(run: Run) -> None:
     settings = with_kept_goal(run.store, run.settings)
     refuse_combinations(settings, run.store)
     warnings = combination_warnings(settings, run.store)
-    findings = [Finding.of("the features in use combine", 1, text, "warning") for text in warnings]
-    run.store.append(VALIDATION_RESULTS, findings_frame(findings))
+    run.add_findings(
+        Finding("the features in use combine", "warning", text, 1) for text in warnings
+    )
 
 
 @step("Checking the results")
@@ -52,14 +52,14 @@ def check_results(run: Run, *results: object) -> Checked:
     This must run before `record_changes`, which may delete the last plan's policies.
     """
     findings = check_policies(run.store)
-    move = check_stock(run)
+    move = _check_stock(run)
     warning = move.message if move.outcome == "warning" else None
     if warning and run.settings.hold_stock_change:
         raise RefusedDataError(
             f"The plan is held back. {warning}\nNothing was loaded or published. If the move is "
             "right, run once with the same files and --no-hold-stock-change."
         )
-    run.store.append(VALIDATION_RESULTS, findings_frame([*findings, move]))
+    run.add_findings([*findings, move])
     run.facts["warning"] = warning
     return Checked(run.store.count(ITEMS), warning)
 
@@ -92,11 +92,10 @@ def check_policies(store: Store) -> list[Finding]:
 def _named(store: Store, numbers: set[int]) -> str:
     first = pl.DataFrame({"item_no": sorted(numbers)[:3]})
     query = "SELECT sku, location FROM items SEMI JOIN shown USING (item_no) ORDER BY item_no"
-    names = [item_name(*key) for key in store.run_text(query, shown=first).iter_rows()]
-    return listed(names, len(numbers))
+    return listed_items(store.run_text(query, shown=first), len(numbers))
 
 
-def check_stock(run: Run) -> Finding:
+def _check_stock(run: Run) -> Finding:
     """Warn of a change in stock that demand does not explain, unless the user asked for one."""
     passed = Finding(STOCK_CHECK, "passed", None, 0)
     last = last_plan(run.store)
@@ -150,44 +149,39 @@ def warn_of_packs(run: Run) -> None:
     added = float(items["added"].sum())
     doubled = items.filter(pl.col("added") >= pl.col("expected_on_hand").clip(_PACK_UNITS)).height
     is_significant = doubled > 0 or added >= max(_PACK_SHARE * stock, 1)
-    names = [item_name(*key) for key in items["sku", "location"].head(3).iter_rows()]
     message = (
         f"Minimum orders and packs would add about {added:,.0f} units to the published stock of "
-        f"{stock:,.0f}, over {counted(items.height, 'item')}, most for {listed(names)}. "
-        f"{UNPLANNED_PACKS.advice}"
+        f"{stock:,.0f}, over {counted(items.height, 'item')}, most for "
+        f"{listed_items(items.head(3))}. {UNPLANNED_PACKS.advice}"
     )
     check = "packs and minimum orders add little stock"
     finding = Finding.of(check, items.height if is_significant else 0, message, "warning")
-    run.store.append(VALIDATION_RESULTS, findings_frame([finding]))
+    run.add_findings([finding])
 
 
 def warn_of_limits(run: Run) -> None:
     """Warn of items whose orders will usually be cut, since the published service ignores that."""
     items = run.store.frame("beyond_limits")
-    names = listed_items(items)
     message = (
-        f"max_order or storage_capacity is too small for the usual orders of "
-        f"{counted(items.height, 'item')}: {names}. Expect less service than is published; "
-        "`onhand backtest` shows how much. Raise the limit, or review more often."
+        "max_order or storage_capacity is too small for the usual orders of "
+        f"{counted(items.height, 'item')}: {listed_items(items)}. Expect less service than is "
+        "published; `onhand backtest` shows how much. Raise the limit, or review more often."
     )
     finding = Finding.of("order limits leave room for the plan", items.height, message, "warning")
-    run.store.append(VALIDATION_RESULTS, findings_frame([finding, *_bound_findings(run.store)]))
+    run.add_findings([finding, *_bound_findings(run.store)])
 
 
 def _bound_findings(store: Store) -> Iterator[Finding]:
-    capped = store.frame("capped_below_target")
-    if capped.height:
-        names = listed_items(capped)
+    if (items := store.frame("capped_below_target")).height:
         message = (
-            f"max_level keeps {counted(capped.height, 'item')} below the target: {names}. The "
-            "published service is that of the lower level."
+            f"max_level keeps {counted(items.height, 'item')} below the target: "
+            f"{listed_items(items)}. The published service is that of the lower level."
         )
-        yield Finding("max_level leaves room for the target", "warning", message, capped.height)
-    crossed = store.run_text("SELECT sku, location FROM items WHERE min_level > max_level")
-    if crossed.height:
-        names = listed_items(crossed)
+        yield Finding("max_level leaves room for the target", "warning", message, items.height)
+    query = "SELECT sku, location FROM items WHERE min_level > max_level ORDER BY item_no"
+    if (items := store.run_text(query)).height:
         message = (
-            f"min_level is above max_level for {counted(crossed.height, 'item')}: {names}. "
-            "max_level is used. Correct one of them."
+            f"min_level is above max_level for {counted(items.height, 'item')}: "
+            f"{listed_items(items)}. max_level is used. Correct one of them."
         )
-        yield Finding("min_level is at most max_level", "warning", message, crossed.height)
+        yield Finding("min_level is at most max_level", "warning", message, items.height)

@@ -44,7 +44,7 @@ def value_of(name: str, given: Any, period: Period) -> Value:
 
 
 def give_setting(run: Run, period: Period, name: str, given: pl.DataFrame) -> None:
-    """`given` has `item_no` and a `Value`. A null amount returns an item to the run's setting."""
+    """`given` has `item_no` and a `Value`."""
     store, settings = run.store, run.settings
     lead_time = parse_duration(settings.lead_time)
     if name == "target":
@@ -63,3 +63,9 @@ def give_setting(run: Run, period: Period, name: str, given: pl.DataFrame) -> No
         )
     if name in ("lead_time", "safety_lead_time"):
         store.execute("add_safety_lead_time", given=given, usual=lead_time.periods(period))
+
+
+def withdraw_setting(run: Run, period: Period, name: str, items: pl.DataFrame) -> None:
+    """Return some items, given by `item_no`, to the run's setting."""
+    blank = {column: pl.lit(None, kind) for column, kind in VALUE_SCHEMA.items()}
+    give_setting(run, period, name, items.select("item_no", **blank))

@@ -126,7 +126,7 @@ def _take_steps(run: Run, settings: Settings, median: float | None, asked: float
     need = service and service * asked * (1 + _MARGIN)
     # Items with no demand have no steps, but a min_level still ties up stock.
     idle = store.row("idle_stock", usual_cost=median or 1.0)["stock_value"]
-    allowed = budget and budget * (1 - _MARGIN) - idle
+    allowed = None if budget is None else budget * (1 - _MARGIN) - idle
     last = store.row("last_step", need=need, budget=allowed, weighting=settings.goal_counts)
     spare = allowed - last["stock_value"] if allowed is not None else last["served"] - need
     if spare < 0:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from typing import NamedTuple
 
 import polars as pl
 
@@ -18,11 +19,17 @@ CLASSES = ("pattern", "volume_class", "value_class")
 _IN_ORDER = "ORDER BY sku, location"
 
 
-class Selector:
-    """Its results have an entry for each item, in the order of `items`.
+class Choice(NamedTuple):
+    is_chosen: pl.Series  # for each item, in the order of `items`
+    absent: list[str]  # a sentence for each column in which some value belongs to no item
 
-    `classes` gives one of `CLASSES` by name. By default they are those of `demand_profile`.
-    """
+    @property
+    def why_empty(self) -> str:
+        return " ".join(self.absent) or "No item has all of those values."
+
+
+class Selector:
+    """`classes` gives one of `CLASSES` by name. By default they are those of `demand_profile`."""
 
     def __init__(
         self, database: Database, classes: Callable[[str], pl.Series] | None = None
@@ -33,15 +40,14 @@ class Selector:
         self._attributes = names["name"].to_list()
         self._column = cache(self._find_column)
 
-    def chosen(self, where: Where) -> pl.Series:
-        """Whether each item has one of the values, in every column."""
+    def choose(self, where: Where) -> Choice:
+        """An item must have one of the values, in every column."""
         chosen = self._database.run_text("SELECT true FROM items").to_series()
         for name, values in where.items():
             chosen &= _is_among(self._column(name), values)
-        return chosen
+        return Choice(chosen, self._absent(where))
 
-    def absent(self, where: Where) -> list[str]:
-        """A sentence for each column in which some value belongs to no item."""
+    def _absent(self, where: Where) -> list[str]:
         sentences = []
         for name, values in where.items():
             present = self._column(name).unique().sort(nulls_last=True)

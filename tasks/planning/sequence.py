@@ -2,9 +2,10 @@
 
 from tasks.forecast.categorise import rank_by_volume
 from tasks.forecast.fit import fit
-from tasks.forecast.place_events import place_knowledge
+from tasks.forecast.place_events import place_events
 from tasks.history.aggregate import aggregate
 from tasks.history.lead_times import set_lead_times
+from tasks.history.shelf_lives import short_shelf_lives
 from tasks.ingest.load import Loaded
 from tasks.planning.checks import Checked, check_combinations, check_results
 from tasks.planning.current_levels import Compared, compare_current_levels
@@ -18,11 +19,12 @@ def plan_stored_demand(run: Run, loaded: Loaded | None = None) -> tuple[Compared
     """Derive every table of the plan from the stored rows. Nothing is committed or published."""
     history = aggregate(run, loaded)
     ranked = rank_by_volume(run, history)
-    warnings = apply_rules(run, history.period, ranked.periods)
+    choices = apply_rules(run, history.period, ranked.periods)
     set_lead_times(run, history)
-    warn_of_idle_settings(run, warnings)
+    warn_of_idle_settings(run, choices)
+    run.add_findings(short_shelf_lives(run.store, history.period))
     check_combinations(run)
-    placed = place_knowledge(run, history)
+    placed = place_events(run, history)
     fitted = fit(run, ranked, placed)
     planned = plan(run, fitted, choose_levels(run, fitted))
     return compare_current_levels(run, planned), check_results(run, planned)

@@ -14,10 +14,12 @@ from schemas.scenario import Factor, Scenario
 from schemas.settings import Settings
 from schemas.settings.rules import describe_where
 from schemas.tables.audit import VALIDATION_RESULTS
+from schemas.tables.declaration import ITEM_KEY
 from schemas.tables.optimisation import KEPT_OPTIMISATION
 from schemas.units import Period
 from tasks.forecast.coming import periods_ahead
 from tasks.forecast.fit import Fitted, fit_items, learn_from_catalogue
+from tasks.history.shelf_lives import short_shelf_lives
 from tasks.planning.changed_inputs import (
     change_demand,
     change_settings,
@@ -35,8 +37,6 @@ from tasks.runtime.step import Run, thread_count
 from warehouse.plan_inputs import open_plan_inputs
 from warehouse.published import open_published
 from warehouse.runs import last_plan
-
-_KEY = ["sku", "location"]
 
 
 @dataclass(frozen=True)
@@ -91,12 +91,14 @@ def what_if(published: Path, scenario: Scenario) -> Answer:
         now = then = store.frame("what_if_items", chosen=affected)
         if scenario.settings or scenario.demand:
             warnings += change_settings(run, period, scenario, chosen)
+            if scenario.review is not None:
+                warnings += [one.message for one in short_shelf_lives(store, period) if one.message]
             then = _plan_again(run, scenario, chosen, affected)
         if scenario.stock_value is not None:
             alone = now.filter(~pl.col("has_centre"))
             if alone.is_empty():
                 raise UsageError("--stock-value covers only items with no centre. Choose some.")
-            then = then.update(_plan_for_value(run, scenario, alone), _KEY, include_nulls=True)
+            then = then.update(_plan_for_value(run, scenario, alone), ITEM_KEY, include_nulls=True)
             warnings += _about_the_budget(alone)
         warnings += store.read(VALIDATION_RESULTS).filter(outcome="warning")["message"].to_list()
     if unsolved := then.filter(status="unsolved").height:
@@ -108,13 +110,12 @@ def what_if(published: Path, scenario: Scenario) -> Answer:
 
 def _choose(run: Run, scenario: Scenario) -> tuple[pl.DataFrame, list[str]]:
     """The keys of the chosen items, and a warning for any value that no item has."""
-    selector = Selector(run.store)
+    choice = Selector(run.store).choose(scenario.where)
+    if not choice.is_chosen.any():
+        where = describe_where(scenario.where)
+        raise UsageError(f"--where {where} chooses no item. {choice.why_empty}")
     items = run.store.run_text("SELECT sku, location FROM items ORDER BY item_no")
-    chosen, absent = items.filter(selector.chosen(scenario.where)), selector.absent(scenario.where)
-    if chosen.is_empty():
-        cause = " ".join(absent) or "No item has all of those values."
-        raise UsageError(f"--where {describe_where(scenario.where)} chooses no item. {cause}")
-    return chosen, absent
+    return items.filter(choice.is_chosen), choice.absent
 
 
 def _check_combinations(run: Run, scenario: Scenario) -> list[str]:
@@ -163,7 +164,7 @@ def _plan_for_value(run: Run, scenario: Scenario, now: pl.DataFrame) -> pl.DataF
     """The best service for the stock value. With no costs at all, every unit counts as 1."""
     priced = now.filter(pl.col("unit_cost") > 0)
     value = priced["stock_value"].sum() if priced.height else now["units"].sum()
-    asked, chosen = scenario.stock_value, (priced if priced.height else now).select(_KEY)
+    asked, chosen = scenario.stock_value, (priced if priced.height else now).select(ITEM_KEY)
     keep_only(run.store, chosen)
     if scenario.target is None:
         run.store.run_text("UPDATE items SET own_target = NULL")
@@ -208,6 +209,6 @@ def _figures(items: pl.DataFrame) -> Figures:
 
 
 def _side_by_side(now: pl.DataFrame, then: pl.DataFrame) -> pl.DataFrame:
-    both = now.join(then.drop("description", "unit_cost"), _KEY, suffix="_then")
+    both = now.join(then.drop("description", "unit_cost"), ITEM_KEY, suffix="_then")
     moves = [(pl.col(f"{name}_then") - pl.col(name)).abs() for name in ("stock_value", "units")]
-    return both.sort(*moves, *_KEY, descending=[True, True, False, False], nulls_last=True)
+    return both.sort(*moves, *ITEM_KEY, descending=[True, True, False, False], nulls_last=True)

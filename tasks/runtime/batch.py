@@ -8,7 +8,7 @@ from onhand.forecast.model import Calendar
 from schemas.tables.catalogue import ITEMS, PERIODS
 from schemas.tables.declaration import Table
 from schemas.tables.history import PERIOD_DEMAND
-from tasks.runtime.knowledge import Knowledge, read_knowledge
+from tasks.runtime.demand_signals import DemandSignals, read_signals
 from warehouse.store import ItemNumbers, Store
 
 
@@ -21,17 +21,17 @@ class Batch:
         demand: pl.DataFrame | None,
         periods: int,
         calendar: Calendar | None = None,
-        knowledge: Knowledge | None = None,
+        signals: DemandSignals | None = None,
     ) -> None:
         self.items = items
         self.calendar = calendar
-        self.knowledge = knowledge or Knowledge()
+        self.signals = signals or DemandSignals()
         self._demand = demand
         self.periods = periods
 
     def with_items(self, items: pl.DataFrame) -> "Batch":
         """Some of its rows, without their history."""
-        return Batch(items, None, self.periods, self.calendar, self.knowledge)
+        return Batch(items, None, self.periods, self.calendar, self.signals)
 
     def history(self) -> NDArray[np.float64]:
         """Items × whole periods, NaN where a period was not observed."""
@@ -127,5 +127,5 @@ def read_batch(store: Store, items: ItemNumbers, *joined: Table, history: bool =
 
 def batch_with_history(store: Store, items: pl.DataFrame, demand: pl.DataFrame) -> Batch:
     """A batch with everything that a demand model needs to know about these items."""
-    knowledge = read_knowledge(store, items)
-    return Batch(items, demand, whole_periods(store), read_calendar(store), knowledge)
+    signals = read_signals(store, items)
+    return Batch(items, demand, whole_periods(store), read_calendar(store), signals)

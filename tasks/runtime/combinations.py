@@ -277,11 +277,11 @@ def _messages(
 
 
 def _items_with(condition: str, database: "Database") -> str | None:
-    from tasks.runtime.findings import counted, item_name, listed
+    from tasks.runtime.findings import counted, listed_items
 
-    query = f"SELECT sku, location, count(*) OVER () FROM items WHERE {condition} ORDER BY item_no"
-    rows = database.run_text(f"{query} LIMIT 3").rows()
-    if not rows:
+    query = f"SELECT sku, location, count(*) OVER () AS items FROM items WHERE {condition}"
+    first = database.run_text(f"{query} ORDER BY item_no LIMIT 3")
+    if first.is_empty():
         return None
-    count, names = rows[0][2], [item_name(sku, location) for sku, location, _ in rows]
-    return f"{counted(count, 'item')}: {listed(names, count)}"
+    count = first["items"][0]
+    return f"{counted(count, 'item')}: {listed_items(first, count)}"

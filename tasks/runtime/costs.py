@@ -7,7 +7,7 @@ from onhand.registry import policy_named
 from schemas.errors import UsageError
 from schemas.settings import Settings, flag_of
 from schemas.units import parse_cost
-from tasks.runtime.findings import counted, item_name, listed
+from tasks.runtime.findings import counted, listed_items
 from warehouse.database import Database
 
 _COLUMNS = (*COSTS, *(f"{name}_unit" for name in COSTS), "unit_cost", "periods_per_year")
@@ -84,8 +84,7 @@ def _require_holding_costs(items: pl.DataFrame, settings: Settings) -> None:
 
 def _refuse(items: pl.DataFrame, cause: str, remedy: str, option: str = "--objective cost") -> None:
     if items.height:
-        names = [item_name(*key) for key in items["sku", "location"].head(3).iter_rows()]
         raise UsageError(
             f"{option} can't price {counted(items.height, 'item')} with {cause}: "
-            f"{listed(names, items.height)}. {remedy}"
+            f"{listed_items(items)}. {remedy}"
         )

@@ -54,9 +54,10 @@ def item_name(sku: str, location: str) -> str:
     return f"{sku} at {location}" if location else sku
 
 
-def listed_items(keys: pl.DataFrame) -> str:
-    """The first few items of a frame of `sku` and `location`, and how many more there are."""
-    return listed([item_name(*key) for key in keys.head().iter_rows()], keys.height)
+def listed_items(items: pl.DataFrame, total: int | None = None) -> str:
+    """The first few rows with a `sku` and a `location`, and how many more of `total` there are."""
+    names = [item_name(*key) for key in items.head()["sku", "location"].iter_rows()]
+    return listed(names, items.height if total is None else total)
 
 
 def units(quantity: SupportsFloat) -> str:

@@ -8,7 +8,7 @@ from warehouse.database import Database
 
 
 def has_centres(database: Database) -> bool:
-    return database.run_text("SELECT EXISTS (FROM items WHERE is_centre)").item()
+    return database.has_rows("items WHERE is_centre")
 
 
 def network_of(items: pl.DataFrame) -> Network | None:

@@ -7,7 +7,7 @@ import logging
 import os
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -15,7 +15,8 @@ from functools import wraps
 from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 
 from schemas.settings import Settings
-from tasks.runtime.findings import Finding
+from schemas.tables.audit import VALIDATION_RESULTS
+from tasks.runtime.findings import Finding, findings_frame
 from tasks.runtime.outputs import Outputs
 from warehouse.store import Store
 
@@ -80,6 +81,9 @@ class Run:
         self.before_batches: Callable[[], object] = lambda: None  # waits for what they need
         self.timings: dict[str, float] = defaultdict(float)
         self._under_way: list[str] = []
+
+    def add_findings(self, findings: Iterable[Finding]) -> None:
+        self.store.append(VALIDATION_RESULTS, findings_frame(findings))
 
     @contextmanager
     def timing(self, label: str) -> Iterator[None]:

@@ -37,6 +37,13 @@ def test_the_item_file_can_name_other_centres_or_none(tmp_path):
         assert "missing from the locations file" in said(chain, "warning")
 
 
+def test_a_centre_is_classed_among_centres_by_what_its_stores_sell(tmp_path):
+    demand = sales({"A N": 50, "A S": 40, "B N": 1, "B S": 1})
+    with open_chain(tmp_path, demand, items="sku,unit_cost\nA,1\nB,1000\n") as chain:
+        centres = chain.table("demand_profile").filter(location="DC")
+    assert centres["volume_class", "value_class"].rows() == [("AA", "C"), ("C", "A")]
+
+
 def test_a_suppliers_terms_are_the_centres_alone(tmp_path):
     files = {
         "locations": None,

@@ -23,6 +23,12 @@ def test_a_name_is_a_closure_only_if_it_is_all_understood():
         assert found == dict.fromkeys(names, factor)
 
 
+def test_a_percentage_whose_separator_may_stand_for_thousands_is_refused():
+    assert [event_factor(text, None) for text in ("+1000%", "+1,5%", "1,250")] == [11, 1.015, 1.25]
+    with pytest.raises(ValueError, match="thousands"):
+        event_factor("+1,000%", None)
+
+
 def test_a_name_that_only_contains_closed_lowers_no_level(planned):
     bench = planned(case("events"))
     levels = by_sku(bench, "policy", "order_up_to")

@@ -6,7 +6,7 @@ import pytest
 import onhand
 from schemas.errors import UsageError
 from schemas.settings import Settings, resolve_settings
-from tasks.backtest.rules import rules_at_replay_start
+from tasks.backtest.rules import rules_at_replay_start, with_settings
 from tasks.present.setting_sources import setting_lines
 from tests.planner.conftest import by_sku, case, said
 from tests.workbench import workbench
@@ -39,6 +39,8 @@ def test_files_come_first_then_the_last_rule_then_flags(tmp_path):
         {"where": {"shelf_zone": ["TOP", "Attic"]}, "target": 0.9, "safety_lead_time": 1},
         {"where": {"Shelf zone": "Cold, dry", "vendor": "acme,best"}, "max_level": 7},
         {"where": {"pattern": "smooth", "unit_cost": 1}, "target": 0.7},
+        {"where": {"vendor": "Nobody"}, "review": 5},
+        {"where": {"sku": "DEAR"}, "review": 3, "shelf_life": "2 weeks"},
     ]
     with workbench(tmp_path, rule=rules, target=0.85, demand_model="moments") as bench:
         run = bench.plan(SALES, items=ITEMS, suppliers="supplier,lead_time\nAcme,4\n")
@@ -58,7 +60,9 @@ def test_files_come_first_then_the_last_rule_then_flags(tmp_path):
         explained = [text for _, text in setting_lines(run.store, "BULK", "", run.settings, "week")]
     assert "Rule 3: No item has 'Attic' as its shelf_zone" in warned
     assert "Rule 5 (pattern=smooth and unit_cost=1) gives its target to no item" in warned
-    assert warned.count("Rule ") == 2 and "--target" not in warned
+    assert "Rule 6 (vendor=Nobody) chooses no item. No item has 'Nobody' as its vendor" in warned
+    assert "can't be met for 1 item: DEAR. The shelf life is shorter than the review" in warned
+    assert warned.count("Rule ") == 3 and "--target" not in warned
     assert explained == [
         "From the default: review 1 week.",
         "From the suppliers file: lead_time 4 weeks.",
@@ -72,7 +76,7 @@ def test_a_replay_chooses_by_the_classes_at_its_start(tmp_path):
     with workbench(tmp_path, rule=rules, demand_model="moments") as bench:
         run = bench.plan(SALES)
         live = bench.table("items")
-        with rules_at_replay_start(run):
+        with rules_at_replay_start(run, 10):
             replayed = bench.table("items")
         assert bench.table("items").equals(live)
     for items, largest in ((live, "RISER"), (replayed, "BULK")):
@@ -81,6 +85,17 @@ def test_a_replay_chooses_by_the_classes_at_its_start(tmp_path):
         assert set(items.filter(pl.col("sku") != largest)["target", "lead_time"].rows()) == {
             (0.95, 1)
         }
+
+
+def test_a_replays_lead_time_reaches_items_that_add_a_margin_to_it(tmp_path):
+    items = "sku,lead_time,safety_lead_time,lead_time_sd\nBULK,,1,\nDEAR,,,1\nOWN,2,1,\nRISER,,,\n"
+    with workbench(tmp_path, demand_model="moments") as bench:
+        bench.plan(SALES, items=items)
+        run = bench._run("backtest", lead_time=4)
+        with rules_at_replay_start(run, 10):
+            replayed = with_settings(bench.table("items"), run.settings, "week")
+        assert by_sku(bench, "items", "lead_time") == {"BULK": 2, "DEAR": 1, "OWN": 3, "RISER": 1}
+    assert replayed["lead_time"].to_list() == [5, 4, 3, 4]
 
 
 def test_flags_that_the_item_file_overrides_are_warnings(tmp_path):

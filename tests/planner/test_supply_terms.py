@@ -92,6 +92,16 @@ def test_only_amounts_in_the_plans_currency_are_kept(planned, items, suppliers, 
     assert tuple("".join(rows.drop_nulls(name)["sku"]) for name in names) == kept
 
 
+def test_every_cost_follows_the_currency_and_a_successors_factor(planned):
+    items = "sku,currency,unit_cost,holding_cost,shortage_cost,waste_cost,replaced_by,"
+    items += "replacement_factor\nA,EUR,12,6,50%,18,NEW,6\nB,EUR,1,,,,,\nC,JPY,,,,900,,"
+    rows = planned({"demand": steady(*"ABC"), "items": items}, demand_model="moments").table(
+        "items"
+    )
+    costs = rows["sku", "unit_cost", "holding_cost", "shortage_cost", "waste_cost"].rows()
+    assert costs[2:] == [("C", None, None, None, None), ("NEW", 2, 1, 50, 3)]
+
+
 def test_a_column_of_costs_with_two_currency_signs_is_refused(planned):
     items = "sku,unit_cost\nA,€10\nB,9 EUR\nC,¥1600"
     with pytest.raises(RefusedDataError, match="unit_cost is in JPY here, but in EUR on line 2"):

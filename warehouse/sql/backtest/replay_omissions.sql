@@ -19,7 +19,11 @@ SELECT
     ) AS fixed_lead_times,
     (SELECT count(*) FROM period_demand WHERE promotion_share > 0) AS promotions,
     (SELECT count(*) FROM period_demand WHERE in_stock_share < 1) AS stock_outs,
-    (SELECT count(*) FROM demand_rows WHERE quantity < 0) AS returns,
+    (
+        SELECT count(*) FROM demand_rows
+        SEMI JOIN (FROM loads WHERE status = 'active') USING (load_id)
+        WHERE quantity < 0
+    ) AS returns,
     (SELECT count(*) FROM period_demand WHERE NOT observed OR lost > 0) AS unobserved,
     (SELECT count(*) FROM policy WHERE expected_waste IS NULL AND status = 'short_life')
         AS lives_under_a_period,

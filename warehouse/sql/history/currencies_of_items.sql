@@ -16,7 +16,10 @@ given AS (
     SELECT
         item_no, sku, location, supplier,
         CASE
-            WHEN unit_cost > 0 OR 'money' IN (holding_cost_unit, shortage_cost_unit, order_cost_unit)
+            WHEN unit_cost > 0
+                OR 'money' IN (
+                    holding_cost_unit, shortage_cost_unit, order_cost_unit, waste_cost_unit
+                )
                 THEN if(names_currencies, coalesce(currency, ''), their_currency)
         END AS cost_currency,
         min_order_value IS NOT NULL AS has_minimum,

@@ -9,10 +9,16 @@ WITH listed AS (
         listed_items.* EXCLUDE (
             sku, description, active, replaced_by, "like", launch_date, current_level,
             current_reorder_point, replaced_on, replacement_factor
-        ) REPLACE (unit_cost / linked_items.replacement_factor AS unit_cost),
+        ) REPLACE (
+            unit_cost / factor AS unit_cost,
+            holding_cost / if(holding_cost_unit = 'money', factor, 1) AS holding_cost,
+            shortage_cost / if(shortage_cost_unit = 'money', factor, 1) AS shortage_cost,
+            waste_cost / if(waste_cost_unit = 'money', factor, 1) AS waste_cost
+        ),
         false AS in_item_file
     FROM listed_items
-    JOIN linked_items USING (sku, location)
+    JOIN (SELECT *, replacement_factor AS factor FROM linked_items) AS linked_items
+        USING (sku, location)
     WHERE linked_items.replaced_by IS NOT NULL
         AND linked_items.replaced_by NOT IN (SELECT sku FROM listed_items)
     QUALIFY 1 = row_number() OVER (

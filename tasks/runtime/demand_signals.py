@@ -1,4 +1,4 @@
-"""What is known about items besides their history: events, forecasts and similar items' demand."""
+"""What a forecast uses besides an item's history: events, own forecasts and similar items."""
 
 from dataclasses import dataclass, field
 
@@ -7,9 +7,12 @@ import polars as pl
 from schemas.tables.history import EVENT_PERIODS, HOLIDAY_PERIODS, OWN_FORECASTS
 from warehouse.store import Store
 
+#: The columns of `items` that decide which events are an item's.
+EVENT_COLUMNS = ("item_no", "sku", "location", "category", "supplier", "like", "launch_period_no")
+
 
 @dataclass(frozen=True)
-class Knowledge:
+class DemandSignals:
     """Each frame is None if the user has given no such input."""
 
     events: pl.DataFrame | None = None  # item_no, period_no, uplift, promotion, event_name
@@ -20,12 +23,12 @@ class Knowledge:
     holidays: pl.DataFrame | None = None  # rows of `holiday_periods`
 
 
-def read_knowledge(store: Store, items: pl.DataFrame) -> Knowledge:
+def read_signals(store: Store, items: pl.DataFrame) -> DemandSignals:
     wanted = items.select("item_no")
     query = "FROM own_forecasts SEMI JOIN wanted USING (item_no)"
     lent = "FROM lent_demand SEMI JOIN wanted USING (item_no)"
     closed = store.run_text("SELECT period_no FROM periods WHERE in_fit AND quantity = 0")
-    return Knowledge(
+    return DemandSignals(
         read_events(store, items) if store.count(EVENT_PERIODS) else None,
         store.run_text(query, wanted=wanted) if store.count(OWN_FORECASTS) else None,
         store.run_text(lent, wanted=wanted) if items["like"].count() else None,
@@ -38,9 +41,7 @@ def read_events(
     store: Store, items: pl.DataFrame, *, first_period: int = 0, first_days: int = 0
 ) -> pl.DataFrame:
     """Each item's periods with an event. `early_share` is the demand of their `first_days`."""
-    wanted = items.select(
-        "item_no", "sku", "location", "category", "supplier", "like", "launch_period_no"
-    )
+    wanted = items.select(EVENT_COLUMNS)
     return store.frame(
         "events_of_items", wanted=wanted, first_period=first_period, first_days=first_days
     )
