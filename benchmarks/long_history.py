@@ -1,4 +1,4 @@
-"""The CPU time and memory of `run` and `backtest` on a long daily history, and on a tenth of it.
+"""The CPU time and memory of `run` and `backtest` on a long daily history.
 
 python -m benchmarks.long_history [--items 2000] [--days 3650] [--full]
 """
@@ -11,7 +11,7 @@ from benchmarks.scale import write_catalogue
 from benchmarks.timing import Cost, against, onhand_cost, print_header, print_row
 
 _TERMS = ("--period", "day", "--review", 1, "--lead-time", 7)
-_MOST_RUNS, _MOST_GROWTH = 8, 11
+_MOST_RUNS = 8
 
 
 def costs_of(items: int, days: int, flags: list[str]) -> dict[str, Cost]:
@@ -33,19 +33,9 @@ def main() -> None:
     arguments = parser.parse_args()
     items, days, flags = arguments.items, arguments.days, ["--full"] * arguments.full
     print_header("Command", "Items", "Days", "CPU seconds", "Peak memory, MB")
-    whole = costs_of(items, days, flags)
-    tenths = {
-        "items": costs_of(items // 10, days, flags),
-        "days": costs_of(items, days // 10, flags),
-    }
-    print_header("Figure", "CPU time", "Memory")
-    ratio = whole["backtest"].cpu_seconds / whole["run"].cpu_seconds
-    print_row(["backtest ÷ run", against(ratio, None if flags else _MOST_RUNS), ""])
-    for name, tenth in tenths.items():
-        for command, cost in whole.items():
-            time = against(cost.cpu_seconds / tenth[command].cpu_seconds, _MOST_GROWTH)
-            memory = against(cost.peak_bytes / tenth[command].peak_bytes, _MOST_GROWTH)
-            print_row([f"{command} ÷ the same with a tenth of the {name}", time, memory])
+    costs = costs_of(items, days, flags)
+    ratio = costs["backtest"].cpu_seconds / costs["run"].cpu_seconds
+    print(f"\nbacktest ÷ run: {against(ratio, None if flags else _MOST_RUNS)}")
 
 
 if __name__ == "__main__":

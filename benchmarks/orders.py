@@ -16,15 +16,16 @@ from benchmarks.scale import write_catalogue
 from benchmarks.timing import ONHAND, against, measure
 
 _DAY_AFTER = date(2024, 12, 30)  # the first day after the history that `write_catalogue` writes
+STOCK_FLAGS = ("--stock", "stock.parquet", "--open-orders", "open.parquet")
 
 
-def write_inputs(folder: Path, items: int) -> None:
+def write_inputs(folder: Path, items: int, weeks: int = 104) -> None:
     """Each item has about half its lead time's demand on the shelf, and the rest in two orders."""
-    write_catalogue(folder / "demand.parquet", items, zeros=False)
+    write_catalogue(folder / "demand.parquet", items, periods=weeks)
     sold = pl.read_parquet(folder / "demand.parquet").group_by("sku").agg(pl.sum("quantity"))
     sold, random = sold.sort("sku"), np.random.default_rng(2)
     lead_time = random.integers(1, 13, items)
-    cover = sold["quantity"].to_numpy() / 104 * lead_time
+    cover = sold["quantity"].to_numpy() / weeks * lead_time
     sold.select("sku", lead_time=lead_time).write_parquet(folder / "items.parquet")
     sold.select("sku", on_hand=random.poisson(1 + cover / 2)).write_parquet(
         folder / "stock.parquet"
@@ -46,7 +47,7 @@ def main() -> None:
     arguments, flags = parser.parse_known_args()
     commands = {
         "run": ["demand.parquet", "--items", "items.parquet", "--policy", "projected", *flags],
-        "orders": ["--stock", "stock.parquet", "--open-orders", "open.parquet"],
+        "orders": list(STOCK_FLAGS),
     }
     seconds = {}
     with tempfile.TemporaryDirectory() as scratch:

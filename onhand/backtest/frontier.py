@@ -12,11 +12,10 @@ import numpy as np
 from onhand._compiler import Floats, Ints
 from onhand.backtest.planning import follow, forecaster_of, plans_from
 from onhand.backtest.replay import Replay
-from onhand.backtest.scoring import Scorer
+from onhand.backtest.scoring import Delivered, Scorer
 from onhand.buying.plans import Plans
 from onhand.forecast.model import DemandModel
 from onhand.optimise.marginal import Floors, allowed_levels, corners_at, envelope
-from onhand.stock.simulation import Simulation
 
 _POINTS = 24  # levels tried for each item at each review
 _PRICES = 2.0 ** np.arange(-4, 13, 0.5)  # in units of stock at the usual cost
@@ -25,7 +24,7 @@ _PRICES = 2.0 ** np.arange(-4, 13, 0.5)  # in units of stock at the usual cost
 class FrontierPoint(NamedTuple):
     weighting: str
     price: float
-    delivered: Simulation
+    delivered: Delivered
     # What the plans promised, summed over items and reviews, in units or in money.
     planned_served: float
     planned_asked: float

@@ -61,12 +61,8 @@ def _frontier(
         usual_cost=median or 1.0,
     )
     return pl.concat(
-        totals(
-            delivered(items, point.delivered, replay.terms).with_columns(
-                weighting=pl.lit(point.weighting)
-            ),
-            "weighting",
-        ).with_columns(
+        totals(delivered(items, point.delivered, replay.terms), "is_new").with_columns(
+            weighting=pl.lit(point.weighting),
             price=point.price,
             planned_served=point.planned_served,
             planned_asked=point.planned_asked,

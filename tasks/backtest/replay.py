@@ -40,7 +40,10 @@ from tasks.runtime.step import Run, step
 from tasks.runtime.terms import terms_of
 
 _PROMISED = {"promised_csl": "cycles", "promised_fill_rate": "units_asked"}  # and their weights
-_WASTE = ("units_wasted", "units_bought")
+_SIMULATED = (
+    "cycles", "served_cycles", "units_asked", "units_served", "mean_on_hand", "orders_placed",
+    "units_wasted", "units_bought",
+)  # fmt: skip
 _STATUSES = ("new", "replayed", "no_earlier_demand")
 _SEGMENTS = ("pattern", "volume_class", "is_new")
 _SEPARATE = "separate"
@@ -179,8 +182,7 @@ def _outcomes(
     ) -> Iterator[pl.DataFrame]:
         as_live = model == setup.settings.demand_model
         for found in backtest(replay, model, targets, setup.models, as_live=as_live, joint=joint):
-            promises = {n: pl.Series(getattr(found, n), nan_to_null=True) for n in _PROMISED}
-            yield delivered(items, found, replay.terms).with_columns(**promises)
+            yield delivered(items, found, replay.terms)
 
     targets = np.column_stack(
         (replay.terms.target, np.tile(setup.other_targets, (items.height, 1)))
@@ -204,22 +206,14 @@ def _outcomes(
         yield name, planned_by, 0, next(found)
 
 
-def delivered(items: pl.DataFrame, found: onhand.Simulation, terms: Terms) -> pl.DataFrame:
+def delivered(items: pl.DataFrame, found: Delivered, terms: Terms) -> pl.DataFrame:
     """The items with the columns of `backtest_items` that a simulation fills."""
-    figures = {
-        "cycles": found.cycles,
-        "served_cycles": found.served_cycles,
-        "units_asked": found.units_asked,
-        "units_served": found.units_served,
+    figures = {name: getattr(found, name) for name in (*_SIMULATED, *_PROMISED)} | {
         "delivered_csl": found.csl,
         "delivered_fill_rate": found.fill_rate,
-        "mean_on_hand": found.mean_on_hand,
         "mean_stock_value": found.mean_on_hand * items["unit_cost"].to_numpy(),
-        "orders_placed": found.orders_placed,
         "mean_cost": mean_cost(found, terms),
     }
-    if isinstance(found, Delivered):
-        figures |= {"units_wasted": found.units_wasted, "units_bought": found.units_bought}
     observed, is_new = found.periods > 0, items["is_new"].to_numpy()
     return items.with_columns(
         status=pl.Series(np.select([observed & is_new, observed, is_new], _STATUSES, "too_short")),
@@ -238,20 +232,17 @@ def totals(outcome: pl.DataFrame, *groups: str) -> pl.DataFrame:
         exact = ((figure * 2**20).round() / 2**20).sum()
         return pl.when(figure.count() > 0).then(exact)
 
-    plain = ("cycles", "served_cycles", "units_asked", "units_served", "mean_on_hand")
     return (
         outcome.drop_nulls("cycles")
         .group_by(*groups)
         .agg(
             *(
                 total(pl.col(name)).alias(name)
-                for name in (*plain, "mean_stock_value", "orders_placed", "mean_cost", *_WASTE)
-                if name in outcome.columns
+                for name in (*_SIMULATED, "mean_stock_value", "mean_cost")
             ),
             *(
                 total(pl.col(promise) * pl.col(weight)).alias(f"promised_{weight}")
                 for promise, weight in _PROMISED.items()
-                if promise in outcome.columns
             ),
             items=pl.len(),
             value_asked=total(pl.col("units_asked") * pl.col("unit_cost")),

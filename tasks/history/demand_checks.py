@@ -137,5 +137,5 @@ def demand_notes(store: Store, settings: HistorySettings, calendar: Calendar) ->
         "codes differ in more than case",
         alike.height,
         f"{counted(alike.height, 'code')} also written in another case, and kept apart, such as "
-        f"{alike['one'].first()} and {alike['other'].first()}.",
+        f"{' and '.join(alike.row(0)) if alike.height else ''}.",
     )

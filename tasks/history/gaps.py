@@ -5,9 +5,10 @@ from typing import Any
 
 import polars as pl
 
+from schemas.tables.declaration import ITEM_KEY
 from schemas.units import DAYS_IN
 from tasks.history.calendar import Calendar
-from tasks.runtime.findings import Finding, counted, item_name, listed, units
+from tasks.runtime.findings import Finding, counted, listed, listed_items, units
 from warehouse.store import Store
 
 # A period that was in stock for at least this share is scaled by its own sales alone.
@@ -22,7 +23,7 @@ def fill_gaps(
     store: Store, calendar: Calendar, sale_dates: pl.Series, *, needed: bool
 ) -> list[Finding]:
     counts: dict[str, Any] = Counter()
-    unseen, pooled = pl.DataFrame(), 0.0
+    unseen, pooled = pl.DataFrame(schema=ITEM_KEY), 0.0
     if needed:
         store.execute("pooled_gaps")
         store.execute("gaps", steps=calendar.steps)
@@ -36,7 +37,6 @@ def fill_gaps(
         pooled = store.run_text("SELECT coalesce(sum(lost), 0) FROM pooled_gaps").item()
         if pooled:
             store.execute("fill_pooled_gaps", trading=trading, periods=periods)
-    examples = [item_name(*key) for key in unseen.head().iter_rows()]
 
     def cases(name: str) -> str:
         return counted(counts[name], f"item-{calendar.period}")
@@ -70,7 +70,7 @@ def fill_gaps(
             "items were seen in stock",
             unseen.height,
             f"{counted(unseen.height, 'item')} sold nothing but were mostly out of stock or "
-            f"unobserved, so their demand is unknown, not zero: {listed(examples, unseen.height)}. "
+            f"unobserved, so their demand is unknown, not zero: {listed_items(unseen)}. "
             "Set their levels by hand.",
             "warning",
         ),

@@ -44,23 +44,19 @@ def sum_periods(run: Run, calendar: Calendar, span: Span) -> list[Finding]:
     needed = store.row("rules_needed")
     findings += _match_returns(store, period, needed=needed["returns"])
     findings += [*list_gaps(store, calendar), *find_silences(store, calendar)]
-    has_gaps = needed["gaps"] or _has_rows(store, "listed_gaps") or _has_rows(store, "silences")
+    has_gaps = needed["gaps"] or store.has_rows("listed_gaps") or store.has_rows("silences")
     findings += fill_gaps(store, calendar, span.sale_dates, needed=has_gaps)
     if needed["promotions"]:
         trading = calendar.trading_steps(span.sale_dates)
         store.execute("mark_promotions", trading=trading, periods=periods)
     pass_on_history(store, calendar)
     findings += leave_out_issues(store)
-    if _has_rows(store, "items WHERE launch_period_no > 0"):
+    if store.has_rows("items WHERE launch_period_no > 0"):
         store.execute("before_launch")
     has_fractions = bool(needed["fractions"] or has_gaps)
-    has_fractions |= _has_rows(store, "linked_items WHERE replacement_factor % 1 <> 0")
+    has_fractions |= store.has_rows("linked_items WHERE replacement_factor % 1 <> 0")
     findings += _round_fractions(store, period, run.settings.fractions, needed=has_fractions)
     return [*findings, *successor_findings(store), *use_similar_items(store, calendar)]
-
-
-def _has_rows(store: Store, source: str) -> bool:
-    return store.run_text(f"SELECT EXISTS (FROM {source})").item()
 
 
 @contextmanager

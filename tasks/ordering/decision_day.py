@@ -8,7 +8,7 @@ import numpy as np
 from onhand.forecast.model import Calendar
 from schemas.units import DAYS_IN, Period
 from tasks.runtime.findings import Finding, counted
-from tasks.runtime.planned import require_plan
+from tasks.runtime.planned import first_forecast_day, require_plan
 from tasks.runtime.step import Run
 from warehouse.database import Database
 
@@ -41,7 +41,7 @@ def decision_day(run: Run, today: date, *, for_today: bool = False) -> DecisionD
     """
     plan, as_of = require_plan(run), run.settings.as_of
     period, planned_on = plan["period"], plan["settings"].get("as_of")
-    forecast_from, then = _first_forecast_period(run.store, period)
+    forecast_from, then = Calendar(first_forecast_day(run.store, period), period).starts(2).tolist()
     # The history may go on into a period that is only part covered.
     query = "SELECT max(date) FROM demand_rows SEMI JOIN (FROM loads WHERE status = 'active') "
     query += "USING (load_id) WHERE date >= $start AND date < $stop"
@@ -55,19 +55,13 @@ def decision_day(run: Run, today: date, *, for_today: bool = False) -> DecisionD
 
 
 def day_in_plan(database: Database, day: date, period: Period) -> DecisionDay:
-    forecast_from, _ = _first_forecast_period(database, period)
+    forecast_from = first_forecast_day(database, period)
     days = max((day - forecast_from).days, 0)
     starts = Calendar(forecast_from, period).starts(int(days / DAYS_IN[period]) + 3)
     opens = (starts - starts[0]).astype(int)
     passed = int(np.searchsorted(opens, days, "right")) - 1
     within = int(days - opens[passed])
     return DecisionDay(day, period, passed, within, within / np.diff(opens)[passed], ())
-
-
-def _first_forecast_period(database: Database, period: Period) -> list[date]:
-    """Its first day, and that of the next."""
-    last = database.run_text("SELECT max(period_start) FROM periods WHERE in_fit").item()
-    return Calendar(last, period).starts(3)[1:].tolist()
 
 
 def _if_far_apart(

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from schemas.units import INTERVAL
+from tasks.runtime.planned import first_forecast_day
 from warehouse.database import Database, sql
 from warehouse.records import Records
 from warehouse.runs import last_plan
@@ -69,6 +69,4 @@ def _day_after_history(published: Database) -> date:
     plan = last_plan(published)
     if not (plan and plan["last_date"]):
         return date.today()
-    last_whole = published.run_text("SELECT max(period_start) FROM periods WHERE in_fit")
-    after = last_whole.to_series().dt.offset_by(INTERVAL[plan["period"]]).item()
-    return max(after, plan["last_date"] + timedelta(1))
+    return max(first_forecast_day(published, plan["period"]), plan["last_date"] + timedelta(1))

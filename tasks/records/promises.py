@@ -11,7 +11,8 @@ from onhand.policies.policy import Parameters
 from onhand.policies.terms import Terms
 from schemas.tables.declaration import ITEM_KEY
 from schemas.tables.records import RIVAL_PERIODS
-from schemas.units import DAYS_IN, INTERVAL
+from schemas.units import DAYS_IN
+from tasks.runtime.planned import first_forecast_day
 from tasks.runtime.step import Run
 from tasks.runtime.terms import parameters_of
 from warehouse.records import Records, Snapshot, open_records
@@ -20,8 +21,7 @@ from warehouse.records import Records, Snapshot, open_records
 def keep_promises(run: Run) -> None:
     """Put the run's plan in the records. It counts only once the run is committed."""
     store, period = run.store, run.facts["period"]
-    last = store.run_text("SELECT max(period_start) FROM periods WHERE in_fit").to_series()
-    first_day = last.dt.offset_by(INTERVAL[period]).item()
+    first_day = first_forecast_day(store, period)
     forecast = "SELECT item_no, periods_ahead, mean::FLOAT AS mean FROM forecast ORDER BY 2, 1"
     tables = {
         "policies": store.frame("promises_to_keep", rival_periods=RIVAL_PERIODS),

@@ -1,10 +1,12 @@
 """The plan that a backtest, an optimisation or an order starts from."""
 
+from datetime import date
 from typing import Any
 
 from schemas.errors import OnhandError
 from schemas.settings import Settings
 from schemas.settings.planning import PlanSettings
+from schemas.units import INTERVAL, Period
 from tasks.runtime.step import Run
 from warehouse.database import Database
 from warehouse.runs import last_plan
@@ -21,6 +23,12 @@ def plan_with_demand(database: Database) -> dict[str, Any]:
     if plan is None or not plan["items"]:
         raise OnhandError("There is no demand in this warehouse. Start with `onhand run FILE`.")
     return plan
+
+
+def first_forecast_day(database: Database, period: Period) -> date:
+    """The day after the last period that the plan was fitted to."""
+    last = database.run_text("SELECT max(period_start) FROM periods WHERE in_fit").to_series()
+    return last.dt.offset_by(INTERVAL[period]).item()
 
 
 def as_planned(run: Run) -> Settings:
