@@ -49,12 +49,6 @@ def _sources(table: Table) -> set[str]:
     return {table.name} if table.stored else set(re.findall(r"\w+", sql(table.name)))
 
 
-def is_worth_copying(last: Path, kept: Collection[str]) -> bool:
-    """Whether most of the last DuckDB file is kept. Replaced tables waste space in a copy."""
-    sizes = {file.stem: file.stat().st_size for file in last.glob("*.parquet")}
-    return 2 * sum(sizes[name] for name in kept) > sum(sizes.values())
-
-
 def link_or_copy(source: Path, target: Path) -> None:
     try:
         os.link(source, target)

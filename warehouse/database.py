@@ -19,6 +19,9 @@ _OPTIONS: dict[str, Any] = {
     "memory_limit": "600MB",
     "python_enable_replacements": False,
 }
+# Snappy, because every reader of Parquet has it. Looking for repeats among more values than this
+# would take a third of the time, and save little space.
+_PARQUET_OPTIONS = "COMPRESSION snappy, DICTIONARY_SIZE_LIMIT 1024"
 
 
 @cache
@@ -50,9 +53,13 @@ def literal(text: object) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 
 
-def parquet_path(path: Path) -> str:
-    """DuckDB reads `[`, `*` and `?` in a folder's name as a pattern."""
-    return glob.escape(str(path))
+def parquet_rows(file: Path, options: str = "") -> str:
+    """SQL for the rows of a Parquet file, in whose path `[`, `*` and `=` have no meaning."""
+    return f"read_parquet({literal(glob.escape(str(file)))}, hive_partitioning = false{options})"
+
+
+def write_parquet(connection: duckdb.DuckDBPyConnection, query: str, file: Path) -> None:
+    connection.execute(f"COPY ({query}) TO {literal(file)} ({_PARQUET_OPTIONS})")
 
 
 class Database:

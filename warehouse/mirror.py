@@ -12,7 +12,8 @@ from schemas.tables.declaration import Column, Table
 from warehouse.layout import Layout
 from warehouse.ownership import SchemaContents, WarehouseIdentity, reason_to_refuse
 from warehouse.postgres import postgres_connection
-from warehouse.publishing import comment_statements, read_manifest
+from warehouse.published_database import comment_statements
+from warehouse.publishing import read_manifest
 
 # This table lists the tables that onhand made and the warehouse that filled them, so that onhand
 # never empties anyone else's.

@@ -22,7 +22,7 @@ from schemas.tables.orders import STOCK_POSITIONS
 from schemas.tables.policy import POLICY
 from schemas.tables.profile import DEMAND_PROFILE
 from warehouse.carry_over import link_or_copy
-from warehouse.database import connect, literal, parquet_path
+from warehouse.database import connect, parquet_rows, write_parquet
 from warehouse.store import Store, open_in_memory
 
 _FOLDER = "plan-inputs"
@@ -47,7 +47,7 @@ def write_plan_inputs(store: Store, folder: Path, last: Path | None) -> None:
             link_or_copy(last / name, folder / name)
         else:
             rows = f"SELECT {', '.join(columns)} FROM {table.name}"
-            store.connection.execute(f"COPY ({rows}) TO {literal(folder / name)}")
+            write_parquet(store.connection, rows, folder / name)
 
 
 @contextmanager
@@ -110,10 +110,7 @@ def _files(folder: Path, table: Table) -> list[Path]:
 
 
 def _parts(folder: Path, table: Table, options: str = "") -> list[str]:
-    return [
-        f"read_parquet({literal(parquet_path(file))}, hive_partitioning = false{options})"
-        for file in _files(folder, table)
-    ]
+    return [parquet_rows(file, options) for file in _files(folder, table)]
 
 
 def _unpublished(table: Table) -> list[str]:

@@ -5,26 +5,22 @@ import logging
 import os
 import shutil
 import uuid
-from collections.abc import Iterator
-from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from schemas.tables import PUBLISHED_TABLES
-from schemas.tables.declaration import Table
-from warehouse.carry_over import file_signatures, is_worth_copying, link_or_copy, unchanged_tables
-from warehouse.database import connect, literal, parquet_path, sql
+from warehouse.carry_over import file_signatures, link_or_copy, unchanged_tables
+from warehouse.database import sql, write_parquet
 from warehouse.layout import DATABASE_NAME, MANIFEST_NAME, REPORT_NAME, Layout
 from warehouse.migrations import current_format
 from warehouse.plan_inputs import write_plan_inputs
+from warehouse.published_database import write_database
 from warehouse.store import Store
 
 _log = logging.getLogger("onhand")
 
 # Readers that opened an earlier version can finish with it.
 _VERSIONS_KEPT = 3
-# The format that DuckDB 1.0 and later can all open.
-_STORAGE_VERSION = "v1.0.0"
 
 
 def write_tables(store: Store, run_id: int, last_id: int | None) -> Path:
@@ -44,16 +40,9 @@ def write_tables(store: Store, run_id: int, last_id: int | None) -> Path:
         _log.debug("%s as Parquet, table %s of %s", table.name, number, len(PUBLISHED_TABLES))
         columns = ", ".join(f'"{c.name}"::{c.type} AS "{c.name}"' for c in table.published_columns)
         source = table.name if table.stored else f"(\n{sql(table.name)}\n)"
-        store.connection.execute(
-            f"COPY (SELECT {columns} FROM {source}) TO {literal(folder / name)}"
-        )
+        write_parquet(store.connection, f"SELECT {columns} FROM {source}", folder / name)
     write_plan_inputs(store, folder, last if kept else None)
-    in_database = kept if is_worth_copying(last, kept) else {}
-    if in_database:
-        shutil.copyfile(last / DATABASE_NAME, folder / DATABASE_NAME)
-    _write_database(
-        folder, store.layout, [t for t in PUBLISHED_TABLES if t.name not in in_database]
-    )
+    write_database(folder, last, kept, store.layout.scratch / "spill-published")
     manifest = {
         "run_id": run_id,
         "id": publication,
@@ -105,33 +94,3 @@ def is_whole(folder: Path) -> bool:
         return False
     names = [DATABASE_NAME, REPORT_NAME, *(f"{table}.parquet" for table in tables)]
     return all((folder / name).exists() for name in names)
-
-
-def _write_database(folder: Path, layout: Layout, tables: list[Table]) -> None:
-    with closing(connect(temp_directory=str(layout.scratch / "spill-published"))) as connection:
-        connection.execute(
-            f"ATTACH {literal(folder / DATABASE_NAME)} AS published "
-            f"(STORAGE_VERSION '{_STORAGE_VERSION}'); USE published"
-        )
-        # Trying FSST compression on every text column takes a tenth of the time, and saves little.
-        connection.execute("SET disabled_compression_methods = 'fsst'")
-        # Merging row groups that are not full would compress most tables a second time.
-        connection.execute("SET max_vacuum_tasks = 0")
-        connection.begin()
-        for number, table in enumerate(map(Table.as_published, tables), 1):
-            _log.debug("%s in %s, table %s of %s", table.name, DATABASE_NAME, number, len(tables))
-            create = f"CREATE OR REPLACE TABLE {table.name} ({table.definition()})"
-            connection.execute(";".join([create, *comment_statements(table)]))
-            with_rows = (
-                f"INSERT INTO {table.name} FROM read_parquet($file, hive_partitioning = false)"
-            )
-            connection.execute(with_rows, {"file": parquet_path(folder / f"{table.name}.parquet")})
-        connection.commit()
-        # Closing would do this too, but would not report a full disk.
-        connection.execute("CHECKPOINT published")
-
-
-def comment_statements(table: Table) -> Iterator[str]:
-    yield f"COMMENT ON TABLE {table.name} IS {literal(table.description)}"
-    for column in table.columns:
-        yield f'COMMENT ON COLUMN {table.name}."{column.name}" IS {literal(column.description)}'

@@ -179,6 +179,7 @@ DEMAND = Table(
         ),
     ),
     stored=False,
+    grows_by="period_start",
 )
 
 TABLES = (ITEMS, ITEM_ATTRIBUTES, APPLIED_RULES, PERIODS, DEMAND)

@@ -26,6 +26,7 @@ POLICY_HISTORY = Table(
             "distribution_variance",
         ),
     ),
+    grows_by="run_id",
 )
 
 POLICY_CHANGES = Table(
