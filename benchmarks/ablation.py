@@ -12,8 +12,8 @@ from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.data_sets import DataSet
-from benchmarks.service import SETS, delivered_csl, stock_at_93
+from benchmarks.data_sets import DataSet, delivered_csl
+from benchmarks.service import SETS, stock_at_93
 from benchmarks.timing import print_header, print_row
 from onhand.backtest.planning import backtest
 from onhand.forecast.auto.tuning import AUTO

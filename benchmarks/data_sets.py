@@ -11,6 +11,7 @@ from onhand.backtest.replay import Replay, has_earlier_demand, replay_start
 from onhand.forecast.model import DemandModel, History
 from onhand.forecast.promotions import Promotions, as_announced
 from onhand.policies.terms import Terms
+from onhand.stock.simulation import Simulation
 from schemas.inputs import DEMAND_FILE, ITEM_FILE
 from schemas.settings import Settings, resolve_settings
 from schemas.tables.catalogue import ITEMS
@@ -25,6 +26,11 @@ from tasks.runtime.step import Run
 from warehouse.store import open_in_memory
 
 _PERIODS = {"online_retail": "week"}
+
+
+def delivered_csl(found: Simulation) -> float:
+    """Over the cycles of all the items."""
+    return found.served_cycles.sum() / found.cycles.sum()
 
 
 class DataSet:

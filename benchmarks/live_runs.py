@@ -16,7 +16,7 @@ import numpy as np
 import polars as pl
 
 import onhand
-from benchmarks.data_sets import DataSet
+from benchmarks.data_sets import DataSet, delivered_csl
 from benchmarks.timing import print_header, print_row
 from onhand.backtest.planning import backtest
 
@@ -64,8 +64,7 @@ def live_service(data: DataSet, rows: pl.DataFrame, reviews: int | None = None) 
     targets = replay.terms.target[:, np.newaxis]
     [replayed] = backtest(later, "auto", targets, data.learned(replay, [0.95]), as_live=True)
     return LiveService(
-        float(np.nanmean(promises[has_demand])),
-        *(found.served_cycles.sum() / found.cycles.sum() for found in (live, replayed)),
+        float(np.nanmean(promises[has_demand])), delivered_csl(live), delivered_csl(replayed)
     )
 
 

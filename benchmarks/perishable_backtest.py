@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.data_sets import DataSet
+from benchmarks.data_sets import DataSet, delivered_csl
 from benchmarks.timing import print_header, print_row
 from onhand.backtest.planning import backtest
 from onhand.backtest.scoring import Delivered
@@ -19,10 +19,6 @@ from onhand.optimise.curves import stock_for
 
 _TARGETS = (0.95, 0.7, 0.8, 0.85, 0.9, 0.93, 0.98)
 _TERMS = {"review": 1, "lead_time": 1, "shelf_life": 3}
-
-
-def _csl(found: Delivered) -> float:
-    return found.served_cycles.sum() / found.cycles.sum()
 
 
 def _waste(found: Delivered) -> str:
@@ -40,18 +36,20 @@ def main() -> None:
         replay = data.replay(**_TERMS)
         targets = np.tile(_TARGETS, (len(replay.terms), 1))
         (erp,) = backtest(replay, "erp", targets[:, :1], {})
-        print_row((name, "erp", "95.0%", f"{_csl(erp):.1%}", _waste(erp), ""))
+        print_row((name, "erp", "95.0%", f"{delivered_csl(erp):.1%}", _waste(erp), ""))
         models = data.learned(replay, _TARGETS)
         for policy in ("rs", "projected"):
             replay = data.replay(**_TERMS, policy=policy)
             found = backtest(replay, *models, targets, models, as_live=True)
             own, wasted = found[0], [one.units_wasted.sum() for one in found]
             promised = np.nansum(own.promised_csl * own.cycles) / own.cycles.sum()
-            equal = stock_for(_csl(erp), list(map(_csl, found)), wasted)
+            equal = stock_for(delivered_csl(erp), list(map(delivered_csl, found)), wasted)
             change = (
                 "out of range" if equal is None else f"{equal / erp.units_wasted.sum() - 1:+.0%}"
             )
-            print_row((name, policy, f"{promised:.1%}", f"{_csl(own):.1%}", _waste(own), change))
+            print_row(
+                (name, policy, f"{promised:.1%}", f"{delivered_csl(own):.1%}", _waste(own), change)
+            )
 
 
 if __name__ == "__main__":

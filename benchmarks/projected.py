@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from benchmarks.data_sets import DataSet
+from benchmarks.data_sets import DataSet, delivered_csl
 from onhand._compiler import Floats, Ints
 from onhand.backtest.planning import backtest, follow, plans_from
 from onhand.backtest.replay import Replay
@@ -122,8 +122,8 @@ def savings(data: DataSet, most_items: int) -> list[str]:
 
 def _pooled(found: Simulation) -> tuple[float, float, float]:
     """The CSL, the fill rate and the units on hand."""
-    csl = found.served_cycles.sum() / found.cycles.sum()
-    return csl, found.units_served.sum() / found.units_asked.sum(), np.nansum(found.mean_on_hand)
+    fill_rate = found.units_served.sum() / found.units_asked.sum()
+    return delivered_csl(found), fill_rate, np.nansum(found.mean_on_hand)
 
 
 def main() -> None:

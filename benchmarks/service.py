@@ -18,7 +18,7 @@ import polars as pl
 from scipy.special import logit, ndtr
 
 import onhand
-from benchmarks.data_sets import DataSet
+from benchmarks.data_sets import DataSet, delivered_csl
 from benchmarks.timing import print_header, print_row
 from onhand._compiler import Bools, Floats
 from onhand.backtest.frontier import replay_frontier
@@ -51,10 +51,6 @@ def _sums(found: Delivered, rows: Bools | slice = slice(None)) -> Floats:
     cycles = found.cycles, found.cycles * found.promised_csl, found.served_cycles
     units = found.units_asked, found.units_asked * found.promised_fill_rate, found.units_served
     return np.nansum(np.array([*cycles, *units])[:, rows], axis=1)
-
-
-def delivered_csl(found: Delivered) -> float:
-    return found.served_cycles.sum() / found.cycles.sum()
 
 
 def _pair(sums: Floats) -> str:
