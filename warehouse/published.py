@@ -13,7 +13,7 @@ from schemas.settings.reading import DEMAND_FILE_ONLY
 from schemas.settings.running import NEVER_INHERITED
 from schemas.tables import PUBLISHED_TABLES
 from warehouse.database import Database, connect, literal, require_usable_path
-from warehouse.layout import DATABASE_NAME, MANIFEST_NAME, Layout
+from warehouse.layout import DATABASE_NAME, Layout
 from warehouse.migrations import columns_by_table, require_known
 from warehouse.publishing import read_manifest
 from warehouse.runs import last_plan
@@ -23,12 +23,16 @@ from warehouse.runs import last_plan
 def open_published(folder: Path) -> Iterator[Database]:
     """Open a folder of published tables. Later publications do not change what it shows."""
     file = folder.resolve() / DATABASE_NAME
-    if not (file.exists() and file.with_name(MANIFEST_NAME).exists()):
+    try:
+        found = read_manifest(file.parent)["format"] if file.exists() else None
+    except (OSError, ValueError):  # `onhand run` replaces a damaged publication.
+        found = None
+    if found is None:
         raise OnhandError(
             f"Nothing is published in {folder.parent}. "
             "Start with `onhand run FILE`, or name the right folder with --warehouse."
         )
-    require_known(read_manifest(file.parent)["format"], folder)
+    require_known(found, folder)
     with closing(connect()) as connection:
         try:
             connection.execute(f"ATTACH {literal(file)} AS published (READ_ONLY); USE published")

@@ -33,10 +33,10 @@ from tasks.planning.selection import Selector
 from tasks.runtime import combinations
 from tasks.runtime.batch import whole_periods
 from tasks.runtime.findings import counted
+from tasks.runtime.planned import plan_with_demand
 from tasks.runtime.step import Run, thread_count
 from warehouse.plan_inputs import open_plan_inputs
 from warehouse.published import open_published
-from warehouse.runs import last_plan
 
 
 @dataclass(frozen=True)
@@ -75,8 +75,7 @@ def what_if(published: Path, scenario: Scenario) -> Answer:
     # The link is followed once, because a refresh may move it at any moment.
     folder = published.resolve() if published.exists() else published
     with open_published(folder) as database:
-        planned = last_plan(database)
-    assert planned is not None
+        planned = plan_with_demand(database)
     settings, period = Settings(**planned["settings"]), planned["period"]
     with open_plan_inputs(folder, planned, thread_count(settings)) as store:
         run = Run(planned["run_id"], store, with_kept_goal(store, settings))

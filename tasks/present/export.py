@@ -115,7 +115,12 @@ def _write_workbook(path: Path, sheets: Iterable[Sheet]) -> None:
     from xlsxwriter import Workbook
     from xlsxwriter.exceptions import FileCreateError
 
-    options = {"constant_memory": True, "use_zip64": True, "default_date_format": "yyyy-mm-dd"}
+    options = {
+        "constant_memory": True,
+        "use_zip64": True,
+        "nan_inf_to_errors": True,
+        "default_date_format": "yyyy-mm-dd",
+    }
     book = Workbook(path, options)
     for sheet in sheets:
         _write_sheet(book, sheet)
