@@ -10,6 +10,8 @@ from tests.postgres import Postgres, find_programs
 from tests.support import Onhand
 
 _SERVER_FIXTURES = {"prefect_api", "postgres", "proxy"}
+# Without bytecode, each process that a test starts would first compile all of onhand.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 @pytest.hookimpl(tryfirst=True)  # The marks must be there before `-m` selects by them.

@@ -29,12 +29,16 @@ class Workbench:
     def __init__(self, folder, store, settings):
         self.folder, self.store, self.settings = folder, store, settings
 
-    def plan(self, demand, **files):
-        """Each file is text or a data frame, under the name of its kind."""
+    def plan(self, demand, *, scored=True, **files):
+        """Each file is text or a data frame, under the name of its kind.
+
+        Scoring the earlier plans takes longer with each of them, so a long series may leave it out.
+        """
         paths = {kind: self._write(kind, content) for kind, content in files.items()}
         run = self._run("run", **paths)
         plan_stored_demand(run, load_inputs(run, [self._write("demand", demand)], None, []))
-        score_plans(run)
+        if scored:
+            score_plans(run)
         run.facts["fingerprint"] = fingerprint(run)
         record_end(run, "published")
         return run

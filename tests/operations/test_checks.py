@@ -90,7 +90,9 @@ def test_stock_may_stay_put_or_follow_demand(old, new, growth, explained):
 
 
 def test_a_surprise_is_held_until_released_and_a_chosen_change_is_not(onhand):
-    onhand.write("onhand.toml", "hold_stock_change = true\nkeep_history = 1")
+    onhand.write(
+        "onhand.toml", 'hold_stock_change = true\nkeep_history = 1\ndemand_model = "moments"'
+    )
     demand = random_catalogue()
     onhand("run", onhand.write("d.csv", demand))
     before = onhand.by_sku("policy", "order_up_to")

@@ -9,9 +9,13 @@ import pytest
 import yaml
 
 from schemas.dictionary import data_dictionary
+from schemas.secrets import hide_password
 from schemas.tables import PUBLISHED_TABLES
 from tests.postgres import execute
-from tests.support import REPOSITORY, random_catalogue
+from tests.support import REPOSITORY, published_table, random_catalogue
+from tests.workbench import publish_plan
+from warehouse.layout import Layout
+from warehouse.mirror import mirror_to_postgres
 
 QUERIES = re.findall(
     r"```sql\n(.*?)```", (REPOSITORY / "docs/how-to/dashboards.md").read_text(), re.DOTALL
@@ -19,19 +23,30 @@ QUERIES = re.findall(
 OLD_DUCKDB = REPOSITORY / ".venv" / "duckdb-1.1"
 
 
-@pytest.fixture
-def published(onhand):
-    demand = random_catalogue()
-    onhand.write("demand.csv", demand.write_csv() + "P0001,never,1\n")
+@pytest.fixture(scope="module")
+def warehouse(tmp_path_factory):
+    folder, demand = tmp_path_factory.mktemp("dashboards"), random_catalogue()
+    (folder / "demand.csv").write_text(demand.write_csv() + "P0001,never,1\n")
     items = demand.select(pl.col("sku").unique(), unit_cost=2.5)
-    onhand.write("items.csv", items.with_columns(active=pl.col("sku") != "P0002"))
-    onhand("run", "demand.csv", "--items", "items.csv")
-    onhand("run", "--target", 80)
-    return str(onhand.folder / "onhand-data/published/onhand.duckdb")
+    items.with_columns(active=pl.col("sku") != "P0002").write_csv(folder / "items.csv")
+    publish_plan(folder / "data", [str(folder / "demand.csv")], str(folder / "items.csv"))
+    publish_plan(folder / "data", target=80)
+    return folder / "data"
 
 
-def test_the_documented_queries_run_in_duckdb_and_postgres(onhand, published, postgres_url):
-    onhand("run", "--target", 80, "--publish-to", postgres_url)
+@pytest.fixture
+def published(warehouse):
+    return str(warehouse / "published/onhand.duckdb")
+
+
+@pytest.fixture(scope="module")
+def postgres_url(warehouse, postgres):
+    url = postgres.new_database()
+    mirror_to_postgres(Layout(warehouse), hide_password(url), None)
+    return url
+
+
+def test_the_documented_queries_run_in_duckdb_and_postgres(warehouse, published, postgres_url):
     assert len(QUERIES) == 4
     with duckdb.connect(published, read_only=True) as connection:
         for query in QUERIES:
@@ -40,12 +55,15 @@ def test_the_documented_queries_run_in_duckdb_and_postgres(onhand, published, po
             for one, other in zip(ours, theirs, strict=True):
                 assert [str(value)[:12] for value in one] == [str(value)[:12] for value in other]
         by_class = connection.sql(QUERIES[0]).pl()
-    summary = onhand.table("service_summary").filter(grouped_by="volume_class").sort("segment")
+    summary = (
+        published_table(warehouse, "service_summary")
+        .filter(grouped_by="volume_class")
+        .sort("segment")
+    )
     assert by_class["fill_rate"].to_list() == pytest.approx(summary["volume_fill_rate"].to_list())
 
 
-def test_the_superset_datasets_run_in_duckdb_and_postgres(onhand, published, postgres_url):
-    onhand("run", "--target", 80, "--publish-to", postgres_url)
+def test_the_superset_datasets_run_in_duckdb_and_postgres(warehouse, published, postgres_url):
     files = list((REPOSITORY / "docs/superset/datasets").rglob("*.yaml"))
     assert files
     with duckdb.connect(published, read_only=True) as connection:
@@ -60,18 +78,20 @@ def test_the_superset_datasets_run_in_duckdb_and_postgres(onhand, published, pos
             query = f"SELECT {columns}, {metrics} FROM {source} GROUP BY {columns}"
             assert execute(postgres_url, query).shape == connection.sql(query).pl().shape, file.name
             # With no stock file or backtest, a zero would be taken for an answer.
-            if onhand.table(source).is_empty():
+            if published_table(warehouse, source).is_empty():
                 (totals,) = connection.sql(f"SELECT {metrics} FROM {source}").fetchall()
                 assert set(totals) == {None}, file.name
 
 
-def test_every_key_is_unique(onhand, published):
+def test_every_key_is_unique(warehouse):
     for table in PUBLISHED_TABLES:
         if table.key:
-            assert onhand.table(table.name).select(table.key).is_unique().all(), table.name
+            assert published_table(warehouse, table.name).select(table.key).is_unique().all(), (
+                table.name
+            )
 
 
-def test_duckdb_1_1_reads_every_table(onhand, published):
+def test_duckdb_1_1_reads_every_table(warehouse, published):
     if not OLD_DUCKDB.exists():
         (pytest.fail if os.environ.get("CI") else pytest.skip)(
             "make old-duckdb installs DuckDB 1.1"
@@ -86,7 +106,7 @@ print(duckdb.__version__, *(len(connection.sql("FROM " + n).fetchall()) for n in
     env = os.environ | {"PYTHONPATH": str(OLD_DUCKDB)}
     version, *counts = subprocess.check_output(command, env=env, text=True).split()
     assert version.startswith("1.1.")
-    assert list(map(int, counts)) == [onhand.table(name).height for name in names]
+    assert list(map(int, counts)) == [published_table(warehouse, name).height for name in names]
 
 
 def test_the_data_dictionary_is_current():

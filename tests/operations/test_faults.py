@@ -2,6 +2,7 @@ import json
 import multiprocessing
 import shutil
 import signal
+from multiprocessing import forkserver
 
 import duckdb
 import pytest
@@ -9,7 +10,8 @@ import pytest
 from flows.shutdown import INTERRUPTED
 from schemas.errors import UsageError
 from tests.operations import victims
-from tests.support import assert_same_results, random_catalogue, weekly
+from tests.support import assert_same_results, published_table, random_catalogue, weekly
+from tests.workbench import publish_plan
 from warehouse.layout import Layout
 from warehouse.lock import writer_lock
 from warehouse.store import open_store
@@ -24,6 +26,12 @@ def start(prefect_api):
     """Start a function in a new process that has the slow imports behind it."""
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload(["tests.operations.warmed_up"])
+    with pytest.MonkeyPatch.context() as patch:
+        # As on a command's own server. Given here, they are read once for all the processes.
+        patch.setenv("PREFECT_LOGGING_TO_API_ENABLED", "false")
+        patch.setenv("PREFECT_CLIENT_MAX_RETRIES", "2")
+        patch.setenv("PREFECT_API_REQUEST_TIMEOUT", "15")
+        forkserver.ensure_running()
 
     def start(function, *arguments):
         process = context.Process(target=function, args=arguments, daemon=True)
@@ -88,33 +96,33 @@ def test_a_request_to_stop_is_prompt_and_leaves_no_file_ahead_of_its_table(onhan
     assert "may not have written" in onhand("status", status=1).text
 
 
-@pytest.mark.parametrize("size", [2_000, 400_000])
-def test_a_full_disk_keeps_what_was_published(onhand, start, size):
+def test_a_full_disk_keeps_what_was_published(onhand, start):
     onhand("run", onhand.write("small.csv", weekly({"A": [1, 2, 3]})))
-    onhand.write("large.csv", random_catalogue(items=300))
-    assert ended(start(victims.run_on_a_small_disk, size, onhand.folder, ["run", "large.csv"])) == 1
-    said = (onhand.folder / "stderr.txt").read_text()
-    assert "free space" in said
-    assert "Traceback" not in said
-    assert onhand.table("policy").height == 1
-    onhand("run", "large.csv")
+    large = [
+        "run",
+        onhand.write("large.csv", random_catalogue(items=300)).name,
+        "--demand-model",
+        "moments",
+    ]
+    for size in (2_000, 400_000):
+        assert ended(start(victims.run_on_a_small_disk, size, onhand.folder, large)) == 1
+        said = (onhand.folder / "stderr.txt").read_text()
+        assert "free space" in said and "Traceback" not in said, size
+        assert onhand.table("policy").height == 1
+    onhand(*large)
     assert onhand.table("policy").height == 301
 
 
-def test_a_second_writer_waits_and_then_says_why(onhand):
-    onhand("run", onhand.write("d.csv", weekly({"A": [1, 2, 3]})))
-    with writer_lock(Layout(onhand.folder / "onhand-data"), 0):
-        assert "Another run is still writing" in onhand("run", "--lock-wait", 0, status=1).text
-        onhand("status")
-
-
-def test_an_open_dashboard_does_not_block_runs(onhand):
-    onhand("run", onhand.write("d.csv", weekly({"A": [1, 2, 3]})))
-    with duckdb.connect("onhand-data/published/onhand.duckdb", read_only=True) as dashboard:
-        for target in (60, 70, 80, 90):
-            onhand("run", "--target", target)
+def test_an_open_dashboard_does_not_block_runs(tmp_path):
+    warehouse, demand = tmp_path / "onhand-data", tmp_path / "d.csv"
+    weekly({"A": [1, 2, 3]}).write_csv(demand)
+    publish_plan(warehouse, [str(demand)])
+    with duckdb.connect(warehouse / "published/onhand.duckdb", read_only=True) as dashboard:
+        for target in (70, 80, 90):  # The dashboard's own version is deleted by the last of these.
+            publish_plan(warehouse, target=target)
+        assert not Layout(warehouse).version(1).exists()
         assert dashboard.sql("SELECT target FROM policy").fetchall() == [(0.95,)]
-    assert onhand.table("policy")["target"].item() == 0.9
+    assert published_table(warehouse, "policy")["target"].item() == 0.9
 
 
 def test_a_copied_warehouse_carries_on(onhand):
@@ -151,9 +159,16 @@ def test_status_tells_a_monitor_what_is_wrong(onhand):
     assert "demand up to 2024-01-15" in onhand("status", "--max-age", 1).text
     assert "hours ago (--max-age 0)" in onhand("status", "--max-age", 0, status=1).text
     assert "days old" in onhand("status", "--max-data-age", 30, status=1).text
+    with writer_lock(Layout(onhand.folder / "onhand-data"), 0):
+        assert "Another run is still writing" in onhand("run", "--lock-wait", 0, status=1).text
+        onhand("status")  # Whoever started that run has seen its error.
     onhand("run", "absent.csv", status=1)
     state = json.loads(onhand("status", "--json", status=1).out)
     assert [run["status"] for run in state["runs"]] == ["refused", "published"]
     assert "absent.csv" in state["problems"][0]
+    for name, command in (("journal.json", "status"), ("published/manifest.json", "report")):
+        onhand.write(f"onhand-data/{name}", "{")
+        assert "Start with `onhand run FILE`" in onhand(command, status=1).text
     onhand("run")
     onhand("status")
+    onhand("report")

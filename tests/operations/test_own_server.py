@@ -6,15 +6,18 @@ import signal
 import pytest
 
 from tests.support import published_table, run_command, weekly, without_prefect
+from tests.workbench import publish_plan
 
 
 @pytest.mark.server
-def test_run_and_orders_start_a_server_of_their_own(tmp_path):
+def test_a_command_starts_a_server_of_its_own(tmp_path):
+    """`orders` stands for them all. tests/pipeline/test_installed.py has the demo do the same."""
     weekly({"A": [4, 5, 6]}).write_csv(tmp_path / "demand.csv")
+    publish_plan(tmp_path / "onhand-data", [str(tmp_path / "demand.csv")])
     (tmp_path / "stock.csv").write_text("sku,on_hand\nA,0\n")
-    for command in (["run", "demand.csv"], ["orders", "--stock", "stock.csv"]):
-        result = run_command(*command, cwd=tmp_path, env=without_prefect(tmp_path / "home"))
-        assert result.status == 0, result.text
+    env = without_prefect(tmp_path / "home")
+    result = run_command("orders", "--stock", "stock.csv", cwd=tmp_path, env=env)
+    assert result.status == 0, result.text
     assert published_table(tmp_path / "onhand-data", "order_proposals")["order_quantity"].item() > 0
 
 

@@ -11,6 +11,7 @@ from schemas.secrets import hide_password, password_for
 from schemas.tables import PUBLISHED_TABLES
 from tests.postgres import PASSWORD, execute
 from tests.support import random_catalogue, weekly
+from tests.workbench import publish_plan
 from warehouse import mirror
 from warehouse.layout import Layout
 from warehouse.ownership import WarehouseIdentity
@@ -58,7 +59,7 @@ def test_someone_elses_table_is_never_replaced(onhand, postgres_url):
 
 
 def test_a_copy_never_publishes_over_its_original_unless_told_to(onhand, postgres_url):
-    onhand("run", onhand.write("d.csv", random_catalogue(items=5)), "--publish-to", postgres_url)
+    onhand("run", onhand.write("d.csv", weekly({"A": [1, 2] * 3})), "--publish-to", postgres_url)
     shutil.copytree("onhand-data", "copy", symlinks=True)
     on_copy = ["backtest", "--targets", "none", "--warehouse", "copy"]
     refusal = onhand(*on_copy, status=1).text
@@ -76,14 +77,15 @@ def test_a_copy_never_publishes_over_its_original_unless_told_to(onhand, postgre
     assert targets(postgres_url) == [0.95]
 
 
-def test_a_schema_follows_its_warehouse_and_never_goes_back(onhand, postgres):
-    onhand("run", onhand.write("d.csv", weekly({"A": [1, 2]})), "--warehouse", "then")
-    shutil.copytree("then", "now", symlinks=True)
-    onhand("run", "--target", 80, "--warehouse", "now")
-    shutil.copytree("then", "diverged", symlinks=True)
-    for target in (60, 70):
-        onhand("run", "--target", target, "--warehouse", "diverged")
-    onhand("run", "d.csv", "--warehouse", "rebuilt")
+def test_a_schema_follows_its_warehouse_and_never_goes_back(tmp_path, postgres, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    weekly({"A": [1, 2]}).write_csv("d.csv")
+    for name in ("then", "rebuilt"):
+        publish_plan(tmp_path / name, ["d.csv"])
+    for name, later_targets in (("now", [80]), ("diverged", [60, 70])):
+        shutil.copytree("then", name, symlinks=True)
+        for target in later_targets:
+            publish_plan(tmp_path / name, target=target)
     url = hide_password(postgres.new_database())
     login = postgres.url(url.rpartition("/")[2])
 
@@ -92,7 +94,7 @@ def test_a_schema_follows_its_warehouse_and_never_goes_back(onhand, postgres):
         if source:
             shutil.rmtree(name, ignore_errors=True)
             shutil.copytree(source, name, symlinks=True)
-        mirror.mirror_to_postgres(Layout(onhand.folder / name), url, None, **options)
+        mirror.mirror_to_postgres(Layout(tmp_path / name), url, None, **options)
         return targets(login)
 
     def as_the_first_release_left_it():

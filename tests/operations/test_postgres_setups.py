@@ -6,10 +6,10 @@ import pytest
 from schemas.errors import OnhandError
 from schemas.secrets import hide_password
 from tasks.ingest.formats.postgres import copy_to_parquet
-from tasks.publish import publish
 from tests.postgres import execute
 from tests.support import weekly
-from tests.workbench import workbench
+from tests.workbench import publish_plan
+from warehouse.layout import Layout
 from warehouse.mirror import mirror_to_postgres
 from warehouse.ownership import WarehouseIdentity
 
@@ -18,10 +18,10 @@ CODE = "Müller €"
 
 @pytest.fixture(scope="module")
 def layout(tmp_path_factory):
-    with workbench(tmp_path_factory.mktemp("plan")) as bench:
-        publish(bench.plan(weekly({CODE: [1, 2, 3]})))
-        bench.store.connection.begin()
-        return bench.store.layout
+    folder = tmp_path_factory.mktemp("plan")
+    weekly({CODE: [1, 2, 3]}).write_csv(folder / "demand.csv")
+    publish_plan(folder / "warehouse", [str(folder / "demand.csv")])
+    return Layout(folder / "warehouse")
 
 
 def test_text_is_converted_to_and_from_the_databases_encoding(layout, postgres, tmp_path):

@@ -14,7 +14,7 @@ EITHER_WAY = pytest.mark.parametrize("packages", [True, False], ids=["init", "no
 
 
 def python(folder, *arguments, env=os.environ):
-    env = env | {"PYTHONPATH": "."}
+    env = env | {"PYTHONPATH": os.pathsep.join(filter(None, [".", env.get("PYTHONPATH")]))}
     result = run_command(*arguments, cwd=folder, env=env, command=sys.executable)
     assert result.status == 0, result.text
     return result.out

@@ -33,7 +33,8 @@ def rewritten(onhand):
 
 def test_orders_leaves_the_plans_tables_alone_everywhere(onhand, postgres_url):
     onhand.write("stock.csv", "sku,on_hand\nP0001,0\n")
-    onhand("run", onhand.write("d.csv", random_catalogue(items=300)), "--publish-to", postgres_url)
+    onhand.write("d.csv", random_catalogue(items=300))
+    onhand("run", "d.csv", "--demand-model", "moments", "--publish-to", postgres_url)
     policy = onhand.folder / "onhand-data/published/policy.parquet"
     written_in = "SELECT DISTINCT xmin::text FROM policy"
     before = policy.stat().st_ino, execute(postgres_url, written_in).rows()

@@ -3,9 +3,13 @@ from pathlib import Path
 
 import pytest
 
+from tasks.present.orders_text import summarise_orders
 from tests.workbench import workbench
 
 CASES = Path(__file__).parent / "cases"
+# Mean 2 and variance 2, so the moments model fits Poisson(2).
+POISSON = [0, 2, 4, 2, 2]
+MOMENTS = ("--demand-model", "moments")
 
 
 def case(name):
@@ -27,6 +31,17 @@ def by_sku(bench, table, column):
 
 def said(bench, outcome):
     return " ".join(bench.table("validation_results").filter(outcome=outcome)["message"])
+
+
+def summary(bench, ahead=None):
+    """What `onhand orders` would print, on one line."""
+    return " ".join(summarise_orders(bench.store, ahead, Path("orders.csv")).split())
+
+
+@pytest.fixture
+def bench(tmp_path):
+    with workbench(tmp_path, demand_model="moments") as bench:
+        yield bench
 
 
 @pytest.fixture

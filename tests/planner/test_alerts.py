@@ -1,7 +1,6 @@
 """What the buyer is told: alerts, items that have stopped selling, and the months ahead."""
 
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -12,13 +11,8 @@ from onhand.backtest.planning import planner
 from tasks.ordering.decision_day import decision_day
 from tasks.ordering.order_plan import PlannedAhead
 from tasks.present.order_files import write_orders
-from tasks.present.orders_text import summarise_orders
-from tests.planner.conftest import by_sku, case, steady
+from tests.planner.conftest import by_sku, case, steady, summary
 from tests.service.catalogues import catalogue, learned, replay_of
-
-
-def summary(bench, ahead=None):
-    return " ".join(summarise_orders(bench.store, ahead, Path("orders.csv")).split())
 
 
 def test_an_item_that_is_on_plan_has_no_alert(planned):

@@ -10,11 +10,10 @@ from polars.testing import assert_frame_equal
 
 from flows.refresh import refresh
 from tasks.present import order_files
-from tests.support import weekly
+from tests.planner.conftest import MOMENTS, POISSON, by_sku, summary
+from tests.support import MONDAY, weekly
 
-# Mean 2 and variance 2, so the moments model fits Poisson(2), whose level is 7.
-POISSON, LEVEL = [0, 2, 4, 2, 2], 7
-MOMENTS = ("--demand-model", "moments")
+LEVEL = 7  # for `POISSON`
 HOSTILE = '=HYPERLINK("x") <b>[a/b]: a name far too long for a sheet'
 
 
@@ -22,8 +21,8 @@ def table(header, rows):
     return pl.DataFrame(rows, header.split(","), orient="row", infer_schema_length=None)
 
 
-def rows_of(onhand, name, key, *columns):
-    return {row[0]: row[1:] for row in onhand.table(name).select(key, *columns).iter_rows()}
+def rows_of(source, name, key, *columns):
+    return {row[0]: row[1:] for row in source.table(name).select(key, *columns).iter_rows()}
 
 
 def test_each_supplier_is_ordered_from_topped_up_or_waited_for(onhand, monkeypatch):
@@ -120,44 +119,39 @@ def test_sheet_names_fit_and_never_clash():
     ]
 
 
-def test_a_stopped_item_is_flagged_and_topped_up_only_when_asked(onhand):
+def test_a_stopped_item_is_flagged_and_topped_up_only_when_asked(bench):
     live, stopped = POISSON * 8, [20] * 28 + [0] * 12
     demand = weekly({"a": live, "b": live, "c": live, "d": live, "old": stopped, "big": stopped})
     items = "sku,supplier,unit_cost,min_order\na,S,1,\nold,S,1,\nbig,,1,500\n"
-    flags = "--items", onhand.write("items.csv", items), *MOMENTS
-    flags += "--suppliers", onhand.write("suppliers.csv", "supplier,min_order_value\nS,90\n")
-    stock = onhand.write("stock.csv", "sku,on_hand\na,0\nold,60\nbig,1\n")
-    result = onhand("run", onhand.write("demand.csv", demand), *flags, "--stock", stock)
-    lines = rows_of(onhand, "order_proposals", "sku", "stopped", "status", "order_quantity")
+    stock = "sku,on_hand\na,0\nold,60\nbig,1\n"
+    bench.plan(demand, items=items, suppliers="supplier,min_order_value\nS,90\n")
+    bench.orders(stock)
+    lines = rows_of(bench, "order_proposals", "sku", "stopped", "status", "order_quantity")
     assert [lines[sku] for sku in ("a", "old", "big")] == [
         (False, "order", 90),
         (True, "enough", 0),
         (True, "wait", 0),
     ]
-    assert "no longer selling: big" in result.text
-    assert onhand.by_sku("stock_health", "state") == {"a": "out", "old": "dead", "big": "dead"}
-    onhand("orders", "--stock", stock, "--top-up-stopped")
-    ordered = onhand.by_sku("order_proposals", "order_quantity")
+    assert "no longer selling: big" in summary(bench)
+    assert by_sku(bench, "stock_health", "state") == {"a": "out", "old": "dead", "big": "dead"}
+    bench.orders(stock, top_up_stopped=True)
+    ordered = by_sku(bench, "order_proposals", "order_quantity")
     assert (ordered["big"], ordered["a"] + ordered["old"]) == (500, 90)
     assert ordered["old"] > ordered["a"]
 
 
 @pytest.mark.parametrize("policy", ["rs", "projected", "min-max"])
-def test_an_item_that_is_not_worth_stocking_is_never_added(onhand, policy):
+def test_an_item_that_is_not_worth_stocking_is_never_added(bench, policy):
     items = "sku,supplier,unit_cost,shortage_cost\nkept,S,1,9\nunstocked,S,1,0.01\n"
-    onhand(
-        "run",
-        onhand.write("demand.csv", weekly({"kept": POISSON, "unstocked": POISSON})),
-        *("--items", onhand.write("items.csv", items), *MOMENTS, "--policy", policy),
-        *("--suppliers", onhand.write("suppliers.csv", "supplier,min_order_value\nS,30\n")),
-        *("--stock", onhand.write("stock.csv", "sku,on_hand\nkept,0\nunstocked,0\n")),
-        *("--objective", "cost", "--holding-cost", 1),
-    )
-    assert onhand.by_sku("policy", "order_up_to")["unstocked"] == 0
-    assert onhand.by_sku("order_proposals", "order_quantity") == {"kept": 30, "unstocked": 0}
+    bench.settings |= {"policy": policy, "objective": "cost", "holding_cost": 1}
+    demand = weekly({"kept": POISSON, "unstocked": POISSON})
+    bench.plan(demand, items=items, suppliers="supplier,min_order_value\nS,30\n")
+    bench.orders("sku,on_hand\nkept,0\nunstocked,0\n")
+    assert by_sku(bench, "policy", "order_up_to")["unstocked"] == 0
+    assert by_sku(bench, "order_proposals", "order_quantity") == {"kept": 30, "unstocked": 0}
 
 
-def test_stock_health_finds_the_excess_and_what_to_do_with_it(onhand):
+def test_stock_health_finds_the_excess_and_what_to_do_with_it(bench):
     useful = LEVEL + 13 * 2
     shelves = [
         *(("X", "N", useful + 6), ("X", "E", useful + 3), ("X", "S", 0), ("X", "W", 2)),
@@ -172,13 +166,11 @@ def test_stock_health_finds_the_excess_and_what_to_do_with_it(onhand):
     ]
     items = "sku,unit_cost,pack_size\nX,2,\npacked,1,100\ncoming,1,4\nidle,3,\n"
     events = "sku,start,end,uplift\nevent,2024-03-25,2024-04-07,900%\n"
-    flags = "--items", onhand.write("items.csv", items), "--events", onhand.write("e.csv", events)
-    onhand("run", onhand.write("demand.csv", pl.concat(demand)), *flags, *MOMENTS)
+    bench.plan(pl.concat(demand), items=items, events=events)
     stock = table("sku,location,on_hand", [*shelves, ("stray", "N", 4), ("X", "Depot", 9)])
     lines = "sku,location,quantity,due_date\ncoming,N,20,2024-02-12\ncoming,N,8,2024-03-04\n"
-    files = "--stock", onhand.write("s.csv", stock), "--open-orders", onhand.write("o.csv", lines)
-    result = onhand("orders", *files)
-    health = onhand.table("stock_health").with_columns(item=pl.concat_str("sku", "location"))
+    bench.orders(stock, lines)
+    health = bench.table("stock_health").with_columns(item=pl.concat_str("sku", "location"))
     figures = "item", "state", "periods_of_cover", "excess_units", "excess_value"
     assert {row[0]: row[1:] for row in health.select(figures).rows()} == {
         "XN": ("excess", 19.5, 6, 12),
@@ -194,12 +186,12 @@ def test_stock_health_finds_the_excess_and_what_to_do_with_it(onhand):
         "strayN": ("dead", None, 4, None),
     }
     assert health.filter(item="XS")["shortage_value"].item() == pytest.approx(2 * 4)
-    cancelled = onhand.table("cancellations").select("due_date", "quantity").rows()
+    cancelled = bench.table("cancellations").select("due_date", "quantity").rows()
     assert cancelled == [(date(2024, 2, 12), 12), (date(2024, 3, 4), 8)]
-    moves = onhand.table("transfers").select("from_location", "to_location", "quantity").rows()
+    moves = bench.table("transfers").select("from_location", "to_location", "quantity").rows()
     assert moves == [("E", "S", 1), ("E", "W", 2), ("N", "S", 6)]
-    assert "9 units of 2 items, worth 18.00, could come from" in result.text
-    assert onhand.table("order_plan").is_empty()
+    assert "9 units of 2 items, worth 18.00, could come from" in summary(bench)
+    assert bench.table("order_plan").is_empty()
 
 
 def test_a_refresh_proposes_orders_and_a_bad_or_stale_stock_file_shows_in_status(onhand):
@@ -236,13 +228,12 @@ def test_a_refresh_proposes_orders_and_a_bad_or_stale_stock_file_shows_in_status
 
 
 @pytest.mark.parametrize("policy", ["sq", "projected"])
-def test_the_plan_orders_ahead_of_an_event_months_away(onhand, policy):
-    demand = onhand.write("demand.csv", weekly({"A": POISSON, "idle": [0] * 5}))
-    events = onhand.write("events.csv", "start,end,uplift\n2024-06-03,2024-06-30,500%\n")
-    stock = onhand.write("stock.csv", "sku,on_hand\nA,7\nidle,0\n")
-    flags = "--events", events, "--stock", stock, "--plan", "6 months", "--policy", policy
-    onhand("run", demand, *flags, *MOMENTS)
-    plan = onhand.table("order_plan").filter(sku="A")
+def test_the_plan_orders_ahead_of_an_event_months_away(bench, policy):
+    bench.settings |= {"policy": policy, "plan": "6 months"}
+    events = "start,end,uplift\n2024-06-03,2024-06-30,500%\n"
+    bench.plan(weekly({"A": POISSON, "idle": [0] * 5}), events=events)
+    bench.orders("sku,on_hand\nA,7\nidle,0\n", as_of=MONDAY + timedelta(weeks=len(POISSON)))
+    plan = bench.table("order_plan").filter(sku="A")
     june = plan.filter(pl.col("review_date").dt.month() == 6)
     assert june["expected_demand"].min() >= 10
     assert june["expected_shortage"].sum() < 0.05 * june["expected_demand"].sum()

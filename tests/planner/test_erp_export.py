@@ -8,10 +8,9 @@ from schemas.errors import UsageError
 from schemas.inputs import ITEM_FILE
 from tasks.present.erps import ERPS, with_rule
 from tasks.present.export_levels import export_levels
-from tasks.publish import publish
 from tests.meaning.files import Meaning
 from tests.support import published_table, weekly
-from tests.workbench import workbench
+from tests.workbench import publish_plan
 
 ITEMS = """sku,lead_time,safety_lead_time,pack_size,min_order
 007,14 days,,,
@@ -111,9 +110,10 @@ def plans(tmp_path_factory):
         folder, demand = tmp_path_factory.mktemp("plan"), weekly(SALES)
         if policy == "sq":
             demand = demand.join(pl.DataFrame({"location": ["east", "west"]}), how="cross")
-        with workbench(folder, policy=policy, period="week") as bench:
-            publish(bench.plan(demand, items=ITEMS))
-            bench.store.connection.begin()
+        demand.write_csv(folder / "demand.csv")
+        (folder / "items.csv").write_text(ITEMS)
+        files = [str(folder / "demand.csv")], str(folder / "items.csv")
+        publish_plan(folder / "warehouse", *files, policy=policy, period="week")
         found[policy] = folder / "warehouse"
     return found
 
@@ -168,6 +168,17 @@ def test_under_fixed_lots_saps_maximum_is_the_highest_position(plans):
         orders = sap(row, POSITIONS)
         assert row["MABST"] == max((POSITIONS + orders)[orders > 0], default=0)
     assert "lot size FX" in said
+
+
+def test_goods_that_expire_get_a_warning(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    weekly(SALES).write_csv("demand.csv")
+    # A name that starts with a tilde need not be that of a home folder.
+    (tmp_path / "~items.csv").write_text("sku,shelf_life_days\nvalve,14\n")
+    publish_plan(tmp_path / "warehouse", ["demand.csv"], "~items.csv", demand_model="moments")
+    assert (
+        "1 item with stock that is expected to expire" in exported(tmp_path / "warehouse", "sap")[1]
+    )
 
 
 def test_erpnext_gets_an_items_locations_as_one_record(plans):

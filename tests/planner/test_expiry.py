@@ -8,6 +8,7 @@ from polars.testing import assert_frame_equal
 
 import onhand
 from schemas.errors import UsageError
+from tests.planner.conftest import said
 from tests.support import MONDAY, weekly
 from tests.workbench import workbench
 
@@ -26,10 +27,6 @@ def last_day(weeks):
 
 def by_sku(bench, table):
     return {row["sku"]: row for row in bench.table(table).to_dicts()}
-
-
-def warnings_of(bench):
-    return " ".join(bench.table("validation_results").filter(outcome="warning")["message"])
 
 
 @pytest.mark.parametrize("policy", ["projected", "rs"])
@@ -104,13 +101,13 @@ def test_a_life_shorter_than_the_review_period_is_said_to_miss_the_target(tmp_pa
         bench.plan(demand("A", "B", "C"), items=items)
         bench.orders("sku,on_hand\nA,0\nB,0\nC,0\n", as_of=TODAY)
         planned, lines = by_sku(bench, "policy"), by_sku(bench, "order_proposals")
-        said = warnings_of(bench)
+        warned = said(bench, "warning")
     assert [planned[sku]["status"] for sku in "ABC"] == ["short_life", "short_life", "ok"]
     assert planned["A"]["fill_rate"] == pytest.approx(2 / 3, abs=0.02)
     assert planned["B"]["csl"] is None and planned["C"]["csl"] >= 0.95
-    assert "can't be met for 1 item: A. The shelf life is shorter than the review period" in said
-    assert "can't be met for 1 item: B. The shelf life is shorter than one week" in said
-    assert "3 means 3 weeks" in said
+    assert "can't be met for 1 item: A. The shelf life is shorter than the review period" in warned
+    assert "can't be met for 1 item: B. The shelf life is shorter than one week" in warned
+    assert "3 means 3 weeks" in warned
     assert "it will run out" in lines["A"]["note"] and lines["C"]["note"] is None
 
 

@@ -69,7 +69,7 @@ def test_codes_are_found_suggested_and_shown_as_text(onhand):
     north = weekly(dict.fromkeys(codes, LUMPY)).with_columns(location=pl.lit("North"))
     south = north.filter(sku="BOLT-10").with_columns(location=pl.lit("South"), quantity=1)
     onhand.write("demand.csv", pl.concat([north, south], how="vertical_relaxed"))
-    onhand.write("items.csv", "sku,description\n00123,Brass \x1b[2J hinge\n")
+    onhand.write("items.csv", "sku,description\n00123,Brass \x1b[2J hinge from Łódź\n")
     onhand("run", "demand.csv", "--items", "items.csv")
     for code in codes[2:]:
         assert onhand("explain", code).out.startswith(f"{code} at North\n")
@@ -82,12 +82,8 @@ def test_codes_are_found_suggested_and_shown_as_text(onhand):
     assert "not held at 'West'" in onhand("explain", "00123", "--location", "West", status=2).text
     assert "12 units in 12 of 12" in onhand("explain", "BOLT-10", "--location", "South").text
 
-
-def test_a_terminal_that_is_not_utf8_gets_escapes(onhand):
-    onhand.write("demand.csv", weekly({"A": LUMPY}))
-    onhand.write("items.csv", "sku,description\nA,Łódź\n")
-    onhand("run", "demand.csv", "--items", "items.csv")
+    # A terminal that is not UTF-8 gets escapes.
     env = os.environ | {"PYTHONIOENCODING": "ascii"}
-    result = run_command("explain", "A", cwd=onhand.folder, env=env)
+    result = run_command("explain", "00123", cwd=onhand.folder, env=env)
     assert result.status == 0
-    assert r"A: \u0141\xf3d\u017a" in result.out
+    assert r"from \u0141\xf3d\u017a" in result.out

@@ -85,7 +85,9 @@ def test_weekly_runs_place_the_orders_that_the_backtest_placed(policy, tmp_path)
     with workbench(tmp_path / "live", **settings) as bench:
         on_its_way = []  # item, units, due week, week of arrival
         for now in range(START, WEEKS):
-            bench.plan(weekly({name: units[:now] for name, units in sales.items()}), **files)
+            bench.plan(
+                weekly({name: units[:now] for name, units in sales.items()}), scored=False, **files
+            )
             if now == START:
                 levels = bench.table("policy").filter(pl.col("sku") != "GONE").sort("sku")
                 full = pl.col("order_up_to").fill_null(

@@ -8,29 +8,41 @@ from polars.testing import assert_frame_equal
 from scipy import stats
 
 import onhand as library
+from schemas.errors import RefusedDataError
+from tasks.present.order_files import write_orders
+from tests.planner.conftest import MOMENTS, POISSON, by_sku, summary
 from tests.support import random_catalogue, weekly
 
-# Mean 2 and variance 2, so the moments model fits Poisson(2).
-POISSON = [0, 2, 4, 2, 2]
-MOMENTS = ("--demand-model", "moments")
+
+def demand_of(*skus):
+    return weekly(dict.fromkeys(skus, POISSON) | {"idle": [0] * 5})
 
 
-def plan(onhand, skus, *flags, items=None):
-    onhand.write("demand.csv", weekly(dict.fromkeys(skus, POISSON) | {"idle": [0] * 5}))
+def stock_of(rows):
+    lines = ["sku,on_hand,on_order,backorders", *(",".join(map(str, row)) for row in rows)]
+    return "\n".join(lines) + "\n"
+
+
+def plan(onhand, skus, items=None):
     item_flags = ["--items", onhand.write("items.csv", items)] if items else []
-    onhand("run", "demand.csv", *item_flags, *MOMENTS, *flags)
-    return onhand.table("policy").filter(sku=skus[0]).row(0, named=True)
+    onhand("run", onhand.write("demand.csv", demand_of(*skus)), *item_flags, *MOMENTS)
 
 
 def propose(onhand, rows, *flags, status=0):
-    lines = ["sku,on_hand,on_order,backorders", *(",".join(map(str, row)) for row in rows)]
-    stock = onhand.write("stock.csv", "\n".join(lines) + "\n")
+    stock = onhand.write("stock.csv", stock_of(rows))
     return onhand("orders", "--stock", stock, *flags, status=status)
 
 
-def test_orders_raise_the_position_to_the_level_and_are_ranked_by_risk(onhand):
+def first_policy(bench, skus, items=None, **settings):
+    """Plan the items, and return the first one's row of `policy`."""
+    bench.settings |= settings
+    bench.plan(demand_of(*skus), **{"items": items} if items else {})
+    return bench.table("policy").filter(sku=skus[0]).row(0, named=True)
+
+
+def test_orders_raise_the_position_to_the_level_and_are_ranked_by_risk(bench):
     skus = ["at", "above", "below", "coming", "owing", "fraction"]
-    level = plan(onhand, skus, "--review", 2)["order_up_to"]
+    level = first_policy(bench, skus, review=2)["order_up_to"]
     stock = [
         ("at", level, "", ""),
         ("above", level + 5, 0, 0),
@@ -40,8 +52,8 @@ def test_orders_raise_the_position_to_the_level_and_are_ranked_by_risk(onhand):
         ("fraction", 5.5, 0, 0),
         ("idle", 0, 0, 0),
     ]
-    result = propose(onhand, stock)
-    proposals = onhand.table("order_proposals").sort("rank")
+    bench.orders(stock_of(stock))
+    proposals = bench.table("order_proposals").sort("rank")
     assert proposals.select("sku", "position", "order_quantity").rows() == [
         ("owing", -4, level + 4),
         ("coming", 4, level - 4),
@@ -53,30 +65,33 @@ def test_orders_raise_the_position_to_the_level_and_are_ranked_by_risk(onhand):
     ]
     expected = [*stats.poisson(3 * 2).sf(proposals["position"].to_numpy()[:-1]), 0]
     assert proposals["risk"].to_list() == pytest.approx(expected, abs=1e-9)
-    assert f"{3 * level - 4} units of 4 items" in result.text
-    written = pl.read_csv(onhand.folder / "onhand-data" / "orders.csv")
+    assert f"{3 * level - 4} units of 4 items" in summary(bench)
+    write_orders(bench.store, bench.folder / "orders.csv")
+    written = pl.read_csv(bench.folder / "orders.csv")
     assert written["sku"].to_list() == proposals["sku"].to_list()
 
 
-def test_a_position_at_the_reorder_point_orders_enough_lots_to_pass_it(onhand):
+def test_a_position_at_the_reorder_point_orders_enough_lots_to_pass_it(bench):
     skus = ["at", "above", "far"]
     items = "sku,order_quantity\nat,10\nabove,10\nfar,10\n"
-    point = plan(onhand, skus, "--policy", "sq", items=items)["reorder_point"]
+    point = first_policy(bench, skus, items, policy="sq")["reorder_point"]
     stock = [("at", point, 0, 0), ("above", point + 1, 0, 0), ("far", point, 0, 20)]
-    propose(onhand, [*stock, ("idle", 0, 0, 0)])
-    ordered = onhand.by_sku("order_proposals", "order_quantity")
+    bench.orders(stock_of([*stock, ("idle", 0, 0, 0)]))
+    ordered = by_sku(bench, "order_proposals", "order_quantity")
     assert ordered == {"at": 10, "above": 0, "far": 30, "idle": 0}
 
 
-def test_minimum_orders_and_packs_round_up_and_show_their_excess(onhand):
+def test_minimum_orders_and_packs_round_up_and_show_their_excess(bench):
     items = (
         "sku,min_order,pack_size,unit_cost\n"
         "min,10,,2.5\npack,,4,1\nexact,2,5,1\nboth,10,4,\nfull,10,4,1\n"
     )
-    level = plan(onhand, ["min", "pack", "exact", "both", "full"], items=items)["order_up_to"]
+    level = first_policy(bench, ["min", "pack", "exact", "both", "full"], items=items)[
+        "order_up_to"
+    ]
     short = [(sku, level - 5, 0, 0) for sku in ("min", "pack", "exact", "both")]
-    result = propose(onhand, [*short, ("full", level, 0, 0)])
-    rows = onhand.table("order_proposals").drop_nulls("position")
+    bench.orders(stock_of([*short, ("full", level, 0, 0)]))
+    rows = bench.table("order_proposals").drop_nulls("position")
     assert rows.select("sku", "needed", "order_quantity", "excess", "value").rows() == [
         ("both", 5, 12, 7, None),
         ("exact", 5, 5, 0, 5),
@@ -84,17 +99,18 @@ def test_minimum_orders_and_packs_round_up_and_show_their_excess(onhand):
         ("min", 5, 10, 5, 25),
         ("pack", 5, 8, 3, 8),
     ]
-    assert "worth 38.00 (no cost for 1 item)" in result.text
-    assert "account for 15 units, worth 15.50" in result.text
+    assert "worth 38.00 (no cost for 1 item)" in summary(bench)
+    assert "account for 15 units, worth 15.50" in summary(bench)
 
 
-def test_items_with_no_usable_stock_row_are_listed_and_never_taken_as_empty(onhand):
-    plan(onhand, ["good", "absent", "bad", "twice"])
+def test_items_with_no_usable_stock_row_are_listed_and_never_taken_as_empty(bench):
+    first_policy(bench, ["good", "absent", "bad", "twice"])
     stock = [(sku, 1, 0, 0) for sku in ("good", "stranger", "twice", "twice", "")]
     stock.append(("bad", "lots", 0, 0))
-    assert "--max-rejected" in propose(onhand, stock, status=1).text
-    result = propose(onhand, stock, "--max-rejected", "50%")
-    assert onhand.by_sku("order_proposals", "status") == {
+    with pytest.raises(RefusedDataError, match="--max-rejected"):
+        bench.orders(stock_of(stock))
+    bench.orders(stock_of(stock), max_rejected="50%")
+    assert by_sku(bench, "order_proposals", "status") == {
         "good": "order",
         "absent": "not_in_stock_file",
         "idle": "not_in_stock_file",
@@ -102,10 +118,11 @@ def test_items_with_no_usable_stock_row_are_listed_and_never_taken_as_empty(onha
         "bad": "row_set_aside",
         "twice": "row_set_aside",
     }
-    others = onhand.table("order_proposals").filter(pl.col("sku") != "good")
+    others = bench.table("order_proposals").filter(pl.col("sku") != "good")
     assert others["order_quantity"].null_count() == others["reason"].count() == 5
-    assert onhand.table("rejected_stock_rows")["line"].to_list() == [5, 6, 7]
-    assert all(sku in result.text for sku in others["sku"])
+    assert bench.table("rejected_stock_rows")["line"].to_list() == [5, 6, 7]
+    said = summary(bench)
+    assert all(sku in said for sku in others["sku"])
 
 
 def test_a_refused_stock_file_or_output_leaves_the_last_proposals(onhand):
@@ -127,14 +144,14 @@ def test_a_refused_stock_file_or_output_leaves_the_last_proposals(onhand):
     assert_frame_equal(onhand.table("order_proposals"), before)
 
 
-def test_stock_is_matched_by_location_and_risk_follows_an_empirical_law(onhand):
+def test_stock_is_matched_by_location_and_risk_follows_an_empirical_law(bench):
     demand = random_catalogue(items=9)
     places = [demand.with_columns(location=pl.lit(name)) for name in ("N", "S")]
-    flags = ["--demand-model", "empirical", "--lead-time", 0, "--batch-size", 4]
-    onhand("run", onhand.write("demand.csv", pl.concat(places)), *flags)
+    bench.settings |= {"demand_model": "empirical", "lead_time": 0, "batch_size": 4}
+    bench.plan(pl.concat(places))
     stock = demand.select(pl.col("sku").unique(), location=pl.lit("S"), on_hand=1)
-    onhand("orders", "--stock", onhand.write("stock.parquet", stock))
-    proposals = onhand.table("order_proposals")
+    bench.orders(stock)
+    proposals = bench.table("order_proposals")
     assert set(proposals.filter(location="N")["status"]) == {"not_in_stock_file"}
     above_one = demand.group_by("sku").agg((pl.col("quantity") > 1).mean()).sort("sku")
     risks = proposals.filter(location="S")["risk"].to_list()
@@ -142,10 +159,11 @@ def test_stock_is_matched_by_location_and_risk_follows_an_empirical_law(onhand):
 
 
 def test_kept_optimised_levels_are_the_ones_ordered_to_explained_and_reported(onhand):
-    own = plan(onhand, ["cheap", "dear"], items="sku,unit_cost\ncheap,1\ndear,100\n")
+    plan(onhand, ["cheap", "dear"], items="sku,unit_cost\ncheap,1\ndear,100\n")
+    own = onhand.by_sku("policy", "order_up_to")
     onhand("optimise", "--catalogue-fill-rate", 45, "--keep")
     levels = onhand.by_sku("optimised_levels", "order_up_to")
-    assert levels["dear"] == 0 < own["order_up_to"]
+    assert levels["dear"] == 0 < own["dear"]
     propose(onhand, [(sku, 0, 0, 0) for sku in levels])
     assert onhand.by_sku("order_proposals", "order_quantity") == levels
     assert "one target for the whole catalogue" in onhand("explain", "dear").text
@@ -153,29 +171,31 @@ def test_kept_optimised_levels_are_the_ones_ordered_to_explained_and_reported(on
     assert "The plan uses these levels" in report.read_text(encoding="utf-8")
 
 
-def test_codes_stay_text_in_the_csv_and_the_workbook(onhand):
+def test_codes_stay_text_in_the_csv_and_the_workbook(bench):
     skus = ["=1+1", "</script><b>", "O'Neil", "00123", "@A1", "http://example.com", "{=1+1}"]
     skus.append("<r>a & b</r>")
-    plan(onhand, skus, items="sku,description\n00123,-2+3\n")
+    first_policy(bench, skus, items="sku,description\n00123,-2+3\n")
     stock = [(sku, -1, 0, 0) for sku in skus]
-    propose(onhand, stock, "--output", "o.csv")
-    with (onhand.folder / "o.csv").open(encoding="utf-8") as file:
+    bench.orders(stock_of(stock))
+    write_orders(bench.store, bench.folder / "o.csv")
+    with (bench.folder / "o.csv").open(encoding="utf-8") as file:
         rows = {row["sku"]: row for row in csv.DictReader(file)}
     assert set(rows) == {"'=1+1", "'@A1", "idle", *skus} - {"=1+1", "@A1"}
     assert (rows["00123"]["description"], float(rows["00123"]["position"])) == ("'-2+3", -1)
 
-    out = propose(onhand, stock, "--output", "o.xlsx").out
-    assert all(sku in out for sku in skus)
-    cells = openpyxl.load_workbook(onhand.folder / "o.xlsx")["Orders"]["A"][1:]
+    write_orders(bench.store, bench.folder / "o.xlsx")
+    said = summary(bench)
+    assert all(sku in said for sku in skus)
+    cells = openpyxl.load_workbook(bench.folder / "o.xlsx")["Orders"]["A"][1:]
     assert {cell.value for cell in cells} == {*skus, "idle"}
     assert {(cell.data_type, cell.hyperlink) for cell in cells} == {("s", None)}
 
 
 @pytest.mark.parametrize("shortage", ["lost-sales", "backorder"])
-def test_current_levels_get_their_service_and_their_distance_from_ours(onhand, shortage):
+def test_current_levels_get_their_service_and_their_distance_from_ours(bench, shortage):
     items = "sku,current_level,unit_cost\nlow,3,2\nhigh,20,2\nidle,4,\nblank,,2\n"
-    ours = plan(onhand, ["low", "high", "blank"], "--shortage", shortage, items=items)
-    level, today = ours["order_up_to"], onhand.table("current_levels")
+    ours = first_policy(bench, ["low", "high", "blank"], items, shortage=shortage)
+    level, today = ours["order_up_to"], bench.table("current_levels")
     gaps = today.select("sku", "overstock", "understock", "overstock_value", "understock_value")
     assert gaps.rows() == [
         ("high", 20 - level, 0, 2 * (20 - level), 0),
@@ -190,11 +210,11 @@ def test_current_levels_get_their_service_and_their_distance_from_ours(onhand, s
     assert list(low) == pytest.approx(expected, abs=0.01)
 
 
-def test_a_current_reorder_point_is_judged_with_the_planned_order_quantity(onhand):
+def test_a_current_reorder_point_is_judged_with_the_planned_order_quantity(bench):
     items = "sku,current_level\nlow,1\nhigh,30\n"
-    quantity = plan(onhand, ["low", "high"], "--policy", "sq", items=items)["order_quantity"]
-    assert onhand.by_sku("current_levels", "order_quantity") == {"low": quantity, "high": 31}
+    quantity = first_policy(bench, ["low", "high"], items, policy="sq")["order_quantity"]
+    assert by_sku(bench, "current_levels", "order_quantity") == {"low": quantity, "high": 31}
     expected = library.evaluate_sq(library.Poisson(2), 1, quantity, lead_time=1).fill_rate
-    assert onhand.by_sku("current_levels", "fill_rate")["low"] == pytest.approx(expected)
-    onhand("run", "--items", onhand.write("items.csv", "sku,unit_cost\nlow,1\n"))
-    assert onhand.table("current_levels").is_empty()
+    assert by_sku(bench, "current_levels", "fill_rate")["low"] == pytest.approx(expected)
+    first_policy(bench, ["low", "high"], "sku,unit_cost\nlow,1\n", policy="rs")
+    assert bench.table("current_levels").is_empty()

@@ -1,4 +1,4 @@
-"""Open orders, projected ordering and the cost objective, through the commands."""
+"""Open orders, projected ordering and the cost objective."""
 
 import json
 from datetime import timedelta
@@ -12,17 +12,17 @@ from onhand.backtest.planning import backtest
 from onhand.policies.projected.orders import projected_order
 from onhand.stock.state import Stock
 from schemas.settings import Settings, resolve_settings
+from tests.planner.conftest import MOMENTS, POISSON, by_sku, summary
 from tests.service.catalogues import learned, replay_of
 from tests.support import MONDAY, weekly
 
-POISSON = [0, 2, 4, 2, 2]  # the moments model fits Poisson(2)
 AFTER = MONDAY + timedelta(weeks=len(POISSON))
 COSTS = ("--holding-cost", 0.2, "--shortage-cost", 3)
 
 
 def plan(onhand, skus, *flags, status=0):
     onhand.write("demand.csv", weekly(dict.fromkeys(skus, POISSON)))
-    return onhand("run", "demand.csv", "--demand-model", "moments", *flags, status=status)
+    return onhand("run", "demand.csv", *MOMENTS, *flags, status=status)
 
 
 def test_projected_orders_and_risks_follow_each_open_orders_date(onhand):
@@ -63,24 +63,25 @@ def test_projected_orders_and_risks_follow_each_open_orders_date(onhand):
     assert "stale" not in said and onhand.table("order_proposals")["on_order"].sum() == 0
 
 
-def test_under_a_level_an_order_that_is_long_overdue_or_far_off_hides_no_risk(onhand):
-    plan(onhand, ["lost", "distant"])
+def test_under_a_level_an_order_that_is_long_overdue_or_far_off_hides_no_risk(bench):
+    bench.plan(weekly({"lost": POISSON, "distant": POISSON}))
     rows = f"lost,0,40,2022-01-10\ndistant,0,40,{AFTER + timedelta(90)}\n"
-    onhand.write("stock.csv", f"sku,on_hand,on_order,due_date\n{rows}")
-    said = onhand("orders", "--stock", "stock.csv", "--as-of", AFTER + timedelta(21)).text
-    assert onhand.by_sku("order_proposals", "status") == {"lost": "order", "distant": "enough"}
-    risks = onhand.table("order_proposals")["risk"].to_list()
+    stock = f"sku,on_hand,on_order,due_date\n{rows}"
+    bench.orders(stock, as_of=AFTER + timedelta(21))
+    said = summary(bench)
+    assert by_sku(bench, "order_proposals", "status") == {"lost": "order", "distant": "enough"}
+    risks = bench.table("order_proposals")["risk"].to_list()
     assert risks == pytest.approx([stats.poisson.sf(0, 4)] * 2)
-    assert "distant" in onhand.table("alerts")["sku"]
+    assert "distant" in bench.table("alerts")["sku"]
     assert "Alerts" in said and "3 weeks before --as-of" in said
-    said = onhand("orders", "--stock", "stock.csv", "--as-of", AFTER - timedelta(364)).text
-    assert "is 52 weeks before the end of the history" in said
+    bench.orders(stock, as_of=AFTER - timedelta(364))
+    assert "is 52 weeks before the end of the history" in summary(bench)
 
 
 def test_the_optimised_replay_rounds_to_packs_as_its_rivals_do(onhand):
     onhand.write("demand.csv", weekly({"A": POISSON * 4}))
     items = onhand.write("items.csv", "sku,pack_size\nA,500\n")
-    onhand("run", "demand.csv", "--demand-model", "moments", "--items", items)
+    onhand("run", "demand.csv", *MOMENTS, "--items", items)
     for costs in ((), COSTS):
         onhand("backtest", "--optimise", "--targets", "none", *costs)
         rival = onhand.table("backtest_summary").filter(segment="all", model="normal")
