@@ -14,7 +14,7 @@ from flows.refresh import refresh
 from schemas.errors import OnhandError, UsageError
 from schemas.inputs import FRESH_KINDS
 from schemas.settings import resolve_settings
-from tasks.ingest.demo import write_demo_files
+from tasks.demo.shop import write_demo_files
 from tasks.present.backtest_text import backtest_in_brief
 from tasks.present.terminal import labelled, shown
 from warehouse.layout import REPORT_NAME, Layout

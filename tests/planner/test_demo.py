@@ -1,6 +1,6 @@
 import polars as pl
 
-from tasks.ingest.demo import write_demo_files
+from tasks.demo.shop import write_demo_files
 from tasks.present.equal_service import against_rivals
 
 

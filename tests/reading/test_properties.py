@@ -135,7 +135,7 @@ NOT_FOR_ORDERS = {
 
 
 def flags_named_in(stage):
-    files = [file for file in (REPOSITORY / "tasks" / stage).rglob("*.py") if file.stem != "demo"]
+    files = (REPOSITORY / "tasks" / stage).rglob("*.py")
     nodes = (node for file in files for node in ast.walk(ast.parse(file.read_bytes())))
     source = " ".join(str(node.value) for node in nodes if isinstance(node, ast.Constant))
     return set(re.findall(r"(?<![\w!-])--[a-z][a-z-]+", source))

@@ -5,6 +5,8 @@ from datetime import date, timedelta
 import numpy as np
 import polars as pl
 
+from tasks.demo.weekly_rows import weekly_rows
+
 _PLANTS = ("Pansies", "Primroses", "Herb pots", "Lettuce plugs", "Cut flowers", "Violas")
 _WEEKLY_UNITS, _COSTS = (24, 15, 9, 5, 12, 1.5), (2.4, 1.9, 1.6, 1.2, 4.5, 2.1)
 _BRANCHES = {"North": 1.0, "South": 0.4}
@@ -26,7 +28,6 @@ def plant_tables(today: date, weeks: int, seed: int) -> dict[str, pl.DataFrame]:
     ago = np.arange(weeks, 0, -1)
     season = 1 + 0.4 * np.sin(-2 * np.pi * ago / 52)
     units = random.poisson(np.outer(rate, season) * random.gamma(10, 0.1, (len(rate), weeks)))
-    item, week = np.nonzero(units)
     # Both branches were sent the same deliveries, which is too much for the smaller one.
     delivered = np.tile(rate[:count], len(_BRANCHES))
     lots = [
@@ -37,9 +38,7 @@ def plant_tables(today: date, weeks: int, seed: int) -> dict[str, pl.DataFrame]:
         for age, share in enumerate((0.9, 0.4, 0.1, 0.02))
     ]
     return {
-        "demand": keys[item].with_columns(
-            date=np.datetime64(today) - 7 * ago[week], quantity=units[item, week]
-        ),
+        "demand": weekly_rows(keys, units, today - timedelta(weeks=weeks), "date"),
         "items": items.drop("rate").with_columns(
             category=pl.lit("Plants"),
             supplier=pl.lit(_SUPPLIER),

@@ -11,8 +11,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from tasks.ingest.demo_centre import centre_tables
-from tasks.ingest.demo_plants import plant_tables
+from tasks.demo.centre import centre_tables
+from tasks.demo.plants import plant_tables
+from tasks.demo.weekly_rows import weekly_rows
 from tasks.runtime.outputs import replacing
 
 CONFIG_NAME = "demo.toml"
@@ -94,19 +95,18 @@ def write_demo_files(folder: Path, seed: int = 1) -> tuple[Path, Path]:
     units = _sales(random, expected, _column(items, "trade_share"))
     on_hand, arriving = _simulate_stock(items, units)
     tables = {
-        "demand": _by_week(items, units, _FIRST_DAY, "date"),
+        "demand": weekly_rows(items, units, _FIRST_DAY, "date"),
         "items": _item_file(items),
         "suppliers": pl.DataFrame(_CATEGORIES).select(
             "supplier", (pl.col("lead_time", "review") * 7).name.suffix("_days"), "min_order_value"
         ),
         "events": events.drop("true_uplift"),
         "stock": items.select("sku", "location", on_hand=on_hand),
-        "open_orders": _by_week(items, arriving, _TODAY, "due_date"),
+        "open_orders": weekly_rows(items, arriving, _TODAY, "due_date"),
     }
-    for name, rows in centre_tables(seed, _TODAY, _WEEKS).items():
-        tables[name] = pl.concat([tables[name], rows], how="diagonal_relaxed")
-    for name, rows in plant_tables(_TODAY, _WEEKS, seed).items():
-        tables[name] = pl.concat([tables[name], rows], how="diagonal_relaxed")
+    for more in (centre_tables(_TODAY, _WEEKS, seed), plant_tables(_TODAY, _WEEKS, seed)):
+        for name, rows in more.items():
+            tables[name] = pl.concat([tables[name], rows], how="diagonal_relaxed")
     folder.mkdir(parents=True, exist_ok=True)
     for name, table in tables.items():
         with replacing(folder / f"synthetic_{name}.csv") as draft:
@@ -123,9 +123,7 @@ def _column(rows: pl.DataFrame, name: str) -> NDArray[np.float64]:
 
 
 def _codes(random: np.random.Generator) -> pl.DataFrame:
-    """Each item code's category, mean weekly demand at North, cost, and first and last week on
-    sale.
-    """
+    """Each item code's category, mean weekly demand at North, cost, and weeks on sale."""
     range_no = np.repeat(np.arange(len(_CATEGORIES)), [one.codes for one in _CATEGORIES])
     codes, count = pl.DataFrame(_CATEGORIES)[range_no], len(range_no)
     popularity = random.lognormal(0, 1.0, count)
@@ -182,9 +180,7 @@ def _events(random: np.random.Generator, codes: pl.DataFrame) -> pl.DataFrame:
 def _demand_multipliers(
     random: np.random.Generator, codes: pl.DataFrame, events: pl.DataFrame
 ) -> NDArray[np.float64]:
-    """Expected demand as a multiple of the item's usual rate, with a row per code and a column per
-    week.
-    """
+    """Expected demand as a multiple of the item's usual rate, by code and week."""
     week, size = np.arange(_WEEKS), (codes.height, 1)
     month = 1 + (_FIRST_DAY.timetuple().tm_yday + 7 * week + 3) / 365.25 * 12
     peak = _column(codes, "peak_month") + random.normal(0, 0.6, size)
@@ -232,14 +228,6 @@ def _simulate_stock(
         arriving[np.arange(items.height), week + lead_time] += packs * pack * is_due
         on_hand = np.maximum(on_hand - units[:, week], 0)
     return on_hand, arriving[:, _WEEKS:]
-
-
-def _by_week(items: pl.DataFrame, units: NDArray[np.int64], start: date, name: str) -> pl.DataFrame:
-    item, week = np.nonzero(units)
-    days = np.datetime64(start) + 7 * week
-    return items[item].select(
-        "sku", "location", pl.Series(name, days), pl.Series("quantity", units[item, week])
-    )
 
 
 def _item_file(items: pl.DataFrame) -> pl.DataFrame:

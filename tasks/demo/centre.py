@@ -1,15 +1,17 @@
 """The demo's range of pots, which is bought into a depot and shipped to both branches."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import polars as pl
+
+from tasks.demo.weekly_rows import weekly_rows
 
 _CODES, _PACK, _LEAD_WEEKS, _SUPPLIER = 20, 4, 4, "Pretend Pottery"
 _BRANCHES = {"North": 1.0, "South": 0.6}
 
 
-def centre_tables(seed: int, today: date, weeks: int) -> dict[str, pl.DataFrame]:
+def centre_tables(today: date, weeks: int, seed: int) -> dict[str, pl.DataFrame]:
     """The rows that each of the demo's files gains."""
     random = np.random.default_rng([seed, _CODES])
     numbers = range(1, _CODES + 1)
@@ -20,7 +22,6 @@ def centre_tables(seed: int, today: date, weeks: int) -> dict[str, pl.DataFrame]
             "unit_cost": (4 * random.lognormal(0, 0.4, _CODES)).round(2),
         }
     )
-    mondays = np.datetime64(today) + 7 * np.arange(-weeks, _LEAD_WEEKS)
     # Both branches have the same season and the same weather.
     season = np.exp(0.5 * np.sin(2 * np.pi * np.arange(-weeks, 0) / 52.18))
     usual = 8 * random.lognormal(0, 0.7, (_CODES, 1)) * season * random.gamma(25, 0.04, weeks)
@@ -29,15 +30,16 @@ def centre_tables(seed: int, today: date, weeks: int) -> dict[str, pl.DataFrame]
     weekly_order = np.ceil(sum(recent.values()) * 1.25 / _PACK).astype(np.int64) * _PACK
     on_hand = {place: random.poisson(2.5 * rate) for place, rate in recent.items()}
 
-    def by_week(place: str, units: np.ndarray, days: np.ndarray, name: str) -> pl.DataFrame:
-        code, week = np.nonzero(units)
-        columns = pl.Series(name, days[week]), pl.Series("quantity", units[code, week])
-        return codes[code].select("sku", pl.lit(place).alias("location"), *columns)
+    def at(place: str) -> pl.DataFrame:
+        return codes.with_columns(location=pl.lit(place))
 
     terms = codes.with_columns(category=pl.lit("Pots"), supplier=pl.lit(_SUPPLIER), pack_size=_PACK)
+    start = today - timedelta(weeks=weeks)
     on_order = np.repeat(weekly_order[:, np.newaxis], _LEAD_WEEKS - 1, axis=1)
     return {
-        "demand": pl.concat(by_week(at, units, mondays, "date") for at, units in sales.items()),
+        "demand": pl.concat(
+            weekly_rows(at(place), units, start, "date") for place, units in sales.items()
+        ),
         "items": pl.concat(
             terms.with_columns(location=pl.lit(place), supplied_from=pl.lit("Depot"))
             for place in _BRANCHES
@@ -47,5 +49,5 @@ def centre_tables(seed: int, today: date, weeks: int) -> dict[str, pl.DataFrame]
             codes.select("sku", location=pl.lit(place), on_hand=units)
             for place, units in (on_hand | {"Depot": weekly_order}).items()
         ),
-        "open_orders": by_week("Depot", on_order, mondays[weeks + 1 :], "due_date"),
+        "open_orders": weekly_rows(at("Depot"), on_order, today + timedelta(weeks=1), "due_date"),
     }
