@@ -49,6 +49,11 @@ class Choice(NamedTuple):
     # one may fall back on its usual headers.
     binds: bool
 
+    @property
+    def is_none(self) -> bool:
+        """Whether the user said that no column holds the field."""
+        return self.headers[0].lower() in ("", "none")
+
 
 class ReadSettings(SettingsGroup):
     """Reading files"""

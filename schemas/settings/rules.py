@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator
 
 from schemas.inputs import ITEM_FILE
-from schemas.limits import MAX_WAIT_PERIODS
+from schemas.limits import MAX_QUANTITY, MAX_WAIT_PERIODS
 from schemas.settings.pairs import split_pair
 from schemas.units import parse_cost, parse_duration, parse_target
 
@@ -23,7 +23,6 @@ _NAMES = (
 )  # fmt: skip
 #: The columns of the item file that a rule may fill.
 RULE_SETTINGS = {column.name: column for column in ITEM_FILE.columns if column.name in _NAMES}
-_MOST_UNITS = 10**9
 
 
 def where_of(pairs: Iterable[str]) -> Where:
@@ -71,7 +70,7 @@ def _checked(given: Mapping[str, Any]) -> Rule:
             raise ValueError(f"{name} can't be {value!r}: {error}") from None
     if not values:
         raise ValueError('it sets nothing. Add a setting, such as target = "98%"')
-    if float(values.get("min_level", 0)) > float(values.get("max_level", _MOST_UNITS)):
+    if float(values.get("min_level", 0)) > float(values.get("max_level", MAX_QUANTITY)):
         raise ValueError("min_level is above max_level")
     return {"where": _checked_where(given.get("where", {})), **values}
 
@@ -91,8 +90,8 @@ def check_value(name: str, value: Any) -> None:
     else:
         fewest = 0 if column.name.endswith("_level") else 1
         whole = str(value).removesuffix(".0")
-        if not (whole.isdecimal() and fewest <= int(whole) <= _MOST_UNITS):
-            raise ValueError(f"give a whole number of units, from {fewest} to {_MOST_UNITS:,}")
+        if not (whole.isdecimal() and fewest <= int(whole) <= MAX_QUANTITY):
+            raise ValueError(f"give a whole number of units, from {fewest} to {MAX_QUANTITY:,}")
 
 
 def _checked_where(given: Any) -> Where:

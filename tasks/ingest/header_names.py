@@ -13,6 +13,7 @@ from tasks.ingest import vocabulary
 # One export often serves as several of these kinds. A header that is listed for one of them is
 # therefore never guessed to be something else: "Quantity on hand" is not demand.
 _COMMON_KINDS = (DEMAND_FILE, ITEM_FILE, STOCK_FILE)
+_CACHED_WORDS = 16_384  # every cell near the top of a file is tried as a header of every kind
 _GUESSED_RANK = 1000  # worse than the rank of any listed header
 
 
@@ -27,6 +28,7 @@ class Match(NamedTuple):
 GUESSED = Match(_GUESSED_RANK)
 
 
+@lru_cache(maxsize=_CACHED_WORDS)
 def plain_words(text: str) -> str:
     """The text in lower case, without accents, and with single spaces in place of punctuation."""
     letters = unicodedata.normalize("NFKD", text.casefold())
@@ -39,6 +41,7 @@ def split_words(header: str) -> str:
     return plain_words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
 
 
+@lru_cache(maxsize=_CACHED_WORDS)
 def compact(text: str) -> str:
     """A form for comparing spellings, without case, accents, spaces or punctuation."""
     return re.sub(r"(?<=[aou])e", "", plain_words(text.replace("#", "no"))).replace(" ", "")

@@ -73,14 +73,17 @@ def newest(settings: Settings, kind: InputKind, *, settled: bool) -> str | None:
     return names[0]
 
 
-def _matches(name: str) -> list[Path]:
+def paths_named(name: str) -> list[Path]:
+    """The files and folders that a path or a pattern stands for. A URL stands for none."""
     path = expanded(name)
     with suppress(OSError):
         if "://" not in name:
-            found = [path] if path.exists() else map(Path, glob.glob(str(path)))  # noqa: PTH207
-            return [
-                file
-                for file in found
-                if file.is_file() and (file == path or looks_like_input(file))
-            ]
+            found = [path] if path.exists() else glob.glob(str(path), recursive=True)  # noqa: PTH207
+            return list(map(Path, found))
     return []
+
+
+def _matches(name: str) -> list[Path]:
+    named = expanded(name)
+    files = filter(Path.is_file, paths_named(name))
+    return [file for file in files if file == named or looks_like_input(file)]

@@ -1,6 +1,6 @@
 """Read a file as a run would, and report how it was read, without storing anything."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
@@ -33,7 +33,7 @@ class Inspection:
     dates: tuple[Any, Any] | None
     findings: list[Finding]
     unused_values: dict[str, list[Total]]  # of each unused column with few values, by its header
-    config: dict[str, Any] = field(default_factory=dict)  # settings, with dots in nested names
+    config: dict[str, Any]  # settings, with dots in nested names
     refusal: RefusedDataError | None = None
 
 
@@ -42,14 +42,11 @@ def inspect(source: Source, kind: InputKind, settings: Settings, rows: int | Non
     validated, kept = ValidatedInput(source, kind, settings, max_rows=rows), []
     for _, values, _ in validated.checked():
         names = [column.name for column in kind.columns]
-        units = [f"{name}_unit" for name in names if f"{name}_unit" in values]
+        further = [*(f"{name}_unit" for name in names), "expiry_date"]
         values = values.filter(pl.col("left_out").is_null()) if kind.is_history else values
-        kept.append(values.select("line", *names, *units))
-    meaning, validation, reading = (
-        validated.meaning,
-        validated.validation,
-        validated.meaning.reading,
-    )
+        kept.append(values.select("line", *names, *(name for name in further if name in values)))
+    meaning, validation = validated.meaning, validated.validation
+    reading = meaning.reading
     if not kept or reading.layout is None:
         raise RefusedDataError(f"{source.name} has no rows under its header.")
     good = pl.concat(kept)
@@ -100,11 +97,11 @@ def _settings_to_repeat(
     layout = reading.layout
     assert layout is not None
     kind, config = layout.kind, dict[str, Any]()
-    for name in (*(column.name for column in kind.columns), *kind.roles):
+    for name in kind.fields:
         own = [n for n in layout.positions(name) if n not in layout.from_headings]
         headers = list(map(layout.name_of, own))
-        if choice := settings.choice(kind, name):
-            headers = headers or [one for one in choice.headers if one.lower() == "none"]
+        if (choice := settings.choice(kind, name)) and choice.is_none:
+            headers = headers or ["none"]
         if len(in_role := [header for header, role in roles.items() if role == name]) == 1:
             headers = headers or in_role * (name in kind.roles)
         if headers:

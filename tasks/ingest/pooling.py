@@ -15,5 +15,6 @@ def keep_pooled_location(chunk: Chunk, kind: InputKind) -> None:
         for header in chunk.unused
         if (match := matches(header, kind).get("location"))
     }
-    if ranks and (places := chunk.text(min(ranks, key=ranks.__getitem__))) is not None:
+    if ranks:
+        places = chunk.text(min(ranks, key=ranks.__getitem__))
         chunk.values = chunk.values.with_columns(places.alias(POOLED_LOCATION.name))

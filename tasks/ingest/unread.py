@@ -3,7 +3,6 @@
 The warehouse keeps a note of where its inbox is, and of the files there that a refresh has seen.
 """
 
-import glob
 import json
 import os
 import time
@@ -13,9 +12,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from schemas.inputs import KINDS
-from schemas.paths import expanded
 from schemas.settings import Settings
 from tasks.ingest.formats.sources import is_hidden_or_unfinished, looks_like_input
+from tasks.ingest.inbox import paths_named
 from tasks.runtime.outputs import replacing
 from warehouse.layout import Layout
 from warehouse.lock import is_locked
@@ -95,9 +94,8 @@ def _files_under(inbox: Path, layout: Layout) -> Iterator[tuple[Path, str, float
 
 
 def _files_named(names: Iterable[str | None]) -> Iterator[Path]:
-    for name in (expanded(name) for name in names if name and "://" not in name):
-        matches = [name] if name.exists() else map(Path, glob.glob(str(name), recursive=True))  # noqa: PTH207
-        for path in matches:
+    for name in filter(None, names):
+        for path in paths_named(name):
             yield from (file.resolve() for file in (path.iterdir() if path.is_dir() else [path]))
 
 

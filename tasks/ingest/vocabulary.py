@@ -39,8 +39,8 @@ IN_STOCK = pattern("in stock")
 PAGE = pattern("page")
 
 _CELLS = load("cells")
-TRUE: str = _CELLS["true"]
-FALSE: str = _CELLS["false"]
+TRUE: tuple[str, ...] = tuple(_CELLS["true"].split())
+FALSE: tuple[str, ...] = tuple(_CELLS["false"].split())
 MISSING: tuple[str, ...] = tuple(_CELLS["missing"])
 NEVER: tuple[str, ...] = tuple(_CELLS["never"])
 MONTHS: tuple[str, ...] = tuple(_CELLS["months"])

@@ -29,7 +29,7 @@ def vocabulary_page() -> str:
         for measure, sizes in UNITS["measures"].items()
         for size, names in sizes.items()
     }
-    others = {"true": TRUE, "false": FALSE, "months": " ".join(MONTHS)}
+    others = {"true": TRUE, "false": FALSE, "months": " ".join(MONTHS).split()}
     parts = [
         _INTRODUCTION,
         *_fields(),
@@ -38,7 +38,7 @@ def vocabulary_page() -> str:
         f"If the columns of a row of demand disagree, the earliest meaning wins: {order}.",
         *(_table(f"### {name.capitalize()}", "Meaning", words) for name, words in VALUES.items()),
         _table("### Units", "Unit", units | UNITS["packs"]),
-        _table("### Other words", "Meaning", {k: v.replace(" ", ",") for k, v in others.items()}),
+        _table("### Other words", "Meaning", {k: ",".join(v) for k, v in others.items()}),
     ]
     return "\n\n".join(parts) + "\n"
 

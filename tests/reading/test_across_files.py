@@ -25,6 +25,13 @@ def test_a_location_has_one_spelling_in_all_files(summed):
     assert "'ORLÉANS' is read as 'Orléans'" in summed.said("note")
 
 
+def test_pooled_demand_is_planned_with_a_warning_that_the_locations_file_is_idle(summed):
+    demand = summed.write("d.csv", weeks("A,N,{},1", "A,S,{},2"))
+    locations = summed.write("places.csv", "location,supplied_from\nN,Depot\nS,Depot")
+    assert summed(demand, locations=locations, location_column="none").histories() == {"A": [3] * 4}
+    assert "does nothing, because the demand has no locations" in summed.said("warning")
+
+
 def test_a_parquet_files_locations_take_their_commonest_spelling(reader):
     frame = pl.DataFrame({"sku": "A", "site": ["ＮORD.", "Nord", "Nord", None], "stock": 1})
     assert reader(frame, STOCK_FILE)["location"] == ["Nord", "Nord", "Nord", None]

@@ -1,6 +1,7 @@
 """Columns that the user names, and what later steps can see of the others."""
 
 import io
+from datetime import timedelta
 
 import polars as pl
 import pytest
@@ -8,12 +9,13 @@ import pytest
 from flows.cli import build_parser
 from flows.options import refresh_parameters
 from schemas.errors import UsageError
-from schemas.inputs import DEMAND_FILE, ITEM_FILE, STOCK_FILE, InputColumn, InputKind
+from schemas.inputs import DEMAND_FILE, ITEM_FILE, KINDS, STOCK_FILE, InputColumn, InputKind
 from schemas.inputs.keys import SKU
 from schemas.settings import resolve_settings
 from schemas.settings.reading import ReadSettings
 from tasks.ingest.formats import find_sources
 from tasks.ingest.table import read
+from tests.reading.whole import read_whole
 
 
 def test_several_headers_for_one_amount_are_summed(reader):
@@ -29,6 +31,39 @@ def test_a_header_that_is_not_there_is_refused_unless_meant_for_another_file(rea
     assert reader(file, STOCK_FILE, column="sku=Ding")["sku"] == ["A"]
     for pair in ("stock.sku=Ding", "on_order=Ding"):
         assert "no column 'Ding'" in reader.refusal(file, STOCK_FILE, column=pair)
+
+
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind.roles], ids=lambda one: one.name)
+def test_every_role_can_be_given_a_column_or_none(kind, tmp_path):
+    cells = {"sku": "A", "Odd": "1"} | {
+        column.name: "2024-01-01" if column.kind == "date" else "1"
+        for column in kind.columns
+        if column.required and column.name != "sku"
+    }
+    pl.DataFrame(cells).write_csv(path := tmp_path / "file.csv")
+    for role in kind.roles:
+        for header in ("Odd", "none"):
+            found = read_whole(path, kind.name, f"--column {kind.name}.{role}={header}")
+            assert found.rows is not None or "'Odd'" in found.said, (role, header)
+
+
+def test_the_note_on_the_columns_names_those_that_describe_a_row(tmp_path):
+    (path := tmp_path / "stock.csv").write_text("sku,on_hand,Best before\nA,1,2099-01-31")
+    assert (
+        "Columns: sku, on_hand, expiry_date from 'Best before'." in read_whole(path, "stock").notes
+    )
+
+
+def test_open_orders_can_be_read_without_their_dates(tmp_path):
+    (path := tmp_path / "open.csv").write_text("sku,quantity,date\nA,1,2024-01-31")
+    found = read_whole(path, "open_orders", "--column due_date=none")
+    assert (found.rows["due_date"].to_list(), found.said) == ([None], "")
+
+
+def test_a_typed_duration_is_read_beside_any_code(reader):
+    frame = pl.DataFrame({"sku": ["A 1", "B"], "lead_time": [timedelta(10), None]})
+    found = reader(frame, ITEM_FILE)
+    assert (found["lead_time"], found["lead_time_unit"]) == ([10, None], ["day", None])
 
 
 def test_a_named_duration_keeps_the_unit_in_its_header(reader):
@@ -62,7 +97,7 @@ def test_any_column_of_a_chunk_can_be_seen_row_for_row(tmp_path):
     assert (chunk.headers, chunk.unused) == ({"sku": ["Item"]}, ["Colour", "Weight"])
     assert chunk.text("colour").to_list() == ["red", None] * 2
     assert chunk.numbers("Weight").to_list() == [1.5, None] * 2
-    assert chunk.text("Size") is None
+    assert chunk.text("Size").to_list() == [None] * 4
     last = chunk.filter(chunk.values["sku"] == "B").filter(pl.Series([False, True]))
     assert (last.text("Weight")[0], last.as_read([0])) == ("x", ['{"Item": "B", "2024-02": "4"}'])
     last.use("Weight", "factor")

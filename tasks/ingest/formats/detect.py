@@ -81,4 +81,7 @@ def _typed_grid(source: Source, table: pl.LazyFrame) -> Grid:
 
 
 def _plain(cells: pl.Expr, dtype: pl.DataType) -> pl.Expr:
+    """The cells in a type that every later step can read."""
+    if dtype == pl.Duration:
+        return pl.format("{} days", cells.dt.total_seconds() / 86_400)
     return cells.cast(pl.String) if dtype in (pl.Categorical, pl.Enum, pl.Null) else cells

@@ -93,17 +93,20 @@ def trimmed(cells: pl.Expr, *, keep_mark: bool = False) -> pl.Expr:
 
 def as_text(cells: pl.Series, *, keep_mark: bool = False) -> pl.Series:
     """Cells of any type as trimmed text. A whole number has no `.0`."""
-    if cells.dtype == pl.Duration:
-        cells = (cells.dt.total_seconds() / 86_400).cast(pl.String) + " days"
-    elif cells.dtype.is_float() or cells.dtype.is_decimal():
+    if cells.dtype.is_float() or cells.dtype.is_decimal():
         whole = cells.cast(pl.Int64, strict=False)
         text = whole.cast(pl.String).zip_with(
             (whole == cells).fill_null(False), cells.cast(pl.String)
         )
         return text.replace("NaN", None)
-    elif cells.dtype.is_integer():
+    if cells.dtype.is_integer():
         return cells.cast(pl.String)
     return pl.select(trimmed(pl.lit(cells.cast(pl.String)), keep_mark=keep_mark)).to_series()
+
+
+def is_plain(dtype: pl.DataType) -> bool:
+    """Whether every cell of this type can be written as text."""
+    return not dtype.is_nested() and dtype != pl.Binary
 
 
 def run_starts(cells: pl.Series) -> pl.Series:

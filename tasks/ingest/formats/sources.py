@@ -25,22 +25,7 @@ from tasks.ingest.formats.grid import Grid
 from tasks.ingest.formats.postgres import copy_to_parquet
 from tasks.runtime.findings import quoted
 
-_TABLE_EXTENSIONS = (
-    "csv",
-    "tsv",
-    "tab",
-    "txt",
-    "parquet",
-    "pq",
-    "xlsx",
-    "xlsm",
-    "xlsb",
-    "xls",
-    "ods",
-    "mht",
-    "mhtml",
-)
-_ARCHIVE_EXTENSIONS = ("gz", "zip")
+_INPUT_SUFFIX = r"(?i)\.(csv|tsv|tab|txt|parquet|pq|xls[xmb]?|ods|mht|mhtml|gz|zip)"
 _NOT_A_TABLE = r"(?i)(read|lies|lisez)[-_ ]?(me|mich|moi)|l[eé]ame|licen[cs]e"
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", ".download", ".filepart", ".swp", "~")
 
@@ -73,10 +58,7 @@ class Source:
 def looks_like_input(path: str | Path) -> bool:
     """Whether a file's name is that of a finished table, not a hidden, lock or other file."""
     path = Path(path)
-    return not is_hidden_or_unfinished(path) and path.suffix[1:].lower() in (
-        *_TABLE_EXTENSIONS,
-        *_ARCHIVE_EXTENSIONS,
-    )
+    return not is_hidden_or_unfinished(path) and bool(re.fullmatch(_INPUT_SUFFIX, path.suffix))
 
 
 def find_sources(names: Iterable[str], scratch: Path) -> list[Source]:

@@ -128,18 +128,12 @@ def _with_percent_signs(
 
 
 def _try_in_subprocess(source: Source, content: bytes) -> None:
-    """Open the workbook once in a separate process with limited memory, and refuse it if that
-    fails.
+    """Refuse a workbook that a separate process, with limited memory, fails to open.
 
     A damaged workbook can make fastexcel ask for so much memory that its process is ended.
     """
-    command = [
-        sys.executable,
-        "-P",
-        "-c",
-        _TRIAL_SCRIPT,
-        str(limits.MAX_SHEET_CELLS * _BYTES_PER_CELL),
-    ]
+    most_bytes = limits.MAX_SHEET_CELLS * _BYTES_PER_CELL
+    command = [sys.executable, "-P", "-c", _TRIAL_SCRIPT, str(most_bytes)]
     if subprocess.run(command, input=content, capture_output=True).returncode:
         raise RefusedDataError(
             f"{source.name} can't be opened as a workbook: it is damaged, or has far too many "

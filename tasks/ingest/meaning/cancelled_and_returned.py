@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from tasks.ingest.header_names import split_words
-from tasks.ingest.meaning.columns import Columns, numbers_of
+from tasks.ingest.meaning.columns import Columns
 from tasks.ingest.meaning.label_columns import LabelColumn
 from tasks.ingest.meaning.passes import Survey
 from tasks.ingest.meaning.tally import Tally
@@ -33,12 +33,12 @@ class Cancelled:
         """
         headers = columns.find("cancelled quantity")
         headers += [label.header for label in labels if label.holds_amounts]
-        is_off = columns.is_named("cancelled") and not columns.find("cancelled")
+        is_off = columns.is_named("cancelled") and not columns.named("cancelled")
         if not headers or is_off or says(columns.quantity, "fulfilled"):
             return None
         header, given, too_large, units = headers[0], 0, 0, 0.0
         for chunk in rows():
-            cancelled = numbers_of(chunk, header).abs()
+            cancelled = chunk.numbers(header).abs()
             given += int((cancelled > 0).sum())
             too_large += int((cancelled > chunk.values["quantity"].abs()).sum())
             units += float(cancelled.sum())
@@ -51,7 +51,7 @@ class Cancelled:
         return cls(header)
 
     def subtract(self, chunk: Chunk) -> None:
-        cancelled = numbers_of(chunk, self.header).fill_null(0).abs()
+        cancelled = chunk.numbers(self.header).fill_null(0).abs()
         kept = (1 - cancelled / chunk.values["quantity"].abs()).fill_nan(1).clip(lower_bound=0)
         chunk.values = chunk.values.with_columns((pl.col("quantity") * kept).round(9))
 
@@ -70,7 +70,7 @@ class Returned:
             return None
         header, parts = headers[0], []
         for chunk in rows():
-            marked = numbers_of(chunk, header).fill_null(0).abs()
+            marked = chunk.numbers(header).fill_null(0).abs()
             negative = -pl.col("quantity").clip(upper_bound=0)
             part = chunk.values.select("sku", negative, marked=marked, rows=marked > 0)
             parts.append(part.group_by("sku").sum())
@@ -85,7 +85,7 @@ class Returned:
         return cls(header, own["sku"])
 
     def subtract(self, chunk: Chunk) -> None:
-        returned = numbers_of(chunk, self.header).fill_null(0).abs()
+        returned = chunk.numbers(self.header).fill_null(0).abs()
         applies = ~pl.col("sku").is_in(self.except_for.implode()).fill_null(False)
         chunk.values = chunk.values.with_columns((pl.col("quantity") - applies * returned).round(9))
 

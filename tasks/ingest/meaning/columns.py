@@ -3,8 +3,6 @@
 import shlex
 from collections.abc import Iterable
 
-import polars as pl
-
 from schemas.errors import RefusedDataError
 from schemas.inputs import DEMAND_FILE, InputKind
 from schemas.settings import Settings
@@ -19,17 +17,6 @@ MAX_DISTINCT_VALUES = 300  # a column with more distinct values than this is fre
 def option(flag: str, name: str, values: Iterable[str]) -> str:
     """An option as it can be typed in a shell."""
     return f"--{flag} {shlex.quote(name + '=' + ','.join(values))}"
-
-
-def text_of(chunk: Chunk, header: str) -> pl.Series:
-    """A column as text. It is all null if the column holds lists or records."""
-    text = chunk.text(header)
-    return pl.Series(dtype=pl.String).clear(chunk.values.height) if text is None else text
-
-
-def numbers_of(chunk: Chunk, header: str) -> pl.Series:
-    numbers = chunk.numbers(header)
-    return pl.Series(dtype=pl.Float64).clear(chunk.values.height) if numbers is None else numbers
 
 
 class Columns:
@@ -59,12 +46,16 @@ class Columns:
         """The header that --column names for a role, or else those in these lists of headers."""
         usual = [header for header in self.others if is_header(header, *lists or (role,))]
         self.examined.update(usual)
+        return self.named(role) if self.is_named(role) else usual
+
+    def named(self, role: str) -> list[str]:
+        """The header that --column names for a role, if it names one."""
         if not (choice := self._settings.choice(self.kind, role)):
-            return usual
+            return []
         if found := positions_named(choice.headers[0], self.all):
             self.examined.add(self.all[found[0]])
             return [self.all[found[0]]]
-        if choice.headers[0].lower() in ("", "none"):
+        if choice.is_none:
             return []
         if not (choice.binds and (self.kind.is_history or role not in DEMAND_FILE.roles)):
             return []  # it was meant for the demand file

@@ -11,7 +11,6 @@ from schemas import limits
 from schemas.errors import RefusedDataError
 from tasks.ingest.header_names import plain_words, split_words
 from tasks.ingest.meaning.cancelled_and_returned import Cancelled, Returned
-from tasks.ingest.meaning.columns import text_of
 from tasks.ingest.meaning.interpreter import Interpreter
 from tasks.ingest.meaning.passes import Survey
 from tasks.ingest.meaning.quantity_check import check_quantity_column
@@ -167,7 +166,7 @@ class DemandInterpreter(Interpreter):
         )
         if is_flag.all() and not is_negative.any():
             return flags
-        text = text_of(chunk, header)
+        text = chunk.text(header)
         is_other = ~is_flag
         if text.str.contains(r"^-\d").any() and self._has_negative_discounts:
             is_other |= text.str.contains(r"^-\d").fill_null(False)

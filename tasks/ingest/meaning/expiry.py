@@ -8,7 +8,6 @@ import polars as pl
 from schemas.limits import EARLIEST_DATE
 from tasks.ingest import vocabulary
 from tasks.ingest.header_names import plain_words
-from tasks.ingest.meaning.columns import text_of
 from tasks.ingest.meaning.interpreter import Interpreter
 from tasks.ingest.meaning.label_columns import is_blank_or_no
 from tasks.ingest.meaning.tally import with_units
@@ -33,7 +32,7 @@ def expiry_dates(chunk: Chunk, stock: Interpreter) -> tuple[str, pl.Series] | No
         return None
     header = headers[0]
     columns.use(header, "expiry_date")
-    text = without_time(text_of(chunk, header))
+    text = without_time(chunk.text(header))
     possible = _possible_days(text.drop_nulls().unique().to_list(), stock.settings.date_format)
     days = {value: _likely_day(found, today) for value, found in possible.items()}
     unclear = [

@@ -6,7 +6,6 @@ import polars as pl
 
 from schemas.suites import holds
 from tasks.ingest.header_names import split_words
-from tasks.ingest.meaning.columns import numbers_of, text_of
 from tasks.ingest.meaning.interpreter import Interpreter
 from tasks.ingest.meaning.unit_names import (
     PIECE,
@@ -53,13 +52,13 @@ class TermsInterpreter(Interpreter):
         for header in self.columns.find("preferred", "preferred", "supplier rank"):
             if not (named or chunk.values.select(item).is_duplicated().any()):
                 break
-            text = text_of(chunk, header)
+            text = chunk.text(header)
             answers = {value: yes_or_no(value) for value in text.drop_nulls().unique()}
             is_flag = None not in answers.values() and not is_header(header, "supplier rank")
             if not (is_flag or named or is_header(header, "supplier rank")):
                 continue  # it holds the preferred supplier's code
             yes = [value for value in answers if answers[value]]
-            rank = ~text.is_in(yes).fill_null(False) if is_flag else numbers_of(chunk, header)
+            rank = ~text.is_in(yes).fill_null(False) if is_flag else chunk.numbers(header)
             rows = chunk.values.select(*item, rank=rank.cast(pl.Float64).fill_null(float("inf")))
             is_other = pl.col("rank") > pl.min("rank").over(item)
             dropped = rows.select(is_other & pl.col("sku").is_not_null()).to_series()
@@ -74,10 +73,10 @@ class TermsInterpreter(Interpreter):
         if not (prices := self.columns.fields.get("unit_cost")):
             return
         if headers := self.columns.find("price_unit", "price unit"):
-            header, text = headers[0], text_of(chunk, headers[0])
+            header, text = headers[0], chunk.text(headers[0])
             sizes = {name: _pieces_in(name) for name in text.drop_nulls().unique()}
             by_name = text.replace_strict(sizes, default=None, return_dtype=pl.Float64)
-            per = numbers_of(chunk, header).fill_null(by_name.cast(pl.Float64))
+            per = chunk.numbers(header).fill_null(by_name.cast(pl.Float64))
             if not (self.columns.is_named("price_unit") or self._is_price_unit(header, per)):
                 return
             self.columns.use(header, "price_unit")
@@ -112,7 +111,7 @@ class TermsInterpreter(Interpreter):
         if not headers:
             return pl.Series(dtype=pl.String).clear(chunk.values.height)
         header = min(headers, key=lambda header: not is_header(header, "base unit"))
-        text = text_of(chunk, header)
+        text = chunk.text(header)
         names = {n: stored_name(*measure_of(n)) for n in text.drop_nulls().unique() if is_known(n)}
         own = text.replace_strict(names, default=None, return_dtype=pl.String).cast(pl.String)
         if names:
@@ -129,7 +128,7 @@ class TermsInterpreter(Interpreter):
             return
         header = headers[0]
         columns.use(header, "purchase_unit")
-        rows = chunk.values.select(minimum, bought=text_of(chunk, header), own=own.fill_null(PIECE))
+        rows = chunk.values.select(minimum, bought=chunk.text(header), own=own.fill_null(PIECE))
         pairs = rows.select("bought", "own").drop_nulls().unique()
         ratios = pl.Series([_ratio(*pair) for pair in pairs.iter_rows()], dtype=pl.Float64)
         pairs, ratio = pairs.with_columns(ratio=ratios), pl.col("ratio")

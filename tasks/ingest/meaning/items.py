@@ -9,7 +9,7 @@ from schemas.errors import RefusedDataError
 from schemas.settings.pairs import split_pair
 from tasks.ingest import vocabulary
 from tasks.ingest.header_names import positions_named
-from tasks.ingest.meaning.columns import MAX_DISTINCT_VALUES, option, text_of
+from tasks.ingest.meaning.columns import MAX_DISTINCT_VALUES, option
 from tasks.ingest.meaning.item_terms import TermsInterpreter
 from tasks.ingest.meaning.selection import BLANK
 from tasks.ingest.meaning.words import NO, WHOLE_NUMBER, YES, is_header, look_up, yes_or_no
@@ -35,7 +35,7 @@ class ItemInterpreter(TermsInterpreter):
         if self._rows is None:
             return
         for header in self.columns.others:
-            text = text_of(self._rows, header)
+            text = self._rows.text(header)
             # A separator at the end of each line makes a column with no header and no values.
             if text.count() or not re.fullmatch(r"column \d+", header):
                 yield self._rows.values.select("line", name=pl.lit(header), value=text)
@@ -77,7 +77,7 @@ class ItemInterpreter(TermsInterpreter):
 
     def _is_active_by(self, chunk: Chunk, header: str, named: set[str] | None) -> pl.Series:
         """Whether each row is active according to one column. Null where that doesn't say."""
-        text = text_of(chunk, header).str.replace(WHOLE_NUMBER, "$1").fill_null(BLANK)
+        text = chunk.text(header).str.replace(WHOLE_NUMBER, "$1").fill_null(BLANK)
         counts = dict(text.filter(chunk.values["line_readable"]).value_counts().iter_rows())
         is_own = header in self.columns.fields.get("active", ())
         if len(counts) > MAX_DISTINCT_VALUES and not is_own and not named:
@@ -113,7 +113,7 @@ class ItemInterpreter(TermsInterpreter):
 
     def _is_stocked_by(self, chunk: Chunk, header: str) -> pl.Series:
         """False for the services and kits that one column marks, and otherwise null."""
-        text, columns = text_of(chunk, header), self.columns
+        text, columns = chunk.text(header), self.columns
         counts = dict(text.drop_nulls().value_counts().iter_rows())
         flag = next((name for name in _STOCKING_FLAGS if is_header(header, name)), None)
         is_named = columns.is_named("stocked")

@@ -8,7 +8,7 @@ import polars as pl
 
 from tasks.ingest import vocabulary
 from tasks.ingest.header_names import compact, plain_words
-from tasks.ingest.meaning.columns import Columns, numbers_of, text_of
+from tasks.ingest.meaning.columns import Columns
 from tasks.ingest.meaning.words import (
     MEANINGS,
     NO,
@@ -80,14 +80,14 @@ class LabelColumn:
 
     def cells(self, chunk: Chunk) -> pl.Series:
         """Each row's value, which depends on that row alone."""
-        text = text_of(chunk, self.header)
+        text = chunk.text(self.header)
         # The cells of a malformed line can't be trusted.
         if not chunk.values["line_readable"].all():
             text = text.set(~chunk.values["line_readable"], None)
         if self.header_list == "reference":
             return text.str.extract(pattern("reference"))
         if self.origin:
-            return _routes(text_of(chunk, self.origin), text)
+            return _routes(chunk.text(self.origin), text)
         return self._flags(text, chunk) if self.is_flag else text
 
     def decided(self, rows: Mapping[str, int], all_rows: int) -> "LabelColumn | None":
@@ -130,7 +130,7 @@ class LabelColumn:
         value: pl.Expr = pl.when(cell.is_not_null()).then(pl.lit(SET))
         if re.fullmatch(pattern("cancelled"), plain_words(self.header)):
             ordered = chunk.values.get_column("quantity", default=None)
-            fits = False if ordered is None else numbers_of(chunk, self.header) <= ordered.abs()
+            fits = False if ordered is None else chunk.numbers(self.header) <= ordered.abs()
             number = pl.when(fits & ~is_yes).then(pl.lit(PART)).otherwise(cell)
             value = pl.when(cell.str.contains(r"^\d{1,4}([.,]\d+)?$")).then(number).otherwise(value)
         return pl.select(value).to_series()
@@ -215,7 +215,7 @@ def candidate_labels(columns: Columns, *, is_movement_file: bool = False) -> lis
                 LabelColumn(header, header_list, None, is_movement_file, columns.is_named(role))
             )
     if columns.is_named("type"):
-        named = columns.find("type", *_TYPES)
+        named = columns.named("type")
         implied = [label for label in implied if label.header in named]
     return labels + implied
 

@@ -6,7 +6,7 @@ import polars as pl
 
 from schemas.inputs import STOCK_FILE
 from tasks.ingest.header_names import matches
-from tasks.ingest.meaning.columns import MAX_DISTINCT_VALUES, text_of
+from tasks.ingest.meaning.columns import MAX_DISTINCT_VALUES
 from tasks.ingest.meaning.interpreter import Interpreter
 from tasks.ingest.meaning.label_columns import is_blank_or_no
 from tasks.ingest.meaning.tally import with_units
@@ -28,7 +28,7 @@ def off_shelf(chunk: Chunk, stock: Interpreter) -> Iterator[tuple[pl.Series, str
 def _by_status(chunk: Chunk, stock: Interpreter) -> Iterator[tuple[pl.Series, str]]:
     columns = stock.columns
     for header in columns.find("status", "stock status", "special stock"):
-        text = text_of(chunk, header)
+        text = chunk.text(header)
         sums = chunk.values.group_by(value=text).agg(pl.col("on_hand").abs().sum()).drop_nulls()
         if sums.height > MAX_DISTINCT_VALUES or stock.selection.includes(header):
             continue
@@ -68,7 +68,7 @@ def _by_place(chunk: Chunk, stock: Interpreter) -> Iterator[tuple[pl.Series, str
         )
         if not is_place or stock.selection.includes(header):
             continue
-        text = text_of(chunk, header)
+        text = chunk.text(header)
         names = text.drop_nulls().unique()
         words = names.str.replace_all(r"\d+", " ")  # many bins differ only in their numbers
         unusable = [
@@ -84,7 +84,7 @@ def _by_place(chunk: Chunk, stock: Interpreter) -> Iterator[tuple[pl.Series, str
 def _by_holder(chunk: Chunk, stock: Interpreter) -> Iterator[tuple[pl.Series, str]]:
     columns = stock.columns
     for header in columns.find("held_for", "held for", "any held for"):
-        is_held = ~is_blank_or_no(text_of(chunk, header))
+        is_held = ~is_blank_or_no(chunk.text(header))
         is_vague = is_header(header, "any held for") and not columns.is_named("held_for")
         if is_vague:
             rows = chunk.values.select("sku", held=is_held)

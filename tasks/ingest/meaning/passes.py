@@ -1,6 +1,6 @@
 """Go through a file's chunks as often as its meaning requires, reading it as seldom as possible."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from copy import copy
 
 from schemas.inputs import InputKind
@@ -9,7 +9,7 @@ from tasks.ingest.formats import Source
 from tasks.ingest.table import Chunk, read
 
 # Each call goes through the whole file.
-Survey = Callable[[], Iterator[Chunk]]
+Survey = Callable[[], Iterable[Chunk]]
 
 _KEPT_CELLS = 20_000_000  # a file with no more cells stays in memory from one pass to the next
 

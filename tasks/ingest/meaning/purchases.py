@@ -4,15 +4,15 @@ import polars as pl
 
 from tasks.ingest.header_names import split_words
 from tasks.ingest.meaning.cancelled_and_returned import Cancelled
-from tasks.ingest.meaning.columns import numbers_of
-from tasks.ingest.meaning.interpreter import Interpreter, amount_of
+from tasks.ingest.meaning.interpreter import Interpreter
 from tasks.ingest.meaning.label_columns import LabelColumn, candidate_labels
 from tasks.ingest.meaning.label_survey import survey_labels, warn_of_unknown
 from tasks.ingest.meaning.passes import Survey
 from tasks.ingest.meaning.tally import Tally
-from tasks.ingest.meaning.units import Conversion, warn_if_in_packs
+from tasks.ingest.meaning.units import Conversion
 from tasks.ingest.meaning.words import NOT_COMING, is_header, look_up, says
 from tasks.ingest.table import Chunk
+from tasks.runtime.findings import counted, units
 
 
 class PurchaseInterpreter(Interpreter):
@@ -50,28 +50,28 @@ class PurchaseInterpreter(Interpreter):
         return chunk
 
     def _drop(self, chunk: Chunk, dropped: pl.Series, rule: str) -> Chunk:
-        dropped, amounts = dropped.fill_null(False), amount_of(chunk.values)
-        units = None
-        if amounts is not None and "quantity" in self.columns.fields:
-            units = float(amounts.filter(dropped).abs().sum())
-        self.tally.add(rule, int(dropped.sum()), units)
+        dropped = dropped.fill_null(False)
+        total = None
+        if "quantity" in self.columns.fields:
+            total = float(chunk.values["quantity"].filter(dropped).abs().sum())
+        self.tally.add(rule, int(dropped.sum()), total)
         return chunk.filter(~dropped)
 
     def _warn_of_unknown(self, chunk: Chunk, label: LabelColumn) -> None:
         amount = pl.col("quantity").abs() if "quantity" in self.columns.fields else pl.lit(1)
         rows = chunk.values.select(value=label.cells(chunk), units=amount).drop_nulls("value")
-        units = {
+        unknown = {
             value: total
             for value, total in rows.group_by("value").sum().iter_rows()
             if value in label.meanings and not _meaning(label, value)
         }
-        warn_of_unknown(label, units, self.columns, self.tally, self._effect)
+        warn_of_unknown(label, unknown, self.columns, self.tally, self._effect)
 
 
 def _meaning(label: LabelColumn, value: str) -> str | None:
-    if label.is_type:
-        return look_up(value, "order type") or label.meanings[value]
-    return look_up(value, "order status") or label.meanings[value]
+    return (
+        look_up(value, "order type" if label.is_type else "order status") or label.meanings[value]
+    )
 
 
 class ReceiptInterpreter(PurchaseInterpreter):
@@ -82,11 +82,9 @@ class ReceiptInterpreter(PurchaseInterpreter):
         if "quantity" not in self.columns.fields:
             return chunk
         # A quantity only weighs a receipt against others, so a doubt about its unit is not shown.
-        units = Conversion.survey(
-            lambda: iter([chunk]), self.columns, Tally(), self.catalogue.units
-        )
-        if units:
-            ratios = units.ratios(chunk).fill_null(1)
+        conversion = Conversion.survey(lambda: [chunk], self.columns, Tally(), self.catalogue.units)
+        if conversion:
+            ratios = conversion.ratios(chunk).fill_null(1)
             chunk.values = chunk.values.with_columns(pl.col("quantity") * ratios)
         return chunk
 
@@ -109,26 +107,36 @@ class OpenOrderInterpreter(PurchaseInterpreter):
         to_receive = [header for header in columns.others if is_header(header, "to receive")]
         if to_receive and not (received or is_remainder or columns.is_named("received")):
             columns.use(to_receive[0], "still to come")
-            left = numbers_of(chunk, to_receive[0])
+            left = chunk.numbers(to_receive[0])
             chunk.values = chunk.values.with_columns(quantity=pl.coalesce(left, "quantity"))
             is_remainder = True
-        units = self._survey_units(lambda: iter([chunk]), is_remainder=is_remainder)
-        ratios = units.ratios(chunk) if units else None
+        conversion = self._survey_units(lambda: [chunk], is_remainder=is_remainder)
+        ratios = conversion.ratios(chunk) if conversion else None
         if not is_remainder:
-            if not units:
-                warn_if_in_packs(chunk, columns, self.tally)
+            if not (conversion or columns.is_named("unit")):
+                self._warn_if_in_packs(chunk)
             self._subtract_cancelled_and_received(chunk, received)
         if ratios is not None:
             self._convert(chunk, ratios, "quantity")
         return chunk
 
+    def _warn_if_in_packs(self, chunk: Chunk) -> None:
+        """Orders that have no unit, and aren't multiples of their pack, may count packs."""
+        for header in self.columns.find("pack factor")[:1]:
+            quantity, pack = chunk.values["quantity"], chunk.numbers(header)
+            if (odd := quantity.filter((pack > 1) & (quantity % pack != 0))).len():
+                message = (
+                    f"On {counted(odd.len(), 'row')} ({units(odd.sum())}), the quantity is no "
+                    f"multiple of {header!r}. It is read as units. If it counts packs, add "
+                    f"{self.columns.option('column', 'factor', header)}."
+                )
+                self.tally.say("orders are in units", message, odd.len())
+
     def _subtract_cancelled_and_received(self, chunk: Chunk, headers: list[str]) -> None:
-        if cancelled := Cancelled.survey(
-            lambda: iter([chunk]), self.columns, self.tally, self._labels
-        ):
+        if cancelled := Cancelled.survey(lambda: [chunk], self.columns, self.tally, self._labels):
             cancelled.subtract(chunk)
         for header in headers:
-            received = numbers_of(chunk, header).fill_null(0).abs()
+            received = chunk.numbers(header).fill_null(0).abs()
             self.columns.use(header, "received")
             left = (pl.col("quantity") - received).clip(lower_bound=0).round(9)
             chunk.values = chunk.values.with_columns(

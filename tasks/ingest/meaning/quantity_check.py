@@ -5,7 +5,7 @@ from collections import Counter
 
 from schemas.errors import RefusedDataError
 from tasks.ingest.header_names import split_words
-from tasks.ingest.meaning.columns import Columns, numbers_of, text_of
+from tasks.ingest.meaning.columns import Columns
 from tasks.ingest.meaning.passes import Survey
 from tasks.ingest.meaning.tally import Tally
 from tasks.ingest.meaning.words import is_header, says
@@ -53,7 +53,7 @@ def _evidence_of_money(whole_file: Survey, columns: Columns) -> tuple[str | None
     for chunk in whole_file():
         cells = chunk.cells(header)
         is_text = cells is not None and not cells.dtype.is_numeric()
-        if is_text and text_of(chunk, header).str.contains(CURRENCY).any():
+        if is_text and chunk.text(header).str.contains(CURRENCY).any():
             return "it has a currency", True
         chunk = chunk.filter((chunk.values["quantity"] != 0).fill_null(False))
         amounts = chunk.values["quantity"].abs()
@@ -62,10 +62,10 @@ def _evidence_of_money(whole_file: Survey, columns: Columns) -> tuple[str | None
         large = int((amounts >= _TYPICAL_WEIGHT_LIMIT).sum())
         seen.update(rows=amounts.len(), fractions=fractions.len(), large=large)
         for other in margins:
-            margin = numbers_of(chunk, other).abs()
+            margin = chunk.numbers(other).abs()
             seen["above the margin"] += int(((amounts > margin) & (margin >= 1)).sum())
         for other in prices:
-            counts = amounts / (price := numbers_of(chunk, other))
+            counts = amounts / (price := chunk.numbers(other))
             is_multiple = (price > 1) & ((counts - counts.round()).abs() < 1e-6)
             seen[f"multiple of {other}"] += int(is_multiple.sum())
             seen[f"not just {other}"] += int((counts != 1).sum())

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from tasks.ingest.meaning.columns import Columns, text_of
+from tasks.ingest.meaning.columns import Columns
 from tasks.ingest.meaning.words import is_header
 from tasks.ingest.table import Chunk
 from tasks.runtime.findings import Finding, counted, units
@@ -30,9 +30,9 @@ class RepeatedLines:
     def note(self, chunk: Chunk, amounts: pl.Series | None) -> None:
         if not self._id or amounts is None:
             return
-        ids = pl.DataFrame({header: text_of(chunk, header) for header in self._id})
+        ids = pl.DataFrame({header: chunk.text(header) for header in self._id})
         facts = chunk.values.select("sku", "^location$", pl.col(pl.Date), "quantity")
-        facts = facts.with_columns(text_of(chunk, header).alias("lot") for header in self._lots)
+        facts = facts.with_columns(chunk.text(header).alias("lot") for header in self._lots)
         # Only hashes are kept, so that a long file takes little memory.
         rows = {"id": ids.hash_rows(), "facts": facts.hash_rows(), "units": amounts.abs()}
         part = pl.DataFrame(rows).with_columns(chunk.values["line"], item=facts["sku"].hash())

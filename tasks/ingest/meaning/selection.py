@@ -10,7 +10,7 @@ from schemas.inputs import KINDS
 from schemas.settings import Settings
 from schemas.settings.pairs import split_pair
 from tasks.ingest.header_names import positions_named
-from tasks.ingest.meaning.columns import Columns, option, text_of
+from tasks.ingest.meaning.columns import Columns, option
 from tasks.ingest.meaning.passes import Survey
 from tasks.ingest.meaning.words import WHOLE_NUMBER
 from tasks.ingest.table import Chunk
@@ -122,7 +122,7 @@ class Selection:
 
     def _listed(self, chunk: Chunk, one: _Filter, header: str) -> pl.Series:
         """Whether each row has one of the option's values."""
-        text = text_of(chunk, header).str.to_lowercase().fill_null(BLANK)
+        text = chunk.text(header).str.to_lowercase().fill_null(BLANK)
         codes = text.str.replace(WHOLE_NUMBER, "$1")
         text = text.zip_with(text.is_in(list(one.values)), codes)
         listed = text.is_in(list(one.values))

@@ -6,7 +6,7 @@ import polars as pl
 
 from schemas.inputs import DEMAND_FILE, STOCK_FILE
 from tasks.ingest.header_names import is_not_in_units, matches, split_words
-from tasks.ingest.meaning.columns import numbers_of, option, text_of
+from tasks.ingest.meaning.columns import option
 from tasks.ingest.meaning.expiry import expiry_dates
 from tasks.ingest.meaning.interpreter import Interpreter
 from tasks.ingest.meaning.off_shelf import off_shelf
@@ -25,7 +25,7 @@ class StockInterpreter(Interpreter):
 
     def apply(self, chunk: Chunk) -> Chunk:
         chunk = super().apply(chunk)
-        on_hand = text_of(chunk, chunk.headers["on_hand"][0])
+        on_hand = chunk.text(chunk.headers["on_hand"][0])
         unstocked = (on_hand.str.to_lowercase() == "not stocked").fill_null(False)
         self.tally.add("left out as not stocked", int(unstocked.sum()))
         chunk = chunk.filter(~unstocked)
@@ -36,7 +36,7 @@ class StockInterpreter(Interpreter):
         chunk.values = chunk.values.with_columns(due_date_readable="line_readable")
         self._label_bins(chunk)
         StockTotals(self.columns, self.tally).apply(chunk)
-        conversion = self._survey_units(lambda: iter([chunk]))
+        conversion = self._survey_units(lambda: [chunk])
         ratios = conversion.ratios(chunk) if conversion else None
         self._count_repeats_once(chunk)
         self._warn_of_unused(chunk)
@@ -51,10 +51,8 @@ class StockInterpreter(Interpreter):
 
         An item's rows are added up if their bins differ.
         """
-        roles = [
-            role for role in ("status", "held_for", "expiry_date") if self.columns.is_named(role)
-        ]
-        named = [header for role in roles for header in self.columns.find(role, "lot")]
+        roles = ("status", "held_for", "expiry_date")
+        named = [header for role in roles for header in self.columns.named(role)]
         parts = [
             header
             for header in self.columns.others
@@ -66,10 +64,10 @@ class StockInterpreter(Interpreter):
         pooled = places[:1] if "location" not in chunk.headers else []
         for header in parts:
             self.columns.use(header, "bin or lot")
-        names = [text_of(chunk, header).fill_null("") for header in parts]
+        names = [chunk.text(header).fill_null("") for header in parts]
         chunk.values = chunk.values.with_columns(
             bin=pl.concat_str(pl.col("bin").fill_null(""), *map(pl.lit, names), separator="\t"),
-            place=text_of(chunk, pooled[0]) if pooled else pl.col("location"),
+            place=chunk.text(pooled[0]) if pooled else pl.col("location"),
         )
         rows = chunk.values.select("sku", "location", "bin").drop_nulls("sku").unique()
         added = rows.select(pl.struct("sku", "location").is_duplicated().sum()).item()
@@ -168,7 +166,7 @@ class StockInterpreter(Interpreter):
             is_read = header in self.columns.roles or is_header(header, "any expiry")
             if is_read or is_in_a_total or is_unrelated:
                 continue
-            numbers, text = numbers_of(chunk, header), text_of(chunk, header)
+            numbers, text = chunk.numbers(header), chunk.text(header)
             is_copy = numbers.equals(chunk.values["on_hand"]) or "sku" in matches(
                 header, STOCK_FILE
             )

@@ -9,7 +9,7 @@ import polars as pl
 
 from schemas.inputs.stock import AVAILABLE
 from tasks.ingest.header_names import compact, without_quantity
-from tasks.ingest.meaning.columns import Columns, numbers_of, option
+from tasks.ingest.meaning.columns import Columns, option
 from tasks.ingest.meaning.tally import Tally
 from tasks.ingest.meaning.words import is_header, word_set
 from tasks.ingest.table import Chunk
@@ -36,8 +36,7 @@ class StockTotals:
         self._compare_with_projected(chunk)
 
     def _is_net(self, chunk: Chunk) -> bool:
-        """Whether `on_hand` was read from an "available" total, which already excludes reserved
-        units.
+        """Whether `on_hand` was read from an "available" total, which excludes reserved units.
 
         Odoo's `qty_available` is the physical stock, despite its name.
         """
@@ -83,7 +82,7 @@ class StockTotals:
     def _use_available_total(self, chunk: Chunk) -> None:
         """Derive the reserved units from an "available" total, or check them if they are given."""
         headers = (
-            self._columns.find("available")
+            self._columns.named("available")
             if self._columns.is_named("available")
             else [header for header in self._columns.others if _is_available(header)]
         )
@@ -91,7 +90,7 @@ class StockTotals:
             self._columns.use(header, "available")
         # If there are several, prefer a header with "total" in it, which covers the most.
         for header in sorted(headers, key=lambda header: "total" not in header.lower())[:1]:
-            available = numbers_of(chunk, header)
+            available = chunk.numbers(header)
             is_flag = available.drop_nulls().is_in([0.0, 1.0]).all()
             is_flag &= ((available == 1) & (chunk.values["on_hand"] > 1)).any()
             if not available.count() or is_flag:
@@ -104,9 +103,7 @@ class StockTotals:
                 chunk.values = chunk.values.with_columns(reserved=once)
                 self._compare(chunk, header)
                 return
-            if self._columns.is_named("reserved"):
-                return
-            if self._are_customers_orders(chunk, header):
+            if self._columns.is_named("reserved") or self._are_customers_orders(chunk, header):
                 return
             # Some systems count what is on order as available, and some take backorders off.
             has_orders = (available > chunk.values["on_hand"].clip(lower_bound=0)).any()
@@ -121,7 +118,7 @@ class StockTotals:
 
         It does if it equals the stock on hand less the available stock on every row.
         """
-        gap = _ON_HAND - pl.lit(numbers_of(chunk, header))
+        gap = _ON_HAND - pl.lit(chunk.numbers(header))
         rows = chunk.values.filter((_ON_ORDER > 0) | (gap != 0))
         fits = chunk.values.select(((gap - _ON_ORDER).abs() < _TOLERANCE).all()).item()
         if not fits or rows.height < 2 or chunk.is_named_by_user("on_order"):
@@ -151,11 +148,9 @@ class StockTotals:
             self._compare(chunk, header, is_position=True)
 
     def _fill_from_position(self, chunk: Chunk, header: str) -> None:
-        """Derive `on_order` or `reserved` from the file's own position, if it has no column for
-        them.
-        """
+        """Derive `on_order` or `reserved` from the file's own position, if no column gives it."""
         given = {*chunk.headers, *self._columns.roles.values()}
-        gap = pl.lit(numbers_of(chunk, header)) - (_ON_HAND + _ON_ORDER - _RESERVED - _BACKORDERS)
+        gap = pl.lit(chunk.numbers(header)) - (_ON_HAND + _ON_ORDER - _RESERVED - _BACKORDERS)
         for name, part in (("on_order", gap), ("reserved", -gap)):
             units = chunk.values.select(part.clip(lower_bound=0).round(6)).to_series()
             if name in given or self._columns.is_named(name) or not (units > _TOLERANCE).any():
@@ -169,10 +164,8 @@ class StockTotals:
             self._tally.say(f"{name} is given", message)
 
     def _compare(self, chunk: Chunk, header: str, *, is_position: bool = False) -> None:
-        """Warn if one of the file's totals matches none of the usual sums of the columns that were
-        read.
-        """
-        total = numbers_of(chunk, header)
+        """Warn if a total in the file is none of the usual sums of the columns that were read."""
+        total = chunk.numbers(header)
         reserved = [_RESERVED, _RESERVED + _BACKORDERS]
         sums = [_ON_HAND + _ON_ORDER - taken for taken in reserved]
         if not is_position:

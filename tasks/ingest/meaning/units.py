@@ -9,14 +9,11 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from schemas.inputs import STOCK_FILE
-from schemas.inputs.open_orders import OPEN_ORDERS_FILE
-from schemas.inputs.receipts import RECEIPTS_FILE
 from schemas.suites import holds
-from tasks.ingest.header_names import plain_words
-from tasks.ingest.meaning.columns import Columns, numbers_of, text_of
+from tasks.ingest.meaning.columns import Columns
 from tasks.ingest.meaning.passes import Survey
 from tasks.ingest.meaning.tally import Tally, with_units
+from tasks.ingest.meaning.unit_columns import unit_headers
 from tasks.ingest.meaning.unit_names import (
     PIECE,
     UNITS,
@@ -25,9 +22,8 @@ from tasks.ingest.meaning.unit_names import (
     stored_measure,
     stored_name,
 )
-from tasks.ingest.meaning.words import is_header, says
+from tasks.ingest.meaning.words import is_header
 from tasks.ingest.table import Chunk
-from tasks.runtime.findings import counted, units
 
 UNIT_CHECK = holds(
     "each item has one unit",
@@ -66,7 +62,7 @@ class Conversion:
         `is_remainder` says that each quantity is the undelivered part of an order line. The base
         quantity is then that of the whole line, so it is not used.
         """
-        headers = _headers(columns, is_remainder)
+        headers = unit_headers(columns, is_remainder=is_remainder)
         if not headers.keys() & {"unit", "factor", "base_quantity"}:
             return None
         table = _summed(pl.concat(_summed(_keys(chunk, headers)) for chunk in rows()))
@@ -100,40 +96,6 @@ class Conversion:
         ]
 
 
-def _headers(columns: Columns, is_remainder: bool) -> dict[str, str]:
-    is_stock = columns.kind is STOCK_FILE
-    quantities = columns.fields.get("on_hand" if is_stock else "quantity", [""])
-    as_entered = ["entry unit"] * says(quantities[0], "as entered")
-    bought = ["order unit", "purchase unit"] * (columns.kind in (OPEN_ORDERS_FILE, RECEIPTS_FILE))
-    lists = {
-        "unit": ["unit", "any unit", *["sales unit"] * (not is_stock), *as_entered, *bought],
-        "base_unit": ["base unit"],
-        "factor": ["factor"],
-        "divisor": ["divisor"],
-        "pack_factor": ["pack factor"],
-        "base_quantity": ["base quantity", *["any base quantity"] * (not is_stock)],
-    }
-    found = {
-        role: min(headers, key=lambda header: is_header(header, "any unit", "purchase unit"))
-        for role, names in lists.items()
-        if (headers := columns.find(role, *names))
-    }
-    if is_stock and "factor" in found and not columns.is_named("factor"):
-        # A list of items may give the factor for buying beside stock that is in base units.
-        found["pack_factor"] = found.pop("factor")
-    if is_remainder and not columns.is_named("base_quantity"):
-        found.pop("base_quantity", None)
-    # In a stock file, "Stock qty" is in base units only if the file has two units to tell apart.
-    may_be_base = not is_stock or bool(found.keys() & {"base_unit", "pack_factor"})
-    is_base = (may_be_base and is_header(quantities[0], "any base quantity")) or any(
-        is_header(header, "base quantity") or plain_words(header).endswith(" base")
-        for header in quantities
-    )
-    if is_base or (columns.is_named("unit") and "unit" not in found):
-        return {role: header for role, header in found.items() if columns.is_named(role)}
-    return found
-
-
 def _keys(chunk: Chunk, headers: dict[str, str]) -> pl.DataFrame:
     """What decides each row's ratio. `base_quantity` is given as a multiple of the quantity."""
     quantity = pl.col("quantity")
@@ -141,8 +103,11 @@ def _keys(chunk: Chunk, headers: dict[str, str]) -> pl.DataFrame:
         others = pl.sum_horizontal("on_order", "reserved", "backorders")
         quantity = pl.when(pl.col("on_hand") != 0).then("on_hand").otherwise(others)
     cells = {
-        role: pl.lit(read(chunk, headers[role]) if role in headers else None, dtype)
-        for roles, read, dtype in ((_TEXTS, text_of, pl.String), (_NUMBERS, numbers_of, pl.Float64))
+        role: pl.lit(read(headers[role]) if role in headers else None, dtype)
+        for roles, read, dtype in (
+            (_TEXTS, chunk.text, pl.String),
+            (_NUMBERS, chunk.numbers, pl.Float64),
+        )
         for role in roles
     }
     rows = chunk.values.select("sku", units=quantity.abs().fill_null(0).fill_nan(0), **cells)
@@ -316,22 +281,6 @@ def _settle_doubts(
             )
             tally.say(check, message, int(rows["rows"].sum()))
     return table.with_columns(ratio=pl.when(unconverted).then(1.0).otherwise(ratio))
-
-
-def warn_if_in_packs(chunk: Chunk, columns: Columns, tally: Tally) -> None:
-    """Warn of orders with no unit that aren't multiples of their pack, and so may count packs."""
-    for header in (
-        () if columns.is_named("unit") else columns.find("pack_factor", "pack factor")[:1]
-    ):
-        quantity, pack = chunk.values["quantity"], numbers_of(chunk, header)
-        odd = quantity.filter((pack > 1) & (quantity % pack != 0))
-        if odd.len():
-            message = (
-                f"On {counted(odd.len(), 'row')} ({units(odd.sum())}), the quantity is no multiple "
-                f"of {header!r}. It is read as units. If it counts packs, add "
-                f"{columns.option('column', 'factor', header)}."
-            )
-            tally.say("orders are in units", message, odd.len())
 
 
 def _positive(name: str) -> pl.Expr:

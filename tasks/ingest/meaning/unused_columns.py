@@ -6,7 +6,7 @@ import polars as pl
 
 from schemas.inputs import ITEM_FILE, STOCK_FILE
 from tasks.ingest.header_names import split_words
-from tasks.ingest.meaning.columns import Columns, option, text_of
+from tasks.ingest.meaning.columns import Columns, option
 from tasks.ingest.meaning.label_columns import (
     FEW_VALUES,
     clear_meaning,
@@ -46,7 +46,7 @@ class UnusedColumns:
             if cells is None or header in self._columns.roles or _has_many(cells.head(_QUICK_LOOK)):
                 del self._values[header]
                 continue
-            rows = pl.DataFrame({"value": text_of(chunk, header).fill_null(BLANK)})
+            rows = pl.DataFrame({"value": chunk.text(header).fill_null(BLANK)})
             rows = rows.with_columns(units=pl.lit(amounts, pl.Float64).abs())
             sums = rows.group_by("value").agg(pl.len(), pl.sum("units"))
             for value, count, total in sums.head(FEW_VALUES + 1).iter_rows():

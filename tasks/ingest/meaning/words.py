@@ -23,8 +23,8 @@ STAGES = tuple(MEANINGS["stages"])
 SALES = ("sale", "order", *STAGES)
 
 WHOLE_NUMBER = r"^(\d+)[.,]0{1,2}$"  # a code that was saved as 261.0
-YES = frozenset({*vocabulary.TRUE.split(), "1", "-1", "✓", "✔"})
-NO = frozenset({*vocabulary.FALSE.split(), "0"})
+YES = frozenset({*vocabulary.TRUE, "1", "-1", "✓", "✔"})
+NO = frozenset({*vocabulary.FALSE, "0"})
 
 _CODE_TABLES = ("movement", "sales document", "docstatus", "reference", "direction")
 _MAX_PHRASE_WORDS = 3  # the most words that a listed value has

@@ -3,7 +3,7 @@
 `sheets`, `find_header` and `header_map` find the table and decide which column holds which field.
 `shapes` and `group_headings` supply a field that has no column of its own. `non_data_rows` removes
 titles and totals, `fill_down` fills the cells that a report leaves blank, and `converter` gives
-the cells their types. `reading` runs these steps in order.
+the cells their types with the readers from `choose_readers`. `reading` runs these steps in order.
 """
 
 from tasks.ingest.table.chunk import Chunk

@@ -1,7 +1,7 @@
 """A batch of typed rows, together with the cells that they were read from."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import polars as pl
 
@@ -65,20 +65,16 @@ class Chunk:
     def is_named_by_user(self, field: str) -> bool:
         return field in self._layout.named_by and self._layout.named_by[field].rank < 0
 
-    def text(self, header: str) -> pl.Series | None:
+    def text(self, header: str) -> pl.Series:
         """Any column as trimmed text, null where blank, with a row for each of `values`.
 
-        The header may be spelt as loosely as in an option. None if there is no such column.
+        The header may be spelt as loosely as in an option.
         """
-        cells = self.cells(header)
-        return None if cells is None else self._repeated(as_text(cells))
+        return self._read(header, as_text, pl.String)
 
-    def numbers(self, header: str) -> pl.Series | None:
-        """Like `text`, but as numbers, with the file's decimal mark. Null where a cell is no
-        number.
-        """
-        cells = self.cells(header)
-        return None if cells is None else self._repeated(guessed_numbers(cells, self._mark))
+    def numbers(self, header: str) -> pl.Series:
+        """Like `text`, but as numbers with the file's decimal mark, and null for other cells."""
+        return self._read(header, lambda cells: guessed_numbers(cells, self._mark), pl.Float64)
 
     def cells(self, header: str) -> pl.Series | None:
         """A column as the file has it, whatever rows have been dropped since."""
@@ -91,8 +87,13 @@ class Chunk:
                 return None
         return None if cells is None or cells.dtype.is_nested() else cells
 
-    def _repeated(self, cells: pl.Series) -> pl.Series:
-        cells = pl.concat([cells] * max(len(self._layout.spread), 1))
+    def _read(
+        self, header: str, convert: Callable[[pl.Series], pl.Series], dtype: type[pl.DataType]
+    ) -> pl.Series:
+        """All null if there is no such column, or if it holds lists or records."""
+        if (cells := self.cells(header)) is None:
+            return pl.Series(dtype=dtype).clear(self.values.height)
+        cells = pl.concat([convert(cells)] * max(len(self._layout.spread), 1))
         return cells if self._kept is None else cells.gather(self._kept)
 
     def as_read(self, positions: Sequence[int]) -> list[str]:

@@ -1,33 +1,20 @@
 """Convert the cells of a long or wide table to the typed columns of its kind of input."""
 
-import re
 from collections.abc import Iterator
 
 import polars as pl
 
-from schemas.inputs import InputColumn
 from schemas.settings.reading import DecimalMark, ReadSettings
 from tasks.ingest.formats.grid import CHUNK_ROWS, Grid, as_text, key, trimmed
-from tasks.ingest.header_names import period_named, plain_words
+from tasks.ingest.header_names import plain_words
+from tasks.ingest.table.choose_readers import number_hints, reader_for
 from tasks.ingest.table.header_map import HeaderMap
-from tasks.ingest.values import column_readers
+from tasks.ingest.values.column_readers import LocationColumn
 from tasks.ingest.values.date_parsing import MONTH_NUMBERS, is_non_iso_week_53
 from tasks.ingest.values.dates import DateColumn, share_order
 from tasks.ingest.values.numbered_periods import in_sequence
-from tasks.ingest.values.numbers import (
-    CURRENCY,
-    PIECES,
-    CostColumn,
-    Hints,
-    NumberColumn,
-    StockColumn,
-    mark_shown_by,
-)
-from tasks.ingest.values.shelf_lives import shelf_life_column
-from tasks.ingest.values.weekdays import weekdays_column
+from tasks.ingest.values.numbers import NumberColumn, StockColumn
 from tasks.runtime.findings import Finding, counted
-
-_DOTTED_DATE = re.compile(r"\d\d\.\d\d\.\d{4}\b")
 
 
 def _summed(read: dict[str, pl.Series], height: int) -> dict[str, pl.Series]:
@@ -57,8 +44,11 @@ class Converter:
         self._layout = layout
         self._settings = settings
         self._wide = layout.kind.wide
-        self._hints = self._find_hints()
-        self._readers = {column.name: self._reader(column) for column in layout.kind.columns}
+        self._hints = number_hints(grid, layout)
+        self._readers = {
+            column.name: reader_for(column, grid, layout, settings, self._hints)
+            for column in layout.kind.columns
+        }
         self._findings: list[Finding] = []
         self._blanks = 0
         # How many output rows each row of the grid becomes.
@@ -158,7 +148,7 @@ class Converter:
     def _survey_locations_alone(self, table: pl.LazyFrame) -> None:
         """Read this one column, which spares most Parquet files a second pass."""
         reader, name = self._readers["location"], key(self._layout.columns["location"])
-        assert isinstance(reader, column_readers.LocationColumn)
+        assert isinstance(reader, LocationColumn)
         counts = table.group_by(name).len().collect(engine="streaming")
         reader.count(*counts.get_columns())
         self._findings += reader.settle()
@@ -270,59 +260,3 @@ class Converter:
                 continue
             raise self._grid.refusal(f"{fault}. Correct that header, or remove the column.", line)
         return found
-
-    def _reader(self, column: InputColumn) -> column_readers.Column:
-        layout, settings = self._layout, self._settings
-        is_history = layout.kind.is_history
-        position = layout.columns.get(column.name)
-        header = "" if position is None else layout.title(position)
-        match column.kind:
-            case "code" if column.name == "location":
-                return column_readers.LocationColumn(self._grid.guessed_encoding)
-            case "code":
-                return column_readers.CodeColumn(self._grid.guessed_encoding)
-            case "text":
-                return column_readers.TextColumn()
-            case "date":
-                return DateColumn(
-                    settings.date_format,
-                    period_named(header),
-                    is_history=is_history,
-                    may_be_numbered=bool(layout.kind.wide),
-                    first_date=settings.first_date,
-                )
-            case "number" if column.name == "on_hand" and not layout.added.get("on_hand"):
-                return StockColumn(settings.decimal, self._hints, settings.blank_cells)
-            case "number":
-                unit = PIECES if column.counts_units else CURRENCY
-                return NumberColumn(
-                    column.name, settings.decimal, self._hints, is_history=is_history, unit=unit
-                )
-            case "cost":
-                return CostColumn(column.name, settings.decimal, self._hints, header)
-            case "flag" if column.any_text_is_true:
-                return column_readers.flag_column()
-            case "flag":
-                return column_readers.availability_column(header)
-            case "weekdays":
-                return weekdays_column()
-            case "target":
-                return column_readers.TargetColumn()
-            case "duration":
-                match = layout.named_by.get(column.name)
-                is_life = column.name == "shelf_life"
-                reader = shelf_life_column if is_life else column_readers.duration_column
-                return reader(match.unit if match else None)
-
-    def _find_hints(self) -> Hints:
-        """The decimal mark that the prices in the first rows suggest, or else the format."""
-        layout = self._layout
-        labels = {
-            layout.columns.get(name) for name in ("date", *layout.kind.names_of("code", "text"))
-        }
-        rows = [row.cells for row in self._grid.head if row.line > layout.header.line]
-        cells = (cell for row in rows for n, cell in enumerate(row[:50]) if n not in labels)
-        # A workbook's number cells always have a point, so only a comma shows a cell to be text.
-        shown = mark_shown_by(cell for cell in cells if "," in cell or not self._grid.sheet)
-        dotted = any(_DOTTED_DATE.match(cell) for row in rows for cell in row[:50])
-        return Hints(shown or ("point" if self._grid.decimal_point_is_usual else None), dotted)

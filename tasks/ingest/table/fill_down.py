@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from tasks.ingest import vocabulary
-from tasks.ingest.formats.grid import Grid, key, trimmed
+from tasks.ingest.formats.grid import Grid, is_plain, key, trimmed
 from tasks.ingest.header_names import split_words
 from tasks.ingest.table.header_map import HeaderMap
 from tasks.runtime.findings import Finding, counted, quoted
@@ -93,9 +93,7 @@ class FillDown:
         return rows.filter(~pl.col("heading")).drop("later", "heading")
 
     def _find_group_keys(self, rows: pl.DataFrame) -> list[str]:
-        """The key columns that are written once per group: often blank, and seldom repeating a
-        value.
-        """
+        """The key columns that are written once per group: they have blanks, and few repeats."""
         group_keys: list[str] = []
         for place, name in enumerate(self._keys[:-1]):
             if not _blanks(rows[name].head(_SAMPLE_ROWS)).any():
@@ -185,7 +183,7 @@ def _order_columns(grid: Grid, layout: HeaderMap, keys: list[str]) -> tuple[list
         return [], []
     own = [n for name in ("sku", *kind.names_of("number")) for n in layout.positions(name)]
     types = {n: grid.types.get(key(n), pl.String()) for n in range(width) if n not in own}
-    shared = [n for n, dtype in types.items() if not dtype.is_nested() and dtype != pl.Binary]
+    shared = [n for n, dtype in types.items() if is_plain(dtype)]
     names = rf"\b({vocabulary.ORDER})\b|^(name|id)$"
     orders = [n for n in shared if n == 0 or re.search(names, split_words(layout.title(n)))]
     return list(map(key, shared)), [key(n) for n in orders if key(n) not in keys][:3]

@@ -44,7 +44,8 @@ def find_layout(grid: Grid, kind: InputKind, settings: ReadSettings) -> HeaderMa
         )
         if may_be_beaten or ranked(row, kind.label, kind, settings):
             best = max(best, layout_under(row, start), key=_layout_score)
-    named = {compact(h) for c in kind.columns for h in (settings.choice(kind, c.name) or [()])[0]}
+    choices = filter(None, (settings.choice(kind, column.name) for column in kind.columns))
+    named = {compact(header) for choice in choices for header in choice.headers}
 
     def title_score(title: str) -> int:
         return 2 * (compact(title) in named) + any(map(is_listed, matches(title, kind).values()))

@@ -42,11 +42,11 @@ def with_headings(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> tupl
     """Give the grid a column for each field that its headings hold, and drop their rows."""
     kind = layout.kind
     fields = [
-        column.name
-        for column in kind.columns
-        if column.name in _FIELDS
-        and column.name not in (*layout.columns, layout.across)
-        and not ((choice := settings.choice(kind, column.name)) and _rules_out(choice))
+        name
+        for name in kind.fields
+        if name in _FIELDS
+        and name not in (*layout.columns, layout.across)
+        and not ((choice := settings.choice(kind, name)) and (choice.binds or choice.is_none))
     ]
     head = [row for row in grid.head if 0 < row.filled <= _MAX_HEADING_CELLS]
     labelled = (_heading(row, layout, fields) for row in head)
@@ -94,12 +94,6 @@ def with_headings(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> tupl
         from_headings=list(positions.values()),
         missing=[name for name in layout.missing if name not in starts],
     )
-
-
-def _rules_out(choice: tuple[tuple[str, ...], bool]) -> bool:
-    """Whether the user has named a column for the field, or turned the field off."""
-    headers, binds = choice
-    return binds or headers[0].lower() == "none"
 
 
 def _find_headings(grid: Grid, layout: HeaderMap, fields: list[str]) -> tuple[list[_Heading], int]:

@@ -25,8 +25,6 @@ from tasks.ingest.header_names import (
 from tasks.ingest.table.period_columns import find_periods, header_pattern, is_sum
 from tasks.ingest.values.numbered_periods import NumberedPeriod, numbered
 
-_NO_COLUMN = ("", "none")
-
 
 @dataclass
 class HeaderMap:
@@ -164,7 +162,9 @@ def map_header(
         name, choice = column.name, choices[column.name]
         free = [pair for pair in ranked(row, name, kind, settings) if pair[1] not in layout.taken]
         is_user_choice = bool(free) and free[0][0].rank < 0
-        if choice and choice.headers[0].lower() in _NO_COLUMN and not is_user_choice:
+        # "--location-column none" pools the demand. It isn't meant for the list of locations.
+        is_for_this_file = choice and (choice.binds or name != kind.label)
+        if choice and choice.is_none and is_for_this_file and not is_user_choice:
             free, choice = [], None
         binds = bool(choice and choice.binds)
         if free and (is_user_choice or not binds):
@@ -221,7 +221,7 @@ def option_for(name: str, kind: InputKind, header: str | None = None) -> str:
     """The option, as it would be typed, that names a field's column in this kind of file only."""
     if header is None:
         header = "HEADER"
-    elif header not in _NO_COLUMN:
+    else:
         header = shlex.quote(header) if re.search(r'["$`\\!]', header) else f'"{header}"'
     if kind.is_history and f"{name}_column" in ReadSettings.model_fields:
         return f"{flag_of(name + '_column')} {header}"

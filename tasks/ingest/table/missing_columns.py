@@ -59,7 +59,7 @@ def undated_orders_warning(grid: Grid, layout: HeaderMap) -> Finding:
 
 def candidates(layout: HeaderMap, sample: Sample, field: str) -> list[int]:
     """The unused columns whose cells could hold the field, in the order of the file."""
-    column = next(column for column in layout.kind.columns if column.name == field)
+    column = layout.kind.column(field)
     if sample.text(0).is_empty():
         return layout.unused
     found = [n for n in layout.unused if not sample.filled(n).is_empty()]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from tasks.ingest import vocabulary
-from tasks.ingest.formats.grid import Grid, as_text, in_blocks, key, trimmed
+from tasks.ingest.formats.grid import Grid, as_text, in_blocks, is_plain, key, trimmed
 from tasks.ingest.table.header_map import HeaderMap
 from tasks.runtime.findings import Finding, counted, listed
 
@@ -104,7 +104,7 @@ class NonDataRows:
     def _classified(self, frame: pl.DataFrame, suspects: pl.DataFrame) -> pl.DataFrame:
         """The `line` of each suspect row, and `what` it is. That is null for data, valid or not."""
         own = frame.drop("line", "ragged", *self._added)
-        names = [name for name, dtype in own.schema.items() if _is_plain(dtype)]
+        names = [name for name, dtype in own.schema.items() if is_plain(dtype)]
         rows = suspects.with_columns(trimmed(pl.col(names).cast(pl.String)))
         cells, sku = pl.col(names), pl.col(self._label)
         filled = pl.sum_horizontal(cells.is_not_null())
@@ -204,7 +204,3 @@ class NonDataRows:
 
     def _header_of(self, name: str) -> str:
         return self._layout.header.cells[int(name)]
-
-
-def _is_plain(dtype: pl.DataType) -> bool:
-    return not dtype.is_nested() and dtype not in (pl.Binary, pl.Duration, pl.Object)

@@ -147,8 +147,7 @@ def _describe_layout(grid: Grid, layout: HeaderMap) -> Finding:
     """A note that says which column was used for each field."""
     parts = []
     for name, position in layout.columns.items():
-        title = layout.title(position)
-        part = name if title == name else f"{name} from {title!r}"
+        part = _field_from(name, layout.title(position))
         part = f"{name} from the headings" if position in layout.from_headings else part
         part += "".join(f" + {layout.title(n)!r}" for n in layout.added.get(name, ()))
         if name in layout.companions:
@@ -158,6 +157,9 @@ def _describe_layout(grid: Grid, layout: HeaderMap) -> Finding:
         if rivals := [n for n in layout.rivals.get(name, ()) if n not in layout.taken]:
             part += f" (not {quoted([layout.title(n) for n in rivals], 2)})"
         parts.append(part)
+    for position, role in sorted(layout.used_later.items()):
+        if (name := role.replace(" ", "_")) in layout.kind.roles:
+            parts.append(_field_from(name, layout.title(position)))
     if layout.spread:
         part = f"{layout.kind.wide} from {counted(len(layout.spread), 'column')} of "
         part += "periods" if layout.periods else f"items ({quoted(list(layout.items.values()), 3)})"
@@ -175,3 +177,7 @@ def _describe_layout(grid: Grid, layout: HeaderMap) -> Finding:
     if unused and (layout.spread or layout.has_row_per_unit or not layout.kind.is_history):
         message += f" Not used: {quoted(unused)}."
     return Finding("columns", "note", message)
+
+
+def _field_from(name: str, title: str) -> str:
+    return name if title == name else f"{name} from {title!r}"

@@ -5,7 +5,7 @@ import re
 import polars as pl
 
 from tasks.ingest import vocabulary
-from tasks.ingest.formats.grid import Grid, as_text, in_blocks, key
+from tasks.ingest.formats.grid import Grid, as_text, in_blocks, is_plain, key
 from tasks.ingest.header_names import split_words
 from tasks.ingest.table.header_map import HeaderMap
 from tasks.ingest.table.period_columns import is_period
@@ -24,7 +24,7 @@ class Sample:
 
     def text(self, position: int) -> pl.Series:
         cells = self._rows.get_column(key(position), default=pl.Series(dtype=pl.String))
-        if cells.dtype.is_nested() or cells.dtype == pl.Binary:
+        if not is_plain(cells.dtype):
             return pl.repeat(None, cells.len(), dtype=pl.String, eager=True)
         return as_text(cells)
 
@@ -39,7 +39,7 @@ class Sample:
         return guessed_numbers(cells).count() > _NEARLY_ALL * cells.len()
 
     def has_flags(self, position: int) -> bool:
-        cells, words = self.filled(position), f"{vocabulary.TRUE} {vocabulary.FALSE}".split()
+        cells, words = self.filled(position), vocabulary.TRUE + vocabulary.FALSE
         return cells.str.to_lowercase().is_in(words).sum() > _NEARLY_ALL * cells.len()
 
     def has_dates(self, position: int) -> bool:

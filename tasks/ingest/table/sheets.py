@@ -44,9 +44,10 @@ def find_table(source: Source, kind: InputKind, settings: ReadSettings) -> Candi
             f"{remedy}."
         )
     grid, layout = tables[0]
-    if layout.missing[-1:] == ["due_date"] and not settings.choice(kind, "due_date"):
+    choice = settings.choice(kind, "due_date")
+    if layout.missing[-1:] == ["due_date"] and (not choice or choice.is_none):
         layout.missing.remove("due_date")
-        grid.findings.append(undated_orders_warning(grid, layout))
+        grid.findings += [] if choice else [undated_orders_warning(grid, layout)]
     require_usable(grid, layout, settings)
     return grid, layout
 
@@ -60,9 +61,7 @@ def shaped(grid: Grid, layout: HeaderMap, settings: ReadSettings) -> Candidate:
 def _candidates(
     tables: list[Candidate], wanted: str | None, settings: ReadSettings
 ) -> list[Candidate]:
-    """The sheets that could hold this kind of input. More than one means that the choice is
-    unclear.
-    """
+    """The sheets that could hold this kind of input. With several, the user has to choose."""
     grid, layout = tables[0]
     if wanted:
         if named := _named(tables, wanted):

@@ -13,7 +13,7 @@ _TOTALS = [
     for spell in (str, str.upper, str.lower)
 ]
 # A single letter, such as Y or X, may well be a code.
-_FLAGS = {word for word in f"{vocabulary.TRUE} {vocabulary.FALSE}".split() if len(word) > 1}
+_FLAGS = {word for word in vocabulary.TRUE + vocabulary.FALSE if len(word) > 1}
 _MESSAGES = {
     "totals as items": "is taken for an item. If it is a total, remove its rows.",
     "rounded codes": "looks like a long code that a spreadsheet rounded, which merges items. "

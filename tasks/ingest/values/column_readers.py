@@ -1,10 +1,11 @@
-"""The interface of a column reader, and the readers for text, codes, flags and durations."""
+"""The base of every column reader, and the readers for text, codes, flags and durations."""
 
 import re
 import unicodedata
+from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any
 
 import polars as pl
 
@@ -14,44 +15,31 @@ from tasks.ingest.formats.grid import UnclearError, as_text, run_starts
 from tasks.ingest.header_names import plain_words, split_words
 from tasks.runtime.findings import Finding, listed
 
-_FLAGS = dict.fromkeys(vocabulary.TRUE.split(), True) | dict.fromkeys(
-    vocabulary.FALSE.split(), False
-)
+_FLAGS = dict.fromkeys(vocabulary.TRUE, True) | dict.fromkeys(vocabulary.FALSE, False)
 # Only its sign matters, so either decimal mark will do.
 _AMOUNT = re.compile(r"([-−–(]?) ?(\d+(?:[.,'’ ]\d{3})*(?:[.,]\d+)?) ?([-−)]?)")
 
 
-class Column(Protocol):
+class ColumnReader(ABC):
     """Reads one column: `survey` sees every cell, `settle` decides the format, then `convert`."""
 
     def needs_survey(self, dtype: pl.DataType) -> bool:
         """Whether every cell must be seen before any is converted."""
-
-    def survey(self, cells: pl.Series, lines: pl.Series) -> None: ...
-
-    def settle(self) -> list[Finding]:
-        """Decide the format, or raise UnclearError."""
-
-    def convert(self, cells: pl.Series) -> dict[str, pl.Series]:
-        """The converted values under the key "", and related columns under suffixes like
-        "_readable".
-        """
-
-
-class _NeedsNoSurvey:
-    """A base for the readers that can convert a cell without seeing the others."""
-
-    def needs_survey(self, dtype: pl.DataType) -> bool:
         return False
 
     def survey(self, cells: pl.Series, lines: pl.Series) -> None:
-        pass
+        return None
 
     def settle(self) -> list[Finding]:
+        """Decide the format, or raise UnclearError."""
         return []
 
+    @abstractmethod
+    def convert(self, cells: pl.Series) -> dict[str, pl.Series]:
+        """The values under the key "", and related columns under suffixes such as "_readable"."""
 
-class TextColumn(_NeedsNoSurvey):
+
+class TextColumn(ColumnReader):
     """Text that looks the same is made the same, since names and codes link the files."""
 
     def convert(self, cells: pl.Series) -> dict[str, pl.Series]:
@@ -128,7 +116,7 @@ def respelling_notes(noun: str, respelled: dict[str, str]) -> list[Finding]:
     return [Finding(f"each {noun} has one spelling", "note", message, len(pairs))] * bool(pairs)
 
 
-class WordColumn(_NeedsNoSurvey):
+class WordColumn(ColumnReader):
     """A column with few distinct values, each of which is read on its own."""
 
     def __init__(self, parse: Callable[[str], tuple[Any, ...]], types: dict[str, Any]) -> None:

@@ -10,6 +10,7 @@ from schemas.settings.reading import DateFormat
 from schemas.units import Period
 from tasks.ingest import vocabulary
 from tasks.ingest.formats.grid import UnclearError, as_text
+from tasks.ingest.values.column_readers import ColumnReader
 from tasks.ingest.values.date_format import (
     NUMBERED,
     ORDERS,
@@ -30,7 +31,7 @@ _MAX_DISTINCT_DATES = 200_000
 _NO_DATE = (*vocabulary.MISSING, "-", "00.00.0000", "00/00/0000", "0000-00-00", "00000000")
 
 
-class DateColumn:
+class DateColumn(ColumnReader):
     def __init__(
         self,
         chosen: DateFormat | None,

@@ -11,6 +11,7 @@ import polars as pl
 from schemas.settings.reading import DecimalMark
 from tasks.ingest import vocabulary
 from tasks.ingest.formats.grid import NUMBER_CELL_MARK, UnclearError, as_text
+from tasks.ingest.values.column_readers import ColumnReader
 from tasks.runtime.findings import Finding, Outcome, counted
 
 # What one value shows about the format: its decimal mark, that it fits either mark, that it has no
@@ -44,7 +45,7 @@ class Hints(NamedTuple):
     dotted_dates: bool = False  # where dates look like 31.01.2024, a comma is a decimal mark
 
 
-class NumberColumn:
+class NumberColumn(ColumnReader):
     def __init__(
         self,
         name: str,

@@ -3,4 +3,4 @@ SELECT DISTINCT ON (sku) sku, unit
 FROM load_units
 JOIN loads USING (load_id)
 WHERE status = 'active'
-ORDER BY sku, kind = 'demand' DESC, load_id DESC
+ORDER BY sku, kind = 'demand' DESC, precedence DESC
