@@ -1,5 +1,6 @@
 import pytest
 
+from tests.history.conftest import summed  # noqa: F401
 from tests.meaning.files import Meaning
 
 

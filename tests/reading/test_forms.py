@@ -10,7 +10,7 @@ import polars as pl
 import pytest
 
 from tests.reading.files import HEADER, delimited, excel_xml, html, ods, wide, xls, xlsx
-from warehouse import loads
+from tests.reading.whole import demand_from
 
 CODES = ["00123", "1E5", "NA", "85123a", "85123A", 'Tür, 6" groß']
 MONTHS = [date(2023 + month // 12, month % 12 + 1, 1) for month in range(14)]
@@ -143,10 +143,7 @@ def test_forms_give_the_same_demand_as_the_clean_file(summed):
     def demand(name, content):
         path = summed.folder / name
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        rows = summed(path).store.frame("demand")
-        assert summed.sql("FROM rejected_rows").is_empty(), name
-        loads.delete(summed.store, loads.active_loads(summed.store)[0]["load_id"])
-        return rows
+        return demand_from(summed, path)
 
     clean = demand("clean.csv", CLEAN)
     assert set(clean["sku"]) == set(CODES)
@@ -154,20 +151,19 @@ def test_forms_give_the_same_demand_as_the_clean_file(summed):
         assert demand(name, FORMS[name]()).equals(clean), name
 
 
-def test_invoice_lines_give_one_policy_as_parquet_as_monthly_files_and_as_a_workbook(onhand):
+def test_invoice_lines_give_one_history_as_parquet_as_monthly_files_and_as_a_workbook(summed):
     pick, start = random.Random(0), datetime(2011, 10, 3)
     # The last file has only 1 to 9 December, so none of its dates shows the order by itself.
     moments = sorted(start + timedelta(minutes=pick.randrange(68 * 1440)) for _ in range(600))
     rows = [(pick.choice(CODES), when, pick.choice([1, 2, 2.5, 12, -1])) for when in moments]
     lines = pl.DataFrame(rows, FRAME.schema | {"date": pl.Datetime("us")}, orient="row")
-    onhand("run", onhand.write("all.parquet", lines), "--period", "week")
-    (onhand.folder / "all.xlsx").write_bytes(xlsx({"Lines": [HEADER, *rows]}))
-    onhand("run", "all.xlsx", "--period", "week", "--warehouse", "book")
+    typed, book, monthly = summed.folder / "all.parquet", summed.folder / "all.xlsx", []
+    lines.write_parquet(typed)
+    book.write_bytes(xlsx({"Lines": [HEADER, *rows]}))
     for (month,), part in lines.group_by(pl.col("date").dt.month(), maintain_order=True):
         text = part.write_csv(separator=";", decimal_comma=True, datetime_format="%d/%m/%Y %H:%M")
-        file = onhand.write(f"{month}.csv", text)
-        onhand("run", file, "--period", "week", "--warehouse", "monthly")
-    policy = onhand.table("policy").drop("run_id")
-    assert policy["order_up_to"].min() > 0
-    for warehouse in ("book", "monthly"):
-        assert onhand.table("policy", warehouse).drop("run_id").equals(policy)
+        monthly.append(summed.write(f"{month}.csv", text))
+    demand = demand_from(summed, typed, period="week")
+    assert set(demand["sku"]) == set(CODES)
+    for files in ([book], monthly):
+        assert demand_from(summed, *files, period="week").equals(demand)

@@ -10,11 +10,10 @@ from tasks.ingest.formats import find_sources
 from tasks.ingest.table import read
 from tasks.ingest.validate import Validation
 from tests.reading.kinds import ON_DISPLAY, STRIKES
-from tests.support import REPOSITORY, published_table, random_catalogue
+from tests.support import REPOSITORY, random_catalogue
 
 # The registry is read on import, so the additions need a process of their own.
-SESSION = """
-import sys
+SCRIPT = """
 from pathlib import Path
 from schemas import inputs
 from schemas.inputs import InputColumn
@@ -25,35 +24,52 @@ for registry in ("KINDS", "KEPT_KINDS", "LATEST_KINDS"):
 added = InputColumn("twin", "code", "A similar item."), InputColumn("life", "duration", "Shelf.")
 object.__setattr__(inputs.ITEM_FILE, "columns", inputs.ITEM_FILE.columns + added)
 
-import duckdb
-from flows.cli import main
+from flows.cli import build_parser
+from flows.options import given_settings
+from schemas.settings import resolve_settings
+from schemas.tables.catalogue import ITEMS
+from tasks.history.aggregate import aggregate
+from tasks.ingest.load import load_inputs
+from tasks.ingest.unload import take_back
+from tasks.runtime.step import Run
+from tests.workbench import workbench
 
-def run(*arguments):
-    assert main(arguments) == 0
-    with duckdb.connect(next(Path("onhand-data").glob("*.duckdb"))) as store:
-        active = "FROM strike_rows JOIN loads USING (load_id) WHERE status = 'active'"
-        print("ports:", store.sql(f"SELECT port {active}").fetchall())
+def ports():
+    active = "FROM strike_rows JOIN loads USING (load_id) WHERE status = 'active'"
+    return store.run_text(active)["port"].to_list()
 
-run("run", "--config", "site/onhand.toml")
-run("run", "--strike-days", "new.csv")
-run("unload", "new.csv")
+with workbench(Path.cwd()) as bench:
+    store = bench.store
+    run = Run(1, store, resolve_settings({}, "site/onhand.toml"))
+    aggregate(run, load_inputs(run, [], None, []))
+    assert ports() == ["Brest"]
+    assert store.read(ITEMS)["twin", "life"].rows() == [("P0001", 1.5), (None, None)]
+    assert set(ITEMS.columns_named("twin", "life")) <= set(ITEMS.published_columns)
+
+    flags = given_settings(build_parser().parse_args(["run", "--strike-days", "new.csv"]))
+    run = Run(2, store, resolve_settings(flags))
+    load_inputs(run, [], None, [])
+    assert ports() == ["Cork"]
+    take_back(run, "new.csv")
+    assert ports() == ["Brest"]
 """
 
 
-def test_a_new_kind_is_loaded_replaced_and_unloaded(onhand):
-    onhand.write("site/demand.csv", random_catalogue(items=2, weeks=8))
-    onhand.write("site/items.csv", "sku,twin,life\nP0000,P0001,10.5 days\n")
-    onhand.write("site/old.csv", "Harbour,From,To\nBrest,2024-01-01,2024-01-05\n")
-    onhand.write("new.csv", "port,start,end\nCork,2024-02-01,2024-02-02\n")
-    config = 'demand = "demand.csv"\nitems = "items.csv"\nstrike-days = "old.csv"\n'
-    onhand.write("site/onhand.toml", config)
-    script = f"import sys; sys.path.insert(0, {str(REPOSITORY)!r})\n{SESSION}"
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+def test_a_new_kind_is_loaded_replaced_and_unloaded(tmp_path):
+    (tmp_path / "site").mkdir()
+    for name, text in {
+        "site/demand.csv": random_catalogue(items=2, weeks=8).write_csv(),
+        "site/items.csv": "sku,twin,life\nP0000,P0001,10.5 days\n",
+        "site/old.csv": "Harbour,From,To\nBrest,2024-01-01,2024-01-05\n",
+        "site/onhand.toml": 'demand = "demand.csv"\nitems = "items.csv"\nstrike-days = "old.csv"',
+        "new.csv": "port,start,end\nCork,2024-02-01,2024-02-02\n",
+    }.items():
+        (tmp_path / name).write_text(text)
+    script = f"import sys; sys.path.insert(0, {str(REPOSITORY)!r})\n{SCRIPT}"
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stderr
-    ports = [line for line in done.stdout.splitlines() if line.startswith("ports:")]
-    assert ports == [f"ports: [('{port}',)]" for port in ("Brest", "Cork", "Brest")]
-    items = published_table("onhand-data", "items")
-    assert items.select("twin", "life").rows() == [("P0001", 1.5), (None, None)]
 
 
 def test_a_kind_with_no_sku_gets_its_declared_checks(tmp_path):

@@ -215,14 +215,15 @@ def test_several_likely_sheets_are_refused_until_one_is_chosen(reader):
     assert (reader(hidden)["sku"], reader(hidden, sheet="Old")["sku"]) == (["A"], ["B"])
 
 
-def test_a_run_converts_lead_times_and_says_what_it_read(onhand):
+def test_a_run_converts_lead_times_and_says_what_it_read(summed):
     weeks = ",".join(f"2024-W{week:02}" for week in range(1, 13))
-    onhand.write("demand.csv", f"Artikel,{weeks}\nA{',2,,1' * 4}\nB{',' * 12}\n")
-    onhand.write("items.csv", "Material;Planlieferzeit;Servicegrad\nA;10;97,5\nB;3 Wochen;90%\n")
-    said = onhand("run", "demand.csv", "--items", "items.csv").text
-    assert onhand.by_sku("policy", "lead_time") == {"A": 2, "B": 3}
-    assert onhand.by_sku("policy", "target") == {"A": 0.975, "B": 0.9}
-    assert "sku from 'Artikel'" in said
-    assert onhand.by_sku("demand_profile", "periods")["A"] == 12
-    onhand("run", "demand.csv", "--blank-cells", "unobserved")
-    assert onhand.by_sku("demand_profile", "periods")["A"] == 8
+    demand = summed.write("demand.csv", f"Artikel,{weeks}\nA{',2,,1' * 4}\nB{',' * 12}\n")
+    items = "Material;Planlieferzeit;Servicegrad\nA;10;97,5\nB;3 Wochen;90%\n"
+    summed(demand, items=summed.write("items.csv", items))
+    assert summed.sql("SELECT lead_time, target FROM items ORDER BY sku").rows() == [
+        (2, 0.975),
+        (3, 0.9),
+    ]
+    assert "sku from 'Artikel'" in summed.said("note")
+    assert summed.histories()["A"] == [2, 0, 1] * 4
+    assert summed(demand, blank_cells="unobserved").histories()["A"] == [2, None, 1] * 4

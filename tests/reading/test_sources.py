@@ -2,7 +2,6 @@
 
 import gzip
 import io
-import zipfile
 from datetime import date
 from urllib.parse import quote
 
@@ -15,7 +14,8 @@ from schemas.errors import OnhandError, RefusedDataError
 from schemas.inputs import ITEM_FILE
 from tasks.ingest.formats import find_sources, looks_like_input
 from tests.postgres import PASSWORD, execute
-from tests.reading.files import HEADER, ods, read_source, xls, xlsx
+from tests.reading.files import HEADER, ods, read_source, xls, xlsx, zipped
+from tests.reading.whole import demand_from
 from tests.support import random_catalogue
 
 CLEAN = "sku,date,quantity\nA,2024-01-01,3\n"
@@ -55,13 +55,6 @@ def test_only_finished_tables_look_like_inputs():
     assert not any(map(looks_like_input, [".a.csv", "~$a.xlsx", "a.csv.part", "a.pdf", "a"]))
 
 
-def zipped(name, content):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr(name, content)
-    return buffer.getvalue()
-
-
 @pytest.mark.parametrize(
     ("content", "said"),
     [
@@ -70,7 +63,7 @@ def zipped(name, content):
         (b'[{"sku": "A"}]', "is JSON"),
         (bytes(range(256)) * 9, "is not text"),
         (b"<html><p>Session expired</p></html>", "no table"),
-        (zipped("a.pdf", CLEAN), "only 'a.pdf'"),
+        (zipped({"a.pdf": CLEAN}), "only 'a.pdf'"),
         (gzip.compress(CLEAN.encode())[:-9], "half written"),
         (b"PAR1" + b"x" * 99, "half written"),
         (CLEAN.encode("utf-16")[:-1], "not all utf-16"),
@@ -87,7 +80,11 @@ def test_a_file_that_is_not_a_table_is_refused_for_what_it_is(reader, content, s
     ("limit", "content", "said"),
     [
         ("MAX_FILE_BYTES", CLEAN * 200, "Split it"),
-        ("MAX_WORKBOOK_BYTES", zipped("xl/sharedStrings.xml", " " * 9000), "limit for a workbook"),
+        (
+            "MAX_WORKBOOK_BYTES",
+            zipped({"xl/sharedStrings.xml": " " * 9000}),
+            "limit for a workbook",
+        ),
         ("ANY_GZIP_BYTES", gzip.compress(CLEAN.encode() + b"\n" * 10**6), "limit for a gzip file"),
         ("MAX_LINE_CHARACTERS", CLEAN + "x" * 9000, "has a line of more than"),
     ],
@@ -167,14 +164,16 @@ def test_a_bad_table_or_query_is_explained_and_changes_nothing(database, tmp_pat
     assert execute(database, 'SELECT * FROM "Sales"').height == 2
 
 
-def test_a_table_and_a_folder_publish_the_same_demand_as_the_clean_file(onhand, postgres_url):
+def test_a_table_and_a_folder_give_the_same_demand_as_the_clean_file(onhand, summed, postgres_url):
     demand = random_catalogue(items=5, weeks=12)
     values = ", ".join(f"('{sku}', '{day}', {quantity})" for sku, day, quantity in demand.rows())
     create = "CREATE TABLE sales (sku text, date date, quantity int)"
     execute(postgres_url, create, f"INSERT INTO sales VALUES {values}")
+    (months := summed.folder / "months").mkdir()
     for (month,), rows in demand.group_by(pl.col("date").dt.month()):
-        onhand.write(f"months/{month}.csv", rows)
-    onhand("run", onhand.write("clean.csv", demand))
-    for name, source in (("table", f"{postgres_url}?table=sales"), ("folder", "months")):
-        onhand("run", source, "--warehouse", name)
-        assert onhand.table("demand", name).equals(onhand.table("demand"))
+        rows.write_csv(months / f"{month}.csv")
+    clean = demand_from(summed, summed.write("clean.csv", demand))
+    assert demand_from(summed, months).equals(clean)
+    onhand("run", f"{postgres_url}?table=sales")
+    published = onhand.table("demand")
+    assert published.equals(clean.select(published.columns).sort(published.columns))

@@ -13,6 +13,7 @@ from schemas.inputs import KINDS, OPEN_ORDERS_FILE
 from schemas.settings import resolve_settings
 from tasks.ingest.formats import find_sources
 from tasks.ingest.validated_input import ValidatedInput
+from warehouse import loads
 
 KIND = {kind.name: kind for kind in KINDS}
 parser = cache(build_parser)
@@ -57,3 +58,12 @@ def read_whole(path, kind, flags=""):
 
 # For the files in the repository, which several tests read with the same flags.
 read_fixture = cache(read_whole)
+
+
+def demand_from(summed, *files, **settings):
+    """The `demand` table that these files give by themselves. None of their rows may be bad."""
+    rows = summed(*files, **settings).store.frame("demand")
+    assert summed.sql("FROM rejected_rows").is_empty(), files
+    for load in loads.active_loads(summed.store):
+        loads.remove(summed.store, load)
+    return rows
