@@ -11,15 +11,13 @@ _MARGIN = 1.3  # a period within this factor of a run counts as near it
 
 
 @subroutine
-def _is_unlikely(low: float, high: float, earlier: Floats, share: float) -> bool:
-    """Whether less than this share of the earlier periods came near a run from `low` to `high`."""
-    most, as_low, as_high = share * (len(earlier) + 1) - 0.5, 0, 0
-    for other in earlier:
-        as_low += other <= _MARGIN * high
-        as_high += other * _MARGIN >= low
-        if min(as_low, as_high) >= most:
-            return False
-    return True
+def _periods_near(low: float, high: float, earlier: Floats) -> int:
+    """How many of the earlier periods were as low as a run from `low` to `high`, or as high."""
+    as_low = as_high = 0
+    for index in range(len(earlier)):
+        as_low += earlier[index] <= _MARGIN * high
+        as_high += earlier[index] * _MARGIN >= low
+    return min(as_low, as_high)
 
 
 @kernel
@@ -29,8 +27,8 @@ def follow_level_changes(
     """(Mean, variance, periods) × items × origins, of the demand since the last change of level.
 
     The periods are 0 until there is a change. A change is a run of `shortest` to `longest` periods
-    that are all so low, or all so high, that the `memory` periods before them give such a run less
-    than this `chance`. A period counts once whatever its size, so an extreme order is no change.
+    that are all so low, or all so high, that the `memory` periods before them give such a run at
+    most this `chance`. A period counts once whatever its size, so an extreme order is no change.
     `keep` is the discount factor of the averages.
     """
     items, periods = units.shape
@@ -54,8 +52,13 @@ def follow_level_changes(
                     if run < (shortest if high > 0.0 else longest):
                         continue
                     earlier = seen[max(start, count - run - memory) : count - run]
-                    if _is_unlikely(low, high, earlier, shares[run]):
+                    near, places = _periods_near(low, high, earlier), len(earlier) + 1
+                    # The margin settles an exact tie the same way on every processor.
+                    if near + 0.5 < shares[run] * places + 1e-9:
                         start, first, weight, squares = count - run, count - run, 0.0, 0.0
+                        break
+                    # Each longer run loses at most one of these periods, so none is a change.
+                    if near - (longest - run) >= shares[longest] * places:
                         break
                 for place in range(first, count):
                     weight = weight * keep + 1.0
