@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from onhand._compiler import Bools, Floats, Ints
 
+Columns = dict[str, NDArray]
+
 LARGEST_WHOLE = 2.0**53  # above this, a float can't hold every whole number
 _CELLS_IN_CACHE = 65_536  # a block this small stays in the processor's cache between passes
 
@@ -48,19 +50,33 @@ def shares(values: ArrayLike, name: str, count: int) -> Floats:
     return array
 
 
+def amounts(values: Floats, name: str) -> Floats:
+    """The same values, none of which is negative or infinite. NaN stands for one not known."""
+    require(~((values < 0) | np.isinf(values)), name, "finite and 0 or more", values)
+    return values
+
+
 def quantities(values: ArrayLike, name: str) -> Floats:
     """An array of items × periods, in which NaN marks a period that was not observed."""
     array = np.asarray(values, dtype=np.float64)
     if array.ndim != 2:
         raise ValueError(f"{name} must have a row per item and a column per period")
-    require(~((array < 0) | np.isinf(array)), name, "finite and 0 or more", array)
-    return array
+    return amounts(array, name)
 
 
 def ratio(numerator: NDArray, denominator: NDArray) -> Floats:
     """The quotient, or NaN where the denominator is not above 0."""
     out = np.full(len(numerator), np.nan)
     return np.divide(numerator, denominator, out=out, where=denominator > 0)
+
+
+def with_rows(columns: Columns, where: Bools, changes: Columns) -> Columns:
+    """The columns, in which the marked rows take the values of any of `changes` with that name."""
+    columns = dict(columns)
+    for name in changes.keys() & columns.keys():
+        columns[name] = columns[name].astype(np.result_type(columns[name], changes[name]))
+        columns[name][where] = changes[name]
+    return columns
 
 
 def offsets_of(counts: ArrayLike) -> Ints:

@@ -47,6 +47,11 @@ def measure_of(method: str) -> str:
     return next(name for name in _EXACT["backorder"] if method.startswith(name.replace("-", "_")))
 
 
+def shortage_of(method: str) -> str:
+    """The shortage rule that a method assumes."""
+    return "lost-sales" if method.endswith("lost_sales") else "backorder"
+
+
 def is_backorder(shortage: str) -> bool:
     return choice(shortage, "shortage", tuple(_EXACT)) == "backorder"
 

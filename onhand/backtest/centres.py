@@ -4,41 +4,28 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtri
 
-from onhand._compiler import Floats, Ints
+from onhand._compiler import Bools, Floats, Ints
 from onhand.backtest.replay import Replay
-from onhand.backtest.rivals import RIVALS
+from onhand.backtest.rivals import normal_levels
 from onhand.buying.plans import Plans
-from onhand.forecast.events import informed_forecaster
-from onhand.forecast.model import DemandModel
-from onhand.laws.catalogue import Laws
+from onhand.forecast.model import Forecaster, History
 from onhand.network.demand import measured_dispersion, summed_history
 from onhand.network.levels import plan_echelons
 from onhand.network.structure import Network
-from onhand.policies.terms import Terms
 
 
 def network_forecaster(
-    replay: Replay, model: DemandModel | None, rival: str
+    replay: Replay, forecaster: Callable[[History], Forecaster]
 ) -> Callable[[int, Ints, Plans], Network]:
     """From a period, some items and their plans, to their network as it was then known.
 
-    The summed series are forecast by the `model`, or without one by the `rival`.
+    `forecaster` is given the summed series of the echelons.
     """
     whole = replay.network
     assert whole is not None
     history = summed_history(replay.history, whole, whole.is_member)
-    by_model, by_rival = model and informed_forecaster(model, history), RIVALS.get(rival)
-    estimate = by_rival and by_rival(history.units)
-
-    def forecast(period: int, rows: Ints, terms: Terms) -> Laws:
-        if by_model:
-            return by_model(period, rows, terms).laws
-        assert estimate is not None
-        return Laws.from_moments(*estimate(period, rows))
-
-    row_of_centre = np.cumsum(whole.is_centre) - 1
+    forecast, row_of_centre = forecaster(history), np.cumsum(whole.is_centre) - 1
 
     def network_at(period: int, items: Ints, plans: Plans) -> Network:
         network = whole.take(items)
@@ -47,7 +34,7 @@ def network_forecaster(
             return network
         terms, means = plans.terms.take(np.arange(len(items))), plans.outlook.means
         dispersion = measured_dispersion(
-            network, terms, means, lambda own: forecast(period, rows, own)
+            network, terms, means, lambda own: forecast(period, rows, own).laws
         )
         return replace(network, dispersion=dispersion)
 
@@ -71,17 +58,17 @@ def separately(plans: Plans, network: Network, *, is_normal: bool) -> Plans:
     assert plans.network is not None and plans.echelon_outlook is not None
     centres, outlook, level = plans.network.is_centre, plans.echelon_outlook, np.zeros(len(plans))
     laws, terms = outlook.laws.take(outlook.rows[centres]), plans.terms.take(centres)
+    targets = terms.target[:, np.newaxis]
     if is_normal:
-        spread = np.sqrt(terms.horizon * laws.variance)
-        level[centres] = np.ceil(terms.horizon * laws.mean + ndtri(terms.target) * spread).clip(0)
+        level[centres] = normal_levels(laws.mean, laws.variance, terms.horizon, targets)[:, 0]
     elif centres.any():
         # What a centre can't ship is asked for again, so its shortages are backorders.
         terms = replace(terms, objective="service", shortage="backorder")
-        level[centres] = terms.policy.for_targets(laws, terms, terms.target[:, np.newaxis])[:, 0, 0]
+        level[centres] = terms.policy.for_targets(laws, terms, targets)[:, 0, 0]
     return _with_figures(plans, centres, {"order_up_to": level})
 
 
-def _with_figures(plans: Plans, chosen: np.ndarray, figures: dict[str, Floats]) -> Plans:
+def _with_figures(plans: Plans, chosen: Bools, figures: dict[str, Floats]) -> Plans:
     assert plans.echelon_outlook is not None
     planned = dict(plans.planned)
     planned |= {name: np.where(chosen, own, planned[name]) for name, own in figures.items()}

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
-from scipy.special import ndtri
 
 from onhand._compiler import Floats, Ints
 from onhand.backtest.centres import jointly, network_forecaster, separately
 from onhand.backtest.replay import Replay
-from onhand.backtest.rivals import RIVALS
+from onhand.backtest.rivals import RIVALS, normal_levels, rival_forecaster
 from onhand.backtest.scoring import Delivered, Scorer
 from onhand.backtest.shelves import Record, Shelves
 from onhand.buying.plans import Outlook, Plans
@@ -17,6 +17,7 @@ from onhand.buying.proposal import reads_levels
 from onhand.forecast.events import informed_forecaster
 from onhand.forecast.model import DemandModel, Forecast
 from onhand.laws.catalogue import Laws
+from onhand.laws.expected_demand import with_later_periods
 from onhand.policies.expiry.screening import may_expire
 from onhand.policies.terms import Terms
 from onhand.registry import DEMAND_MODELS
@@ -76,11 +77,13 @@ def planner(
 ) -> Planner:
     if model in RIVALS:
         plan = _by_normal_formula(replay, model, targets)
+        forecaster = partial(rival_forecaster, model)
     else:
         plan = _by_model(replay, fitted[model], targets, as_live or replay.terms.by_cost)
+        forecaster = partial(informed_forecaster, fitted[model])
     if replay.network is None:
         return plan
-    network_at = network_forecaster(replay, None if model in RIVALS else fitted[model], model)
+    network_at = network_forecaster(replay, forecaster)
 
     def with_centres(period: int, items: Ints) -> list[Plans]:
         alone = plan(period, items)
@@ -138,11 +141,8 @@ def forecaster_of(replay: Replay, model: DemandModel) -> Callable[[int, Ints, Te
 
 
 def _outlook_of(forecast: Forecast) -> Outlook:
-    """Periods beyond the forecast get the mean of those within it, as they do in a live plan."""
-    if forecast.means is None:
-        return Outlook.of(forecast.laws)
-    later = forecast.means.mean(axis=1, keepdims=True)
-    return Outlook.of(forecast.laws, np.hstack((forecast.means, later)))
+    laws, means = forecast.laws, forecast.means
+    return Outlook.of(laws, None if means is None else with_later_periods(means, laws.mean))
 
 
 def _by_model(replay: Replay, model: DemandModel, targets: Floats, as_live: bool) -> Planner:
@@ -204,17 +204,16 @@ def _with_targets(plans: Plans, targets: Floats) -> Plans:
 
 
 def _by_normal_formula(replay: Replay, rival: str, targets: Floats) -> Planner:
-    """S = ⌈μ(R + L) + z σ √(R + L)⌉, with R = 1 under continuous review. It promises its target."""
-    estimate, scores = RIVALS[rival](replay.history.units), ndtri(targets)
+    """The plans of a rival, which promise their target."""
+    estimate = RIVALS[rival](replay.history.units)
     promised = np.full((len(targets), 2, targets.shape[1]), np.nan)
     promised[:, ("csl", "fill-rate").index(replay.terms.measure)] = targets
     usual = replace(replay.terms, policy=replay.terms.policy.by_level())
 
     def plan(period: int, items: Ints) -> list[Plans]:
         (mean, variance), terms = estimate(period, items), usual.take(items)
-        cover, spread = terms.horizon * mean, np.sqrt(terms.horizon * variance)
-        level = cover[:, np.newaxis] + scores[items] * spread[:, np.newaxis]
-        parameters = terms.policy.from_level(np.ceil(level - 1e-9).clip(min=0), mean, terms)
+        levels = normal_levels(mean, variance, terms.horizon, targets[items])
+        parameters = terms.policy.from_level(levels, mean, terms)
         figures = np.concatenate((parameters, promised[items]), axis=1)
         outlook = Outlook.of(Laws.from_moments(mean, variance))
         plans = plans_from(replay, period, items, outlook, terms, figures)

@@ -59,10 +59,9 @@ class Replay:
     @cached_property
     def is_review(self) -> Bools:
         """Replayed periods × items: whether a period opens with a review."""
-        regular = _regular_reviews(self.periods, self.terms)
-        if self.network:  # a centre and its stores are reviewed on one day, as in a live run
-            in_step = np.arange(self.periods)[:, np.newaxis] % self.terms.check_every == 0
-            regular = np.where(self.network.is_member, in_step, regular)
+        # A centre and its stores are reviewed on one day, as in a live run.
+        lead_time = np.where(self._echelons.is_member, 0, self.terms.lead_time)
+        regular = _regular_reviews(self.periods, self.terms.check_every, lead_time)
         return self.schedule.reviews(regular) if self.schedule else regular
 
     @cached_property
@@ -75,17 +74,15 @@ class Replay:
     def opens_cycle(self) -> Bools:
         """The same, for the delivery date of a review. Its last row is the end of the replay."""
         period = np.arange(self.periods + 1)[:, np.newaxis]
-        opens = period % self.terms.check_every == 0
-        if self.schedule:
-            # The first period places no order.
-            placed = period - self.terms.lead_time
-            on_calendar = np.take_along_axis(self.schedule.reviews(opens), placed.clip(0), axis=0)
-            opens = np.where(self.has_order_days, on_calendar & (placed > 0), opens)
-        if self.network:
-            served = self.network.customer_terms(self.terms)
-            in_step = (period - served.lead_time) % served.review == 0
-            opens = np.where(self.network.is_member, in_step, opens)
-        return opens
+        is_member, served = self._echelons.is_member, self._echelons.customer_terms(self.terms)
+        # The first period opens a cycle, except in an echelon, where it opens with a review.
+        opens = (period - served.lead_time * is_member) % served.check_every == 0
+        if self.schedule is None:
+            return opens
+        placed = period - self.terms.lead_time
+        on_calendar = np.take_along_axis(self.schedule.reviews(opens), placed.clip(0), axis=0)
+        on_calendar &= placed > 0  # the first period places no order
+        return np.where(self.has_order_days & ~is_member, on_calendar, opens)
 
     @cached_property
     def opening(self) -> Ints:
@@ -93,12 +90,12 @@ class Replay:
 
         For a new item, that is when the first order planned after its first sale arrives.
         """
-        known_from = (self.history.units > 0).argmax(axis=1) + 1 - self.start
+        has_sold = self.history.units > 0
+        known_from = has_sold.argmax(axis=1) + 1 - self.start
         opening = np.where(known_from > 0, self._first_cycle(known_from + self.terms.lead_time), 0)
-        if self.network:  # a centre opens with its first store, whatever its own sales
-            stores = self.network.is_store
-            opening[self.network.is_centre & ~(self.history.units > 0).any(axis=1)] = self.periods
-            np.minimum.at(opening, self.network.centre[stores], opening[stores])
+        # A centre opens with its first store, whatever its own sales.
+        opening[self._echelons.is_centre & ~has_sold.any(axis=1)] = self.periods
+        np.minimum.at(opening, self._echelons.buyer, opening.copy())
         return opening
 
     @cached_property
@@ -116,10 +113,9 @@ class Replay:
         """
         every, lead_time = self.terms.check_every, self.terms.lead_time
         earliest = self.opening + lead_time * (lead_time > every)
-        if self.network:  # until a centre's first order has reached its stores
-            filled = (self.opening + self.network.horizon(self.terms))[self.network.buyer]
-            earliest = np.where(self.network.is_member, np.maximum(earliest, filled), earliest)
-        return self._first_cycle(earliest)
+        # An echelon also waits until its centre's first order has reached the stores.
+        filled = (self.opening + self._echelons.horizon(self.terms))[self._echelons.buyer]
+        return self._first_cycle(np.maximum(earliest, filled * self._echelons.is_member))
 
     @cached_property
     def real_lead_times(self) -> Ints:
@@ -151,6 +147,10 @@ class Replay:
         return rules._replace(stopped=self._stopped[period][items]) if self.had_stopped else rules
 
     @cached_property
+    def _echelons(self) -> Network:
+        return self.network or Network.of(np.full(len(self.terms), -1))
+
+    @cached_property
     def _stopped(self) -> dict[int, Bools]:
         """For each review. Every model and target asks, so it is worked out once."""
         assert self.had_stopped
@@ -172,12 +172,12 @@ def replay_start(periods: int) -> int:
 
 def review_periods(start: int, periods: int, terms: Terms) -> Iterator[tuple[int, Ints]]:
     """Each period before which some items are planned, and which, if none has order days."""
-    return _as_periods(_regular_reviews(periods - start, terms), start)
+    return _as_periods(_regular_reviews(periods - start, terms.check_every, terms.lead_time), start)
 
 
-def _regular_reviews(periods: int, terms: Terms) -> Bools:
+def _regular_reviews(periods: int, every: Ints, lead_time: Ints) -> Bools:
     """The replay opens a cycle, so reviews fall one lead time before each later cycle."""
-    return (np.arange(periods)[:, np.newaxis] + terms.lead_time) % terms.check_every == 0
+    return (np.arange(periods)[:, np.newaxis] + lead_time) % every == 0
 
 
 def _as_periods(is_review: Bools, start: int) -> Iterator[tuple[int, Ints]]:

@@ -3,15 +3,25 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy.special import ndtri
 
 from onhand._compiler import Floats, Ints
+from onhand.forecast.model import Forecast, Forecaster, History
 from onhand.forecast.running import RunningMoments
+from onhand.laws.catalogue import Laws
 
 #: From an origin and some rows to their mean and variance. Origins may not go back in time.
 Estimator = Callable[[int, Ints], tuple[Floats, Floats]]
 
 _GAINS = np.array([0.05, 0.1, 0.2, 0.3, 0.5])[:, np.newaxis]
 _ERROR_GAIN = 0.05
+
+
+def normal_levels(mean: Floats, variance: Floats, horizon: Ints, targets: Floats) -> Floats:
+    """S = ⌈μ H + z σ √H⌉ for a horizon of H periods. It is items × targets, as `targets` is."""
+    cover, spread = horizon * mean, np.sqrt(horizon * variance)
+    level = cover[:, np.newaxis] + ndtri(targets) * spread[:, np.newaxis]
+    return np.ceil(level - 1e-9).clip(min=0)
 
 
 def whole_history(units: Floats) -> Estimator:
@@ -58,3 +68,8 @@ class SmoothedErrors:
 
 
 RIVALS: dict[str, Callable[[Floats], Estimator]] = {"normal": whole_history, "erp": SmoothedErrors}
+
+
+def rival_forecaster(rival: str, history: History) -> Forecaster:
+    estimate = RIVALS[rival](history.units)
+    return lambda origin, items, terms: Forecast(Laws.from_moments(*estimate(origin, items)))

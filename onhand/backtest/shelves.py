@@ -113,5 +113,4 @@ class Shelves:
 def _opening_echelons(levels: Floats, network: Network, terms: Terms) -> Floats:
     """A centre opens with the whole packs of its level that its stores don't hold."""
     own = np.maximum(levels - network.joint * network.over_stores(levels), 0)
-    pack = np.fmax(terms.pack_size, 1)
-    return np.where(network.is_centre, np.floor(own / pack) * pack, levels)
+    return np.where(network.is_centre, np.floor(own / terms.pack) * terms.pack, levels)

@@ -69,5 +69,5 @@ def _counted_by_centre(plans: Plans, stock: Stock) -> Floats:
     coming = ExpectedDemand.of(outlook.means[outlook.rows, : horizon.max()]).until(horizon)
     coming *= ~plans.rules.inactive
     share = np.nan_to_num(ratio(coming, network.totals(coming)[buyer]))
-    usable = level + terms.as_ordered(np.ones(len(plans))) - 1 + np.ceil(share * level[buyer])
+    usable = level + terms.smallest_order - 1 + np.ceil(share * level[buyer])
     return np.minimum(stock.position, usable * ~plans.rules.inactive)

@@ -39,7 +39,7 @@ def excess_threshold(plans: Plans, span: int) -> Floats:
     It is the highest position that the policy leaves, plus the most that rounding an order up can
     add, plus the demand of the busiest `span` periods to come.
     """
-    rounding = plans.terms.as_ordered(np.ones(len(plans))) - 1
+    rounding = plans.terms.smallest_order - 1
     busiest = np.ceil(plans.outlook.expected().busiest(span).round(6))
     return plans.terms.policy.highest_position(plans.planned) + rounding + busiest
 

@@ -169,16 +169,11 @@ def _simulate(
 ) -> Floats:
     """(Order, shortage, stock on hand, demand) × `length` periods × items."""
     terms, count = plans.terms, len(plans)
-    streams = np.where(np.isnan(terms.stream), np.arange(count), terms.stream).astype(np.int64)
-    item = np.tile(np.arange(count), simulations)
-    copies, stock, coming = (
-        plans.copies(simulations),
-        stock.take(item),
-        plans.outlook.coming(length),
-    )
+    item, coming = np.tile(np.arange(count), simulations), plans.outlook.coming(length)
+    copies, stock = plans.copies(simulations), stock.take(item)
 
     def drawn(laws: Laws, seed: int) -> Floats:
-        return stratified(laws, streams, simulations, seed).T.ravel()
+        return stratified(laws, terms.seeds, simulations, seed).T.ravel()
 
     def decide(period: int, now: Stock) -> Floats:
         if period == 0:

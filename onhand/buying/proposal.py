@@ -220,7 +220,7 @@ def _largest_order(plans: Plans, stock: Stock) -> Floats:
     sold = plans.outlook.take(confined).expected().until(terms.lead_time[confined])
     left = without_waste(plans, stock).position[confined] - sold
     room[confined] -= left if is_backorder(terms.shortage) else np.maximum(left, 0)
-    pack, smallest = np.fmax(terms.pack_size, 1), terms.as_ordered(np.ones(len(stock)))
+    pack, smallest = terms.pack, terms.smallest_order
     most = np.floor(np.fmin(rules.max_order, room).round(6) / pack) * pack
     return np.select(
         [np.isnan(limit), smallest > limit, most < smallest], [np.inf, smallest, 0], most

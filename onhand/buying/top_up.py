@@ -40,8 +40,8 @@ def top_up(
     It isn't added unless its last unit is needed `within` so many periods, and no item gains more
     than `most_added`. An order that can't be filled in that way gains nothing.
     """
-    covers, pack = terms.policy.covers(terms), np.fmax(terms.pack_size, 1)
-    least = np.where(ordered > 0, pack, terms.as_ordered(np.ones(len(order))))
+    covers, pack = terms.policy.covers(terms), terms.pack
+    least = np.where(ordered > 0, pack, terms.smallest_order)
 
     def needed_by(time: Floats | float) -> Floats:
         return np.floor(demand.until(time + covers) - above_safety + _SLACK)

@@ -119,8 +119,7 @@ def informed_forecaster(model: DemandModel, history: History) -> Forecaster:
         # altered that history, the item gets a distribution with the same mean and variance
         # instead.
         moved |= first_altered[items] < origin
-        both = Laws.concatenate([base.laws, Laws.from_moments(mean, variance, poisson_band=1e-9)])
-        laws = both.take(np.arange(len(items)) + moved * len(items))
+        laws = base.laws.with_moments(moved, mean, variance)
         return replace(base, laws=laws, means=means, effects=effects)
 
     return informed

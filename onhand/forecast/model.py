@@ -98,9 +98,7 @@ class Forecast:
         for means in self.means.T[:periods]:
             # An item whose mean is the usual one keeps its distribution, which may be an empirical
             # one.
-            moved = Laws.from_moments(means, means * ratio, poisson_band=1e-9)
-            both = Laws.concatenate([self.laws, moved])
-            own.append(both.take(np.arange(len(mean)) + (means != mean) * len(mean)))
+            own.append(self.laws.with_moments(means != mean, means, means * ratio))
         return own + [self.laws] * (periods - len(own))
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from onhand._arrays import offsets_of, owners, per_item, quantities, require, take_lists
+from onhand._arrays import amounts, offsets_of, owners, per_item, quantities, require, take_lists
 from onhand._compiler import Bools, Floats, Ints
 from onhand.laws.kernels.demand import (
     BINOMIAL,
@@ -93,6 +93,11 @@ class Laws:
         places = np.where(where, len(self) + np.cumsum(where) - 1, np.arange(len(self)))
         return Laws.concatenate([self, others]).take(places)
 
+    def with_moments(self, where: Bools, mean: Floats, variance: Floats) -> "Laws":
+        """A copy in which the items that `where` marks have their entries of these moments."""
+        others = Laws.from_moments(mean[where], variance[where], poisson_band=1e-9)
+        return self.replacing(where, others)
+
     @classmethod
     def concatenate(cls, parts: Iterable["Laws"]) -> "Laws":
         """Several sets of distributions, one after another."""
@@ -116,10 +121,8 @@ class Laws:
         (NaN). A larger variance gives a negative binomial. A smaller one gives the closest binomial
         with the same mean, or a constant. A mean of 0 or NaN gives no demand.
         """
-        means = per_item(np.atleast_1d(mean), "mean", np.size(mean))
-        variances = per_item(variance, "variance", len(means))
-        for name, values in (("mean", means), ("variance", variances)):
-            require(~((values < 0) | np.isinf(values)), name, "finite and 0 or more", values)
+        means = amounts(per_item(np.atleast_1d(mean), "mean", np.size(mean)), "mean")
+        variances = amounts(per_item(variance, "variance", len(means)), "variance")
         means[np.isnan(means)] = 0.0
         excess = np.where(means > 0, variances - means, 0.0)
         # The slack keeps a variance exactly on the band's edge inside it.
@@ -204,6 +207,11 @@ def chance_of_demand(laws: Laws, periods: Ints) -> Floats:
             size * np.log1p(-mean / size),
         )
     return -np.expm1(periods * log_none)
+
+
+def cycles_with_demand(laws: Laws, review: Ints) -> Floats:
+    """The cycles with demand per period, which is an item's weight in a catalogue's CSL."""
+    return chance_of_demand(laws, review) / review
 
 
 def _read_only(array: NDArray) -> NDArray:

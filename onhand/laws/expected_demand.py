@@ -51,3 +51,20 @@ class ExpectedDemand:
         last = np.minimum(stop, periods - 1)
         by_then = self.before[:, last] + (stop - last) * self.means[:, last]
         return (by_then - self.before).max(axis=1)
+
+
+def with_later_periods(means: Floats, usual: Floats) -> Floats:
+    """Fill in the periods that were not forecast (NaN), and add one that stands for all later ones.
+
+    They get the average of the forecast periods, or the `usual` mean if there are none. That mean
+    covers only the horizon, so a short event could distort it.
+
+    >>> with_later_periods(np.array([[2.0, 6.0], [np.nan, np.nan]]), np.array([2.0, 5.0])).tolist()
+    [[2.0, 6.0, 4.0], [5.0, 5.0, 5.0]]
+    """
+    means = np.pad(means, ((0, 0), (0, 1)), constant_values=np.nan)
+    counts = np.count_nonzero(~np.isnan(means), axis=1)
+    # Summed in order, so that the rounding doesn't depend on how far other items were forecast.
+    totals = np.nancumsum(means, axis=1)[:, -1]
+    later = np.where(counts > 0, totals / np.maximum(counts, 1), usual)
+    return np.where(np.isnan(means), later[:, np.newaxis], means)

@@ -110,5 +110,4 @@ def laws_in_window(laws: Laws, means: Floats, start: Ints, periods: Ints) -> Law
     moved = ~np.isclose(mean, laws.mean, rtol=1e-9, atol=0)
     if not moved.any():
         return laws
-    variance = mean * moved_dispersion(laws, mean, periods)
-    return laws.replacing(moved, Laws.from_moments(mean[moved], variance[moved], poisson_band=1e-9))
+    return laws.with_moments(moved, mean, mean * moved_dispersion(laws, mean, periods))

@@ -44,8 +44,8 @@ def members_of(network: Network, laws: Laws, terms: Terms, chosen: Bools) -> Mem
         terms.review,
         terms.lead_time,
         ndtri(terms.target),
-        np.fmax(terms.pack_size, 1),
-        terms.as_ordered(np.ones(len(items))),
+        terms.pack,
+        terms.smallest_order,
     )
     return Members(items, offsets, _in_lots(laws, lot), stores)
 
@@ -99,7 +99,5 @@ def _in_lots(laws: Laws, lot: Floats) -> Laws:
     if not large.any():
         return laws
     by_points = large & (laws.family == EMPIRICAL)
-    by_moments = large & ~by_points
-    mean, variance = (laws.mean / lot)[by_moments], (laws.variance / lot**2)[by_moments]
-    scaled = laws.replacing(by_moments, Laws.from_moments(mean, variance, poisson_band=1e-9))
+    scaled = laws.with_moments(large & ~by_points, laws.mean / lot, laws.variance / lot**2)
     return scaled.replacing(by_points, in_units(laws.take(by_points), lot[by_points]))

@@ -11,16 +11,11 @@ import numpy as np
 
 from onhand._arrays import owners, ratio
 from onhand._compiler import Bools, Floats
-from onhand.laws.catalogue import Laws, chance_of_demand
+from onhand.laws.catalogue import Laws, cycles_with_demand
 from onhand.laws.expected_demand import ExpectedDemand
 from onhand.methods import is_backorder
 from onhand.network.demand import dispersion_of, in_window, laws_in_window
-from onhand.network.kernel_inputs import (
-    demand_waited,
-    measure_of,
-    members_of,
-    waits_of,
-)
+from onhand.network.kernel_inputs import demand_waited, measure_of, members_of, waits_of
 from onhand.network.kernels.estimate import estimate_echelons
 from onhand.network.kernels.search import Echelons, search_echelons
 from onhand.network.structure import Network
@@ -135,7 +130,7 @@ def estimated_levels(
 def pooled(network: Network, laws: Laws, terms: Terms, service: Floats) -> Floats:
     """For each centre, its echelon's service, weighted by cycles with demand or by units."""
     review = network.customer_terms(terms).review
-    weights = laws.mean if terms.measure == "fill-rate" else chance_of_demand(laws, review) / review
+    weights = laws.mean if terms.measure == "fill-rate" else cycles_with_demand(laws, review)
     weights = np.where(laws.mean > 0, weights, 0)
     totals = network.totals(np.where(weights > 0, weights * service, 0))
     return np.where(network.is_centre, ratio(totals, network.totals(weights)), np.nan)
@@ -148,7 +143,7 @@ def _search(network: Network, laws: Laws, terms: Terms, chosen: Bools, quick: bo
     members = members_of(network, laws, terms, chosen)
     items, centres = members.items, members.centres
     buying, rate = terms.take(centres), network.totals(laws.mean)[centres]
-    least = buying.as_ordered(np.ones(len(centres)))
+    least = buying.smallest_order
     dispersion = dispersion_of(network, laws)[centres]
     independent = network.totals(laws.variance)[centres]
     in_step = network.totals(np.sqrt(laws.variance))[centres] ** 2
@@ -163,14 +158,12 @@ def _search(network: Network, laws: Laws, terms: Terms, chosen: Bools, quick: bo
         members.offsets,
         buying.review,
         buying.lead_time,
-        np.fmax(buying.pack_size, 1),
+        buying.pack,
         least,
         correlation.clip(0, 1).round(6),
         np.sqrt(rate * dispersion * network.horizon(terms)[centres]),
         (periods * (_QUICK_SHARE if quick else 1)).astype(np.int64),
-        np.where(np.isnan(terms.stream), np.arange(len(terms)), terms.stream).astype(np.int64)[
-            items
-        ],
+        terms.seeds[items],
         np.nan_to_num(costs[items]),
     )
     offsets, waits = waits_of(network, terms, centres)

@@ -12,7 +12,7 @@ import numpy as np
 
 from onhand._arrays import offsets_of, owners
 from onhand._compiler import Bools, Floats, Ints
-from onhand.laws.catalogue import Laws, chance_of_demand
+from onhand.laws.catalogue import Laws, cycles_with_demand
 from onhand.methods import exact_method
 from onhand.policies.order_up_to.catalogue import (
     CATALOGUE_STATES,
@@ -59,11 +59,6 @@ class Options:
         return np.where(self.first, -1.0, held / np.maximum(served, 1e-300))
 
 
-def cycles_with_demand(laws: Laws, review: Ints) -> Floats:
-    """The cycles with demand per period, which is an item's weight in a catalogue's CSL."""
-    return chance_of_demand(laws, review) / review
-
-
 def allowed_levels(
     laws: Laws,
     terms: Terms,
@@ -73,9 +68,14 @@ def allowed_levels(
     measure: str = "fill-rate",
 ) -> Options:
     """Each item's options, from the least level that meets its floors, and within its bounds."""
-    if terms.lead_times is not None:
-        options = _with_varying_lead_times(laws, terms, floors, points, also)
-        return replace(options, served=options.cycles_served) if measure == "csl" else options
+    find = _with_fixed_lead_times if terms.lead_times is None else _with_varying_lead_times
+    options = find(laws, terms, floors, points, also)
+    return replace(options, served=options.cycles_served) if measure == "csl" else options
+
+
+def _with_fixed_lead_times(
+    laws: Laws, terms: Terms, floors: Floors, points: int, also: Ints | None
+) -> Options:
     least = np.zeros(len(laws), np.int64)
     for kind, floor in floors:
         bound = ~np.isnan(floor)
@@ -87,16 +87,10 @@ def allowed_levels(
             method=exact_method(kind, terms.shortage),
         )
         least[bound] = np.maximum(least[bound], found.order_up_to)
-    options = options_of(
-        laws,
-        terms.review,
-        terms.lead_time,
-        terms.shortage,
-        points=points,
-        also=also,
-        **_range(least, terms),
+    within = _range(least, terms)
+    return options_of(
+        laws, terms.review, terms.lead_time, terms.shortage, points=points, also=also, **within
     )
-    return replace(options, served=options.cycles_served) if measure == "csl" else options
 
 
 def _with_varying_lead_times(
@@ -177,9 +171,7 @@ def envelope(options: Options) -> Options:
         dominated = ~options.first & (options.rise(options.served) <= 0)
         if not dominated.any():
             price = options.price
-            dominated = np.append((price[:-1] > price[1:]) & ~options.first[1:], False)[
-                : len(price)
-            ]
+            dominated[:-1] = (price[:-1] > price[1:]) & ~options.first[1:]
         if not dominated.any():
             return options
         options = options.where(~dominated)

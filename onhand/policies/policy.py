@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from onhand._arrays import Columns, with_rows
 from onhand._compiler import Bools, Floats, Ints
 from onhand.laws.catalogue import Laws
 from onhand.policies.expiry.planning import allowing_for_expiry, levels_allowing_for_expiry
@@ -18,7 +19,6 @@ from onhand.stock.state import Orders, Stock
 PARAMETERS = ("order_up_to", "reorder_point", "order_quantity")
 
 Parameters = Mapping[str, Floats]
-Columns = dict[str, NDArray]
 
 
 class Outcomes(NamedTuple):
@@ -98,11 +98,7 @@ class Policy(ABC):
         found["status"] = np.select(
             [unsolved, change[moved] > 0], ["unsolved", "min_level"], "max_level"
         )
-        columns = dict(columns)
-        for name in found.keys() & columns.keys():
-            columns[name] = columns[name].astype(np.result_type(columns[name], found[name]))
-            columns[name][moved] = found[name]
-        return columns
+        return with_rows(columns, moved, found)
 
     def _with_level(self, planned: Parameters, level: Floats, terms: Terms) -> Parameters:
         """The parameters that go with another level."""

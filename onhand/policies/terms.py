@@ -164,10 +164,24 @@ class Terms:
         nearest = np.fmin(np.fmax(level, self.min_level), self.max_level)
         return np.where(np.isnan(level), np.nan, nearest)
 
+    @property
+    def pack(self) -> Floats:
+        """The pack size, which is 1 where none is given."""
+        return np.fmax(self.pack_size, 1)
+
+    @property
+    def smallest_order(self) -> Floats:
+        return self.as_ordered(np.ones(len(self)))
+
     def as_ordered(self, need: Floats) -> Floats:
         """The fewest whole packs that hold both the need and the minimum order; 0 for no need."""
-        pack = np.fmax(self.pack_size, 1)
+        pack = self.pack
         return np.where(need > 0, np.ceil(np.fmax(need, self.min_order) / pack) * pack, need)
+
+    @property
+    def seeds(self) -> Ints:
+        """What fixes each item's random draws: its `stream`, or its position if it has none."""
+        return np.where(np.isnan(self.stream), np.arange(len(self)), self.stream).astype(np.int64)
 
 
 PER_ITEM = tuple(field.name for field in fields(Terms) if field.type in (Ints, Floats))

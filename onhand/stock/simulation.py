@@ -17,7 +17,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from onhand._arrays import owners, per_item, quantities, ratio, require, whole_numbers
+from onhand._arrays import amounts, owners, per_item, quantities, ratio, require, whole_numbers
 from onhand._compiler import Floats, Ints
 from onhand._hashing import draws
 from onhand.laws.catalogue import Laws
@@ -173,9 +173,7 @@ def simulate_sq(
 
 
 def _if_given(values: ArrayLike, name: str, count: int) -> Floats:
-    array = per_item(values, name, count)
-    require(~((array < 0) | np.isinf(array)), name, "finite and 0 or more", array)
-    return np.nan_to_num(array)
+    return np.nan_to_num(amounts(per_item(values, name, count), name))
 
 
 def _schedule(values: ArrayLike, name: str, history: Floats, least: float) -> Floats:

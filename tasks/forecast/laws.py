@@ -8,6 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 import onhand
+from onhand.laws.expected_demand import with_later_periods
 
 
 def law_columns(laws: onhand.Laws) -> dict[str, Any]:
@@ -28,8 +29,8 @@ def stored_laws(profile: pl.DataFrame, history: Callable[[], NDArray[np.float64]
     laws = fitted_laws(profile, history)
     if "active" not in profile.columns or profile["active"].all():
         return laws
-    both = onhand.Laws.concatenate([laws, onhand.Laws.from_moments(0.0, 0.0)])
-    return both.take(np.where(profile["active"].to_numpy(), np.arange(len(laws)), len(laws)))
+    none = np.zeros(len(laws))
+    return laws.with_moments(~profile["active"].to_numpy(), none, none)
 
 
 def fitted_laws(profile: pl.DataFrame, history: Callable[[], NDArray[np.float64]]) -> onhand.Laws:
@@ -38,19 +39,13 @@ def fitted_laws(profile: pl.DataFrame, history: Callable[[], NDArray[np.float64]
     empirical = (profile["distribution"] == "empirical").to_numpy()
     if not empirical.any():
         return laws
-    both = onhand.Laws.concatenate([laws, onhand.fit_many(history(), "empirical")])
-    return both.take(np.arange(len(laws)) + empirical * len(laws))
+    return laws.replacing(empirical, onhand.fit_many(history()[empirical], "empirical"))
 
 
 def means_ahead(profile: pl.DataFrame) -> NDArray[np.float64]:
-    """Mean demand as items × coming periods. The last column stands for all later periods.
-
-    Those get the average of all the periods that were forecast. The stored distribution's mean
-    covers only the horizon, so a short event could distort it.
-    """
+    """Mean demand as items × coming periods. The last column stands for all later periods."""
     lists = profile["coming_means"]
     counts = lists.list.len().fill_null(0).to_numpy()
-    later = lists.list.mean().fill_null(profile["distribution_mean"]).fill_null(0).to_numpy()
-    means = np.repeat(later[:, np.newaxis], counts.max() + 1, axis=1)
-    means[np.arange(counts.max() + 1) < counts[:, np.newaxis]] = lists.explode().drop_nulls()
-    return means
+    means = np.full((len(lists), counts.max()), np.nan)
+    means[np.arange(counts.max()) < counts[:, np.newaxis]] = lists.explode().drop_nulls()
+    return with_later_periods(means, profile["distribution_mean"].fill_null(0).to_numpy())

@@ -3,11 +3,12 @@
 import numpy as np
 import polars as pl
 
+from onhand._arrays import Columns
 from onhand.laws.catalogue import Laws
 from onhand.network.demand import echelon_demand
 from onhand.network.levels import plan_echelons, pooled
 from onhand.network.structure import Network
-from onhand.policies.policy import Columns, calculation
+from onhand.policies.policy import calculation
 from onhand.policies.terms import Terms
 from tasks.forecast.laws import means_ahead
 

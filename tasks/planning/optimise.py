@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from onhand.laws.catalogue import Laws
-from onhand.optimise.marginal import Options, allowed_levels, cycles_with_demand, envelope, refine
+from onhand.laws.catalogue import Laws, cycles_with_demand
+from onhand.optimise.marginal import Options, allowed_levels, envelope, refine
 from schemas.errors import OnhandError
 from schemas.settings import Settings
 from schemas.tables.optimisation import (

@@ -5,26 +5,36 @@ from polars.testing import assert_frame_equal
 import onhand as library
 from onhand.policies.terms import Terms
 from tests.support import random_catalogue, weekly
+from tests.workbench import workbench
 
 DEMAND = pl.concat([random_catalogue(items=24), weekly({"idle": [0] * 30})])
 ITEMS = "sku,lead_time,target,unit_cost\nP0000,20,,2\nP0001,,0.9,10\nP0002,3,0.8,0.5\n"
+COMPARISONS = ("method_deviations", "service_metrics", "service_summary")
+TABLES = ("demand_profile", "policy", "sq_metrics", *COMPARISONS)
 
 
 def law_of(sku):
     return library.fit(DEMAND.filter(sku=sku)["quantity"])
 
 
-def run(onhand, *flags, items=ITEMS):
-    files = onhand.write("demand.csv", DEMAND), "--items", onhand.write("items.csv", items)
-    return onhand("run", *files, "--demand-model", "moments", "--review", 2, *flags)
+def plan(folder, items=ITEMS, **settings):
+    """The plan's tables, by name."""
+    folder.mkdir(exist_ok=True)
+    with workbench(folder, demand_model="moments", review=2, **settings) as bench:
+        bench.plan(DEMAND, items=items)
+        return {name: bench.table(name) for name in TABLES}
 
 
-def test_every_method_is_published_for_every_item_and_summed_by_group(onhand):
-    run(onhand)
-    policy, metrics = onhand.table("policy"), onhand.table("service_metrics")
+def by_sku(table, column):
+    return dict(table.select("sku", column).iter_rows())
+
+
+def test_every_method_is_published_for_every_item_and_summed_by_group(tmp_path):
+    tables = plan(tmp_path)
+    policy, metrics = tables["policy"], tables["service_metrics"]
     assert metrics.height == 25 * len(library.METHODS)
     assert metrics.filter(sku="idle").select("value", "order_up_to").unique().rows() == [(None, 0)]
-    assert onhand.by_sku("policy", "calculation")["P0000"] == "approximate"
+    assert by_sku(policy, "calculation")["P0000"] == "approximate"
     assert set(metrics.filter(sku="P0000")["calculation"]) == {"approximate"}
     for item in policy.filter(pl.col("sku").is_in(["P0001", "P0003"])).iter_rows(named=True):
         law, times = law_of(item["sku"]), (2, item["lead_time"])
@@ -37,7 +47,7 @@ def test_every_method_is_published_for_every_item_and_summed_by_group(onhand):
             assert row["value"] == pytest.approx(getattr(values, row["method"]), abs=1e-10)
             assert (row["order_up_to"], row["deviation"]) == (own, own - exact)
 
-    deviations = onhand.table("method_deviations")
+    deviations = tables["method_deviations"]
     groups = deviations.group_by("volume_class", "pattern", "target", "method").agg(pl.sum("share"))
     assert groups["share"].to_list() == pytest.approx([1] * groups.height)
     assert set(deviations["target"]) == {0.6, 0.75, 0.9, 0.95}
@@ -45,7 +55,7 @@ def test_every_method_is_published_for_every_item_and_summed_by_group(onhand):
     for column in ("extra_stock", "service_change"):
         assert (deviations[column].sign() == deviations["deviation"].sign()).all()
 
-    items = policy.join(onhand.table("demand_profile"), on="sku").filter(pl.col("mean") > 0)
+    items = policy.join(tables["demand_profile"], on="sku").filter(pl.col("mean") > 0)
     classic = library.compare_methods(
         library.Laws.of(map(law_of, items["sku"])),
         targets=0.6,
@@ -55,7 +65,7 @@ def test_every_method_is_published_for_every_item_and_summed_by_group(onhand):
     wasted = deviations.filter(target=0.6, method="csl_classic")["extra_stock"].sum()
     assert wasted == pytest.approx((classic[:, 3] - classic[:, 0]).sum(), abs=1e-4)
 
-    summary = onhand.table("service_summary")
+    summary = tables["service_summary"]
     total = summary.filter(grouped_by="all").row(0, named=True)
     costs = pl.col("sku").replace_strict({"P0000": 2.0, "P0001": 10.0, "P0002": 0.5}, default=None)
     for name, weight in (("volume", pl.col("mean")), ("value", pl.col("mean") * costs)):
@@ -70,25 +80,24 @@ def test_every_method_is_published_for_every_item_and_summed_by_group(onhand):
     )
 
 
-def test_the_comparison_follows_its_settings_but_not_the_batch_size(onhand):
-    flags = "--shortage", "backorder", "--comparison-targets", "80,95%"
-    run(onhand, *flags)
-    run(onhand, *flags, "--batch-size", 7, "--warehouse", "small")
-    deviations = onhand.table("method_deviations")
+def test_the_comparison_follows_its_settings_but_not_the_batch_size(tmp_path):
+    settings = {"shortage": "backorder", "comparison_targets": "80,95%"}
+    tables, small = plan(tmp_path, **settings), plan(tmp_path / "small", batch_size=7, **settings)
+    deviations = tables["method_deviations"]
     assert set(deviations["target"]) == {0.8, 0.95}
     assert set(deviations.filter(method="csl_pi")["deviation"]) == {0}
-    for name in ("method_deviations", "service_metrics", "service_summary"):
-        assert_frame_equal(onhand.table(name), onhand.table(name, "small"), check_exact=True)
+    for name in COMPARISONS:
+        assert_frame_equal(tables[name], small[name], check_exact=True)
 
 
 @pytest.mark.parametrize("shortage", ["lost-sales", "backorder"])
-def test_reorder_points_are_published_with_exact_and_fuzzy_results(onhand, shortage):
+def test_reorder_points_are_published_with_exact_and_fuzzy_results(tmp_path, shortage):
     items = "sku,order_quantity,min_order\nP0000,1,\nP0001,200,\nP0002,,150\n"
-    run(onhand, "--policy", "sq", "--shortage", shortage, items=items)
-    policy, metrics = onhand.table("policy"), onhand.table("sq_metrics")
+    tables = plan(tmp_path, items, policy="sq", shortage=shortage)
+    policy, metrics = tables["policy"], tables["sq_metrics"]
     assert policy["order_up_to"].null_count() == metrics.height == 25
-    assert onhand.table("service_metrics").is_empty()
-    quantities, statuses = (onhand.by_sku("policy", name) for name in ("order_quantity", "status"))
+    assert tables["service_metrics"].is_empty()
+    quantities, statuses = (by_sku(policy, name) for name in ("order_quantity", "status"))
     assert [quantities[sku] for sku in ("P0001", "P0002", "idle")] == [200, 150, 0]
     raised = [sku for sku, status in statuses.items() if status == "order_quantity_raised"]
     assert raised == (["P0000"] if shortage == "lost-sales" else [])

@@ -9,17 +9,15 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from onhand._arrays import Columns, with_rows
 from onhand._compiler import Bools, Floats, Ints
 from onhand.laws.catalogue import Laws
 from onhand.policies.duplicates import first_duplicates
 from onhand.policies.expiry.long_run import LongRun, Simulator, simulators
 from onhand.policies.expiry.screening import may_expire
 from onhand.policies.terms import COSTS, PER_ITEM, Terms
-
-Columns = dict[str, NDArray]
 
 _CLOSE = 0.015  # in standard scores of the service. At 95% it is 0.15 of a point
 _MOST_ROUNDS = 64
@@ -52,7 +50,7 @@ def allowing_for_expiry(
     laws, terms = laws.take(expires), terms.take(expires)
     if terms.policy.continuous:
         point, quantity = (columns[name][expires] for name in ("reorder_point", "order_quantity"))
-        return _changed(columns, expires, _with_fixed_quantity(laws, terms, point, quantity))
+        return with_rows(columns, expires, _with_fixed_quantity(laws, terms, point, quantity))
 
     usual = fixed = Levels.of(columns).take(expires)
     if terms.lead_times is not None:
@@ -83,14 +81,7 @@ def allowing_for_expiry(
     }
     for name in ("csl", "fill_rate", "expected_waste", "expected_cost"):
         changes[name][terms.shelf_life < 1] = np.nan  # a plan by whole periods can't tell
-    return _changed(columns, expires, changes)
-
-
-def _changed(columns: Columns, where: Bools, changes: Columns) -> Columns:
-    for name in changes.keys() & columns.keys():
-        columns[name] = columns[name].astype(np.result_type(columns[name], changes[name]))
-        columns[name][where] = changes[name]
-    return columns
+    return with_rows(columns, expires, changes)
 
 
 def _with_fixed_quantity(laws: Laws, terms: Terms, point: Floats, quantity: Floats) -> Columns:
@@ -103,8 +94,8 @@ def _with_fixed_quantity(laws: Laws, terms: Terms, point: Floats, quantity: Floa
 
 def _with_orders_that_sell(levels: Levels, laws: Laws, terms: Terms) -> Levels:
     """An economic order size ignores expiry, so it is cut to the demand of half the life."""
-    least = terms.as_ordered(np.ones(len(laws)))
-    gap = np.minimum(levels.gap, np.maximum(np.floor(laws.mean * terms.shelf_life / 2), least))
+    sold = np.floor(laws.mean * terms.shelf_life / 2)
+    gap = np.minimum(levels.gap, np.maximum(sold, terms.smallest_order))
     return Levels(np.maximum(levels.level - (levels.gap - gap), 0), gap)
 
 
@@ -179,7 +170,7 @@ def _least_for_service(simulator: Simulator, start: Levels, asked: Bools) -> Flo
     per_score = np.maximum(_deviation(simulator), 0.5)
     last_level, last_score = np.full((2, len(level)), np.nan)
     # Expiry never calls for nearly so much, so a search that gets there has failed.
-    highest = 3 * level + 10 * per_score + terms.as_ordered(np.ones(len(level)))
+    highest = 3 * level + 10 * per_score + terms.smallest_order
     todo = np.flatnonzero(asked)
     for rounds in range(_MOST_ROUNDS):
         if not len(todo):

@@ -27,7 +27,7 @@ def may_expire(highest: Floats, mean: Floats, variance: Floats, terms: Terms) ->
     if found.any():
         life, own = terms.shelf_life[found], mean[found]
         # Rounding an order up to packs can raise the position further.
-        units = (highest + terms.as_ordered(np.ones(len(terms))) - 1)[found]
+        units = (highest + terms.smallest_order - 1)[found]
         is_short = life < terms.check_every[found]
         found[found] = is_short | may_go_unsold(units, life * own, variance[found] / own)
     return found

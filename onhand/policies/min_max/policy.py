@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from onhand._arrays import Columns
 from onhand._compiler import Floats, Ints
 from onhand.laws.catalogue import Laws
 from onhand.policies.limits import ONE_ITEM_STATES
@@ -16,7 +17,7 @@ from onhand.policies.min_max.solver import (
     only_item,
     plan_min_max,
 )
-from onhand.policies.policy import Columns, Outcomes, Parameters, Policy, calculation
+from onhand.policies.policy import Outcomes, Parameters, Policy, calculation
 from onhand.policies.terms import Terms
 
 
@@ -113,12 +114,12 @@ class MinMaxLevels(Policy):
 
 
 def rules_of(terms: Terms) -> dict[str, Any]:
-    """The terms as `onhand.min_max` takes them."""
+    """The terms as `plan_min_max` and `evaluate_min_max_many` take them."""
     return {
         "review": terms.review,
         "lead_time": terms.lead_time if terms.lead_times is None else terms.lead_times,
         "shortage": terms.shortage,
-        "pack_size": np.fmax(terms.pack_size, 1),
+        "pack_size": terms.pack,
         "min_order": terms.min_order,
     }
 

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from onhand._arrays import offsets_of, per_item, require, shares, whole_numbers
 from onhand._compiler import Bools, Floats, Ints
 from onhand.laws.catalogue import Laws
-from onhand.methods import METHODS, exact_method, measure_of, true_measures
+from onhand.methods import METHODS, exact_method, measure_of, shortage_of, true_measures
 from onhand.policies.order_up_to.kernels.measures import MEASURES
 from onhand.policies.order_up_to.kernels.periodic import GIVEN, Questions
 from onhand.policies.order_up_to.solver import Problem, code_of, solve
@@ -63,8 +63,7 @@ def plan(
     questions = Questions(
         np.arange(count + 1), np.full(count, code_of(method)), shares(target, "target", count)
     )
-    shortage = "lost-sales" if method.endswith("lost_sales") else "backorder"
-    answers, solved = solve(problem, questions, true_measures(shortage))
+    answers, solved = solve(problem, questions, true_measures(shortage_of(method)))
     csl, fill_rate, on_hand = answers.values.T.copy()
     return Plan(answers.level, csl, fill_rate, on_hand, answers.exact, solved)
 

@@ -1,18 +1,17 @@
 """What an (R, S) level costs, and the level that costs least."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from onhand._arrays import offsets_of
 from onhand._compiler import Bools, Floats, Ints
-from onhand.laws.catalogue import Laws, chance_of_demand
+from onhand.laws.catalogue import Laws, cycles_with_demand
 from onhand.methods import exact_method, is_backorder
 from onhand.policies.order_up_to.catalogue import service_curves
 from onhand.policies.order_up_to.levels import levels_for
+from onhand.policies.policy import Outcomes
 from onhand.policies.terms import Terms
-
-if TYPE_CHECKING:
-    from onhand.policies.policy import Outcomes
 
 _POINTS = 7  # levels tried in each round of a search
 
@@ -25,7 +24,7 @@ class Priced(NamedTuple):
 
 def price(laws: Laws, terms: Terms, level: Floats, fill_rate: Floats, on_hand: Floats) -> Priced:
     """The cost of levels whose fill rate and mean stock are known."""
-    orders = chance_of_demand(laws, terms.review) / terms.review
+    orders = cycles_with_demand(laws, terms.review)
     if is_backorder(terms.shortage):
         net_stock = level - laws.mean * (terms.lead_time + (terms.review + 1) / 2)
         owed = np.maximum(on_hand - net_stock, 0)
@@ -74,7 +73,7 @@ def least_cost_levels(laws: Laws, terms: Terms, **precision: Any) -> Ints:
     return np.where(~floored & (terms.shortage_cost * laws.mean <= cost), 0, best)
 
 
-def implied_shortage_costs(laws: Laws, terms: Terms, levels: Ints, found: "Outcomes") -> Floats:
+def implied_shortage_costs(laws: Laws, terms: Terms, levels: Ints, found: Outcomes) -> Floats:
     """The shortage cost ÷ holding cost at which each step between `levels` breaks even."""
     if is_backorder(terms.shortage):
         saved = np.diff(levels - found.on_hand)
@@ -102,7 +101,7 @@ def _costs(laws: Laws, terms: Terms, levels: Ints, precision: dict[str, Any]) ->
         lead_time=terms.lead_time,
         shortage=terms.shortage,
         levels=levels[distinct],
-        offsets=np.concatenate(([0], distinct.sum(axis=1).cumsum())),
+        offsets=offsets_of(distinct.sum(axis=1)),
         **precision,
     )
     figures = levels[distinct].astype(np.float64), found.fill_rate, found.on_hand

@@ -6,7 +6,7 @@ import numpy as np
 
 from onhand._compiler import Floats, Ints
 from onhand.laws.catalogue import Laws
-from onhand.methods import true_measures
+from onhand.methods import shortage_of, true_measures
 from onhand.policies.order_up_to.catalogue import CATALOGUE_STATES
 from onhand.policies.order_up_to.kernels.periodic import Answers, Questions
 from onhand.policies.order_up_to.solver import Problem, code_of, solve
@@ -28,8 +28,7 @@ def levels_with_service(
     laws: Laws, targets: Floats, review: Ints, lead_time: Ints, method: str
 ) -> Floats:
     """The levels of `levels_for` with their CSL and fill rate, as items × 3 × targets."""
-    shortage = "lost-sales" if method.endswith("lost_sales") else "backorder"
-    found = _solve(laws, targets, review, lead_time, method, true_measures(shortage)[:2])
+    found = _solve(laws, targets, review, lead_time, method, true_measures(shortage_of(method))[:2])
     columns = np.column_stack((found.level.astype(np.float64), found.values))
     return columns.reshape(len(laws), targets.shape[-1], 3).swapaxes(1, 2)
 

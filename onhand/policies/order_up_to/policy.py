@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from onhand._arrays import Columns
 from onhand._compiler import Floats, Ints
 from onhand.laws.catalogue import Laws
-from onhand.methods import METHODS, exact_method
+from onhand.methods import METHODS, exact_method, true_measures
 from onhand.policies.limits import ONE_ITEM_STATES
 from onhand.policies.order_up_to import varying_lead_time as varying
 from onhand.policies.order_up_to.catalogue import compare_methods, plan, service_curves
 from onhand.policies.order_up_to.least_cost import least_cost_levels, price
 from onhand.policies.order_up_to.levels import levels_with_service
 from onhand.policies.order_up_to.one_item import evaluate
-from onhand.policies.policy import Columns, Outcomes, Parameters, Policy, calculation
+from onhand.policies.policy import Outcomes, Parameters, Policy, calculation
 from onhand.policies.terms import Terms
 
 # One item's cost gets a larger exact chain, as the shortage cost multiplies any error in service.
@@ -127,14 +128,13 @@ class OrderUpTo(Policy):
             ).item()
         level = given.get("order_up_to", least)
         values = dict(vars(evaluate(laws[0], level, **asked)))
-        fill_rate = values[exact_method("fill-rate", shortage)]
-        on_hand = values[f"on_hand_{shortage.replace('-', '_')}"]
+        csl, fill_rate, on_hand = (values[name] for name in true_measures(shortage))
         priced = price(laws, terms, *np.array([[level], [fill_rate], [on_hand]]))
         cost = {} if np.isnan(priced.cost[0]) else {"expected_cost": priced.cost.item()}
         return {
             "review": asked["review"],
             "order_up_to": level,
-            "csl": values[exact_method("csl", shortage)],
+            "csl": csl,
             "fill_rate": fill_rate,
             "expected_on_hand": on_hand,
             **cost,

@@ -10,11 +10,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from onhand._arrays import Columns
 from onhand._compiler import Bools, Floats, Ints
 from onhand.laws.catalogue import Laws
 from onhand.policies.min_max.policy import best_levels, columns_of, for_backtest, rules_of
 from onhand.policies.min_max.solver import MinMax, evaluate_min_max_many
-from onhand.policies.policy import Columns, Outcomes, Parameters
+from onhand.policies.policy import Outcomes, Parameters
 from onhand.policies.terms import Terms
 
 

@@ -49,7 +49,7 @@ def goals_of(terms: Terms, *, judged: bool) -> Goals:
         np.nan_to_num(terms.order_cost),
         np.nan_to_num(terms.waste_cost),
         np.fmax(terms.min_order, 1),
-        np.fmax(terms.pack_size, 1),
+        terms.pack,
     )
     by_fill_rate = choice(terms.measure, "measure", ("csl", "fill-rate")) == "fill-rate"
     rules = terms.by_cost, by_fill_rate, is_backorder(terms.shortage), judged

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from onhand._arrays import Columns
 from onhand._compiler import Floats, Ints
 from onhand.laws.catalogue import Laws
-from onhand.policies.policy import Columns, Outcomes, Parameters, Policy, calculation, if_demand
+from onhand.policies.policy import Outcomes, Parameters, Policy, calculation, if_demand
 from onhand.policies.reorder_point.catalogue import SqPlan, evaluate_sq_many, plan_sq
 from onhand.policies.reorder_point.lots import NO_FUZZY_WORK
 from onhand.policies.reorder_point.one_item import evaluate_sq
