@@ -1,7 +1,7 @@
 """How every kernel is compiled and cached.
 
 A kernel is an inner loop that numba compiles to machine code. Python calls a `kernel`, and kernels
-call `subroutine`s.
+call `subroutine`s. Both are cached on disk, so kernels that share a subroutine compile it once.
 """
 
 import hashlib
@@ -48,13 +48,17 @@ def _digest(module: str) -> str:
     return hashlib.sha256("".join(parts).encode()).hexdigest()[:8]
 
 
-def kernel(function: Function) -> Function:
-    """Compile an entry point that Python calls. It releases the GIL and is cached on disk."""
+def _compiled(function: Function, **options: Any) -> Function:
     function.__qualname__ += f"_{_digest(function.__module__)}"
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(Function, numba.njit(cache=True, **_OPTIONS, **options)(function))
     except RuntimeError:  # no folder is writable, so each process compiles for itself
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+        return cast(Function, numba.njit(**_OPTIONS, **options)(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, or that allocates. It releases the GIL."""
+    return _compiled(function)
 
 
 def subroutine(function: Function) -> Function:
@@ -63,5 +67,13 @@ def subroutine(function: Function) -> Function:
     It may neither allocate nor return an array. That lets numba skip reference counting for the
     arrays that it is passed, which would cost more than all the arithmetic of a slow-moving item.
     """
-    options: dict[str, Any] = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
-    return cast(Function, numba.njit(**options)(function))
+    return _compiled(function, _nrt=False, no_cpython_wrapper=True)
+
+
+def inlined(function: Function) -> Function:
+    """Compile a subroutine as part of its caller.
+
+    Numba optimises a subroutine again within every function that leads to it. So a long chain of
+    calls is slow to compile, and inlining some of its links shortens it.
+    """
+    return cast(Function, numba.njit(inline="always")(function))

@@ -4,19 +4,26 @@ from pathlib import Path
 
 import onhand
 
-PROGRAM = """
-import sys
+# The kernel that finds levels has a version for each of these three kinds of item.
+KINDS = """
 import onhand
+onhand.order_up_to(onhand.Poisson(1), 0.9, 2, 1)
+onhand.order_up_to(onhand.Poisson(1), 0.9, 1, 2)
+onhand.evaluate(onhand.Discrete([0.5, 0.5]), 3, 2, 1)
+"""
+OTHER_QUESTIONS = """
+import sys
 from onhand.policies.order_up_to.kernels.periodic import answer
 
-onhand.order_up_to(onhand.Poisson(1), 0.9, 2, 1)
-onhand.evaluate(onhand.Discrete([0.5, 0.5]), 3, 2, 1)
+laws = onhand.Laws.from_moments([1, 2, 3], [5, 1, 0])
+onhand.compare_methods(laws, targets=[0.6, 0.9], review=2, lead_time=[0, 2, 3])
+onhand.service_curves(onhand.Laws.from_samples([[0, 1, 4]]), review=1, lead_time=3)
 print(len(answer.stats.cache_hits), len(answer.stats.cache_misses), "scipy.stats" in sys.modules)
 """
 
 
 def test_a_later_process_compiles_nothing_and_leaves_scipy_stats_alone():
-    onhand.order_up_to(onhand.Poisson(1), 0.9, 2, 1)
-    root = Path(onhand.__file__).parents[1]
-    output = subprocess.check_output([sys.executable, "-c", PROGRAM], cwd=root, text=True)
-    assert output.split() == ["1", "0", "False"]
+    exec(KINDS)
+    root, program = Path(onhand.__file__).parents[1], KINDS + OTHER_QUESTIONS
+    output = subprocess.check_output([sys.executable, "-c", program], cwd=root, text=True)
+    assert output.split() == ["3", "0", "False"]

@@ -1,4 +1,4 @@
-"""Convolution: term by term when short or sparse, by FFT when long."""
+"""Arithmetic on pmfs. A convolution is done term by term when short or sparse, and else by FFT."""
 
 import math
 
@@ -29,6 +29,20 @@ def clear(array: Floats) -> None:
 def copy(source: Floats, out: Floats) -> None:
     for index in range(len(source)):
         out[index] = source[index]
+
+
+@subroutine
+def add_scaled(factor: float, source: Floats, out: Floats) -> None:
+    for index in range(min(len(source), len(out))):
+        out[index] += factor * source[index]
+
+
+@subroutine
+def dot(weights: Floats, values: Floats) -> float:
+    total = 0.0
+    for index in range(len(weights)):
+        total += weights[index] * values[index]
+    return total
 
 
 @subroutine

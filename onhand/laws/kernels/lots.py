@@ -77,11 +77,8 @@ def _fitted_points(demand: Demand, unit: float, resolved: float, points: Floats)
         if start < resolved:  # a run must not cross from one lot into the next
             run = min(run, math.ceil((math.floor(start / unit + 1e-9) + 1.0) * unit - start))
         run = min(run, stop - start)
-        middle, half_width, chance = (
-            start + 0.5 * (run - 1.0),
-            math.sqrt((run * run - 1.0) / 12.0),
-            0.0,
-        )
+        middle, chance = start + 0.5 * (run - 1.0), 0.0
+        half_width = math.sqrt((run * run - 1.0) / 12.0)
         for side in range(-1, 2, 2):
             at = middle + side * half_width
             chance = 0.5 * run * _relative_chance(at, centre, size, drift)

@@ -12,15 +12,11 @@ from onhand.network.kernels.ladder import (
     service_tables,
     some_stores,
 )
+from onhand.stock.kernels.packs import in_packs
 
 #: The share of its target's shortfall that a store's level usually allows. The rest is left for
 #: the centre's shortages.
 USUAL_SHARE = 0.4
-
-
-@subroutine
-def in_packs(need: float, pack: float, least: float) -> float:
-    return max(np.ceil(need / pack) * pack, least) if need > 0.0 else 0.0
 
 
 @subroutine

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from onhand._compiler import Floats, Ints, kernel, subroutine
+from onhand.laws.kernels.convolution import dot
 from onhand.laws.kernels.demand import LawArrays
 from onhand.network.kernels.allocation import USUAL_SHARE
 from onhand.network.kernels.estimate import (
@@ -104,14 +105,6 @@ def _outcome(trial: Trial, candidate: Candidate, level: float) -> Floats:
     return figures
 
 
-@subroutine
-def _pooled(figures: Floats, weights: Floats, measure: int) -> float:
-    service = 0.0
-    for store in range(len(weights)):
-        service += weights[store] * figures[measure, store]
-    return service
-
-
 @kernel
 def _raised_to_target(
     trial: Trial, candidate: Candidate, low: float, target: float, measure: int
@@ -119,7 +112,7 @@ def _raised_to_target(
     """The echelon level, from `low` up, that meets the target in simulation; or infinity."""
     estimate, weights, slack = candidate.estimate, candidate.weights, _CLOSE_ENOUGH * (1 - target)
     figures = _outcome(trial, candidate, low)
-    high, at_low = low, _pooled(figures, weights, measure)
+    high, at_low = low, dot(weights, figures[measure])
     at_high, by_formula = at_low, estimated_service(estimate, low)
     aim = min(by_formula + target + slack - at_low, (by_formula + estimate.curve[-1]) / 2)
     step, raises = max(np.ceil(estimated_level(estimate, aim) - low), 1.0), 0
@@ -128,15 +121,15 @@ def _raised_to_target(
             return np.inf, figures
         low, at_low, high = high, at_high, high + step
         figures = _outcome(trial, candidate, high)
-        at_high, step, raises = _pooled(figures, weights, measure), 2 * step, raises + 1
+        at_high, step, raises = dot(weights, figures[measure]), 2 * step, raises + 1
     while high - low > 1 and at_high > target + slack:
         share = min(max((target + slack / 2 - at_low) / (at_high - at_low), 0.2), 0.8)
         middle = min(max(np.rint(low + share * (high - low)), low + 1), high - 1)
         trying = _outcome(trial, candidate, middle)
-        if _pooled(trying, weights, measure) >= target:
-            high, at_high, figures = middle, _pooled(trying, weights, measure), trying
+        if dot(weights, trying[measure]) >= target:
+            high, at_high, figures = middle, dot(weights, trying[measure]), trying
         else:
-            low, at_low = middle, _pooled(trying, weights, measure)
+            low, at_low = middle, dot(weights, trying[measure])
     return high, figures
 
 
@@ -201,10 +194,8 @@ def _for_least_cost(
 ) -> tuple[Floats, float, Floats]:
     """Lower the stores' levels, and then raise them, for as long as that costs less."""
     scores, waited = trial.stores.score, _demand_waited(trial)
-    finest, usual = (
-        np.ceil(deviation / 12) + (deviation == 0),
-        levels_of(tables, scores, USUAL_SHARE),
-    )
+    finest = np.ceil(deviation / 12) + (deviation == 0)
+    usual = levels_of(tables, scores, USUAL_SHARE)
     estimate = estimate_of(tables, trial.ladder, usual, weights, chances, lot)
     level = np.rint(estimated_level(estimate, pooled_target(trial.stores, weights)))
     candidate = Candidate(usual, estimate, weights, waited)

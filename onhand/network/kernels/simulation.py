@@ -8,7 +8,7 @@ from scipy.special import ndtr, ndtri
 from onhand._compiler import Floats, Ints, kernel, variable
 from onhand._hashing import mix_in_kernel
 from onhand.laws.kernels.demand import LawArrays
-from onhand.network.kernels.allocation import allocate, in_packs
+from onhand.network.kernels.allocation import allocate
 from onhand.network.kernels.ladder import (
     CSL,
     FILL_RATE,
@@ -18,6 +18,7 @@ from onhand.network.kernels.ladder import (
     service_at,
     service_tables,
 )
+from onhand.stock.kernels.packs import in_packs
 
 #: The rows of a simulation's result. Units short are those lost, or owed at the end of a period.
 SERVED_CYCLES, SERVED_UNITS, HELD, SHORT, ORDERS = range(5)

@@ -12,12 +12,23 @@ from numpy.typing import ArrayLike
 from onhand._arrays import LARGEST_WHOLE, owners, require, take_lists, whole_numbers
 from onhand._compiler import Bools, Floats, Ints
 from onhand.laws.catalogue import Laws
+from onhand.laws.kernels.convolution import fft_space
+from onhand.laws.kernels.demand import EMPIRICAL
 from onhand.methods import METHODS, choice
 from onhand.policies.duplicates import first_duplicates
 from onhand.policies.limits import MAX_PERIODS, MAX_STATES
 from onhand.policies.order_up_to.kernels.large import answer_large
+from onhand.policies.order_up_to.kernels.long_lead import long_lead_memory
 from onhand.policies.order_up_to.kernels.measures import MEASURES
-from onhand.policies.order_up_to.kernels.periodic import GIVEN, Answers, Questions, Settings, answer
+from onhand.policies.order_up_to.kernels.periodic import (
+    GIVEN,
+    Answers,
+    Questions,
+    Settings,
+    answer,
+    most_cells,
+)
+from onhand.policies.order_up_to.kernels.tables import ROWS
 from onhand.policies.order_up_to.lots import grids_for, likely_range, may_be_large
 from onhand.policies.threads import in_parts
 
@@ -99,19 +110,30 @@ def solve(problem: Problem, questions: Questions, measures: list[str]) -> tuple[
     large = np.flatnonzero(small & in_lots)
     small[large] = False
 
+    is_empirical = laws.family == EMPIRICAL
+    is_long = is_empirical | (lead_time > review)
+
+    def answer_in_units(items: Ints) -> None:
+        cells = most_cells(laws._arrays, settings, items)
+        space = fft_space(2 * cells) if is_empirical[items[0]] else None
+        long_lead = long_lead_memory(problem.max_states) if is_long[items[0]] else None
+        table = np.zeros((ROWS, 2 * cells))
+        answer(laws._arrays, settings, questions, items, table, space, long_lead, *asked)
+
     def answer_in_lots(items: Ints) -> None:
         grids = grids_for(
             laws.take(items), review[items], lead_time[items], problem.exact, problem.quick
         )
         blur = (grids.margin + review[items] + lead_time[items]) * (grids.largest_unit - 1)
         upper_bound[items] += blur.astype(np.int64)
-        answer_large(laws._arrays, settings, grids, questions, items, *asked)
+        memory = long_lead_memory(problem.max_states)
+        answer_large(laws._arrays, settings, grids, questions, items, memory, *asked)
 
-    in_parts(
-        np.flatnonzero(small),
-        lambda items: answer(laws._arrays, settings, questions, items, *asked),
-    )
+    # Each kind of item has its own compiled code, so a catalogue compiles only what it needs. The
+    # simplest comes last, because in a first run another process is compiling that.
     in_parts(large, answer_in_lots)
+    for kind in (is_empirical, is_long & ~is_empirical, ~is_long):
+        in_parts(np.flatnonzero(small & kind), answer_in_units)
 
     if not first.all():
         _, source = take_lists(questions.offsets, originals)

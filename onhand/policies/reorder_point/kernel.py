@@ -1,4 +1,4 @@
-"""The (s, Q) policy: stock is checked every period, and at or below s an order of Q is placed.
+"""The service and stock of (s, Q), and the search for the s that meets a target.
 
 Under lost sales, with s < Q, a cycle opens with Q + j units, where j ≤ s were left from the last
 cycle. Its demand is a renewal process that stops at the reorder point, plus the demand of the lead
@@ -12,7 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from onhand._compiler import Floats, Ints, kernel, subroutine, variable
-from onhand.laws.kernels.convolution import clear, copy, fft_space, mirrored_dot, rounded, support
+from onhand.laws.kernels.convolution import (
+    add_scaled,
+    clear,
+    copy,
+    dot,
+    fft_space,
+    mirrored_dot,
+    rounded,
+    support,
+)
 from onhand.laws.kernels.demand import (
     Demand,
     LawArrays,
@@ -55,12 +64,6 @@ class Policies(NamedTuple):
 
 
 @subroutine
-def _add_scaled(weight: float, values: Floats, out: Floats) -> None:
-    for index in range(min(len(values), len(out))):
-        out[index] += weight * values[index]
-
-
-@subroutine
 def _fill_cycles(
     point: int, quantity: int, lead_mean: float, mean: float, demand_chance: float,
     table: Floats, matrix: Floats, states: Floats,
@@ -86,8 +89,8 @@ def _fill_cycles(
         periods += visit
         spent += visit * used
         start = max(used + 1, first)
-        _add_scaled(visit, total_step[start - used : stop], total[start:])
-        _add_scaled(visit, longer[start - used : stop], stocked[start:])
+        add_scaled(visit, total_step[start - used : stop], total[start:])
+        add_scaled(visit, longer[start - used : stop], stocked[start:])
         left = used + 1 - first
         if left < 0:
             continue
@@ -116,15 +119,7 @@ def _advance(chances: Floats, matrix: Floats, out: Floats) -> None:
             for to in range(len(out)):
                 out[to] += a * rows[0, to] + b * rows[1, to] + c * rows[2, to] + d * rows[3, to]
     for state in range(fours, len(chances)):
-        _add_scaled(chances[state], matrix[state], out)
-
-
-@subroutine
-def _average(weights: Floats, values: Floats) -> float:
-    total = 0.0
-    for state in range(len(weights)):
-        total += weights[state] * values[state]
-    return total
+        add_scaled(chances[state], matrix[state], out)
 
 
 @subroutine
@@ -151,12 +146,12 @@ def _under_lost_sales(
         for state in range(point + 1):
             change += abs(following[state] - opening[state])
             opening[state] += stride * (following[state] - opening[state])
-        out[CSL] = _average(opening, states[_SERVED])
-        out[FILL_RATE] = quantity / (quantity + _average(opening, states[_LOST]))
+        out[CSL] = dot(opening, states[_SERVED])
+        out[FILL_RATE] = quantity / (quantity + dot(opening, states[_LOST]))
         if change < 1e-12 or (target > 0.0 and change < 1e-3 * abs(out[measure] - target)):
             break
     out[SETTLED], out[LEFT_EMPTY] = change < 1e-12, opening[0]
-    out[MEAN_STOCK] = _average(opening, states[_HELD]) * mean / _average(opening, states[_ASKED])
+    out[MEAN_STOCK] = dot(opening, states[_HELD]) * mean / dot(opening, states[_ASKED])
 
 
 @subroutine
@@ -185,7 +180,7 @@ def _fuzzy(
         out[FUZZY_ITERATIONS], out[FUZZY_WIDTH] = iteration, width
         if width < tolerance:
             break
-    out[FUZZY_FILL_RATE] = quantity / (quantity + _average(membership, states[_LOST]))
+    out[FUZZY_FILL_RATE] = quantity / (quantity + dot(membership, states[_LOST]))
 
 
 @subroutine
@@ -213,9 +208,8 @@ def _under_backorders(
     for above in range(stride, quantity + 1, stride):
         orders += 1.0 - single_below[above - 1]
     for under in range(0, point + 1, stride):
-        on_time += (single_below[quantity + under] - single_below[under]) * lead_below[
-            point - under
-        ]
+        crossing = single_below[quantity + under] - single_below[under]
+        on_time += crossing * lead_below[point - under]
     out[CSL], out[SETTLED] = on_time / orders, 1.0
     out[FILL_RATE] = sales * stride / (quantity * demand.mean)
     out[MEAN_STOCK] = held * stride / quantity

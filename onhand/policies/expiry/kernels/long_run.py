@@ -25,6 +25,7 @@ from onhand.policies.projected.kernels.orders import CSL as JUDGED_CSL
 from onhand.policies.projected.kernels.orders import FILL_RATE as JUDGED_FILL_RATE
 from onhand.policies.projected.kernels.orders import ORDERED, Goals, decide, room_for_batches
 from onhand.policies.projected.kernels.window import Coming, Grid, Work, grid_for, work_for
+from onhand.stock.kernels.packs import in_packs
 
 # The figures of a cycle. The last is counted as it happens, for a life too long to project.
 CSL, FILL_RATE, HELD, SHORT, WASTE, ORDERS, COUNTED_WASTE = range(7)
@@ -105,9 +106,8 @@ def _review(
             coming, state, item, lead + review - 1, backorder, cells, tables.before, work
         )
         position, order = supply - np.rint(waste), 0.0
-        if position <= rules.point[item] and position < rules.level[item]:
-            need = max(rules.level[item] - position, goals.least[item])
-            order = np.ceil(need / goals.pack[item]) * goals.pack[item]
+        if position <= rules.point[item]:
+            order = in_packs(rules.level[item] - position, goals.pack[item], goals.least[item])
     work.known[0] = -1
     periods = lead + max(review, min(rules.life[item], LONGEST_PROJECTED))
     grid = grid_for(coming, item, periods, supply + order, cells)

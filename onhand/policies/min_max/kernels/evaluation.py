@@ -55,14 +55,12 @@ def largest_modelled_order(item: Item, max_single_units: int) -> int:
     """
     cycle = item.review * item.demand.mean
     # With steady demand, many periods pass before the stock is independent of where it started.
-    mixing_units = cycle * min(
-        cycle * item.demand.mean / (2.0 * item.demand.variance + 1e-9), 300.0
-    )
+    mixing_cycles = cycle * item.demand.mean / (2.0 * item.demand.variance + 1e-9)
+    mixing_units = cycle * min(mixing_cycles, 300.0)
     if item.demand.family == EMPIRICAL:  # with a few scattered sizes, that may never happen
         mixing_units = 150.0 * cycle / chance_of_demand(item.demand, item.review)
-    return int(
-        min(max(2.5 * item.demand_upper_bound, 1.25 * max_single_units, mixing_units), 2.0**60)
-    )
+    largest = max(2.5 * item.demand_upper_bound, 1.25 * max_single_units, mixing_units)
+    return int(min(largest, 2.0**60))
 
 
 @subroutine
@@ -73,11 +71,8 @@ def _with_smaller_orders(item: Item, levels: Levels, order_limit: int) -> Levels
     if pack > order_limit:
         smaller = order_limit + (pack - order_limit) % min(cycle_divisor(item), order_limit)
         return Levels(point, smaller - min(size - span, smaller - 1), smaller, smaller)
-    step = (
-        pack * item.divisor * item.review
-        if pack * item.divisor <= order_limit // item.review
-        else pack
-    )
+    fits = pack * item.divisor <= order_limit // item.review
+    step = pack * item.divisor * item.review if fits else pack
     cut = max(size - order_limit, 0) // step * step
     return Levels(point, max(span - cut, 1), pack, max(min_order - cut, pack))
 
@@ -175,11 +170,10 @@ def evaluate_levels(
     levels = Levels(levels.point - surplus, levels.span, levels.pack, levels.min_order)
     reduced = _with_smaller_orders(item, levels, order_limit)
     is_reduced = order_size(reduced, 0) != order_size(levels, 0)
-    found = (
-        _backorder_estimate(item, reduced, work)
-        if effort == BACKORDER_ESTIMATE
-        else _by_chain(item, reduced, work)
-    )
+    if effort == BACKORDER_ESTIMATE:
+        found = _backorder_estimate(item, reduced, work)
+    else:
+        found = _by_chain(item, reduced, work)
     if found.quality == FAILED:
         blocks = work.fixed_blocks if effort == FIXED_RUN else 0
         stopping_target = target if effort == EARLY_STOP and not is_reduced else 0.0

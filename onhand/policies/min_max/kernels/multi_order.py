@@ -12,7 +12,7 @@ import numpy as np
 
 from onhand._compiler import Floats, Ints, kernel, subroutine
 from onhand._hashing import mix_in_kernel
-from onhand.laws.kernels.convolution import clear, copy
+from onhand.laws.kernels.convolution import clear, copy, dot
 from onhand.policies.min_max.kernels.tables import (
     CYCLE,
     EXACT,
@@ -151,11 +151,8 @@ def with_several_orders(
     if count == 0:
         return failure()
     values, ends, chances = graph.values, graph.ends, graph.chances
-    mass, visits, last = (
-        values[_MASS, :count],
-        values[_VISITS, :count],
-        values[_LAST_VISITS, :count],
-    )
+    mass, visits = values[_MASS, :count], values[_VISITS, :count]
+    last = values[_LAST_VISITS, :count]
     clear(mass)
     clear(last)
     mass[0] = 1.0
@@ -176,12 +173,8 @@ def with_several_orders(
             change += abs(visits[state] - last[state])
         copy(visits, last)
         if change < _TOLERANCE:
-            served = sold = held = orders = 0.0
-            for state in range(count):
-                served += visits[state] * values[0, state]
-                sold += visits[state] * values[SOLD - SERVED, state]
-                held += visits[state] * values[HELD - SERVED, state]
-                orders += visits[state] * values[_ORDERS, state]
+            served, sold = dot(visits, values[0]), dot(visits, values[SOLD - SERVED])
+            held, orders = dot(visits, values[HELD - SERVED]), dot(visits, values[_ORDERS])
             review = item.review
             csl, asked = served / chance_of_demand(item.demand, review), review * item.demand.mean
             # If every cycle has demand, a shelf that keeps selling out can lock into one of several

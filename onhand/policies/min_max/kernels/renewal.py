@@ -7,9 +7,8 @@ demand. So a slow mover with a large order takes no more steps than any other it
 import math
 
 from onhand._compiler import Floats, subroutine
-from onhand.laws.kernels.convolution import clear, copy
+from onhand.laws.kernels.convolution import add_scaled, clear, copy
 from onhand.policies.min_max.kernels.tables import (
-    CONVERGED,
     CYCLE,
     CYCLE_STOP,
     EXACT,
@@ -23,6 +22,7 @@ from onhand.policies.min_max.kernels.tables import (
     NEARLY_EXACT,
     PACK,
     POSITIONS,
+    POSITIONS_QUALITY,
     SERVED,
     SOLD,
     SPAN,
@@ -32,7 +32,6 @@ from onhand.policies.min_max.kernels.tables import (
     Item,
     Levels,
     Outcome,
-    add_scaled,
     chance_of_demand,
     cycle_divisor,
     order_size,
@@ -53,7 +52,7 @@ _RARE_SALE, _STEPS_FOR_RARE_SALES = 0.05, 3000
 
 
 @subroutine
-def move_towards(following: Floats, chances: Floats, step: int) -> bool:
+def _move_towards(following: Floats, chances: Floats, step: int) -> bool:
     """Move `chances` towards the chain's next step, and return whether they have converged."""
     stride, change = 1.0 if step < _UNDAMPED_STEPS else 0.75, 0.0
     for state in range(len(chances)):
@@ -103,12 +102,8 @@ def _fill_positions(
     positions, cycle = table[POSITIONS, :width], table[CYCLE, :stop]
     entered, following = table[SPARE, :width], table[SPARE + 1, :width]
     undershoots = table[SPARE + 2, :stop]
-    cache_state[SPAN], cache_state[PACK], cache_state[MIN_ORDER] = (
-        levels.span,
-        levels.pack,
-        levels.min_order,
-    )
-    cache_state[CONVERGED] = 1.0
+    cache_state[SPAN], cache_state[PACK] = levels.span, levels.pack
+    cache_state[MIN_ORDER], cache_state[POSITIONS_QUALITY] = levels.min_order, EXACT
     if levels.span == 1 and levels.min_order == levels.pack:
         # (R, s, nQ): uniform over the positions that can be reached (Hadley and Whitin 1963).
         spacing = math.gcd(cycle_divisor(item) if item.lot == 1 else 1, levels.pack)
@@ -118,7 +113,8 @@ def _fill_positions(
     clear(entered)
     entered[levels.span - 1] = 1.0
     if levels.pack > 1 or levels.min_order > levels.span:
-        cache_state[CONVERGED], near = 0.5 * _sells_rarely(item), positions[: min(width, stop)]
+        cache_state[POSITIONS_QUALITY] = NEARLY_EXACT if _sells_rarely(item) else FAILED
+        near = positions[: min(width, stop)]
         for step in range(_steps_for(item, max_steps)):
             _expected_visits(entered, table[VISITS], near)
             clear(undershoots)
@@ -133,8 +129,9 @@ def _fill_positions(
             # Demand past the table's end may leave any part of a pack.
             for place in range(levels.span - 1, levels.span - 1 + levels.pack):
                 following[place] += beyond / levels.pack if abs(beyond) > 1e-13 else 0.0
-            if move_towards(following, entered, step):
-                cache_state[CONVERGED] = 1.0 if beyond < 1e-9 or levels.pack == 1 else 0.5
+            if _move_towards(following, entered, step):
+                is_exact = beyond < 1e-9 or levels.pack == 1
+                cache_state[POSITIONS_QUALITY] = EXACT if is_exact else NEARLY_EXACT
                 break
     _expected_visits(entered, table[VISITS], positions)
     total = 0.0
@@ -158,11 +155,8 @@ def under_backorders(
         or cache_state[MIN_ORDER] != levels.min_order
     ):
         _fill_positions(item, levels, max_steps, table, cache_state)
-    review, mean, demand_chance = (
-        item.review,
-        item.in_lots.mean,
-        chance_of_demand(item.in_lots, item.review),
-    )
+    review, mean = item.review, item.in_lots.mean
+    demand_chance = chance_of_demand(item.in_lots, review)
     served = sold = held = position = ordering = 0.0
     enough = demand_chance  # the chance that D_R takes a position down to s
     for place in range(width_of(levels)):
@@ -174,13 +168,7 @@ def under_backorders(
             served += chance * table[SERVED + FROM_POSITION, stock]
             sold += chance * table[SOLD + FROM_POSITION, stock]
             held += chance * table[HELD + FROM_POSITION, stock]
-    quality = (
-        EXACT
-        if cache_state[CONVERGED] == 1.0
-        else NEARLY_EXACT
-        if cache_state[CONVERGED] > 0.0
-        else FAILED
-    )
+    quality = int(cache_state[POSITIONS_QUALITY])
     if item.lead_times[-1] - item.lead_times[0] > review:  # one order may overtake another
         overlap = 1.0
         for units in range(levels.span):
@@ -214,10 +202,8 @@ def with_one_order(
     delivered, reviewed = table[SPARE + 2, : top + 1], table[SPARE + 3, : top + 1]
     near = table[SPARE + 4, : min(top - point, stop)]
     has_gap = round(item.mean_lead_time) % review != 0
-    several, in_lead = (
-        item.lead_times[-1] > review,
-        chance_of_demand(item.demand, item.lead_times[-1]),
-    )
+    several = item.lead_times[-1] > review
+    in_lead = chance_of_demand(item.demand, item.lead_times[-1])
     # The first order is that of a shelf which opened with S.
     clear(reviewed)
     reviewed[point + levels.span] = 1.0
@@ -234,7 +220,7 @@ def with_one_order(
             following[shelf] += chance
             emptied -= following[shelf]
         following[0] = max(emptied, 0.0)
-        converged = move_towards(following, shelves, step)
+        converged = _move_towards(following, shelves, step)
 
         clear(delivered)
         size, overlap = order_size(levels, 0), 0.0

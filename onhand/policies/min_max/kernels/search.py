@@ -135,13 +135,9 @@ def _best_point(
     # A negative s waits until units are owed, which only the least cost under backorders allows.
     lowest = -1 if goal.shortage_cost > 0.0 and item.backorder else 0
     lowest = start if goal.shortage_cost > 0.0 and not by_cost else lowest
-    finest = (
-        item.lot
-        if effort == BACKORDER_ESTIMATE
-        else 1
-        if item.lot == 1
-        else max(int(deviation / 250), 1)
-    )
+    finest = item.lot
+    if item.lot > 1 and effort != BACKORDER_ESTIMATE:
+        finest = max(int(deviation / 250), 1)
     stride = max(finest, int(deviation / 16))
     fails, meets, point, cost = lowest - 1, variable(_HIGHEST), max(start, lowest), math.inf
     lower, higher, secants = 0.0, 1.0, 0
@@ -156,13 +152,10 @@ def _best_point(
             # If s is far too low, the backorder formula serves nothing and its cost has no slope.
             enough = item.backorder or effort != BACKORDER_ESTIMATE or row[FILL_RATE] > 1e-3
             low = max(point - step // 2, lowest)
-            below = _cost(
-                item, goal, memo[_cached_outcome(item, goal, low, span, effort, work, memo)]
-            )
-            above = _cost(
-                item, goal, memo[_cached_outcome(item, goal, low + step, span, effort, work, memo)]
-            )
-            enough &= above >= below
+            row = memo[_cached_outcome(item, goal, low, span, effort, work, memo)]
+            below = _cost(item, goal, row)
+            row = memo[_cached_outcome(item, goal, low + step, span, effort, work, memo)]
+            enough &= _cost(item, goal, row) >= below
         if enough:
             meets, cost, higher = point, here, service
         else:
@@ -189,15 +182,13 @@ def _break_tie(
     This takes Zheng and Federgruen's choice: the highest position from which a cycle with no order
     would cost more than the mean.
     """
-    best, point = point, level - 1
+    best, point, effort = point, level - 1, variable(FIXED_RUN)
     while point >= 0:
-        row = memo[
-            _cached_outcome(item, goal, point - 1, variable(1), variable(FIXED_RUN), work, memo)
-        ]
+        row = memo[_cached_outcome(item, goal, point - 1, variable(1), effort, work, memo)]
         if _cost(item, goal, row) - goal.order_cost * row[ORDERS] >= cost:
             break
         point -= 1
-    row = memo[_cached_outcome(item, goal, point, level - point, variable(FIXED_RUN), work, memo)]
+    row = memo[_cached_outcome(item, goal, point, level - point, effort, work, memo)]
     return point if _cost(item, goal, row) <= cost * (1.0 + 1e-9) else best
 
 
@@ -212,16 +203,10 @@ def _best_levels(
     if not given_span and goal.order_cost > 0.0:
         economic_quantity = math.sqrt(2.0 * goal.order_cost * mean / goal.holding_cost)
         cost_ratio = goal.holding_cost / goal.shortage_cost if goal.shortage_cost else 0.0
-        last = max(
-            int(min(2.0 * economic_quantity * math.sqrt(1 + min(cost_ratio, 3.0)) + cycle, 2.0**50))
-            + 3,
-            first,
-        )
-        first += (
-            max(int(min(economic_quantity, 2.0**49) / 4 - cycle) - first, 0)
-            // goal.pack
-            * goal.pack
-        )
+        widest = 2.0 * economic_quantity * math.sqrt(1 + min(cost_ratio, 3.0)) + cycle
+        narrowest = min(economic_quantity, 2.0**49) / 4 - cycle
+        last = max(int(min(widest, 2.0**50)) + 3, first)
+        first += max(int(narrowest) - first, 0) // goal.pack * goal.pack
     # If a pack is far larger than demand, raising S by part of one only orders a second too soon.
     unit = goal.pack if goal.pack > largest_modelled_order(item, work.max_single_units) // 2 else 1
     coarseness = 200 if options.thorough else 10
@@ -264,16 +249,12 @@ def _best_levels(
         return -1, 1  # it is cheaper to lose every sale
     if not options.quick and goal.target > 0.0:
         if effort != EARLY_STOP:
-            best_point = _best_point(
-                item, goal, best_point, best_span, variable(EARLY_STOP), work, memo
-            )[0]
-        measure, stride = FILL_RATE if goal.by_fill_rate else CSL, 1
+            effort = variable(EARLY_STOP)
+            best_point, _ = _best_point(item, goal, best_point, best_span, effort, work, memo)
+        measure, effort = FILL_RATE if goal.by_fill_rate else CSL, variable(FULL_PRECISION)
+        stride = 1
         while best_point < _HIGHEST // 2:  # a simulation that stopped early may have been wrong
-            row = memo[
-                _cached_outcome(
-                    item, goal, best_point, best_span, variable(FULL_PRECISION), work, memo
-                )
-            ]
+            row = memo[_cached_outcome(item, goal, best_point, best_span, effort, work, memo)]
             if row[measure] >= goal.target:
                 break
             best_point, stride = best_point + stride, 2 * stride
@@ -338,25 +319,14 @@ def answer(
                 seed,
                 stamp,
             )
-            given_point, given_span = (
-                questions.point[index, question],
-                questions.span[index, question],
-            )
+            given_point = questions.point[index, question]
+            given_span = questions.span[index, question]
             span = 0 if math.isnan(given_span) else int(given_span)
             if math.isnan(given_point):
                 point, span = _best_levels(item, goal, span, options, work, memo)
             else:
                 point = int(given_point)
-            row = memo[
-                _cached_outcome(
-                    item,
-                    goal,
-                    point,
-                    span,
-                    FIXED_RUN if options.quick else FULL_PRECISION,
-                    work,
-                    memo,
-                )
-            ]
+            effort = FIXED_RUN if options.quick else FULL_PRECISION
+            row = memo[_cached_outcome(item, goal, point, span, effort, work, memo)]
             for column in range(COLUMNS):
                 out[index, question, column] = row[column]

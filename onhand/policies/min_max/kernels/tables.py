@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from onhand._compiler import Floats, subroutine
-from onhand.laws.kernels.convolution import clear, mirrored_dot, support
+from onhand.laws.kernels.convolution import add_scaled, clear, mirrored_dot, support
 from onhand.laws.kernels.demand import CONSTANT, Demand, log_transform, pmf_over
 
 # The rows of the table, each of which is indexed by units. The first four are pmfs of demand: over
@@ -22,11 +22,11 @@ POSITIONS = 15  # under backorders, P(position after a review = s + 1 + k)
 SPARE = 16  # this row and those after it are scratch
 ROWS = 22
 
-# The entries of `cache_state`, which record what has been computed for the current item and start
-# at 0. They are the cells filled, the end of the CYCLE row, the three levels for which POSITIONS
-# was filled and whether it converged, the steps of the simulation's CDF, and the size at which the
-# exact chain was too large.
-CELLS, CYCLE_STOP, SPAN, PACK, MIN_ORDER, CONVERGED, NODES, TOO_MANY_STATES = range(8)
+# The entries of `cache_state` record what has been computed for the current item, and start at 0.
+CELLS, CYCLE_STOP = 0, 1  # the cells filled, and the end of the CYCLE row
+SPAN, PACK, MIN_ORDER, POSITIONS_QUALITY = range(2, 6)  # what the POSITIONS row holds
+NODES = 6  # the steps of the simulation's CDF
+TOO_MANY_STATES = 7  # the size at which the exact chain was too large
 ESTIMATE_ERROR = 8  # how far the last s that was found lay from its backorder estimate
 CACHE_STATE_SIZE = 9
 
@@ -102,12 +102,6 @@ def cycle_divisor(item: Item) -> int:
 @subroutine
 def chance_of_demand(demand: Demand, periods: float) -> float:
     return -math.expm1(periods * log_transform(demand, math.inf)) if periods > 0.0 else 0.0
-
-
-@subroutine
-def add_scaled(factor: float, source: Floats, out: Floats) -> None:
-    for index in range(min(len(source), len(out))):
-        out[index] += factor * source[index]
 
 
 @subroutine

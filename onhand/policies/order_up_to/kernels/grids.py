@@ -9,15 +9,14 @@ this way are called nodes, and a cubic interpolates between them.
 import math
 from typing import NamedTuple
 
-from onhand._compiler import Floats, Ints, subroutine, variable
+from onhand._compiler import Floats, Ints, inlined, subroutine, variable
 from onhand.laws.kernels.demand import Demand, log_transform
 from onhand.laws.kernels.lots import demand_in_lots
-from onhand.policies.order_up_to.kernels.inlining import inlined
+from onhand.policies.order_up_to.kernels.long_lead import LongLead
 from onhand.policies.order_up_to.kernels.measures import (
     BACKORDER,
     EXACT,
     MEASURES,
-    Scratch,
     formula,
     solve_lost_sales,
 )
@@ -34,7 +33,7 @@ SHORT_IN_LEAD_TIME = len(MEASURES)  # read like a measure: E[D_L − level]⁺ �
 # A row of `nodes` has a column for each measure, NaN until it is needed, and then these.
 _EXACT, _UNIT, _NODE, _OWNER = range(SHORT_IN_LEAD_TIME + 1, SHORT_IN_LEAD_TIME + 5)
 NODES_SHAPE = (256, _OWNER + 1)
-# A row of `marks` says what a table holds: these two, and then its windows.
+# A row of `marks` says what a table holds: these two, and then its windows, whose cells come last.
 _TABLE_OWNER, _TABLE_UNIT = range(2)
 TABLES, MARKS = 5, 7
 CELLS_WANTED, APPROXIMATE = range(2)  # the entries of `status`
@@ -60,8 +59,10 @@ class Store(NamedTuple):
     means: Floats  # the mean of each table's distribution
     points: Floats
     nodes: Floats
-    solved: Floats  # the lost-sales measures last solved, laid out as a row of `Scratch.memo`
+    solved: Floats  # what `solve_lost_sales` last found
     status: Ints
+    space: Floats  # for convolutions
+    long_lead: LongLead
 
 
 @subroutine
@@ -78,20 +79,17 @@ def unit_at(level: float, grid: Grid) -> int:
 @inlined
 def _add_node(
     code: int, level: int, unit: int, weight: float, row: Floats,
-    demand: Demand, in_units: Item, grid: Grid, store: Store, scratch: Scratch,
+    demand: Demand, in_units: Item, grid: Grid, store: Store,
 ) -> None:  # fmt: skip
     """Add `weight` × a measure at `level` lots to a row of `nodes`.
 
     The four lost-sales measures come from one chain, so asking for one adds them all.
     """
     slot = variable(0) if unit == 1 else 1 + math.frexp(float(unit))[1] % (TABLES - 1)
-    marks, table, divisor = (
-        store.marks[slot],
-        store.tables[slot],
-        in_units.divisor if unit == 1 else 1,
-    )
+    marks, table = store.marks[slot], store.tables[slot]
+    divisor = in_units.divisor if unit == 1 else 1
     cells = level + divisor + 2
-    stale = marks[_TABLE_OWNER] != grid.owner or marks[_TABLE_UNIT] != unit or marks[6] < cells
+    stale = marks[_TABLE_OWNER] != grid.owner or marks[_TABLE_UNIT] != unit or marks[-1] < cells
     if stale:
         periods = in_units.review + in_units.lead_time
         likely = (periods * in_units.mean + 3.5 * math.sqrt(periods * in_units.variance)) / unit
@@ -122,13 +120,13 @@ def _add_node(
     if stale:
         log_no_demand = log_transform(demand, math.inf)
         filled = fill_table(
-            demand, item, log_no_demand, grid.every_measure, cells, table, scratch.space
+            demand, item, log_no_demand, grid.every_measure, cells, table, store.space
         )
         marks[_TABLE_OWNER], marks[_TABLE_UNIT] = grid.owner, unit
         marks[2], marks[3], marks[4], marks[5], marks[6] = filled
     windows = Windows(marks[2], marks[3], marks[4], marks[5], marks[6])
     if code < BACKORDER:
-        solve_lost_sales(level, item, windows, table, scratch, store.solved)
+        solve_lost_sales(level, item, windows, table, store.space, store.long_lead, store.solved)
         for measure in range(BACKORDER):
             row[measure] += weight * store.solved[measure] * (unit if measure == ON_HAND else 1)
         row[_EXACT] = store.solved[EXACT]
@@ -142,7 +140,7 @@ def _add_node(
 @subroutine
 def measure_at(
     code: int, level: float, unit: int,
-    demand: Demand, item: Item, grid: Grid, store: Store, scratch: Scratch,
+    demand: Demand, item: Item, grid: Grid, store: Store,
 ) -> float:  # fmt: skip
     """A measure at a level that is given in single units.
 
@@ -176,9 +174,7 @@ def measure_at(
             excess = (1.0 - 1.0 / unit / unit) / 3.0 if extrapolates else 0.0
             for size in range(1, 3 if extrapolates else 2):
                 weight = 1.0 + excess if size == 1 else -excess
-                _add_node(
-                    code, node // size, unit * size, weight, row, demand, item, grid, store, scratch
-                )
+                _add_node(code, node // size, unit * size, weight, row, demand, item, grid, store)
             if store.status[CELLS_WANTED]:
                 row[_OWNER] = 0.0
                 return 0.0

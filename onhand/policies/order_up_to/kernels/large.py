@@ -24,17 +24,16 @@ from onhand.policies.order_up_to.kernels.grids import (
     measure_at,
     unit_at,
 )
+from onhand.policies.order_up_to.kernels.long_lead import LongLead
 from onhand.policies.order_up_to.kernels.measures import (
     BACKORDER,
     CLASSIC,
-    MEMO_SHAPE,
+    EXACT,
     NORMAL,
     PII,
     SILVER,
     SILVER_BISCHAK,
     TRADITIONAL,
-    Scratch,
-    new_scratch,
     normal_csl,
 )
 from onhand.policies.order_up_to.kernels.periodic import (
@@ -61,7 +60,7 @@ class Grids(NamedTuple):
 @subroutine
 def _measure(
     code: int, level: int, margin: float,
-    demand: Demand, item: Item, grid: Grid, store: Store, scratch: Scratch,
+    demand: Demand, item: Item, grid: Grid, store: Store,
 ) -> float:  # fmt: skip
     if code == NORMAL:
         return normal_csl(level, item)
@@ -83,7 +82,7 @@ def _measure(
         if at < 0.0:
             found = (item.lead_time * item.mean - at) / cycle_mean
         else:
-            found = measure_at(code, at, unit, demand, item, grid, store, scratch)
+            found = measure_at(code, at, unit, demand, item, grid, store)
         value += -found if side else found
     if code < PII:
         value = max(value, 0.0)
@@ -107,17 +106,18 @@ def answer_large(
     grids: Grids,
     questions: Questions,
     items: Ints,
+    long_lead: LongLead,
     columns: Ints,
     every_measure: bool,
     max_states: int,
     out: Answers,
 ) -> None:
     """Answer the questions of `items`, each of which has some demand."""
-    scratch, status = new_scratch(variable(400), max_states), np.zeros(2, np.int64)
+    space, status = fft_space(variable(400)), np.zeros(2, np.int64)
     tables, marks = np.empty((TABLES, ROWS, 400)), np.zeros((TABLES, MARKS), np.int64)
-    means, nodes, solved = np.zeros(TABLES), np.zeros(NODES_SHAPE), np.zeros(MEMO_SHAPE[1])
+    means, nodes, solved = np.zeros(TABLES), np.zeros(NODES_SHAPE), np.zeros(EXACT + 1)
     points = np.empty((2, MAX_POINTS))
-    store = Store(tables, marks, means, points, nodes, solved, status)
+    store = Store(tables, marks, means, points, nodes, solved, status, space, long_lead)
     for place, index in enumerate(items):
         demand = demand_of(laws, index)
         item = item_of(demand, log_transform(demand, math.inf), settings, index, max_states)
@@ -139,8 +139,8 @@ def answer_large(
                 cells = max(tables.shape[2], 3 * status[CELLS_WANTED] // 2)
                 tables, marks = np.empty((TABLES, ROWS, cells)), np.zeros((TABLES, MARKS), np.int64)
                 points = np.empty((2, MAX_POINTS + 2 * len(demand.units)))
-                store = Store(tables, marks, means, points, nodes, solved, status)
-                scratch = Scratch(fft_space(cells), scratch.memo, scratch.vectors, scratch.lists)
+                space = fft_space(cells)
+                store = Store(tables, marks, means, points, nodes, solved, status, space, long_lead)
                 status[CELLS_WANTED] = 0
 
             code, goal = questions.method[question], questions.goal[question]
@@ -155,7 +155,7 @@ def answer_large(
                     fails, meets = variable(-1), upper_bound
                     probes, last_level, last_odds = variable(0), level, 0.0
                     while meets - fails > 1 and not status[CELLS_WANTED]:
-                        value = _measure(stage, level, margin, demand, item, grid, store, scratch)
+                        value = _measure(stage, level, margin, demand, item, grid, store)
                         fails, meets = (fails, level) if value >= goal else (level, meets)
                         odds = math.log(1.0 + 1e-13 - value) - aim
                         if probes:
@@ -172,9 +172,7 @@ def answer_large(
             for column in range(-1, len(columns)):
                 measure = code if column < 0 else columns[column]
                 if measure != GIVEN and not status[CELLS_WANTED]:
-                    value = _measure(
-                        measure, level - surplus, margin, demand, item, grid, store, scratch
-                    )
+                    value = _measure(measure, level - surplus, margin, demand, item, grid, store)
                     if column >= 0:
                         is_stock = measure == ON_HAND or measure == ON_HAND + BACKORDER
                         out.values[question, column] = value + (surplus if is_stock else 0)

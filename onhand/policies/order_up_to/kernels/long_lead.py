@@ -8,12 +8,13 @@ suits slow and lumpy items, for which a simulation is noisy. It fails for a stea
 runs out, and there a short simulation is precise.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from onhand._compiler import Floats, Ints, subroutine
+from onhand._compiler import Floats, Ints, inlined, subroutine
 from onhand._hashing import mix_in_kernel
 from onhand.laws.kernels.convolution import clear, mirrored_dot
-from onhand.policies.order_up_to.kernels.inlining import inlined
 from onhand.policies.order_up_to.kernels.tables import (
     CSL,
     CUT_SHORT,
@@ -28,12 +29,24 @@ from onhand.policies.order_up_to.kernels.tables import (
     Item,
 )
 
-DRAWS = 2**15
+_DRAWS = 2**15
 _WARM_UP = 2**12
-# Rows of `lists`, after the three that the exact chain uses. The first entry of STATUS says whether
-# the two rows from _SHUFFLES on have been filled.
-_GAP_DRAWS, _REST_DRAWS, _ON_ITS_WAY, STATUS, _SHUFFLES = range(3, 8)
-LIST_ROWS = _SHUFFLES + 2
+# Rows of `lists`, after the three that the exact chain uses. The first entry of _STATUS says
+# whether the two rows from _SHUFFLES on have been filled.
+_GAP_DRAWS, _REST_DRAWS, _ON_ITS_WAY, _STATUS, _SHUFFLES = range(3, 8)
+
+
+class LongLead(NamedTuple):
+    """The working memory that items with L > R need, for the exact chain and for the simulation."""
+
+    vectors: Floats
+    lists: Ints
+
+
+def long_lead_memory(max_states: int) -> LongLead:
+    lists = np.empty((_SHUFFLES + 2, max(max_states, _DRAWS)), np.int64)
+    lists[_STATUS, 0] = 0
+    return LongLead(np.empty((2, max_states)), lists)
 
 
 @subroutine
@@ -93,7 +106,7 @@ def _quantiles(pmf: Floats, out: Ints) -> None:
     start, below = 0, 0.0
     for units in range(len(pmf)):
         below += pmf[units]
-        stop = min(int(below * DRAWS + 0.5), DRAWS) if units < len(pmf) - 1 else DRAWS
+        stop = min(int(below * _DRAWS + 0.5), _DRAWS) if units < len(pmf) - 1 else _DRAWS
         run = out[start:stop]
         for index in range(len(run)):
             run[index] = units
@@ -105,10 +118,10 @@ def _by_simulation(level: int, item: Item, table: Floats, lists: Ints) -> None:
     on_its_way = lists[_ON_ITS_WAY, : item.orders]
     before_review, after_review = lists[_GAP_DRAWS], lists[_REST_DRAWS]
     gap_order, rest_order = lists[_SHUFFLES], lists[_SHUFFLES + 1]
-    if not lists[STATUS, 0]:
+    if not lists[_STATUS, 0]:
         for row in range(_SHUFFLES, _SHUFFLES + 2):
-            _shuffle(lists[row, :DRAWS], np.uint64(row))
-        lists[STATUS, 0] = 1
+            _shuffle(lists[row, :_DRAWS], np.uint64(row))
+        lists[_STATUS, 0] = 1
     has_gap = item.lead_time % item.review != 0
     if has_gap:
         _quantiles(table[GAP, : level + 1], before_review)
@@ -118,9 +131,9 @@ def _by_simulation(level: int, item: Item, table: Floats, lists: Ints) -> None:
     for place in range(item.orders):
         on_its_way[place] = 0
     shelf, sold, place = level, 0, 0
-    for cycle in range(-_WARM_UP - 8 * item.orders, DRAWS):
-        deficit[np.uint64(level - shelf)] += 1.0 / DRAWS if cycle >= 0 else 0.0
-        draw = np.uint64(cycle & (DRAWS - 1))
+    for cycle in range(-_WARM_UP - 8 * item.orders, _DRAWS):
+        deficit[np.uint64(level - shelf)] += 1.0 / _DRAWS if cycle >= 0 else 0.0
+        draw = np.uint64(cycle & (_DRAWS - 1))
         early = min(shelf, before_review[np.uint64(gap_order[draw])]) if has_gap else 0
         on_its_way[np.uint64(place)] = sold + early
         sold = min(shelf - early, after_review[np.uint64(rest_order[draw])])

@@ -1,18 +1,10 @@
 """Each measure of an (R, S) policy at one level, read off an item's table."""
 
 import math
-from typing import NamedTuple
 
-import numpy as np
-
-from onhand._compiler import Floats, Ints, kernel, subroutine, variable
-from onhand.laws.kernels.convolution import copy, fft_space, mirrored_dot, rounded
-from onhand.policies.order_up_to.kernels.long_lead import (
-    DRAWS,
-    LIST_ROWS,
-    STATUS,
-    approximate_deficit,
-)
+from onhand._compiler import Floats, subroutine, variable
+from onhand.laws.kernels.convolution import copy, mirrored_dot, rounded
+from onhand.policies.order_up_to.kernels.long_lead import LongLead, approximate_deficit
 from onhand.policies.order_up_to.kernels.multi_order import multi_order_deficit, state_count
 from onhand.policies.order_up_to.kernels.single_order import single_order_deficit
 from onhand.policies.order_up_to.kernels.tables import (
@@ -52,26 +44,7 @@ MEASURES = (
 BACKORDER = 4  # add this to a lost-sales code for the same measure under backorders
 PII, CLASSIC, NORMAL, TRADITIONAL, SILVER, JOHNSON, SILVER_BISCHAK = range(8, 15)
 
-# A row of `Scratch.memo` caches the four lost-sales measures at one level. Then come whether they
-# are exact, the level, and the item to which they belong.
-EXACT, LEVEL, OWNER = range(4, 7)
-MEMO_SHAPE = (512, 7)
-
-
-class Scratch(NamedTuple):
-    """Working memory that is reused from item to item."""
-
-    space: Floats  # for convolutions
-    memo: Floats
-    vectors: Floats  # this and `lists` are used only when L > R
-    lists: Ints
-
-
-@kernel
-def new_scratch(cells: int, max_states: int) -> Scratch:
-    lists = np.empty((LIST_ROWS, max(max_states, DRAWS)), np.int64)
-    lists[STATUS, 0] = 0
-    return Scratch(fft_space(cells), np.zeros(MEMO_SHAPE), np.empty((2, max_states)), lists)
+EXACT = 4  # after the four lost-sales measures, `solve_lost_sales` writes whether they are exact
 
 
 @subroutine
@@ -134,18 +107,19 @@ def formula(code: int, level: int, item: Item, windows: Windows, table: Floats) 
 
 @subroutine
 def solve_lost_sales(
-    level: int, item: Item, windows: Windows, table: Floats, scratch: Scratch, out: Floats
-) -> None:
-    """Write the four lost-sales measures at `level`, and whether they are exact, to a memo row."""
+    level: int, item: Item, windows: Windows,
+    table: Floats, space: Floats | None, long_lead: LongLead | None, out: Floats,
+) -> None:  # fmt: skip
+    """Write the four lost-sales measures at `level`, and whether they are exact, to `out`."""
     states, exact = level + 1, False
     if item.orders <= 1:
-        states, exact = single_order_deficit(item, windows, level, table, scratch.space)
+        states, exact = single_order_deficit(item, windows, level, table, space)
     elif _under_backorders(variable(CSL), level, windows, table) > 1.0 - 1e-12:
         # If shortages are negligible, lost sales and backorders give the same result.
         copy(table[LEAD, :states], table[DEFICIT])
         exact = True
-    elif state_count(level, item) <= item.max_states:
-        exact = multi_order_deficit(level, item, table, scratch.vectors, scratch.lists)
+    elif long_lead is not None and state_count(level, item) <= item.max_states:
+        exact = multi_order_deficit(level, item, table, long_lead.vectors, long_lead.lists)
 
     # If every demand is a multiple of some divisor, the stock behaves like that many separate
     # stocks, each with the level rounded down or up to a multiple. The approximation is more
@@ -157,8 +131,8 @@ def solve_lost_sales(
     for upper in range(2 if remainder else 1):
         multiple = level - remainder + upper * item.divisor
         share = remainder / item.divisor if upper else 1.0 - remainder / item.divisor
-        if approximating:
-            approximate_deficit(multiple, item, table, scratch.lists)
+        if long_lead is not None and approximating:
+            approximate_deficit(multiple, item, table, long_lead.lists)
             states = multiple + 1
         for row in range(BACKORDER):
             value = max(mirrored_dot(table[DEFICIT, :states], table[row, : multiple + 1]), 0.0)

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from onhand._compiler import Bools, Floats, Ints, kernel, subroutine, variable
-from onhand.laws.kernels.convolution import fft_space
+from onhand._compiler import Bools, Floats, Ints, inlined, kernel, subroutine, variable
 from onhand.laws.kernels.demand import (
+    CONSTANT,
     EMPIRICAL,
     Demand,
     LawArrays,
@@ -20,23 +20,22 @@ from onhand.laws.kernels.demand import (
     demand_of,
     log_transform,
 )
-from onhand.policies.order_up_to.kernels.inlining import inlined
+from onhand.policies.order_up_to.kernels.long_lead import LongLead
 from onhand.policies.order_up_to.kernels.measures import (
     BACKORDER,
     EXACT,
-    LEVEL,
     MEASURES,
-    OWNER,
-    Scratch,
     formula,
-    new_scratch,
     solve_lost_sales,
 )
 from onhand.policies.order_up_to.kernels.single_order import upper_bound_of
-from onhand.policies.order_up_to.kernels.tables import ON_HAND, ROWS, Item, Windows, fill_table
+from onhand.policies.order_up_to.kernels.tables import ON_HAND, Item, Windows, fill_table
 
 GIVEN = -1  # in place of a measure's code: the question gives its level
 _KNOWN_LEVELS = 64
+# A row of `memo` caches what `solve_lost_sales` found, and then the level and the owner.
+_LEVEL, _OWNER = EXACT + 1, EXACT + 2
+_MEMO_SHAPE = (512, _OWNER + 1)
 _LARGEST_DIVISOR = 2**18  # the table must extend one divisor past the level
 
 
@@ -89,29 +88,23 @@ def _smallest_by_formula(
 
 @inlined
 def _cached_lost_sales(
-    owner: int, level: int, item: Item, windows: Windows, table: Floats, scratch: Scratch
-) -> int:
-    """The row of the cache with the lost-sales measures at `level`, which are solved if needed."""
-    memo = scratch.memo
+    owner: int, level: int, item: Item, windows: Windows,
+    table: Floats, space: Floats | None, long_lead: LongLead | None, memo: Floats,
+) -> int:  # fmt: skip
+    """The row of `memo` with the lost-sales measures at `level`, which are solved if needed."""
     slot = level & (len(memo) - 1)
-    if memo[slot, OWNER] != owner or memo[slot, LEVEL] != level:
-        solve_lost_sales(level, item, windows, table, scratch, memo[slot])
-        memo[slot, OWNER], memo[slot, LEVEL] = owner, level
+    if memo[slot, _OWNER] != owner or memo[slot, _LEVEL] != level:
+        solve_lost_sales(level, item, windows, table, space, long_lead, memo[slot])
+        memo[slot, _OWNER], memo[slot, _LEVEL] = owner, level
     return slot
 
 
 @inlined
 def _smallest_under_lost_sales(
-    code: int,
-    target: float,
-    bound: int,
-    owner: int,
-    item: Item,
-    windows: Windows,
-    table: Floats,
-    scratch: Scratch,
-    known: Floats,
-) -> int:
+    code: int, target: float, bound: int, owner: int, item: Item, windows: Windows,
+    table: Floats, space: Floats | None, long_lead: LongLead | None,
+    memo: Floats, known: Floats,
+) -> int:  # fmt: skip
     """The smallest level that reaches the target under lost sales.
 
     The search goes down from `bound`, the level under backorders, because a level always gives at
@@ -131,7 +124,8 @@ def _smallest_under_lost_sales(
                 possible, stride = level, 2 * stride
         level = min(possible + (meets - possible) // 4, meets - 1)
     while meets - fails > 1:
-        value = scratch.memo[_cached_lost_sales(owner, level, item, windows, table, scratch), code]
+        slot = _cached_lost_sales(owner, level, item, windows, table, space, long_lead, memo)
+        value = memo[slot, code]
         if value >= target:
             meets = level
         else:
@@ -190,20 +184,35 @@ def item_of(
     )
 
 
+def most_cells(laws: LawArrays, settings: Settings, items: Ints) -> int:
+    """The most cells of its table that `answer` fills for any of these items."""
+    # The table extends past the level by a divisor, and by the mean demand of a cycle.
+    divisor = np.minimum(laws.size[items], _LARGEST_DIVISOR) * (laws.family[items] >= CONSTANT)
+    cycle_mean = settings.review[items] * laws.mean[items]
+    return int(np.max(settings.upper_bound[items] + divisor + cycle_mean)) + 3
+
+
 @kernel
 def answer(
     laws: LawArrays,
     settings: Settings,
     questions: Questions,
     items: Ints,
+    table: Floats,
+    space: Floats | None,
+    long_lead: LongLead | None,
     columns: Ints,
     every_measure: bool,
     max_states: int,
     out: Answers,
 ) -> None:
-    """Answer the questions of `items`, each of which has some demand."""
-    table, scratch = np.zeros((ROWS, 72)), new_scratch(variable(72), max_states)
-    memo, known = scratch.memo, np.zeros((len(MEASURES), _KNOWN_LEVELS, 2))
+    """Answer the questions of `items`, each of which has some demand.
+
+    `table` is twice as wide as `most_cells`. `space` may be None if no distribution is empirical,
+    and `long_lead` if no item has L > R. Numba then leaves out the branches that need them, which
+    halves the time to compile.
+    """
+    memo, known = np.zeros(_MEMO_SHAPE), np.zeros((len(MEASURES), _KNOWN_LEVELS, 2))
     for index in items:
         demand, owner = demand_of(laws, index), index + 1
         upper_bound, log_no_demand = settings.upper_bound[index], log_transform(demand, math.inf)
@@ -217,12 +226,7 @@ def answer(
             wanted = 1.6 * top + 2.0  # in case this table turns out too short
             cells = top + item.divisor + 1
             cells += int(item.review * item.mean) + 1 if every_measure else 0
-            if 2 * cells > table.shape[1]:
-                table = np.zeros((ROWS, 3 * cells))
-                scratch = Scratch(fft_space(3 * cells), memo, scratch.vectors, scratch.lists)
-            windows = fill_table(
-                demand, item, log_no_demand, every_measure, cells, table, scratch.space
-            )
+            windows = fill_table(demand, item, log_no_demand, every_measure, cells, table, space)
 
             while question < stop:
                 code, goal = questions.method[question], questions.goal[question]
@@ -238,8 +242,9 @@ def answer(
                     level = min(level, top)
                     if code < BACKORDER:
                         level = _smallest_under_lost_sales(
-                            code, goal, level, owner, item, windows, table, scratch, known
-                        )
+                            code, goal, level, owner, item, windows,
+                            table, space, long_lead, memo, known,
+                        )  # fmt: skip
                 out.level[question] = level
                 surplus = max(level - top, 0)  # stock above any possible demand is never used
                 level -= surplus
@@ -247,7 +252,9 @@ def answer(
                     measure = code if column < 0 else columns[column]
                     value = 0.0
                     if 0 <= measure < BACKORDER:
-                        slot = _cached_lost_sales(owner, level, item, windows, table, scratch)
+                        slot = _cached_lost_sales(
+                            owner, level, item, windows, table, space, long_lead, memo
+                        )
                         value = memo[slot, measure]
                         out.exact[question] &= memo[slot, EXACT] > 0.0
                     elif column >= 0:

@@ -12,9 +12,8 @@ singular (constant demand, say), starting from T = 0 gives the long-run average 
 
 import numpy as np
 
-from onhand._compiler import Floats, subroutine, variable
+from onhand._compiler import Floats, inlined, subroutine, variable
 from onhand.laws.kernels.convolution import clear, convolve
-from onhand.policies.order_up_to.kernels.inlining import inlined
 from onhand.policies.order_up_to.kernels.tables import (
     CSL,
     DEFICIT,
@@ -64,9 +63,13 @@ def _hankel_product(entries: Floats, start: int, stop: int, vector: Floats, out:
 
 @inlined
 def _solve(
-    level: int, in_lots: bool, windows: Windows, tail: Floats, table: Floats, space: Floats
+    level: int, in_lots: bool, windows: Windows, tail: Floats, table: Floats, space: Floats | None
 ) -> bool:
-    """Solve for `tail` by conjugate gradients, and return whether they converged."""
+    """Solve for `tail` by conjugate gradients, and return whether they converged.
+
+    With no `space` for convolutions, plain sums are always used, and the table must be twice as
+    wide as the level.
+    """
     last = len(tail) - 1
     # Deficits below `first` never meet another in the sum, so their equations stand alone.
     first = min(max(1, level + 2 - last - windows.gap_stop), last + 1)
@@ -91,8 +94,9 @@ def _solve(
     terms = max(level + 2 - 2 * first - start, 0)
     gap = table[GAP, start : min(windows.gap_stop, start + terms)]
     sums = table[SPARE + 5, :terms]
-    direct, steps = min(states, len(gap)) <= _FEW_TERMS, variable(0)
-    entries, product = space[0, : 2 * states + 3], space[1]
+    direct, steps = space is None or min(states, len(gap)) <= _FEW_TERMS, variable(0)
+    rows = table[SPARE + 5 :] if space is None else space
+    entries, product = rows[0, : 2 * states + 3], rows[1]
     if direct:
         clear(entries)
         for index in range(max(terms - len(entries), 0), len(gap)):
@@ -102,7 +106,7 @@ def _solve(
             return False
         if direct:
             _hankel_product(entries, terms - len(gap), terms, scaled, product)
-        else:
+        elif space is not None:
             convolve(scaled, gap, sums, space, steps)
         curvature = 0.0
         for state in range(states):
@@ -143,7 +147,7 @@ def upper_bound_of(row: int, level: int, item: Item, table: Floats) -> float:
 
 @inlined
 def single_order_deficit(
-    item: Item, windows: Windows, level: int, table: Floats, space: Floats
+    item: Item, windows: Windows, level: int, table: Floats, space: Floats | None
 ) -> tuple[int, bool]:
     """Fill the DEFICIT row. Returns its length, and whether the solution converged."""
     last = level if table[LEAD_TAIL, level] > 1e-11 else min(level, windows.lead_stop - 1)

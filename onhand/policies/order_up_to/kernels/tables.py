@@ -7,9 +7,9 @@ the tail above that, because the distribution's mean is known.
 import math
 from typing import NamedTuple
 
-from onhand._compiler import Floats, subroutine
+from onhand._compiler import Floats, inlined, subroutine
 from onhand.laws.kernels.convolution import clear, copy, pmf_of_sum, support
-from onhand.laws.kernels.demand import EMPIRICAL, Demand, mean_reciprocal, pmf_over
+from onhand.laws.kernels.demand import EMPIRICAL, Demand, closed_form_pmf, mean_reciprocal, pmf_over
 
 # What a cycle gives when it opens with z units. A published measure is one of the first four rows,
 # averaged over the opening stock that lost sales or backorders lead to.
@@ -30,7 +30,7 @@ ON_ORDER = 15  # the mean deficit, if every cycle were to open with k units
 # by a stock-out.
 CUT_SHORT = 16
 SPARE = 17  # this row and those after it are scratch
-ROWS = 23
+ROWS = 24
 
 
 class Item(NamedTuple):
@@ -78,12 +78,12 @@ def fill_pmfs(
     log_no_demand: float,
     cells: int,
     table: Floats,
-    space: Floats,
+    space: Floats | None,
 ) -> None:
-    """Fill the rows that hold pmfs.
+    """Fill the rows that hold pmfs. Only an empirical distribution needs `space`.
 
-    Two other rows are left with input for `fill_table`: ON_HAND has Σ P(D_j = k) for j = 1 … R, and
-    LAST_SALES has the pmf of D_R−1.
+    Two other rows are left with input for `_fill_service`: ON_HAND has Σ P(D_j = k) for j = 1 … R,
+    and LAST_SALES has the pmf of D_R−1.
     """
     cycle, before, summed = table[CYCLE, :cells], table[LAST_SALES, :cells], table[ON_HAND, :cells]
     spare, gap = table[SPARE:], -lead_time % review
@@ -93,7 +93,9 @@ def fill_pmfs(
     for periods in range(review + 1):
         if periods > 0:
             copy(cycle, before)
-            if demand.family == EMPIRICAL and periods > 1:
+            if space is None or demand.family != EMPIRICAL:
+                closed_form_pmf(demand, periods, log_no_demand, cycle)
+            elif periods > 1:
                 pmf_of_sum(before, spare[0, :cells], cycle, space)  # pmf_over left one period there
             else:
                 pmf_over(demand, periods, log_no_demand, cycle, spare, space)
@@ -107,11 +109,11 @@ def fill_pmfs(
             copy(cycle, table[REST])
     if lead_time > review:
         lead, shorter = table[LEAD, :cells], table[CUT_SHORT, :cells]
-        if demand.family == EMPIRICAL:
+        if space is None or demand.family != EMPIRICAL:
+            closed_form_pmf(demand, lead_time, log_no_demand, lead)
+        else:
             pmf_over(demand, lead_time - review, log_no_demand, shorter, spare, space)
             pmf_of_sum(shorter, cycle, lead, space)
-        else:
-            pmf_over(demand, lead_time, log_no_demand, lead, spare, space)
 
 
 @subroutine
@@ -135,33 +137,22 @@ def _fill_long_lead(item: Item, cells: int, table: Floats) -> None:
 
 
 @subroutine
-def fill_table(
-    demand: Demand,
-    item: Item,
-    log_no_demand: float,
-    every_measure: bool,
-    cells: int,
-    table: Floats,
-    space: Floats,
+def _fill_service(
+    demand: Demand, item: Item, log_no_demand: float, every_measure: bool, cells: int, table: Floats
 ) -> Windows:
-    """Fill the first `cells` of each row. Rarely needed rows are filled only if `every_measure`.
+    """Fill the rows that follow from the pmfs.
 
     In lots, a cell stands for a range of quantities, so about half of it counts as served.
     `item.demand_chance` is still that of the distribution in single units.
     """
-    fill_pmfs(demand, item.review, item.lead_time, log_no_demand, cells, table, space)
     cycle, review = table[CYCLE, :cells], item.review
     cycle_mean = review * item.mean
     demand_chance = -math.expm1(review * log_no_demand)
     lead_above = -math.expm1(item.lead_time * log_no_demand) if item.lead_time > 0 else 0.0
     lead_short = item.lead_time * item.mean
     above, sales, held, below = demand_chance, 0.0, 0.0, table[ON_HAND, 0]
-    per_demand_chance, per_unit, per_period = (
-        1.0 / item.demand_chance,
-        1.0 / cycle_mean,
-        1.0 / review,
-    )
-    straddle = item.straddle
+    per_demand_chance, straddle = 1.0 / item.demand_chance, item.straddle
+    per_unit, per_period = 1.0 / cycle_mean, 1.0 / review
     table[CSL, 0] = (
         (1.0 - straddle) * max(1.0 - demand_chance * per_demand_chance, 0.0) if straddle else 0.0
     )
@@ -198,3 +189,13 @@ def fill_table(
     lead_start, lead_stop = support(table[LEAD, :cells])
     gap_start, gap_stop = support(table[GAP, :cells])
     return Windows(lead_start, lead_stop, gap_start, gap_stop, cells)
+
+
+@inlined
+def fill_table(
+    demand: Demand, item: Item, log_no_demand: float, every_measure: bool,
+    cells: int, table: Floats, space: Floats | None,
+) -> Windows:  # fmt: skip
+    """Fill the first `cells` of each row. Rarely needed rows are filled only if `every_measure`."""
+    fill_pmfs(demand, item.review, item.lead_time, log_no_demand, cells, table, space)
+    return _fill_service(demand, item, log_no_demand, every_measure, cells, table)

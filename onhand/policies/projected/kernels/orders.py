@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from onhand._compiler import Floats, Ints, kernel, subroutine
+from onhand._compiler import Floats, Ints, kernel, subroutine, variable
 from onhand.policies.projected.kernels.cycle import (
     Cycle,
     Pipeline,
@@ -31,6 +31,7 @@ from onhand.policies.projected.kernels.window import (
     totals,
     work_for,
 )
+from onhand.stock.kernels.packs import in_packs
 
 NEEDED, ORDERED, CSL, FILL_RATE, EXACT = range(5)
 
@@ -67,8 +68,7 @@ class _Prices(NamedTuple):
 
 @subroutine
 def _round_up_order(need: float, prices: _Prices) -> float:
-    """Round a need up to the minimum order and to whole packs."""
-    return np.ceil(max(need, prices.least) / prices.pack) * prices.pack if need > 0.0 else 0.0
+    return in_packs(need, prices.pack, prices.least)
 
 
 @subroutine
@@ -91,7 +91,7 @@ def _supply_upper_bound(coming: Coming, pipeline: Pipeline, item: int, goals: Go
     review, enough = pipeline.review[item], 0.0
     for point in range(pipeline.lead_offsets[item], pipeline.lead_offsets[item + 1]):
         lead = pipeline.lead_times[point]
-        mean, variance, _ = totals(coming, item, 0 * lead, lead + review)
+        mean, variance, _ = totals(coming, item, variable(0), lead + review)
         safety, risk = 0.0, 1.0 - goals.target[item]
         if goals.by_fill_rate:
             risk *= totals(coming, item, lead, lead + review)[0]
@@ -227,13 +227,10 @@ def _best_batch(
         while start < steps and costs[start] > mean_cost:
             start += 1
         for step in range(steps):
-            inside = step >= start
-            spent[step] = (
-                _total_until_next_order(spent, drops, float(step), costs[step]) if inside else 0.0
-            )
-            lasted[step] = (
-                _total_until_next_order(lasted, drops, float(step), 1.0) if inside else 0.0
-            )
+            spent[step] = lasted[step] = 0.0
+            if step >= start:
+                spent[step] = _total_until_next_order(spent, drops, float(step), costs[step])
+                lasted[step] = _total_until_next_order(lasted, drops, float(step), 1.0)
         before, last = mean_cost, 0.0
         for step in range(steps):
             order = _round_up_order(max(step * stride if step else single, least), prices)
@@ -311,10 +308,8 @@ def decide(
 
     need = max(-supply, 0.0)  # what is owed is always made up
     if goals.target[item] > 0.0:
-        need = max(
-            need,
-            _smallest_order_for(tables, cycle, goals.target[item], goals.by_fill_rate, most),
-        )
+        target = goals.target[item]
+        need = max(need, _smallest_order_for(tables, cycle, target, goals.by_fill_rate, most))
     order = _round_up_order(need, prices)
     if goals.by_cost and most > 0.0:
         lasts = life == 0 or life > review  # whether any of the order can serve a later cycle

@@ -106,7 +106,7 @@ def demand_upper_bound(coming: Coming, item: int, periods: int) -> float:
 @subroutine
 def grid_for(coming: Coming, item: int, periods: int, top: float, cells: int) -> Grid:
     """The lot size for an item: one unit, if `cells` can hold the likely demand up to `top`."""
-    mean, variance, jump = totals(coming, item, 0, periods)
+    mean, variance, jump = totals(coming, item, variable(0), periods)
     deviation = math.sqrt(variance)
     half_range = _DEVIATIONS * deviation + _JUMPS * jump
     # The second term bounds the walk along a pmf that lies mostly above the top.
