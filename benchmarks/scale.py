@@ -1,6 +1,7 @@
 """Run a large synthetic catalogue from Parquet to published tables.
 
 Each case is compared with the time that DuckDB alone takes to read, sum and write the same rows.
+The default case is then given one more week.
 
 python -m benchmarks.scale [--items 1000000] [--zeros] [--cases CASE...]
 """
@@ -10,7 +11,7 @@ import json
 import shutil
 import tempfile
 import time
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 
 import duckdb
@@ -30,6 +31,7 @@ _CASES = {
     "default": USUAL_TERMS,
 }
 _TIME, _MEMORY = "Total seconds", "Peak memory with the Prefect server, MB"
+_FOLDER, _NEXT_WEEK = "Warehouse folder, MB", "next week"
 # How many times as long as `moments` these cases may take.
 _LIMITS = {"lead-times": 2, "min-max": 2}
 _DUCKDB_REPEATS = 3
@@ -72,20 +74,34 @@ def write_inputs(folder: Path, items: int, *, zeros: bool) -> int:
     packs = {"pack_size": [1, 6, 12], "min_order": [0, 10, 50]}
     drawn = {name: random.choice(sizes, items) for name, sizes in packs.items()}
     pl.DataFrame({"sku": skus, **drawn}).write_parquet(folder / "packs.parquet")
-    return write_catalogue(folder / "demand.parquet", items, zeros=zeros)
+    rows = write_catalogue(folder / "demand.parquet", items, zeros=zeros)
+    middle = pl.scan_parquet(folder / "demand.parquet").filter(date=_END - timedelta(weeks=52))
+    middle.with_columns(date=_END).sink_parquet(folder / "week.parquet")
+    return rows
 
 
-def run_case(case: str, folder: Path, items: int) -> dict[str, float]:
-    cost = measure([ONHAND, "run", "demand.parquet", *_CASES[case]], folder, memory=True)
-    record = json.loads((folder / "onhand-data/journal.json").read_text())["runs"][0]
-    assert record["items"] == items
+def run_case(case: str, folder: Path, items: int) -> dict[str, dict[str, float]]:
+    results = {case: _run("demand.parquet", case, folder, items)}
+    if case == "default":
+        results[_NEXT_WEEK] = _run("week.parquet", case, folder, items)
     shutil.rmtree(folder / "onhand-data")
+    return results
+
+
+def _run(file: str, case: str, folder: Path, items: int) -> dict[str, float]:
+    cost = measure([ONHAND, "run", file, *_CASES[case]], folder, memory=True)
+    warehouse = folder / "onhand-data"
+    record = json.loads((warehouse / "journal.json").read_text())["runs"][0]
+    assert record["items"] == items
+    files = (path.lstat() for path in warehouse.rglob("*"))
+    sizes = {file.st_ino: file.st_size for file in files}  # hard links share their space
     steps = record["timings"]
     return steps | {
         "Starting and stopping": cost.seconds - sum(steps.values()),
         _TIME: cost.seconds,
         "CPU seconds": cost.cpu_seconds,
         _MEMORY: cost.peak_bytes / 1e6,
+        _FOLDER: sum(sizes.values()) / 1e6,
     }
 
 
@@ -120,7 +136,7 @@ def main() -> None:
         print(f"DuckDB alone reads, sums and writes them in {alone:.2f} s.")
         for case in arguments.cases:
             run_case(case, small, _ITEMS_TO_COMPILE)
-            results[case] = run_case(case, large, arguments.items)
+            results |= run_case(case, large, arguments.items)
             print(f"{case}: {results[case][_TIME]:.1f} s", flush=True)
     print_header("Seconds", *results)
     for row in max(results.values(), key=len):
@@ -131,6 +147,11 @@ def main() -> None:
         if case in _LIMITS and "moments" in results:
             ratio = result[_TIME] / results["moments"][_TIME]
             print_row([f"{case} ÷ moments", against(ratio, _LIMITS[case])])
+    if week := results.get(_NEXT_WEEK):
+        for figure, words in ((_TIME, "time"), (_FOLDER, "folder")):
+            print_row(
+                [f"{_NEXT_WEEK} ÷ default, {words}", week[figure] / results["default"][figure]]
+            )
 
 
 if __name__ == "__main__":

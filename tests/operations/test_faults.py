@@ -18,7 +18,7 @@ from warehouse.store import open_store
 
 # In each round a run dies at every point, each on what the last one left. The commit comes between
 # the first round and the second. benchmarks/kills.py kills at random moments.
-ROUNDS = [["Fitting", "_write_database", "keep_version"], ["before switch_to"], ["switch_to"]]
+ROUNDS = [["Fitting", "write_database", "keep_version"], ["before switch_to"], ["switch_to"]]
 
 
 @pytest.fixture(scope="module")
