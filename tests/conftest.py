@@ -83,6 +83,15 @@ def onhand(_own_server_settings, request, tmp_path, monkeypatch, capsys):
         yield Onhand(tmp_path, capsys)
 
 
+@pytest.fixture
+def bench(tmp_path):
+    """An empty workbench with the default settings, for a test that needs no command line."""
+    from tests.workbench import workbench
+
+    with workbench(tmp_path) as bench:
+        yield bench
+
+
 @pytest.fixture(scope="session")
 def postgres():
     pytest.importorskip("adbc_driver_postgresql", reason="the postgres extra is not installed")

@@ -1,9 +1,11 @@
-"""The steps of `onhand run` and `onhand orders` as plain functions, with no Prefect."""
+"""The steps of the commands as plain functions, with no Prefect."""
 
 from contextlib import contextmanager
 from pathlib import Path
 
 from schemas.settings import Settings
+from tasks.backtest.optimise import replay_optimisation
+from tasks.backtest.replay import prepare_backtest, replay_models
 from tasks.ingest.load import load_inputs
 from tasks.ingest.unload import take_back
 from tasks.ordering.needs import find_needs
@@ -11,11 +13,15 @@ from tasks.ordering.order_plan import plan_ahead
 from tasks.ordering.positions import load_stock
 from tasks.ordering.proposals import judge_stock, propose_orders
 from tasks.planning.changes import fingerprint, is_up_to_date, record_changes
+from tasks.planning.optimise import optimise_levels
 from tasks.planning.sequence import plan_stored_demand
+from tasks.present.backtest_text import describe_backtest
+from tasks.present.optimise_text import describe_optimisation
 from tasks.publish import publish, record_end
 from tasks.records.decision_file import record_file
 from tasks.records.reconcile import keep_what_orders_saw
 from tasks.records.scorecard import score_plans
+from tasks.runtime.planned import require_plan
 from tasks.runtime.step import Run
 from warehouse.layout import Layout
 from warehouse.records import copy_decisions, open_records
@@ -30,7 +36,7 @@ class Workbench:
         self.folder, self.store, self.settings = folder, store, settings
 
     def plan(self, demand, *, scored=True, **files):
-        """Each file is text or a data frame, under the name of its kind.
+        """Each file is text, a data frame or a path, under the name of its kind.
 
         Scoring the earlier plans takes longer with each of them, so a long series may leave it out.
         """
@@ -54,9 +60,23 @@ class Workbench:
         record_end(run, "published")
         return run
 
+    def optimise(self, **goal):
+        """Returns the summary, on one line."""
+        run = self._run("optimise", **goal)
+        optimise_levels(run, run.settings)
+        return " ".join(describe_optimisation(run, run.settings, kept=False).split())
+
+    def backtest(self, optimise=False, **settings):
+        """Returns the summary, on one line."""
+        run = self._run("backtest", **settings)
+        setup = prepare_backtest(run, require_plan(run)["period"], [])
+        replayed = replay_models(run, setup)
+        if optimise:
+            replayed = replay_optimisation(run, setup, replayed)
+        return " ".join(describe_backtest(run, replayed).split())
+
     def decide(self, lines, **settings):
-        """`lines` are text, a data frame, or the path of a file."""
-        name = str(lines) if isinstance(lines, Path) else self._write("decisions", lines)
+        name = self._write("decisions", lines)
         with open_records(self.store.layout) as records:
             decided, _ = record_file(records, self.store, name, Settings(**settings))
         copy_decisions(self.store)
@@ -65,12 +85,18 @@ class Workbench:
     def table(self, name):
         return self.store.run_text(f"FROM {name} ORDER BY ALL")
 
+    def findings(self):
+        """The notes and warnings of the last plan."""
+        return " ".join(self.table("validation_results")["message"].drop_nulls())
+
     def _run(self, command, **given):
         settings = Settings(**self.settings | given)
         run_id = start_run(self.store, command=command, settings=settings.model_dump_json())
         return Run(run_id, self.store, settings)
 
     def _write(self, name, content):
+        if isinstance(content, Path):
+            return str(content)
         path = self.folder / f"{name}.csv"
         path.write_text(content if isinstance(content, str) else content.write_csv(), "utf-8")
         return str(path)

@@ -5,9 +5,12 @@ from datetime import timedelta
 import polars as pl
 import pytest
 
+from tasks.present.app.publication import Publications
 from tasks.present.decisions_text import describe_decisions, write_purchase_orders
 from tasks.present.order_files import write_orders
-from tests.centre.chain import TODAY, WEEKS, by_place, open_chain, sales, stock
+from tests.centre.chain import LOCATIONS, TODAY, WEEKS, by_place, open_chain, sales, stock
+from tests.planner.app import publishing
+from warehouse.layout import Layout
 
 ITEMS = "sku,supplier,unit_cost,pack_size\nA,Acme,2,{}\n".format
 
@@ -151,3 +154,16 @@ def test_stock_in_a_closed_store_counts_for_the_time_after_it_opens(tmp_path):
         chain.orders(stock(DC=0, N=20, S=8))
         assert by_place(chain, "shipments", "wanted") == {"N": 0, "S": 0}
         assert by_place(chain, "order_proposals", "echelon_position")["DC"] == 28
+
+
+def test_a_trial_gives_a_centres_published_risk_after_its_level_has_moved(tmp_path):
+    events = f"start,end,uplift\n{TODAY + timedelta(42)},{TODAY + timedelta(90)},x3\n"
+    with publishing(tmp_path, demand_model="moments") as bench:
+        bench.plan(sales({"A N": 10, "A S": 4}), locations=LOCATIONS, events=events)
+        bench.orders(stock(DC=0, N=900, S=3), as_of=TODAY + timedelta(21))
+        line = bench.table("order_proposals").filter(location="DC")
+    tried = line.select(
+        "sku", "location", quantity="order_quantity", hold_until=pl.lit(None, pl.Date)
+    )
+    trial = Publications(Layout(tmp_path / "warehouse")).newest().trial(["A"])
+    assert trial.risks(tried)["risk"].item() == pytest.approx(line["risk_after_order"].item())

@@ -1,10 +1,16 @@
 from datetime import timedelta
 
 from tests.support import MONDAY, weekly
+from tests.workbench import publish_plan
 
 
 def demand_of(onhand, sku="A"):
     return onhand.table("demand").filter(sku=sku)["quantity"].to_list()
+
+
+def load(onhand, *files):
+    """Quicker than the command, for a run whose summary is not read."""
+    publish_plan(onhand.folder / "onhand-data", list(map(str, files)))
 
 
 def test_the_same_content_twice_changes_nothing(onhand):
@@ -19,14 +25,14 @@ def test_the_same_content_twice_changes_nothing(onhand):
 
 
 def test_deleted_results_are_published_again(onhand):
-    onhand("run", onhand.write("d.csv", weekly({"A": [1, 2, 3]})))
+    load(onhand, onhand.write("d.csv", weekly({"A": [1, 2, 3]})))
     (onhand.folder / "onhand-data/published/policy.parquet").unlink()
     onhand("run")
     assert (onhand.folder / "onhand-data/published/policy.parquet").exists()
 
 
 def test_a_changed_file_replaces_its_rows_and_can_be_taken_back(onhand):
-    onhand("run", onhand.write("d.csv", weekly({"A": [1, 2, 3], "B": [1, 1, 1]})))
+    load(onhand, onhand.write("d.csv", weekly({"A": [1, 2, 3], "B": [1, 1, 1]})))
     assert "d.csv replaced" in onhand("run", onhand.write("d.csv", weekly({"A": [5, 6]}))).text
     assert (demand_of(onhand), demand_of(onhand, "B")) == ([5, 6], [])
     assert onhand.by_sku("policy_changes", "changed_input") == {"A": "demand", "B": "removed_item"}
@@ -35,7 +41,7 @@ def test_a_changed_file_replaces_its_rows_and_can_be_taken_back(onhand):
     assert "No demand is left" in onhand("unload", "d.csv").text
     assert onhand.table("policy").is_empty()
     assert onhand.table("demand").is_empty()
-    onhand("run", "d.csv")
+    load(onhand, "d.csv")
     assert demand_of(onhand) == [5, 6]
 
 
@@ -54,17 +60,17 @@ def test_the_later_file_wins_unless_it_is_another_channel(onhand):
 
 
 def test_a_copy_counts_once_its_original_has_changed(onhand):
-    onhand("run", onhand.write("b.csv", weekly({"A": [1, 2]})))
+    load(onhand, onhand.write("b.csv", weekly({"A": [1, 2]})))
     onhand.write("a.csv", weekly({"A": [1, 2]}))
     onhand.write("b.csv", weekly({"B": [3, 4]}))
-    onhand("run", "a.csv", "b.csv")
+    load(onhand, "a.csv", "b.csv")
     assert (demand_of(onhand), demand_of(onhand, "B")) == ([1, 2], [3, 4])
-    onhand("run", onhand.write("b.csv", weekly({"A": [1, 2]})))
+    load(onhand, onhand.write("b.csv", weekly({"A": [1, 2]})))
     assert (demand_of(onhand), demand_of(onhand, "B")) == ([1, 2], [])
 
 
 def test_one_refused_file_keeps_the_whole_run_out(onhand):
-    onhand("run", onhand.write("a.csv", weekly({"A": [1, 2]})))
+    load(onhand, onhand.write("a.csv", weekly({"A": [1, 2]})))
     onhand.write("b.csv", weekly({"B": [1, 2]}))
     onhand.write("a.csv", "sku,date,quantity\nA,never,1\n")
     onhand("run", "b.csv", "a.csv", status=1)

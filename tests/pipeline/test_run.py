@@ -7,7 +7,9 @@ from polars.testing import assert_frame_equal
 
 import onhand as library
 from schemas.tables import PUBLISHED_TABLES
+from tests.planner.conftest import by_sku
 from tests.support import assert_same_results, random_catalogue, weekly
+from tests.workbench import publish_plan
 
 LUMPY = [0, 0, 9, 0, 1, 0, 0, 2, 0, 14, 0, 0]
 
@@ -21,11 +23,13 @@ LUMPY = [0, 0, 9, 0, 1, 0, 0, 2, 0, 14, 0, 0]
         ("fill-rate", "backorder", "moments", "fill_rate_teunter"),
     ],
 )
-def test_each_level_is_the_smallest_that_meets_the_target(onhand, measure, shortage, model, method):
+def test_each_level_is_the_smallest_that_meets_the_target(bench, measure, shortage, model, method):
     demand = random_catalogue(items=12)
-    flags = f"--review 2 --target 90 --measure {measure} --shortage {shortage}".split()
-    onhand("run", onhand.write("demand.csv", demand), *flags, "--demand-model", model)
-    policies = onhand.table("policy").filter(status="ok")
+    bench.settings.update(
+        review=2, target=90, measure=measure, shortage=shortage, demand_model=model
+    )
+    bench.plan(demand)
+    policies = bench.table("policy").filter(status="ok")
     assert policies.height >= 10
     for row in policies.iter_rows(named=True):
         law = library.fit(demand.filter(sku=row["sku"])["quantity"], model)
@@ -39,7 +43,7 @@ def test_each_level_is_the_smallest_that_meets_the_target(onhand, measure, short
         assert row["calculation"] == "exact"
 
 
-def test_items_are_classed_by_pattern_and_volume(onhand):
+def test_items_are_classed_by_pattern_and_volume(bench):
     histories = {
         "smooth": [40, 42, 41, 39, 40, 38],
         "erratic": [1, 90, 2, 1, 80, 1],
@@ -47,19 +51,20 @@ def test_items_are_classed_by_pattern_and_volume(onhand):
         "intermittent": [0, 9, 0, 0, 10, 0],
         "none": [0] * 6,
     }
-    onhand("run", onhand.write("demand.parquet", weekly(histories)), "--demand-model", "moments")
-    patterns = onhand.by_sku("demand_profile", "pattern")
+    bench.settings["demand_model"] = "moments"
+    bench.plan(weekly(histories))
+    patterns = by_sku(bench, "demand_profile", "pattern")
     assert patterns == {name: name.replace("none", "no_demand") for name in histories}
     # Of 495 units, 0, 48%, 84% and 96% are covered before each item.
-    classes = onhand.by_sku("demand_profile", "volume_class")
+    classes = by_sku(bench, "demand_profile", "volume_class")
     assert [classes[name] for name in histories] == ["AA", "A", "B", "C", "C"]
-    lumpy = onhand.table("demand_profile").filter(sku="lumpy").row(0, named=True)
+    lumpy = bench.table("demand_profile").filter(sku="lumpy").row(0, named=True)
     assert (lumpy["periods"], lumpy["demand_periods"], lumpy["total_units"]) == (6, 2, 61)
     assert (lumpy["adi"], lumpy["cv2"]) == pytest.approx((3, 1740.5 / 30.5**2))
     assert lumpy["distribution"] == "negative_binomial"
 
 
-def test_awkward_items_get_a_row_and_a_status(onhand):
+def test_awkward_items_get_a_row_and_a_status(bench):
     histories = {
         "no_demand": [0, 0, 0, 0],
         "no_history": [None] * 4,
@@ -68,12 +73,13 @@ def test_awkward_items_get_a_row_and_a_status(onhand):
         "constant_demand": [4, 4, 4, 4],
         "ok": [900_000_000, 0, 3, 1_000_000_000],
     }
-    onhand("run", onhand.write("demand.csv", weekly(histories)), "--demand-model", "moments")
-    assert onhand.by_sku("policy", "status") == {name: name for name in histories}
-    levels = onhand.by_sku("policy", "order_up_to")
+    bench.settings["demand_model"] = "moments"
+    bench.plan(weekly(histories))
+    assert by_sku(bench, "policy", "status") == {name: name for name in histories}
+    levels = by_sku(bench, "policy", "order_up_to")
     assert (levels["no_demand"], levels["no_history"], levels["constant_demand"]) == (0, 0, 8)
-    assert onhand.by_sku("policy", "calculation")["ok"] == "approximate"
-    assert onhand.by_sku("policy", "csl")["no_demand"] is None
+    assert by_sku(bench, "policy", "calculation")["ok"] == "approximate"
+    assert by_sku(bench, "policy", "csl")["no_demand"] is None
 
 
 def test_the_item_file_beats_a_flag_which_beats_the_config(onhand):
@@ -90,20 +96,18 @@ def test_the_item_file_beats_a_flag_which_beats_the_config(onhand):
     assert policy["status"].to_list() == ["ok", "ok", "no_demand"]
 
 
-def test_an_item_row_with_no_location_covers_every_location(onhand):
+def test_an_item_row_with_no_location_covers_every_location(bench):
     places = [weekly({"A": LUMPY}).with_columns(location=pl.lit(name)) for name in ("N", "S")]
-    onhand.write("demand.csv", pl.concat(places))
-    onhand.write("items.csv", "sku,location,review,lead_time\nA,,3,2\nA,S,,0\n")
-    onhand("run", "demand.csv", "--items", "items.csv")
-    rows = onhand.table("policy").select("location", "review", "lead_time").rows()
+    bench.plan(pl.concat(places), items="sku,location,review,lead_time\nA,,3,2\nA,S,,0\n")
+    rows = bench.table("policy").select("location", "review", "lead_time").rows()
     assert rows == [("N", 3, 2), ("S", 3, 0)]
 
 
 def test_results_do_not_depend_on_batches_or_threads(onhand):
-    onhand.write("demand.csv", random_catalogue())
-    onhand("run", "demand.csv", "--threads", 1)
-    onhand("run", "demand.csv", "--threads", 3, "--batch-size", 7, "--warehouse", "other")
-    assert_same_results("onhand-data", "other")
+    file = onhand.write("demand.csv", random_catalogue())
+    publish_plan(onhand.folder / "alone", [str(file)], threads=1)
+    onhand("run", file, "--threads", 3, "--batch-size", 7)
+    assert_same_results("onhand-data", "alone")
 
 
 def test_parquet_and_duckdb_hold_the_same_described_tables(onhand):

@@ -72,10 +72,10 @@ def test_orders_follow_the_stored_plan_whatever_the_config_file_says(onhand):
     assert order["risk"] == 1 / 16  # only 3 + 3 is more than 4
 
 
-def test_a_calibration_at_its_bound_is_a_warning(onhand):
+def test_a_calibration_at_its_bound_is_a_warning(bench):
     jump = weekly({f"P{number:04d}": [300] * 2 for number in range(40)}, MONDAY + timedelta(210))
-    said = onhand("run", onhand.write("d.csv", random_catalogue().vstack(jump))).text
-    assert "The calibration stopped at its bound" in said
+    bench.plan(random_catalogue().vstack(jump))
+    assert "The calibration stopped at its bound" in bench.findings()
 
 
 def test_prefect_sees_each_step_follow_the_last_and_both_views_compare_one_model(

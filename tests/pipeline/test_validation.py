@@ -5,6 +5,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from tasks.ingest import validate
+from tests.planner.conftest import by_sku
 from tests.support import random_catalogue
 
 GOOD = random_catalogue(items=10, weeks=12).write_csv()
@@ -50,15 +51,14 @@ def test_too_many_bad_rows_stop_the_run_and_keep_what_was_published(onhand):
     assert onhand.table("policy").height == 20
 
 
-def test_bad_and_repeated_item_rows_are_set_aside(onhand):
-    onhand.write("demand.csv", GOOD)
-    onhand.write("items.csv", "sku,target,lead_time\nP0001,90,1\nP0001,80,1\nP0002,100%,1\n")
-    onhand("run", "demand.csv", "--items", "items.csv", "--max-rejected", 0.9)
-    assert onhand.table("rejected_rows").select("line", "reason").rows() == [
+def test_bad_and_repeated_item_rows_are_set_aside(bench):
+    bench.settings["max_rejected"] = 0.9
+    bench.plan(GOOD, items="sku,target,lead_time\nP0001,90,1\nP0001,80,1\nP0002,100%,1\n")
+    assert bench.table("rejected_rows").select("line", "reason").rows() == [
         (3, "the item is listed on an earlier line too"),
         (4, "target is not a share above 0 and below 100%"),
     ]
-    targets = onhand.by_sku("policy", "target")
+    targets = by_sku(bench, "policy", "target")
     assert (targets["P0001"], targets["P0002"]) == (0.9, 0.95)
 
 

@@ -8,8 +8,6 @@ import pytest
 
 from schemas.errors import RefusedDataError
 from schemas.settings import Settings
-from tasks.backtest.omissions import omissions
-from tasks.backtest.replay import prepare_backtest, replay_models
 from tasks.ingest.values.weekdays import parse_weekdays
 from tasks.ordering.schedule import Timeline, schedule_of
 from tests.planner.conftest import by_sku, case, said, steady
@@ -137,12 +135,10 @@ def test_an_order_covers_the_gap_to_the_following_one_and_the_replay_keeps_the_t
         level = 10 * covered + 1.645 * np.sqrt(10 * covered) if covered else 30
         assert position == pytest.approx(level, abs=2)
 
-    run = bench._run("backtest")
-    replay_models(run, prepare_backtest(run, "day", []))
+    assert "calendar of 1 supplier" in bench.backtest()
     replayed = bench.table("backtest_items").filter(model="moments")
     assert set(replayed["cycles"]) == {38}
     assert replayed["delivered_csl"].mean() == pytest.approx(0.96, abs=0.02)
-    assert "calendar of 1 supplier" in " ".join(omissions(run, None))
 
 
 @pytest.mark.parametrize(("shared", "total"), [("yes", 1000), ("no", 2000)])

@@ -78,14 +78,12 @@ def test_under_a_level_an_order_that_is_long_overdue_or_far_off_hides_no_risk(be
     assert "is 52 weeks before the end of the history" in summary(bench)
 
 
-def test_the_optimised_replay_rounds_to_packs_as_its_rivals_do(onhand):
-    onhand.write("demand.csv", weekly({"A": POISSON * 4}))
-    items = onhand.write("items.csv", "sku,pack_size\nA,500\n")
-    onhand("run", "demand.csv", *MOMENTS, "--items", items)
-    for costs in ((), COSTS):
-        onhand("backtest", "--optimise", "--targets", "none", *costs)
-        rival = onhand.table("backtest_summary").filter(segment="all", model="normal")
-        most = onhand.table("backtest_optimisation")["mean_on_hand"].max()
+def test_the_optimised_replay_rounds_to_packs_as_its_rivals_do(bench):
+    bench.plan(weekly({"A": POISSON * 4}), items="sku,pack_size\nA,500\n")
+    for costs in ({}, {"holding_cost": 0.2, "shortage_cost": 3}):
+        bench.backtest(optimise=True, **costs)
+        rival = bench.table("backtest_summary").filter(segment="all", model="normal")
+        most = bench.table("backtest_optimisation")["mean_on_hand"].max()
         assert rival["mean_on_hand"].item() > 100 and most > 100
 
 

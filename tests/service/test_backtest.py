@@ -14,6 +14,7 @@ from onhand.policies.terms import Terms
 from onhand.registry import POLICIES
 from tests.service.catalogues import at_levels, catalogue, learned, replay_of
 from tests.support import weekly
+from tests.workbench import publish_plan, workbench
 
 
 def textbook_replay(demand, review, lead_time, backorder):
@@ -221,32 +222,27 @@ def test_the_published_results_are_those_of_the_replay(onhand):
     assert_frame_equal(onhand.table("backtest_summary"), summary)
 
 
-def test_later_demand_reaches_no_decision_through_the_pipeline(onhand):
+def test_later_demand_reaches_no_decision_through_the_pipeline(tmp_path):
     """Demand after the last whole cycle is never replayed, so it must change nothing at all."""
     history = catalogue("bursty", items=30, periods=27)
     history[:3, :26] = 0
     changed = history.copy()
     changed[:, 25:] = 40 * history[::-1, 25:] + 1
-    for name, demand, batch in (("a", history, 100), ("b", changed, 12)):
-        file = onhand.write(f"{name}.csv", frame_of(demand))
-        onhand("run", file, "--review", 4, "--warehouse", name)
-        onhand(
-            "backtest",
-            "--targets",
-            "none",
-            "--optimise",
-            "--batch-size",
-            batch,
-            "--warehouse",
-            name,
-        )
-    for table in ("backtest_summary", "backtest_items"):
-        assert_frame_equal(onhand.table(table, "a"), onhand.table(table, "b"), check_exact=True)
-    frontier = onhand.table("backtest_optimisation", "a")
-    assert_frame_equal(frontier, onhand.table("backtest_optimisation", "b"))
-    assert (
-        frontier["delivered_fill_rate"].min() < 0.5 < 0.99 < frontier["delivered_fill_rate"].max()
-    )
+
+    def replayed(demand, batch_size):
+        with workbench(tmp_path / str(batch_size), review=4) as bench:
+            bench.plan(frame_of(demand))
+            bench.backtest(optimise=True, batch_size=batch_size)
+            return [
+                bench.table(f"backtest_{name}") for name in ("summary", "items", "optimisation")
+            ]
+
+    (*before, frontier), (*after, other_frontier) = replayed(history, 100), replayed(changed, 12)
+    for tables in zip(before, after, strict=True):
+        assert_frame_equal(*tables, check_exact=True)
+    assert_frame_equal(frontier, other_frontier)
+    fill_rates = frontier["delivered_fill_rate"]
+    assert fill_rates.min() < 0.5 < 0.99 < fill_rates.max()
 
 
 def test_items_with_targets_of_their_own_are_replayed_at_them(onhand):
@@ -262,9 +258,10 @@ def test_items_with_targets_of_their_own_are_replayed_at_them(onhand):
 
 def test_a_history_that_cannot_be_replayed_is_explained(onhand):
     assert "onhand run FILE" in onhand("backtest", status=1).text
-    onhand("run", onhand.write("late.csv", weekly({"A": [0, 0, 3, 4]})))
+    warehouse = onhand.folder / "onhand-data"
+    publish_plan(warehouse, [str(onhand.write("late.csv", weekly({"A": [0, 0, 3, 4]})))])
     assert "no item has demand in the first 2" in onhand("backtest", status=1).text
-    onhand("run", onhand.write("early.csv", weekly({"B": [2, 1, 3, 4]})))
+    publish_plan(warehouse, [str(onhand.write("early.csv", weekly({"B": [2, 1, 3, 4]})))])
     assert "shorter --review" in onhand("backtest", "--review", 3, status=1).text
     assert "below 100%" in onhand("backtest", "--targets", "90,100", status=2).text
     assert onhand.table("backtest_summary").select(pl.len()).item() == 0

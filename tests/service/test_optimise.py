@@ -7,6 +7,8 @@ from scipy.spatial import ConvexHull
 
 import onhand as library
 from onhand.optimise.marginal import envelope, options_of, refine
+from schemas.errors import OnhandError
+from tests.planner.conftest import by_sku
 from tests.support import random_catalogue, weekly
 
 HISTORIES = {
@@ -34,34 +36,33 @@ def every_choice(model, weighting):
     return fill / asked, stock
 
 
-def chosen(onhand):
-    return onhand.table("optimisation_curve").filter(point="chosen").row(0, named=True)
+def chosen(source):
+    return source.table("optimisation_curve").filter(point="chosen").row(0, named=True)
 
 
 @pytest.mark.parametrize(("model", "weighting"), [("moments", "volume"), ("empirical", "value")])
-def test_small_catalogues_get_the_best_levels_that_brute_force_finds(onhand, model, weighting):
+def test_small_catalogues_get_the_best_levels_that_brute_force_finds(bench, model, weighting):
     costs = "".join(f"{sku},{cost}\n" for sku, cost in zip(HISTORIES, COSTS, strict=True))
-    items = onhand.write("items.csv", f"sku,unit_cost\n{costs}")
-    file = onhand.write("demand.csv", weekly(HISTORIES))
-    onhand("run", file, "--items", items, "--review", 2, "--demand-model", model)
+    bench.settings.update(review=2, demand_model=model)
+    bench.plan(weekly(HISTORIES), items=f"sku,unit_cost\n{costs}")
     fill, stock = every_choice(model, weighting)
 
-    onhand("optimise", "--catalogue-fill-rate", 86, "--weighting", weighting)
-    assert chosen(onhand)[f"{weighting}_fill_rate"] >= 0.86
-    assert chosen(onhand)["stock_value"] == pytest.approx(stock[fill >= 0.86].min())
-    for point in onhand.table("optimisation_curve").filter(point="frontier").to_dicts():
+    bench.optimise(catalogue_fill_rate=86, weighting=weighting)
+    assert chosen(bench)[f"{weighting}_fill_rate"] >= 0.86
+    assert chosen(bench)["stock_value"] == pytest.approx(stock[fill >= 0.86].min())
+    for point in bench.table("optimisation_curve").filter(point="frontier").to_dicts():
         rivals = stock[fill >= point[f"{weighting}_fill_rate"] - 1e-9]
         assert point["stock_value"] <= rivals.min(initial=np.inf) + 1e-6
 
-    onhand("optimise", "--stock-budget", 40, "--weighting", weighting)
-    assert chosen(onhand)["stock_value"] <= 40
-    assert chosen(onhand)[f"{weighting}_fill_rate"] == pytest.approx(fill[stock <= 40].max())
+    bench.optimise(stock_budget=40, weighting=weighting)
+    assert chosen(bench)["stock_value"] <= 40
+    assert chosen(bench)[f"{weighting}_fill_rate"] == pytest.approx(fill[stock <= 40].max())
 
     csl, stock = every_choice(model, "cycles")
-    assert "a CSL of 80%" in onhand("optimise", "--catalogue-csl", 80).text
+    assert "a CSL of 80%" in bench.optimise(catalogue_csl=80)
     best = np.where(csl >= 0.8, stock, np.inf).argmin()
-    assert chosen(onhand)["stock_value"] == pytest.approx(stock.flat[best])
-    assert chosen(onhand)["csl"] == pytest.approx(csl.flat[best])
+    assert chosen(bench)["stock_value"] == pytest.approx(stock.flat[best])
+    assert chosen(bench)["csl"] == pytest.approx(csl.flat[best])
 
 
 @pytest.mark.parametrize("budgeted", [False, True])
@@ -104,27 +105,31 @@ def test_the_envelope_skips_levels_where_a_curve_is_not_concave():
     assert np.all(np.diff(corners.price) >= 0)
 
 
-def test_floors_own_targets_and_missing_costs_follow_their_rules(onhand):
+def test_floors_own_targets_and_missing_costs_follow_their_rules(bench):
     costs = [0, "", *(1 + 40 * (number % 3) for number in range(2, 90))]
     rows = "".join(f"P{n:04d},{cost},{0.99 if n == 2 else ''}\n" for n, cost in enumerate(costs))
-    items = onhand.write("items.csv", f"sku,unit_cost,target\n{rows}unsold,41,\n")
-    onhand("run", onhand.write("demand.csv", random_catalogue(90)), "--items", items)
-    goal = ["--catalogue-fill-rate", 90, "--min-fill-rate", 60, "--min-csl", 50]
-    assert "the median cost, 41, is used" in onhand("optimise", *goal).text
-    levels = onhand.table("optimised_levels")
+    bench.plan(random_catalogue(90), items=f"sku,unit_cost,target\n{rows}unsold,41,\n")
+    goal = {"catalogue_fill_rate": 90, "min_fill_rate": 60, "min_csl": 50}
+    assert "the median cost, 41, is used" in bench.optimise(**goal)
+    levels = bench.table("optimised_levels")
     assert levels["fill_rate"].min() >= 0.6 and levels["csl"].min() >= 0.5
     assert levels["csl"][2] >= 0.99
     assert levels.select("cost_used", "cost_source").rows()[:2] == [(41, "median")] * 2
-    assert onhand.by_sku("optimised_levels", "order_up_to")["unsold"] == 0
-    assert 0.9 <= chosen(onhand)["volume_fill_rate"] < 0.9002
+    assert by_sku(bench, "optimised_levels", "order_up_to")["unsold"] == 0
+    assert 0.9 <= chosen(bench)["volume_fill_rate"] < 0.9002
 
-    onhand("optimise", *goal, "--batch-size", 40)
-    assert_frame_equal(onhand.table("optimised_levels").drop("run_id"), levels.drop("run_id"))
-    assert "over --stock-budget" in onhand("optimise", "--stock-budget", 1, status=1).text
-    assert (
-        "highest fill rate" in onhand("optimise", "--catalogue-fill-rate", 99.99999, status=1).text
-    )
-    assert "not both" in onhand("optimise", *goal, "--stock-budget", 1, status=2).text
+    bench.optimise(**goal, batch_size=40)
+    assert_frame_equal(bench.table("optimised_levels").drop("run_id"), levels.drop("run_id"))
+    with pytest.raises(OnhandError, match="over --stock-budget"):
+        bench.optimise(stock_budget=1)
+    with pytest.raises(OnhandError, match="highest fill rate"):
+        bench.optimise(catalogue_fill_rate=99.99999)
+
+
+def test_even_a_budget_of_nothing_must_cover_the_minimum_levels(bench):
+    bench.plan(weekly(HISTORIES), items="sku,min_level\nunsold,5\n")
+    with pytest.raises(OnhandError, match=r"need stock worth 5\.00"):
+        bench.optimise(stock_budget=0)
 
 
 def test_a_goal_is_the_policy_only_once_kept_and_until_dropped(onhand):
@@ -133,6 +138,8 @@ def test_a_goal_is_the_policy_only_once_kept_and_until_dropped(onhand):
 
     onhand("run", onhand.write("demand.csv", random_catalogue(12)))
     own = policy()
+    both = "--catalogue-fill-rate", 90, "--stock-budget", 1
+    assert "not both" in onhand("optimise", *both, status=2).text
     assert "--stock-budget 30.0 --keep" in onhand("optimise", "--stock-budget", 30).text
     optimised = onhand.by_sku("optimised_levels", "order_up_to")
     assert policy() == own != optimised
