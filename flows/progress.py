@@ -12,6 +12,7 @@ from importlib import import_module
 from typing import Any
 
 from flows.server import prefect_server
+from flows.shutdown import let_ctrl_c_end_waits
 from schemas.errors import OnhandError
 
 _log = logging.getLogger("onhand")
@@ -29,6 +30,7 @@ def run_flow(entrypoint: str, parameters: dict[str, Any], imports: Sequence[str]
     with showing_progress():
         _log.info("Starting")
         with prefect_server([module, *imports]), announcing_compilation():
+            let_ctrl_c_end_waits()
             return _call(getattr(import_module(module), name), parameters)
 
 

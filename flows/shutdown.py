@@ -51,6 +51,13 @@ def run_until_stopped(command: Callable[[], int]) -> int:
     return status
 
 
+def let_ctrl_c_end_waits() -> None:
+    """Polars installs a handler for Ctrl-C, after which a wait for a thread would just carry on."""
+    import polars  # noqa: F401
+
+    signal.siginterrupt(signal.SIGINT, True)
+
+
 def exit_soon_after_a_request() -> list[int]:
     """Returns a list that gets the signal's number. An event loop may take the signals over."""
     requests: list[int] = []

@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from flows.options import add_warehouse
+from flows.shutdown import let_ctrl_c_end_waits
 from schemas.errors import OnhandError, UsageError
 
 _PASSWORD = "ONHAND_APP_PASSWORD"
@@ -41,6 +42,7 @@ def execute(arguments: argparse.Namespace) -> None:
         suppress(KeyboardInterrupt),
         serving_app(arguments.warehouse, "--port", arguments.port, arguments.host) as server,
     ):
+        let_ctrl_c_end_waits()
         print("Serving. Press Ctrl-C to stop.", flush=True)
         server.join()
         raise OnhandError("The app's server has stopped. Start `onhand app` again.")
