@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from importlib.metadata import version
 
 import duckdb
 import httpx
@@ -68,7 +67,6 @@ def _open(store: Store, command: str, settings: Settings) -> Run:
         store,
         command=command,
         settings=settings.model_dump_json(),
-        version=version("onhand"),
         flow_run_id=flow_run.id,
     )
     run = Run(run_id, store, settings, PrefectExecutor())

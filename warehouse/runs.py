@@ -2,6 +2,7 @@
 
 import json
 from datetime import UTC, datetime
+from importlib.metadata import version
 from typing import Any
 
 import polars as pl
@@ -21,7 +22,7 @@ def start_run(store: Store, **values: Any) -> int:
     store.run_text("UPDATE runs SET status = 'interrupted' WHERE status = 'running'")
     run_id = store.run_text("SELECT coalesce(max(run_id), 0) + 1 FROM runs").item()
     row = {"run_id": run_id, "status": "running", "started_at": now(), **values}
-    store.append(RUNS, pl.DataFrame([row]))
+    store.append(RUNS, pl.DataFrame([row | {"version": version("onhand")}]))
     return run_id
 
 

@@ -2,7 +2,6 @@ import json
 import subprocess
 import sys
 import tomllib
-from importlib.metadata import version
 
 import polars as pl
 import pytest
@@ -37,7 +36,6 @@ SALE = "name,start,end,uplift\nSale,2024-10-21,2024-10-27,3\n"
 
 def publish(bench, items=ITEMS, **files):
     store, run = bench.store, bench.plan(SALES, items=items, **files)
-    update_run(store, run.id, version=version("onhand"))
     keep_version(store.layout, write_tables(store, run.id, None), run.id)
     switch_to(store.layout, run.id)
     return store.layout.published
@@ -125,6 +123,7 @@ def test_a_choice_of_no_item_is_wrong_usage(bench, capsys, where, said):
 def test_a_plan_of_another_release_is_refused(tmp_path):
     with workbench(tmp_path, demand_model="moments") as bench:
         run = bench.plan(SALES)
+        update_run(bench.store, run.id, version="0.0.1")
         with pytest.raises(OnhandError, match="another release"):
             what_if(write_tables(bench.store, run.id, None), Scenario())
 
