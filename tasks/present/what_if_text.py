@@ -111,13 +111,15 @@ def item_rows(answer: Answer) -> list[dict[str, str]]:
 
 def _item_row(item: dict[str, Any]) -> dict[str, str]:
     def both(name: str, shown: Callable[[Any], str]) -> str:
-        return f"{shown(item[name])} → {shown(item[f'{name}_then'])}"
+        now, then = item[name], item[f"{name}_then"]
+        # A centre has no CSL of its own, and an item with no cost has no value.
+        return NOTHING if now is None and then is None else f"{shown(now)} → {shown(then)}"
 
     return {
         "Item": item_name(item["sku"], item["location"]),
         "Level (units)": both("level", amount),
         "On hand (units)": both("units", amount),
-        "Value (money)": NOTHING if item["stock_value"] is None else both("stock_value", money),
+        "Value (money)": both("stock_value", money),
         "CSL": both("csl", percent),
     }
 
