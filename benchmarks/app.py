@@ -3,7 +3,8 @@
     python -m benchmarks.app onhand-demo
 
 The demo's published tables are copied under other codes and suppliers until there are enough items.
-A page's time is the median of three visits, after one that is not counted.
+A page's time is the median of three visits, after one that is not counted. What-if, and opening a
+publication, which the app does as soon as one arrives, are timed once.
 """
 
 import argparse
@@ -20,6 +21,7 @@ from unittest.mock import patch
 import httpx
 import polars as pl
 
+from tasks.present.app.publication import Publications
 from tasks.present.app.server import running_app
 from tasks.present.app.visit import address
 from warehouse.database import Database, connect, literal
@@ -56,7 +58,7 @@ def enlarge(source: Path, warehouse: Path, items: int) -> None:
                 connection.execute(f"CREATE OR REPLACE TABLE {file.stem} AS FROM {literal(file)}")
 
 
-def timed(visit: Callable[[], object]) -> tuple[float, float]:
+def timed(visit: Callable[[], object], visits: int = 3) -> tuple[float, float]:
     """The seconds that a visit takes, and those of them that DuckDB's queries take."""
     run_text, queries = Database.run_text, []
 
@@ -66,10 +68,11 @@ def timed(visit: Callable[[], object]) -> tuple[float, float]:
         queries.append(time.perf_counter() - started)
         return rows
 
-    visit()
+    if visits > 1:
+        visit()
     times = []
     with patch.object(Database, "run_text", measured):
-        for _ in range(3):
+        for _ in range(visits):
             queries.clear()
             started = time.perf_counter()
             visit()
@@ -88,13 +91,13 @@ def page_times(warehouse: Path) -> dict[str, tuple[float, float]]:
         "Excess": "/catalogue?view=excess",
         "Scorecard": "/scorecard",
     }
+    what_if = address("/what-if", supplier=order["supplier"], demand="+10%")
+    opening = timed(Publications(Layout(warehouse)).newest, visits=1)
     with (
         running_app(warehouse, "127.0.0.1", 0) as (own, _),
         httpx.Client(base_url=own, trust_env=False, timeout=None) as client,
     ):
-        started = time.perf_counter()
         text = client.get(pages["An order"]).raise_for_status().text
-        print(f"{warehouse.name} items: the first page took {time.perf_counter() - started:.1f} s")
         form = dict(re.findall(r'type="hidden" name="(\w+)" value="([^"]*)"', text))
         times = {
             name: timed(lambda path=path: client.get(path).raise_for_status())
@@ -106,7 +109,11 @@ def page_times(warehouse: Path) -> dict[str, tuple[float, float]]:
             answer = client.post(address("/order/line", **order), data=fields).raise_for_status()
             form["revision"] = answer.json()["revision"]
 
-        return times | {"Editing a line": timed(edit)}
+        return times | {
+            "Editing a line": timed(edit),
+            "What-if, for one supplier": timed(lambda: client.get(what_if).raise_for_status(), 1),
+            "Opening a publication": opening,
+        }
 
 
 def main() -> None:

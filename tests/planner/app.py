@@ -1,7 +1,6 @@
-"""A published warehouse for the app's tests, made without Prefect."""
+"""Published warehouses for the tests of the app and the report, made without Prefect."""
 
 from contextlib import contextmanager
-from importlib.metadata import version
 
 import polars as pl
 
@@ -30,10 +29,9 @@ _ITEMS = pl.DataFrame(
 @contextmanager
 def publishing(folder, **settings):
     """A workbench whose last run is published when the block ends."""
-    with open_store(Layout(folder / "warehouse"), wait=0, threads=1) as store:
+    with open_store(Layout(folder / "onhand-data"), wait=0, threads=1) as store:
         store.connection.begin()
         yield Workbench(folder, store, settings)
-        store.run_text("UPDATE runs SET version = $version", version=version("onhand"))
         run_id = store.run_text("SELECT max(run_id) FROM runs").item()
         store.run_text("UPDATE runs SET status = 'running' WHERE run_id = $id", id=run_id)
         publish(Run(run_id, store, Settings(**settings)))
@@ -47,7 +45,7 @@ def publish_shop(folder, bolts=4, *, plan=True):
             suppliers = pl.DataFrame({"supplier": [SUPPLIER], "min_order_value": [100]})
             bench.plan(steady(*_ITEMS["sku"]), items=_ITEMS, suppliers=suppliers)
         bench.orders(stock)
-    return folder / "warehouse"
+    return folder / "onhand-data"
 
 
 def recorded(warehouse):

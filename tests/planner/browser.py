@@ -54,11 +54,12 @@ def check_looks(page):
 
 
 @contextmanager
-def opened_report(onhand, width=LAPTOP):
+def opened_report(folder, width=LAPTOP):
     """Yield the page, then check that it raised no error, asked for nothing, and fits."""
-    address = (onhand.folder / "onhand-data" / "published" / "report.html").as_uri()
+    address = (folder / "onhand-data" / "published" / "report.html").as_uri()
     with chromium() as browser:
-        page = browser.new_page(viewport={"width": width, "height": 800}, offline=True)
+        size = {"width": width, "height": 800}
+        page = browser.new_page(viewport=size, has_touch=width == PHONE, offline=True)
         faults, requests = watched(page)
         page.goto(address)
         yield page
@@ -66,7 +67,7 @@ def opened_report(onhand, width=LAPTOP):
         run_together = re.findall(r"\S*[a-z%]\.[A-Z0-9]\S*", text_of(page))
         assert not run_together, run_together
     assert faults == [], faults
-    assert requests == [address], requests
+    assert {request.partition("#")[0] for request in requests} == {address}, requests
 
 
 def charts_drawn(page):

@@ -24,6 +24,7 @@ from tests.planner.browser import (
     watched,
 )
 from tests.planner.conftest import steady
+from tests.support import published_table
 from warehouse.layout import Layout
 
 pytestmark = pytest.mark.server
@@ -38,7 +39,7 @@ def original(tmp_path_factory):
 
 @pytest.fixture
 def shop(original, tmp_path):
-    return shutil.copytree(original, tmp_path / "warehouse", symlinks=True)
+    return shutil.copytree(original, tmp_path / "onhand-data", symlinks=True)
 
 
 @contextmanager
@@ -143,6 +144,7 @@ def test_the_catalogue_downloads_what_its_address_chooses(original):
         assert '[[rule]]\nwhere = { supplier = "Tools" }\ntarget = 0.99' in answer
         assert client.get("/what-if?curve=1").text.count("what-if?target=") == 5
         assert client.get("/what-if?target=much").status_code == 400
+        assert client.get("/report").text.count("<template") == 4
 
 
 def test_an_empty_warehouse_says_what_to_do_and_is_not_made(tmp_path):
@@ -184,6 +186,7 @@ def test_a_buyer_edits_holds_places_and_downloads_through_a_refresh(shop):
         saved()
         assert text_of(page, "#value") == "80.00"
         assert "20.00 short" in text_of(page, "#minimum")
+        assert "80.00 20.00 short" in text_of(page, ".pinned")
         assert "fits its pack and minimum is 24" in bolts.inner_text()
         page.get_by_label("Hold NUT until").fill("2027-02-01")
         page.get_by_label("Note on NUT").fill("<i>Stocktake</i>")
@@ -198,6 +201,7 @@ def test_a_buyer_edits_holds_places_and_downloads_through_a_refresh(shop):
         page.get_by_role("button", name="Place the order").click()
         page.wait_for_selector("main > .refusal")
         assert "nothing was placed" in text_of(page) and recorded(shop).is_empty()
+        assert page.url == own + ORDER  # so that a reload places nothing
         assert "You changed this when the proposal was 48" in bolts.inner_text()
         page.get_by_role("button", name="Place the order").click()
         page.wait_for_selector("#progress:has-text('Placed')")
@@ -216,8 +220,6 @@ def test_a_buyer_edits_holds_places_and_downloads_through_a_refresh(shop):
         assert "<script>alert(1)</script>" in text_of(page, "h1")
         assert "On hand 30 + On order 5 = Stock position 35" in text_of(page, "#arithmetic")
         assert charts_drawn(page) == [True, True]
-        page.click("#history-chart")
-        assert "Week of" in page.locator(".readout").first.inner_text()
         check_looks(page)
         for path in PAGES:
             page.goto(own + path)
@@ -226,28 +228,32 @@ def test_a_buyer_edits_holds_places_and_downloads_through_a_refresh(shop):
     assert all(request.startswith(own) for request in requests)
 
 
-def test_the_report_keeps_its_search_and_open_item_in_the_address(original):
-    with running_app(original, "127.0.0.1", 0) as (own, _), chromium() as browser:
-        page = browser.new_page()
-        page.goto(f"{own}/report")
-        page.fill("#search", "bolt")
-        page.click("tr.item button")
-        page.reload()
-        assert "+ To make packs of 12 11 = Proposed order 48" in text_of(page, ".detail")
-        page.go_back()
-        page.wait_for_selector(".detail", state="detached")
-        page.emulate_media(media="print")
-        assert "1 of 1 item, from a search for “bolt”" in text_of(page, "#items")
-        assert "Every item is here" not in text_of(page, "#items")
-
-
-def test_an_inactive_items_risk_does_not_depend_on_a_centre_in_its_batch(tmp_path):
+@pytest.fixture(scope="module")
+def chain(tmp_path_factory):
+    """A shop that gets one item from a depot, and has another that is inactive."""
+    folder = tmp_path_factory.mktemp("chain")
     sales = pl.read_csv(steady("OLD", "POT").encode()).with_columns(location=pl.lit("Shop"))
     items = "sku,location,active,supplied_from\nOLD,Shop,no,\nPOT,Shop,yes,Depot\n"
-    with publishing(tmp_path, as_of="2026-12-21") as bench:
+    with publishing(folder, as_of="2026-12-21") as bench:
         bench.plan(sales, items=items)
         bench.orders("sku,location,on_hand\nOLD,Shop,38\nPOT,Shop,10\nPOT,Depot,50\n")
-        published = bench.table("order_proposals").filter(sku="OLD")
+    return folder / "onhand-data"
+
+
+def test_a_centre_and_its_shipments_are_shown_in_the_app_and_the_report(chain):
+    shipped = published_table(chain, "shipments")["quantity"].item()
+    with client_of(chain) as client:
+        assert "Place the shipment" in client.get("/order?centre=Depot&location=Shop").text
+        assert "with its stores' stock" in client.get("/item?sku=POT&location=Depot").text
+        answer = client.get("/what-if?target=99%25").text
+        assert "POT at Depot" in answer and "– → –" not in answer
+        report = client.get("/report").text
+    assert shipped > 0 and f"<tr><th>POT<td><td>{shipped}</tbody>" in report
+    assert "Depot <small>shipment for Shop</small>" in report
+
+
+def test_an_inactive_items_risk_does_not_depend_on_a_centre_in_its_batch(chain):
+    published = published_table(chain, "order_proposals").filter(sku="OLD")
     tried = published.select("sku", "location", quantity=0, hold_until=pl.lit(None, pl.Date))
-    alone = Publications(Layout(tmp_path / "warehouse")).newest().trial(["OLD"]).risks(tried)
+    alone = Publications(Layout(chain)).newest().trial(["OLD"]).risks(tried)
     assert 0.1 < alone["risk"].item() == pytest.approx(published["risk_after_order"].item())

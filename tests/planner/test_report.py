@@ -10,8 +10,10 @@ import pytest
 
 from tasks.present import export
 from tasks.present.figures import money
+from tests.planner.app import publishing
 from tests.planner.browser import PHONE, charts_drawn, listed_items, opened_report, text_of
 from tests.support import random_catalogue, weekly
+from tests.workbench import publish_plan
 
 LUMPY = [0, 0, 9, 0, 1, 0, 0, 2, 0, 14, 0, 0]
 AWKWARD_TEXT = ["</script><b>", "=1+1", "O'Neil", "00123", '"><b>{{ 7 * 7 }}', "<!--<script>"]
@@ -26,15 +28,26 @@ def embedded_items(onhand):
     return json.loads(re.search('id="data">(.*?)</script>', page)[1])["items"]["columns"]
 
 
-def plan_with_costs(onhand, *flags, count=40):
+def plan(onhand, demand, items=None, **settings):
+    """As `onhand run` does. Each file is text or a data frame."""
+    files = [str(onhand.write("demand.csv", demand))]
+    items = None if items is None else str(onhand.write("items.csv", items))
+    publish_plan(onhand.folder / "onhand-data", files, items, **settings)
+
+
+def order(onhand, stock):
+    with publishing(onhand.folder) as bench:
+        bench.orders(stock)
+
+
+def with_costs(count=40):
     demand = random_catalogue(items=count)
     items = demand.select(pl.col("sku").unique(maintain_order=True)).with_columns(
         description=pl.format("Part {}", pl.int_range(count) % 4),
         unit_cost=pl.int_range(count) % 7 + 0.5,
         current_level=6,
     )
-    files = onhand.write("demand.csv", demand), "--items", onhand.write("items.csv", items)
-    onhand("run", *files, *flags)
+    return demand, items
 
 
 def rebuild_from_the_published_tables_alone_and_with_no_prefect(onhand):
@@ -52,11 +65,11 @@ def rebuild_from_the_published_tables_alone_and_with_no_prefect(onhand):
 
 
 def test_the_page_gives_the_published_figures_when_rebuilt_too_and_its_table_works(onhand):
-    plan_with_costs(onhand, "--title", "Northern depot")
+    plan(onhand, *with_costs(), title="Northern depot")
     rebuild_from_the_published_tables_alone_and_with_no_prefect(onhand)
     total = onhand.table("service_summary").filter(grouped_by="all").row(0, named=True)
     policy = onhand.table("policy")
-    with opened_report(onhand) as page:
+    with opened_report(onhand.folder) as page:
         assert text_of(page, "h1") == "Northern depot"
         assert page.locator(".figure").all_inner_texts() == [
             f"{total['stock_units']:,.0f} units",
@@ -80,12 +93,12 @@ def test_the_page_gives_the_published_figures_when_rebuilt_too_and_its_table_wor
         assert [levels[sku] for sku in listed_items(page)] == sorted(levels.values(), reverse=True)
         page.click("#item-table thead >> text=Order up to")
         assert [levels[sku] for sku in listed_items(page)] == sorted(levels.values())
-        page.fill("#search", "nothing like it")
+        page.fill("[name=q]", "nothing like it")
         assert listed_items(page) == []
         assert page.is_visible("#no-match")
-        page.fill("#search", "p001")
+        page.fill("[name=q]", "p001")
         assert sorted(listed_items(page)) == [f"P001{digit}" for digit in range(10)]
-        page.fill("#search", "P0013")
+        page.fill("[name=q]", "P0013")
         page.click("tr.item")
         assert f"order up to {levels['P0013']} units" in text_of(page, ".detail")
         assert charts_drawn(page) == [True] * 4
@@ -94,7 +107,8 @@ def test_the_page_gives_the_published_figures_when_rebuilt_too_and_its_table_wor
 
 
 def test_a_backtest_and_an_optimisation_are_drawn_and_dated_once_the_plan_moves_on(onhand):
-    plan_with_costs(onhand)
+    demand, items = with_costs()
+    onhand("run", onhand.write("demand.csv", demand), "--items", onhand.write("items.csv", items))
     onhand("backtest", "--targets", 80)
     rows = onhand.table("backtest_summary").filter("is_run_target", segment="all")
     delivered = dict(rows.select("model", "delivered_csl").iter_rows())
@@ -107,7 +121,7 @@ def test_a_backtest_and_an_optimisation_are_drawn_and_dated_once_the_plan_moves_
     onhand(*re.search("<code>onhand (optimise.*?)</code>", fresh)[1].split())
     chosen = onhand.table("optimisation_curve").filter(point="chosen").row(0, named=True)
     onhand("run", "--review", 2)
-    with opened_report(onhand) as page:
+    with opened_report(onhand.folder) as page:
         evidence = text_of(page, "#evidence")
         assert f"onhand delivered {delivered['auto']:.1%}" in evidence
         assert f"textbook formula delivered {delivered['normal']:.1%}" in evidence
@@ -123,14 +137,14 @@ def test_a_backtest_and_an_optimisation_are_drawn_and_dated_once_the_plan_moves_
 def test_what_needs_attention_is_named_and_stays_text(onhand):
     histories = dict.fromkeys(AWKWARD_TEXT, LUMPY) | {"x" * 300: LUMPY, "once": [0] * 11 + [5]}
     demand = weekly(histories).with_columns(location=pl.lit("<b>North"))
-    onhand.write("<b>.csv", demand.write_csv() + "A,never,1,\n")
-    onhand.write("items.csv", pl.DataFrame({"sku": AWKWARD_TEXT, "description": AWKWARD_TEXT}))
-    flags = ["--items", "items.csv", "--title", "</title><b>"]
-    onhand("run", "<b>.csv", *flags, "--target", 60)
-    onhand("orders", "--stock", onhand.write("s.csv", "sku,location,on_hand\n=1+1,<b>North,0\n"))
-    onhand("run", *flags, "--target", 99)
+    file = str(onhand.write("<b>.csv", demand.write_csv() + "A,never,1,\n"))
+    items = pl.DataFrame({"sku": AWKWARD_TEXT, "description": AWKWARD_TEXT})
+    warehouse, items = onhand.folder / "onhand-data", str(onhand.write("items.csv", items))
+    publish_plan(warehouse, [file], items, target=0.6)
+    order(onhand, "sku,location,on_hand\n=1+1,<b>North,0\n")
+    publish_plan(warehouse, [], items, target=0.99, title="</title><b>")
     names = {f"{code} at <b>North" for code in AWKWARD_TEXT}
-    with opened_report(onhand, PHONE) as page:
+    with opened_report(onhand.folder, PHONE) as page:
         assert page.title() == "</title><b> · onhand"
         attention = text_of(page, "#attention")
         assert "<b>.csv: 1 row set aside: date is not a date" in attention
@@ -146,17 +160,17 @@ def test_what_needs_attention_is_named_and_stays_text(onhand):
 
 
 @pytest.mark.parametrize(
-    ("histories", "flags", "said"),
+    ("histories", "settings", "said"),
     [
-        ({"A": [3]}, ["--period", "week"], "had only one observed period"),
-        ({"A": [2, -2, 0], "B": [None] * 3}, [], "1 item had no demand"),
-        ({"A": [10**9, 0, 3, 10**9], "B": [0] * 4}, ["--policy", "sq"], "approximate for 1 item"),
+        ({"A": [3]}, {"period": "week"}, "had only one observed period"),
+        ({"A": [2, -2, 0], "B": [None] * 3}, {}, "1 item had no demand"),
+        ({"A": [10**9, 0, 3, 10**9], "B": [0] * 4}, {"policy": "sq"}, "approximate for 1 item"),
     ],
     ids=["one period", "no demand", "huge, with reorder points"],
 )
-def test_odd_catalogues_still_get_a_working_page(onhand, histories, flags, said):
-    onhand("run", onhand.write("demand.csv", weekly(histories)), *flags)
-    with opened_report(onhand, PHONE) as page:
+def test_odd_catalogues_still_get_a_working_page(onhand, histories, settings, said):
+    plan(onhand, weekly(histories), **settings)
+    with opened_report(onhand.folder, PHONE) as page:
         page.locator("tr.item").first.click()
         assert said in text_of(page)
         assert "Give unit_cost" in text_of(page, "#plan")
@@ -164,13 +178,11 @@ def test_odd_catalogues_still_get_a_working_page(onhand, histories, flags, said)
 
 def test_an_item_with_no_level_is_named_in_the_report_the_orders_and_its_explanation(onhand):
     days = "".join(f"{sku},2024-01-{day:02d},{day % 3}\n" for sku in "AB" for day in range(1, 15))
-    onhand.write("demand.csv", f"sku,date,quantity\n{days}")
-    onhand.write("items.csv", "sku,lead_time,current_level\nA,1000 months,5\n")
-    onhand("run", "demand.csv", "--items", "items.csv")
-    onhand("orders", "--stock", onhand.write("s.csv", "sku,on_hand\nA,1\nB,1\n"))
+    plan(onhand, f"sku,date,quantity\n{days}", "sku,lead_time,current_level\nA,1000 months,5\n")
+    order(onhand, "sku,on_hand\nA,1\nB,1\n")
     assert onhand.by_sku("order_proposals", "status") == {"A": "no_level", "B": "order"}
     assert "could not be given a level" in onhand("explain", "A").text
-    with opened_report(onhand) as page:
+    with opened_report(onhand.folder) as page:
         assert "1 item could not be given a level" in text_of(page, "#attention")
         page.locator("tr.item").last.click()
         assert "could not be given a level" in text_of(page, ".detail")
@@ -179,7 +191,7 @@ def test_an_item_with_no_level_is_named_in_the_report_the_orders_and_its_explana
 def test_an_emptied_warehouse_says_so(onhand):
     for command in (["report"], ["explain", "A"], ["orders", "--stock", "s.csv"]):
         assert "Nothing is published" in onhand(*command, status=1).text
-    onhand("run", onhand.write("demand.csv", weekly({"A": LUMPY})))
+    plan(onhand, weekly({"A": LUMPY}))
     onhand("unload", "demand.csv")
     onhand("report", "--xlsx")
     assert "Nothing is planned" in report_file(onhand).read_text(encoding="utf-8")
@@ -189,7 +201,7 @@ def test_an_emptied_warehouse_says_so(onhand):
 
 
 def test_a_large_catalogue_embeds_only_its_leading_items(onhand):
-    plan_with_costs(onhand, count=1100)
+    plan(onhand, *with_costs(1100), demand_model="moments")
     items = embedded_items(onhand)
     assert len(items["sku"]) == 1000
     assert report_file(onhand).stat().st_size < 2_500_000
@@ -207,7 +219,7 @@ def test_a_large_catalogue_embeds_only_its_leading_items(onhand):
 
 
 def test_the_workbook_keeps_codes_as_text_and_runs_on_to_more_sheets(onhand, monkeypatch):
-    onhand("run", onhand.write("demand.csv", weekly(dict.fromkeys(AWKWARD_TEXT, LUMPY))))
+    plan(onhand, weekly(dict.fromkeys(AWKWARD_TEXT, LUMPY)))
     assert ".xlsx" in onhand("report", "--xlsx", "policies.csv", status=2).text
     monkeypatch.setattr(export, "SHEET_ROWS", 5)
     onhand("report", "--xlsx", "policies.xlsx")

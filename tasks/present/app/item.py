@@ -47,9 +47,7 @@ def page(visit: Visit) -> Response:
         item=item,
         places=[place for place in places if place is not item],
         line=line,
-        arithmetic=next(
-            database.frame("order_arithmetic", wanted=wanted).iter_rows(named=True), None
-        ),
+        arithmetic=next(iter(database.frame("order_arithmetic", wanted=wanted).to_dicts()), None),
         reasons=reasons,
         decisions=_decisions(visit, sheet, key),
         data=data,

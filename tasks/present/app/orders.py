@@ -8,13 +8,12 @@ from starlette.responses import Response
 from tasks.present.app.files import downloaded
 from tasks.present.app.listing import Listing
 from tasks.present.app.visit import Visit
-from tasks.present.app.worksheet import Worksheet, orders_query
+from tasks.present.app.worksheet import Worksheet, lines_query, orders_query
 from tasks.present.decisions_text import purchase_order_rows
 from tasks.present.export import write_table
-from warehouse.database import sql
+from tasks.present.report.today import order_warnings
 
 _MOST_EXCEPTIONS = 5
-_WARNINGS = "FROM order_checks WHERE outcome IN ('warning', 'set_aside') ORDER BY message"
 _TOTALS = """
     count(*) FILTER (progress = 'to_place') AS to_place,
     sum(pending_value) FILTER (centre = '') AS pending_value,
@@ -29,7 +28,7 @@ def page(visit: Visit) -> Response:
     if visit.publication.proposals is None:
         return visit.page("no_orders.html")
     database, sheet = visit.database, Worksheet(visit)
-    lines = f"FROM (\n{sql('app_lines')}\n) WHERE is_listed"
+    lines = lines_query("is_listed")
     # The orders are far fewer than their lines, so they are summed once and then listed.
     orders = database.run_text(orders_query(lines), **sheet.frames)
     listing = Listing(
@@ -50,7 +49,7 @@ def page(visit: Visit) -> Response:
         totals=listing.select(database, {}, _TOTALS).row(0, named=True),
         exceptions=database.run_text(exceptions, **sheet.frames).to_dicts(),
         open_exceptions=orders["exceptions"].sum(),
-        warnings=database.run_text(_WARNINGS)["message"].to_list(),
+        warnings=order_warnings(database),
     )
 
 

@@ -4,11 +4,13 @@ import tempfile
 import threading
 import weakref
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+import duckdb
 import polars as pl
 
+from schemas.errors import OnhandError
 from tasks.ordering.trial import Trial, orders_settings
 from tasks.records.past_proposals import Proposals, proposals_of_run
 from warehouse.database import Database, literal
@@ -20,7 +22,9 @@ from warehouse.runs import last_plan
 _MEMORY_LIMIT = "1600MB"
 _MOST_CHOICES = 300
 _TRIALS_KEPT = 32
-_CHOSEN_BY = ("supplier", "location", "category", "pattern", "value_class", "state")
+_SECONDS_BETWEEN_LOOKS = 1
+#: The columns of `listed_items` that a page offers the values of.
+FILTERS = ("supplier", "location", "category", "pattern", "value_class", "state")
 
 
 class Publication:
@@ -43,7 +47,7 @@ class Publication:
         has_uncopied_decisions(database, layout)  # refuses records that have lost decisions
         database.execute("app_items")
         self.facts = database.row("app_facts")
-        self.choices = {name: _commonest(database, name) for name in _CHOSEN_BY}
+        self.choices = {name: _commonest(database, name) for name in FILTERS}
         self.proposals: Proposals | None = None
         with open_records(layout) as records:
             if self.facts["orders_run_id"] is not None:
@@ -121,3 +125,11 @@ class Publications:
                 self._newest = None
                 self._newest = identity, Publication(self.layout, folder)
             return self._newest[1]
+
+    def keep_ready(self, stop: threading.Event) -> None:
+        """Open each publication as it arrives, which takes seconds in a large catalogue."""
+        while not stop.is_set():
+            # Whatever is wrong, the next page will meet it again and report it.
+            with suppress(OnhandError, OSError, duckdb.Error):
+                self.newest()
+            stop.wait(_SECONDS_BETWEEN_LOOKS)

@@ -38,7 +38,7 @@ def page(visit: Visit) -> Response:
         and describe_scores(state["scorecard"]).removesuffix(" See scorecard."),
         segments=[name for name in segments if name != "all"],
         shown=_SCORES.page(database, query),
-        findings=database.frame("app_findings").to_dicts(),
+        findings=database.frame("findings").to_dicts(),
         set_aside=_SET_ASIDE.select(database, {}, "count(*)").item(),
         data={"period": visit.publication.plan["period"], "scores": served.to_dicts()},
     )

@@ -35,7 +35,7 @@ _PAGES = {
 _WRITES = {"/order/line": order.edit, "/order/place": order.place}
 
 
-def create_app(warehouse: Path, password: str | None = None) -> ASGIApp:
+def _create_app(publications: Publications, password: str | None) -> ASGIApp:
     routes = [
         *(Route(path, endpoint(view)) for path, view in _PAGES.items()),
         *(Route(path, endpoint(view), methods=["POST"]) for path, view in _WRITES.items()),
@@ -43,7 +43,7 @@ def create_app(warehouse: Path, password: str | None = None) -> ASGIApp:
         Route("/static/{name}", files.static),
     ]
     app = Starlette(routes=routes, exception_handlers={404: not_found})
-    app.state.publications = Publications(Layout(warehouse))
+    app.state.publications = publications
     return Guard(app, password)
 
 
@@ -64,8 +64,9 @@ def running_app(
         ) from None
     # Otherwise each small answer would wait for the browser to acknowledge its headers.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    publications, stop = Publications(Layout(warehouse)), threading.Event()
     config = uvicorn.Config(
-        create_app(warehouse, password),
+        _create_app(publications, password),
         lifespan="off",
         ws="none",
         log_config=None,
@@ -75,11 +76,15 @@ def running_app(
     )
     server = uvicorn.Server(config)
     thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
+    watcher = threading.Thread(target=publications.keep_ready, args=(stop,))
     with closing(listener):
         address = f"http://{f'[{host}]' if is_ipv6 else host}:{listener.getsockname()[1]}"
         thread.start()
+        watcher.start()
         try:
             yield address, thread
         finally:
+            stop.set()
             server.should_exit = True
             thread.join(_STOP_SECONDS + 1)
+            watcher.join()

@@ -74,13 +74,8 @@ def _answer(view: View, request: Request, form: Mapping[str, str]) -> Response:
         if publication is None or not publication.plan["items"]:
             if request.method == "POST":
                 raise NotFoundError("Nothing is published in this warehouse any more.")
-            return _page(
-                request,
-                None,
-                "empty.html",
-                200,
-                problems=health(publications.layout, None, None)["problems"],
-            )
+            problems = health(publications.layout, None, None)["problems"]
+            return _page(request, None, "empty.html", 200, problems=problems)
         with publication.reader() as database, open_records(publication.layout) as records:
             return view(Visit(request, form, publication, database, records))
     except OnhandError as error:

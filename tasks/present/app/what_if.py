@@ -12,9 +12,10 @@ from schemas.scenario import PARSERS, Scenario
 from schemas.settings.rules import where_of
 from tasks.planning.what_if import what_if
 from tasks.present import what_if_text
+from tasks.present.app.publication import FILTERS
 from tasks.present.app.visit import Visit, status_of
 
-_CHOSEN_BY = ("supplier", "location", "category", "pattern", "value_class")
+_CHOSEN_BY = [name for name in FILTERS if name != "state"]  # a plan knows nothing of today's stock
 _TARGETS = (0.8, 0.9, 0.95, 0.98, 0.99)
 # Each answer holds a whole plan in memory.
 _ONE_AT_A_TIME = threading.Lock()

@@ -43,17 +43,17 @@ class Worksheet:
     def lines_of(self, order: Order) -> tuple[str, dict[str, Any]]:
         """A query and its arguments."""
         own = " AND ".join(f"{name} = ${name}" for name in Order._fields)
-        return f"FROM (\n{sql('app_lines')}\n) WHERE {own}", self.frames | order._asdict()
+        return lines_query(own), self.frames | order._asdict()
 
     def line(self, sku: str, location: str) -> dict[str, Any] | None:
-        query = f"FROM (\n{sql('app_lines')}\n) WHERE sku = $sku AND location = $location"
+        query = lines_query("sku = $sku AND location = $location")
         rows = self._visit.database.run_text(query, sku=sku, location=location, **self.frames)
         return next(rows.iter_rows(named=True), None)
 
     def totals(self, order: Order) -> dict[str, Any]:
         """The order's row of the query `app_orders`."""
         # The supplier's other orders are needed for a minimum that they share.
-        lines = f"FROM (\n{sql('app_lines')}\n) WHERE supplier = $supplier AND centre = $centre"
+        lines = lines_query("supplier = $supplier AND centre = $centre")
         lines += " AND (location = $location OR shared_minimum)"
         query = f"FROM ({orders_query(lines)}) WHERE location = $location"
         rows = self._visit.database.run_text(query, **self.frames, **order._asdict())
@@ -168,6 +168,11 @@ class Worksheet:
             after = "after" if days_after else "on or after"
             raise UsageError(f"{rule} {after} {proposals.day}, the day of these proposals.")
         return day
+
+
+def lines_query(condition: str) -> str:
+    """Some rows of `app_lines`. More conditions can be added after it, with AND."""
+    return f"FROM (\n{sql('app_lines')}\n) WHERE {condition}"
 
 
 def orders_query(lines: str) -> str:

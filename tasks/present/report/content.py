@@ -9,12 +9,12 @@ from onhand.registry import policy_named
 from schemas.settings import with_defaults
 from tasks.present.report.evidence import backtest_results, optimisation_results
 from tasks.present.report.items import item_table, period_data
+from tasks.present.report.lists import FIRST_ROWS, item_lists
 from tasks.present.report.today import todays_work
 from tasks.present.wording import PATTERNS, methods_by_measure
 from warehouse.database import Database
 from warehouse.runs import last_plan
 
-_MOST_NAMED = 8
 _MOST_FINDINGS = 30
 _MOST_LOCATIONS = 12
 _EARLIER_PLANS = "FROM runs WHERE status = 'published' AND run_id < $run_id"
@@ -35,18 +35,15 @@ def gather(database: Database, folder: Path) -> Content:
         return content
     database.execute("report_items")
     periods = database.run_text("FROM periods ORDER BY period_start")
-    named = {
-        name: database.frame(f"report_{name}", most=_MOST_NAMED).to_dicts()
-        for name in ("changes", "current_gaps", "thin_history")
-    }
-    today = todays_work(database)
-    listed = [*named.values(), *(today["lists"].values() if today else ())]
-    pairs = [(row["sku"], row["location"]) for rows in listed for row in rows]
-    keys = pl.DataFrame(pairs, {"sku": pl.String, "location": pl.String}, orient="row")
+    lists, today = item_lists(database), todays_work(database)
+    named = [row for rows in lists.values() for row in rows[:FIRST_ROWS]]
+    named += (today and today["pipeline"]["stopped_examples"]) or []
+    keys = pl.DataFrame(named, {"sku": pl.String, "location": pl.String})
     backtest, optimisation = backtest_results(database, run), optimisation_results(database)
-    items = item_table(database, folder, keys, policy, run["period"])
+    items, proposals = item_table(database, folder, keys, policy, run["period"])
     data = {
         "period": run["period"],
+        "firstRows": FIRST_ROWS,
         "levelName": policy.level_name,
         "measure": run["settings"]["measure"],
         "periods": period_data(periods),
@@ -56,7 +53,8 @@ def gather(database: Database, folder: Path) -> Content:
         "items": items,
     }
     return content | {
-        **named,
+        "lists": lists,
+        "proposals": proposals,
         "periods": periods.filter("in_fit")["period_start"].to_list(),
         "groups": _groups(database),
         "classes": _CLASSES,
@@ -92,13 +90,12 @@ def _groups(database: Database) -> dict[str, list[Content]]:
 
 
 def _findings(database: Database) -> dict[str, Content]:
-    alike = database.frame("report_findings")
+    """Those of the plan. The Today section has those of the orders."""
+    alike = database.frame("findings").filter(is_of_orders=False)
+    by_outcome = {name: alike.filter(outcome=name) for name in ("set_aside", "warning", "note")}
     return {
-        outcome: {
-            "rows": alike.filter(outcome=outcome).head(_MOST_FINDINGS).to_dicts(),
-            "left_off": max(alike.filter(outcome=outcome).height - _MOST_FINDINGS, 0),
-        }
-        for outcome in ("set_aside", "warning", "note")
+        outcome: {"rows": rows.head(_MOST_FINDINGS).to_dicts(), "total": rows.height}
+        for outcome, rows in by_outcome.items()
     }
 
 

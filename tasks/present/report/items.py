@@ -10,7 +10,6 @@ from onhand.policies.policy import Policy
 from schemas.tables.catalogue import PERIODS
 from schemas.tables.history import EVENT_PERIODS
 from tasks.present.item_details import BAND, ItemDetails
-from tasks.present.order_steps import order_steps
 from tasks.present.wording import PATTERNS, STATUSES, rule_of
 from warehouse.database import Database
 from warehouse.plan_inputs import has_inputs, open_inputs_of
@@ -19,7 +18,7 @@ _MOST_PERIODS = 160
 _LEVELS_BELOW, _LEVELS_ABOVE = 10, 5
 _LONGEST_TEXT = 200
 _COLUMNS = (
-    *("sku", "location", "description", "pattern", "volume_class", "status", "thin_history"),
+    *("sku", "location", "description", "supplier", "pattern", "status", "thin_history"),
     *("level", "order_quantity", "lead_time", "target", "calculation"),
     *("csl", "fill_rate", "expected_on_hand", "stock_value"),
     *("periods", "demand_periods", "distribution_mean"),
@@ -29,8 +28,11 @@ _COLUMNS = (
 
 def item_table(
     database: Database, folder: Path, named: pl.DataFrame, policy: Policy, period: str
-) -> dict[str, Any]:
-    """`named` are the keys of items that the page mentions elsewhere, which are always listed."""
+) -> tuple[dict[str, Any], list[dict[str, Any] | None]]:
+    """The data for the table's script, and each item's row of `order_arithmetic`, if it has one.
+
+    `named` are the keys of items that lead the page's lists, which are always listed.
+    """
     keys = database.frame("report_leading_items", named=named, most=policy.quick_curves)
     details = ItemDetails(database, keys)
     charts = history_charts(details, folder, period)
@@ -45,17 +47,13 @@ def item_table(
         "rule": [rule_of(policy, item, period) for item in details.rows.to_dicts()],
         "effects": details.effects,
         "curve": _curves(details),
-        "steps": [order_steps(line) if line else [] for line in today],
         **{
             name: [line and line[name] for line in today]
-            for name in ("on_hand", "shelf_value", "state", "note")
+            for name in ("on_hand", "shelf_value", "state")
         },
     }
-    return charts | {
-        "columns": charts["columns"] | columns,
-        "patterns": PATTERNS,
-        "statuses": STATUSES,
-    }
+    words = {"patterns": PATTERNS, "statuses": STATUSES}
+    return charts | words | {"columns": charts["columns"] | columns}, today
 
 
 def history_charts(details: ItemDetails, folder: Path, period: str) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 from contextlib import suppress
 from datetime import date
 from functools import cache
@@ -11,6 +12,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemBytecodeCache, FileSystemLoader, StrictUndefined, Template
 from jinja2.bccache import Bucket
+from markupsafe import Markup, escape
 from platformdirs import user_cache_path
 
 from tasks.present import figures, wording
@@ -20,6 +22,7 @@ from tasks.runtime.findings import counted, item_name
 _HERE = Path(__file__).parent
 _LIBRARY = ("bokeh.min.js", "bokeh-api.min.js")
 STYLE = _HERE / "static" / "report.css"
+_SCRIPTS = ("overview.js", "lists.js", "items.js", "item_details.js", "address.js")
 _LONGEST_NAME = 80
 
 
@@ -59,10 +62,13 @@ def template_environment(*folders: Path) -> Environment:
         # Always two decimals, since in a column 975.50 would look larger than 1,983.
         to_the_cent=lambda value: figures.NOTHING if value is None else f"{value:,.2f}",
         percent=figures.percent,
+        as_asked=figures.as_asked,
         counted=counted,
         quantity=figures.quantity,
         units=lambda number: f"{figures.amount(number)} unit{'' if number == 1 else 's'}",
         day=_day,
+        message=_message,
+        in_words=lambda code: "OK" if code == "ok" else code.replace("_", " ").capitalize(),
         cut=lambda text: text if len(text) <= _LONGEST_NAME else text[:_LONGEST_NAME] + "…",
         file_name=lambda name: PurePath(name).name,
     )
@@ -85,7 +91,7 @@ def chart_script(*more: Path) -> str:
 @cache
 def _template() -> Template:
     environment = template_environment()
-    script = chart_script(*(_HERE / "static" / name for name in ("overview.js", "items.js")))
+    script = chart_script(*(_HERE / "static" / name for name in _SCRIPTS))
     environment.globals.update(
         style=STYLE.read_text(encoding="utf-8"),
         script=script,
@@ -100,3 +106,12 @@ def _day(moment: date | None, today: date | None = None) -> str:
         return figures.NOTHING
     year = "" if today and today.year == moment.year else f" {moment.year}"
     return f"{moment.day} {moment:%b}{year}"
+
+
+def _message(text: str | None) -> Markup:
+    """Backticks mark a command or a table, and a date stays on one line.
+
+    The text may quote a user's, so it is escaped first.
+    """
+    html = re.sub("`(onhand [^`]*|[a-z_]+)`", r"<code>\1</code>", str(escape(text or "")))
+    return Markup(re.sub(r"\b\d{4}-\d\d-\d\d\b", r'<span class="unbroken">\g<0></span>', html))

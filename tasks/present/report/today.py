@@ -2,19 +2,17 @@
 
 from typing import Any
 
+from tasks.present.report.lists import MOST_ROWS
 from warehouse.database import Database
 
-_MOST_PURCHASES = 16
-_MOST_ORDER_LINES = 100
-_MOST_LINES = 8
+_MOST_ORDER_LINES = 3000
 _MOST_MONTHS = 18
-_WARNINGS = "FROM order_checks WHERE outcome IN ('warning', 'set_aside') ORDER BY message"
 
 
 def todays_work(database: Database) -> dict[str, Any] | None:
     """The variables of the Today section, or None if no orders have been proposed.
 
-    `lists` holds the lists that name items. Orders written by the first release fill only `totals`.
+    Orders written by the first release fill only `totals`.
     """
     totals = {row["status"]: row for row in database.frame("order_totals").to_dicts()}
     if not totals:
@@ -22,29 +20,21 @@ def todays_work(database: Database) -> dict[str, Any] | None:
     query = "SELECT as_of, plan_run_id, run_id FROM order_proposals LIMIT 1"
     made = database.run_text(query).row(0, named=True)
     query = "SELECT finished_at FROM runs WHERE run_id = $run_id"
-    lists = {
-        "alerts": database.run_text(f"FROM alerts ORDER BY rank LIMIT {_MOST_LINES}"),
-        "out": database.frame("items_out", most=_MOST_LINES),
-    }
-    for name in ("excess", "transfers", "cancellations"):
-        lists[name] = database.frame(f"report_{name}", most=_MOST_LINES)
-    flagged = database.frame("flagged_lines")
-    lists["flagged"] = flagged.head(_MOST_LINES)
-    pipeline = database.row("pipeline_totals")
-    named = {name: rows.to_dicts() for name, rows in lists.items()}
+    purchases = database.frame("report_purchases", most=MOST_ROWS, most_lines=_MOST_ORDER_LINES)
     return made | {
         "made_at": database.run_text(query, run_id=made["run_id"]).item(),
         "totals": totals,
-        "purchases": database.frame(
-            "report_purchases", most=_MOST_PURCHASES, most_lines=_MOST_ORDER_LINES
-        ).to_dicts(),
+        "purchases": purchases.to_dicts(),
         "health": database.row("report_health"),
         "shortage": database.row("shortage_totals"),
         "not_due": database.frame("not_due_suppliers").to_dicts(),
-        "pipeline": pipeline,
-        "flagged_lines": flagged.height,
+        "pipeline": database.row("pipeline_totals"),
         "overdue": database.frame("overdue_totals").to_dicts(),
-        "lists": named | {"stopped": pipeline["stopped_examples"] or []},
         "months": database.frame("report_months", most=_MOST_MONTHS).to_dicts(),
-        "warnings": database.run_text(_WARNINGS)["message"].to_list(),
+        "warnings": order_warnings(database),
     }
+
+
+def order_warnings(database: Database) -> list[str]:
+    query = "FROM order_checks WHERE outcome IN ('warning', 'set_aside') ORDER BY message"
+    return database.run_text(query)["message"].to_list()

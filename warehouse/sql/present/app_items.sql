@@ -26,7 +26,7 @@ SELECT
     csl, planned_units,
     round(planned_units * unit_cost, 6) AS planned_value,
     planned.sku IS NOT NULL AS is_planned,
-    coalesce('approximate' IN (planned.calculation, line.calculation), false) AS is_approximate,
+    planned.calculation IS NOT DISTINCT FROM 'approximate' AS is_approximate,
     coalesce(planned.supplier, '') AS supplier,
     coalesce(planned.supplied_from, '') AS centre,
     if(planned.supplied_from IS NULL, min_order_value, NULL) AS minimum,

@@ -47,6 +47,7 @@ SELECT
     *,
     round(quantity * unit_cost, 6) AS value,
     risk_after_order AS risk,
+    is_exact AS was_exact,
     quantity + on_other_orders <> coalesce(proposed, 0) OR hold_until IS NOT NULL AS is_changed,
     is_draft OR (NOT is_decided AND quantity > 0) AS is_pending,
     is_draft AND proposed_before IS DISTINCT FROM proposed AS has_new_proposal,

@@ -32,7 +32,7 @@ SELECT
     orders.*,
     coalesce(nullif(centre, ''), nullif(orders.supplier, ''), 'No supplier named') AS name,
     purchase.reason,
-    round(fsum(orders.value) OVER joint, 6) AS joint_value,
+    greatest(round(minimum - coalesce(fsum(orders.value) OVER joint, 0), 2), 0) AS short_of_minimum,
     sum(orders.lines_without_cost) OVER joint AS joint_without_cost,
     CASE
         WHEN pending_lines > 0 THEN 'to_place'

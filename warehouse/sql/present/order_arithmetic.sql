@@ -2,7 +2,6 @@
 SELECT
     sku, location, on_hand, on_order, reserved, backorders, line.position, echelon_position,
     reorder_point, line.order_up_to, needed, excess, added, line.pack_size, min_order, line.note,
-    line.reason, review_flag, line.as_of,
     coalesce(shipments.quantity, order_quantity, 0) AS quantity,
     shipments.supplied_from IS NOT NULL AS is_shipped,
     stock_health.state,

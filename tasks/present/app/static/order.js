@@ -78,6 +78,9 @@ lines.addEventListener("keydown", (event) => {
   else saveIfChanged(event);
 });
 
+// After a refusal, a reload must show the order, and not try to place it again.
+history.replaceState(null, "", `/order${location.search}`);
+
 // Enter in the day's field must not place the order.
 placing.addEventListener("keydown", (event) => event.key === "Enter" && event.preventDefault());
 placing.addEventListener("submit", async (event) => {
