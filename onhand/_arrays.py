@@ -1,10 +1,10 @@
-"""Checks on arguments, and helpers for lists of different lengths.
+"""Checks on arguments, and small helpers for arrays.
 
-Such lists are laid end to end in one array. List i is its entries `offsets[i]:offsets[i + 1]`.
+Lists of different lengths are laid end to end in one array. List i is its entries
+`offsets[i]:offsets[i + 1]`.
 """
 
 import reprlib
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,7 +14,6 @@ from onhand._compiler import Bools, Floats, Ints
 Columns = dict[str, NDArray]
 
 LARGEST_WHOLE = 2.0**53  # above this, a float can't hold every whole number
-_CELLS_IN_CACHE = 65_536  # a block this small stays in the processor's cache between passes
 
 
 def require(holds: ArrayLike, name: str, rule: str, values: ArrayLike) -> None:
@@ -70,6 +69,14 @@ def ratio(numerator: NDArray, denominator: NDArray) -> Floats:
     return np.divide(numerator, denominator, out=out, where=denominator > 0)
 
 
+def padded(values: NDArray | None, shape: tuple[int, ...], fill: Floats | float = 0.0) -> Floats:
+    """The first columns of `values` in an array of this shape, with `fill` in any that it lacks."""
+    columns = np.full(shape, fill, np.float64)
+    if values is not None:
+        columns[:, : values.shape[1]] = values[:, : shape[1]]
+    return columns
+
+
 def with_rows(columns: Columns, where: Bools, changes: Columns) -> Columns:
     """The columns, in which the marked rows take the values of any of `changes` with that name."""
     columns = dict(columns)
@@ -94,59 +101,3 @@ def take_lists(offsets: Ints, indices: Ints) -> tuple[Ints, Ints]:
     counts = offsets[1:][indices] - starts
     taken = offsets_of(counts)
     return taken, np.arange(taken[-1]) + np.repeat(starts - taken[:-1], counts)
-
-
-def moments(values: Floats, counted: Bools) -> tuple[Ints, Floats, Floats, Floats]:
-    """The count, sum, mean and sample variance of each row's counted values."""
-    sums = Sums.of(values, counted)
-    return sums.number, sums.total, sums.mean, sums.variance
-
-
-class Sums(NamedTuple):
-    """For each row: the number of values, their total, and their squared distances from `centre`.
-
-    Measuring from a whole number near the mean keeps the sums exact for whole quantities. The same
-    quantities in any order then give exactly the same distribution, which is solved only once.
-    """
-
-    number: Ints
-    total: Floats
-    centre: Floats
-    squares: Floats
-
-    @classmethod
-    def of(cls, values: Floats, counted: Bools) -> "Sums":
-        rows = max(_CELLS_IN_CACHE // max(values.shape[1], 1), 1)
-        blocks = [
-            _block_sums(values[first : first + rows], counted[first : first + rows])
-            for first in range(0, max(len(values), 1), rows)
-        ]
-        return cls._make(map(np.concatenate, zip(*blocks, strict=True)))
-
-    @property
-    def mean(self) -> Floats:
-        return ratio(self.total, self.number)
-
-    @property
-    def variance(self) -> Floats:
-        excess = ratio((self.total - self.number * self.centre) ** 2, self.number)
-        return ratio(np.maximum(self.squares - excess, 0.0), self.number - 1)
-
-    def joined(self, other: "Sums") -> "Sums":
-        number, total = self.number + other.number, self.total + other.total
-        centre = np.rint(total / np.maximum(number, 1))
-        return Sums(number, total, centre, self._squares_from(centre) + other._squares_from(centre))
-
-    def _squares_from(self, centre: Floats) -> Floats:
-        shift, distances = self.centre - centre, self.total - self.number * self.centre
-        return self.squares + shift * (2 * distances + self.number * shift)
-
-
-def _block_sums(values: Floats, counted: Bools) -> Sums:
-    number = np.count_nonzero(counted, axis=1)
-    kept = np.where(counted, values, 0.0)
-    total = kept.sum(axis=1)
-    centre = np.rint(total / np.maximum(number, 1))
-    kept -= centre[:, np.newaxis]
-    kept *= counted
-    return Sums(number, total, centre, np.einsum("ij,ij->i", kept, kept))

@@ -134,7 +134,7 @@ def forecaster_of(replay: Replay, model: DemandModel) -> Callable[[int, Ints, Te
         periods = np.arange(max(usual.means.shape[1], own.means.shape[1]))
         means = usual.means.take(periods, axis=1, mode="clip")
         means[is_new] = own.means.take(periods, axis=1, mode="clip")
-        by_moments = Laws.from_moments(own.laws.mean, own.laws.variance, poisson_band=1e-9)
+        by_moments = Laws.matching(own.laws.mean, own.laws.variance)
         return Outlook.of(usual.laws.replacing(is_new, by_moments), means)
 
     return forecast
@@ -161,15 +161,13 @@ def _by_model(replay: Replay, model: DemandModel, targets: Floats, as_live: bool
                     continue
                 own = terms if is_live else replace(terms, objective="service")
                 asked = targets[items][:, columns]
-                if needs_levels or period == replay.start:  # each shelf opens at its level
-                    figures = (
-                        _live_levels(outlook.laws, own)
-                        if is_live
-                        else _quick_levels(outlook.laws, own, asked)
-                    )
-                else:
+                if not needs_levels and period > replay.start:  # each shelf opens at its level
                     shape = len(items), len(terms.policy.parameters) + 2, len(columns)
                     figures = np.full(shape, np.nan)
+                elif is_live:
+                    figures = _live_levels(outlook.laws, own)
+                else:
+                    figures = _quick_levels(outlook.laws, own, asked)
                 plans = plans_from(replay, period, items, outlook, own, figures)
                 found.append(_with_targets(plans, asked))
         return found

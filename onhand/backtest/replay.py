@@ -1,7 +1,7 @@
 """What a backtest replays: which items, which periods, and when each item is reviewed."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -38,13 +38,14 @@ class Replay:
         def narrowed(function: Callable[[int, Ints], Any] | None) -> Any:
             return function and (lambda period, own: function(period, items[own]))
 
-        return Replay(
-            *(self.history.take(items), self.terms.take(items)),
-            None if self.rules is None else self.rules.take(items),
-            *(narrowed(self.had_stopped), narrowed(self.with_similar_items)),
-            self.periods_per_year,
-            self.schedule and self.schedule.take(items),
-            first_period=self.first_period,
+        return replace(
+            self,
+            history=self.history.take(items),
+            terms=self.terms.take(items),
+            rules=self.rules and self.rules.take(items),
+            had_stopped=narrowed(self.had_stopped),
+            with_similar_items=narrowed(self.with_similar_items),
+            schedule=self.schedule and self.schedule.take(items),
             network=self.network and self.network.take(items),
         )
 

@@ -83,7 +83,7 @@ def _levels_alone(plans: Plans, periods: int, usual_dispersion: Floats | None) -
         without_demand = 1.0 if usual_dispersion is None else usual_dispersion[items]
         dispersion = moved_dispersion(planned_for, means, own.horizon)
         dispersion = np.where(planned_for.mean > 0, dispersion, without_demand)
-        moved = Laws.from_moments(means, means * dispersion, poisson_band=1e-9)
+        moved = Laws.matching(means, means * dispersion)
         found = policy.for_targets(moved, own, own.target[:, np.newaxis])[:, :, 0]
         bounded = policy.within_bounds(dict(zip(policy.parameters, found.T, strict=False)), own)
         return np.column_stack(list(bounded.values()))
@@ -128,8 +128,14 @@ def plan_orders(
         own_levels = [{name: values[items] for name, values in now.items()} for now in levels]
         is_review = _with_closing_review(own, periods)
         averages = _simulate(
-            *(own, own_levels, stock.take(items), first_order[items]),
-            *(is_review[:periods], len(is_review) - 1, simulations, periods_per_year),
+            own,
+            own_levels,
+            stock.take(items),
+            first_order[items],
+            is_review=is_review[:periods],
+            length=len(is_review) - 1,
+            simulations=simulations,
+            periods_per_year=periods_per_year,
         )
         # Each item's entries end with its closing review, which only ends the span before it.
         item, start = np.nonzero(is_review.T)

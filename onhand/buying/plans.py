@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from onhand._arrays import ratio
 from onhand._compiler import Bools, Floats, Ints
 from onhand.buying.schedule import Schedule
-from onhand.forecast.model import Forecast
 from onhand.laws.catalogue import Laws
 from onhand.laws.expected_demand import ExpectedDemand
 from onhand.network.demand import echelon_demand
@@ -48,11 +48,17 @@ class Outlook:
         return ExpectedDemand.of(self.means[self.rows])
 
     def coming(self, periods: int) -> list[Laws]:
-        """The distributions of the next periods. The last stands for all later ones."""
+        """The distributions of the next periods. The last stands for all later ones.
+
+        They share one ratio of variance to mean. So their sum over the horizon has the same
+        distribution as the sum of that many periods of `laws`.
+        """
         laws, means = self.laws.take(self.rows), self.means[self.rows, :periods]
         if np.all(means == laws.mean[:, np.newaxis]):
             return [laws]
-        return Forecast(laws, means=means).coming(means.shape[1])
+        dispersion = np.nan_to_num(ratio(laws.variance, laws.mean), nan=1)
+        # An item whose mean is the usual one keeps its distribution, which may be an empirical one.
+        return [laws.with_moments(mean != laws.mean, mean, mean * dispersion) for mean in means.T]
 
 
 class BuyingRules(NamedTuple):

@@ -156,12 +156,12 @@ def _by_policy(plans: Plans, stock: Stock, judged: bool) -> Orders:
 
 
 def _state_keys(plans: Plans, stock: Stock) -> np.ndarray:
+    """A hash of each item's forecast, target and stock."""
     orders, keys = stock.open_orders, mix(plans.outlook.rows.astype(np.uint64))
     for column in (plans.terms.target, stock.on_hand):
         keys = mix(keys ^ column.view(np.uint64))
-    np.add.at(
-        keys, orders.item, mix(mix(orders.due.view(np.uint64)) ^ orders.units.view(np.uint64))
-    )
+    dues = mix(orders.due.view(np.uint64))
+    np.add.at(keys, orders.item, mix(dues ^ orders.units.view(np.uint64)))
     if (lots := stock.lots) is not None:
         lives = mix(mix(lots.life.view(np.uint64)))  # mixed once more than a due date is
         np.add.at(keys, lots.item, mix(lives ^ lots.units.view(np.uint64)))

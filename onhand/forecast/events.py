@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from onhand._arrays import padded
 from onhand._compiler import Bools, Floats, Ints
 from onhand.forecast.model import DemandModel, Forecast, Forecaster, History
 from onhand.laws.catalogue import Laws
@@ -53,14 +54,14 @@ def baseline(model: DemandModel, history: History) -> History:
     if not isinstance(history, InformedHistory):
         return history
     plain = History(**{field.name: getattr(history, field.name) for field in fields(History)})
-    uplift = _columns(history.uplift, 0, history.periods, 1.0)
+    uplift = padded(history.uplift, history.units.shape, 1.0)
     unusual = uplift != 1
     if not model.learns_events:
-        unusual |= _columns(history.unstated, 0, history.periods, 0.0) > 0
+        unusual |= padded(history.unstated, history.units.shape) > 0
     elif history.unstated.any():
         marked = history.unstated if history.promotion is None else history.promotion
         width = max(marked.shape[1], history.unstated.shape[1])
-        both = (_columns(shares, 0, width, 0.0) for shares in (marked, history.unstated))
+        both = (padded(shares, (len(history), width)) for shares in (marked, history.unstated))
         plain = replace(plain, promotion=np.maximum(*both))
     # A stated uplift is only an estimate, so its periods are left out. If they outnumber the
     # others, that would leave too little history, and they are divided by the uplift instead.
@@ -83,15 +84,10 @@ def informed_forecaster(model: DemandModel, history: History) -> Forecaster:
         base = forecast(origin, items, terms)
         width = max(terms.horizon.max(initial=1), history.ahead)
         width = max(width, 0 if base.means is None else base.means.shape[1])
-
-        def widened(values: Floats | None, otherwise: Floats | float) -> Floats:
-            return _columns(
-                np.zeros((len(items), 0)) if values is None else values, 0, width, otherwise
-            )
-
-        usual_means = widened(base.means, base.laws.mean[:, np.newaxis])
-        uplift = _columns(history.uplift[items, origin : origin + width], 0, width, 1.0)
-        effects = {name: widened(factors, 1.0) for name, factors in base.effects.items()}
+        shape = len(items), width
+        usual_means = padded(base.means, shape, base.laws.mean[:, np.newaxis])
+        uplift = padded(history.uplift[items, origin : origin + width], shape, 1.0)
+        effects = {name: padded(factors, shape, 1.0) for name, factors in base.effects.items()}
         effects["event"] = effects.get("event", 1.0) * uplift
         means = usual_means * uplift
         own = np.full(means.shape, np.nan)
@@ -116,8 +112,7 @@ def informed_forecaster(model: DemandModel, history: History) -> Forecaster:
         mean = np.where(moved, mean, base.laws.mean)
         variance = np.where(moved, mean * dispersion, base.laws.variance)
         # An empirical distribution is stored as the item's unchanged history. If events have
-        # altered that history, the item gets a distribution with the same mean and variance
-        # instead.
+        # altered that history, the item gets a distribution with the same mean and variance.
         moved |= first_altered[items] < origin
         laws = base.laws.with_moments(moved, mean, variance)
         return replace(base, laws=laws, means=means, effects=effects)
@@ -171,12 +166,3 @@ def _own_dispersion(
     windows = np.minimum(judged.sum(axis=1), total) / terms.horizon
     weight = windows / (windows + _PRIOR_WINDOWS)
     return measured**weight * np.maximum(prior, _LEAST_DISPERSION) ** (1 - weight)
-
-
-def _columns(values: Floats, first: int, stop: int, otherwise: Floats | float) -> Floats:
-    """These columns, with `otherwise` in any that the array lacks."""
-    columns = np.empty((len(values), stop - first))
-    present = values[:, first:stop]
-    columns[:] = otherwise
-    columns[:, : present.shape[1]] = present
-    return columns

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from onhand._arrays import moments, quantities, ratio
+from onhand._arrays import quantities, ratio
 from onhand._compiler import Floats, Ints
 from onhand._hashing import sample_rows
 from onhand.forecast.model import Calendar, History
 from onhand.forecast.smoothing.calibration import SAMPLE_ITEMS
+from onhand.forecast.sums import Sums
 from onhand.laws.catalogue import Laws
 from onhand.laws.one_item import Law
 from onhand.methods import choice
@@ -47,13 +48,21 @@ def profile(history: ArrayLike) -> Profile:
     ['lumpy', 'smooth']
     """
     values = quantities(history, "history")
-    periods, total, mean, variance = moments(values, ~np.isnan(values))
-    demand_periods, _, mean_size, size_variance = moments(values, values > 0)
-    adi = ratio(periods, demand_periods)
-    cv2 = np.where(demand_periods == 1, 0.0, size_variance / mean_size**2)
+    every, sales = Sums.of(values, ~np.isnan(values)), Sums.of(values, values > 0)
+    adi = ratio(every.number, sales.number)
+    cv2 = np.where(sales.number == 1, 0.0, sales.variance / sales.mean**2)
     # The small margin keeps a value that is exactly on the cut-off below it, despite rounding.
-    kind = np.where(demand_periods == 0, 4, (cv2 > _CV2_LIMIT + 1e-12) + 2 * (adi > _ADI_LIMIT))
-    return Profile(periods, demand_periods, total, mean, variance, adi, cv2, _PATTERNS[kind])
+    kind = np.where(sales.number == 0, 4, (cv2 > _CV2_LIMIT + 1e-12) + 2 * (adi > _ADI_LIMIT))
+    return Profile(
+        every.number,
+        sales.number,
+        every.total,
+        every.mean,
+        every.variance,
+        adi,
+        cv2,
+        _PATTERNS[kind],
+    )
 
 
 def fit_many(

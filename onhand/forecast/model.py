@@ -84,23 +84,6 @@ class Forecast:
     #: What moved those means, as factors of the same shape: season, weekday, event, user.
     effects: Mapping[str, Floats] = field(default_factory=dict)
 
-    def coming(self, periods: int) -> list[Laws]:
-        """The distribution of demand in each of the next periods.
-
-        They share one ratio of variance to mean. So their sum over the horizon has the same
-        distribution as the sum of that many periods of `laws`.
-        """
-        if self.means is None:
-            return [self.laws] * periods
-        mean = self.laws.mean
-        ratio = np.divide(self.laws.variance, mean, out=np.ones_like(mean), where=mean > 0)
-        own = []
-        for means in self.means.T[:periods]:
-            # An item whose mean is the usual one keeps its distribution, which may be an empirical
-            # one.
-            own.append(self.laws.with_moments(means != mean, means, means * ratio))
-        return own + [self.laws] * (periods - len(own))
-
 
 #: Takes an origin, rows of the history and those items' terms. It reads only the periods before the
 #: origin.

@@ -47,8 +47,7 @@ def as_announced(history: History, promotions: Promotions = None) -> History:
 
 def has_unannounced(history: History) -> Bools:
     """The items that have had promotions, and whose live forecast is told of none."""
-    kept = as_announced(history)
-    return (_marked(history) & ~_marked(kept)).astype(np.bool_)
+    return _marked(history) & ~_marked(as_announced(history))
 
 
 def _marked(history: History) -> Bools:

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from onhand._arrays import Sums
 from onhand._compiler import Bools, Floats, Ints
+from onhand.forecast.sums import Sums
 from onhand.laws.catalogue import Laws, from_tally, points_of, tallied
 
 

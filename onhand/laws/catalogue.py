@@ -16,7 +16,6 @@ from onhand.laws.kernels.demand import (
     POISSON,
     LawArrays,
 )
-from onhand.laws.kernels.lots import fill_in_lots
 from onhand.laws.one_item import Binomial, Discrete, Law, NegativeBinomial, Poisson, require_law
 
 _NAMES = np.array(["poisson", "negative_binomial", "binomial", "constant", "empirical"])
@@ -95,8 +94,7 @@ class Laws:
 
     def with_moments(self, where: Bools, mean: Floats, variance: Floats) -> "Laws":
         """A copy in which the items that `where` marks have their entries of these moments."""
-        others = Laws.from_moments(mean[where], variance[where], poisson_band=1e-9)
-        return self.replacing(where, others)
+        return self.replacing(where, Laws.matching(mean[where], variance[where]))
 
     @classmethod
     def concatenate(cls, parts: Iterable["Laws"]) -> "Laws":
@@ -140,6 +138,11 @@ class Laws:
         return cls(LawArrays(family.astype(np.int64), means, variances, size, *no_points))
 
     @classmethod
+    def matching(cls, mean: ArrayLike, variance: ArrayLike) -> "Laws":
+        """The same, but Poisson only if the variance equals the mean, apart from rounding."""
+        return cls.from_moments(mean, variance, poisson_band=1e-9)
+
+    @classmethod
     def from_samples(cls, samples: ArrayLike, weights: ArrayLike | None = None) -> "Laws":
         """Empirical distributions from an array of items × observations. NaN is skipped.
 
@@ -152,58 +155,14 @@ class Laws:
         return from_points(len(values), *points_of(values, given))
 
 
-def in_units(laws: Laws, unit: Floats) -> Laws:
-    """The distributions in lots of `unit`, with the same mean and nearly the same variance."""
-    arrays, count = laws._arrays, len(laws)
-    mean, variance = laws.mean / unit, laws.variance / unit**2
-    item, is_empirical = owners(arrays.offsets), arrays.family == EMPIRICAL
-    # A distribution that spans only a few lots, far from zero, is nearly normal, and a binomial in
-    # its place would be skewed. Rounding to whole lots adds 1/6 to the variance.
-    narrow = ~is_empirical & (variance < 900) & (mean > 8 * np.sqrt(variance)) & (variance < mean)
-    scores = np.linspace(-7, 7, 513)
-    bell = mean[narrow, None] + np.sqrt(np.maximum(variance[narrow, None] - 1 / 6, 0)) * scores
-    kept = is_empirical[item]
-    by_points = from_points(
-        count,
-        np.concatenate((item[kept], np.repeat(np.flatnonzero(narrow), len(scores)))),
-        np.concatenate(((arrays.units / unit[item])[kept], bell.ravel())),
-        np.concatenate((arrays.weights[kept], np.tile(np.exp(-(scores**2) / 2), len(bell)))),
-    )
-    by_moments = Laws.from_moments(mean, variance, poisson_band=1e-6)
-    return by_moments.replacing(is_empirical | narrow, by_points.take(is_empirical | narrow))
-
-
-def in_lots(laws: Laws, unit: Floats, resolved: Floats) -> Laws:
-    """Empirical distributions in lots of `unit` (2 or more), with a point per lot up to `resolved`.
-
-    They keep each distribution's whole shape, whereas `in_units` keeps only its mean and variance.
-    Each must have a standard deviation of at least one lot.
-    """
-    count, is_empirical = len(laws), laws.family == EMPIRICAL
-    # Sharing a quantity between two lots adds to the variance, so the variance of a bell-shaped
-    # distribution is reduced by that much first.
-    bell = ~is_empirical & (2 * np.sqrt(laws.variance) < laws.mean)
-    variance = laws.variance - bell * (unit**2 - 1) / 6
-    narrowed = Laws.from_moments(laws.mean[bell], variance[bell], poisson_band=0.0)
-    arrays, room = laws.replacing(bell, narrowed)._arrays, 512 * count
-    while True:
-        (mean, variance, size), (units, weights) = np.empty((3, count)), np.empty((2, room))
-        family, offsets = np.full(count, EMPIRICAL), np.zeros(count + 1, np.int64)
-        lots = LawArrays(family, mean, variance, size, offsets, units, weights)
-        used = fill_in_lots(arrays, unit, resolved, lots)
-        if used <= room:
-            return Laws(lots._replace(units=lots.units[:used], weights=lots.weights[:used]))
-        room = used
-
-
 def chance_of_demand(laws: Laws, periods: Ints) -> Floats:
     """P(any demand in `periods`)."""
     family, mean, _, size, offsets, units, weights = laws._arrays
-    is_empirical = np.bincount(owners(offsets), weights * (units > 0), len(laws))
+    empirical_chance = np.bincount(owners(offsets), weights * (units > 0), len(laws))
     with np.errstate(divide="ignore", invalid="ignore"):
         log_none = np.select(
             [(family == POISSON) | (mean == 0), family == NEGATIVE_BINOMIAL, family == EMPIRICAL],
-            [-mean, -size * np.log1p(mean / size), np.log1p(-np.minimum(is_empirical, 1))],
+            [-mean, -size * np.log1p(mean / size), np.log1p(-np.minimum(empirical_chance, 1))],
             size * np.log1p(-mean / size),
         )
     return -np.expm1(periods * log_none)

@@ -97,7 +97,7 @@ def echelon_demand(
     is_steady = np.all(totals[centres] == totals[centres, :1], axis=1)
     mean = np.where(is_steady, totals[centres, 0], mean)
     variance = mean * dispersion_of(network, laws)[centres]
-    return laws.replacing(centres, Laws.from_moments(mean, variance, poisson_band=1e-9)), totals
+    return laws.replacing(centres, Laws.matching(mean, variance)), totals
 
 
 def in_window(demand: ExpectedDemand, start: Ints, periods: Ints) -> Floats:

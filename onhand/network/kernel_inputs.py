@@ -7,8 +7,9 @@ from scipy.special import ndtri
 
 from onhand._arrays import offsets_of, owners
 from onhand._compiler import Bools, Floats, Ints
-from onhand.laws.catalogue import Laws, chance_of_demand, in_units
+from onhand.laws.catalogue import Laws, chance_of_demand
 from onhand.laws.kernels.demand import EMPIRICAL
+from onhand.laws.lots import in_lots
 from onhand.network.kernels.estimate import Waits
 from onhand.network.kernels.ladder import CSL, FILL_RATE, NO_SHORTAGE, Stores
 from onhand.network.structure import Network
@@ -84,7 +85,7 @@ def demand_waited(
         variance += (rate**2 * terms.lead_times.variance)[own]
     most = np.maximum.reduceat(_most_demand(mean, variance), offsets[:-1])
     lot = np.ceil(most / _MOST_CELLS)
-    laws = Laws.from_moments(mean / lot[own], variance / lot[own] ** 2, poisson_band=1e-9)
+    laws = Laws.matching(mean / lot[own], variance / lot[own] ** 2)
     return Waits(laws._arrays, offsets, lot, np.ceil(most / lot).astype(np.int64) + 1)
 
 
@@ -95,9 +96,6 @@ def _most_demand(mean: Floats, variance: Floats) -> Floats:
 
 
 def _in_lots(laws: Laws, lot: Floats) -> Laws:
-    large = lot > 1
-    if not large.any():
-        return laws
-    by_points = large & (laws.family == EMPIRICAL)
-    scaled = laws.with_moments(large & ~by_points, laws.mean / lot, laws.variance / lot**2)
-    return scaled.replacing(by_points, in_units(laws.take(by_points), lot[by_points]))
+    is_empirical = laws.family == EMPIRICAL
+    scaled = laws.with_moments((lot > 1) & ~is_empirical, laws.mean / lot, laws.variance / lot**2)
+    return in_lots(scaled, np.where(is_empirical, lot, 1))

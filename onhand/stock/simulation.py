@@ -205,7 +205,9 @@ def _replay(
     elif len(lead_times) == len(history):
         drawn = lead_time_draws(lead_times, streams, history.shape[1])
     else:
-        raise ValueError(f"lead_times must have {len(history)} laws, not {len(lead_times)}")
+        raise ValueError(
+            f"lead_times must have {len(history)} distributions, not {len(lead_times)}"
+        )
     tallies = replay.replay(
         np.require(history, requirements=["C", "W"]),  # any other layout would be compiled anew
         rules,

@@ -42,8 +42,7 @@ def storable(laws: Laws, batch: Batch) -> Laws:
     """
     if not (is_new := batch.items["lent_periods"].is_not_null().to_numpy()).any():
         return laws
-    both = Laws.concatenate([laws, Laws.from_moments(laws.mean, laws.variance, poisson_band=1e-9)])
-    return both.take(np.arange(len(laws)) + (is_new & (laws.names() == "empirical")) * len(laws))
+    return laws.with_moments(is_new & (laws.names() == "empirical"), laws.mean, laws.variance)
 
 
 def uses_similar_item(batch: Batch, periods: int) -> np.ndarray:

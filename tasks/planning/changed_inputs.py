@@ -82,9 +82,7 @@ def change_demand(run: Run, factor: Factor, chosen: pl.DataFrame) -> None:
     usual = Laws.from_moments(*moments, poisson_band=0.0)
     horizon = terms_of(rows, run.settings).horizon
     mean = usual.mean * factor.times
-    moved = Laws.from_moments(
-        mean, mean * moved_dispersion(usual, mean, horizon), poisson_band=1e-9
-    )
+    moved = Laws.matching(mean, mean * moved_dispersion(usual, mean, horizon))
     columns = pl.DataFrame(law_columns(moved)).fill_nan(None)
     changes = ", ".join(f"{name} = moved.{name}" for name in columns.columns)
     run.store.run_text(

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from onhand._arrays import padded
 from onhand._compiler import Bools, Floats, Ints
-from onhand.forecast.auto.effects import Step, factors, promoted_shares
+from onhand.forecast.auto.effects import Step, factors
 from onhand.forecast.auto.level_changes import LevelChanges
 from onhand.forecast.auto.tuning import AUTO
 from onhand.forecast.kernels import averages
@@ -73,7 +74,7 @@ class Baseline:
             self.index *= factor
         self._promotion = None
         if history.promotion is not None or "event" in self.effects:
-            self._promotion = promoted_shares(history, periods)
+            self._promotion = padded(history.promotion, self.index.shape)
         self._units = demand
         if self.effects or self._promotion is not None:
             left_out = self.index[:, :past] < AUTO.least_index

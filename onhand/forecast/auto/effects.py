@@ -16,8 +16,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from onhand._arrays import padded
 from onhand._compiler import Floats, Ints
 from onhand.forecast.auto.tuning import AUTO
 from onhand.forecast.kernels.recurring import sum_other_cycles
@@ -79,28 +79,18 @@ def factors(history: History, units: Floats, periods: int, steps: list[Step]) ->
     return found
 
 
-def promoted_shares(history: History, periods: int) -> Floats:
-    return _padded(history.promotion, (len(history), periods))
-
-
-def _padded(values: NDArray | None, shape: tuple[int, ...]) -> NDArray:
-    if values is None:
-        return np.zeros(shape)
-    return np.pad(values[:, : shape[1]], ((0, 0), (0, max(shape[1] - values.shape[1], 0))))
-
-
 def _factors(
     history: History, units: Floats, periods: int, steps: list[Step], learning: bool
 ) -> dict[str, Floats]:
     known, found = units.shape[1], dict[str, Floats]()
-    promoted = promoted_shares(history, periods)
+    promoted = padded(history.promotion, (len(history), periods))
     for cycle in _cycles(history, known, periods):
         own = {step.scope: step for step in steps if step.cycle == (cycle.name, cycle.event_name)}
         if not (learning or own):
             continue
         share = None
         if cycle.name == "event":
-            share = promoted * (_padded(history.event_names, promoted.shape) == cycle.event_name)
+            share = promoted * (padded(history.event_names, promoted.shape) == cycle.event_name)
         if learning and share is not None and not share[:, :known].any():
             continue
         if learning or "item" in own:
@@ -227,38 +217,27 @@ def _best_step(
             return None
         gap, expected = (np.add.reduceat(one[order], starts)[kept] for one in (gap, expected))
         names = names[kept]
-    if (cycle.name, scope) == ("event", SCOPES[0]) and np.count_nonzero(expected) == 1:
+
+    def step(slope: float, prior: float, width: int, signal: Floats) -> Step:
+        gaps = slope * signal[: len(names)]
+        return Step(cycle.name, scope, slope, prior, width, names, gaps, cycle.event_name)
+
+    is_event = cycle.name == "event"
+    if is_event and scope == SCOPES[0] and np.count_nonzero(expected) == 1:
         # A single promotion can't be checked against another, so it is used as it is.
         other_gap, other_weight = _in_other_cycles(gap, expected, cycle, 0)
         prior = AUTO.prior_precisions[1]
-        return Step(
-            cycle.name,
-            scope,
-            1.0,
-            prior,
-            0,
-            names,
-            other_gap / (other_weight + prior),
-            cycle.event_name,
-        )
-    best, most = None, 0.0
+        return step(1.0, prior, 0, other_gap / (other_weight + prior))
+    best, best_gain = None, 0.0
     for width in cycle.widths:
         other_gap, other_weight = _in_other_cycles(gap, expected, cycle, width)
+        steepest = AUTO.most_slope if width else 1.0
         for prior in AUTO.prior_precisions:
             signal = other_gap / (other_weight + prior)
-            slope, gain = _fit_slope(
-                signal[:, : gap.shape[1]],
-                gap,
-                expected,
-                cycle.name != "event",
-                AUTO.most_slope if width else 1.0,
-            )
-            if gain > most:
-                gaps = slope * signal[: len(names)]
-                best, most = (
-                    Step(cycle.name, scope, slope, prior, width, names, gaps, cycle.event_name),
-                    gain,
-                )
+            past = signal[:, : gap.shape[1]]
+            slope, gain = _fit_slope(past, gap, expected, not is_event, steepest)
+            if gain > best_gain:
+                best, best_gain = step(slope, prior, width, signal), gain
     return best
 
 

@@ -22,11 +22,9 @@ class LevelChanges:
         stretch = AUTO.days_per_change_period if calendar and calendar.period == "day" else 1
         shortest, longest, memory = (stretch * periods for periods in AUTO.change_periods)
         self._lasts = stretch * AUTO.change_lasts
-        self._since = follow_level_changes(
-            np.require(units, requirements=["C", "W"]),
-            *(shortest, longest, memory),
-            *(AUTO.change_chance**stretch, AUTO.change_discount ** (1 / stretch)),
-        )
+        chance, discount = AUTO.change_chance**stretch, AUTO.change_discount ** (1 / stretch)
+        units = np.require(units, requirements=["C", "W"])
+        self._since = follow_level_changes(units, shortest, longest, memory, chance, discount)
 
     def forecast(self, items: Ints, origins: Ints, horizon: Ints) -> tuple[Floats, Floats]:
         """The mean and variance of one period since each item's recent change. NaN with none."""

@@ -52,9 +52,8 @@ class Auto(DemandModel):
         fitted, _ = self._learned[max(self._learned)]
         parts = []
         for effect, name in _NAMES.items():
-            if scopes := dict.fromkeys(
-                step.scope for step in fitted.steps if step.effect == effect
-            ):
+            scopes = dict.fromkeys(step.scope for step in fitted.steps if step.effect == effect)
+            if scopes:
                 parts.append(f"{name} (by {', '.join(scopes)})")
         if corrected := fitted.trees.corrected():
             parts.append(f"boosted trees for the {' and the '.join(corrected)}")

@@ -42,9 +42,8 @@ class AutoTuning:
     change_chance: float = 1e-6  # a run that is less likely than this is a change
     change_discount: float = 0.8  # of the averages since the change
     change_cv2: float = 0.1  # the squared relative error of a new level that rests on one period
-    fewest_changed_cases: int = (
-        100  # with fewer past forecasts after a change, it is always followed
-    )
+    # With fewer past forecasts after a change than this, changes are always followed.
+    fewest_changed_cases: int = 100
     change_lasts: int = 13  # periods, after which the usual averages take over again
 
     # The boosted trees.

@@ -61,7 +61,7 @@ def waste_of_lots(item: Ints, units: Floats, demand: Floats, dispersion: Floats)
     offsets = offsets_of(np.unique(item[at_risk], return_counts=True)[1])
     is_first = np.arange(len(at_risk)) == offsets[owners(offsets)]
     means = np.where(is_first, demand[at_risk], np.diff(demand[at_risk], prepend=0)).clip(min=0)
-    laws = Laws.from_moments(means, means * dispersion[at_risk], poisson_band=1e-9)
+    laws = Laws.matching(means, means * dispersion[at_risk])
     between = Coming(laws._arrays, np.arange(np.diff(offsets).max()))
     waste[at_risk] = kernel.lot_waste(between, offsets, with_older[at_risk], CATALOGUE_CELLS)
     return np.minimum(waste, units)

@@ -15,8 +15,9 @@ from numpy.typing import ArrayLike
 
 from onhand._arrays import LARGEST_WHOLE, per_item, require, whole_numbers
 from onhand._compiler import Bools, Floats
-from onhand.laws.catalogue import Laws, in_units
+from onhand.laws.catalogue import Laws
 from onhand.laws.kernels.demand import EMPIRICAL
+from onhand.laws.lots import in_lots
 from onhand.laws.one_item import Discrete, Law
 from onhand.methods import choice, is_backorder
 from onhand.policies.duplicates import first_duplicates
@@ -102,10 +103,8 @@ def evaluate_min_max_many(
     max_states: int = CATALOGUE_STATES,
 ) -> MinMax[Floats, Bools]:
     """`evaluate_min_max` for many items. The levels may also be arrays of items × levels."""
-    point, level = (
-        _by_item(values, name, len(laws))
-        for values, name in ((reorder_point, "reorder_point"), (order_up_to, "order_up_to"))
-    )
+    point = _by_item(reorder_point, "reorder_point", len(laws))
+    level = _by_item(order_up_to, "order_up_to", len(laws))
     point, level = np.broadcast_arrays(point, level)
     whole_numbers(level.ravel(), "order_up_to", level.size)
     valid = (point == np.floor(point)) & (point <= level) & (point >= -LARGEST_WHOLE)
@@ -168,14 +167,10 @@ def plan_min_max(
     if np.any(sells & unpriced & (targets == 0).any(axis=1)):
         raise ValueError("give a target, or a holding_cost and a shortage_cost")
     unknown = np.full(targets.shape, np.nan)
-    spans = (
-        unknown if gap is None else np.full(targets.shape, 1.0 * whole_numbers(gap, "gap", 1, 1))
-    )
+    spans = np.full_like(unknown, np.nan if gap is None else whole_numbers(gap, "gap", 1, least=1))
     questions = minmax.Questions(unknown, spans, targets)
-    packs, options = (
-        _packs(count, pack_size, min_order),
-        _options(shortage, measure, max_states, quick),
-    )
+    packs = _packs(count, pack_size, min_order)
+    options = _options(shortage, measure, max_states, quick)
     found = _solve(laws, review, lead_time, packs, costs, questions, options)
     return _named(found if np.ndim(target) == 2 else found[:, 0])
 
@@ -255,12 +250,10 @@ def _solve(
     demand_upper_bound = periods * laws.mean + 4 * np.sqrt(periods * laws.variance) + burst + 1
     solvable = sells & (periods <= MAX_PERIODS) & (demand_upper_bound <= LARGEST_WHOLE / 8)
     lot = np.where(solvable, np.ceil(demand_upper_bound / options.max_single_units), 1)
-    large = lot > 1
-    laws, every, leads, length, wait = in_longer_periods(laws, every, leads, large)
+    laws, every, leads, length, wait = in_longer_periods(laws, every, leads, lot > 1)
     per_shortage = wait if options.backorder else np.ones(count)
     costs = costs * [length, per_shortage, np.ones(count)]
-    law, lead = laws._arrays, leads._arrays
-    in_lots = laws.replacing(large, in_units(laws.take(large), lot[large]))
+    law, lead, lots = laws._arrays, leads._arrays, in_lots(laws, lot)._arrays
 
     questions = minmax.Questions._make(np.ascontiguousarray(part) for part in questions)
     originals = first_duplicates(
@@ -274,9 +267,7 @@ def _solve(
     pack, least = packs.astype(np.int64)
     terms = minmax.Terms(every, pack, least, lot.astype(np.int64), demand_upper_bound, *costs)
     first = np.flatnonzero(solvable & (originals == np.arange(count)))
-    minmax.answer(
-        law, in_lots._arrays, lead, terms, questions, first, options, fixed_shuffle(), out
-    )
+    minmax.answer(law, lots, lead, terms, questions, first, options, fixed_shuffle(), out)
 
     # With no demand, whatever is on the shelf stays there.
     point, level = (np.nan_to_num(part[~sells]) for part in (questions.point, questions.span))
@@ -291,8 +282,7 @@ def _solve(
 
 
 def _named(found: Floats) -> MinMax[Floats, Bools]:
-    point, level, csl, fill_rate, on_hand, backlog, orders, quality = np.moveaxis(
-        found, -1, 0
-    ).copy()
+    columns = np.moveaxis(found, -1, 0).copy()
+    point, level, csl, fill_rate, on_hand, backlog, orders, quality = columns
     point[(level == 0) & (point == -1)] = 0
     return MinMax(point, level, csl, fill_rate, on_hand, backlog, orders, quality == EXACT)

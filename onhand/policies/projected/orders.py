@@ -1,5 +1,8 @@
-"""Projected ordering: from the shelf and the open orders to the distribution of the stock when a
-new order arrives, and from that to the order that its cycle needs."""
+"""Projected ordering.
+
+The shelf and the open orders give the distribution of the stock when a new order arrives, and that
+gives the order that its cycle needs.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

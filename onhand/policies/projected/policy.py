@@ -6,10 +6,10 @@ import numpy as np
 
 from onhand.laws.catalogue import Laws
 from onhand.policies.order_up_to.policy import OrderUpTo
-from onhand.policies.policy import Orders, Parameters
+from onhand.policies.policy import Parameters
 from onhand.policies.projected.orders import projected_orders
 from onhand.policies.terms import Terms
-from onhand.stock.state import Stock
+from onhand.stock.state import Orders, Stock
 
 
 class Projected(OrderUpTo):

@@ -3,7 +3,8 @@
 import numpy as np
 
 from onhand._compiler import Floats
-from onhand.laws.catalogue import Laws, in_lots
+from onhand.laws.catalogue import Laws
+from onhand.laws.lots import tabulated_in_lots
 from onhand.policies.reorder_point import kernel
 from onhand.policies.reorder_point.kernel import CSL, FILL_RATE, MEAN_STOCK, Policies
 
@@ -33,7 +34,7 @@ def service_between_lots(
         (middle[:, np.newaxis] + [-1, 0, 1]).astype(np.int64).ravel(),
         quantity[item].astype(np.int64),
     )
-    lots = in_lots(laws, unit, (middle + quantity + 3) * unit).take(item)
+    lots = tabulated_in_lots(laws, unit, (middle + quantity + 3) * unit).take(item)
     values = np.zeros((len(item), kernel.COLUMNS))
     kernel.answer_sq(lots._arrays, nodes, CSL, backorder, 0, NO_FUZZY_WORK, values)
     if not backorder:  # of the cycles that use up their last lot, about half needed more

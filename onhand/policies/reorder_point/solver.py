@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from onhand._arrays import LARGEST_WHOLE, require, shares, whole_numbers
 from onhand._compiler import Bools, Floats, Ints
-from onhand.laws.catalogue import Laws, in_units
+from onhand.laws.catalogue import Laws
 from onhand.laws.kernels.demand import EMPIRICAL
+from onhand.laws.lots import in_lots
 from onhand.methods import choice, is_backorder
 from onhand.policies.limits import MAX_PERIODS
 from onhand.policies.order_up_to.lots import likely_range
@@ -39,10 +40,8 @@ class Rules(NamedTuple):
 
     @classmethod
     def checked(cls, measure: str, shortage: str, max_point: int, tolerance: float) -> "Rules":
-        column, backorder = (
-            _MEASURES[choice(measure, "measure", tuple(_MEASURES))],
-            is_backorder(shortage),
-        )
+        column = _MEASURES[choice(measure, "measure", tuple(_MEASURES))]
+        backorder = is_backorder(shortage)
         require(10 <= max_point <= MAX_POINT, "max_point", f"10 to {MAX_POINT}", max_point)
         highest = MAX_UNITS if backorder else int(max_point)
         single_units_up_to = int(max_point) * (_BACKORDER_FACTOR if backorder else 1)
@@ -93,7 +92,7 @@ def solve_sq(laws: Laws, policies: Policies, rules: Rules) -> Solution:
     left = np.flatnonzero(solved & ~idle)
     while len(left):  # an item whose s exceeds the limit is solved again in larger lots
         own = Policies._make(setting[left] for setting in policies)
-        found = _in_lots(laws.take(left), own, unit[left], rules)
+        found = _solve_in_lots(laws.take(left), own, unit[left], rules)
         done, states = left[found.solved], found.states
         values[done] = found.values[found.solved]
         point[done] = np.where(sought[left], found.point, own.reorder_point)[found.solved]
@@ -151,14 +150,13 @@ def _lot_size(laws: Laws, policies: Policies, rules: Rules) -> Floats:
     return np.ceil(unit)
 
 
-def _in_lots(laws: Laws, policies: Policies, unit: Floats, rules: Rules) -> Solution:
+def _solve_in_lots(laws: Laws, policies: Policies, unit: Floats, rules: Rules) -> Solution:
     """Run the kernel in lots of `unit`, and give the answers in single units."""
     # Lots are stretched to fit Q exactly: with steady demand, a slightly different Q can place
     # the order a whole period sooner or later.
     coarse, least = unit > 1, np.maximum(policies.order_quantity // unit, 1).astype(np.int64)
     unit = np.maximum(unit, policies.order_quantity / least)
-    if coarse.any():
-        laws = laws.replacing(coarse, in_units(laws.take(coarse), unit[coarse]))
+    laws = in_lots(laws, unit)
     point = np.minimum(policies.reorder_point / unit + 1e-9, rules.highest).astype(np.int64)
     if not rules.backorder:  # rounding must not bring a given s up to Q
         least = np.maximum(least, np.where(policies.target > 0, 0, point + 1))
@@ -171,9 +169,7 @@ def _in_lots(laws: Laws, policies: Policies, unit: Floats, rules: Rules) -> Solu
         values[blurred] = _add_safety_margin(laws, lots, blurred, rules)
     values[:, kernel.MEAN_STOCK] *= unit
     values[coarse, kernel.SETTLED] = 0
-    found, raised = (
-        np.ceil(n * unit - 1e-6).astype(np.int64) for n in (point, lots.order_quantity)
-    )
+    found, raised = np.ceil(np.array([point, lots.order_quantity]) * unit - 1e-6).astype(np.int64)
     quantity = np.where(lots.order_quantity > least, raised, policies.order_quantity)
     return Solution(found, quantity, values, point >= 0, states[:, : point[-1] + 1])
 
