@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from polars.testing import assert_frame_equal
 
 from onhand import Laws
 from onhand.backtest.planning import backtest, follow, plans_from
@@ -12,6 +13,7 @@ from onhand.buying.plans import Outlook
 from onhand.forecast.model import History
 from onhand.policies.terms import Terms
 from onhand.registry import DEMAND_MODELS, model_named
+from tests.workbench import workbench
 
 
 def catalogue(kind, items=600, periods=48, seed=0):
@@ -69,3 +71,15 @@ def pooled(replay, model, targets):
     else:
         service = [one.units_served.sum() / one.units_asked.sum() for one in found]
     return np.array(service), np.array([np.nansum(one.mean_on_hand) for one in found])
+
+
+def planned_in_two_batch_sizes(folder, demand, batch_size, names, **settings):
+    """The named tables of a plan, which must be the same in batches of this size."""
+    plans = []
+    for name, changed in (("usual", {}), ("small", {"batch_size": batch_size})):
+        with workbench(folder / name, comparison_targets="none", **settings, **changed) as bench:
+            bench.plan(demand)
+            plans.append({name: bench.table(name) for name in (*names, "validation_results")})
+    for name in names:
+        assert_frame_equal(plans[0][name], plans[1][name], check_exact=True)
+    return plans[0]

@@ -8,18 +8,18 @@ from functools import cache
 import numpy as np
 import polars as pl
 import pytest
-from polars.testing import assert_frame_equal
 from scipy import stats
 from threadpoolctl import threadpool_limits
 
 import onhand as library
 from onhand.backtest.planning import backtest
 from onhand.backtest.replay import Replay
+from onhand.buying.plans import Outlook
 from onhand.forecast.auto.model import Auto
 from onhand.forecast.auto.tails import tail_score
 from onhand.forecast.model import Calendar, History
 from onhand.policies.terms import Terms
-from tests.service.catalogues import catalogue, learned
+from tests.service.catalogues import catalogue, learned, planned_in_two_batch_sizes
 from tests.service.test_smoothing import ODD_ITEMS, slow_items
 from tests.support import REPOSITORY, weekly
 
@@ -110,7 +110,7 @@ def test_a_shop_that_closes_at_weekends_expects_nothing_then():
     week = np.array([10, 10, 10, 10, 20, 0, 0])
     _, found = forecast_of(History(poisson(np.tile(week, (3, 12))), DAYS, ahead=7))
     assert found.means.mean(axis=0) == pytest.approx(week, rel=0.15, abs=0.3)
-    coming = found.coming(3)
+    coming = Outlook.of(found.laws, found.means).coming(3)
     for moment in ("mean", "variance"):
         total = sum(getattr(laws, moment) for laws in coming)
         assert total == pytest.approx(3 * getattr(found.laws, moment), rel=0.05)
@@ -243,21 +243,16 @@ def test_a_small_catalogue_never_imports_the_learning_library():
     subprocess.run([sys.executable, "-c", program], check=True, cwd=REPOSITORY)
 
 
-def test_the_forecast_is_published_whatever_the_batches(onhand):
+def test_the_forecast_is_published_whatever_the_batches(tmp_path):
     season = 1 + 0.8 * np.cos(np.arange(156) * 2 * np.pi * 7 / 365.25)
     units = poisson(30 * np.tile(season, (12, 1))).astype(int)
-    file = onhand.write(
-        "demand.csv",
-        weekly({f"P{n}": row.tolist() for n, row in enumerate(units)}, date(2021, 1, 4)),
-    )
-    assert "seasons (by catalogue" in onhand("run", file, "--review", 2).text
-    onhand("run", file, "--review", 2, "--batch-size", 5, "--warehouse", "other")
-    for name in ("forecast", "demand_profile"):
-        assert_frame_equal(onhand.table(name), onhand.table(name, "other"), check_exact=True)
-    forecast = onhand.table("forecast").filter(sku="P0")
-    after = onhand.table("periods")["period_start"].max()
+    demand = weekly({f"P{n}": row.tolist() for n, row in enumerate(units)}, date(2021, 1, 4))
+    names = "forecast", "demand_profile", "periods"
+    tables = planned_in_two_batch_sizes(tmp_path, demand, 5, names, review=2)
+    assert tables["validation_results"]["message"].str.contains(r"seasons \(by catalogue").any()
+    forecast, after = tables["forecast"].filter(sku="P0"), tables["periods"]["period_start"].max()
     assert (forecast["period_start"] - after).dt.total_days().to_list() == list(range(7, 92, 7))
     assert forecast["season"][0] == pytest.approx(1.8, rel=0.1)
     assert forecast["season"][-1] == pytest.approx(1.1, rel=0.15)
-    law = onhand.table("demand_profile").filter(sku="P0").select(pl.col("^distribution_.*$")).row(0)
+    law = tables["demand_profile"].filter(sku="P0").select(pl.col("^distribution_.*$")).row(0)
     assert forecast.head(3).select("mean", "variance").mean().row(0) == pytest.approx(law, rel=0.01)

@@ -14,6 +14,7 @@ from onhand.registry import model_named
 from tasks.forecast.laws import means_ahead
 from tasks.forecast.uplifts import event_factor
 from tests.support import MONDAY, weekly
+from tests.workbench import workbench
 
 USUAL = [8, 12, 9, 11, 10, 7, 13, 10] * 3
 
@@ -129,31 +130,30 @@ def week(number, day=0):
     return MONDAY + timedelta(weeks=number, days=day)
 
 
-def coming(onhand, number):
-    return dict(onhand.table("forecast").filter(period_start=week(number))["sku", "mean"].rows())
-
-
-def test_events_and_forecasts_are_put_together_day_by_day(onhand):
+def test_events_and_forecasts_are_put_together_day_by_day(tmp_path):
     events = [f"shut,{week(24, day)},,Closed," for day in range(7)]
     events += [f"both,{week(24)},{week(24, 6)},{name},+50%" for name in ("Fair", "Flyer", "Flyer")]
     events += [f"halves,{week(24)},{week(24, 2)},,x2", f"halves,{week(24, 3)},{week(24, 6)},,x2"]
-    onhand.write("events.csv", "\n".join(["sku,start,end,name,uplift", *events]))
     days = [week(number, day) for number in (24, 25) for day in range(5)]
     rows = [("own", day, week(20), 2.0) for day in days]
     rows += [("own", day, week(23), 5.0) for day in days[3:5]]
     rows += [("revived", day, week(20), 2.0) for day in days]
-    onhand.write(
-        "plan.csv", pl.DataFrame(rows, ["sku", "date", "made_on", "forecast"], orient="row")
-    )
+    files = {
+        "events": "\n".join(["sku,start,end,name,uplift", *events]),
+        "forecast": pl.DataFrame(rows, ["sku", "date", "made_on", "forecast"], orient="row"),
+    }
     histories = dict.fromkeys(("shut", "both", "halves", "own"), USUAL)
     histories |= dict.fromkeys(("revived", "gone"), [10] * 4 + [0] * 20)
-    files = "--events", "events.csv", "--forecast", "plan.csv"
-    onhand("run", onhand.write("d.csv", weekly(histories)), *files, "--demand-model", "moments")
-    found = coming(onhand, 24)
+    with workbench(tmp_path, demand_model="moments", comparison_targets="none") as bench:
+        bench.plan(weekly(histories), **files)
+        forecast, items = bench.table("forecast"), bench.table("items")
+    found, later = (
+        dict(forecast.filter(period_start=week(n))["sku", "mean"].rows()) for n in (24, 25)
+    )
     expected = {"shut": 0, "both": 22.5, "halves": 20, "own": 16}
     assert {sku: found[sku] for sku in expected} == pytest.approx(expected)
-    assert coming(onhand, 25)["own"] == pytest.approx(10)
-    assert not onhand.by_sku("items", "stopped")["revived"]
+    assert later["own"] == pytest.approx(10)
+    assert not items.filter(sku="revived")["stopped"].item()
 
 
 def test_a_passing_event_does_not_set_the_mean_of_later_periods():

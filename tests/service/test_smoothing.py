@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 import pytest
-from polars.testing import assert_frame_equal
 from scipy import stats
 
 import onhand as library
@@ -13,7 +12,13 @@ from onhand.forecast.smoothing.estimates import Tracker
 from onhand.forecast.smoothing.robust_fill_rate import robust_fill_rate
 from onhand.laws.goodness_of_fit import fit_distance
 from onhand.methods import exact_method
-from tests.service.catalogues import catalogue, learned, pooled, replay_of
+from tests.service.catalogues import (
+    catalogue,
+    learned,
+    planned_in_two_batch_sizes,
+    pooled,
+    replay_of,
+)
 from tests.support import random_catalogue, weekly
 
 TARGETS = [0.9, 0.95]
@@ -239,29 +244,16 @@ def test_the_fit_distance_is_that_of_kolmogorov_and_smirnov():
     assert fit_distance(laws, history) == pytest.approx(expected)
 
 
-def test_the_profile_gives_back_the_law_whatever_the_batches(onhand):
+def test_the_profile_gives_back_the_law_whatever_the_batches(tmp_path):
     demand = pl.concat([random_catalogue(30), weekly({"once": [0] * 29 + [5]})])
-    file = onhand.write("demand.csv", demand)
-    onhand("run", file, "--demand-model", "smoothing", "--review", 2)
-    onhand(
-        "run",
-        file,
-        "--demand-model",
-        "smoothing",
-        "--review",
-        2,
-        "--batch-size",
-        11,
-        "--warehouse",
-        "other",
-    )
-    profile = onhand.table("demand_profile")
-    assert_frame_equal(profile, onhand.table("demand_profile", "other"), check_exact=True)
+    names, settings = ("demand_profile", "policy"), {"demand_model": "smoothing", "review": 2}
+    tables = planned_in_two_batch_sizes(tmp_path, demand, 11, names, **settings)
+    profile = tables["demand_profile"]
     laws = library.Laws.from_moments(
         profile["distribution_mean"], profile["distribution_variance"], poisson_band=0
     )
     levels = library.plan(laws, target=0.95, review=2, lead_time=1).order_up_to
-    assert levels.tolist() == onhand.table("policy")["order_up_to"].to_list()
+    assert levels.tolist() == tables["policy"]["order_up_to"].to_list()
     assert set(profile["demand_model"]) == {"smoothing"}
-    thin = onhand.by_sku("demand_profile", "thin_history")
+    thin = dict(profile["sku", "thin_history"].rows())
     assert thin["once"] and not thin["P0002"]
