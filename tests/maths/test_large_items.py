@@ -58,9 +58,8 @@ def test_lots_add_little_to_the_error_of_long_lead_times(shape):
 
 def test_a_replay_gets_the_levels_and_service_of_a_plan():
     laws, _, times = catalogue((0.05, 3))
-    level, csl, _ = levels_with_service(laws, np.array([0.9]), *times.values(), "csl_lost_sales").T[
-        0
-    ]
+    found = levels_with_service(laws, np.array([0.9]), *times.values(), "csl_lost_sales")
+    level, csl, _ = found.T[0]
     assert_close_levels(level, onhand.plan(laws, target=0.9, exact=True, **times).order_up_to)
     truth = onhand.evaluate_many(laws, level, exact=True, **times)
     assert csl == pytest.approx(truth.csl_lost_sales, abs=0.0002)

@@ -46,6 +46,7 @@ def test_lost_sales_fill_rate_matches_dobr(law, level, expected):
         (Poisson(40), 85, 1, 1),
         (Poisson(0.001), 1, 3, 2),
         (NegativeBinomial(60, 9000), 700, 3, 1),  # long enough for the FFT
+        (NegativeBinomial(25, 1500), 450, 3, 1),  # nearly as long, by plain sums
         (NegativeBinomial(2, 2000), 90, 4, 4),
         (Binomial(12, 0.9), 27, 2, 1),
         (Binomial(1, 0.2), 2, 5, 3),

@@ -25,14 +25,20 @@ def grocer():
     return rows.with_columns(promotion=promoted.ravel())
 
 
+@pytest.fixture(scope="module")
+def small_grocer(grocer):
+    """Too few items for boosted trees, which take most of the time."""
+    return grocer.filter(pl.col("sku") < "P050")
+
+
 def test_weekly_runs_deliver_what_they_and_the_backtest_promise(grocer):
     found = live_service(DataSet(grocer), grocer, reviews=8)
     assert found.delivered == pytest.approx(found.promised, abs=0.02)
     assert found.delivered == pytest.approx(found.backtest, abs=0.02)
 
 
-def test_a_replay_that_is_told_of_promotions_needs_less_stock(grocer):
-    data, stock = DataSet(grocer), {}
+def test_a_replay_that_is_told_of_promotions_needs_less_stock(small_grocer):
+    data, stock = DataSet(small_grocer), {}
     for data.promotions in (None, "unknown", "known"):
         replay = data.replay(review=2, lead_time=1)
         targets = replay.terms.target[:, np.newaxis]
@@ -42,12 +48,12 @@ def test_a_replay_that_is_told_of_promotions_needs_less_stock(grocer):
 
 
 @pytest.mark.parametrize("listed", [False, True])
-def test_the_summary_says_when_no_promotion_is_listed_ahead(grocer, tmp_path, listed):
+def test_the_summary_says_when_no_promotion_is_listed_ahead(small_grocer, tmp_path, listed):
     events = (
         {"events": f"start,end,name\n{MONDAY + timedelta(weeks=70)},,Flyer\n"} if listed else {}
     )
     with workbench(tmp_path, comparison_targets="none") as bench:
-        bench.plan(grocer, **events)
+        bench.plan(small_grocer, **events)
         notes = bench.table("validation_results").filter(pl.col("outcome") == "note")["message"]
     assert ("Listing them in --events would save about" in " ".join(notes)) != listed
 
