@@ -26,5 +26,6 @@ def plan_stored_demand(run: Run, loaded: Loaded | None = None) -> tuple[Compared
     check_combinations(run)
     placed = place_events(run, history)
     fitted = fit(run, ranked, placed)
+    run.before_planning()
     planned = plan(run, fitted, choose_levels(run, fitted))
     return compare_current_levels(run, planned), check_results(run, planned)

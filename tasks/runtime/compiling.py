@@ -1,4 +1,4 @@
-"""Compile the largest kernel on another core, while the first run loads and learns.
+"""Compile the largest kernel on another core, while the first run loads and fits.
 
 Numba compiles one function at a time in a process. So a second process compiles the kernel that
 finds levels, in its version for L ≤ R, and leaves it in the cache for the run. The other versions
@@ -45,7 +45,7 @@ def compiling_alongside(run: Run) -> Iterator[None]:
             if not run.store.run_text("SELECT bool_or(lead_time > review) FROM items").item():
                 process.wait()
 
-        run.before_batches = wait
+        run.before_planning = wait
         yield
 
 

@@ -45,7 +45,6 @@ def map_batches(
     Batches are made smaller than `efficient_size` only to use every thread, or to bound memory.
     Only this thread touches the warehouse, and few batches are in memory at once.
     """
-    run.before_batches()
     count = run.store.count(ITEMS)
     with run.executor.workers(run.settings) as (submit, threads):
         fewest = min(max(math.ceil(count / threads), _FEWEST_FOR_A_THREAD), efficient_size)

@@ -78,7 +78,7 @@ class Run:
         self.refusals: list[Finding] = []  # inputs that were skipped so that the rest could run
         self.outputs = Outputs()  # files that appear when the run is published
         self.summary = ""
-        self.before_batches: Callable[[], object] = lambda: None  # waits for what they need
+        self.before_planning: Callable[[], None] = lambda: None  # waits for the compiled kernel
         self.timings: dict[str, float] = defaultdict(float)
         self._under_way: list[str] = []
 

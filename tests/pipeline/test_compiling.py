@@ -34,12 +34,12 @@ def test_nothing_is_started_once_the_kernel_is_compiled(run):
 
 
 @pytest.mark.parametrize("run", [{"lead_time": 1}], indirect=True)
-def test_the_batches_wait_until_the_kernel_is_ready(run, first_run, monkeypatch, tmp_path):
+def test_planning_waits_until_the_kernel_is_ready(run, first_run, monkeypatch, tmp_path):
     done = tmp_path / "done"
     program = compiling._PROGRAM.replace("\nos._exit", f"\nopen({str(done)!r}, 'x')\nos._exit")
     monkeypatch.setattr(compiling, "_PROGRAM", program)
     with compiling.compiling_alongside(run):
-        run.before_batches()
+        run.before_planning()
         assert done.exists()
 
 
@@ -48,6 +48,6 @@ def test_long_lead_times_do_not_wait_and_the_process_ends_with_the_run(run, firs
     endless = compiling._PROGRAM.replace("import onhand", "threading.Event().wait()")
     monkeypatch.setattr(compiling, "_PROGRAM", endless)
     with compiling.compiling_alongside(run):
-        run.before_batches()
+        run.before_planning()
         [process] = compilers()
     assert not process.is_running()

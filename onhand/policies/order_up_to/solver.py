@@ -148,6 +148,8 @@ def solve(problem: Problem, questions: Questions, measures: list[str]) -> tuple[
 
 
 def _first_duplicates(problem: Problem, questions: Questions) -> Ints:
+    if len(problem.laws) == 1:
+        return np.zeros(1, np.int64)
     laws = problem.laws._arrays
     keys = laws.family, laws.mean, laws.variance, problem.review, problem.lead_time
     return first_duplicates(

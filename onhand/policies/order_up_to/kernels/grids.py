@@ -12,7 +12,6 @@ from typing import NamedTuple
 from onhand._compiler import Floats, Ints, inlined, subroutine, variable
 from onhand.laws.kernels.demand import Demand, log_transform
 from onhand.laws.kernels.lots import demand_in_lots
-from onhand.policies.order_up_to.kernels.long_lead import LongLead
 from onhand.policies.order_up_to.kernels.measures import (
     BACKORDER,
     EXACT,
@@ -25,6 +24,7 @@ from onhand.policies.order_up_to.kernels.tables import (
     LEAD_SHORT,
     ON_HAND,
     Item,
+    LongLead,
     Windows,
     fill_table,
 )
@@ -120,7 +120,14 @@ def _add_node(
     if stale:
         log_no_demand = log_transform(demand, math.inf)
         filled = fill_table(
-            demand, item, log_no_demand, grid.every_measure, cells, table, store.space
+            demand,
+            item,
+            log_no_demand,
+            grid.every_measure,
+            cells,
+            table,
+            store.space,
+            store.long_lead,
         )
         marks[_TABLE_OWNER], marks[_TABLE_UNIT] = grid.owner, unit
         marks[2], marks[3], marks[4], marks[5], marks[6] = filled

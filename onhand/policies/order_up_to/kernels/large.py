@@ -24,7 +24,6 @@ from onhand.policies.order_up_to.kernels.grids import (
     measure_at,
     unit_at,
 )
-from onhand.policies.order_up_to.kernels.long_lead import LongLead
 from onhand.policies.order_up_to.kernels.measures import (
     BACKORDER,
     CLASSIC,
@@ -43,7 +42,7 @@ from onhand.policies.order_up_to.kernels.periodic import (
     Settings,
     item_of,
 )
-from onhand.policies.order_up_to.kernels.tables import CSL, ON_HAND, ROWS, Item
+from onhand.policies.order_up_to.kernels.tables import CSL, ON_HAND, ROWS, Item, LongLead
 
 
 class Grids(NamedTuple):
@@ -120,7 +119,8 @@ def answer_large(
     store = Store(tables, marks, means, points, nodes, solved, status, space, long_lead)
     for place, index in enumerate(items):
         demand = demand_of(laws, index)
-        item = item_of(demand, log_transform(demand, math.inf), settings, index, max_states)
+        log_no_demand = log_transform(demand, math.inf)
+        item = item_of(demand, log_no_demand, settings, index, max_states, long_lead)
         grid = Grid(
             index + 1,
             grids.exact_up_to[place],

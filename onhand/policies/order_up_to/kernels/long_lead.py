@@ -8,8 +8,6 @@ suits slow and lumpy items, for which a simulation is noisy. It fails for a stea
 runs out, and there a short simulation is precise.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from onhand._compiler import Floats, Ints, inlined, subroutine
@@ -27,6 +25,7 @@ from onhand.policies.order_up_to.kernels.tables import (
     REST,
     SPARE,
     Item,
+    LongLead,
 )
 
 _DRAWS = 2**15
@@ -34,13 +33,6 @@ _WARM_UP = 2**12
 # Rows of `lists`, after the three that the exact chain uses. The first entry of _STATUS says
 # whether the two rows from _SHUFFLES on have been filled.
 _GAP_DRAWS, _REST_DRAWS, _ON_ITS_WAY, _STATUS, _SHUFFLES = range(3, 8)
-
-
-class LongLead(NamedTuple):
-    """The working memory that items with L > R need, for the exact chain and for the simulation."""
-
-    vectors: Floats
-    lists: Ints
 
 
 def long_lead_memory(max_states: int) -> LongLead:

@@ -4,7 +4,7 @@ import math
 
 from onhand._compiler import Floats, subroutine, variable
 from onhand.laws.kernels.convolution import copy, mirrored_dot, rounded
-from onhand.policies.order_up_to.kernels.long_lead import LongLead, approximate_deficit
+from onhand.policies.order_up_to.kernels.long_lead import approximate_deficit
 from onhand.policies.order_up_to.kernels.multi_order import multi_order_deficit, state_count
 from onhand.policies.order_up_to.kernels.single_order import single_order_deficit
 from onhand.policies.order_up_to.kernels.tables import (
@@ -19,6 +19,7 @@ from onhand.policies.order_up_to.kernels.tables import (
     LEAD_TAIL,
     ON_HAND,
     Item,
+    LongLead,
     Windows,
 )
 

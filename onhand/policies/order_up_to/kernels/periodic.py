@@ -20,7 +20,6 @@ from onhand.laws.kernels.demand import (
     demand_of,
     log_transform,
 )
-from onhand.policies.order_up_to.kernels.long_lead import LongLead
 from onhand.policies.order_up_to.kernels.measures import (
     BACKORDER,
     EXACT,
@@ -29,7 +28,7 @@ from onhand.policies.order_up_to.kernels.measures import (
     solve_lost_sales,
 )
 from onhand.policies.order_up_to.kernels.single_order import upper_bound_of
-from onhand.policies.order_up_to.kernels.tables import ON_HAND, Item, Windows, fill_table
+from onhand.policies.order_up_to.kernels.tables import ON_HAND, Item, LongLead, Windows, fill_table
 
 GIVEN = -1  # in place of a measure's code: the question gives its level
 _KNOWN_LEVELS = 64
@@ -165,10 +164,17 @@ def _initial_table_top(item: Item, method: Ints, goal: Floats) -> float:
 
 @subroutine
 def item_of(
-    demand: Demand, log_no_demand: float, settings: Settings, index: int, max_states: int
+    demand: Demand,
+    log_no_demand: float,
+    settings: Settings,
+    index: int,
+    max_states: int,
+    long_lead: LongLead | None,
 ) -> Item:
     review, lead_time = settings.review[index], settings.lead_time[index]
-    orders = -(-lead_time // review)
+    orders, divisor = -(-lead_time // review), 1
+    if long_lead is not None and orders > 1 and demand.size <= _LARGEST_DIVISOR:
+        divisor = common_divisor(demand)
     return Item(
         demand.mean,
         demand.variance,
@@ -176,7 +182,7 @@ def item_of(
         lead_time,
         orders,
         demand.family == EMPIRICAL,
-        common_divisor(demand) if orders > 1 and demand.size <= _LARGEST_DIVISOR else 1,
+        divisor,
         settings.order_size[index],
         -math.expm1(review * log_no_demand),
         0.0,
@@ -216,7 +222,7 @@ def answer(
     for index in items:
         demand, owner = demand_of(laws, index), index + 1
         upper_bound, log_no_demand = settings.upper_bound[index], log_transform(demand, math.inf)
-        item = item_of(demand, log_no_demand, settings, index, max_states)
+        item = item_of(demand, log_no_demand, settings, index, max_states, long_lead)
         question, stop = questions.offsets[index], questions.offsets[index + 1]
         wanted = _initial_table_top(
             item, questions.method[question:stop], questions.goal[question:stop]
@@ -226,7 +232,9 @@ def answer(
             wanted = 1.6 * top + 2.0  # in case this table turns out too short
             cells = top + item.divisor + 1
             cells += int(item.review * item.mean) + 1 if every_measure else 0
-            windows = fill_table(demand, item, log_no_demand, every_measure, cells, table, space)
+            windows = fill_table(
+                demand, item, log_no_demand, every_measure, cells, table, space, long_lead
+            )
 
             while question < stop:
                 code, goal = questions.method[question], questions.goal[question]

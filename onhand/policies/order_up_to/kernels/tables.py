@@ -7,7 +7,7 @@ the tail above that, because the distribution's mean is known.
 import math
 from typing import NamedTuple
 
-from onhand._compiler import Floats, inlined, subroutine
+from onhand._compiler import Floats, Ints, inlined, subroutine
 from onhand.laws.kernels.convolution import clear, copy, pmf_of_sum, support
 from onhand.laws.kernels.demand import EMPIRICAL, Demand, closed_form_pmf, mean_reciprocal, pmf_over
 
@@ -57,6 +57,13 @@ class Windows(NamedTuple):
     gap_start: int
     gap_stop: int
     cells: int
+
+
+class LongLead(NamedTuple):
+    """The working memory that items with L > R need, for the exact chain and for the simulation."""
+
+    vectors: Floats
+    lists: Ints
 
 
 @subroutine
@@ -184,8 +191,6 @@ def _fill_service(
             table[CYCLE_FILL_RATE, stock] = 1.0 - unmet * per_demand_chance
             table[LAST_SALES, stock] = table[FILL_RATE, stock] * cycle_mean - earlier_sales[stock]
 
-    if item.orders > 1:
-        _fill_long_lead(item, cells, table)
     lead_start, lead_stop = support(table[LEAD, :cells])
     gap_start, gap_stop = support(table[GAP, :cells])
     return Windows(lead_start, lead_stop, gap_start, gap_stop, cells)
@@ -194,8 +199,11 @@ def _fill_service(
 @inlined
 def fill_table(
     demand: Demand, item: Item, log_no_demand: float, every_measure: bool,
-    cells: int, table: Floats, space: Floats | None,
+    cells: int, table: Floats, space: Floats | None, long_lead: LongLead | None,
 ) -> Windows:  # fmt: skip
     """Fill the first `cells` of each row. Rarely needed rows are filled only if `every_measure`."""
     fill_pmfs(demand, item.review, item.lead_time, log_no_demand, cells, table, space)
-    return _fill_service(demand, item, log_no_demand, every_measure, cells, table)
+    windows = _fill_service(demand, item, log_no_demand, every_measure, cells, table)
+    if long_lead is not None and item.orders > 1:
+        _fill_long_lead(item, cells, table)
+    return windows
