@@ -10,7 +10,7 @@ from tasks.present.app.files import downloaded
 from tasks.present.app.listing import Listing
 from tasks.present.app.orders import write_placed
 from tasks.present.app.visit import NotFoundError, Visit, address, status_of
-from tasks.present.app.worksheet import Order, Worksheet
+from tasks.present.app.worksheet import MOST_AT_STAKE, Order, Worksheet
 
 
 def page(visit: Visit, refusal: OnhandError | None = None) -> Response:
@@ -21,7 +21,7 @@ def page(visit: Visit, refusal: OnhandError | None = None) -> Response:
     shows_all = bool(visit.query.get("all") or visit.query.get("q") or not totals["listed_lines"])
     listing = Listing(
         query if shows_all else f"{query} AND is_listed",
-        order="is_listed DESC, is_exception DESC, value_at_stake DESC NULLS LAST, rank",
+        order=f"is_listed DESC, is_exception DESC, {MOST_AT_STAKE}",
         sortable=("sku", "on_hand", "on_order", "proposed", "quantity", "value"),
         searched=("sku", "description"),
         arguments=arguments,

@@ -8,7 +8,7 @@ from starlette.responses import Response
 from tasks.present.app.files import downloaded
 from tasks.present.app.listing import Listing
 from tasks.present.app.visit import Visit
-from tasks.present.app.worksheet import Worksheet, lines_query, orders_query
+from tasks.present.app.worksheet import MOST_AT_STAKE, Worksheet, lines_query, orders_query
 from tasks.present.decisions_text import purchase_order_rows
 from tasks.present.export import write_table
 from tasks.present.report.today import order_warnings
@@ -41,7 +41,7 @@ def page(visit: Visit) -> Response:
         bounded="value",
         arguments={"orders": orders},
     )
-    first = f"ORDER BY value_at_stake DESC NULLS LAST, rank LIMIT {_MOST_EXCEPTIONS}"
+    first = f"ORDER BY {MOST_AT_STAKE} LIMIT {_MOST_EXCEPTIONS}"
     exceptions = f"{lines} AND is_exception AND NOT is_decided {first}"
     return visit.page(
         "orders.html",

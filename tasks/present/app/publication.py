@@ -4,7 +4,7 @@ import tempfile
 import threading
 import weakref
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import duckdb
@@ -22,7 +22,7 @@ from warehouse.runs import last_plan
 _MEMORY_LIMIT = "1600MB"
 _MOST_CHOICES = 300
 _TRIALS_KEPT = 32
-_SECONDS_BETWEEN_LOOKS = 1
+_SECONDS_BETWEEN_LOOKS, _SECONDS_AFTER_A_FAULT = 1, 300
 #: The columns of `listed_items` that a page offers the values of.
 FILTERS = ("supplier", "location", "category", "pattern", "value_class", "state")
 
@@ -129,7 +129,8 @@ class Publications:
     def keep_ready(self, stop: threading.Event) -> None:
         """Open each publication as it arrives, which takes seconds in a large catalogue."""
         while not stop.is_set():
-            # Whatever is wrong, the next page will meet it again and report it.
-            with suppress(OnhandError, OSError, duckdb.Error):
+            try:
                 self.newest()
-            stop.wait(_SECONDS_BETWEEN_LOOKS)
+                stop.wait(_SECONDS_BETWEEN_LOOKS)
+            except (OnhandError, OSError, duckdb.Error):
+                stop.wait(_SECONDS_AFTER_A_FAULT)  # the next page will meet it, and report it

@@ -14,6 +14,7 @@ from tasks.present.app.visit import NotFoundError, Visit
 from tasks.records.decisions import LINE_SCHEMA, DecidedMeanwhileError, record_decisions
 from warehouse.database import sql
 
+MOST_AT_STAKE = "value_at_stake DESC NULLS LAST, shortage_after_order DESC NULLS LAST, rank"
 _LONGEST_NOTE = 1000
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from tasks.present.report.lists import MOST_ROWS
 from warehouse.database import Database
 
-_MOST_ORDER_LINES = 3000
+_MOST_ORDER_LINES = 10_000
 _MOST_MONTHS = 18
 
 

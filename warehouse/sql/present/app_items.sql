@@ -33,7 +33,7 @@ SELECT
     coalesce(shared_minimum AND minimum IS NOT NULL, false) AS shared_minimum,
     line.sku IS NOT NULL AS has_line,
     coalesce(shipments.quantity, line.order_quantity)::DOUBLE AS proposed,
-    line.status, line.rank, line.on_hand, line.on_order, line.pack_size, line.min_order,
+    line.status, line.rank, line.on_hand, line.on_order, line.pack_size,
     line.due_date, line.next_order_date, line.note AS remark, line.review_flag,
     line.risk AS risk_without_order,
     line.risk_after_order, line.shortage_after_order, line.value_at_stake,
