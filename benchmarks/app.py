@@ -3,8 +3,7 @@
     python -m benchmarks.app onhand-demo
 
 The demo's published tables are copied under other codes and suppliers until there are enough items.
-A page's time is the median of three visits, after one that is not counted. What-if, and opening a
-publication, which the app does as soon as one arrives, are timed once.
+A page's time is the median of three visits, after one that is not counted.
 """
 
 import argparse
@@ -58,7 +57,7 @@ def enlarge(source: Path, warehouse: Path, items: int) -> None:
                 connection.execute(f"CREATE OR REPLACE TABLE {file.stem} AS FROM {literal(file)}")
 
 
-def timed(visit: Callable[[], object], visits: int = 3) -> tuple[float, float]:
+def timed(visit: Callable[[], object]) -> tuple[float, float]:
     """The seconds that a visit takes, and those of them that DuckDB's queries take."""
     run_text, queries = Database.run_text, []
 
@@ -68,11 +67,10 @@ def timed(visit: Callable[[], object], visits: int = 3) -> tuple[float, float]:
         queries.append(time.perf_counter() - started)
         return rows
 
-    if visits > 1:
-        visit()
+    visit()
     times = []
     with patch.object(Database, "run_text", measured):
-        for _ in range(visits):
+        for _ in range(3):
             queries.clear()
             started = time.perf_counter()
             visit()
@@ -90,9 +88,9 @@ def page_times(warehouse: Path) -> dict[str, tuple[float, float]]:
         "Catalogue, searched and sorted": "/catalogue?q=compost&sort=-on_hand",
         "Excess": "/catalogue?view=excess",
         "Scorecard": "/scorecard",
+        "What-if, for one supplier": address("/what-if", supplier=order["supplier"], demand="+10%"),
     }
-    what_if = address("/what-if", supplier=order["supplier"], demand="+10%")
-    opening = timed(Publications(Layout(warehouse)).newest, visits=1)
+    opening = timed(lambda: Publications(Layout(warehouse)).newest())
     with (
         running_app(warehouse, "127.0.0.1", 0) as (own, _),
         httpx.Client(base_url=own, trust_env=False, timeout=None) as client,
@@ -109,11 +107,7 @@ def page_times(warehouse: Path) -> dict[str, tuple[float, float]]:
             answer = client.post(address("/order/line", **order), data=fields).raise_for_status()
             form["revision"] = answer.json()["revision"]
 
-        return times | {
-            "Editing a line": timed(edit),
-            "What-if, for one supplier": timed(lambda: client.get(what_if).raise_for_status(), 1),
-            "Opening a publication": opening,
-        }
+        return times | {"Editing a line": timed(edit), "Opening a publication": opening}
 
 
 def main() -> None:

@@ -90,7 +90,7 @@ def total_rows(answer: Answer) -> Iterator[dict[str, str]]:
         if now is None or then is None:
             change = NOTHING
         elif shown is percent:
-            change = f"{(then - now) * 100:+.1f} points"
+            change = f"{(then - now) * 100:+z.1f} points"
         else:
             change = ("-" if then < now else "+") + shown(abs(then - now))
             change += f" ({then / now - 1:+.1%})" if now else ""

@@ -180,6 +180,7 @@ def test_a_buyer_edits_holds_places_and_downloads_through_a_refresh(shop):
         bolts = page.locator("#lines tbody", has_text="BOLT")
         nuts = page.locator("#lines tbody", has_text="NUT")
         risk = nuts.locator("[data-part=risk]").inner_text()
+        button = page.query_selector("button[form=place]")
         page.get_by_label("Quantity of BOLT").focus()
         page.keyboard.type("13")
         page.keyboard.press("Enter")
@@ -187,6 +188,7 @@ def test_a_buyer_edits_holds_places_and_downloads_through_a_refresh(shop):
         assert text_of(page, "#value") == "80.00"
         assert "20.00 short" in text_of(page, "#minimum")
         assert "80.00 20.00 short" in text_of(page, ".pinned")
+        assert button.is_visible()  # a click on it is lost if a change replaces it
         assert "fits its pack and minimum is 24" in bolts.inner_text()
         page.get_by_label("Hold NUT until").fill("2027-02-01")
         page.get_by_label("Note on NUT").fill("<i>Stocktake</i>")
