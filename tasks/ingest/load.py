@@ -1,5 +1,6 @@
 """Store the rows of each input that is new."""
 
+import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,6 +10,8 @@ import polars as pl
 
 from schemas.errors import RefusedDataError
 from schemas.inputs import DEMAND_FILE, ITEM_FILE, LATEST_KINDS, InputKind
+from schemas.inputs.forecast import FORECAST_FILE
+from schemas.inputs.receipts import RECEIPTS_FILE
 from schemas.paths import expanded
 from schemas.settings.loading import LoadSettings
 from schemas.settings.reading import ReadSettings
@@ -204,9 +207,13 @@ def _options(run: Run, kind: InputKind) -> dict[str, object]:
         *(LoadSettings.model_fields if kind.is_history else ("include", "exclude")),
     } - {"inactive"}
     names |= {"inactive"} if kind is ITEM_FILE else set()
-    return run.settings.model_dump(
+    options = run.settings.model_dump(
         mode="json", include=names - {"max_rejected"}, exclude_defaults=True
     )
+    # Their quantities are converted to the items' units, so they are read again if those change.
+    if kind in (FORECAST_FILE, RECEIPTS_FILE) and (units := run.store.frame("item_units")).height:
+        options["item_units"] = hashlib.sha256(units.write_csv().encode()).hexdigest()[:16]
+    return options
 
 
 def _store_rows(

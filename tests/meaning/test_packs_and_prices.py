@@ -122,3 +122,12 @@ def test_the_item_files_unit_reaches_the_orders(tmp_path):
         assert "converted to pieces" not in said
         bench.orders(stock, case("open_all_closed"))
         assert position("DOZ") == 0
+
+
+def test_a_forecast_is_converted_again_when_its_items_unit_changes(tmp_path):
+    sales = "sku,date,quantity\nA,2026-12-07,2\nA,2026-12-14,3\n"
+    forecast = "sku,date,quantity,unit\nA,2026-12-21,6000,g\n"
+    with workbench(tmp_path, as_of="2026-12-21", demand_model="moments") as bench:
+        for unit, quantity in (("g", 6000), ("kg", 6)):
+            bench.plan(sales, items=f"sku,base unit\nA,{unit}\n", forecast=forecast)
+            assert bench.table("forecast_rows")["quantity"][-1] == quantity
