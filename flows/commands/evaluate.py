@@ -17,7 +17,7 @@ from schemas.units import parse_duration
 
 _SETTINGS = (
     "review", "lead_time", "target", "measure", "shortage", "policy", "fuzzy_tolerance", "period",
-    "objective", "holding_cost", "shortage_cost", "order_cost",
+    "objective", "holding_cost", "shortage_cost", "order_cost", "service_floor",
 )  # fmt: skip
 _MAX_STATES_HELP = (
     "the most states of the Markov chain that is solved exactly when the lead time exceeds the "

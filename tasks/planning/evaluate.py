@@ -85,6 +85,7 @@ def answer(question: Question, settings: Settings) -> dict[str, Any]:
         "lead_time": question.lead_time,
         "target": terms.target.item(),
         **{name: getattr(settings, name) for name in ("measure", "shortage", "objective")},
+        "service_floor": settings.service_floor,
         **found,
     }
 

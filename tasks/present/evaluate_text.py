@@ -32,6 +32,11 @@ def _cost_lines(answer: dict[str, Any]) -> Iterator[str]:
         yield f"Orders   {answer['orders_per_period']:.4g} a period"
     if answer.get("expected_cost") is not None:
         yield f"Cost     {answer['expected_cost']:,.4f} a period ({answer['calculation']})"
+    if answer["service_floor"] is not None:
+        yield (
+            f"Floor    a service of at least {as_asked(answer['service_floor'])}; for the least "
+            "cost whatever the service, add --service-floor none"
+        )
 
 
 def _method_lines(answer: dict[str, Any]) -> Iterator[str]:

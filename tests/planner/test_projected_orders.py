@@ -151,6 +151,11 @@ def test_evaluate_finds_the_least_cost(onhand):
     flags = ("--mean", 5, "--lead-time", 2, "--objective", "cost", "--holding-cost", 1)
     answer = json.loads(onhand("evaluate", *flags, "--shortage-cost", 4, "--json").out)
     assert answer["expected_cost"] == pytest.approx(4.64, abs=0.015)
+    floored = (*flags, "--shortage-cost", 4, "--config", onhand.write("own.toml", "target = 0.99"))
+    assert "a service of at least 99%" in onhand("evaluate", *floored).text
+    assert (
+        json.loads(onhand("evaluate", *floored, "--service-floor", "none", "--json").out) == answer
+    )
     assert "needs --shortage-cost" in onhand("evaluate", *flags, status=2).text
     said = onhand("evaluate", *flags, "--shortage-cost", 4, "--policy", "sq", status=2).text
     assert "for the periodic policies" in said
