@@ -35,11 +35,6 @@ def plan(onhand, demand, items=None, **settings):
     publish_plan(onhand.folder / "onhand-data", files, items, **settings)
 
 
-def order(onhand, stock):
-    with publishing(onhand.folder) as bench:
-        bench.orders(stock)
-
-
 def with_costs(count=40):
     demand = random_catalogue(items=count)
     items = demand.select(pl.col("sku").unique(maintain_order=True)).with_columns(
@@ -107,8 +102,7 @@ def test_the_page_gives_the_published_figures_when_rebuilt_too_and_its_table_wor
 
 
 def test_a_backtest_and_an_optimisation_are_drawn_and_dated_once_the_plan_moves_on(onhand):
-    demand, items = with_costs()
-    onhand("run", onhand.write("demand.csv", demand), "--items", onhand.write("items.csv", items))
+    plan(onhand, *with_costs())
     onhand("backtest", "--targets", 80)
     rows = onhand.table("backtest_summary").filter("is_run_target", segment="all")
     delivered = dict(rows.select("model", "delivered_csl").iter_rows())
@@ -120,7 +114,7 @@ def test_a_backtest_and_an_optimisation_are_drawn_and_dated_once_the_plan_moves_
     assert f"units on average, worth {money(held['mean_stock_value'])}." in fresh
     onhand(*re.search("<code>onhand (optimise.*?)</code>", fresh)[1].split())
     chosen = onhand.table("optimisation_curve").filter(point="chosen").row(0, named=True)
-    onhand("run", "--review", 2)
+    publish_plan(onhand.folder / "onhand-data", review=2)
     with opened_report(onhand.folder) as page:
         evidence = text_of(page, "#evidence")
         assert f"onhand delivered {delivered['auto']:.1%}" in evidence
@@ -141,7 +135,8 @@ def test_what_needs_attention_is_named_and_stays_text(onhand):
     items = pl.DataFrame({"sku": AWKWARD_TEXT, "description": AWKWARD_TEXT})
     warehouse, items = onhand.folder / "onhand-data", str(onhand.write("items.csv", items))
     publish_plan(warehouse, [file], items, target=0.6)
-    order(onhand, "sku,location,on_hand\n=1+1,<b>North,0\n")
+    with publishing(onhand.folder) as bench:
+        bench.orders("sku,location,on_hand\n=1+1,<b>North,0\n")
     publish_plan(warehouse, [], items, target=0.99, title="</title><b>")
     names = {f"{code} at <b>North" for code in AWKWARD_TEXT}
     with opened_report(onhand.folder, PHONE) as page:
@@ -178,8 +173,10 @@ def test_odd_catalogues_still_get_a_working_page(onhand, histories, settings, sa
 
 def test_an_item_with_no_level_is_named_in_the_report_the_orders_and_its_explanation(onhand):
     days = "".join(f"{sku},2024-01-{day:02d},{day % 3}\n" for sku in "AB" for day in range(1, 15))
-    plan(onhand, f"sku,date,quantity\n{days}", "sku,lead_time,current_level\nA,1000 months,5\n")
-    order(onhand, "sku,on_hand\nA,1\nB,1\n")
+    items = "sku,lead_time,current_level\nA,1000 months,5\n"
+    with publishing(onhand.folder) as bench:
+        bench.plan(f"sku,date,quantity\n{days}", items=items)
+        bench.orders("sku,on_hand\nA,1\nB,1\n")
     assert onhand.by_sku("order_proposals", "status") == {"A": "no_level", "B": "order"}
     assert "could not be given a level" in onhand("explain", "A").text
     with opened_report(onhand.folder) as page:
