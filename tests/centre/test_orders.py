@@ -165,5 +165,5 @@ def test_a_trial_gives_a_centres_published_risk_after_its_level_has_moved(tmp_pa
     tried = line.select(
         "sku", "location", quantity="order_quantity", hold_until=pl.lit(None, pl.Date)
     )
-    trial = Publications(Layout(tmp_path / "warehouse")).newest().trial(["A"])
+    trial = Publications(Layout(tmp_path / "onhand-data")).newest().trial(["A"])
     assert trial.risks(tried)["risk"].item() == pytest.approx(line["risk_after_order"].item())
