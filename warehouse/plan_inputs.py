@@ -59,8 +59,11 @@ def open_plan_inputs(folder: Path, plan: dict[str, Any], threads: int) -> Iterat
     with open_in_memory(threads=threads) as store:
         for table in PLAN_INPUTS:
             rows = " POSITIONAL JOIN ".join(_parts(folder, table))
+            # The history is most of the rows, and nothing changes it, so it stays in its file.
+            is_history = table is history.PERIOD_DEMAND
+            fill = "CREATE TEMP VIEW {} AS" if is_history else "INSERT INTO {} BY NAME"
             try:
-                store.run_text(f"INSERT INTO {table.name} BY NAME FROM {rows}")
+                store.run_text(f"{fill.format(table.name)} FROM {rows}")
             except (duckdb.IOException, duckdb.InvalidInputException):
                 raise OnhandError(
                     f"The files of {table.name} in {folder} are missing or damaged. {remedy}"

@@ -116,3 +116,4 @@ def keep_only(store: Store, chosen: pl.DataFrame) -> None:
             f"FROM {table.name} AS old JOIN kept USING (item_no) ORDER BY new_no",
             kept=kept,
         )
+        store.run_text(f"DROP VIEW IF EXISTS temp.{table.name}")  # it would hide the new table
