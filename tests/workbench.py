@@ -23,6 +23,7 @@ from tasks.records.reconcile import keep_what_orders_saw
 from tasks.records.scorecard import score_plans
 from tasks.runtime.planned import require_plan
 from tasks.runtime.step import Run
+from warehouse.database import parquet_rows
 from warehouse.layout import Layout
 from warehouse.records import copy_decisions, open_records
 from warehouse.runs import start_run
@@ -83,6 +84,8 @@ class Workbench:
         return decided
 
     def table(self, name):
+        if draft := self.store.drafts.get(name):
+            name = parquet_rows(draft.finish())
         return self.store.run_text(f"FROM {name} ORDER BY ALL")
 
     def findings(self):

@@ -22,8 +22,11 @@ STEPS: list[list[str]] = [
         "ALTER TABLE items ADD COLUMN active BOOLEAN DEFAULT true",
         "ALTER TABLE items ADD COLUMN stopped BOOLEAN DEFAULT false",
     ],
-    # These are empty between runs. A file of format 1 never had them.
-    [f"DROP TABLE IF EXISTS {name}" for name in ("item_needs", "supplier_needs", "top_ups")],
+    [
+        # These are empty between runs. A file of format 1 never had them.
+        *(f"DROP TABLE IF EXISTS {name}" for name in ("item_needs", "supplier_needs", "top_ups")),
+        "DROP TABLE service_metrics",  # its rows stay in the published files
+    ],
 ]
 
 

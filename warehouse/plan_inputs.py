@@ -26,6 +26,7 @@ from warehouse.database import connect, parquet_rows, write_parquet
 from warehouse.store import Store, open_in_memory
 
 _FOLDER = "plan-inputs"
+PLAN_AGAIN = "Plan again with `onhand run --force` and your usual settings."
 #: The tables that fitting, optimising and planning read, and the plan that came of them.
 PLAN_INPUTS = (
     catalogue.ITEMS, catalogue.ITEM_ATTRIBUTES, catalogue.PERIODS, history.PERIOD_DEMAND,
@@ -53,9 +54,10 @@ def write_plan_inputs(store: Store, folder: Path, last: Path | None) -> None:
 @contextmanager
 def open_plan_inputs(folder: Path, plan: dict[str, Any], threads: int) -> Iterator[Store]:
     """A store in memory with the tables of one publication. `plan` is its row of `runs`."""
-    remedy = "Plan again with `onhand run --force` and your usual settings."
     if plan["version"] != version("onhand"):
-        raise OnhandError(f"The plan in {folder} was made by another release of onhand. {remedy}")
+        raise OnhandError(
+            f"The plan in {folder} was made by another release of onhand. {PLAN_AGAIN}"
+        )
     with open_in_memory(threads=threads) as store:
         for table in PLAN_INPUTS:
             rows = " POSITIONAL JOIN ".join(_parts(folder, table))
@@ -66,7 +68,7 @@ def open_plan_inputs(folder: Path, plan: dict[str, Any], threads: int) -> Iterat
                 store.run_text(f"{fill.format(table.name)} FROM {rows}")
             except (duckdb.IOException, duckdb.InvalidInputException):
                 raise OnhandError(
-                    f"The files of {table.name} in {folder} are missing or damaged. {remedy}"
+                    f"The files of {table.name} in {folder} are missing or damaged. {PLAN_AGAIN}"
                 ) from None
         yield store
 

@@ -8,12 +8,16 @@ import uuid
 from pathlib import Path
 from typing import Any
 
+import duckdb
+
+from schemas.errors import OnhandError
 from schemas.tables import PUBLISHED_TABLES
+from schemas.tables.declaration import Table
 from warehouse.carry_over import file_signatures, link_or_copy, unchanged_tables
-from warehouse.database import sql, write_parquet
+from warehouse.database import parquet_rows, sql, write_parquet
 from warehouse.layout import DATABASE_NAME, MANIFEST_NAME, REPORT_NAME, Layout
 from warehouse.migrations import current_format
-from warehouse.plan_inputs import write_plan_inputs
+from warehouse.plan_inputs import PLAN_AGAIN, write_plan_inputs
 from warehouse.published_database import write_database
 from warehouse.store import Store
 
@@ -38,9 +42,7 @@ def write_tables(store: Store, run_id: int, last_id: int | None) -> Path:
             link_or_copy(last / name, folder / name)
             continue
         _log.debug("%s as Parquet, table %s of %s", table.name, number, len(PUBLISHED_TABLES))
-        columns = ", ".join(f'"{c.name}"::{c.type} AS "{c.name}"' for c in table.published_columns)
-        source = table.name if table.stored else f"(\n{sql(table.name)}\n)"
-        write_parquet(store.connection, f"SELECT {columns} FROM {source}", folder / name)
+        _write_table(store, table, folder / name, last / name)
     write_plan_inputs(store, folder, last if kept else None)
     write_database(folder, last, kept, store.layout.scratch / "spill-published")
     manifest = {
@@ -53,6 +55,22 @@ def write_tables(store: Store, run_id: int, last_id: int | None) -> Path:
     }
     (folder / MANIFEST_NAME).write_text(json.dumps(manifest, indent=2) + "\n")
     return folder
+
+
+def _write_table(store: Store, table: Table, file: Path, last_file: Path) -> None:
+    columns = ", ".join(f'"{c.name}"::{c.type} AS "{c.name}"' for c in table.published_columns)
+    if table.in_working_file:
+        source = table.name if table.stored else f"(\n{sql(table.name)}\n)"
+        write_parquet(store.connection, f"SELECT {columns} FROM {source}", file)
+    elif draft := store.drafts.pop(table.name, None):
+        draft.finish().replace(file)
+    else:
+        rows = f"SELECT {columns} FROM {parquet_rows(last_file)}"
+        try:
+            store.run_text(f"SELECT sum(hash(*COLUMNS(*))) FROM ({rows})")  # reads every value
+        except duckdb.Error:
+            raise OnhandError(f"{last_file} is missing or damaged. {PLAN_AGAIN}") from None
+        write_parquet(store.connection, rows, file)
 
 
 def keep_version(layout: Layout, folder: Path, run_id: int) -> None:

@@ -2,8 +2,9 @@
 
 import re
 import shutil
+import uuid
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from typing import Any
 
 import duckdb
@@ -17,6 +18,7 @@ from warehouse.database import Database, connect, require_usable_path, sql
 from warehouse.layout import Layout
 from warehouse.lock import writer_lock
 from warehouse.migrations import migrate, stamp
+from warehouse.parquet_draft import ParquetDraft
 
 # Higher than for other connections, because summing is much slower if it spills to disk.
 _MEMORY_LIMIT = "1600MB"
@@ -40,6 +42,8 @@ class Store(Database):
         super().__init__(connection)
         self._layout = layout
         self.changed: set[str] = set()
+        #: The new rows of tables that are not in the working file, by the table's name.
+        self.drafts: dict[str, ParquetDraft] = {}
 
     @property
     def layout(self) -> Layout:
@@ -54,12 +58,21 @@ class Store(Database):
     def empty(self, *tables: Table) -> None:
         for table in tables:
             self.changed.add(table.name)
-            self.connection.execute(f"CREATE OR REPLACE TABLE {table.name} ({table.definition()})")
+            if table.in_working_file:
+                self.run_text(f"CREATE OR REPLACE TABLE {table.name} ({table.definition()})")
+            elif self._layout:
+                columns = ", ".join(f'NULL::{c.type} AS "{c.name}"' for c in table.columns)
+                schema = self.run_text(f"SELECT {columns}").schema
+                file = self._layout.scratch / f"{uuid.uuid4().hex}.parquet"
+                self.drafts[table.name] = ParquetDraft(file, schema, ROW_GROUP)
 
     def append(self, table: Table, rows: pl.DataFrame) -> None:
         """Columns are matched by name; NaN is stored as null."""
         self.changed.add(table.name)
         if rows.is_empty():
+            return
+        if draft := self.drafts.get(table.name):
+            draft.append(rows.fill_nan(None))
             return
         # DuckDB keeps a registered frame until the transaction ends. A stream is freed once read.
         arrow = rows.fill_nan(None).to_arrow()
@@ -91,6 +104,12 @@ class Store(Database):
     def count(self, table: Table) -> int:
         return self.run_text(f"SELECT count(*) FROM {table.name}").item()
 
+    def close(self) -> None:
+        for draft in self.drafts.values():
+            with suppress(OSError):  # one that is left belongs to a run that has failed
+                draft.finish()
+        self.connection.close()
+
 
 @contextmanager
 def open_store(layout: Layout, *, wait: float, threads: int) -> Iterator[Store]:
@@ -110,9 +129,9 @@ def open_store(layout: Layout, *, wait: float, threads: int) -> Iterator[Store]:
                     "memory_limit": _MEMORY_LIMIT,
                     "max_vacuum_tasks": _MOST_VACUUM_TASKS,
                 }
-                with closing(connect(layout.working_file, **options)) as connection:
-                    migrate(connection, layout.working_file)
-                    yield Store(layout, connection)
+                with closing(Store(layout, connect(layout.working_file, **options))) as store:
+                    migrate(store.connection, layout.working_file)
+                    yield store
             finally:
                 shutil.rmtree(layout.scratch, ignore_errors=True)
 

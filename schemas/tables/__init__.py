@@ -26,4 +26,4 @@ _MODULES = (
 
 ALL_TABLES = tuple(table for module in _MODULES for table in module.TABLES)
 PUBLISHED_TABLES = tuple(table for table in ALL_TABLES if table.published)
-STORED_TABLES = tuple(table for table in ALL_TABLES if table.stored)
+STORED_TABLES = tuple(table for table in ALL_TABLES if table.stored and table.in_working_file)

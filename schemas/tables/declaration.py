@@ -20,6 +20,8 @@ class Table:
     published: bool = True
     # False for a table that is only ever the result of the query of the same name.
     stored: bool = True
+    # False for a large table that no step reads. It goes straight to its published Parquet file.
+    in_working_file: bool = True
     # For a table whose old rows seldom change: the column that tells them from the new ones.
     grows_by: str | None = None
 

@@ -29,8 +29,8 @@ SERVICE_METRICS = Table(
         _DEVIATION,
         Column("true_service", "DOUBLE", "What that level would really give, by the same measure."),
         *POLICY.columns_named("calculation"),
-        ITEM_NO,
     ),
+    in_working_file=False,
 )
 
 _DEVIATION_KEY = (

@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 from schemas.errors import UsageError
 from schemas.paths import absolute_path
-from schemas.tables import STORED_TABLES
+from schemas.tables import PUBLISHED_TABLES
 from schemas.tables.audit import LOADS, RUNS
 from schemas.tables.changes import POLICY_HISTORY
 from schemas.tables.history import PERIOD_DEMAND
@@ -40,6 +40,6 @@ def take_back(run: Run, name: str) -> None:
 
 def clear_results(run: Run) -> None:
     """Empty the results, which no longer hold once all demand has been unloaded."""
-    run.store.empty(*(t for t in STORED_TABLES if t.published and t not in _NEVER_EMPTIED))
+    run.store.empty(*(t for t in PUBLISHED_TABLES if t.stored and t not in _NEVER_EMPTIED))
     run.store.empty(PERIOD_DEMAND)
     run.facts["items"] = 0

@@ -4,6 +4,7 @@ import gc
 import math
 from collections import deque
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from itertools import pairwise
 from typing import Any
 
@@ -46,7 +47,8 @@ def map_batches(
     Only this thread touches the warehouse, and few batches are in memory at once.
     """
     count = run.store.count(ITEMS)
-    with run.executor.workers(run.settings) as (submit, threads):
+    collecting = _older_objects_left_alone() if count >= _ITEMS_PER_COLLECTION else nullcontext()
+    with run.executor.workers(run.settings) as (submit, threads), collecting:
         fewest = min(max(math.ceil(count / threads), _FEWEST_FOR_A_THREAD), efficient_size)
         size = min(
             run.settings.batch_size,
@@ -66,6 +68,16 @@ def map_batches(
             if done // _ITEMS_PER_COLLECTION < (done + items) // _ITEMS_PER_COLLECTION:
                 gc.collect()
             done += items
+
+
+@contextmanager
+def _older_objects_left_alone() -> Iterator[None]:
+    """Searching the libraries' objects for garbage would hold up every thread for seconds."""
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
 
 
 def tied_items(store: Store) -> Ints | None:

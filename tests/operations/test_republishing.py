@@ -20,7 +20,8 @@ def assert_published_as_stored(onhand):
         for table in PUBLISHED_TABLES:
             file = pl.read_parquet(layout.published / f"{table.name}.parquet")
             assert_frame_equal(onhand.table(table.name), file, check_row_order=False)
-            if table.name != "runs":  # which gets a run's last timings after it is published
+            # A run's last timings are stored after it is published.
+            if table.in_working_file and table.name != "runs":
                 stored = store.read(table) if table.stored else store.frame(table.name)
                 stored = stored.select(file.columns)
                 assert_frame_equal(stored, file, check_row_order=False, check_dtypes=False)
@@ -50,10 +51,19 @@ def test_orders_leaves_the_plans_tables_alone_everywhere(onhand, postgres_url):
     )
     assert_published_as_stored(onhand)
 
+    metrics = onhand.table("service_metrics")
     shutil.copyfile(policy.with_name("items.parquet"), policy)
     onhand("orders", "--stock", "stock.csv", "--publish-to", postgres_url)
     assert len(rewritten(onhand)) == len(PUBLISHED_TABLES)
     assert_published_as_stored(onhand)
+    assert_frame_equal(onhand.table("service_metrics"), metrics)
+
+    # The working file has no copy of this one, but a run works it out again.
+    policy.with_name("service_metrics.parquet").unlink()
+    said = onhand("orders", "--stock", "stock.csv", status=1).text
+    assert "service_metrics.parquet is missing or damaged" in said
+    onhand("run", "--demand-model", "moments")
+    assert_frame_equal(onhand.table("service_metrics"), metrics)
 
 
 @pytest.mark.parametrize(

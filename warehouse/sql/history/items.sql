@@ -150,9 +150,8 @@ SELECT
     CASE $period
         WHEN 'week' THEN floor((launch_date - $origin::DATE) / 7)
         ELSE date_diff($period, $origin::DATE, launch_date)
-    END AS launch_period_no,
-    row_number() OVER (ORDER BY sku, location) - 1 AS item_no
-FROM catalogue
+    END AS launch_period_no
+FROM (SELECT *, row_number() OVER (ORDER BY sku, location) - 1 AS item_no FROM catalogue)
 LEFT JOIN own USING (sku, location)
 LEFT JOIN links USING (sku, location)
 LEFT JOIN supplier_terms USING (supplier)
