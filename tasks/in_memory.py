@@ -46,7 +46,7 @@ def plan_in_memory(arguments: Mapping[str, Any]) -> tuple[Any, list[str]]:
         settings = resolve_settings(given)
         with _warnings_left_visible(), open_in_memory(threads=thread_count(settings)) as store:
             run = Run(1, store, settings)
-            plan_stored_demand(run, load_frames(run, frames), compare_formulas=False)
+            plan_stored_demand(run, load_frames(run, frames))
             policy = store.read(POLICY).sort("item_no").select(_published_names())
             messages = [*settings.warnings, *_findings(run, "warning"), *_rows_set_aside(run)]
             log.info("Demand is summed by %s.", run.facts["period"])

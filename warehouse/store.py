@@ -21,7 +21,7 @@ from warehouse.migrations import migrate, stamp
 from warehouse.parquet_draft import ParquetDraft
 
 # Higher than for other connections, because summing is much slower if it spills to disk.
-_MEMORY_LIMIT = "1600MB"
+_MEMORY_LIMIT = "1450MB"
 # Merging row groups compresses them again. A few in each run is enough to free deleted rows.
 _MOST_VACUUM_TASKS = 4
 # DuckDB compresses this many rows at a time, each group on one thread.
@@ -46,6 +46,10 @@ class Store(Database):
         self.drafts: dict[str, ParquetDraft] = {}
 
     @property
+    def is_in_memory(self) -> bool:
+        return self._layout is None
+
+    @property
     def layout(self) -> Layout:
         if self._layout is None:
             raise RuntimeError("a store in memory has no warehouse folder")
@@ -60,10 +64,10 @@ class Store(Database):
             self.changed.add(table.name)
             if table.in_working_file:
                 self.run_text(f"CREATE OR REPLACE TABLE {table.name} ({table.definition()})")
-            elif self._layout:
+            elif not self.is_in_memory:
                 columns = ", ".join(f'NULL::{c.type} AS "{c.name}"' for c in table.columns)
                 schema = self.run_text(f"SELECT {columns}").schema
-                file = self._layout.scratch / f"{uuid.uuid4().hex}.parquet"
+                file = self.layout.scratch / f"{uuid.uuid4().hex}.parquet"
                 self.drafts[table.name] = ParquetDraft(file, schema, ROW_GROUP)
 
     def append(self, table: Table, rows: pl.DataFrame) -> None:

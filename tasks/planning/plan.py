@@ -41,12 +41,11 @@ class Planned:
 
 
 @step("Planning")
-def plan(
-    run: Run, fitted: Fitted, optimised: Optimised | None, *, compare_formulas: bool = True
-) -> Planned:
+def plan(run: Run, fitted: Fitted, optimised: Optimised | None) -> Planned:
     require_costs(run.store, run.settings)
     chosen = optimised is not None and optimised.has_levels
     joined = (DEMAND_PROFILE, CHOSEN_LEVELS) if chosen else (DEMAND_PROFILE,)
+    compare_formulas = not run.store.is_in_memory  # the comparison is only ever published
     results = map_batches(run, plan_batch, run.settings, run.id, compare_formulas, joined=joined)
     store_batches(run, (*_PER_ITEM, SERVICE_METRICS, DEVIATION_SUMS), results)
     run.store.rebuild(METHOD_DEVIATIONS)

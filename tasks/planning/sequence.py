@@ -15,9 +15,7 @@ from tasks.planning.rules import apply_rules, warn_of_idle_settings
 from tasks.runtime.step import Run
 
 
-def plan_stored_demand(
-    run: Run, loaded: Loaded | None = None, *, compare_formulas: bool = True
-) -> tuple[Compared, Checked]:
+def plan_stored_demand(run: Run, loaded: Loaded | None = None) -> tuple[Compared, Checked]:
     """Derive every table of the plan from the stored rows. Nothing is committed or published."""
     history = aggregate(run, loaded)
     ranked = rank_by_volume(run, history)
@@ -29,5 +27,5 @@ def plan_stored_demand(
     placed = place_events(run, history)
     fitted = fit(run, ranked, placed)
     run.before_planning()
-    planned = plan(run, fitted, choose_levels(run, fitted), compare_formulas=compare_formulas)
+    planned = plan(run, fitted, choose_levels(run, fitted))
     return compare_current_levels(run, planned), check_results(run, planned)

@@ -186,7 +186,7 @@ def _about_the_budget(now: pl.DataFrame) -> list[str]:
 def _planned(run: Run, chosen: pl.DataFrame) -> pl.DataFrame:
     fitted = Fitted(run.settings.demand_model)
     run.store.empty(VALIDATION_RESULTS)
-    plan(run, fitted, choose_levels(run, fitted), compare_formulas=False)
+    plan(run, fitted, choose_levels(run, fitted))
     return run.store.frame("what_if_items", chosen=chosen)
 
 
