@@ -58,7 +58,16 @@ def _compiled(function: Function, **options: Any) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, or that allocates. It releases the GIL."""
-    return _compiled(function)
+    # Left unsaid, reference counting would be on or off as in whichever caller is compiled first.
+    return _compiled(function, _nrt=True)
+
+
+def kernel_in_place(function: Function) -> Function:
+    """Compile a function that Python calls, and that only fills the arrays that it is passed.
+
+    Like a `subroutine`, it may not allocate, and counts no references.
+    """
+    return _compiled(function, _nrt=False)
 
 
 def subroutine(function: Function) -> Function:

@@ -26,6 +26,7 @@ from onhand.policies.order_up_to.kernels.periodic import (
     Questions,
     Settings,
     answer,
+    empty_caches,
     most_cells,
 )
 from onhand.policies.order_up_to.kernels.tables import ROWS
@@ -117,8 +118,8 @@ def solve(problem: Problem, questions: Questions, measures: list[str]) -> tuple[
         cells = most_cells(laws._arrays, settings, items)
         space = fft_space(2 * cells) if is_empirical[items[0]] else None
         long_lead = long_lead_memory(problem.max_states) if is_long[items[0]] else None
-        table = np.zeros((ROWS, 2 * cells))
-        answer(laws._arrays, settings, questions, items, table, space, long_lead, *asked)
+        table, caches = np.zeros((ROWS, 2 * cells)), empty_caches()
+        answer(laws._arrays, settings, questions, items, table, caches, space, long_lead, *asked)
 
     def answer_in_lots(items: Ints) -> None:
         grids = grids_for(

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from onhand._compiler import Bools, Floats, Ints, inlined, kernel, subroutine, variable
+from onhand._compiler import Bools, Floats, Ints, inlined, kernel_in_place, subroutine, variable
 from onhand.laws.kernels.demand import (
     CONSTANT,
     EMPIRICAL,
@@ -198,13 +198,19 @@ def most_cells(laws: LawArrays, settings: Settings, items: Ints) -> int:
     return int(np.max(settings.upper_bound[items] + divisor + cycle_mean)) + 3
 
 
-@kernel
+def empty_caches() -> tuple[Floats, Floats]:
+    """Room for what `answer` has found of each item under lost sales, and by each formula."""
+    return np.zeros(_MEMO_SHAPE), np.zeros((len(MEASURES), _KNOWN_LEVELS, 2))
+
+
+@kernel_in_place
 def answer(
     laws: LawArrays,
     settings: Settings,
     questions: Questions,
     items: Ints,
     table: Floats,
+    caches: tuple[Floats, Floats],
     space: Floats | None,
     long_lead: LongLead | None,
     columns: Ints,
@@ -218,7 +224,7 @@ def answer(
     and `long_lead` if no item has L > R. Numba then leaves out the branches that need them, which
     halves the time to compile.
     """
-    memo, known = np.zeros(_MEMO_SHAPE), np.zeros((len(MEASURES), _KNOWN_LEVELS, 2))
+    memo, known = caches
     for index in items:
         demand, owner = demand_of(laws, index), index + 1
         upper_bound, log_no_demand = settings.upper_bound[index], log_transform(demand, math.inf)
