@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from onhand._compiler import Bools, Floats, Ints, kernel, subroutine
+from onhand._compiler import Bools, Floats, Ints, inlined, kernel, subroutine
 from onhand._hashing import mix_in_kernel, shuffled
 from onhand.laws.kernels.demand import CONSTANT, EMPIRICAL, Demand
 from onhand.policies.min_max.kernels.tables import (
@@ -140,7 +140,7 @@ def _fill_lead_times(item: Item, lanes: Lanes, offset: float) -> None:
         lanes.lead_times[lanes.shuffle[_POOL + quantile]] = item.lead_times[point]
 
 
-@subroutine
+@inlined
 def _sell(shelves: Floats32, demand: Floats32, backorder: bool) -> None:
     none = np.float32(0.0)
     for lane in range(_LANES):
@@ -154,7 +154,7 @@ def _sell(shelves: Floats32, demand: Floats32, backorder: bool) -> None:
         shelves[_OWED + lane] += max(taken - net, none)
 
 
-@subroutine
+@inlined
 def _order(shelves: Floats32, arriving: Floats32, levels: Levels) -> None:
     none, point, pack = np.float32(0.0), np.float32(levels.point), np.float32(levels.pack)
     # Half a unit less keeps rounding from adding a pack.
@@ -169,7 +169,7 @@ def _order(shelves: Floats32, arriving: Floats32, levels: Levels) -> None:
         arriving[lane] += size
 
 
-@subroutine
+@inlined
 def _deliver(shelves: Floats32, arriving: Floats32) -> None:
     for lane in range(_LANES):
         missed = shelves[_MISSED + lane]
@@ -190,7 +190,7 @@ def _collect(shelves: Floats32, tally: int) -> float:
     return total / _LANES
 
 
-@subroutine
+@inlined
 def _random_bits(number: int) -> int:
     """32 bits that look random, and are fixed by the number."""
     return int(np.int64(mix_in_kernel(np.uint64(number)) >> np.uint64(32)))
