@@ -20,10 +20,12 @@ from warehouse import migrations
 from warehouse.layout import Layout
 from warehouse.migrations import columns_by_table
 from warehouse.published import open_published
+from warehouse.publishing import write_tables
+from warehouse.runs import last_published_id
 from warehouse.store import open_store
 
 # Written once by the release that brought in each format. Never make these again.
-RELEASED_FORMATS = [1, 2]
+RELEASED_FORMATS = [1, 2, 3]
 RELEASED = [Path(__file__).parent / "warehouses" / f"format-{n}.tar.xz" for n in RELEASED_FORMATS]
 
 
@@ -60,7 +62,24 @@ def test_a_released_warehouse_opens_whole(onhand, archive):
     for name in ("demand", "items", "loads", "rejected_rows", "backtest_summary"):
         kept = onhand.table(name).select(before[name].columns)
         assert_frame_equal(kept, before[name], check_row_order=False)
+    if "decisions" in before:  # since format 3
+        assert before["decisions"].height == 11
+        assert_frame_equal(
+            onhand.table("decisions").select(before["decisions"].columns), before["decisions"]
+        )
     assert set(before["policy_history"]["run_id"]) < set(onhand.table("policy_history")["run_id"])
+
+
+@pytest.mark.parametrize("archive", RELEASED, ids=lambda path: path.name)
+def test_the_formulas_comparison_outlives_a_publication_with_no_new_plan(tmp_path, archive):
+    """The working file doesn't hold it, so it has to come from what the release published."""
+    layout = unpack(archive, tmp_path)
+    before = pl.read_parquet(layout.published / "service_metrics.parquet")
+    with open_store(layout, wait=0, threads=1) as store:
+        folder = write_tables(store, 99, last_published_id(store))
+        after = pl.read_parquet(folder / "service_metrics.parquet")
+    assert before.height == 12 * 13
+    assert_frame_equal(after.select(before.columns), before)
 
 
 def test_every_format_but_the_one_in_the_making_has_a_stored_warehouse():
