@@ -49,9 +49,16 @@ def is_up_to_date(run: Run) -> bool:
         not run.settings.force
         and last is not None
         and last["fingerprint"] == fingerprint(run)
+        and not _has_new_destination(run, last["settings"])
         and is_whole(run.store.layout.published)
         and not has_uncopied_decisions(run.store, run.store.layout)
     )
+
+
+def _has_new_destination(run: Run, last: dict[str, object]) -> bool:
+    """Later commands publish where the last plan did, so another place needs a plan of its own."""
+    given = run.settings.model_fields_set & {"publish_to", "publish_schema"}
+    return any(getattr(run.settings, name) != last.get(name) for name in given)
 
 
 def changed_settings(run: Run) -> dict[str, object]:

@@ -58,6 +58,17 @@ def test_someone_elses_table_is_never_replaced(onhand, postgres_url):
     assert execute(postgres_url, 'SELECT sku FROM "Stock ""Plan""".policy').item() == "A"
 
 
+def test_later_commands_publish_where_a_run_with_no_new_data_was_told_to(onhand, postgres_url):
+    onhand("run", onhand.write("d.csv", weekly({"A": [1, 2] * 3})))
+    stock = onhand.write("stock.csv", "sku,on_hand\nA,0\n")
+    for schema, flags in (("public", []), ("second", ["--publish-schema", "second"])):
+        onhand("run", "--publish-to", postgres_url, *flags)
+        onhand("orders", "--stock", stock)
+        copied = execute(postgres_url, f"SELECT sku, run_id FROM {schema}.order_proposals")
+        assert copied.rows() == [("A", onhand.table("runs")["run_id"].max())]
+    assert "skipped" in onhand("run", "--publish-to", postgres_url, *flags).text
+
+
 def test_a_copy_never_publishes_over_its_original_unless_told_to(onhand, postgres_url):
     onhand("run", onhand.write("d.csv", weekly({"A": [1, 2] * 3})), "--publish-to", postgres_url)
     shutil.copytree("onhand-data", "copy", symlinks=True)
