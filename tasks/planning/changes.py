@@ -25,6 +25,7 @@ _NOT_IN_THE_PLAN = {
     for group in (ReadSettings, LoadSettings, OrderSettings, RunSettings)
     for name in group.model_fields
 }
+_DESTINATION = {"publish_to", "publish_schema"}
 _NO_EFFECT_ON_LEVELS = {"title", "comparison_targets", "fuzzy_tolerance"}
 _NEXT_DATED_ROW = "SELECT min(date) FROM demand_rows WHERE date > $today"
 
@@ -57,7 +58,7 @@ def is_up_to_date(run: Run) -> bool:
 
 def _has_new_destination(run: Run, last: dict[str, object]) -> bool:
     """Later commands publish where the last plan did, so another place needs a plan of its own."""
-    given = run.settings.model_fields_set & {"publish_to", "publish_schema"}
+    given = run.settings.model_fields_set & _DESTINATION
     return any(getattr(run.settings, name) != last.get(name) for name in given)
 
 
@@ -75,7 +76,9 @@ def changed_settings(run: Run) -> dict[str, object]:
 def forgotten_settings(run: Run) -> dict[str, object]:
     """The last plan's values for settings that this run leaves at a different default."""
     last = last_plan(run.store)
-    current = run.settings.model_dump(mode="json", exclude=_NOT_IN_THE_PLAN | {"title"})
+    current = run.settings.model_dump(
+        mode="json", exclude=_NOT_IN_THE_PLAN - _DESTINATION | {"title"}
+    )
     return {
         name: last["settings"][name]
         for name, value in current.items()

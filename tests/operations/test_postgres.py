@@ -69,6 +69,13 @@ def test_later_commands_publish_where_a_run_with_no_new_data_was_told_to(onhand,
     assert "skipped" in onhand("run", "--publish-to", postgres_url, *flags).text
 
 
+def test_a_run_that_leaves_postgres_behind_says_so(onhand, postgres_url):
+    onhand("run", onhand.write("d.csv", weekly({"A": [1, 2]})), "--publish-to", postgres_url)
+    said = onhand("run", onhand.write("d.csv", weekly({"A": [1, 2, 3]}))).text
+    assert "The run before had --publish-to" in said
+    assert PASSWORD[:6] not in said
+
+
 def test_a_copy_never_publishes_over_its_original_unless_told_to(onhand, postgres_url):
     onhand("run", onhand.write("d.csv", weekly({"A": [1, 2] * 3})), "--publish-to", postgres_url)
     shutil.copytree("onhand-data", "copy", symlinks=True)
