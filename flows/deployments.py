@@ -5,6 +5,7 @@ import logging
 import os
 import socket
 import sys
+from contextlib import suppress
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -22,7 +23,7 @@ from prefect.runner import Runner
 from prefect.schedules import Cron, Schedule
 from prefect.types.entrypoint import EntrypointType
 
-from flows.connection import report_uncaught_error
+from flows.connection import REQUEST_FAILURES, limited_retries, report_uncaught_error
 from flows.prefect_internals import silence_failed_polls
 from flows.refresh import refresh
 from flows.shutdown import exit_soon_after_a_request, exit_with_owner
@@ -32,6 +33,7 @@ NEW_DATA_EVENT = "onhand.demand.arrived"
 ENTRYPOINT = "onhand.launch.refresh"
 # `onhand serve` polls for runs every two seconds. If it hasn't for this long, it has stopped.
 _LISTEN_SECONDS = 15
+_PAUSE_WAITS = (0, 0.5, 1)  # the seconds before each attempt
 
 
 def resource_of(name: str) -> dict[str, str]:
@@ -121,9 +123,15 @@ class Deployments:
             await self.register(runner)
 
     async def pause(self, client: PrefectClient) -> None:
-        for one in await self._read(client):
-            if one.description == self._description:
-                await client.pause_deployment(one.id)
+        """Try a few times, as a busy server may fail a request. One that is down isn't awaited."""
+        for wait in _PAUSE_WAITS:
+            await asyncio.sleep(wait)
+            with suppress(*REQUEST_FAILURES), limited_retries(0):
+                for one in await self._read(client):
+                    if one.description == self._description:
+                        await client.pause_deployment(one.id)
+                return
+        print("The Prefect server did not answer, so the schedule is not paused.", flush=True)
 
     async def _read(self, client: PrefectClient) -> list[DeploymentResponse]:
         return await client.read_deployments(**filters_for(self.names))

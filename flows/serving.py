@@ -113,8 +113,7 @@ class _Service:
                 ):
                     problem = await self._serve_until_stopped(client)
                     limit.reschedule(asyncio.get_running_loop().time() + _STOP_SECONDS)
-                    with suppress(*REQUEST_FAILURES), limited_retries(0):
-                        await self._deployments.pause(client)
+                    await self._deployments.pause(client)
             if problem:
                 raise problem
 

@@ -1,3 +1,4 @@
+import asyncio
 import os
 import re
 import shutil
@@ -12,7 +13,10 @@ from datetime import UTC, datetime, timedelta
 import httpx
 import psutil
 import pytest
+from prefect.client.orchestration import PrefectClient
+from prefect.runner import Runner
 
+from flows.deployments import Deployments, checked_schedule
 from flows.watcher import Watcher
 from tasks.present.status import health
 from tests.operations.projects import write_project
@@ -134,6 +138,28 @@ def test_dropped_files_and_outside_events_refresh_the_tables(tmp_path, proxy):
         said(tmp_path, "lead_tmie is not a setting. Did you mean lead_time?")
         assert "lead_tmie is not a setting" in problems(tmp_path)
     assert not proxy.was_used()
+
+
+def test_the_schedule_is_paused_although_a_request_fails(tmp_path, prefect_api, relay, capsys):
+    name = uuid.uuid4().hex
+    deployments = Deployments(name, {"warehouse": str(tmp_path)}, checked_schedule(NEVER, "UTC"))
+
+    def is_paused():
+        deployed = f"{prefect_api}/deployments/name/onhand-refresh/{name}-scheduled"
+        return httpx.get(deployed).json()["paused"]
+
+    async def stop_twice():
+        await deployments.register(Runner())
+        async with PrefectClient(relay.url) as client:
+            relay.cut()
+            await deployments.pause(client)
+            assert "the schedule is not paused" in capsys.readouterr().out
+            assert not is_paused()
+            asyncio.get_running_loop().call_later(0.4, relay.mend)
+            await deployments.pause(client)
+
+    asyncio.run(stop_twice())
+    assert is_paused()
 
 
 def test_serve_keeps_its_name_and_outlasts_its_server(tmp_path, prefect_api, relay):
