@@ -124,14 +124,18 @@ class Deployments:
 
     async def pause(self, client: PrefectClient) -> None:
         """Try a few times, as a busy server may fail a request. One that is down isn't awaited."""
-        for wait in _PAUSE_WAITS:
-            await asyncio.sleep(wait)
-            with suppress(*REQUEST_FAILURES), limited_retries(0):
-                for one in await self._read(client):
-                    if one.description == self._description:
-                        await client.pause_deployment(one.id)
-                return
+        with limited_retries(0):
+            for wait in _PAUSE_WAITS:
+                await asyncio.sleep(wait)
+                with suppress(*REQUEST_FAILURES):
+                    await self._pause_once(client)
+                    return
         print("The Prefect server did not answer, so the schedule is not paused.", flush=True)
+
+    async def _pause_once(self, client: PrefectClient) -> None:
+        for one in await self._read(client):
+            if one.description == self._description:
+                await client.pause_deployment(one.id)
 
     async def _read(self, client: PrefectClient) -> list[DeploymentResponse]:
         return await client.read_deployments(**filters_for(self.names))

@@ -76,9 +76,8 @@ def changed_settings(run: Run) -> dict[str, object]:
 def forgotten_settings(run: Run) -> dict[str, object]:
     """The last plan's values for settings that this run leaves at a different default."""
     last = last_plan(run.store)
-    current = run.settings.model_dump(
-        mode="json", exclude=_NOT_IN_THE_PLAN - _DESTINATION | {"title"}
-    )
+    ignored = (_NOT_IN_THE_PLAN - _DESTINATION) | {"title"}
+    current = run.settings.model_dump(mode="json", exclude=ignored)
     return {
         name: last["settings"][name]
         for name, value in current.items()
